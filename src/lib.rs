@@ -1,0 +1,14 @@
+//! Scalar self-force in Kerr.
+#![allow(dead_code, unused_imports)]
+
+mod accuracy;
+mod engine;
+mod job;
+mod numerics;
+mod physics;
+mod results;
+
+pub use accuracy::{IscoMethod, Precision};
+pub use numerics::{DoubleDouble, ParseNumberError};
+pub use physics::orbit::{Orbit, OrbitError};
+pub use results::{Convergence, Estimate, Flux, Fluxes, ForceSample, IscoShift, Limit, SelfForce, Split};

@@ -1,0 +1,262 @@
+//! Which (a, p, e) are stable bound equatorial orbits, and their constants of motion.
+//!
+//! φ always increases and L > 0; a retrograde orbit has a < 0.
+
+use std::fmt;
+
+use crate::numerics::Dd;
+
+/// The largest |a| accepted.
+pub const MAX_SPIN: f64 = 0.9999;
+/// The largest e accepted.
+pub const MAX_ECCENTRICITY: f64 = 0.95;
+/// The largest p accepted.
+pub const MAX_SEMI_LATUS_RECTUM: f64 = 1e6;
+/// An eccentric orbit closer than this in p counts as lying on the separatrix.
+pub const SEPARATRIX_MARGIN: f64 = 1e-10;
+/// A circular orbit this close to the ISCO is on it, so that a radius pasted with 13 digits works.
+const ISCO_MARGIN: f64 = 1e-12;
+
+/// Why (a, p, e) is not an orbit whose field can be computed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OrbitError {
+    /// A parameter is NaN, infinite or absurdly scaled.
+    #[error("{name} = {value} is not usable: it must be 0 or have a magnitude of 1e-250 to 1e250")]
+    #[non_exhaustive]
+    NotFinite {
+        /// `a`, `p` or `e`.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+    },
+    /// |a| ≥ 1.
+    #[error(
+        "a = {0} is not a sub-extremal black hole, which has |a| < 1; the allowed range is |a| ≤ {MAX_SPIN}"
+    )]
+    NotSubExtremal(Dd),
+    /// |a| is below 1 but above what the code supports.
+    #[error("a = {0} is too close to extremal; the allowed range is |a| ≤ {MAX_SPIN}")]
+    NearlyExtremal(Dd),
+    /// e ≥ 1.
+    #[error("e = {0} is an unbound orbit; the allowed range is 0 ≤ e ≤ {MAX_ECCENTRICITY}")]
+    Unbound(Dd),
+    /// e is negative, or too close to 1 for a sum over frequencies.
+    #[error("e = {0} is outside the allowed range 0 ≤ e ≤ {MAX_ECCENTRICITY}")]
+    EccentricityOutOfRange(Dd),
+    /// p is too large.
+    #[error("p = {0} is too large; the allowed range is from the separatrix to {MAX_SEMI_LATUS_RECTUM:e}")]
+    TooWide(Dd),
+    /// p is on or below the separatrix.
+    #[error(
+        "p = {p} is an unstable orbit: for a = {a}, e = {e} the separatrix is at p = {}, and p must exceed it by at least {SEPARATRIX_MARGIN:e}",
+        .separatrix.to_f64()
+    )]
+    #[non_exhaustive]
+    Unstable {
+        /// The spin.
+        a: Dd,
+        /// The semi-latus rectum given.
+        p: Dd,
+        /// The eccentricity.
+        e: Dd,
+        /// The semi-latus rectum of the separatrix.
+        separatrix: Dd,
+    },
+}
+
+/// A stable bound geodesic in the equatorial plane of a Kerr black hole of unit mass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Orbit {
+    pub(crate) a: Dd,
+    pub(crate) p: Dd,
+    pub(crate) e: Dd,
+}
+
+impl Orbit {
+    /// The orbit with spin `a` (negative for retrograde), semi-latus rectum `p` and eccentricity `e`.
+    ///
+    /// Each number stands for the decimal that it prints as, so `0.9` here and in a job file are
+    /// one orbit.
+    ///
+    /// ```
+    /// use kerr_self_force::Orbit;
+    ///
+    /// assert!(Orbit::new(0.9, 10.0, 0.5).is_ok());
+    /// let error = Orbit::new(0.0, 6.0, 0.2).unwrap_err();
+    /// assert!(error.to_string().contains("separatrix is at p = 6.4"));
+    /// ```
+    pub fn new(a: f64, p: f64, e: f64) -> Result<Self, OrbitError> {
+        Self::precise(decimal("a", a)?, decimal("p", p)?, decimal("e", e)?)
+    }
+
+    /// As [`Orbit::new`], for parameters with more digits than an `f64` holds.
+    pub fn precise(a: Dd, p: Dd, e: Dd) -> Result<Self, OrbitError> {
+        for (name, value) in [("a", a), ("p", p), ("e", e)] {
+            if !value.is_finite() {
+                return Err(OrbitError::NotFinite { name, value: value.hi });
+            }
+        }
+        let separatrix = separatrix(a, e)?;
+        if p.hi > MAX_SEMI_LATUS_RECTUM {
+            return Err(OrbitError::TooWide(p));
+        }
+        // The factor lets through a p that was itself computed as the separatrix plus the margin.
+        let margin = if e.hi == 0.0 { -ISCO_MARGIN } else { 0.999 * SEPARATRIX_MARGIN };
+        if (p - separatrix).hi < margin {
+            return Err(OrbitError::Unstable { a, p, e, separatrix });
+        }
+        // Adding zero turns −0 into 0.
+        Ok(Self { a: a + 0.0, p, e: e + 0.0 })
+    }
+
+    /// The black hole's spin; negative for a retrograde orbit.
+    pub fn a(&self) -> Dd {
+        self.a
+    }
+
+    /// The semi-latus rectum.
+    pub fn p(&self) -> Dd {
+        self.p
+    }
+
+    /// The eccentricity.
+    pub fn e(&self) -> Dd {
+        self.e
+    }
+
+    pub(crate) fn is_circular(&self) -> bool {
+        self.e.hi == 0.0
+    }
+
+    /// Whether this is the ISCO itself, where the radial frequency vanishes.
+    pub(crate) fn is_marginally_stable(&self) -> bool {
+        self.is_circular() && (self.p - separatrix_of(self.a, self.e)).hi < 1e-24
+    }
+
+    pub(crate) fn periastron(&self) -> Dd {
+        self.p / (self.e + 1.0)
+    }
+
+    pub(crate) fn apastron(&self) -> Dd {
+        self.p / (Dd::ONE - self.e)
+    }
+
+    /// E, L and x = L − aE.
+    pub(crate) fn constants(&self) -> Constants {
+        let Self { a, p, e } = *self;
+        let (a2, e2) = (a.squared(), e.squared());
+        let q = Dd::ONE - e2;
+        let n = ((e2 + 3.0 - a2 - p) * p - a2 * (e2 * 3.0 + 1.0)) * 2.0 / p;
+        let d =
+            (((p - 4.0) * p + (q * 2.0 + (e2 + 1.0) * a2) * 2.0) * p - a2 * q * 4.0) * p + (a2 * q).squared();
+        // This root of the quadratic for x² does not cancel at small a.
+        let x2 = (a2 - p).squared() * 2.0 / (a * 4.0 * (d / p.powi(3)).sqrt() - n);
+        let binding = q / p * (Dd::ONE - x2 * q / p.squared());
+        let (x, energy) = (x2.sqrt(), (Dd::ONE - binding).sqrt());
+        Constants { energy, angular_momentum: x + a * energy, x, binding }
+    }
+}
+
+impl fmt::Display for Orbit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "(a, p, e) = ({}, {}, {})", self.a, self.p, self.e)
+    }
+}
+
+/// The constants of motion, per unit mass.
+#[derive(Clone, Copy, Debug)]
+pub struct Constants {
+    pub energy: Dd,
+    pub angular_momentum: Dd,
+    /// L − aE.
+    pub x: Dd,
+    /// 1 − E².
+    pub binding: Dd,
+}
+
+/// The decimal that `value` prints as.
+pub fn decimal(name: &'static str, value: f64) -> Result<Dd, OrbitError> {
+    Dd::from_shortest_decimal(value).ok_or(OrbitError::NotFinite { name, value })
+}
+
+/// Refuses a spin outside the supported range.
+pub fn check_spin(a: Dd) -> Result<(), OrbitError> {
+    match a.hi.abs() {
+        magnitude if magnitude <= MAX_SPIN => Ok(()),
+        magnitude if magnitude < 1.0 => Err(OrbitError::NearlyExtremal(a)),
+        _ => Err(OrbitError::NotSubExtremal(a)),
+    }
+}
+
+/// The p of the separatrix; for e = 0, the radius of the ISCO.
+pub fn separatrix(a: Dd, e: Dd) -> Result<Dd, OrbitError> {
+    check_spin(a)?;
+    if e.hi >= 1.0 {
+        return Err(OrbitError::Unbound(e));
+    }
+    if !(0.0..=MAX_ECCENTRICITY).contains(&e.hi) {
+        return Err(OrbitError::EccentricityOutOfRange(e));
+    }
+    Ok(separatrix_of(a, e))
+}
+
+/// On the separatrix the orbit shares E and L with the unstable circular orbit at its periastron r.
+/// That gives e = −(r² − 6r + 8a√r − 3a²)/Δ(r), a quartic in y = √r, convex beyond its last root.
+fn separatrix_of(a: Dd, e: Dd) -> Dd {
+    let (quartic, quadratic) = (e + 1.0, e * 2.0 + 6.0);
+    let mut y = Dd::exact(3.5);
+    for _ in 0..100 {
+        let r = y.squared();
+        let value = (quartic * r - quadratic) * r + a * y * 8.0 + (e - 3.0) * a.squared();
+        let step = value / ((quartic * r * 4.0 - quadratic * 2.0) * y + a * 8.0);
+        y -= step;
+        if step.hi.abs() < 1e-20 {
+            break;
+        }
+    }
+    y.squared() * quartic
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_separatrix_is_where_periastron_becomes_a_double_root() {
+        for a in [-0.9999, -0.5, 0.0, 0.5, 0.99, 0.9999] {
+            for e in [0.0, 0.2, 0.9] {
+                let (a, e) = (Dd::exact(a), Dd::exact(e));
+                let p = separatrix(a, e).unwrap();
+                let x = Orbit { a, p, e }.constants().x;
+                let residual = p.squared() - x.squared() * (e + 1.0) * (Dd::exact(3.0) - e);
+                assert!(residual.hi.abs() < 1e-24, "a = {a}, e = {e}: {residual}");
+                assert!((p / (e + 1.0)).hi > 1.0 + (1.0 - a.hi * a.hi).sqrt());
+            }
+        }
+    }
+
+    #[test]
+    fn only_a_circular_orbit_may_lie_on_the_separatrix() {
+        assert!(Orbit::new(0.0, 6.0, 0.0).unwrap().is_marginally_stable());
+        assert!(Orbit::new(0.9, 2.320883041761887, 0.0).is_ok());
+        assert!(Orbit::new(0.0, 6.4001, 0.2).is_ok());
+        for (p, e) in [(6.4, 0.2), (5.999, 0.0), (-10.0, 0.2), (0.0, 0.0)] {
+            assert!(matches!(Orbit::new(0.0, p, e), Err(OrbitError::Unstable { .. })));
+        }
+    }
+
+    #[test]
+    fn each_bad_parameter_is_named() {
+        for (a, p, e, text) in [
+            (1.0, 10.0, 0.2, "a = 1 "),
+            (0.0, 10.0, 1.0, "e = 1 is an unbound"),
+            (0.0, 10.0, -0.1, "e = -0.1"),
+            (0.0, f64::NAN, 0.1, "p = NaN"),
+            (0.0, 1e7, 0.1, "p = 10000000"),
+        ] {
+            let message = Orbit::new(a, p, e).unwrap_err().to_string();
+            assert!(message.contains(text), "{message}");
+        }
+    }
+}
