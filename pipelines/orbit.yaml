@@ -1,0 +1,30 @@
+# The scalar self-force along one eccentric equatorial orbit. Units: M = q = 1.
+# Only `orbits` is required; the other keys are shown with their defaults.
+
+# name: my-orbit            # names the folder under results/; the default is this file's stem
+analysis: self-force        # self-force | fluxes | isco-shift
+
+orbits:
+  # Spin a, semi-latus rectum p, eccentricity e:  r = p / (1 + e cos chi).
+  - {a: 0.9, p: 10, e: 0.5}
+  # A retrograde orbit has a < 0, or a > 0 with x: -1.
+  # - {a: 0.5, x: -1, p: 10, e: 0.2}
+  # p may be given as a distance above the separatrix.
+  # - {a: 0, p_above_separatrix: 0.1, e: 0.3}
+  # Lists and ranges make a grid. Add `spacing: log` to a range for equal ratios.
+  # - {a: [0, 0.5], p: {from: 8, to: 12, count: 5}, e: 0.1}
+# orbits_csv: orbits.csv    # more orbits, from a table with the columns a, p, e
+
+tolerance: 1e-6             # on the force, relative to its largest size on the orbit
+l_max: auto                 # or the highest spherical l
+precision: auto             # or double, double-double
+
+chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is periastron
+# chi: [0, pi/2, 3.0]       # or, in place of chi_samples, at these phases
+
+# For analysis: isco-shift, in place of the orbits and phases:
+# spins: [0.9, 0.5, 0, -0.5]
+# method: direct            # or curves
+
+# For a run on a cluster; the example cluster-sweep.yaml shows all the keys of this block.
+# slurm: {shards: 8, time: "1:00:00"}

@@ -1,0 +1,141 @@
+//! Problems in a job, each tied to the text that caused it.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// Problems beyond this many are counted but not shown.
+const MAX_SHOWN: usize = 50;
+/// Characters of a line shown before the caret, and from the caret on.
+const SNIPPET_REACH: usize = 70;
+/// Characters of a value that a message repeats.
+const MAX_QUOTED: usize = 60;
+
+/// Why a job cannot be run. It prints as every problem found, each with its place and cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct JobError(pub(super) String);
+
+/// A job file, a CSV file or one override.
+#[derive(Debug)]
+pub struct Source {
+    label: String,
+    pub text: String,
+    pub is_override: bool,
+}
+
+impl Source {
+    pub fn file(label: &str, text: String) -> Rc<Self> {
+        Rc::new(Self { label: label.to_owned(), text, is_override: false })
+    }
+
+    pub fn setting(text: String) -> Rc<Self> {
+        Rc::new(Self { label: "--set".to_owned(), text, is_override: true })
+    }
+
+    pub fn place(self: &Rc<Self>, bytes: Range<usize>) -> Place {
+        Place { source: Rc::clone(self), start: bytes.start, end: bytes.end }
+    }
+}
+
+/// A range of bytes in a source.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub source: Rc<Source>,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Place {
+    /// The line's number, its text before this place, and its text from here on.
+    fn split_line(&self) -> (usize, &str, &str) {
+        let text = &self.source.text;
+        let (before, after) = text.split_at(text.floor_char_boundary(self.start));
+        let number = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        (number, before.rsplit('\n').next().unwrap_or(""), after.split('\n').next().unwrap_or(""))
+    }
+
+    fn describe(&self, cause: &str) -> String {
+        let (line, before, after) = self.split_line();
+        let column = before.chars().count();
+        let skipped = column.saturating_sub(SNIPPET_REACH);
+        let lead = if skipped > 0 { "…" } else { "" };
+        let before: String = lead.chars().chain(before.chars().skip(skipped)).collect();
+        let marked = &after[..after.floor_char_boundary(self.end.saturating_sub(self.start))];
+        let carets = "^".repeat(marked.chars().count().clamp(1, SNIPPET_REACH));
+        let indent = " ".repeat(before.chars().count());
+        let snippet = printable(&(before + &shortened(after, SNIPPET_REACH)));
+        let (label, cause) = (printable(&self.source.label), printable(cause));
+        if self.source.is_override {
+            format!("{label}: {cause}\n  {label} {snippet}\n  {:1$} {indent}{carets}", "", label.len())
+        } else {
+            format!(
+                "{label}:{line}:{}: {cause}\n{line:>5} | {snippet}\n{:>5} | {indent}{carets}",
+                column + 1,
+                ""
+            )
+        }
+    }
+}
+
+/// The problems found so far. A reader that returns `None` has added at least one.
+#[derive(Default)]
+pub struct Problems {
+    shown: Vec<(Place, String)>,
+    unshown: usize,
+}
+
+impl Problems {
+    pub fn add(&mut self, place: &Place, cause: impl Display) {
+        if self.shown.len() == MAX_SHOWN {
+            self.unshown += 1;
+            return;
+        }
+        let cause = cause.to_string();
+        if !self.shown.iter().any(|(at, known)| at.start == place.start && *known == cause) {
+            self.shown.push((place.clone(), cause));
+        }
+    }
+
+    pub fn refuse<T>(&mut self, place: &Place, cause: impl Display) -> Option<T> {
+        self.add(place, cause);
+        None
+    }
+
+    pub fn check<T>(&mut self, place: &Place, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|cause| self.add(place, cause)).ok()
+    }
+
+    /// What was read, if nothing was wrong with it.
+    pub fn finish<T>(mut self, value: Option<T>) -> Result<T, JobError> {
+        if let (Some(value), true) = (value, self.shown.is_empty()) {
+            return Ok(value);
+        }
+        self.shown.sort_by_key(|(place, _)| (place.source.label.clone(), place.start));
+        let mut parts: Vec<_> = self.shown.iter().map(|(place, cause)| place.describe(cause)).collect();
+        if parts.len() > 1 {
+            parts.insert(0, format!("the job has {} problems", parts.len() + self.unshown));
+        }
+        if self.unshown > 0 {
+            parts.push(format!("… and {} more", self.unshown));
+        }
+        Err(JobError(parts.join("\n\n")))
+    }
+}
+
+/// A user's text in backticks, cut short if it is long.
+pub fn quoted(text: &str) -> String {
+    format!("`{}`", printable(&shortened(text, MAX_QUOTED)))
+}
+
+fn shortened(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// Keeps a file's control characters from reaching the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(['\t', '\n'], " ").replace(char::is_control, "\u{fffd}")
+}

@@ -1,0 +1,193 @@
+//! The keys of a mapping, and values of the simple kinds.
+
+use std::ops::RangeInclusive;
+
+use super::error::{Place, Problems, quoted};
+use super::number;
+use super::yaml::{Node, Value};
+use crate::numerics::Dd;
+
+/// One key with its value.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// The key in its documented spelling.
+    pub name: &'static str,
+    pub key: Place,
+    pub node: Node,
+}
+
+/// The known keys of one mapping, each at most once.
+#[derive(Debug, Default)]
+pub struct Fields {
+    fields: Vec<Field>,
+    /// A key was refused, so one that seems to be missing may only be mistyped.
+    pub has_bad_key: bool,
+}
+
+impl Fields {
+    /// Reads the mapping `node`, which messages call `owner`.
+    pub fn read(node: &Node, owner: &str, keys: &[&'static str], problems: &mut Problems) -> Option<Self> {
+        let Value::Map(children) = &node.value else {
+            let (keys, found) = (keys.join(", "), node.description());
+            let cause = format_args!("{owner} takes `key: value` pairs ({keys}), but here is {found}");
+            return problems.refuse(&node.place, cause);
+        };
+        let (mut fields, mut merged) = (Self::default(), Vec::new());
+        for [key, value] in children.as_chunks().0 {
+            if key.scalar() == Some("<<") {
+                merged.extend(value.items());
+            } else if let Err(cause) = fields.insert(key, value, owner, keys) {
+                problems.add(&key.place, cause);
+                fields.has_bad_key = true;
+            }
+        }
+        for defaults in merged {
+            let defaults = Self::read(defaults, owner, keys, problems)?;
+            fields.has_bad_key |= defaults.has_bad_key;
+            for field in defaults.fields {
+                if fields.get(field.name).is_none() {
+                    fields.fields.push(field);
+                }
+            }
+        }
+        Some(fields)
+    }
+
+    fn insert(&mut self, key: &Node, value: &Node, owner: &str, keys: &[&'static str]) -> Result<(), String> {
+        let text = key.scalar().ok_or_else(|| format!("a key belongs here, not {}", key.description()))?;
+        // To YAML, `{a:0.9}` is a key with no value.
+        let (text, node) = match (text.split_once([':', '=']), &value.value) {
+            (Some((text, value)), Value::Empty) => {
+                (text, Node { place: key.place.clone(), value: Value::Scalar(value.into()) })
+            }
+            _ => (text, value.clone()),
+        };
+        let name = known_key(text, owner, keys)?;
+        if self.get(name).is_some() {
+            return Err(format!("`{name}` is given twice in {owner}; keep one"));
+        }
+        self.fields.push(Field { name, key: key.place.clone(), node });
+        Ok(())
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The field `name`, or else a problem at `place`, the mapping that should hold it.
+    pub fn require(&self, name: &str, place: &Place, why: &str, problems: &mut Problems) -> Option<&Field> {
+        let field = self.get(name);
+        if field.is_none() && !self.has_bad_key {
+            problems.add(place, format_args!("`{name}` is missing: {why}"));
+        }
+        field
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        self.fields.retain(|field| field.name != name);
+    }
+
+    pub fn set(&mut self, field: Field) {
+        self.remove(field.name);
+        self.fields.push(field);
+    }
+}
+
+/// A key or word without its letter case and its separators.
+pub fn folded(text: &str) -> String {
+    number::plain(text).replace(['_', '-', ' '], "")
+}
+
+fn find<'a>(text: &str, names: &[&'a str]) -> Option<&'a str> {
+    let exact = names.iter().find(|name| **name == text);
+    exact.copied().or_else(|| {
+        let text = folded(text);
+        names.iter().copied().find(|name| folded(name) == text)
+    })
+}
+
+/// "; did you mean …?" if one of `names` is close to `text`.
+pub fn suggestion<'a>(text: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let text: String = folded(text).chars().take(64).collect();
+    let scored = names.into_iter().map(|name| (strsim::jaro_winkler(&text, &folded(name)), name));
+    match scored.min_by(|left, right| right.0.total_cmp(&left.0)) {
+        Some((score, name)) if score > 0.75 => format!("; did you mean `{name}`?"),
+        _ => ".".to_owned(),
+    }
+}
+
+/// The documented spelling of the key `text`.
+pub fn known_key(text: &str, owner: &str, keys: &[&'static str]) -> Result<&'static str, String> {
+    find(text, keys).ok_or_else(|| {
+        let hint = if text.starts_with(|c: char| c.is_ascii_digit()) {
+            "; if it follows a decimal comma, write a point instead.".to_owned()
+        } else {
+            suggestion(text, keys.iter().copied())
+        };
+        format!("{} is not a key of {owner}{hint} The keys are {}", quoted(text), keys.join(", "))
+    })
+}
+
+impl Field {
+    /// The same key with a part of its value.
+    pub fn part(&self, node: &Node) -> Self {
+        Self { node: node.clone(), ..self.clone() }
+    }
+
+    pub fn refuse<T>(&self, expected: &str, problems: &mut Problems) -> Option<T> {
+        let place = if self.node.is_empty() { &self.key } else { &self.node.place };
+        let found = self.node.description();
+        problems.refuse(place, format_args!("`{}` takes {expected}, but here is {found}", self.name))
+    }
+
+    pub fn scalar(&self, expected: &str, problems: &mut Problems) -> Option<&str> {
+        self.node.scalar().filter(|text| !text.trim().is_empty()).or_else(|| self.refuse(expected, problems))
+    }
+
+    pub fn text(&self, problems: &mut Problems) -> Option<&str> {
+        let text = self.scalar("text", problems)?;
+        if text.contains(char::REPLACEMENT_CHARACTER) {
+            return self.refuse("text in UTF-8 (the file was saved in another encoding)", problems);
+        }
+        Some(text)
+    }
+
+    pub fn is_auto(&self) -> bool {
+        self.node.scalar().is_some_and(|text| folded(text) == "auto")
+    }
+
+    pub fn decimal(&self, problems: &mut Problems) -> Option<Dd> {
+        let text = self.scalar("a number", problems)?;
+        problems.check(&self.node.place, number::decimal(self.name, text))
+    }
+
+    pub fn integer(&self, range: RangeInclusive<u32>, problems: &mut Problems) -> Option<u32> {
+        let expected = format!("a whole number from {} to {}", range.start(), range.end());
+        let text = self.scalar(&expected, problems)?;
+        if text.contains(',') || number::could_be_thousands(text, '.') {
+            return self
+                .refuse(&format!("{expected} with no decimal comma or thousands separator"), problems);
+        }
+        let whole = |value: &Dd| *value == Dd::exact((value.hi as u32).into());
+        let value = number::decimal(self.name, text).ok().filter(whole).map(|value| value.hi as u32);
+        value.filter(|value| range.contains(value)).or_else(|| self.refuse(&expected, problems))
+    }
+
+    /// The meaning of one of a few words.
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)], problems: &mut Problems) -> Option<T> {
+        let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
+        let list = words.join(", ");
+        let text = self.scalar(&format!("one of {list}"), problems)?;
+        let word = find(text, &words);
+        choices.iter().find(|choice| Some(choice.0) == word).map(|choice| choice.1).or_else(|| {
+            let (name, hint) = (self.name, suggestion(text, words));
+            let cause = format!("{name} = {} is not known{hint} The choices are {list}", quoted(text));
+            problems.refuse(&self.node.place, cause)
+        })
+    }
+}
+
+/// The word for `meaning` among `choices`.
+pub fn word_for<T: PartialEq>(choices: &[(&'static str, T)], meaning: &T) -> &'static str {
+    choices.iter().find(|choice| choice.1 == *meaning).map_or("", |choice| choice.0)
+}

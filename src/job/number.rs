@@ -1,0 +1,153 @@
+//! Numbers and angles from their text, never by way of an `f64`.
+
+use super::error::quoted;
+use crate::numerics::Dd;
+
+/// Significant digits kept. A decimal of this length survives the trip through a [`Dd`] and back
+/// with digits to spare, so a computed 0.3 and a typed one get the same bits.
+pub const DIGITS: usize = 28;
+/// The largest |χ|.
+const MAX_ANGLE: f64 = 1e6;
+
+/// Undoes what typesetting and spreadsheets do to a number.
+pub fn plain(text: &str) -> String {
+    let ascii = |c| match c {
+        '−' | '\u{2010}'..='\u{2014}' | '﹣' => '-',
+        '！'..='～' => char::from_u32(c as u32 - '！' as u32 + '!' as u32).unwrap_or(c),
+        _ => c,
+    };
+    text.trim().chars().map(ascii).collect::<String>().to_lowercase()
+}
+
+/// Whether `left,right` might be one number, with a decimal comma or a thousands separator.
+pub fn could_be_one_number(left: &str, right: &str) -> bool {
+    let left = plain(left);
+    let whole = left.trim_start_matches(['-', '+']);
+    let digits = right.bytes().take_while(u8::is_ascii_digit).count();
+    !whole.is_empty()
+        && whole.bytes().all(|byte| byte.is_ascii_digit())
+        && digits > 0
+        && (digits == 3 || !right[digits..].starts_with('.'))
+}
+
+/// Whether `mark` in `text` might separate thousands, as in `1,000` or `12.500`.
+pub fn could_be_thousands(text: &str, mark: char) -> bool {
+    text.split_once(mark).is_some_and(|(left, right)| {
+        (1..=3).contains(&left.len())
+            && right.len() == 3
+            && !left.starts_with('0')
+            && left.bytes().chain(right.bytes()).all(|byte| byte.is_ascii_digit())
+    })
+}
+
+/// `value` as the nearest decimal of `digits` digits, or zero if that is too small to write.
+pub fn rounded(value: Dd, digits: usize) -> Dd {
+    match format!("{value:.*e}", digits - 1).parse() {
+        Ok(decimal) => decimal,
+        Err(_) if value.hi.abs() < 1.0 => Dd::ZERO,
+        Err(_) => value,
+    }
+}
+
+fn parse(plain: &str) -> Option<Dd> {
+    // Fortran writes 1d-6.
+    let value = plain.replacen('d', "e", 1).parse().ok()?;
+    Some(if plain.len() > DIGITS { rounded(value, DIGITS) } else { value })
+}
+
+/// Reads the value of the field `name` as a decimal.
+pub fn decimal(name: &str, text: &str) -> Result<Dd, String> {
+    parse(&plain(text)).ok_or_else(|| refusal(name, text, "a decimal number such as 0.5 or 1e-6"))
+}
+
+fn refusal(name: &str, text: &str, expected: &str) -> String {
+    let (plain, shown) = (plain(text), quoted(text));
+    if matches!(plain.trim_start_matches(['-', '+', '.']), "nan" | "inf" | "infinity" | "∞") {
+        format!("{name} = {shown} is not a finite number")
+    } else if let Some((left, right)) = plain.split_once(',')
+        && could_be_one_number(left, right)
+    {
+        let (one, two) = (quoted(&format!("{left}.{right}")), quoted(&format!("[{left}, {right}]")));
+        format!(
+            "{name} = {shown} is ambiguous: the comma may be a decimal comma or a separator. \
+             Write {one} with a decimal point and no thousands separator, \
+             or a list with a space after each comma, {two}"
+        )
+    } else if plain.contains(',') {
+        format!(
+            "{name} = {shown} is not one number: use a decimal point, and put a list in brackets, [0.5, 0.9]"
+        )
+    } else if plain.contains(char::REPLACEMENT_CHARACTER) {
+        format!("{name} = {shown} has a character in an unknown encoding; save the file as UTF-8")
+    } else if plain.parse::<f64>().is_ok() {
+        format!("{name} = {shown} is out of range: a number must be 0 or have a magnitude of 1e-250 to 1e250")
+    } else {
+        format!("{name} = {shown} is not {expected}")
+    }
+}
+
+/// Reads an angle: a decimal, a multiple of π such as `3pi/4`, or what [`angle_text`] wrote.
+pub fn angle(name: &str, text: &str) -> Result<Dd, String> {
+    let plain = plain(text).replace('π', "pi");
+    let value = (parse(&plain).or_else(|| multiple_of_pi(&plain)).or_else(|| two_words(&plain)))
+        .ok_or_else(|| refusal(name, text, "an angle in radians such as 1.5, pi/2 or 3pi/4"))?;
+    if value.is_finite() && value.hi.abs() <= MAX_ANGLE {
+        Ok(value)
+    } else {
+        Err(format!("{name} = {} is outside the allowed range |{name}| ≤ {MAX_ANGLE:e}", quoted(text)))
+    }
+}
+
+fn multiple_of_pi(text: &str) -> Option<Dd> {
+    let (before, after) = text.split_once("pi")?;
+    let factor = match before.trim_end() {
+        "" | "+" => Dd::ONE,
+        "-" => -Dd::ONE,
+        factor => parse(factor.strip_suffix(['*', '×', '·']).unwrap_or(factor).trim_end())?,
+    };
+    let divisor = match after.trim_start() {
+        "" => Dd::ONE,
+        divisor => parse(divisor.strip_prefix('/')?.trim_start())?,
+    };
+    Some(pi_times(factor, divisor))
+}
+
+fn pi_times(factor: Dd, divisor: Dd) -> Dd {
+    // Adding zero turns −0 into 0.
+    Dd::PI * factor / divisor + 0.0
+}
+
+fn two_words(text: &str) -> Option<Dd> {
+    let (hi, lo) = text.strip_prefix("dd(")?.strip_suffix(')')?.split_once(' ')?;
+    let (hi, lo): (f64, f64) = (hi.parse().ok()?, lo.parse().ok()?);
+    (hi + lo == hi).then_some(Dd { hi, lo })
+}
+
+/// χ = 2πj/N, in lowest terms so that it has the bits of the same angle written with `pi`.
+pub fn uniform_angles(count: u32) -> Vec<Dd> {
+    let angle = |j: u32| {
+        let (mut common, mut rest) = (count, 2 * j);
+        while rest > 0 {
+            (common, rest) = (rest, common % rest);
+        }
+        pi_times(Dd::exact((2 * j / common).into()), Dd::exact((count / common).into()))
+    };
+    (0..count).map(angle).collect()
+}
+
+/// The shortest text of a decimal of at most [`DIGITS`] digits.
+pub fn decimal_text(value: Dd) -> String {
+    let short = value.to_string();
+    if parse(&short) == Some(value) { short } else { format!("{value:.*e}", DIGITS - 1) }
+}
+
+/// Text that [`angle`] reads back to the same bits: a decimal if there is one, or else both words.
+pub fn angle_text(value: Dd) -> String {
+    let bits = |value: Dd| (value.hi.to_bits(), value.lo.to_bits());
+    let text = decimal_text(value);
+    if parse(&text).map(bits) == Some(bits(value)) {
+        text
+    } else {
+        format!("dd({:e} {:e})", value.hi, value.lo)
+    }
+}

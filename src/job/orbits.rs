@@ -1,0 +1,121 @@
+//! The `orbits` of a job: grids of (a, x, p, e), checked and written out.
+
+use super::MAX_ORBITS;
+use super::error::{Place, Problems};
+use super::fields::{Field, Fields};
+use super::number::{self, DIGITS};
+use super::values::Values;
+use super::yaml::Node;
+use crate::numerics::Dd;
+use crate::physics::orbit::{self, Orbit, OrbitError};
+
+pub const ORBIT_KEYS: &[&str] = &["a", "p", "e", "x", "p_above_separatrix"];
+
+/// What the number that sizes an orbit means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Size {
+    SemiLatusRectum,
+    AboveSeparatrix,
+}
+
+impl Size {
+    pub fn orbit(self, a: Dd, size: Dd, e: Dd) -> Result<Orbit, OrbitError> {
+        let p = match self {
+            Self::SemiLatusRectum => size,
+            Self::AboveSeparatrix => number::rounded(orbit::separatrix(a, e)? + size, DIGITS),
+        };
+        Orbit::precise(a, p, e)
+    }
+}
+
+/// The spin with the sign that says the orbit's direction.
+pub fn directed_spin(a: Dd, x: Dd) -> Result<Dd, String> {
+    if x == Dd::ONE {
+        Ok(a)
+    } else if x != -Dd::ONE {
+        Err(format!("x = {x} is not an equatorial orbit; it must be 1 (prograde) or -1 (retrograde)"))
+    } else if a.hi < 0.0 {
+        Err(format!(
+            "a = {a} with x = -1 is ambiguous, as each alone means retrograde; drop one of the signs"
+        ))
+    } else {
+        Ok(-a)
+    }
+}
+
+/// One entry of `orbits`.
+struct Grid {
+    a: Values,
+    x: Values,
+    size: Values,
+    e: Values,
+    meaning: Size,
+}
+
+pub fn read(field: &Field, problems: &mut Problems) -> Option<Vec<Orbit>> {
+    let items = field.node.items();
+    if items.is_empty() || field.node.is_empty() {
+        return problems
+            .refuse(&field.key, "`orbits` is empty; give at least one, as {a: 0.9, p: 10, e: 0.5}");
+    }
+    let grids: Vec<_> = items.iter().filter_map(|item| Grid::read(item, problems)).collect();
+    let count: f64 = grids.iter().map(Grid::count).sum();
+    if count > f64::from(MAX_ORBITS) {
+        return problems
+            .refuse(&field.key, format_args!("these are {count} orbits; the limit is {MAX_ORBITS}"));
+    }
+    let mut orbits = Vec::with_capacity(count as usize);
+    for grid in &grids {
+        grid.expand(&mut orbits, problems);
+    }
+    Some(orbits)
+}
+
+impl Grid {
+    fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
+        let fields = Fields::read(node, "an orbit", ORBIT_KEYS, problems)?;
+        let (size, meaning) = match (fields.get("p"), fields.get("p_above_separatrix")) {
+            (Some(_), Some(both)) => {
+                return problems.refuse(&both.key, "give p or p_above_separatrix, not both");
+            }
+            (None, Some(_)) => ("p_above_separatrix", Size::AboveSeparatrix),
+            (_, None) => ("p", Size::SemiLatusRectum),
+        };
+        let [a, size, e] = ["a", size, "e"].map(|name| {
+            let field = fields.require(name, &node.place, "an orbit needs a, p and e", problems)?;
+            Some(Values::read(field, number::decimal, problems))
+        });
+        let x = match fields.get("x") {
+            Some(field) => Values::read(field, number::decimal, problems),
+            None => Values::single(Dd::ONE, &node.place),
+        };
+        Some(Self { a: a?, x, size: size?, e: e?, meaning })
+    }
+
+    /// An axis whose values were all refused counts as one, since the others are still checked.
+    fn count(&self) -> f64 {
+        [&self.a, &self.x, &self.size, &self.e].iter().map(|axis| axis.count().max(1) as f64).product()
+    }
+
+    /// A bad a or e is reported once, not for each orbit that has it.
+    fn expand(&self, orbits: &mut Vec<Orbit>, problems: &mut Problems) {
+        let mut spins = Vec::new();
+        for (a, place) in self.a.points() {
+            if problems.check(place, orbit::check_spin(a)).is_some() {
+                spins.extend(
+                    self.x.points().filter_map(|(x, place)| problems.check(place, directed_spin(a, x))),
+                );
+            }
+        }
+        let bound = |(e, place)| problems.check(place, orbit::separatrix(Dd::ZERO, e)).map(|_| e);
+        let eccentricities: Vec<Dd> = self.e.points().filter_map(bound).collect();
+        let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
+        for &a in &spins {
+            for &(size, place) in &sizes {
+                for &e in &eccentricities {
+                    orbits.extend(problems.check(place, self.meaning.orbit(a, size, e)));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! A job's keys, with each `--set KEY=VALUE` laid over those of the file.
+
+use super::decode;
+use super::error::{Problems, Source};
+use super::fields::{Field, Fields, known_key};
+use super::slurm::SLURM_KEYS;
+use super::yaml::{self, Node};
+
+pub const JOB_KEYS: &[&str] = &[
+    "name",
+    "analysis",
+    "orbits",
+    "orbits_csv",
+    "spins",
+    "method",
+    "tolerance",
+    "l_max",
+    "chi_samples",
+    "chi",
+    "precision",
+    "slurm",
+];
+/// Setting one of a pair drops the other from the file.
+const ALTERNATIVES: [(&str, &str); 4] =
+    [("chi", "chi_samples"), ("chi_samples", "chi"), ("orbits", "orbits_csv"), ("orbits_csv", "orbits")];
+
+pub struct Keys {
+    pub job: Fields,
+    pub slurm: Fields,
+}
+
+impl Keys {
+    pub fn read(root: &Node, overrides: &[String], problems: &mut Problems) -> Option<Self> {
+        let job = if root.is_empty() {
+            Fields::default()
+        } else {
+            Fields::read(root, "a job", JOB_KEYS, problems)?
+        };
+        let slurm = job.get("slurm").map_or_else(Fields::default, |field| slurm_fields(field, problems));
+        let mut keys = Self { job, slurm };
+        for text in overrides {
+            if keys.apply(text, problems).is_none() {
+                keys.job.has_bad_key = true;
+            }
+        }
+        Some(keys)
+    }
+
+    fn apply(&mut self, text: &str, problems: &mut Problems) -> Option<()> {
+        let source = Source::setting(decode::normalize(text));
+        let Some((path, _)) = source.text.split_once('=') else {
+            return problems.refuse(&source.place(0..text.len()), "write KEY=VALUE, as in tolerance=1e-8");
+        };
+        let key = source.place(0..path.len());
+        let (outer, inner) = path.split_once('.').map_or((path, None), |(outer, inner)| (outer, Some(inner)));
+        let name = problems.check(&key, known_key(outer, "a job", JOB_KEYS))?;
+        let node = yaml::parse(&source, path.len() + 1, problems)?;
+        match (name, inner) {
+            ("slurm", Some(inner)) => {
+                let name = problems.check(&key, known_key(inner, "`slurm`", SLURM_KEYS))?;
+                self.slurm.set(Field { name, key, node });
+            }
+            ("slurm", None) => self.slurm = slurm_fields(&Field { name, key, node }, problems),
+            (_, Some(_)) => {
+                return problems
+                    .refuse(&key, format_args!("only `slurm` has dotted keys; set all of `{name}`"));
+            }
+            (_, None) => {
+                if let Some((_, other)) = ALTERNATIVES.iter().find(|pair| pair.0 == name)
+                    && self.job.get(other).is_some_and(|field| !field.key.source.is_override)
+                {
+                    self.job.remove(other);
+                }
+                self.job.set(Field { name, key, node });
+            }
+        }
+        Some(())
+    }
+}
+
+/// The block may be empty, as it is when all its keys are commented out.
+fn slurm_fields(field: &Field, problems: &mut Problems) -> Fields {
+    if field.node.is_empty() {
+        return Fields::default();
+    }
+    Fields::read(&field.node, "`slurm`", SLURM_KEYS, problems).unwrap_or_default()
+}

@@ -1,0 +1,67 @@
+//! A job written out in full, for workers that must all see the same one.
+
+use super::fields::word_for;
+use super::number::{angle_text, decimal_text, uniform_angles};
+use super::reader::{ANALYSES, Analysis, METHODS, PRECISIONS};
+use super::{Goal, Job};
+use crate::numerics::Dd;
+use crate::physics::orbit::Orbit;
+
+/// Opens a resolved job, which may be as large as the CSV file that it replaces.
+pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
+
+impl Job {
+    /// A job text that needs no other file and no overrides, and that reads back to the same
+    /// name, goal and accuracy, bit for bit. It has no `slurm:` block.
+    pub fn resolved_text(&self) -> String {
+        let (analysis, goal) = match &self.goal {
+            Goal::SelfForce { orbits, chi } => (Analysis::SelfForce, chi_text(chi) + &orbits_text(orbits)),
+            Goal::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits)),
+            Goal::IscoShift { spins, method } => {
+                let spins = list("spins", spins.iter().copied().map(decimal_text));
+                (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
+            }
+        };
+        format!(
+            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{goal}",
+            name_text(&self.name),
+            word_for(ANALYSES, &analysis),
+            self.accuracy.tolerance,
+            self.accuracy.l_max.map_or("auto".to_owned(), |l_max| l_max.to_string()),
+            word_for(PRECISIONS, &self.accuracy.precision),
+        )
+    }
+}
+
+fn name_text(name: &str) -> String {
+    let escaped = |c| match c {
+        '"' | '\\' => format!("\\{c}"),
+        ' '..='~' => c.to_string(),
+        // It comes from a file name that is not UTF-8, and `name:` refuses it.
+        char::REPLACEMENT_CHARACTER => "_".to_owned(),
+        _ => format!("\\U{:08x}", u32::from(c)),
+    };
+    if name.trim().is_empty() {
+        return String::new();
+    }
+    format!("name: \"{}\"\n", name.chars().map(escaped).collect::<String>())
+}
+
+fn list(key: &str, items: impl Iterator<Item = String>) -> String {
+    items.fold(format!("{key}:\n"), |text, item| text + "  - " + &item + "\n")
+}
+
+fn chi_text(chi: &[Dd]) -> String {
+    if chi == uniform_angles(chi.len() as u32) {
+        return format!("chi_samples: {}\n", chi.len());
+    }
+    list("chi", chi.iter().copied().map(angle_text))
+}
+
+fn orbits_text(orbits: &[Orbit]) -> String {
+    let entry = |orbit: &Orbit| {
+        let [a, p, e] = [orbit.a, orbit.p, orbit.e].map(decimal_text);
+        format!("{{a: {a}, p: {p}, e: {e}}}")
+    };
+    list("orbits", orbits.iter().map(entry))
+}

@@ -1,0 +1,76 @@
+//! The `slurm:` block.
+
+use super::SlurmOptions;
+use super::error::Problems;
+use super::fields::{Field, Fields};
+
+pub const SLURM_KEYS: &[&str] =
+    &["partition", "account", "time", "memory", "cpus_per_task", "shards", "retries", "sbatch_options"];
+const MAX_CPUS_PER_TASK: u32 = 4096;
+const MAX_SHARDS: u32 = 100_000;
+const MAX_RETRIES: u32 = 100;
+
+pub fn read(fields: &Fields, problems: &mut Problems) -> SlurmOptions {
+    let mut text = |name, is_valid: fn(&str) -> bool, expected| {
+        let field = fields.get(name)?;
+        let text = line(field, problems)?;
+        if is_valid(&text) { Some(text) } else { field.refuse(expected, problems) }
+    };
+    let partition = text("partition", |_| true, "");
+    let account = text("account", |_| true, "");
+    let time =
+        text("time", is_time, "minutes, HOURS:MINUTES:SECONDS or DAYS-HOURS, such as 90, 1:30:00 or 2-12");
+    let memory = text("memory", is_memory, "a whole number with the unit K, M, G or T, such as 4G");
+    let mut count = |name, range| fields.get(name)?.integer(range, problems);
+    SlurmOptions {
+        partition,
+        account,
+        time,
+        memory,
+        cpus_per_task: count("cpus_per_task", 1..=MAX_CPUS_PER_TASK),
+        shards: count("shards", 1..=MAX_SHARDS),
+        retries: count("retries", 0..=MAX_RETRIES),
+        sbatch_options: fields.get("sbatch_options").map_or(Vec::new(), |field| arguments(field, problems)),
+    }
+}
+
+fn line(field: &Field, problems: &mut Problems) -> Option<String> {
+    let text = field.text(problems)?.trim();
+    if text.contains(char::is_control) {
+        field.refuse("one line of text", problems)
+    } else {
+        Some(text.to_owned())
+    }
+}
+
+/// `sbatch` would take an argument that belongs to no option for the script to run.
+fn arguments(field: &Field, problems: &mut Problems) -> Vec<String> {
+    let mut may_take_value = false;
+    let read = |node| {
+        let field = field.part(node);
+        let argument = line(&field, problems)?;
+        let is_option = argument.starts_with('-');
+        let belongs = is_option || may_take_value;
+        may_take_value = is_option && !argument.contains('=');
+        let expected = "options that start with `-`, in quotes if they hold a comma";
+        if belongs { Some(argument) } else { field.refuse(expected, problems) }
+    };
+    field.node.items().iter().filter_map(read).collect()
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// M, M:S, H:M:S, D-H, D-H:M or D-H:M:S.
+fn is_time(text: &str) -> bool {
+    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
+    ["unlimited", "infinite"].iter().any(|word| text.eq_ignore_ascii_case(word))
+        || (is_digits(days) && clock.split(':').count() <= 3 && clock.split(':').all(is_digits))
+}
+
+fn is_memory(text: &str) -> bool {
+    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit());
+    unit.len() < text.len()
+        && matches!(&*unit.to_ascii_uppercase(), "" | "K" | "M" | "G" | "T" | "KB" | "MB" | "GB" | "TB")
+}

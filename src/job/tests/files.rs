@@ -1,0 +1,165 @@
+//! Finding and decoding job files; the examples, the schema and the manual.
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::*;
+use crate::job::locate::load_from;
+use crate::job::orbits::ORBIT_KEYS;
+use crate::job::overrides::JOB_KEYS;
+use crate::job::reader::{ANALYSES, METHODS, PRECISIONS};
+use crate::job::slurm::SLURM_KEYS;
+use crate::job::values::{RANGE_KEYS, SPACINGS};
+use crate::job::{MAX_JOB_BYTES, MAX_TABLE_BYTES, Origin, examples, schema};
+
+fn load_bytes(bytes: &[u8]) -> Result<Job, JobError> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("job.yaml"), bytes).unwrap();
+    load_from(folder.path(), Path::new("job.yaml"), &[]).map(|(job, _)| job)
+}
+
+#[test]
+fn a_job_is_sought_here_then_in_pipelines_then_in_the_binary() {
+    let folder = tempfile::tempdir().unwrap();
+    let load = |name: &str| load_from(folder.path(), Path::new(name), &[]);
+    let check = |origin: Origin, spins: usize| {
+        for name in ["isco-shift", "isco-shift.yaml"] {
+            let (job, found) = load(name).unwrap();
+            assert_eq!((&found, numbers(&job).len(), &*job.name), (&origin, spins, "isco-shift"));
+        }
+    };
+    check(Origin::BuiltIn, 14);
+    for name in ["./isco-shift.yaml", "pipelines/isco-shift.yaml"] {
+        assert_refused(load(name), "cannot read the job file");
+    }
+    assert_refused(load("isco-shfit.yaml"), "did you mean `isco-shift`?");
+
+    let [shipped, own] =
+        ["pipelines/isco-shift.yaml", "isco-shift.yaml"].map(|name| folder.path().join(name));
+    fs::create_dir(folder.path().join("pipelines")).unwrap();
+    assert_refused(load("pipelines"), "is a folder");
+    fs::write(&shipped, "spins: [0, 0.5]").unwrap();
+    check(Origin::Pipelines(shipped), 2);
+    fs::write(&own, "spins: 0").unwrap();
+    check(Origin::File(own), 1);
+}
+
+#[test]
+fn every_unicode_encoding_is_read_with_or_without_its_mark() {
+    let text = "name: 𝜋\nspins: [−0.5]\n";
+    for marked in [text.to_owned(), format!("\u{feff}{text}")] {
+        let encodings: [Vec<u8>; 5] = [
+            marked.bytes().collect(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+            marked.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
+        ];
+        for bytes in encodings {
+            assert_eq!(load_bytes(&bytes).unwrap(), job(text));
+        }
+    }
+}
+
+#[test]
+fn a_legacy_code_page_matters_only_in_a_value() {
+    assert_eq!(numbers(&load_bytes(b"spins: 0.5 # Ca\xf1izares").unwrap()), [dd("0.5")]);
+    assert_refused(load_bytes(b"spins: \x960.5"), "UTF-8");
+    assert_refused(load_bytes(b"spins: 0.5\nname: Ca\xf1izares"), "UTF-8");
+    assert_refused(load_bytes(b"spins: 0.5\0\0\0"), "binary");
+}
+
+#[test]
+fn files_have_a_largest_size() {
+    let folder = tempfile::tempdir().unwrap();
+    let resolved = job(ORBIT).resolved_text();
+    for (text, limit, cause) in [(ORBIT, MAX_JOB_BYTES, "16 MB"), (&resolved, MAX_TABLE_BYTES, "256 MB")] {
+        let path = folder.path().join("big.yaml");
+        fs::write(&path, text).unwrap();
+        File::options().write(true).open(&path).unwrap().set_len(limit + 1).unwrap();
+        assert_refused(load_from(folder.path(), Path::new("big"), &[]), cause);
+    }
+}
+
+#[test]
+fn every_file_in_pipelines_is_a_valid_built_in_example() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("pipelines");
+    let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    let mut built_in: Vec<_> = examples().iter().map(|example| example.file_name).collect();
+    files.sort();
+    built_in.sort();
+    assert_eq!(files, built_in);
+    for example in examples() {
+        assert_resolves(&job(example.text));
+    }
+}
+
+#[test]
+fn the_starter_and_the_sweep_show_every_key() {
+    let text = |name| crate::job::example(name).unwrap().text;
+    for (name, keys) in
+        [("orbit", JOB_KEYS), ("orbit", ORBIT_KEYS), ("orbit", RANGE_KEYS), ("cluster-sweep", SLURM_KEYS)]
+    {
+        for key in keys {
+            assert!(text(name).contains(&format!("{key}:")), "{name} lacks {key}");
+        }
+    }
+    let uncommented = job(&text("cluster-sweep").replace("\n  # ", "\n  "));
+    assert_eq!((orbits(&uncommented).len(), uncommented.slurm.sbatch_options.len()), (40, 2));
+}
+
+#[test]
+fn the_schema_has_the_keys_and_words_of_the_reader() {
+    fn words<T>(choices: &[(&str, T)]) -> Value {
+        choices.iter().map(|choice| choice.0).collect()
+    }
+    let schema: Value = serde_json::from_str(schema()).unwrap();
+    for (pointer, keys) in [
+        ("", JOB_KEYS),
+        ("/properties/slurm", SLURM_KEYS),
+        ("/definitions/orbit", ORBIT_KEYS),
+        ("/definitions/range", RANGE_KEYS),
+        ("/definitions/angle_range", RANGE_KEYS),
+    ] {
+        let properties = schema.pointer(pointer).unwrap()["properties"].as_object().unwrap();
+        assert_eq!(properties.keys().collect::<Vec<_>>(), keys);
+    }
+    let job = &schema["properties"];
+    assert_eq!(job["analysis"]["enum"], words(ANALYSES));
+    assert_eq!(job["method"]["enum"], words(METHODS));
+    assert_eq!(job["precision"]["enum"], words(PRECISIONS));
+    assert_eq!(schema["definitions"]["range"]["properties"]["spacing"]["enum"], words(SPACINGS));
+}
+
+#[test]
+fn the_schema_has_the_limits_of_the_reader() {
+    let schema: Value = serde_json::from_str(schema()).unwrap();
+    for (pointer, setting, analysis) in [
+        ("tolerance", "tolerance", "fluxes"),
+        ("l_max/anyOf/1", "l_max", "fluxes"),
+        ("chi_samples", "chi_samples", "self-force"),
+        ("slurm/properties/cpus_per_task", "slurm.cpus_per_task", "fluxes"),
+        ("slurm/properties/shards", "slurm.shards", "fluxes"),
+        ("slurm/properties/retries", "slurm.retries", "fluxes"),
+    ] {
+        let limits = schema.pointer(&format!("/properties/{pointer}")).unwrap();
+        let result = try_with(ORBIT, &[&format!("analysis={analysis}"), &format!("{setting}=-1")]);
+        assert_refused(result, &format!("from {} to {},", limits["minimum"], limits["maximum"]));
+    }
+}
+
+#[test]
+fn the_manual_names_every_key_and_its_jobs_are_valid() {
+    let manual = include_str!("../../../docs/jobs.md");
+    for key in [JOB_KEYS, ORBIT_KEYS, RANGE_KEYS, SLURM_KEYS].concat() {
+        assert!(manual.contains(&format!("`{key}`")), "{key}");
+    }
+    let blocks: Vec<_> =
+        manual.split("```yaml").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert!(!blocks.is_empty());
+    for block in blocks {
+        assert_resolves(&job(block));
+    }
+}

@@ -1,0 +1,62 @@
+//! The reader as its callers see it.
+
+mod accepted;
+mod files;
+mod properties;
+mod refused;
+mod tables;
+
+use super::{Goal, Job, JobError, from_text};
+use crate::numerics::Dd;
+use crate::physics::orbit::Orbit;
+
+const ORBIT: &str = "orbits: [{a: 0.9, p: 10, e: 0.5}]\n";
+
+fn try_with(text: &str, overrides: &[&str]) -> Result<Job, JobError> {
+    from_text("job.yaml", text, &overrides.iter().map(|&text| text.to_owned()).collect::<Vec<_>>())
+}
+
+fn job(text: &str) -> Job {
+    try_with(text, &[]).unwrap_or_else(|error| panic!("{text}\n{error}"))
+}
+
+fn dd(text: &str) -> Dd {
+    text.parse().unwrap()
+}
+
+fn orbit(a: f64, p: f64, e: f64) -> Orbit {
+    Orbit::new(a, p, e).unwrap()
+}
+
+fn orbits(job: &Job) -> &[Orbit] {
+    match &job.goal {
+        Goal::SelfForce { orbits, .. } | Goal::Fluxes { orbits } => orbits,
+        Goal::IscoShift { .. } => panic!("this job has no orbits"),
+    }
+}
+
+/// The phases or the spins.
+fn numbers(job: &Job) -> &[Dd] {
+    match &job.goal {
+        Goal::SelfForce { chi: numbers, .. } | Goal::IscoShift { spins: numbers, .. } => numbers,
+        Goal::Fluxes { .. } => panic!("this job has only orbits"),
+    }
+}
+
+/// Unlike `==`, the debug form tells −0 from 0.
+fn bits(job: &Job) -> String {
+    format!("{:?} {:?}", job.goal, job.accuracy)
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(result: Result<T, JobError>, cause: &str) {
+    let message = result.expect_err(cause).to_string();
+    assert!(message.contains(cause), "no `{cause}` in:\n{message}");
+}
+
+#[track_caller]
+fn assert_resolves(job: &Job) {
+    let copy = self::job(&job.resolved_text());
+    assert_eq!(bits(&copy), bits(job));
+    assert_eq!(copy.slurm, Default::default());
+}

@@ -1,0 +1,119 @@
+//! A number, a range or a list of them, whose length is known before it is written out.
+
+use super::MAX_ORBITS;
+use super::error::{Place, Problems};
+use super::fields::{Field, Fields};
+use super::number::{DIGITS, rounded};
+use super::yaml::Value;
+use crate::numerics::Dd;
+
+pub const RANGE_KEYS: &[&str] = &["from", "to", "count", "spacing"];
+pub const SPACINGS: &[(&str, Spacing)] = &[("linear", Spacing::Linear), ("log", Spacing::Log)];
+/// Digits kept of a point in a logarithmic range, whose powers lose up to seven.
+const LOG_DIGITS: usize = 22;
+
+/// Reads a number for the field of that name.
+pub type ReadNumber = fn(&str, &str) -> Result<Dd, String>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spacing {
+    Linear,
+    Log,
+}
+
+/// `count` points from `from` to `to`. A single number is a range of one.
+struct Range {
+    from: Dd,
+    to: Dd,
+    count: u32,
+    spacing: Spacing,
+    place: Place,
+}
+
+/// The entries of a field that could be read; each of the others has left a problem.
+pub struct Values(Vec<Range>);
+
+impl Values {
+    pub fn read(field: &Field, number: ReadNumber, problems: &mut Problems) -> Self {
+        let items = field.node.items();
+        if items.is_empty() {
+            problems.add(&field.node.place, format_args!("the list of `{}` is empty", field.name));
+        }
+        Self(items.iter().filter_map(|item| Range::read(&field.part(item), number, problems)).collect())
+    }
+
+    pub fn single(value: Dd, place: &Place) -> Self {
+        Self(vec![Range::single(value, place)])
+    }
+
+    pub fn count(&self) -> u64 {
+        self.0.iter().map(|range| u64::from(range.count)).sum()
+    }
+
+    /// Every value, with the place that gave it.
+    pub fn points(&self) -> impl Iterator<Item = (Dd, &Place)> {
+        self.0.iter().flat_map(|range| range.points().map(|value| (value, &range.place)))
+    }
+}
+
+impl Range {
+    fn single(value: Dd, place: &Place) -> Self {
+        Self { from: value, to: value, count: 1, spacing: Spacing::Linear, place: place.clone() }
+    }
+
+    fn read(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Self> {
+        let place = &field.node.place;
+        let read = |part: &Field, expected: &str, problems: &mut Problems| {
+            let text = part.scalar(expected, problems)?;
+            problems.check(&part.node.place, number(field.name, text))
+        };
+        if !matches!(field.node.value, Value::Map(_)) {
+            let value = read(field, "a number, a range {from, to, count} or a list of them", problems)?;
+            return Some(Self::single(value, place));
+        }
+        let fields = Fields::read(&field.node, "a range", RANGE_KEYS, problems)?;
+        let [from, to, count] = ["from", "to", "count"]
+            .map(|name| fields.require(name, place, "a range needs from, to and count", problems));
+        let [from, to] = [from, to].map(|end| read(end?, "a number", problems));
+        let count = count.and_then(|count| count.integer(1..=MAX_ORBITS, problems));
+        let spacing = fields.get("spacing").map_or(Some(Spacing::Linear), |it| it.choice(SPACINGS, problems));
+        let (from, to, count, spacing) = (from?, to?, count?, spacing?);
+        if count == 1 && from != to {
+            return problems
+                .refuse(place, format_args!("count = 1 cannot hold both {from} and {to}; use 2 or more"));
+        }
+        if spacing == Spacing::Log && (from.hi < 1e-250 || to.hi < 1e-250) {
+            return problems
+                .refuse(place, format_args!("a log range needs ends above 0, not {from} and {to}"));
+        }
+        Some(Self { from, to, count, spacing, place: place.clone() })
+    }
+
+    fn points(&self) -> impl Iterator<Item = Dd> {
+        let steps = self.count - 1;
+        let roots = (self.spacing == Spacing::Log && steps > 1)
+            .then(|| (root(self.from, steps), root(self.to, steps)));
+        (0..=steps).map(move |i| match roots {
+            _ if i == 0 => self.from,
+            _ if i == steps => self.to,
+            Some((from, to)) => rounded(from.powi(steps - i) * to.powi(i), LOG_DIGITS),
+            None => {
+                let share = |end: Dd, weight: u32| end * f64::from(weight) / f64::from(steps);
+                rounded_sum(share(self.from, steps - i), share(self.to, i))
+            }
+        })
+    }
+}
+
+/// The sum as a decimal, without the digits that cancellation has spoiled.
+fn rounded_sum(left: Dd, right: Dd) -> Dd {
+    let sum = left + right;
+    let lost = libm::log10((left.hi.abs() + right.hi.abs()) / sum.hi.abs());
+    if lost < DIGITS as f64 { rounded(sum, DIGITS - lost as usize) } else { Dd::ZERO }
+}
+
+/// The positive root of xⁿ = `value`, by Newton's method from the root in `f64`.
+fn root(value: Dd, n: u32) -> Dd {
+    let start = Dd::exact(libm::pow(value.hi, 1.0 / f64::from(n)));
+    (0..3).fold(start, |x, _| x + x * (value / x.powi(n) - 1.0) / f64::from(n))
+}
