@@ -7,6 +7,7 @@ mod job;
 mod numerics;
 mod physics;
 mod results;
+mod store;
 
 pub use accuracy::{IscoMethod, Precision};
 pub use numerics::{DoubleDouble, ParseNumberError};

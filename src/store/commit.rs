@@ -1,0 +1,130 @@
+//! Syncs written files and renames them into place, behind the computation.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use tempfile::NamedTempFile;
+
+use super::entry::Address;
+use super::key::Key;
+use super::notices::Notices;
+use super::seal::{Fault, Opened};
+use super::{entry_file, names};
+
+/// A sync waits milliseconds for the disk, and a file system merges those that wait together.
+const MAX_THREADS: usize = 16;
+/// Bounds the open files, and the work that a killed process loses.
+const MAX_PENDING: usize = 64;
+
+pub(super) struct Committer(Arc<Shared>);
+
+struct Shared {
+    root: PathBuf,
+    notices: Arc<Notices>,
+    state: Mutex<State>,
+    queued: Condvar,
+    committed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    /// The temporary file of each entry that is queued or being committed.
+    pending: BTreeMap<Address, PathBuf>,
+    queue: VecDeque<(Address, NamedTempFile)>,
+    threads: usize,
+    closed: bool,
+}
+
+impl Committer {
+    pub fn new(root: &Path, notices: Arc<Notices>) -> Committer {
+        let (state, queued, committed) = Default::default();
+        Committer(Arc::new(Shared { root: root.to_owned(), notices, state, queued, committed }))
+    }
+
+    /// Blocks while the queue is full.
+    pub fn submit(&self, address: &Address, file: NamedTempFile) {
+        let mut state = self
+            .wait_while(|state| state.pending.len() >= MAX_PENDING || state.pending.contains_key(address));
+        state.pending.insert(address.clone(), file.path().to_owned());
+        if state.threads < state.pending.len().min(MAX_THREADS) {
+            let shared = Arc::clone(&self.0);
+            let spawned = std::thread::Builder::new().name("cache-sync".into()).spawn(move || shared.work());
+            state.threads += usize::from(spawned.is_ok());
+        }
+        if state.threads == 0 {
+            // The process is at its limit of threads.
+            drop(state);
+            return self.0.commit(address, file);
+        }
+        state.queue.push_back((address.clone(), file));
+        drop(state);
+        self.0.queued.notify_one();
+    }
+
+    /// An entry stays pending until after its rename, so look here first and in the folder second.
+    pub fn pending_path(&self, address: &Address) -> Option<PathBuf> {
+        self.0.state().pending.get(address).cloned()
+    }
+
+    pub fn pending_in(&self, scope: &Key) -> Vec<Address> {
+        self.0.state().pending.keys().filter(|address| address.scope == *scope).cloned().collect()
+    }
+
+    pub fn wait_for(&self, address: &Address) {
+        drop(self.wait_while(|state| state.pending.contains_key(address)));
+    }
+
+    pub fn wait_for_all(&self) {
+        drop(self.wait_while(|state| !state.pending.is_empty()));
+    }
+
+    fn wait_while(&self, condition: impl FnMut(&mut State) -> bool) -> MutexGuard<'_, State> {
+        self.0.committed.wait_while(self.0.state(), condition).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Committer {
+    fn drop(&mut self) {
+        self.wait_while(|state| !state.pending.is_empty()).closed = true;
+        self.0.queued.notify_all();
+    }
+}
+
+impl Shared {
+    fn work(&self) {
+        while let Some((address, file)) = self.next_in_queue() {
+            self.commit(&address, file);
+        }
+    }
+
+    fn next_in_queue(&self) -> Option<(Address, NamedTempFile)> {
+        let state = self.queued.wait_while(self.state(), |state| state.queue.is_empty() && !state.closed);
+        state.unwrap_or_else(PoisonError::into_inner).queue.pop_front()
+    }
+
+    fn commit(&self, address: &Address, file: NamedTempFile) {
+        if let Err(error) = sync_and_rename(file, &names::entry_path(&self.root, address), address) {
+            self.notices.write_failed(&self.root, error);
+        }
+        self.state().pending.remove(address);
+        self.committed.notify_all();
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The data is on the disk before the name is, so a power cut leaves a whole entry or none.
+fn sync_and_rename(file: NamedTempFile, target: &Path, address: &Address) -> io::Result<()> {
+    let is_newer =
+        |present: Opened| matches!(entry_file::read_header(&present, address), Err(Fault::Newer(_)));
+    if Opened::new(target).is_ok_and(is_newer) {
+        return Ok(());
+    }
+    file.as_file().sync_data()?;
+    file.persist(target)?;
+    Ok(())
+}

@@ -1,0 +1,239 @@
+//! What the cache holds: an address, a readable header and named arrays.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::key::Key;
+
+const _: () = assert!(cfg!(target_endian = "little"), "arrays are stored and hashed as they lie in memory");
+
+/// Limits on one entry, far above real use. They bound what a damaged or hostile file can ask for.
+pub(super) const MAX_PAYLOAD_BYTES: u64 = 1 << 31;
+pub(super) const MAX_MANIFEST_BYTES: usize = 1 << 15;
+const MAX_RANK: usize = 8;
+const MAX_NAME_LENGTH: usize = 48;
+
+/// Where an entry lives.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Address {
+    /// Entries of one scope share a folder, and are kept or trimmed together.
+    pub scope: Key,
+    pub stage: String,
+    /// Groups entries that can be listed together; often equal to `key`.
+    pub family: Key,
+    pub key: Key,
+}
+
+/// What can be known of an entry without reading its arrays.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Header {
+    pub address: Address,
+    /// The version of the stage's algorithm.
+    pub version: u32,
+    /// The inputs behind the key, in readable form.
+    pub inputs: serde_json::Value,
+    /// A few facts about the result, for listings.
+    pub summary: serde_json::Value,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub header: Header,
+    pub arrays: Arrays,
+}
+
+/// Named row-major arrays, in the order of insertion.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Arrays(pub(super) Vec<Array>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Array {
+    pub name: String,
+    pub shape: Vec<usize>,
+    pub data: Data,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Data {
+    Reals(Vec<f64>),
+    Integers(Vec<i32>),
+}
+
+impl Arrays {
+    /// Panics unless `data` fills `shape`.
+    pub fn push_reals(&mut self, name: &str, shape: &[usize], data: Vec<f64>) {
+        self.push(name, shape, data.len(), Data::Reals(data));
+    }
+
+    /// Panics unless `data` fills `shape`.
+    pub fn push_integers(&mut self, name: &str, shape: &[usize], data: Vec<i32>) {
+        self.push(name, shape, data.len(), Data::Integers(data));
+    }
+
+    pub fn reals(&self, name: &str) -> Option<(&[usize], &[f64])> {
+        match self.find(name)? {
+            Array { shape, data: Data::Reals(data), .. } => Some((shape, data)),
+            _ => None,
+        }
+    }
+
+    pub fn integers(&self, name: &str) -> Option<(&[usize], &[i32])> {
+        match self.find(name)? {
+            Array { shape, data: Data::Integers(data), .. } => Some((shape, data)),
+            _ => None,
+        }
+    }
+
+    fn push(&mut self, name: &str, shape: &[usize], length: usize, data: Data) {
+        assert_eq!(shape.iter().product::<usize>(), length, "array {name} does not fill its shape {shape:?}");
+        self.0.push(Array { name: name.to_owned(), shape: shape.to_vec(), data });
+    }
+
+    fn find(&self, name: &str) -> Option<&Array> {
+        self.0.iter().find(|array| array.name == name)
+    }
+}
+
+impl Data {
+    pub fn element(&self) -> Element {
+        match self {
+            Data::Reals(_) => Element::F64,
+            Data::Integers(_) => Element::I32,
+        }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Data::Reals(data) => bytemuck::cast_slice(data),
+            Data::Integers(data) => bytemuck::cast_slice(data),
+        }
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        match self {
+            Data::Reals(data) => bytemuck::cast_slice_mut(data),
+            Data::Integers(data) => bytemuck::cast_slice_mut(data),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Element {
+    F64,
+    I32,
+}
+
+/// An array without its numbers.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Outline {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub element: Element,
+    pub shape: Vec<usize>,
+}
+
+impl Outline {
+    pub fn byte_length(&self) -> u64 {
+        let width = match self.element {
+            Element::F64 => 8,
+            Element::I32 => 4,
+        };
+        self.shape.iter().fold(width, |bytes: u64, &extent| bytes.saturating_mul(extent as u64))
+    }
+
+    /// An array of zeros, to read into.
+    pub fn allocate(&self) -> Array {
+        let length = self.shape.iter().product();
+        let data = match self.element {
+            Element::F64 => Data::Reals(vec![0.0; length]),
+            Element::I32 => Data::Integers(vec![0; length]),
+        };
+        Array { name: self.name.clone(), shape: self.shape.clone(), data }
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let Outline { name, shape, .. } = self;
+        check_name("array", name)?;
+        if shape.len() > MAX_RANK {
+            return Err(format!("array {name} has {} dimensions; the limit is {MAX_RANK}", shape.len()));
+        }
+        // An empty array holds no bytes, yet a reader may loop over its other extents.
+        let span = shape.iter().fold(1, |span: u64, &extent| span.saturating_mul(extent.max(1) as u64));
+        if span > MAX_PAYLOAD_BYTES {
+            return Err(format!("array {name} has shape {shape:?}; the limit is {MAX_PAYLOAD_BYTES} bytes"));
+        }
+        Ok(())
+    }
+}
+
+/// An entry without its numbers: the JSON that cache files and archives carry.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub header: Header,
+    pub arrays: Vec<Outline>,
+}
+
+impl Manifest {
+    pub fn of(entry: &Entry) -> Manifest {
+        let outline = |array: &Array| Outline {
+            name: array.name.clone(),
+            element: array.data.element(),
+            shape: array.shape.clone(),
+        };
+        Manifest { header: entry.header.clone(), arrays: entry.arrays.0.iter().map(outline).collect() }
+    }
+
+    /// Fails for an entry beyond the limits, so that whatever is written can be read.
+    pub fn to_json(&self) -> Result<String, String> {
+        self.check()?;
+        let json = serde_json::to_string(self).map_err(|error| error.to_string())?;
+        if json.len() > MAX_MANIFEST_BYTES {
+            return Err(format!(
+                "its manifest takes {} bytes; the limit is {MAX_MANIFEST_BYTES}",
+                json.len()
+            ));
+        }
+        Ok(json)
+    }
+
+    pub fn from_json(json: &[u8]) -> Result<Manifest, String> {
+        let manifest: Manifest =
+            serde_json::from_slice(json).map_err(|error| format!("its manifest is malformed ({error})"))?;
+        manifest.check()?;
+        Ok(manifest)
+    }
+
+    pub fn payload_bytes(&self) -> u64 {
+        self.arrays.iter().map(Outline::byte_length).fold(0, u64::saturating_add)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        check_name("stage", &self.header.address.stage)?;
+        let mut names = HashSet::new();
+        for array in &self.arrays {
+            array.check()?;
+            if !names.insert(&array.name) {
+                return Err(format!("two arrays are named {}", array.name));
+            }
+        }
+        match self.payload_bytes() {
+            ..=MAX_PAYLOAD_BYTES => Ok(()),
+            bytes => Err(format!("its arrays take {bytes} bytes; the limit is {MAX_PAYLOAD_BYTES}")),
+        }
+    }
+}
+
+/// Whether `name` can stand in a file name or an HDF5 path without changing its meaning.
+pub(super) fn is_safe_name(name: &str) -> bool {
+    (1..=MAX_NAME_LENGTH).contains(&name.len())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
+}
+
+fn check_name(what: &str, name: &str) -> Result<(), String> {
+    if is_safe_name(name) {
+        return Ok(());
+    }
+    Err(format!("the {what} name {name:?} is not 1 to {MAX_NAME_LENGTH} letters, digits, '_' or '-'"))
+}

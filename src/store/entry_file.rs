@@ -1,0 +1,96 @@
+//! One entry as one file: the seal with the manifest, the HDF5 metadata, then the arrays.
+//!
+//! The manifest says where the arrays lie, so reading parses no HDF5, and libhdf5 never sees a cache file.
+
+use std::io::{self, IoSlice, Write};
+use std::iter::once;
+
+use super::entry::{Address, Arrays, Entry, Header, Manifest};
+use super::hdf5_layout::{self, Attribute};
+use super::seal::{self, ENTRY_MAGIC, FORMAT_VERSION, Fault, Opened, SealedReader};
+
+/// The bytes of an entry's file. The arrays are borrowed, not copied.
+pub(super) struct Image<'a> {
+    head: Vec<u8>,
+    arrays: &'a Arrays,
+}
+
+impl<'a> Image<'a> {
+    pub fn new(entry: &'a Entry) -> Result<Self, String> {
+        let manifest = Manifest::of(entry);
+        let json = manifest.to_json()?;
+        let Header { address, version, inputs, .. } = &entry.header;
+        let (key, inputs) = (address.key.to_string(), inputs.to_string());
+        let attributes = [
+            ("format_version", Attribute::Integer(FORMAT_VERSION)),
+            ("stage", Attribute::Text(&address.stage)),
+            ("stage_version", Attribute::Integer(*version)),
+            ("key", Attribute::Text(&key)),
+            ("inputs", Attribute::Text(&inputs)),
+        ];
+        let base = seal::block_length(&json);
+        let metadata = hdf5_layout::metadata(base, &attributes, &manifest.arrays);
+        let file_length = (base + metadata.len()) as u64 + manifest.payload_bytes();
+        let mut head = seal::user_block(ENTRY_MAGIC, FORMAT_VERSION, &json, file_length);
+        head.extend(metadata);
+
+        let mut image = Image { head, arrays: &entry.arrays };
+        let mut hasher = blake3::Hasher::new();
+        for part in image.parts() {
+            hasher.update(part);
+        }
+        image.head[seal::DIGEST].copy_from_slice(hasher.finalize().as_bytes());
+        Ok(image)
+    }
+
+    pub fn write_to(&self, file: &mut impl Write) -> io::Result<()> {
+        let mut slices: Vec<IoSlice> = self.parts().map(IoSlice::new).collect();
+        let mut unwritten = &mut slices[..];
+        while !unwritten.is_empty() {
+            match file.write_vectored(unwritten) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(count) => IoSlice::advance_slices(&mut unwritten, count),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &[u8]> {
+        once(&self.head[..]).chain(self.arrays.0.iter().map(|array| array.data.bytes()))
+    }
+}
+
+/// Checks the header, the address and the file's length, but not the arrays.
+pub(super) fn read_header(opened: &Opened, address: &Address) -> Result<Header, Fault> {
+    Ok(start(opened, address)?.1.header)
+}
+
+/// Checks every byte.
+pub(super) fn read(opened: &Opened, address: &Address) -> Result<Entry, Fault> {
+    let (mut reader, manifest) = start(opened, address)?;
+    reader.skip_to_last(manifest.payload_bytes())?;
+    let mut arrays = Arrays::default();
+    for outline in &manifest.arrays {
+        let mut array = outline.allocate();
+        reader.read(array.data.bytes_mut())?;
+        arrays.0.push(array);
+    }
+    reader.finish()?;
+    Ok(Entry { header: manifest.header, arrays })
+}
+
+/// Checks every byte, and keeps none.
+pub(super) fn verify(opened: &Opened, address: &Address) -> Result<(), Fault> {
+    start(opened, address)?.0.finish()
+}
+
+fn start<'a>(opened: &'a Opened, address: &Address) -> Result<(SealedReader<'a>, Manifest), Fault> {
+    let (reader, json) = SealedReader::start(opened, ENTRY_MAGIC)?;
+    let manifest = Manifest::from_json(&json).map_err(Fault::Damaged)?;
+    if manifest.header.address != *address {
+        return Err(Fault::damaged("it holds another entry than its name says"));
+    }
+    Ok((reader, manifest))
+}

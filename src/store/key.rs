@@ -1,0 +1,75 @@
+//! Cache keys: BLAKE3 over everything that a result depends on.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// A 256-bit hash. It is 32 raw bytes inside another key, and 64 hexadecimal digits in text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key([u8; 32]);
+
+impl Key {
+    /// Hashes the fixed-width little-endian bincode of the arguments, in their order.
+    ///
+    /// Floats enter by their bits, so pass each through [`normalize_zero`] first.
+    pub fn derive(stage: &str, version: u32, inputs: &impl Serialize, parents: &[Key]) -> Key {
+        let config = bincode::config::standard().with_little_endian().with_fixed_int_encoding();
+        let bytes = bincode::serde::encode_to_vec((stage, version, inputs, parents), config)
+            .expect("key inputs are plain data of known length");
+        Key(blake3::hash(&bytes).into())
+    }
+}
+
+/// Maps −0 to +0 and keeps every other value, so that equal numbers have equal bits.
+pub fn normalize_zero(x: f64) -> f64 {
+    if x == 0.0 { 0.0 } else { x }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&blake3::Hash::from_bytes(self.0).to_hex())
+    }
+}
+
+impl fmt::Debug for Key {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("a key must be 64 lower-case hexadecimal digits")]
+pub struct ParseKeyError;
+
+impl FromStr for Key {
+    type Err = ParseKeyError;
+
+    fn from_str(text: &str) -> Result<Key, ParseKeyError> {
+        // One spelling for each key, so that one entry has one file name.
+        if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            return Err(ParseKeyError);
+        }
+        blake3::Hash::from_hex(text).map(|hash| Key(hash.into())).map_err(|_| ParseKeyError)
+    }
+}
+
+impl Serialize for Key {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            serializer.collect_str(self)
+        } else {
+            self.0.serialize(serializer)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Key {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Key, D::Error> {
+        if deserializer.is_human_readable() {
+            String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        } else {
+            Deserialize::deserialize(deserializer).map(Key)
+        }
+    }
+}
