@@ -2,7 +2,7 @@
 analysis: isco-shift
 
 spins:
-  - {from: 0.8, to: 0.85, count: 6}     # steps of 0.01, where the two shifts change sign
+  - {from: 0.8, to: 0.85, count: 6}     # steps of 0.01, to locate the changes of sign
   - 0.9
   - 0.92
   - {from: 0.94, to: 0.99, count: 6}

@@ -15,6 +15,8 @@ use crate::physics::orbit::Orbit;
 /// The header is looked for in this many lines, each up to this many bytes long.
 const HEADER_LINES: usize = 100;
 const HEADER_BYTES: usize = 1 << 16;
+/// Labels of a row of sums, whose numbers could pass for an orbit.
+const SUMMARIES: &[&str] = &["total", "totals", "subtotal", "grand total", "sum", "mean", "average"];
 
 /// Reads the file that `field` names, relative to `folder` unless it came from the command line.
 pub fn read(field: &Field, folder: &Path, problems: &mut Problems) -> Option<Vec<Orbit>> {
@@ -164,6 +166,12 @@ impl<'a> Table<'a> {
         problems: &mut Problems,
     ) -> Option<Orbit> {
         problems.check(place, self.check_shape(row))?;
+        let is_summary =
+            |cell: &&str| SUMMARIES.iter().any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word));
+        if let Some(label) = row.iter().find(is_summary) {
+            let cause = format!("{} marks a summary, not an orbit; delete or rename the row", quoted(label));
+            return problems.refuse(place, cause);
+        }
         let Columns { a, size, e, x, meaning } = self.columns;
         let mut read = |column| {
             let value = self.number(bare(&self.header[column]), cell(row, column), marks);
@@ -195,9 +203,8 @@ impl<'a> Table<'a> {
             return Err(format!("this row has {} cells under {named} headings; {fix}", row.len()));
         }
         let is_row = |line: &str| {
-            let numbers =
-                line.split(char::from(self.delimiter)).filter(|cell| number::decimal("", cell).is_ok());
-            numbers.count() > 0 && line.matches(char::from(self.delimiter)).count() >= 2
+            let cells: Vec<_> = line.split(char::from(self.delimiter)).collect();
+            cells.len() >= 3 && cells.iter().any(|cell| number::decimal("", &cell.replace(',', ".")).is_ok())
         };
         if row.iter().flat_map(|cell| cell.lines().skip(1)).any(is_row) {
             return Err("a quotation mark in this row is not closed, and hides the rows after it".to_owned());

@@ -58,15 +58,18 @@ pub fn read(field: &Field, problems: &mut Problems) -> Option<Vec<Orbit>> {
         return problems
             .refuse(&field.key, "`orbits` is empty; give at least one, as {a: 0.9, p: 10, e: 0.5}");
     }
-    let grids: Vec<_> = items.iter().filter_map(|item| Grid::read(item, problems)).collect();
-    let count: f64 = grids.iter().map(Grid::count).sum();
+    let (mut orbits, mut count) = (Vec::new(), 0.0);
+    for item in items {
+        let Some(grid) = Grid::read(item, problems) else { continue };
+        count += grid.count();
+        // Past the limit, grids are only counted.
+        if count <= f64::from(MAX_ORBITS) {
+            grid.expand(&mut orbits, problems);
+        }
+    }
     if count > f64::from(MAX_ORBITS) {
         return problems
             .refuse(&field.key, format_args!("these are {count} orbits; the limit is {MAX_ORBITS}"));
-    }
-    let mut orbits = Vec::with_capacity(count as usize);
-    for grid in &grids {
-        grid.expand(&mut orbits, problems);
     }
     Some(orbits)
 }

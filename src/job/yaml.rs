@@ -117,7 +117,9 @@ fn syntax_cause(error: &ScanError, text: &str) -> String {
     };
     // The parser notices these slips up to a line late.
     let near = || text.lines().take(error.marker().line()).skip(error.marker().line().saturating_sub(2));
-    let hint = if near().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
+    let hint = if near().any(|line| line.starts_with("```")) {
+        "; remove the ``` lines, which belong to Markdown"
+    } else if near().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
         "; indent with spaces, not tabs"
     } else if near().any(lacks_space) {
         "; write `key: value`, with a colon and a space"

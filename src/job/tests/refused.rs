@@ -108,6 +108,7 @@ fn keys_must_be_complete_unique_and_to_the_point() {
         (&format!("{ORBIT}spins: 0"), "`spins` does not apply"),
         (&format!("{ORBIT}method: curves"), "`method` does not apply"),
         (&format!("{ORBIT}chi: 0\nchi_samples: 4"), "not both"),
+        ("```yaml\nspins: 0\n```", "Markdown"),
         ("spins:\n\t- 0.5", "not tabs"),
         ("spins: 0\ntolerance:1e-6\nl_max: 20", "a colon and a space"),
     ]);

@@ -47,6 +47,7 @@ fn doubtful_tables_are_refused_with_the_cause() {
         ("a,p,e\r\n\r\n0,10,0\r\n\r\n0,10\r\n", "orbits.csv:5:1: this row has no value for e"),
         ("a,p,e\n#N/A,10,0", "a = `#N/A`"),
         ("a,p,e\n0,6,0.2\n1,9,0", "2 problems"),
+        ("id,a,p,e\nx,0,10,0\nTotal:,0,10,0", "a summary"),
         ("a,p,e,e\n0,10,0.1,0.9", "more than one column"),
         ("a,p,E,L\n0,10,0.94,3", "energy"),
         ("a,p,e,note\n0,10,0,\"open\n0,11,0,x\n", "not closed"),
