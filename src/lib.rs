@@ -6,6 +6,7 @@ mod engine;
 mod job;
 mod numerics;
 mod physics;
+mod report;
 mod results;
 mod store;
 

@@ -1,0 +1,167 @@
+//! The tables of each analysis: their columns, and a result's cells in the same order.
+
+use super::table::Kind::{self, Double, Error, Integer, Parameter, Value};
+use super::table::Schema;
+use crate::accuracy::{IscoMethod, Precision};
+use crate::job::Goal;
+use crate::numerics::Dd;
+use crate::results::{Convergence, Fluxes, IscoShift, SelfForce};
+
+pub const ORBITS: &str = "orbits";
+pub const SELF_FORCE: &str = "self_force";
+pub const ISCO_SHIFT: &str = "isco_shift";
+pub const L_MODES: &str = "l_modes";
+pub const PATHS: &str = "paths";
+
+type Columns = Vec<(&'static str, Kind)>;
+
+/// Columns from runs of names of one kind. A name that ends in `_err` is an error bound.
+fn columns(runs: &[(Kind, &'static str)]) -> Columns {
+    let named = |&(kind, names): &(Kind, &'static str)| {
+        names.split_whitespace().map(move |name| (name, if name.ends_with("_err") { Error } else { kind }))
+    };
+    runs.iter().flat_map(named).collect()
+}
+
+fn hdf5_only(name: &'static str, runs: &[(Kind, &'static str)]) -> Schema {
+    Schema { name, shared: Vec::new(), hdf5_only: columns(runs) }
+}
+
+/// The tables that a job writes, with the table of one row for each result first.
+pub fn schemas(goal: &Goal) -> Vec<Schema> {
+    match goal {
+        Goal::Fluxes { .. } => vec![orbits(false)],
+        Goal::SelfForce { .. } => {
+            let modes = "chi Phi_cons F_t_cons F_r_cons F_phi_cons Phi_diss F_t_diss F_r_diss F_phi_diss";
+            vec![orbits(true), self_force(), hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)])]
+        }
+        Goal::IscoShift { method: IscoMethod::Direct, .. } => {
+            vec![isco_shift(), hdf5_only(L_MODES, &[(Integer, "row l"), (Value, "F0_r F1_r F1_t F1_phi")])]
+        }
+        Goal::IscoShift { method: IscoMethod::Curves, .. } => {
+            vec![isco_shift(), hdf5_only(PATHS, &[(Integer, "row path"), (Double, "p e F1_r F1_t F1_phi")])]
+        }
+    }
+}
+
+/// Every CSV file of any analysis, with the header that it opens with.
+pub fn csv_signatures() -> impl Iterator<Item = (String, String)> {
+    let schemas = [orbits(false), self_force(), isco_shift()];
+    schemas.into_iter().filter_map(|schema| Some((schema.csv_name()?, schema.header())))
+}
+
+fn orbits(with_balance: bool) -> Schema {
+    let shared = columns(&[
+        (Parameter, "a p e"),
+        (Value, "E L Omega_r Omega_phi"),
+        (Integer, "l_max"),
+        (Value, "Edot_inf Edot_hor Ldot_inf Ldot_hor Edot_err Ldot_err"),
+        (Double, if with_balance { "Edot_balance Ldot_balance" } else { "" }),
+    ]);
+    Schema { name: ORBITS, shared, hdf5_only: columns(&[(Integer, "precision"), (Error, "achieved")]) }
+}
+
+pub fn orbit_cells(fluxes: &Fluxes, balance: &[f64]) -> Vec<Dd> {
+    let Fluxes { orbit, energy_flux: energy, angular_momentum_flux: momentum, convergence, .. } = fluxes;
+    let mut cells = vec![orbit.a, orbit.p, orbit.e, fluxes.energy, fluxes.angular_momentum];
+    cells.extend([fluxes.omega_r, fluxes.omega_phi, Dd::exact(convergence.l_max.into())]);
+    cells.extend([energy.infinity, energy.horizon, momentum.infinity, momentum.horizon]);
+    cells.extend([energy.error, momentum.error].iter().chain(balance).copied().map(Dd::exact));
+    cells.extend(precision_and_achieved(convergence));
+    cells
+}
+
+fn precision_and_achieved(convergence: &Convergence) -> [Dd; 2] {
+    let words = match convergence.precision {
+        Precision::Double => 1.0,
+        Precision::DoubleDouble => 2.0,
+    };
+    [words, convergence.achieved].map(Dd::exact)
+}
+
+fn self_force() -> Schema {
+    let shared = columns(&[
+        (Parameter, "a p e"),
+        (Value, "chi t r phi"),
+        (Value, "Phi Phi_cons Phi_cons_err Phi_diss Phi_diss_err"),
+        (Value, "F_t F_t_cons F_t_cons_err F_t_diss F_t_diss_err"),
+        (Value, "F_r F_r_cons F_r_cons_err F_r_diss F_r_diss_err"),
+        (Value, "F_phi F_phi_cons F_phi_cons_err F_phi_diss F_phi_diss_err"),
+        (Value, "delta_mu delta_mu_err delta_mu_diss"),
+    ]);
+    Schema { name: SELF_FORCE, shared, hdf5_only: Vec::new() }
+}
+
+pub fn self_force_cells(result: &SelfForce) -> Vec<Dd> {
+    let orbit = result.fluxes.orbit;
+    let mut cells = Vec::new();
+    for sample in &result.samples {
+        cells.extend([orbit.a, orbit.p, orbit.e, sample.chi, sample.t, sample.r, sample.phi]);
+        for split in [sample.field, sample.f_t, sample.f_r, sample.f_phi] {
+            cells.push(split.total().value);
+            for part in [split.conservative, split.dissipative] {
+                cells.extend([part.value, Dd::exact(part.error)]);
+            }
+        }
+        let total = sample.mass_change.total();
+        cells.extend([total.value, Dd::exact(total.error), sample.mass_change.dissipative.value]);
+    }
+    cells
+}
+
+/// `row` is the orbit's row in its table.
+pub fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
+    let modes = &result.l_modes;
+    let mut cells = Vec::with_capacity(modes.conservative.len() * modes.chi.len() * 11);
+    for (l, (conservative, dissipative)) in modes.conservative.iter().zip(&modes.dissipative).enumerate() {
+        for ((chi, conservative), dissipative) in modes.chi.iter().zip(conservative).zip(dissipative) {
+            cells.extend([Dd::exact(row as f64), Dd::exact(l as f64), *chi]);
+            cells.extend(conservative.iter().chain(dissipative));
+        }
+    }
+    cells
+}
+
+fn isco_shift() -> Schema {
+    let shared = columns(&[
+        (Parameter, "a"),
+        (Value, "r_isco Omega_isco F0_r F0_r_err F1_r F1_r_err F1_t F1_t_err F1_phi F1_phi_err"),
+        (Value, "delta_r delta_r_err delta_Omega_over_Omega delta_Omega_over_Omega_err"),
+    ]);
+    let hdf5_only = columns(&[(Integer, "l_max precision"), (Error, "achieved")]);
+    Schema { name: ISCO_SHIFT, shared, hdf5_only }
+}
+
+pub fn isco_cells(shift: &IscoShift) -> Vec<Dd> {
+    let mut cells = vec![shift.a, shift.r_isco, shift.omega_isco];
+    for estimate in
+        [shift.f0_r, shift.f1_r, shift.f1_t, shift.f1_phi, shift.delta_r, shift.delta_omega_over_omega]
+    {
+        cells.extend([estimate.value, Dd::exact(estimate.error)]);
+    }
+    cells.push(Dd::exact(shift.convergence.l_max.into()));
+    cells.extend(precision_and_achieved(&shift.convergence));
+    cells
+}
+
+/// The second table of an ISCO job, and its cells. `row` is the spin's row in the first.
+pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> (&'static str, Vec<Dd>) {
+    let mut cells = Vec::new();
+    match shift.method {
+        IscoMethod::Direct => {
+            for (l, modes) in shift.l_modes.iter().enumerate() {
+                cells.extend([row as f64, l as f64].map(Dd::exact).iter().chain(modes));
+            }
+            (L_MODES, cells)
+        }
+        IscoMethod::Curves => {
+            for (index, path) in shift.paths.iter().enumerate() {
+                for point in &path.points {
+                    let place = [row as f64, index as f64, point.p, point.e];
+                    cells.extend(place.into_iter().chain(point.f1).map(Dd::exact));
+                }
+            }
+            (PATHS, cells)
+        }
+    }
+}

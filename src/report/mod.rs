@@ -1,0 +1,205 @@
+//! Turns results into the output folder and the terminal's tables. `docs/results.md` specifies the files.
+
+mod columns;
+mod digest;
+mod estimate;
+mod folder;
+mod record;
+mod results_h5;
+mod summary;
+mod table;
+mod terminal;
+
+#[cfg(test)]
+mod made_up;
+#[cfg(test)]
+mod tests;
+
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use self::digest::Digest;
+use self::folder::Staging;
+use self::table::Table;
+use crate::accuracy::Precision;
+use crate::engine::StageCount;
+use crate::job::Job;
+use crate::numerics::Dd;
+use crate::results::{Fluxes, IscoShift, SelfForce};
+
+const FORMAT_VERSION: u32 = 1;
+const PROGRAM: &str = env!("CARGO_PKG_NAME");
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+const CITATION: &str = "Warburton & Barack, Phys. Rev. D 83, 124038 (2011), arXiv:1103.0287";
+const UNITS: &str = "G = c = M = q = 1, with M the black hole's mass and q the particle's scalar charge. \
+    E and L are per unit rest mass μ. The ISCO shifts in radius and in ΔΩ/Ω are in units of q²/μ and q²/(μM).";
+const CONVENTIONS: &str = "Forces are covariant Boyer–Lindquist components, and r = p / (1 + e cos χ). \
+    φ always increases and L > 0; a < 0 is a retrograde orbit. Fluxes are positive when lost by the orbit. \
+    Each stated error is an absolute bound.";
+
+const RESULTS: &str = "results.h5";
+const RUN_RECORD: &str = "run.json";
+const REPORT: &str = "report.html";
+const PLOTS: &str = "plots/";
+
+/// Why results could not be written.
+#[derive(Debug, thiserror::Error)]
+pub enum ReportError {
+    #[error("cannot use {} as the output folder: {source}", .path.display())]
+    Folder { path: PathBuf, source: io::Error },
+    #[error("{} is in the way of the results: move it, or choose another output folder", .path.display())]
+    InTheWay { path: PathBuf },
+    #[error("cannot write {}: {source}", .path.display())]
+    Write { path: PathBuf, source: io::Error },
+    /// Nothing of the result was kept, and the [`Output`] can go on to the next.
+    #[error("{column} of {subject} is not a finite number")]
+    NotFinite { subject: String, column: &'static str },
+}
+
+/// How a run went, apart from its results.
+#[derive(Clone, Debug, Default)]
+pub struct RunRecord {
+    /// Where the job came from.
+    pub origin: String,
+    pub stages: Vec<(&'static str, StageCount)>,
+    pub seconds: f64,
+    pub threads: usize,
+    pub simd: &'static str,
+    pub cache: PathBuf,
+    pub warnings: Vec<String>,
+    /// What a batch system did, if one was used.
+    pub executor: Option<serde_json::Value>,
+}
+
+/// What is left to print once the files are in place.
+#[derive(Clone, Debug)]
+pub struct Finished {
+    /// The text of `run.json`, with its final newline.
+    pub json: String,
+    /// The tables for the terminal, with their final newline.
+    pub text: String,
+    /// One sentence for each result that missed the tolerance.
+    pub shortfalls: Vec<String>,
+}
+
+/// A run's results on their way to its output folder. Dropped unfinished, it leaves nothing behind.
+pub struct Output {
+    job: Job,
+    digest: Digest,
+    // The tables drop first, since they hold open files in the staging folder.
+    tables: Vec<Table>,
+    staging: Staging,
+}
+
+impl Output {
+    /// Call this before any work, so that an unusable folder fails early.
+    pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
+        let staging = Staging::create(folder)?;
+        let tables = columns::schemas(&job.goal).into_iter().map(Table::new).collect();
+        let output = Self { job: job.clone(), digest: Digest::new(&job.goal), tables, staging };
+        output.check_nothing_is_in_the_way()?;
+        Ok(output)
+    }
+
+    pub fn add_self_force(&mut self, result: &SelfForce) -> Result<(), ReportError> {
+        let fluxes = &result.fluxes;
+        let balance = [result.energy_balance, result.angular_momentum_balance];
+        let cells = [
+            (columns::ORBITS, columns::orbit_cells(fluxes, &balance)),
+            (columns::SELF_FORCE, columns::self_force_cells(result)),
+            (columns::L_MODES, columns::force_mode_cells(result, self.digest.orbits.len())),
+        ];
+        self.add(fluxes.orbit, fluxes.convergence.precision, &cells)?;
+        self.digest.add_orbit(fluxes, Some(result));
+        Ok(())
+    }
+
+    pub fn add_fluxes(&mut self, result: &Fluxes) -> Result<(), ReportError> {
+        let cells = [(columns::ORBITS, columns::orbit_cells(result, &[]))];
+        self.add(result.orbit, result.convergence.precision, &cells)?;
+        self.digest.add_orbit(result, None);
+        Ok(())
+    }
+
+    pub fn add_isco_shift(&mut self, result: &IscoShift) -> Result<(), ReportError> {
+        let cells = [
+            (columns::ISCO_SHIFT, columns::isco_cells(result)),
+            columns::isco_detail_cells(result, self.digest.shifts.len()),
+        ];
+        self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &cells)?;
+        self.digest.add_shift(result);
+        Ok(())
+    }
+
+    /// Records an orbit or spin that has no result.
+    pub fn add_failure(&mut self, subject: &str, reason: &str) {
+        self.digest.failures.push((subject.to_owned(), reason.to_owned()));
+    }
+
+    /// Adds one result's rows to every table, or to none if a number is not finite.
+    fn add(
+        &mut self,
+        subject: impl Display,
+        precision: Precision,
+        cells: &[(&str, Vec<Dd>)],
+    ) -> Result<(), ReportError> {
+        let names = self.tables.iter().map(|table| table.schema.name);
+        assert!(names.eq(cells.iter().map(|(name, _)| *name)), "a result must be of its job's analysis");
+        if let Some(column) =
+            self.tables.iter().zip(cells).find_map(|(table, cells)| table.first_not_finite(&cells.1))
+        {
+            return Err(ReportError::NotFinite { subject: subject.to_string(), column });
+        }
+        self.tables
+            .iter_mut()
+            .zip(cells)
+            .try_for_each(|(table, cells)| table.extend(&cells.1, precision, &self.staging))
+    }
+
+    /// Writes the remaining files and moves them all into the output folder.
+    pub fn finish(mut self, run: &RunRecord) -> Result<Finished, ReportError> {
+        let folder = self.staging.folder().to_string_lossy();
+        let shortfalls = record::shortfalls(&self.digest, &self.job.accuracy);
+        let json = record::json(&self.job, &self.digest, run, &shortfalls, &folder);
+        let publication = self.staging.publication();
+        publication.put(RUN_RECORD, json.as_bytes())?;
+        self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
+        results_h5::write(&self.staging.path(RESULTS), &self.job, &self.tables)
+            .map_err(self.staging.failed(RESULTS))?;
+        publication.put_staged(RESULTS)?;
+        let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
+        publication.commit(&self.earlier_files())?;
+        Ok(Finished { json, text, shortfalls })
+    }
+
+    fn file_names(&self) -> Vec<String> {
+        let tables = self.tables.iter().filter_map(|table| table.schema.csv_name());
+        tables.chain([RESULTS, RUN_RECORD].map(str::to_owned)).collect()
+    }
+
+    /// The tables and plots in the folder that this program wrote, known by how they open.
+    fn earlier_files(&self) -> Vec<String> {
+        let folder = self.staging.folder();
+        let ours =
+            columns::csv_signatures().filter(|(name, start)| folder::starts_with(&folder.join(name), start));
+        ours.map(|(name, _)| name).collect()
+    }
+
+    /// Refuses to replace a folder, or a user's list of orbits that happens to be named `orbits.csv`.
+    fn check_nothing_is_in_the_way(&self) -> Result<(), ReportError> {
+        for name in self.file_names() {
+            let path = self.staging.folder().join(name.trim_end_matches('/'));
+            let in_the_way = match path.metadata() {
+                Err(_) => false,
+                Ok(data) if name == "orbits.csv" && data.len() > 0 => !columns::csv_signatures()
+                    .any(|(table, header)| table == name && folder::starts_with(&path, &header)),
+                Ok(data) => data.is_dir() != (name == PLOTS),
+            };
+            if in_the_way {
+                return Err(ReportError::InTheWay { path });
+            }
+        }
+        Ok(())
+    }
+}

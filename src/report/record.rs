@@ -1,0 +1,99 @@
+//! `run.json`, and the sentences that explain a missed tolerance.
+
+use serde_json::{Map, Value, json};
+
+use super::digest::Digest;
+use super::estimate::round_up;
+use super::{CITATION, FORMAT_VERSION, PROGRAM, RunRecord, VERSION};
+use crate::accuracy::{Accuracy, IscoMethod, MAX_L, Precision};
+use crate::job::{Goal, Job};
+use crate::results::{Convergence, Limit};
+
+pub fn analysis_name(goal: &Goal) -> &'static str {
+    match goal {
+        Goal::SelfForce { .. } => "self-force",
+        Goal::Fluxes { .. } => "fluxes",
+        Goal::IscoShift { .. } => "isco-shift",
+    }
+}
+
+/// The settings, under the keys and in the words of a job file.
+pub fn settings(job: &Job) -> Map<String, Value> {
+    let Accuracy { tolerance, l_max, precision } = job.accuracy;
+    let last = match &job.goal {
+        Goal::SelfForce { chi, .. } => Some(("chi_samples", json!(chi.len()))),
+        Goal::IscoShift { method: IscoMethod::Direct, .. } => Some(("method", json!("direct"))),
+        Goal::IscoShift { method: IscoMethod::Curves, .. } => Some(("method", json!("curves"))),
+        Goal::Fluxes { .. } => None,
+    };
+    let common = [
+        ("analysis", json!(analysis_name(&job.goal))),
+        ("tolerance", json!(tolerance)),
+        ("l_max", l_max.map_or(json!("auto"), |l_max| json!(l_max))),
+        ("precision", precision.map_or(json!("auto"), |precision| json!(precision.to_string()))),
+    ];
+    common.into_iter().chain(last).map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &str) -> String {
+    let stages: Map<_, _> =
+        run.stages.iter().map(|(name, count)| ((*name).to_owned(), json!(count))).collect();
+    let failures: Vec<_> = digest
+        .failures
+        .iter()
+        .map(|(subject, reason)| json!({ "subject": subject, "reason": reason }))
+        .collect();
+    let achieved = digest.convergences().map(|convergence| convergence.achieved).reduce(f64::max);
+    let record = json!({
+        "format_version": FORMAT_VERSION,
+        "program": PROGRAM,
+        "version": VERSION,
+        "job": job.name,
+        "origin": run.origin,
+        "overrides": job.overrides,
+        "settings": settings(job),
+        "results": digest.convergences().count(),
+        "tolerance_met": shortfalls.is_empty() && failures.is_empty(),
+        "achieved": achieved.map(|achieved| round_up(achieved, 3)),
+        "shortfalls": shortfalls,
+        "failures": failures,
+        "warnings": run.warnings,
+        "stages": stages,
+        "seconds": run.seconds,
+        "threads": run.threads,
+        "simd": run.simd,
+        "cache": run.cache.to_string_lossy(),
+        "output": folder,
+        "executor": run.executor,
+        "cite": CITATION,
+    });
+    format!("{record:#}\n")
+}
+
+/// One sentence for each result that missed the tolerance.
+pub fn shortfalls(digest: &Digest, accuracy: &Accuracy) -> Vec<String> {
+    let orbits = digest.orbits.iter().filter_map(|row| {
+        Some(format!("{} {}", row.fluxes.orbit, shortfall(&row.fluxes.convergence, accuracy)?))
+    });
+    let spins = digest.shifts.iter().filter_map(|shift| {
+        Some(format!("The ISCO shift at a = {} {}", shift.a, shortfall(&shift.convergence, accuracy)?))
+    });
+    orbits.chain(spins).collect()
+}
+
+fn shortfall(convergence: &Convergence, accuracy: &Accuracy) -> Option<String> {
+    let Convergence { l_max, precision, achieved, limited_by } = *convergence;
+    let limit = limited_by?;
+    let remedy = match limit {
+        Limit::Extrapolation => "`method: direct`, or ",
+        Limit::Tail if accuracy.l_max.is_some() && l_max < MAX_L => "a higher `l_max`, `l_max: auto`, or ",
+        _ if precision == Precision::Double => "`precision: double-double`, or ",
+        _ => "",
+    };
+    Some(format!(
+        "has an error of {:.1e} against a tolerance of {:e}, limited by {limit} (l_max = {l_max}, {precision}); \
+         try {remedy}a looser `tolerance`.",
+        round_up(achieved, 2),
+        accuracy.tolerance,
+    ))
+}

@@ -1,0 +1,188 @@
+//! The readable tables that the terminal and the HTML report share.
+
+use super::RunRecord;
+use super::digest::{Detail, Digest};
+use super::estimate::round_up;
+use crate::job::Job;
+use crate::numerics::Dd;
+use crate::results::{Convergence, Estimate, ForceSample};
+
+/// A table of text.
+pub struct Grid {
+    /// Each heading as in the CSV files, and in the markup of plot labels.
+    pub header: Vec<(&'static str, &'static str)>,
+    pub rows: Vec<Vec<String>>,
+    /// Says what was left out.
+    pub note: Option<String>,
+}
+
+/// At most `most` of the indices below `count`, evenly spread, with the first and the last.
+pub fn evenly(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let kept = count.min(most);
+    (0..kept).map(move |index| index * (count - 1) / (kept - 1).max(1))
+}
+
+/// A parameter as it was written, or its first digits.
+pub fn short(parameter: Dd) -> String {
+    const WIDEST: usize = 13;
+    let text = parameter.to_string();
+    if text.len() <= WIDEST {
+        return text;
+    }
+    let exponent = text.find('e').map_or("", |start| &text[start..]);
+    format!("{}…{exponent}", &text[..9 - exponent.len()])
+}
+
+/// `1 orbit`, `2 orbits`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// One sentence on how the results stand against the tolerance.
+pub fn verdict(job: &Job, digest: &Digest) -> String {
+    let noun = if digest.shifts.is_empty() { "orbit" } else { "spin" };
+    let (count, tolerance) = (digest.convergences().count(), job.accuracy.tolerance);
+    let missed = digest.convergences().filter(|convergence| convergence.limited_by.is_some()).count();
+    let mut verdict = match (count, missed) {
+        (0, _) => "There are no results".to_owned(),
+        (_, 0) => format!("{} met the tolerance of {tolerance:e}", counted(count, noun)),
+        _ => format!("{missed} of {} missed the tolerance of {tolerance:e} (marked *)", counted(count, noun)),
+    };
+    if !digest.failures.is_empty() {
+        verdict += &format!("; {} failed", digest.failures.len());
+    }
+    verdict + "."
+}
+
+fn achieved(convergence: &Convergence) -> String {
+    let mark = if convergence.limited_by.is_some() { " *" } else { "" };
+    format!("{:.1e}{mark}", round_up(convergence.achieved, 2))
+}
+
+fn abridged(shown: usize, count: usize, noun: &str, file: &str) -> Option<String> {
+    (shown < count).then(|| format!("{shown} of {count} {noun} are shown; {file} has them all."))
+}
+
+/// The tables with one row for each orbit or spin, of at most `most_rows` rows.
+pub fn overview(digest: &Digest, most_rows: usize) -> Vec<Grid> {
+    let grids = [orbits(digest, most_rows), shifts(digest, most_rows), coefficients(digest, most_rows)];
+    grids.into_iter().filter(|grid| !grid.rows.is_empty()).collect()
+}
+
+fn orbits(digest: &Digest, most_rows: usize) -> Grid {
+    let mut header = vec![("a", "$a$"), ("p", "$p$"), ("e", "$e$"), ("Edot", "$Ė$"), ("Ldot", "$L\u{307}$")];
+    if digest.orbits.iter().any(|row| row.force.is_some()) {
+        header.push(("balance", "balance"));
+    }
+    header.extend([("l_max", "$l$_{max}"), ("error", "error")]);
+    let row = |index: usize| {
+        let (fluxes, force) = (&digest.orbits[index].fluxes, digest.orbits[index].force);
+        let mut row = [fluxes.orbit.a, fluxes.orbit.p, fluxes.orbit.e].map(short).to_vec();
+        row.extend(
+            [fluxes.energy_flux, fluxes.angular_momentum_flux].map(|flux| format!("{:.11}", flux.total())),
+        );
+        row.extend(force.map(|force| format!("{:.1e}", force.balance[0].abs().max(force.balance[1].abs()))));
+        row.extend([fluxes.convergence.l_max.to_string(), achieved(&fluxes.convergence)]);
+        row
+    };
+    let rows: Vec<_> = evenly(digest.orbits.len(), most_rows).map(row).collect();
+    Grid { header, note: abridged(rows.len(), digest.orbits.len(), "orbits", "orbits.csv"), rows }
+}
+
+fn shifts(digest: &Digest, most_rows: usize) -> Grid {
+    let header = vec![
+        ("a", "$a$"),
+        ("r_isco", "$r$_{isco}"),
+        ("Omega_isco", "Ω_{isco}"),
+        ("delta_r", "Δ$r$"),
+        ("delta_Omega_over_Omega", "ΔΩ/Ω"),
+        ("l_max", "$l$_{max}"),
+        ("error", "error"),
+    ];
+    let row = |index: usize| {
+        let shift = &digest.shifts[index];
+        vec![
+            short(shift.a),
+            format!("{:.8}", shift.r_isco.hi),
+            format!("{:.9}", shift.omega_isco.hi),
+            format!("{:.13}", shift.delta_r),
+            format!("{:.13}", shift.delta_omega_over_omega),
+            shift.convergence.l_max.to_string(),
+            achieved(&shift.convergence),
+        ]
+    };
+    let rows: Vec<_> = evenly(digest.shifts.len(), most_rows).map(row).collect();
+    Grid { header, note: abridged(rows.len(), digest.shifts.len(), "spins", "isco_shift.csv"), rows }
+}
+
+fn coefficients(digest: &Digest, most_rows: usize) -> Grid {
+    let header = vec![
+        ("a", "$a$"),
+        ("F0_r", "$F$^{0}_{$r$}"),
+        ("F1_r", "$F$^{1}_{$r$}"),
+        ("F1_t", "$F$^{1}_{$t$}"),
+        ("F1_phi", "$F$^{1}_{$φ$}"),
+    ];
+    let row = |index: usize| {
+        let shift = &digest.shifts[index];
+        let values = [shift.f0_r, shift.f1_r, shift.f1_t, shift.f1_phi].map(|value| format!("{value:.12}"));
+        [short(shift.a)].into_iter().chain(values).collect()
+    };
+    Grid { header, rows: evenly(digest.shifts.len(), most_rows).map(row).collect(), note: None }
+}
+
+/// Where one orbit's energy and angular momentum go.
+pub fn fluxes(detail: &Detail) -> Grid {
+    let header = ["flux", "infinity", "horizon", "total"].map(|name| (name, name)).to_vec();
+    let parts = [("Edot", detail.fluxes.energy_flux), ("Ldot", detail.fluxes.angular_momentum_flux)];
+    let rows = parts.map(|(name, flux)| {
+        let values = [flux.infinity, flux.horizon, flux.total().value];
+        let values = values.map(|value| format!("{:.22}", Estimate::new(value, flux.error)));
+        [name.to_owned()].into_iter().chain(values).collect()
+    });
+    Grid { header, rows: rows.to_vec(), note: None }
+}
+
+/// The force at no more than `most` of `samples`, which were kept of `asked`.
+pub fn forces(samples: &[ForceSample], most: usize, asked: usize) -> Grid {
+    let header = vec![
+        ("chi/pi", "$χ$/π"),
+        ("part", "part"),
+        ("Phi", "Φ^{R}"),
+        ("F_t", "$F_{t}$"),
+        ("F_r", "$F_{r}$"),
+        ("F_phi", "$F_{φ}$"),
+    ];
+    // Every k-th sample of a uniform grid falls on simple fractions of π.
+    let shown = samples.len().min(most);
+    let mut rows = Vec::new();
+    for sample in (0..shown).map(|index| &samples[index * samples.len() / shown]) {
+        let splits = [sample.field, sample.f_t, sample.f_r, sample.f_phi];
+        let chi = ((sample.chi / Dd::PI).hi * 1e5).round() / 1e5 + 0.0;
+        for (chi, part, values) in [
+            (chi.to_string(), "cons", splits.map(|split| split.conservative)),
+            (String::new(), "diss", splits.map(|split| split.dissipative)),
+        ] {
+            rows.push(
+                [chi, part.to_owned()]
+                    .into_iter()
+                    .chain(values.map(|value| format!("{value:.12}")))
+                    .collect(),
+            );
+        }
+    }
+    Grid { header, rows, note: abridged(shown, asked, "samples", "self_force.csv") }
+}
+
+pub fn stages(run: &RunRecord) -> Grid {
+    let header = ["stage", "computed", "reused", "seconds"].map(|name| (name, name)).to_vec();
+    let rows = run.stages.iter().map(|(name, count)| {
+        vec![
+            (*name).to_owned(),
+            count.computed.to_string(),
+            count.reused.to_string(),
+            format!("{:.3}", count.seconds),
+        ]
+    });
+    Grid { header, rows: rows.collect(), note: None }
+}

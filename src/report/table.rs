@@ -1,0 +1,223 @@
+//! A numeric table in constant memory: rows stream to a CSV file and to columns for `results.h5`.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
+
+use super::estimate::round_up;
+use super::folder::{Publication, Staging};
+use super::{RESULTS, ReportError};
+use crate::accuracy::Precision;
+use crate::numerics::Dd;
+
+/// Rows held in memory before they go to a scratch file.
+const BLOCK_ROWS: usize = 4096;
+/// Bytes of CSV held in memory before they go to the staging folder.
+const CSV_BUFFER: usize = 1 << 18;
+
+/// How a column is rounded and printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A number from the job, printed as it was written.
+    Parameter,
+    /// A result, with every digit of its row's precision.
+    Value,
+    /// An error bound, rounded up to three digits.
+    Error,
+    /// An `f64` at either precision.
+    Double,
+    Integer,
+}
+
+impl Kind {
+    fn has_low_word(self) -> bool {
+        matches!(self, Self::Parameter | Self::Value)
+    }
+}
+
+/// The names and kinds of a table's columns.
+#[derive(Debug)]
+pub struct Schema {
+    /// The HDF5 group, and the stem of the CSV file.
+    pub name: &'static str,
+    /// The columns of both files. With none, there is no CSV file.
+    pub shared: Vec<(&'static str, Kind)>,
+    /// Further columns of the HDF5 file alone.
+    pub hdf5_only: Vec<(&'static str, Kind)>,
+}
+
+impl Schema {
+    pub fn csv_name(&self) -> Option<String> {
+        (!self.shared.is_empty()).then(|| format!("{}.csv", self.name))
+    }
+
+    pub fn header(&self) -> String {
+        self.shared.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",")
+    }
+
+    fn columns(&self) -> impl Iterator<Item = (&'static str, Kind)> + Clone {
+        self.shared.iter().chain(&self.hdf5_only).copied()
+    }
+}
+
+/// One `f64` for each row.
+#[derive(Default)]
+pub struct Words {
+    /// Where each full block is in the scratch file; `None` for a block of zeros.
+    spilled: Vec<Option<u64>>,
+    recent: Vec<f64>,
+}
+
+pub struct Table {
+    pub schema: Schema,
+    rows: usize,
+    any_double_double: bool,
+    /// The high and low words of each column.
+    columns: Vec<[Words; 2]>,
+    scratch: Option<File>,
+    scratch_length: u64,
+    csv: Vec<u8>,
+    csv_file: Option<File>,
+}
+
+impl Table {
+    pub fn new(schema: Schema) -> Self {
+        Self {
+            rows: 0,
+            any_double_double: false,
+            columns: schema.columns().map(|_| Default::default()).collect(),
+            scratch: None,
+            scratch_length: 0,
+            csv: (schema.header() + "\n").into_bytes(),
+            csv_file: None,
+            schema,
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The column of the first of `cells` that is NaN or infinite. The cells are whole rows.
+    pub fn first_not_finite(&self, cells: &[Dd]) -> Option<&'static str> {
+        let index = cells.iter().position(|cell| !cell.is_finite())?;
+        self.schema.columns().nth(index % self.columns.len()).map(|(name, _)| name)
+    }
+
+    /// Appends whole rows.
+    pub fn extend(
+        &mut self,
+        cells: &[Dd],
+        precision: Precision,
+        staging: &Staging,
+    ) -> Result<(), ReportError> {
+        debug_assert_eq!(cells.len() % self.columns.len(), 0);
+        for row in cells.chunks_exact(self.columns.len()) {
+            self.push(row, precision);
+            if self.rows.is_multiple_of(BLOCK_ROWS) {
+                self.spill_columns(staging).map_err(staging.failed(RESULTS))?;
+            }
+            if self.csv.len() > CSV_BUFFER {
+                self.spill_csv(staging)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, row: &[Dd], precision: Precision) {
+        let double_double = precision == Precision::DoubleDouble;
+        self.any_double_double |= double_double;
+        self.rows += 1;
+        let in_csv = self.schema.shared.len();
+        for (index, (_, kind)) in self.schema.columns().enumerate() {
+            let cell = match kind {
+                Kind::Parameter => row[index],
+                Kind::Value if double_double => row[index],
+                Kind::Error => Dd::exact(round_up(row[index].hi, 3)),
+                _ => Dd::exact(row[index].hi),
+            };
+            // Adding zero turns −0 into 0.
+            let (hi, lo) = (cell.hi + 0.0, cell.lo + 0.0);
+            let [high, low] = &mut self.columns[index];
+            high.recent.push(hi);
+            if kind.has_low_word() {
+                low.recent.push(lo);
+            }
+            if index < in_csv {
+                // Writing to a vector cannot fail.
+                let _ = match kind {
+                    Kind::Parameter => write!(self.csv, "{cell}"),
+                    Kind::Value if double_double => write!(self.csv, "{cell:e}"),
+                    Kind::Value | Kind::Double => write!(self.csv, "{hi:e}"),
+                    Kind::Error => write!(self.csv, "{hi:.2e}"),
+                    Kind::Integer => write!(self.csv, "{hi}"),
+                };
+                self.csv.push(if index + 1 == in_csv { b'\n' } else { b',' });
+            }
+        }
+    }
+
+    fn spill_columns(&mut self, staging: &Staging) -> io::Result<()> {
+        let scratch = match &mut self.scratch {
+            Some(file) => file,
+            empty => empty.insert(staging.scratch()?),
+        };
+        for words in self.columns.iter_mut().flatten().filter(|words| !words.recent.is_empty()) {
+            let place = words.recent.iter().any(|word| *word != 0.0).then_some(self.scratch_length);
+            if place.is_some() {
+                scratch.write_all(bytemuck::cast_slice(&words.recent))?;
+                self.scratch_length += size_of_val(&words.recent[..]) as u64;
+            }
+            words.spilled.push(place);
+            words.recent.clear();
+        }
+        Ok(())
+    }
+
+    fn spill_csv(&mut self, staging: &Staging) -> Result<(), ReportError> {
+        let Some(name) = self.schema.csv_name() else { return Ok(()) };
+        let file = match &mut self.csv_file {
+            Some(file) => file,
+            empty => empty.insert(File::create(staging.path(&name)).map_err(staging.failed(&name))?),
+        };
+        file.write_all(&self.csv).map_err(staging.failed(&name))?;
+        self.csv.clear();
+        Ok(())
+    }
+
+    pub fn publish_csv(&mut self, publication: &Publication) -> Result<(), ReportError> {
+        let Some(name) = self.schema.csv_name() else { return Ok(()) };
+        if self.csv_file.is_none() {
+            return publication.put(&name, &self.csv);
+        }
+        self.spill_csv(publication.staging())?;
+        self.csv_file = None;
+        publication.put_staged(&name)
+    }
+
+    /// The HDF5 datasets: each column, and its low words if any row has them.
+    pub fn datasets(&self) -> Vec<(String, &Words)> {
+        let mut datasets = Vec::new();
+        for ((name, kind), [high, low]) in self.schema.columns().zip(&self.columns) {
+            datasets.push((name.to_owned(), high));
+            if self.any_double_double && kind.has_low_word() {
+                datasets.push((format!("{name}_lo"), low));
+            }
+        }
+        datasets
+    }
+
+    /// Writes one of [`Table::datasets`] in the machine's byte order.
+    pub fn copy(&self, words: &Words, out: &mut impl Write) -> io::Result<()> {
+        let mut block = Vec::new();
+        for place in &words.spilled {
+            block.clear();
+            block.resize(BLOCK_ROWS * size_of::<f64>(), 0);
+            if let (Some(place), Some(scratch)) = (place, &self.scratch) {
+                scratch.read_exact_at(&mut block, *place)?;
+            }
+            out.write_all(&block)?;
+        }
+        out.write_all(bytemuck::cast_slice(&words.recent))
+    }
+}

@@ -1,0 +1,64 @@
+//! What the terminal shows at the end of a run.
+
+use std::fmt::Write;
+
+use super::digest::Digest;
+use super::record::analysis_name;
+use super::summary::{self, Grid, counted};
+use super::{CITATION, PROGRAM, RunRecord, VERSION};
+use crate::job::Job;
+
+const MOST_ROWS: usize = 30;
+
+pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
+    let (name, analysis) = (printable(&job.name), analysis_name(&job.goal));
+    let mut out =
+        format!("{name}: {analysis}, with M = q = 1. A bracket bounds the error in the last digit.\n");
+    // Writing to a string cannot fail.
+    for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
+        let _ = writeln!(out, "\n{}", detail.fluxes.orbit);
+        if let Some(force) = &detail.force {
+            let most = if digest.chi_samples <= 8 || digest.details.len() == 1 { 8 } else { 4 };
+            write_grid(&mut out, &summary::forces(&force.samples, most, digest.chi_samples));
+            out.push('\n');
+        }
+        write_grid(&mut out, &summary::fluxes(detail));
+    }
+    for grid in summary::overview(digest, MOST_ROWS).iter().rev().chain([&summary::stages(run)]) {
+        out.push('\n');
+        write_grid(&mut out, grid);
+    }
+    let (verdict, threads) = (summary::verdict(job, digest), counted(run.threads, "thread"));
+    let _ = writeln!(out, "\n{verdict} The run took {:.3} s on {threads}.", run.seconds);
+    let _ = writeln!(out, "Results are in {}: {}", printable(folder), files.join(", "));
+    let _ = writeln!(out, "Please cite {CITATION}, and {PROGRAM} {VERSION}.");
+    out
+}
+
+/// Text with its control characters escaped, so that a terminal does not act on them.
+fn printable(text: &str) -> String {
+    let escaped =
+        |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
+    text.chars().map(escaped).collect()
+}
+
+/// Columns are aligned on their first digit, with minus signs hanging to the left.
+fn write_grid(out: &mut String, grid: &Grid) {
+    let header: Vec<_> = grid.header.iter().map(|(name, _)| (*name).to_owned()).collect();
+    let lines = || [&header].into_iter().chain(&grid.rows);
+    let length = |cell: &str| cell.trim_start_matches('-').chars().count();
+    let widths: Vec<_> = (0..header.len())
+        .map(|column| lines().map(|line| length(&line[column])).max().unwrap_or(0))
+        .collect();
+    for line in lines() {
+        for (cell, &width) in line.iter().zip(&widths) {
+            let (sign, rest) = cell.strip_prefix('-').map_or((' ', &cell[..]), |rest| ('-', rest));
+            let _ = write!(out, " {sign}{rest:width$} ");
+        }
+        out.truncate(out.trim_end_matches(' ').len());
+        out.push('\n');
+    }
+    if let Some(note) = &grid.note {
+        let _ = writeln!(out, "  {note}");
+    }
+}

@@ -1,0 +1,101 @@
+//! What reruns, interruptions and other runs do to the output folder.
+
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+
+use super::*;
+
+#[test]
+fn a_rerun_gives_the_same_bytes_and_leaves_unchanged_files_alone() {
+    let (first, second) = (tempdir().unwrap(), tempdir().unwrap());
+    let goal = forces(&sweep(3), 8);
+    write(first.path(), &goal);
+    let before = contents(first.path());
+    let inode = |name: &str| first.path().join(name).metadata().unwrap().ino();
+    let inodes: Vec<_> = before.keys().map(|name| inode(name)).collect();
+    // HDF5 would record times in whole seconds.
+    std::thread::sleep(std::time::Duration::from_millis(1100));
+    for folder in [&first, &second] {
+        filled(folder.path(), &goal).finish(&made_up::run(5)).unwrap();
+    }
+    let after = contents(second.path());
+    for ((name, bytes), old_inode) in before.iter().zip(inodes) {
+        let describes_the_run = name == RUN_RECORD || name == REPORT;
+        assert_eq!(after[name] != *bytes, describes_the_run, "{name}");
+        assert_eq!(inode(name) != old_inode, describes_the_run, "{name}");
+    }
+}
+
+#[test]
+fn obsolete_outputs_go_and_a_users_files_stay() {
+    let (folder, fresh) = (tempdir().unwrap(), tempdir().unwrap());
+    write(folder.path(), &forces(&sweep(2), 4));
+    fs::copy(folder.path().join("self_force.csv"), folder.path().join("kept.csv")).unwrap();
+    fs::write(folder.path().join("orbits.csv"), "a,p,e\n0,10,0\n").unwrap();
+    for folder in [&folder, &fresh] {
+        write(folder.path(), &spins(&[0.0], IscoMethod::Direct));
+    }
+    let (found, expected) = (contents(folder.path()), contents(fresh.path()));
+    let others: Vec<_> = found.keys().filter(|name| !expected.contains_key(*name)).collect();
+    assert_eq!(others, ["kept.csv", "orbits.csv"]);
+    let mode = |name: &str| folder.path().join(name).metadata().unwrap().permissions().mode();
+    fs::write(folder.path().join("plain"), "").unwrap();
+    assert!(expected.keys().all(|name| mode(name) == mode("plain")));
+}
+
+#[test]
+fn an_unusable_folder_is_refused_at_the_start() {
+    let folder = tempdir().unwrap();
+    let job = made_up::job(Goal::Fluxes { orbits: sweep(1) });
+    let list = folder.path().join("orbits.csv");
+    fs::write(&list, "a,p,e\n0,10,0\n").unwrap();
+    assert!(matches!(Output::begin(folder.path(), &job), Err(ReportError::InTheWay { .. })));
+    assert!(matches!(Output::begin(&list, &job), Err(ReportError::Folder { .. })));
+    assert!(matches!(Output::begin(&list.join("below"), &job), Err(ReportError::Folder { .. })));
+    assert_eq!(contents(folder.path()).len(), 1);
+}
+
+#[test]
+fn an_unfinished_output_leaves_nothing_behind() {
+    let folder = tempdir().unwrap();
+    drop(filled(&folder.path().join("results/job"), &forces(&sweep(1), 600)));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    write(folder.path(), &forces(&sweep(1), 4));
+    let before = contents(folder.path());
+    drop(filled(folder.path(), &forces(&sweep(2), 600)));
+    assert!(contents(folder.path()) == before);
+}
+
+#[test]
+fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
+    let folder = tempdir().unwrap();
+    let live = filled(folder.path(), &forces(&sweep(1), 600));
+    let killed = folder.path().join(".pipeline-staging-killed");
+    fs::create_dir(&killed).unwrap();
+    fs::write(killed.join("alive"), "").unwrap();
+    write(folder.path(), &Goal::Fluxes { orbits: sweep(2) });
+    assert!(!killed.exists());
+    live.finish(&made_up::run(0)).unwrap();
+    assert_eq!(read_csv(&folder.path().join("self_force.csv"))[0].1.len(), 600);
+}
+
+#[test]
+fn concurrent_runs_leave_the_files_of_one() {
+    let goals = [forces(&sweep(2), 4), Goal::Fluxes { orbits: sweep(3) }, spins(&[0.5], IscoMethod::Curves)];
+    let results = |folder: &Path| {
+        let mut files = contents(folder);
+        files.remove(RUN_RECORD).unwrap();
+        files
+    };
+    let alone = goals.each_ref().map(|goal| {
+        let folder = tempdir().unwrap();
+        write(folder.path(), goal);
+        results(folder.path())
+    });
+    let folder = tempdir().unwrap();
+    std::thread::scope(|scope| {
+        for goal in &goals {
+            scope.spawn(|| (0..3).for_each(|_| drop(write(folder.path(), goal))));
+        }
+    });
+    assert!(alone.contains(&results(folder.path())));
+}
