@@ -11,6 +11,8 @@ pub enum StoreError {
     Read { path: PathBuf, source: io::Error },
     #[error("cannot write {}: {reason}", path.display())]
     Write { path: PathBuf, reason: String },
+    #[error("cannot remove {}: {source}", path.display())]
+    Remove { path: PathBuf, source: io::Error },
     #[error("refused the archive {}: {reason}", path.display())]
     RefusedArchive { path: PathBuf, reason: String },
 }

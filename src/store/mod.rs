@@ -2,21 +2,29 @@
 //!
 //! The store knows no physics and never prints. `docs/cache.md` specifies the formats.
 
+mod archive;
 mod cache;
 mod commit;
 mod entry;
 mod entry_file;
 mod error;
+mod gc;
+mod hdf5_file;
 mod hdf5_layout;
 mod key;
 mod names;
 mod notices;
 mod seal;
+mod survey;
 #[cfg(test)]
 mod tests;
 
+pub use archive::{ArchiveWriter, ImportReport, import};
 pub use cache::Store;
 pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;
+pub use gc::{GcPolicy, GcReport, ScopeUsage};
+pub use hdf5_file::{create_group, create_hdf5, write_text_attribute};
 pub use key::{Key, normalize_zero};
 pub use seal::FORMAT_VERSION;
+pub use survey::{Damage, ScopeListing, Verification};

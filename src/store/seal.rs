@@ -13,8 +13,9 @@
 //! Every format version keeps this table, which lets a reader tell a newer file from a damaged one.
 
 use std::fs::{File, Metadata};
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use rustix::fs::{Mode, OFlags};
@@ -76,6 +77,14 @@ pub(super) fn user_block(magic: Magic, version: u32, text: &str, file_length: u6
     block[HEADER_CHECK].copy_from_slice(&check);
     block[DIGEST.end..][..text.len()].copy_from_slice(text.as_bytes());
     block
+}
+
+/// Fills the empty user block of a finished file with a seal that has no text.
+pub(super) fn seal_in_place(mut file: &File, magic: Magic, version: u32) -> io::Result<()> {
+    file.write_all_at(&user_block(magic, version, "", file.metadata()?.len()), 0)?;
+    file.rewind()?;
+    let digest = blake3::Hasher::new().update_reader(file)?.finalize();
+    file.write_all_at(digest.as_bytes(), DIGEST.start as u64)
 }
 
 fn header_check(fields: &[u8], text: &[u8]) -> [u8; 8] {

@@ -1,9 +1,13 @@
 //! Tests of the store, on temporary folders.
 
+mod archive;
+mod cache;
 mod format;
+mod upkeep;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use serde_json::json;
 use tempfile::TempDir;
@@ -47,4 +51,37 @@ fn path_of(store: &Store, entry: &Entry) -> PathBuf {
 /// What the store holds at the address of `entry`.
 fn fetch(store: &Store, entry: &Entry) -> Option<Entry> {
     store.get(&entry.header.address, |found| Some(found.clone()))
+}
+
+/// Everything below `folder` but the folders, sorted, without following links.
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for item in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        if item.file_type().unwrap().is_dir() {
+            files.extend(files_below(&item.path()));
+        } else {
+            files.push(item.path());
+        }
+    }
+    files.sort();
+    files
+}
+
+fn alter(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
+    let mut bytes = fs::read(path).unwrap();
+    change(&mut bytes);
+    fs::write(path, bytes).unwrap();
+}
+
+fn reseal(path: &Path, magic: seal::Magic, version: u32) {
+    let file = fs::File::options().read(true).write(true).open(path).unwrap();
+    seal::seal_in_place(&file, magic, version).unwrap();
+}
+
+fn set_age(path: &Path, hours: u64) {
+    fs::File::open(path).unwrap().set_modified(SystemTime::now() - Duration::from_hours(hours)).unwrap();
+}
+
+fn age_in_hours(path: &Path) -> u64 {
+    fs::metadata(path).unwrap().modified().unwrap().elapsed().unwrap_or_default().as_secs() / 3600
 }

@@ -1,0 +1,30 @@
+//! Archives: many entries in one sealed HDF5 file, beside whatever else the writer adds.
+//!
+//! An entry is the group `/entries/<scope>/<stage>.<family>.<key>`, with one dataset for each array.
+
+mod import;
+mod structure;
+mod writer;
+
+pub use import::{ImportReport, import};
+pub use writer::ArchiveWriter;
+
+use hdf5::types::FixedUnicode;
+
+use super::entry::{Arrays, MAX_MANIFEST_BYTES};
+
+const ENTRIES: &str = "entries";
+const MANIFEST: &str = "manifest";
+const HASH: &str = "blake3";
+
+/// An entry's attributes have a fixed length, which a reader can check before it reads them.
+type Text = FixedUnicode<MAX_MANIFEST_BYTES>;
+
+fn entry_hash(manifest: &[u8], arrays: &Arrays) -> String {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(manifest);
+    for array in &arrays.0 {
+        hasher.update(array.data.bytes());
+    }
+    hasher.finalize().to_string()
+}

@@ -1,0 +1,171 @@
+//! Trims a cache by whole scopes, least recently used first.
+//!
+//! It needs no lock: a reader keeps a file that it has opened, a missing entry is computed again,
+//! and a writer makes its folder again.
+
+use std::collections::HashSet;
+use std::fs;
+use std::io::Read;
+use std::time::{Duration, SystemTime};
+
+use super::cache::{Store, is_absent};
+use super::error::StoreError;
+use super::key::Key;
+use super::names::{self, Role};
+use super::seal::{ENTRY_MAGIC, Magic, Opened};
+use super::survey::{Found, last_use};
+
+/// A live temporary file is seconds old. The margin covers stalled servers and skewed clocks.
+const STALE_AFTER: Duration = Duration::from_secs(3600);
+
+/// The default removes only set-aside files and stale temporaries.
+#[derive(Clone, Debug, Default)]
+pub struct GcPolicy {
+    /// Remove scopes until the entries take at most this much.
+    pub max_bytes: Option<u64>,
+    /// Remove scopes that have not been used for longer than this.
+    pub max_age: Option<Duration>,
+    /// Never remove these scopes. With neither limit given, remove all others.
+    pub keep: Option<HashSet<Key>>,
+    /// Report the same, and change nothing.
+    pub dry_run: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct GcReport {
+    /// Least recently used first.
+    pub removed: Vec<ScopeUsage>,
+    /// Set-aside files and stale temporaries that were removed.
+    pub debris_files: u64,
+    pub debris_bytes: u64,
+    pub kept_scopes: u64,
+    pub kept_bytes: u64,
+    /// Folders that could not be read or trimmed.
+    pub failures: Vec<StoreError>,
+}
+
+/// The entries of one scope.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ScopeUsage {
+    pub scope: Key,
+    pub files: u64,
+    pub bytes: u64,
+    pub last_use: SystemTime,
+}
+
+impl ScopeUsage {
+    fn of(scope: Key, entries: &[Found]) -> Option<ScopeUsage> {
+        let bytes = entries.iter().map(|file| file.bytes).sum();
+        Some(ScopeUsage { scope, files: entries.len() as u64, bytes, last_use: last_use(entries)? })
+    }
+}
+
+impl GcPolicy {
+    fn removes(&self, usage: &ScopeUsage, cache_bytes: u64) -> bool {
+        match (&self.keep, self.max_bytes, self.max_age) {
+            (Some(keep), _, _) if keep.contains(&usage.scope) => false,
+            (keep, None, None) => keep.is_some(),
+            (_, max_bytes, max_age) => {
+                max_bytes.is_some_and(|limit| cache_bytes > limit)
+                    || max_age.is_some_and(|limit| age(usage.last_use) > limit)
+            }
+        }
+    }
+}
+
+impl Store {
+    pub fn gc(&self, policy: &GcPolicy) -> Result<GcReport, StoreError> {
+        let mut report = GcReport::default();
+        let mut usages = Vec::new();
+        for scope in self.scopes()? {
+            match self.removable(&scope) {
+                Ok(Removable { entries, debris }) => {
+                    usages.extend(ScopeUsage::of(scope, &entries));
+                    match self.remove(&scope, &debris, policy) {
+                        Ok(()) => {
+                            report.debris_files += debris.len() as u64;
+                            report.debris_bytes += debris.iter().map(|file| file.bytes).sum::<u64>();
+                        }
+                        Err(error) => report.failures.push(error),
+                    }
+                }
+                Err(error) => report.failures.push(error),
+            }
+        }
+
+        usages.sort_by_key(|usage| usage.last_use);
+        report.kept_scopes = usages.len() as u64;
+        report.kept_bytes = usages.iter().map(|usage| usage.bytes).sum();
+        for usage in usages {
+            if !policy.removes(&usage, report.kept_bytes) {
+                continue;
+            }
+            match self.remove_unless_used(&usage, policy) {
+                Ok(true) => {
+                    report.kept_scopes -= 1;
+                    report.kept_bytes -= usage.bytes;
+                    report.removed.push(usage);
+                }
+                Ok(false) => {}
+                Err(error) => report.failures.push(error),
+            }
+        }
+        Ok(report)
+    }
+
+    /// Spares a scope that a job has used since `usage` was taken. Returns whether it was removed.
+    fn remove_unless_used(&self, usage: &ScopeUsage, policy: &GcPolicy) -> Result<bool, StoreError> {
+        let entries = self.removable(&usage.scope)?.entries;
+        if last_use(&entries) > Some(usage.last_use) {
+            return Ok(false);
+        }
+        self.remove(&usage.scope, &entries, policy).map(|()| true)
+    }
+
+    fn removable(&self, scope: &Key) -> Result<Removable, StoreError> {
+        let mut removable = Removable::default();
+        for file in self.scan(scope)?.into_iter().filter(|file| file.is_regular) {
+            match file.role {
+                Role::Entry if has_seal(&file) => removable.entries.push(file),
+                Role::SetAside => removable.debris.push(file),
+                Role::Temporary if age(file.modified) > STALE_AFTER => removable.debris.push(file),
+                Role::Entry | Role::Temporary => {}
+            }
+        }
+        Ok(removable)
+    }
+
+    /// Removes `files`, then the scope's folder if nothing is left in it.
+    fn remove(&self, scope: &Key, files: &[Found], policy: &GcPolicy) -> Result<(), StoreError> {
+        if policy.dry_run {
+            return Ok(());
+        }
+        for Found { path, .. } in files {
+            if let Err(source) = fs::remove_file(path)
+                && !is_absent(&source)
+            {
+                return Err(StoreError::Remove { path: path.clone(), source });
+            }
+        }
+        let _ = fs::remove_dir(names::scope_folder(&self.root, scope));
+        Ok(())
+    }
+}
+
+/// The files of a scope that are certainly the cache's, and that no live run is writing.
+#[derive(Default)]
+struct Removable {
+    entries: Vec<Found>,
+    debris: Vec<Found>,
+}
+
+fn has_seal(file: &Found) -> bool {
+    let mut magic = Magic::default();
+    Opened::new(&file.path).and_then(|mut opened| opened.file.read_exact(&mut magic)).is_ok()
+        && magic == ENTRY_MAGIC
+}
+
+/// Zero for a time that another host's clock put in the future.
+fn age(time: SystemTime) -> Duration {
+    time.elapsed().unwrap_or_default()
+}

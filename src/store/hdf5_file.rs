@@ -1,0 +1,41 @@
+//! The settings shared by the files that libhdf5 writes: archives and results.
+
+use std::path::Path;
+
+use hdf5::file::{FileAccessBuilder, FileBuilder};
+use hdf5::types::VarLenUnicode;
+use hdf5::{File, Group, Location};
+
+/// Creates or truncates a file, with no file locking and no timestamps.
+///
+/// End with [`File::close`] after dropping every handle into it: a plain drop hides a failed write.
+pub fn create_hdf5(path: &Path) -> hdf5::Result<File> {
+    options().create(path)
+}
+
+/// Creates a group with no timestamps. Datasets have none by default.
+pub fn create_group(parent: &Group, name: &str) -> hdf5::Result<Group> {
+    parent.create_group_builder().obj_track_times(false).create(name)
+}
+
+/// Adds a UTF-8 attribute, which h5py reads as `str`. HDF5 text cannot hold NUL, which becomes U+FFFD.
+pub fn write_text_attribute(object: &Location, name: &str, text: &str) -> hdf5::Result<()> {
+    let text: VarLenUnicode = text.replace('\0', "\u{fffd}").parse().map_err(|error| format!("{error}"))?;
+    object.new_attr::<VarLenUnicode>().create(name)?.write_scalar(&text)
+}
+
+pub(super) fn options() -> FileBuilder {
+    let mut builder = File::with_options();
+    // With a sieve buffer a small dataset is written when its handle drops, where an error is lost.
+    builder.access_plist().libver_v18().sieve_buf_size(0).file_locking(false);
+    builder.create_plist().obj_track_times(false);
+    builder
+}
+
+/// Stands in for the builder's own method, which libhdf5 before 1.10.7 lacks.
+#[allow(dead_code)]
+trait FileLockingFallback {
+    fn file_locking(&mut self, _enabled: bool) {}
+}
+
+impl FileLockingFallback for FileAccessBuilder {}

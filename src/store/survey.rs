@@ -1,0 +1,155 @@
+//! Looks through a whole cache, one scope at a time: what it holds, and whether that is intact.
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+use std::{fs, io};
+
+use rayon::prelude::*;
+
+use super::cache::{Store, is_absent};
+use super::entry::{Address, Header};
+use super::entry_file;
+use super::error::StoreError;
+use super::key::Key;
+use super::names::{self, Role};
+use super::seal::{Fault, Opened};
+
+#[derive(Clone, Debug)]
+pub struct ScopeListing {
+    pub scope: Key,
+    pub headers: Vec<Header>,
+    /// Of all the cache's files in the scope, temporary and set-aside ones included; likewise `files`.
+    pub bytes: u64,
+    pub files: u64,
+    /// The latest of its entries', since a warm run reads only the top one.
+    pub last_use: SystemTime,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Verification {
+    pub intact_files: u64,
+    pub intact_bytes: u64,
+    /// Files of a newer format, which this program cannot judge.
+    pub newer_files: u64,
+    /// Files that are damaged or cannot be read, in the order of their paths.
+    pub damaged: Vec<Damage>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Damage {
+    pub path: PathBuf,
+    pub reason: String,
+    pub set_aside: bool,
+}
+
+/// Something in a scope's folder with a name that the cache gives.
+pub(super) struct Found {
+    pub path: PathBuf,
+    pub address: Address,
+    pub role: Role,
+    /// Not a symbolic link or a folder.
+    pub is_regular: bool,
+    pub bytes: u64,
+    pub modified: SystemTime,
+}
+
+impl Store {
+    /// The scopes that have entries, in the order of their keys. An unreadable folder gives a notice.
+    pub fn list(&self) -> Result<impl Iterator<Item = ScopeListing>, StoreError> {
+        Ok(self.scopes()?.into_iter().filter_map(|scope| {
+            let found = self.scan(&scope).map_err(|error| self.notices.push(error.to_string())).ok()?;
+            Some(ScopeListing {
+                scope,
+                last_use: last_use(&found)?,
+                headers: self.headers(&scope),
+                bytes: found.iter().map(|file| file.bytes).sum(),
+                files: found.len() as u64,
+            })
+        }))
+    }
+
+    /// Checks every byte of every entry, which does not count as a use.
+    pub fn verify(&self, set_aside: bool) -> Result<Verification, StoreError> {
+        let mut report = Verification::default();
+        for scope in self.scopes()? {
+            let mut entries = self.scan(&scope).unwrap_or_else(|error| {
+                let path = names::scope_folder(&self.root, &scope);
+                report.damaged.push(Damage { path, reason: error.to_string(), set_aside: false });
+                Vec::new()
+            });
+            entries.retain(|file| file.role == Role::Entry);
+            let outcomes: Vec<_> = entries.par_iter().map(|file| self.verify_file(file, set_aside)).collect();
+            for (file, (outcome, set_aside)) in entries.into_iter().zip(outcomes) {
+                match outcome {
+                    Ok(()) => {
+                        report.intact_files += 1;
+                        report.intact_bytes += file.bytes;
+                    }
+                    Err(Fault::Newer(_)) => report.newer_files += 1,
+                    Err(Fault::Io(error)) if is_absent(&error) => {}
+                    Err(fault) => {
+                        report.damaged.push(Damage { path: file.path, reason: fault.to_string(), set_aside })
+                    }
+                }
+            }
+        }
+        Ok(report)
+    }
+
+    /// The outcome, and whether the file was set aside.
+    fn verify_file(&self, file: &Found, set_aside: bool) -> (Result<(), Fault>, bool) {
+        let opened = match Opened::new(&file.path) {
+            Ok(opened) => opened,
+            Err(error) => return (Err(Fault::Io(error)), false),
+        };
+        let outcome = entry_file::verify(&opened, &file.address);
+        let moved =
+            set_aside && matches!(outcome, Err(Fault::Damaged(_))) && self.set_aside(&file.address, &opened);
+        (outcome, moved)
+    }
+
+    /// The sorted keys of the real folders, not links, that are named like a scope.
+    pub(super) fn scopes(&self) -> Result<Vec<Key>, StoreError> {
+        self.flush();
+        let mut scopes = read_folder(self.root.clone(), |item| {
+            let scope = item.file_name().to_str().and_then(|name| name.parse().ok());
+            Ok(if item.file_type()?.is_dir() { scope } else { None })
+        })?;
+        scopes.sort();
+        Ok(scopes)
+    }
+
+    /// Sorted by path.
+    pub(super) fn scan(&self, scope: &Key) -> Result<Vec<Found>, StoreError> {
+        let mut found = read_folder(names::scope_folder(&self.root, scope), |item| {
+            let Some((address, role)) = names::parse(scope, &item.file_name()) else { return Ok(None) };
+            let metadata = item.metadata()?;
+            let (is_regular, bytes, modified) = (metadata.is_file(), metadata.len(), metadata.modified()?);
+            Ok(Some(Found { path: item.path(), address, role, is_regular, bytes, modified }))
+        })?;
+        found.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(found)
+    }
+}
+
+/// `None` if there is no entry among `files`.
+pub(super) fn last_use(files: &[Found]) -> Option<SystemTime> {
+    files.iter().filter(|file| file.role == Role::Entry).map(|file| file.modified).max()
+}
+
+/// What `select` makes of a folder's items. Other processes may remove them, or the folder, at any time.
+fn read_folder<T>(
+    path: PathBuf,
+    select: impl Fn(fs::DirEntry) -> io::Result<Option<T>>,
+) -> Result<Vec<T>, StoreError> {
+    let selected = fs::read_dir(&path).and_then(|items| {
+        items
+            .filter_map(|item| item.and_then(&select).transpose())
+            .filter(|outcome| !outcome.as_ref().is_err_and(is_absent))
+            .collect()
+    });
+    match selected {
+        Err(error) if is_absent(&error) => Ok(Vec::new()),
+        outcome => outcome.map_err(|source| StoreError::Read { path, source }),
+    }
+}
