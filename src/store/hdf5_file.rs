@@ -1,10 +1,13 @@
 //! The settings shared by the files that libhdf5 writes: archives and results.
 
+use std::io;
 use std::path::Path;
 
 use hdf5::file::{FileAccessBuilder, FileBuilder};
 use hdf5::types::VarLenUnicode;
 use hdf5::{File, Group, Location};
+
+use super::error::StoreError;
 
 /// Creates or truncates a file, with no file locking and no timestamps.
 ///
@@ -22,6 +25,20 @@ pub fn create_group(parent: &Group, name: &str) -> hdf5::Result<Group> {
 pub fn write_text_attribute(object: &Location, name: &str, text: &str) -> hdf5::Result<()> {
     let text: VarLenUnicode = text.replace('\0', "\u{fffd}").parse().map_err(|error| format!("{error}"))?;
     object.new_attr::<VarLenUnicode>().create(name)?.write_scalar(&text)
+}
+
+/// A failed write to `path` in a user's words: libhdf5 buries the cause among descriptors and addresses.
+pub fn hdf5_write_error(path: &Path, error: &hdf5::Error) -> StoreError {
+    let text = error.to_string();
+    let errno = text.split_once("errno = ").and_then(|(_, rest)| rest.split(',').next()?.parse().ok());
+    let reason = match errno {
+        Some(errno) => io::Error::from_raw_os_error(errno).to_string(),
+        None if text == "unknown library error" => {
+            "libhdf5 gave no cause; check that the disk has room".into()
+        }
+        None => text,
+    };
+    StoreError::Write { path: path.to_owned(), reason }
 }
 
 pub(super) fn options() -> FileBuilder {

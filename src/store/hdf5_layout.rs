@@ -1,6 +1,6 @@
 //! The HDF5 metadata of a cache file: a root group with attributes and contiguous datasets.
 //!
-//! libhdf5 would lay out each file under its global lock, at several times the cost of the rest of a write.
+//! libhdf5 would lay out each file under its global lock, which costs as much as all the rest of a write.
 //! This subset of the HDF5 File Format Specification (superblock and object headers of version 2, which
 //! libhdf5 has read since 1.8) needs neither. The tests read it back with libhdf5.
 

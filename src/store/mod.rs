@@ -24,7 +24,7 @@ pub use cache::Store;
 pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;
 pub use gc::{GcPolicy, GcReport, ScopeUsage};
-pub use hdf5_file::{create_group, create_hdf5, write_text_attribute};
+pub use hdf5_file::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 pub use key::{Key, normalize_zero};
 pub use seal::FORMAT_VERSION;
 pub use survey::{Damage, ScopeListing, Verification};

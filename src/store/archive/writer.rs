@@ -1,9 +1,8 @@
 //! Writes an archive under a temporary name, then seals it and renames it into place.
 
-use std::error::Error;
 use std::fmt::Display;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use hdf5::file::FileCloseDegree;
 use hdf5::types::TypeDescriptor;
@@ -13,7 +12,7 @@ use tempfile::NamedTempFile;
 use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
 use crate::store::entry::{Array, Data, Entry, Manifest};
 use crate::store::error::StoreError;
-use crate::store::hdf5_file::{self, create_group};
+use crate::store::hdf5_file::{self, create_group, hdf5_write_error};
 use crate::store::names;
 use crate::store::seal::{self, ARCHIVE_MAGIC, FORMAT_VERSION};
 
@@ -32,7 +31,7 @@ impl ArchiveWriter {
             return Err(write_error(path, "it exists, and is not a regular file"));
         }
         let temporary = names::create_temporary(path).map_err(|error| write_error(path, error))?;
-        let file = start(temporary.path()).map_err(|error| write_error(path, error))?;
+        let file = start(temporary.path()).map_err(|error| hdf5_write_error(path, &error))?;
         Ok(ArchiveWriter { file, temporary, path: path.to_owned() })
     }
 
@@ -43,12 +42,16 @@ impl ArchiveWriter {
 
     /// Does nothing if the archive has this entry's address already.
     pub fn add_entry(&self, entry: &Entry) -> Result<(), StoreError> {
-        write_entry(&self.file, entry).map_err(|error| write_error(&self.path, error))
+        write_entry(&self.file, entry).map_err(|error| hdf5_write_error(&self.path, &error))
     }
 
     pub fn finish(self) -> Result<(), StoreError> {
         let ArchiveWriter { file, temporary, path } = self;
-        seal_and_rename(file, temporary, &path).map_err(|error| write_error(&path, error))
+        if file.refcount() != 1 {
+            return Err(write_error(&path, "a handle to it is still open"));
+        }
+        file.close().map_err(|error| hdf5_write_error(&path, &error))?;
+        seal_and_rename(temporary, &path).map_err(|error| write_error(&path, error))
     }
 }
 
@@ -93,19 +96,15 @@ fn write_fixed_text(group: &Group, name: &str, text: &str) -> hdf5::Result<()> {
     let value: Text = text.parse().map_err(|error| format!("{error}"))?;
     group
         .new_attr_builder()
-        .empty_as(&TypeDescriptor::FixedUnicode(text.len()))
+        .empty_as(TypeDescriptor::FixedUnicode(text.len()))
         .create(name)?
         .write_scalar(&value)
 }
 
-fn seal_and_rename(file: hdf5::File, temporary: NamedTempFile, path: &Path) -> Result<(), Box<dyn Error>> {
-    if file.refcount() != 1 {
-        return Err("a handle to it is still open".into());
-    }
-    file.close()?;
+fn seal_and_rename(temporary: NamedTempFile, path: &Path) -> io::Result<()> {
     seal::seal_in_place(temporary.as_file(), ARCHIVE_MAGIC, FORMAT_VERSION)?;
     temporary.as_file().sync_all()?;
-    temporary.persist(path).map_err(|failure| failure.error)?;
+    temporary.persist(path)?;
     // Makes the new name durable, where the file system can sync a folder.
     let _ = fs::File::open(names::folder_of(path)).and_then(|folder| folder.sync_all());
     Ok(())

@@ -48,7 +48,7 @@ fn assert_refused_resealed(reason: &str, change: impl FnOnce(&Group) -> hdf5::Re
 fn replace_in_manifest(group: &Group, from: &str, to: &str) -> hdf5::Result<()> {
     let text = group.attr("manifest")?.read_scalar::<FixedUnicode<2000>>()?.replace(from, to);
     group.delete_attr("manifest")?;
-    let attribute = group.new_attr_builder().empty_as(&TypeDescriptor::FixedUnicode(text.len()));
+    let attribute = group.new_attr_builder().empty_as(TypeDescriptor::FixedUnicode(text.len()));
     attribute.create("manifest")?.write_scalar(&text.parse::<FixedUnicode<2000>>().unwrap())
 }
 

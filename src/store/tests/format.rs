@@ -16,6 +16,7 @@ fn key_is_blake3_of_the_documented_bytes() {
         &[0xab; 32],
     ];
     assert_eq!(derived.to_string(), blake3::hash(&parts.concat()).to_string());
+    assert_eq!(derived.to_string(), "54f33f07495543b102ac09ccecddfb1b15a7121dd676044d7729bd4475026a95");
 }
 
 #[test]
@@ -55,4 +56,31 @@ fn libhdf5_reads_a_cache_file() {
     }
     assert!(file.dataset("n").unwrap().dtype().unwrap().is::<i32>());
     assert_eq!(file.dataset("n").unwrap().read_raw::<i32>().unwrap(), [i32::MIN, 0, 7]);
+}
+
+#[test]
+fn the_bytes_of_format_1_are_pinned() {
+    let (_folder, store) = store_with(&[sample(1, 2)]);
+    let hash = blake3::hash(&fs::read(path_of(&store, &sample(1, 2))).unwrap());
+    assert_eq!(hash.to_string(), "37d9017a4ddd4ac693dc6f0e4f2f5c28232101be30b1af43b290496f59e9336f");
+}
+
+#[test]
+fn libhdf5_accepts_the_checksums_of_headers_of_any_length() {
+    // lookup3 takes 12 bytes at a time, and the seal's length sets the size of the user block.
+    for length in (0..12).chain([1000, 30_000]) {
+        let mut entry = sample(1, 1);
+        entry.header.inputs = json!("x".repeat(length));
+        let (_folder, store) = store_with(std::slice::from_ref(&entry));
+        let file = hdf5::File::open(path_of(&store, &entry)).unwrap();
+        assert_eq!(file.dataset("scalar").unwrap().read_scalar::<f64>().unwrap(), 2.5);
+    }
+}
+
+#[test]
+fn a_failed_hdf5_write_gives_the_systems_reason() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("missing/results.h5");
+    let message = hdf5_write_error(&path, &create_hdf5(&path).unwrap_err()).to_string();
+    assert!(message.ends_with("results.h5: No such file or directory (os error 2)"), "{message}");
 }

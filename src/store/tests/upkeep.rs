@@ -50,7 +50,8 @@ fn verify_names_each_damaged_file() {
 #[test]
 fn gc_follows_its_policy_and_a_dry_run_foretells_it() {
     let scope_bytes = aged_store().1.list().unwrap().next().unwrap().bytes;
-    let cases: [(Option<u64>, Option<u64>, Option<u32>, &[u32]); 7] = [
+    // Most bytes, most hours, the scope to keep; then the scopes removed, in order.
+    let cases: [(_, _, _, &[u32]); 7] = [
         (None, None, None, &[]),
         (Some(3 * scope_bytes), None, None, &[]),
         (Some(2 * scope_bytes - 1), None, None, &[3, 2]),
