@@ -8,7 +8,7 @@ use crate::results::{Convergence, Fluxes, IscoShift, SelfForce};
 /// A job with more orbits than this is a sweep, of which only the first orbit is shown in full.
 const MOST_DETAILED: usize = 8;
 /// The χ samples kept of an orbit that is shown in full.
-const MOST_SAMPLES: usize = 16;
+pub const MOST_SAMPLES: usize = 8;
 /// The spins whose l-modes share one figure.
 const MOST_MODE_SPINS: usize = 5;
 

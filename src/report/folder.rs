@@ -154,6 +154,11 @@ impl Publication<'_> {
         })
     }
 
+    /// Adds a file that the folder already has.
+    pub fn keep(&self, name: &str) -> Result<(), ReportError> {
+        self.add(name, |_, _| Ok(None))
+    }
+
     /// `stage` returns the file to publish, or `None` if the target needs no change.
     fn add(
         &self,
@@ -190,6 +195,9 @@ impl Publication<'_> {
         if changed.iter().any(|name| name.starts_with(PLOTS)) {
             fs::create_dir_all(target(PLOTS)).map_err(staging.failed(PLOTS))?;
         }
+        // An open file is freed when it closes, not when it is replaced, which keeps the renames brief.
+        let replaced = changed.iter().chain(obsolete.iter().copied()).map(|name| target(name));
+        let _held: Vec<_> = replaced.filter(|path| path.is_file()).map(File::open).collect();
         let results_change = changed.iter().any(|name| name != RUN_RECORD && name != REPORT);
         if (results_change || !obsolete.is_empty()) && changed.iter().any(|name| name == RUN_RECORD) {
             remove(&target(RUN_RECORD)).map_err(staging.failed(RUN_RECORD))?;

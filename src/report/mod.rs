@@ -3,7 +3,11 @@
 mod columns;
 mod digest;
 mod estimate;
+mod figures;
 mod folder;
+mod html;
+mod markup;
+mod plot;
 mod record;
 mod results_h5;
 mod summary;
@@ -16,17 +20,19 @@ mod made_up;
 mod tests;
 
 use std::fmt::Display;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io, panic, thread};
 
 use self::digest::Digest;
 use self::folder::Staging;
+use self::plot::Drawing;
 use self::table::Table;
 use crate::accuracy::Precision;
 use crate::engine::StageCount;
 use crate::job::Job;
 use crate::numerics::Dd;
 use crate::results::{Fluxes, IscoShift, SelfForce};
+use crate::store::StoreError;
 
 const FORMAT_VERSION: u32 = 1;
 const PROGRAM: &str = env!("CARGO_PKG_NAME");
@@ -52,6 +58,10 @@ pub enum ReportError {
     InTheWay { path: PathBuf },
     #[error("cannot write {}: {source}", .path.display())]
     Write { path: PathBuf, source: io::Error },
+    #[error("no results were written to {}, since an earlier write there failed", .path.display())]
+    Incomplete { path: PathBuf },
+    #[error(transparent)]
+    Hdf5(#[from] StoreError),
     /// Nothing of the result was kept, and the [`Output`] can go on to the next.
     #[error("{column} of {subject} is not a finite number")]
     NotFinite { subject: String, column: &'static str },
@@ -87,6 +97,8 @@ pub struct Finished {
 pub struct Output {
     job: Job,
     digest: Digest,
+    /// Whether a write of rows failed, after which the tables must not be published.
+    has_gaps: bool,
     // The tables drop first, since they hold open files in the staging folder.
     tables: Vec<Table>,
     staging: Staging,
@@ -97,7 +109,8 @@ impl Output {
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let tables = columns::schemas(&job.goal).into_iter().map(Table::new).collect();
-        let output = Self { job: job.clone(), digest: Digest::new(&job.goal), tables, staging };
+        let output =
+            Self { job: job.clone(), digest: Digest::new(&job.goal), has_gaps: false, tables, staging };
         output.check_nothing_is_in_the_way()?;
         Ok(output)
     }
@@ -151,23 +164,31 @@ impl Output {
         {
             return Err(ReportError::NotFinite { subject: subject.to_string(), column });
         }
-        self.tables
-            .iter_mut()
-            .zip(cells)
-            .try_for_each(|(table, cells)| table.extend(&cells.1, precision, &self.staging))
+        let mut tables = self.tables.iter_mut().zip(cells);
+        let written = tables.try_for_each(|(table, cells)| table.extend(&cells.1, precision, &self.staging));
+        self.has_gaps |= written.is_err();
+        written
     }
 
     /// Writes the remaining files and moves them all into the output folder.
     pub fn finish(mut self, run: &RunRecord) -> Result<Finished, ReportError> {
+        if self.has_gaps {
+            return Err(ReportError::Incomplete { path: self.staging.folder().to_owned() });
+        }
         let folder = self.staging.folder().to_string_lossy();
         let shortfalls = record::shortfalls(&self.digest, &self.job.accuracy);
         let json = record::json(&self.job, &self.digest, run, &shortfalls, &folder);
         let publication = self.staging.publication();
         publication.put(RUN_RECORD, json.as_bytes())?;
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
-        results_h5::write(&self.staging.path(RESULTS), &self.job, &self.tables)
-            .map_err(self.staging.failed(RESULTS))?;
-        publication.put_staged(RESULTS)?;
+        let data = || results_h5::publish(&publication, &self.job, &self.tables);
+        thread::scope(|scope| {
+            let beside = thread::Builder::new().spawn_scoped(scope, data);
+            let report = html::publish(&publication, &self.job, &self.digest, run, &shortfalls);
+            let joined =
+                beside.map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+            joined.unwrap_or_else(|_| data()).and(report)
+        })?;
         let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
         publication.commit(&self.earlier_files())?;
         Ok(Finished { json, text, shortfalls })
@@ -175,14 +196,18 @@ impl Output {
 
     fn file_names(&self) -> Vec<String> {
         let tables = self.tables.iter().filter_map(|table| table.schema.csv_name());
-        tables.chain([RESULTS, RUN_RECORD].map(str::to_owned)).collect()
+        tables.chain([RESULTS, RUN_RECORD, REPORT, PLOTS].map(str::to_owned)).collect()
     }
 
     /// The tables and plots in the folder that this program wrote, known by how they open.
     fn earlier_files(&self) -> Vec<String> {
         let folder = self.staging.folder();
-        let ours =
-            columns::csv_signatures().filter(|(name, start)| folder::starts_with(&folder.join(name), start));
+        let plots = fs::read_dir(folder.join(PLOTS)).into_iter().flatten().flatten().filter_map(|entry| {
+            let name = entry.file_name().into_string().ok()?;
+            Some((format!("{PLOTS}{name}"), Drawing::signature(name.strip_suffix(".svg")?)))
+        });
+        let candidates = columns::csv_signatures().chain(plots);
+        let ours = candidates.filter(|(name, start)| folder::starts_with(&folder.join(name), start));
         ours.map(|(name, _)| name).collect()
     }
 

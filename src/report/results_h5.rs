@@ -2,46 +2,29 @@
 //!
 //! libhdf5 only lays the file out. The numbers are then copied into the contiguous datasets with plain
 //! writes, which need constant memory, hold no global lock and fail cleanly on a full disk.
+//!
+//! Starting libhdf5 would take much of a warm rerun's time. So the file ends with a seal, which HDF5
+//! readers ignore: a hash of what it was built from and of its bytes. A matching seal keeps the file.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
+use blake3::{Hash, Hasher, OUT_LEN};
 use hdf5::dataset::{AllocTime, FillTime};
-use hdf5::types::VarLenUnicode;
 
+use super::folder::Publication;
 use super::record::analysis_name;
 use super::table::{Table, Words};
-use super::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, UNITS, VERSION};
+use super::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, ReportError, UNITS, VERSION};
 use crate::job::Job;
+use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
-pub fn write(path: &Path, job: &Job, tables: &[Table]) -> io::Result<()> {
-    let places = lay_out(path, job, tables).map_err(|error| system_error(&error))?;
-    let mut file = File::options().write(true).open(path)?;
-    for (table, words, offset) in places {
-        file.seek(SeekFrom::Start(offset))?;
-        table.copy(words, &mut file)?;
-    }
-    Ok(())
-}
-
-/// Creates every object, and returns where the data of each dataset belongs.
-fn lay_out<'a>(
-    path: &Path,
-    job: &Job,
-    tables: &'a [Table],
-) -> hdf5::Result<Vec<(&'a Table, &'a Words, u64)>> {
-    // A failed close leaves libhdf5 1.10 with a dangling handle, so the file is closed only once flushed.
-    let file = ManuallyDrop::new(
-        hdf5::File::with_options()
-            .with_fapl(|access| access.libver_v18().file_locking(false))
-            .with_fcpl(|creation| creation.obj_track_times(false))
-            .create(path)?,
-    );
-    file.new_attr::<u32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
-    file.new_attr::<f64>().create("tolerance")?.write_scalar(&job.accuracy.tolerance)?;
-    for (name, text) in [
+pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
+    let staging = publication.staging();
+    let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
+    let texts = [
         ("program", PROGRAM),
         ("version", VERSION),
         ("analysis", analysis_name(&job.goal)),
@@ -51,32 +34,90 @@ fn lay_out<'a>(
         ("units", UNITS),
         ("conventions", CONVENTIONS),
         ("cite", CITATION),
-    ] {
-        // HDF5 text ends at a NUL.
-        let text: VarLenUnicode = text.replace('\0', "\u{fffd}").parse().map_err(|_| "text holds a NUL")?;
-        file.new_attr::<VarLenUnicode>().create(name)?.write_scalar(&text)?;
+    ];
+    let content = Content { tolerance: job.accuracy.tolerance, texts: &texts, tables };
+    let hash = content.hash().map_err(staging.failed(RESULTS))?;
+    if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) {
+        return publication.keep(RESULTS);
     }
-    let mut places = Vec::new();
-    for table in tables {
-        let group = file.create_group_builder().obj_track_times(false).create(table.schema.name)?;
-        let builder = group.new_dataset::<f64>().no_chunk().obj_track_times(false);
-        let builder =
-            builder.alloc_time(Some(AllocTime::Early)).fill_time(FillTime::Never).shape(table.rows());
-        for (name, words) in table.datasets() {
-            let dataset = builder.create(name.as_str())?;
-            if table.rows() > 0 {
-                places.push((table, words, dataset.offset().ok_or("a dataset was given no storage")?));
-            }
-        }
-    }
-    file.flush()?;
-    ManuallyDrop::into_inner(file).close()?;
-    Ok(places)
+    let places = content.lay_out(&staged).map_err(|error| hdf5_write_error(&target, &error))?;
+    fill(&staged, &places, &hash).map_err(staging.failed(RESULTS))?;
+    publication.put_staged(RESULTS)
 }
 
-/// The operating system's error, if libhdf5's long message quotes one.
-fn system_error(error: &hdf5::Error) -> io::Error {
-    let text = error.to_string();
-    let number = text.split_once("errno = ").and_then(|(_, rest)| rest.split(',').next()?.parse().ok());
-    number.map_or_else(|| io::Error::other(text), io::Error::from_raw_os_error)
+/// Everything that the file holds.
+struct Content<'a> {
+    tolerance: f64,
+    texts: &'a [(&'a str, &'a str)],
+    tables: &'a [Table],
+}
+
+/// A dataset's numbers, and their offset in the file.
+type Place<'a> = (&'a Table, &'a Words, u64);
+
+impl Content<'_> {
+    fn hash(&self) -> io::Result<Hash> {
+        let mut hasher = Hasher::new();
+        write!(hasher, "{FORMAT_VERSION} {:e}", self.tolerance)?;
+        for (name, text) in self.texts {
+            write!(hasher, " {name} {} {text}", text.len())?;
+        }
+        for table in self.tables {
+            for (name, words) in table.datasets() {
+                write!(hasher, " {}/{name} {} ", table.schema.name, table.rows())?;
+                table.copy(words, &mut hasher)?;
+            }
+        }
+        Ok(hasher.finalize())
+    }
+
+    /// Creates every object, but writes no dataset.
+    fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<Place<'_>>> {
+        // A failed close leaves libhdf5 1.10 with a dangling handle, so the file is closed only once flushed.
+        let file = ManuallyDrop::new(create_hdf5(path)?);
+        file.new_attr::<u32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
+        file.new_attr::<f64>().create("tolerance")?.write_scalar(&self.tolerance)?;
+        for (name, text) in self.texts {
+            write_text_attribute(&file, name, text)?;
+        }
+        let mut places = Vec::new();
+        for table in self.tables {
+            let group = create_group(&file, table.schema.name)?;
+            let builder = group.new_dataset::<f64>().no_chunk().alloc_time(Some(AllocTime::Early));
+            let builder = builder.fill_time(FillTime::Never).shape(table.rows());
+            for (name, words) in table.datasets() {
+                let dataset = builder.create(name.as_str())?;
+                if table.rows() > 0 {
+                    places.push((table, words, dataset.offset().ok_or("a dataset was given no storage")?));
+                }
+            }
+        }
+        file.flush()?;
+        ManuallyDrop::into_inner(file).close()?;
+        Ok(places)
+    }
+}
+
+fn fill(path: &Path, places: &[Place], content: &Hash) -> io::Result<()> {
+    let mut file = File::options().read(true).write(true).open(path)?;
+    for &(table, words, offset) in places {
+        file.seek(SeekFrom::Start(offset))?;
+        table.copy(words, &mut file)?;
+    }
+    file.rewind()?;
+    let seal = seal(content, &file)?;
+    file.write_all(seal.as_bytes())
+}
+
+fn seal(content: &Hash, bytes: impl Read) -> io::Result<Hash> {
+    Ok(Hasher::new_keyed(content.as_bytes()).update_reader(bytes)?.finalize())
+}
+
+fn is_sealed(path: &Path, content: &Hash) -> io::Result<bool> {
+    let mut file = File::open(path)?;
+    let length = file.metadata()?.len().saturating_sub(OUT_LEN as u64);
+    let expected = seal(content, (&file).take(length))?;
+    let mut found = [0; OUT_LEN];
+    file.read_exact(&mut found)?;
+    Ok(expected == found)
 }

@@ -70,7 +70,13 @@ pub fn overview(digest: &Digest, most_rows: usize) -> Vec<Grid> {
 }
 
 fn orbits(digest: &Digest, most_rows: usize) -> Grid {
-    let mut header = vec![("a", "$a$"), ("p", "$p$"), ("e", "$e$"), ("Edot", "$Ė$"), ("Ldot", "$L\u{307}$")];
+    let mut header = vec![
+        ("a", "$a$"),
+        ("p", "$p$"),
+        ("e", "$e$"),
+        ("Edot", "energy flux"),
+        ("Ldot", "angular momentum flux"),
+    ];
     if digest.orbits.iter().any(|row| row.force.is_some()) {
         header.push(("balance", "balance"));
     }
@@ -134,7 +140,8 @@ fn coefficients(digest: &Digest, most_rows: usize) -> Grid {
 /// Where one orbit's energy and angular momentum go.
 pub fn fluxes(detail: &Detail) -> Grid {
     let header = ["flux", "infinity", "horizon", "total"].map(|name| (name, name)).to_vec();
-    let parts = [("Edot", detail.fluxes.energy_flux), ("Ldot", detail.fluxes.angular_momentum_flux)];
+    let parts =
+        [("energy", detail.fluxes.energy_flux), ("angular momentum", detail.fluxes.angular_momentum_flux)];
     let rows = parts.map(|(name, flux)| {
         let values = [flux.infinity, flux.horizon, flux.total().value];
         let values = values.map(|value| format!("{:.22}", Estimate::new(value, flux.error)));

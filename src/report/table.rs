@@ -78,6 +78,8 @@ pub struct Table {
     scratch_length: u64,
     csv: Vec<u8>,
     csv_file: Option<File>,
+    /// The last parameter of each column and its text, which an orbit's rows repeat.
+    printed: Vec<(Dd, String)>,
 }
 
 impl Table {
@@ -90,6 +92,7 @@ impl Table {
             scratch_length: 0,
             csv: (schema.header() + "\n").into_bytes(),
             csv_file: None,
+            printed: vec![(Dd::ZERO, Dd::ZERO.to_string()); schema.shared.len()],
             schema,
         }
     }
@@ -146,7 +149,12 @@ impl Table {
             if index < in_csv {
                 // Writing to a vector cannot fail.
                 let _ = match kind {
-                    Kind::Parameter => write!(self.csv, "{cell}"),
+                    Kind::Parameter => {
+                        if self.printed[index].0 != cell {
+                            self.printed[index] = (cell, cell.to_string());
+                        }
+                        self.csv.write_all(self.printed[index].1.as_bytes())
+                    }
                     Kind::Value if double_double => write!(self.csv, "{cell:e}"),
                     Kind::Value | Kind::Double => write!(self.csv, "{hi:e}"),
                     Kind::Error => write!(self.csv, "{hi:.2e}"),

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::digest::Digest;
+use super::digest::{Digest, MOST_SAMPLES};
 use super::record::analysis_name;
 use super::summary::{self, Grid, counted};
 use super::{CITATION, PROGRAM, RunRecord, VERSION};
@@ -18,12 +18,14 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
         let _ = writeln!(out, "\n{}", detail.fluxes.orbit);
         if let Some(force) = &detail.force {
-            let most = if digest.chi_samples <= 8 || digest.details.len() == 1 { 8 } else { 4 };
+            let has_room = digest.chi_samples <= MOST_SAMPLES || digest.details.len() == 1;
+            let most = if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 };
             write_grid(&mut out, &summary::forces(&force.samples, most, digest.chi_samples));
             out.push('\n');
         }
         write_grid(&mut out, &summary::fluxes(detail));
     }
+    // Reversed, so that the ISCO shifts follow their coefficients and are the last results on the screen.
     for grid in summary::overview(digest, MOST_ROWS).iter().rev().chain([&summary::stages(run)]) {
         out.push('\n');
         write_grid(&mut out, grid);

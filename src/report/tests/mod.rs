@@ -1,4 +1,5 @@
 mod publishing;
+mod report;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -30,13 +30,14 @@ fn obsolete_outputs_go_and_a_users_files_stay() {
     let (folder, fresh) = (tempdir().unwrap(), tempdir().unwrap());
     write(folder.path(), &forces(&sweep(2), 4));
     fs::copy(folder.path().join("self_force.csv"), folder.path().join("kept.csv")).unwrap();
+    fs::copy(folder.path().join("plots/force-1.svg"), folder.path().join("plots/force-7.svg")).unwrap();
     fs::write(folder.path().join("orbits.csv"), "a,p,e\n0,10,0\n").unwrap();
     for folder in [&folder, &fresh] {
         write(folder.path(), &spins(&[0.0], IscoMethod::Direct));
     }
     let (found, expected) = (contents(folder.path()), contents(fresh.path()));
     let others: Vec<_> = found.keys().filter(|name| !expected.contains_key(*name)).collect();
-    assert_eq!(others, ["kept.csv", "orbits.csv"]);
+    assert_eq!(others, ["kept.csv", "orbits.csv", "plots/force-7.svg"]);
     let mode = |name: &str| folder.path().join(name).metadata().unwrap().permissions().mode();
     fs::write(folder.path().join("plain"), "").unwrap();
     assert!(expected.keys().all(|name| mode(name) == mode("plain")));
@@ -98,4 +99,55 @@ fn concurrent_runs_leave_the_files_of_one() {
         }
     });
     assert!(alone.contains(&results(folder.path())));
+}
+
+#[test]
+fn a_rerun_mends_damaged_files() {
+    let folder = tempdir().unwrap();
+    let goal = forces(&sweep(1), 4);
+    write(folder.path(), &goal);
+    let before = contents(folder.path());
+    for (name, bytes) in &before {
+        let mut damaged = bytes.clone();
+        damaged[bytes.len() / 2] ^= 1;
+        fs::write(folder.path().join(name), damaged).unwrap();
+    }
+    write(folder.path(), &goal);
+    assert!(contents(folder.path()) == before);
+}
+
+#[test]
+fn results_h5_follows_a_change_of_numbers_alone() {
+    let folder = tempdir().unwrap();
+    for p in [9.0, 10.0] {
+        write(folder.path(), &Goal::Fluxes { orbits: vec![orbit(0.0, p, 0.1)] });
+        assert_eq!(dataset(folder.path(), "orbits/p"), [p]);
+    }
+}
+
+#[test]
+fn a_failed_write_leaves_earlier_results_alone() {
+    let folder = tempdir().unwrap();
+    write(folder.path(), &forces(&sweep(1), 4));
+    let before = contents(folder.path());
+    for name in ["self_force.csv", RESULTS, "plots/force-2.svg", REPORT] {
+        let output = filled(folder.path(), &forces(&sweep(2), 8));
+        fs::create_dir(output.staging.path(name)).unwrap();
+        let error = output.finish(&made_up::run(0)).unwrap_err().to_string();
+        assert!(error.contains(name), "{error}");
+        assert!(contents(folder.path()) == before);
+    }
+}
+
+#[test]
+fn tables_that_lost_rows_are_not_published() {
+    let folder = tempdir().unwrap();
+    let mut output = filled(folder.path(), &forces(&sweep(1), 4));
+    let obstacle = output.staging.path("self_force.csv");
+    fs::create_dir(&obstacle).unwrap();
+    let long = made_up::self_force(orbit(0.0, 9.0, 0.1), &made_up::chi(1000), Precision::Double);
+    assert!(matches!(output.add_self_force(&long), Err(ReportError::Write { .. })));
+    fs::remove_dir(&obstacle).unwrap();
+    assert!(matches!(output.finish(&made_up::run(0)), Err(ReportError::Incomplete { .. })));
+    assert!(contents(folder.path()).is_empty());
 }

@@ -1,0 +1,142 @@
+//! Figures with one point for each orbit.
+
+use super::figure;
+use crate::numerics::Dd;
+use crate::report::digest::{Digest, OrbitRow};
+use crate::report::markup::signed;
+use crate::report::plot::{Figure, Panel, Scale, Series, Style};
+use crate::report::summary::short;
+
+const PARAMETERS: [&str; 3] = ["$a$", "$p$", "$e$"];
+const MOST_POINTS: usize = 2000;
+const MOST_CURVES: usize = 8;
+/// Viridis, for ranges of a parameter in rising order.
+const RAMP: [&str; 5] = ["#440154", "#3b528b", "#21918c", "#5ec962", "#d9b800"];
+
+pub fn figures(digest: &Digest) -> Vec<Figure> {
+    let rows = thinned(&digest.orbits);
+    let has_force = rows.iter().any(|(_, row)| row.force.is_some());
+    let mut figures = Vec::new();
+    if digest.is_sweep() && !rows.is_empty() {
+        let sweep = Sweep::new(rows.iter().map(|(_, row)| *row).collect());
+        let mut sizes = vec![
+            sweep.panel(("|energy flux|", Scale::Log), |row| row.fluxes.energy_flux.total().value.hi),
+            sweep.panel(("|angular momentum flux|", Scale::Log), |row| {
+                row.fluxes.angular_momentum_flux.total().value.hi
+            }),
+            sweep.panel(("$Ė$_{hor} / $Ė$_{inf}", Scale::Linear), |row| {
+                row.fluxes.energy_flux.horizon.hi / row.fluxes.energy_flux.infinity.hi
+            }),
+        ];
+        let mut caption =
+            "The total fluxes of energy and angular momentum, and the horizon's share".to_owned();
+        if has_force {
+            sizes.push(
+                sweep.panel(("max |$F$|", Scale::Log), |row| row.force.map_or(0.0, |force| force.largest)),
+            );
+            caption +=
+                "; the largest ($F$^{2}_{$t$} + $F$^{2}_{$r$} + $F$^{2}_{$φ$}/$r$^{2})^{1/2} on each orbit";
+        } else {
+            sizes.push(sweep.panel(("Ω_{$r$} / Ω_{$φ$}", Scale::Linear), |row| {
+                row.fluxes.omega_r.hi / row.fluxes.omega_phi.hi
+            }));
+            caption += "; the ratio of the orbital frequencies";
+        }
+        figures.push(figure("sweep", &(caption + "."), sizes));
+        figures.push(figure(
+            "sweep-accuracy",
+            "The error bound, in the measure of the tolerance, and the highest $l$ that was summed.",
+            [
+                sweep.panel(("error", Scale::Log), |row| row.fluxes.convergence.achieved),
+                sweep.panel(("$l$_{max}", Scale::Count), |row| row.fluxes.convergence.l_max.into()),
+            ],
+        ));
+    }
+    figures.extend(has_force.then(|| balance(&rows)));
+    for figure in figures.iter_mut().filter(|_| rows.len() < digest.orbits.len()) {
+        figure.caption += &format!(" {} of the {} orbits are drawn.", rows.len(), digest.orbits.len());
+    }
+    figures
+}
+
+/// About [`MOST_POINTS`] of the rows at most, with their numbers. The golden ratio keeps step with no grid.
+fn thinned(rows: &[OrbitRow]) -> Vec<(usize, &OrbitRow)> {
+    let share = MOST_POINTS as f64 / rows.len() as f64;
+    (1..).zip(rows).filter(|(number, _)| (*number as f64 * 0.618_033_988_749_895).fract() < share).collect()
+}
+
+fn balance(rows: &[(usize, &OrbitRow)]) -> Figure {
+    let series = ["energy", "angular momentum", "error bound of the force"].into_iter().enumerate().map(
+        |(index, label)| {
+            let points = rows.iter().filter_map(|(number, row)| {
+                let [energy, momentum] = row.force?.balance;
+                Some((*number as f64, [energy, momentum, row.fluxes.convergence.achieved][index]))
+            });
+            let style = if rows.len() > 100 { Style::markers(index).dense() } else { Style::markers(index) };
+            Series::new(label, style, points)
+        },
+    );
+    figure(
+        "flux-balance",
+        "The mean loss by the local force against the flux to infinity and the horizon, for each row of \
+         orbits.csv, beside the relative error bound that the tolerance applies to. An exact balance is \
+         not drawn.",
+        [Panel::new(("orbit", Scale::Count), ("|1 − local loss / flux|", Scale::Log), series)],
+    )
+}
+
+fn parameter(row: &OrbitRow, index: usize) -> Dd {
+    let orbit = row.fluxes.orbit;
+    [orbit.a, orbit.p, orbit.e][index]
+}
+
+/// The orbits against the parameter that takes the most values, in groups by the other two.
+struct Sweep<'a> {
+    along: usize,
+    groups: Vec<(String, Style, Vec<&'a OrbitRow>)>,
+}
+
+impl<'a> Sweep<'a> {
+    fn new(mut rows: Vec<&'a OrbitRow>) -> Self {
+        let values = [0, 1, 2].map(|index| {
+            let mut values: Vec<_> = rows.iter().map(|row| parameter(row, index)).collect();
+            values.sort_by(|left, right| left.hi.total_cmp(&right.hi));
+            values.dedup_by_key(|value| value.hi);
+            values
+        });
+        let mut order = [1, 2, 0];
+        order.sort_by_key(|&index| std::cmp::Reverse(values[index].len()));
+        let [along, second, third] = order;
+        let key = |row: &OrbitRow| [second, third, along].map(|index| parameter(row, index).hi);
+        rows.sort_by(|left, right| key(left).partial_cmp(&key(right)).unwrap_or(std::cmp::Ordering::Equal));
+        let sized = |style: Style| if rows.len() > 100 { style.dense() } else { style };
+        let equation = |index: usize, value: Dd| format!("{} = {}", PARAMETERS[index], signed(short(value)));
+
+        let curves = rows.chunk_by(|left, right| key(left)[..2] == key(right)[..2]);
+        if curves.clone().count() <= MOST_CURVES {
+            let group = |(index, curve): (usize, &[&'a OrbitRow])| {
+                let fixed = [second.min(third), second.max(third)];
+                let label = fixed.map(|fixed| equation(fixed, parameter(curve[0], fixed))).join(", ");
+                (label, sized(Style::joined_markers(index)), curve.to_vec())
+            };
+            return Self { along, groups: curves.enumerate().map(group).collect() };
+        }
+        let ranges = values[second].chunks(values[second].len().div_ceil(RAMP.len()));
+        let group = |(index, range): (usize, &[Dd])| {
+            let (low, high) = (range[0], range[range.len() - 1]);
+            let upper = if range.len() > 1 { format!(" to {}", signed(short(high))) } else { String::new() };
+            let members = rows.iter().filter(|row| (low.hi..=high.hi).contains(&parameter(row, second).hi));
+            let style = sized(Style::markers(index).coloured(RAMP[index]));
+            (equation(second, low) + &upper, style, members.copied().collect())
+        };
+        Self { along, groups: ranges.enumerate().map(group).collect() }
+    }
+
+    fn panel(&self, y: (&str, Scale), value: impl Fn(&OrbitRow) -> f64) -> Panel {
+        let x = [("$a$/$M$", Scale::Linear), ("$p$/$M$", Scale::Log), ("$e$", Scale::Linear)][self.along];
+        let series = self.groups.iter().map(|(label, style, rows)| {
+            Series::new(label, *style, rows.iter().map(|row| (parameter(row, self.along).hi, value(row))))
+        });
+        Panel::new(x, y, series)
+    }
+}

@@ -1,0 +1,184 @@
+//! The range and ticks of an axis.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::report::markup::signed;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    Linear,
+    /// Linear, with ticks at whole numbers.
+    Count,
+    /// For positive data. Data within a factor of a few get a linear axis instead.
+    Log,
+    /// From 0 to 2π.
+    Angle,
+}
+
+/// An axis has at most about this many labels.
+const MOST_LABELS: f64 = 8.0;
+/// The least ratio of largest to smallest value on a logarithmic axis.
+const LEAST_LOG_RATIO: f64 = 6.0;
+/// Spare room at either end, as a fraction of the range.
+const MARGIN: f64 = 0.06;
+
+#[derive(Debug, Default)]
+pub struct Axis {
+    is_log: bool,
+    /// The ends; on a logarithmic axis, their logarithms.
+    low: f64,
+    high: f64,
+    pub major: Vec<(f64, String)>,
+    pub minor: Vec<f64>,
+    /// The power of ten that multiplies every label.
+    pub exponent: i32,
+}
+
+impl Axis {
+    /// An axis that holds `low..=high` and spans at least `narrowest` times its middle, to keep labels short.
+    pub fn new(scale: Scale, low: f64, high: f64, narrowest: f64) -> Self {
+        match scale {
+            Scale::Angle => Self::angle(),
+            Scale::Log if high >= LEAST_LOG_RATIO * low => Self::log(libm::log10(low), libm::log10(high)),
+            Scale::Log if low == high => Self::log(libm::log10(low) - 1.0, libm::log10(high) + 1.0),
+            _ if low == high && (low == 0.0 || scale == Scale::Count) => Self {
+                low: low - 1.0,
+                high: high + 1.0,
+                major: vec![(low, signed(low + 0.0))],
+                ..Self::default()
+            },
+            Scale::Count => Self::linear(low - 0.3, high + 0.3, 1.0),
+            _ => {
+                let middle = low.midpoint(high);
+                let least = if low == high { 0.1 } else { 0.5 * narrowest } * middle.abs();
+                Self::linear(low.min(middle - least), high.max(middle + least), 1e-300)
+            }
+        }
+    }
+
+    /// Where `value` lies, from 0 at the low end to 1 at the high.
+    pub fn fraction(&self, value: f64) -> f64 {
+        (if self.is_log { libm::log10(value) } else { value } - self.low) / (self.high - self.low)
+    }
+
+    pub fn crosses_zero(&self) -> bool {
+        !self.is_log && self.low < 0.0 && 0.0 < self.high
+    }
+
+    fn angle() -> Self {
+        let labels = ["0", "π/2", "π", "3π/2", "2π"].into_iter().zip(0..);
+        let major = labels.map(|(label, index)| (f64::from(index) * PI / 2.0, label.to_owned())).collect();
+        let minor = (0..4).map(|index| (f64::from(index) + 0.5) * PI / 2.0).collect();
+        Self { high: TAU, major, minor, ..Self::default() }
+    }
+
+    fn linear(low: f64, high: f64, least_step: f64) -> Self {
+        let margin = (MARGIN * (high - low)).max(1e-300);
+        let (low, high) = (low - margin, high + margin);
+        let size = decade(low.abs().max(high.abs()));
+        let exponent = if (-2..5).contains(&size) { 0 } else { size };
+        // Long labels need more room.
+        let most = if size - decade(high - low) > 2 { 5.0 } else { MOST_LABELS };
+        let rough = ((high - low) / most).max(least_step);
+        let mut place = decade(rough);
+        let leading = [1.0, 2.0, 5.0].into_iter().find(|leading| leading * power(place) >= rough);
+        place += i32::from(leading.is_none());
+        let step = leading.unwrap_or(1.0) * power(place);
+        let decimals = (exponent - place).max(0) as usize;
+        let label = |value: f64| match value {
+            0.0 => "0".to_owned(),
+            _ => signed(format_args!("{:.decimals$}", value / power(exponent))),
+        };
+        let multiples = |step: f64| {
+            ((low / step).ceil() as i64..=(high / step).floor() as i64).map(move |n| n as f64 * step)
+        };
+        let minor_step = step / if leading == Some(5.0) { 5.0 } else { 2.0 };
+        Self {
+            is_log: false,
+            low,
+            high,
+            major: multiples(step).map(|value| (value, label(value))).collect(),
+            minor: multiples(if minor_step < least_step { step } else { minor_step }).collect(),
+            exponent,
+        }
+    }
+
+    fn log(low: f64, high: f64) -> Self {
+        let margin = MARGIN * (high - low);
+        let (low, high) = (low - margin, high + margin);
+        let mut axis = Self { is_log: true, low, high, ..Self::default() };
+        let span = high - low;
+        let stride =
+            [1, 2, 3, 5, 10, 20, 50].into_iter().find(|n| span / f64::from(*n) <= MOST_LABELS).unwrap_or(100);
+        let plain = span < 3.0 && low > -3.0 && high < 4.0;
+        let labelled: &[i32] = match span {
+            ..2.3 => &[1, 2, 5],
+            _ => &[1],
+        };
+        for place in low.floor() as i32..=high.floor() as i32 {
+            for leading in 1..=if stride == 1 { 9 } else { 1 } {
+                let value = f64::from(leading) * power(place);
+                if !(0.0..=1.0).contains(&axis.fraction(value)) {
+                    continue;
+                }
+                if place % stride != 0 || !labelled.contains(&leading) {
+                    axis.minor.extend((stride <= 5).then_some(value));
+                } else if plain {
+                    axis.major.push((value, format!("{value:.*}", (-place).max(0) as usize)));
+                } else {
+                    let factor = if leading == 1 { String::new() } else { format!("{leading}×") };
+                    axis.major.push((value, format!("{factor}10^{{{}}}", signed(place))));
+                }
+            }
+        }
+        axis
+    }
+}
+
+fn decade(size: f64) -> i32 {
+    libm::log10(size).floor() as i32
+}
+
+fn power(exponent: i32) -> f64 {
+    libm::exp10(exponent.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn labels(axis: &Axis) -> Vec<&str> {
+        axis.major.iter().map(|(_, label)| &label[..]).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_numbers() {
+        let small = Axis::new(Scale::Linear, -1.2e-4, 2.9e-4, 2e-5);
+        assert_eq!((labels(&small), small.exponent), (vec!["−1", "0", "1", "2", "3"], -4));
+        assert_eq!(labels(&Axis::new(Scale::Log, 1.0, 60.0, 2e-5)), ["1", "2", "5", "10", "20", "50"]);
+        assert_eq!(labels(&Axis::new(Scale::Log, 1e-35, 1e-4, 2e-5))[..2], ["10^{−35}", "10^{−30}"]);
+        assert_eq!(labels(&Axis::new(Scale::Count, 30.0, 30.0, 2e-5)), ["30"]);
+        assert_eq!(labels(&Axis::new(Scale::Linear, 0.0, 0.0, 2e-5)), ["0"]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_range_fits_and_each_label_states_its_value(size in -250.0..20.0f64, width in -18.0..30.0f64, log: bool) {
+            let low = 10f64.powf(size);
+            let high = low * (1.0 + 10f64.powf(width));
+            let axis = Axis::new(if log { Scale::Log } else { Scale::Linear }, low, high, 2e-5);
+            prop_assert!(0.0 < axis.fraction(low) && axis.fraction(high) < 1.0);
+            prop_assert!((2..=9).contains(&axis.major.len()), "{axis:?}");
+            for (value, label) in &axis.major {
+                let text = label.replace('−', "-").replace("×10^{", "e").replace("10^{", "1e").replace('}', "");
+                let stated = text.parse::<f64>().unwrap() * power(axis.exponent);
+                prop_assert!((stated - value).abs() <= 1e-12 * value.abs(), "{axis:?}");
+            }
+        }
+    }
+}
