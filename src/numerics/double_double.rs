@@ -9,22 +9,30 @@ use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 pub trait Arithmetic:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
-    /// `self * factor + addend`.
+    /// `self * factor + addend`, fused where that is the faster.
     fn mul_add(self, factor: Self, addend: Self) -> Self;
 
     /// The square root of a positive number.
     fn sqrt(self) -> Self;
 }
 
-/// One half of a double-double. Its `mul_add` must round once.
-pub trait Word: Arithmetic {}
+/// One half of a double-double.
+pub trait Word: Arithmetic {
+    /// `self * factor + addend`, rounded once.
+    fn fused(self, factor: Self, addend: Self) -> Self;
+}
 
-impl Word for f64 {}
+impl Word for f64 {
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        f64::mul_add(self, factor, addend)
+    }
+}
 
 impl Arithmetic for f64 {
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        f64::mul_add(self, factor, addend)
+        self * factor + addend
     }
 
     #[inline(always)]
@@ -76,7 +84,7 @@ impl<W: Word> DoubleDouble<W> {
     #[inline(always)]
     fn loose_product(self, other: Self) -> Self {
         let hi = self.hi * other.hi;
-        let residual = self.hi.mul_add(other.hi, -hi);
+        let residual = self.hi.fused(other.hi, -hi);
         let lo = self.lo.mul_add(other.hi, self.hi.mul_add(other.lo, residual));
         Self { hi, lo }
     }
@@ -84,7 +92,7 @@ impl<W: Word> DoubleDouble<W> {
     #[inline(always)]
     pub(crate) fn times_word(self, factor: W) -> Self {
         let hi = self.hi * factor;
-        Self::renormalized(hi, self.lo.mul_add(factor, self.hi.mul_add(factor, -hi)))
+        Self::renormalized(hi, self.lo.mul_add(factor, self.hi.fused(factor, -hi)))
     }
 
     #[inline(always)]
@@ -139,7 +147,7 @@ impl<W: Word> Div for DoubleDouble<W> {
     #[inline(always)]
     fn div(self, divisor: Self) -> Self {
         let leading = self.hi / divisor.hi;
-        let remainder = (-leading).mul_add(divisor.hi, self.hi);
+        let remainder = (-leading).fused(divisor.hi, self.hi);
         let remainder = (-leading).mul_add(divisor.lo, remainder + self.lo);
         Self::renormalized(leading, remainder / divisor.hi)
     }
@@ -154,7 +162,7 @@ impl<W: Word> Arithmetic for DoubleDouble<W> {
     #[inline(always)]
     fn sqrt(self) -> Self {
         let root = self.hi.sqrt();
-        let remainder = (-root).mul_add(root, self.hi) + self.lo;
+        let remainder = (-root).fused(root, self.hi) + self.lo;
         Self::renormalized(root, remainder / (root + root))
     }
 }

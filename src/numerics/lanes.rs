@@ -1,0 +1,179 @@
+//! Eight numbers of a working precision at once, in memory and in registers.
+
+use super::elementary::inverse_factorials;
+use super::{Arithmetic, Dd, DoubleDouble, LANES, Real, Vector, Words};
+
+/// Eight numbers in memory.
+pub trait Pack<T>: Copy + Default + Send + Sync {
+    fn get(&self, lane: usize) -> T;
+    fn set(&mut self, lane: usize, value: T);
+
+    #[inline]
+    fn from_fn(mut value: impl FnMut(usize) -> T) -> Self {
+        let mut pack = Self::default();
+        for lane in 0..LANES {
+            pack.set(lane, value(lane));
+        }
+        pack
+    }
+}
+
+impl Pack<f64> for Words {
+    #[inline(always)]
+    fn get(&self, lane: usize) -> f64 {
+        self.0[lane]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, value: f64) {
+        self.0[lane] = value;
+    }
+}
+
+impl Pack<Dd> for DoubleDouble<Words> {
+    #[inline(always)]
+    fn get(&self, lane: usize) -> Dd {
+        Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, value: Dd) {
+        (self.hi.0[lane], self.lo.0[lane]) = (value.hi, value.lo);
+    }
+}
+
+/// Eight numbers of type `T` in registers.
+pub trait Lanes<T: Real, V: Vector>: Arithmetic {
+    fn fill(isa: V::Isa, value: T) -> Self;
+    fn unpack(isa: V::Isa, pack: &T::Pack) -> Self;
+    fn pack(self) -> T::Pack;
+    fn widened(isa: V::Isa, word: V) -> Self;
+    fn rounded(value: DoubleDouble<V>) -> Self;
+    /// The nearest `f64` in each lane.
+    fn leading(self) -> V;
+    fn times(self, word: V) -> Self;
+    /// The product with zero or a signed power of two, which needs no rounding.
+    fn times_exact(self, word: V) -> Self;
+
+    #[inline(always)]
+    fn constant(isa: V::Isa, value: f64) -> Self {
+        Self::fill(isa, T::from_f64(value))
+    }
+}
+
+impl<V: Vector> Lanes<f64, V> for V {
+    #[inline(always)]
+    fn fill(isa: V::Isa, value: f64) -> Self {
+        V::splat(isa, value)
+    }
+
+    #[inline(always)]
+    fn unpack(isa: V::Isa, pack: &Words) -> Self {
+        V::load(isa, pack)
+    }
+
+    #[inline(always)]
+    fn pack(self) -> Words {
+        self.store()
+    }
+
+    #[inline(always)]
+    fn widened(_: V::Isa, word: V) -> Self {
+        word
+    }
+
+    #[inline(always)]
+    fn rounded(value: DoubleDouble<V>) -> Self {
+        value.hi
+    }
+
+    #[inline(always)]
+    fn leading(self) -> V {
+        self
+    }
+
+    #[inline(always)]
+    fn times(self, word: V) -> Self {
+        self * word
+    }
+
+    #[inline(always)]
+    fn times_exact(self, word: V) -> Self {
+        self * word
+    }
+}
+
+impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
+    #[inline(always)]
+    fn fill(isa: V::Isa, value: Dd) -> Self {
+        Self { hi: V::splat(isa, value.hi), lo: V::splat(isa, value.lo) }
+    }
+
+    #[inline(always)]
+    fn unpack(isa: V::Isa, pack: &DoubleDouble<Words>) -> Self {
+        Self { hi: V::load(isa, &pack.hi), lo: V::load(isa, &pack.lo) }
+    }
+
+    #[inline(always)]
+    fn pack(self) -> DoubleDouble<Words> {
+        DoubleDouble { hi: self.hi.store(), lo: self.lo.store() }
+    }
+
+    #[inline(always)]
+    fn widened(isa: V::Isa, word: V) -> Self {
+        Self { hi: word, lo: V::splat(isa, 0.0) }
+    }
+
+    #[inline(always)]
+    fn rounded(value: Self) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn leading(self) -> V {
+        self.hi
+    }
+
+    #[inline(always)]
+    fn times(self, word: V) -> Self {
+        self.times_word(word)
+    }
+
+    #[inline(always)]
+    fn times_exact(self, word: V) -> Self {
+        self.scaled(word)
+    }
+}
+
+#[inline(always)]
+fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
+    // The sum has no bits left for a fraction.
+    let shift = V::splat(isa, 1.5 * (1u64 << 52) as f64);
+    (value + shift) - shift
+}
+
+/// The sine and cosine of 2π × `turns`. Whole turns are dropped in double-double, so a phase of
+/// thousands of radians still has the accuracy of `T`.
+#[inline(always)]
+pub fn sin_cos_of_turns<T: Real, V: Vector>(
+    isa: V::Isa,
+    turns: DoubleDouble<V>,
+) -> (T::Lanes<V>, T::Lanes<V>) {
+    let (half, two) = (V::splat(isa, 0.5), V::splat(isa, 2.0));
+    let half_turns = nearest_integer(isa, turns.hi * two);
+    let odd = (half_turns - nearest_integer(isa, half_turns * half) * two).abs();
+    let sign = V::splat(isa, 1.0) - odd * two;
+    let angle =
+        T::Lanes::<V>::rounded(turns.plus_word(-(half_turns * half)) * DoubleDouble::fill(isa, Dd::TAU));
+
+    // Taylor series on |angle| ≤ π/2.
+    let coefficients = &inverse_factorials()[..if T::WORDS == 1 { 22 } else { 36 }];
+    let argument = -(angle * angle);
+    let mut cos = T::Lanes::<V>::constant(isa, 0.0);
+    let mut sin = cos;
+    for pair in coefficients.chunks_exact(2).rev() {
+        cos = cos.mul_add(argument, Lanes::fill(isa, T::from_dd(pair[0])));
+        sin = sin.mul_add(argument, Lanes::fill(isa, T::from_dd(pair[1])));
+    }
+    ((sin * angle).times_exact(sign), cos.times_exact(sign))
+}

@@ -1,0 +1,233 @@
+//! Vectors of eight `f64`, on the widest instruction set that the processor has.
+//!
+//! There are eight lanes at every level, in one register or several, and every operation is
+//! correctly rounded. All levels therefore give the same bits.
+//!
+//! A kernel is an `#[inline(always)]` function generic over [`Vector`], entered through
+//! [`dispatch!`]. Whatever it calls on vectors must be inlined too, so kernels use no closures.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::LazyLock;
+
+use pulp::Simd;
+
+use super::double_double::{Arithmetic, Word};
+
+/// The number of modes that a kernel works on at once.
+pub const LANES: usize = 8;
+
+/// The environment variable that overrides the choice of [`Level`].
+pub const LEVEL_VARIABLE: &str = "PIPELINE_SIMD";
+
+/// A vector in memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(64))]
+pub struct Words(pub [f64; LANES]);
+
+/// A vector in registers.
+pub trait Vector: Word {
+    /// Proof that the processor has the instructions.
+    type Isa: Copy;
+
+    fn splat(isa: Self::Isa, value: f64) -> Self;
+    fn load(isa: Self::Isa, words: &Words) -> Self;
+    fn store(self) -> Words;
+    fn abs(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// In each lane, `then` if `self < bound` and `otherwise` if not.
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
+    /// The largest lane.
+    fn largest(self) -> f64;
+}
+
+/// Eight lanes in `N` registers of the instruction set `S`.
+#[derive(Clone, Copy)]
+pub struct Registers<S: Simd, const N: usize> {
+    isa: S,
+    parts: [S::f64s; N],
+}
+
+macro_rules! lanewise {
+    ($method:ident: $first:ident $(, $other:ident)*) => {{
+        let mut result = $first;
+        for i in 0..N {
+            result.parts[i] = $first.isa.$method($first.parts[i] $(, $other.parts[i])*);
+        }
+        result
+    }};
+}
+
+macro_rules! operator {
+    ($trait:ident, $name:ident, $method:ident) => {
+        impl<S: Simd, const N: usize> $trait for Registers<S, N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $name(self, other: Self) -> Self {
+                lanewise!($method: self, other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, add_f64s);
+operator!(Sub, sub, sub_f64s);
+operator!(Mul, mul, mul_f64s);
+operator!(Div, div, div_f64s);
+
+impl<S: Simd, const N: usize> Neg for Registers<S, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        lanewise!(neg_f64s: self)
+    }
+}
+
+impl<S: Simd, const N: usize> Arithmetic for Registers<S, N> {
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        lanewise!(mul_add_f64s: self, factor, addend)
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        lanewise!(sqrt_f64s: self)
+    }
+}
+
+impl<S: Simd, const N: usize> Word for Registers<S, N> {
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
+}
+
+impl<S: Simd, const N: usize> Vector for Registers<S, N> {
+    type Isa = S;
+
+    #[inline(always)]
+    fn splat(isa: S, value: f64) -> Self {
+        Self { isa, parts: [isa.splat_f64s(value); N] }
+    }
+
+    #[inline(always)]
+    fn load(isa: S, words: &Words) -> Self {
+        Self { isa, parts: pulp::cast(words.0) }
+    }
+
+    #[inline(always)]
+    fn store(self) -> Words {
+        Words(pulp::cast(self.parts))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        lanewise!(abs_f64s: self)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        lanewise!(min_f64s: self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        lanewise!(max_f64s: self, other)
+    }
+
+    #[inline(always)]
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
+        let mut result = self;
+        for i in 0..N {
+            let below = self.isa.less_than_f64s(self.parts[i], bound.parts[i]);
+            result.parts[i] = self.isa.select_f64s(below, then.parts[i], otherwise.parts[i]);
+        }
+        result
+    }
+
+    #[inline(always)]
+    fn largest(self) -> f64 {
+        let mut largest = self.parts[0];
+        for i in 1..N {
+            largest = self.isa.max_f64s(largest, self.parts[i]);
+        }
+        self.isa.reduce_max_f64s(largest)
+    }
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+    Portable(pulp::Scalar),
+}
+
+impl Level {
+    /// Every level that works here, fastest first.
+    pub fn available() -> Vec<Self> {
+        let mut levels = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        {
+            levels.extend(pulp::x86::V4::try_new().map(Self::Avx512));
+            levels.extend(pulp::x86::V3::try_new().map(Self::Avx2));
+        }
+        #[cfg(target_arch = "aarch64")]
+        levels.extend(pulp::aarch64::Neon::try_new().map(Self::Neon));
+        levels.push(Self::Portable(pulp::Scalar::new()));
+        levels
+    }
+
+    /// The level that [`LEVEL_VARIABLE`] names if it is available, and else the fastest.
+    pub fn current() -> Self {
+        static CURRENT: LazyLock<Level> = LazyLock::new(|| {
+            let levels = Level::available();
+            let wanted = std::env::var(LEVEL_VARIABLE).unwrap_or_default();
+            levels.iter().copied().find(|level| level.name() == wanted).unwrap_or(levels[0])
+        });
+        *CURRENT
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+            Self::Portable(_) => "portable",
+        }
+    }
+}
+
+/// Calls `kernel::<T, V>(isa, arguments…)` with the [`Vector`] of the current [`Level`].
+macro_rules! dispatch {
+    ($kernel:ident::<$real:ty>($($argument:expr),* $(,)?)) => {{
+        use $crate::numerics::simd::{Level, Registers};
+        macro_rules! enter {
+            ($isa:ident, $simd:ty, $registers:literal) => {
+                pulp::Simd::vectorize(
+                    $isa,
+                    #[inline(always)]
+                    || $kernel::<$real, Registers<$simd, $registers>>($isa, $($argument),*),
+                )
+            };
+        }
+        match Level::current() {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(isa) => enter!(isa, pulp::x86::V4, 1),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(isa) => enter!(isa, pulp::x86::V3, 2),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon(isa) => enter!(isa, pulp::aarch64::Neon, 4),
+            Level::Portable(isa) => enter!(isa, pulp::Scalar, 8),
+        }
+    }};
+}
+
+pub(crate) use dispatch;

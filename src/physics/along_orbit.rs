@@ -1,0 +1,166 @@
+//! The force at any χ, by trigonometric interpolation between the points of the field grid; the
+//! change of rest mass; and the mean local loss of energy and angular momentum.
+
+use super::geodesic::Geodesic;
+use super::l_modes::{CHANNELS, QUANTITIES};
+use super::mode_sum::{ModeSum, PARITIES};
+use crate::numerics::elementary::sin_cos_of_turns;
+use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, sum_series};
+use crate::numerics::{Dd, Real};
+use crate::results::{Estimate, ForceSample, Split};
+
+pub struct ForceAlongOrbit<'a> {
+    geodesic: &'a Geodesic,
+    sum: &'a ModeSum,
+    series: [Vec<Dd>; CHANNELS],
+    /// The relative error of a value as it is reported.
+    epsilon: f64,
+}
+
+impl<'a> ForceAlongOrbit<'a> {
+    /// `T` is the precision in which results will be reported.
+    pub fn new<T: Real>(geodesic: &'a Geodesic, sum: &'a ModeSum) -> Self {
+        let samples =
+            |channel: usize| sum.points.iter().map(|point| point[channel].value).collect::<Vec<Dd>>();
+        let series = match sum.points.len() - 1 {
+            0 => std::array::from_fn(samples),
+            intervals => {
+                let grid = HalfPeriodGrid::new(intervals);
+                std::array::from_fn(|channel| grid.coefficients(PARITIES[channel], &samples(channel)))
+            }
+        };
+        Self { geodesic, sum, series, epsilon: T::EPSILON }
+    }
+
+    /// The sample at `chi`, in radians and of any size.
+    pub fn at(&self, chi: Dd) -> ForceSample {
+        let turns = chi / Dd::TAU;
+        // A multiple of π must land on its turning point despite the rounding of that quotient.
+        let halves = (turns * 2.0 + 0.5).floor();
+        let turns =
+            if (turns * 2.0 - halves).hi.abs() <= 1e-30 * halves.hi.abs() { halves * 0.5 } else { turns };
+        let periods = (turns + 0.5).floor();
+        let phase = turns - periods;
+        let theta = if phase.hi == 0.0 || phase.abs() == Dd::exact(0.5) {
+            phase.abs()
+        } else {
+            self.geodesic.theta(phase.abs())
+        };
+        let outward = self.outward(theta);
+        self.shifted(
+            &ForceSample { chi, ..if phase.hi < 0.0 { mirrored(&outward) } else { outward } },
+            periods,
+        )
+    }
+
+    /// Samples evenly spaced in the elliptic anomaly, from χ = 0 to 2π inclusive.
+    pub fn curve(&self, half_intervals: usize) -> Vec<ForceSample> {
+        let with_chi = |theta: Dd| ForceSample {
+            chi: self.geodesic.chi(&self.geodesic.point(theta)) * Dd::TAU,
+            ..self.outward(theta)
+        };
+        let mut curve: Vec<_> = HalfPeriodGrid::points(half_intervals).map(with_chi).collect();
+        let returning = |sample: &ForceSample| {
+            self.shifted(&ForceSample { chi: Dd::TAU - sample.chi, ..mirrored(sample) }, Dd::ONE)
+        };
+        curve.extend(curve[..half_intervals].iter().rev().map(returning).collect::<Vec<_>>());
+        curve
+    }
+
+    fn shifted(&self, sample: &ForceSample, periods: Dd) -> ForceSample {
+        let (t, phi) = self.geodesic.time_and_azimuth(periods, Dd::ZERO);
+        ForceSample { t: sample.t + t, phi: sample.phi + phi, ..*sample }
+    }
+
+    /// The sample at 0 ≤ θ ≤ ½, without its χ.
+    fn outward(&self, theta: Dd) -> ForceSample {
+        let point = self.geodesic.point(theta);
+        let (t, phi) = self.geodesic.time_and_azimuth(point.mean_anomaly, point.azimuth_lead);
+        let phase = sin_cos_of_turns(theta);
+        let split = |quantity: usize| Split {
+            conservative: self.channel(quantity, theta.hi, phase),
+            dissipative: self.channel(QUANTITIES + quantity, theta.hi, phase),
+        };
+        let field = split(0);
+        let mass_change = self.mass_change(field, theta);
+        ForceSample {
+            chi: Dd::ZERO,
+            t,
+            r: point.r,
+            phi,
+            field,
+            f_t: split(1),
+            f_r: split(2),
+            f_phi: split(3),
+            mass_change,
+        }
+    }
+
+    /// Δμ = −[Φ(χ) − Φ(0)], where Φ(0) is purely conservative.
+    fn mass_change(&self, field: Split, theta: Dd) -> Split {
+        if theta.hi == 0.0 || self.geodesic.orbit.is_circular() {
+            return Split::default();
+        }
+        let start = self.sum.points[0][0];
+        Split {
+            conservative: Estimate::new(
+                start.value - field.conservative.value,
+                start.error + field.conservative.error,
+            ),
+            dissipative: negated(field.dissipative),
+        }
+    }
+
+    fn channel(&self, channel: usize, theta: f64, phase: (Dd, Dd)) -> Estimate {
+        let (points, parity) = (&self.sum.points, PARITIES[channel]);
+        let value = sum_series(parity, &self.series[channel], phase);
+        let position = 2.0 * theta * (points.len() - 1) as f64;
+        let [before, after] = [position.floor(), position.ceil()]
+            .map(|j| points[(j as usize).min(points.len() - 1)][channel].error);
+        // Interpolation is exact at the points, and an odd channel is exactly zero at the turning points.
+        let off_grid = (std::f64::consts::PI * (position - position.round()).abs()).min(1.0);
+        let symmetry = match parity {
+            Parity::Even => 1.0,
+            Parity::Odd => (2.0 * position.min((points.len() - 1) as f64 - position)).clamp(0.0, 1.0),
+        };
+        let error = before.max(after) * symmetry + self.sum.interpolation[channel] * off_grid;
+        Estimate::new(value, error + 4.0 * self.epsilon * value.hi.abs())
+    }
+
+    /// The time averages of F_t/u^t and −F_φ/u^t, which the fluxes of energy and angular momentum balance.
+    pub fn local_losses(&self) -> [Dd; 2] {
+        let intervals = self.sum.points.len() - 1;
+        let mut losses = [Dd::ZERO; 2];
+        for (j, (point, force)) in
+            self.geodesic.half_orbit(intervals).iter().zip(&self.sum.points).enumerate()
+        {
+            let at_end = intervals > 0 && (j == 0 || j == intervals);
+            let weight =
+                point.r * point.r.sqrt() * self.geodesic.motion.theta_weight * if at_end { 0.5 } else { 1.0 };
+            losses[0] += weight * force[QUANTITIES + 1].value;
+            losses[1] -= weight * force[QUANTITIES + 3].value;
+        }
+        losses.map(|loss| loss / intervals.max(1) as f64)
+    }
+}
+
+fn negated(estimate: Estimate) -> Estimate {
+    Estimate::new(-estimate.value, estimate.error)
+}
+
+/// The sample at −χ.
+fn mirrored(sample: &ForceSample) -> ForceSample {
+    let like_field = |split: Split| Split { dissipative: negated(split.dissipative), ..split };
+    let like_time = |split: Split| Split { conservative: negated(split.conservative), ..split };
+    ForceSample {
+        chi: -sample.chi,
+        t: -sample.t,
+        r: sample.r,
+        phi: -sample.phi,
+        field: like_field(sample.field),
+        f_t: like_time(sample.f_t),
+        f_r: like_field(sample.f_r),
+        f_phi: like_time(sample.f_phi),
+        mass_change: like_field(sample.mass_change),
+    }
+}

@@ -1,0 +1,289 @@
+//! R± at any radius of the orbit, for a batch of modes.
+//!
+//! The orbit's radial range is cut into panels about one e-fold or radian in half-width. On each,
+//! two real Taylor series u and v with (R, Y) = (1, 0) and (0, 1) at the centre serve both complex
+//! solutions: R = R_c u + Y_c v. Their Wronskian is 1, which inverts the map from centre to edge.
+
+use std::ops::Range;
+
+use super::ModeError;
+use super::geodesic::Geodesic;
+use super::homogeneous::{Anchors, Homogeneous, equations_of, in_lane};
+use super::radial::{Coefficients, Equations, Solution, Terms};
+use crate::numerics::elementary::reciprocals;
+use crate::numerics::{
+    Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
+};
+
+/// R⁻ and R⁺ at one radius.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pair<A> {
+    pub inner: Solution<A>,
+    pub outer: Solution<A>,
+}
+
+/// R of u, R of v, Y of u and Y of v.
+type Basis<A> = [A; 4];
+
+pub struct Panel<T: Real> {
+    centre: f64,
+    half_width: f64,
+    terms: Range<usize>,
+    at_left: Basis<T::Pack>,
+    at_right: Basis<T::Pack>,
+    pub at_centre: Pair<T::Pack>,
+}
+
+impl<T: Real> Panel<T> {
+    /// How many of the ascending radii `x` lie in or before this panel.
+    #[inline(always)]
+    pub fn count_within(&self, x: &[Dd]) -> usize {
+        x.iter().take_while(|x| x.hi <= self.centre + self.half_width).count()
+    }
+
+    /// The panel's own coordinate, from −1 to 1.
+    #[inline(always)]
+    pub fn coordinate(&self, x: Dd) -> T {
+        (T::from_f64(x.hi - self.centre) + x.lo) / self.half_width
+    }
+}
+
+/// The solutions of one batch across the orbit, scaled to be of order one in its middle.
+/// The buffers are reused from batch to batch.
+pub struct Crossing<T: Real> {
+    pub panels: Vec<Panel<T>>,
+    series: Vec<Basis<T::Pack>>,
+    /// The true R⁻ and R⁺ are those held here times 2 to these powers.
+    pub exponents: [[i32; 2]; LANES],
+    pub wronskian: Complex<T::Pack>,
+}
+
+impl<T: Real> Default for Crossing<T> {
+    fn default() -> Self {
+        Self {
+            panels: Vec::new(),
+            series: Vec::new(),
+            exponents: [[0; 2]; LANES],
+            wronskian: Complex::default(),
+        }
+    }
+}
+
+impl<T: Real> Crossing<T> {
+    pub fn cross(
+        &mut self,
+        geodesic: &Geodesic,
+        batch: &[Homogeneous<T>],
+    ) -> Result<Equations<T>, ModeError> {
+        let equations = equations_of(geodesic, batch);
+        let mut ends = Pair::<T::Pack>::default();
+        for lane in 0..LANES {
+            let solved = in_lane(batch, lane);
+            ends.inner.set(lane, solved.inner.solution);
+            ends.outer.set(lane, solved.outer.solution);
+            self.exponents[lane] = [solved.inner.exponent, solved.outer.exponent];
+        }
+        dispatch!(expand::<T>(self, &equations, Anchors::new(geodesic)))?;
+        let drift = dispatch!(propagate::<T>(self, &ends));
+        // Rounding moves W by a few units in each panel; a fault or an overflow moves it by far more.
+        if !drift.0.iter().all(|&drift| drift < 1e5 * T::EPSILON) {
+            return Err(ModeError::Wronskian);
+        }
+        Ok(equations)
+    }
+
+    #[inline(always)]
+    pub fn series(&self, panel: &Panel<T>) -> &[Basis<T::Pack>] {
+        &self.series[panel.terms.clone()]
+    }
+
+    /// R± at the ascending radii `x`, which must lie between the anchors.
+    pub fn evaluate(&self, x: &[Dd], values: &mut Vec<Pair<T::Pack>>) {
+        dispatch!(evaluate_lanes::<T>(self, x, values));
+    }
+}
+
+#[inline(always)]
+fn expand<T: Real, V: Vector>(
+    isa: V::Isa,
+    crossing: &mut Crossing<T>,
+    equations: &Equations<T>,
+    anchors: Anchors,
+) -> Result<(), ModeError> {
+    const MAX_PANELS: usize = 20_000;
+    let coefficients = equations.unpack::<V>(isa);
+    let rough = coefficients.leading::<T, V>();
+    let (zero, one) = (T::Lanes::<V>::constant(isa, 0.0), T::Lanes::<V>::constant(isa, 1.0));
+    crossing.panels.clear();
+    crossing.series.clear();
+    let mut left = anchors.inner;
+    while left < anchors.outer {
+        let trial = half_width::<T, V>(isa, &rough, left);
+        let widest = trial.min(half_width::<T, V>(isa, &rough, left + 2.0 * trial)).max(trial * 0.5);
+        let half_width =
+            ((widest / anchors.quantum).ceil() * anchors.quantum).min(0.5 * (anchors.outer - left));
+        let centre = left + half_width;
+        left = centre + half_width;
+
+        let recurrence =
+            coefficients.recurrence(Lanes::constant(isa, centre), Lanes::constant(isa, half_width));
+        let weight = rough.slope_weight(isa, V::splat(isa, centre));
+        let inverse_weight = V::splat(isa, 1.0) / weight;
+        let (mut u, mut v) = (Terms::new(one, zero, zero), Terms::new(zero, one, zero));
+        let mut sums = [[one, zero, zero, one], [zero; 4]];
+        let first = crossing.series.len();
+        crossing.series.push(pack_basis::<T, V>(sums[0]));
+        let mut converged = false;
+        for pair in reciprocals().chunks_exact(2) {
+            for (reciprocal, parity) in [(pair[0], 1), (pair[1], 0)] {
+                let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
+                u.advance(&recurrence, reciprocal);
+                v.advance(&recurrence, reciprocal);
+                let term = [u.value[0], v.value[0], u.slope, v.slope];
+                crossing.series.push(pack_basis::<T, V>(term));
+                for i in 0..4 {
+                    sums[parity][i] = sums[parity][i] + term[i];
+                }
+            }
+            let of_u = u.slope.leading().abs().mul_add(weight, u.value[0].leading().abs());
+            let of_v = v.value[0].leading().abs().mul_add(inverse_weight, v.slope.leading().abs());
+            converged = (of_u + of_v).largest() < 8.0 * T::EPSILON;
+            if converged {
+                break;
+            }
+        }
+        if !converged || crossing.panels.len() == MAX_PANELS {
+            return Err(ModeError::RadialMarch);
+        }
+        let [even, odd] = sums;
+        crossing.panels.push(Panel {
+            centre,
+            half_width,
+            terms: first..crossing.series.len(),
+            at_left: pack_basis::<T, V>([
+                even[0] - odd[0],
+                even[1] - odd[1],
+                even[2] - odd[2],
+                even[3] - odd[3],
+            ]),
+            at_right: pack_basis::<T, V>([
+                even[0] + odd[0],
+                even[1] + odd[1],
+                even[2] + odd[2],
+                even[3] + odd[3],
+            ]),
+            at_centre: Pair::default(),
+        });
+    }
+    Ok(())
+}
+
+/// A decaying solution loses exp(2 × e-folds) to cancellation at a panel's edge.
+#[inline(always)]
+fn half_width<T: Real, V: Vector>(isa: V::Isa, rough: &Coefficients<V>, x: f64) -> f64 {
+    let e_folds = if T::WORDS == 1 { 1.3 } else { 2.0 };
+    let at = V::splat(isa, x);
+    let rate = (rough.barrier(at).abs().sqrt() / rough.delta(at)).largest();
+    1.0 / (rate / e_folds + 6.0 / x)
+}
+
+#[inline(always)]
+fn pack_basis<T: Real, V: Vector>(basis: Basis<T::Lanes<V>>) -> Basis<T::Pack> {
+    [basis[0].pack(), basis[1].pack(), basis[2].pack(), basis[3].pack()]
+}
+
+#[inline(always)]
+fn unpack_basis<T: Real, V: Vector>(isa: V::Isa, basis: &Basis<T::Pack>) -> Basis<T::Lanes<V>> {
+    [
+        Lanes::unpack(isa, &basis[0]),
+        Lanes::unpack(isa, &basis[1]),
+        Lanes::unpack(isa, &basis[2]),
+        Lanes::unpack(isa, &basis[3]),
+    ]
+}
+
+/// The solution where the basis has the values given, from the solution at the centre.
+#[inline(always)]
+fn from_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, centre: Solution<L>) -> Solution<L> {
+    Solution {
+        value: centre.value.scale_add(u, centre.slope.scale(v)),
+        slope: centre.value.scale_add(u_slope, centre.slope.scale(v_slope)),
+    }
+}
+
+#[inline(always)]
+fn to_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, edge: Solution<L>) -> Solution<L> {
+    from_centre([v_slope, -v, -u_slope, u], edge)
+}
+
+#[inline(always)]
+fn wronskian<T: Real, V: Vector>(isa: V::Isa, pair: &Pair<T::Pack>) -> Complex<T::Lanes<V>> {
+    let (inner, outer) = (pair.inner.unpack::<T, V>(isa), pair.outer.unpack::<T, V>(isa));
+    inner.value * outer.slope - outer.value * inner.slope
+}
+
+/// Fills in the panels' centres, and returns the relative change of W from the first to the last.
+#[inline(always)]
+fn propagate<T: Real, V: Vector>(isa: V::Isa, crossing: &mut Crossing<T>, ends: &Pair<T::Pack>) -> Words {
+    let panels = &mut crossing.panels[..];
+    let (mut inner, mut outer) = (ends.inner.unpack::<T, V>(isa), ends.outer.unpack::<T, V>(isa));
+    for (up, down) in (0..panels.len()).zip((0..panels.len()).rev()) {
+        inner = to_centre(unpack_basis::<T, V>(isa, &panels[up].at_left), inner);
+        panels[up].at_centre.inner = inner.pack();
+        inner = from_centre(unpack_basis::<T, V>(isa, &panels[up].at_right), inner);
+        outer = to_centre(unpack_basis::<T, V>(isa, &panels[down].at_right), outer);
+        panels[down].at_centre.outer = outer.pack();
+        outer = from_centre(unpack_basis::<T, V>(isa, &panels[down].at_left), outer);
+    }
+
+    let middle = panels.len() / 2;
+    let mut factors = [Words::default(); 2];
+    for (side, solution) in
+        [panels[middle].at_centre.inner, panels[middle].at_centre.outer].iter().enumerate()
+    {
+        let sizes = solution.value.unpack::<T, V>(isa).sizes().store();
+        for lane in 0..LANES {
+            let excess = binary_exponent(sizes.0[lane]);
+            crossing.exponents[lane][side] += excess;
+            factors[side].set(lane, power_of_two(-excess));
+        }
+    }
+    for Panel { at_centre, .. } in &mut *panels {
+        at_centre.inner = at_centre.inner.unpack::<T, V>(isa).times_exact(V::load(isa, &factors[0])).pack();
+        at_centre.outer = at_centre.outer.unpack::<T, V>(isa).times_exact(V::load(isa, &factors[1])).pack();
+    }
+
+    let central = wronskian::<T, V>(isa, &panels[middle].at_centre);
+    crossing.wronskian = central.pack();
+    let first = &panels[0].at_centre;
+    let change = wronskian::<T, V>(isa, &panels[panels.len() - 1].at_centre) - wronskian::<T, V>(isa, first);
+    // Near a resonance of the hole W is small beside its two terms, and has their rounding error.
+    let term = first.inner.value.unpack::<T, V>(isa).sizes() * first.outer.slope.unpack::<T, V>(isa).sizes();
+    (change.sizes() / (central.sizes() + term)).store()
+}
+
+#[inline(always)]
+fn evaluate_lanes<T: Real, V: Vector>(
+    isa: V::Isa,
+    crossing: &Crossing<T>,
+    x: &[Dd],
+    values: &mut Vec<Pair<T::Pack>>,
+) {
+    values.clear();
+    for panel in &crossing.panels {
+        let pending = &x[values.len()..];
+        for &x in &pending[..panel.count_within(pending)] {
+            let z = T::Lanes::<V>::fill(isa, panel.coordinate(x));
+            let mut basis = [T::Lanes::<V>::constant(isa, 0.0); 4];
+            for term in crossing.series(panel).iter().rev() {
+                for i in 0..4 {
+                    basis[i] = basis[i].mul_add(z, Lanes::unpack(isa, &term[i]));
+                }
+            }
+            values.push(Pair {
+                inner: from_centre(basis, panel.at_centre.inner.unpack::<T, V>(isa)).pack(),
+                outer: from_centre(basis, panel.at_centre.outer.unpack::<T, V>(isa)).pack(),
+            });
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The Kerr black hole of unit mass.
+//!
+//! Radial functions use x = r − r₊, in which Δ = x (x + d) with d = r₊ − r₋ keeps its digits at the
+//! horizon.
+
+use crate::numerics::Dd;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Kerr {
+    pub a: Dd,
+    /// r₊.
+    pub horizon: Dd,
+    /// d = r₊ − r₋.
+    pub horizon_gap: Dd,
+}
+
+impl Kerr {
+    pub fn new(a: Dd) -> Self {
+        let root = (Dd::ONE - a.squared()).sqrt();
+        Self { a, horizon: root + 1.0, horizon_gap: root * 2.0 }
+    }
+
+    /// Δ = r² − 2r + a².
+    pub fn delta(&self, r: Dd) -> Dd {
+        let x = r - self.horizon;
+        x * (x + self.horizon_gap)
+    }
+
+    /// K = (r² + a²) ω − am at the horizon, which is 2r₊ (ω − m Ω_H).
+    pub fn horizon_wavenumber(&self, m: i32, omega: Dd) -> Dd {
+        self.horizon * omega * 2.0 - self.a * f64::from(m)
+    }
+}

@@ -1,0 +1,264 @@
+//! One row of an eccentric orbit: all the n of one (l̂, m), walked until their terms stop mattering.
+//!
+//! The radial solutions across the orbit take more room to keep than time to rebuild, so one pass
+//! over a batch gives both its amplitudes and its share of the spherical l-modes.
+
+use std::ops::RangeInclusive;
+
+use super::ModeError;
+use super::amplitudes::{Amplitudes, Integrands, ROUNDING_UNITS, assemble, green_factor};
+use super::crossing::Crossing;
+use super::flux::Rates;
+use super::homogeneous::{Homogeneous, Mode};
+use super::l_modes::Cell;
+use super::projection::{FieldGrid, Projector, Sampled};
+use super::quadrature::{Demand, Quadrature};
+use super::scales::Scales;
+use super::spectrum::{Band, Direction, Edge, Watch};
+use crate::numerics::{Complex, LANES, Real};
+
+/// Where solved modes come from: a cache, the solver, or both.
+pub trait ModeSource<T> {
+    /// One to eight modes. A mode always comes in the same batch, so that its bits never vary.
+    fn batch(&mut self, modes: &[Mode]) -> Result<&[Homogeneous<T>], ModeError>;
+}
+
+/// What the rows of an orbit share.
+pub struct RowContext<'a, T: Real> {
+    pub quadrature: Quadrature<'a, T>,
+    /// The field points, unless only fluxes are wanted.
+    pub field: Option<FieldGrid<T>>,
+    /// What a row may leave out, relative to the size of the force or of the flux.
+    pub threshold: f64,
+    band: Band,
+    scales: Scales,
+}
+
+impl<'a, T: Real> RowContext<'a, T> {
+    pub fn new(quadrature: Quadrature<'a, T>, field: Option<FieldGrid<T>>, threshold: f64) -> Self {
+        let band = Band::new(quadrature.geodesic, quadrature.angular_velocities());
+        Self { scales: Scales::new(&quadrature.geodesic.orbit), quadrature, field, threshold, band }
+    }
+}
+
+#[derive(Default)]
+pub struct Row<T> {
+    /// In the order walked; empty if the row's range was given.
+    pub amplitudes: Vec<Amplitudes<T>>,
+    /// An estimate of the flux of the n left out, relative to its scale.
+    pub omitted_flux: f64,
+    /// The contribution to each spherical l.
+    pub l_modes: Vec<(i32, Vec<Cell<T>>)>,
+}
+
+/// Solves rows, reusing its buffers.
+pub struct RowSolver<'a, T: Real> {
+    context: &'a RowContext<'a, T>,
+    /// The factor on every grid size.
+    oversampling: f64,
+    crossing: Crossing<T>,
+    integrands: Integrands<T>,
+    projector: Projector<T>,
+}
+
+/// What one batch gave.
+struct Visit<T> {
+    amplitudes: Vec<Amplitudes<T>>,
+    /// The size of each mode's terms in the force.
+    force_sizes: [f64; LANES],
+    points: f64,
+    plain: Demand,
+}
+
+impl<'a, T: Real> RowSolver<'a, T> {
+    pub fn new(context: &'a RowContext<'a, T>, oversampling: f64) -> Self {
+        let (crossing, integrands, projector) = Default::default();
+        Self { context, oversampling, crossing, integrands, projector }
+    }
+
+    /// Walks the row of `row` (whose n is ignored), over `known` if its range was found before.
+    pub fn solve(
+        &mut self,
+        row: Mode,
+        known: Option<&RangeInclusive<i32>>,
+        source: &mut impl ModeSource<T>,
+    ) -> Result<Row<T>, ModeError> {
+        let RowContext { field, band, threshold, .. } = self.context;
+        if let Some(field) = field {
+            self.projector.begin_row(field, row);
+        }
+        let mut result = Row::<T>::default();
+        let mut mandatory = band.harmonics(row.m);
+        let (mut force_peak, mut flux_peak) = (0.0_f64, 0.0_f64);
+        for &direction in Direction::for_order(row.m) {
+            // The flux dips to zero at ω = 0, and has a lesser hump beyond.
+            if field.is_none() && direction == Direction::Down && flux_peak > 10.0 * threshold {
+                mandatory = band.last_negative(row.m).min(*mandatory.start())..=*mandatory.end();
+            }
+            let mut watches = [Watch::default(); 2];
+            for first in direction.blocks(row.m) {
+                let first = Mode { n: first?, ..row };
+                let visit = self.visit(first, source)?;
+                force_peak = visit.force_sizes.into_iter().fold(force_peak, f64::max);
+                let force_edge = Edge::new(&visit.force_sizes, direction, band);
+                let outside = direction.clears(first.n, &mandatory);
+                let flux_edges = || self.flux_edges(&visit.amplitudes, direction);
+                let done = match (known, field) {
+                    (Some(range), _) => direction.reaches(first.n, range),
+                    (None, Some(_)) => {
+                        outside
+                            && watches[0].is_done(
+                                &force_edge,
+                                band,
+                                *threshold,
+                                1e3 * T::EPSILON * force_peak,
+                                1,
+                            )
+                    }
+                    (None, None) => {
+                        let edges = flux_edges();
+                        flux_peak = edges.iter().fold(flux_peak, |peak, side| peak.max(side.peak));
+                        let mut is_done = |side: usize| {
+                            watches[side].is_done(
+                                &edges[side].edge,
+                                band,
+                                *threshold,
+                                edges[side].noise,
+                                band.hump_blocks,
+                            )
+                        };
+                        outside && (is_done(0) & is_done(1))
+                    }
+                };
+                if known.is_none() {
+                    result.amplitudes.extend(&visit.amplitudes);
+                }
+                if done {
+                    result.omitted_flux += flux_edges().iter().map(|side| side.edge.omitted).sum::<f64>();
+                    self.projector.omit_beyond(force_edge.lane, force_edge.factor);
+                }
+                // The extreme orders bracket the others, in the widest spectrum and in the sharpest.
+                let spot = done || direction.reaches(first.n, &band.harmonics(row.m)) && !outside;
+                if known.is_none() && spot && (row.m == row.l || row.m < 2) {
+                    self.check_quadrature(first, &visit)?;
+                }
+                if done {
+                    break;
+                }
+            }
+        }
+        result.l_modes = field.as_ref().map(|field| self.projector.finish_row(field)).unwrap_or_default();
+        Ok(result)
+    }
+
+    /// The amplitudes of the block that starts at `first`, checked against a finer grid.
+    pub fn block(
+        &mut self,
+        first: Mode,
+        source: &mut impl ModeSource<T>,
+    ) -> Result<Vec<Amplitudes<T>>, ModeError> {
+        let visit = self.visit(first, source)?;
+        self.check_quadrature(first, &visit)?;
+        Ok(visit.amplitudes)
+    }
+
+    fn visit(&mut self, first: Mode, source: &mut impl ModeSource<T>) -> Result<Visit<T>, ModeError> {
+        let RowContext { quadrature, field, threshold, .. } = self.context;
+        let batch = source
+            .batch(&std::array::from_fn::<_, LANES, _>(|lane| Mode { n: first.n + lane as i32, ..first }))?;
+        let equations = self.crossing.cross(quadrature.geodesic, batch)?;
+        if let Some(field) = field {
+            self.projector.couple(quadrature, field, batch, *threshold);
+        }
+        let plain =
+            Demand { e_folds: -libm::log((1e-2 * threshold).max(T::EPSILON)), window_width: f64::INFINITY };
+        let demands = self.projector.demands().map(|(_, demand)| demand).chain([plain]);
+        let needed = demands.map(|demand| quadrature.points_needed(first.l, first.m, &equations, demand));
+        let points = needed.fold(0.0, f64::max) * self.oversampling;
+        let grid = quadrature.grid(points)?;
+        self.integrands.sample(&self.crossing, &grid.nodes, first);
+
+        let (crossing, integrands) = (&self.crossing, &self.integrands);
+        let green_factor = &green_factor(crossing, batch);
+        let sampled = Sampled { first, omega: &equations.omega, green_factor, crossing, grid, integrands };
+        let force_sizes =
+            field.as_ref().map(|field| self.projector.add(quadrature, field, &sampled)).unwrap_or_default();
+        let relative_error = allowed_error::<T>(first, plain);
+        let integral = |lane: usize, side: usize| {
+            (integrands.totals[side].get(lane), integrands.moduli[side].0[lane] * relative_error)
+        };
+        Ok(Visit {
+            amplitudes: assemble(crossing, batch, green_factor, integral).collect(),
+            force_sizes,
+            points,
+            plain,
+        })
+    }
+
+    fn flux_edges(&self, amplitudes: &[Amplitudes<T>], direction: Direction) -> [FluxEdge; 2] {
+        let RowContext { quadrature, band, scales, .. } = self.context;
+        let rates: [Rates<T>; LANES] =
+            std::array::from_fn(|lane| Rates::of_mode(quadrature.geodesic, &amplitudes[lane]));
+        [0, 1].map(|side| {
+            let sizes = rates.map(|rates| rates.relative_size(side, scales));
+            FluxEdge {
+                edge: Edge::new(&sizes.map(|(size, _)| size), direction, band),
+                peak: sizes.iter().fold(0.0, |peak, &(size, _)| size.max(peak)),
+                noise: sizes.iter().fold(0.0, |noise, &(_, error)| error.max(noise)),
+            }
+        })
+    }
+
+    /// Repeats the latest batch's integrals on a finer grid, and fails if they move.
+    fn check_quadrature(&mut self, first: Mode, visit: &Visit<T>) -> Result<(), ModeError> {
+        let quadrature = &self.context.quadrature;
+        let agree =
+            |coarse: &Complex<T::Pack>, fine: &Complex<T::Pack>, modulus: &dyn Fn(usize) -> f64, demand| {
+                (0..LANES).all(|lane| {
+                    (coarse.get(lane) - fine.get(lane)).size()
+                        <= allowed_error::<T>(first, demand) * modulus(lane)
+                })
+            };
+        let coarse_grid = quadrature.grid(visit.points)?;
+        let fine_grid = quadrature.grid(1.25 * coarse_grid.nodes.x.len() as f64)?;
+        let windowed = |integrands: &Integrands<T>, grid| -> Vec<[Vec<Complex<T::Pack>>; 2]> {
+            let of_tier = |(tier, _)| {
+                let mut integrals = Default::default();
+                integrands.windowed(quadrature.window_weights(grid, tier), &mut integrals);
+                integrals
+            };
+            self.projector.demands().map(of_tier).collect()
+        };
+        let (coarse_totals, coarse) = (self.integrands.totals, windowed(&self.integrands, coarse_grid));
+        self.integrands.sample(&self.crossing, &fine_grid.nodes, first);
+        let Integrands { totals, moduli, .. } = &self.integrands;
+        let mut sound = (0..2).all(|side| {
+            agree(&coarse_totals[side], &totals[side], &|lane| moduli[side].0[lane], visit.plain)
+        });
+        if !coarse.is_empty() {
+            let fine = windowed(&self.integrands, fine_grid);
+            self.integrands.take_moduli();
+            let moduli = windowed(&self.integrands, fine_grid);
+            for (k, (_, demand)) in self.projector.demands().enumerate() {
+                let triples =
+                    coarse[k].iter().flatten().zip(fine[k].iter().flatten()).zip(moduli[k].iter().flatten());
+                sound &= triples.into_iter().all(|((coarse, fine), modulus)| {
+                    agree(coarse, fine, &|lane| 4.0 * modulus.get(lane).size(), demand)
+                });
+            }
+        }
+        if sound { Ok(()) } else { Err(ModeError::Quadrature) }
+    }
+}
+
+struct FluxEdge {
+    edge: Edge,
+    peak: f64,
+    noise: f64,
+}
+
+/// The error of an integral, relative to the integral of its modulus. Rounding ω shifts the phase
+/// of R across the orbit in proportion to n, and rounding λ its growth in proportion to l̂.
+fn allowed_error<T: Real>(first: Mode, demand: Demand) -> f64 {
+    libm::exp(-demand.e_folds) + (ROUNDING_UNITS + f64::from(first.l + first.n.abs())) * T::EPSILON
+}

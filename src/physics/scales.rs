@@ -1,0 +1,37 @@
+//! Rough sizes of the results, known before any mode is solved. They set truncation thresholds
+//! only: errors are always judged against the computed results.
+
+use super::l_modes::QUANTITIES;
+use super::orbit::Orbit;
+
+/// From the dipole radiation of a Kepler orbit, with the Kerr frequency and a redshift factor.
+#[derive(Clone, Copy, Debug)]
+pub struct Scales {
+    /// The largest |Φ^R|.
+    pub field: f64,
+    /// The largest force.
+    pub force: f64,
+    pub energy_flux: f64,
+    pub angular_momentum_flux: f64,
+}
+
+impl Scales {
+    pub fn new(orbit: &Orbit) -> Self {
+        let (a, p, e, r) = (orbit.a.hi, orbit.p.hi, orbit.e.hi, orbit.periastron().hi);
+        let frequency = |r: f64| 1.0 / (r * r.sqrt() + a.max(0.0));
+        let cube = |x: f64| x * x * x;
+        let redshift = (r * r - 2.0 * r + a * a).sqrt() / r;
+        let angular_momentum_flux = redshift * p * p * cube(frequency(p)) * cube((1.0 - e * e).sqrt()) / 3.0;
+        Self {
+            field: frequency(r) * frequency(r) + e * frequency(p) / p,
+            force: r * cube(frequency(r)) * (1.0 + e).sqrt() / 3.0,
+            energy_flux: angular_momentum_flux * frequency(p),
+            angular_momentum_flux,
+        }
+    }
+
+    /// The scales of Φ, F_t, F_r and F_φ at radius `r`.
+    pub fn of_quantities(&self, r: f64) -> [f64; QUANTITIES] {
+        [self.field, self.force, self.force, self.force * r]
+    }
+}
