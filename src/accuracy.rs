@@ -14,6 +14,7 @@ pub const MIN_FLUX_L: u32 = 2;
 
 /// The arithmetic in which modes are solved and summed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Precision {
     /// `f64`: about 16 digits.

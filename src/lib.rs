@@ -2,6 +2,8 @@
 #![allow(dead_code, unused_imports)]
 
 mod accuracy;
+mod analysis;
+mod stages;
 mod engine;
 mod job;
 mod numerics;

@@ -1,4 +1,15 @@
-//! Runs keyed tasks against the cache and counts the work. No physics.
+//! Keyed tasks, their cache, and the tally of the work. No physics.
+
+mod node;
+pub mod parallel;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+pub use node::{Node, Record, Stage};
+
+use crate::store::Store;
 
 /// The work of one stage in one run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
@@ -7,4 +18,118 @@ pub struct StageCount {
     pub reused: u64,
     /// Time spent computing, reading and writing, summed over threads.
     pub seconds: f64,
+}
+
+/// Loads and saves the outputs of nodes. Without a store, nothing is found and nothing is kept.
+pub struct Engine {
+    store: Option<Store>,
+    stages: &'static [Stage],
+    counts: Mutex<Vec<StageCount>>,
+    /// The estimated cost of the work done, in nanoseconds.
+    progress: AtomicU64,
+}
+
+impl Engine {
+    pub fn new(stages: &'static [Stage], store: Option<Store>) -> Self {
+        Self { store, stages, counts: Mutex::new(vec![StageCount::default(); stages.len()]), progress: AtomicU64::new(0) }
+    }
+
+    pub fn store(&self) -> Option<&Store> {
+        self.store.as_ref()
+    }
+
+    /// The node's output, if it is cached, sound and `plausible`.
+    pub fn load<R: Record>(&self, node: &Node, plausible: impl Fn(&R) -> bool) -> Option<R> {
+        let store = self.store.as_ref()?;
+        self.timed(node.stage, || store.get(&node.address, |entry| R::from_arrays(&entry.arrays).filter(plausible)))
+    }
+
+    /// The outputs of all cached members of the node's family.
+    pub fn load_family<R: Record>(&self, node: &Node) -> Vec<R> {
+        let Some(store) = &self.store else {
+            return Vec::new();
+        };
+        self.timed(node.stage, || {
+            let members = store.family(&node.address.scope, node.stage.name, &node.address.family);
+            members.iter().filter_map(|address| store.get(address, |entry| R::from_arrays(&entry.arrays))).collect()
+        })
+    }
+
+    pub fn save<R: Record>(&self, node: &Node, record: &R) {
+        if let Some(store) = &self.store {
+            self.timed(node.stage, || store.put(&node.entry(record)));
+        }
+    }
+
+    /// Loads the node's output, or computes and saves it, and counts it as one item.
+    pub fn cached<R: Record>(&self, node: &Node, plausible: impl Fn(&R) -> bool, compute: impl FnOnce() -> R) -> R {
+        if let Some(record) = self.load(node, plausible) {
+            self.count(node.stage, 0, 1);
+            return record;
+        }
+        let record = self.timed(node.stage, compute);
+        self.save(node, &record);
+        self.count(node.stage, 1, 0);
+        record
+    }
+
+    pub fn timed<R>(&self, stage: Stage, work: impl FnOnce() -> R) -> R {
+        let start = Instant::now();
+        let result = work();
+        self.add_time(stage, start.elapsed());
+        result
+    }
+
+    pub fn add_time(&self, stage: Stage, time: Duration) {
+        self.update(stage, |count| count.seconds += time.as_secs_f64());
+    }
+
+    pub fn count(&self, stage: Stage, computed: u64, reused: u64) {
+        self.update(stage, |count| (count.computed, count.reused) = (count.computed + computed, count.reused + reused));
+    }
+
+    fn update(&self, stage: Stage, change: impl FnOnce(&mut StageCount)) {
+        let mut counts = self.counts.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        if let Some(index) = self.stages.iter().position(|&known| known == stage) {
+            change(&mut counts[index]);
+        }
+    }
+
+    /// The tally of every stage, in order.
+    pub fn counts(&self) -> Vec<(&'static str, StageCount)> {
+        let counts = self.counts.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        self.stages.iter().map(|stage| stage.name).zip(counts.iter().copied()).collect()
+    }
+
+    /// The estimated cost of the work done so far, in seconds.
+    pub fn progress(&self) -> f64 {
+        self.progress.load(Ordering::Relaxed) as f64 * 1e-9
+    }
+
+    /// Starts a piece of work that is estimated to cost `seconds`.
+    pub fn begin(&self, seconds: f64) -> Progress<'_> {
+        Progress { engine: self, remaining: AtomicU64::new((seconds * 1e9) as u64) }
+    }
+}
+
+/// Moves the engine's progress by exactly the estimate of one piece of work, however long it takes.
+pub struct Progress<'a> {
+    engine: &'a Engine,
+    remaining: AtomicU64,
+}
+
+impl Progress<'_> {
+    pub fn advance(&self, seconds: f64) {
+        let step = |remaining: u64| ((seconds * 1e9) as u64).min(remaining / 2);
+        let update = |remaining: u64| Some(remaining - step(remaining));
+        if let Ok(before) = self.remaining.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update) {
+            self.engine.progress.fetch_add(step(before), Ordering::Relaxed);
+        }
+    }
+}
+
+impl Drop for Progress<'_> {
+    fn drop(&mut self) {
+        self.engine.progress.fetch_add(*self.remaining.get_mut(), Ordering::Relaxed);
+    }
 }

@@ -130,6 +130,17 @@ impl fmt::Display for Dd {
     }
 }
 
+/// Decimal text for people, and the two exact words, with no −0, for keys.
+impl serde::Serialize for Dd {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            serializer.collect_str(self)
+        } else {
+            (self.hi + 0.0, self.lo + 0.0).serialize(serializer)
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

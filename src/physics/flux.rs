@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use super::amplitudes::Amplitudes;
 use super::geodesic::Geodesic;
 use super::scales::Scales;
+use super::tail::Errors;
 use crate::numerics::{Dd, Real, power_of_two};
 use crate::results::Flux;
 
@@ -100,12 +101,8 @@ impl ShellFlux {
 pub struct FluxSum {
     /// Energy, then angular momentum.
     pub fluxes: [Flux; 2],
-    /// The errors from later shells, from omitted n, and from rounding, each relative to the total.
-    pub tail: f64,
-    pub truncation: f64,
-    pub rounding: f64,
-    /// The factor by which the flux falls from shell to shell.
-    pub decay: f64,
+    /// The errors from later shells, from rounding and from omitted n, relative to the total.
+    pub errors: Errors,
     pub by_n: BTreeMap<i32, [f64; 2]>,
 }
 
@@ -113,36 +110,28 @@ impl FluxSum {
     pub fn new(shells: &[ShellFlux], scales: &Scales) -> Self {
         let mut total = ShellFlux::default();
         shells.iter().for_each(|shell| total.add(shell));
-        let mut sum = Self {
-            fluxes: Default::default(),
-            tail: 0.0,
-            truncation: 0.0,
-            rounding: 0.0,
-            decay: 0.0,
-            by_n: total.by_n,
-        };
+        let mut sum = Self { fluxes: Default::default(), errors: Errors::default(), by_n: total.by_n };
         for (kind, scale) in [scales.energy_flux, scales.angular_momentum_flux].into_iter().enumerate() {
-            let (tail, decay) = geometric_tail(shells.iter().map(|shell| shell.moduli[kind]));
+            let tail = geometric_tail(shells.iter().map(|shell| shell.moduli[kind]));
             let (truncation, rounding) =
                 (2.0 * total.omitted * scale, total.rates.errors[kind].iter().sum::<f64>());
             let [infinity, horizon] = total.rates.values[kind];
             let size = (infinity + horizon).hi.abs();
             sum.fluxes[kind] = Flux { infinity, horizon, error: tail + truncation + rounding };
-            sum.tail = sum.tail.max(tail / size);
-            sum.truncation = sum.truncation.max(truncation / size);
-            sum.rounding = sum.rounding.max(rounding / size);
-            sum.decay = sum.decay.max(decay);
+            sum.errors.tail = sum.errors.tail.max(tail / size);
+sum.errors.truncation = sum.errors.truncation.max(truncation / size);
+sum.errors.rounding = sum.errors.rounding.max(rounding / size);
         }
         sum
     }
 }
 
-/// A bound on the sum of the terms that follow, and the ratio that it assumes.
+/// A bound on the sum of the terms that follow.
 /// The ratio creeps up with l̂, which the factor of 3 and the cautious ratio allow for.
-fn geometric_tail(terms: impl DoubleEndedIterator<Item = f64>) -> (f64, f64) {
+fn geometric_tail(terms: impl DoubleEndedIterator<Item = f64>) -> f64 {
     let latest: Vec<f64> = terms.rev().take(3).collect();
     let ratios = latest.windows(2).filter(|pair| pair[1] > 0.0).map(|pair| pair[0] / pair[1]);
     let ratio = ratios.fold(0.0, f64::max).min(1.0);
     let ratio = (ratio * (1.2 - 0.2 * ratio)).min(0.98);
-    (3.0 * latest[0].max(latest[1] * ratio * ratio) * ratio / (1.0 - ratio), ratio)
+    3.0 * latest[0].max(latest[1] * ratio * ratio) * ratio / (1.0 - ratio)
 }

@@ -23,7 +23,8 @@ pub struct Geodesic {
     pub kerr: Kerr,
     pub constants: Constants,
     pub motion: Motion,
-    third_root: Dd,
+    /// r₃.
+    pub third_root: Dd,
 }
 
 /// What integrating the geodesic yields.

@@ -7,7 +7,7 @@ use super::geodesic::Geodesic;
 use super::kerr::Kerr;
 use super::l_modes::{CHANNELS, QUANTITIES};
 use super::mode_sum::{Budget, FieldPoint, ModeSum, RawModes, by_l};
-use super::orbit::{Orbit, OrbitError, separatrix};
+use super::orbit::{Orbit, separatrix_of};
 use super::point_source::DIFFERENCE_STEP;
 use super::regularization::Regularization;
 use super::scales::Scales;
@@ -39,22 +39,23 @@ pub struct Isco {
 }
 
 impl Isco {
-    pub fn new(a: Dd) -> Result<Self, OrbitError> {
-        let radius = separatrix(a, Dd::ZERO)?;
+    /// The spin must be in range.
+    pub fn new(a: Dd) -> Self {
+        let radius = separatrix_of(a, Dd::ZERO);
         let by_coefficient =
             [0, 1, 2, 3].map(|i| shifts(a, radius, std::array::from_fn(|j| Dd::exact(f64::from(i == j)))));
-        Ok(Self {
+        Self {
             a,
             radius,
             frequency: Dd::ONE / (radius * radius.sqrt() + a),
             height: radius - Kerr::new(a).horizon,
             sensitivity: [0, 1].map(|shift| by_coefficient.map(|shifts| shifts[shift])),
-        })
+        }
     }
 
     /// The circular orbit that carries the linearized source.
     pub fn linearized_orbit(&self) -> Orbit {
-        Orbit { a: self.a, p: self.radius + self.height * OFFSET, e: Dd::ZERO }
+        Orbit { a: self.a + 0.0, p: self.radius + self.height * OFFSET, e: Dd::ZERO }
     }
 
     /// The change of each coefficient that would move one of the shifts by 1.

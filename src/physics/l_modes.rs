@@ -17,6 +17,17 @@ pub struct Cell<T> {
     pub omitted_squared: [f64; QUANTITIES],
 }
 
+impl<T: Real> Cell<T> {
+    /// The largest value, each relative to the scale of its quantity.
+    pub fn relative_size(&self, scales: &[f64; QUANTITIES]) -> f64 {
+        let relative = self.values.iter().zip(scales.iter().cycle()).map(|(value, scale)| value.to_f64().abs() / scale);
+        relative.fold(0.0, f64::max)
+    }
+}
+
+/// What one (l̂, m) adds to one l: the l, a cell for each point, and their largest relative size.
+pub type Contribution<T> = (i32, Vec<Cell<T>>, f64);
+
 /// The contribution of some modes to a range of l.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct LModeSums<T> {

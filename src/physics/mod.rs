@@ -27,6 +27,7 @@ pub mod spectrum;
 pub mod spheroidal;
 pub mod tail;
 pub mod windows;
+pub mod workload;
 
 /// A check on the solution of a mode failed, so that no result can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,4 +42,6 @@ pub enum ModeError {
     Quadrature,
     #[error("the sum over radial harmonics did not converge")]
     Spectrum,
+    #[error("the sum over modes overflowed")]
+    NotFinite,
 }

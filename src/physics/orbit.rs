@@ -66,7 +66,7 @@ pub enum OrbitError {
 }
 
 /// A stable bound geodesic in the equatorial plane of a Kerr black hole of unit mass.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Orbit {
     pub(crate) a: Dd,
     pub(crate) p: Dd,
@@ -203,7 +203,7 @@ pub fn separatrix(a: Dd, e: Dd) -> Result<Dd, OrbitError> {
 
 /// On the separatrix the orbit shares E and L with the unstable circular orbit at its periastron r.
 /// That gives e = −(r² − 6r + 8a√r − 3a²)/Δ(r), a quartic in y = √r, convex beyond its last root.
-fn separatrix_of(a: Dd, e: Dd) -> Dd {
+pub(super) fn separatrix_of(a: Dd, e: Dd) -> Dd {
     let (quartic, quadratic) = (e + 1.0, e * 2.0 + 6.0);
     let mut y = Dd::exact(3.5);
     for _ in 0..100 {

@@ -8,7 +8,7 @@ use super::amplitudes::Integrands;
 use super::crossing::{Crossing, Pair};
 use super::geodesic::Geodesic;
 use super::homogeneous::{Homogeneous, Mode};
-use super::l_modes::{CHANNELS, Cell};
+use super::l_modes::{CHANNELS, Cell, Contribution};
 use super::nodes::{Nodes, phase_at};
 use super::quadrature::{Demand, Quadrature, SourceGrid};
 use super::scales::Scales;
@@ -55,16 +55,9 @@ impl<T: Real> FieldGrid<T> {
     }
 
     /// The largest of the cells' values, each relative to its scale.
-    pub fn relative_size(&self, cells: &[Cell<T>]) -> f64 {
-        let of_cell = |(point, cell): (&FieldPoint<T>, &Cell<T>)| {
-            let scales = self.scales.of_quantities(point.r);
-            cell.values
-                .iter()
-                .zip(scales.iter().cycle())
-                .map(|(value, scale)| value.to_f64().abs() / scale)
-                .fold(0.0, f64::max)
-        };
-        self.points.iter().zip(cells).step_by(self.stride).map(of_cell).fold(0.0, f64::max)
+    fn relative_size(&self, cells: &[Cell<T>]) -> f64 {
+        let judges = self.points.iter().zip(cells).step_by(self.stride);
+        judges.map(|(point, cell)| cell.relative_size(&self.scales.of_quantities(point.r))).fold(0.0, f64::max)
     }
 }
 
@@ -237,7 +230,7 @@ impl<T: Real> Projector<T> {
     }
 
     /// The row's contribution to each l that it reaches.
-    pub fn finish_row(&self, field: &FieldGrid<T>) -> Vec<(i32, Vec<Cell<T>>)> {
+    pub fn finish_row(&self, field: &FieldGrid<T>) -> Vec<Contribution<T>> {
         let mut contributions = Vec::new();
         for (index, tier) in self.tiers.iter().enumerate() {
             for slot in (0..LANES).filter(|&slot| tier.sums.iter().any(|sums| sums.squares[0].0[slot] > 0.0))
@@ -260,7 +253,9 @@ impl<T: Real> Projector<T> {
                     }
                 };
                 let l = index as i32 * TIER_WIDTH + 2 * slot as i32 + self.row.m % 2;
-                contributions.push((l, field.points.iter().zip(&tier.sums).enumerate().map(cell).collect()));
+                let cells: Vec<_> = field.points.iter().zip(&tier.sums).enumerate().map(cell).collect();
+let size = field.relative_size(&cells);
+contributions.push((l, cells, size));
             }
         }
         contributions

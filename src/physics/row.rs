@@ -10,7 +10,7 @@ use super::amplitudes::{Amplitudes, Integrands, ROUNDING_UNITS, assemble, green_
 use super::crossing::Crossing;
 use super::flux::Rates;
 use super::homogeneous::{Homogeneous, Mode};
-use super::l_modes::Cell;
+use super::l_modes::Contribution;
 use super::projection::{FieldGrid, Projector, Sampled};
 use super::quadrature::{Demand, Quadrature};
 use super::scales::Scales;
@@ -43,12 +43,12 @@ impl<'a, T: Real> RowContext<'a, T> {
 
 #[derive(Default)]
 pub struct Row<T> {
-    /// In the order walked; empty if the row's range was given.
+    /// In order of n; empty if the row's range was given.
     pub amplitudes: Vec<Amplitudes<T>>,
     /// An estimate of the flux of the n left out, relative to its scale.
     pub omitted_flux: f64,
     /// The contribution to each spherical l.
-    pub l_modes: Vec<(i32, Vec<Cell<T>>)>,
+    pub l_modes: Vec<Contribution<T>>,
 }
 
 /// Solves rows, reusing its buffers.
@@ -147,6 +147,7 @@ impl<'a, T: Real> RowSolver<'a, T> {
                 }
             }
         }
+        result.amplitudes.sort_unstable_by_key(|amplitudes| amplitudes.mode.n);
         result.l_modes = field.as_ref().map(|field| self.projector.finish_row(field)).unwrap_or_default();
         Ok(result)
     }
