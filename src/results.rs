@@ -192,6 +192,43 @@ pub(crate) struct PathPoint {
     pub f1: [f64; 3],
 }
 
+/// One mode (l̂, m, n) of the field, in the normalization of Warburton & Barack.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SingleMode {
+    /// The frequency ω = m Ω_φ + n Ω_r.
+    pub omega: Dd,
+    /// The spheroidal eigenvalue λ.
+    pub lambda: Dd,
+    /// The spheroidal harmonic as a sum of spherical ones: each l with its coefficient b.
+    pub couplings: Vec<(u32, Dd)>,
+    /// The amplitude C⁺ of the solution that is outgoing at infinity.
+    pub c_plus: ModeAmplitude,
+    /// The amplitude C⁻ of the solution that is ingoing at the horizon.
+    pub c_minus: ModeAmplitude,
+}
+
+/// The complex number (`re` + i `im`) × 2^`exponent`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModeAmplitude {
+    /// The real part.
+    pub re: Dd,
+    /// The imaginary part.
+    pub im: Dd,
+    /// A bound on the modulus of the error of `re` + i `im`.
+    pub error: f64,
+    /// Zero, unless the amplitude lies beyond about 1e±120.
+    pub exponent: i32,
+}
+
+impl ModeAmplitude {
+    /// The modulus of `re` + i `im`.
+    pub fn modulus(&self) -> Estimate {
+        Estimate::new((self.re.squared() + self.im.squared()).sqrt(), self.error)
+    }
+}
+
 /// How far a sum over modes went, and whether that met the tolerance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

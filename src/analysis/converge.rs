@@ -27,19 +27,24 @@ const TIGHTENING: (f64, i32) = (1e-2, 2);
 pub fn run(engine: &Engine, task: &Task, geodesic: &Geodesic) -> Result<Summed, ModeError> {
     let (node, progress) = (task.node(), engine.begin(task.cost().seconds));
     let mut computed = [0; 4];
-    let cached = engine.load(&node, |summed: &Summed| summed.setup.projects == (task.target != Target::Fluxes));
+    let cached =
+        engine.load(&node, |summed: &Summed| summed.setup.projects == (task.target != Target::Fluxes));
     engine.count(mode_sum::STAGE, u64::from(cached.is_none()), u64::from(cached.is_some()));
     let summed = match cached {
         Some(summed) => summed,
         None => {
-            let summed = Search { engine, task, geodesic, progress: &progress, computed: &mut computed }.run()?;
+            let summed =
+                Search { engine, task, geodesic, progress: &progress, computed: &mut computed }.run()?;
             engine.save(&node, &summed);
             summed
         }
     };
     // Whatever lies beneath the result and was not computed in this run counts as reused.
-    let needed = [summed.modes, summed.modes, summed.modes, if summed.setup.projects { summed.rows } else { 0 }];
-    for (i, stage) in [boundary::STAGE, homogeneous::STAGE, amplitudes::STAGE, projection::STAGE].into_iter().enumerate() {
+    let needed =
+        [summed.modes, summed.modes, summed.modes, if summed.setup.projects { summed.rows } else { 0 }];
+    for (i, stage) in
+        [boundary::STAGE, homogeneous::STAGE, amplitudes::STAGE, projection::STAGE].into_iter().enumerate()
+    {
         engine.count(stage, computed[i], needed[i].saturating_sub(computed[i]));
     }
     Ok(summed)
@@ -86,17 +91,20 @@ impl Search<'_> {
         if budget.total <= accuracy.tolerance || accuracy.l_max.is_some() || budget.limit() == Limit::Tail {
             return None;
         }
-        let may_tighten = setup.threshold > self.task.first_setup().threshold * TIGHTENING.0.powi(TIGHTENING.1) * 2.0;
+        let may_tighten =
+            setup.threshold > self.task.first_setup().threshold * TIGHTENING.0.powi(TIGHTENING.1) * 2.0;
         if budget.sum.truncation > budget.sum.rounding && may_tighten {
             return Some(Setup { threshold: setup.threshold * TIGHTENING.0, ..setup });
         }
-        (setup.precision == Precision::Double && accuracy.precision.is_none()).then_some(Setup { precision: Precision::DoubleDouble, ..setup })
+        (setup.precision == Precision::Double && accuracy.precision.is_none())
+            .then_some(Setup { precision: Precision::DoubleDouble, ..setup })
     }
 
     fn raise_l_max<T: Real>(&mut self, setup: Setup) -> Result<(Summed, Budget), ModeError> {
         let Self { engine, task, geodesic, .. } = *self;
         let tolerance = task.accuracy.tolerance;
-        let mut shells = Shells::<T>::new(Pass::new(engine, geodesic, setup, task.isco.as_ref()), task, self.progress);
+        let mut shells =
+            Shells::<T>::new(Pass::new(engine, geodesic, setup, task.isco.as_ref()), task, self.progress);
         let needs_grid = setup.projects && setup.source != Source::Linearized;
         let grid = if needs_grid { FieldPoint::grid(geodesic, setup.field_intervals()) } else { Vec::new() };
         // Starting low costs only sums, and finds a poor setting before most modes are solved.
@@ -109,15 +117,23 @@ impl Search<'_> {
             if !budget.total.is_finite() {
                 return Err(ModeError::NotFinite);
             }
-            if budget.total <= tolerance || task.accuracy.l_max.is_some() || self.needs_finer_grid(setup, &budget) {
+            if budget.total <= tolerance
+                || task.accuracy.l_max.is_some()
+                || self.needs_finer_grid(setup, &budget)
+            {
                 break (summed, budget);
             }
             // Noise limits the order of the fit. More modes still help, but less and less.
             let noisy = budget.limit() != Limit::Tail;
-            let (earlier_l, earlier) = best.as_ref().map_or((0, f64::INFINITY), |(summed, budget)| (summed.convergence.l_max, budget.total));
+            let (earlier_l, earlier) = best
+                .as_ref()
+                .map_or((0, f64::INFINITY), |(summed, budget)| (summed.convergence.l_max, budget.total));
             let gain = libm::log(earlier / budget.total) / f64::from(l_max - earlier_l);
-            let stalled = noisy && (gain * f64::from(l_max) < 2.0 || budget.total > 100.0 * tolerance && self.remedy(setup, &budget).is_some());
-            let better = best.take().filter(|(_, earlier)| earlier.total < budget.total).unwrap_or((summed, budget));
+            let stalled = noisy
+                && (gain * f64::from(l_max) < 2.0
+                    || budget.total > 100.0 * tolerance && self.remedy(setup, &budget).is_some());
+            let better =
+                best.take().filter(|(_, earlier)| earlier.total < budget.total).unwrap_or((summed, budget));
             if stalled || l_max == MAX_L {
                 break better;
             }
@@ -139,7 +155,8 @@ fn sum<T: Real>(task: &Task, shells: &mut Shells<T>, grid: &[FieldPoint], l_max:
         (Some(isco), _) => isco.from_eccentric_orbit::<T>(geodesic, grid, &shells.raw_modes(l_max)),
     };
     // The force uses every shell at hand; fluxes alone stop at l_max.
-    let summed_shells = &shells.fluxes[..if setup.projects { shells.fluxes.len() } else { l_max as usize + 1 }];
+    let summed_shells =
+        &shells.fluxes[..if setup.projects { shells.fluxes.len() } else { l_max as usize + 1 }];
     let flux = FluxSum::new(summed_shells, &Scales::new(&task.orbit));
     if task.isco.is_none() {
         budget.include(&[flux.errors], 0.0, 1.0);

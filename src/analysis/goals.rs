@@ -43,7 +43,9 @@ impl std::fmt::Display for Subject<'_> {
 impl<'a> Subject<'a> {
     pub fn all(job: &'a Job) -> Vec<Self> {
         match &job.goal {
-            Goal::SelfForce { orbits, chi } => orbits.iter().map(|&orbit| Self::SelfForce(orbit, chi)).collect(),
+            Goal::SelfForce { orbits, chi } => {
+                orbits.iter().map(|&orbit| Self::SelfForce(orbit, chi)).collect()
+            }
             Goal::Fluxes { orbits } => orbits.iter().copied().map(Self::Fluxes).collect(),
             Goal::IscoShift { spins, method } => spins.iter().map(|&a| Self::IscoShift(a, *method)).collect(),
         }
@@ -69,9 +71,13 @@ impl<'a> Subject<'a> {
 
     pub fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Outcome, NumericalError> {
         Ok(match *self {
-            Self::SelfForce(orbit, chi) => Outcome::SelfForce(Box::new(self_force(engine, orbit, chi, accuracy)?)),
+            Self::SelfForce(orbit, chi) => {
+                Outcome::SelfForce(Box::new(self_force(engine, orbit, chi, accuracy)?))
+            }
             Self::Fluxes(orbit) => Outcome::Fluxes(Box::new(fluxes(engine, orbit, accuracy)?)),
-            Self::IscoShift(a, method) => Outcome::IscoShift(Box::new(isco_shift(engine, a, method, accuracy)?)),
+            Self::IscoShift(a, method) => {
+                Outcome::IscoShift(Box::new(isco_shift(engine, a, method, accuracy)?))
+            }
         })
     }
 }
@@ -79,7 +85,8 @@ impl<'a> Subject<'a> {
 /// The geodesic and the mode sum of a task.
 pub fn run_task(engine: &Engine, task: &Task) -> Result<(Geodesic, Summed), NumericalError> {
     let geodesic = geodesic::run(engine, &task.orbit);
-    let summed = converge::run(engine, task, &geodesic).map_err(|cause| NumericalError { orbit: Box::new(task.orbit), cause })?;
+    let summed = converge::run(engine, task, &geodesic)
+        .map_err(|cause| NumericalError { orbit: Box::new(task.orbit), cause })?;
     Ok((geodesic, summed))
 }
 
@@ -103,14 +110,24 @@ pub fn fluxes(engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Flux
     Ok(flux_result(&geodesic, &summed))
 }
 
-pub fn self_force(engine: &Engine, orbit: Orbit, chi: &[Dd], accuracy: &Accuracy) -> Result<SelfForce, NumericalError> {
+pub fn self_force(
+    engine: &Engine,
+    orbit: Orbit,
+    chi: &[Dd],
+    accuracy: &Accuracy,
+) -> Result<SelfForce, NumericalError> {
     let task = Task::new(orbit, Target::SelfForce, *accuracy, None);
     let (geodesic, summed) = run_task(engine, &task)?;
-    let fits = |stored: &Samples| stored.samples.len() == chi.len() && stored.grid.len() == summed.sum.points.len();
+    let fits =
+        |stored: &Samples| stored.samples.len() == chi.len() && stored.grid.len() == summed.sum.points.len();
     let Samples { samples, curve, balance, grid, fitted_tail } =
-        engine.cached(&analysis::samples_node(&task.node(), chi), fits, || Samples::new(&geodesic, &summed, chi));
+        engine.cached(&analysis::samples_node(&task.node(), chi), fits, || {
+            Samples::new(&geodesic, &summed, chi)
+        });
     let part = |first: usize| {
-        let of_l = |points: &Vec<[Dd; 8]>| points.iter().map(|channels| std::array::from_fn(|i| channels[first + i])).collect();
+        let of_l = |points: &Vec<[Dd; 8]>| {
+            points.iter().map(|channels| std::array::from_fn(|i| channels[first + i])).collect()
+        };
         summed.sum.l_modes.iter().map(of_l).collect()
     };
     Ok(SelfForce {
@@ -119,7 +136,13 @@ pub fn self_force(engine: &Engine, orbit: Orbit, chi: &[Dd], accuracy: &Accuracy
         energy_balance: balance[0],
         angular_momentum_balance: balance[1],
         curve,
-        l_modes: LModes { shown_point: Samples::shown_point(&grid), chi: grid, conservative: part(0), dissipative: part(QUANTITIES), fitted_tail },
+        l_modes: LModes {
+            shown_point: Samples::shown_point(&grid),
+            chi: grid,
+            conservative: part(0),
+            dissipative: part(QUANTITIES),
+            fitted_tail,
+        },
     })
 }
 
@@ -127,14 +150,20 @@ fn isco_tasks(isco: &Isco, method: IscoMethod, accuracy: &Accuracy) -> Vec<Task>
     let (orbits, accuracy) = match method {
         IscoMethod::Direct => {
             // A tenth of the tolerance is left for the offset of the source from the ISCO.
-            (vec![isco.linearized_orbit()], Accuracy { tolerance: 0.9 * accuracy.tolerance, precision: None, ..*accuracy })
+            (
+                vec![isco.linearized_orbit()],
+                Accuracy { tolerance: 0.9 * accuracy.tolerance, precision: None, ..*accuracy },
+            )
         }
         IscoMethod::Curves => {
             let tolerance = 0.5 * accuracy.tolerance / isco_paths::AMPLIFICATION;
             (isco_paths::orbits(isco, accuracy.tolerance), Accuracy { tolerance, ..*accuracy })
         }
     };
-    orbits.into_iter().map(|orbit| Task::new(orbit, Target::IscoCoefficients, accuracy, Some(*isco))).collect()
+    orbits
+        .into_iter()
+        .map(|orbit| Task::new(orbit, Target::IscoCoefficients, accuracy, Some(*isco)))
+        .collect()
 }
 
 fn shift_node(tasks: &[Task], method: IscoMethod) -> Node {
@@ -145,13 +174,24 @@ pub fn measurement(task: &Task, summed: &Summed) -> Measurement {
     (task.orbit, std::array::from_fn(|i| summed.sum.points[0][i]))
 }
 
-pub fn isco_shift(engine: &Engine, a: Dd, method: IscoMethod, accuracy: &Accuracy) -> Result<IscoShift, NumericalError> {
+pub fn isco_shift(
+    engine: &Engine,
+    a: Dd,
+    method: IscoMethod,
+    accuracy: &Accuracy,
+) -> Result<IscoShift, NumericalError> {
     let isco = Isco::new(a);
     let tasks = isco_tasks(&isco, method, accuracy);
     let mut sums = Vec::new();
-    parallel::for_each_in_order(&tasks, |task| run_task(engine, task), |_, result| result.map(|(_, summed)| sums.push(summed)))?;
-    let measurements: Vec<_> = tasks.iter().zip(&sums).map(|(task, summed)| measurement(task, summed)).collect();
-    let Shift { values, extrapolation } = engine.cached(&shift_node(&tasks, method), |_| true, || Shift::new(&isco, method, &measurements));
+    parallel::for_each_in_order(
+        &tasks,
+        |task| run_task(engine, task),
+        |_, result| result.map(|(_, summed)| sums.push(summed)),
+    )?;
+    let measurements: Vec<_> =
+        tasks.iter().zip(&sums).map(|(task, summed)| measurement(task, summed)).collect();
+    let Shift { values, extrapolation } =
+        engine.cached(&shift_node(&tasks, method), |_| true, || Shift::new(&isco, method, &measurements));
 
     let [f0_r, f1_r, f1_t, f1_phi, delta_r, delta_omega_over_omega] = values;
     let achieved = delta_r.error.max(delta_omega_over_omega.error);
@@ -165,9 +205,25 @@ pub fn isco_shift(engine: &Engine, a: Dd, method: IscoMethod, accuracy: &Accurac
         limited_by: (achieved > accuracy.tolerance).then_some(limit),
     };
     let (l_modes, paths) = match method {
-        IscoMethod::Direct => (sums[0].sum.l_modes.iter().map(|mode| std::array::from_fn(|i| mode[0][i])).collect(), Vec::new()),
+        IscoMethod::Direct => {
+            (sums[0].sum.l_modes.iter().map(|mode| std::array::from_fn(|i| mode[0][i])).collect(), Vec::new())
+        }
         IscoMethod::Curves => (Vec::new(), isco_paths::describe(&isco, &measurements)),
     };
     let (r_isco, omega_isco) = (isco.radius, isco.frequency);
-    Ok(IscoShift { a, r_isco, omega_isco, f0_r, f1_r, f1_t, f1_phi, delta_r, delta_omega_over_omega, method, convergence, l_modes, paths })
+    Ok(IscoShift {
+        a,
+        r_isco,
+        omega_isco,
+        f0_r,
+        f1_r,
+        f1_t,
+        f1_phi,
+        delta_r,
+        delta_omega_over_omega,
+        method,
+        convergence,
+        l_modes,
+        paths,
+    })
 }

@@ -1,8 +1,11 @@
 //! A job's goals as graphs of stages: self-force, fluxes and ISCO shift, each to its tolerance.
 
 mod converge;
+pub mod export;
 pub mod goals;
+pub mod plan;
 mod shells;
+pub mod single_mode;
 pub mod task;
 
 use crate::physics::ModeError;

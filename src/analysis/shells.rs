@@ -42,7 +42,18 @@ impl<'a, T: Real> Shells<'a, T> {
     pub fn new(pass: Pass<'a, T>, task: &'a Task, progress: &'a Progress<'a>) -> Self {
         let mut sums = LModeSums::new(pass.setup.field_intervals() + 1);
         sums.at_mut(0);
-        Self { pass, task, progress, bundles: 0, rows: 0, modes: 0, computed: [0; 4], fluxes: Vec::new(), reach: Vec::new(), sums }
+        Self {
+            pass,
+            task,
+            progress,
+            bundles: 0,
+            rows: 0,
+            modes: 0,
+            computed: [0; 4],
+            fluxes: Vec::new(),
+            reach: Vec::new(),
+            sums,
+        }
     }
 
     fn last_shell(&self) -> i32 {
@@ -51,7 +62,8 @@ impl<'a, T: Real> Shells<'a, T> {
 
     /// How far below itself either of the last two shells matters.
     fn bandwidth(&self) -> i32 {
-        let matters = |reach: &Reach| reach.0.iter().rposition(|&size| size > self.pass.setup.threshold).unwrap_or(0);
+        let matters =
+            |reach: &Reach| reach.0.iter().rposition(|&size| size > self.pass.setup.threshold).unwrap_or(0);
         2 * self.reach.iter().rev().take(2).map(matters).max().unwrap_or(0) as i32
     }
 
@@ -76,7 +88,11 @@ impl<'a, T: Real> Shells<'a, T> {
         let Self { pass, task, progress, .. } = self;
         let reduce = |&bundle: &Bundle| {
             let BundleOutput { spectra, projected, computed } = pass.run(bundle)?;
-            let mut fluxes: Vec<_> = spectra.omitted_flux.iter().map(|&omitted| ShellFlux { omitted, ..Default::default() }).collect();
+            let mut fluxes: Vec<_> = spectra
+                .omitted_flux
+                .iter()
+                .map(|&omitted| ShellFlux { omitted, ..Default::default() })
+                .collect();
             for amplitudes in &spectra.amplitudes {
                 fluxes[(amplitudes.mode.l - bundle.first_l) as usize].add_mode(pass.geodesic, amplitudes);
             }

@@ -40,6 +40,14 @@ impl std::ops::AddAssign for Cost {
     }
 }
 
+impl std::iter::Sum for Cost {
+    fn sum<I: Iterator<Item = Self>>(costs: I) -> Self {
+        let mut total = Self::default();
+        costs.for_each(|cost| total += cost);
+        total
+    }
+}
+
 impl Task {
     pub fn new(orbit: Orbit, target: Target, accuracy: Accuracy, isco: Option<Isco>) -> Self {
         Self { orbit, target, accuracy, isco, workload: Workload::new(&orbit) }
@@ -87,7 +95,8 @@ impl Task {
     }
 
     pub fn first_setup(&self) -> Setup {
-        let (source, projects, tolerance) = (self.source(), self.target != Target::Fluxes, self.relative_tolerance());
+        let (source, projects, tolerance) =
+            (self.source(), self.target != Target::Fluxes, self.relative_tolerance());
         let threshold = if projects { 0.01 * tolerance / self.fit_amplification() } else { 1e-3 * tolerance };
         let precision = match source {
             // Its second difference in ω cancels twelve digits.
@@ -96,7 +105,11 @@ impl Task {
             _ => self.accuracy.precision.unwrap_or(Precision::DoubleDouble),
         };
         let harmonics = (8.0 - libm::log(tolerance)) / self.workload.harmonic_decay;
-        let intervals = if source == Source::Eccentric && projects { (4.0 + 1.25 * harmonics).clamp(6.0, 512.0) as usize } else { 0 };
+        let intervals = if source == Source::Eccentric && projects {
+            (4.0 + 1.25 * harmonics).clamp(6.0, 512.0) as usize
+        } else {
+            0
+        };
         Setup { source, precision, projects, threshold, intervals, refinement: 0 }
     }
 
@@ -119,7 +132,11 @@ impl Task {
     pub fn expected_l_max(&self) -> u32 {
         let e_folds = -libm::log(self.tail_tolerance());
         let radiative = e_folds / self.workload.radiative_decay;
-        let expected = if self.target == Target::Fluxes { 1.0 + radiative } else { 2.0 + 0.9 * e_folds + 0.8 * radiative };
+        let expected = if self.target == Target::Fluxes {
+            1.0 + radiative
+        } else {
+            2.0 + 0.9 * e_folds + 0.8 * radiative
+        };
         self.accuracy.l_max.unwrap_or((expected as u32).clamp(self.least_l(), MAX_L))
     }
 
@@ -156,12 +173,15 @@ impl Task {
                 (Source::Eccentric, false) => self.workload.flux_modes_in_row(row.m),
                 _ => partition.modes(row),
             };
-            let couplings = 1.0 + 25.0 * self.workload.spheroidicity.sqrt() * libm::log(f64::from(row.l) + 2.0) * words;
+            let couplings =
+                1.0 + 25.0 * self.workload.spheroidicity.sqrt() * libm::log(f64::from(row.l) + 2.0) * words;
             let bytes = modes * (68.0 + 8.0 * words * (26.0 + couplings));
-            cost += Cost { modes, seconds: modes * partition.seconds_per_mode(row, modes), bytes, files: 0.0 };
+            cost +=
+                Cost { modes, seconds: modes * partition.seconds_per_mode(row, modes), bytes, files: 0.0 };
         }
         if setup.projects {
-            let reached = f64::from(bundle.last_l - bundle.first_l + 1) + 60.0 * self.workload.spheroidicity.sqrt();
+            let reached =
+                f64::from(bundle.last_l - bundle.first_l + 1) + 60.0 * self.workload.spheroidicity.sqrt();
             cost.bytes += reached * (setup.field_intervals() + 1) as f64 * 64.0 * (1.0 + words);
         }
         cost
@@ -170,7 +190,12 @@ impl Task {
     /// The cost of the stages outside the bundles.
     pub fn fixed_cost(&self) -> Cost {
         let points = (self.first_setup().intervals + 1) as f64;
-        Cost { modes: 0.0, seconds: 4e-3, bytes: 6e4 + 128.0 * points * f64::from(self.expected_l_max()), files: 3.0 }
+        Cost {
+            modes: 0.0,
+            seconds: 4e-3,
+            bytes: 6e4 + 128.0 * points * f64::from(self.expected_l_max()),
+            files: 3.0,
+        }
     }
 
     /// The expected cost with an empty cache.

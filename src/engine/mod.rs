@@ -31,7 +31,12 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(stages: &'static [Stage], store: Option<Store>) -> Self {
-        Self { store, stages, counts: Mutex::new(vec![StageCount::default(); stages.len()]), progress: AtomicU64::new(0) }
+        Self {
+            store,
+            stages,
+            counts: Mutex::new(vec![StageCount::default(); stages.len()]),
+            progress: AtomicU64::new(0),
+        }
     }
 
     pub fn store(&self) -> Option<&Store> {
@@ -41,7 +46,9 @@ impl Engine {
     /// The node's output, if it is cached, sound and `plausible`.
     pub fn load<R: Record>(&self, node: &Node, plausible: impl Fn(&R) -> bool) -> Option<R> {
         let store = self.store.as_ref()?;
-        self.timed(node.stage, || store.get(&node.address, |entry| R::from_arrays(&entry.arrays).filter(plausible)))
+        self.timed(node.stage, || {
+            store.get(&node.address, |entry| R::from_arrays(&entry.arrays).filter(plausible))
+        })
     }
 
     /// The outputs of all cached members of the node's family.
@@ -51,7 +58,10 @@ impl Engine {
         };
         self.timed(node.stage, || {
             let members = store.family(&node.address.scope, node.stage.name, &node.address.family);
-            members.iter().filter_map(|address| store.get(address, |entry| R::from_arrays(&entry.arrays))).collect()
+            members
+                .iter()
+                .filter_map(|address| store.get(address, |entry| R::from_arrays(&entry.arrays)))
+                .collect()
         })
     }
 
@@ -62,7 +72,12 @@ impl Engine {
     }
 
     /// Loads the node's output, or computes and saves it, and counts it as one item.
-    pub fn cached<R: Record>(&self, node: &Node, plausible: impl Fn(&R) -> bool, compute: impl FnOnce() -> R) -> R {
+    pub fn cached<R: Record>(
+        &self,
+        node: &Node,
+        plausible: impl Fn(&R) -> bool,
+        compute: impl FnOnce() -> R,
+    ) -> R {
         if let Some(record) = self.load(node, plausible) {
             self.count(node.stage, 0, 1);
             return record;
@@ -85,7 +100,9 @@ impl Engine {
     }
 
     pub fn count(&self, stage: Stage, computed: u64, reused: u64) {
-        self.update(stage, |count| (count.computed, count.reused) = (count.computed + computed, count.reused + reused));
+        self.update(stage, |count| {
+            (count.computed, count.reused) = (count.computed + computed, count.reused + reused)
+        });
     }
 
     fn update(&self, stage: Stage, change: impl FnOnce(&mut StageCount)) {

@@ -37,7 +37,12 @@ impl Node {
     /// A node without parents. It and its descendants share a folder of the cache.
     pub fn root(stage: Stage, inputs: &impl Serialize) -> Self {
         let key = Key::derive(stage.name, stage.version, inputs, &[]);
-        Self { stage, address: Address { scope: key, stage: stage.name.to_owned(), family: key, key }, inputs: Map::new() }.described(inputs)
+        Self {
+            stage,
+            address: Address { scope: key, stage: stage.name.to_owned(), family: key, key },
+            inputs: Map::new(),
+        }
+        .described(inputs)
     }
 
     /// A node of `stage` that depends on this one.
@@ -62,6 +67,9 @@ impl Node {
 
     pub fn entry(&self, record: &impl Record) -> Entry {
         let (address, inputs) = (self.address.clone(), Value::Object(self.inputs.clone()));
-        Entry { header: Header { address, version: self.stage.version, inputs, summary: record.summary() }, arrays: record.to_arrays() }
+        Entry {
+            header: Header { address, version: self.stage.version, inputs, summary: record.summary() },
+            arrays: record.to_arrays(),
+        }
     }
 }

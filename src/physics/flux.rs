@@ -119,8 +119,8 @@ impl FluxSum {
             let size = (infinity + horizon).hi.abs();
             sum.fluxes[kind] = Flux { infinity, horizon, error: tail + truncation + rounding };
             sum.errors.tail = sum.errors.tail.max(tail / size);
-sum.errors.truncation = sum.errors.truncation.max(truncation / size);
-sum.errors.rounding = sum.errors.rounding.max(rounding / size);
+            sum.errors.truncation = sum.errors.truncation.max(truncation / size);
+            sum.errors.rounding = sum.errors.rounding.max(rounding / size);
         }
         sum
     }

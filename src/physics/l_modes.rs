@@ -20,7 +20,8 @@ pub struct Cell<T> {
 impl<T: Real> Cell<T> {
     /// The largest value, each relative to the scale of its quantity.
     pub fn relative_size(&self, scales: &[f64; QUANTITIES]) -> f64 {
-        let relative = self.values.iter().zip(scales.iter().cycle()).map(|(value, scale)| value.to_f64().abs() / scale);
+        let relative =
+            self.values.iter().zip(scales.iter().cycle()).map(|(value, scale)| value.to_f64().abs() / scale);
         relative.fold(0.0, f64::max)
     }
 }

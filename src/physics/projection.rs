@@ -57,7 +57,9 @@ impl<T: Real> FieldGrid<T> {
     /// The largest of the cells' values, each relative to its scale.
     fn relative_size(&self, cells: &[Cell<T>]) -> f64 {
         let judges = self.points.iter().zip(cells).step_by(self.stride);
-        judges.map(|(point, cell)| cell.relative_size(&self.scales.of_quantities(point.r))).fold(0.0, f64::max)
+        judges
+            .map(|(point, cell)| cell.relative_size(&self.scales.of_quantities(point.r)))
+            .fold(0.0, f64::max)
     }
 }
 
@@ -254,8 +256,8 @@ impl<T: Real> Projector<T> {
                 };
                 let l = index as i32 * TIER_WIDTH + 2 * slot as i32 + self.row.m % 2;
                 let cells: Vec<_> = field.points.iter().zip(&tier.sums).enumerate().map(cell).collect();
-let size = field.relative_size(&cells);
-contributions.push((l, cells, size));
+                let size = field.relative_size(&cells);
+                contributions.push((l, cells, size));
             }
         }
         contributions

@@ -17,6 +17,9 @@ use super::scales::Scales;
 use super::spectrum::{Band, Direction, Edge, Watch};
 use crate::numerics::{Complex, LANES, Real};
 
+/// The factors on the source grids to try in turn, should a check of the quadrature fail.
+pub const OVERSAMPLINGS: [f64; 4] = [1.0, 1.3, 2.0, 4.0];
+
 /// Where solved modes come from: a cache, the solver, or both.
 pub trait ModeSource<T> {
     /// One to eight modes. A mode always comes in the same batch, so that its bits never vary.

@@ -42,7 +42,11 @@ impl Workload {
             ((1.0 - a * omega).powi(2) * delta - k * k).max(0.0).sqrt() / delta * r
         };
         let barrier = (0..POINTS).map(barrier).sum::<f64>() * -libm::log(omega * least) / f64::from(POINTS);
-        let circular = Self { spheroidicity: a.abs() * omega, radiative_decay: (2.0 * barrier).max(0.02), ..Self::default() };
+        let circular = Self {
+            spheroidicity: a.abs() * omega,
+            radiative_decay: (2.0 * barrier).max(0.02),
+            ..Self::default()
+        };
         if orbit.is_circular() {
             return circular;
         }
@@ -56,8 +60,10 @@ impl Workload {
         for j in 0..POINTS {
             let (sin, cos) = libm::sincos(0.5 * PI * ((f64::from(j) + 0.5) / f64::from(POINTS)).powi(2));
             let r = least + (greatest - least) * sin * sin;
-            period += (f(r) - f(least)) / (r - third).sqrt() * f64::from(2 * j + 1) / f64::from(POINTS * POINTS);
-            fastest = fastest.max((greatest - least) * sin * cos * (r - third).sqrt() / (f(r) * root_delta(r)));
+            period +=
+                (f(r) - f(least)) / (r - third).sqrt() * f64::from(2 * j + 1) / f64::from(POINTS * POINTS);
+            fastest =
+                fastest.max((greatest - least) * sin * cos * (r - third).sqrt() / (f(r) * root_delta(r)));
         }
         let span = growth(greatest) - growth(least);
         Self {

@@ -25,7 +25,10 @@ struct Inputs {
 
 pub fn node(homogeneous: &Node, setup: &Setup) -> Node {
     let threshold = (setup.source == Source::Eccentric).then_some(setup.threshold);
-    homogeneous.child(STAGE, &Inputs { threshold, intervals: threshold.and(setup.projects.then_some(setup.intervals)) })
+    homogeneous.child(
+        STAGE,
+        &Inputs { threshold, intervals: threshold.and(setup.projects.then_some(setup.intervals)) },
+    )
 }
 
 pub struct Spectra<T> {
@@ -41,16 +44,26 @@ impl<T: Real> Spectra<T> {
     /// The n that the row of `row` holds.
     pub fn range(&self, row: Mode) -> Option<RangeInclusive<i32>> {
         let before = |limit: Mode| self.amplitudes.partition_point(|amplitudes| amplitudes.mode < limit);
-        let within = &self.amplitudes[before(Mode { n: i32::MIN, ..row })..before(Mode { n: i32::MAX, ..row })];
+        let within =
+            &self.amplitudes[before(Mode { n: i32::MIN, ..row })..before(Mode { n: i32::MAX, ..row })];
         Some(within.first()?.mode.n..=within.last()?.mode.n)
     }
 }
 
 impl<T: Real> Record for Spectra<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |Amplitudes { mode, sides: [outer, inner] }: &Amplitudes<T>| [mode.l, mode.m, mode.n, outer.exponent, inner.exponent];
+        let labels = |Amplitudes { mode, sides: [outer, inner] }: &Amplitudes<T>| {
+            [mode.l, mode.m, mode.n, outer.exponent, inner.exponent]
+        };
         let values = |Amplitudes { sides: [outer, inner], .. }: &Amplitudes<T>| {
-            [outer.value.re, outer.value.im, T::from_f64(outer.error), inner.value.re, inner.value.im, T::from_f64(inner.error)]
+            [
+                outer.value.re,
+                outer.value.im,
+                T::from_f64(outer.error),
+                inner.value.re,
+                inner.value.im,
+                T::from_f64(inner.error),
+            ]
         };
         let mut arrays = Arrays::default();
         arrays.put_integers("modes", self.amplitudes.iter().map(labels));
@@ -65,12 +78,18 @@ impl<T: Real> Record for Spectra<T> {
             Some(Amplitude { value, error: columns[2].to_f64(), exponent: columns::exponent(exponent)? })
         };
         let amplitudes = |(&[l, m, n, outer, inner], values): (&[i32; 5], [T; 6])| {
-            Some(Amplitudes { mode: columns::mode(l, m, n)?, sides: [side(&values, outer)?, side(&values[3..], inner)?] })
+            Some(Amplitudes {
+                mode: columns::mode(l, m, n)?,
+                sides: [side(&values, outer)?, side(&values[3..], inner)?],
+            })
         };
         let rows = paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?;
         let shells: Vec<[f64; 2]> = arrays.table("shells")?.collect();
         Some(Self {
-            amplitudes: rows.map(amplitudes).collect::<Option<Vec<_>>>().filter(|all| all.is_sorted_by_key(|one| one.mode))?,
+            amplitudes: rows
+                .map(amplitudes)
+                .collect::<Option<Vec<_>>>()
+                .filter(|all| all.is_sorted_by_key(|one| one.mode))?,
             omitted_flux: shells.iter().map(|shell| shell[0]).collect(),
             oversampling: shells.first()?[1],
         })

@@ -56,13 +56,19 @@ impl Samples {
             Precision::DoubleDouble => ForceAlongOrbit::new::<Dd>(geodesic, sum),
         };
         let losses = force.local_losses();
-        let grid: Vec<Dd> = geodesic.half_orbit(sum.points.len() - 1).iter().map(|point| geodesic.chi(point) * Dd::TAU).collect();
+        let grid: Vec<Dd> = geodesic
+            .half_orbit(sum.points.len() - 1)
+            .iter()
+            .map(|point| geodesic.chi(point) * Dd::TAU)
+            .collect();
         let shown = Self::shown_point(&grid);
         Self {
             samples: chi.iter().map(|&chi| force.at(chi)).collect(),
             curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)),
             balance: [0, 1].map(|kind| (Dd::ONE - losses[kind] / summed.fluxes[kind].total().value).hi),
-            fitted_tail: sum.fit.curves(std::array::from_fn(|i| sum.l_modes.iter().map(|mode| mode[shown][i]).collect())),
+            fitted_tail: sum
+                .fit
+                .curves(std::array::from_fn(|i| sum.l_modes.iter().map(|mode| mode[shown][i]).collect())),
             grid,
         }
     }
@@ -86,14 +92,16 @@ fn sample_columns(sample: &ForceSample) -> [Dd; SAMPLE_COLUMNS] {
 fn sample(columns: [Dd; SAMPLE_COLUMNS]) -> ForceSample {
     let [chi, t, r, phi, ..] = columns;
     let part = |first: usize| estimate([columns[first], columns[first + 1]]);
-    let [field, f_t, f_r, f_phi, mass_change] = [4, 8, 12, 16, 20].map(|first| Split { conservative: part(first), dissipative: part(first + 2) });
+    let [field, f_t, f_r, f_phi, mass_change] =
+        [4, 8, 12, 16, 20].map(|first| Split { conservative: part(first), dissipative: part(first + 2) });
     ForceSample { chi, t, r, phi, field, f_t, f_r, f_phi, mass_change }
 }
 
 impl Record for Samples {
     fn to_arrays(&self) -> Arrays {
         let tail = &self.fitted_tail;
-        let tail_row = |i: usize| [f64::from(tail[0][i].0), tail[0][i].1, tail[1][i].1, tail[2][i].1, tail[3][i].1];
+        let tail_row =
+            |i: usize| [f64::from(tail[0][i].0), tail[0][i].1, tail[1][i].1, tail[2][i].1, tail[3][i].1];
         let mut arrays = Arrays::default();
         arrays.put("samples", self.samples.iter().map(sample_columns));
         arrays.put("curve", self.curve.iter().map(|sample| sample_columns(sample).map(Dd::to_f64)));
@@ -107,10 +115,15 @@ impl Record for Samples {
         let tail: Vec<[f64; 5]> = arrays.table("fitted_tail")?.collect();
         Some(Self {
             samples: arrays.table("samples")?.map(sample).collect(),
-            curve: arrays.table("curve")?.map(|columns: [f64; SAMPLE_COLUMNS]| sample(columns.map(Dd::exact))).collect(),
+            curve: arrays
+                .table("curve")?
+                .map(|columns: [f64; SAMPLE_COLUMNS]| sample(columns.map(Dd::exact)))
+                .collect(),
             balance: arrays.row("balance")?,
             grid: arrays.list("grid")?,
-            fitted_tail: std::array::from_fn(|i| tail.iter().map(|row| (row[0] as u32, row[i + 1])).collect()),
+            fitted_tail: std::array::from_fn(|i| {
+                tail.iter().map(|row| (row[0] as u32, row[i + 1])).collect()
+            }),
         })
     }
 }
@@ -123,7 +136,10 @@ pub fn shift_node(mode_sums: &[Node], method: IscoMethod) -> Node {
         mode_sums: String,
     }
     let parents: Vec<Key> = mode_sums.iter().map(|node| node.address.key).collect();
-    mode_sums[0].child(STAGE, &Inputs { method, mode_sums: Key::derive("mode_sums", STAGE.version, &(), &parents).to_string() })
+    mode_sums[0].child(
+        STAGE,
+        &Inputs { method, mode_sums: Key::derive("mode_sums", STAGE.version, &(), &parents).to_string() },
+    )
 }
 
 /// F⁰_r, F¹_r, F¹_t, F¹_φ, Δr and ΔΩ/Ω at the ISCO.
@@ -139,7 +155,9 @@ impl Shift {
             IscoMethod::Curves => isco_paths::extrapolate(isco, measurements),
             IscoMethod::Direct => {
                 let (values, errors) = (measurements[0].1, isco.offset_errors(&measurements[0].1));
-                std::array::from_fn(|i| (Estimate::new(values[i].value, values[i].error + errors[i]), errors[i]))
+                std::array::from_fn(|i| {
+                    (Estimate::new(values[i].value, values[i].error + errors[i]), errors[i])
+                })
             }
         };
         Self { values: parts.map(|(value, _)| value), extrapolation: parts.map(|(_, error)| error) }

@@ -37,7 +37,8 @@ impl<T: Real> Record for Segment<T> {
             [mode.l, mode.m, mode.n, horizon.scaled.exponent, infinity.scaled.exponent]
         };
         let values = |Boundary { eigenvalue_shift, horizon, infinity, .. }: &Boundary<T>| {
-            let ([a, b, c, d], [e, f, g, h]) = (solution_columns(&horizon.scaled), solution_columns(&infinity.scaled));
+            let ([a, b, c, d], [e, f, g, h]) =
+                (solution_columns(&horizon.scaled), solution_columns(&infinity.scaled));
             [*eigenvalue_shift, T::from_f64(horizon.x), a, b, c, d, T::from_f64(infinity.x), e, f, g, h]
         };
         let mut arrays = Arrays::default();
@@ -48,13 +49,19 @@ impl<T: Real> Record for Segment<T> {
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
         let start = |columns: &[T], exponent: i32| {
-            Some(Start { x: Some(columns[0].to_f64()).filter(|&x| x > 0.0)?, scaled: columns::scaled(&columns[1..], exponent)? })
+            Some(Start {
+                x: Some(columns[0].to_f64()).filter(|&x| x > 0.0)?,
+                scaled: columns::scaled(&columns[1..], exponent)?,
+            })
         };
         let boundary = |(&[l, m, n, inner, outer], values): (&[i32; 5], [T; 11])| {
             let (horizon, infinity) = (start(&values[1..], inner)?, start(&values[6..], outer)?);
             Some(Boundary { mode: columns::mode(l, m, n)?, eigenvalue_shift: values[0], horizon, infinity })
         };
-        paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?.map(boundary).collect::<Option<_>>().map(Self)
+        paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?
+            .map(boundary)
+            .collect::<Option<_>>()
+            .map(Self)
     }
 
     fn summary(&self) -> Value {

@@ -42,7 +42,11 @@ impl Tables for Arrays {
         let mut words = Vec::with_capacity(rows.size_hint().0 * N * T::WORDS);
         rows.for_each(|row| {
             let parts = row.map(|value| [value.to_dd().hi, value.to_dd().lo]);
-            if T::WORDS == 1 { words.extend(parts.map(|[hi, _]| hi)) } else { words.extend(parts.as_flattened()) }
+            if T::WORDS == 1 {
+                words.extend(parts.map(|[hi, _]| hi))
+            } else {
+                words.extend(parts.as_flattened())
+            }
         });
         self.push_reals(name, &[words.len() / (N * T::WORDS), N, T::WORDS], words);
     }
@@ -54,8 +58,11 @@ impl Tables for Arrays {
 
     fn table<T: Real, const N: usize>(&self, name: &str) -> Option<impl ExactSizeIterator<Item = [T; N]>> {
         let (shape, words) = self.reals(name)?;
-        let number = |words: &[f64]| T::from_dd(Dd { hi: words[0], lo: if T::WORDS == 2 { words[1] } else { 0.0 } });
-        let rows = words.chunks_exact(N * T::WORDS).map(move |row| std::array::from_fn(|i| number(&row[i * T::WORDS..])));
+        let number =
+            |words: &[f64]| T::from_dd(Dd { hi: words[0], lo: if T::WORDS == 2 { words[1] } else { 0.0 } });
+        let rows = words
+            .chunks_exact(N * T::WORDS)
+            .map(move |row| std::array::from_fn(|i| number(&row[i * T::WORDS..])));
         (shape.get(1..)? == [N, T::WORDS] && words.iter().all(|word| word.is_finite())).then_some(rows)
     }
 
@@ -71,7 +78,9 @@ pub fn paired<A: ExactSizeIterator, B: ExactSizeIterator>(left: A, right: B) -> 
 }
 
 pub fn mode(l: i32, m: i32, n: i32) -> Option<Mode> {
-    let in_range = (0..L_LIMIT).contains(&l) && (0..=l).contains(&m) && (-2 * MAX_HARMONIC..2 * MAX_HARMONIC).contains(&n);
+    let in_range = (0..L_LIMIT).contains(&l)
+        && (0..=l).contains(&m)
+        && (-2 * MAX_HARMONIC..2 * MAX_HARMONIC).contains(&n);
     (in_range && (l - m) % 2 == 0).then_some(Mode { l, m, n })
 }
 
@@ -86,7 +95,8 @@ pub fn solution_columns<T: Real>(scaled: &Scaled<T>) -> [T; 4] {
 }
 
 pub fn scaled<T: Real>(columns: &[T], power: i32) -> Option<Scaled<T>> {
-    let solution = Solution { value: Complex::new(columns[0], columns[1]), slope: Complex::new(columns[2], columns[3]) };
+    let solution =
+        Solution { value: Complex::new(columns[0], columns[1]), slope: Complex::new(columns[2], columns[3]) };
     Some(Scaled { solution, exponent: exponent(power)? })
 }
 

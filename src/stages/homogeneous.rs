@@ -35,30 +35,54 @@ pub struct Segment<T>(pub Vec<Homogeneous<T>>);
 impl<T: Real> Record for Segment<T> {
     fn to_arrays(&self) -> Arrays {
         let labels = |Homogeneous { mode, inner, outer, harmonic, .. }: &Homogeneous<T>| {
-            [mode.l, mode.m, mode.n, inner.exponent, outer.exponent, harmonic.first_l, harmonic.couplings.len() as i32]
+            [
+                mode.l,
+                mode.m,
+                mode.n,
+                inner.exponent,
+                outer.exponent,
+                harmonic.first_l,
+                harmonic.couplings.len() as i32,
+            ]
         };
         let values = |solved: &Homogeneous<T>| {
-            let ([a, b, c, d], [e, f, g, h]) = (solution_columns(&solved.inner), solution_columns(&solved.outer));
+            let ([a, b, c, d], [e, f, g, h]) =
+                (solution_columns(&solved.inner), solution_columns(&solved.outer));
             [solved.eigenvalue_shift, a, b, c, d, e, f, g, h]
         };
         let mut arrays = Arrays::default();
         arrays.put_integers("modes", self.0.iter().map(labels));
         arrays.put("values", self.0.iter().map(values));
-        arrays.put_list("couplings", self.0.iter().flat_map(|solved| solved.harmonic.couplings.iter().copied()));
+        arrays.put_list(
+            "couplings",
+            self.0.iter().flat_map(|solved| solved.harmonic.couplings.iter().copied()),
+        );
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
         let mut couplings = arrays.table("couplings")?.map(|[b]| b);
         let solved = |(&[l, m, n, inner, outer, first_l, count], values): (&[i32; 7], [T; 9])| {
-            let count = usize::try_from(count).ok().filter(|count| (1..=couplings.len().min(1 << 16)).contains(count))?;
+            let count = usize::try_from(count)
+                .ok()
+                .filter(|count| (1..=couplings.len().min(1 << 16)).contains(count))?;
             columns::mode(first_l, m, n)?;
             let harmonic = Harmonic { first_l, couplings: couplings.by_ref().take(count).collect() };
             columns::mode(harmonic.last_l(), m, n)?;
-            let (inner, outer) = (columns::scaled(&values[1..], inner)?, columns::scaled(&values[5..], outer)?);
-            Some(Homogeneous { mode: columns::mode(l, m, n)?, eigenvalue_shift: values[0], harmonic, inner, outer })
+            let (inner, outer) =
+                (columns::scaled(&values[1..], inner)?, columns::scaled(&values[5..], outer)?);
+            Some(Homogeneous {
+                mode: columns::mode(l, m, n)?,
+                eigenvalue_shift: values[0],
+                harmonic,
+                inner,
+                outer,
+            })
         };
-        paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?.map(solved).collect::<Option<_>>().map(Self)
+        paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?
+            .map(solved)
+            .collect::<Option<_>>()
+            .map(Self)
     }
 
     fn summary(&self) -> Value {
@@ -136,7 +160,10 @@ impl<'a, T: Real> Library<'a, T> {
             self.engine.save(&node, &boundary::Segment(boundaries));
         }
         if !modes.is_empty() {
-            self.engine.save(&segment_node(&self.nodes.homogeneous, modes.iter().map(|solved| solved.mode)), &Segment(modes));
+            self.engine.save(
+                &segment_node(&self.nodes.homogeneous, modes.iter().map(|solved| solved.mode)),
+                &Segment(modes),
+            );
         }
         counts
     }
@@ -150,7 +177,9 @@ impl<T: Real> ModeSource<T> for Reader<'_, T> {
         }
         // A row that is walked again on a finer grid finds its own batches here.
         let mut starts = (0..self.new_modes.len()).step_by(modes.len());
-        if let Some(start) = starts.find(|&start| run_at(&self.new_modes, start, modes, |solved| solved.mode).is_some()) {
+        if let Some(start) =
+            starts.find(|&start| run_at(&self.new_modes, start, modes, |solved| solved.mode).is_some())
+        {
             return Ok(&self.new_modes[start..start + modes.len()]);
         }
         let cached = find_sorted(self.library.boundaries(), modes, |boundary| boundary.mode);

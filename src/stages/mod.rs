@@ -26,8 +26,15 @@ use crate::numerics::{Dd, Real};
 use crate::store::{Arrays, Entry};
 use bundle::Bundle;
 
-pub const STAGES: &[Stage] =
-    &[geodesic::STAGE, boundary::STAGE, homogeneous::STAGE, amplitudes::STAGE, projection::STAGE, mode_sum::STAGE, analysis::STAGE];
+pub const STAGES: &[Stage] = &[
+    geodesic::STAGE,
+    boundary::STAGE,
+    homogeneous::STAGE,
+    amplitudes::STAGE,
+    projection::STAGE,
+    mode_sum::STAGE,
+    analysis::STAGE,
+];
 
 /// Which radial harmonics an orbit excites.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -90,11 +97,12 @@ pub fn check(entry: &Entry) -> Result<(), String> {
     }
     let (name, version, arrays) = (&entry.header.address.stage, entry.header.version, &entry.arrays);
     let stage = STAGES.iter().find(|stage| stage.name == name && stage.version == version);
-    let well_formed = match *stage.ok_or_else(|| format!("this program has no stage `{name}` of version {version}"))? {
-        geodesic::STAGE => crate::physics::geodesic::Motion::from_arrays(arrays).is_some(),
-        mode_sum::STAGE => mode_sum::Summed::from_arrays(arrays).is_some(),
-        analysis::STAGE => analysis::is_well_formed(arrays),
-        stage => of_modes::<f64>(stage, arrays) || of_modes::<Dd>(stage, arrays),
-    };
+    let well_formed =
+        match *stage.ok_or_else(|| format!("this program has no stage `{name}` of version {version}"))? {
+            geodesic::STAGE => crate::physics::geodesic::Motion::from_arrays(arrays).is_some(),
+            mode_sum::STAGE => mode_sum::Summed::from_arrays(arrays).is_some(),
+            analysis::STAGE => analysis::is_well_formed(arrays),
+            stage => of_modes::<f64>(stage, arrays) || of_modes::<Dd>(stage, arrays),
+        };
     if well_formed { Ok(()) } else { Err(format!("its arrays are not those of the stage `{name}`")) }
 }

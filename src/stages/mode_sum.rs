@@ -19,8 +19,14 @@ use crate::store::Arrays;
 
 pub const STAGE: Stage = Stage { name: "mode_sum", version: 1 };
 
-const LIMITS: [Option<Limit>; 6] =
-    [None, Some(Limit::Tail), Some(Limit::Rounding), Some(Limit::Truncation), Some(Limit::Interpolation), Some(Limit::Extrapolation)];
+const LIMITS: [Option<Limit>; 6] = [
+    None,
+    Some(Limit::Tail),
+    Some(Limit::Rounding),
+    Some(Limit::Truncation),
+    Some(Limit::Interpolation),
+    Some(Limit::Extrapolation),
+];
 const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::DoubleDouble];
 const SOURCES: [Source; 3] = [Source::Eccentric, Source::Circular, Source::Linearized];
 
@@ -44,7 +50,12 @@ struct Inputs {
 
 pub fn node(geodesic: &Node, first: &Setup, target: Target, accuracy: &Accuracy) -> Node {
     let all = first.nodes(geodesic, None);
-    let inputs = Inputs { target, tolerance: accuracy.tolerance, l_max: accuracy.l_max, fixed_precision: accuracy.precision };
+    let inputs = Inputs {
+        target,
+        tolerance: accuracy.tolerance,
+        l_max: accuracy.l_max,
+        fixed_precision: accuracy.precision,
+    };
     if first.projects { all.projection } else { all.amplitudes }.child(STAGE, &inputs)
 }
 
@@ -92,7 +103,10 @@ impl Record for Summed {
         );
         arrays.put("fluxes", self.fluxes.map(|flux| [flux.infinity, flux.horizon, Dd::exact(flux.error)]));
         arrays.put("flux_by_l", self.flux_by_l.iter().copied());
-        arrays.put("flux_by_n", self.flux_by_n.iter().map(|&(n, [infinity, horizon])| [f64::from(n), infinity, horizon]));
+        arrays.put(
+            "flux_by_n",
+            self.flux_by_n.iter().map(|&(n, [infinity, horizon])| [f64::from(n), infinity, horizon]),
+        );
         if setup.projects {
             arrays.put("sums", sum.points.iter().flatten().copied().map(estimate_columns));
             arrays.put("interpolation", [sum.interpolation]);
@@ -102,8 +116,21 @@ impl Record for Summed {
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let [source, precision, threshold, intervals, refinement, bundles, rows, modes, l_max, achieved, limit, order, window] =
-            arrays.row::<f64, 13>("settings")?;
+        let [
+            source,
+            precision,
+            threshold,
+            intervals,
+            refinement,
+            bundles,
+            rows,
+            modes,
+            l_max,
+            achieved,
+            limit,
+            order,
+            window,
+        ] = arrays.row::<f64, 13>("settings")?;
         let within = |value: f64, most: f64| (0.0..=most).contains(&value).then_some(value as usize);
         let (precision, l_max) = (*PRECISIONS.get(precision as usize)?, within(l_max, f64::from(MAX_L))?);
         let setup = Setup {
@@ -129,21 +156,33 @@ impl Record for Summed {
                 fit: Fit { order: within(order, window)?, window: within(window, l_max as f64)? },
             };
         }
-        let fluxes = arrays.table("fluxes")?.map(|[infinity, horizon, error]: [Dd; 3]| Flux { infinity, horizon, error: error.hi });
+        let fluxes = arrays.table("fluxes")?.map(|[infinity, horizon, error]: [Dd; 3]| Flux {
+            infinity,
+            horizon,
+            error: error.hi,
+        });
         Some(Self {
             setup,
             bundles: within(bundles, 1e6)?,
             rows: rows as u64,
             modes: modes as u64,
-            convergence: Convergence { l_max: l_max as u32, precision, achieved, limited_by: *LIMITS.get(limit as usize)? },
+            convergence: Convergence {
+                l_max: l_max as u32,
+                precision,
+                achieved,
+                limited_by: *LIMITS.get(limit as usize)?,
+            },
             fluxes: fluxes.collect::<Vec<_>>().try_into().ok()?,
             flux_by_l: arrays.table("flux_by_l")?.collect(),
-            flux_by_n: arrays.table("flux_by_n")?.map(|[n, infinity, horizon]: [f64; 3]| (n as i32, [infinity, horizon])).collect(),
+            flux_by_n: arrays
+                .table("flux_by_n")?
+                .map(|[n, infinity, horizon]: [f64; 3]| (n as i32, [infinity, horizon]))
+                .collect(),
             sum,
         })
     }
 
     fn summary(&self) -> Value {
-        json!({"l_max": self.convergence.l_max, "modes": self.modes, "shells": self.flux_by_l.len()})
+        json!({"l_max": self.convergence.l_max, "modes": self.modes, "projected": if self.setup.projects { self.rows } else { 0 }, "shells": self.flux_by_l.len()})
     }
 }

@@ -21,12 +21,9 @@ use crate::physics::l_modes::{Cell, LModeSums, QUANTITIES, Reach};
 use crate::physics::point_source::PointSource;
 use crate::physics::projection::FieldGrid;
 use crate::physics::quadrature::Quadrature;
-use crate::physics::row::{ModeSource, RowContext, RowSolver};
+use crate::physics::row::{ModeSource, OVERSAMPLINGS, RowContext, RowSolver};
 use crate::physics::scales::Scales;
 use crate::physics::windows::Windows;
-
-/// The factors on the source grids to try in turn, should a check of the quadrature fail.
-pub const OVERSAMPLINGS: [f64; 4] = [1.0, 1.3, 2.0, 4.0];
 
 enum Kernel<'a, T: Real> {
     Eccentric(Box<RowContext<'a, T>>),
@@ -55,7 +52,9 @@ impl<'a, T: Real> Pass<'a, T> {
     pub fn new(engine: &'a Engine, geodesic: &'a Geodesic, setup: Setup, isco: Option<&Isco>) -> Self {
         let kernel = if setup.source == Source::Eccentric {
             let quadrature = Quadrature::new(geodesic);
-            let grid = || FieldGrid::new(geodesic, &quadrature.windows, setup.field_intervals(), 1 << setup.refinement);
+            let grid = || {
+                FieldGrid::new(geodesic, &quadrature.windows, setup.field_intervals(), 1 << setup.refinement)
+            };
             let field = setup.projects.then(grid);
             Kernel::Eccentric(Box::new(RowContext::new(quadrature, field, setup.threshold)))
         } else {
@@ -80,13 +79,16 @@ impl<'a, T: Real> Pass<'a, T> {
 
     pub fn run(&self, bundle: Bundle) -> Result<BundleOutput<T>, ModeError> {
         let (engine, nodes) = (self.engine, self.nodes(bundle));
-        let (shells, points) = ((bundle.last_l + 1 - bundle.first_l) as usize, self.setup.field_intervals() + 1);
+        let (shells, points) =
+            ((bundle.last_l + 1 - bundle.first_l) as usize, self.setup.field_intervals() + 1);
         let fits = |spectra: &Spectra<T>| {
-            let inside = |amplitudes: &Amplitudes<T>| (bundle.first_l..=bundle.last_l).contains(&amplitudes.mode.l);
+            let inside =
+                |amplitudes: &Amplitudes<T>| (bundle.first_l..=bundle.last_l).contains(&amplitudes.mode.l);
             spectra.omitted_flux.len() == shells && spectra.amplitudes.iter().all(inside)
         };
         let known = engine.load(&nodes.amplitudes, fits);
-        let fits = |projected: &Projected<T>| projected.reach.len() == shells && projected.sums.points == points;
+        let fits =
+            |projected: &Projected<T>| projected.reach.len() == shells && projected.sums.points == points;
         let stored = if self.setup.projects { engine.load(&nodes.projection, fits) } else { None };
         let known = match known {
             Some(spectra) if stored.is_some() == self.setup.projects => {
@@ -98,8 +100,12 @@ impl<'a, T: Real> Pass<'a, T> {
         let library = Library::open(engine, self.geodesic, &nodes);
         let mut readers = Vec::new();
         let result = match &self.kernel {
-            Kernel::Eccentric(context) => self.walk_rows(context, bundle, known.as_ref(), &library, &mut readers),
-            Kernel::AtOneRadius(source, scales) => self.solve_points(source, scales, bundle, &library, &mut readers),
+            Kernel::Eccentric(context) => {
+                self.walk_rows(context, bundle, known.as_ref(), &library, &mut readers)
+            }
+            Kernel::AtOneRadius(source, scales) => {
+                self.solve_points(source, scales, bundle, &library, &mut readers)
+            }
         };
         let [boundaries, modes] = library.close(readers);
         let (found, projected) = result?;
@@ -116,16 +122,14 @@ impl<'a, T: Real> Pass<'a, T> {
         Ok(BundleOutput { spectra, projected: self.setup.projects.then_some(projected), computed })
     }
 
-    /// The batches in which `modes`, all those of a bundle in order, were solved.
-    pub fn batches(modes: &[Mode]) -> std::slice::Chunks<'_, Mode> {
-        modes.chunks(LANES)
-    }
-
     /// Runs `work`, and books the time that `reader` did not spend on solving modes under amplitudes.
     fn timed<R>(&self, reader: &mut Reader<T>, work: impl FnOnce(&mut Reader<T>) -> R) -> R {
         let (start, before) = (Instant::now(), reader.times[0] + reader.times[1]);
         let result = work(reader);
-        self.engine.add_time(amplitudes::STAGE, start.elapsed().saturating_sub(reader.times[0] + reader.times[1] - before));
+        self.engine.add_time(
+            amplitudes::STAGE,
+            start.elapsed().saturating_sub(reader.times[0] + reader.times[1] - before),
+        );
         result
     }
 
@@ -133,7 +137,10 @@ impl<'a, T: Real> Pass<'a, T> {
         let shells = (bundle.last_l + 1 - bundle.first_l) as usize;
         (
             Spectra { amplitudes: Vec::new(), omitted_flux: vec![0.0; shells], oversampling },
-            Projected { sums: LModeSums::new(self.setup.field_intervals() + 1), reach: vec![Reach::default(); shells] },
+            Projected {
+                sums: LModeSums::new(self.setup.field_intervals() + 1),
+                reach: vec![Reach::default(); shells],
+            },
         )
     }
 
@@ -147,13 +154,19 @@ impl<'a, T: Real> Pass<'a, T> {
     ) -> Result<(Spectra<T>, Projected<T>), ModeError> {
         let labels: Vec<Mode> = bundle.rows().collect();
         readers.extend(labels.iter().map(|_| library.reader()));
-        for oversampling in OVERSAMPLINGS.into_iter().filter(|&factor| known.is_none_or(|known| known.oversampling == factor)) {
+        for oversampling in
+            OVERSAMPLINGS.into_iter().filter(|&factor| known.is_none_or(|known| known.oversampling == factor))
+        {
             let walk = |solver: &mut RowSolver<T>, (reader, &label): (&mut Reader<T>, &Mode)| {
                 let range = known.and_then(|known| known.range(label));
                 self.timed(reader, |reader| solver.solve(label, range.as_ref(), reader))
             };
             // Every row finishes, so that what is solved and which error is reported do not depend on timing.
-            let rows: Vec<_> = readers.par_iter_mut().zip(&labels).map_init(|| RowSolver::new(context, oversampling), walk).collect();
+            let rows: Vec<_> = readers
+                .par_iter_mut()
+                .zip(&labels)
+                .map_init(|| RowSolver::new(context, oversampling), walk)
+                .collect();
             let rows = match rows.into_iter().collect::<Result<Vec<_>, _>>() {
                 Err(ModeError::Quadrature) => continue,
                 rows => rows?,
@@ -183,12 +196,13 @@ impl<'a, T: Real> Pass<'a, T> {
         readers: &mut Vec<Reader<'l, T>>,
     ) -> Result<(Spectra<T>, Projected<T>), ModeError> {
         let modes: Vec<Mode> = bundle.rows().flat_map(|row| source.modes(row)).collect();
-        let batches: Vec<&[Mode]> = Self::batches(&modes).collect();
+        let batches: Vec<&[Mode]> = modes.chunks(LANES).collect();
         readers.extend(batches.iter().map(|_| library.reader()));
         let solve = |crossing: &mut Crossing<T>, (reader, batch): (&mut Reader<T>, &&[Mode])| {
             self.timed(reader, |reader| source.solve(reader.batch(batch)?, crossing))
         };
-        let solved: Vec<_> = readers.par_iter_mut().zip(&batches).map_init(Crossing::default, solve).collect();
+        let solved: Vec<_> =
+            readers.par_iter_mut().zip(&batches).map_init(Crossing::default, solve).collect();
 
         let (mut spectra, mut projected) = self.empty(bundle, 1.0);
         let mut shells = vec![LModeSums::<T>::new(1); projected.reach.len()];

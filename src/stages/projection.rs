@@ -31,19 +31,24 @@ impl<T: Real> Record for Projected<T> {
     fn to_arrays(&self) -> Arrays {
         let LModeSums { first_l, points, cells } = &self.sums;
         let squares = |cell: &Cell<T>| -> [f64; CHANNELS] {
-            std::array::from_fn(|i| [cell.terms_squared, cell.omitted_squared][i / QUANTITIES][i % QUANTITIES])
+            std::array::from_fn(|i| {
+                [cell.terms_squared, cell.omitted_squared][i / QUANTITIES][i % QUANTITIES]
+            })
         };
         let depth = self.reach.iter().map(|reach| reach.0.len()).fold(1, usize::max);
         let mut arrays = Arrays::default();
         arrays.put_integers("layout", [[*first_l, *points as i32, depth as i32]]);
         arrays.put("values", cells.iter().map(|cell| cell.values));
         arrays.put("squares", cells.iter().map(squares));
-        arrays.put_list("reach", self.reach.iter().flat_map(|reach| (0..depth as i32).map(|k| reach.at(2 * k))));
+        arrays.put_list(
+            "reach",
+            self.reach.iter().flat_map(|reach| (0..depth as i32).map(|k| reach.at(2 * k))),
+        );
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let &[[first_l @ 0..L_LIMIT, points @ 1.., depth @ 1..]] = arrays.integer_table("layout")? else {
+        let &[[first_l @ 0..L_LIMIT, points @ (1..), depth @ (1..)]] = arrays.integer_table("layout")? else {
             return None;
         };
         let cell = |(values, squares): ([T; CHANNELS], [f64; CHANNELS])| {
@@ -53,6 +58,7 @@ impl<T: Real> Record for Projected<T> {
         let cells: Vec<_> = paired(arrays.table("values")?, arrays.table("squares")?)?.map(cell).collect();
         let reach = arrays.list("reach")?.chunks(depth as usize).map(|sizes| Reach(sizes.to_vec())).collect();
         let points = points as usize;
-        (cells.len() % points == 0 && cells.len() / points <= L_LIMIT as usize).then_some(Self { sums: LModeSums { first_l, points, cells }, reach })
+        (cells.len() % points == 0 && cells.len() / points <= L_LIMIT as usize)
+            .then_some(Self { sums: LModeSums { first_l, points, cells }, reach })
     }
 }

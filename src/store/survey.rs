@@ -109,7 +109,7 @@ impl Store {
     }
 
     /// The sorted keys of the real folders, not links, that are named like a scope.
-    pub(super) fn scopes(&self) -> Result<Vec<Key>, StoreError> {
+    pub fn scopes(&self) -> Result<Vec<Key>, StoreError> {
         self.flush();
         let mut scopes = read_folder(self.root.clone(), |item| {
             let scope = item.file_name().to_str().and_then(|name| name.parse().ok());

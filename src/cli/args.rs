@@ -1,0 +1,77 @@
+//! The command line's grammar. Each command's own arguments are in its file.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::{cache, export, import, new, orbit, plan, run};
+
+const EXAMPLES: &str = "\
+Examples:
+  pipeline run isco-shift.yaml             The ISCO shift at 14 spins
+  pipeline orbit -a 0.9 -p 10 -e 0.5       The self-force on one orbit, with no job file
+  pipeline new orbit                       Write a commented job file to edit
+  pipeline plan orbit.yaml --set l_max=30  What a run would reuse, and why
+
+Exit status: 0 done, 1 failure, 2 invalid input, 3 results written but `l_max: auto` missed the tolerance.";
+
+/// Scalar self-force, fluxes and ISCO shift on equatorial Kerr orbits, as a cached pipeline
+#[derive(Debug, Parser)]
+#[command(name = "pipeline", version, after_help = EXAMPLES, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub global: Global,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Global {
+    /// The cache folder
+    #[arg(long, global = true, env = "PIPELINE_CACHE", default_value = "cache", value_name = "DIR")]
+    pub cache: PathBuf,
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+    /// Print only warnings and errors, and what --json asks for
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+    /// Print JSON in place of tables; for a run, its run.json
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+/// A job and the changes to it.
+#[derive(Debug, Args)]
+pub struct JobArguments {
+    /// A job file; if there is none of that name, one in pipelines/ or a built-in example
+    pub job: PathBuf,
+    /// Override a key of the job, as in --set l_max=30 (repeatable)
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Run a job, computing only what the cache lacks
+    Run(run::Arguments),
+    /// Compute one orbit, with no job file
+    Orbit(orbit::Arguments),
+    /// Show what is cached, what would run and why; compute nothing
+    Plan(plan::Arguments),
+    /// Write a commented job file to start from, or list the examples
+    New(new::Arguments),
+    /// Write all the mode data of a job as one HDF5 archive
+    Export(export::Arguments),
+    /// Verify an archive and add it to the cache
+    Import(import::Arguments),
+    /// Show, check or trim the cache
+    #[command(subcommand)]
+    Cache(cache::Command),
+    /// Print the JSON Schema of job files, for editors
+    Schema,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  pipeline completions bash > pipeline.bash")]
+    Completions { shell: clap_complete::Shell },
+}

@@ -1,0 +1,229 @@
+//! `pipeline cache`.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use serde_json::{Value, json};
+
+use super::console::table;
+use super::{Context, Failure, units};
+use crate::analysis::goals::Subject;
+use crate::stages::homogeneous;
+use crate::store::{GcPolicy, Header, ScopeListing, Store};
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    /// List the orbits in the cache, with their modes, sizes and last use
+    List,
+    /// Check every byte of the cache; exits with 1 if any file is damaged
+    Verify,
+    /// Remove the orbits that were used least recently, and the debris of killed runs
+    Gc(GcArguments),
+}
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pipeline cache gc --max-size 20GB --dry-run
+  pipeline cache gc --older-than 30d --keep isco-shift.yaml")]
+pub struct GcArguments {
+    /// Remove orbits until the cache is at most this large, as in 20GB
+    #[arg(long, value_name = "SIZE", value_parser = units::parse_size)]
+    max_size: Option<u64>,
+    /// Remove orbits that were not used for this long, as in 30d
+    #[arg(long, visible_alias = "max-age", value_name = "AGE", value_parser = units::parse_age)]
+    older_than: Option<Duration>,
+    /// Spare the orbits of this job (repeatable); with no other rule, remove all the rest
+    #[arg(long, value_name = "JOB")]
+    keep: Vec<PathBuf>,
+    /// Only show what would be removed
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
+    let store = context.open_store()?;
+    let outcome = match command {
+        Command::List => list(context, &store),
+        Command::Verify => verify(context, &store),
+        Command::Gc(arguments) => gc(context, &store, arguments),
+    };
+    context.report_notices(&store);
+    outcome
+}
+
+/// The orbit of a scope, which every entry records among its inputs.
+fn orbit_of(headers: &[Header]) -> [String; 3] {
+    let text = |name: &str| {
+        headers
+            .first()
+            .and_then(|header| header.inputs[name].as_str())
+            .unwrap_or("?")
+            .escape_debug()
+            .to_string()
+    };
+    ["a", "p", "e"].map(text)
+}
+
+fn describe(listing: &ScopeListing) -> Value {
+    let solved = || listing.headers.iter().filter(|header| header.address.stage == homogeneous::STAGE.name);
+    let range = |index: &str| {
+        let ends = |end: usize| solved().filter_map(move |header| header.summary[index][end].as_i64());
+        ends(0).min().zip(ends(1).max())
+    };
+    let mut precisions: Vec<_> = solved().filter_map(|header| header.inputs["precision"].as_str()).collect();
+    precisions.sort_unstable();
+    precisions.dedup();
+    let [a, p, e] = orbit_of(&listing.headers);
+    json!({
+        "a": a, "p": p, "e": e,
+        "precisions": precisions,
+        "l": range("l"),
+        "n": range("n"),
+        "modes": solved().filter_map(|header| header.summary["modes"].as_u64()).fold(0, u64::saturating_add),
+        "files": listing.files,
+        "bytes": listing.bytes,
+        "last_use": listing.last_use.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |time| time.as_secs()),
+        "folder": listing.scope.to_string(),
+    })
+}
+
+fn age(last_use: SystemTime) -> String {
+    format!("{} ago", units::time(last_use.elapsed().unwrap_or_default().as_secs_f64()))
+}
+
+fn list(context: &Context, store: &Store) -> Result<(), Failure> {
+    let mut orbits: Vec<_> = store
+        .list()
+        .map_err(Failure::failed)?
+        .map(|listing| (describe(&listing), listing.last_use))
+        .collect();
+    let number = |orbit: &Value, name: &str| {
+        orbit[name].as_str().and_then(|text| text.parse().ok()).or(orbit[name].as_f64()).unwrap_or(0.0)
+    };
+    orbits.sort_by(|(x, _), (y, _)| {
+        ["a", "p", "e"]
+            .map(|name| number(x, name).total_cmp(&number(y, name)))
+            .into_iter()
+            .fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
+    });
+
+    let mut lines = vec![
+        ["(a, p, e)", "precision", "l", "n", "modes", "files", "size", "last use"]
+            .map(str::to_owned)
+            .to_vec(),
+    ];
+    for (orbit, last_use) in &orbits {
+        let range = |index: &str| {
+            orbit[index].as_array().map_or(String::new(), |ends| format!("{} to {}", ends[0], ends[1]))
+        };
+        let precisions: Vec<_> =
+            orbit["precisions"].as_array().into_iter().flatten().filter_map(Value::as_str).collect();
+        lines.push(vec![
+            format!("({}, {}, {})", number(orbit, "a"), number(orbit, "p"), number(orbit, "e")),
+            precisions.join(", ").escape_debug().to_string(),
+            range("l"),
+            range("n"),
+            orbit["modes"].to_string(),
+            orbit["files"].to_string(),
+            units::size(number(orbit, "bytes")),
+            age(*last_use),
+        ]);
+    }
+    let total = |name: &str| orbits.iter().map(|(orbit, _)| number(orbit, name)).sum::<f64>() + 0.0;
+    let summary = format!(
+        "{} orbit(s) in {}: {} in {} files.\n",
+        orbits.len(),
+        context.global.cache.display(),
+        units::size(total("bytes")),
+        total("files")
+    );
+    let text = if orbits.is_empty() { summary } else { table(&lines) + &summary };
+    context.console.report(context.global.json, &orbits.into_iter().map(|(orbit, _)| orbit).collect(), &text)
+}
+
+fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
+    let found = store.verify(true).map_err(Failure::failed)?;
+    let mut text: String = (found.damaged.iter())
+        .map(|damage| {
+            format!(
+                "damaged{}: {}: {}\n",
+                if damage.set_aside { ", set aside" } else { "" },
+                damage.path.display(),
+                damage.reason
+            )
+        })
+        .collect();
+    text += &format!(
+        "{} files ({}) are intact and {} damaged.\n",
+        found.intact_files,
+        units::size(found.intact_bytes as f64),
+        found.damaged.len()
+    );
+    if found.newer_files > 0 {
+        text += &format!("{} files have a newer format, and were not checked.\n", found.newer_files);
+    }
+    let damaged = found.damaged.iter().map(|damage| json!({"path": damage.path.to_string_lossy(), "reason": damage.reason, "set_aside": damage.set_aside}));
+    let json = json!({"intact_files": found.intact_files, "intact_bytes": found.intact_bytes, "newer_files": found.newer_files, "damaged": damaged.collect::<Value>()});
+    context.console.report(context.global.json, &json, &text)?;
+    match found.damaged.len() {
+        0 => Ok(()),
+        count => Err(Failure::Failed(format!(
+            "{count} cache file(s) are damaged; a run that needs them computes them again"
+        ))),
+    }
+}
+
+fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), Failure> {
+    let mut keep = HashSet::new();
+    for path in &arguments.keep {
+        let (job, _) = context.load_job(path, &[])?;
+        let tasks = Subject::all(&job).into_iter().flat_map(|subject| subject.tasks(&job.accuracy));
+        keep.extend(tasks.map(|task| task.geodesic_node().address.scope));
+    }
+    let keep = (!arguments.keep.is_empty()).then_some(keep);
+    let policy = GcPolicy {
+        max_bytes: arguments.max_size,
+        max_age: arguments.older_than,
+        keep,
+        dry_run: arguments.dry_run,
+    };
+    let report = store.gc(&policy).map_err(Failure::failed)?;
+
+    let mut text = String::new();
+    for usage in report.removed.iter().filter(|_| arguments.dry_run) {
+        let [a, p, e] = orbit_of(&store.headers(&usage.scope));
+        text += &format!(
+            "  (a, p, e) = ({a}, {p}, {e}): {}, last used {}\n",
+            units::size(usage.bytes as f64),
+            age(usage.last_use)
+        );
+    }
+    let (files, bytes) = report
+        .removed
+        .iter()
+        .fold((0, 0), |(files, bytes), usage| (files + usage.files, bytes + usage.bytes));
+    text += &format!(
+        "{} {} orbit(s) ({} in {files} files) and {} leftover files ({}), keeping {} orbit(s) ({}).\n",
+        if arguments.dry_run { "Would remove" } else { "Removed" },
+        report.removed.len(),
+        units::size(bytes as f64),
+        report.debris_files,
+        units::size(report.debris_bytes as f64),
+        report.kept_scopes,
+        units::size(report.kept_bytes as f64),
+    );
+    let json = json!({
+        "dry_run": arguments.dry_run,
+        "removed": {"orbits": report.removed.len(), "files": files, "bytes": bytes},
+        "leftovers": {"files": report.debris_files, "bytes": report.debris_bytes},
+        "kept": {"orbits": report.kept_scopes, "bytes": report.kept_bytes},
+    });
+    context.console.report(context.global.json, &json, &text)?;
+    report.failures.iter().for_each(|failure| context.console.warn(failure));
+    match report.failures.len() {
+        0 => Ok(()),
+        count => Err(Failure::Failed(format!("{count} file(s) could not be removed"))),
+    }
+}

@@ -1,0 +1,34 @@
+//! `pipeline import`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::{Context, Failure, units};
+use crate::stages;
+use crate::store::{ImportReport, StoreError, import};
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  pipeline import modes.h5")]
+pub struct Arguments {
+    /// An archive that `pipeline export` wrote
+    #[arg(value_name = "FILE.h5")]
+    archive: PathBuf,
+}
+
+pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
+    let store = context.open_store()?;
+    let imported = import(&arguments.archive, &store, stages::check);
+    context.report_notices(&store);
+    let ImportReport { scopes, added, added_bytes, already_present } =
+        imported.map_err(|error| match error {
+            StoreError::RefusedArchive { .. } | StoreError::Read { .. } => Failure::invalid(error),
+            _ => Failure::failed(error),
+        })?;
+    let text = format!(
+        "Added {added} entries ({}) for {scopes} orbit(s); the cache already had {already_present}.\n",
+        units::size(added_bytes as f64)
+    );
+    let json = json!({"orbits": scopes, "added": added, "added_bytes": added_bytes, "already_present": already_present});
+    context.console.report(context.global.json, &json, &text)
+}

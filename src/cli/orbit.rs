@@ -1,0 +1,45 @@
+//! `pipeline orbit`: a job of one orbit, made from the command line.
+
+use std::path::PathBuf;
+
+use super::{Context, Failure, run};
+use crate::job;
+
+#[derive(Debug, clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  pipeline orbit -a 0.9 -p 10 -e 0.5
+  pipeline orbit -a -0.5 -p 10 -e 0.2 --set 'chi=[0, pi/2]' --set tolerance=1e-7
+  pipeline orbit -a 0.9 -p 10 -e 0.5 --set analysis=fluxes"
+)]
+pub struct Arguments {
+    /// The black hole's spin; negative for a retrograde orbit
+    #[arg(short, long, allow_hyphen_values = true)]
+    a: String,
+    /// The semi-latus rectum
+    #[arg(short, long)]
+    p: String,
+    /// The eccentricity
+    #[arg(short, long, default_value = "0")]
+    e: String,
+    /// Set any other key of a job, as in --set tolerance=1e-8 (repeatable)
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    /// The output folder [default: results/one-orbit]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
+    // A JSON string is a YAML string, so whatever was typed stays one value.
+    let [a, p, e] =
+        [&arguments.a, &arguments.p, &arguments.e].map(|text| serde_json::Value::from(text.as_str()));
+    let job = job::from_text(
+        "one-orbit",
+        &format!("orbits:\n  - {{a: {a}, p: {p}, e: {e}}}\n"),
+        &arguments.overrides,
+    )?;
+    run::run_job(context, &job, "the command line".to_owned(), arguments.out.as_deref())
+}

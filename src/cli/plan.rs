@@ -1,0 +1,105 @@
+//! `pipeline plan`.
+
+use rayon::prelude::*;
+use serde_json::{Map, Value, json};
+
+use super::args::JobArguments;
+use super::console::table;
+use super::{Context, Failure, units};
+use crate::analysis::goals::Subject;
+use crate::analysis::plan::{Plan, Planner, StagePlan};
+use crate::stages::STAGES;
+
+/// The orbits or spins whose reasons the text lists.
+const MOST_REASONS: usize = 20;
+
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  pipeline plan orbit.yaml --set l_max=30\n  pipeline plan isco-shift.yaml --dot > plan.dot"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    job: JobArguments,
+    /// Print the graph of stages for Graphviz
+    #[arg(long, conflicts_with = "json")]
+    dot: bool,
+}
+
+pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
+    let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
+    let store = context.open_store()?;
+    let (planner, subjects) = (Planner::with_reasons(&store), Subject::all(&job));
+    let (mut total, mut reasons) = (Plan::default(), Vec::new());
+    for chunk in subjects.chunks(1024) {
+        let plans: Vec<Plan> =
+            chunk.par_iter().map(|subject| planner.subject(subject, &job.accuracy)).collect();
+        for (subject, plan) in chunk.iter().zip(plans) {
+            total.add(&plan);
+            reasons.extend(plan.reason.map(|reason| (subject.to_string(), reason)));
+        }
+    }
+    context.report_notices(&store);
+    if arguments.dot {
+        return context.console.print(&dot(&total));
+    }
+    let stages: Map<String, Value> =
+        STAGES.iter().zip(&total.stages).map(|(stage, plan)| (stage.name.to_owned(), json!(plan))).collect();
+    let json = json!({
+        "stages": stages,
+        "core_seconds": total.seconds(),
+        "bytes": total.bytes(),
+        "files": total.files,
+        "reasons": reasons.iter().map(|(subject, reason)| json!({"subject": subject, "reason": reason})).collect::<Value>(),
+    });
+    context.console.report(context.global.json, &json, &text(&total, &reasons, subjects.len()))
+}
+
+fn text(total: &Plan, reasons: &[(String, String)], subjects: usize) -> String {
+    let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
+    for (stage, plan) in STAGES.iter().zip(&total.stages) {
+        let cost = if plan.to_compute > 0 {
+            [units::time(plan.seconds), units::size(plan.bytes)]
+        } else {
+            Default::default()
+        };
+        lines.push(
+            [stage.name.to_owned(), plan.cached.to_string(), plan.to_compute.to_string()]
+                .into_iter()
+                .chain(cost)
+                .collect(),
+        );
+    }
+    let graph: Vec<_> = STAGES.iter().map(|stage| stage.name).collect();
+    let mut text = format!("{}\n\n{}\n", graph.join(" → "), table(&lines));
+    if reasons.is_empty() {
+        return text + "Everything is cached: a run would compute nothing.\n";
+    }
+    text += &format!("{} of {subjects} would run:\n", reasons.len());
+    text.extend(
+        reasons.iter().take(MOST_REASONS).map(|(subject, reason)| format!("  {subject}: {reason}\n")),
+    );
+    if reasons.len() > MOST_REASONS {
+        text += &format!("  and {} more; --json lists all\n", reasons.len() - MOST_REASONS);
+    }
+    let threads = rayon::current_num_threads();
+    let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
+    text + &format!("\nRoughly {time} on {threads} thread(s), and {size} in {:.0} new files.\n", total.files)
+}
+
+fn dot(total: &Plan) -> String {
+    let mut text = "digraph pipeline {\n  rankdir=LR;\n  node [shape=box, style=filled];\n".to_owned();
+    for (stage, &StagePlan { cached, to_compute, .. }) in STAGES.iter().zip(&total.stages) {
+        let colour = match (cached, to_compute) {
+            (0, 0) => "white",
+            (_, 0) => "palegreen",
+            (0, _) => "lightsalmon",
+            _ => "khaki",
+        };
+        text += &format!(
+            "  {0} [label=\"{0}\\n{cached} cached\\n{to_compute} to compute\", fillcolor={colour}];\n",
+            stage.name
+        );
+    }
+    text.extend(STAGES.windows(2).map(|pair| format!("  {} -> {};\n", pair[0].name, pair[1].name)));
+    text + "  homogeneous -> projection;\n  amplitudes -> mode_sum;\n}\n"
+}

@@ -1,0 +1,160 @@
+//! `pipeline run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::args::JobArguments;
+use super::{Context, Failure, progress, units};
+use crate::accuracy::{IscoMethod, Precision};
+use crate::analysis::goals::{Outcome, Subject};
+use crate::analysis::plan::Planner;
+use crate::analysis::task::Cost;
+use crate::engine::{Engine, parallel};
+use crate::job::{Goal, Job};
+use crate::numerics::simd::Level;
+use crate::report::{Output, ReportError, RunRecord};
+use crate::stages::STAGES;
+
+/// A job that lacks more than either of these says so before it starts.
+const LONG_SECONDS: f64 = 600.0;
+const LARGE_BYTES: f64 = 5e9;
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pipeline run isco-shift.yaml
+  pipeline run orbit.yaml --set tolerance=1e-7 --out results/tighter")]
+pub struct Arguments {
+    #[command(flatten)]
+    job: JobArguments,
+    /// The output folder [default: results/<job name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
+    let (job, origin) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
+    run_job(context, &job, origin, arguments.out.as_deref())
+}
+
+pub fn run_job(context: &Context, job: &Job, origin: String, out: Option<&Path>) -> Result<(), Failure> {
+    let start = Instant::now();
+    let engine = Engine::new(STAGES, Some(context.open_store()?));
+    let folder = out.map_or_else(|| Path::new("results").join(job.folder_name()), Path::to_owned);
+    let mut output = Output::begin(&folder, job).map_err(Failure::invalid)?;
+    let subjects = Subject::all(job);
+    let (expected, mut warnings) = announce(context, &engine, job, &subjects);
+
+    let mut failures = 0;
+    let record = |subject: &Subject, outcome| {
+        let reason = match add(&mut output, outcome) {
+            Ok(None) => return Ok(()),
+            Ok(Some(reason)) => reason,
+            Err(error) => return Err(Failure::failed(error)),
+        };
+        context.console.error(&reason);
+        output.add_failure(&subject.to_string(), &reason);
+        failures += 1;
+        Ok(())
+    };
+    let compute = || {
+        parallel::for_each_in_order(
+            &subjects,
+            |subject| subject.run(&engine, &job.accuracy).map_err(|error| error.to_string()),
+            record,
+        )
+    };
+    let computed = progress::showing(context.console, || engine.progress() / expected.seconds, compute);
+    warnings.extend(engine.store().map(|store| context.report_notices(store)).unwrap_or_default());
+    computed?;
+
+    let run = RunRecord {
+        origin,
+        stages: engine.counts(),
+        seconds: start.elapsed().as_secs_f64(),
+        threads: rayon::current_num_threads(),
+        simd: Level::current().name(),
+        cache: context.global.cache.clone(),
+        warnings,
+        executor: None,
+    };
+    let finished = output.finish(&run).map_err(Failure::failed)?;
+    if let Some(store) = engine.store() {
+        store.flush();
+        context.report_notices(store);
+    }
+    if context.global.json || !context.console.quiet {
+        context.console.print(if context.global.json { &finished.json } else { &finished.text })?;
+    }
+    report_shortfalls(context, &finished.shortfalls);
+    if failures > 0 {
+        return Err(Failure::Failed(format!(
+            "{failures} of {} results could not be computed; the others are written",
+            subjects.len()
+        )));
+    }
+    if job.accuracy.l_max.is_none() && !finished.shortfalls.is_empty() {
+        Err(Failure::ToleranceMissed)
+    } else {
+        Ok(())
+    }
+}
+
+/// Adds a result to the output, or returns why this one result has to be left out.
+fn add(output: &mut Output, outcome: Result<Outcome, String>) -> Result<Option<String>, ReportError> {
+    let added = match outcome {
+        Ok(Outcome::SelfForce(result)) => output.add_self_force(&result),
+        Ok(Outcome::Fluxes(result)) => output.add_fluxes(&result),
+        Ok(Outcome::IscoShift(result)) => output.add_isco_shift(&result),
+        Err(reason) => return Ok(Some(reason)),
+    };
+    match added {
+        Err(error @ ReportError::NotFinite { .. }) => Ok(Some(error.to_string())),
+        other => other.map(|()| None),
+    }
+}
+
+/// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
+pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Cost, Vec<String>) {
+    let of_subject =
+        |subject: &Subject| subject.tasks(&job.accuracy).iter().map(|task| task.cost()).sum::<Cost>();
+    let (cost, threads): (Cost, _) =
+        (subjects.par_iter().map(of_subject).sum(), rayon::current_num_threads());
+    let is_heavy = |seconds: f64, bytes: f64| seconds / threads as f64 > LONG_SECONDS || bytes > LARGE_BYTES;
+    let mut warnings = Vec::new();
+    if let Some(store) = engine.store().filter(|_| is_heavy(cost.seconds, cost.bytes)) {
+        let planner = Planner::new(store);
+        let lacking = subjects
+            .par_iter()
+            .map(|subject| planner.subject(subject, &job.accuracy))
+            .map(|plan| (plan.seconds(), plan.bytes()));
+        let (seconds, bytes) = lacking.reduce(|| (0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+        if is_heavy(seconds, bytes) {
+            let (time, size) = (units::time(seconds / threads as f64), units::size(bytes));
+            warnings.push(format!(
+                "this job may take about {time} on {threads} thread(s) and add about {size} to the cache. \
+                 It can be interrupted at any time, and a rerun resumes it"
+            ));
+        }
+    }
+    if matches!(job.goal, Goal::IscoShift { method: IscoMethod::Direct, .. })
+        && job.accuracy.precision == Some(Precision::Double)
+    {
+        warnings.push("`precision: double` is ignored: the direct ISCO shift needs double-double".to_owned());
+    }
+    warnings.iter().for_each(|warning| context.console.warn(warning));
+    (cost, warnings)
+}
+
+fn report_shortfalls(context: &Context, shortfalls: &[String]) {
+    const MOST: usize = 10;
+    shortfalls.iter().take(MOST).for_each(|shortfall| context.console.warn(shortfall));
+    if shortfalls.len() > MOST {
+        context.console.warn(format_args!(
+            "{} more results missed the tolerance; run.json lists them",
+            shortfalls.len() - MOST
+        ));
+    }
+}
