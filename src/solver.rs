@@ -189,7 +189,7 @@ impl Solver {
     pub fn mode(&self, orbit: &Orbit, l: u32, m: i32, n: i32) -> Result<SingleMode, Error> {
         require(l <= MAX_L, "l", l, format!("at most {MAX_L}"))?;
         require(
-            m.unsigned_abs() <= l && (l - m.unsigned_abs()) % 2 == 0,
+            m.unsigned_abs() <= l && (l - m.unsigned_abs()).is_multiple_of(2),
             "m",
             m,
             format!("from -{l} to {l}, with l − m even"),

@@ -151,8 +151,8 @@ fn sum<T: Real>(task: &Task, shells: &mut Shells<T>, grid: &[FieldPoint], l_max:
     let (sum, mut budget) = match (&task.isco, setup.source) {
         _ if !setup.projects => (ModeSum::default(), Budget::default()),
         (None, _) => force::<T>(geodesic, grid, &shells.raw_modes(l_max)),
-        (Some(isco), Source::Linearized) => isco.from_linearized_source(geodesic, &shells.raw_modes(l_max)),
-        (Some(isco), _) => isco.from_eccentric_orbit::<T>(geodesic, grid, &shells.raw_modes(l_max)),
+        (Some(isco), Source::Linearized) => isco.sum_linearized_source(geodesic, &shells.raw_modes(l_max)),
+        (Some(isco), _) => isco.sum_eccentric_orbit::<T>(geodesic, grid, &shells.raw_modes(l_max)),
     };
     // The force uses every shell at hand; fluxes alone stop at l_max.
     let summed_shells =

@@ -6,6 +6,7 @@ mod double_double;
 pub mod elementary;
 mod lanes;
 pub mod least_squares;
+mod portable;
 mod real;
 pub mod simd;
 pub mod trigonometric_series;

@@ -164,7 +164,7 @@ pub enum Level {
     Avx2(pulp::x86::V3),
     #[cfg(target_arch = "aarch64")]
     Neon(pulp::aarch64::Neon),
-    Portable(pulp::Scalar),
+    Portable,
 }
 
 impl Level {
@@ -178,7 +178,7 @@ impl Level {
         }
         #[cfg(target_arch = "aarch64")]
         levels.extend(pulp::aarch64::Neon::try_new().map(Self::Neon));
-        levels.push(Self::Portable(pulp::Scalar::new()));
+        levels.push(Self::Portable);
         levels
     }
 
@@ -200,9 +200,16 @@ impl Level {
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "aarch64")]
             Self::Neon(_) => "neon",
-            Self::Portable(_) => "portable",
+            Self::Portable => "portable",
         }
     }
+}
+
+/// Runs `kernel` with the instructions of `isa` enabled. The bound makes the closure `FnOnce` only:
+/// an `Fn` would be called through a shim that is not inlined, and lose them again.
+#[inline(always)]
+pub fn enter<S: Simd, R>(isa: S, kernel: impl FnOnce() -> R) -> R {
+    isa.vectorize(kernel)
 }
 
 /// Calls `kernel::<T, V>(isa, arguments…)` with the [`Vector`] of the current [`Level`].
@@ -211,7 +218,7 @@ macro_rules! dispatch {
         use $crate::numerics::simd::{Level, Registers};
         macro_rules! enter {
             ($isa:ident, $simd:ty, $registers:literal) => {
-                pulp::Simd::vectorize(
+                $crate::numerics::simd::enter(
                     $isa,
                     #[inline(always)]
                     || $kernel::<$real, Registers<$simd, $registers>>($isa, $($argument),*),
@@ -225,7 +232,7 @@ macro_rules! dispatch {
             Level::Avx2(isa) => enter!(isa, pulp::x86::V3, 2),
             #[cfg(target_arch = "aarch64")]
             Level::Neon(isa) => enter!(isa, pulp::aarch64::Neon, 4),
-            Level::Portable(isa) => enter!(isa, pulp::Scalar, 8),
+            Level::Portable => $kernel::<$real, $crate::numerics::Words>((), $($argument),*),
         }
     }};
 }

@@ -3,7 +3,7 @@
 //! Angles are in turns. A grid of N intervals has the points j/2N for j = 0..=N.
 
 use super::elementary::sin_cos_of_turns;
-use super::{Arithmetic, Dd, Real};
+use super::{Dd, Real};
 
 /// The behaviour of a function under θ → −θ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@
 use super::ModeError;
 use super::radial::{Coefficients, Equations, Scaled, Solution, Start};
 use crate::numerics::{
-    Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
+    Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
 };
 
 /// Tries at a starting radius, each nearer the boundary than the last.

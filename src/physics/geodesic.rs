@@ -10,9 +10,9 @@
 
 use super::kerr::Kerr;
 use super::orbit::{Constants, Orbit};
+use crate::numerics::Dd;
 use crate::numerics::elementary::{angle_in_turns, arithmetic_geometric_mean, exp, sin_cos_of_turns};
 use crate::numerics::trigonometric_series::{CircleMap, HalfPeriodGrid, Parity, sum_series};
-use crate::numerics::{Dd, Real};
 
 /// Terms of a series below this, in turns, are dropped.
 const NEGLIGIBLE: f64 = 1e-32;
@@ -225,6 +225,6 @@ fn jacobi_amplitude(parameter: Dd, complement: Dd) -> (CircleMap, Dd) {
 fn integrated(rate: &[Dd], unit: Dd) -> Vec<Dd> {
     let term = |k: usize| if k == 0 { Dd::ZERO } else { rate[k] / (unit * Dd::TAU * k as f64) };
     let mut series: Vec<Dd> = (0..rate.len()).map(term).collect();
-    series.truncate(series.iter().rposition(|c| c.to_f64().abs() > NEGLIGIBLE).map_or(0, |last| last + 1));
+    series.truncate(series.iter().rposition(|c| c.hi.abs() > NEGLIGIBLE).map_or(0, |last| last + 1));
     series
 }

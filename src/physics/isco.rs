@@ -100,7 +100,7 @@ impl Isco {
     }
 
     /// The coefficients from the l-modes of the linearized source. B is linearized with it.
-    pub fn from_linearized_source(&self, geodesic: &Geodesic, raw: &RawModes) -> (ModeSum, Budget) {
+    pub fn sum_linearized_source(&self, geodesic: &Geodesic, raw: &RawModes) -> (ModeSum, Budget) {
         let r = geodesic.orbit.p;
         let step = self.height * DIFFERENCE_STEP;
         let b = |r: Dd, radial: Dd| Regularization::new(geodesic, r, radial).b;
@@ -113,7 +113,7 @@ impl Isco {
     }
 
     /// The coefficients as the lowest harmonics of the force on an orbit of small eccentricity.
-    pub fn from_eccentric_orbit<T: Real>(
+    pub fn sum_eccentric_orbit<T: Real>(
         &self,
         geodesic: &Geodesic,
         grid: &[FieldPoint],

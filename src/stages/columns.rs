@@ -68,7 +68,7 @@ impl Tables for Arrays {
 
     fn integer_table<const N: usize>(&self, name: &str) -> Option<&[[i32; N]]> {
         let (shape, values) = self.integers(name)?;
-        (shape.get(1..)? == [N]).then(|| values.as_chunks().0)
+        (shape.get(1..)? == [N]).then_some(values.as_chunks().0)
     }
 }
 

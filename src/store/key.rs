@@ -12,18 +12,13 @@ pub struct Key([u8; 32]);
 impl Key {
     /// Hashes the fixed-width little-endian bincode of the arguments, in their order.
     ///
-    /// Floats enter by their bits, so pass each through [`normalize_zero`] first.
+    /// Floats enter by their bits, so an input that can be −0 must serialize it as 0.
     pub fn derive(stage: &str, version: u32, inputs: &impl Serialize, parents: &[Key]) -> Key {
         let config = bincode::config::standard().with_little_endian().with_fixed_int_encoding();
         let bytes = bincode::serde::encode_to_vec((stage, version, inputs, parents), config)
             .expect("key inputs are plain data of known length");
         Key(blake3::hash(&bytes).into())
     }
-}
-
-/// Maps −0 to +0 and keeps every other value, so that equal numbers have equal bits.
-pub fn normalize_zero(x: f64) -> f64 {
-    if x == 0.0 { 0.0 } else { x }
 }
 
 impl fmt::Display for Key {

@@ -41,7 +41,7 @@ fn assert_refused_resealed(reason: &str, change: impl FnOnce(&Group) -> hdf5::Re
         change(&file.group(&format!("entries/{}/{}", address.scope, names::stem(&address))).unwrap())
             .unwrap();
         file.close().unwrap();
-        reseal(path, seal::ARCHIVE_MAGIC, FORMAT_VERSION);
+        reseal(path, seal::ARCHIVE_MAGIC, seal::FORMAT_VERSION);
     });
 }
 

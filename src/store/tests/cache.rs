@@ -111,7 +111,7 @@ fn a_newer_format_is_a_miss_that_stays_in_place() {
     let entry = sample(1, 1);
     let (folder, store) = store_with(std::slice::from_ref(&entry));
     let path = path_of(&store, &entry);
-    reseal(&path, seal::ENTRY_MAGIC, FORMAT_VERSION + 1);
+    reseal(&path, seal::ENTRY_MAGIC, seal::FORMAT_VERSION + 1);
     let newer = fs::read(&path).unwrap();
 
     assert_eq!(fetch(&store, &entry), None);

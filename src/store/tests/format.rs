@@ -28,12 +28,6 @@ fn key_has_one_spelling() {
 }
 
 #[test]
-fn normalizing_changes_only_negative_zero() {
-    assert_eq!(normalize_zero(-0.0).to_bits(), 0);
-    assert_eq!(normalize_zero(-5e-324), -5e-324);
-}
-
-#[test]
 fn libhdf5_reads_a_cache_file() {
     let entry = sample(1, 2);
     let (_folder, store) = store_with(std::slice::from_ref(&entry));

@@ -1,0 +1,74 @@
+//! The vector of a processor without SIMD: [`Words`] itself, one lane at a time.
+//!
+//! Its operations are not inlined. Eight copies of every double-double operation would double the
+//! time to build the program, for a path that few machines take.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::double_double::{Arithmetic, Word};
+use super::{Vector, Words};
+
+macro_rules! lanewise {
+    ($name:ident($($other:ident),*) => |$i:ident, $this:ident| $lane:expr) => {
+        #[inline(never)]
+        fn $name(self $(, $other: Self)*) -> Self {
+            let $this = self;
+            Self(std::array::from_fn(|$i| $lane))
+        }
+    };
+}
+
+macro_rules! operator {
+    ($trait:ident, $name:ident) => {
+        impl $trait for Words {
+            type Output = Self;
+            lanewise!($name(other) => |i, this| this.0[i].$name(other.0[i]));
+        }
+    };
+}
+
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+operator!(Div, div);
+
+impl Neg for Words {
+    type Output = Self;
+    lanewise!(neg() => |i, this| -this.0[i]);
+}
+
+impl Arithmetic for Words {
+    lanewise!(mul_add(factor, addend) => |i, this| this.0[i].fused(factor.0[i], addend.0[i]));
+    lanewise!(sqrt() => |i, this| this.0[i].sqrt());
+}
+
+impl Word for Words {
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
+}
+
+impl Vector for Words {
+    type Isa = ();
+
+    fn splat((): (), value: f64) -> Self {
+        Self([value; _])
+    }
+
+    fn load((): (), words: &Words) -> Self {
+        *words
+    }
+
+    fn store(self) -> Words {
+        self
+    }
+
+    lanewise!(abs() => |i, this| this.0[i].abs());
+    lanewise!(min(other) => |i, this| this.0[i].min(other.0[i]));
+    lanewise!(max(other) => |i, this| this.0[i].max(other.0[i]));
+    lanewise!(if_below(bound, then, otherwise) => |i, this| if this.0[i] < bound.0[i] { then.0[i] } else { otherwise.0[i] });
+
+    fn largest(self) -> f64 {
+        self.0.into_iter().fold(f64::NEG_INFINITY, f64::max)
+    }
+}
