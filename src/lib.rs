@@ -25,6 +25,7 @@ mod accuracy;
 mod analysis;
 #[doc(hidden)]
 pub mod cli;
+mod cluster;
 mod engine;
 mod job;
 mod numerics;

@@ -6,6 +6,7 @@ pub mod goals;
 pub mod plan;
 mod shells;
 pub mod single_mode;
+pub mod slice;
 pub mod task;
 
 use crate::physics::ModeError;

@@ -10,6 +10,8 @@ mod orbit;
 mod plan;
 mod progress;
 mod run;
+mod shard;
+mod slurm;
 mod units;
 
 use std::process::ExitCode;

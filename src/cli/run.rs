@@ -6,11 +6,12 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::args::JobArguments;
-use super::{Context, Failure, progress, units};
+use super::{Context, Failure, progress, shard, slurm, units};
 use crate::accuracy::{IscoMethod, Precision};
 use crate::analysis::goals::{Outcome, Subject};
 use crate::analysis::plan::Planner;
 use crate::analysis::task::Cost;
+use crate::cluster::Account;
 use crate::engine::{Engine, parallel};
 use crate::job::{Goal, Job};
 use crate::numerics::simd::Level;
@@ -25,30 +26,66 @@ const LARGE_BYTES: f64 = 5e9;
 #[command(after_help = "\
 Examples:
   pipeline run isco-shift.yaml
-  pipeline run orbit.yaml --set tolerance=1e-7 --out results/tighter")]
+  pipeline run orbit.yaml --set tolerance=1e-7 --out results/tighter
+  pipeline run cluster-sweep.yaml --executor slurm --shards 8 --time 1:00:00
+  pipeline run cluster-sweep.yaml --shard 1/8")]
 pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
     /// The output folder [default: results/<job name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    slurm: slurm::Arguments,
+    #[command(flatten)]
+    shard: shard::Arguments,
 }
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
-    let (job, origin) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
-    run_job(context, &job, origin, arguments.out.as_deref())
+    let Arguments { job: JobArguments { job: path, overrides }, out, slurm, shard } = arguments;
+    let settings = slurm.settings(shard.is_worker())?;
+    let (mut job, origin) = context.load_job(path, &[overrides.clone(), settings].concat())?;
+    // The results record the overrides, and must not depend on where they were computed.
+    job.overrides.truncate(overrides.len());
+    if shard.is_worker() {
+        shard::run(context, &job, shard)
+    } else if slurm.is_chosen() {
+        let folder = output_folder(&job, out.as_deref());
+        slurm::run(context, job, origin, &folder, slurm)
+    } else {
+        run_job(context, &job, origin, out.as_deref())
+    }
+}
+
+fn output_folder(job: &Job, out: Option<&Path>) -> PathBuf {
+    out.map_or_else(|| Path::new("results").join(job.folder_name()), Path::to_owned)
 }
 
 pub fn run_job(context: &Context, job: &Job, origin: String, out: Option<&Path>) -> Result<(), Failure> {
+    write_results(context, job, origin, &output_folder(job, out), None)
+}
+
+/// Computes what the cache lacks and writes the outputs. After a run on a cluster, whose account is
+/// `cluster`, what the workers failed to compute is reported and left out.
+pub fn write_results(
+    context: &Context,
+    job: &Job,
+    origin: String,
+    folder: &Path,
+    cluster: Option<&Account>,
+) -> Result<(), Failure> {
     let start = Instant::now();
     let engine = Engine::new(STAGES, Some(context.open_store()?));
-    let folder = out.map_or_else(|| Path::new("results").join(job.folder_name()), Path::to_owned);
-    let mut output = Output::begin(&folder, job).map_err(Failure::invalid)?;
+    let mut output = Output::begin(folder, job).map_err(Failure::invalid)?;
     let subjects = Subject::all(job);
-    let (expected, mut warnings) = announce(context, &engine, job, &subjects);
+    let (expected, mut warnings) = match cluster {
+        None => announce(context, &engine, job, &subjects),
+        Some(account) => (cost(job, &subjects), account.warnings.clone()),
+    };
+    let subjects: Vec<_> = subjects.into_iter().enumerate().collect();
 
     let mut failures = 0;
-    let record = |subject: &Subject, outcome| {
+    let record = |(_, subject): &(usize, Subject), outcome| {
         let reason = match add(&mut output, outcome) {
             Ok(None) => return Ok(()),
             Ok(Some(reason)) => reason,
@@ -62,7 +99,10 @@ pub fn run_job(context: &Context, job: &Job, origin: String, out: Option<&Path>)
     let compute = || {
         parallel::for_each_in_order(
             &subjects,
-            |subject| subject.run(&engine, &job.accuracy).map_err(|error| error.to_string()),
+            |(index, subject)| match cluster.and_then(|account| account.missing.get(index)) {
+                Some(reason) => Err(reason.clone()),
+                None => subject.run(&engine, &job.accuracy).map_err(|error| error.to_string()),
+            },
             record,
         )
     };
@@ -70,7 +110,7 @@ pub fn run_job(context: &Context, job: &Job, origin: String, out: Option<&Path>)
     warnings.extend(engine.store().map(|store| context.report_notices(store)).unwrap_or_default());
     computed?;
 
-    let run = RunRecord {
+    let mut run = RunRecord {
         origin,
         stages: engine.counts(),
         seconds: start.elapsed().as_secs_f64(),
@@ -80,6 +120,11 @@ pub fn run_job(context: &Context, job: &Job, origin: String, out: Option<&Path>)
         warnings,
         executor: None,
     };
+    if let Some(account) = cluster {
+        account.add_to(&mut run.stages);
+        run.seconds += account.seconds;
+        run.executor = Some(account.record.clone());
+    }
     let finished = output.finish(&run).map_err(Failure::failed)?;
     if let Some(store) = engine.store() {
         store.flush();
@@ -118,10 +163,7 @@ fn add(output: &mut Output, outcome: Result<Outcome, String>) -> Result<Option<S
 
 /// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
 pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Cost, Vec<String>) {
-    let of_subject =
-        |subject: &Subject| subject.tasks(&job.accuracy).iter().map(|task| task.cost()).sum::<Cost>();
-    let (cost, threads): (Cost, _) =
-        (subjects.par_iter().map(of_subject).sum(), rayon::current_num_threads());
+    let (cost, threads) = (cost(job, subjects), rayon::current_num_threads());
     let is_heavy = |seconds: f64, bytes: f64| seconds / threads as f64 > LONG_SECONDS || bytes > LARGE_BYTES;
     let mut warnings = Vec::new();
     if let Some(store) = engine.store().filter(|_| is_heavy(cost.seconds, cost.bytes)) {
@@ -139,13 +181,21 @@ pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subje
             ));
         }
     }
-    if matches!(job.goal, Goal::IscoShift { method: IscoMethod::Direct, .. })
-        && job.accuracy.precision == Some(Precision::Double)
-    {
-        warnings.push("`precision: double` is ignored: the direct ISCO shift needs double-double".to_owned());
-    }
+    warnings.extend(ignored_setting(job));
     warnings.iter().for_each(|warning| context.console.warn(warning));
     (cost, warnings)
+}
+
+fn cost(job: &Job, subjects: &[Subject]) -> Cost {
+    let of_subject =
+        |subject: &Subject| subject.tasks(&job.accuracy).iter().map(|task| task.cost()).sum::<Cost>();
+    subjects.par_iter().map(of_subject).sum()
+}
+
+pub fn ignored_setting(job: &Job) -> Option<String> {
+    let is_direct = matches!(job.goal, Goal::IscoShift { method: IscoMethod::Direct, .. });
+    (is_direct && job.accuracy.precision == Some(Precision::Double))
+        .then(|| "`precision: double` is ignored: the direct ISCO shift needs double-double".to_owned())
 }
 
 fn report_shortfalls(context: &Context, shortfalls: &[String]) {

@@ -9,6 +9,9 @@ pub const SLURM_KEYS: &[&str] =
 const MAX_CPUS_PER_TASK: u32 = 4096;
 const MAX_SHARDS: u32 = 100_000;
 const MAX_RETRIES: u32 = 100;
+/// Options of `sbatch` that the executor sets itself, or with which no task would run as it expects.
+const RESERVED_OPTIONS: [&str; 8] =
+    ["--array", "-a", "--output", "-o", "--wait", "-W", "--wrap", "--test-only"];
 
 pub fn read(fields: &Fields, problems: &mut Problems) -> SlurmOptions {
     let mut text = |name, is_valid: fn(&str) -> bool, expected| {
@@ -52,6 +55,10 @@ fn arguments(field: &Field, problems: &mut Problems) -> Vec<String> {
         let is_option = argument.starts_with('-');
         let belongs = is_option || may_take_value;
         may_take_value = is_option && !argument.contains('=');
+        if RESERVED_OPTIONS.contains(&argument.split('=').next().unwrap_or_default()) {
+            let expected = format!("options other than the executor's own ({})", RESERVED_OPTIONS.join(", "));
+            return field.refuse(&expected, problems);
+        }
         let expected = "options that start with `-`, in quotes if they hold a comma";
         if belongs { Some(argument) } else { field.refuse(expected, problems) }
     };

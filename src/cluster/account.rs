@@ -1,0 +1,155 @@
+//! What the workers of a submission did and failed to do, for the run that assembles the outputs.
+
+use std::collections::BTreeMap;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::split::Work;
+use super::worker::Tally;
+use super::{ClusterError, Submission};
+use crate::engine::StageCount;
+
+const LOG_LINES: usize = 10;
+const LOG_BYTES: u64 = 4096;
+
+#[derive(Default)]
+pub struct Account {
+    /// Why each subject that has no result lacks it. These must not be computed by the assembling run.
+    pub missing: BTreeMap<usize, String>,
+    /// Each shard that failed for good, with the end of its log.
+    pub failed_shards: Vec<String>,
+    pub warnings: Vec<String>,
+    /// The time since the submission.
+    pub seconds: f64,
+    /// The `executor` of `run.json`.
+    pub record: Value,
+    stages: BTreeMap<String, Tally>,
+}
+
+impl Account {
+    /// The account of a job that was wholly cached.
+    pub fn of_nothing() -> Self {
+        let record =
+            json!({ "name": "slurm", "folder": null, "jobs": [], "shards": 0, "retries": 0, "rounds": [] });
+        Self { record, ..Self::default() }
+    }
+
+    /// Books what the workers computed, which to the assembling run looked reused.
+    pub fn add_to(&self, counts: &mut [(&'static str, StageCount)]) {
+        for (stage, count) in counts {
+            let Tally { computed, seconds } = self.stages.get(*stage).copied().unwrap_or_default();
+            count.computed += computed;
+            count.reused = count.reused.saturating_sub(computed);
+            count.seconds += seconds;
+        }
+    }
+}
+
+impl Submission {
+    pub fn account(&self, work: &Work) -> Result<Account, ClusterError> {
+        let state = &self.state;
+        let seconds = state.started.elapsed().unwrap_or_default().as_secs_f64();
+        let mut account = Account { seconds, warnings: state.warnings.clone(), ..Account::default() };
+        // For each subject, the last shard that had a piece of it, or a failed one of the same round.
+        let mut last_shard = BTreeMap::new();
+        let mut rounds = Vec::new();
+        for (number, round) in (1..).zip(&state.rounds) {
+            let mut shards = Vec::new();
+            for (shard, (status, pieces)) in (1..).zip(self.statuses(number).iter().zip(self.plan(number)?)) {
+                for (stage, tally) in &status.stages {
+                    let sum = account.stages.entry(stage.clone()).or_default();
+                    (sum.computed, sum.seconds) =
+                        (sum.computed + tally.computed, sum.seconds + tally.seconds);
+                }
+                for piece in pieces {
+                    let latest = last_shard.entry(piece.subject).or_insert((0, false, 0));
+                    *latest = (number, !status.finished, shard).max(*latest);
+                }
+                shards.push(json!({
+                    "shard": shard,
+                    "finished": status.finished,
+                    "state": round.end_states.get(&shard),
+                    "seconds": status.seconds,
+                    "cpu_seconds": status.cpu_seconds,
+                    "estimated_seconds": round.estimates[shard - 1],
+                    "threads": status.threads,
+                    "modes": status.stages.get("homogeneous").map_or(0, |tally| tally.computed),
+                }));
+            }
+            rounds.push(json!({ "job": round.job.number, "purpose": round.purpose, "retry": round.retry, "shards": shards }));
+        }
+
+        let (failures, mut failed_shards) = (self.numerical_failures(), BTreeMap::new());
+        let missing: Vec<usize> =
+            (0..work.subjects.len()).into_par_iter().filter(|&i| !work.is_summed(i)).collect();
+        for subject in missing {
+            let reason = match (failures.get(&subject), last_shard.get(&subject)) {
+                (Some(failure), _) => {
+                    account.missing.insert(subject, failure.clone());
+                    continue;
+                }
+                (None, Some(&(number, true, shard))) => {
+                    let (round, log) =
+                        (&state.rounds[number - 1], self.round_folder(number).join(format!("{shard}.log")));
+                    let ending =
+                        round.end_states.get(&shard).map_or(String::new(), |state| format!(" ({state})"));
+                    let name = format!(
+                        "shard {shard} of job {} failed{ending} on try {}",
+                        round.job.number,
+                        round.retry + 1
+                    );
+                    failed_shards
+                        .entry((number, shard))
+                        .or_insert_with(|| format!("{name}. {}", end_of_log(&log)));
+                    format!("{name}; see {}", log.display())
+                }
+                (None, _) => {
+                    "it is not in the cache, though no shard of it failed. Either a later round could not \
+                              be submitted, the cache was trimmed, or the nodes do not share it"
+                        .to_owned()
+                }
+            };
+            account.missing.insert(subject, format!("{} was not computed: {reason}", work.subjects[subject]));
+        }
+        account.failed_shards = failed_shards.into_values().collect();
+
+        let mut jobs: Vec<u64> = state
+            .rounds
+            .iter()
+            .map(|round| &round.job)
+            .chain(&state.assemblers)
+            .map(|job| job.number)
+            .collect();
+        jobs.sort_unstable();
+        account.record = json!({
+            "name": "slurm",
+            "folder": self.folder.to_string_lossy(),
+            "jobs": jobs,
+            "shards": state.rounds.first().map_or(0, |round| round.estimates.len()),
+            "retries": state.rounds.iter().filter(|round| round.retry > 0).count(),
+            "rounds": rounds,
+        });
+        Ok(account)
+    }
+}
+
+fn end_of_log(path: &Path) -> String {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|mut file| {
+        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(LOG_BYTES)))?;
+        file.take(LOG_BYTES).read_to_end(&mut bytes)
+    });
+    if read.is_err() {
+        return format!(
+            "It wrote no {}: it never started, or its node does not share that folder",
+            path.display()
+        );
+    }
+    let text = String::from_utf8_lossy(&bytes);
+    let lines: Vec<&str> = text.lines().collect();
+    let last = &lines[lines.len().saturating_sub(LOG_LINES)..];
+    last.iter().fold(format!("Its log {} ends:", path.display()), |text, line| text + "\n    " + line)
+}

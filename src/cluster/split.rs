@@ -1,0 +1,252 @@
+//! Cuts a job into pieces, and deals them into shards of about equal estimated cost.
+//!
+//! The estimate for one orbit can be far out. So no shard gets a whole orbit that is large beside it:
+//! the bundles of such an orbit go to all the shards, which then share its error.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::accuracy::Accuracy;
+use crate::analysis::goals::Subject;
+use crate::analysis::plan::Planner;
+use crate::analysis::slice;
+use crate::analysis::task::Task;
+use crate::job::Job;
+use crate::store::Store;
+
+/// An orbit is split if it costs more than this part of a shard,
+const LARGE: f64 = 0.25;
+/// and more than this many seconds, since each of its shards has to set it up.
+const WORTH_SPLITTING: f64 = 0.1;
+
+/// Some work on the orbit or spin with the index `subject`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Piece {
+    pub subject: usize,
+    pub part: Part,
+    /// The estimated cost on one core.
+    pub seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Whole,
+    /// One of the orbits on the curves to an ISCO.
+    Task(usize),
+    Bundle {
+        task: usize,
+        index: usize,
+    },
+}
+
+pub type Shard = Vec<Piece>;
+
+/// The work of a job that a cache lacks. Without a store that is all of it, and every answer is a
+/// function of the job alone.
+pub struct Work<'a> {
+    pub subjects: Vec<Subject<'a>>,
+    pub accuracy: &'a Accuracy,
+    store: Option<&'a Store>,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(job: &'a Job, store: Option<&'a Store>) -> Self {
+        Self { subjects: Subject::all(job), accuracy: &job.accuracy, store }
+    }
+
+    pub fn tasks(&self, subject: usize) -> Vec<Task> {
+        self.subjects.get(subject).map_or(Vec::new(), |subject| subject.tasks(self.accuracy))
+    }
+
+    /// The cost of a subject with an empty cache.
+    pub fn full_seconds(&self, subject: usize) -> f64 {
+        self.tasks(subject).iter().map(|task| task.cost().seconds).sum()
+    }
+
+    fn whole(&self, subject: usize) -> Option<Piece> {
+        let seconds = match self.store {
+            None => self.full_seconds(subject),
+            Some(store) => {
+                let plan = Planner::new(store).subject(self.subjects.get(subject)?, self.accuracy);
+                plan.reason.as_ref().map(|_| plan.seconds())?
+            }
+        };
+        Some(Piece { subject, part: Part::Whole, seconds })
+    }
+
+    fn task_seconds(&self, task: &Task) -> Option<f64> {
+        let Some(store) = self.store else { return Some(task.cost().seconds) };
+        let plan = Planner::new(store).task(task);
+        plan.reason.as_ref().map(|_| plan.seconds())
+    }
+
+    /// Whether the cache has the sums over modes, from which the subject's result follows at once.
+    pub fn is_summed(&self, subject: usize) -> bool {
+        let has_sum = |task: &Task, store: &Store| {
+            let address = task.node().address;
+            // Listing the folder first makes NFS forget that a file was not there.
+            !store.family(&address.scope, &address.stage, &address.family).is_empty()
+                && store.peek(&address).is_some()
+        };
+        self.store.is_some_and(|store| self.tasks(subject).iter().all(|task| has_sum(task, store)))
+    }
+
+    /// A piece for each subject that is not wholly cached.
+    pub fn lacking(&self) -> Vec<Piece> {
+        (0..self.subjects.len()).into_par_iter().filter_map(|subject| self.whole(subject)).collect()
+    }
+
+    /// Splits those of the whole `pieces` that are large beside one of `shards`.
+    pub fn cut(&self, pieces: Vec<Piece>, shards: usize) -> Vec<Piece> {
+        let most = (LARGE * seconds(&pieces) / shards as f64).max(WORTH_SPLITTING);
+        let cut = |piece: Piece| {
+            let is_large = shards > 1 && piece.seconds > most;
+            let parts = if is_large { self.parts(piece.subject, most) } else { Vec::new() };
+            if parts.len() > 1 { parts } else { vec![piece] }
+        };
+        pieces.into_par_iter().flat_map_iter(cut).collect()
+    }
+
+    fn parts(&self, subject: usize, most: f64) -> Vec<Piece> {
+        let mut parts = Vec::new();
+        for (number, task) in self.tasks(subject).iter().enumerate() {
+            match self.task_seconds(task) {
+                Some(seconds) if seconds <= most => {
+                    parts.push(Piece { subject, part: Part::Task(number), seconds })
+                }
+                Some(_) => {
+                    parts.extend(slice::lacking(task, self.store).into_iter().map(|(index, seconds)| Piece {
+                        subject,
+                        part: Part::Bundle { task: number, index },
+                        seconds,
+                    }))
+                }
+                None => {}
+            }
+        }
+        parts
+    }
+
+    /// The subjects that `pieces` leave unfinished, as whole pieces. What remains of an orbit is its
+    /// highest shells, which cost in proportion to all of it.
+    pub fn completions(&self, pieces: &[Piece]) -> Vec<Piece> {
+        let split: BTreeSet<usize> =
+            pieces.iter().filter(|piece| piece.part != Part::Whole).map(|piece| piece.subject).collect();
+        let whole = |subject| Piece { subject, part: Part::Whole, seconds: self.full_seconds(subject) };
+        split.into_iter().map(whole).collect()
+    }
+
+    /// Those of `pieces` that are still not in the cache.
+    pub fn undone(&self, mut pieces: Vec<Piece>) -> Vec<Piece> {
+        pieces.sort_by_key(|piece| (piece.subject, piece.part));
+        let undone = |group: &[Piece]| {
+            let (subject, mut left) = (group[0].subject, group.to_vec());
+            match group[0].part {
+                Part::Whole => left.retain(|_| self.whole(subject).is_some()),
+                Part::Task(task) => left.retain(|_| {
+                    self.tasks(subject).get(task).and_then(|task| self.task_seconds(task)).is_some()
+                }),
+                Part::Bundle { task, .. } => {
+                    let lacking = self.tasks(subject).get(task).map(|task| slice::lacking(task, self.store));
+                    let parts: BTreeSet<Part> =
+                        lacking.iter().flatten().map(|&(index, _)| Part::Bundle { task, index }).collect();
+                    left.retain(|piece| parts.contains(&piece.part));
+                }
+            }
+            left
+        };
+        pieces.par_chunk_by(share_a_pass).flat_map_iter(undone).collect()
+    }
+}
+
+/// Whether both are bundles of one task.
+pub fn share_a_pass(one: &Piece, other: &Piece) -> bool {
+    one.subject == other.subject
+        && matches!((one.part, other.part), (Part::Bundle { task, .. }, Part::Bundle { task: same, .. }) if task == same)
+}
+
+pub fn seconds(pieces: &[Piece]) -> f64 {
+    pieces.iter().fold(0.0, |sum, piece| sum + piece.seconds)
+}
+
+/// Gives each piece to the shard that has least so far; the last shards stay empty if pieces run out.
+///
+/// Whole orbits go first, from dear to cheap, so that every shard gets some of each kind. Then the
+/// bundles of each split orbit level the shards. A shard lists its pieces in the reverse order, with
+/// the bundles of a task together.
+pub fn deal(mut pieces: Vec<Piece>, shards: usize) -> Vec<Shard> {
+    let microseconds = |piece: &Piece| 1 + (piece.seconds * 1e6) as u64;
+    pieces.sort_by_key(|piece| {
+        let pass =
+            if let Part::Bundle { task, .. } = piece.part { Some((piece.subject, task)) } else { None };
+        (pass, Reverse(microseconds(piece)), piece.subject, piece.part)
+    });
+    let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0_u64, shard))).collect();
+    let mut dealt = vec![Shard::new(); shards];
+    for piece in pieces {
+        if let Some(mut least) = loads.peek_mut() {
+            let Reverse((load, shard)) = &mut *least;
+            *load = load.saturating_add(microseconds(&piece));
+            dealt[*shard].push(piece);
+        }
+    }
+    dealt.iter_mut().for_each(|shard| shard.reverse());
+    dealt
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::job;
+
+    fn pieces(text: &str, shards: usize) -> (Vec<Piece>, Vec<Shard>) {
+        let job = job::from_text("split", text, &[]).unwrap();
+        let work = Work::new(&job, None);
+        let pieces = work.cut(work.lacking(), shards);
+        (pieces.clone(), deal(pieces, shards))
+    }
+
+    #[test]
+    fn every_piece_is_dealt_once() {
+        for text in [
+            "orbits: [{a: 0.5, p: 12, e: [0, 0.3, 0.8]}]",
+            "analysis: isco-shift\nmethod: curves\nspins: [0]",
+        ] {
+            for count in [1, 3, 1000] {
+                let (pieces, shards) = pieces(text, count);
+                let sorted = |pieces: &[Piece]| {
+                    let mut names: Vec<_> = pieces.iter().map(|piece| (piece.subject, piece.part)).collect();
+                    names.sort();
+                    names
+                };
+                assert_eq!((shards.len(), sorted(&shards.concat())), (count, sorted(&pieces)));
+            }
+        }
+    }
+
+    #[test]
+    fn shards_stay_level_when_the_estimate_of_each_orbit_is_wrong_by_half() {
+        let grids = [
+            "orbits: [{a: [0, 0.9], p: [10, 14], e: {from: 0, to: 0.8, count: 9}}]",
+            "orbits: [{a: 0.5, p: 12, e: {from: 0, to: 0.8, count: 9}}]",
+            "orbits: [{a: [0, 0.5, 0.9], p: {from: 10, to: 20, count: 8}, e: {from: 0, to: 0.8, count: 9}}]",
+            "orbits: [{a: 0.9, p: 10, e: 0.9}]",
+        ];
+        for grid in grids {
+            let (_, shards) = pieces(grid, 8);
+            for seed in 0..50_u8 {
+                let true_cost = |piece: &Piece| {
+                    let random = blake3::hash(&[seed, piece.subject as u8]).as_bytes()[0];
+                    piece.seconds * (0.5 + f64::from(random) / 255.0)
+                };
+                let costs: Vec<f64> = shards.iter().map(|shard| shard.iter().map(true_cost).sum()).collect();
+                let mean = costs.iter().sum::<f64>() / 8.0;
+                assert!(costs.iter().all(|&cost| cost <= 1.3 * mean), "{grid}: {costs:?}");
+            }
+        }
+    }
+}

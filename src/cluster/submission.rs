@@ -1,0 +1,361 @@
+//! A job on its way through Slurm: a folder of frozen plans, and the rule for which round comes next.
+//!
+//! The first round computes what the cache lacks, and a second completes the orbits that it split. After
+//! either, the undone pieces of failed shards are dealt anew, at most `retries` times.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use std::{fs, io};
+
+use serde::{Deserialize, Serialize};
+
+use super::script::{self, Script};
+use super::slurm::{self, JobId, Slurm};
+use super::split::{self, Piece, Shard, Work};
+use super::worker::Status;
+use super::{ClusterError, read_json, write, write_json};
+use crate::job::Job;
+
+const DEFAULT_RETRIES: u32 = 2;
+/// The estimated time of a task if the number of shards is not given.
+const SECONDS_PER_TASK: f64 = 600.0;
+const JOB: &str = "job.yaml";
+const STATE: &str = "submission.json";
+const PLAN: &str = "plan.json";
+const THREADS: &str = " --threads \"${SLURM_CPUS_ON_NODE:-1}\"";
+
+pub struct Request<'a> {
+    pub job: &'a Job,
+    pub origin: &'a str,
+    pub out: &'a Path,
+    pub cache: &'a Path,
+    /// The longest array that the cluster allows.
+    pub most_tasks: usize,
+}
+
+pub struct Submission {
+    pub folder: PathBuf,
+    cache: PathBuf,
+    pub(super) state: State,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct State {
+    /// What the outputs record of the job, and the frozen job lacks.
+    name: String,
+    text: String,
+    overrides: Vec<String>,
+    origin: String,
+    pub started: SystemTime,
+    sbatch_options: Vec<String>,
+    shards: usize,
+    retries: u32,
+    pub rounds: Vec<Round>,
+    /// The dependent jobs of a detached run.
+    pub assemblers: Vec<JobId>,
+    pub warnings: Vec<String>,
+}
+
+/// One job array.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Round {
+    pub job: JobId,
+    pub purpose: Purpose,
+    /// 0 for the first try.
+    pub retry: u32,
+    /// The estimated cost of each shard.
+    pub estimates: Vec<f64>,
+    /// How the tasks ended, as far as the queue showed it.
+    pub end_states: BTreeMap<usize, String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Purpose {
+    Compute,
+    Complete,
+}
+
+impl Submission {
+    /// Freezes the job and submits its first round, of the whole `pieces` that the cache lacks.
+    pub fn start(
+        slurm: &Slurm,
+        request: &Request,
+        work: &Work,
+        pieces: Vec<Piece>,
+    ) -> Result<Self, ClusterError> {
+        let (job, most_tasks, options) = (request.job, request.most_tasks, &request.job.slurm);
+        if most_tasks == 0 {
+            return Err(ClusterError::NoArrays);
+        }
+        let per_task = SECONDS_PER_TASK * f64::from(options.cpus_per_task.unwrap_or(1));
+        let wanted =
+            options.shards.map_or((split::seconds(&pieces) / per_task).ceil() as usize, |n| n as usize);
+        let too_many = options.shards.filter(|_| wanted > most_tasks).map(|_| {
+            format!(
+                "{wanted} shards are more than a job array may have here (MaxArraySize); using {most_tasks}"
+            )
+        });
+        let state = State {
+            name: job.name.clone(),
+            text: job.text.clone(),
+            overrides: job.overrides.clone(),
+            origin: request.origin.to_owned(),
+            started: SystemTime::now(),
+            sbatch_options: slurm::sbatch_options(&job.folder_name(), options),
+            shards: wanted.clamp(1, most_tasks),
+            retries: options.retries.unwrap_or(DEFAULT_RETRIES),
+            rounds: Vec::new(),
+            assemblers: Vec::new(),
+            warnings: too_many.into_iter().collect(),
+        };
+        let cache = absolute(request.cache)?;
+        let mut submission =
+            Self { folder: new_folder(&absolute(request.out)?.join("slurm"))?, cache, state };
+        let pieces = work.cut(pieces, submission.state.shards);
+        let submitted = write(&submission.folder.join(JOB), job.resolved_text().as_bytes())
+            .and_then(|()| submission.submit(slurm, Purpose::Compute, 0, pieces));
+        if submitted.is_err() {
+            let _ = fs::remove_dir_all(&submission.folder);
+            let _ = fs::remove_dir(request.out.join("slurm"));
+        }
+        submitted.map(|()| submission)
+    }
+
+    /// Takes up a detached submission, and gives the frozen `job` back its text. Also returns its origin.
+    pub fn resume(folder: &Path, cache: &Path, job: &mut Job) -> Result<(Self, String), ClusterError> {
+        let state: State = read_json(&folder.join(STATE))?;
+        (job.name, job.text, job.overrides) =
+            (state.name.clone(), state.text.clone(), state.overrides.clone());
+        let origin = state.origin.clone();
+        Ok((Self { folder: absolute(folder)?, cache: absolute(cache)?, state }, origin))
+    }
+
+    /// Submits the next round, once the last has ended. Returns whether there was one.
+    pub fn advance(&mut self, slurm: &Slurm, work: &Work) -> Result<bool, ClusterError> {
+        let next = self.next_round(work)?;
+        next.map_or(Ok(false), |(purpose, retry, pieces)| {
+            self.submit(slurm, purpose, retry, pieces).map(|()| true)
+        })
+    }
+
+    fn next_round(&self, work: &Work) -> Result<Option<(Purpose, u32, Vec<Piece>)>, ClusterError> {
+        let Some(last) = self.state.rounds.last() else { return Ok(None) };
+        let (number, failures) = (self.state.rounds.len(), self.numerical_failures());
+        let worth_trying = |mut pieces: Vec<Piece>| {
+            pieces.retain(|piece| !failures.contains_key(&piece.subject));
+            work.undone(pieces)
+        };
+        if last.retry < self.state.retries {
+            let shards = self.plan(number)?.into_iter().zip(self.statuses(number));
+            let pieces =
+                worth_trying(shards.filter(|(_, status)| !status.finished).flat_map(|pair| pair.0).collect());
+            if !pieces.is_empty() {
+                return Ok(Some((last.purpose, last.retry + 1, pieces)));
+            }
+        }
+        if last.purpose == Purpose::Complete {
+            return Ok(None);
+        }
+        let pieces = worth_trying(work.completions(&self.plan(1)?.concat()));
+        Ok((!pieces.is_empty()).then_some((Purpose::Complete, 0, pieces)))
+    }
+
+    fn submit(
+        &mut self,
+        slurm: &Slurm,
+        purpose: Purpose,
+        retry: u32,
+        pieces: Vec<Piece>,
+    ) -> Result<(), ClusterError> {
+        let count = self.state.shards.min(pieces.len());
+        let mut shards = split::deal(pieces, count);
+        // Should a piece kill its worker, those behind it come first the next time.
+        if retry % 2 == 1 {
+            shards.iter_mut().for_each(|shard| shard.reverse());
+        }
+        let folder = self.round_folder(self.state.rounds.len() + 1);
+        fs::create_dir_all(&folder).map_err(|source| ClusterError::Write { path: folder.clone(), source })?;
+        write_json(&folder.join(PLAN), &shards)?;
+        let script = Script::new().code("exec >>").text(&folder).code("/\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n");
+        let script =
+            self.command(script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
+        let path = folder.join("worker.sh");
+        write(&path, script.text(&folder).code("\n").bytes())?;
+        let options = vec![format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
+        let job = slurm.submit(&self.state.sbatch_options, options, &path)?;
+        let estimates = shards.iter().map(|shard| split::seconds(shard)).collect();
+        self.state.rounds.push(Round { job, purpose, retry, estimates, end_states: BTreeMap::new() });
+        self.save().inspect_err(|_| drop(self.cancel(slurm)))
+    }
+
+    /// Submits the job that runs after the last round, to submit the next or to write the outputs to `out`.
+    pub fn submit_assembler(&mut self, slurm: &Slurm, out: &Path) -> Result<JobId, ClusterError> {
+        let script = Script::new().code("exec >>").text(self.assembly_log()).code(" 2>&1\nPATH=\"$PATH\":");
+        let script = self.command(script.text(absolute(&slurm.programs)?).code("\nexport PATH\n"))?;
+        let script =
+            script.code(" --out ").text(absolute(out)?).code(" --resume ").text(&self.folder).code("\n");
+        let path = self.folder.join("assemble.sh");
+        write(&path, script.bytes())?;
+        let after = self.array().map(|job| OsString::from(format!("--dependency=afterany:{}", job.number)));
+        let options =
+            after.into_iter().chain([script::output_option(&self.folder, "assemble.log")]).collect();
+        // The state is not saved after this, since the new job may start at once. It adds its own id.
+        slurm.submit(&self.state.sbatch_options, options, &path)
+    }
+
+    /// Notes that this process is the dependent job `number`.
+    pub fn add_assembler(&mut self, number: u64) {
+        self.state
+            .assemblers
+            .push(JobId { number, cluster: self.array().and_then(|job| job.cluster.clone()) });
+    }
+
+    fn command(&self, script: Script) -> Result<Script, ClusterError> {
+        let program = std::env::current_exe().map_err(|error| ClusterError::Read {
+            path: "this program's path".into(),
+            reason: error.to_string(),
+        })?;
+        let script = script.code("exec ").text(program).code(" run ").text(self.folder.join(JOB));
+        Ok(script.code(" --cache ").text(&self.cache).code(THREADS))
+    }
+
+    pub fn cancel(&self, slurm: &Slurm) -> Result<(), ClusterError> {
+        self.array().map_or(Ok(()), |job| slurm.cancel(job))
+    }
+
+    /// The job array of the last round.
+    pub fn array(&self) -> Option<&JobId> {
+        self.state.rounds.last().map(|round| &round.job)
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.state.warnings
+    }
+
+    pub fn add_warning(&mut self, warning: String) {
+        self.state.warnings.push(warning);
+    }
+
+    pub fn assembly_log(&self) -> PathBuf {
+        self.folder.join("assemble.log")
+    }
+
+    /// A sentence on what the last round is for.
+    pub fn describe_round(&self) -> String {
+        let Some(Round { job, purpose, retry, estimates, .. }) = self.state.rounds.last() else {
+            return String::new();
+        };
+        let aim = match (retry, purpose) {
+            (0, Purpose::Compute) => "what the cache lacks".to_owned(),
+            (0, Purpose::Complete) => "the last shells and the sums of the orbits that were split".to_owned(),
+            _ => format!("what failed shards left undone (retry {retry} of {})", self.state.retries),
+        };
+        let folder = self.round_folder(self.state.rounds.len());
+        let (job, count) = (job.number, estimates.len());
+        format!("submitted job {job}, {count} shard(s), for {aim}; the logs are in {}", folder.display())
+    }
+
+    fn save(&self) -> Result<(), ClusterError> {
+        write_json(&self.folder.join(STATE), &self.state)
+    }
+
+    /// Rounds and shards count from 1.
+    pub(super) fn round_folder(&self, round: usize) -> PathBuf {
+        self.folder.join(format!("round-{round}"))
+    }
+
+    pub(super) fn plan(&self, round: usize) -> Result<Vec<Shard>, ClusterError> {
+        read_json(&self.round_folder(round).join(PLAN))
+    }
+
+    /// A shard that has written no status has done nothing.
+    pub(super) fn statuses(&self, round: usize) -> Vec<Status> {
+        let folder = self.round_folder(round);
+        // Opening the folder makes NFS forget that a file was not there.
+        let _ = fs::read_dir(&folder);
+        let shards = 1..=self.state.rounds[round - 1].estimates.len();
+        shards.map(|shard| read_json(&status_path(&folder, shard)).unwrap_or_default()).collect()
+    }
+
+    pub(super) fn numerical_failures(&self) -> BTreeMap<usize, String> {
+        let statuses = (1..=self.state.rounds.len()).flat_map(|round| self.statuses(round));
+        statuses.flat_map(|status| status.failures).collect()
+    }
+}
+
+/// The pieces of a shard of the round in `folder`, and the file for its status.
+pub fn frozen_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, PathBuf), ClusterError> {
+    let path = folder.join(PLAN);
+    let fits = |piece: &Piece| {
+        let (split::Part::Task(task) | split::Part::Bundle { task, .. }) = piece.part else {
+            return piece.subject < work.subjects.len();
+        };
+        task < work.tasks(piece.subject).len()
+    };
+    let pieces =
+        read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|pieces| pieces.iter().all(fits));
+    let reason = format!("it has no shard {shard} of this job");
+    Ok((pieces.ok_or(ClusterError::Read { path, reason })?, status_path(folder, shard)))
+}
+
+fn status_path(round: &Path, shard: usize) -> PathBuf {
+    round.join(format!("{shard}.json"))
+}
+
+fn absolute(path: &Path) -> Result<PathBuf, ClusterError> {
+    let path = Path::new(".").join(path);
+    std::path::absolute(&path).map_err(|error| ClusterError::Read { path, reason: error.to_string() })
+}
+
+/// Makes the first numbered folder that is not yet in `parent`.
+fn new_folder(parent: &Path) -> Result<PathBuf, ClusterError> {
+    let failed = |source| ClusterError::Write { path: parent.to_owned(), source };
+    fs::create_dir_all(parent).map_err(failed)?;
+    let mut number = 1;
+    loop {
+        let folder = parent.join(number.to_string());
+        match fs::create_dir(&folder) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            created => return created.map(|()| folder).map_err(failed),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::job;
+    use crate::store::Store;
+
+    #[test]
+    fn a_numerical_failure_is_reported_and_not_retried() {
+        let folder = tempfile::tempdir().unwrap();
+        let job = job::from_text("three", "orbits: [{a: 0, p: [10, 11, 12], e: 0}]", &[]).unwrap();
+        let store = Store::open(&folder.path().join("cache")).unwrap();
+        let work = Work::new(&job, Some(&store));
+        let state = serde_json::json!({
+            "name": "", "text": "", "overrides": [], "origin": "", "started": SystemTime::now(),
+            "sbatch_options": [], "shards": 1, "retries": 1, "assemblers": [], "warnings": [],
+            "rounds": [{"job": {"number": 1}, "purpose": "compute", "retry": 0, "estimates": [1], "end_states": {}}],
+        });
+        write_json(&folder.path().join(STATE), &state).unwrap();
+        let (mut submission, _) =
+            Submission::resume(folder.path(), Path::new("cache"), &mut job.clone()).unwrap();
+        let round = submission.round_folder(1);
+        fs::create_dir(&round).unwrap();
+        write_json(&round.join(PLAN), &[work.lacking()]).unwrap();
+        let killed = Status { failures: [(1, "no convergence".to_owned())].into(), ..Status::default() };
+        write_json(&status_path(&round, 1), &killed).unwrap();
+
+        let (_, retry, pieces) = submission.next_round(&work).unwrap().unwrap();
+        assert_eq!((retry, pieces.iter().map(|piece| piece.subject).collect()), (1, vec![0, 2]));
+        submission.state.retries = 0;
+        assert!(submission.next_round(&work).unwrap().is_none());
+        let account = submission.account(&work).unwrap();
+        assert_eq!(account.missing[&1], "no convergence");
+        assert!(account.missing[&2].contains("1.log"));
+    }
+}

@@ -1,0 +1,88 @@
+//! Waits for a round to end. The workers' files say what succeeded; the queue says only what may still run.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use super::slurm::QueuedTask;
+use super::{ClusterError, Slurm, Submission};
+
+/// The reasons of a task that is only waiting its turn.
+const ORDINARY_REASONS: [&str; 4] = ["None", "Priority", "Resources", "JobArrayTaskLimit"];
+
+pub enum Event {
+    /// The part of the round that is done, by estimate.
+    Progress(f64),
+    Note(String),
+    Warning(String),
+}
+
+pub struct Watcher<'a> {
+    pub slurm: &'a Slurm,
+    /// How long `squeue` may fail, with no sign of life from any worker.
+    pub patience: Duration,
+    pub interrupted: &'a dyn Fn() -> bool,
+    pub report: &'a dyn Fn(Event),
+}
+
+/// The time between two looks, which grows so that a long run spares the controller and the file system.
+pub fn pause(elapsed: Duration) -> Duration {
+    (elapsed / 10).clamp(Duration::from_millis(500), Duration::from_secs(30))
+}
+
+impl Watcher<'_> {
+    pub fn wait(&self, submission: &mut Submission) -> Result<(), ClusterError> {
+        let (start, number) = (Instant::now(), submission.state.rounds.len());
+        let Some(job) = submission.array().cloned() else { return Ok(()) };
+        let (mut last_news, mut worked, mut said) = (start, 0.0, BTreeSet::new());
+        loop {
+            let statuses = submission.statuses(number);
+            if statuses.iter().all(|status| status.finished) {
+                return Ok(());
+            }
+            let round = &mut submission.state.rounds[number - 1];
+            let done: f64 =
+                statuses.iter().zip(&round.estimates).map(|(status, cost)| status.fraction * cost).sum();
+            (self.report)(Event::Progress(done / round.estimates.iter().sum::<f64>()));
+            let seconds = statuses.iter().map(|status| status.seconds).sum();
+            if std::mem::replace(&mut worked, seconds) != seconds {
+                last_news = Instant::now();
+            }
+            match self.slurm.tasks(&job, self.interrupted) {
+                _ if (self.interrupted)() => return Err(ClusterError::Interrupted),
+                Ok(tasks) if tasks.iter().all(QueuedTask::has_ended) => {
+                    round.end_states = tasks.into_iter().map(|task| (task.index, task.state)).collect();
+                    return Ok(());
+                }
+                Ok(tasks) => {
+                    last_news = Instant::now();
+                    self.explain_waiting(job.number, &tasks, &mut said);
+                }
+                Err(error) if last_news.elapsed() >= self.patience => return Err(error),
+                Err(error) => {
+                    if said.insert(error.to_string()) {
+                        (self.report)(Event::Warning(format!(
+                            "{error}; still waiting for job {}",
+                            job.number
+                        )));
+                    }
+                }
+            }
+            let next = Instant::now() + pause(start.elapsed());
+            while Instant::now() < next && !(self.interrupted)() {
+                std::thread::sleep(Duration::from_millis(50));
+            }
+        }
+    }
+
+    /// Gives each reason for waiting once.
+    fn explain_waiting(&self, job: u64, tasks: &[QueuedTask], said: &mut BTreeSet<String>) {
+        for QueuedTask { state, reason, .. } in tasks.iter().filter(|task| !task.has_ended()) {
+            let is_under_way = ["RUNNING", "COMPLETING", "CONFIGURING"].contains(&state.as_str());
+            let message = format!("job {job} has tasks that are {state}, for the reason {reason}");
+            if !is_under_way && (state != "PENDING" || reason != "None") && said.insert(message.clone()) {
+                let is_ordinary = ORDINARY_REASONS.contains(&reason.as_str());
+                (self.report)(if is_ordinary { Event::Note(message) } else { Event::Warning(message) });
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Computes one shard into the cache, and keeps a file up to date with how far it has come.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use rustix::time::{ClockId, clock_gettime};
+use serde::{Deserialize, Serialize};
+
+use super::split::{Part, Piece, Work, share_a_pass};
+use super::{ClusterError, read_json, watch, write_json};
+use crate::analysis::{NumericalError, goals, slice};
+use crate::engine::{Engine, parallel};
+use crate::store::Store;
+
+/// More failed writes than one orbit accounts for mean that the cache is full or out of reach.
+const MOST_FAILED_WRITES: u64 = 1000;
+
+/// What a worker has done.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Status {
+    /// Every piece is in the cache, or its subject is in `failures`.
+    pub finished: bool,
+    /// The part of the shard that is done, by estimate.
+    pub fraction: f64,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    pub threads: usize,
+    pub stages: BTreeMap<String, Tally>,
+    /// The numerical failures by subject. Another try would end the same way.
+    pub failures: BTreeMap<usize, String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    pub computed: u64,
+    pub seconds: f64,
+}
+
+pub struct Worker<'a> {
+    engine: &'a Engine,
+    work: &'a Work<'a>,
+    pieces: &'a [Piece],
+    /// What the engine's progress comes to in the end.
+    full_seconds: f64,
+    start: Instant,
+    failures: Mutex<BTreeMap<usize, String>>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(engine: &'a Engine, work: &'a Work<'a>, pieces: &'a [Piece]) -> Self {
+        let full_seconds = |piece: &Piece| match piece.part {
+            Part::Whole => work.full_seconds(piece.subject),
+            _ => piece.seconds,
+        };
+        let full_seconds = pieces.iter().map(full_seconds).sum();
+        Self { engine, work, pieces, full_seconds, start: Instant::now(), failures: Mutex::default() }
+    }
+
+    pub fn fraction(&self) -> f64 {
+        (self.engine.progress() / self.full_seconds).min(1.0)
+    }
+
+    /// Computes the shard, with its status kept in `file` if there is one.
+    pub fn run(&self, file: Option<&Path>) -> Result<Status, ClusterError> {
+        let Some(file) = file else {
+            let finished = self.compute();
+            return Ok(self.status(Status::default(), finished));
+        };
+        // A task that Slurm has requeued adds to the record of its earlier lives.
+        let earlier: &Status = &read_json(file).unwrap_or_default();
+        write_json(file, &self.status(earlier.clone(), false))?;
+        let (done, ended) = mpsc::channel::<()>();
+        let finished = std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while ended.recv_timeout(watch::pause(self.start.elapsed())) == Err(RecvTimeoutError::Timeout)
+                {
+                    // Only the last status decides anything.
+                    let _ = write_json(file, &self.status(earlier.clone(), false));
+                }
+            });
+            let _done = done;
+            self.compute()
+        });
+        let status = self.status(earlier.clone(), finished);
+        write_json(file, &status).map(|()| status)
+    }
+
+    /// Returns whether all that was computed is in the cache.
+    fn compute(&self) -> bool {
+        let failed_writes = || self.engine.store().map_or(0, Store::failed_writes);
+        let groups: Vec<&[Piece]> = self.pieces.chunk_by(share_a_pass).collect();
+        let compute = |group: &&[Piece]| {
+            if failed_writes() <= MOST_FAILED_WRITES
+                && let Err(error) = self.compute_group(group)
+            {
+                let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
+                failures.insert(group[0].subject, error.to_string());
+            }
+        };
+        let Ok(()) =
+            parallel::for_each_in_order(&groups, compute, |_, ()| Ok::<_, std::convert::Infallible>(()));
+        self.engine.store().inspect(|store| store.flush());
+        failed_writes() == 0
+    }
+
+    fn compute_group(&self, group: &[Piece]) -> Result<(), NumericalError> {
+        let (Self { engine, work, .. }, subject) = (self, group[0].subject);
+        match group[0].part {
+            Part::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
+            Part::Task(task) => goals::run_task(engine, &work.tasks(subject)[task]).map(drop),
+            Part::Bundle { task, .. } => {
+                let index = |piece: &Piece| match piece.part {
+                    Part::Bundle { index, .. } => Some(index),
+                    _ => None,
+                };
+                slice::run(
+                    engine,
+                    &work.tasks(subject)[task],
+                    &group.iter().filter_map(index).collect::<Vec<_>>(),
+                );
+                Ok(())
+            }
+        }
+    }
+
+    /// Adds the work of this process to `status`.
+    fn status(&self, mut status: Status, finished: bool) -> Status {
+        let cpu = clock_gettime(ClockId::ProcessCPUTime);
+        status.finished = finished;
+        status.fraction = if finished { 1.0 } else { self.fraction() };
+        status.seconds += self.start.elapsed().as_secs_f64();
+        status.cpu_seconds += cpu.tv_sec as f64 + 1e-9 * cpu.tv_nsec as f64;
+        status.threads = rayon::current_num_threads();
+        status.failures.extend(self.failures.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        for (stage, count) in self.engine.counts() {
+            let tally = status.stages.entry(stage.to_owned()).or_default();
+            tally.computed += count.computed;
+            tally.seconds += count.seconds;
+        }
+        status
+    }
+}
