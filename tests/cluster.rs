@@ -13,7 +13,7 @@ const PIPELINE: &str = env!("CARGO_BIN_EXE_pipeline");
 const SMALL: &str = "orbits: [{a: 0, p: [10, 11, 12, 13], e: 0.1}]\ntolerance: 1e-4";
 /// The second orbit outweighs any shard.
 const LOPSIDED: &str = "orbits: [{a: 0, p: 12, e: [0.1, 0.7]}]";
-const GRID: &str = "orbits: [{a: 0, p: 12, e: {from: 0, to: 0.8, count: 9}}]";
+const GRID: &str = "orbits: [{a: 0, p: [11, 13, 15], e: {from: 0, to: 0.8, count: 9}}]\ntolerance: 1e-4";
 
 /// A folder with the file `job.yaml`, in which commands run.
 struct Site(TempDir);

@@ -36,7 +36,7 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    slurm: slurm::Arguments,
+    slurm: Box<slurm::Arguments>,
     #[command(flatten)]
     shard: shard::Arguments,
 }

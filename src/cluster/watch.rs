@@ -7,7 +7,7 @@ use super::slurm::QueuedTask;
 use super::{ClusterError, Slurm, Submission};
 
 /// The reasons of a task that is only waiting its turn.
-const ORDINARY_REASONS: [&str; 4] = ["None", "Priority", "Resources", "JobArrayTaskLimit"];
+const ORDINARY_REASONS: [&str; 5] = ["None", "BeginTime", "Priority", "Resources", "JobArrayTaskLimit"];
 
 pub enum Event {
     /// The part of the round that is done, by estimate.
