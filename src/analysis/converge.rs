@@ -114,7 +114,7 @@ impl Search<'_> {
             shells.extend_to(wanted)?;
             let l_max = task.accuracy.l_max.unwrap_or(shells.complete_l().max(wanted));
             let (summed, budget) = engine.timed(mode_sum::STAGE, || sum(task, &mut shells, &grid, l_max));
-            if !budget.total.is_finite() {
+            if !summed.is_finite() {
                 return Err(ModeError::NotFinite);
             }
             if budget.total <= tolerance

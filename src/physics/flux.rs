@@ -29,6 +29,10 @@ impl<T: Real> Rates<T> {
             [T::from_dd(omega), T::from_dd(kerr.horizon_wavenumber(mode.m, omega)) / (horizon * horizon)];
         let mut rates = Self::default();
         for (side, amplitude) in amplitudes.sides.iter().enumerate() {
+            // A static mode carries nothing to infinity, and its amplitude may be beyond squaring.
+            if wavenumbers[side].to_f64() == 0.0 {
+                continue;
+            }
             let scale = power_of_two(amplitude.exponent);
             let (square, error) =
                 (amplitude.value.scale(T::from_f64(scale)).norm_sqr(), amplitude.error * scale);

@@ -76,6 +76,14 @@ pub struct Summed {
     pub sum: ModeSum,
 }
 
+impl Summed {
+    pub fn is_finite(&self) -> bool {
+        let estimates = self.sum.points.iter().flatten().copied().chain(self.fluxes.map(|flux| flux.total()));
+        let words = estimates.flat_map(|estimate| [estimate.value.hi, estimate.value.lo, estimate.error]);
+        words.chain(self.sum.interpolation).chain([self.convergence.achieved]).all(f64::is_finite)
+    }
+}
+
 impl Record for Summed {
     fn to_arrays(&self) -> Arrays {
         fn code<I: PartialEq>(all: &[I], item: I) -> f64 {
