@@ -13,15 +13,16 @@ use crate::physics::flux::FluxSum;
 use crate::physics::geodesic::Geodesic;
 use crate::physics::mode_sum::{Budget, FieldPoint, ModeSum, force};
 use crate::physics::scales::Scales;
-use crate::physics::tail::Errors;
 use crate::results::{Convergence, Limit};
 use crate::stages::mode_sum::{self, Summed, Target};
 use crate::stages::pass::Pass;
 use crate::stages::{Setup, Source, amplitudes, boundary, homogeneous, projection};
 
 const MAX_REFINEMENT: u32 = 4;
-/// The factor by which a threshold that limits the result is lowered, and how often at most.
-const TIGHTENING: (f64, i32) = (1e-2, 2);
+/// The l_max at which the field grid is first judged, when few modes have been projected on it.
+const PROBE_L: u32 = 10;
+/// A threshold that limits the result is lowered, in two steps, by at most this factor.
+const LOWEST_TIGHTENING: f64 = 1e-4;
 
 /// The sum of `task`, from the cache or computed.
 pub fn run(engine: &Engine, task: &Task, geodesic: &Geodesic) -> Result<Summed, ModeError> {
@@ -74,30 +75,42 @@ impl Search<'_> {
     }
 
     fn needs_finer_grid(&self, setup: Setup, budget: &Budget) -> bool {
-        let Errors { tail, rounding, truncation } = budget.sum;
-        let unmet = budget.total > self.task.accuracy.tolerance;
-        // The errors of the sums show in the highest harmonics too, and no grid resolves those.
-        let visible = 0.5 * self.task.accuracy.tolerance.max(0.2 * tail) + rounding + truncation;
-        unmet && budget.interpolation > visible && setup.refinement < MAX_REFINEMENT
+        // Noise shows in the highest harmonics too, and no grid resolves that.
+        let noise = budget.sum.rounding + budget.sum.truncation;
+        budget.interpolation > 0.3 * self.task.accuracy.tolerance + noise && setup.refinement < MAX_REFINEMENT
     }
 
     /// The settings that may do better. With a given `l_max` only the grid may change, since the
     /// other settings decide which modes are solved.
     fn remedy(&self, setup: Setup, budget: &Budget) -> Option<Setup> {
         let accuracy = &self.task.accuracy;
-        if self.needs_finer_grid(setup, budget) {
+        if budget.total > accuracy.tolerance && self.needs_finer_grid(setup, budget) {
             return Some(Setup { refinement: setup.refinement + 1, ..setup });
         }
         if budget.total <= accuracy.tolerance || accuracy.l_max.is_some() || budget.limit() == Limit::Tail {
             return None;
         }
-        let may_tighten =
-            setup.threshold > self.task.first_setup().threshold * TIGHTENING.0.powi(TIGHTENING.1) * 2.0;
-        if budget.sum.truncation > budget.sum.rounding && may_tighten {
-            return Some(Setup { threshold: setup.threshold * TIGHTENING.0, ..setup });
+        let may_tighten = setup.threshold > 2.0 * LOWEST_TIGHTENING * self.task.threshold(setup.precision);
+        if budget.sum.truncation > 2.0 * budget.sum.rounding && may_tighten {
+            return Some(Setup { threshold: setup.threshold * LOWEST_TIGHTENING.sqrt(), ..setup });
         }
-        (setup.precision == Precision::Double && accuracy.precision.is_none())
-            .then_some(Setup { precision: Precision::DoubleDouble, ..setup })
+        let precision = Precision::DoubleDouble;
+        (setup.precision != precision && accuracy.precision.is_none()).then(|| Setup {
+            precision,
+            threshold: self.task.threshold(precision).min(setup.threshold),
+            ..setup
+        })
+    }
+
+    fn sum_to<T: Real>(
+        &self,
+        shells: &mut Shells<T>,
+        grid: &[FieldPoint],
+        l_max: u32,
+    ) -> Result<(Summed, Budget), ModeError> {
+        shells.extend_to(l_max)?;
+        let (summed, budget) = self.engine.timed(mode_sum::STAGE, || sum(self.task, shells, grid, l_max));
+        if summed.is_finite() { Ok((summed, budget)) } else { Err(ModeError::NotFinite) }
     }
 
     fn raise_l_max<T: Real>(&mut self, setup: Setup) -> Result<(Summed, Budget), ModeError> {
@@ -107,31 +120,38 @@ impl Search<'_> {
             Shells::<T>::new(Pass::new(engine, geodesic, setup, task.isco.as_ref()), task, self.progress);
         let needs_grid = setup.projects && setup.source != Source::Linearized;
         let grid = if needs_grid { FieldPoint::grid(geodesic, setup.field_intervals()) } else { Vec::new() };
+        // What is hard to resolve along the orbit, such as the ringing of the hole, shows at low l.
+        let mut probe = None;
+        if setup.source == Source::Eccentric && setup.projects {
+            let l_max = PROBE_L.min(task.accuracy.l_max.unwrap_or(PROBE_L));
+            probe = Some(self.sum_to(&mut shells, &grid, l_max)?)
+                .filter(|(_, budget)| budget.total > tolerance && self.needs_finer_grid(setup, budget));
+        }
+        let (expected, mut poor_rounds) = (task.expected_l_max(), 0);
         // Starting low costs only sums, and finds a poor setting before most modes are solved.
-        let mut wanted = task.accuracy.l_max.unwrap_or((task.expected_l_max() * 3 / 4).max(task.least_l()));
+        let mut wanted = task.accuracy.l_max.unwrap_or((expected * 4 / 5).max(task.least_l()));
         let mut best: Option<(Summed, Budget)> = None;
         let outcome = loop {
+            if let Some(probe) = probe {
+                break probe;
+            }
             shells.extend_to(wanted)?;
             let l_max = task.accuracy.l_max.unwrap_or(shells.complete_l().max(wanted));
-            let (summed, budget) = engine.timed(mode_sum::STAGE, || sum(task, &mut shells, &grid, l_max));
-            if !summed.is_finite() {
-                return Err(ModeError::NotFinite);
-            }
+            let (summed, budget) = self.sum_to(&mut shells, &grid, l_max)?;
             if budget.total <= tolerance
                 || task.accuracy.l_max.is_some()
                 || self.needs_finer_grid(setup, &budget)
             {
                 break (summed, budget);
             }
-            // Noise limits the order of the fit. More modes still help, but less and less.
-            let noisy = budget.limit() != Limit::Tail;
             let (earlier_l, earlier) = best
                 .as_ref()
                 .map_or((0, f64::INFINITY), |(summed, budget)| (summed.convergence.l_max, budget.total));
             let gain = libm::log(earlier / budget.total) / f64::from(l_max - earlier_l);
-            let stalled = noisy
-                && (gain * f64::from(l_max) < 2.0
-                    || budget.total > 100.0 * tolerance && self.remedy(setup, &budget).is_some());
+            // Noise limits the order of the fit. More modes still help, but less and less.
+            poor_rounds = if gain * f64::from(l_max) < 2.0 { poor_rounds + 1 } else { 0 };
+            let far_off = budget.total > tolerance * if l_max * 2 > expected * 3 { 5.0 } else { 1e4 };
+            let stalled = budget.limit() != Limit::Tail && (poor_rounds >= 2 || far_off);
             let better =
                 best.take().filter(|(_, earlier)| earlier.total < budget.total).unwrap_or((summed, budget));
             if stalled || l_max == MAX_L {

@@ -1,6 +1,7 @@
 //! A job's goals as graphs of stages: self-force, fluxes and ISCO shift, each to its tolerance.
 
 mod converge;
+pub mod cost;
 pub mod export;
 pub mod goals;
 pub mod plan;

@@ -131,6 +131,11 @@ impl<'a, T: Real> Shells<'a, T> {
         };
         let missing = (0..=l_max as i32).map(|l| passed_over + from_later_shells(l)).collect();
         self.sums.at_mut(l_max as i32);
-        RawModes { sums: &self.sums, missing, windows: self.pass.windows() }
+        RawModes {
+            sums: &self.sums,
+            missing,
+            windows: self.pass.windows(),
+            radiative_decay: self.task.workload.radiative_decay,
+        }
     }
 }

@@ -65,9 +65,10 @@ fn eccentric_block<T: Real>(
     first: Mode,
     source: &mut Direct<T>,
 ) -> Result<Vec<Amplitudes<T>>, ModeError> {
-    let context = RowContext::new(Quadrature::new(geodesic), None, 0.0);
-    let mut attempts =
-        OVERSAMPLINGS.into_iter().map(|factor| RowSolver::new(&context, factor).block(first, source));
+    let context = RowContext::new(Quadrature::new(geodesic, 0.0), None);
+    let mut attempts = OVERSAMPLINGS
+        .into_iter()
+        .map(|factor| RowSolver::new(&context, factor, Default::default()).block(first, source));
     attempts.find(|attempt| attempt != &Err(ModeError::Quadrature)).unwrap_or(Err(ModeError::Quadrature))
 }
 

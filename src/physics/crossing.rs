@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::ModeError;
 use super::geodesic::Geodesic;
 use super::homogeneous::{Anchors, Homogeneous, equations_of, in_lane};
-use super::radial::{Coefficients, Equations, Solution, Terms};
-use crate::numerics::elementary::reciprocals;
+use super::radial::{Coefficients, Equations, Recurrence, Solution, Terms};
+use crate::numerics::elementary::{MAX_TERMS, reciprocals};
 use crate::numerics::{
     Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
 };
@@ -52,7 +52,9 @@ impl<T: Real> Panel<T> {
 /// The buffers are reused from batch to batch.
 pub struct Crossing<T: Real> {
     pub panels: Vec<Panel<T>>,
-    series: Vec<Basis<T::Pack>>,
+    /// The Taylor coefficients of u and v, panel after panel.
+    series: Vec<[T::Pack; 2]>,
+    horizon_gap: T,
     /// The true R⁻ and R⁺ are those held here times 2 to these powers.
     pub exponents: [[i32; 2]; LANES],
     pub wronskian: Complex<T::Pack>,
@@ -63,6 +65,7 @@ impl<T: Real> Default for Crossing<T> {
         Self {
             panels: Vec::new(),
             series: Vec::new(),
+            horizon_gap: T::default(),
             exponents: [[0; 2]; LANES],
             wronskian: Complex::default(),
         }
@@ -76,6 +79,7 @@ impl<T: Real> Crossing<T> {
         batch: &[Homogeneous<T>],
     ) -> Result<Equations<T>, ModeError> {
         let equations = equations_of(geodesic, batch);
+        self.horizon_gap = equations.horizon_gap;
         let mut ends = Pair::<T::Pack>::default();
         for lane in 0..LANES {
             let solved = in_lane(batch, lane);
@@ -93,8 +97,14 @@ impl<T: Real> Crossing<T> {
     }
 
     #[inline(always)]
-    pub fn series(&self, panel: &Panel<T>) -> &[Basis<T::Pack>] {
+    pub fn series(&self, panel: &Panel<T>) -> &[[T::Pack; 2]] {
         &self.series[panel.terms.clone()]
+    }
+
+    /// Y over dR/dz at `x`, in a panel of this half-width.
+    #[inline(always)]
+    fn slope_factor(&self, x: T, half_width: f64) -> T {
+        x * (x + self.horizon_gap) / half_width
     }
 
     /// R± at the ascending radii `x`, which must lie between the anchors.
@@ -113,69 +123,111 @@ fn expand<T: Real, V: Vector>(
     const MAX_PANELS: usize = 20_000;
     let coefficients = equations.unpack::<V>(isa);
     let rough = coefficients.leading::<T, V>();
-    let (zero, one) = (T::Lanes::<V>::constant(isa, 0.0), T::Lanes::<V>::constant(isa, 1.0));
     crossing.panels.clear();
     crossing.series.clear();
     let mut left = anchors.inner;
+    let mut allowed = half_width::<T, V>(isa, &rough, left);
     while left < anchors.outer {
-        let trial = half_width::<T, V>(isa, &rough, left);
-        let widest = trial.min(half_width::<T, V>(isa, &rough, left + 2.0 * trial)).max(trial * 0.5);
+        let at_far_edge = half_width::<T, V>(isa, &rough, left + 2.0 * allowed);
+        let widest = allowed.min(at_far_edge).max(0.5 * allowed);
         let half_width =
             ((widest / anchors.quantum).ceil() * anchors.quantum).min(0.5 * (anchors.outer - left));
-        let centre = left + half_width;
-        left = centre + half_width;
+        let (centre, right) = (left + half_width, left + 2.0 * half_width);
 
         let recurrence =
             coefficients.recurrence(Lanes::constant(isa, centre), Lanes::constant(isa, half_width));
-        let weight = rough.slope_weight(isa, V::splat(isa, centre));
-        let inverse_weight = V::splat(isa, 1.0) / weight;
-        let (mut u, mut v) = (Terms::new(one, zero, zero), Terms::new(zero, one, zero));
-        let mut sums = [[one, zero, zero, one], [zero; 4]];
         let first = crossing.series.len();
-        crossing.series.push(pack_basis::<T, V>(sums[0]));
-        let mut converged = false;
-        for pair in reciprocals().chunks_exact(2) {
-            for (reciprocal, parity) in [(pair[0], 1), (pair[1], 0)] {
-                let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
-                u.advance(&recurrence, reciprocal);
-                v.advance(&recurrence, reciprocal);
-                let term = [u.value[0], v.value[0], u.slope, v.slope];
-                crossing.series.push(pack_basis::<T, V>(term));
-                for i in 0..4 {
-                    sums[parity][i] = sums[parity][i] + term[i];
-                }
-            }
-            let of_u = u.slope.leading().abs().mul_add(weight, u.value[0].leading().abs());
-            let of_v = v.value[0].leading().abs().mul_add(inverse_weight, v.slope.leading().abs());
-            converged = (of_u + of_v).largest() < 8.0 * T::EPSILON;
-            if converged {
-                break;
-            }
-        }
-        if !converged || crossing.panels.len() == MAX_PANELS {
-            return Err(ModeError::RadialMarch);
-        }
-        let [even, odd] = sums;
+        push_series::<T, V>(
+            isa,
+            &recurrence,
+            rough.slope_weight(isa, V::splat(isa, centre)),
+            &mut crossing.series,
+        )?;
+        let factors = [left, right].map(|x| crossing.slope_factor(T::from_f64(x), half_width));
+        let [at_left, at_right] = at_edges::<T, V>(isa, &crossing.series[first..], factors);
+        let terms = first..crossing.series.len();
         crossing.panels.push(Panel {
             centre,
             half_width,
-            terms: first..crossing.series.len(),
-            at_left: pack_basis::<T, V>([
-                even[0] - odd[0],
-                even[1] - odd[1],
-                even[2] - odd[2],
-                even[3] - odd[3],
-            ]),
-            at_right: pack_basis::<T, V>([
-                even[0] + odd[0],
-                even[1] + odd[1],
-                even[2] + odd[2],
-                even[3] + odd[3],
-            ]),
+            terms,
+            at_left,
+            at_right,
             at_centre: Pair::default(),
         });
+        if crossing.panels.len() > MAX_PANELS {
+            return Err(ModeError::RadialMarch);
+        }
+        (left, allowed) = (right, at_far_edge);
     }
     Ok(())
+}
+
+/// Appends the coefficients of u and v: an odd number of them, from the constant term.
+#[inline(always)]
+fn push_series<T: Real, V: Vector>(
+    isa: V::Isa,
+    recurrence: &Recurrence<T::Lanes<V>>,
+    slope_weight: V,
+    series: &mut Vec<[T::Pack; 2]>,
+) -> Result<(), ModeError> {
+    let (zero, one) = (T::Lanes::<V>::constant(isa, 0.0), T::Lanes::<V>::constant(isa, 1.0));
+    let inverse_weight = V::splat(isa, 1.0) / slope_weight;
+    let (mut u, mut v) = (Terms::new(one, zero, zero), Terms::new(zero, one, zero));
+    series.push([one.pack(), zero.pack()]);
+    // With room assured the loop has no call in it, and its state stays in registers.
+    series.reserve(MAX_TERMS);
+    for pair in reciprocals().chunks_exact(2) {
+        for &reciprocal in pair {
+            let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
+            u.advance(recurrence, reciprocal);
+            v.advance(recurrence, reciprocal);
+            if series.len() < series.capacity() {
+                series.push([u.value[0].pack(), v.value[0].pack()]);
+            }
+        }
+        let of_u = u.slope.leading().abs().mul_add(slope_weight, u.value[0].leading().abs());
+        let of_v = v.value[0].leading().abs().mul_add(inverse_weight, v.slope.leading().abs());
+        if (of_u + of_v).largest() < 4.0 * T::EPSILON {
+            return Ok(());
+        }
+    }
+    Err(ModeError::RadialMarch)
+}
+
+/// The basis at z = −1 and 1, from the sums of the even and the odd terms, smallest first.
+#[inline(always)]
+fn at_edges<T: Real, V: Vector>(
+    isa: V::Isa,
+    series: &[[T::Pack; 2]],
+    slope_factors: [T; 2],
+) -> [Basis<T::Pack>; 2] {
+    let mut sums = [[T::Lanes::<V>::constant(isa, 0.0); 4]; 2];
+    for k in (0..series.len()).step_by(2).rev() {
+        for (parity, sums) in sums.iter_mut().enumerate() {
+            let Some(term) = series.get(k + parity) else { continue };
+            let order = T::Lanes::<V>::constant(isa, (k + parity) as f64);
+            for i in 0..2 {
+                let coefficient = T::Lanes::<V>::unpack(isa, &term[i]);
+                (sums[i], sums[i + 2]) = (sums[i] + coefficient, coefficient.mul_add(order, sums[i + 2]));
+            }
+        }
+    }
+    let ([even, odd], left, right) =
+        (sums, Lanes::fill(isa, slope_factors[0]), Lanes::fill(isa, slope_factors[1]));
+    [
+        pack_basis::<T, V>([
+            even[0] - odd[0],
+            even[1] - odd[1],
+            (odd[2] - even[2]) * left,
+            (odd[3] - even[3]) * left,
+        ]),
+        pack_basis::<T, V>([
+            even[0] + odd[0],
+            even[1] + odd[1],
+            (odd[2] + even[2]) * right,
+            (odd[3] + even[3]) * right,
+        ]),
+    ]
 }
 
 /// A decaying solution loses exp(2 × e-folds) to cancellation at a panel's edge.
@@ -276,10 +328,13 @@ fn evaluate_lanes<T: Real, V: Vector>(
             let z = T::Lanes::<V>::fill(isa, panel.coordinate(x));
             let mut basis = [T::Lanes::<V>::constant(isa, 0.0); 4];
             for term in crossing.series(panel).iter().rev() {
-                for i in 0..4 {
+                for i in 0..2 {
+                    basis[i + 2] = basis[i + 2].mul_add(z, basis[i]);
                     basis[i] = basis[i].mul_add(z, Lanes::unpack(isa, &term[i]));
                 }
             }
+            let factor = T::Lanes::<V>::fill(isa, crossing.slope_factor(T::from_dd(x), panel.half_width));
+            let basis = [basis[0], basis[1], basis[2] * factor, basis[3] * factor];
             values.push(Pair {
                 inner: from_centre(basis, panel.at_centre.inner.unpack::<T, V>(isa)).pack(),
                 outer: from_centre(basis, panel.at_centre.outer.unpack::<T, V>(isa)).pack(),

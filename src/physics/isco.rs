@@ -72,7 +72,7 @@ impl Isco {
     }
 
     /// Sums the four series and the two shifts, as the first channels of one point.
-    fn sum<T: Real>(&self, coefficients: [Series; QUANTITIES]) -> (ModeSum, Budget) {
+    fn sum<T: Real>(&self, raw: &RawModes, coefficients: [Series; QUANTITIES]) -> (ModeSum, Budget) {
         let shifts = self.sensitivity.map(|weights| combination(coefficients.iter().zip(weights)));
         let mut series: [Series; CHANNELS] = Default::default();
         series
@@ -82,7 +82,7 @@ impl Isco {
         // The coefficients count less than the shifts, to which alone the tolerance applies.
         let importance: Vec<f64> =
             self.coefficient_scales().iter().map(|scale| 0.1 / scale).chain([1.0; 2]).collect();
-        let (fit, sums) = tail::sum::<T>(&series[..COEFFICIENTS], &importance);
+        let (fit, sums) = tail::sum::<T>(&series[..COEFFICIENTS], &importance, raw.radiative_decay);
         let mut budget = Budget::default();
         sums[QUANTITIES..].iter().for_each(|&(_, errors)| budget.include(&[errors], 0.0, 1.0));
         let estimate = |i: usize| {
@@ -109,7 +109,7 @@ impl Isco {
         let b_1_r = (b(r - step, Dd::ZERO)[2] - b(r + step, Dd::ZERO)[2]) * per_step * 0.5;
         let counterterm = [b(r, Dd::ZERO)[2], b_1_r, moving[1] * per_step, moving[3] * per_step];
         let [f0_r, f1_r, f1_t, f1_phi, ..] = raw.series::<Dd>(0, self.coefficient_scales(), |_| counterterm);
-        self.sum::<Dd>([f0_r, f1_r, f1_t, f1_phi])
+        self.sum::<Dd>(raw, [f0_r, f1_r, f1_t, f1_phi])
     }
 
     /// The coefficients as the lowest harmonics of the force on an orbit of small eccentricity.
@@ -131,12 +131,15 @@ impl Isco {
             });
             combination(series.iter().map(|point| &point[channel]).zip(weights))
         };
-        self.sum::<T>([
-            harmonic(2, &|_| Dd::ONE),
-            harmonic(2, &|(_, cos)| cos * 2.0 / e),
-            harmonic(1, &|(sin, _)| sin * sine_scale),
-            harmonic(3, &|(sin, _)| sin * sine_scale),
-        ])
+        self.sum::<T>(
+            raw,
+            [
+                harmonic(2, &|_| Dd::ONE),
+                harmonic(2, &|(_, cos)| cos * 2.0 / e),
+                harmonic(1, &|(sin, _)| sin * sine_scale),
+                harmonic(3, &|(sin, _)| sin * sine_scale),
+            ],
+        )
     }
 }
 

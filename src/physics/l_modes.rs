@@ -13,8 +13,8 @@ pub struct Cell<T> {
     pub values: [T; CHANNELS],
     /// For each quantity, the sum of the squares of its terms, which sets its rounding error.
     pub terms_squared: [f64; QUANTITIES],
-    /// For each quantity, the sum of the squares of the estimates of what was left out.
-    pub omitted_squared: [f64; QUANTITIES],
+    /// For each channel, the sum of the squares of the estimates of what was left out.
+    pub omitted_squared: [f64; CHANNELS],
 }
 
 impl<T: Real> Cell<T> {
@@ -70,10 +70,10 @@ impl<T: Real> LModeSums<T> {
         for (sum, cell) in self.at_mut(l).iter_mut().zip(cells) {
             for channel in 0..CHANNELS {
                 sum.values[channel] += T::from_dd(cell.values[channel].to_dd());
+                sum.omitted_squared[channel] += cell.omitted_squared[channel];
             }
             for quantity in 0..QUANTITIES {
                 sum.terms_squared[quantity] += cell.terms_squared[quantity];
-                sum.omitted_squared[quantity] += cell.omitted_squared[quantity];
             }
         }
     }

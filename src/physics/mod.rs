@@ -26,6 +26,8 @@ pub mod scales;
 pub mod spectrum;
 pub mod spheroidal;
 pub mod tail;
+#[cfg(test)]
+mod tests;
 pub mod windows;
 pub mod workload;
 

@@ -10,13 +10,15 @@ use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity};
 use crate::numerics::{Dd, Real};
 use crate::results::{Estimate, Limit};
 
-/// The rounding error of an l-mode, in units of ε times the root of the sum of its squared terms.
-/// This and the next factor are calibrated in `docs/accuracy.md`.
-const ROUNDING_SAFETY: f64 = 24.0;
+/// The rounding error of a conservative and of a dissipative l-mode, in units of ε times the root of
+/// the sum of its squared terms. `docs/accuracy.md` calibrates these factors.
+const ROUNDING_SAFETY: [f64; 2] = [64.0, 24.0];
 const TRUNCATION_SAFETY: f64 = 3.0;
+/// The share of each part in the couplings that were passed over, which come from high l̂.
+const MISSING_SHARE: [f64; 2] = [1.0, 0.02];
 /// An error bound spreads to other points, falling by this many e-folds over half the orbit: an
 /// estimate may pass through zero where the error does not.
-const SPREAD_E_FOLDS: f64 = 10.0;
+const SPREAD_E_FOLDS: f64 = 7.0;
 
 /// How each channel behaves under χ → −χ.
 pub const PARITIES: [Parity; CHANNELS] = {
@@ -55,13 +57,13 @@ impl Budget {
         self.total = self.total.max(relative(Errors::total) + interpolation / scale);
     }
 
-    /// The source to blame. The best fit trades tail against noise, so noise that is a fair part of
-    /// the tail's error is what holds it up.
+    /// The source to blame. The best fit trades tail against noise, and the fits of higher order that
+    /// judge its tail amplify noise much more, so even a small share of noise is what holds it up.
     pub fn limit(&self) -> Limit {
         let Errors { tail, rounding, truncation } = self.sum;
         if self.interpolation > self.sum.total() {
             Limit::Interpolation
-        } else if tail > 4.0 * (rounding + truncation) {
+        } else if tail > 30.0 * (rounding + truncation) {
             Limit::Tail
         } else if truncation > rounding {
             Limit::Truncation
@@ -96,6 +98,8 @@ pub struct RawModes<'a> {
     pub missing: Vec<f64>,
     /// The windows of each tier; empty for a source at one radius.
     pub windows: &'a [Windows],
+    /// The e-folds by which the radiative part of the modes falls from one l to the next.
+    pub radiative_decay: f64,
 }
 
 impl RawModes<'_> {
@@ -110,10 +114,11 @@ impl RawModes<'_> {
         for ((l, cells), missing) in self.sums.rows().zip(&self.missing) {
             let (Cell { values, terms_squared, omitted_squared }, counterterm) = (&cells[j], counterterm(l));
             for (channel, series) in series.iter_mut().enumerate() {
-                let quantity = channel % QUANTITIES;
+                let (part, quantity) = (channel / QUANTITIES, channel % QUANTITIES);
                 series.modes.push(values[channel] - counterterm.get(channel).copied().unwrap_or_default());
-                series.rounding.push(terms_squared[quantity] * (ROUNDING_SAFETY * T::EPSILON).powi(2));
-                let omitted = omitted_squared[quantity] + (missing * scales[quantity]).powi(2);
+                series.rounding.push(terms_squared[quantity] * (ROUNDING_SAFETY[part] * T::EPSILON).powi(2));
+                let omitted =
+                    omitted_squared[channel] + (MISSING_SHARE[part] * missing * scales[quantity]).powi(2);
                 series.truncation.push(omitted * TRUNCATION_SAFETY * TRUNCATION_SAFETY);
             }
         }
@@ -142,7 +147,7 @@ pub fn force<T: Real>(geodesic: &Geodesic, grid: &[FieldPoint], raw: &RawModes) 
     let conservative: Vec<Series> = series.iter().flat_map(|point| point[..QUANTITIES].to_vec()).collect();
     let importance: Vec<f64> =
         grid.iter().flat_map(|at| scales.of_quantities(at.point.r.hi)).map(|scale| 1.0 / scale).collect();
-    let (fit, conservative) = tail::sum::<T>(&conservative, &importance);
+    let (fit, conservative) = tail::sum::<T>(&conservative, &importance, raw.radiative_decay);
 
     let mut sums = vec![[(Dd::ZERO, Errors::default()); CHANNELS]; grid.len()];
     for quantity in 0..QUANTITIES {

@@ -148,7 +148,7 @@ impl<'a, T: Real> PointSource<'a, T> {
                 [0.0, slope_size, omega_size * sine_size, m_size * sine_size]
             }
         };
-        Cell { values, terms_squared: sizes.map(|size| size * size), omitted_squared: [0.0; QUANTITIES] }
+        Cell { values, terms_squared: sizes.map(|size| size * size), omitted_squared: [0.0; CHANNELS] }
     }
 }
 

@@ -91,7 +91,8 @@ struct Tier<P> {
     demand: Option<Demand>,
     terms: Vec<PointLanes<P>>,
     sums: Vec<PointLanes<P>>,
-    omitted: Vec<[Words; 2]>,
+    /// The squares of what the conservative and the dissipative sums leave out.
+    omitted: Vec<[[Words; 2]; 2]>,
 }
 
 /// Accumulates the modes of one (l̂, m). The buffers are reused from row to row.
@@ -143,14 +144,8 @@ impl<T: Real> Projector<T> {
             .extend(field.points.iter().map(|point| [weight(point, [1.0, 0.0]), weight(point, [0.0, 1.0])]));
     }
 
-    /// Finds the tiers in which the batch may exceed `threshold`, and what each demands.
-    pub fn couple(
-        &mut self,
-        quadrature: &Quadrature<T>,
-        field: &FieldGrid<T>,
-        batch: &[Homogeneous<T>],
-        threshold: f64,
-    ) {
+    /// Finds the tiers in which the batch may exceed the threshold, and what each demands.
+    pub fn couple(&mut self, quadrature: &Quadrature<T>, field: &FieldGrid<T>, batch: &[Homogeneous<T>]) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != Words::default()) {
             (tier.couplings, tier.strongest, tier.demand) = Default::default();
         }
@@ -173,8 +168,8 @@ impl<T: Real> Projector<T> {
         for (tier, windows) in self.tiers.iter_mut().zip(&quadrature.windows) {
             let strongest = tier.strongest.0.into_iter().fold(0.0, f64::max);
             if strongest > 0.0 {
-                let excess =
-                    libm::log(strongest * row_size / threshold) + windows.log_amplification(self.row.l);
+                let excess = libm::log(strongest * row_size / quadrature.threshold)
+                    + windows.log_amplification(self.row.l);
                 let e_folds = (excess + 3.0).min(-libm::log(T::EPSILON));
                 tier.demand = (excess > -1.0).then_some(Demand { e_folds, window_width: windows.width });
             }
@@ -221,11 +216,19 @@ impl<T: Real> Projector<T> {
             tier.omitted.resize(tier.terms.len(), Default::default());
             let weights = Words::from_fn(|slot| (tier.couplings[lane].get(slot).to_f64() * factor).powi(2));
             for (omitted, terms) in tier.omitted.iter_mut().zip(&tier.terms) {
-                for (sums, squares) in omitted.iter_mut().zip(&terms.squares) {
-                    sums.0
-                        .iter_mut()
-                        .zip(weights.0)
-                        .for_each(|(sum, weight)| *sum += weight * squares.0[lane]);
+                // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
+                let imaginary = |lane: usize| {
+                    let [sine, cosine] = [4, 7].map(|channel| terms.channels[channel].get(lane).to_f64());
+                    (sine * sine + cosine * cosine) / terms.squares[0].0[lane]
+                };
+                let radiative = (4.0 * (0..LANES).map(imaginary).fold(0.0, f64::max)).min(1.0);
+                for (part, share) in omitted.iter_mut().zip([1.0, radiative]) {
+                    for (sums, squares) in part.iter_mut().zip(&terms.squares) {
+                        sums.0
+                            .iter_mut()
+                            .zip(weights.0)
+                            .for_each(|(sum, weight)| *sum += weight * share * squares.0[lane]);
+                    }
                 }
             }
         }
@@ -251,7 +254,12 @@ impl<T: Real> Projector<T> {
                             sums.channels[channel].get(slot) * factors[channel % 4]
                         }),
                         terms_squared: squares(&sums.squares),
-                        omitted_squared: tier.omitted.get(j).map(squares).unwrap_or_default(),
+                        omitted_squared: bytemuck::cast(
+                            tier.omitted
+                                .get(j)
+                                .map(|parts| parts.each_ref().map(squares))
+                                .unwrap_or_default(),
+                        ),
                     }
                 };
                 let l = index as i32 * TIER_WIDTH + 2 * slot as i32 + self.row.m % 2;

@@ -4,6 +4,7 @@
 //! points on half the orbit errs only by the integrand's harmonic 2N. Too few points alias
 //! silently, so N follows from the highest local wavenumber of the integrand, plus margins.
 
+use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use super::ModeError;
@@ -15,7 +16,7 @@ use crate::numerics::{Dd, LANES, Pack, Real};
 
 /// Grid sizes are 4, 5, 6 or 7 times a power of two; this many reach 57,344 points.
 const RUNGS: usize = 56;
-const PROBE_INTERVALS: usize = 12;
+const PROBE_INTERVALS: usize = 23;
 
 fn points_on_rung(rung: usize) -> usize {
     (4 + rung % 4) << (rung / 4)
@@ -31,10 +32,11 @@ pub struct SourceGrid<T: Real> {
 /// The motion at one point, with rates per radian of s.
 struct Probe {
     x: f64,
-    delta: f64,
+    inverse_delta: f64,
     t_rate: f64,
     phi_rate: f64,
-    r_rate: f64,
+    /// Of the growth coordinate y of the windows.
+    y_rate: f64,
 }
 
 /// What an integral must resolve.
@@ -49,30 +51,36 @@ pub struct Demand {
 /// The source grids of an orbit, each built when first needed.
 pub struct Quadrature<'a, T: Real> {
     pub geodesic: &'a Geodesic,
+    /// What one (l̂, m) may leave out, relative to the size of the force or of the flux.
+    pub threshold: f64,
     pub windows: [Windows; TIERS],
-    probes: Vec<Probe>,
+    probes: [Probe; PROBE_INTERVALS + 1],
     /// The distance from real s to the nearest singularity of the integrand.
     strip: f64,
     grids: [OnceLock<SourceGrid<T>>; RUNGS],
 }
 
 impl<'a, T: Real> Quadrature<'a, T> {
-    pub fn new(geodesic: &'a Geodesic) -> Self {
+    pub fn new(geodesic: &'a Geodesic, threshold: f64) -> Self {
         let tau_rate = geodesic.motion.s_weight / geodesic.motion.omega_r;
-        let probes: Vec<Probe> = (geodesic.half_orbit(PROBE_INTERVALS).iter())
-            .map(|point| {
-                let velocity = geodesic.velocity(point);
-                let [t_rate, phi_rate, r_rate] =
-                    [velocity.t, velocity.phi, velocity.r].map(|u| (u * point.r * tau_rate).hi);
-                let (x, delta) = ((point.r - geodesic.kerr.horizon).hi, geodesic.kerr.delta(point.r).hi);
-                Probe { x, delta, t_rate, phi_rate, r_rate }
-            })
-            .collect();
-        // On a Kepler ellipse x vanishes at the imaginary s whose sinh is 1/max(d ln x/ds).
-        let steepest = probes.iter().map(|probe| probe.r_rate / probe.x).fold(1e-30, f64::max);
+        let points = geodesic.half_orbit(PROBE_INTERVALS);
+        let probes: [Probe; PROBE_INTERVALS + 1] = std::array::from_fn(|j| {
+            let (r, velocity) = (points[j].r, geodesic.velocity(&points[j]));
+            let [t_rate, phi_rate, r_rate] =
+                [velocity.t, velocity.phi, velocity.r].map(|u| (u * r * tau_rate).hi);
+            let (x, inverse_delta) = ((r - geodesic.kerr.horizon).hi, 1.0 / geodesic.kerr.delta(r).hi);
+            Probe { x, inverse_delta, t_rate, phi_rate, y_rate: r_rate * inverse_delta.sqrt() }
+        });
+        // The horizon lies at Im θ = −ln q, with q the nome; ds/dθ ∝ √r is least near it. The
+        // phase grows fast toward the pole of r at the same height, so only part of that is of use.
+        let nome = geodesic.motion.eccentric_anomaly.coefficients.get(1).map_or(0.0, |c| -0.5 * PI * c.hi);
+        let least_rate = points[0].r.hi.sqrt() * (geodesic.motion.theta_weight / geodesic.motion.s_weight).hi;
+        let steepest = probes.iter().map(|probe| probe.y_rate).fold(1e-30, f64::max);
+        // On a Kepler ellipse it lies at the imaginary s whose sinh is 1/max(d ln r/ds).
+        let strip = libm::asinh(1.0 / steepest).min(-0.7 * libm::log(nome) * least_rate);
         let (windows, grids) =
-            (Windows::of_every_tier::<T>(geodesic), std::array::from_fn(|_| OnceLock::new()));
-        Self { geodesic, windows, probes, strip: libm::asinh(1.0 / steepest), grids }
+            (Windows::of_every_tier::<T>(geodesic, threshold), std::array::from_fn(|_| OnceLock::new()));
+        Self { geodesic, threshold, windows, probes, strip, grids }
     }
 
     /// The least and the greatest dφ/dt on the orbit.
@@ -81,30 +89,41 @@ impl<'a, T: Real> Quadrature<'a, T> {
         velocities.fold((f64::INFINITY, 0.0), |(least, greatest), next| (least.min(next), greatest.max(next)))
     }
 
-    /// The number of points that a batch of shell `l` and order `m` needs.
-    pub fn points_needed(&self, l: i32, m: i32, equations: &Equations<T>, demand: Demand) -> f64 {
-        let growth = f64::from(l + 1);
-        let window = 2.0 * demand.e_folds / (demand.window_width * demand.window_width);
-        let envelope = (growth * growth + window).sqrt();
-        let (mut local, mut modulation, mut least, mut greatest) = (0.0_f64, 0.0_f64, f64::INFINITY, 0.0_f64);
-        for lane in [0, LANES - 1] {
+    /// The number of points with which a batch of shell `l` and order `m` meets every demand.
+    pub fn points_needed(
+        &self,
+        l: i32,
+        m: i32,
+        equations: &Equations<T>,
+        demands: impl Iterator<Item = Demand>,
+    ) -> f64 {
+        // The phase's wavenumber at each probe, for the lowest and the highest frequency.
+        let ends = [0, LANES - 1].map(|lane| {
             let [omega, k_horizon, separation] =
                 [&equations.omega, &equations.k_horizon, &equations.separation]
                     .map(|pack| pack.get(lane).to_f64());
-            for probe in &self.probes {
+            self.probes.each_ref().map(|probe| {
                 let k = k_horizon + omega * probe.x * (2.0 * equations.horizon.to_f64() + probe.x);
-                let radial = (k * k - separation * probe.delta).max(0.0).sqrt() / probe.delta * probe.r_rate;
-                let phase = (omega * probe.t_rate - f64::from(m) * probe.phi_rate).abs() + radial;
-                let y_rate = probe.r_rate / probe.delta.sqrt();
-                local = local.max(phase + envelope * y_rate);
-                modulation = modulation.max(growth * y_rate);
-                (least, greatest) = (least.min(phase), greatest.max(phase));
-            }
-        }
-        // Beyond its argument z a Bessel function falls by D e-folds within ½ (3D)^⅔ z^⅓ orders.
-        let airy = 0.5
-            * libm::cbrt(9.0 * demand.e_folds * demand.e_folds * (0.5 * (greatest - least)).max(modulation));
-        0.5 * (local + airy.max(demand.e_folds / self.strip) + 0.5 * airy.min(demand.e_folds / self.strip))
+                let radial = (k * k * probe.inverse_delta - separation).max(0.0).sqrt() * probe.y_rate;
+                (omega * probe.t_rate - f64::from(m) * probe.phi_rate).abs() + radial
+            })
+        });
+        let phases = ends.as_flattened().iter().copied();
+        let swing = phases.clone().fold(0.0, f64::max) - phases.fold(f64::INFINITY, f64::min);
+        let growth = f64::from(l + 1);
+        let modulation =
+            self.probes.iter().fold(0.5 * swing, |largest, probe| largest.max(growth * probe.y_rate));
+        let of_demand = |Demand { e_folds, window_width }| {
+            let envelope = (growth * growth + 2.0 * e_folds / (window_width * window_width)).sqrt();
+            let wavenumber = |j: usize| ends[0][j].max(ends[1][j]) + envelope * self.probes[j].y_rate;
+            // Beyond its argument z a Bessel function falls by D e-folds within ½ (3D)^⅔ z^⅓ orders.
+            let (airy, poles) =
+                (0.5 * libm::cbrt(9.0 * e_folds * e_folds * modulation), e_folds / self.strip);
+            // A window's own width already covers part of these margins.
+            let overlap = if window_width.is_finite() { 0.4 * airy.min(poles) } else { 0.0 };
+            0.5 * ((0..self.probes.len()).map(wavenumber).fold(0.0, f64::max) + airy + poles - overlap)
+        };
+        demands.map(of_demand).fold(0.0, f64::max)
     }
 
     /// The smallest grid with at least this many points.

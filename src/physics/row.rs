@@ -14,7 +14,7 @@ use super::l_modes::Contribution;
 use super::projection::{FieldGrid, Projector, Sampled};
 use super::quadrature::{Demand, Quadrature};
 use super::scales::Scales;
-use super::spectrum::{Band, Direction, Edge, Watch};
+use super::spectrum::{Band, Direction, Edge, Watch, block_start};
 use crate::numerics::{Complex, LANES, Real};
 
 /// The factors on the source grids to try in turn, should a check of the quadrature fail.
@@ -31,16 +31,14 @@ pub struct RowContext<'a, T: Real> {
     pub quadrature: Quadrature<'a, T>,
     /// The field points, unless only fluxes are wanted.
     pub field: Option<FieldGrid<T>>,
-    /// What a row may leave out, relative to the size of the force or of the flux.
-    pub threshold: f64,
     band: Band,
     scales: Scales,
 }
 
 impl<'a, T: Real> RowContext<'a, T> {
-    pub fn new(quadrature: Quadrature<'a, T>, field: Option<FieldGrid<T>>, threshold: f64) -> Self {
+    pub fn new(quadrature: Quadrature<'a, T>, field: Option<FieldGrid<T>>) -> Self {
         let band = Band::new(quadrature.geodesic, quadrature.angular_velocities());
-        Self { scales: Scales::new(&quadrature.geodesic.orbit), quadrature, field, threshold, band }
+        Self { scales: Scales::new(&quadrature.geodesic.orbit), quadrature, field, band }
     }
 }
 
@@ -48,11 +46,16 @@ impl<'a, T: Real> RowContext<'a, T> {
 pub struct Row<T> {
     /// In order of n; empty if the row's range was given.
     pub amplitudes: Vec<Amplitudes<T>>,
-    /// An estimate of the flux of the n left out, relative to its scale.
+    /// The sum of the moduli of the modes' fluxes, relative to its scale, if only fluxes are wanted.
+    flux: f64,
+    /// An estimate of the flux left out, relative to its scale.
     pub omitted_flux: f64,
     /// The contribution to each spherical l.
     pub l_modes: Vec<Contribution<T>>,
 }
+
+/// The memory that a [`RowSolver`] works in.
+pub type RowBuffers<T> = (Crossing<T>, Integrands<T>, Projector<T>);
 
 /// Solves rows, reusing its buffers.
 pub struct RowSolver<'a, T: Real> {
@@ -74,9 +77,34 @@ struct Visit<T> {
 }
 
 impl<'a, T: Real> RowSolver<'a, T> {
-    pub fn new(context: &'a RowContext<'a, T>, oversampling: f64) -> Self {
-        let (crossing, integrands, projector) = Default::default();
+    pub fn new(context: &'a RowContext<'a, T>, oversampling: f64, buffers: RowBuffers<T>) -> Self {
+        let (crossing, integrands, projector) = buffers;
         Self { context, oversampling, crossing, integrands, projector }
+    }
+
+    pub fn into_buffers(self) -> RowBuffers<T> {
+        (self.crossing, self.integrands, self.projector)
+    }
+
+    /// Walks the rows of one shell for their fluxes, given from the highest m down. The flux falls
+    /// steeply with l̂ − m, so the rest are left out once a row is negligible and below the one before.
+    pub fn solve_while_radiating(
+        &mut self,
+        rows: &[Mode],
+        source: &mut impl ModeSource<T>,
+    ) -> Result<Vec<Row<T>>, ModeError> {
+        let (mut solved, mut previous) = (Vec::new(), 0.0);
+        for &label in rows {
+            let mut row = self.solve(label, None, source)?;
+            let is_last = row.flux <= self.context.quadrature.threshold && row.flux <= 0.5 * previous;
+            previous = row.flux;
+            row.omitted_flux += if is_last { row.flux } else { 0.0 };
+            solved.push(row);
+            if is_last {
+                break;
+            }
+        }
+        Ok(solved)
     }
 
     /// Walks the row of `row` (whose n is ignored), over `known` if its range was found before.
@@ -86,16 +114,16 @@ impl<'a, T: Real> RowSolver<'a, T> {
         known: Option<&RangeInclusive<i32>>,
         source: &mut impl ModeSource<T>,
     ) -> Result<Row<T>, ModeError> {
-        let RowContext { field, band, threshold, .. } = self.context;
+        let RowContext { field, band, quadrature: Quadrature { threshold, .. }, .. } = self.context;
         if let Some(field) = field {
             self.projector.begin_row(field, row);
         }
         let mut result = Row::<T>::default();
         let mut mandatory = band.harmonics(row.m);
-        let (mut force_peak, mut flux_peak) = (0.0_f64, 0.0_f64);
+        let mut force_peak = 0.0_f64;
         for &direction in Direction::for_order(row.m) {
             // The flux dips to zero at ω = 0, and has a lesser hump beyond.
-            if field.is_none() && direction == Direction::Down && flux_peak > 10.0 * threshold {
+            if field.is_none() && direction == Direction::Down && result.flux > 100.0 * threshold {
                 mandatory = band.last_negative(row.m).min(*mandatory.start())..=*mandatory.end();
             }
             let mut watches = [Watch::default(); 2];
@@ -120,7 +148,7 @@ impl<'a, T: Real> RowSolver<'a, T> {
                     }
                     (None, None) => {
                         let edges = flux_edges();
-                        flux_peak = edges.iter().fold(flux_peak, |peak, side| peak.max(side.peak));
+                        result.flux += edges[0].sum + edges[1].sum;
                         let mut is_done = |side: usize| {
                             watches[side].is_done(
                                 &edges[side].edge,
@@ -140,9 +168,9 @@ impl<'a, T: Real> RowSolver<'a, T> {
                     result.omitted_flux += flux_edges().iter().map(|side| side.edge.omitted).sum::<f64>();
                     self.projector.omit_beyond(force_edge.lane, force_edge.factor);
                 }
-                // The extreme orders bracket the others, in the widest spectrum and in the sharpest.
-                let spot = done || direction.reaches(first.n, &band.harmonics(row.m)) && !outside;
-                if known.is_none() && spot && (row.m == row.l || row.m < 2) {
+                // The extreme orders bracket the others, as the first and last blocks do their row.
+                let is_extreme = row.m == row.l || row.m < 2 && field.is_some();
+                if known.is_none() && is_extreme && (done || first.n == block_start(row.m, 0)) {
                     self.check_quadrature(first, &visit)?;
                 }
                 if done {
@@ -167,18 +195,19 @@ impl<'a, T: Real> RowSolver<'a, T> {
     }
 
     fn visit(&mut self, first: Mode, source: &mut impl ModeSource<T>) -> Result<Visit<T>, ModeError> {
-        let RowContext { quadrature, field, threshold, .. } = self.context;
+        let RowContext { quadrature, field, .. } = self.context;
         let batch = source
             .batch(&std::array::from_fn::<_, LANES, _>(|lane| Mode { n: first.n + lane as i32, ..first }))?;
         let equations = self.crossing.cross(quadrature.geodesic, batch)?;
         if let Some(field) = field {
-            self.projector.couple(quadrature, field, batch, *threshold);
+            self.projector.couple(quadrature, field, batch);
         }
-        let plain =
-            Demand { e_folds: -libm::log((1e-2 * threshold).max(T::EPSILON)), window_width: f64::INFINITY };
+        let plain = Demand {
+            e_folds: -libm::log((1e-2 * quadrature.threshold).max(T::EPSILON)),
+            window_width: f64::INFINITY,
+        };
         let demands = self.projector.demands().map(|(_, demand)| demand).chain([plain]);
-        let needed = demands.map(|demand| quadrature.points_needed(first.l, first.m, &equations, demand));
-        let points = needed.fold(0.0, f64::max) * self.oversampling;
+        let points = quadrature.points_needed(first.l, first.m, &equations, demands) * self.oversampling;
         let grid = quadrature.grid(points)?;
         self.integrands.sample(&self.crossing, &grid.nodes, first);
 
@@ -207,7 +236,7 @@ impl<'a, T: Real> RowSolver<'a, T> {
             let sizes = rates.map(|rates| rates.relative_size(side, scales));
             FluxEdge {
                 edge: Edge::new(&sizes.map(|(size, _)| size), direction, band),
-                peak: sizes.iter().fold(0.0, |peak, &(size, _)| size.max(peak)),
+                sum: sizes.iter().map(|&(size, _)| size).sum(),
                 noise: sizes.iter().fold(0.0, |noise, &(_, error)| error.max(noise)),
             }
         })
@@ -257,7 +286,7 @@ impl<'a, T: Real> RowSolver<'a, T> {
 
 struct FluxEdge {
     edge: Edge,
-    peak: f64,
+    sum: f64,
     noise: f64,
 }
 

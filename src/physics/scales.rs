@@ -11,6 +11,8 @@ pub struct Scales {
     pub field: f64,
     /// The largest force.
     pub force: f64,
+    /// The size of an l-mode of the force, 1/r², over that of the force: large in the weak field.
+    pub cancellation: f64,
     pub energy_flux: f64,
     pub angular_momentum_flux: f64,
 }
@@ -22,9 +24,11 @@ impl Scales {
         let cube = |x: f64| x * x * x;
         let redshift = (r * r - 2.0 * r + a * a).sqrt() / r;
         let angular_momentum_flux = redshift * p * p * cube(frequency(p)) * cube((1.0 - e * e).sqrt()) / 3.0;
+        let force = r * cube(frequency(r)) * (1.0 + e).sqrt() / 3.0;
         Self {
             field: frequency(r) * frequency(r) + e * frequency(p) / p,
-            force: r * cube(frequency(r)) * (1.0 + e).sqrt() / 3.0,
+            force,
+            cancellation: 1.0 / (r * r * force),
             energy_flux: angular_momentum_flux * frequency(p),
             angular_momentum_flux,
         }

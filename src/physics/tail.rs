@@ -18,8 +18,13 @@ use crate::numerics::{Dd, Real};
 const MAX_ORDER: usize = 26;
 /// The numbers of modes that a fit may use. Few follow the expansion best; many damp the noise.
 const WINDOWS: [usize; 13] = [4, 5, 6, 8, 10, 12, 15, 18, 22, 27, 34, 44, 60];
-/// The factor on the disagreement between neighbouring fits. `docs/accuracy.md` calibrates it.
-const TAIL_SAFETY: f64 = 3.0;
+/// The factor on the disagreement between neighbouring fits, which `docs/accuracy.md` calibrates.
+///
+/// Beside their power law the modes have a part that falls by `radiative_decay` e-folds for each l.
+/// Where that is slow, neighbouring fits miss it alike.
+fn safety(radiative_decay: f64) -> f64 {
+    3.0 + 0.5 / radiative_decay
+}
 
 /// The regularized modes of one quantity at one point, from l = 0.
 #[derive(Clone, Debug, Default)]
@@ -116,7 +121,7 @@ fn estimates<T: Real>(tables: &[Vec<Vec<T>>], modes: &[T], dropped: usize) -> Ve
 
 /// Chooses the fit with the least worst error, where `importance` weighs the errors of each series,
 /// and returns it with each series' sum. `T` is the precision of the modes.
-pub fn sum<T: Real>(series: &[Series], importance: &[f64]) -> (Fit, Vec<(Dd, Errors)>) {
+pub fn sum<T: Real>(series: &[Series], importance: &[f64], radiative_decay: f64) -> (Fit, Vec<(Dd, Errors)>) {
     let l_max = series[0].modes.len() - 1;
     let narrowed = |values: &[Dd]| values.iter().map(|&value| T::from_dd(value)).collect::<Vec<T>>();
     let tables = [0, 1, 2].map(|dropped| -> Vec<Vec<Vec<T>>> {
@@ -135,18 +140,20 @@ pub fn sum<T: Real>(series: &[Series], importance: &[f64]) -> (Fit, Vec<(Dd, Err
         let leverage = |dropped: f64| libm::expm1(dropped * (2 * order + 3) as f64 / l_max as f64).min(1.0);
         let disagreement = [
             from(full[order + 1]),
+            from(full[order + 2]),
+            full.get(order + 3).copied().map_or(0.0, from),
             0.1 * from(full[order - 1]),
             from(one_fewer[order]) / leverage(1.0),
             from(two_fewer[order]) / leverage(2.0),
         ];
         Errors {
-            tail: TAIL_SAFETY * disagreement.into_iter().fold(0.0, f64::max),
+            tail: safety(radiative_decay) * disagreement.into_iter().fold(0.0, f64::max),
             ..series[i].noise(&weights(l_max)[window][order])
         }
     };
     let mut best = ((0, 1), f64::INFINITY);
     for (window, fewest) in tables[2].iter().enumerate() {
-        for order in 1..fewest.len().min(tables[0][window].len() - 1) {
+        for order in 1..fewest.len().min(tables[0][window].len() - 2) {
             let mut worst = 0.0_f64;
             for (i, weight) in importance.iter().enumerate() {
                 worst = worst.max(weight * errors((window, order), i).total());
@@ -202,10 +209,10 @@ mod tests {
     fn a_known_series_is_summed_within_its_error() {
         let growth = crate::numerics::elementary::exp(Dd::PI);
         let exact = Dd::PI * 0.25 * (growth - 1.0) / (growth + 1.0);
-        for (l_max, bound) in [(8, 1e-4), (20, 1e-10), (50, 1e-20)] {
+        for (l_max, bound) in [(8, 1e-3), (20, 1e-10), (50, 1e-20)] {
             let modes = (0..=l_max).map(|l| Dd::ratio(1.0, ((2 * l + 1) * (2 * l + 1) + 1) as f64)).collect();
             let series = Series { modes, rounding: vec![1e-66; l_max + 1], truncation: vec![0.0; l_max + 1] };
-            let (value, errors) = sum::<Dd>(&[series], &[1.0]).1[0];
+            let (value, errors) = sum::<Dd>(&[series], &[1.0], 1.0).1[0];
             assert!(
                 (value - exact).hi.abs() <= errors.total() && errors.total() < bound,
                 "{l_max}: {errors:?}"

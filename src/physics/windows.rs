@@ -15,6 +15,7 @@
 
 use super::geodesic::Geodesic;
 use super::kerr::Kerr;
+use super::scales::Scales;
 use crate::accuracy::MAX_L;
 use crate::numerics::{Complex, Dd, LANES, Lanes, Real, Vector, dispatch};
 
@@ -48,10 +49,13 @@ pub struct Windows {
 }
 
 impl Windows {
-    pub fn of_every_tier<T: Real>(geodesic: &Geodesic) -> [Self; TIERS] {
-        // lσ and the largest l |y − y_c| at the top of a tier. Wider windows need fewer n, and
-        // double-double has digits to spare for them.
-        let (sharpness, offset) = if T::WORDS == 1 { (3.0, 1.25) } else { (4.6, 3.0) };
+    /// Wider windows need fewer n but amplify rounding more, so they are as wide as the digits
+    /// between rounding and `threshold` allow.
+    pub fn of_every_tier<T: Real>(geodesic: &Geodesic, threshold: f64) -> [Self; TIERS] {
+        let headroom = threshold / (T::EPSILON * Scales::new(&geodesic.orbit).cancellation);
+        // lσ and the largest l |y − y_c|, at the top of a tier.
+        let sharpness = (1.4 + 0.24 * libm::log(headroom)).clamp(2.2, 5.2);
+        let offset = 0.15 * sharpness * sharpness;
         let [least, greatest] = [geodesic.orbit.periastron(), geodesic.orbit.apastron()]
             .map(|r| growth_coordinate(&geodesic.kerr, r).hi);
         let span = greatest - least;

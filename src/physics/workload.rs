@@ -1,5 +1,5 @@
 //! Rough counts of the work that an orbit takes, from closed forms in `f64`. They size the units of
-//! the cache, choose a first l_max and balance shards; no result depends on their accuracy.
+//! the cache, choose a first l_max and balance shards.
 
 use std::f64::consts::PI;
 

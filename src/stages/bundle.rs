@@ -13,7 +13,7 @@ use crate::physics::workload::Workload;
 /// A bundle is closed once it holds this many seconds of nominal work, so that a file costs little beside it.
 const SMALLEST: f64 = 0.012;
 /// A shell above this many seconds is split, so that an interrupted run loses little.
-const LARGEST: f64 = 2.5;
+const LARGEST: f64 = 1.2;
 const MOST_SHELLS: i32 = 8;
 
 /// The rows of the shells `first_l..=last_l` whose index within the shell is `part` modulo `parts`.

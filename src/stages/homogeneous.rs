@@ -105,6 +105,8 @@ pub struct Reader<'a, T> {
     library: &'a Library<'a, T>,
     new_boundaries: Vec<Boundary<T>>,
     new_modes: Vec<Homogeneous<T>>,
+    /// The length of the sorted start of `new_modes`, which holds those from before the last rewind.
+    earlier: usize,
     /// The time spent on each of the two stages.
     pub times: [Duration; 2],
 }
@@ -133,7 +135,13 @@ impl<'a, T: Real> Library<'a, T> {
     }
 
     pub fn reader(&self) -> Reader<'_, T> {
-        Reader { library: self, new_boundaries: Vec::new(), new_modes: Vec::new(), times: Default::default() }
+        Reader {
+            library: self,
+            new_boundaries: Vec::new(),
+            new_modes: Vec::new(),
+            earlier: 0,
+            times: Default::default(),
+        }
     }
 
     fn boundaries(&self) -> &[Boundary<T>] {
@@ -169,18 +177,24 @@ impl<'a, T: Real> Library<'a, T> {
     }
 }
 
+impl<T> Reader<'_, T> {
+    /// Lets a second walk over the same rows find the modes that the first one solved.
+    pub fn rewind(&mut self) {
+        self.new_modes.sort_by_key(|solved| solved.mode);
+        self.earlier = self.new_modes.len();
+    }
+}
+
 impl<T: Real> ModeSource<T> for Reader<'_, T> {
     fn batch(&mut self, modes: &[Mode]) -> Result<&[Homogeneous<T>], ModeError> {
         let Library { geodesic, solved, .. } = self.library;
         if let Some(cached) = find_sorted(solved, modes, |solved| solved.mode) {
             return Ok(cached);
         }
-        // A row that is walked again on a finer grid finds its own batches here.
-        let mut starts = (0..self.new_modes.len()).step_by(modes.len());
-        if let Some(start) =
-            starts.find(|&start| run_at(&self.new_modes, start, modes, |solved| solved.mode).is_some())
-        {
-            return Ok(&self.new_modes[start..start + modes.len()]);
+        if find_sorted(&self.new_modes[..self.earlier], modes, |solved| solved.mode).is_some() {
+            return Ok(
+                find_sorted(&self.new_modes[..self.earlier], modes, |solved| solved.mode).unwrap_or_default()
+            );
         }
         let cached = find_sorted(self.library.boundaries(), modes, |boundary| boundary.mode);
         let start = Instant::now();

@@ -1,5 +1,6 @@
 //! Runs the four stages of a bundle, from boundary data to projection, as far as the cache lacks them.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -21,7 +22,7 @@ use crate::physics::l_modes::{Cell, LModeSums, QUANTITIES, Reach};
 use crate::physics::point_source::PointSource;
 use crate::physics::projection::FieldGrid;
 use crate::physics::quadrature::Quadrature;
-use crate::physics::row::{ModeSource, OVERSAMPLINGS, RowContext, RowSolver};
+use crate::physics::row::{ModeSource, OVERSAMPLINGS, Row, RowBuffers, RowContext, RowSolver};
 use crate::physics::scales::Scales;
 use crate::physics::windows::Windows;
 
@@ -37,6 +38,7 @@ pub struct Pass<'a, T: Real> {
     pub setup: Setup,
     root: Node,
     kernel: Kernel<'a, T>,
+    spare_buffers: Mutex<Vec<RowBuffers<T>>>,
 }
 
 pub struct BundleOutput<T> {
@@ -51,18 +53,25 @@ impl<'a, T: Real> Pass<'a, T> {
     /// `isco` gives the scales of a linearized source.
     pub fn new(engine: &'a Engine, geodesic: &'a Geodesic, setup: Setup, isco: Option<&Isco>) -> Self {
         let kernel = if setup.source == Source::Eccentric {
-            let quadrature = Quadrature::new(geodesic);
+            let quadrature = Quadrature::new(geodesic, setup.threshold);
             let grid = || {
                 FieldGrid::new(geodesic, &quadrature.windows, setup.field_intervals(), 1 << setup.refinement)
             };
             let field = setup.projects.then(grid);
-            Kernel::Eccentric(Box::new(RowContext::new(quadrature, field, setup.threshold)))
+            Kernel::Eccentric(Box::new(RowContext::new(quadrature, field)))
         } else {
             let of_force = || Scales::new(&geodesic.orbit).of_quantities(geodesic.orbit.p.hi);
             let source = PointSource::new(geodesic, setup.source == Source::Linearized);
             Kernel::AtOneRadius(source, isco.map_or_else(of_force, Isco::coefficient_scales))
         };
-        Self { engine, geodesic, setup, root: geodesic::node(&geodesic.orbit), kernel }
+        Self {
+            engine,
+            geodesic,
+            setup,
+            root: geodesic::node(&geodesic.orbit),
+            kernel,
+            spare_buffers: Mutex::default(),
+        }
     }
 
     /// The windows of each tier; none for a source at one radius.
@@ -152,39 +161,77 @@ impl<'a, T: Real> Pass<'a, T> {
         library: &'l Library<T>,
         readers: &mut Vec<Reader<'l, T>>,
     ) -> Result<(Spectra<T>, Projected<T>), ModeError> {
-        let labels: Vec<Mode> = bundle.rows().collect();
-        readers.extend(labels.iter().map(|_| library.reader()));
-        for oversampling in
-            OVERSAMPLINGS.into_iter().filter(|&factor| known.is_none_or(|known| known.oversampling == factor))
-        {
-            let walk = |solver: &mut RowSolver<T>, (reader, &label): (&mut Reader<T>, &Mode)| {
-                let range = known.and_then(|known| known.range(label));
-                self.timed(reader, |reader| solver.solve(label, range.as_ref(), reader))
-            };
-            // Every row finishes, so that what is solved and which error is reported do not depend on timing.
-            let rows: Vec<_> = readers
-                .par_iter_mut()
-                .zip(&labels)
-                .map_init(|| RowSolver::new(context, oversampling), walk)
+        // The rows of the force are independent; those of the fluxes depend on the higher m of their shell.
+        let mut labels: Vec<Mode> = bundle.rows().collect();
+        labels.reverse();
+        let units: Vec<&[Mode]> = labels.chunk_by(|a, b| !self.setup.projects && a.l == b.l).collect();
+        readers.extend(units.iter().map(|_| library.reader()));
+        let walk = |solver: &mut RowSolver<T>, (reader, &unit): (&mut Reader<T>, &&[Mode])| {
+            reader.rewind();
+            self.timed(reader, |reader| match self.setup.projects {
+                true => Ok(vec![solver.solve(
+                    unit[0],
+                    known.and_then(|known| known.range(unit[0])).as_ref(),
+                    reader,
+                )?]),
+                false => solver.solve_while_radiating(unit, reader),
+            })
+        };
+        for oversampling in OVERSAMPLINGS {
+            if known.is_some_and(|known| known.oversampling != oversampling) {
+                continue;
+            }
+            // Every unit finishes, so that what is solved and which error is reported do not depend on timing.
+            let work = readers.par_iter_mut().zip(&units).with_max_len(1);
+            let solved: Vec<_> = work
+                .map(|item| self.with_solver(context, oversampling, |solver| walk(solver, item)))
                 .collect();
-            let rows = match rows.into_iter().collect::<Result<Vec<_>, _>>() {
-                Err(ModeError::Quadrature) => continue,
-                rows => rows?,
-            };
-            let (mut spectra, mut projected) = self.empty(bundle, oversampling);
-            spectra.amplitudes.reserve(rows.iter().map(|row| row.amplitudes.len()).sum());
-            for (label, row) in labels.iter().zip(rows) {
-                let shell = (label.l - bundle.first_l) as usize;
-                spectra.amplitudes.extend(row.amplitudes);
-                spectra.omitted_flux[shell] += row.omitted_flux;
-                for (l, cells, size) in row.l_modes {
-                    projected.sums.add_at(l, &cells);
-                    projected.reach[shell].add(label.l - l, size);
+            match solved.into_iter().collect::<Result<Vec<_>, _>>() {
+                Err(ModeError::Quadrature) => {}
+                solved => {
+                    let rows =
+                        units.iter().zip(solved?).flat_map(|(unit, rows)| unit.iter().copied().zip(rows));
+                    return Ok(self.gather(bundle, oversampling, rows.collect()));
                 }
             }
-            return Ok((spectra, projected));
         }
         Err(ModeError::Quadrature)
+    }
+
+    /// Lends `work` a solver whose buffers have already grown.
+    fn with_solver<R>(
+        &self,
+        context: &RowContext<T>,
+        oversampling: f64,
+        work: impl FnOnce(&mut RowSolver<T>) -> R,
+    ) -> R {
+        let spare = || self.spare_buffers.lock().unwrap_or_else(PoisonError::into_inner);
+        let buffers = spare().pop().unwrap_or_default();
+        let mut solver = RowSolver::new(context, oversampling, buffers);
+        let result = work(&mut solver);
+        spare().push(solver.into_buffers());
+        result
+    }
+
+    /// Adds up rows that come in descending order.
+    fn gather(
+        &self,
+        bundle: Bundle,
+        oversampling: f64,
+        rows: Vec<(Mode, Row<T>)>,
+    ) -> (Spectra<T>, Projected<T>) {
+        let (mut spectra, mut projected) = self.empty(bundle, oversampling);
+        spectra.amplitudes.reserve(rows.iter().map(|(_, row)| row.amplitudes.len()).sum());
+        for (label, row) in rows.into_iter().rev() {
+            let shell = (label.l - bundle.first_l) as usize;
+            spectra.amplitudes.extend(row.amplitudes);
+            spectra.omitted_flux[shell] += row.omitted_flux;
+            for (l, cells, size) in row.l_modes {
+                projected.sums.add_at(l, &cells);
+                projected.reach[shell].add(label.l - l, size);
+            }
+        }
+        (spectra, projected)
     }
 
     fn solve_points<'l>(

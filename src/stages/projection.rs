@@ -6,7 +6,7 @@ use super::Setup;
 use super::columns::{Tables, paired};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::Real;
-use crate::physics::l_modes::{CHANNELS, Cell, LModeSums, QUANTITIES, Reach};
+use crate::physics::l_modes::{Cell, LModeSums, Reach};
 use crate::physics::spheroidal::L_LIMIT;
 use crate::store::Arrays;
 
@@ -30,16 +30,12 @@ pub struct Projected<T> {
 impl<T: Real> Record for Projected<T> {
     fn to_arrays(&self) -> Arrays {
         let LModeSums { first_l, points, cells } = &self.sums;
-        let squares = |cell: &Cell<T>| -> [f64; CHANNELS] {
-            std::array::from_fn(|i| {
-                [cell.terms_squared, cell.omitted_squared][i / QUANTITIES][i % QUANTITIES]
-            })
-        };
         let depth = self.reach.iter().map(|reach| reach.0.len()).fold(1, usize::max);
         let mut arrays = Arrays::default();
         arrays.put_integers("layout", [[*first_l, *points as i32, depth as i32]]);
         arrays.put("values", cells.iter().map(|cell| cell.values));
-        arrays.put("squares", cells.iter().map(squares));
+        arrays.put("terms_squared", cells.iter().map(|cell| cell.terms_squared));
+        arrays.put("omitted_squared", cells.iter().map(|cell| cell.omitted_squared));
         arrays.put_list(
             "reach",
             self.reach.iter().flat_map(|reach| (0..depth as i32).map(|k| reach.at(2 * k))),
@@ -51,11 +47,10 @@ impl<T: Real> Record for Projected<T> {
         let &[[first_l @ 0..L_LIMIT, points @ (1..), depth @ (1..)]] = arrays.integer_table("layout")? else {
             return None;
         };
-        let cell = |(values, squares): ([T; CHANNELS], [f64; CHANNELS])| {
-            let half = |start: usize| std::array::from_fn(|i| squares[start + i]);
-            Cell { values, terms_squared: half(0), omitted_squared: half(QUANTITIES) }
-        };
-        let cells: Vec<_> = paired(arrays.table("values")?, arrays.table("squares")?)?.map(cell).collect();
+        let squares = paired(arrays.table("terms_squared")?, arrays.table("omitted_squared")?)?;
+        let cell =
+            |(values, (terms_squared, omitted_squared))| Cell { values, terms_squared, omitted_squared };
+        let cells: Vec<_> = paired(arrays.table("values")?, squares)?.map(cell).collect();
         let reach = arrays.list("reach")?.chunks(depth as usize).map(|sizes| Reach(sizes.to_vec())).collect();
         let points = points as usize;
         (cells.len() % points == 0 && cells.len() / points <= L_LIMIT as usize)

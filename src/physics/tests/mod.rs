@@ -1,0 +1,18 @@
+//! Each solution is put back into its equation, or compared with a closed form.
+
+mod geodesic;
+mod l_modes;
+mod radial;
+mod spheroidal;
+
+use super::geodesic::Geodesic;
+use super::orbit::Orbit;
+
+fn geodesic(a: f64, p: f64, e: f64) -> Geodesic {
+    Geodesic::new(Orbit::new(a, p, e).unwrap())
+}
+
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(2011);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

@@ -1,0 +1,8 @@
+//! The library against outside values and physical identities. `tests/data/README.md` gives their origin.
+
+mod extremes;
+mod identities;
+mod isco;
+mod modes;
+mod reference;
+mod support;

@@ -1,0 +1,79 @@
+use std::collections::HashMap;
+
+use kerr_self_force::{DoubleDouble, Estimate, ForceSample, Orbit, SelfForce, Solver, Split};
+
+/// One line of a table in `tests/data`.
+pub struct Row(HashMap<String, String>);
+
+impl Row {
+    pub fn text(&self, column: &str) -> &str {
+        &self.0[column]
+    }
+
+    pub fn exact(&self, column: &str) -> DoubleDouble {
+        self.text(column).parse().unwrap()
+    }
+
+    pub fn number(&self, column: &str) -> f64 {
+        self.exact(column).to_f64()
+    }
+
+    pub fn orbit(&self) -> Orbit {
+        Orbit::precise(self.exact("a"), self.exact("p"), self.exact("e")).unwrap()
+    }
+
+    /// Half a unit in the last digit that the column prints.
+    pub fn rounding(&self, column: &str) -> f64 {
+        let (digits, exponent) = self.text(column).split_once('e').unwrap_or((self.text(column), "0"));
+        let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+        if self.number(column) == 0.0 {
+            0.0
+        } else {
+            0.5 * 10f64.powi(exponent.parse::<i32>().unwrap() - places)
+        }
+    }
+}
+
+pub fn table(name: &str) -> Vec<Row> {
+    let path = format!("{}/tests/data/{name}.csv", env!("CARGO_MANIFEST_DIR"));
+    csv::Reader::from_path(path).unwrap().deserialize().map(|row| Row(row.unwrap())).collect()
+}
+
+pub fn orbit(a: f64, p: f64, e: f64) -> Orbit {
+    Orbit::new(a, p, e).unwrap()
+}
+
+pub fn distance(a: DoubleDouble, b: DoubleDouble) -> f64 {
+    (a - b).to_f64().abs()
+}
+
+pub fn quantities(sample: &ForceSample) -> [(&'static str, Split); 4] {
+    [("Phi", sample.field), ("F_t", sample.f_t), ("F_r", sample.f_r), ("F_phi", sample.f_phi)]
+}
+
+pub fn parts(split: Split) -> [(&'static str, Estimate); 2] {
+    [("cons", split.conservative), ("diss", split.dissipative)]
+}
+
+/// The force at χ = 0, π/2 and π, which must have met the solver's tolerance.
+pub fn force_at_quarters(solver: &Solver, orbit: &Orbit) -> SelfForce {
+    let pi: DoubleDouble = "3.141592653589793238462643383279503".parse().unwrap();
+    let force = solver.self_force_precise(orbit, &[0.0, 0.5, 1.0].map(|fraction| pi * fraction)).unwrap();
+    assert_eq!(force.fluxes.convergence.limited_by, None, "{orbit}: {:?}", force.fluxes.convergence);
+    force
+}
+
+/// Every part of every quantity agrees within the two error bounds, plus `slack` times its size.
+#[track_caller]
+pub fn assert_same_force(one: &SelfForce, other: &SelfForce, slack: f64) {
+    for (one_sample, other_sample) in one.samples.iter().zip(&other.samples) {
+        for ((name, a), (_, b)) in quantities(one_sample).into_iter().zip(quantities(other_sample)) {
+            let size = a.total().value.to_f64().abs();
+            for ((part, a), (_, b)) in parts(a).into_iter().zip(parts(b)) {
+                let context =
+                    format!("{name} {part} of {} at {}: {a} and {b}", one.fluxes.orbit, one_sample.chi);
+                assert!(distance(a.value, b.value) <= a.error + b.error + slack * size, "{context}");
+            }
+        }
+    }
+}
