@@ -2,8 +2,9 @@
 
 use serde_json::{Map, Value};
 
+use super::cost::Cost;
 use super::goals::Subject;
-use super::task::{Cost, Task};
+use super::task::Task;
 use crate::accuracy::Accuracy;
 use crate::engine::{Node, Stage};
 use crate::stages::bundle::Bundle;

@@ -11,18 +11,16 @@ use crate::stages::pass::Pass;
 use crate::stages::{amplitudes, boundary, geodesic, homogeneous, projection};
 use crate::store::Store;
 
-/// The index and the expected seconds of each bundle that the task is all but sure to use, and that
-/// `store` lacks. They stop short of an automatic l_max, which only the sum can find.
+/// The index and the expected seconds of each bundle that the task is expected to use, and that
+/// `store` lacks. Only the sum can tell how far an automatic l_max really goes.
 pub fn lacking(task: &Task, store: Option<&Store>) -> Vec<(usize, f64)> {
-    let (setup, root, expected) = (task.first_setup(), task.geodesic_node(), task.expected_l_max());
-    let last = task.expected_last_shell(task.accuracy.l_max.unwrap_or(expected - expected / 16));
+    let (setup, root) = (task.first_setup(), task.geodesic_node());
     let is_cached = |bundle: Bundle, store: &Store| {
         let nodes = setup.nodes(&root, Some(bundle));
         store.peek(&nodes.amplitudes.address).is_some()
             && (!setup.projects || store.peek(&nodes.projection.address).is_some())
     };
     task.expected_bundles()
-        .take_while(|bundle| bundle.first_l <= last)
         .enumerate()
         .filter(|&(_, bundle)| !store.is_some_and(|store| is_cached(bundle, store)))
         .map(|(index, bundle)| (index, task.bundle_cost(&setup, bundle).seconds))
