@@ -1,10 +1,14 @@
 //! The command line's grammar. Each command's own arguments are in its file.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, Parser, Subcommand};
 
 use super::{cache, export, import, new, orbit, plan, run};
+use crate::job;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,6 +34,7 @@ pub struct Cli {
 pub struct Global {
     /// The cache folder
     #[arg(long, global = true, env = "PIPELINE_CACHE", default_value = "cache", value_name = "DIR")]
+    #[arg(value_parser = OsStringValueParser::new().map(cache_folder))]
     pub cache: PathBuf,
     /// The number of threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
@@ -40,6 +45,26 @@ pub struct Global {
     /// Print JSON in place of tables; for a run, its run.json
     #[arg(long, global = true)]
     pub json: bool,
+}
+
+/// An empty variable counts as unset.
+fn cache_folder(text: OsString) -> PathBuf {
+    if text.is_empty() { "cache".into() } else { text.into() }
+}
+
+/// The arguments of this process. A job's key that is typed as an option gets a pointer to `--set`.
+pub fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|mut error| {
+        if let Some(ContextValue::String(argument)) = error.get(ContextKind::InvalidArg)
+            && error.kind() == ErrorKind::UnknownArgument
+            && let Some(key) = job::key_named(argument.split('=').next().unwrap_or_default())
+        {
+            let tip = format!("`{key}` is a key of the job: use --set {key}=VALUE");
+            error.remove(ContextKind::SuggestedArg);
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+        }
+        error.exit()
+    })
 }
 
 /// A job and the changes to it.
@@ -67,9 +92,13 @@ pub enum Command {
     /// Verify an archive and add it to the cache
     Import(import::Arguments),
     /// Show, check or trim the cache
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  pipeline cache list\n  pipeline cache gc --max-size 20GB"
+    )]
     Cache(cache::Command),
     /// Print the JSON Schema of job files, for editors
+    #[command(after_help = "Example:\n  pipeline schema > job.schema.json")]
     Schema,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  pipeline completions bash > pipeline.bash")]

@@ -15,8 +15,10 @@ use crate::store::{GcPolicy, Header, ScopeListing, Store};
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     /// List the orbits in the cache, with their modes, sizes and last use
+    #[command(after_help = "Example:\n  pipeline cache list --json")]
     List,
     /// Check every byte of the cache; exits with 1 if any file is damaged
+    #[command(after_help = "Example:\n  pipeline cache verify --cache shared-cache")]
     Verify,
     /// Remove the orbits that were used least recently, and the debris of killed runs
     Gc(GcArguments),
@@ -44,6 +46,9 @@ pub struct GcArguments {
 
 pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
     let store = context.open_store()?;
+    if !context.global.cache.exists() {
+        context.console.warn(format_args!("there is no cache at {}", context.global.cache.display()));
+    }
     let outcome = match command {
         Command::List => list(context, &store),
         Command::Verify => verify(context, &store),
@@ -133,11 +138,11 @@ fn list(context: &Context, store: &Store) -> Result<(), Failure> {
     }
     let total = |name: &str| orbits.iter().map(|(orbit, _)| number(orbit, name)).sum::<f64>() + 0.0;
     let summary = format!(
-        "{} orbit(s) in {}: {} in {} files.\n",
-        orbits.len(),
+        "{} in {}: {} in {}.\n",
+        units::count(orbits.len(), "orbit"),
         context.global.cache.display(),
         units::size(total("bytes")),
-        total("files")
+        units::count(total("files"), "file")
     );
     let text = if orbits.is_empty() { summary } else { table(&lines) + &summary };
     context.console.report(context.global.json, &orbits.into_iter().map(|(orbit, _)| orbit).collect(), &text)
@@ -170,7 +175,8 @@ fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
     match found.damaged.len() {
         0 => Ok(()),
         count => Err(Failure::Failed(format!(
-            "{count} cache file(s) are damaged; a run that needs them computes them again"
+            "found {}; a run computes again whatever it needs of that",
+            units::count(count, "damaged file")
         ))),
     }
 }
@@ -205,13 +211,13 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
         .iter()
         .fold((0, 0), |(files, bytes), usage| (files + usage.files, bytes + usage.bytes));
     text += &format!(
-        "{} {} orbit(s) ({} in {files} files) and {} leftover files ({}), keeping {} orbit(s) ({}).\n",
+        "{} {} ({}) and {} ({}), keeping {} ({}).\n",
         if arguments.dry_run { "Would remove" } else { "Removed" },
-        report.removed.len(),
+        units::count(report.removed.len(), "orbit"),
         units::size(bytes as f64),
-        report.debris_files,
+        units::count(report.debris_files, "leftover file"),
         units::size(report.debris_bytes as f64),
-        report.kept_scopes,
+        units::count(report.kept_scopes, "orbit"),
         units::size(report.kept_bytes as f64),
     );
     let json = json!({
@@ -224,6 +230,6 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
     report.failures.iter().for_each(|failure| context.console.warn(failure));
     match report.failures.len() {
         0 => Ok(()),
-        count => Err(Failure::Failed(format!("{count} file(s) could not be removed"))),
+        count => Err(Failure::Failed(format!("could not remove {}", units::count(count, "file")))),
     }
 }

@@ -1,6 +1,6 @@
 //! `pipeline export`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
@@ -11,20 +11,34 @@ use crate::analysis::goals::Subject;
 use crate::engine::Engine;
 use crate::report::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
 use crate::stages::STAGES;
+use crate::store::is_archive;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  pipeline export orbit.yaml -o modes.h5")]
 pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
-    /// The archive to write
+    /// The archive to write; it may replace an earlier archive, but no other file
     #[arg(short, long, value_name = "FILE.h5")]
     output: PathBuf,
+}
+
+/// A slip of the hand must not overwrite the job file or a run's results.
+fn check_destination(path: &Path) -> Result<(), Failure> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let fault = match path.metadata() {
+        Ok(present) if !present.is_file() => "it is not a regular file",
+        Ok(present) if present.len() > 0 && !is_archive(path) => "it exists, and is not an archive",
+        Err(_) if folder.is_some_and(|folder| !folder.is_dir()) => "there is no such folder",
+        _ => return Ok(()),
+    };
+    Err(Failure::InvalidInput(format!("cannot export to {}: {fault}", path.display())))
 }
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
     let (path, engine) = (&arguments.output, Engine::new(STAGES, Some(context.open_store()?)));
+    check_destination(path)?;
     let (expected, _) = run::announce(context, &engine, &job, &Subject::all(&job));
     let overrides = job.overrides.join("\n");
     let provenance = [
@@ -46,9 +60,9 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let exported = exported.map_err(Failure::failed)?;
     let bytes = path.metadata().map_or(0, |data| data.len());
     let text = format!(
-        "Wrote {} modes of {} orbit(s) to {} ({}).\n",
+        "Wrote {} modes of {} to {} ({}).\n",
         exported.modes,
-        exported.orbits,
+        units::count(exported.orbits, "orbit"),
         path.display(),
         units::size(bytes as f64)
     );

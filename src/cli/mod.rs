@@ -16,11 +16,12 @@ mod units;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use self::args::{Cli, Command, Global};
 use self::console::Console;
 use crate::job::{self, Job, JobError};
+use crate::numerics::simd::{LEVEL_VARIABLE, Level};
 use crate::store::Store;
 
 /// Why a command did not simply succeed, which decides the exit status.
@@ -79,12 +80,13 @@ impl Context {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse();
+    let Cli { command, global } = args::parse();
     let context = Context { console: Console::new(global.quiet), global };
     std::panic::set_hook(Box::new(|info| {
         Console::new(false).error(format_args!("internal fault, please report it with the job file: {info}"));
         std::process::exit(1);
     }));
+    check_simd_level(context.console);
     match start_threads(&context.global).and_then(|()| execute(&context, command)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Failed(message)) => {
@@ -96,6 +98,17 @@ pub fn main() -> ExitCode {
             ExitCode::from(2)
         }
         Err(Failure::ToleranceMissed) => ExitCode::from(3),
+    }
+}
+
+fn check_simd_level(console: Console) {
+    let (wanted, used) = (std::env::var(LEVEL_VARIABLE).unwrap_or_default(), Level::current().name());
+    if !wanted.is_empty() && wanted != used {
+        let names: Vec<_> = Level::available().into_iter().map(Level::name).collect();
+        console.warn(format_args!(
+            "{LEVEL_VARIABLE} is {wanted:?}, but this processor offers {}; using {used}",
+            names.join(", ")
+        ));
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(short, long)]
     p: String,
     /// The eccentricity
-    #[arg(short, long, default_value = "0")]
+    #[arg(short, long, default_value = "0", allow_hyphen_values = true)]
     e: String,
     /// Set any other key of a job, as in --set tolerance=1e-8 (repeatable)
     #[arg(long = "set", value_name = "KEY=VALUE")]

@@ -83,7 +83,11 @@ fn text(total: &Plan, reasons: &[(String, String)], subjects: usize) -> String {
     }
     let threads = rayon::current_num_threads();
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
-    text + &format!("\nRoughly {time} on {threads} thread(s), and {size} in {:.0} new files.\n", total.files)
+    text + &format!(
+        "\nRoughly {time} on {}, and {size} in {}.\n",
+        units::count(threads, "thread"),
+        units::count(total.files.round(), "new file")
+    )
 }
 
 fn dot(total: &Plan) -> String {

@@ -11,6 +11,12 @@ fn in_largest_unit(value: f64, units: &[(&str, f64)]) -> String {
     format!("{number:.*} {name}", usize::from(number < 10.0 && *name != units[0].0))
 }
 
+/// As in `1 orbit` and `2 orbits`.
+pub fn count(number: impl std::fmt::Display, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}
+
 pub fn size(bytes: f64) -> String {
     in_largest_unit(bytes, &SIZE_UNITS)
 }

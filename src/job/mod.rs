@@ -22,6 +22,7 @@ use std::path::Path;
 pub use error::JobError;
 pub use examples::{Example, example, examples};
 pub use locate::{Origin, load};
+pub use overrides::key_named;
 
 use crate::accuracy::Accuracy;
 use crate::numerics::Dd;

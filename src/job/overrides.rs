@@ -20,6 +20,11 @@ pub const JOB_KEYS: &[&str] = &[
     "precision",
     "slurm",
 ];
+
+/// The key of a job that `text` spells, whatever its letter case and dashes.
+pub fn key_named(text: &str) -> Option<&'static str> {
+    known_key(text.trim_start_matches('-'), "a job", JOB_KEYS).ok()
+}
 /// Setting one of a pair drops the other from the file.
 const ALTERNATIVES: [(&str, &str); 4] =
     [("chi", "chi_samples"), ("chi_samples", "chi"), ("orbits", "orbits_csv"), ("orbits_csv", "orbits")];

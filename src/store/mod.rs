@@ -19,7 +19,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub use archive::{ArchiveWriter, ImportReport, import};
+pub use archive::{ArchiveWriter, ImportReport, import, is_archive};
 pub use cache::Store;
 pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;

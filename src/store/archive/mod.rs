@@ -7,7 +7,7 @@ mod structure;
 mod writer;
 
 pub use import::{ImportReport, import};
-pub use writer::ArchiveWriter;
+pub use writer::{ArchiveWriter, is_archive};
 
 use hdf5::types::FixedUnicode;
 

@@ -1,6 +1,7 @@
 //! Writes an archive under a temporary name, then seals it and renames it into place.
 
 use std::fmt::Display;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -53,6 +54,12 @@ impl ArchiveWriter {
         file.close().map_err(|error| hdf5_write_error(&path, &error))?;
         seal_and_rename(temporary, &path).map_err(|error| write_error(&path, error))
     }
+}
+
+/// Whether the file starts as an archive does, sound or not.
+pub fn is_archive(path: &Path) -> bool {
+    let mut magic = seal::Magic::default();
+    fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == ARCHIVE_MAGIC
 }
 
 fn write_error(path: &Path, reason: impl Display) -> StoreError {
