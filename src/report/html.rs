@@ -35,8 +35,10 @@ pub fn publish(
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
     page.element("h1", &job.name);
-    let settings =
-        record::settings(job).into_iter().map(|(key, value)| format!("{key}: {value}").replace('"', ""));
+    let settings = record::settings(job).into_iter().map(|(key, value)| match value.as_f64() {
+        Some(number) if value.is_f64() => format!("{key}: {number:e}"),
+        _ => format!("{key}: {value}").replace('"', ""),
+    });
     page.element("p", &settings.collect::<Vec<_>>().join(" · "));
     page.element("p", &summary::verdict(job, digest));
     page.problems(digest.failures.iter().map(|(subject, reason)| format!("{subject} failed: {reason}")));
@@ -56,7 +58,7 @@ pub fn publish(
             if digest.is_sweep() { "The first orbit".to_owned() } else { format!("Orbit {}", detail.number) };
         page.label("<h2>", &format!("{which}: {}", figures::title(detail.fluxes.orbit)), "</h2>\n");
         if let Some(force) = &detail.force {
-            page.grid(&summary::forces(&force.samples, MOST_SAMPLES, digest.chi_samples));
+            page.grid(&summary::forces(force, MOST_SAMPLES, digest.chi_samples));
         }
         page.grid(&summary::fluxes(detail));
         page.figures(figures::of_orbit(detail))?;

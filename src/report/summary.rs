@@ -5,7 +5,7 @@ use super::digest::{Detail, Digest};
 use super::estimate::round_up;
 use crate::job::Job;
 use crate::numerics::Dd;
-use crate::results::{Convergence, Estimate, ForceSample};
+use crate::results::{Convergence, Estimate, SelfForce};
 
 /// A table of text.
 pub struct Grid {
@@ -118,7 +118,9 @@ fn shifts(digest: &Digest, most_rows: usize) -> Grid {
         ]
     };
     let rows: Vec<_> = evenly(digest.shifts.len(), most_rows).map(row).collect();
-    Grid { header, note: abridged(rows.len(), digest.shifts.len(), "spins", "isco_shift.csv"), rows }
+    let units = "The shifts are in units of q²/μ in radius, and q²/(μM) in relative frequency.".to_owned();
+    let left_out = abridged(rows.len(), digest.shifts.len(), "spins", "isco_shift.csv");
+    Grid { header, note: Some([units].into_iter().chain(left_out).collect::<Vec<_>>().join(" ")), rows }
 }
 
 fn coefficients(digest: &Digest, most_rows: usize) -> Grid {
@@ -150,8 +152,9 @@ pub fn fluxes(detail: &Detail) -> Grid {
     Grid { header, rows: rows.to_vec(), note: None }
 }
 
-/// The force at no more than `most` of `samples`, which were kept of `asked`.
-pub fn forces(samples: &[ForceSample], most: usize, asked: usize) -> Grid {
+/// The force at no more than `most` of its samples, which were kept of `asked`.
+pub fn forces(force: &SelfForce, most: usize, asked: usize) -> Grid {
+    let (samples, is_constant) = (&force.samples, force.fluxes.orbit.is_circular());
     let header = vec![
         ("chi/pi", "$χ$/π"),
         ("part", "part"),
@@ -161,13 +164,17 @@ pub fn forces(samples: &[ForceSample], most: usize, asked: usize) -> Grid {
         ("F_phi", "$F_{φ}$"),
     ];
     // Every k-th sample of a uniform grid falls on simple fractions of π.
-    let shown = samples.len().min(most);
+    let shown = samples.len().min(if is_constant { 1 } else { most });
     let mut rows = Vec::new();
     for sample in (0..shown).map(|index| &samples[index * samples.len() / shown]) {
         let splits = [sample.field, sample.f_t, sample.f_r, sample.f_phi];
         let chi = ((sample.chi / Dd::PI).hi * 1e5).round() / 1e5 + 0.0;
         for (chi, part, values) in [
-            (chi.to_string(), "cons", splits.map(|split| split.conservative)),
+            (
+                if is_constant { "any".to_owned() } else { chi.to_string() },
+                "cons",
+                splits.map(|split| split.conservative),
+            ),
             (String::new(), "diss", splits.map(|split| split.dissipative)),
         ] {
             rows.push(
@@ -178,7 +185,7 @@ pub fn forces(samples: &[ForceSample], most: usize, asked: usize) -> Grid {
             );
         }
     }
-    Grid { header, rows, note: abridged(shown, asked, "samples", "self_force.csv") }
+    Grid { header, rows, note: abridged(shown, asked, "samples", "self_force.csv").filter(|_| !is_constant) }
 }
 
 pub fn stages(run: &RunRecord) -> Grid {

@@ -12,15 +12,15 @@ const MOST_ROWS: usize = 30;
 
 pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
     let (name, analysis) = (printable(&job.name), analysis_name(&job.goal));
-    let mut out =
-        format!("{name}: {analysis}, with M = q = 1. A bracket bounds the error in the last digit.\n");
+    let title = if name == analysis { name } else { format!("{name}: {analysis}") };
+    let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
         let _ = writeln!(out, "\n{}", detail.fluxes.orbit);
         if let Some(force) = &detail.force {
             let has_room = digest.chi_samples <= MOST_SAMPLES || digest.details.len() == 1;
             let most = if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 };
-            write_grid(&mut out, &summary::forces(&force.samples, most, digest.chi_samples));
+            write_grid(&mut out, &summary::forces(force, most, digest.chi_samples));
             out.push('\n');
         }
         write_grid(&mut out, &summary::fluxes(detail));

@@ -10,6 +10,8 @@ use crate::report::summary::short;
 const PARAMETERS: [&str; 3] = ["$a$", "$p$", "$e$"];
 const MOST_POINTS: usize = 2000;
 const MOST_CURVES: usize = 8;
+/// More curves are told apart by colour for one parameter, and by dashes for this many values of the other.
+const MOST_FAMILIES: usize = 3;
 /// Viridis, for ranges of a parameter in rising order.
 const RAMP: [&str; 5] = ["#440154", "#3b528b", "#21918c", "#5ec962", "#d9b800"];
 
@@ -113,11 +115,19 @@ impl<'a> Sweep<'a> {
         let equation = |index: usize, value: Dd| format!("{} = {}", PARAMETERS[index], signed(short(value)));
 
         let curves = rows.chunk_by(|left, right| key(left)[..2] == key(right)[..2]);
-        if curves.clone().count() <= MOST_CURVES {
+        let has_few_curves = curves.clone().count() <= MOST_CURVES;
+        if has_few_curves || values[second].len() <= RAMP.len() && values[third].len() <= MOST_FAMILIES {
             let group = |(index, curve): (usize, &[&'a OrbitRow])| {
                 let fixed = [second.min(third), second.max(third)];
                 let label = fixed.map(|fixed| equation(fixed, parameter(curve[0], fixed))).join(", ");
-                (label, sized(Style::joined_markers(index)), curve.to_vec())
+                let rank = |fixed: usize| {
+                    values[fixed].partition_point(|value| value.hi < parameter(curve[0], fixed).hi)
+                };
+                let style = match has_few_curves {
+                    true => Style::joined_markers(index),
+                    false => Style::joined_markers(rank(third)).coloured(RAMP[rank(second)]),
+                };
+                (label, sized(style), curve.to_vec())
             };
             return Self { along, groups: curves.enumerate().map(group).collect() };
         }
