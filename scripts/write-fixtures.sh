@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Usage: scripts/write-fixtures.sh FORMAT_VERSION [--replace]
+#
+# Writes tests/fixtures/format-N: the cache, the archive and the results of tests/fixtures/jobs.
+# Run it when the format version rises. Never replace the fixtures of a version that has been released.
+set -euo pipefail
+source "$(dirname "$0")/setup.sh"
+
+folder=tests/fixtures/format-${1:?usage: write-fixtures.sh FORMAT_VERSION [--replace]}
+[ ! -e "$folder" ] || [ "${2:-}" = --replace ] || fail "$folder exists. If it was never released, add --replace."
+build
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+for job in tests/fixtures/jobs/*.yaml; do
+    fixture=$scratch/fixtures/$(basename "$job" .yaml)
+    mkdir -p "$fixture/expected"
+    cp "$job" "$fixture/job.yaml"
+    "$pipeline" run "$job" --quiet --cache "$fixture/cache" --out "$scratch/results"
+    grep -q "\"format_version\": $1," "$scratch/results/run.json" || fail "This program does not write format $1."
+    cp "$scratch"/results/*.csv "$fixture/expected"
+    "$pipeline" export "$job" --cache "$fixture/cache" -o "$fixture/archive.h5"
+done
+rm -rf "$folder"
+mv "$scratch/fixtures" "$folder"
+du -sh "$folder"
