@@ -1,0 +1,97 @@
+# Sourced by the other scripts. Moves to the top of the repository, and defines functions that install
+# what is missing. Each says what it installs.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:/usr/sbin:/sbin
+# The release binary, and any options that its build needs.
+pipeline=${CARGO_TARGET_DIR:-$PWD/target}/release/pipeline
+features=${FEATURES:+--features=$FEATURES}
+
+fail() { printf '%s\n' "$@" >&2; exit 1; }
+has() { command -v "$1" >/dev/null; }
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else has sudo && sudo "$@"; fi
+}
+
+# Usage: install_packages "APT NAMES" "DNF NAMES" "HOMEBREW NAMES". Fails if it cannot install them.
+install_packages() {
+    if has apt-get; then
+        echo "Installing with apt-get, as root: $1" >&2
+        # One unreachable repository must not hold up packages from the others.
+        as_root apt-get update -qq || true
+        as_root env DEBIAN_FRONTEND=noninteractive \
+            apt-get install -qq -y --no-install-recommends -o DPkg::Lock::Timeout=120 $1
+    elif has dnf && [ -n "$2" ]; then
+        echo "Installing with dnf, as root: $2" >&2
+        as_root dnf install -y $2
+    elif has brew && [ -n "$3" ]; then
+        echo "Installing with Homebrew: $3" >&2
+        brew install $3
+    else
+        return 1
+    fi
+}
+
+need_rust() {
+    local wanted found
+    wanted=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    found=$(cargo --version 2>/dev/null | cut -d' ' -f2) || true
+    [ -n "$found" ] || fail "This needs Rust $wanted or later, and there is no working cargo." \
+        "Install it from https://rustup.rs, which needs no root, and run this script again."
+    [ "$(printf '%s\n' "$wanted" "$found" | sort -t. -k1,1n -k2,2n | sed -n 1p)" = "$wanted" ] ||
+        fail "This needs Rust $wanted or later, and cargo is $found." \
+            "Run 'rustup update stable', or install Rust from https://rustup.rs, which needs no root."
+    has cc || install_packages "gcc libc6-dev" gcc "" ||
+        fail "Rust needs a C compiler to link, and there is no 'cc'. Install gcc; on macOS, run 'xcode-select --install'."
+}
+
+has_hdf5() {
+    [ -n "${HDF5_DIR:-}" ] || [ "${FEATURES:-}" = static ] || pkg-config --exists hdf5 2>/dev/null ||
+        [ -f /usr/include/H5pubconf.h ] || { has brew && brew list hdf5 >/dev/null 2>&1; }
+}
+
+need_hdf5() {
+    has_hdf5 || install_packages "libhdf5-dev pkg-config" "hdf5-devel pkgconf-pkg-config" "hdf5 pkgconf" ||
+        fail "" "libhdf5 is missing, and could not be installed. Do one of these in $PWD:" "" \
+            "1. Have an administrator install libhdf5-dev and pkg-config (Fedora: hdf5-devel), and run this script again." \
+            "2. Use an HDF5 that you have, such as a cluster's module. Give the folder that holds its include/ and lib/:" \
+            "     HDF5_DIR=/path/to/hdf5 LD_LIBRARY_PATH=/path/to/hdf5/lib scripts/$(basename "$0")" \
+            "3. Build HDF5 into the program. That needs no root, only make and cmake 3.26 or later, which PyPI has:" \
+            "     python3 -m venv .venv && .venv/bin/pip install cmake" \
+            "     PATH=\"\$PWD/.venv/bin:\$PATH\" FEATURES=static scripts/$(basename "$0")"
+}
+
+# Builds "$pipeline".
+build() {
+    need_rust
+    need_hdf5
+    cargo build --release --locked $features
+}
+
+# Usage: need_python [REQUIREMENT...]. Puts first on the PATH the virtual environment .venv, which holds
+# scripts/requirements.txt and these further packages.
+need_python() {
+    if [ ! -x .venv/bin/pip ]; then
+        python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv python3 python ||
+            fail "This needs Python 3.11 or later, with its venv module."
+        python3 -m venv .venv
+    fi
+    echo "Installing into .venv, if missing:" $(cat scripts/requirements.txt) "$@" >&2
+    .venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt "$@"
+    PATH=$PWD/.venv/bin:$PATH
+}
+
+need_chromium() {
+    [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
+        install_packages chromium chromium "" ||
+        fail "The tests of the report need Chromium or Chrome. Install one, or set CHROMIUM to its path." \
+            "'cargo test --release' runs the tests that need no more than the build does."
+}
+
+need_slurm() {
+    { has slurmctld && has slurmd && has sbatch && has munged; } ||
+        install_packages "slurmctld slurmd slurm-client munge" "slurm slurm-slurmctld slurm-slurmd munge" "" ||
+        fail "The cluster tests need Slurm: on Debian, the packages slurmctld, slurmd, slurm-client and munge." \
+            "'cargo test --release' runs the tests that need no more than the build does."
+}
