@@ -28,7 +28,8 @@ FORCE_TRIALS = [["tolerance=1e-4"], ["tolerance=1e-6"], ["tolerance=1e-8"], ["l_
 FLUX_TRUTH = ["analysis=fluxes", "tolerance=1e-16"]
 FLUX_TRIALS = [["analysis=fluxes", f"tolerance={tolerance}"] for tolerance in ("1e-4", "1e-7", "1e-11")]
 ISCO_TRUTH = ["l_max=110", "tolerance=1e-16"]
-ISCO_TRIALS = [["tolerance=1e-4"], ["tolerance=1e-6"], ["tolerance=1e-8"], ["method=curves", "tolerance=1e-3"]]
+ISCO_TRIALS = [["tolerance=1e-4"], ["tolerance=1e-6"], ["tolerance=1e-8"]]
+ISCO_TRIALS += [["method=curves", f"tolerance={tolerance}"] for tolerance in ("1e-3", "1e-5")]
 ISCO_COLUMNS = ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]
 
 

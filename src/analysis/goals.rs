@@ -156,7 +156,7 @@ fn isco_tasks(isco: &Isco, method: IscoMethod, accuracy: &Accuracy) -> Vec<Task>
             )
         }
         IscoMethod::Curves => {
-            let tolerance = 0.5 * accuracy.tolerance / isco_paths::AMPLIFICATION;
+            let tolerance = 0.5 * accuracy.tolerance / isco_paths::amplification(accuracy.tolerance);
             (isco_paths::orbits(isco, accuracy.tolerance), Accuracy { tolerance, ..*accuracy })
         }
     };

@@ -1,11 +1,13 @@
 //! The three paths of Warburton & Barack to the ISCO in the (e, p) plane, and the extrapolation along them.
 //!
 //! The coefficients read from an eccentric orbit expand in δ = p − r_isco and in (e/δ)², which is a power
-//! of δ on each path. They are therefore extrapolated as polynomials in δ, from points that halve δ.
+//! of δ on each path. The modes m = 0, n = ±1 have ω² ∝ δ, and the tail of the field at low frequency adds
+//! terms in ω² ln ω and |ω|³. The extrapolation fits all of these, to points that halve δ.
 
 use super::isco::{COEFFICIENTS, Isco};
 use super::orbit::Orbit;
-use crate::numerics::Dd;
+use crate::numerics::least_squares::orthonormalize;
+use crate::numerics::{Dd, Real};
 use crate::results::{Estimate, IscoPath, PathPoint};
 
 /// e = (δ/`stretch`)^`power`.
@@ -23,12 +25,35 @@ const PATHS: [Path; 3] = [
     Path { label: "p = r_isco + ∛e", stretch: 1.0, power: 3, start: 0.25 },
 ];
 
-/// A bound on the sum of the moduli of the extrapolation's weights.
-pub const AMPLIFICATION: f64 = 9.0;
+/// The terms δ^(k/2) (ln δ)^j, as (k, j), in the order in which they matter. A path has a point for each.
+const TERMS: [(u32, u32); 9] = [(0, 0), (2, 0), (2, 1), (4, 0), (6, 0), (3, 0), (8, 0), (4, 1), (10, 0)];
+
+fn points_per_path(tolerance: f64) -> usize {
+    ((1.5 - 1.1 * libm::log10(tolerance)).ceil() as usize).clamp(5, TERMS.len())
+}
+
+/// The weights that give the value at δ = `at` from those at `distances`.
+fn weights(distances: &[Dd], at: Dd) -> Vec<Dd> {
+    let count = distances.len();
+    let column = |&(k, j): &(u32, u32)| {
+        let term =
+            |x: Dd| if x.hi > 0.0 { x.sqrt().powi(k) * x.ln().powi(j) } else { Dd::exact(f64::from(k == 0)) };
+        distances.iter().chain([&at]).map(|&distance| term(distance / distances[0])).collect()
+    };
+    let basis = orthonormalize(TERMS[..count].iter().map(column), count);
+    (0..count).map(|point| basis.iter().map(|unit| unit[point] * unit[count]).sum()).collect()
+}
+
+/// The factor by which the extrapolation amplifies the errors of the measurements.
+pub fn amplification(tolerance: f64) -> f64 {
+    let distances: Vec<Dd> =
+        (0..points_per_path(tolerance)).map(|j| Dd::ratio(1.0, f64::from(1 << j))).collect();
+    weights(&distances, Dd::ZERO).iter().map(|weight| weight.hi.abs()).sum()
+}
 
 /// The orbits of all paths, one path after another. A tighter tolerance adds to them.
 pub fn orbits(isco: &Isco, tolerance: f64) -> Vec<Orbit> {
-    let count = (3.5 - 0.45 * libm::log10(tolerance)).ceil().clamp(5.0, 9.0) as u32;
+    let count = points_per_path(tolerance) as u32;
     let scale = (0.5 * isco.height.hi).min(1.0);
     let orbit = |path: &Path, halvings: u32| {
         let distance = Dd::exact(scale * path.start / f64::from(1 << halvings));
@@ -40,33 +65,38 @@ pub fn orbits(isco: &Isco, tolerance: f64) -> Vec<Orbit> {
 /// The coefficients measured on one orbit.
 pub type Measurement = (Orbit, [Estimate; COEFFICIENTS]);
 
-/// The polynomial through the measurements of coefficient `i` at `p`, with the errors that they pass on.
-fn polynomial(path: &[Measurement], i: usize, p: Dd) -> Estimate {
-    let mut sum = Estimate::default();
-    for (j, (orbit, values)) in path.iter().enumerate() {
-        let others = path.iter().enumerate().filter(|&(k, _)| k != j);
-        let weight =
-            others.fold(Dd::ONE, |weight, (_, (other, _))| weight * (p - other.p) / (orbit.p - other.p));
-        sum = Estimate::new(
-            sum.value + weight * values[i].value,
-            sum.error + weight.hi.abs() * values[i].error,
-        );
-    }
-    sum
+/// The series through the measurements at δ = `at`, with the errors that they pass on.
+fn series(isco: &Isco, path: &[Measurement], at: Dd) -> [Estimate; COEFFICIENTS] {
+    let distances: Vec<Dd> = path.iter().map(|(orbit, _)| orbit.p - isco.radius).collect();
+    let weights = weights(&distances, at);
+    std::array::from_fn(|i| {
+        let terms = || path.iter().map(|(_, values)| values[i]).zip(&weights);
+        Estimate::new(
+            terms().map(|(measured, &weight)| measured.value * weight).sum(),
+            terms().map(|(measured, weight)| measured.error * weight.hi.abs()).sum(),
+        )
+    })
 }
 
-/// The mean of the paths' limits. Its error adds their spread, the change from leaving out a path's
-/// farthest point, and the errors of the measurements. Also the part of it due to extrapolation.
+/// The mean of the paths' limits, and the part of its error that is due to extrapolation.
+///
+/// That part is their spread, plus the larger change from leaving out a path's farthest point, which
+/// shows terms of high order, or its nearest, which shows any of low order that [`TERMS`] lacks.
 pub fn extrapolate(isco: &Isco, measurements: &[Measurement]) -> [(Estimate, f64); COEFFICIENTS] {
+    let limits = |path: &[Measurement]| {
+        [path, &path[1..], &path[..path.len() - 1]].map(|points| series(isco, points, Dd::ZERO))
+    };
+    let limits: Vec<_> = measurements.chunks(measurements.len() / PATHS.len()).map(limits).collect();
     std::array::from_fn(|i| {
-        let paths = measurements.chunks(measurements.len() / PATHS.len());
-        let limits: Vec<_> =
-            paths.map(|path| [path, &path[1..]].map(|points| polynomial(points, i, isco.radius))).collect();
-        let mean = limits.iter().map(|[limit, _]| limit.value).sum::<Dd>() / PATHS.len() as f64;
-        let worst = |error: &dyn Fn(&[Estimate; 2]) -> f64| limits.iter().map(error).fold(0.0, f64::max);
-        let extrapolation = worst(&|[limit, _]| (limit.value - mean).hi.abs())
-            + worst(&|[limit, fewer]| (limit.value - fewer.value).hi.abs());
-        (Estimate::new(mean, extrapolation + worst(&|[limit, _]| limit.error)), extrapolation)
+        let mean = limits.iter().map(|[all, ..]| all[i].value).sum::<Dd>() / PATHS.len() as f64;
+        let (mut spread, mut change, mut measured) = (0.0_f64, 0.0_f64, 0.0_f64);
+        for [all, nearer, farther] in &limits {
+            let from = |other: Dd| (all[i].value - other).hi.abs();
+            spread = spread.max(from(mean));
+            change = change.max(from(nearer[i].value)).max(from(farther[i].value));
+            measured = measured.max(all[i].error);
+        }
+        (Estimate::new(mean, spread + change + measured), spread + change)
     })
 }
 
@@ -79,14 +109,15 @@ pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
             e: orbit.e.hi,
             f1: [1, 2, 3].map(|i| values[i].value.hi),
         };
-        let along = (0..=STEPS)
-            .map(|step| isco.radius + (points[0].0.p - isco.radius) * f64::from(step) / f64::from(STEPS));
+        let on_curve = |step: u32| {
+            let distance = (points[0].0.p - isco.radius) * f64::from(step) / f64::from(STEPS);
+            let values = series(isco, points, distance);
+            ((isco.radius + distance).hi, [1, 2, 3].map(|i| values[i].value.hi))
+        };
         IscoPath {
             label: path.label,
             points: points.iter().map(point).collect(),
-            extrapolation: along
-                .map(|p| (p.hi, [1, 2, 3].map(|i| polynomial(points, i, p).value.hi)))
-                .collect(),
+            extrapolation: (0..=STEPS).map(on_curve).collect(),
         }
     };
     PATHS.iter().zip(measurements.chunks(measurements.len() / PATHS.len())).map(describe).collect()
