@@ -28,6 +28,8 @@ pub mod cli;
 mod cluster;
 mod engine;
 mod job;
+#[doc(hidden)]
+pub mod kernels;
 mod numerics;
 mod physics;
 mod report;

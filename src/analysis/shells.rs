@@ -99,7 +99,7 @@ impl<'a, T: Real> Shells<'a, T> {
             progress.advance(task.bundle_cost(&pass.setup, bundle).seconds);
             Ok(Reduced { fluxes, projected, modes: spectra.amplitudes.len() as u64, computed })
         };
-        parallel::for_each_in_order(bundles, reduce, |bundle, reduced: Result<Reduced<T>, ModeError>| {
+        parallel::for_each_growing(bundles, reduce, |bundle, reduced: Result<Reduced<T>, ModeError>| {
             let Reduced { fluxes, projected, modes, computed } = reduced?;
             self.bundles += 1;
             self.rows += bundle.rows().count() as u64;

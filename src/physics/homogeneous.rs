@@ -121,8 +121,8 @@ pub fn solve<T: Real>(geodesic: &Geodesic, batch: &[Boundary<T>]) -> Result<Vec<
     let equations = equations(geodesic, batch, |boundary| (boundary.mode, boundary.eigenvalue_shift));
     let anchors = Anchors::new(geodesic);
     let lanes: [&Boundary<T>; LANES] = std::array::from_fn(|lane| in_lane(batch, lane));
-    let inner = march(&equations, &lanes.map(|boundary| boundary.horizon), anchors.inner)?;
-    let outer = march(&equations, &lanes.map(|boundary| boundary.infinity), anchors.outer)?;
+    let inner = march(&equations, &lanes.map(|boundary| boundary.horizon), anchors.inner)?.solutions;
+    let outer = march(&equations, &lanes.map(|boundary| boundary.infinity), anchors.outer)?.solutions;
     let assemble = |(lane, &Boundary { mode, eigenvalue_shift, .. }): (usize, &Boundary<T>)| {
         let spheroidicity = geodesic.kerr.a * geodesic.frequency(mode.m, mode.n);
         let harmonic = Harmonic::new(mode.l, mode.m, spheroidicity, eigenvalue_shift);

@@ -242,7 +242,7 @@ pub fn march<T: Real>(
     equations: &Equations<T>,
     starts: &[Start<T>; LANES],
     end: f64,
-) -> Result<[Scaled<T>; LANES], ModeError> {
+) -> Result<Marched<T>, ModeError> {
     let mut state = MarchState::<T> {
         x: Words(starts.map(|start| start.x)),
         solution: Solution::default(),
@@ -251,10 +251,15 @@ pub fn march<T: Real>(
     for (lane, start) in starts.iter().enumerate() {
         state.solution.set(lane, start.scaled.solution);
     }
-    dispatch!(march_lanes::<T>(equations, &mut state, end))?;
-    Ok(std::array::from_fn(|lane| {
-        Scaled::normalized(state.solution.get(lane), state.exponent.0[lane] as i32)
-    }))
+    let terms = dispatch!(march_lanes::<T>(equations, &mut state, end))?;
+    let at_end = |lane: usize| Scaled::normalized(state.solution.get(lane), state.exponent.0[lane] as i32);
+    Ok(Marched { solutions: std::array::from_fn(at_end), terms })
+}
+
+pub struct Marched<T> {
+    pub solutions: [Scaled<T>; LANES],
+    /// The number of Taylor terms in all steps.
+    pub terms: usize,
 }
 
 struct MarchState<T: Real> {
@@ -269,7 +274,7 @@ fn march_lanes<T: Real, V: Vector>(
     equations: &Equations<T>,
     state: &mut MarchState<T>,
     end: f64,
-) -> Result<(), ModeError> {
+) -> Result<usize, ModeError> {
     const MAX_STEPS: usize = 100_000;
     const RESCALING: i32 = 300;
     let (zero, one, end) = (V::splat(isa, 0.0), V::splat(isa, 1.0), V::splat(isa, end));
@@ -277,11 +282,12 @@ fn march_lanes<T: Real, V: Vector>(
     let rough = coefficients.leading::<T, V>();
     let (mut x, mut exponent) = (V::load(isa, &state.x), V::load(isa, &state.exponent));
     let mut solution = state.solution.unpack::<T, V>(isa);
+    let mut terms = 0;
     for _ in 0..MAX_STEPS {
         let remaining = end - x;
         if remaining.abs().largest() == 0.0 {
             *state = MarchState { x: x.store(), solution: solution.pack(), exponent: exponent.store() };
-            return Ok(());
+            return Ok(terms);
         }
         let direction = remaining.if_below(zero, -one, one);
         let trial = step_length::<T, V>(isa, &rough, x);
@@ -291,8 +297,9 @@ fn march_lanes<T: Real, V: Vector>(
         let next = length.if_below(remaining.abs(), direction.mul_add(length, x), end);
         // The two radii are within a factor of two, so their difference is exact.
         let recurrence = coefficients.recurrence(Lanes::widened(isa, x), Lanes::widened(isa, next - x));
-        solution = taylor_step::<T, V>(isa, &recurrence, solution, rough.slope_weight(isa, next))?;
-        x = next;
+        let (stepped, count) =
+            taylor_step::<T, V>(isa, &recurrence, solution, rough.slope_weight(isa, next))?;
+        (solution, x, terms) = (stepped, next, terms + count);
 
         let (size, large) = (solution.value.sizes(), V::splat(isa, power_of_two(RESCALING)));
         solution = solution.times_exact(size.if_below(large, one, V::splat(isa, power_of_two(-RESCALING))));
@@ -312,19 +319,20 @@ fn step_length<T: Real, V: Vector>(isa: V::Isa, rough: &Coefficients<V>, x: V) -
     (rough.delta(x) / growing.max(oscillating).abs().sqrt()).min(x * V::splat(isa, FRACTION_TO_HORIZON))
 }
 
+/// The solution at z = 1, and the number of terms that it took.
 #[inline(always)]
 fn taylor_step<T: Real, V: Vector>(
     isa: V::Isa,
     recurrence: &Recurrence<T::Lanes<V>>,
     start: Solution<T::Lanes<V>>,
     slope_weight: V,
-) -> Result<Solution<T::Lanes<V>>, ModeError> {
+) -> Result<(Solution<T::Lanes<V>>, usize), ModeError> {
     const TERMS_PER_CHECK: usize = 4;
     let zero = T::Lanes::<V>::constant(isa, 0.0);
     let mut re = Terms::new(start.value.re, start.slope.re, zero);
     let mut im = Terms::new(start.value.im, start.slope.im, zero);
     let mut sum = start;
-    for reciprocals in reciprocals()[..MAX_TERMS].chunks_exact(TERMS_PER_CHECK) {
+    for (checks, reciprocals) in (1..).zip(reciprocals()[..MAX_TERMS].chunks_exact(TERMS_PER_CHECK)) {
         for &reciprocal in reciprocals {
             let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
             re.advance(recurrence, reciprocal);
@@ -336,7 +344,7 @@ fn taylor_step<T: Real, V: Vector>(
             .sizes()
             .mul_add(slope_weight, Complex::new(re.value[0], im.value[0]).sizes());
         if sum.value.sizes().mul_add(V::splat(isa, -2.0 * T::EPSILON), last).largest() < 0.0 {
-            return Ok(sum);
+            return Ok((sum, checks * TERMS_PER_CHECK));
         }
     }
     Err(ModeError::RadialMarch)

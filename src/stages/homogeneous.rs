@@ -163,16 +163,20 @@ impl<'a, T: Real> Library<'a, T> {
             modes.extend(reader.new_modes);
         }
         let counts = [boundaries.len() as u64, modes.len() as u64];
-        if !boundaries.is_empty() {
-            let node = segment_node(&self.nodes.boundary, boundaries.iter().map(|boundary| boundary.mode));
-            self.engine.save(&node, &boundary::Segment(boundaries));
-        }
-        if !modes.is_empty() {
-            self.engine.save(
-                &segment_node(&self.nodes.homogeneous, modes.iter().map(|solved| solved.mode)),
-                &Segment(modes),
-            );
-        }
+        let save_boundaries = || {
+            if !boundaries.is_empty() {
+                let node =
+                    segment_node(&self.nodes.boundary, boundaries.iter().map(|boundary| boundary.mode));
+                self.engine.save(&node, &boundary::Segment(boundaries));
+            }
+        };
+        let save_modes = || {
+            if !modes.is_empty() {
+                let node = segment_node(&self.nodes.homogeneous, modes.iter().map(|solved| solved.mode));
+                self.engine.save(&node, &Segment(modes));
+            }
+        };
+        rayon::join(save_modes, save_boundaries);
         counts
     }
 }

@@ -84,6 +84,7 @@ fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
     }
     for (last, earlier) in modes[20].iter().zip(modes[16]) {
         let slope = (last.hi / earlier.hi).ln() / (20.5_f64 / 16.5).ln();
-        assert!((slope + 2.0).abs() < 0.04, "{slope}");
+        // The next term, in l⁻⁴, still moves the slope by a few hundredths here.
+        assert!((slope + 2.0).abs() < 0.1, "{slope}");
     }
 }

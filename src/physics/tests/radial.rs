@@ -95,7 +95,7 @@ fn solutions_have_the_phases_of_the_paper() {
     for (start, x, wavenumber, allowed) in
         [(boundaries[0].horizon, 1e-9, -gamma, 1e-7), (boundaries[0].infinity, 1e5, omega, 1e-3)]
     {
-        let Scaled { solution, exponent } = march(&equations, &[start; 8], x).unwrap()[0];
+        let Scaled { solution, exponent } = march(&equations, &[start; 8], x).unwrap().solutions[0];
         let r = kerr.horizon + x;
         let tortoise = r
             + kerr.delta(r).ln()

@@ -1,0 +1,54 @@
+"""The whole-process benchmarks. Run them through scripts/benchmark.sh, which sets up what they need."""
+
+import argparse
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import scaling
+from runner import Runner
+
+import cluster
+
+
+def beside_the_peer(runner: Runner) -> None:
+    # Loaded last, since Linux counts this process's memory in the peak of those that it starts.
+    import peer
+
+    peer.compare(runner)
+
+
+SECTIONS: dict[str, Callable[[Runner], None]] = {
+    "threads": scaling.threads,
+    "rerun": scaling.rerun,
+    "sweep": scaling.sweep,
+    "accuracy": scaling.accuracy,
+    "simd": scaling.simd,
+    "shards": cluster.shards,
+    "projection": cluster.projection,
+    "peer": beside_the_peer,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark.sh", description=__doc__)
+    parser.add_argument("--binary", type=Path, required=True)
+    parser.add_argument("sections", nargs="*", metavar="SECTION")
+    options = parser.parse_args()
+    # The shell script runs `kernels`.
+    known = [*SECTIONS, "kernels"]
+    for unknown in set(options.sections) - set(known):
+        parser.error(f"there is no section {unknown!r}; choose from {', '.join(known)}")
+    binary = options.binary.resolve()
+    # Beside the build, since the system's temporary folder may be in memory.
+    with tempfile.TemporaryDirectory(prefix="benchmark-", dir=binary.parent.parent) as work:
+        runner = Runner(binary, Path(work) / "runs")
+        for name in SECTIONS:
+            if name in (options.sections or SECTIONS):
+                print(f"\n## {name}\n", flush=True)
+                SECTIONS[name](runner)
+                runner.clear()
+
+
+if __name__ == "__main__":
+    main()
