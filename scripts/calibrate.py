@@ -23,13 +23,15 @@ getcontext().prec = 40
 ROOT = Path(__file__).resolve().parent.parent
 Row = dict[str, str]
 
-FORCE_TRUTH = ["tolerance=1e-11", "precision=double-double"]
+# A dear orbit gets the rough reference, and no trial that is as tight as that.
+SHARP_TRUTH = ["tolerance=1e-11", "precision=double-double"]
+ROUGH_TRUTH = ["tolerance=1e-8", "precision=double-double"]
 FORCE_TRIALS = [["tolerance=1e-4"], ["tolerance=1e-6"], ["tolerance=1e-8"], ["l_max=10"], ["l_max=20"]]
 FLUX_TRUTH = ["analysis=fluxes", "tolerance=1e-16"]
 FLUX_TRIALS = [["analysis=fluxes", f"tolerance={tolerance}"] for tolerance in ("1e-4", "1e-7", "1e-11")]
 ISCO_TRUTH = ["l_max=110", "tolerance=1e-16"]
 ISCO_TRIALS = [["tolerance=1e-4"], ["tolerance=1e-6"], ["tolerance=1e-8"]]
-ISCO_TRIALS += [["method=curves", f"tolerance={tolerance}"] for tolerance in ("1e-3", "1e-5")]
+ISCO_TRIALS += [["method=curves", f"tolerance={tolerance}"] for tolerance in ("1e-3", "1e-4")]
 ISCO_COLUMNS = ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]
 
 
@@ -47,6 +49,9 @@ class Runner:
         if done.returncode not in (0, 3):
             sys.exit(f"{(self.work / 'job.yaml').read_text()}{settings}: {done.stderr}")
         return done.stdout
+
+    def cost(self, settings: list[str]) -> float:
+        return float(json.loads(self.call("plan", settings, "--json"))["core_seconds"])
 
     def begin(self, job: str) -> None:
         shutil.rmtree(self.work / "cache", ignore_errors=True)
@@ -72,6 +77,8 @@ class Ratios:
         stated = float(trial[error])
         # Where the reference is not the sharper of the two, the difference says nothing of the trial.
         if true > 0 and float(truth[error]) <= 0.2 * max(stated, true):
+            if true > stated:
+                print(f"exceeded: {where} {column}: {true:.2g} against {stated:.2g}", file=sys.stderr)
             self.by_kind[kind].append((true / stated if stated > 0 else float("inf"), f"{where} {column}"))
 
     def report(self) -> bool:
@@ -96,10 +103,10 @@ def random_orbits(seed: int) -> Iterator[str]:
         yield f"{{a: {a}, p_above_separatrix: {min(gap, 9980):.3g}, e: {e}}}"
 
 
-def compare_orbit(runner: Runner, ratios: Ratios, orbit: str, name: str) -> None:
-    truth = runner.tables(FORCE_TRUTH, f"{name}-force")
+def compare_orbit(runner: Runner, ratios: Ratios, orbit: str, reference: list[str], name: str) -> None:
+    truth = runner.tables(reference, f"{name}-{reference[0]}")
     flux_truth = runner.tables(FLUX_TRUTH, f"{name}-flux")
-    for settings in FORCE_TRIALS + FLUX_TRIALS:
+    for settings in [trial for trial in FORCE_TRIALS if trial[0] not in reference] + FLUX_TRIALS:
         trial, where = runner.tables(settings), f"{orbit} {settings}"
         kind = "Fluxes of a force job" if settings in FORCE_TRIALS else "Fluxes of a flux job"
         for flux in ("Edot", "Ldot"):
@@ -124,30 +131,32 @@ def compare_spin(runner: Runner, ratios: Ratios, a: float) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--orbits", type=int, default=100)
-    parser.add_argument("--spins", type=int, default=20)
+    parser.add_argument("--orbits", type=int, default=110)
+    parser.add_argument("--spins", type=int, default=16)
     parser.add_argument("--seed", type=int, default=2011)
-    parser.add_argument("--seconds", type=float, default=40, help="skip orbits whose reference run is dearer")
+    parser.add_argument("--seconds", type=float, default=120, help="skip orbits whose reference is dearer")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/pipeline")
     parser.add_argument("--work", type=Path, default=ROOT / "target/calibration", help="keeps the reference runs")
     options = parser.parse_args()
 
-    runner, ratios, done, skipped = Runner(options.binary, options.work), Ratios(), 0, 0
+    runner, ratios, done, rough, skipped = Runner(options.binary, options.work), Ratios(), 0, 0, 0
     for index, orbit in enumerate(random_orbits(options.seed)):
         if done == options.orbits:
             break
         runner.begin(f"orbits:\n  - {orbit}\nchi: [0, 0.1, 0.4, 0.9, pi/2, 2.1, 2.6, 3.0, pi]\n")
-        if json.loads(runner.call("plan", FORCE_TRUTH, "--json"))["core_seconds"] > options.seconds:
+        reference = SHARP_TRUTH if runner.cost(SHARP_TRUTH) <= options.seconds / 3 else ROUGH_TRUTH
+        if runner.cost(reference) > options.seconds:
             skipped += 1
             continue
-        done += 1
+        done, rough = done + 1, rough + (reference == ROUGH_TRUTH)
         print(f"orbit {done}: {orbit}", file=sys.stderr)
-        compare_orbit(runner, ratios, orbit, f"seed{options.seed}-{index}")
+        compare_orbit(runner, ratios, orbit, reference, f"seed{options.seed}-{index}")
     rng = random.Random(options.seed)
     for _ in range(options.spins):
         compare_spin(runner, ratios, round(rng.uniform(-0.99, 0.99), 3))
     shutil.rmtree(options.work / "cache", ignore_errors=True)
-    print(f"{done} orbits ({skipped} more skipped for their cost) and {options.spins} spins, seed {options.seed}.\n")
+    print(f"{done} orbits, {rough} of them with the rough reference; {skipped} more skipped for their cost.")
+    print(f"{options.spins} spins. Seed {options.seed}.\n")
     return 0 if ratios.report() else 1
 
 

@@ -11,8 +11,9 @@ need_slurm
 need_python
 
 cargo test --release --locked $features
-# The tests that need Python or Chromium, and then those that need Slurm.
-cargo test --release --locked $features --test cli -- --ignored
+# The tests that take long or need Python or Chromium, and then those that need Slurm.
+cargo test --release --locked $features --test physics --test cli -- --ignored
 scripts/with-slurm.sh cargo test --release --locked $features --test cluster -- --include-ignored
+scripts/validate.py --check --binary "$pipeline"
 scripts/check-install.sh
 echo "All tests passed."

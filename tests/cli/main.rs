@@ -12,6 +12,7 @@ mod determinism;
 mod docs;
 mod fixtures;
 mod interruption;
+mod pinned;
 mod plan;
 mod refusals;
 mod report;

@@ -1,0 +1,52 @@
+//! A stage's numbers never change unless its version does, or a cache would serve stale hits.
+
+use std::fmt::Write;
+use std::fs;
+
+use crate::support::{STAGES, Scratch, file_name, repository, stage_of};
+
+/// Between them these take every path through the stages: each source, precision and target, an
+/// automatic `l_max`, and bundles of several shells and of one.
+const JOBS: [&str; 6] = [
+    "orbits: [{a: 0.9, p: 10, e: 0.4}, {a: -0.5, p: 9, e: 0}]\ntolerance: 1e-5\nchi_samples: 4",
+    "orbits: [{a: 0.3, p: 8, e: 0.1}]\nprecision: double-double\nl_max: 8\nchi: 1",
+    "orbits: [{a: 0, p: 6, e: 0}]\ntolerance: 1e-14\nchi: 0",
+    "analysis: fluxes\norbits: [{a: 0.7, p: 6, e: 0.6}]",
+    "spins: [0.5]",
+    "spins: [-0.2]\nmethod: curves\ntolerance: 1e-2",
+];
+const PINS: &str = "tests/fixtures/pinned-stages.txt";
+
+/// A line for each stage: its name, its version, and a hash of the names and bytes of its entries.
+fn fingerprints() -> String {
+    let scratch = Scratch::empty();
+    for job in JOBS {
+        scratch.write("job.yaml", job);
+        scratch.run("");
+    }
+    let mut lines = String::new();
+    for stage in STAGES {
+        let mut entries = scratch.entries("cache");
+        entries.retain(|path| stage_of(path) == stage);
+        let mut hasher = blake3::Hasher::new();
+        for path in &entries {
+            hasher.update(file_name(path).as_bytes()).update(&fs::read(path).unwrap());
+        }
+        let file = hdf5::File::open(&entries[0]).unwrap();
+        let version: u32 = file.attr("stage_version").unwrap().read_scalar().unwrap();
+        writeln!(lines, "{stage} {version} {}", hasher.finalize()).unwrap();
+    }
+    lines
+}
+
+#[test]
+fn every_stage_gives_its_pinned_output() {
+    let (found, pinned) = (fingerprints(), fs::read_to_string(repository().join(PINS)).unwrap());
+    assert_eq!(pinned.lines().count(), STAGES.len(), "{PINS} should be:\n{found}");
+    for (now, before) in found.lines().zip(pinned.lines()) {
+        // A stage's keys hold its parents', so only the first that differs is to blame.
+        let stage = now.rsplit_once(' ').unwrap().0;
+        assert!(now == before || !before.starts_with(stage), "`{stage}` changed its output: raise its version");
+        assert_eq!(now, before, "a version has risen, so {PINS} should be:\n{found}");
+    }
+}
