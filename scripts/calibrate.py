@@ -41,6 +41,7 @@ class Runner:
 
     binary: Path
     work: Path
+    missed: int = 0
 
     def call(self, command: str, settings: list[str], *options: str) -> str:
         arguments = [str(self.binary), command, str(self.work / "job.yaml"), "--cache", str(self.work / "cache")]
@@ -48,6 +49,9 @@ class Runner:
         done = subprocess.run([*arguments, "--quiet", *options], capture_output=True, text=True, check=False)
         if done.returncode not in (0, 3):
             sys.exit(f"{(self.work / 'job.yaml').read_text()}{settings}: {done.stderr}")
+        if done.returncode == 3:
+            self.missed += 1
+            print(f"missed the tolerance: {done.stderr}", file=sys.stderr, end="")
         return done.stdout
 
     def cost(self, settings: list[str]) -> float:
@@ -156,7 +160,7 @@ def main() -> int:
         compare_spin(runner, ratios, round(rng.uniform(-0.99, 0.99), 3))
     shutil.rmtree(options.work / "cache", ignore_errors=True)
     print(f"{done} orbits, {rough} of them with the rough reference; {skipped} more skipped for their cost.")
-    print(f"{options.spins} spins. Seed {options.seed}.\n")
+    print(f"{options.spins} spins. Seed {options.seed}. {runner.missed} runs missed their tolerance, and said so.\n")
     return 0 if ratios.report() else 1
 
 

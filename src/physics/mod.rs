@@ -9,6 +9,7 @@ pub mod crossing;
 pub mod flux;
 pub mod geodesic;
 pub mod homogeneous;
+pub mod interpolation;
 pub mod isco;
 pub mod isco_paths;
 pub mod kerr;

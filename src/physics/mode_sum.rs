@@ -1,6 +1,7 @@
 //! Regularizes the l-modes and sums them, at each point of the field grid, with error bounds.
 
 use super::geodesic::{Geodesic, Point};
+use super::interpolation::{self, SpectrumEnd};
 use super::l_modes::{CHANNELS, Cell, LModeSums, QUANTITIES};
 use super::regularization::Regularization;
 use super::scales::Scales;
@@ -13,6 +14,8 @@ use crate::results::{Estimate, Limit};
 /// The rounding error of a conservative and of a dissipative l-mode, in units of ε times the root of
 /// the sum of its squared terms. `docs/accuracy.md` calibrates these factors.
 const ROUNDING_SAFETY: [f64; 2] = [64.0, 24.0];
+/// All l share the source grids, so this much of their rounding may add up with one sign.
+const COHERENT_SHARE: f64 = 0.25;
 const TRUNCATION_SAFETY: f64 = 3.0;
 /// The share of each part in the couplings that were passed over, which come from high l̂.
 const MISSING_SHARE: [f64; 2] = [1.0, 0.02];
@@ -131,10 +134,17 @@ impl RawModes<'_> {
             let asymmetry = |windows: &Windows| windows.weight::<Dd>(windows.nearest(*growth), *growth) - 0.5;
             let asymmetries: Vec<Dd> =
                 self.windows.iter().take(tier_of(self.missing.len() as i32) + 1).map(asymmetry).collect();
-            self.series::<T>(j, scales.of_quantities(point.r.hi), |l| {
+            let mut series = self.series::<T>(j, scales.of_quantities(point.r.hi), |l| {
                 let factor = asymmetries.get(tier_of(l)).copied().unwrap_or_default() * f64::from(2 * l + 1);
                 std::array::from_fn(|quantity| parameters.b[quantity] + parameters.a[quantity] * factor)
-            })
+            });
+            // Rounding spreads over all n of a row, so ∂_t sees periastron's frequencies at every point.
+            for [_, f_t, _, f_phi] in series.as_chunks_mut::<QUANTITIES>().0 {
+                for (of_t, of_phi) in f_t.rounding.iter_mut().zip(&f_phi.rounding) {
+                    *of_t = of_t.max(of_phi * scales.angular_velocity * scales.angular_velocity);
+                }
+            }
+            series
         };
         grid.iter().enumerate().map(of_point).collect()
     }
@@ -161,11 +171,12 @@ pub fn force<T: Real>(geodesic: &Geodesic, grid: &[FieldPoint], raw: &RawModes) 
     if grid.len() > 1 {
         spread_tail_errors(&mut sums);
         let transform = HalfPeriodGrid::new(grid.len() - 1);
-        for (channel, error) in interpolation.iter_mut().enumerate() {
+        interpolation = interpolation::errors(&std::array::from_fn(|channel| {
             let samples: Vec<T> = sums.iter().map(|point| T::from_dd(point[channel].0)).collect();
-            *error =
-                interpolation_error(PARITIES[channel], &transform.coefficients(PARITIES[channel], &samples));
-        }
+            let noise = sums.iter().map(|point| point[channel].1.rounding + point[channel].1.truncation);
+            let parity = PARITIES[channel];
+            SpectrumEnd::new(parity, &transform.coefficients(parity, &samples), noise.fold(0.0, f64::max))
+        }));
     }
 
     let budget = budget(grid, &sums, &interpolation);
@@ -198,10 +209,10 @@ fn sum_exponential<'a>(series: impl Iterator<Item = &'a Series> + Clone) -> Vec<
     let sum = |series: &Series| {
         let latest =
             (0..3).map(|back| signal(series, back) * libm::pow(ratio, back as f64)).fold(0.0, f64::max);
-        (
-            series.modes.iter().copied().sum(),
-            Errors { tail: 2.0 * latest * ratio / (1.0 - ratio), ..series.noise(&[]) },
-        )
+        let Errors { rounding, truncation, .. } = series.noise(&[]);
+        let in_step = COHERENT_SHARE * series.rounding.iter().map(|square| square.sqrt()).sum::<f64>();
+        let tail = 2.0 * latest * ratio / (1.0 - ratio);
+        (series.modes.iter().copied().sum(), Errors { tail, rounding: rounding.max(in_step), truncation })
     };
     series.clone().map(sum).collect()
 }
@@ -215,21 +226,6 @@ fn spread_tail_errors(sums: &mut [[(Dd, Errors); CHANNELS]]) {
             errors.tail = errors.tail.max(decay * neighbour.tail);
         }
     }
-}
-
-/// Twice the sum of the harmonics beyond the grid's, continued from the decay of the last, doubled.
-fn interpolation_error<T: Real>(parity: Parity, coefficients: &[T]) -> f64 {
-    // The highest sine vanishes on the grid.
-    let known = &coefficients[..coefficients.len() - usize::from(parity == Parity::Odd)];
-    let size = |back: usize| known[known.len() - 1 - back].to_f64().abs();
-    let run = (known.len() / 4).clamp(2, 8);
-    let largest = |from: usize| (from..from + run).map(size).fold(0.0, f64::max);
-    if largest(0) == 0.0 {
-        return 0.0;
-    }
-    let ratio = (0.1 + 0.9 * libm::pow(largest(0) / largest(run), 1.0 / run as f64)).min(0.85);
-    let latest = (0..run).map(|back| size(back) * libm::pow(ratio, back as f64)).fold(0.0, f64::max);
-    4.0 * latest * ratio / (1.0 - ratio)
 }
 
 /// The errors in F_t, F_r and F_φ/r relative to the largest force, and in Φ relative to its largest.

@@ -1,5 +1,5 @@
 //! Rough sizes of the results, known before any mode is solved. They set truncation thresholds
-//! only: errors are always judged against the computed results.
+//! and floors on the noise: tolerances are always judged against the computed results.
 
 use super::l_modes::QUANTITIES;
 use super::orbit::Orbit;
@@ -13,6 +13,8 @@ pub struct Scales {
     pub force: f64,
     /// The size of an l-mode of the force, 1/r², over that of the force: large in the weak field.
     pub cancellation: f64,
+    /// dφ/dt at periastron.
+    pub angular_velocity: f64,
     pub energy_flux: f64,
     pub angular_momentum_flux: f64,
 }
@@ -29,6 +31,7 @@ impl Scales {
             field: frequency(r) * frequency(r) + e * frequency(p) / p,
             force,
             cancellation: 1.0 / (r * r * force),
+            angular_velocity: frequency(r) * (1.0 + e).sqrt(),
             energy_flux: angular_momentum_flux * frequency(p),
             angular_momentum_flux,
         }

@@ -46,7 +46,10 @@ fn every_stage_gives_its_pinned_output() {
     for (now, before) in found.lines().zip(pinned.lines()) {
         // A stage's keys hold its parents', so only the first that differs is to blame.
         let stage = now.rsplit_once(' ').unwrap().0;
-        assert!(now == before || !before.starts_with(stage), "`{stage}` changed its output: raise its version");
+        assert!(
+            now == before || !before.starts_with(stage),
+            "`{stage}` changed its output: raise its version"
+        );
         assert_eq!(now, before, "a version has risen, so {PINS} should be:\n{found}");
     }
 }
