@@ -162,7 +162,17 @@ impl Field {
     }
 
     pub fn integer(&self, range: RangeInclusive<u32>, problems: &mut Problems) -> Option<u32> {
-        let expected = format!("a whole number from {} to {}", range.start(), range.end());
+        self.integer_or("", range, problems)
+    }
+
+    /// `alternative` names what else the field may be, for the message.
+    pub fn integer_or(
+        &self,
+        alternative: &str,
+        range: RangeInclusive<u32>,
+        problems: &mut Problems,
+    ) -> Option<u32> {
+        let expected = format!("{alternative}a whole number from {} to {}", range.start(), range.end());
         let text = self.scalar(&expected, problems)?;
         if text.contains(',') || number::could_be_thousands(text, '.') {
             return self

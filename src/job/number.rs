@@ -67,7 +67,8 @@ fn refusal(name: &str, text: &str, expected: &str) -> String {
     } else if let Some((left, right)) = plain.split_once(',')
         && could_be_one_number(left, right)
     {
-        let (one, two) = (quoted(&format!("{left}.{right}")), quoted(&format!("[{left}, {right}]")));
+        let point = if right.contains('.') { "" } else { "." };
+        let (one, two) = (quoted(&format!("{left}{point}{right}")), quoted(&format!("[{left}, {right}]")));
         format!(
             "{name} = {shown} is ambiguous: the comma may be a decimal comma or a separator. \
              Write {one} with a decimal point and no thousands separator, \

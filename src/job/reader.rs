@@ -182,7 +182,7 @@ impl Reader<'_> {
         let l_max = self.fields.get("l_max").filter(|field| !field.is_auto());
         Accuracy {
             tolerance: self.tolerance().unwrap_or(Accuracy::default().tolerance),
-            l_max: l_max.and_then(|field| field.integer(min_l..=MAX_L, self.problems)),
+            l_max: l_max.and_then(|field| field.integer_or("`auto` or ", min_l..=MAX_L, self.problems)),
             precision: self
                 .fields
                 .get("precision")

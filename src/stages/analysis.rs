@@ -62,9 +62,12 @@ impl Samples {
             .map(|point| geodesic.chi(point) * Dd::TAU)
             .collect();
         let shown = Self::shown_point(&grid);
+        // The plots' curve is stored in one word, and must be the same whether computed or read.
+        let as_stored =
+            |point: &ForceSample| sample(sample_columns(point).map(|column| Dd::exact(column.hi)));
         Self {
             samples: chi.iter().map(|&chi| force.at(chi)).collect(),
-            curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)),
+            curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)).iter().map(as_stored).collect(),
             balance: [0, 1].map(|kind| (Dd::ONE - losses[kind] / summed.fluxes[kind].total().value).hi),
             fitted_tail: sum
                 .fit

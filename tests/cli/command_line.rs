@@ -114,6 +114,7 @@ fn every_command_has_help_with_examples_and_is_in_the_manual() {
         let help = scratch.pipeline(&format!("{command} --help")).exits(0).prints("Example").stdout;
         assert!(manual.contains(&format!("pipeline{command}")), "{command}");
         for option in help.split([' ', '\n', ',', ';', ']']).filter(|word| word.starts_with("--")) {
+            let option = option.split_once('=').map_or(option, |(name, _)| name);
             assert!(manual.contains(option), "the manual lacks {option} of{command}");
         }
         let below = section(&help, "Commands:");

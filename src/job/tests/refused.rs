@@ -62,6 +62,7 @@ fn bad_values_name_the_field_and_what_is_allowed() {
         ("tolerance: 1e-999", "1e-250 to 1e250"),
         ("tolerance:", "no value"),
         ("l_max: 20.5", "whole number"),
+        ("chi: 1,200.5", "Write `1200.5`"),
         ("l_max: 201", "8 to 200"),
         ("analysis: fluxes\nl_max: 1", "2 to 200"),
         ("analysis: flux", "did you mean `fluxes`"),
@@ -143,7 +144,7 @@ fn nesting_and_aliases_are_bounded() {
 
 #[test]
 fn a_bad_override_is_pointed_at() {
-    let shown = "--set: `l_max` takes a whole number from 8 to 200, but here is `3`\n  --set l_max=3\n              ^";
+    let shown = "--set: `l_max` takes `auto` or a whole number from 8 to 200, but here is `3`\n  --set l_max=3\n              ^";
     assert_eq!(try_with(ORBIT, &["l_max=3"]).unwrap_err().to_string(), shown);
     for (settings, cause) in [
         (&["tolerence=1e-8"][..], "did you mean `tolerance`"),

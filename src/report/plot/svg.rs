@@ -7,11 +7,13 @@ use super::{DOT, Figure, MARKERS, Panel, Series, Style};
 use crate::report::{PROGRAM, markup};
 
 const FONTS: &str = "'STIX Two Text','Times New Roman','Liberation Serif',Times,serif";
+/// A system without those fonts falls back on one that may be this much wider.
+const FALLBACK_WIDENING: f64 = 1.25;
 const LABEL_SIZE: f64 = 17.0;
 const TICK_SIZE: f64 = 14.0;
 const LINE_HEIGHT: f64 = 21.0;
 /// The room around a panel's frame.
-const LEFT: f64 = 84.0;
+const LEFT: f64 = 94.0;
 const RIGHT: f64 = 16.0;
 const ABOVE: f64 = 22.0;
 const BELOW: f64 = 48.0;
@@ -19,6 +21,10 @@ const BELOW: f64 = 48.0;
 const SAMPLE: f64 = 30.0;
 /// A shorter error bar lies within its marker.
 const MARKER_SIZE: f64 = 4.0;
+
+fn room_for(label: &str, size: f64) -> f64 {
+    FALLBACK_WIDENING * markup::width(label, size)
+}
 
 /// A figure's SVG elements. They use no ids or style sheets, so any number can share a page.
 pub struct Drawing {
@@ -127,7 +133,7 @@ impl Drawing {
     }
 
     fn legend(&mut self, panels: &[Panel]) {
-        let entry_width = |series: &Series| SAMPLE + 24.0 + markup::width(&series.label, TICK_SIZE + 1.0);
+        let entry_width = |series: &Series| SAMPLE + 18.0 + room_for(&series.label, TICK_SIZE + 1.0);
         let row_width = |row: &[&Series]| row.iter().map(|series| entry_width(series)).sum::<f64>();
         let mut rows: Vec<Vec<&Series>> = Vec::new();
         for series in panels.iter().flat_map(|panel| &panel.series).filter(|series| !series.label.is_empty())
@@ -190,9 +196,8 @@ impl Drawing {
             self.ticks(frame);
         }
         self.text([centre[0], top + height + 39.0], "middle", LABEL_SIZE, &panel.x.0);
-        let widest =
-            frame.y.major.iter().map(|(_, label)| markup::width(label, TICK_SIZE)).fold(20.0, f64::max);
-        let x = (left - widest - 20.0).max(left - LEFT + LABEL_SIZE).round();
+        let widest = frame.y.major.iter().map(|(_, label)| room_for(label, TICK_SIZE)).fold(20.0, f64::max);
+        let x = (left - widest - 16.0).max(left - LEFT + LABEL_SIZE).round();
         let _ = write!(self.body, "<g transform=\"translate({x} {}) rotate(-90)\">", centre[1]);
         self.text([0.0, 0.0], "middle", LABEL_SIZE, &panel.y.0);
         self.body.push_str("</g>\n");
