@@ -13,6 +13,11 @@ use crate::numerics::{Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector,
 /// The rounding error of a source integral, in units of ε times the integral of its modulus.
 pub const ROUNDING_UNITS: f64 = 24.0;
 
+/// The relative error that the marches from the boundaries leave in the size and phase of R±.
+fn normalization_error<T: Real>(mode: Mode) -> f64 {
+    f64::from(120 + mode.l * mode.l) * T::EPSILON
+}
+
 /// C⁺ or C⁻, as `value` × 2^`exponent`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Amplitude<T> {
@@ -52,6 +57,7 @@ pub fn assemble<T: Real>(
         let factor = factor.get(lane);
         let sides = [0, 1].map(|side| {
             let (integral, error) = integral(lane, side);
+            let error = error + integral.size() * normalization_error::<T>(solved.mode);
             // R∓/W scales inversely to R±.
             Amplitude {
                 value: factor * integral,

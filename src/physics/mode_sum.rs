@@ -14,8 +14,9 @@ use crate::results::{Estimate, Limit};
 /// The rounding error of a conservative and of a dissipative l-mode, in units of ε times the root of
 /// the sum of its squared terms. `docs/accuracy.md` calibrates these factors.
 const ROUNDING_SAFETY: [f64; 2] = [64.0, 24.0];
-/// All l share the source grids, so this much of their rounding may add up with one sign.
-const COHERENT_SHARE: f64 = 0.25;
+/// All l share the source grids, and what they leave out peaks at the same points. So this much of
+/// their errors may add up with one sign.
+const COHERENT_SHARE: f64 = 0.35;
 const TRUNCATION_SAFETY: f64 = 3.0;
 /// The share of each part in the couplings that were passed over, which come from high l̂.
 const MISSING_SHARE: [f64; 2] = [1.0, 0.02];
@@ -210,9 +211,14 @@ fn sum_exponential<'a>(series: impl Iterator<Item = &'a Series> + Clone) -> Vec<
         let latest =
             (0..3).map(|back| signal(series, back) * libm::pow(ratio, back as f64)).fold(0.0, f64::max);
         let Errors { rounding, truncation, .. } = series.noise(&[]);
-        let in_step = COHERENT_SHARE * series.rounding.iter().map(|square| square.sqrt()).sum::<f64>();
-        let tail = 2.0 * latest * ratio / (1.0 - ratio);
-        (series.modes.iter().copied().sum(), Errors { tail, rounding: rounding.max(in_step), truncation })
+        let in_step =
+            |squares: &[f64]| COHERENT_SHARE * squares.iter().map(|square| square.sqrt()).sum::<f64>();
+        let errors = Errors {
+            tail: 2.0 * latest * ratio / (1.0 - ratio),
+            rounding: rounding.max(in_step(&series.rounding)),
+            truncation: truncation.max(in_step(&series.truncation)),
+        };
+        (series.modes.iter().copied().sum(), errors)
     };
     series.clone().map(sum).collect()
 }

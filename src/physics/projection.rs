@@ -12,6 +12,7 @@ use super::l_modes::{CHANNELS, Cell, Contribution};
 use super::nodes::{Nodes, phase_at};
 use super::quadrature::{Demand, Quadrature, SourceGrid};
 use super::scales::Scales;
+use super::spectrum::Edge;
 use super::windows::{TIER_WIDTH, TIERS, Windows, growth_coordinate, tier_of};
 use crate::numerics::{Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 
@@ -78,6 +79,30 @@ struct PointLanes<P> {
     channels: [P; CHANNELS],
     /// |G|² and ω²|G|².
     squares: [Words; 2],
+}
+
+impl<P> PointLanes<P> {
+    /// What the conservative and the dissipative terms beyond a batch sum to, over |G| at its edge.
+    fn omitted_factors<T: Real<Pack = P>>(
+        &self,
+        edge: &Edge,
+        edge_of: impl Fn(&[f64; LANES]) -> Edge,
+    ) -> [f64; 2]
+    where
+        P: Pack<T>,
+    {
+        let sizes = self.squares[0].0.map(f64::sqrt);
+        let imaginary: [f64; LANES] = std::array::from_fn(|lane| {
+            let [sine, cosine] = [4, 7].map(|channel| self.channels[channel].get(lane).to_f64());
+            (sine * sine + cosine * cosine).sqrt()
+        });
+        // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
+        let share = imaginary.iter().zip(sizes).map(|(part, size)| 2.0 * part / size).fold(0.0, f64::max);
+        // What periastron radiates falls more slowly with n than the steps of the windows, which set `edge`.
+        let radiated =
+            if sizes[edge.lane] > 0.0 { edge_of(&imaginary).omitted / sizes[edge.lane] } else { 0.0 };
+        [edge.factor.max(radiated), (edge.factor * share.min(1.0)).max(radiated)]
+    }
 }
 
 /// The state of one tier of l.
@@ -210,24 +235,17 @@ impl<T: Real> Projector<T> {
         sizes
     }
 
-    /// Records that the terms beyond the latest batch sum to about `factor` times those in `lane`.
-    pub fn omit_beyond(&mut self, lane: usize, factor: f64) {
+    /// Records what the terms beyond the latest batch would add. `edge` is that of their largest sizes
+    /// on the orbit, and `edge_of` continues any other spectrum.
+    pub fn omit_beyond(&mut self, edge: &Edge, edge_of: impl Fn(&[f64; LANES]) -> Edge) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.demand.is_some()) {
             tier.omitted.resize(tier.terms.len(), Default::default());
-            let weights = Words::from_fn(|slot| (tier.couplings[lane].get(slot).to_f64() * factor).powi(2));
+            let weights = Words::from_fn(|slot| tier.couplings[edge.lane].get(slot).to_f64().powi(2));
             for (omitted, terms) in tier.omitted.iter_mut().zip(&tier.terms) {
-                // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
-                let imaginary = |lane: usize| {
-                    let [sine, cosine] = [4, 7].map(|channel| terms.channels[channel].get(lane).to_f64());
-                    (sine * sine + cosine * cosine) / terms.squares[0].0[lane]
-                };
-                let radiative = (4.0 * (0..LANES).map(imaginary).fold(0.0, f64::max)).min(1.0);
-                for (part, share) in omitted.iter_mut().zip([1.0, radiative]) {
+                for (part, factor) in omitted.iter_mut().zip(terms.omitted_factors::<T>(edge, &edge_of)) {
                     for (sums, squares) in part.iter_mut().zip(&terms.squares) {
-                        sums.0
-                            .iter_mut()
-                            .zip(weights.0)
-                            .for_each(|(sum, weight)| *sum += weight * share * squares.0[lane]);
+                        let beyond = factor * factor * squares.0[edge.lane];
+                        sums.0.iter_mut().zip(weights.0).for_each(|(sum, weight)| *sum += weight * beyond);
                     }
                 }
             }

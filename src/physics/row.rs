@@ -166,7 +166,7 @@ impl<'a, T: Real> RowSolver<'a, T> {
                 }
                 if done {
                     result.omitted_flux += flux_edges().iter().map(|side| side.edge.omitted).sum::<f64>();
-                    self.projector.omit_beyond(force_edge.lane, force_edge.factor);
+                    self.projector.omit_beyond(&force_edge, |sizes| Edge::new(sizes, direction, band));
                 }
                 // The extreme orders bracket the others, as the first and last blocks do their row.
                 let is_extreme = row.m == row.l || row.m < 2 && field.is_some();

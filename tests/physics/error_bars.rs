@@ -1,5 +1,5 @@
-//! Orbits on which errors hide from a simple estimate. The true values are from this program, in
-//! double-double and at a far tighter tolerance.
+//! Orbits on which errors hide from a simple estimate. The true values are from this program, at a
+//! far tighter tolerance.
 
 use kerr_self_force::{DoubleDouble, Orbit, Solver};
 
@@ -28,4 +28,13 @@ fn rounding_at_apastron_is_within_the_bound() {
         Orbit::precise(exact("-0.255"), exact("10.15585528009712203712070919"), exact("0.554")).unwrap();
     let ours = force_at_quarters(&Solver::new().tolerance(1e-8), &orbit).samples[2].f_t.dissipative;
     assert!(distance(ours.value, exact("2.09656978612104545e-6")) <= ours.error, "{ours}");
+}
+
+/// Beyond the last n, the radiation from periastron outlasts the terms that ended the walk.
+#[test]
+fn the_slow_end_of_the_spectrum_is_within_the_bound() {
+    let orbit =
+        Orbit::precise(exact("-0.471"), exact("67.81905088930910436419533269"), exact("0.743")).unwrap();
+    let ours = Solver::new().tolerance(1e-4).self_force(&orbit, &[0.0]).unwrap().samples[0].f_t.dissipative;
+    assert!(distance(ours.value, exact("-4.4205859761e-08")) <= ours.error, "{ours}");
 }

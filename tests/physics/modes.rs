@@ -1,6 +1,8 @@
 //! Single modes.
 
-use kerr_self_force::{Precision, Solver};
+use kerr_self_force::{Orbit, Precision, Solver};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use crate::support::*;
 
@@ -46,5 +48,30 @@ fn modes_far_beyond_the_spectrum_are_negligible() {
             mode.c_plus.modulus().value.to_f64() <= mode.c_plus.error && mode.c_plus.error < 1e-13,
             "n = {n}"
         );
+    }
+}
+
+fn orbits_near_and_far() -> impl Strategy<Value = Orbit> {
+    let e = prop_oneof![Just(0.0), 0.0..0.6];
+    (-0.999..0.999, 0.2..4.0, e)
+        .prop_filter_map("unstable", |(a, decades, e)| Orbit::new(a, 10f64.powf(decades), e).ok())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(2011), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn amplitudes_lie_within_their_errors_of_those_in_double_double(
+        orbit in orbits_near_and_far(), size in 0.0..1.0_f64, steps in 0..6_u32, n in -8..12
+    ) {
+        let m = (60.0 * size * size) as u32;
+        let n = if orbit.e().to_f64() == 0.0 { 0 } else { n };
+        let [rough, sharp] = [Precision::Double, Precision::DoubleDouble]
+            .map(|precision| Solver::new().precision(precision).mode(&orbit, m + 2 * steps, m as i32, n).unwrap());
+        for (rough, sharp) in [(rough.c_plus, sharp.c_plus), (rough.c_minus, sharp.c_minus)] {
+            let scale = 2f64.powi(sharp.exponent - rough.exponent);
+            let off = distance(rough.re, sharp.re * scale).hypot(distance(rough.im, sharp.im * scale));
+            prop_assert!(off <= rough.error, "{off:e} against {:e}", rough.error);
+        }
     }
 }
