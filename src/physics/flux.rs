@@ -12,6 +12,9 @@ use super::tail::Errors;
 use crate::numerics::{Dd, Real, power_of_two};
 use crate::results::Flux;
 
+/// The factor on the estimate of the flux in omitted n, which `docs/accuracy.md` calibrates.
+const TRUNCATION_SAFETY: f64 = 4.0;
+
 /// The fluxes of a mode and its conjugate, or of several. The first index picks energy or angular
 /// momentum, the second infinity or the horizon.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -118,7 +121,7 @@ impl FluxSum {
         for (kind, scale) in [scales.energy_flux, scales.angular_momentum_flux].into_iter().enumerate() {
             let tail = geometric_tail(shells.iter().map(|shell| shell.moduli[kind]));
             let (truncation, rounding) =
-                (2.0 * total.omitted * scale, total.rates.errors[kind].iter().sum::<f64>());
+                (TRUNCATION_SAFETY * total.omitted * scale, total.rates.errors[kind].iter().sum::<f64>());
             let [infinity, horizon] = total.rates.values[kind];
             let size = (infinity + horizon).hi.abs();
             sum.fluxes[kind] = Flux { infinity, horizon, error: tail + truncation + rounding };
