@@ -42,8 +42,7 @@ proptest! {
         let (omega, m, delta) = (geodesic.frequency(mode.m, mode.n), f64::from(mode.m), geodesic.kerr.delta(r));
         let k = (r.squared() + a.squared()) * omega - a * m;
         let potential = (lambda - a * omega * m * 2.0 + (a * omega).squared()) * delta - k.squared();
-        for side in 0..2 {
-            let [before, at, after] = [0, 1, 2].map(|j| values[j][side]);
+        for [before, at, after] in [0, 1].map(|side| [0, 1, 2].map(|j| values[j][side])) {
             let scale = at.value.size() * (1.0 + potential.hi.abs()) + at.slope.size();
             let by_step = delta / (2.0 * step);
             prop_assert!(((after.value - before.value).scale(by_step) - at.slope).size() < 1e-15 * scale);
