@@ -308,15 +308,16 @@ mod tests {
     fn a_logarithmic_axis_shows_moduli_and_skips_what_it_cannot_show() {
         let tau = std::f64::consts::TAU;
         let body = drawn(Scale::Log, &[(0.0, 1e-35), (1.0, 0.0), (2.0, f64::NAN), (tau, -1e-5)]);
-        // The frame spans 84 to 544 and 47 to 327, with a margin of 15 inside.
-        assert!(body.contains("d=\"M84.00 312.00L544.00 62.00\""), "{body}");
+        // The frame is 460 wide and spans 47 to 327 in height, with a margin of 15 inside.
+        assert!(body.contains(&format!("d=\"M{LEFT:.2} 312.00L{:.2} 62.00\"", LEFT + 460.0)), "{body}");
         assert!(drawn(Scale::Log, &[(0.0, 0.0)]).contains("zero at every point"));
     }
 
     #[test]
     fn a_single_point_gets_a_marker_in_the_middle() {
         for (scale, y) in [(Scale::Linear, 0.0), (Scale::Linear, -3e-9), (Scale::Log, 2e-20)] {
-            assert!(drawn(scale, &[(0.0, y)]).contains("<path fill=\"#123\" d=\"M84.00 187.00m"));
+            let marker = format!("<path fill=\"#123\" d=\"M{LEFT:.2} 187.00m");
+            assert!(drawn(scale, &[(0.0, y)]).contains(&marker));
         }
     }
 }
