@@ -137,7 +137,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--orbits", type=int, default=110)
     parser.add_argument("--spins", type=int, default=16)
-    parser.add_argument("--seed", type=int, default=2011)
+    parser.add_argument("--seed", type=int, default=1220)
     parser.add_argument("--seconds", type=float, default=120, help="skip orbits whose reference is dearer")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/pipeline")
     parser.add_argument("--work", type=Path, default=ROOT / "target/calibration", help="keeps the reference runs")
