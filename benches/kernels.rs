@@ -1,6 +1,6 @@
 //! Times the hot kernels at each SIMD level and precision, and prints the tables of `docs/performance.md`.
 //!
-//! A process has one SIMD level, so this program runs itself once for each.
+//! A process has one SIMD level, so this program runs itself for each.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -12,7 +12,9 @@ use kerr_self_force::{Precision, kernels};
 const LEVEL_VARIABLE: &str = "PIPELINE_SIMD";
 const MEASURE_FLAG: &str = "--measure";
 const MODES_PER_BATCH: f64 = 8.0;
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 3;
+/// The levels take turns, so that a slow spell of the machine touches all.
+const TURNS: usize = 20;
 
 #[derive(serde::Serialize, serde::Deserialize)]
 struct Timing {
@@ -60,10 +62,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Ok(serde_json::to_writer(std::io::stdout(), &measure()?)?);
     }
     let (levels, mut timings) = (kernels::levels(), BTreeMap::<&str, Vec<Timing>>::new());
-    for &level in &levels {
+    for &level in levels.iter().cycle().take(TURNS * levels.len()) {
         let output =
             Command::new(std::env::current_exe()?).arg(MEASURE_FLAG).env(LEVEL_VARIABLE, level).output()?;
-        timings.insert(level, serde_json::from_slice(&output.stdout)?);
+        let mut latest: Vec<Timing> = serde_json::from_slice(&output.stdout)?;
+        for (timing, earlier) in latest.iter_mut().zip(timings.get(level).into_iter().flatten()) {
+            timing.seconds = timing.seconds.min(earlier.seconds);
+        }
+        timings.insert(level, latest);
     }
 
     println!("| Kernel, µs a mode | Precision | {} |", levels.join(" | "));

@@ -15,5 +15,9 @@ cargo test --release --locked $features
 cargo test --release --locked $features --test physics --test cli -- --ignored
 scripts/with-slurm.sh cargo test --release --locked $features --test cluster -- --include-ignored
 scripts/validate.py --check --binary "$pipeline"
+# The first few orbits of the calibration of the error bars.
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+scripts/calibrate.py --orbits 10 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
 scripts/check-install.sh
 echo "All tests passed."

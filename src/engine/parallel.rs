@@ -1,56 +1,117 @@
 //! Parallel work whose results arrive in order, with bounded memory.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-/// Items whose results are held at once, for each thread.
+/// The most items whose results are held at once, for each thread.
 const CHUNK_PER_THREAD: usize = 16;
 
-/// Applies `work` to every item on the thread pool, and hands the results to `consume` in order.
+/// Applies `work` to every item on the thread pool, and hands the results to `consume` in order, while
+/// later items are worked on. After an error of `consume`, no further item starts.
 ///
 /// At most one item for each thread is in progress, and `work` may itself use the pool: threads
 /// that find no item left then help with the last ones.
-pub fn for_each_in_order<I: Sync, R: Send + Sync, E>(
+pub fn for_each_in_order<I: Sync, R: Send, E: Send>(
     items: &[I],
     work: impl Fn(&I) -> R + Sync,
-    consume: impl FnMut(&I, R) -> Result<(), E>,
+    consume: impl FnMut(&I, R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     in_chunks(items, |claim, _| claim, work, consume)
 }
 
 /// As [`for_each_in_order`], for items that grow in cost. The dearest start first, so that threads
 /// wait only for a cheap one at the end.
-pub fn for_each_growing<I: Sync, R: Send + Sync, E>(
+pub fn for_each_growing<I: Sync, R: Send, E: Send>(
     items: &[I],
     work: impl Fn(&I) -> R + Sync,
-    consume: impl FnMut(&I, R) -> Result<(), E>,
+    consume: impl FnMut(&I, R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     in_chunks(items, |claim, count| count - 1 - claim, work, consume)
 }
 
+/// How far the results of a chunk have been consumed.
+struct Consumer<C, E> {
+    consume: C,
+    next: usize,
+    outcome: Result<(), E>,
+}
+
+impl<C, E> Consumer<C, E> {
+    /// Consumes results up to the first that is not ready.
+    fn catch_up<I, R>(&mut self, items: &[I], results: &[Mutex<Option<R>>])
+    where
+        C: FnMut(&I, R) -> Result<(), E>,
+    {
+        let take = |slot: &Mutex<Option<R>>| slot.lock().unwrap_or_else(PoisonError::into_inner).take();
+        while self.outcome.is_ok()
+            && let Some(result) = results.get(self.next).and_then(take)
+        {
+            self.outcome = (self.consume)(&items[self.next], result);
+            self.next += 1;
+        }
+    }
+}
+
 /// `pick` gives the index of the item that starts at a given turn, in a chunk of a given length.
-fn in_chunks<I: Sync, R: Send + Sync, E>(
+fn in_chunks<I: Sync, R: Send, E: Send>(
     items: &[I],
     pick: fn(usize, usize) -> usize,
     work: impl Fn(&I) -> R + Sync,
-    mut consume: impl FnMut(&I, R) -> Result<(), E>,
+    mut consume: impl FnMut(&I, R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let threads = rayon::current_num_threads();
     for chunk in items.chunks(CHUNK_PER_THREAD * threads) {
-        let results: Vec<OnceLock<R>> = chunk.iter().map(|_| OnceLock::new()).collect();
+        let results: Vec<Mutex<Option<R>>> = chunk.iter().map(|_| Mutex::default()).collect();
+        let consumer = Mutex::new(Consumer { consume: &mut consume, next: 0, outcome: Ok(()) });
         let next = AtomicUsize::new(0);
         (0..threads.min(chunk.len())).into_par_iter().with_max_len(1).for_each(|_| {
             let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             for index in claims.take_while(|&claim| claim < chunk.len()).map(|claim| pick(claim, chunk.len()))
             {
-                let _ = results[index].set(work(&chunk[index]));
+                let result = work(&chunk[index]);
+                *results[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+                // If another thread is consuming, this result waits for a later turn.
+                if let Ok(mut consumer) = consumer.try_lock() {
+                    consumer.catch_up(chunk, &results);
+                    if consumer.outcome.is_err() {
+                        next.store(chunk.len(), Ordering::Relaxed);
+                    }
+                }
             }
         });
-        for (item, result) in chunk.iter().zip(results.into_iter().filter_map(OnceLock::into_inner)) {
-            consume(item, result)?;
-        }
+        let mut consumer = consumer.into_inner().unwrap_or_else(PoisonError::into_inner);
+        consumer.catch_up(chunk, &results);
+        consumer.outcome?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_arrive_in_order_up_to_the_first_error() {
+        let items: Vec<u64> = (0..500).collect();
+        let uneven =
+            |&item: &u64| (0..item * 7919 % 5000).into_par_iter().map(|_| item).max().unwrap_or(item);
+        for (threads, failing) in [(1, 500), (1, 77), (5, 500), (5, 0), (5, 333)] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            for growing in [false, true] {
+                let mut seen = Vec::new();
+                let consume = |&item: &u64, result| {
+                    seen.push(result);
+                    if item == failing { Err(item) } else { Ok(()) }
+                };
+                let outcome = pool.install(|| match growing {
+                    true => for_each_growing(&items, uneven, consume),
+                    false => for_each_in_order(&items, uneven, consume),
+                });
+                assert_eq!(outcome.err(), (failing < 500).then_some(failing));
+                assert_eq!(seen, items[..500.min(failing as usize + 1)]);
+            }
+        }
+    }
 }

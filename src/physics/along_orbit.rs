@@ -1,6 +1,8 @@
 //! The force at any χ, by trigonometric interpolation between the points of the field grid; the
 //! change of rest mass; and the mean local loss of energy and angular momentum.
 
+use rayon::prelude::*;
+
 use super::geodesic::Geodesic;
 use super::l_modes::{CHANNELS, QUANTITIES};
 use super::mode_sum::{ModeSum, PARITIES};
@@ -59,7 +61,8 @@ impl<'a> ForceAlongOrbit<'a> {
             chi: self.geodesic.chi(&self.geodesic.point(theta)) * Dd::TAU,
             ..self.outward(theta)
         };
-        let mut curve: Vec<_> = HalfPeriodGrid::points(half_intervals).map(with_chi).collect();
+        let anomalies: Vec<Dd> = HalfPeriodGrid::points(half_intervals).collect();
+        let mut curve: Vec<_> = anomalies.into_par_iter().map(with_chi).collect();
         let returning = |sample: &ForceSample| {
             self.shifted(&ForceSample { chi: Dd::TAU - sample.chi, ..mirrored(sample) }, Dd::ONE)
         };

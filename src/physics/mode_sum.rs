@@ -1,5 +1,7 @@
 //! Regularizes the l-modes and sums them, at each point of the field grid, with error bounds.
 
+use rayon::prelude::*;
+
 use super::geodesic::{Geodesic, Point};
 use super::interpolation::{self, SpectrumEnd};
 use super::l_modes::{CHANNELS, Cell, LModeSums, QUANTITIES};
@@ -91,7 +93,7 @@ impl FieldPoint {
             parameters: Regularization::new(geodesic, point.r, geodesic.velocity(&point).r),
             growth: growth_coordinate(&geodesic.kerr, point.r),
         };
-        geodesic.half_orbit(intervals).into_iter().map(describe).collect()
+        geodesic.half_orbit(intervals).into_par_iter().map(describe).collect()
     }
 }
 
@@ -147,7 +149,7 @@ impl RawModes<'_> {
             }
             series
         };
-        grid.iter().enumerate().map(of_point).collect()
+        grid.par_iter().enumerate().map(of_point).collect()
     }
 }
 

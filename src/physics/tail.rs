@@ -11,6 +11,8 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use crate::accuracy::MAX_L;
 use crate::numerics::least_squares::{dot, orthonormalize};
 use crate::numerics::{Dd, Real};
@@ -124,14 +126,15 @@ fn estimates<T: Real>(tables: &[Vec<Vec<T>>], modes: &[T], dropped: usize) -> Ve
 pub fn sum<T: Real>(series: &[Series], importance: &[f64], radiative_decay: f64) -> (Fit, Vec<(Dd, Errors)>) {
     let l_max = series[0].modes.len() - 1;
     let narrowed = |values: &[Dd]| values.iter().map(|&value| T::from_dd(value)).collect::<Vec<T>>();
-    let tables = [0, 1, 2].map(|dropped| -> Vec<Vec<Vec<T>>> {
+    let table = |dropped: usize| -> Vec<Vec<Vec<T>>> {
         weights(l_max - dropped).iter().map(|orders| orders.iter().map(|w| narrowed(w)).collect()).collect()
-    });
+    };
+    let tables: Vec<_> = (0..3).into_par_iter().map(table).collect();
     let all_estimates = |series: &Series| {
         let modes = narrowed(&series.modes);
         [0, 1, 2].map(|dropped| estimates(&tables[dropped], &modes, dropped))
     };
-    let estimates: Vec<_> = series.iter().map(all_estimates).collect();
+    let estimates: Vec<_> = series.par_iter().map(all_estimates).collect();
 
     let errors = |(window, order): (usize, usize), i: usize| {
         let [full, one_fewer, two_fewer] = [0, 1, 2].map(|dropped| &estimates[i][dropped][window]);
@@ -173,7 +176,7 @@ pub fn sum<T: Real>(series: &[Series], importance: &[f64], radiative_decay: f64)
         let tail = dot(&weights(l_max)[window][order], &modes[modes.len() - fit.window..]);
         (modes.iter().copied().sum::<Dd>() + tail, errors(best.0, i))
     };
-    (fit, series.iter().enumerate().map(total).collect())
+    (fit, series.par_iter().enumerate().map(total).collect())
 }
 
 impl Fit {

@@ -1,5 +1,6 @@
 //! Stage 7: the force and the mass change at the χ asked for, and the ISCO shift.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::columns::{Tables, estimate, estimate_columns};
@@ -66,7 +67,7 @@ impl Samples {
         let as_stored =
             |point: &ForceSample| sample(sample_columns(point).map(|column| Dd::exact(column.hi)));
         Self {
-            samples: chi.iter().map(|&chi| force.at(chi)).collect(),
+            samples: chi.par_iter().map(|&chi| force.at(chi)).collect(),
             curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)).iter().map(as_stored).collect(),
             balance: [0, 1].map(|kind| (Dd::ONE - losses[kind] / summed.fluxes[kind].total().value).hi),
             fitted_tail: sum
