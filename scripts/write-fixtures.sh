@@ -14,12 +14,15 @@ trap 'rm -rf "$scratch"' EXIT
 
 for job in tests/fixtures/jobs/*.yaml; do
     fixture=$scratch/fixtures/$(basename "$job" .yaml)
-    mkdir -p "$fixture/expected"
+    mkdir -p "$fixture"
     cp "$job" "$fixture/job.yaml"
-    "$pipeline" run "$job" --quiet --cache "$fixture/cache" --out "$scratch/results"
-    grep -q "\"format_version\": $1," "$scratch/results/run.json" || fail "This program does not write format $1."
-    cp "$scratch"/results/*.csv "$fixture/expected"
-    "$pipeline" export "$job" --cache "$fixture/cache" -o "$fixture/archive.h5"
+    # Relative paths, since run.json records them.
+    (
+        cd "$fixture"
+        "$pipeline" run job.yaml --quiet --cache cache --out expected
+        "$pipeline" export job.yaml --cache cache -o archive.h5
+    )
+    grep -q "\"format_version\": $1," "$fixture/expected/run.json" || fail "This program does not write format $1."
 done
 rm -rf "$folder"
 mv "$scratch/fixtures" "$folder"
