@@ -14,6 +14,7 @@ orbits:
   # Lists and ranges make a grid. Add `spacing: log` to a range for equal ratios.
   # - {a: [0, 0.5], p: {from: 8, to: 12, count: 5}, e: 0.1}
 # orbits_csv: orbits.csv    # more orbits, from a table with the columns a, p, e
+# invalid_orbits: refuse    # or skip, to leave out the unstable points of a grid or table
 
 tolerance: 1e-6             # on the force, relative to its largest size on the orbit
 l_max: auto                 # or the highest spherical l

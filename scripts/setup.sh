@@ -85,13 +85,29 @@ need_python() {
 need_chromium() {
     [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
         install_packages chromium chromium "" ||
-        fail "The tests of the report need Chromium or Chrome. Install one, or set CHROMIUM to its path." \
-            "'cargo test --release' runs the tests that need no more than the build does."
+        fail "The tests of the report need Chromium or Chrome. Install one, or set CHROMIUM to its path."
 }
 
 need_slurm() {
     { has slurmctld && has slurmd && has sbatch && has munged; } ||
         install_packages "slurmctld slurmd slurm-client munge" "slurm slurm-slurmctld slurm-slurmd munge" "" ||
-        fail "The cluster tests need Slurm: on Debian, the packages slurmctld, slurmd, slurm-client and munge." \
-            "'cargo test --release' runs the tests that need no more than the build does."
+        fail "The cluster tests need Slurm: on Debian, the packages slurmctld, slurmd, slurm-client and munge."
+}
+
+need_namespaces() {
+    unshare --map-root-user --mount mount -t tmpfs none . 2>/dev/null ||
+        fail "The test of a full disk mounts a small one in a user namespace, which this system does not allow."
+}
+
+# Usage: optional NEED_FUNCTION "WHAT IS SKIPPED". Fails if the need cannot be met, and in CI ends the script.
+skipped=
+optional() {
+    ("$1") && return
+    [ -z "${CI:-}" ] || fail "CI skips no test."
+    skipped+=$'\n'"  - $2"
+    return 1
+}
+
+conclude() {
+    if [ -z "$skipped" ]; then echo "All tests passed."; else echo "The tests that ran passed. Skipped:$skipped"; fi
 }

@@ -1,23 +1,26 @@
 #!/usr/bin/env bash
 # Runs every test. Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd,
 # slurm-client, munge) as system packages, and of scripts/requirements.txt into .venv.
+# Tests whose tool cannot be had are skipped and listed; where CI is set, that is a failure.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 need_rust
 need_hdf5
-need_chromium
-need_slurm
 need_python
+skips=(--ignored)
+optional need_chromium "the report in a browser, for lack of Chromium" || skips+=(--skip report::)
+optional need_namespaces "a full disk, for lack of user namespaces" || skips+=(--skip fills_the_disk)
+optional need_slurm "the Slurm executor, for lack of Slurm" && has_slurm=yes || has_slurm=
 
 cargo test --release --locked $features
-# The tests that take long or need Python or Chromium, and then those that need Slurm.
-cargo test --release --locked $features --test physics --test cli -- --ignored
-scripts/with-slurm.sh cargo test --release --locked $features --test cluster -- --include-ignored
+# The tests that take long or need another tool.
+cargo test --release --locked $features --test physics --test cli -- "${skips[@]}"
+[ -z "$has_slurm" ] || scripts/with-slurm.sh cargo test --release --locked $features --test cluster -- --ignored
 scripts/validate.py --check --binary "$pipeline"
 # The first few orbits of the calibration of the error bars.
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
 scripts/check-install.sh
-echo "All tests passed."
+conclude

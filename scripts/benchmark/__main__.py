@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import forecast
 import scaling
 from runner import Runner
 
@@ -23,6 +24,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "rerun": scaling.rerun,
     "sweep": scaling.sweep,
     "accuracy": scaling.accuracy,
+    "plan": forecast.compare,
     "simd": scaling.simd,
     "shards": cluster.shards,
     "projection": cluster.projection,

@@ -109,7 +109,18 @@ impl Search<'_> {
         l_max: u32,
     ) -> Result<(Summed, Budget), ModeError> {
         shells.extend_to(l_max)?;
-        let (summed, budget) = self.engine.timed(mode_sum::STAGE, || sum(self.task, shells, grid, l_max));
+        let (mut summed, mut budget) =
+            self.engine.timed(mode_sum::STAGE, || sum(self.task, shells, grid, l_max));
+        // Below the expected l_max the radiative modes may make a plateau that ends by itself.
+        if summed.convergence.limited_by == Some(Limit::Tail)
+            && 2 * l_max > 3 * self.task.expected_auto_l_max()
+        {
+            let (_, fewer) =
+                self.engine.timed(mode_sum::STAGE, || sum(self.task, shells, grid, 2 * l_max / 3));
+            // The slowest true tail falls as l⁻².
+            budget.has_levelled_off = 2.0 * budget.total > fewer.total;
+            summed.convergence.limited_by = Some(budget.limit());
+        }
         if summed.is_finite() { Ok((summed, budget)) } else { Err(ModeError::NotFinite) }
     }
 

@@ -2,6 +2,7 @@
 
 use super::task::Task;
 use crate::accuracy::{MAX_L, Precision};
+use crate::physics::scales::Scales;
 use crate::stages::bundle::Bundle;
 use crate::stages::{Setup, Source};
 
@@ -36,8 +37,13 @@ impl std::iter::Sum for Cost {
 }
 
 impl Task {
-    /// The l_max that the tolerance is expected to need, unless one was given.
+    /// The l_max that was given, or else the one that is expected.
     pub fn expected_l_max(&self) -> u32 {
+        self.accuracy.l_max.unwrap_or_else(|| self.expected_auto_l_max())
+    }
+
+    /// The l_max that the tolerance is expected to need. The search starts from it, so a change moves results.
+    pub fn expected_auto_l_max(&self) -> u32 {
         let e_folds = -libm::log(self.tail_tolerance());
         let radiative = e_folds / self.workload.radiative_decay;
         let expected = match self.first_setup() {
@@ -46,7 +52,7 @@ impl Task {
             Setup { precision: Precision::Double, .. } => 2.0 + 0.05 * e_folds * e_folds + 1.7 * radiative,
             _ => 3.0 + 0.66 * e_folds + 1.2 * radiative,
         };
-        self.accuracy.l_max.unwrap_or((expected as u32).clamp(self.least_l(), MAX_L))
+        (expected as u32).clamp(self.least_l(), MAX_L)
     }
 
     /// The highest spheroidal shell that `l_max` is expected to need.
@@ -73,7 +79,9 @@ impl Task {
         let words = if setup.precision == Precision::Double { 1.0 } else { 2.0 };
         let e_folds = -libm::log(setup.threshold);
         // A tight threshold widens the spectrum; the wider windows of double-double offset much of that.
-        let breadth = libm::pow(e_folds / 25.0, 1.6 / words) / (0.5 + 0.5 * words);
+        // In the weak field the terms start far above the force that the threshold is relative to.
+        let depth = e_folds.max(22.0) + libm::log(Scales::new(&self.orbit).cancellation / 100.0).max(0.0);
+        let breadth = libm::pow(depth / 25.0, 1.6 / words) / (0.5 + 0.5 * words);
         let couplings =
             1.0 + words * (60.0 * workload.spheroidicity.sqrt()).min(11.0 + 20.0 * workload.spheroidicity);
         let files = if setup.projects { 4.0 } else { 3.0 };
@@ -83,7 +91,8 @@ impl Task {
             let radiates = workload.radiative_decay * f64::from(row.l) + 2.0 * f64::from(row.l - row.m - 2)
                 < e_folds + 3.0;
             let modes = match (setup.source, setup.projects) {
-                (Source::Eccentric, true) => partition.modes(row) * breadth,
+                (Source::Eccentric, true) => (partition.modes(row) * breadth)
+                    .max(workload.least_modes_in_row(row.l, row.m, depth + 4.0)),
                 (Source::Eccentric, false) if radiates || row.l - row.m <= 2 => {
                     workload.flux_modes_in_row(row.m)
                 }
@@ -108,11 +117,13 @@ impl Task {
 
     /// The cost of the stages outside the bundles.
     pub fn fixed_cost(&self) -> Cost {
-        let points = (self.first_setup().intervals + 1) as f64;
+        let setup = self.first_setup();
+        let points = if setup.projects { (setup.intervals + 1) as f64 } else { 0.0 };
         Cost {
             modes: 0.0,
-            seconds: 6e-3,
-            bytes: 6e4 + 128.0 * points * f64::from(self.expected_l_max()),
+            seconds: if setup.projects { 6e-3 } else { 5e-3 },
+            bytes: if setup.projects { 6e4 } else { 1.2e4 }
+                + 128.0 * points * f64::from(self.expected_l_max()),
             files: 3.0,
         }
     }

@@ -3,6 +3,7 @@
 mod converge;
 pub mod cost;
 pub mod export;
+pub mod forecast;
 pub mod goals;
 pub mod plan;
 mod shells;

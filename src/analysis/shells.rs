@@ -86,6 +86,10 @@ impl<'a, T: Real> Shells<'a, T> {
 
     fn add(&mut self, bundles: &[Bundle]) -> Result<(), ModeError> {
         let Self { pass, task, progress, .. } = self;
+        // The margin stands for the shells that may follow these.
+        progress.expect(
+            1.25 * bundles.iter().map(|&bundle| task.bundle_cost(&pass.setup, bundle).seconds).sum::<f64>(),
+        );
         let reduce = |&bundle: &Bundle| {
             let BundleOutput { spectra, projected, computed } = pass.run(bundle)?;
             let mut fluxes: Vec<_> = spectra

@@ -6,6 +6,7 @@ use crate::accuracy::{Accuracy, MIN_FLUX_L, MIN_FORCE_L, Precision};
 use crate::engine::Node;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::Orbit;
+use crate::physics::quadrature::whirls_long;
 use crate::physics::scales::Scales;
 use crate::physics::workload::Workload;
 use crate::stages::bundle::Partition;
@@ -20,11 +21,19 @@ pub struct Task {
     /// The ISCO whose shift the coefficients are for.
     pub isco: Option<Isco>,
     pub workload: Workload,
+    whirls_long: bool,
 }
 
 impl Task {
     pub fn new(orbit: Orbit, target: Target, accuracy: Accuracy, isco: Option<Isco>) -> Self {
-        Self { orbit, target, accuracy, isco, workload: Workload::new(&orbit) }
+        Self {
+            orbit,
+            target,
+            accuracy,
+            isco,
+            workload: Workload::new(&orbit),
+            whirls_long: whirls_long(&orbit),
+        }
     }
 
     pub fn geodesic_node(&self) -> Node {
@@ -87,7 +96,8 @@ impl Task {
         } else {
             0
         };
-        Setup { source, precision, projects, threshold: self.threshold(precision), intervals, refinement: 0 }
+        let (threshold, whirls_long) = (self.threshold(precision), self.whirls_long);
+        Setup { source, precision, projects, threshold, intervals, refinement: 0, whirls_long }
     }
 
     /// What one (l̂, m) may leave out: what the tolerance calls for, but not far below rounding.

@@ -17,7 +17,7 @@ pub enum Command {
     /// List the orbits in the cache, with their modes, sizes and last use
     #[command(after_help = "Example:\n  pipeline cache list --json")]
     List,
-    /// Check every byte of the cache; exits with 1 if any file is damaged
+    /// Check every byte of the cache; exits with 1 if any file is damaged or cannot be read
     #[command(after_help = "Example:\n  pipeline cache verify --cache shared-cache")]
     Verify,
     /// Remove the orbits that were used least recently, and the debris of killed runs
@@ -54,7 +54,7 @@ pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
         Command::Verify => verify(context, &store),
         Command::Gc(arguments) => gc(context, &store, arguments),
     };
-    context.report_notices(&store);
+    context.settle(&store);
     outcome
 }
 
@@ -160,6 +160,9 @@ fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
             )
         })
         .collect();
+    text.extend(
+        found.unreadable.iter().map(|(path, reason)| format!("not checked: {}: {reason}\n", path.display())),
+    );
     text += &format!(
         "{} files ({}) are intact and {} damaged.\n",
         found.intact_files,
@@ -170,11 +173,18 @@ fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
         text += &format!("{} files have a newer format, and were not checked.\n", found.newer_files);
     }
     let damaged = found.damaged.iter().map(|damage| json!({"path": damage.path.to_string_lossy(), "reason": damage.reason, "set_aside": damage.set_aside}));
-    let json = json!({"intact_files": found.intact_files, "intact_bytes": found.intact_bytes, "newer_files": found.newer_files, "damaged": damaged.collect::<Value>()});
+    let unreadable = found
+        .unreadable
+        .iter()
+        .map(|(path, reason)| json!({"path": path.to_string_lossy(), "reason": reason}));
+    let json = json!({"intact_files": found.intact_files, "intact_bytes": found.intact_bytes, "newer_files": found.newer_files, "damaged": damaged.collect::<Value>(), "unreadable": unreadable.collect::<Value>()});
     context.console.report(context.global.json, &json, &text)?;
-    match found.damaged.len() {
-        0 => Ok(()),
-        count => Err(Failure::Failed(format!(
+    match (found.damaged.len(), found.unreadable.len()) {
+        (0, 0) => Ok(()),
+        (0, count) => Err(Failure::Failed(format!(
+            "could not read, and so did not check, {count} of the files and folders"
+        ))),
+        (count, _) => Err(Failure::Failed(format!(
             "found {}; a run computes again whatever it needs of that",
             units::count(count, "damaged file")
         ))),

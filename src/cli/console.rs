@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use anstream::AutoStream;
 use anstyle::{AnsiColor, Style};
 
-use super::Failure;
+use super::{Failure, progress};
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -58,7 +58,7 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     let line = format!("{style}{label}:{style:#} {}\n", message.to_string().trim_end());
     // There is nowhere left to report a failure to write here.
-    let _ = AutoStream::auto(io::stderr().lock()).write_all(line.as_bytes());
+    progress::above_the_bar(|| drop(AutoStream::auto(io::stderr().lock()).write_all(line.as_bytes())));
 }
 
 /// Lines of cells in aligned columns: the first to the left and the others to the right.

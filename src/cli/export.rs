@@ -53,10 +53,10 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     ];
     let exported = progress::showing(
         context.console,
-        || engine.progress() / expected.seconds,
+        || engine.fraction_done(expected.seconds),
         || export(&engine, &job, &provenance, path),
     );
-    engine.store().map(|store| context.report_notices(store));
+    engine.store().map(|store| context.settle(store));
     let exported = exported.map_err(Failure::failed)?;
     let bytes = path.metadata().map_or(0, |data| data.len());
     let text = format!(

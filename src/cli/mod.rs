@@ -58,7 +58,8 @@ struct Context {
 
 impl Context {
     fn open_store(&self) -> Result<Store, Failure> {
-        Store::open(&self.global.cache).map_err(Failure::invalid)
+        let (store, console) = (Store::open(&self.global.cache).map_err(Failure::invalid)?, self.console);
+        Ok(store.with_listener(move |notice| console.warn(notice)))
     }
 
     /// Loads a job and says where it was found, unless that is just where the user pointed.
@@ -67,14 +68,15 @@ impl Context {
         if !matches!(origin, job::Origin::File(_)) {
             self.console.note(format_args!("{} is taken from {origin}", path.display()));
         }
+        job.notes.iter().for_each(|note| self.console.note(note));
+        job.skipped_warning().inspect(|warning| self.console.warn(warning));
         Ok((job, origin.to_string()))
     }
 
-    /// Prints the store's warnings, and returns them.
-    fn report_notices(&self, store: &Store) -> Vec<String> {
-        let notices = store.take_notices();
-        notices.iter().for_each(|notice| self.console.warn(notice));
-        notices
+    /// Waits for the store's writes, and returns the warnings that it has printed.
+    fn settle(&self, store: &Store) -> Vec<String> {
+        store.flush();
+        store.take_notices()
     }
 }
 

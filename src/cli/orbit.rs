@@ -19,7 +19,7 @@ pub struct Arguments {
     #[arg(short, long, allow_hyphen_values = true)]
     a: String,
     /// The semi-latus rectum
-    #[arg(short, long)]
+    #[arg(short, long, allow_hyphen_values = true)]
     p: String,
     /// The eccentricity
     #[arg(short, long, default_value = "0", allow_hyphen_values = true)]
@@ -33,13 +33,8 @@ pub struct Arguments {
 }
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
-    // A JSON string is a YAML string, so whatever was typed stays one value.
-    let [a, p, e] =
-        [&arguments.a, &arguments.p, &arguments.e].map(|text| serde_json::Value::from(text.as_str()));
-    let job = job::from_text(
-        "one-orbit",
-        &format!("orbits:\n  - {{a: {a}, p: {p}, e: {e}}}\n"),
-        &arguments.overrides,
-    )?;
-    run::run_job(context, &job, "the command line".to_owned(), arguments.out.as_deref())
+    let job = job::from_flags("one-orbit", [&arguments.a, &arguments.p, &arguments.e], &arguments.overrides)?;
+    let mut output = run::begin_output(context, &job, arguments.out.as_deref())?;
+    output.keeps_other_orbits = true;
+    run::write_results(context, &job, "the command line".to_owned(), output, None)
 }

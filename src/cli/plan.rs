@@ -1,11 +1,13 @@
 //! `pipeline plan`.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
 use super::args::JobArguments;
 use super::console::table;
-use super::{Context, Failure, units};
+use super::{Context, Failure, progress, units};
 use crate::analysis::goals::Subject;
 use crate::analysis::plan::{Plan, Planner, StagePlan};
 use crate::stages::STAGES;
@@ -30,15 +32,20 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let store = context.open_store()?;
     let (planner, subjects) = (Planner::with_reasons(&store), Subject::all(&job));
     let (mut total, mut reasons) = (Plan::default(), Vec::new());
-    for chunk in subjects.chunks(1024) {
-        let plans: Vec<Plan> =
-            chunk.par_iter().map(|subject| planner.subject(subject, &job.accuracy)).collect();
-        for (subject, plan) in chunk.iter().zip(plans) {
-            total.add(&plan);
-            reasons.extend(plan.reason.map(|reason| (subject.to_string(), reason)));
+    let planned = AtomicUsize::new(0);
+    let fraction = || planned.load(Ordering::Relaxed) as f64 / subjects.len() as f64;
+    progress::showing(context.console, fraction, || {
+        for chunk in subjects.chunks(1024) {
+            let plans: Vec<Plan> =
+                chunk.par_iter().map(|subject| planner.subject(subject, &job.accuracy)).collect();
+            for (subject, plan) in chunk.iter().zip(plans) {
+                total.add(&plan);
+                reasons.extend(plan.reason.map(|reason| (subject.to_string(), reason)));
+            }
+            planned.fetch_add(chunk.len(), Ordering::Relaxed);
         }
-    }
-    context.report_notices(&store);
+    });
+    context.settle(&store);
     if arguments.dot {
         return context.console.print(&dot(&total));
     }

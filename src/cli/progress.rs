@@ -2,6 +2,7 @@
 
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -12,6 +13,22 @@ use super::units;
 const TICK: Duration = Duration::from_millis(200);
 const FIRST_LINE: Duration = Duration::from_secs(2);
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
+
+/// The bar that is on the screen.
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn current_bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Takes the bar away while `print` writes its lines.
+pub fn above_the_bar(print: impl FnOnce()) {
+    let bar = current_bar().clone();
+    match bar {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
 
 /// Runs `work`, and meanwhile shows `fraction`, the part of it that is done. Short work shows nothing.
 pub fn showing<R>(console: Console, fraction: impl Fn() -> f64 + Send, work: impl FnOnce() -> R) -> R {
@@ -37,10 +54,12 @@ fn draw_bar(ticks: impl Iterator<Item = f64>) {
     const STEPS: u64 = 10_000;
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left");
     let bar = ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    *current_bar() = Some(bar.clone());
     for fraction in ticks {
         bar.set_position((fraction * STEPS as f64) as u64);
         bar.tick();
     }
+    current_bar().take();
     bar.finish_and_clear();
 }
 

@@ -3,20 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use super::args::JobArguments;
 use super::{Context, Failure, progress, shard, slurm, units};
 use crate::accuracy::{IscoMethod, Precision};
-use crate::analysis::cost::Cost;
+use crate::analysis::forecast::{Forecast, Need};
 use crate::analysis::goals::{Outcome, Subject};
-use crate::analysis::plan::Planner;
 use crate::cluster::Account;
 use crate::engine::{Engine, parallel};
 use crate::job::{Goal, Job};
 use crate::numerics::simd::Level;
-use crate::report::{Output, ReportError, RunRecord};
+use crate::report::{Output, Placement, ReportError, RunRecord};
 use crate::stages::STAGES;
+use crate::store::Store;
 
 /// A job that lacks more than either of these says so before it starts.
 const LONG_SECONDS: f64 = 600.0;
@@ -48,12 +46,13 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     // The results record the overrides, and must not depend on where they were computed.
     job.overrides.truncate(overrides.len());
     if shard.is_worker() {
+        out.as_ref().inspect(|_| context.console.note("a shard writes no outputs, so --out is not used"));
         shard::run(context, &job, shard)
     } else if slurm.is_chosen() {
         let folder = output_folder(&job, out.as_deref());
         slurm::run(context, job, origin, &folder, slurm)
     } else {
-        run_job(context, &job, origin, out.as_deref())
+        write_results(context, &job, origin, begin_output(context, &job, out.as_deref())?, None)
     }
 }
 
@@ -61,8 +60,10 @@ fn output_folder(job: &Job, out: Option<&Path>) -> PathBuf {
     out.map_or_else(|| Path::new("results").join(job.folder_name()), Path::to_owned)
 }
 
-pub fn run_job(context: &Context, job: &Job, origin: String, out: Option<&Path>) -> Result<(), Failure> {
-    write_results(context, job, origin, &output_folder(job, out), None)
+/// Checks the cache and the output folder, before any work.
+pub fn begin_output(context: &Context, job: &Job, out: Option<&Path>) -> Result<Output, Failure> {
+    context.open_store()?;
+    Output::begin(&output_folder(job, out), job).map_err(Failure::invalid)
 }
 
 /// Computes what the cache lacks and writes the outputs. After a run on a cluster, whose account is
@@ -71,17 +72,19 @@ pub fn write_results(
     context: &Context,
     job: &Job,
     origin: String,
-    folder: &Path,
+    mut output: Output,
     cluster: Option<&Account>,
 ) -> Result<(), Failure> {
     let start = Instant::now();
     let engine = Engine::new(STAGES, Some(context.open_store()?));
-    let mut output = Output::begin(folder, job).map_err(Failure::invalid)?;
     let subjects = Subject::all(job);
     let (expected, mut warnings) = match cluster {
         None => announce(context, &engine, job, &subjects),
-        Some(account) => (cost(job, &subjects), account.warnings.clone()),
+        Some(account) => {
+            (Forecast::new(&subjects, &job.accuracy).with_empty_cache(), account.warnings.clone())
+        }
     };
+    warnings.extend(job.skipped_warning());
     let subjects: Vec<_> = subjects.into_iter().enumerate().collect();
 
     let mut failures = 0;
@@ -106,8 +109,8 @@ pub fn write_results(
             record,
         )
     };
-    let computed = progress::showing(context.console, || engine.progress() / expected.seconds, compute);
-    warnings.extend(engine.store().map(|store| context.report_notices(store)).unwrap_or_default());
+    let computed = progress::showing(context.console, || engine.fraction_done(expected.seconds), compute);
+    warnings.extend(engine.store().map(Store::take_notices).unwrap_or_default());
     computed?;
 
     let mut run = RunRecord {
@@ -126,19 +129,28 @@ pub fn write_results(
         run.executor = Some(account.record.clone());
     }
     let finished = output.finish(&run).map_err(Failure::failed)?;
-    if let Some(store) = engine.store() {
-        store.flush();
-        context.report_notices(store);
-    }
+    engine.store().map(|store| context.settle(store));
     if context.global.json || !context.console.quiet {
         context.console.print(if context.global.json { &finished.json } else { &finished.text })?;
     }
     report_shortfalls(context, &finished.shortfalls);
-    if failures > 0 {
-        return Err(Failure::Failed(format!(
+    finished.warnings.iter().for_each(|warning| context.console.warn(warning));
+    let failure = match (finished.placement, subjects.len() - failures) {
+        (Placement::Withheld, _) => {
+            Some("no result could be computed; the earlier ones are left as they were".to_owned())
+        }
+        (_, 0) => Some("no result could be computed".to_owned()),
+        (_, written) if failures > 0 => Some(format!(
             "{failures} of {} results could not be computed; the others are written",
-            subjects.len()
-        )));
+            failures + written
+        )),
+        (Placement::Displaced, _) => {
+            Some("the results are written, but not all under their usual names".to_owned())
+        }
+        (Placement::Usual, _) => None,
+    };
+    if let Some(failure) = failure {
+        return Err(Failure::Failed(failure));
     }
     if job.accuracy.l_max.is_none() && !finished.shortfalls.is_empty() {
         Err(Failure::ToleranceMissed)
@@ -162,34 +174,22 @@ fn add(output: &mut Output, outcome: Result<Outcome, String>) -> Result<Option<S
 }
 
 /// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
-pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Cost, Vec<String>) {
-    let (cost, threads) = (cost(job, subjects), rayon::current_num_threads());
-    let is_heavy = |seconds: f64, bytes: f64| seconds / threads as f64 > LONG_SECONDS || bytes > LARGE_BYTES;
-    let mut warnings = Vec::new();
-    if let Some(store) = engine.store().filter(|_| is_heavy(cost.seconds, cost.bytes)) {
-        let planner = Planner::new(store);
-        let lacking = subjects
-            .par_iter()
-            .map(|subject| planner.subject(subject, &job.accuracy))
-            .map(|plan| (plan.seconds(), plan.bytes()));
-        let (seconds, bytes) = lacking.reduce(|| (0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
-        if is_heavy(seconds, bytes) {
-            let (time, size) = (units::time(seconds / threads as f64), units::size(bytes));
-            warnings.push(format!(
-                "this job may take about {time} on {threads} thread(s) and add about {size} to the cache. \
+pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Need, Vec<String>) {
+    let (forecast, threads) = (Forecast::new(subjects, &job.accuracy), rayon::current_num_threads());
+    let is_heavy = |need: &Need| need.seconds / threads as f64 > LONG_SECONDS || need.bytes > LARGE_BYTES;
+    let (cost, mut warnings) = (forecast.with_empty_cache(), Vec::new());
+    if let Some(store) = engine.store().filter(|_| is_heavy(&cost))
+        && let Some(Need { seconds, bytes }) = Some(forecast.lacking_in(store)).filter(is_heavy)
+    {
+        let (time, size) = (units::time(seconds / threads as f64), units::size(bytes));
+        warnings.push(format!(
+            "this job may take about {time} on {threads} thread(s) and add about {size} to the cache. \
                  It can be interrupted at any time, and a rerun resumes it"
-            ));
-        }
+        ));
     }
     warnings.extend(ignored_setting(job));
     warnings.iter().for_each(|warning| context.console.warn(warning));
     (cost, warnings)
-}
-
-fn cost(job: &Job, subjects: &[Subject]) -> Cost {
-    let of_subject =
-        |subject: &Subject| subject.tasks(&job.accuracy).iter().map(|task| task.cost()).sum::<Cost>();
-    subjects.par_iter().map(of_subject).sum()
 }
 
 pub fn ignored_setting(job: &Job) -> Option<String> {

@@ -66,7 +66,7 @@ pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Fa
     let worker = Worker::new(&engine, &work, &pieces);
     let status =
         progress::showing(context.console, || worker.fraction(), || worker.run(status_file.as_deref()));
-    let warnings = engine.store().map(|store| context.report_notices(store)).unwrap_or_default();
+    let warnings = engine.store().map(|store| context.settle(store)).unwrap_or_default();
     let status = status.map_err(Failure::failed)?;
     status.failures.values().for_each(|reason| context.console.error(reason));
 

@@ -11,13 +11,16 @@ use signal_hook::flag;
 
 use super::{Context, Failure, progress, run, units};
 use crate::cluster::split::{self, Work};
-use crate::cluster::{Account, ClusterError, Event, FORMAT_VERSION, Request, Slurm, Submission, Watcher};
+use crate::cluster::{
+    Account, ClusterError, Event, FORMAT_VERSION, JobId, Request, Slurm, Submission, Watcher,
+};
 use crate::job::Job;
-use crate::report::Output;
 
 /// How long an attached run waits when neither the queue nor any worker gives a sign of life.
 const PATIENCE: Duration = Duration::from_secs(3600);
 const MOST_LOGS_SHOWN: usize = 10;
+/// The number of orbits for which a look at the cache takes about a second.
+const SLOW_TO_LOOK_UP: usize = 5000;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum Executor {
@@ -135,44 +138,47 @@ pub fn run(
     let resumed = arguments.resume.as_ref().map(|folder| Submission::resume(folder, cache, &mut job));
     let resumed = resumed.transpose().map_err(Failure::invalid)?;
     let work = Work::new(&job, Some(&store));
-    // An unusable folder fails now, and one that was made in vain is removed again.
-    let folder_check = Output::begin(out, &job).map_err(Failure::invalid)?;
+    // An unusable folder fails now, and the workers cannot take the room of the results.
+    let output = run::begin_output(context, &job, Some(out))?;
 
     let (submission, origin) = if let Some((submission, origin)) = resumed {
-        let mut driver = Driver { context, slurm, work: &work, signals: Signals::catch()?, submission };
+        let (signals, warnings_shown) = (Signals::catch()?, submission.warnings().len());
+        let mut driver = Driver { context, slurm, work: &work, signals, submission, warnings_shown };
         if driver.resume(out)? {
             return Ok(());
         }
         (Some(driver.submission), origin)
     } else {
+        if work.subjects.len() > SLOW_TO_LOOK_UP {
+            context.console.note(format_args!("looking up {} results in the cache", work.subjects.len()));
+        }
         let pieces = work.lacking();
         if pieces.is_empty() {
             context.console.note("everything is cached, so nothing is submitted");
             (None, origin)
         } else {
-            let most_tasks = slurm.most_tasks();
+            let most_tasks = slurm.most_tasks(&job.slurm.sbatch_options);
             let (count, time) = (pieces.len(), units::time(split::seconds(&pieces)));
             context.console.note(format_args!("the cache lacks {count} result(s), about {time} of one core"));
             let signals = Signals::catch()?;
             let request = Request { job: &job, origin: &origin, out, cache, most_tasks };
             let submission = Submission::start(&slurm, &request, &work, pieces).map_err(Failure::failed)?;
-            submission.warnings().iter().for_each(|warning| context.console.warn(warning));
-            let mut driver = Driver { context, slurm, work: &work, signals, submission };
+            let mut driver = Driver { context, slurm, work: &work, signals, submission, warnings_shown: 0 };
             if arguments.detach {
-                return driver.detach(out);
+                let assembler = driver.hand_over(out).map_err(|error| driver.cancel(error))?;
+                return driver.report_detached(&assembler, out);
             }
             driver.follow()?;
             (Some(driver.submission), origin)
         }
     };
-    drop(folder_check);
 
     let account =
         submission.map(|submission| submission.account(&work)).transpose().map_err(Failure::failed)?;
     let mut account = account.unwrap_or_else(Account::of_nothing);
     account.warnings.extend(run::ignored_setting(&job).inspect(|warning| context.console.warn(warning)));
     account.failed_shards.iter().take(MOST_LOGS_SHOWN).for_each(|shard| context.console.error(shard));
-    run::write_results(context, &job, origin, out, Some(&account))
+    run::write_results(context, &job, origin, output, Some(&account))
 }
 
 /// Takes a submission from round to round.
@@ -182,13 +188,14 @@ struct Driver<'a> {
     work: &'a Work<'a>,
     signals: Signals,
     submission: Submission,
+    warnings_shown: usize,
 }
 
 impl Driver<'_> {
     /// Stays until the last round has ended.
     fn follow(&mut self) -> Result<(), Failure> {
         loop {
-            self.context.console.note(self.submission.describe_round());
+            self.announce_round();
             match self.wait(PATIENCE) {
                 Ok(()) if !self.signals.raised() => {}
                 Ok(()) | Err(ClusterError::Interrupted) => return Err(self.cancel("interrupted")),
@@ -202,13 +209,40 @@ impl Driver<'_> {
         }
     }
 
-    /// Leaves the round just submitted to a dependent job.
-    fn detach(&mut self, out: &Path) -> Result<(), Failure> {
+    fn announce_round(&mut self) {
+        self.show_warnings();
         self.context.console.note(self.submission.describe_round());
-        let assembler =
-            self.submission.submit_assembler(&self.slurm, out).map_err(|error| self.cancel(error))?;
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.submission.add_warning(warning);
+        self.show_warnings();
+    }
+
+    fn show_warnings(&mut self) {
+        let warnings = self.submission.warnings();
+        warnings[self.warnings_shown..].iter().for_each(|warning| self.context.console.warn(warning));
+        self.warnings_shown = warnings.len();
+    }
+
+    /// Leaves the round just submitted to a dependent job, and returns that.
+    fn hand_over(&mut self, out: &Path) -> Result<JobId, ClusterError> {
+        loop {
+            self.announce_round();
+            match self.submission.submit_assembler(&self.slurm, out) {
+                Err(error) if error.is_submit_limit() && self.submission.tasks() > 1 => {
+                    self.submission.cancel(&self.slurm)?;
+                    self.wait(Duration::ZERO)?;
+                    self.submission.resubmit_one_task_fewer(&self.slurm)?;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn report_detached(&self, assembler: &JobId, out: &Path) -> Result<(), Failure> {
         if self.signals.raised() {
-            self.slurm.cancel(&assembler).unwrap_or_else(|error| self.context.console.warn(error));
+            self.slurm.cancel(assembler).unwrap_or_else(|error| self.context.console.warn(error));
             return Err(self.cancel("interrupted"));
         }
         let (array, log) = (self.submission.array().map(|job| job.number), self.submission.assembly_log());
@@ -216,13 +250,15 @@ impl Driver<'_> {
             "format_version": FORMAT_VERSION,
             "array_job": array,
             "assembly_job": assembler.number,
+            "cluster": assembler.cluster,
             "folder": self.submission.folder.to_string_lossy(),
             "output": out.to_string_lossy(),
         });
+        let cluster = assembler.cluster_option().map_or(String::new(), |option| option + " ");
         let (array, assembler) = (array.unwrap_or_default(), assembler.number);
         let text = format!(
             "Job {assembler} follows the array {array}, and sees to the outputs in {}.\n\
-             Its log is {}\nTo stop both: scancel {assembler} {array}\n",
+             Its log is {}\nTo stop both: scancel {cluster}{assembler} {array}\n",
             out.display(),
             log.display()
         );
@@ -238,17 +274,30 @@ impl Driver<'_> {
         if let Err(ClusterError::Interrupted) = self.wait(Duration::ZERO) {
             return Err(Failure::failed(ClusterError::Interrupted));
         }
-        if self.advance() { self.detach(out).map(|()| true) } else { Ok(false) }
+        if !self.advance() {
+            return Ok(false);
+        }
+        let rounds = self.submission.rounds();
+        match self.hand_over(out) {
+            Ok(assembler) => self.report_detached(&assembler, out).map(|()| true),
+            Err(ClusterError::Interrupted) => Err(self.cancel(ClusterError::Interrupted)),
+            // Nothing would follow that round, so the results so far are written now.
+            Err(error) => {
+                self.submission.withdraw_round(&self.slurm, rounds);
+                self.warn(format!("the next round is given up, since no job could follow it: {error}"));
+                Ok(false)
+            }
+        }
     }
 
     /// A round that cannot be submitted does not cost the results of the earlier ones.
     fn advance(&mut self) -> bool {
-        self.submission.advance(&self.slurm, self.work).unwrap_or_else(|error| {
-            let warning = format!("the next round could not be submitted: {error}");
-            self.context.console.warn(&warning);
-            self.submission.add_warning(warning);
+        let advanced = self.submission.advance(&self.slurm, self.work).unwrap_or_else(|error| {
+            self.submission.add_warning(format!("the next round could not be submitted: {error}"));
             false
-        })
+        });
+        self.show_warnings();
+        advanced
     }
 
     fn wait(&mut self, patience: Duration) -> Result<(), ClusterError> {
@@ -265,7 +314,7 @@ impl Driver<'_> {
     }
 
     fn cancel(&self, cause: impl std::fmt::Display) -> Failure {
-        let job = self.submission.array().map_or(0, |job| job.number);
+        let Some(job) = self.submission.array().map(|job| job.number) else { return Failure::failed(cause) };
         let outcome = match self.submission.cancel(&self.slurm) {
             Ok(()) => format!("job {job} is cancelled"),
             Err(error) => format!("job {job} may still be running, since {error}"),

@@ -3,6 +3,8 @@
 //! A [`Submission`] is a folder and a series of rounds, each one job array. `docs/cluster.md` describes it.
 
 mod account;
+mod rounds;
+mod sbatch;
 mod script;
 mod slurm;
 pub mod split;
@@ -17,7 +19,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use account::Account;
-pub use slurm::Slurm;
+pub use slurm::{JobId, Slurm};
 pub use submission::{Request, Submission, frozen_shard};
 pub use watch::{Event, Watcher};
 
@@ -32,6 +34,12 @@ pub enum ClusterError {
     NotInstalled(&'static str),
     #[error("{command} failed: {message}")]
     Command { command: &'static str, message: String },
+    #[error(
+        "sbatch failed: {message}; and squeue cannot tell whether the job was accepted. If it was, it runs {}, \
+         which is left in place. Look with `squeue --me` before you submit again",
+        .script.display()
+    )]
+    Unconfirmed { message: String, script: PathBuf },
     #[error("this cluster allows no job arrays; submit `pipeline run JOB --shard I/N` as single jobs")]
     NoArrays,
     #[error("cannot write {}: {source}", .path.display())]
@@ -46,7 +54,7 @@ pub enum ClusterError {
 fn write(path: &Path, bytes: &[u8]) -> Result<(), ClusterError> {
     let temporary = path.with_extension("partial");
     std::fs::File::create(&temporary)
-        .and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_data()))
+        .and_then(|mut file| file.write_all(bytes).and_then(|()| crate::store::sync_file(&file)))
         .and_then(|()| std::fs::rename(&temporary, path))
         .map_err(|source| ClusterError::Write { path: path.to_owned(), source })
 }

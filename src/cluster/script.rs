@@ -37,6 +37,18 @@ impl Script {
         self.code("'")
     }
 
+    /// Sets where shared libraries are sought, as it is now. Under `--export=NONE` a job would not inherit that,
+    /// and a cluster's HDF5 is often found no other way.
+    pub fn with_library_path(self) -> Self {
+        ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"].into_iter().fold(
+            self,
+            |script, name| match std::env::var_os(name) {
+                Some(path) => script.code(&format!("export {name}=")).text(path).code("\n"),
+                None => script,
+            },
+        )
+    }
+
     pub fn bytes(&self) -> &[u8] {
         &self.0
     }

@@ -1,18 +1,18 @@
 //! Slurm's client commands, and what their output means.
 
-use std::ffi::OsString;
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::ClusterError;
-use crate::job::SlurmOptions;
+use super::{ClusterError, sbatch};
 
 /// The commands have shorter limits of their own; this one is for a command that hangs.
 const LONGEST_COMMAND: Duration = Duration::from_secs(300);
@@ -74,25 +74,29 @@ impl Slurm {
         find("squeue").and(find("scancel")).map(|_| Self { programs })
     }
 
-    /// The most tasks in an array that counts from 1.
-    pub fn most_tasks(&self) -> usize {
-        most_tasks(&run("scontrol", ["show".into(), "config".into()], &|| false).unwrap_or_default())
+    /// The most tasks in an array that counts from 1, on any cluster that these options of `sbatch` allow.
+    pub fn most_tasks(&self, options: &[String]) -> usize {
+        let on_cluster = |cluster: &Option<String>| {
+            let arguments = cluster_option(cluster).into_iter().chain(["show".into(), "config".into()]);
+            most_tasks(&run("scontrol", arguments, &|| false).unwrap_or_default())
+        };
+        sbatch::clusters(options).iter().map(on_cluster).min().unwrap_or(0)
     }
 
-    /// Is not interrupted, since the job could then exist with its id unknown.
-    pub fn submit(
+    /// The jobs on one cluster whose script has `mark` in its path.
+    pub(super) fn jobs_with_script(
         &self,
-        users: &[String],
-        ours: Vec<OsString>,
-        script: &Path,
-    ) -> Result<JobId, ClusterError> {
-        // Of two settings of an option, the later holds.
-        let fixed = ["--open-mode=append".into(), "--parsable".into(), script.into()];
-        let output = run("sbatch", users.iter().map(OsString::from).chain(ours).chain(fixed), &|| false)?;
-        job_id(&output).ok_or_else(|| ClusterError::Command {
-            command: "sbatch",
-            message: format!("it printed no job id, but {:?}", output.trim()),
-        })
+        mark: &str,
+        cluster: &Option<String>,
+    ) -> Result<Vec<JobId>, ClusterError> {
+        let options = ["--me", "--all", "--states=all", "--noheader", "--format=job=%F|%o"];
+        let output =
+            run("squeue", options.into_iter().map(str::to_owned).chain(cluster_option(cluster)), &|| false)?;
+        // A path may hold line breaks.
+        let output = format!("\n{output}");
+        let jobs = output.split("\njob=").filter(|job| job.contains(mark));
+        let numbers: BTreeSet<u64> = jobs.filter_map(|job| job.split('|').next()?.parse().ok()).collect();
+        Ok(numbers.into_iter().map(|number| JobId { number, cluster: cluster.clone() }).collect())
     }
 
     /// The tasks of an array that Slurm still remembers.
@@ -100,41 +104,31 @@ impl Slurm {
         // With --jobs, a job that Slurm has forgotten would be an error like any other.
         let options = ["--me", "--all", "--array", "--states=all", "--noheader", "--format=%F|%K|%T|%r"];
         let output =
-            run("squeue", options.into_iter().map(OsString::from).chain(job.cluster_option()), stop)?;
+            run("squeue", options.into_iter().map(str::to_owned).chain(cluster_option(&job.cluster)), stop)?;
         Ok(queued_tasks(&output, job.number))
     }
 
     pub fn cancel(&self, job: &JobId) -> Result<(), ClusterError> {
-        run("scancel", job.cluster_option().into_iter().chain([job.number.to_string().into()]), &|| false)
+        run("scancel", cluster_option(&job.cluster).into_iter().chain([job.number.to_string()]), &|| false)
             .map(drop)
     }
 }
 
 impl JobId {
-    fn cluster_option(&self) -> Option<OsString> {
-        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}").into())
+    /// What a command needs to reach this job's cluster.
+    pub fn cluster_option(&self) -> Option<String> {
+        cluster_option(&self.cluster)
     }
 }
 
-/// The options of `sbatch` that every job of a submission gets.
-pub fn sbatch_options(name: &str, options: &SlurmOptions) -> Vec<String> {
-    let settings = [
-        ("job-name", Some(name.to_owned())),
-        ("ntasks", Some("1".to_owned())),
-        ("partition", options.partition.clone()),
-        ("account", options.account.clone()),
-        ("time", options.time.clone()),
-        ("mem", options.memory.as_ref().map(|memory| memory.trim_end_matches(['B', 'b']).to_owned())),
-        ("cpus-per-task", options.cpus_per_task.map(|count| count.to_string())),
-    ];
-    let given = settings.into_iter().filter_map(|(option, value)| Some(format!("--{option}={}", value?)));
-    given.chain(options.sbatch_options.iter().cloned()).collect()
+fn cluster_option(cluster: &Option<String>) -> Option<String> {
+    cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
 }
 
 /// Runs a command until it ends or `stop` holds, and returns its standard output.
-fn run(
+pub(super) fn run(
     name: &'static str,
-    arguments: impl IntoIterator<Item = OsString>,
+    arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
     stop: &dyn Fn() -> bool,
 ) -> Result<String, ClusterError> {
     let mut command = Command::new(name);
@@ -175,14 +169,6 @@ fn output_of(mut command: Command, stop: &dyn Fn() -> bool) -> io::Result<String
     if status.success() { text(out) } else { Err(io::Error::other(format!("{} ({status})", text(errors)?))) }
 }
 
-/// Reads `ID` or `ID;CLUSTER`. Sites' wrappers may print other lines around it.
-fn job_id(output: &str) -> Option<JobId> {
-    output.lines().rev().find_map(|line| {
-        let mut fields = line.trim().split(';');
-        Some(JobId { number: fields.next()?.parse().ok()?, cluster: fields.next().map(str::to_owned) })
-    })
-}
-
 fn queued_tasks(output: &str, job: u64) -> Vec<QueuedTask> {
     let task = |line: &str| {
         let mut fields = line.splitn(4, '|').map(str::trim);
@@ -208,13 +194,6 @@ fn most_tasks(config: &str) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn job_ids_are_read_with_and_without_a_cluster() {
-        assert_eq!(job_id("17\n"), Some(JobId { number: 17, cluster: None }));
-        assert_eq!(job_id("Welcome\n17;west"), Some(JobId { number: 17, cluster: Some("west".into()) }));
-        assert_eq!(job_id(""), None);
-    }
 
     #[test]
     fn only_known_end_states_end_a_task() {

@@ -1,10 +1,8 @@
-//! A job on its way through Slurm: a folder of frozen plans, and the rule for which round comes next.
-//!
-//! The first round computes what the cache lacks, and a second completes the orbits that it split. After
-//! either, the undone pieces of failed shards are dealt anew, at most `retries` times.
+//! A job on its way through Slurm: a folder of frozen plans, and the jobs that were submitted for them.
 
 use std::collections::BTreeMap;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{fs, io};
@@ -12,18 +10,18 @@ use std::{fs, io};
 use serde::{Deserialize, Serialize};
 
 use super::script::{self, Script};
-use super::slurm::{self, JobId, Slurm};
+use super::slurm::{JobId, Slurm};
 use super::split::{self, Piece, Shard, Work};
 use super::worker::Status;
-use super::{ClusterError, read_json, write, write_json};
-use crate::job::Job;
+use super::{ClusterError, read_json, sbatch, write, write_json};
+use crate::job::{Job, Skipped};
 
 const DEFAULT_RETRIES: u32 = 2;
 /// The estimated time of a task if the number of shards is not given.
 const SECONDS_PER_TASK: f64 = 600.0;
 const JOB: &str = "job.yaml";
-const STATE: &str = "submission.json";
-const PLAN: &str = "plan.json";
+pub(super) const STATE: &str = "submission.json";
+pub(super) const PLAN: &str = "plan.json";
 const THREADS: &str = " --threads \"${SLURM_CPUS_ON_NODE:-1}\"";
 
 pub struct Request<'a> {
@@ -47,11 +45,15 @@ pub(super) struct State {
     name: String,
     text: String,
     overrides: Vec<String>,
+    #[serde(default)]
+    skipped: Vec<Skipped>,
+    #[serde(default)]
+    notes: Vec<String>,
     origin: String,
     pub started: SystemTime,
     sbatch_options: Vec<String>,
     shards: usize,
-    retries: u32,
+    pub retries: u32,
     pub rounds: Vec<Round>,
     /// The dependent jobs of a detached run.
     pub assemblers: Vec<JobId>,
@@ -69,6 +71,9 @@ pub(super) struct Round {
     pub estimates: Vec<f64>,
     /// How the tasks ended, as far as the queue showed it.
     pub end_states: BTreeMap<usize, String>,
+    /// The number of tasks that were seen to be cancelled while others went on.
+    #[serde(default)]
+    pub cancelled_singly: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -102,9 +107,11 @@ impl Submission {
             name: job.name.clone(),
             text: job.text.clone(),
             overrides: job.overrides.clone(),
+            skipped: job.skipped.clone(),
+            notes: job.notes.clone(),
             origin: request.origin.to_owned(),
             started: SystemTime::now(),
-            sbatch_options: slurm::sbatch_options(&job.folder_name(), options),
+            sbatch_options: sbatch::options(&job.folder_name(), options),
             shards: wanted.clamp(1, most_tasks),
             retries: options.retries.unwrap_or(DEFAULT_RETRIES),
             rounds: Vec::new(),
@@ -117,7 +124,7 @@ impl Submission {
         let pieces = work.cut(pieces, submission.state.shards);
         let submitted = write(&submission.folder.join(JOB), job.resolved_text().as_bytes())
             .and_then(|()| submission.submit(slurm, Purpose::Compute, 0, pieces));
-        if submitted.is_err() {
+        if submitted.as_ref().is_err_and(|error| !matches!(error, ClusterError::Unconfirmed { .. })) {
             let _ = fs::remove_dir_all(&submission.folder);
             let _ = fs::remove_dir(request.out.join("slurm"));
         }
@@ -129,48 +136,50 @@ impl Submission {
         let state: State = read_json(&folder.join(STATE))?;
         (job.name, job.text, job.overrides) =
             (state.name.clone(), state.text.clone(), state.overrides.clone());
+        (job.skipped, job.notes) = (state.skipped.clone(), state.notes.clone());
         let origin = state.origin.clone();
         Ok((Self { folder: absolute(folder)?, cache: absolute(cache)?, state }, origin))
     }
 
-    /// Submits the next round, once the last has ended. Returns whether there was one.
-    pub fn advance(&mut self, slurm: &Slurm, work: &Work) -> Result<bool, ClusterError> {
-        let next = self.next_round(work)?;
-        next.map_or(Ok(false), |(purpose, retry, pieces)| {
-            self.submit(slurm, purpose, retry, pieces).map(|()| true)
-        })
-    }
-
-    fn next_round(&self, work: &Work) -> Result<Option<(Purpose, u32, Vec<Piece>)>, ClusterError> {
-        let Some(last) = self.state.rounds.last() else { return Ok(None) };
-        let (number, failures) = (self.state.rounds.len(), self.numerical_failures());
-        let worth_trying = |mut pieces: Vec<Piece>| {
-            pieces.retain(|piece| !failures.contains_key(&piece.subject));
-            work.undone(pieces)
-        };
-        if last.retry < self.state.retries {
-            let shards = self.plan(number)?.into_iter().zip(self.statuses(number));
-            let pieces =
-                worth_trying(shards.filter(|(_, status)| !status.finished).flat_map(|pair| pair.0).collect());
-            if !pieces.is_empty() {
-                return Ok(Some((last.purpose, last.retry + 1, pieces)));
-            }
-        }
-        if last.purpose == Purpose::Complete {
-            return Ok(None);
-        }
-        let pieces = worth_trying(work.completions(&self.plan(1)?.concat()));
-        Ok((!pieces.is_empty()).then_some((Purpose::Complete, 0, pieces)))
-    }
-
-    fn submit(
+    /// Halves the array until it is within the user's limit on submitted jobs, which only `sbatch` is sure to know.
+    pub(super) fn submit(
         &mut self,
         slurm: &Slurm,
         purpose: Purpose,
         retry: u32,
         pieces: Vec<Piece>,
     ) -> Result<(), ClusterError> {
-        let count = self.state.shards.min(pieces.len());
+        let wanted = self.state.shards.min(pieces.len());
+        let mut count = wanted;
+        let (job, estimates) = loop {
+            match self.submit_array(slurm, retry, pieces.clone(), count) {
+                Err(error) if error.is_submit_limit() && count > 1 => count /= 2,
+                outcome => break outcome?,
+            }
+        };
+        if count < wanted {
+            self.lower_shards(wanted, count);
+        }
+        let end_states = BTreeMap::new();
+        self.state.rounds.push(Round { job, purpose, retry, estimates, end_states, cancelled_singly: 0 });
+        self.save().inspect_err(|_| drop(self.cancel(slurm)))
+    }
+
+    fn lower_shards(&mut self, wanted: usize, count: usize) {
+        self.state.shards = count;
+        self.add_warning(format!(
+            "{wanted} shards pass the limit on the jobs that you may have submitted (MaxSubmitJobs); using {count}"
+        ));
+    }
+
+    /// Returns the job, and the estimated cost of each shard.
+    fn submit_array(
+        &self,
+        slurm: &Slurm,
+        retry: u32,
+        pieces: Vec<Piece>,
+        count: usize,
+    ) -> Result<(JobId, Vec<f64>), ClusterError> {
         let mut shards = split::deal(pieces, count);
         // Should a piece kill its worker, those behind it come first the next time.
         if retry % 2 == 1 {
@@ -184,11 +193,44 @@ impl Submission {
             self.command(script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
         let path = folder.join("worker.sh");
         write(&path, script.text(&folder).code("\n").bytes())?;
-        let options = vec![format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
-        let job = slurm.submit(&self.state.sbatch_options, options, &path)?;
-        let estimates = shards.iter().map(|shard| split::seconds(shard)).collect();
-        self.state.rounds.push(Round { job, purpose, retry, estimates, end_states: BTreeMap::new() });
-        self.save().inspect_err(|_| drop(self.cancel(slurm)))
+        let ours = [format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
+        let users = if self.state.rounds.is_empty() {
+            self.state.sbatch_options.clone()
+        } else {
+            self.later_options()
+        };
+        Ok((slurm.submit(&users, &ours, &path)?, shards.iter().map(|shard| split::seconds(shard)).collect()))
+    }
+
+    fn later_options(&self) -> Vec<String> {
+        sbatch::without_start_conditions(&self.state.sbatch_options)
+    }
+
+    /// The number of tasks in the last round.
+    pub fn tasks(&self) -> usize {
+        self.state.rounds.last().map_or(0, |round| round.estimates.len())
+    }
+
+    pub fn rounds(&self) -> usize {
+        self.state.rounds.len()
+    }
+
+    /// Cancels and forgets the round with this number, if it is still the last.
+    pub fn withdraw_round(&mut self, slurm: &Slurm, number: usize) {
+        if self.rounds() == number {
+            self.cancel(slurm).unwrap_or_else(|error| self.add_warning(error.to_string()));
+            self.state.rounds.pop();
+        }
+    }
+
+    /// Replaces the last round, which has ended, by one that leaves room in the queue for a dependent job.
+    pub fn resubmit_one_task_fewer(&mut self, slurm: &Slurm) -> Result<(), ClusterError> {
+        let (number, tasks) = (self.state.rounds.len(), self.tasks());
+        let pieces = self.plan(number)?.concat();
+        let Some(Round { purpose, retry, .. }) = self.state.rounds.pop() else { return Ok(()) };
+        let _ = fs::remove_dir_all(self.round_folder(number));
+        self.lower_shards(tasks, tasks - 1);
+        self.submit(slurm, purpose, retry, pieces)
     }
 
     /// Submits the job that runs after the last round, to submit the next or to write the outputs to `out`.
@@ -200,10 +242,13 @@ impl Submission {
         let path = self.folder.join("assemble.sh");
         write(&path, script.bytes())?;
         let after = self.array().map(|job| OsString::from(format!("--dependency=afterany:{}", job.number)));
-        let options =
+        let ours: Vec<_> =
             after.into_iter().chain([script::output_option(&self.folder, "assemble.log")]).collect();
+        // A dependency holds only within a cluster.
+        let mut users = self.later_options();
+        users.extend(self.array().and_then(JobId::cluster_option));
         // The state is not saved after this, since the new job may start at once. It adds its own id.
-        slurm.submit(&self.state.sbatch_options, options, &path)
+        slurm.submit(&users, &ours, &path)
     }
 
     /// Notes that this process is the dependent job `number`.
@@ -214,11 +259,12 @@ impl Submission {
     }
 
     fn command(&self, script: Script) -> Result<Script, ClusterError> {
-        let program = std::env::current_exe().map_err(|error| ClusterError::Read {
-            path: "this program's path".into(),
-            reason: error.to_string(),
-        })?;
-        let script = script.code("exec ").text(program).code(" run ").text(self.folder.join(JOB));
+        let script = script
+            .with_library_path()
+            .code("exec ")
+            .text(program()?)
+            .code(" run ")
+            .text(self.folder.join(JOB));
         Ok(script.code(" --cache ").text(&self.cache).code(THREADS))
     }
 
@@ -301,7 +347,17 @@ pub fn frozen_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, 
     Ok((pieces.ok_or(ClusterError::Read { path, reason })?, status_path(folder, shard)))
 }
 
-fn status_path(round: &Path, shard: usize) -> PathBuf {
+/// The path of this program. Linux marks it as deleted once the file is replaced, as by a new build,
+/// and the workers then get the new one.
+fn program() -> Result<PathBuf, ClusterError> {
+    let failed = |path, error: io::Error| ClusterError::Read { path, reason: error.to_string() };
+    let path = std::env::current_exe().map_err(|error| failed("this program's path".into(), error))?;
+    let unmarked = path.as_os_str().as_bytes().strip_suffix(b" (deleted)").filter(|_| !path.exists());
+    let path = unmarked.map_or(path.clone(), |bytes| OsStr::from_bytes(bytes).into());
+    path.metadata().map_err(|error| failed(path.clone(), error)).map(|_| path)
+}
+
+pub(super) fn status_path(round: &Path, shard: usize) -> PathBuf {
     round.join(format!("{shard}.json"))
 }
 
@@ -321,41 +377,5 @@ fn new_folder(parent: &Path) -> Result<PathBuf, ClusterError> {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
             created => return created.map(|()| folder).map_err(failed),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::job;
-    use crate::store::Store;
-
-    #[test]
-    fn a_numerical_failure_is_reported_and_not_retried() {
-        let folder = tempfile::tempdir().unwrap();
-        let job = job::from_text("three", "orbits: [{a: 0, p: [10, 11, 12], e: 0}]", &[]).unwrap();
-        let store = Store::open(&folder.path().join("cache")).unwrap();
-        let work = Work::new(&job, Some(&store));
-        let state = serde_json::json!({
-            "name": "", "text": "", "overrides": [], "origin": "", "started": SystemTime::now(),
-            "sbatch_options": [], "shards": 1, "retries": 1, "assemblers": [], "warnings": [],
-            "rounds": [{"job": {"number": 1}, "purpose": "compute", "retry": 0, "estimates": [1], "end_states": {}}],
-        });
-        write_json(&folder.path().join(STATE), &state).unwrap();
-        let (mut submission, _) =
-            Submission::resume(folder.path(), Path::new("cache"), &mut job.clone()).unwrap();
-        let round = submission.round_folder(1);
-        fs::create_dir(&round).unwrap();
-        write_json(&round.join(PLAN), &[work.lacking()]).unwrap();
-        let killed = Status { failures: [(1, "no convergence".to_owned())].into(), ..Status::default() };
-        write_json(&status_path(&round, 1), &killed).unwrap();
-
-        let (_, retry, pieces) = submission.next_round(&work).unwrap().unwrap();
-        assert_eq!((retry, pieces.iter().map(|piece| piece.subject).collect()), (1, vec![0, 2]));
-        submission.state.retries = 0;
-        assert!(submission.next_round(&work).unwrap().is_none());
-        let account = submission.account(&work).unwrap();
-        assert_eq!(account.missing[&1], "no convergence");
-        assert!(account.missing[&2].contains("1.log"));
     }
 }

@@ -55,6 +55,12 @@ impl Watcher<'_> {
                 }
                 Ok(tasks) => {
                     last_news = Instant::now();
+                    let any_is =
+                        |states: &[&str]| tasks.iter().any(|task| states.contains(&task.state.as_str()));
+                    if any_is(&["RUNNING", "PENDING"]) {
+                        round.cancelled_singly =
+                            tasks.iter().filter(|task| task.state == "CANCELLED").count();
+                    }
                     self.explain_waiting(job.number, &tasks, &mut said);
                 }
                 Err(error) if last_news.elapsed() >= self.patience => return Err(error),

@@ -43,7 +43,7 @@ pub struct Worker<'a> {
     engine: &'a Engine,
     work: &'a Work<'a>,
     pieces: &'a [Piece],
-    /// What the engine's progress comes to in the end.
+    /// The estimated cost of the pieces with an empty cache.
     full_seconds: f64,
     start: Instant,
     failures: Mutex<BTreeMap<usize, String>>,
@@ -60,7 +60,7 @@ impl<'a> Worker<'a> {
     }
 
     pub fn fraction(&self) -> f64 {
-        (self.engine.progress() / self.full_seconds).min(1.0)
+        self.engine.fraction_done(self.full_seconds)
     }
 
     /// Computes the shard, with its status kept in `file` if there is one.

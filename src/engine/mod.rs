@@ -25,8 +25,9 @@ pub struct Engine {
     store: Option<Store>,
     stages: &'static [Stage],
     counts: Mutex<Vec<StageCount>>,
-    /// The estimated cost of the work done, in nanoseconds.
-    progress: AtomicU64,
+    /// The estimated cost of the work done, and what has been added to the first estimates, in nanoseconds.
+    done: AtomicU64,
+    overrun: AtomicU64,
 }
 
 impl Engine {
@@ -35,7 +36,8 @@ impl Engine {
             store,
             stages,
             counts: Mutex::new(vec![StageCount::default(); stages.len()]),
-            progress: AtomicU64::new(0),
+            done: AtomicU64::new(0),
+            overrun: AtomicU64::new(0),
         }
     }
 
@@ -118,35 +120,64 @@ impl Engine {
         self.stages.iter().map(|stage| stage.name).zip(counts.iter().copied()).collect()
     }
 
-    /// The estimated cost of the work done so far, in seconds.
-    pub fn progress(&self) -> f64 {
-        self.progress.load(Ordering::Relaxed) as f64 * 1e-9
+    /// The part that is done of work that was estimated at `seconds` in all. It stays short of 1, and falls
+    /// back when a piece of work turns out to be larger than its estimate.
+    pub fn fraction_done(&self, seconds: f64) -> f64 {
+        let [done, overrun] =
+            [&self.done, &self.overrun].map(|time| time.load(Ordering::Relaxed) as f64 * 1e-9);
+        (done / (seconds + overrun)).min(0.99)
     }
 
     /// Starts a piece of work that is estimated to cost `seconds`.
     pub fn begin(&self, seconds: f64) -> Progress<'_> {
-        Progress { engine: self, remaining: AtomicU64::new((seconds * 1e9) as u64) }
+        Progress { engine: self, remaining: AtomicU64::new(nanoseconds(seconds)) }
     }
 }
 
-/// Moves the engine's progress by exactly the estimate of one piece of work, however long it takes.
+fn nanoseconds(seconds: f64) -> u64 {
+    (seconds * 1e9) as u64
+}
+
+/// Moves the engine's progress by the estimate of one piece of work, however long it takes.
 pub struct Progress<'a> {
     engine: &'a Engine,
     remaining: AtomicU64,
 }
 
 impl Progress<'_> {
+    /// Raises the estimate, if less than `seconds` of it is left.
+    pub fn expect(&self, seconds: f64) {
+        let before = self.remaining.fetch_max(nanoseconds(seconds), Ordering::Relaxed);
+        self.engine.overrun.fetch_add(nanoseconds(seconds).saturating_sub(before), Ordering::Relaxed);
+    }
+
     pub fn advance(&self, seconds: f64) {
-        let step = |remaining: u64| ((seconds * 1e9) as u64).min(remaining / 2);
-        let update = |remaining: u64| Some(remaining - step(remaining));
+        let update = |remaining: u64| Some(remaining.saturating_sub(nanoseconds(seconds)));
         if let Ok(before) = self.remaining.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update) {
-            self.engine.progress.fetch_add(step(before), Ordering::Relaxed);
+            self.engine.done.fetch_add(nanoseconds(seconds).min(before), Ordering::Relaxed);
         }
     }
 }
 
 impl Drop for Progress<'_> {
     fn drop(&mut self) {
-        self.engine.progress.fetch_add(*self.remaining.get_mut(), Ordering::Relaxed);
+        self.engine.done.fetch_add(*self.remaining.get_mut(), Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_that_outgrows_its_estimate_does_not_show_as_done() {
+        let engine = Engine::new(&[], None);
+        let progress = engine.begin(1.0);
+        progress.advance(1.0);
+        assert_eq!(engine.fraction_done(1.0), 0.99);
+        progress.expect(3.0);
+        assert!((engine.fraction_done(1.0) - 0.25).abs() < 1e-9);
+        progress.advance(1.0);
+        assert!((engine.fraction_done(1.0) - 0.5).abs() < 1e-9);
     }
 }

@@ -16,7 +16,7 @@ const MAX_QUOTED: usize = 60;
 #[error("{0}")]
 pub struct JobError(pub(super) String);
 
-/// A job file, a CSV file or one override.
+/// A job file, a table or the value of one option.
 #[derive(Debug)]
 pub struct Source {
     label: String,
@@ -29,8 +29,14 @@ impl Source {
         Rc::new(Self { label: label.to_owned(), text, is_override: false })
     }
 
-    pub fn setting(text: String) -> Rc<Self> {
-        Rc::new(Self { label: "--set".to_owned(), text, is_override: true })
+    /// The value of an option on the command line.
+    pub fn option(flag: &str, text: String) -> Rc<Self> {
+        Rc::new(Self { label: flag.to_owned(), text, is_override: true })
+    }
+
+    /// The number of the line that holds this byte.
+    pub fn line_at(&self, byte: usize) -> usize {
+        self.text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1
     }
 
     pub fn place(self: &Rc<Self>, bytes: Range<usize>) -> Place {
@@ -51,7 +57,7 @@ impl Place {
     fn split_line(&self) -> (usize, &str, &str) {
         let text = &self.source.text;
         let (before, after) = text.split_at(text.floor_char_boundary(self.start));
-        let number = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        let number = self.source.line_at(self.start);
         (number, before.rsplit('\n').next().unwrap_or(""), after.split('\n').next().unwrap_or(""))
     }
 
@@ -83,6 +89,8 @@ impl Place {
 pub struct Problems {
     shown: Vec<(Place, String)>,
     unshown: usize,
+    /// What is worth saying of a job that has no problem.
+    pub notes: Vec<String>,
 }
 
 impl Problems {
@@ -94,6 +102,12 @@ impl Problems {
         let cause = cause.to_string();
         if !self.shown.iter().any(|(at, known)| at.start == place.start && *known == cause) {
             self.shown.push((place.clone(), cause));
+        }
+    }
+
+    pub fn note(&mut self, source: &Source, note: impl Display) {
+        if self.notes.len() < MAX_SHOWN {
+            self.notes.push(printable(&format!("{}: {note}", source.label)));
         }
     }
 
@@ -126,6 +140,14 @@ impl Problems {
 /// A user's text in backticks, cut short if it is long.
 pub fn quoted(text: &str) -> String {
     format!("`{}`", printable(&shortened(text, MAX_QUOTED)))
+}
+
+/// The first few items, and the number of the others.
+pub fn listed(items: impl ExactSizeIterator<Item = impl Display>) -> String {
+    const MOST: usize = 10;
+    let more = items.len().saturating_sub(MOST);
+    let shown = items.take(MOST).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    if more > 0 { format!("{shown} and {more} more") } else { shown }
 }
 
 fn shortened(text: &str, length: usize) -> String {

@@ -6,23 +6,25 @@ mod examples;
 mod fields;
 mod locate;
 mod number;
-mod orbit_csv;
 mod orbits;
 mod overrides;
 mod reader;
 mod resolved;
+mod sbatch_option;
 mod slurm;
+mod table;
 #[cfg(test)]
 mod tests;
 mod values;
 mod yaml;
 
-use std::path::Path;
-
 pub use error::JobError;
 pub use examples::{Example, example, examples};
 pub use locate::{Origin, load};
+pub use orbits::Skipped;
 pub use overrides::key_named;
+pub use reader::from_flags;
+pub use sbatch_option::{SbatchOption, with_values};
 
 use crate::accuracy::Accuracy;
 use crate::numerics::Dd;
@@ -51,6 +53,10 @@ pub struct Job {
     pub goal: Goal,
     pub accuracy: Accuracy,
     pub slurm: SlurmOptions,
+    /// The unstable orbits that `invalid_orbits: skip` left out.
+    pub skipped: Vec<Skipped>,
+    /// What the user should know of how the job was read.
+    pub notes: Vec<String>,
 }
 
 /// What a job computes.
@@ -76,8 +82,9 @@ pub struct SlurmOptions {
 }
 
 /// Reads a job that has no file. An `orbits_csv` in it is relative to the current folder.
+#[cfg(test)]
 pub fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Job, JobError> {
-    reader::read(&reader::Input { name, label: name, folder: Path::new(""), text }, overrides)
+    reader::read(&reader::Input { name, label: name, folder: "".as_ref(), text }, overrides)
 }
 
 /// The JSON Schema of job files, for editors.

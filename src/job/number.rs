@@ -42,16 +42,38 @@ pub fn could_be_thousands(text: &str, mark: char) -> bool {
 
 /// `value` as the nearest decimal of `digits` digits, or zero if that is too small to write.
 pub fn rounded(value: Dd, digits: usize) -> Dd {
-    match format!("{value:.*e}", digits - 1).parse() {
+    match value.to_scientific(digits).parse() {
         Ok(decimal) => decimal,
         Err(_) if value.hi.abs() < 1.0 => Dd::ZERO,
         Err(_) => value,
     }
 }
 
-fn parse(plain: &str) -> Option<Dd> {
-    // Fortran writes 1d-6.
-    let value = plain.replacen('d', "e", 1).parse().ok()?;
+/// A decimal, or a fraction of two whole numbers, from text that [`plain`] has cleaned.
+pub fn parse(plain: &str) -> Option<Dd> {
+    let Some((above, below)) = plain.split_once('/') else { return parse_decimal(plain) };
+    let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let quotient = parse_decimal(above)? / parse_decimal(below)?;
+    let is_sound = is_whole(above.trim_start_matches(['-', '+'])) && is_whole(below) && quotient.is_finite();
+    is_sound.then(|| rounded(quotient, DIGITS))
+}
+
+fn parse_decimal(plain: &str) -> Option<Dd> {
+    // Fortran writes 1d-6, and Mathematica 1.*^-6 with its precision before that, as in 1.`16.*^-6.
+    let powers = ["*^", "*10^", "×10^", "d"];
+    let (digits, exponent) = powers.iter().find_map(|mark| plain.split_once(mark)).unzip();
+    let digits = digits.unwrap_or(plain);
+    let (digits, precision) = digits.split_once('`').unwrap_or((digits, ""));
+    if !precision
+        .strip_prefix('`')
+        .unwrap_or(precision)
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || byte == b'.')
+    {
+        return None;
+    }
+    let value =
+        exponent.map_or_else(|| digits.parse(), |exponent| format!("{digits}e{exponent}").parse()).ok()?;
     Some(if plain.len() > DIGITS { rounded(value, DIGITS) } else { value })
 }
 
@@ -104,11 +126,11 @@ fn multiple_of_pi(text: &str) -> Option<Dd> {
     let factor = match before.trim_end() {
         "" | "+" => Dd::ONE,
         "-" => -Dd::ONE,
-        factor => parse(factor.strip_suffix(['*', '×', '·']).unwrap_or(factor).trim_end())?,
+        factor => parse_decimal(factor.strip_suffix(['*', '×', '·']).unwrap_or(factor).trim_end())?,
     };
     let divisor = match after.trim_start() {
         "" => Dd::ONE,
-        divisor => parse(divisor.strip_prefix('/')?.trim_start())?,
+        divisor => parse_decimal(divisor.strip_prefix('/')?.trim_start())?,
     };
     Some(pi_times(factor, divisor))
 }
@@ -139,7 +161,7 @@ pub fn uniform_angles(count: u32) -> Vec<Dd> {
 /// The shortest text of a decimal of at most [`DIGITS`] digits.
 pub fn decimal_text(value: Dd) -> String {
     let short = value.to_string();
-    if parse(&short) == Some(value) { short } else { format!("{value:.*e}", DIGITS - 1) }
+    if parse(&short) == Some(value) { short } else { value.to_scientific(DIGITS) }
 }
 
 /// Text that [`angle`] reads back to the same bits: a decimal if there is one, or else both words.

@@ -1,11 +1,13 @@
 //! The `orbits` of a job: grids of (a, x, p, e), checked and written out.
 
-use super::MAX_ORBITS;
-use super::error::{Place, Problems};
+use serde::{Deserialize, Serialize};
+
+use super::error::{Place, Problems, listed};
 use super::fields::{Field, Fields};
 use super::number::{self, DIGITS};
 use super::values::Values;
 use super::yaml::Node;
+use super::{Job, MAX_ORBITS};
 use crate::numerics::Dd;
 use crate::physics::orbit::{self, Orbit, OrbitError};
 
@@ -25,6 +27,55 @@ impl Size {
             Self::AboveSeparatrix => number::rounded(orbit::separatrix(a, e)? + size, DIGITS),
         };
         Orbit::precise(a, p, e)
+    }
+}
+
+/// An unstable orbit that was left out, with its parameters as decimals.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Skipped {
+    pub a: String,
+    pub p: String,
+    pub e: String,
+    pub p_separatrix: f64,
+}
+
+impl Job {
+    /// A sentence on the orbits that were left out, if there are any.
+    pub fn skipped_warning(&self) -> Option<String> {
+        let count = self.skipped.len();
+        let orbits = listed(self.skipped.iter().map(|Skipped { a, p, e, .. }| format!("({a}, {p}, {e})")));
+        let plural = if count == 1 { "" } else { "s" };
+        (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: (a, p, e) = {orbits}"))
+    }
+}
+
+/// Decides what becomes of an orbit below its separatrix.
+#[derive(Default)]
+pub struct Sieve {
+    pub skips: bool,
+    pub skipped: Vec<Skipped>,
+    /// The job has more than one orbit, so that skipping some is worth suggesting.
+    pub is_sweep: bool,
+}
+
+impl Sieve {
+    pub fn admit(
+        &mut self,
+        place: &Place,
+        orbit: Result<Orbit, OrbitError>,
+        problems: &mut Problems,
+    ) -> Option<Orbit> {
+        match orbit {
+            Err(OrbitError::Unstable { a, p, e, separatrix }) if self.skips => {
+                let [a, p, e] = [a, p, e].map(number::decimal_text);
+                self.skipped.push(Skipped { a, p, e, p_separatrix: separatrix.to_f64() });
+                None
+            }
+            Err(error @ OrbitError::Unstable { .. }) if std::mem::take(&mut self.is_sweep) => {
+                problems.refuse(place, format_args!("{error}. `invalid_orbits: skip` leaves such orbits out"))
+            }
+            orbit => problems.check(place, orbit),
+        }
     }
 }
 
@@ -52,7 +103,7 @@ struct Grid {
     meaning: Size,
 }
 
-pub fn read(field: &Field, problems: &mut Problems) -> Option<Vec<Orbit>> {
+pub fn read(field: &Field, sieve: &mut Sieve, problems: &mut Problems) -> Option<Vec<Orbit>> {
     let items = field.node.items();
     if items.is_empty() || field.node.is_empty() {
         return problems
@@ -64,7 +115,8 @@ pub fn read(field: &Field, problems: &mut Problems) -> Option<Vec<Orbit>> {
         count += grid.count();
         // Past the limit, grids are only counted.
         if count <= f64::from(MAX_ORBITS) {
-            grid.expand(&mut orbits, problems);
+            sieve.is_sweep |= grid.count() > 1.0;
+            grid.expand(&mut orbits, sieve, problems);
         }
     }
     if count > f64::from(MAX_ORBITS) {
@@ -101,7 +153,7 @@ impl Grid {
     }
 
     /// A bad a or e is reported once, not for each orbit that has it.
-    fn expand(&self, orbits: &mut Vec<Orbit>, problems: &mut Problems) {
+    fn expand(&self, orbits: &mut Vec<Orbit>, sieve: &mut Sieve, problems: &mut Problems) {
         let mut spins = Vec::new();
         for (a, place) in self.a.points() {
             if problems.check(place, orbit::check_spin(a)).is_some() {
@@ -116,7 +168,7 @@ impl Grid {
         for &a in &spins {
             for &(size, place) in &sizes {
                 for &e in &eccentricities {
-                    orbits.extend(problems.check(place, self.meaning.orbit(a, size, e)));
+                    orbits.extend(sieve.admit(place, self.meaning.orbit(a, size, e), problems));
                 }
             }
         }

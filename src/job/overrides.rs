@@ -11,6 +11,7 @@ pub const JOB_KEYS: &[&str] = &[
     "analysis",
     "orbits",
     "orbits_csv",
+    "invalid_orbits",
     "spins",
     "method",
     "tolerance",
@@ -52,7 +53,7 @@ impl Keys {
     }
 
     fn apply(&mut self, text: &str, problems: &mut Problems) -> Option<()> {
-        let source = Source::setting(decode::normalize(text));
+        let source = Source::option("--set", decode::normalize(text));
         let Some((path, _)) = source.text.split_once('=') else {
             return problems.refuse(&source.place(0..text.len()), "write KEY=VALUE, as in tolerance=1e-8");
         };

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::error::{JobError, Place, Problems, Source};
 use super::fields::{Field, Fields, word_for};
+use super::orbits::Sieve;
 use super::overrides::Keys;
 use super::values::{ReadNumber, Values};
-use super::{
-    Goal, Job, MAX_CHI_SAMPLES, MAX_ORBITS, MAX_ROWS, decode, number, orbit_csv, orbits, slurm, yaml,
-};
+use super::yaml::{Node, Value};
+use super::{Goal, Job, MAX_CHI_SAMPLES, MAX_ORBITS, MAX_ROWS, decode, number, orbits, slurm, table, yaml};
 use crate::accuracy::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, Precision, TOLERANCE_RANGE};
 use crate::numerics::Dd;
 use crate::physics::orbit::{Orbit, check_spin};
@@ -18,6 +18,8 @@ pub const ANALYSES: &[(&str, Analysis)] =
 pub const METHODS: &[(&str, IscoMethod)] = &[("direct", IscoMethod::Direct), ("curves", IscoMethod::Curves)];
 pub const PRECISIONS: &[(&str, Option<Precision>)] =
     &[("auto", None), ("double", Some(Precision::Double)), ("double-double", Some(Precision::DoubleDouble))];
+/// Whether an unstable orbit is left out.
+pub const INVALID_ORBITS: &[(&str, bool)] = &[("refuse", false), ("skip", true)];
 const DEFAULT_CHI_SAMPLES: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,17 +42,53 @@ pub struct Input<'a> {
 
 pub fn read(input: &Input<'_>, overrides: &[String]) -> Result<Job, JobError> {
     let mut problems = Problems::default();
-    let job = read_job(input, overrides, &mut problems);
+    let source = Source::file(input.label, decode::normalize(input.text));
+    let root = yaml::parse(&source, 0, &mut problems);
+    let job = root.and_then(|root| read_job(input, &root, overrides, &mut problems));
     problems.finish(job)
 }
 
-fn read_job(input: &Input<'_>, overrides: &[String], problems: &mut Problems) -> Option<Job> {
-    let source = Source::file(input.label, decode::normalize(input.text));
-    let root = yaml::parse(&source, 0, problems)?;
-    let keys = Keys::read(&root, overrides, problems)?;
-    let mut reader = Reader { fields: &keys.job, start: &root.place, folder: input.folder, problems };
+/// The job of one orbit, from the values of the flags `-a`, `-p` and `-e`, which its messages name.
+pub fn from_flags(name: &str, values: [&str; 3], overrides: &[String]) -> Result<Job, JobError> {
+    let whole =
+        Source::option("pipeline orbit", format!("-a {} -p {} -e {}", values[0], values[1], values[2]));
+    let node = |value| Node { place: whole.place(0..whole.text.len()), value };
+    let pair = |(key, text): (&str, &str)| {
+        let place = Source::option(&format!("-{key}"), text.to_owned()).place(0..text.len());
+        [key, text].map(|text| Node { place: place.clone(), value: Value::Scalar(text.into()) })
+    };
+    let orbit = node(Value::Map(["a", "p", "e"].into_iter().zip(values).flat_map(pair).collect()));
+    let root = node(Value::Map([node(Value::Scalar("orbits".into())), orbit].into()));
+
+    // A JSON string is a YAML string, so the text that the results record reads back as the same job.
+    let [a, p, e] = values.map(serde_json::Value::from);
+    let text = format!("orbits:\n  - {{a: {a}, p: {p}, e: {e}}}\n");
+    let mut problems = Problems::default();
+    for setting in overrides {
+        let key = setting.split('=').next().unwrap_or_default();
+        if let Some(name @ ("orbits" | "orbits_csv")) = super::key_named(key) {
+            let place = Source::option("--set", setting.clone()).place(0..key.len());
+            problems
+                .add(&place, format_args!("-a, -p and -e give the orbit; for `{name}`, use `pipeline run`"));
+        }
+    }
+    let input = Input { name, label: name, folder: Path::new(""), text: &text };
+    let job = read_job(&input, &root, overrides, &mut problems);
+    problems.finish(job)
+}
+
+fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut Problems) -> Option<Job> {
+    let keys = Keys::read(root, overrides, problems)?;
+    let mut reader = Reader {
+        fields: &keys.job,
+        start: &root.place,
+        folder: input.folder,
+        sieve: Sieve::default(),
+        problems,
+    };
     let analysis = reader.analysis();
-    let (goal, accuracy) = (reader.goal(analysis), reader.accuracy(analysis));
+    let goal = reader.goal(analysis);
+    let (accuracy, skipped) = (reader.accuracy(analysis), reader.sieve.skipped);
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
     let slurm = slurm::read(&keys.slurm, problems);
     Some(Job {
@@ -60,6 +98,8 @@ fn read_job(input: &Input<'_>, overrides: &[String], problems: &mut Problems) ->
         goal: goal?,
         accuracy,
         slurm,
+        skipped,
+        notes: std::mem::take(&mut problems.notes),
     })
 }
 
@@ -68,19 +108,26 @@ struct Reader<'a> {
     /// Where a missing key is reported.
     start: &'a Place,
     folder: &'a Path,
+    sieve: Sieve,
     problems: &'a mut Problems,
 }
 
 impl Reader<'_> {
-    /// In place of a bad `analysis` this goes on with the default, to find the other problems.
-    fn analysis(&mut self) -> Analysis {
+    fn default_analysis(&self) -> Analysis {
         let has = |name| self.fields.get(name).is_some();
         let only_spins = has("spins") && !has("orbits") && !has("orbits_csv");
-        let default = if only_spins { Analysis::IscoShift } else { Analysis::SelfForce };
-        let given = self.fields.get("analysis").and_then(|field| field.choice(ANALYSES, self.problems));
-        let analysis = given.unwrap_or(default);
+        if only_spins { Analysis::IscoShift } else { Analysis::SelfForce }
+    }
+
+    /// `None` if it is mistyped, or may be. Nothing is then refused for not suiting the analysis.
+    fn analysis(&mut self) -> Option<Analysis> {
+        let analysis = match self.fields.get("analysis") {
+            Some(field) => field.choice(ANALYSES, self.problems)?,
+            None if self.fields.has_bad_key => return None,
+            None => self.default_analysis(),
+        };
         let foreign: &[&str] = match analysis {
-            Analysis::IscoShift => &["orbits", "orbits_csv", "chi", "chi_samples"],
+            Analysis::IscoShift => &["orbits", "orbits_csv", "invalid_orbits", "chi", "chi_samples"],
             Analysis::SelfForce | Analysis::Fluxes => &["spins", "method"],
         };
         for field in foreign.iter().filter_map(|name| self.fields.get(name)) {
@@ -89,10 +136,18 @@ impl Reader<'_> {
                 format_args!("`{name}` does not apply to analysis: {word}; remove it or change `analysis`");
             self.problems.add(&field.key, cause);
         }
-        analysis
+        Some(analysis)
     }
 
-    fn goal(&mut self, analysis: Analysis) -> Option<Goal> {
+    fn goal(&mut self, analysis: Option<Analysis>) -> Option<Goal> {
+        let Some(analysis) = analysis else {
+            // What is given is still checked, but nothing is missed.
+            let has = |name| self.fields.get(name).is_some();
+            let (has_orbits, has_spins) = (has("orbits") || has("orbits_csv"), has("spins"));
+            has_orbits.then(|| (self.orbits(), self.chi()));
+            has_spins.then(|| self.goal(Some(Analysis::IscoShift)));
+            return None;
+        };
         match analysis {
             Analysis::Fluxes => Some(Goal::Fluxes { orbits: self.orbits()? }),
             Analysis::SelfForce => {
@@ -109,16 +164,34 @@ impl Reader<'_> {
     }
 
     fn orbits(&mut self) -> Option<Vec<Orbit>> {
+        let policy = self.fields.get("invalid_orbits");
+        // A mistyped word may have been meant as `skip`.
+        self.sieve.skips =
+            policy.is_some_and(|field| field.choice(INVALID_ORBITS, self.problems).unwrap_or(true));
+        let orbits = self.stable_orbits()?;
+        if let (Some(policy), [], [_, ..]) = (policy, &orbits[..], &self.sieve.skipped[..]) {
+            let cause = "every orbit is on or below its separatrix, so none is left to compute";
+            return self.problems.refuse(&policy.key, cause);
+        }
+        Some(orbits)
+    }
+
+    fn stable_orbits(&mut self) -> Option<Vec<Orbit>> {
         let Some(table) = self.fields.get("orbits_csv") else {
             let why =
                 "give `orbits: [{a: 0.9, p: 10, e: 0.5}]` or `orbits_csv`, or `spins` for the ISCO shift";
             return orbits::read(
                 self.fields.require("orbits", self.start, why, self.problems)?,
+                &mut self.sieve,
                 self.problems,
             );
         };
-        let listed = self.fields.get("orbits").map_or(Some(Vec::new()), |it| orbits::read(it, self.problems));
-        let tabulated = orbit_csv::read(table, self.folder, self.problems);
+        let listed = self
+            .fields
+            .get("orbits")
+            .map_or(Some(Vec::new()), |it| orbits::read(it, &mut self.sieve, self.problems));
+        self.sieve.is_sweep = true;
+        let tabulated = table::read(table, self.folder, &mut self.sieve, self.problems);
         let orbits = [listed?, tabulated?].concat();
         if orbits.len() > MAX_ORBITS as usize {
             let cause =
@@ -177,8 +250,8 @@ impl Reader<'_> {
         Some(values)
     }
 
-    fn accuracy(&mut self, analysis: Analysis) -> Accuracy {
-        let min_l = if analysis == Analysis::Fluxes { MIN_FLUX_L } else { MIN_FORCE_L };
+    fn accuracy(&mut self, analysis: Option<Analysis>) -> Accuracy {
+        let min_l = if analysis.is_none_or(|it| it == Analysis::Fluxes) { MIN_FLUX_L } else { MIN_FORCE_L };
         let l_max = self.fields.get("l_max").filter(|field| !field.is_auto());
         Accuracy {
             tolerance: self.tolerance().unwrap_or(Accuracy::default().tolerance),

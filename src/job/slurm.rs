@@ -1,8 +1,8 @@
 //! The `slurm:` block.
 
-use super::SlurmOptions;
 use super::error::Problems;
 use super::fields::{Field, Fields};
+use super::{SbatchOption, SlurmOptions};
 
 pub const SLURM_KEYS: &[&str] =
     &["partition", "account", "time", "memory", "cpus_per_task", "shards", "retries", "sbatch_options"];
@@ -10,8 +10,17 @@ const MAX_CPUS_PER_TASK: u32 = 4096;
 const MAX_SHARDS: u32 = 100_000;
 const MAX_RETRIES: u32 = 100;
 /// Options of `sbatch` that the executor sets itself, or with which no task would run as it expects.
-const RESERVED_OPTIONS: [&str; 8] =
-    ["--array", "-a", "--output", "-o", "--wait", "-W", "--wrap", "--test-only"];
+const RESERVED_OPTIONS: [SbatchOption; 9] = [
+    SbatchOption("array", Some('a')),
+    SbatchOption("output", Some('o')),
+    SbatchOption("wait", Some('W')),
+    SbatchOption("wrap", None),
+    SbatchOption("test-only", None),
+    SbatchOption("quiet", Some('Q')),
+    SbatchOption("help", Some('h')),
+    SbatchOption("usage", Some('u')),
+    SbatchOption("version", Some('V')),
+];
 
 pub fn read(fields: &Fields, problems: &mut Problems) -> SlurmOptions {
     let mut text = |name, is_valid: fn(&str) -> bool, expected| {
@@ -55,8 +64,9 @@ fn arguments(field: &Field, problems: &mut Problems) -> Vec<String> {
         let is_option = argument.starts_with('-');
         let belongs = is_option || may_take_value;
         may_take_value = is_option && !argument.contains('=');
-        if RESERVED_OPTIONS.contains(&argument.split('=').next().unwrap_or_default()) {
-            let expected = format!("options other than the executor's own ({})", RESERVED_OPTIONS.join(", "));
+        if RESERVED_OPTIONS.iter().any(|option| option.attached_in(&argument).is_some()) {
+            let names = RESERVED_OPTIONS.map(|option| format!("--{}", option.0)).join(", ");
+            let expected = format!("options other than the executor's own, in any spelling ({names})");
             return field.refuse(&expected, problems);
         }
         let expected = "options that start with `-`, in quotes if they hold a comma";

@@ -164,8 +164,10 @@ impl Builder {
             Event::MappingStart { anchor_id, .. } => self.begin(place, anchor_id, true),
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
                 let open = self.open.pop().ok_or("this closes nothing")?;
-                let children = open.children.into();
-                let value = if open.is_map { Value::Map(children) } else { Value::List(children) };
+                let value = match open.is_map {
+                    true => Value::Map(open.children.into()),
+                    false => Value::List(with_doubtful_commas_rejoined(&open.children).into()),
+                };
                 let node = Node { place: place.source.place(open.start..place.end), value };
                 self.attach(node, open.extent, open.anchor)
             }
@@ -211,26 +213,50 @@ impl Builder {
         Ok(())
     }
 
-    /// YAML splits `[0,9]` at the comma. Where that might be one number, this puts it together
-    /// again, for the number reader to refuse.
+    /// YAML splits `{a: 0,9}` at the comma. This puts the number together again, for the number reader to refuse.
     fn rejoin(&mut self, right: &str, place: &Place) -> bool {
-        let Some(parent) = self.open.last_mut() else { return false };
-        let Some(previous) = parent.children.last_mut() else { return false };
-        let before = place.source.text.as_bytes().get(previous.place.end.saturating_sub(1)..place.start);
-        let (Some([b'0'..=b'9', b',']), Some(left)) = (before, previous.scalar()) else { return false };
-        let (is_joined, is_digit) = (left.contains(','), right.starts_with(|c: char| c.is_ascii_digit()));
-        let joins = if parent.is_map || is_joined { is_digit } else { could_be_one_number(left, right) };
-        if !joins {
+        let parent = self.open.last_mut().filter(|parent| parent.is_map);
+        let Some(previous) = parent.and_then(|parent| parent.children.last_mut()) else { return false };
+        let Some(left) = previous.scalar().filter(|_| has_bare_comma(&previous.place, place)) else {
+            return false;
+        };
+        if !left.ends_with(|c: char| c.is_ascii_digit()) || !right.starts_with(|c: char| c.is_ascii_digit()) {
             return false;
         }
-        // The first comma of `[8,10,12]` is enough for the message.
-        if !is_joined {
+        // The first comma is enough for the message.
+        if !left.contains(',') {
             previous.value = Value::Scalar(format!("{left},{right}").into());
         }
         previous.place.end = place.end;
-        self.after_rejoining = parent.is_map;
+        self.after_rejoining = true;
         true
     }
+}
+
+/// Whether nothing but a comma stands between two values, of which neither is in quotes.
+fn has_bare_comma(left: &Place, right: &Place) -> bool {
+    let around = right.source.text.as_bytes().get(left.end.saturating_sub(1)..=right.start);
+    matches!(around, Some([before, b',', after]) if !b"\"'".contains(before) && !b"\"'".contains(after))
+}
+
+/// Likewise for a list. `[0,9]` may be one number and `[1,000,000]` is, but `[8,10,12]` can only be three.
+fn with_doubtful_commas_rejoined(items: &[Node]) -> Vec<Node> {
+    let mut rejoined = Vec::with_capacity(items.len());
+    for run in items.chunk_by(|left, right| has_bare_comma(&left.place, &right.place)) {
+        let is_doubtful = |pair: &&[Node]| {
+            let (Some(left), Some(right)) = (pair[0].scalar(), pair[1].scalar()) else { return false };
+            let is_padded = matches!(right.as_bytes(), [b'0', b'0'..=b'9', ..]);
+            could_be_one_number(left, right) && (run.len() == 2 || is_padded)
+        };
+        match run.windows(2).find(is_doubtful) {
+            Some([left, right]) => rejoined.push(Node {
+                place: left.place.source.place(left.place.start..right.place.end),
+                value: Value::Scalar([left, right].map(|node| node.scalar().unwrap_or("")).join(",").into()),
+            }),
+            _ => rejoined.extend_from_slice(run),
+        }
+    }
+    rejoined
 }
 
 /// Word processors turn quotation marks into ones that YAML takes for letters.

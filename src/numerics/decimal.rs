@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Dd;
+use super::expansion::Expansion;
 
 /// Digits read from text. Every spelling of one decimal gives the same bits.
 const DIGITS_READ: usize = 34;
@@ -82,15 +83,21 @@ fn leading_digits(value: Dd, count: usize) -> (String, i32) {
     }
 }
 
-fn scientific(sign: &str, digits: &str, exponent: i32) -> String {
+pub(super) fn scientific(digits: &str, exponent: i32) -> String {
     let (first, rest) = digits.split_at(1);
     let point = if rest.is_empty() { "" } else { "." };
-    format!("{sign}{first}{point}{rest}e{exponent}")
+    format!("{first}{point}{rest}e{exponent}")
 }
 
 impl Dd {
-    fn sign_text(self) -> &'static str {
-        if self.hi < 0.0 { "-" } else { "" }
+    /// Scientific notation with `count` digits, at most 34. It is quick, but the 32nd digit may be out.
+    /// Computed orbits are rounded through it, so its last digit is part of the cache's keys.
+    pub(crate) fn to_scientific(self, count: usize) -> String {
+        if !self.is_finite() {
+            return self.hi.to_string();
+        }
+        let (digits, exponent) = leading_digits(self, count);
+        format!("{}{}", if self.hi < 0.0 { "-" } else { "" }, scientific(&digits, exponent))
     }
 
     /// The decimal that `value` prints as, so that `0.9` means nine tenths.
@@ -99,34 +106,61 @@ impl Dd {
     }
 }
 
-/// Scientific notation with the precision asked for, or else every digit.
+impl Dd {
+    /// Writes the modulus `text` with the sign, width, fill and alignment that a number gets.
+    fn pad(self, text: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_negative = if out.precision().is_some() { self.hi.is_sign_negative() } else { self.hi < 0.0 };
+        out.pad_integral(!is_negative, "", text)
+    }
+
+    fn exponent_text(self, places: Option<usize>) -> String {
+        places.map_or_else(
+            || self.abs().to_scientific(DIGITS_HELD),
+            |places| Expansion::of(self).scientific(places),
+        )
+    }
+}
+
+/// As for an `f64`. Without a precision it gives every digit.
 impl fmt::LowerExp for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.is_finite() {
             return fmt::LowerExp::fmt(&self.hi, out);
         }
-        let count = out.precision().map_or(DIGITS_HELD, |places| (places + 1).min(DIGITS_READ));
-        let (digits, exponent) = leading_digits(*self, count);
-        out.write_str(&scientific(self.sign_text(), &digits, exponent))
+        self.pad(&self.exponent_text(out.precision()), out)
     }
 }
 
-/// At most 30 digits and no trailing zeros, as in `0.9`, `10` and `1e-12`.
+/// As `{:e}`, with a capital.
+impl fmt::UpperExp for Dd {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.is_finite() {
+            return fmt::UpperExp::fmt(&self.hi, out);
+        }
+        self.pad(&self.exponent_text(out.precision()).replace('e', "E"), out)
+    }
+}
+
+/// As for an `f64`. Without a precision it gives at most 30 digits and no trailing zeros, as in `0.9`, `10`
+/// and `1e-12`.
 impl fmt::Display for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.is_finite() || self.hi == 0.0 {
-            return out.pad(&(self.hi + 0.0).to_string());
+        if !self.is_finite() {
+            return fmt::Display::fmt(&self.hi, out);
         }
-        let sign = self.sign_text();
+        if let Some(places) = out.precision() {
+            return self.pad(&Expansion::of(*self).fixed(places), out);
+        }
         let (digits, exponent) = leading_digits(*self, DIGITS_ECHOED);
         let digits = digits.trim_end_matches('0');
         let whole = exponent.unsigned_abs() as usize + 1;
-        out.pad(&match exponent {
-            -5..0 => format!("{sign}0.{}{digits}", "0".repeat(whole - 2)),
-            0..16 if digits.len() <= whole => format!("{sign}{digits:0<whole$}"),
-            0..16 => format!("{sign}{}.{}", &digits[..whole], &digits[whole..]),
-            _ => scientific(sign, digits, exponent),
-        })
+        let text = match exponent {
+            -5..0 => format!("0.{}{digits}", "0".repeat(whole - 2)),
+            0..16 if digits.len() <= whole => format!("{digits:0<whole$}"),
+            0..16 => format!("{}.{}", &digits[..whole], &digits[whole..]),
+            _ => scientific(digits, exponent),
+        };
+        self.pad(&text, out)
     }
 }
 
@@ -166,6 +200,50 @@ mod tests {
         assert_eq!(format!("{:.30e}", Dd::PI), "3.141592653589793238462643383280e0");
         assert_eq!(format!("{:.2e}", read("-9.999")), "-1.00e1");
         assert_eq!(format!("{:.0e}", Dd::exact(3e-300)), "3e-300");
+    }
+
+    #[test]
+    fn every_format_gives_what_it_gives_for_an_f64() {
+        macro_rules! assert_same {
+            ($value:expr, $($format:literal),*) => {
+                $(assert_eq!(format!($format, Dd::exact($value)), format!($format, $value), "{}", $format);)*
+            };
+        }
+        let ties = [0.5, 2.5, -0.125, 999.9996, 0.0, -0.0, -1e-9];
+        for value in ties.into_iter().chain([1234.5678, 1e300, 5e-324, f64::MAX, f64::NAN, -f64::INFINITY]) {
+            assert_same!(
+                value,
+                "{:.3}",
+                "{:.0}",
+                "{:.2}",
+                "{:+.1}",
+                "{:12.3}",
+                "{:<12.3}",
+                "{:*^+12.1}",
+                "{:012.2}"
+            );
+            assert_same!(
+                value,
+                "{:.60}",
+                "{:.2000}",
+                "{:.0e}",
+                "{:.1e}",
+                "{:14.3e}",
+                "{:+014.3E}",
+                "{:.40e}"
+            );
+        }
+        for value in [0.5, -12.25, 0.0, 1000.0] {
+            assert_same!(value, "{}", "{:+}", "{:9}", "{:<9}", "{:09}");
+        }
+    }
+
+    #[test]
+    fn a_precision_reaches_the_low_word() {
+        assert_eq!(format!("{:.3}", read("1234.5678")), "1234.568");
+        assert_eq!(format!("{:.30}", -Dd::PI), "-3.141592653589793238462643383280");
+        assert_eq!(format!("{:.22}", Dd::ONE - 1e-20), "0.9999999999999999999900");
+        assert_eq!(format!("{:.0} {:.0}", Dd::exact(2.5) + 1e-25, Dd::exact(3.5) - 1e-25), "3 3");
     }
 
     #[test]

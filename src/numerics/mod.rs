@@ -4,6 +4,7 @@ mod complex;
 mod decimal;
 mod double_double;
 pub mod elementary;
+mod expansion;
 mod lanes;
 pub mod least_squares;
 mod portable;

@@ -50,6 +50,8 @@ pub struct Budget {
     pub sum: Errors,
     pub interpolation: f64,
     pub total: f64,
+    /// More l was seen not to lower the error, so what shows as tail is amplified noise.
+    pub has_levelled_off: bool,
 }
 
 impl Budget {
@@ -69,7 +71,7 @@ impl Budget {
         let Errors { tail, rounding, truncation } = self.sum;
         if self.interpolation > self.sum.total() {
             Limit::Interpolation
-        } else if tail > 30.0 * (rounding + truncation) {
+        } else if tail > 30.0 * (rounding + truncation) && !self.has_levelled_off {
             Limit::Tail
         } else if truncation > rounding {
             Limit::Truncation

@@ -8,8 +8,9 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use super::ModeError;
-use super::geodesic::Geodesic;
+use super::geodesic::{Geodesic, Motion};
 use super::nodes::Nodes;
+use super::orbit::{Orbit, separatrix_of};
 use super::radial::Equations;
 use super::windows::{TIERS, WindowWeights, Windows, growth_coordinate};
 use crate::numerics::{Dd, LANES, Pack, Real};
@@ -20,6 +21,31 @@ const PROBE_INTERVALS: usize = 23;
 
 fn points_on_rung(rung: usize) -> usize {
     (4 + rung % 4) << (rung / 4)
+}
+
+/// Whether the orbit whirls for so long that its grids must follow the exact nome q.
+///
+/// Elsewhere the margins of a Kepler ellipse serve, with q/(1 + q²) for q. The answer is part of the
+/// cache's keys.
+pub fn whirls_long(orbit: &Orbit) -> bool {
+    const SEPARATRIX_DISTANCE: f64 = 0.99e-4;
+    /// 1 − k² at q = 0.2.
+    const COMPLEMENT: f64 = 0.034;
+    let third_root = Geodesic::from_motion(*orbit, Motion::default()).third_root;
+    !orbit.is_circular()
+        && (orbit.periastron() - third_root).hi < COMPLEMENT * (orbit.apastron() - third_root).hi
+        && (orbit.p - separatrix_of(orbit.a, orbit.e)).hi < SEPARATRIX_DISTANCE
+}
+
+/// The nome q, and 2K/π ≈ −π/ln q: the factor by which whirling shortens the passage through apastron.
+fn nome_and_brevity(geodesic: &Geodesic) -> (f64, f64) {
+    // The first term of ψ(θ) is −4q/(1 + q²), in radians.
+    let damped = geodesic.motion.eccentric_anomaly.coefficients.get(1).map_or(0.0, |c| -0.5 * PI * c.hi);
+    if !whirls_long(&geodesic.orbit) {
+        return (damped, 1.0);
+    }
+    let nome = 2.0 * damped / (1.0 + (1.0 - 4.0 * damped * damped).sqrt());
+    (nome, -PI / libm::log(nome))
 }
 
 pub struct SourceGrid<T: Real> {
@@ -57,6 +83,8 @@ pub struct Quadrature<'a, T: Real> {
     probes: [Probe; PROBE_INTERVALS + 1],
     /// The distance from real s to the nearest singularity of the integrand.
     strip: f64,
+    /// The factor by which a long whirl shortens, in s, the passage through apastron.
+    brevity: f64,
     grids: [OnceLock<SourceGrid<T>>; RUNGS],
 }
 
@@ -73,14 +101,14 @@ impl<'a, T: Real> Quadrature<'a, T> {
         });
         // The horizon lies at Im θ = −ln q, with q the nome; ds/dθ ∝ √r is least near it. The
         // phase grows fast toward the pole of r at the same height, so only part of that is of use.
-        let nome = geodesic.motion.eccentric_anomaly.coefficients.get(1).map_or(0.0, |c| -0.5 * PI * c.hi);
+        let (nome, brevity) = nome_and_brevity(geodesic);
         let least_rate = points[0].r.hi.sqrt() * (geodesic.motion.theta_weight / geodesic.motion.s_weight).hi;
         let steepest = probes.iter().map(|probe| probe.y_rate).fold(1e-30, f64::max);
         // On a Kepler ellipse it lies at the imaginary s whose sinh is 1/max(d ln r/ds).
         let strip = libm::asinh(1.0 / steepest).min(-0.7 * libm::log(nome) * least_rate);
         let (windows, grids) =
             (Windows::of_every_tier::<T>(geodesic, threshold), std::array::from_fn(|_| OnceLock::new()));
-        Self { geodesic, threshold, windows, probes, strip, grids }
+        Self { geodesic, threshold, windows, probes, strip, brevity, grids }
     }
 
     /// The least and the greatest dφ/dt on the orbit.
@@ -117,8 +145,9 @@ impl<'a, T: Real> Quadrature<'a, T> {
             let envelope = (growth * growth + 2.0 * e_folds / (window_width * window_width)).sqrt();
             let wavenumber = |j: usize| ends[0][j].max(ends[1][j]) + envelope * self.probes[j].y_rate;
             // Beyond its argument z a Bessel function falls by D e-folds within ½ (3D)^⅔ z^⅓ orders.
-            let (airy, poles) =
-                (0.5 * libm::cbrt(9.0 * e_folds * e_folds * modulation), e_folds / self.strip);
+            // A modulation that is ν times as brief has ν^⅔ times that width.
+            let airy = 0.5 * libm::cbrt(9.0 * e_folds * e_folds * modulation * self.brevity * self.brevity);
+            let poles = e_folds / self.strip;
             // A window's own width already covers part of these margins.
             let overlap = if window_width.is_finite() { 0.4 * airy.min(poles) } else { 0.0 };
             0.5 * ((0..self.probes.len()).map(wavenumber).fold(0.0, f64::max) + airy + poles - overlap)

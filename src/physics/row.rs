@@ -20,6 +20,9 @@ use crate::numerics::{Complex, LANES, Real};
 /// The factors on the source grids to try in turn, should a check of the quadrature fail.
 pub const OVERSAMPLINGS: [f64; 4] = [1.0, 1.3, 2.0, 4.0];
 
+/// The most harmonics that a walk for the fluxes crosses on its way to ω = 0 with no source in them.
+const LONGEST_IDLE_WALK: i32 = 64;
+
 /// Where solved modes come from: a cache, the solver, or both.
 pub trait ModeSource<T> {
     /// One to eight modes. A mode always comes in the same batch, so that its bits never vary.
@@ -74,6 +77,14 @@ struct Visit<T> {
     force_sizes: [f64; LANES],
     points: f64,
     plain: Demand,
+}
+
+impl<T: Real> Visit<T> {
+    /// Whether every amplitude in the outer half of the batch is zero within its error.
+    fn is_spent(&self, direction: Direction) -> bool {
+        let outer = (0..LANES / 2).flat_map(|depth| self.amplitudes[direction.lane_from_edge(depth)].sides);
+        outer.into_iter().all(|amplitude| amplitude.value.size() <= amplitude.error)
+    }
 }
 
 impl<'a, T: Real> RowSolver<'a, T> {
@@ -132,6 +143,11 @@ impl<'a, T: Real> RowSolver<'a, T> {
                 let visit = self.visit(first, source)?;
                 force_peak = visit.force_sizes.into_iter().fold(force_peak, f64::max);
                 let force_edge = Edge::new(&visit.force_sizes, direction, band);
+                // The hump beyond ω = 0 is a harmonic of the source like any other. Where those have
+                // fallen below their own errors there is none, and near the ISCO it is very far off.
+                if first.n - mandatory.start() > LONGEST_IDLE_WALK && visit.is_spent(direction) {
+                    mandatory = band.harmonics(row.m);
+                }
                 let outside = direction.clears(first.n, &mandatory);
                 let flux_edges = || self.flux_edges(&visit.amplitudes, direction);
                 let done = match (known, field) {

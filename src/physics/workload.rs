@@ -22,6 +22,8 @@ pub struct Workload {
     pub radiative_decay: f64,
     /// The e-folds by which series in the elliptic anomaly fall from one harmonic to the next.
     pub harmonic_decay: f64,
+    /// −ln q, with q the nome: the e-folds by which the harmonics of r itself fall. Whirling makes it small.
+    whirl_decay: f64,
 }
 
 impl Workload {
@@ -55,6 +57,7 @@ impl Workload {
         let f = |r: f64| velocity(r).t.hi * r * (r / geodesic.constants.binding.hi).sqrt();
         let complement = ((orbit.periastron() - geodesic.third_root).hi / (greatest - third)).sqrt().min(1.0);
         let mean = arithmetic_geometric_mean(Dd::exact(complement)).hi;
+        let modulus = ((greatest - least) / (greatest - third)).sqrt().clamp(1e-9, 1.0);
         let mut period = f(least) / (mean * (greatest - third).sqrt());
         let mut fastest = 0.0_f64;
         for j in 0..POINTS {
@@ -71,6 +74,7 @@ impl Workload {
             sweep: fastest * period,
             span,
             harmonic_decay: libm::asinh(1.0 / libm::sinh(0.5 * span).max(1e-9)) * mean,
+            whirl_decay: PI * mean / arithmetic_geometric_mean(Dd::exact(modulus)).hi,
             ..circular
         }
     }
@@ -81,7 +85,15 @@ impl Workload {
         (f64::from(m) * self.band + wings) * if m == 0 { 0.5 } else { 1.0 } + 8.0
     }
 
-    /// The same for the fluxes.
+    /// A nearly circular orbit has more: its first harmonic is of the order of l e, and the rest fall
+    /// geometrically through `e_folds`, up to the end of a block on each side.
+    pub fn least_modes_in_row(&self, l: i32, m: i32, e_folds: f64) -> f64 {
+        let first = libm::log((self.span * f64::from(l + 8)).min(1.0));
+        let wing = 8.0 + 1.3 * (e_folds + first).max(0.0) / self.whirl_decay;
+        f64::from(m) * self.band + if m == 0 { wing } else { 2.0 * wing }
+    }
+
+    /// The modes of a row for the fluxes.
     pub fn flux_modes_in_row(&self, m: i32) -> f64 {
         f64::from(m + 4) * self.band + 24.0
     }

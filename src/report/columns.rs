@@ -44,9 +44,9 @@ pub fn schemas(goal: &Goal) -> Vec<Schema> {
     }
 }
 
-/// Every CSV file of any analysis, with the header that it opens with.
-pub fn csv_signatures() -> impl Iterator<Item = (String, String)> {
-    let schemas = [orbits(false), self_force(), isco_shift()];
+/// Every CSV file of any analysis, with each header that it may have.
+pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
+    let schemas = [orbits(false), orbits(true), self_force(), isco_shift()];
     schemas.into_iter().filter_map(|schema| Some((schema.csv_name()?, schema.header())))
 }
 

@@ -5,9 +5,9 @@
 use std::fmt::Write;
 
 use super::digest::{Digest, MOST_SAMPLES};
-use super::folder::Publication;
 use super::markup::{self, escape};
 use super::plot::{Drawing, Figure};
+use super::publication::Publication;
 use super::summary::{self, Grid};
 use super::{CITATION, CONVENTIONS, PLOTS, PROGRAM, REPORT, ReportError, RunRecord, UNITS, VERSION};
 use super::{figures, record};
@@ -18,7 +18,7 @@ const MOST_PROBLEMS: usize = 20;
 const MOST_JOB_LINES: usize = 200;
 
 /// The empty icon stops a browser from asking for one.
-const HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+pub const HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
     <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
     <link rel=\"icon\" href=\"data:,\">\n";
 

@@ -20,6 +20,8 @@ pub fn job(goal: Goal) -> Job {
         goal,
         accuracy: Accuracy::default(),
         slurm: SlurmOptions::default(),
+        skipped: Vec::new(),
+        notes: Vec::new(),
     }
 }
 

@@ -4,12 +4,14 @@ mod columns;
 mod digest;
 mod estimate;
 mod figures;
-mod folder;
 mod html;
+mod ledger;
 mod markup;
 mod plot;
+mod publication;
 mod record;
 mod results_h5;
+mod staging;
 mod summary;
 mod table;
 mod terminal;
@@ -20,16 +22,18 @@ mod made_up;
 mod tests;
 
 use std::fmt::Display;
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::{fs, io, panic, thread};
+use std::{fs, panic, thread};
 
 use self::digest::Digest;
-use self::folder::Staging;
-use self::plot::Drawing;
+use self::ledger::Ledger;
+use self::publication::{Publication, Published};
+use self::staging::Staging;
 use self::table::Table;
 use crate::accuracy::Precision;
 use crate::engine::StageCount;
-use crate::job::Job;
+use crate::job::{Goal, Job};
 use crate::numerics::Dd;
 use crate::results::{Fluxes, IscoShift, SelfForce};
 use crate::store::StoreError;
@@ -54,8 +58,8 @@ const PLOTS: &str = "plots/";
 pub enum ReportError {
     #[error("cannot use {} as the output folder: {source}", .path.display())]
     Folder { path: PathBuf, source: io::Error },
-    #[error("{} is in the way of the results: move it, or choose another output folder", .path.display())]
-    InTheWay { path: PathBuf },
+    #[error("{} is in the way of the results, and {why}. Move or delete it, or choose another folder with --out", .path.display())]
+    InTheWay { path: PathBuf, why: &'static str },
     #[error("cannot write {}: {source}", .path.display())]
     Write { path: PathBuf, source: io::Error },
     #[error("no results were written to {}, since an earlier write there failed", .path.display())]
@@ -91,6 +95,19 @@ pub struct Finished {
     pub text: String,
     /// One sentence for each result that missed the tolerance.
     pub shortfalls: Vec<String>,
+    /// What became of files that were in the folder.
+    pub warnings: Vec<String>,
+    pub placement: Placement,
+}
+
+/// Where a run's files went.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Placement {
+    Usual,
+    /// A user's file took the name of one during the run.
+    Displaced,
+    /// Nowhere: the run has no result, and the folder has some.
+    Withheld,
 }
 
 /// A run's results on their way to its output folder. Dropped unfinished, it leaves nothing behind.
@@ -99,6 +116,8 @@ pub struct Output {
     digest: Digest,
     /// Whether a write of rows failed, after which the tables must not be published.
     has_gaps: bool,
+    /// Whether results for anything but this job's one orbit are kept, not replaced.
+    pub keeps_other_orbits: bool,
     // The tables drop first, since they hold open files in the staging folder.
     tables: Vec<Table>,
     staging: Staging,
@@ -109,9 +128,10 @@ impl Output {
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let tables = columns::schemas(&job.goal).into_iter().map(Table::new).collect();
-        let output =
-            Self { job: job.clone(), digest: Digest::new(&job.goal), has_gaps: false, tables, staging };
+        let (job, digest) = (job.clone(), Digest::new(&job.goal));
+        let output = Self { job, digest, has_gaps: false, keeps_other_orbits: false, tables, staging };
         output.check_nothing_is_in_the_way()?;
+        output.staging.hold_room(expected_bytes(&output.job.goal))?;
         Ok(output)
     }
 
@@ -177,9 +197,14 @@ impl Output {
         }
         let folder = self.staging.folder().to_string_lossy();
         let shortfalls = record::shortfalls(&self.digest, &self.job.accuracy);
-        let json = record::json(&self.job, &self.digest, run, &shortfalls, &folder);
-        let publication = self.staging.publication();
-        publication.put(RUN_RECORD, json.as_bytes())?;
+        let record = record::json(&self.job, &self.digest, run, &shortfalls, &folder);
+        self.staging.release_room();
+        let publication = Publication::begin(&self.staging);
+        if self.digest.convergences().next().is_none() && self.has_results(&publication.ledger) {
+            let (json, placement) = (format!("{record:#}\n"), Placement::Withheld);
+            return Ok(Finished { json, text: String::new(), shortfalls, warnings: Vec::new(), placement });
+        }
+        let reason_to_keep = self.reason_to_keep(&publication.ledger);
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
         let data = || results_h5::publish(&publication, &self.job, &self.tables);
         thread::scope(|scope| {
@@ -190,8 +215,9 @@ impl Output {
             joined.unwrap_or_else(|_| data()).and(report)
         })?;
         let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
-        publication.commit(&self.earlier_files())?;
-        Ok(Finished { json, text, shortfalls })
+        let Published { json, warnings, is_displaced } = publication.commit(record, reason_to_keep)?;
+        let placement = if is_displaced { Placement::Displaced } else { Placement::Usual };
+        Ok(Finished { json, text, shortfalls, warnings, placement })
     }
 
     fn file_names(&self) -> Vec<String> {
@@ -199,32 +225,57 @@ impl Output {
         tables.chain([RESULTS, RUN_RECORD, REPORT, PLOTS].map(str::to_owned)).collect()
     }
 
-    /// The tables and plots in the folder that this program wrote, known by how they open.
-    fn earlier_files(&self) -> Vec<String> {
-        let folder = self.staging.folder();
-        let plots = fs::read_dir(folder.join(PLOTS)).into_iter().flatten().flatten().filter_map(|entry| {
-            let name = entry.file_name().into_string().ok()?;
-            Some((format!("{PLOTS}{name}"), Drawing::signature(name.strip_suffix(".svg")?)))
-        });
-        let candidates = columns::csv_signatures().chain(plots);
-        let ours = candidates.filter(|(name, start)| folder::starts_with(&folder.join(name), start));
-        ours.map(|(name, _)| name).collect()
+    fn has_results(&self, earlier: &Ledger) -> bool {
+        let exists = |name| self.staging.folder().join(name).exists();
+        earlier.results() > 0 || !exists(RUN_RECORD) && exists(RESULTS)
     }
 
-    /// Refuses to replace a folder, or a user's list of orbits that happens to be named `orbits.csv`.
+    /// Why the results in the folder are more than an earlier version of this run's.
+    fn reason_to_keep(&self, earlier: &Ledger) -> Option<&'static str> {
+        let is_same_orbit = || {
+            let table =
+                fs::File::open(self.staging.folder().join(format!("{}.csv", columns::ORBITS))).ok()?;
+            let (row, orbit) =
+                (BufReader::new(table).lines().nth(1)?.ok()?, self.digest.orbits.first()?.fluxes.orbit);
+            Some(earlier.results() == 1 && row.starts_with(&format!("{},{},{},", orbit.a, orbit.p, orbit.e)))
+        };
+        if !self.digest.failures.is_empty() && earlier.results() > self.digest.convergences().count() as u64 {
+            Some("this run has fewer")
+        } else if self.keeps_other_orbits && earlier.results() > 0 && is_same_orbit() != Some(true) {
+            Some("they are not of this orbit; --out names another folder")
+        } else {
+            None
+        }
+    }
+
+    /// The names of the plots are not known yet, and one that is in the way only costs a warning.
     fn check_nothing_is_in_the_way(&self) -> Result<(), ReportError> {
-        for name in self.file_names() {
-            let path = self.staging.folder().join(name.trim_end_matches('/'));
-            let in_the_way = match path.metadata() {
-                Err(_) => false,
-                Ok(data) if name == "orbits.csv" && data.len() > 0 => !columns::csv_signatures()
-                    .any(|(table, header)| table == name && folder::starts_with(&path, &header)),
-                Ok(data) => data.is_dir() != (name == PLOTS),
-            };
-            if in_the_way {
-                return Err(ReportError::InTheWay { path });
+        let folder = self.staging.folder();
+        let (_turn, ledger) = (staging::take_turn(folder), Ledger::read(folder));
+        let mut names = self.file_names();
+        // If the record was changed, it cannot vouch for the others.
+        names.sort_by_key(|name| name != RUN_RECORD);
+        for name in names.iter().filter(|name| *name != PLOTS) {
+            if let Some(why) = ledger.standing(name).objection() {
+                return Err(ReportError::InTheWay { path: folder.join(name), why });
             }
+            self.staging.check_replaceable(name)?;
         }
         Ok(())
     }
+}
+
+/// A generous guess at the room that the files take while they are built.
+fn expected_bytes(goal: &Goal) -> u64 {
+    /// A number as text, in the scratch file and in HDF5.
+    const CELL: usize = 64;
+    /// The plots of one orbit or spin, which the report repeats. Only the first few have any.
+    const PLOTS: usize = 400_000;
+    const L_MODES: usize = 300_000;
+    let (results, each) = match goal {
+        Goal::Fluxes { orbits } => (orbits.len(), 20 * CELL),
+        Goal::SelfForce { orbits, chi } => (orbits.len(), L_MODES + 30 * CELL * (1 + chi.len())),
+        Goal::IscoShift { spins, .. } => (spins.len(), 400 * CELL),
+    };
+    (results * each + PLOTS * (1 + results.min(8))) as u64
 }

@@ -35,7 +35,7 @@ pub fn settings(job: &Job) -> Map<String, Value> {
     common.into_iter().chain(last).map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
-pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &str) -> String {
+pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &str) -> Value {
     let stages: Map<_, _> =
         run.stages.iter().map(|(name, count)| ((*name).to_owned(), json!(count))).collect();
     let failures: Vec<_> = digest
@@ -44,7 +44,7 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
         .map(|(subject, reason)| json!({ "subject": subject, "reason": reason }))
         .collect();
     let achieved = digest.convergences().map(|convergence| convergence.achieved).reduce(f64::max);
-    let record = json!({
+    json!({
         "format_version": FORMAT_VERSION,
         "program": PROGRAM,
         "version": VERSION,
@@ -66,8 +66,9 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
         "output": folder,
         "executor": run.executor,
         "cite": CITATION,
-    });
-    format!("{record:#}\n")
+        "skipped": job.skipped,
+        "notes": job.notes,
+    })
 }
 
 /// One sentence for each result that missed the tolerance.

@@ -14,7 +14,7 @@ use std::path::Path;
 use blake3::{Hash, Hasher, OUT_LEN};
 use hdf5::dataset::{AllocTime, FillTime};
 
-use super::folder::Publication;
+use super::publication::Publication;
 use super::record::analysis_name;
 use super::table::{Table, Words};
 use super::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, ReportError, UNITS, VERSION};
@@ -22,7 +22,7 @@ use crate::job::Job;
 use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
 pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
-    let staging = publication.staging();
+    let staging = publication.staging;
     let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
     let texts = [
         ("program", PROGRAM),
@@ -37,8 +37,8 @@ pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result
     ];
     let content = Content { tolerance: job.accuracy.tolerance, texts: &texts, tables };
     let hash = content.hash().map_err(staging.failed(RESULTS))?;
-    if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) {
-        return publication.keep(RESULTS);
+    if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) && publication.keep(RESULTS) {
+        return Ok(());
     }
     let places = content.lay_out(&staged).map_err(|error| hdf5_write_error(&target, &error))?;
     fill(&staged, &places, &hash).map_err(staging.failed(RESULTS))?;
@@ -111,6 +111,14 @@ fn fill(path: &Path, places: &[Place], content: &Hash) -> io::Result<()> {
 
 fn seal(content: &Hash, bytes: impl Read) -> io::Result<Hash> {
     Ok(Hasher::new_keyed(content.as_bytes()).update_reader(bytes)?.finalize())
+}
+
+/// Whether a file with this opening and length has the 32 bytes of a seal beyond its HDF5 data.
+/// libhdf5 cuts them off when it changes a file.
+pub fn ends_with_a_seal(opening: &[u8], length: u64) -> bool {
+    // A superblock of version 2 with 8-byte addresses has the end of the data in bytes 28 to 35.
+    let end = opening.get(28..).and_then(|rest| rest.first_chunk()).map(|bytes| u64::from_le_bytes(*bytes));
+    opening.starts_with(b"\x89HDF\r\n\x1a\n\x02\x08") && end == length.checked_sub(OUT_LEN as u64)
 }
 
 fn is_sealed(path: &Path, content: &Hash) -> io::Result<bool> {

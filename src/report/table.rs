@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::os::unix::fs::FileExt;
 
 use super::estimate::round_up;
-use super::folder::{Publication, Staging};
+use super::publication::Publication;
+use super::staging::Staging;
 use super::{RESULTS, ReportError};
 use crate::accuracy::Precision;
 use crate::numerics::Dd;
@@ -78,6 +79,7 @@ pub struct Table {
     scratch_length: u64,
     csv: Vec<u8>,
     csv_file: Option<File>,
+    csv_length: u64,
     /// The last parameter of each column and its text, which an orbit's rows repeat.
     printed: Vec<(Dd, String)>,
 }
@@ -92,6 +94,7 @@ impl Table {
             scratch_length: 0,
             csv: (schema.header() + "\n").into_bytes(),
             csv_file: None,
+            csv_length: 0,
             printed: vec![(Dd::ZERO, Dd::ZERO.to_string()); schema.shared.len()],
             schema,
         }
@@ -118,7 +121,7 @@ impl Table {
         for row in cells.chunks_exact(self.columns.len()) {
             self.push(row, precision);
             if self.rows.is_multiple_of(BLOCK_ROWS) {
-                self.spill_columns(staging).map_err(staging.failed(RESULTS))?;
+                staging.with_room(|| self.spill_columns(staging)).map_err(staging.failed(RESULTS))?;
             }
             if self.csv.len() > CSV_BUFFER {
                 self.spill_csv(staging)?;
@@ -173,7 +176,7 @@ impl Table {
         for words in self.columns.iter_mut().flatten().filter(|words| !words.recent.is_empty()) {
             let place = words.recent.iter().any(|word| *word != 0.0).then_some(self.scratch_length);
             if place.is_some() {
-                scratch.write_all(bytemuck::cast_slice(&words.recent))?;
+                scratch.write_all_at(bytemuck::cast_slice(&words.recent), self.scratch_length)?;
                 self.scratch_length += size_of_val(&words.recent[..]) as u64;
             }
             words.spilled.push(place);
@@ -184,11 +187,12 @@ impl Table {
 
     fn spill_csv(&mut self, staging: &Staging) -> Result<(), ReportError> {
         let Some(name) = self.schema.csv_name() else { return Ok(()) };
-        let file = match &mut self.csv_file {
-            Some(file) => file,
-            empty => empty.insert(File::create(staging.path(&name)).map_err(staging.failed(&name))?),
+        let write = || match &mut self.csv_file {
+            Some(file) => file.write_all_at(&self.csv, self.csv_length),
+            empty => empty.insert(File::create(staging.path(&name))?).write_all_at(&self.csv, 0),
         };
-        file.write_all(&self.csv).map_err(staging.failed(&name))?;
+        staging.with_room(write).map_err(staging.failed(&name))?;
+        self.csv_length += self.csv.len() as u64;
         self.csv.clear();
         Ok(())
     }
@@ -198,7 +202,7 @@ impl Table {
         if self.csv_file.is_none() {
             return publication.put(&name, &self.csv);
         }
-        self.spill_csv(publication.staging())?;
+        self.spill_csv(publication.staging)?;
         self.csv_file = None;
         publication.put_staged(&name)
     }

@@ -21,14 +21,14 @@ struct Inputs {
     threshold: Option<f64>,
     /// The grid on which terms of the force are judged; `None` if fluxes are judged instead.
     intervals: Option<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    whirls_long: bool,
 }
 
 pub fn node(homogeneous: &Node, setup: &Setup) -> Node {
     let threshold = (setup.source == Source::Eccentric).then_some(setup.threshold);
-    homogeneous.child(
-        STAGE,
-        &Inputs { threshold, intervals: threshold.and(setup.projects.then_some(setup.intervals)) },
-    )
+    let intervals = threshold.and(setup.projects.then_some(setup.intervals));
+    homogeneous.child(STAGE, &Inputs { threshold, intervals, whirls_long: setup.whirls_long })
 }
 
 pub struct Spectra<T> {

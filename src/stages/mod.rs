@@ -61,6 +61,8 @@ pub struct Setup {
     pub intervals: usize,
     /// The number of times that grid is halved for the l-modes.
     pub refinement: u32,
+    /// Whether the source grids are those of [`crate::physics::quadrature::whirls_long`].
+    pub whirls_long: bool,
 }
 
 /// The nodes of one bundle.

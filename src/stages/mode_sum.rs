@@ -115,6 +115,9 @@ impl Record for Summed {
             "flux_by_n",
             self.flux_by_n.iter().map(|&(n, [infinity, horizon])| [f64::from(n), infinity, horizon]),
         );
+        if setup.whirls_long {
+            arrays.put("whirls_long", [[1.0]]);
+        }
         if setup.projects {
             arrays.put("sums", sum.points.iter().flatten().copied().map(estimate_columns));
             arrays.put("interpolation", [sum.interpolation]);
@@ -148,6 +151,7 @@ impl Record for Summed {
             threshold,
             intervals: within(intervals, 4096.0)?,
             refinement: within(refinement, 8.0)? as u32,
+            whirls_long: arrays.reals("whirls_long").is_some(),
         };
         let mut sum = ModeSum::default();
         if setup.projects {

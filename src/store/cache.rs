@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use rustix::fs::{Timespec, Timestamps, UTIME_NOW};
 use tempfile::NamedTempFile;
 
 use super::commit::Committer;
@@ -16,6 +15,7 @@ use super::key::Key;
 use super::names::{self, Role};
 use super::notices::Notices;
 use super::seal::{Fault, Opened};
+use super::use_marks::record_use;
 
 /// How often to make a scope's folder again after a concurrent `gc` has removed it.
 const FOLDER_ATTEMPTS: usize = 100;
@@ -56,7 +56,7 @@ impl Store {
             decode(&entry).ok_or_else(|| Fault::damaged("its arrays are not those of its stage"))
         });
         match &decoded {
-            Ok(_) => record_use(&opened),
+            Ok(_) => record_use(&self.root, &address.scope, &opened),
             Err(Fault::Damaged(reason)) => {
                 let outcome = if self.set_aside(address, &opened) { "set aside" } else { "ignored" };
                 let path = names::entry_path(&self.root, address);
@@ -89,13 +89,16 @@ impl Store {
     ///
     /// A failure is counted in [`Store::failed_writes`], and the first gives a notice.
     pub fn put(&self, entry: &Entry) {
+        if self.notices.forgoes_write() {
+            return;
+        }
         let address = &entry.header.address;
         match self.write_temporary(entry) {
             Ok(file) => self.committer.submit(address, file),
             Err(error) => {
                 // Succeeds only if the folder is empty.
                 let _ = fs::remove_dir(names::scope_folder(&self.root, &address.scope));
-                self.notices.write_failed(&self.root, error);
+                self.notices.write_failed(&self.root, &error);
             }
         }
     }
@@ -107,6 +110,12 @@ impl Store {
 
     pub fn failed_writes(&self) -> u64 {
         self.notices.failed_writes()
+    }
+
+    /// Passes each warning to `listener` as it arises, from whichever thread meets it.
+    pub fn with_listener(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        let _ = self.notices.listener.set(Box::new(listener));
+        self
     }
 
     /// The warnings since the last call.
@@ -181,12 +190,4 @@ fn create_with_folder(target: &Path) -> io::Result<NamedTempFile> {
 pub(super) fn is_absent(error: &io::Error) -> bool {
     use io::ErrorKind::{NotADirectory, NotFound, StaleNetworkFileHandle};
     matches!(error.kind(), NotFound | NotADirectory | StaleNetworkFileHandle)
-}
-
-/// Sets the modification time, since access times are often not kept. Asking for "now" uses the file
-/// server's clock, and needs only write permission where a given time would need ownership.
-fn record_use(opened: &Opened) {
-    let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
-    // A read-only cache still serves hits.
-    let _ = rustix::fs::futimens(&opened.file, &Timestamps { last_access: now, last_modification: now });
 }

@@ -7,6 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
+use super::disk::sync_file;
 use super::entry::Address;
 use super::key::Key;
 use super::notices::Notices;
@@ -106,7 +107,7 @@ impl Shared {
 
     fn commit(&self, address: &Address, file: NamedTempFile) {
         if let Err(error) = sync_and_rename(file, &names::entry_path(&self.root, address), address) {
-            self.notices.write_failed(&self.root, error);
+            self.notices.write_failed(&self.root, &error);
         }
         self.state().pending.remove(address);
         self.committed.notify_all();
@@ -124,7 +125,7 @@ fn sync_and_rename(file: NamedTempFile, target: &Path, address: &Address) -> io:
     if Opened::new(target).is_ok_and(is_newer) {
         return Ok(());
     }
-    file.as_file().sync_data()?;
+    sync_file(file.as_file())?;
     file.persist(target)?;
     Ok(())
 }

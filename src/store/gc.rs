@@ -14,6 +14,7 @@ use super::key::Key;
 use super::names::{self, Role};
 use super::seal::{ENTRY_MAGIC, Magic, Opened};
 use super::survey::{Found, last_use};
+use super::use_marks::UseMarks;
 
 /// A live temporary file is seconds old. The margin covers stalled servers and skewed clocks.
 const STALE_AFTER: Duration = Duration::from_secs(3600);
@@ -54,9 +55,14 @@ pub struct ScopeUsage {
 }
 
 impl ScopeUsage {
-    fn of(scope: Key, entries: &[Found]) -> Option<ScopeUsage> {
+    fn of(scope: Key, entries: &[Found], marks: &UseMarks) -> Option<ScopeUsage> {
         let bytes = entries.iter().map(|file| file.bytes).sum();
-        Some(ScopeUsage { scope, files: entries.len() as u64, bytes, last_use: last_use(entries)? })
+        Some(ScopeUsage {
+            scope,
+            files: entries.len() as u64,
+            bytes,
+            last_use: marks.latest(&scope, last_use(entries)?),
+        })
     }
 }
 
@@ -76,11 +82,11 @@ impl GcPolicy {
 impl Store {
     pub fn gc(&self, policy: &GcPolicy) -> Result<GcReport, StoreError> {
         let mut report = GcReport::default();
-        let mut usages = Vec::new();
+        let (mut usages, marks) = (Vec::new(), UseMarks::read(&self.root));
         for scope in self.scopes()? {
             match self.removable(&scope) {
                 Ok(Removable { entries, debris }) => {
-                    usages.extend(ScopeUsage::of(scope, &entries));
+                    usages.extend(ScopeUsage::of(scope, &entries, &marks));
                     match self.remove(&scope, &debris, policy) {
                         Ok(()) => {
                             report.debris_files += debris.len() as u64;
@@ -102,6 +108,9 @@ impl Store {
             }
             match self.remove_unless_used(&usage, policy) {
                 Ok(true) => {
+                    if !policy.dry_run {
+                        marks.remove(&usage.scope);
+                    }
                     report.kept_scopes -= 1;
                     report.kept_bytes -= usage.bytes;
                     report.removed.push(usage);

@@ -5,6 +5,7 @@
 mod archive;
 mod cache;
 mod commit;
+mod disk;
 mod entry;
 mod entry_file;
 mod error;
@@ -18,9 +19,11 @@ mod seal;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod use_marks;
 
 pub use archive::{ArchiveWriter, ImportReport, import, is_archive};
 pub use cache::Store;
+pub use disk::{is_disk_full, sync_file};
 pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;
 pub use gc::GcPolicy;

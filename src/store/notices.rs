@@ -1,13 +1,23 @@
-//! Warnings that the store collects for its caller to print, in bounded memory.
+//! The store's warnings: passed to a listener as they arise, and collected in bounded memory.
 
-use std::fmt::Display;
+use std::io;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::disk::is_disk_full;
 
 const MAX_WAITING: usize = 50;
+/// How long a full disk is left alone, so that what room comes free can go to the results.
+const PAUSE_WHEN_FULL: Duration = Duration::from_secs(10);
+
+pub(super) type Listener = Box<dyn Fn(&str) + Send + Sync>;
 
 #[derive(Default)]
-pub(super) struct Notices(Mutex<State>);
+pub(super) struct Notices {
+    state: Mutex<State>,
+    pub listener: OnceLock<Listener>,
+}
 
 #[derive(Default)]
 struct State {
@@ -15,6 +25,7 @@ struct State {
     dropped: u64,
     failed_writes: u64,
     first_write_failure: Option<String>,
+    found_full: Option<Instant>,
 }
 
 impl Notices {
@@ -24,24 +35,41 @@ impl Notices {
             return;
         }
         if state.waiting.len() < MAX_WAITING {
-            state.waiting.push(notice);
+            self.give(&mut state, notice);
         } else {
             state.dropped += 1;
         }
     }
 
+    fn give(&self, state: &mut State, notice: String) {
+        self.listener.get().inspect(|listener| listener(&notice));
+        state.waiting.push(notice);
+    }
+
     /// Counts every failure, and gives notice of the first.
-    pub fn write_failed(&self, root: &Path, reason: impl Display) {
+    pub fn write_failed(&self, root: &Path, reason: &io::Error) {
         let mut state = self.state();
         state.failed_writes += 1;
+        if is_disk_full(reason) {
+            state.found_full = Some(Instant::now());
+        }
         if state.first_write_failure.is_none() {
             state.first_write_failure = Some(reason.to_string());
-            state.waiting.push(format!(
-                "cannot write to the cache {}: {reason}. Results are not affected, but a later run will \
-                 compute again what was not stored",
+            let notice = format!(
+                "cannot write to the cache {}: {reason}. What is not stored will have to be computed again \
+                 by a later run, or after an interruption",
                 root.display()
-            ));
+            );
+            self.give(&mut state, notice);
         }
+    }
+
+    /// Counts a write as failed if the disk was full a moment ago, and returns whether it did.
+    pub fn forgoes_write(&self) -> bool {
+        let mut state = self.state();
+        let is_full = state.found_full.is_some_and(|time| time.elapsed() < PAUSE_WHEN_FULL);
+        state.failed_writes += u64::from(is_full);
+        is_full
     }
 
     pub fn failed_writes(&self) -> u64 {
@@ -54,15 +82,14 @@ impl Notices {
 
     pub fn take(&self) -> Vec<String> {
         let mut state = self.state();
-        let mut notices = std::mem::take(&mut state.waiting);
         match std::mem::take(&mut state.dropped) {
             0 => {}
-            dropped => notices.push(format!("{dropped} more cache files could not be used")),
+            dropped => self.give(&mut state, format!("{dropped} more cache files could not be used")),
         }
-        notices
+        std::mem::take(&mut state.waiting)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -87,6 +87,11 @@ pub(super) fn seal_in_place(mut file: &File, magic: Magic, version: u32) -> io::
     file.write_all_at(digest.as_bytes(), DIGEST.start as u64)
 }
 
+/// The length that the seal at the start of `opening` gives its file, if there is a seal.
+pub(super) fn sealed_length(opening: &[u8], magic: Magic) -> Option<u64> {
+    opening.get(FILE_LENGTH).filter(|_| opening.starts_with(&magic)).map(little_endian)
+}
+
 fn header_check(fields: &[u8], text: &[u8]) -> [u8; 8] {
     let hash = blake3::Hasher::new().update(&fields[..HEADER_CHECK.start]).update(text).finalize();
     std::array::from_fn(|i| hash.as_bytes()[i])

@@ -13,12 +13,14 @@ use super::error::StoreError;
 use super::key::Key;
 use super::names::{self, Role};
 use super::seal::{Fault, Opened};
+use super::use_marks::UseMarks;
 
 #[derive(Clone, Debug)]
 pub struct ScopeListing {
     pub scope: Key,
     pub headers: Vec<Header>,
     /// Of all the cache's files in the scope, temporary and set-aside ones included; likewise `files`.
+    /// A link takes no room here, and counts for nothing.
     pub bytes: u64,
     pub files: u64,
     /// The latest of its entries', since a warm run reads only the top one.
@@ -31,8 +33,10 @@ pub struct Verification {
     pub intact_bytes: u64,
     /// Files of a newer format, which this program cannot judge.
     pub newer_files: u64,
-    /// Files that are damaged or cannot be read, in the order of their paths.
+    /// In the order of their paths.
     pub damaged: Vec<Damage>,
+    /// Files and folders that could not be read, which says nothing of their content.
+    pub unreadable: Vec<(PathBuf, String)>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,14 +60,16 @@ pub(super) struct Found {
 impl Store {
     /// The scopes that have entries, in the order of their keys. An unreadable folder gives a notice.
     pub fn list(&self) -> Result<impl Iterator<Item = ScopeListing>, StoreError> {
-        Ok(self.scopes()?.into_iter().filter_map(|scope| {
+        let marks = UseMarks::read(&self.root);
+        Ok(self.scopes()?.into_iter().filter_map(move |scope| {
             let found = self.scan(&scope).map_err(|error| self.notices.push(error.to_string())).ok()?;
+            let files = || found.iter().filter(|file| file.is_regular);
             Some(ScopeListing {
                 scope,
-                last_use: last_use(&found)?,
+                last_use: marks.latest(&scope, last_use(&found)?),
                 headers: self.headers(&scope),
-                bytes: found.iter().map(|file| file.bytes).sum(),
-                files: found.len() as u64,
+                bytes: files().map(|file| file.bytes).sum(),
+                files: files().count() as u64,
             })
         }))
     }
@@ -74,7 +80,9 @@ impl Store {
         for scope in self.scopes()? {
             let mut entries = self.scan(&scope).unwrap_or_else(|error| {
                 let path = names::scope_folder(&self.root, &scope);
-                report.damaged.push(Damage { path, reason: error.to_string(), set_aside: false });
+                let reason =
+                    std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
+                report.unreadable.push((path, reason));
                 Vec::new()
             });
             entries.retain(|file| file.role == Role::Entry);
@@ -83,10 +91,11 @@ impl Store {
                 match outcome {
                     Ok(()) => {
                         report.intact_files += 1;
-                        report.intact_bytes += file.bytes;
+                        report.intact_bytes += if file.is_regular { file.bytes } else { 0 };
                     }
                     Err(Fault::Newer(_)) => report.newer_files += 1,
                     Err(Fault::Io(error)) if is_absent(&error) => {}
+                    Err(Fault::Io(error)) => report.unreadable.push((file.path, error.to_string())),
                     Err(fault) => {
                         report.damaged.push(Damage { path: file.path, reason: fault.to_string(), set_aside })
                     }

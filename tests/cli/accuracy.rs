@@ -37,7 +37,7 @@ fn a_given_l_max_that_misses_the_tolerance_warns_and_exits_0() {
 
 #[test]
 fn a_long_job_says_so_first_and_then_logs_plain_progress_lines() {
-    let scratch = Scratch::with_job("orbits: [{a: 0.9, p: {from: 8, to: 12, count: 2000}, e: 0.7}]");
+    let scratch = Scratch::with_job("orbits: [{a: 0.9, p: {from: 8, to: 12, count: 100000}, e: 0.7}]");
     let mut child = scratch.command("run job.yaml --threads 1").stderr(Stdio::piped()).spawn().unwrap();
     let lines: Vec<_> = BufReader::new(child.stderr.take().unwrap()).lines().take(2).collect();
     child.kill().unwrap();

@@ -1,5 +1,5 @@
-//! Tests of the `pipeline` binary, as users meet it. Those that need Python or Chromium are ignored
-//! by default; `scripts/test.sh` installs both and runs them.
+//! Tests of the `pipeline` binary, as users meet it. Those that take long or need another tool are
+//! ignored by default; `scripts/test.sh` installs the tools and runs them.
 
 #![cfg(unix)]
 
@@ -11,11 +11,15 @@ mod damage;
 mod determinism;
 mod docs;
 mod fixtures;
+mod forecast;
 mod interruption;
+mod output_folder;
 mod pinned;
 mod plan;
 mod refusals;
 mod report;
 mod reuse;
+mod scripts;
 mod support;
+mod tables;
 mod upkeep;

@@ -39,6 +39,22 @@ fn an_impossible_orbit_is_refused_even_after_a_good_one() {
 }
 
 #[test]
+fn the_orbit_command_names_its_flags_and_no_file() {
+    for (arguments, cause) in [
+        ("-a 2 -p 10", "error: -a: a = 2"),
+        ("-a 0 -p -3", "error: -p: p = -3"),
+        ("-a 0 -p 10 -e much", "error: -e: e = `much`"),
+        (
+            "-a 0 -p 10 --set analysis=isco-shift --set spins=0",
+            "error: pipeline orbit: `orbits` does not apply",
+        ),
+        ("-a 0 -p 10 --set orbits_csv=job.yaml", "use `pipeline run`"),
+    ] {
+        assert_refused("", &format!("orbit {arguments}"), &[cause]);
+    }
+}
+
+#[test]
 fn all_bad_orbits_are_listed_at_once() {
     let job = "orbits:\n  - {a: 2, p: 10, e: 0}\n  - {a: 0, p: 10, e: 0}\n  - {a: 0, p: 7, e: 0.7}\n";
     assert_refused(job, "run job.yaml", &["job.yaml:2", "job.yaml:4", "7.4"]);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -72,6 +73,21 @@ impl Scratch {
 
     pub fn pipeline(&self, arguments: &str) -> Outcome {
         Outcome::of(&mut self.command(arguments))
+    }
+
+    /// Opens this folder to all, runs `setup` in a shell, and then the program as a user whom permissions bind.
+    /// They do not bind root, who runs a copy as another user.
+    pub fn as_colleague(&self, setup: &str, arguments: &str) -> Outcome {
+        const NOBODY: u32 = 65534;
+        let script = format!("cp \"$0\" program; chmod -R a+rX .; chmod a+w .; {setup}");
+        Outcome::of(self.tool("sh").args(["-ec", &script, PROGRAM])).exits(0);
+        let mut command = self.tool(self.path("program"));
+        if is_root() {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        let outcome = Outcome::of(command.args(arguments.split_whitespace()));
+        Outcome::of(self.tool("chmod").args(["-R", "u+rwX", "."])).exits(0);
+        outcome
     }
 
     /// What a command that must succeed prints under `--json`.

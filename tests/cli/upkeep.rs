@@ -61,6 +61,40 @@ fn verify_names_each_damaged_file() {
 }
 
 #[test]
+fn verify_does_not_call_damaged_what_it_cannot_read() {
+    let scratch = aged_cache();
+    let folders = listed(&scratch, "folder");
+    let [first, second] = [0, 1].map(|orbit| folders[orbit].as_str().unwrap());
+    let setup = format!("chmod 0 cache/{first} cache/{second}/geodesic.*");
+    let report = scratch.as_colleague(&setup, "cache verify --json").exits(1).says("did not check").json();
+    assert_eq!(report["damaged"], json!([]));
+    assert_eq!(report["unreadable"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn a_link_takes_no_room_in_the_list() {
+    let scratch = aged_cache();
+    let total = || listed(&scratch, "bytes").as_array().unwrap().iter().flat_map(Value::as_u64).sum::<u64>();
+    let (before, entry, elsewhere) =
+        (total(), scratch.entries("cache").remove(0), scratch.path("elsewhere.h5"));
+    fs::rename(&entry, &elsewhere).unwrap();
+    std::os::unix::fs::symlink(&elsewhere, &entry).unwrap();
+    assert_eq!(total(), before - elsewhere.metadata().unwrap().len());
+}
+
+#[test]
+fn a_colleagues_hit_counts_as_use() {
+    let scratch = aged_cache();
+    let arguments = "orbit -a 0 -p 30 --set l_max=8 --out mine --json";
+    let hit = scratch.as_colleague("chmod 1777 cache", arguments).exits(0).json();
+    assert_eq!(hit["stages"]["mode_sum"]["reused"], 1);
+    scratch.json("cache gc --older-than 15d");
+    assert_eq!(listed(&scratch, "p"), json!(["10", "30"]));
+    scratch.json("cache gc --max-size 0");
+    assert_eq!(fs::read_dir(scratch.path("cache")).unwrap().count(), 0);
+}
+
+#[test]
 fn gc_trims_by_age_size_and_jobs_to_keep() {
     let scratch = aged_cache();
     scratch.json("cache gc");

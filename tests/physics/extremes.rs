@@ -37,6 +37,18 @@ fn fluxes_balance_beside_the_separatrix() {
     }
 }
 
+/// Too few points on the source would alias at the top of each tier of l.
+#[test]
+fn a_long_whirl_converges_and_keeps_its_error_bars_at_high_l() {
+    let whirl = force_at_quarters(&Solver::new(), &orbit(0.0, 6.400_000_1, 0.2));
+    assert!(whirl.fluxes.convergence.l_max < 40);
+    let target = orbit(0.0, 6.040_000_000_1, 0.02);
+    let chi: Vec<f64> = (0..=32).map(|j| 0.1 * f64::from(j)).collect();
+    let [low, high] = [27, 47].map(|l_max| Solver::new().l_max(l_max).self_force(&target, &chi).unwrap());
+    assert_same_force(&low, &high, 0.0);
+    assert_eq!(high.fluxes.convergence.limited_by, None);
+}
+
 #[test]
 fn fluxes_balance_beside_a_nearly_extremal_horizon() {
     let force = force_at_quarters(&Solver::new(), &orbit(0.999, 1.19, 0.0));

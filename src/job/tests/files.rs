@@ -9,8 +9,9 @@ use super::*;
 use crate::job::locate::load_from;
 use crate::job::orbits::ORBIT_KEYS;
 use crate::job::overrides::JOB_KEYS;
-use crate::job::reader::{ANALYSES, METHODS, PRECISIONS};
+use crate::job::reader::{ANALYSES, INVALID_ORBITS, METHODS, PRECISIONS};
 use crate::job::slurm::SLURM_KEYS;
+use crate::job::table::TABLE_KEYS;
 use crate::job::values::{RANGE_KEYS, SPACINGS};
 use crate::job::{MAX_JOB_BYTES, MAX_TABLE_BYTES, Origin, examples, schema};
 
@@ -119,6 +120,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     for (pointer, keys) in [
         ("", JOB_KEYS),
         ("/properties/slurm", SLURM_KEYS),
+        ("/properties/orbits_csv", TABLE_KEYS),
         ("/definitions/orbit", ORBIT_KEYS),
         ("/definitions/range", RANGE_KEYS),
         ("/definitions/angle_range", RANGE_KEYS),
@@ -128,6 +130,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     }
     let job = &schema["properties"];
     assert_eq!(job["analysis"]["enum"], words(ANALYSES));
+    assert_eq!(job["invalid_orbits"]["enum"], words(INVALID_ORBITS));
     assert_eq!(job["method"]["enum"], words(METHODS));
     assert_eq!(job["precision"]["enum"], words(PRECISIONS));
     assert_eq!(schema["definitions"]["range"]["properties"]["spacing"]["enum"], words(SPACINGS));
@@ -153,7 +156,7 @@ fn the_schema_has_the_limits_of_the_reader() {
 #[test]
 fn the_manual_names_every_key_and_its_jobs_are_valid() {
     let manual = include_str!("../../../docs/jobs.md");
-    for key in [JOB_KEYS, ORBIT_KEYS, RANGE_KEYS, SLURM_KEYS].concat() {
+    for key in [JOB_KEYS, ORBIT_KEYS, RANGE_KEYS, SLURM_KEYS, TABLE_KEYS].concat() {
         assert!(manual.contains(&format!("`{key}`")), "{key}");
     }
     let blocks: Vec<_> =

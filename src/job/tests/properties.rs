@@ -13,7 +13,7 @@ use crate::job::examples;
 const SPLINTERS: &[&str] = &[
     "", ",", ";", ":", ": ", "-", "- ", "[", "]", "{", "}", "\"", "'", "#", "\n", "\r", "\t", " ", "&a ",
     "*a", "<<: ", "? ", "|", ">", "!!str ", "%", "---\n", "0", "7", ".", "e", "e-250", "e250", "pi", "π",
-    "/", "−", "é", "\u{feff}", "\0", "\\", ".nan", "~", "=",
+    "/", "`", "−", "é", "\u{feff}", "\0", "\\", ".nan", "~", "=",
 ];
 
 /// Each edit replaces a few characters by a splinter of syntax.
@@ -73,6 +73,7 @@ proptest! {
     #[test]
     fn edited_tables(edits in edits()) {
         check(read_table(edited("note;a;p;e;x\n\"é\";0,9;10;0,5;-1\n;0;8,25;0;1\n", &edits)));
+        check(read_table(edited("# note a p e\n- - M -\n\"é é\" 9/10 1.`9*^1 0.5\n#b 0 8 0\nc 0 8.25 0\n", &edits)));
     }
 
     #[test]

@@ -42,7 +42,8 @@ fn a_decimal_comma_is_never_a_separator() {
         "orbits: [{a: 0,9, p: 10, e: 0.2}]",
         "orbits: [{a:0,9,p:10,e:0.2}]",
         "orbits: [{a: 0, p: 10, e: 0,2}]",
-        "orbits: [{a: 0, p: [8,10,12], e: 0}]",
+        "orbits: [{a: 0, p: [8,10, 12], e: 0}]",
+        "orbits: [{a: 0, p: [1,000,000], e: 0}]",
         "orbits: [{a: 0, p: [10,500.5], e: 0}]",
         "orbits: [{a: 0, p: 10, e: [0,1e-3]}]",
         &format!("{ORBIT}chi: [0,5pi]"),
@@ -78,6 +79,11 @@ fn bad_values_name_the_field_and_what_is_allowed() {
         ("slurm: {memory: 1.5G}", "4G"),
         ("slurm: {shards: 0}", "1 to 100000"),
         ("slurm: {account: \"a\\nb\"}", "one line"),
+        ("slurm: {sbatch_options: [--quiet]}", "the executor's own"),
+        ("slurm: {sbatch_options: [-a1-3]}", "the executor's own"),
+        ("slurm: {sbatch_options: [--out=log]}", "the executor's own"),
+        ("slurm: {sbatch_options: [-vW]}", "the executor's own"),
+        ("invalid_orbits: drop", "refuse, skip"),
         ("slurm: {sbatch_options: [--nodelist=a,b]}", "in quotes"),
     ] {
         assert_refused(try_with(&format!("{ORBIT}{line}"), &[]), cause);
@@ -90,6 +96,20 @@ fn bad_values_name_the_field_and_what_is_allowed() {
         ("orbits: {a: 0.5, x: 0.5, p: 10, e: 0}", "not an equatorial"),
         ("orbits: {a: 0, p_above_separatrix: 0, e: 0.1}", "unstable"),
     ]);
+}
+
+#[test]
+fn a_mistyped_analysis_is_the_only_problem_that_it_causes() {
+    for text in [
+        format!("analysis: flux\n{ORBIT}l_max: 4"),
+        format!("analisis: fluxes\n{ORBIT}l_max: 4"),
+        "analysis: isco\nmethod: curves".to_owned(),
+        format!("analysis: isco\n{ORBIT}spins: 0"),
+    ] {
+        let message = try_with(&text, &[]).unwrap_err().to_string();
+        assert!(message.starts_with("job.yaml:1:"), "{message}");
+    }
+    refuses(&[("analysis: flux\norbits: {a: 2, p: 10, e: 0}", "a = 2")]);
 }
 
 #[test]

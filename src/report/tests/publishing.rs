@@ -1,5 +1,7 @@
 //! What reruns, interruptions and other runs do to the output folder.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use super::*;
@@ -52,7 +54,13 @@ fn an_unusable_folder_is_refused_at_the_start() {
     assert!(matches!(Output::begin(folder.path(), &job), Err(ReportError::InTheWay { .. })));
     assert!(matches!(Output::begin(&list, &job), Err(ReportError::Folder { .. })));
     assert!(matches!(Output::begin(&list.join("below"), &job), Err(ReportError::Folder { .. })));
+    let not_text = folder.path().join(OsStr::from_bytes(b"caf\xe9"));
+    assert!(matches!(Output::begin(&not_text, &job), Err(ReportError::Folder { .. })));
     assert_eq!(contents(folder.path()).len(), 1);
+
+    let other = tempdir().unwrap();
+    std::os::unix::fs::symlink("nowhere", other.path().join("plots")).unwrap();
+    assert!(matches!(Output::begin(other.path(), &job), Err(ReportError::Folder { .. })));
 }
 
 #[test]
@@ -70,11 +78,22 @@ fn an_unfinished_output_leaves_nothing_behind() {
 fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
     let folder = tempdir().unwrap();
     let live = filled(folder.path(), &forces(&sweep(1), 600));
-    let killed = folder.path().join(".pipeline-staging-killed");
-    fs::create_dir(&killed).unwrap();
-    fs::write(killed.join("alive"), "").unwrap();
+    let mut ended = std::process::Command::new("true").spawn().unwrap();
+    ended.wait().unwrap();
+    let of_this_machine = |process: u32| format!("{}{process}-abc", staging::prefix_of_this_machine());
+    // None of these is locked, as none seems to be where each node has its own locks.
+    let names = [
+        of_this_machine(ended.id()),
+        of_this_machine(1),
+        format!(".pipeline-staging-other-{}-abc", ended.id()),
+    ];
+    let stagings = names.map(|name| folder.path().join(name));
+    for staging in &stagings {
+        fs::create_dir(staging).unwrap();
+        fs::write(staging.join("alive"), "").unwrap();
+    }
     write(folder.path(), &Goal::Fluxes { orbits: sweep(2) });
-    assert!(!killed.exists());
+    assert_eq!(stagings.map(|staging| staging.exists()), [false, true, true]);
     live.finish(&made_up::run(0)).unwrap();
     assert_eq!(read_csv(&folder.path().join("self_force.csv"))[0].1.len(), 600);
 }
@@ -102,18 +121,68 @@ fn concurrent_runs_leave_the_files_of_one() {
 }
 
 #[test]
-fn a_rerun_mends_damaged_files() {
-    let folder = tempdir().unwrap();
-    let goal = forces(&sweep(1), 4);
-    write(folder.path(), &goal);
-    let before = contents(folder.path());
-    for (name, bytes) in &before {
-        let mut damaged = bytes.clone();
-        damaged[bytes.len() / 2] ^= 1;
-        fs::write(folder.path().join(name), damaged).unwrap();
+fn no_file_that_a_user_wrote_or_changed_is_replaced_or_removed() {
+    let (goal, other_goal) = (forces(&sweep(1), 4), spins(&[0.0], IscoMethod::Direct));
+    let model = tempdir().unwrap();
+    write(model.path(), &goal);
+    for (name, mut changed) in contents(model.path()) {
+        let middle = changed.len() / 2;
+        changed[middle] ^= 1;
+        for (is_rerun, goal) in [(false, &goal), (true, &goal), (true, &other_goal)] {
+            let (folder, bytes) = (tempdir().unwrap(), if is_rerun { &changed[..] } else { b"MINE" });
+            is_rerun.then(|| write(folder.path(), &forces(&sweep(1), 4)));
+            fs::create_dir_all(folder.path().join(PLOTS)).unwrap();
+            fs::write(folder.path().join(&name), bytes).unwrap();
+            let said = match Output::begin(folder.path(), &made_up::job(goal.clone())).map(drop) {
+                Err(error) => error.to_string(),
+                Ok(()) => write(folder.path(), goal).warnings.concat(),
+            };
+            assert!(said.contains(&name), "{name}: {said}");
+            assert!(fs::read(folder.path().join(&name)).unwrap() == bytes, "{name}");
+        }
     }
-    write(folder.path(), &goal);
+}
+
+#[test]
+fn a_file_that_appears_during_a_run_costs_neither_itself_nor_the_results() {
+    let folder = tempdir().unwrap();
+    let output = filled(folder.path(), &forces(&sweep(1), 4));
+    fs::write(folder.path().join("self_force.csv"), "MINE").unwrap();
+    let finished = output.finish(&made_up::run(0)).unwrap();
+    assert_eq!(finished.placement, Placement::Displaced);
+    assert!(finished.warnings[0].ends_with("this run's is self_force.new.csv"));
+    assert_eq!(fs::read(folder.path().join("self_force.csv")).unwrap(), b"MINE");
+    assert_eq!(read_csv(&folder.path().join("self_force.new.csv"))[0].1.len(), 4);
+}
+
+#[test]
+fn a_run_with_failures_does_not_cost_better_results() {
+    let folder = tempdir().unwrap();
+    write(folder.path(), &Goal::Fluxes { orbits: sweep(3) });
+    let before = contents(folder.path());
+    let failing = |done: usize| {
+        let mut output = filled(folder.path(), &Goal::Fluxes { orbits: sweep(done) });
+        output.add_failure("an orbit", "its task was cancelled");
+        output.finish(&made_up::run(0)).unwrap()
+    };
+    assert_eq!(failing(0).placement, Placement::Withheld);
     assert!(contents(folder.path()) == before);
+    assert!(failing(1).warnings[0].contains("earlier-1"));
+    assert!(contents(&folder.path().join("earlier-1")) == before);
+    assert_eq!(dataset(folder.path(), "orbits/p").len(), 1);
+}
+
+#[test]
+fn a_list_of_files_that_reaches_beyond_the_folder_removes_nothing() {
+    let outer = tempdir().unwrap();
+    let folder = outer.path().join("out");
+    fs::create_dir(&folder).unwrap();
+    fs::write(outer.path().join("mine"), "MINE").unwrap();
+    let record = serde_json::json!({ "program": PROGRAM });
+    let files = [("../mine".to_owned(), blake3::hash(b"MINE"))].into();
+    fs::write(folder.join(RUN_RECORD), ledger::sealed(record, &files)).unwrap();
+    write(&folder, &forces(&sweep(1), 4));
+    assert!(outer.path().join("mine").exists());
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Adds the entries of an untrusted archive to a cache: all checks first, then all writes.
 
+use std::io::Read;
 use std::path::Path;
 
 use hdf5::types::TypeDescriptor;
@@ -9,8 +10,13 @@ use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash, structure};
 use crate::store::cache::Store;
 use crate::store::entry::{Array, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest, Outline};
 use crate::store::error::StoreError;
-use crate::store::seal::{ARCHIVE_MAGIC, Fault, Opened, SealedReader};
+use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, Opened, SealedReader};
 use crate::store::{hdf5_file, names};
+
+/// The seal covers the file's bytes, and libhdf5 cannot safely be given a file that nothing vouches for.
+const REWRITTEN: &str = "it is an HDF5 file, but not as `pipeline export` wrote it. Repacking with h5repack, or opening \
+    it for writing, breaks an archive's seal. Import the original, or export the job again; to save room, compress the \
+    whole file with gzip or zstd";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ImportReport {
@@ -68,6 +74,7 @@ impl<'a> Archive<'a> {
         // libhdf5 can crash on damaged metadata, so the seal comes first.
         let length = check_seal(path).map_err(|fault| match fault {
             Fault::Io(source) => StoreError::Read { path: path.to_owned(), source },
+            Fault::Damaged(_) if was_rewritten(path) => refusal(path, REWRITTEN.to_owned()),
             fault => refusal(path, fault.to_string()),
         })?;
         let file =
@@ -105,6 +112,25 @@ impl<'a> Archive<'a> {
 
 fn refusal(path: &Path, reason: String) -> StoreError {
     StoreError::RefusedArchive { path: path.to_owned(), reason }
+}
+
+/// Whether the file is whole as HDF5, though it lacks the seal or the length of an archive.
+fn was_rewritten(path: &Path) -> bool {
+    const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+    let judge = || {
+        let (opened, mut opening) = (Opened::new(path).ok()?, Vec::new());
+        (&opened.file).take(1024).read_to_end(&mut opening).ok()?;
+        let (length, sealed_length) = (opened.metadata.len(), seal::sealed_length(&opening, ARCHIVE_MAGIC));
+        let superblock = [&opening[..], opening.get(seal::block_length("")..).unwrap_or_default()]
+            .into_iter()
+            .find(|bytes| bytes.starts_with(SIGNATURE))?;
+        // After the signature comes the version, on which the place of the end-of-file address depends.
+        let version = *superblock.get(SIGNATURE.len())?;
+        let address = superblock.get(*[40, 44, 28, 28].get(usize::from(version))?..)?.first_chunk()?;
+        let ends = [length, length.saturating_sub(seal::block_length("") as u64)];
+        Some(ends.contains(&u64::from_le_bytes(*address)) && sealed_length != Some(length))
+    };
+    judge().unwrap_or(false)
 }
 
 /// Returns the length of the file.

@@ -11,6 +11,7 @@ use hdf5::{Group, H5Type};
 use tempfile::NamedTempFile;
 
 use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
+use crate::store::disk::sync_file;
 use crate::store::entry::{Array, Data, Entry, Manifest};
 use crate::store::error::StoreError;
 use crate::store::hdf5_file::{self, create_group, hdf5_write_error};
@@ -110,7 +111,7 @@ fn write_fixed_text(group: &Group, name: &str, text: &str) -> hdf5::Result<()> {
 
 fn seal_and_rename(temporary: NamedTempFile, path: &Path) -> io::Result<()> {
     seal::seal_in_place(temporary.as_file(), ARCHIVE_MAGIC, FORMAT_VERSION)?;
-    temporary.as_file().sync_all()?;
+    sync_file(temporary.as_file())?;
     temporary.persist(path)?;
     // Makes the new name durable, where the file system can sync a folder.
     let _ = fs::File::open(names::folder_of(path)).and_then(|folder| folder.sync_all());

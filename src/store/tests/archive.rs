@@ -105,7 +105,10 @@ fn a_broken_seal_is_refused() {
     assert_refused("checksum", |path| alter(path, |bytes| bytes[600] ^= 1));
     assert_refused("bytes instead of", |path| alter(path, |bytes| bytes.truncate(2000)));
     assert_refused("empty", |path| alter(path, Vec::clear));
-    assert_refused("seal of an archive", |path| create_hdf5(path).unwrap().close().unwrap());
+    assert_refused("seal of an archive", |path| fs::write(path, "a,p,e\n0,10,0\n").unwrap());
+    // h5repack keeps the user block if it is told to, and else drops it.
+    assert_refused("h5repack", |path| create_hdf5(path).unwrap().close().unwrap());
+    assert_refused("h5repack", |path| drop(hdf5::File::open_rw(path).unwrap().create_group("more").unwrap()));
     assert_refused("format version 2", |path| reseal(path, seal::ARCHIVE_MAGIC, 2));
 }
 

@@ -1,0 +1,91 @@
+//! The cost of a whole job, found in a moment however many orbits it has.
+
+use rayon::prelude::*;
+
+use super::goals::Subject;
+use super::plan::Planner;
+use crate::accuracy::Accuracy;
+use crate::store::Store;
+
+/// This many of the subjects that look most costly are estimated one by one, and as many stand for the rest.
+const SAMPLE: usize = 256;
+
+/// Some of a job's subjects, each with the number that it stands for.
+pub struct Forecast<'a> {
+    sample: Vec<(Subject<'a>, f64)>,
+    accuracy: &'a Accuracy,
+}
+
+/// Time on one core, and room in the cache.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Need {
+    pub seconds: f64,
+    pub bytes: f64,
+}
+
+impl<'a> Forecast<'a> {
+    pub fn new(subjects: &[Subject<'a>], accuracy: &'a Accuracy) -> Self {
+        let mut order: Vec<(f64, &Subject)> =
+            subjects.iter().map(|subject| (hardness(subject), subject)).collect();
+        order.par_sort_by(|left, right| right.0.total_cmp(&left.0));
+        let (hardest, rest) = order.split_at(SAMPLE.min(order.len()));
+        let strata = hardest.chunks(1).chain(rest.chunks(rest.len().div_ceil(SAMPLE).max(1)));
+        Self {
+            sample: strata.map(|alike| (*alike[alike.len() / 2].1, alike.len() as f64)).collect(),
+            accuracy,
+        }
+    }
+
+    pub fn with_empty_cache(&self) -> Need {
+        self.total(|subject| {
+            let cost: super::cost::Cost = subject.tasks(self.accuracy).iter().map(|task| task.cost()).sum();
+            Need { seconds: cost.seconds, bytes: cost.bytes }
+        })
+    }
+
+    pub fn lacking_in(&self, store: &Store) -> Need {
+        self.total(|subject| {
+            let plan = Planner::new(store).subject(subject, self.accuracy);
+            Need { seconds: plan.seconds(), bytes: plan.bytes() }
+        })
+    }
+
+    fn total(&self, need: impl Fn(&Subject) -> Need + Sync) -> Need {
+        let needs: Vec<_> = self.sample.par_iter().map(|(subject, count)| (need(subject), count)).collect();
+        needs.into_iter().fold(Need::default(), |sum, (need, count)| Need {
+            seconds: sum.seconds + count * need.seconds,
+            bytes: sum.bytes + count * need.bytes,
+        })
+    }
+}
+
+/// Ranks subjects roughly by cost: n grows with the eccentricity, and l as the periastron nears the horizon.
+fn hardness(subject: &Subject) -> f64 {
+    match subject {
+        Subject::SelfForce(orbit, _) | Subject::Fluxes(orbit) => {
+            let (e, periastron) = (orbit.e.hi, orbit.periastron().hi);
+            (e + 0.02) / ((1.0 - e) * (1.0 - e)) * (1.0 + 4.0 / (periastron - 0.9)).powi(3)
+        }
+        Subject::IscoShift(a, _) => a.hi,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::job;
+
+    #[test]
+    fn a_sample_gives_the_cost_of_a_grid_and_misses_no_giant() {
+        let grid = "{a: [0, 0.5, 0.9], p: {from: 10, to: 30, count: 100}, e: {from: 0, to: 0.6, count: 20}}";
+        for orbits in [format!("[{grid}]"), format!("[{grid}, {{a: 0.99, p: 2.4, e: 0.9}}]")] {
+            let job = job::from_text("grid", &format!("orbits: {orbits}"), &[]).unwrap();
+            let subjects = Subject::all(&job);
+            let forecast = Forecast::new(&subjects, &job.accuracy);
+            let exact: f64 =
+                subjects.iter().map(|subject| subject.tasks(&job.accuracy)[0].cost().seconds).sum();
+            assert!(forecast.sample.len() <= 2 * SAMPLE);
+            assert!((forecast.with_empty_cache().seconds / exact - 1.0).abs() < 0.1);
+        }
+    }
+}

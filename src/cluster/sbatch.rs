@@ -1,0 +1,161 @@
+//! Submits a script: the options that it gets, and what to do when `sbatch` gives no clear answer.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::{Duration, SystemTime};
+
+use super::slurm::{JobId, Slurm, run};
+use super::{ClusterError, write};
+use crate::job::{SbatchOption, SlurmOptions, with_values};
+
+const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
+/// These say when a run may start, so they hold for its first job alone.
+const START_CONDITIONS: [SbatchOption; 3] = [
+    SbatchOption("dependency", Some('d')),
+    SbatchOption("begin", Some('b')),
+    SbatchOption("hold", Some('H')),
+];
+/// After each try that is not answered, the controller has this many seconds to catch up.
+const PAUSES: [u64; 3] = [1, 5, 20];
+/// How Slurm and [`run`] say that the controller did not answer.
+const SILENCES: [&str; 7] = [
+    "timed out",
+    "Unable to contact slurm controller",
+    "Zero Bytes were transmitted or received",
+    "Communication connection failure",
+    "Message receive failure",
+    "Resource temporarily unavailable",
+    "it gave no answer",
+];
+
+/// The options of `sbatch` for the first job of a submission.
+pub fn options(name: &str, options: &SlurmOptions) -> Vec<String> {
+    let settings = [
+        ("job-name", Some(name.to_owned())),
+        ("ntasks", Some("1".to_owned())),
+        ("partition", options.partition.clone()),
+        ("account", options.account.clone()),
+        ("time", options.time.clone()),
+        ("mem", options.memory.as_ref().map(|memory| memory.trim_end_matches(['B', 'b']).to_owned())),
+        ("cpus-per-task", options.cpus_per_task.map(|count| count.to_string())),
+    ];
+    let given = settings.into_iter().filter_map(|(option, value)| Some(format!("--{option}={}", value?)));
+    given.chain(options.sbatch_options.iter().cloned()).collect()
+}
+
+/// Those of `options` that the later jobs get too.
+pub fn without_start_conditions(options: &[String]) -> Vec<String> {
+    let is_lasting =
+        |option: &&[String]| START_CONDITIONS.iter().all(|it| it.attached_in(&option[0]).is_none());
+    with_values(options).filter(is_lasting).flatten().cloned().collect()
+}
+
+/// The clusters that `sbatch` may choose from; `None` stands for the default one.
+pub fn clusters(options: &[String]) -> Vec<Option<String>> {
+    let from_environment =
+        || ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].iter().find_map(|name| std::env::var(name).ok());
+    let names =
+        CLUSTERS.value_in(options).map(str::to_owned).or_else(from_environment).filter(|it| !it.is_empty());
+    names.map_or(vec![None], |names| names.split(',').map(|name| Some(name.to_owned())).collect())
+}
+
+impl ClusterError {
+    /// Whether `sbatch` was refused for a limit such as `MaxSubmitJobs`, in which each task of an array counts.
+    pub fn is_submit_limit(&self) -> bool {
+        let names = ["MaxSubmitJob", "GrpSubmitJob", "job submit limit"];
+        matches!(self, Self::Command { message, .. } if names.iter().any(|name| message.contains(name)))
+    }
+}
+
+impl Slurm {
+    /// Is not interrupted, since the job could then exist with its id unknown.
+    ///
+    /// A submission that times out may have been accepted all the same. So what is submitted is a copy of
+    /// `script` with a name that no other job has, by which it is found in the queue.
+    pub fn submit(&self, users: &[String], ours: &[OsString], script: &Path) -> Result<JobId, ClusterError> {
+        let mark =
+            blake3::hash(format!("{:?} {}", SystemTime::now(), std::process::id()).as_bytes()).to_hex();
+        let (mark, text) = (&mark[..16], std::fs::read(script));
+        let copy = script.with_extension(format!("{mark}.sh"));
+        write(
+            &copy,
+            &text.map_err(|why| ClusterError::Read { path: script.to_owned(), reason: why.to_string() })?,
+        )?;
+        // Of two settings of an option, the later holds. The first of ours is spare, should the user's last
+        // option lack its value.
+        let arguments = || {
+            let ours = ["--parsable".into()].into_iter().chain(ours.iter().cloned());
+            let fixed = ["--open-mode=append".into(), "--parsable".into(), copy.clone().into()];
+            users.iter().map(OsString::from).chain(ours).chain(fixed)
+        };
+        let clusters = clusters(users);
+        let find = || -> Result<Vec<JobId>, ClusterError> {
+            let found = clusters.iter().map(|cluster| self.jobs_with_script(mark, cluster));
+            Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
+        };
+
+        let (mut silence, mut is_absent) = (None, true);
+        for pause in PAUSES {
+            if is_absent {
+                silence =
+                    match run("sbatch", arguments(), &|| false).map(|output| job_id(&output).ok_or(output)) {
+                        Ok(Ok(job)) if silence.is_none() => return Ok(job),
+                        Ok(Ok(job)) => return Ok(self.without_twins(job, find().unwrap_or_default())),
+                        Ok(Err(output)) => Some(format!("it printed no job id, but {output:?}")),
+                        Err(ClusterError::Command { message, .. })
+                            if SILENCES.iter().any(|it| message.contains(it)) =>
+                        {
+                            Some(message)
+                        }
+                        Err(refusal) => return Err(refusal),
+                    };
+            }
+            std::thread::sleep(Duration::from_secs(pause));
+            let found = find();
+            is_absent = found.is_ok();
+            if let Ok([job, others @ ..]) = found.as_deref() {
+                return Ok(self.without_twins(job.clone(), others.to_vec()));
+            }
+        }
+        let message = silence.unwrap_or_default();
+        Err(if is_absent {
+            ClusterError::Command { command: "sbatch", message }
+        } else {
+            ClusterError::Unconfirmed { message, script: copy }
+        })
+    }
+
+    /// Cancels the tries that the controller accepted late.
+    fn without_twins(&self, job: JobId, found: Vec<JobId>) -> JobId {
+        found.iter().filter(|twin| twin.number != job.number).for_each(|twin| drop(self.cancel(twin)));
+        job
+    }
+}
+
+/// Reads `ID` or `ID;CLUSTER`. Sites' wrappers may print other lines around it.
+fn job_id(output: &str) -> Option<JobId> {
+    output.lines().rev().find_map(|line| {
+        let mut fields = line.trim().split(';');
+        Some(JobId { number: fields.next()?.parse().ok()?, cluster: fields.next().map(str::to_owned) })
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn job_ids_are_read_with_and_without_a_cluster() {
+        assert_eq!(job_id("17\n"), Some(JobId { number: 17, cluster: None }));
+        assert_eq!(job_id("Welcome\n17;west"), Some(JobId { number: 17, cluster: Some("west".into()) }));
+        assert_eq!(job_id(""), None);
+    }
+
+    #[test]
+    fn later_jobs_wait_for_nothing_that_the_first_did() {
+        let words = |line: &str| line.split(' ').map(str::to_owned).collect::<Vec<_>>();
+        let first =
+            words("--qos long -d afterok:7 --dep=singleton --begin now+60 -H --deadline=noon -dafter:8");
+        assert_eq!(without_start_conditions(&first), words("--qos long --deadline=noon"));
+    }
+}

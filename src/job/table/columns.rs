@@ -1,0 +1,268 @@
+//! Which column gives each parameter, and whether the others can safely be left out.
+
+use super::cells;
+use super::headings::{self, IGNORE, Match, Parameter};
+use super::layout::Layout;
+use super::rows::Row;
+use super::settings::Settings;
+use crate::job::error::{listed, quoted};
+use crate::job::orbits::Size;
+use crate::numerics::Dd;
+
+/// Where a parameter's values come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    Column(usize),
+    Constant(Dd),
+}
+
+impl Origin {
+    pub fn column(self) -> Option<usize> {
+        match self {
+            Self::Column(column) => Some(column),
+            Self::Constant(_) => None,
+        }
+    }
+}
+
+pub struct Columns {
+    pub a: Origin,
+    pub size: Origin,
+    pub e: Origin,
+    pub x: Option<Origin>,
+    pub meaning: Size,
+    /// The columns that give no parameter, and that the user has not marked as ignored.
+    others: Vec<usize>,
+    /// Those of `others` that hold L or Ω_φ.
+    signed: Vec<usize>,
+}
+
+/// What may give each of a, the orbit's size, e and x, with the surest first.
+pub struct Candidates([Vec<(Match, Parameter, Origin)>; 4]);
+
+impl Candidates {
+    pub fn new(headings: &[String], settings: &Settings) -> Self {
+        let named = headings.iter().enumerate().filter_map(|(column, heading)| {
+            Parameter::named_by(heading)
+                .map(|(parameter, sureness)| (sureness, parameter, Origin::Column(column)))
+        });
+        let constants = settings
+            .constants
+            .iter()
+            .map(|&(parameter, value)| (Match::Exact, parameter, Origin::Constant(value)));
+        let mut found: [Vec<_>; 4] = Default::default();
+        for candidate in constants.chain(named) {
+            let slot = match candidate.1 {
+                Parameter::Spin => 0,
+                Parameter::SemiLatusRectum | Parameter::AboveSeparatrix => 1,
+                Parameter::Eccentricity => 2,
+                Parameter::CosInclination => 3,
+            };
+            found[slot].push(candidate);
+        }
+        found.iter_mut().for_each(|found| found.sort_by_key(|candidate| candidate.0));
+        Self(found)
+    }
+
+    /// Those of a, p and e that nothing gives.
+    pub fn missing(&self) -> Vec<&'static str> {
+        ["a", "p", "e"]
+            .into_iter()
+            .zip(&self.0)
+            .filter(|(_, found)| found.is_empty())
+            .map(|it| it.0)
+            .collect()
+    }
+
+    /// The columns that would be read.
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().filter_map(|found| found.first()?.2.column())
+    }
+
+    /// Those of them that may not be empty.
+    pub fn required_columns(&self) -> impl Iterator<Item = usize> {
+        self.0[..3].iter().filter_map(|found| found.first()?.2.column())
+    }
+
+    pub fn has_column(&self) -> bool {
+        self.0.iter().flatten().any(|candidate| candidate.2.column().is_some())
+    }
+
+    fn check_unique(&self) -> Result<(), String> {
+        for found in &self.0 {
+            let [(sureness, parameter, origin), (next_sureness, other, _), ..] = found[..] else { continue };
+            let (name, is_tie) = (parameter.name(), sureness == next_sureness);
+            if is_tie && parameter != other {
+                return Err("give p or p_above_separatrix, not both".to_owned());
+            } else if origin.column().is_none() && next_sureness != Match::MayBeEnergy {
+                return Err(format!("`{name}` is both a column and a constant of `orbits_csv`; keep one"));
+            } else if is_tie || parameter == Parameter::CosInclination {
+                return Err(format!(
+                    "more than one column could be `{name}`; give that heading to one of them only"
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Columns {
+    pub fn new(headings: &[String], settings: &Settings) -> Result<Self, String> {
+        let candidates = Candidates::new(headings, settings);
+        candidates.check_unique()?;
+        let [Some(a), Some(size), Some(e), x] = candidates.0.each_ref().map(|found| found.first()) else {
+            let (missing, constant) =
+                (candidates.missing(), |name: &str| if name == "p" { 10.0 } else { 0.5 });
+            return Err(format!(
+                "no column is called {}. Give every row the same value, as in {}, or name the columns in order, as in {}",
+                missing.join(" or "),
+                settings.example(&format!("{}: {}", missing[0], constant(missing[0]))),
+                settings.example("columns: [a, p, e]"),
+            ));
+        };
+        let is_other =
+            |column: &usize| headings[*column] != IGNORE && candidates.columns().all(|used| used != *column);
+        let others: Vec<usize> = (0..headings.len()).filter(is_other).collect();
+        Ok(Self {
+            a: a.2,
+            size: size.2,
+            e: e.2,
+            x: x.map(|x| x.2),
+            meaning: if size.1 == Parameter::SemiLatusRectum {
+                Size::SemiLatusRectum
+            } else {
+                Size::AboveSeparatrix
+            },
+            signed: others
+                .iter()
+                .copied()
+                .filter(|&it| headings::is_signed_by_direction(&headings[it]))
+                .collect(),
+            others,
+        })
+    }
+
+    pub fn in_use(&self) -> impl Iterator<Item = usize> {
+        [self.a, self.size, self.e].into_iter().chain(self.x).filter_map(Origin::column)
+    }
+
+    /// Why the table might mean other orbits than it would be read as.
+    pub fn doubts(&self, layout: &Layout, settings: &Settings) -> Vec<String> {
+        let renamed = |column: usize, name: &str| {
+            let names = layout.headings.iter().enumerate().map(|(index, heading)| {
+                let parameter =
+                    Parameter::named_by(heading).filter(|_| self.in_use().any(|used| used == index));
+                if index == column {
+                    name
+                } else {
+                    parameter.map_or(IGNORE, |(parameter, _)| parameter.name())
+                }
+            });
+            settings.example(&format!("columns: [{}]", names.collect::<Vec<_>>().join(", ")))
+        };
+        let energy = self.e.column().filter(|&column| self.may_be_energy(layout, column)).map(|column| {
+            format!(
+                "{} is ambiguous: it may be the energy. If it is the eccentricity, call it `e` here or in the job, {}",
+                layout.describe(column),
+                renamed(column, "e")
+            )
+        });
+        let inclinations = self.others.iter().filter(|&&column| self.may_tilt(layout, column)).map(|&column| {
+            format!(
+                "{} may give the inclination or the direction, which is read only from a column x = cos(inclination), \
+                 with 1 for prograde and -1 for retrograde. Convert it, or if it means something else, say so: {}",
+                layout.describe(column),
+                renamed(column, IGNORE)
+            )
+        });
+        energy.into_iter().chain(inclinations).collect()
+    }
+
+    fn may_be_energy(&self, layout: &Layout, column: usize) -> bool {
+        if !is_capital_e(&layout.headings[column]) {
+            return false;
+        }
+        let size = |row: &Row| match self.size {
+            _ if self.meaning == Size::AboveSeparatrix => None,
+            Origin::Column(column) => cells::rough(row.cell(column)),
+            Origin::Constant(p) => Some(p.hi),
+        };
+        // A bound orbit has E² > 1 − 1/p and E² > 1/3. The margin is for an energy of few digits.
+        let least = |row: &Row| (1.0 - 1.0 / size(row).unwrap_or(0.0).max(1.5)).sqrt() - 0.01;
+        let vote = |row: Row| {
+            let value = cells::rough(row.cell(column)).filter(|&value| value != 0.0)?;
+            Some(if value >= least(&row) { 1 } else { -1 })
+        };
+        layout.headings.iter().any(|heading| headings::is_angular_momentum(heading))
+            || layout.data().filter_map(vote).reduce(|sum: i64, vote| sum + vote).is_some_and(|sum| sum >= 0)
+    }
+
+    fn may_tilt(&self, layout: &Layout, column: usize) -> bool {
+        let heading = &layout.headings[column];
+        let values = || {
+            layout.data().filter(|row| !row.cell(column).is_empty()).map(|row| cells::rough(row.cell(column)))
+        };
+        let all_among = |known: &[f64]| {
+            values().all(|value| {
+                value.is_some_and(|value| known.iter().any(|it| (value - it).abs() <= 1e-3 * it.abs() + 1e-9))
+            })
+        };
+        if headings::is_carter_constant(heading) {
+            return !all_among(&[0.0]);
+        }
+        if !headings::may_be_inclination(heading) {
+            return self.x.is_none()
+                && !headings::is_mode_index(heading)
+                && all_among(&[1.0, -1.0])
+                && !all_among(&[1.0]);
+        }
+        let counts_rows =
+            |first: u32| values().zip(first..).all(|(value, index)| value == Some(f64::from(index)));
+        let is_index =
+            column == 0 && heading == "i" && values().nth(1).is_some() && (counts_rows(0) || counts_rows(1));
+        // Beside x, a column of angles or cosines that fit the equator says nothing new.
+        let equatorial = [0.0, 1.0, -1.0, 90.0, 180.0, std::f64::consts::FRAC_PI_2, std::f64::consts::PI];
+        let is_redundant =
+            self.x.is_some() && (all_among(&equatorial) || values().all(|value| value.is_none()));
+        !is_index && !is_redundant
+    }
+
+    /// Refuses a row that is read as prograde, if another of its cells says that it is not.
+    pub fn check_prograde(&self, layout: &Layout, row: &Row) -> Result<(), String> {
+        let is_negative = |column: &&usize| cells::rough(row.cell(**column)).is_some_and(|value| value < 0.0);
+        let says_retrograde = |column: &&usize| row.cell(**column).to_lowercase().starts_with("retro");
+        match self.signed.iter().find(is_negative).or_else(|| self.others.iter().find(says_retrograde)) {
+            None => Ok(()),
+            Some(&column) => Err(format!(
+                "{} in {} marks a retrograde orbit, but its a and x say prograde; give it x = -1 or a negative a",
+                quoted(row.cell(column)),
+                layout.describe(column),
+            )),
+        }
+    }
+
+    /// What a user should know of how the table was read.
+    pub fn notes(&self, layout: &Layout) -> Vec<String> {
+        let has_content = |column: &&usize| {
+            !layout.headings[**column].is_empty() || layout.data().any(|row| !row.cell(**column).is_empty())
+        };
+        let ignored: Vec<_> =
+            self.others.iter().filter(has_content).map(|&column| layout.name(column)).collect();
+        let ignored = (!ignored.is_empty()).then(|| {
+            format!("ignored the column{} {}", if ignored.len() == 1 { "" } else { "s" }, ignored.join(", "))
+        });
+        let capital = self.e.column().filter(|&column| is_capital_e(&layout.headings[column]));
+        let capital = capital.map(|column| format!("read {} as the eccentricity", layout.describe(column)));
+        let blank = self.x.and_then(Origin::column).and_then(|column| {
+            let starts: Vec<_> =
+                layout.data().filter(|row| row.cell(column).is_empty()).map(|row| row.start).collect();
+            let lines = listed(starts.iter().map(|&start| layout.source.line_at(start)));
+            (!starts.is_empty()).then(|| format!("took x = 1 where it is left empty, on line {lines}"))
+        });
+        [ignored, capital, blank].into_iter().flatten().collect()
+    }
+}
+
+fn is_capital_e(heading: &str) -> bool {
+    Parameter::named_by(heading) == Some((Parameter::Eccentricity, Match::MayBeEnergy))
+}
