@@ -1,7 +1,8 @@
 //! How far a task is expected to go, and what that costs. The figures are fits to measured runs.
 
+use super::goals::Subject;
 use super::task::Task;
-use crate::accuracy::{MAX_L, Precision};
+use crate::accuracy::{Accuracy, MAX_L, Precision};
 use crate::physics::scales::Scales;
 use crate::stages::bundle::Bundle;
 use crate::stages::{Setup, Source};
@@ -28,11 +29,27 @@ impl std::ops::AddAssign for Cost {
     }
 }
 
+impl std::ops::Mul<f64> for Cost {
+    type Output = Self;
+
+    fn mul(self, count: f64) -> Self {
+        let Self { modes, seconds, bytes, files } = self;
+        Self { modes: modes * count, seconds: seconds * count, bytes: bytes * count, files: files * count }
+    }
+}
+
 impl std::iter::Sum for Cost {
     fn sum<I: Iterator<Item = Self>>(costs: I) -> Self {
         let mut total = Self::default();
         costs.for_each(|cost| total += cost);
         total
+    }
+}
+
+impl Subject<'_> {
+    /// The expected cost with an empty cache.
+    pub fn cost(&self, accuracy: &Accuracy) -> Cost {
+        self.tasks(accuracy).iter().map(Task::cost).sum()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::cost::Cost;
 use super::goals::Subject;
 use super::plan::Planner;
 use crate::accuracy::Accuracy;
@@ -14,13 +15,6 @@ const SAMPLE: usize = 256;
 pub struct Forecast<'a> {
     sample: Vec<(Subject<'a>, f64)>,
     accuracy: &'a Accuracy,
-}
-
-/// Time on one core, and room in the cache.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Need {
-    pub seconds: f64,
-    pub bytes: f64,
 }
 
 impl<'a> Forecast<'a> {
@@ -36,26 +30,19 @@ impl<'a> Forecast<'a> {
         }
     }
 
-    pub fn with_empty_cache(&self) -> Need {
-        self.total(|subject| {
-            let cost: super::cost::Cost = subject.tasks(self.accuracy).iter().map(|task| task.cost()).sum();
-            Need { seconds: cost.seconds, bytes: cost.bytes }
-        })
+    pub fn with_empty_cache(&self) -> Cost {
+        self.total(|subject| subject.cost(self.accuracy))
     }
 
-    pub fn lacking_in(&self, store: &Store) -> Need {
+    pub fn lacking_in(&self, store: &Store) -> Cost {
         self.total(|subject| {
             let plan = Planner::new(store).subject(subject, self.accuracy);
-            Need { seconds: plan.seconds(), bytes: plan.bytes() }
+            Cost { seconds: plan.seconds(), bytes: plan.bytes(), ..Cost::default() }
         })
     }
 
-    fn total(&self, need: impl Fn(&Subject) -> Need + Sync) -> Need {
-        let needs: Vec<_> = self.sample.par_iter().map(|(subject, count)| (need(subject), count)).collect();
-        needs.into_iter().fold(Need::default(), |sum, (need, count)| Need {
-            seconds: sum.seconds + count * need.seconds,
-            bytes: sum.bytes + count * need.bytes,
-        })
+    fn total(&self, cost: impl Fn(&Subject) -> Cost + Sync) -> Cost {
+        self.sample.par_iter().map(|(subject, count)| cost(subject) * *count).sum()
     }
 }
 

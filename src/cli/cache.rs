@@ -54,7 +54,7 @@ pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
         Command::Verify => verify(context, &store),
         Command::Gc(arguments) => gc(context, &store, arguments),
     };
-    context.settle(&store);
+    store.settle();
     outcome
 }
 

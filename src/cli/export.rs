@@ -11,7 +11,7 @@ use crate::analysis::goals::Subject;
 use crate::engine::Engine;
 use crate::report::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
 use crate::stages::STAGES;
-use crate::store::is_archive;
+use crate::store::{Store, is_archive};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  pipeline export orbit.yaml -o modes.h5")]
@@ -56,7 +56,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         || engine.fraction_done(expected.seconds),
         || export(&engine, &job, &provenance, path),
     );
-    engine.store().map(|store| context.settle(store));
+    engine.store().map(Store::settle);
     let exported = exported.map_err(Failure::failed)?;
     let bytes = path.metadata().map_or(0, |data| data.len());
     let text = format!(

@@ -19,7 +19,7 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let store = context.open_store()?;
     let imported = import(&arguments.archive, &store, stages::check);
-    context.settle(&store);
+    store.settle();
     let ImportReport { scopes, added, added_bytes, already_present } =
         imported.map_err(|error| match error {
             StoreError::RefusedArchive { .. } | StoreError::Read { .. } => Failure::invalid(error),

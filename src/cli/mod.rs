@@ -72,12 +72,6 @@ impl Context {
         job.skipped_warning().inspect(|warning| self.console.warn(warning));
         Ok((job, origin.to_string()))
     }
-
-    /// Waits for the store's writes, and returns the warnings that it has printed.
-    fn settle(&self, store: &Store) -> Vec<String> {
-        store.flush();
-        store.take_notices()
-    }
 }
 
 /// Runs the command line of this process.

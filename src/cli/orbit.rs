@@ -34,7 +34,8 @@ pub struct Arguments {
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let job = job::from_flags("one-orbit", [&arguments.a, &arguments.p, &arguments.e], &arguments.overrides)?;
-    let mut output = run::begin_output(context, &job, arguments.out.as_deref())?;
+    let store = context.open_store()?;
+    let mut output = run::begin_output(&job, arguments.out.as_deref())?;
     output.keeps_other_orbits = true;
-    run::write_results(context, &job, "the command line".to_owned(), output, None)
+    run::write_results(context, &job, "the command line".to_owned(), store, output, None)
 }

@@ -45,7 +45,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
             planned.fetch_add(chunk.len(), Ordering::Relaxed);
         }
     });
-    context.settle(&store);
+    store.settle();
     if arguments.dot {
         return context.console.print(&dot(&total));
     }

@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::args::JobArguments;
 use super::{Context, Failure, progress, shard, slurm, units};
 use crate::accuracy::{IscoMethod, Precision};
-use crate::analysis::forecast::{Forecast, Need};
+use crate::analysis::cost::Cost;
+use crate::analysis::forecast::Forecast;
 use crate::analysis::goals::{Outcome, Subject};
 use crate::cluster::Account;
 use crate::engine::{Engine, parallel};
@@ -52,7 +53,8 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         let folder = output_folder(&job, out.as_deref());
         slurm::run(context, job, origin, &folder, slurm)
     } else {
-        write_results(context, &job, origin, begin_output(context, &job, out.as_deref())?, None)
+        let store = context.open_store()?;
+        write_results(context, &job, origin, store, begin_output(&job, out.as_deref())?, None)
     }
 }
 
@@ -60,9 +62,8 @@ fn output_folder(job: &Job, out: Option<&Path>) -> PathBuf {
     out.map_or_else(|| Path::new("results").join(job.folder_name()), Path::to_owned)
 }
 
-/// Checks the cache and the output folder, before any work.
-pub fn begin_output(context: &Context, job: &Job, out: Option<&Path>) -> Result<Output, Failure> {
-    context.open_store()?;
+/// Checks the output folder, before any work.
+pub fn begin_output(job: &Job, out: Option<&Path>) -> Result<Output, Failure> {
     Output::begin(&output_folder(job, out), job).map_err(Failure::invalid)
 }
 
@@ -72,11 +73,12 @@ pub fn write_results(
     context: &Context,
     job: &Job,
     origin: String,
+    store: Store,
     mut output: Output,
     cluster: Option<&Account>,
 ) -> Result<(), Failure> {
     let start = Instant::now();
-    let engine = Engine::new(STAGES, Some(context.open_store()?));
+    let engine = Engine::new(STAGES, Some(store));
     let subjects = Subject::all(job);
     let (expected, mut warnings) = match cluster {
         None => announce(context, &engine, job, &subjects),
@@ -129,7 +131,7 @@ pub fn write_results(
         run.executor = Some(account.record.clone());
     }
     let finished = output.finish(&run).map_err(Failure::failed)?;
-    engine.store().map(|store| context.settle(store));
+    engine.store().map(Store::settle);
     if context.global.json || !context.console.quiet {
         context.console.print(if context.global.json { &finished.json } else { &finished.text })?;
     }
@@ -140,9 +142,9 @@ pub fn write_results(
             Some("no result could be computed; the earlier ones are left as they were".to_owned())
         }
         (_, 0) => Some("no result could be computed".to_owned()),
-        (_, written) if failures > 0 => Some(format!(
+        _ if failures > 0 => Some(format!(
             "{failures} of {} results could not be computed; the others are written",
-            failures + written
+            subjects.len()
         )),
         (Placement::Displaced, _) => {
             Some("the results are written, but not all under their usual names".to_owned())
@@ -174,17 +176,17 @@ fn add(output: &mut Output, outcome: Result<Outcome, String>) -> Result<Option<S
 }
 
 /// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
-pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Need, Vec<String>) {
+pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Cost, Vec<String>) {
     let (forecast, threads) = (Forecast::new(subjects, &job.accuracy), rayon::current_num_threads());
-    let is_heavy = |need: &Need| need.seconds / threads as f64 > LONG_SECONDS || need.bytes > LARGE_BYTES;
+    let is_heavy = |cost: &Cost| cost.seconds / threads as f64 > LONG_SECONDS || cost.bytes > LARGE_BYTES;
     let (cost, mut warnings) = (forecast.with_empty_cache(), Vec::new());
     if let Some(store) = engine.store().filter(|_| is_heavy(&cost))
-        && let Some(Need { seconds, bytes }) = Some(forecast.lacking_in(store)).filter(is_heavy)
+        && let Some(Cost { seconds, bytes, .. }) = Some(forecast.lacking_in(store)).filter(is_heavy)
     {
         let (time, size) = (units::time(seconds / threads as f64), units::size(bytes));
         warnings.push(format!(
             "this job may take about {time} on {threads} thread(s) and add about {size} to the cache. \
-                 It can be interrupted at any time, and a rerun resumes it"
+             It can be interrupted at any time, and a rerun resumes it"
         ));
     }
     warnings.extend(ignored_setting(job));

@@ -11,6 +11,7 @@ use crate::cluster::{self, FORMAT_VERSION};
 use crate::engine::Engine;
 use crate::job::Job;
 use crate::stages::STAGES;
+use crate::store::Store;
 
 const MAX_SHARDS: usize = 100_000;
 
@@ -66,7 +67,7 @@ pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Fa
     let worker = Worker::new(&engine, &work, &pieces);
     let status =
         progress::showing(context.console, || worker.fraction(), || worker.run(status_file.as_deref()));
-    let warnings = engine.store().map(|store| context.settle(store)).unwrap_or_default();
+    let warnings = engine.store().map(Store::settle).unwrap_or_default();
     let status = status.map_err(Failure::failed)?;
     status.failures.values().for_each(|reason| context.console.error(reason));
 

@@ -139,7 +139,7 @@ pub fn run(
     let resumed = resumed.transpose().map_err(Failure::invalid)?;
     let work = Work::new(&job, Some(&store));
     // An unusable folder fails now, and the workers cannot take the room of the results.
-    let output = run::begin_output(context, &job, Some(out))?;
+    let output = run::begin_output(&job, Some(out))?;
 
     let (submission, origin) = if let Some((submission, origin)) = resumed {
         let (signals, warnings_shown) = (Signals::catch()?, submission.warnings().len());
@@ -178,7 +178,7 @@ pub fn run(
     let mut account = account.unwrap_or_else(Account::of_nothing);
     account.warnings.extend(run::ignored_setting(&job).inspect(|warning| context.console.warn(warning)));
     account.failed_shards.iter().take(MOST_LOGS_SHOWN).for_each(|shard| context.console.error(shard));
-    run::write_results(context, &job, origin, output, Some(&account))
+    run::write_results(context, &job, origin, store, output, Some(&account))
 }
 
 /// Takes a submission from round to round.
@@ -212,11 +212,6 @@ impl Driver<'_> {
     fn announce_round(&mut self) {
         self.show_warnings();
         self.context.console.note(self.submission.describe_round());
-    }
-
-    fn warn(&mut self, warning: String) {
-        self.submission.add_warning(warning);
-        self.show_warnings();
     }
 
     fn show_warnings(&mut self) {
@@ -284,7 +279,10 @@ impl Driver<'_> {
             // Nothing would follow that round, so the results so far are written now.
             Err(error) => {
                 self.submission.withdraw_round(&self.slurm, rounds);
-                self.warn(format!("the next round is given up, since no job could follow it: {error}"));
+                self.submission.add_warning(format!(
+                    "the next round is given up, since no job could follow it: {error}"
+                ));
+                self.show_warnings();
                 Ok(false)
             }
         }

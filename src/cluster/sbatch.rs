@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
+use super::script::Script;
 use super::slurm::{JobId, Slurm, run};
 use super::{ClusterError, write};
 use crate::job::{SbatchOption, SlurmOptions, with_values};
@@ -70,17 +71,20 @@ impl ClusterError {
 impl Slurm {
     /// Is not interrupted, since the job could then exist with its id unknown.
     ///
-    /// A submission that times out may have been accepted all the same. So what is submitted is a copy of
-    /// `script` with a name that no other job has, by which it is found in the queue.
-    pub fn submit(&self, users: &[String], ours: &[OsString], script: &Path) -> Result<JobId, ClusterError> {
+    /// A submission that times out may have been accepted all the same. So `script` is written to `path`, and what is
+    /// submitted is a copy with a name that no other job has, by which it is found in the queue.
+    pub fn submit(
+        &self,
+        users: &[String],
+        ours: &[OsString],
+        script: &Script,
+        path: &Path,
+    ) -> Result<JobId, ClusterError> {
         let mark =
             blake3::hash(format!("{:?} {}", SystemTime::now(), std::process::id()).as_bytes()).to_hex();
-        let (mark, text) = (&mark[..16], std::fs::read(script));
-        let copy = script.with_extension(format!("{mark}.sh"));
-        write(
-            &copy,
-            &text.map_err(|why| ClusterError::Read { path: script.to_owned(), reason: why.to_string() })?,
-        )?;
+        let mark = &mark[..16];
+        let copy = path.with_extension(format!("{mark}.sh"));
+        [path, &copy].into_iter().try_for_each(|path| write(path, script.bytes()))?;
         // Of two settings of an option, the later holds. The first of ours is spare, should the user's last
         // option lack its value.
         let arguments = || {
@@ -97,18 +101,11 @@ impl Slurm {
         let (mut silence, mut is_absent) = (None, true);
         for pause in PAUSES {
             if is_absent {
-                silence =
-                    match run("sbatch", arguments(), &|| false).map(|output| job_id(&output).ok_or(output)) {
-                        Ok(Ok(job)) if silence.is_none() => return Ok(job),
-                        Ok(Ok(job)) => return Ok(self.without_twins(job, find().unwrap_or_default())),
-                        Ok(Err(output)) => Some(format!("it printed no job id, but {output:?}")),
-                        Err(ClusterError::Command { message, .. })
-                            if SILENCES.iter().any(|it| message.contains(it)) =>
-                        {
-                            Some(message)
-                        }
-                        Err(refusal) => return Err(refusal),
-                    };
+                match try_once(arguments())? {
+                    Ok(job) if silence.is_none() => return Ok(job),
+                    Ok(job) => return Ok(self.without_twins(job, find().unwrap_or_default())),
+                    Err(message) => silence = Some(message),
+                }
             }
             std::thread::sleep(Duration::from_secs(pause));
             let found = find();
@@ -129,6 +126,17 @@ impl Slurm {
     fn without_twins(&self, job: JobId, found: Vec<JobId>) -> JobId {
         found.iter().filter(|twin| twin.number != job.number).for_each(|twin| drop(self.cancel(twin)));
         job
+    }
+}
+
+/// The job, or what was heard in place of an answer. Only a refusal is an error.
+fn try_once(arguments: impl Iterator<Item = OsString>) -> Result<Result<JobId, String>, ClusterError> {
+    match run("sbatch", arguments, &|| false) {
+        Ok(output) => Ok(job_id(&output).ok_or_else(|| format!("it printed no job id, but {output:?}"))),
+        Err(ClusterError::Command { message, .. }) if SILENCES.iter().any(|it| message.contains(it)) => {
+            Ok(Err(message))
+        }
+        Err(refusal) => Err(refusal),
     }
 }
 

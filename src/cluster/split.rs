@@ -64,7 +64,7 @@ impl<'a> Work<'a> {
 
     /// The cost of a subject with an empty cache.
     pub fn full_seconds(&self, subject: usize) -> f64 {
-        self.tasks(subject).iter().map(|task| task.cost().seconds).sum()
+        self.subjects.get(subject).map_or(0.0, |subject| subject.cost(self.accuracy).seconds)
     }
 
     fn whole(&self, subject: usize) -> Option<Piece> {

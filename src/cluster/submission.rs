@@ -191,15 +191,15 @@ impl Submission {
         let script = Script::new().code("exec >>").text(&folder).code("/\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n");
         let script =
             self.command(script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
-        let path = folder.join("worker.sh");
-        write(&path, script.text(&folder).code("\n").bytes())?;
+        let script = script.text(&folder).code("\n");
         let ours = [format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
         let users = if self.state.rounds.is_empty() {
             self.state.sbatch_options.clone()
         } else {
             self.later_options()
         };
-        Ok((slurm.submit(&users, &ours, &path)?, shards.iter().map(|shard| split::seconds(shard)).collect()))
+        let job = slurm.submit(&users, &ours, &script, &folder.join("worker.sh"))?;
+        Ok((job, shards.iter().map(|shard| split::seconds(shard)).collect()))
     }
 
     fn later_options(&self) -> Vec<String> {
@@ -239,8 +239,6 @@ impl Submission {
         let script = self.command(script.text(absolute(&slurm.programs)?).code("\nexport PATH\n"))?;
         let script =
             script.code(" --out ").text(absolute(out)?).code(" --resume ").text(&self.folder).code("\n");
-        let path = self.folder.join("assemble.sh");
-        write(&path, script.bytes())?;
         let after = self.array().map(|job| OsString::from(format!("--dependency=afterany:{}", job.number)));
         let ours: Vec<_> =
             after.into_iter().chain([script::output_option(&self.folder, "assemble.log")]).collect();
@@ -248,7 +246,7 @@ impl Submission {
         let mut users = self.later_options();
         users.extend(self.array().and_then(JobId::cluster_option));
         // The state is not saved after this, since the new job may start at once. It adds its own id.
-        slurm.submit(&users, &ours, &path)
+        slurm.submit(&users, &ours, &script, &self.folder.join("assemble.sh"))
     }
 
     /// Notes that this process is the dependent job `number`.

@@ -104,9 +104,7 @@ impl Dd {
     pub(crate) fn from_shortest_decimal(value: f64) -> Option<Self> {
         parse(&format!("{value:e}"))
     }
-}
 
-impl Dd {
     /// Writes the modulus `text` with the sign, width, fill and alignment that a number gets.
     fn pad(self, text: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_negative = if out.precision().is_some() { self.hi.is_sign_negative() } else { self.hi < 0.0 };

@@ -3,16 +3,17 @@
 use super::Dd;
 use super::decimal::scientific;
 
-/// The exact value of a double-double, with its sign left aside, as digits of which `point` come before the point.
+/// The digits before the point: room for any `f64` and a carry.
+const WHOLE: usize = 310;
+
+/// The exact value of a double-double, with its sign left aside.
 pub struct Expansion {
     digits: Vec<u8>,
-    point: usize,
 }
 
 impl Expansion {
     pub fn of(value: Dd) -> Self {
-        // Room for any `f64` and a carry, which `{:.1074}` prints exactly.
-        const WHOLE: usize = 310;
+        // No `f64` has more than 1074 decimals.
         let digits_of =
             |word: f64| format!("{:0width$.1074}", word.abs(), width = WHOLE + 1075).replace('.', "");
         let (high, low) = (digits_of(value.hi), digits_of(value.lo));
@@ -22,7 +23,7 @@ impl Expansion {
             let sum = i32::from(high - b'0') + sign * i32::from(low - b'0') + carry;
             (*digit, carry) = (sum.rem_euclid(10) as u8, sum.div_euclid(10));
         }
-        Self { digits, point: WHOLE }
+        Self { digits }
     }
 
     /// Keeps this many digits, and rounds a tie to even.
@@ -39,7 +40,7 @@ impl Expansion {
 
     /// The index of the first digit that is not zero, or else of the units.
     fn first(&self) -> usize {
-        self.digits.iter().position(|&digit| digit > 0).unwrap_or(self.point - 1)
+        self.digits.iter().position(|&digit| digit > 0).unwrap_or(WHOLE - 1)
     }
 
     fn text(&self, range: std::ops::Range<usize>) -> String {
@@ -47,14 +48,14 @@ impl Expansion {
     }
 
     pub fn fixed(mut self, places: usize) -> String {
-        self.round(self.point + places);
-        let whole = self.text(self.first().min(self.point - 1)..self.point);
-        if places == 0 { whole } else { format!("{whole}.{}", self.text(self.point..self.point + places)) }
+        self.round(WHOLE + places);
+        let whole = self.text(self.first().min(WHOLE - 1)..WHOLE);
+        if places == 0 { whole } else { format!("{whole}.{}", self.text(WHOLE..WHOLE + places)) }
     }
 
     pub fn scientific(mut self, places: usize) -> String {
         self.round(self.first() + places + 1);
         let first = self.first();
-        scientific(&self.text(first..first + places + 1), self.point as i32 - 1 - first as i32)
+        scientific(&self.text(first..first + places + 1), WHOLE as i32 - 1 - first as i32)
     }
 }

@@ -19,7 +19,7 @@ use super::record::analysis_name;
 use super::table::{Table, Words};
 use super::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, ReportError, UNITS, VERSION};
 use crate::job::Job;
-use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
+use crate::store::{Superblock, create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
 pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
     let staging = publication.staging;
@@ -116,9 +116,9 @@ fn seal(content: &Hash, bytes: impl Read) -> io::Result<Hash> {
 /// Whether a file with this opening and length has the 32 bytes of a seal beyond its HDF5 data.
 /// libhdf5 cuts them off when it changes a file.
 pub fn ends_with_a_seal(opening: &[u8], length: u64) -> bool {
-    // A superblock of version 2 with 8-byte addresses has the end of the data in bytes 28 to 35.
-    let end = opening.get(28..).and_then(|rest| rest.first_chunk()).map(|bytes| u64::from_le_bytes(*bytes));
-    opening.starts_with(b"\x89HDF\r\n\x1a\n\x02\x08") && end == length.checked_sub(OUT_LEN as u64)
+    length
+        .checked_sub(OUT_LEN as u64)
+        .is_some_and(|end| Superblock::read(opening) == Some(Superblock { version: 2, end }))
 }
 
 fn is_sealed(path: &Path, content: &Hash) -> io::Result<bool> {

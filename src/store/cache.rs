@@ -118,6 +118,12 @@ impl Store {
         self
     }
 
+    /// [`Store::take_notices`], once every write has ended.
+    pub fn settle(&self) -> Vec<String> {
+        self.flush();
+        self.take_notices()
+    }
+
     /// The warnings since the last call.
     pub fn take_notices(&self) -> Vec<String> {
         self.notices.take()

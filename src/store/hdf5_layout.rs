@@ -5,6 +5,7 @@
 //! libhdf5 has read since 1.8) needs neither. The tests read it back with libhdf5.
 
 use super::entry::{Element, Outline};
+use super::superblock::SIGNATURE;
 
 pub(super) enum Attribute<'a> {
     Integer(u32),
@@ -72,7 +73,7 @@ fn lay_out(
 
     // The end of the file is the one address that does not count from the end of the user block.
     let end_of_file = base as u64 + data_address;
-    let mut superblock = b"\x89HDF\r\n\x1a\n".to_vec();
+    let mut superblock = SIGNATURE.to_vec();
     superblock.extend([2, 8, 8, 0]); // version, width of addresses, width of lengths, flags
     superblock.extend((base as u64).to_le_bytes());
     superblock.extend(UNDEFINED_ADDRESS); // no extension

@@ -16,6 +16,7 @@ mod key;
 mod names;
 mod notices;
 mod seal;
+mod superblock;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -29,4 +30,5 @@ pub use error::StoreError;
 pub use gc::GcPolicy;
 pub use hdf5_file::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 pub use key::Key;
+pub use superblock::Superblock;
 pub use survey::ScopeListing;

@@ -230,7 +230,9 @@ impl Columns {
     /// Refuses a row that is read as prograde, if another of its cells says that it is not.
     pub fn check_prograde(&self, layout: &Layout, row: &Row) -> Result<(), String> {
         let is_negative = |column: &&usize| cells::rough(row.cell(**column)).is_some_and(|value| value < 0.0);
-        let says_retrograde = |column: &&usize| row.cell(**column).to_lowercase().starts_with("retro");
+        let says_retrograde = |column: &&usize| {
+            row.cell(**column).get(..5).is_some_and(|start| start.eq_ignore_ascii_case("retro"))
+        };
         match self.signed.iter().find(is_negative).or_else(|| self.others.iter().find(says_retrograde)) {
             None => Ok(()),
             Some(&column) => Err(format!(

@@ -11,7 +11,7 @@ use crate::store::cache::Store;
 use crate::store::entry::{Array, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest, Outline};
 use crate::store::error::StoreError;
 use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, Opened, SealedReader};
-use crate::store::{hdf5_file, names};
+use crate::store::{Superblock, hdf5_file, names};
 
 /// The seal covers the file's bytes, and libhdf5 cannot safely be given a file that nothing vouches for.
 const REWRITTEN: &str = "it is an HDF5 file, but not as `pipeline export` wrote it. Repacking with h5repack, or opening \
@@ -116,19 +116,14 @@ fn refusal(path: &Path, reason: String) -> StoreError {
 
 /// Whether the file is whole as HDF5, though it lacks the seal or the length of an archive.
 fn was_rewritten(path: &Path) -> bool {
-    const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
     let judge = || {
         let (opened, mut opening) = (Opened::new(path).ok()?, Vec::new());
         (&opened.file).take(1024).read_to_end(&mut opening).ok()?;
-        let (length, sealed_length) = (opened.metadata.len(), seal::sealed_length(&opening, ARCHIVE_MAGIC));
-        let superblock = [&opening[..], opening.get(seal::block_length("")..).unwrap_or_default()]
-            .into_iter()
-            .find(|bytes| bytes.starts_with(SIGNATURE))?;
-        // After the signature comes the version, on which the place of the end-of-file address depends.
-        let version = *superblock.get(SIGNATURE.len())?;
-        let address = superblock.get(*[40, 44, 28, 28].get(usize::from(version))?..)?.first_chunk()?;
-        let ends = [length, length.saturating_sub(seal::block_length("") as u64)];
-        Some(ends.contains(&u64::from_le_bytes(*address)) && sealed_length != Some(length))
+        let (length, user_block) = (opened.metadata.len(), seal::block_length(""));
+        let Superblock { end, .. } =
+            [0, user_block].into_iter().find_map(|start| Superblock::read(opening.get(start..)?))?;
+        let is_whole = [length, length.saturating_sub(user_block as u64)].contains(&end);
+        Some(is_whole && seal::sealed_length(&opening, ARCHIVE_MAGIC) != Some(length))
     };
     judge().unwrap_or(false)
 }

@@ -1,0 +1,21 @@
+//! What the start of an HDF5 file says of its length, read without libhdf5.
+
+pub(super) const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Superblock {
+    pub version: u8,
+    /// The address at which the HDF5 data ends.
+    pub end: u64,
+}
+
+impl Superblock {
+    /// `None` unless `bytes` start with a superblock of 8-byte addresses.
+    pub fn read(bytes: &[u8]) -> Option<Self> {
+        let version = *bytes.strip_prefix(SIGNATURE)?.first()?;
+        // The places of the size of an address and of the end, in each version.
+        let (size, end) = *[(13, 40), (13, 44), (9, 28), (9, 28)].get(usize::from(version))?;
+        let end = u64::from_le_bytes(*bytes.get(end..)?.first_chunk()?);
+        (bytes[size] == 8).then_some(Self { version, end })
+    }
+}
