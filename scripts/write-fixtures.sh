@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Usage: scripts/write-fixtures.sh FORMAT_VERSION [--replace]
+# Usage: scripts/write-fixtures.sh FORMAT_VERSION[-LABEL] [--replace]
 #
-# Writes tests/fixtures/format-N: the cache, the archive and the results of tests/fixtures/jobs.
-# Run it when the format version rises. Never replace the fixtures of a version that has been released.
+# Writes tests/fixtures/format-N: the cache, the archive and the results of tests/fixtures/jobs. Run it when the format
+# version rises, and with a label, as in 1-layout-2, before a released layout gives way to the next.
+# Never replace the fixtures of what has been released.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
-folder=tests/fixtures/format-${1:?usage: write-fixtures.sh FORMAT_VERSION [--replace]}
+folder=tests/fixtures/format-${1:?usage: write-fixtures.sh FORMAT_VERSION[-LABEL] [--replace]}
 [ ! -e "$folder" ] || [ "${2:-}" = --replace ] || fail "$folder exists. If it was never released, add --replace."
 build
 scratch=$(mktemp -d)
@@ -22,7 +23,7 @@ for job in tests/fixtures/jobs/*.yaml; do
         "$pipeline" run job.yaml --quiet --cache cache --out expected
         "$pipeline" export job.yaml --cache cache -o archive.h5
     )
-    grep -q "\"format_version\": $1," "$fixture/expected/run.json" || fail "This program does not write format $1."
+    grep -q "\"format_version\": ${1%%-*}," "$fixture/expected/run.json" || fail "This program does not write format ${1%%-*}."
 done
 rm -rf "$folder"
 mv "$scratch/fixtures" "$folder"

@@ -2,16 +2,20 @@
 
 use std::hint::black_box;
 
+use crate::api::Error;
+use crate::driver::NumericalError;
 use crate::numerics::simd::Level;
-use crate::numerics::{Dd, LANES, Real, Vector, dispatch};
-use crate::physics::amplitudes::Integrands;
-use crate::physics::crossing::Crossing;
-use crate::physics::geodesic::Geodesic;
-use crate::physics::homogeneous::{self, Anchors, Mode};
+use crate::numerics::{Dd, Precision, Real, Vector, dispatch};
+use crate::physics::error::{Cause, ModeError};
+use crate::physics::modes::panels::Panels;
+use crate::physics::modes::radial::march;
 use crate::physics::orbit::Orbit;
-use crate::physics::quadrature::Quadrature;
-use crate::physics::radial::march;
-use crate::{Error, NumericalError, Precision};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::amplitudes::Integrands;
+use crate::physics::source::batch;
+use crate::physics::source::harmonics::batch_from;
+use crate::physics::source::quadrature::Quadrature;
+use crate::quantities::Mode;
 
 /// The multiplications and multiply-adds in one Taylor term of a complex solution.
 const PRODUCTS_PER_TERM: usize = 24;
@@ -32,32 +36,32 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
         Precision::Double => visit_all::<f64>(&Geodesic::new(orbit), visit),
         Precision::DoubleDouble => visit_all::<Dd>(&Geodesic::new(orbit), visit),
     };
-    Ok(visited.map_err(|cause| NumericalError { orbit: Box::new(orbit), cause })?)
+    Ok(visited.map_err(|error| NumericalError::new(orbit, error))?)
 }
 
-fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), crate::physics::ModeError> {
-    let modes: [Mode; LANES] = std::array::from_fn(|lane| Mode { l: 25, m: 15, n: 21 + lane as i32 });
-    let boundaries = homogeneous::boundaries::<T>(geodesic, &modes)?;
-    let solved = homogeneous::solve(geodesic, &boundaries)?;
-    let (mut crossing, mut integrands) = (Crossing::default(), Integrands::default());
-    let equations = crossing.cross(geodesic, &solved)?;
-    let (starts, end) = (std::array::from_fn(|lane| boundaries[lane].infinity), Anchors::new(geodesic).outer);
-    let products = (T::WORDS == 1).then_some(PRODUCTS_PER_TERM * march(&equations, &starts, end)?.terms);
+fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
+    let modes = batch_from(Mode { l: 25, m: 15, n: 21 });
+    let boundaries: Vec<_> = batch::boundaries::<T>(geodesic, &modes)?.collect();
+    let solved: Vec<_> = batch::solve(geodesic, &boundaries)?.collect();
+    let (mut panels, mut integrands) = (Panels::default(), Integrands::default());
+    let equations = batch::expand(geodesic, &solved, &mut panels)?;
+    let starts = batch::lanes(&boundaries).map(|boundary| boundary.data.starts.outer);
+    let end = batch::region(geodesic).anchors.outer;
+    let terms = march(&equations, &starts, end).map_err(|error| error.cause.at(modes[error.lane]))?.terms;
+    let products = (T::PRECISION == Precision::Double).then_some(PRODUCTS_PER_TERM * terms);
     let quadrature = Quadrature::<T>::new(geodesic, 1e-10);
-    let nodes = &quadrature.grid(SOURCE_POINTS)?.nodes;
+    let nodes = &quadrature.grid(SOURCE_POINTS).ok_or(Cause::Quadrature.at(modes[0]))?.nodes;
 
     visit("Eigenvalues and boundary series", None, &mut || {
-        black_box(homogeneous::boundaries::<T>(geodesic, &modes).is_ok());
+        black_box(batch::boundaries::<T>(geodesic, &modes).is_ok());
     });
     visit("March from infinity", products, &mut || {
         black_box(march(&equations, black_box(&starts), end).is_ok());
     });
     visit("Series across the orbit", None, &mut || {
-        black_box(crossing.cross(geodesic, &solved).is_ok());
+        black_box(batch::expand(geodesic, &solved, &mut panels).is_ok());
     });
-    visit("Source at 128 points", None, &mut || {
-        black_box(&mut integrands).sample(&crossing, nodes, modes[0])
-    });
+    visit("Source at 128 points", None, &mut || black_box(&mut integrands).sample(&panels, nodes, modes[0]));
     Ok(())
 }
 

@@ -18,32 +18,46 @@
 //!
 //! Units are G = c = M = q = 1, and forces are covariant Boyer–Lindquist components. φ always
 //! increases and L > 0, so a retrograde orbit has a < 0.
+//!
+//! The default feature `cli` builds the `pipeline` command, with its `archives`, `reports` and `cluster`. The
+//! library needs none of them: with `default-features = false` it has the whole API, cache included, and does
+//! not link libhdf5.
 
 #![warn(missing_docs)]
+// Only the command uses all of the lower layers, so only its build can tell what is dead.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod accuracy;
-mod analysis;
+mod api;
+#[cfg(feature = "archives")]
+mod archive;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cluster")]
 mod cluster;
+// A new source, summand or stage must not fall into a default arm.
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+mod driver;
 mod engine;
+#[cfg(any(feature = "cluster", feature = "reports"))]
 mod job;
 #[doc(hidden)]
 pub mod kernels;
 mod numerics;
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 mod physics;
+mod quantities;
+#[cfg(feature = "reports")]
 mod report;
-mod results;
-mod solver;
+#[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 mod stages;
 mod store;
+mod tuning;
 
-pub use accuracy::{IscoMethod, Precision};
-pub use analysis::NumericalError;
-pub use numerics::{DoubleDouble, ParseNumberError};
+pub use api::{Error, Monitor, Solver};
+pub use driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce, SingleMode};
+pub use driver::{ModeLabel, NumericalError};
+pub use numerics::{DoubleDouble, ParseNumberError, Precision};
+pub use physics::force::along_orbit::ForceSample;
 pub use physics::orbit::{Orbit, OrbitError};
-pub use results::{
-    Convergence, Estimate, Flux, Fluxes, ForceSample, IscoShift, Limit, ModeAmplitude, SelfForce, SingleMode,
-    Split,
-};
-pub use solver::{Error, Solver};
+pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Limit, Split};

@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 
 use super::console::table;
 use super::{Context, Failure, units};
-use crate::analysis::goals::Subject;
 use crate::stages::homogeneous;
 use crate::store::{GcPolicy, Header, ScopeListing, Store};
 
@@ -195,8 +194,9 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
     let mut keep = HashSet::new();
     for path in &arguments.keep {
         let (job, _) = context.load_job(path, &[])?;
-        let tasks = Subject::all(&job).into_iter().flat_map(|subject| subject.tasks(&job.accuracy));
-        keep.extend(tasks.map(|task| task.geodesic_node().address.scope));
+        let summations =
+            job.subjects.each().into_iter().flat_map(|subject| subject.summations(&job.accuracy));
+        keep.extend(summations.map(|summation| summation.geodesic_node().address.scope));
     }
     let keep = (!arguments.keep.is_empty()).then_some(keep);
     let policy = GcPolicy {

@@ -2,11 +2,29 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anstream::AutoStream;
 use anstyle::{AnsiColor, Style};
+use indicatif::ProgressBar;
 
-use super::{Failure, progress};
+use super::Failure;
+
+/// The bar that is on the screen.
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+pub fn current_bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Takes the bar away while `print` writes its lines.
+fn above_the_bar(print: impl FnOnce()) {
+    let bar = current_bar().clone();
+    match bar {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -58,7 +76,7 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     let line = format!("{style}{label}:{style:#} {}\n", message.to_string().trim_end());
     // There is nowhere left to report a failure to write here.
-    progress::above_the_bar(|| drop(AutoStream::auto(io::stderr().lock()).write_all(line.as_bytes())));
+    above_the_bar(|| drop(AutoStream::auto(io::stderr().lock()).write_all(line.as_bytes())));
 }
 
 /// Lines of cells in aligned columns: the first to the left and the others to the right.

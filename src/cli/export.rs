@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::args::JobArguments;
-use super::{Context, Failure, progress, run, units};
-use crate::analysis::export::export;
-use crate::analysis::goals::Subject;
+use super::options::JobArguments;
+use super::{Context, Failure, outputs, progress, units};
+use crate::archive::export;
 use crate::engine::Engine;
 use crate::report::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
 use crate::stages::STAGES;
@@ -39,7 +38,8 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
     let (path, engine) = (&arguments.output, Engine::new(STAGES, Some(context.open_store()?)));
     check_destination(path)?;
-    let (expected, _) = run::announce(context, &engine, &job, &Subject::all(&job));
+    let subjects = job.subjects.each();
+    engine.meter.expect(outputs::announce(context, &engine, &job, &subjects).0.seconds);
     let overrides = job.overrides.join("\n");
     let provenance = [
         ("program", PROGRAM),
@@ -53,8 +53,8 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     ];
     let exported = progress::showing(
         context.console,
-        || engine.fraction_done(expected.seconds),
-        || export(&engine, &job, &provenance, path),
+        || engine.meter.fraction(),
+        || export(&engine, &subjects, &job.accuracy, &provenance, path),
     );
     engine.store().map(Store::settle);
     let exported = exported.map_err(Failure::failed)?;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Context, Failure, units};
-use crate::stages;
+use crate::engine;
+use crate::stages::STAGES;
 use crate::store::{ImportReport, StoreError, import};
 
 #[derive(Debug, clap::Args)]
@@ -18,7 +19,8 @@ pub struct Arguments {
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let store = context.open_store()?;
-    let imported = import(&arguments.archive, &store, stages::check);
+    let check = |entry: &_| engine::check(STAGES, entry).map_err(|reason| reason.to_string());
+    let imported = import(&arguments.archive, &store, check);
     store.settle();
     let ImportReport { scopes, added, added_bytes, already_present } =
         imported.map_err(|error| match error {

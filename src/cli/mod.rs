@@ -3,10 +3,14 @@
 mod args;
 mod cache;
 mod console;
+mod context;
 mod export;
+mod failure;
 mod import;
 mod new;
+mod options;
 mod orbit;
+mod outputs;
 mod plan;
 mod progress;
 mod run;
@@ -18,61 +22,13 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 
-use self::args::{Cli, Command, Global};
+use self::args::{Cli, Command};
 use self::console::Console;
-use crate::job::{self, Job, JobError};
+use self::context::Context;
+use self::failure::Failure;
+use self::options::Global;
+use crate::job;
 use crate::numerics::simd::{LEVEL_VARIABLE, Level};
-use crate::store::Store;
-
-/// Why a command did not simply succeed, which decides the exit status.
-enum Failure {
-    /// Status 1.
-    Failed(String),
-    /// Status 2.
-    InvalidInput(String),
-    /// Status 3. The results are written, and the shortfalls already reported.
-    ToleranceMissed,
-}
-
-impl Failure {
-    fn failed(error: impl std::fmt::Display) -> Self {
-        Self::Failed(error.to_string())
-    }
-
-    fn invalid(error: impl std::fmt::Display) -> Self {
-        Self::InvalidInput(error.to_string())
-    }
-}
-
-impl From<JobError> for Failure {
-    fn from(error: JobError) -> Self {
-        Self::invalid(error)
-    }
-}
-
-/// What every command has at hand.
-struct Context {
-    global: Global,
-    console: Console,
-}
-
-impl Context {
-    fn open_store(&self) -> Result<Store, Failure> {
-        let (store, console) = (Store::open(&self.global.cache).map_err(Failure::invalid)?, self.console);
-        Ok(store.with_listener(move |notice| console.warn(notice)))
-    }
-
-    /// Loads a job and says where it was found, unless that is just where the user pointed.
-    fn load_job(&self, path: &std::path::Path, overrides: &[String]) -> Result<(Job, String), Failure> {
-        let (job, origin) = job::load(path, overrides)?;
-        if !matches!(origin, job::Origin::File(_)) {
-            self.console.note(format_args!("{} is taken from {origin}", path.display()));
-        }
-        job.notes.iter().for_each(|note| self.console.note(note));
-        job.skipped_warning().inspect(|warning| self.console.warn(warning));
-        Ok((job, origin.to_string()))
-    }
-}
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {

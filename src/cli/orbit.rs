@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Context, Failure, run};
+use super::{Context, Failure, outputs};
 use crate::job;
 
 #[derive(Debug, clap::Args)]
@@ -35,7 +35,7 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let job = job::from_flags("one-orbit", [&arguments.a, &arguments.p, &arguments.e], &arguments.overrides)?;
     let store = context.open_store()?;
-    let mut output = run::begin_output(&job, arguments.out.as_deref())?;
+    let mut output = outputs::begin_output(&job, arguments.out.as_deref())?;
     output.keeps_other_orbits = true;
-    run::write_results(context, &job, "the command line".to_owned(), store, output, None)
+    outputs::write_results(context, &job, "the command line".to_owned(), store, output, None)
 }

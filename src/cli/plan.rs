@@ -5,11 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
-use super::args::JobArguments;
 use super::console::table;
+use super::options::JobArguments;
 use super::{Context, Failure, progress, units};
-use crate::analysis::goals::Subject;
-use crate::analysis::plan::{Plan, Planner, StagePlan};
+use crate::driver::plan::{Plan, Planner, StagePlan};
 use crate::stages::STAGES;
 
 /// The orbits or spins whose reasons the text lists.
@@ -30,7 +29,7 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
     let store = context.open_store()?;
-    let (planner, subjects) = (Planner::with_reasons(&store), Subject::all(&job));
+    let (planner, subjects) = (Planner::with_reasons(&store), job.subjects.each());
     let (mut total, mut reasons) = (Plan::default(), Vec::new());
     let planned = AtomicUsize::new(0);
     let fraction = || planned.load(Ordering::Relaxed) as f64 / subjects.len() as f64;

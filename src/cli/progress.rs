@@ -2,33 +2,16 @@
 
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::console::Console;
+use super::console::{Console, current_bar};
 use super::units;
 
 const TICK: Duration = Duration::from_millis(200);
 const FIRST_LINE: Duration = Duration::from_secs(2);
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
-
-/// The bar that is on the screen.
-static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
-
-fn current_bar() -> MutexGuard<'static, Option<ProgressBar>> {
-    BAR.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Takes the bar away while `print` writes its lines.
-pub fn above_the_bar(print: impl FnOnce()) {
-    let bar = current_bar().clone();
-    match bar {
-        Some(bar) => bar.suspend(print),
-        None => print(),
-    }
-}
 
 /// Runs `work`, and meanwhile shows `fraction`, the part of it that is done. Short work shows nothing.
 pub fn showing<R>(console: Console, fraction: impl Fn() -> f64 + Send, work: impl FnOnce() -> R) -> R {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::{Context, Failure, progress, run, units};
+use super::{Context, Failure, outputs, progress, units};
 use crate::cluster::split::{self, Work};
 use crate::cluster::{
     Account, ClusterError, Event, FORMAT_VERSION, JobId, Request, Slurm, Submission, Watcher,
@@ -139,7 +139,7 @@ pub fn run(
     let resumed = resumed.transpose().map_err(Failure::invalid)?;
     let work = Work::new(&job, Some(&store));
     // An unusable folder fails now, and the workers cannot take the room of the results.
-    let output = run::begin_output(&job, Some(out))?;
+    let output = outputs::begin_output(&job, Some(out))?;
 
     let (submission, origin) = if let Some((submission, origin)) = resumed {
         let (signals, warnings_shown) = (Signals::catch()?, submission.warnings().len());
@@ -176,9 +176,9 @@ pub fn run(
     let account =
         submission.map(|submission| submission.account(&work)).transpose().map_err(Failure::failed)?;
     let mut account = account.unwrap_or_else(Account::of_nothing);
-    account.warnings.extend(run::ignored_setting(&job).inspect(|warning| context.console.warn(warning)));
+    account.warnings.extend(outputs::ignored_setting(&job).inspect(|warning| context.console.warn(warning)));
     account.failed_shards.iter().take(MOST_LOGS_SHOWN).for_each(|shard| context.console.error(shard));
-    run::write_results(context, &job, origin, store, output, Some(&account))
+    outputs::write_results(context, &job, origin, store, output, Some(&account))
 }
 
 /// Takes a submission from round to round.

@@ -5,11 +5,10 @@ use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use super::script::Script;
-use super::slurm::{JobId, Slurm, run};
+use super::slurm::{JobId, Slurm, clusters, run};
 use super::{ClusterError, write};
 use crate::job::{SbatchOption, SlurmOptions, with_values};
 
-const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
 /// These say when a run may start, so they hold for its first job alone.
 const START_CONDITIONS: [SbatchOption; 3] = [
     SbatchOption("dependency", Some('d')),
@@ -49,15 +48,6 @@ pub fn without_start_conditions(options: &[String]) -> Vec<String> {
     let is_lasting =
         |option: &&[String]| START_CONDITIONS.iter().all(|it| it.attached_in(&option[0]).is_none());
     with_values(options).filter(is_lasting).flatten().cloned().collect()
-}
-
-/// The clusters that `sbatch` may choose from; `None` stands for the default one.
-pub fn clusters(options: &[String]) -> Vec<Option<String>> {
-    let from_environment =
-        || ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].iter().find_map(|name| std::env::var(name).ok());
-    let names =
-        CLUSTERS.value_in(options).map(str::to_owned).or_else(from_environment).filter(|it| !it.is_empty());
-    names.map_or(vec![None], |names| names.split(',').map(|name| Some(name.to_owned())).collect())
 }
 
 impl ClusterError {

@@ -12,8 +12,10 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClusterError, sbatch};
+use super::ClusterError;
+use crate::job::SbatchOption;
 
+pub const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
 /// The commands have shorter limits of their own; this one is for a command that hangs.
 const LONGEST_COMMAND: Duration = Duration::from_secs(300);
 /// The default of `MaxArraySize`.
@@ -80,7 +82,7 @@ impl Slurm {
             let arguments = cluster_option(cluster).into_iter().chain(["show".into(), "config".into()]);
             most_tasks(&run("scontrol", arguments, &|| false).unwrap_or_default())
         };
-        sbatch::clusters(options).iter().map(on_cluster).min().unwrap_or(0)
+        clusters(options).iter().map(on_cluster).min().unwrap_or(0)
     }
 
     /// The jobs on one cluster whose script has `mark` in its path.
@@ -189,6 +191,15 @@ fn most_tasks(config: &str) -> usize {
     let mut parameters = value("SchedulerParameters").unwrap_or_default().split(',');
     let tasks = parameters.find_map(|parameter| parameter.strip_prefix("max_array_tasks=")?.parse().ok());
     size.saturating_sub(1).min(tasks.unwrap_or(usize::MAX))
+}
+
+/// The clusters that `sbatch` may choose from; `None` stands for the default one.
+pub fn clusters(options: &[String]) -> Vec<Option<String>> {
+    let from_environment =
+        || ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].iter().find_map(|name| std::env::var(name).ok());
+    let names =
+        CLUSTERS.value_in(options).map(str::to_owned).or_else(from_environment).filter(|it| !it.is_empty());
+    names.map_or(vec![None], |names| names.split(',').map(|name| Some(name.to_owned())).collect())
 }
 
 #[cfg(test)]

@@ -9,18 +9,12 @@ use std::collections::{BTreeSet, BinaryHeap};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::accuracy::Accuracy;
-use crate::analysis::goals::Subject;
-use crate::analysis::plan::Planner;
-use crate::analysis::slice;
-use crate::analysis::task::Task;
+use crate::driver::plan::Planner;
+use crate::driver::{Subject, Summation, ahead};
 use crate::job::Job;
+use crate::quantities::Accuracy;
 use crate::store::Store;
-
-/// An orbit is split if it costs more than this part of a shard,
-const LARGE: f64 = 0.25;
-/// and more than this many seconds, since each of its shards has to set it up.
-const WORTH_SPLITTING: f64 = 0.1;
+use crate::tuning::cost::{LARGE_IN_SHARD, WORTH_SPLITTING};
 
 /// Some work on the orbit or spin with the index `subject`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,9 +30,11 @@ pub struct Piece {
 pub enum Part {
     Whole,
     /// One of the orbits on the curves to an ISCO.
-    Task(usize),
+    #[serde(rename = "task")]
+    Summation(usize),
     Bundle {
-        task: usize,
+        #[serde(rename = "task")]
+        summation: usize,
         index: usize,
     },
 }
@@ -55,11 +51,11 @@ pub struct Work<'a> {
 
 impl<'a> Work<'a> {
     pub fn new(job: &'a Job, store: Option<&'a Store>) -> Self {
-        Self { subjects: Subject::all(job), accuracy: &job.accuracy, store }
+        Self { subjects: job.subjects.each(), accuracy: &job.accuracy, store }
     }
 
-    pub fn tasks(&self, subject: usize) -> Vec<Task> {
-        self.subjects.get(subject).map_or(Vec::new(), |subject| subject.tasks(self.accuracy))
+    pub fn summations(&self, subject: usize) -> Vec<Summation> {
+        self.subjects.get(subject).map_or(Vec::new(), |subject| subject.summations(self.accuracy))
     }
 
     /// The cost of a subject with an empty cache.
@@ -78,21 +74,22 @@ impl<'a> Work<'a> {
         Some(Piece { subject, part: Part::Whole, seconds })
     }
 
-    fn task_seconds(&self, task: &Task) -> Option<f64> {
-        let Some(store) = self.store else { return Some(task.cost().seconds) };
-        let plan = Planner::new(store).task(task);
+    fn summation_seconds(&self, summation: &Summation) -> Option<f64> {
+        let Some(store) = self.store else { return Some(summation.cost().seconds) };
+        let plan = Planner::new(store).summation(summation);
         plan.reason.as_ref().map(|_| plan.seconds())
     }
 
     /// Whether the cache has the sums over modes, from which the subject's result follows at once.
     pub fn is_summed(&self, subject: usize) -> bool {
-        let has_sum = |task: &Task, store: &Store| {
-            let address = task.node().address;
+        let has_sum = |summation: &Summation, store: &Store| {
+            let address = summation.node().address;
             // Listing the folder first makes NFS forget that a file was not there.
             !store.family(&address.scope, &address.stage, &address.family).is_empty()
                 && store.peek(&address).is_some()
         };
-        self.store.is_some_and(|store| self.tasks(subject).iter().all(|task| has_sum(task, store)))
+        self.store
+            .is_some_and(|store| self.summations(subject).iter().all(|summation| has_sum(summation, store)))
     }
 
     /// A piece for each subject that is not wholly cached.
@@ -102,7 +99,7 @@ impl<'a> Work<'a> {
 
     /// Splits those of the whole `pieces` that are large beside one of `shards`.
     pub fn cut(&self, pieces: Vec<Piece>, shards: usize) -> Vec<Piece> {
-        let most = (LARGE * seconds(&pieces) / shards as f64).max(WORTH_SPLITTING);
+        let most = (LARGE_IN_SHARD * seconds(&pieces) / shards as f64).max(WORTH_SPLITTING);
         let cut = |piece: Piece| {
             let is_large = shards > 1 && piece.seconds > most;
             let parts = if is_large { self.parts(piece.subject, most) } else { Vec::new() };
@@ -113,16 +110,14 @@ impl<'a> Work<'a> {
 
     fn parts(&self, subject: usize, most: f64) -> Vec<Piece> {
         let mut parts = Vec::new();
-        for (number, task) in self.tasks(subject).iter().enumerate() {
-            match self.task_seconds(task) {
+        for (number, summation) in self.summations(subject).iter().enumerate() {
+            match self.summation_seconds(summation) {
                 Some(seconds) if seconds <= most => {
-                    parts.push(Piece { subject, part: Part::Task(number), seconds })
+                    parts.push(Piece { subject, part: Part::Summation(number), seconds })
                 }
                 Some(_) => {
-                    parts.extend(slice::lacking(task, self.store).into_iter().map(|(index, seconds)| Piece {
-                        subject,
-                        part: Part::Bundle { task: number, index },
-                        seconds,
+                    parts.extend(ahead::lacking(summation, self.store).into_iter().map(|(index, seconds)| {
+                        Piece { subject, part: Part::Bundle { summation: number, index }, seconds }
                     }))
                 }
                 None => {}
@@ -147,26 +142,35 @@ impl<'a> Work<'a> {
             let (subject, mut left) = (group[0].subject, group.to_vec());
             match group[0].part {
                 Part::Whole => left.retain(|_| self.whole(subject).is_some()),
-                Part::Task(task) => left.retain(|_| {
-                    self.tasks(subject).get(task).and_then(|task| self.task_seconds(task)).is_some()
+                Part::Summation(summation) => left.retain(|_| {
+                    self.summations(subject)
+                        .get(summation)
+                        .and_then(|summation| self.summation_seconds(summation))
+                        .is_some()
                 }),
-                Part::Bundle { task, .. } => {
-                    let lacking = self.tasks(subject).get(task).map(|task| slice::lacking(task, self.store));
-                    let parts: BTreeSet<Part> =
-                        lacking.iter().flatten().map(|&(index, _)| Part::Bundle { task, index }).collect();
+                Part::Bundle { summation, .. } => {
+                    let lacking = self
+                        .summations(subject)
+                        .get(summation)
+                        .map(|summation| ahead::lacking(summation, self.store));
+                    let parts: BTreeSet<Part> = lacking
+                        .iter()
+                        .flatten()
+                        .map(|&(index, _)| Part::Bundle { summation, index })
+                        .collect();
                     left.retain(|piece| parts.contains(&piece.part));
                 }
             }
             left
         };
-        pieces.par_chunk_by(share_a_pass).flat_map_iter(undone).collect()
+        pieces.par_chunk_by(share_a_summation).flat_map_iter(undone).collect()
     }
 }
 
-/// Whether both are bundles of one task.
-pub fn share_a_pass(one: &Piece, other: &Piece) -> bool {
+/// Whether both are bundles of one summation.
+pub fn share_a_summation(one: &Piece, other: &Piece) -> bool {
     one.subject == other.subject
-        && matches!((one.part, other.part), (Part::Bundle { task, .. }, Part::Bundle { task: same, .. }) if task == same)
+        && matches!((one.part, other.part), (Part::Bundle { summation, .. }, Part::Bundle { summation: same, .. }) if summation == same)
 }
 
 pub fn seconds(pieces: &[Piece]) -> f64 {
@@ -175,15 +179,18 @@ pub fn seconds(pieces: &[Piece]) -> f64 {
 
 /// Gives each piece to the shard that has least so far; the last shards stay empty if pieces run out.
 ///
-/// Whole orbits go first, from dear to cheap, so that every shard gets some of each kind. Then the
+/// Whole orbits go first, from costly to cheap, so that every shard gets some of each kind. Then the
 /// bundles of each split orbit level the shards. A shard lists its pieces in the reverse order, with
-/// the bundles of a task together.
+/// the bundles of a summation together.
 pub fn deal(mut pieces: Vec<Piece>, shards: usize) -> Vec<Shard> {
     let microseconds = |piece: &Piece| 1 + (piece.seconds * 1e6) as u64;
     pieces.sort_by_key(|piece| {
-        let pass =
-            if let Part::Bundle { task, .. } = piece.part { Some((piece.subject, task)) } else { None };
-        (pass, Reverse(microseconds(piece)), piece.subject, piece.part)
+        let summation = if let Part::Bundle { summation, .. } = piece.part {
+            Some((piece.subject, summation))
+        } else {
+            None
+        };
+        (summation, Reverse(microseconds(piece)), piece.subject, piece.part)
     });
     let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0_u64, shard))).collect();
     let mut dealt = vec![Shard::new(); shards];
@@ -208,6 +215,13 @@ mod tests {
         let work = Work::new(&job, None);
         let pieces = work.cut(work.lacking(), shards);
         (pieces.clone(), deal(pieces, shards))
+    }
+
+    #[test]
+    fn pieces_keep_the_names_that_released_submissions_have() {
+        let stored = serde_json::json!(["whole", {"task": 2}, {"bundle": {"task": 1, "index": 7}}]);
+        let parts = [Part::Whole, Part::Summation(2), Part::Bundle { summation: 1, index: 7 }];
+        assert_eq!(serde_json::from_value::<[Part; 3]>(stored).unwrap(), parts);
     }
 
     #[test]

@@ -334,10 +334,10 @@ impl Submission {
 pub fn frozen_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, PathBuf), ClusterError> {
     let path = folder.join(PLAN);
     let fits = |piece: &Piece| {
-        let (split::Part::Task(task) | split::Part::Bundle { task, .. }) = piece.part else {
+        let (split::Part::Summation(summation) | split::Part::Bundle { summation, .. }) = piece.part else {
             return piece.subject < work.subjects.len();
         };
-        task < work.tasks(piece.subject).len()
+        summation < work.summations(piece.subject).len()
     };
     let pieces =
         read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|pieces| pieces.iter().all(fits));

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use super::slurm::QueuedTask;
+use super::worker::pause;
 use super::{ClusterError, Slurm, Submission};
 
 /// The reasons of a task that is only waiting its turn.
@@ -22,11 +23,6 @@ pub struct Watcher<'a> {
     pub patience: Duration,
     pub interrupted: &'a dyn Fn() -> bool,
     pub report: &'a dyn Fn(Event),
-}
-
-/// The time between two looks, which grows so that a long run spares the controller and the file system.
-pub fn pause(elapsed: Duration) -> Duration {
-    (elapsed / 10).clamp(Duration::from_millis(500), Duration::from_secs(30))
 }
 
 impl Watcher<'_> {

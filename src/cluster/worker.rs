@@ -4,19 +4,24 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
-use super::split::{Part, Piece, Work, share_a_pass};
-use super::{ClusterError, read_json, watch, write_json};
-use crate::analysis::{NumericalError, goals, slice};
+use super::split::{Part, Piece, Work, share_a_summation};
+use super::{ClusterError, read_json, write_json};
+use crate::driver::{RunError, ahead, run_summation};
 use crate::engine::{Engine, parallel};
 use crate::store::Store;
 
 /// More failed writes than one orbit accounts for mean that the cache is full or out of reach.
 const MOST_FAILED_WRITES: u64 = 1000;
+
+/// The time between two looks, which grows so that a long run spares the controller and the file system.
+pub fn pause(elapsed: Duration) -> Duration {
+    (elapsed / 10).clamp(Duration::from_millis(500), Duration::from_secs(30))
+}
 
 /// What a worker has done.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -43,8 +48,6 @@ pub struct Worker<'a> {
     engine: &'a Engine,
     work: &'a Work<'a>,
     pieces: &'a [Piece],
-    /// The estimated cost of the pieces with an empty cache.
-    full_seconds: f64,
     start: Instant,
     failures: Mutex<BTreeMap<usize, String>>,
 }
@@ -55,12 +58,12 @@ impl<'a> Worker<'a> {
             Part::Whole => work.full_seconds(piece.subject),
             _ => piece.seconds,
         };
-        let full_seconds = pieces.iter().map(full_seconds).sum();
-        Self { engine, work, pieces, full_seconds, start: Instant::now(), failures: Mutex::default() }
+        engine.meter.expect(pieces.iter().map(full_seconds).sum());
+        Self { engine, work, pieces, start: Instant::now(), failures: Mutex::default() }
     }
 
     pub fn fraction(&self) -> f64 {
-        self.engine.fraction_done(self.full_seconds)
+        self.engine.meter.fraction()
     }
 
     /// Computes the shard, with its status kept in `file` if there is one.
@@ -75,8 +78,7 @@ impl<'a> Worker<'a> {
         let (done, ended) = mpsc::channel::<()>();
         let finished = std::thread::scope(|scope| {
             scope.spawn(move || {
-                while ended.recv_timeout(watch::pause(self.start.elapsed())) == Err(RecvTimeoutError::Timeout)
-                {
+                while ended.recv_timeout(pause(self.start.elapsed())) == Err(RecvTimeoutError::Timeout) {
                     // Only the last status decides anything.
                     let _ = write_json(file, &self.status(earlier.clone(), false));
                 }
@@ -91,7 +93,7 @@ impl<'a> Worker<'a> {
     /// Returns whether all that was computed is in the cache.
     fn compute(&self) -> bool {
         let failed_writes = || self.engine.store().map_or(0, Store::failed_writes);
-        let groups: Vec<&[Piece]> = self.pieces.chunk_by(share_a_pass).collect();
+        let groups: Vec<&[Piece]> = self.pieces.chunk_by(share_a_summation).collect();
         let compute = |group: &&[Piece]| {
             if failed_writes() <= MOST_FAILED_WRITES
                 && let Err(error) = self.compute_group(group)
@@ -106,19 +108,21 @@ impl<'a> Worker<'a> {
         failed_writes() == 0
     }
 
-    fn compute_group(&self, group: &[Piece]) -> Result<(), NumericalError> {
+    fn compute_group(&self, group: &[Piece]) -> Result<(), RunError> {
         let (Self { engine, work, .. }, subject) = (self, group[0].subject);
         match group[0].part {
             Part::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
-            Part::Task(task) => goals::run_task(engine, &work.tasks(subject)[task]).map(drop),
-            Part::Bundle { task, .. } => {
+            Part::Summation(summation) => {
+                run_summation(engine, &work.summations(subject)[summation]).map(drop)
+            }
+            Part::Bundle { summation, .. } => {
                 let index = |piece: &Piece| match piece.part {
                     Part::Bundle { index, .. } => Some(index),
                     _ => None,
                 };
-                slice::run(
+                ahead::run(
                     engine,
-                    &work.tasks(subject)[task],
+                    &work.summations(subject)[summation],
                     &group.iter().filter_map(index).collect::<Vec<_>>(),
                 );
                 Ok(())

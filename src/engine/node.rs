@@ -3,27 +3,8 @@
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::store::{Address, Arrays, Entry, Header, Key};
-
-/// A kind of computation. Its version must rise whenever its numbers change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stage {
-    pub name: &'static str,
-    pub version: u32,
-}
-
-/// The output of a stage, as it is stored.
-pub trait Record: Sized {
-    fn to_arrays(&self) -> Arrays;
-
-    /// `None` unless the arrays are well formed: they may come from anyone's archive.
-    fn from_arrays(arrays: &Arrays) -> Option<Self>;
-
-    /// A few facts for listings of the cache.
-    fn summary(&self) -> Value {
-        Value::Object(Map::new())
-    }
-}
+use super::stage::{Record, Stage};
+use crate::store::{Address, Entry, Header, Key};
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -52,6 +33,17 @@ impl Node {
         Self { stage, address, inputs: self.inputs.clone() }.described(inputs)
     }
 
+    /// A node of `stage` that depends on this one and on `others`, in their order. It lies in this one's folder.
+    ///
+    /// However many the parents are, they enter the key and the listings as one digest, which is named `role`.
+    pub fn child_with(&self, others: &[Self], role: &str, stage: Stage, inputs: &impl Serialize) -> Self {
+        let keys: Vec<Key> = std::iter::once(self).chain(others).map(|parent| parent.address.key).collect();
+        let digest = Key::derive(role, stage.version, &(), &keys).to_string();
+        let mut node = self.child(stage, &(inputs, &digest)).described(inputs);
+        node.inputs.insert(role.to_owned(), digest.into());
+        node
+    }
+
     /// One of several entries that together make this node's output, told apart by `content`.
     pub fn member(&self, content: &impl Serialize) -> Self {
         let key = Key::derive(self.stage.name, self.stage.version, content, &[self.address.key]);
@@ -67,8 +59,9 @@ impl Node {
 
     pub fn entry(&self, record: &impl Record) -> Entry {
         let (address, inputs) = (self.address.clone(), Value::Object(self.inputs.clone()));
+        let (version, layout) = (self.stage.version, self.stage.layout());
         Entry {
-            header: Header { address, version: self.stage.version, inputs, summary: record.summary() },
+            header: Header { address, version, layout, inputs, summary: record.summary() },
             arrays: record.to_arrays(),
         }
     }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::error::{JobError, printable};
 use super::fields::suggestion;
+use super::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use super::reader::{self, Input};
 use super::resolved::RESOLVED_MARK;
-use super::{Job, MAX_JOB_BYTES, MAX_TABLE_BYTES, decode, example, examples};
+use super::{Job, decode, example, examples};
 
 /// Where a job was found.
 #[derive(Clone, Debug, PartialEq, Eq)]

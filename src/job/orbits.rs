@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Place, Problems, listed};
+use super::error::{Place, Problems};
 use super::fields::{Field, Fields};
+use super::limits::MAX_ORBITS;
 use super::number::{self, DIGITS};
 use super::values::Values;
 use super::yaml::Node;
-use super::{Job, MAX_ORBITS};
 use crate::numerics::Dd;
 use crate::physics::orbit::{self, Orbit, OrbitError};
 
@@ -24,7 +24,7 @@ impl Size {
     pub fn orbit(self, a: Dd, size: Dd, e: Dd) -> Result<Orbit, OrbitError> {
         let p = match self {
             Self::SemiLatusRectum => size,
-            Self::AboveSeparatrix => number::rounded(orbit::separatrix(a, e)? + size, DIGITS),
+            Self::AboveSeparatrix => number::rounded(orbit::checked_separatrix(a, e)? + size, DIGITS),
         };
         Orbit::precise(a, p, e)
     }
@@ -37,16 +37,6 @@ pub struct Skipped {
     pub p: String,
     pub e: String,
     pub p_separatrix: f64,
-}
-
-impl Job {
-    /// A sentence on the orbits that were left out, if there are any.
-    pub fn skipped_warning(&self) -> Option<String> {
-        let count = self.skipped.len();
-        let orbits = listed(self.skipped.iter().map(|Skipped { a, p, e, .. }| format!("({a}, {p}, {e})")));
-        let plural = if count == 1 { "" } else { "s" };
-        (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: (a, p, e) = {orbits}"))
-    }
 }
 
 /// Decides what becomes of an orbit below its separatrix.
@@ -162,7 +152,7 @@ impl Grid {
                 );
             }
         }
-        let bound = |(e, place)| problems.check(place, orbit::separatrix(Dd::ZERO, e)).map(|_| e);
+        let bound = |(e, place)| problems.check(place, orbit::checked_separatrix(Dd::ZERO, e)).map(|_| e);
         let eccentricities: Vec<Dd> = self.e.points().filter_map(bound).collect();
         let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
         for &a in &spins {

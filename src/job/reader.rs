@@ -1,17 +1,18 @@
-//! From a job's keys to its goal and accuracy.
+//! From a job's keys to its subjects and accuracy.
 
 use std::path::Path;
 
 use super::error::{JobError, Place, Problems, Source};
 use super::fields::{Field, Fields, word_for};
+use super::limits::{MAX_CHI_SAMPLES, MAX_ORBITS, MAX_ROWS};
 use super::orbits::Sieve;
 use super::overrides::Keys;
 use super::values::{ReadNumber, Values};
 use super::yaml::{Node, Value};
-use super::{Goal, Job, MAX_CHI_SAMPLES, MAX_ORBITS, MAX_ROWS, decode, number, orbits, slurm, table, yaml};
-use crate::accuracy::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, Precision, TOLERANCE_RANGE};
-use crate::numerics::Dd;
+use super::{Job, Subjects, decode, number, orbits, slurm, table, yaml};
+use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::{Orbit, check_spin};
+use crate::quantities::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
 
 pub const ANALYSES: &[(&str, Analysis)] =
     &[("self-force", Analysis::SelfForce), ("fluxes", Analysis::Fluxes), ("isco-shift", Analysis::IscoShift)];
@@ -87,7 +88,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         problems,
     };
     let analysis = reader.analysis();
-    let goal = reader.goal(analysis);
+    let subjects = reader.subjects(analysis);
     let (accuracy, skipped) = (reader.accuracy(analysis), reader.sieve.skipped);
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
     let slurm = slurm::read(&keys.slurm, problems);
@@ -95,7 +96,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         name: name?.to_owned(),
         text: input.text.to_owned(),
         overrides: overrides.to_vec(),
-        goal: goal?,
+        subjects: subjects?,
         accuracy,
         slurm,
         skipped,
@@ -139,26 +140,26 @@ impl Reader<'_> {
         Some(analysis)
     }
 
-    fn goal(&mut self, analysis: Option<Analysis>) -> Option<Goal> {
+    fn subjects(&mut self, analysis: Option<Analysis>) -> Option<Subjects> {
         let Some(analysis) = analysis else {
             // What is given is still checked, but nothing is missed.
             let has = |name| self.fields.get(name).is_some();
             let (has_orbits, has_spins) = (has("orbits") || has("orbits_csv"), has("spins"));
             has_orbits.then(|| (self.orbits(), self.chi()));
-            has_spins.then(|| self.goal(Some(Analysis::IscoShift)));
+            has_spins.then(|| self.subjects(Some(Analysis::IscoShift)));
             return None;
         };
         match analysis {
-            Analysis::Fluxes => Some(Goal::Fluxes { orbits: self.orbits()? }),
+            Analysis::Fluxes => Some(Subjects::Fluxes { orbits: self.orbits()? }),
             Analysis::SelfForce => {
                 let (orbits, chi) = (self.orbits(), self.chi());
                 let (orbits, chi) = (orbits?, chi?);
                 self.check_rows(orbits.len(), chi.len())?;
-                Some(Goal::SelfForce { orbits, chi })
+                Some(Subjects::SelfForce { orbits, chi })
             }
             Analysis::IscoShift => {
                 let method = self.fields.get("method").and_then(|field| field.choice(METHODS, self.problems));
-                Some(Goal::IscoShift { spins: self.spins()?, method: method.unwrap_or_default() })
+                Some(Subjects::IscoShift { spins: self.spins()?, method: method.unwrap_or_default() })
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{ANALYSES, Analysis, METHODS, PRECISIONS};
-use super::{Goal, Job};
+use super::{Job, Subjects};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 
@@ -12,18 +12,20 @@ pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
 
 impl Job {
     /// A job text that needs no other file and no overrides, and that reads back to the same
-    /// name, goal and accuracy, bit for bit. It has no `slurm:` block.
+    /// name, subjects and accuracy, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
-        let (analysis, goal) = match &self.goal {
-            Goal::SelfForce { orbits, chi } => (Analysis::SelfForce, chi_text(chi) + &orbits_text(orbits)),
-            Goal::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits)),
-            Goal::IscoShift { spins, method } => {
+        let (analysis, subjects) = match &self.subjects {
+            Subjects::SelfForce { orbits, chi } => {
+                (Analysis::SelfForce, chi_text(chi) + &orbits_text(orbits))
+            }
+            Subjects::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits)),
+            Subjects::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
             }
         };
         format!(
-            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{goal}",
+            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{subjects}",
             name_text(&self.name),
             word_for(ANALYSES, &analysis),
             self.accuracy.tolerance,

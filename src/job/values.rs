@@ -1,8 +1,8 @@
 //! A number, a range or a list of them, whose length is known before it is written out.
 
-use super::MAX_ORBITS;
 use super::error::{Place, Problems};
 use super::fields::{Field, Fields};
+use super::limits::MAX_ORBITS;
 use super::number::{DIGITS, rounded};
 use super::yaml::Value;
 use crate::numerics::Dd;

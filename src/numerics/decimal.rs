@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Dd;
-use super::expansion::Expansion;
+use super::expansion::{Expansion, scientific};
 
 /// Digits read from text. Every spelling of one decimal gives the same bits.
 const DIGITS_READ: usize = 34;
@@ -83,12 +83,6 @@ fn leading_digits(value: Dd, count: usize) -> (String, i32) {
     }
 }
 
-pub(super) fn scientific(digits: &str, exponent: i32) -> String {
-    let (first, rest) = digits.split_at(1);
-    let point = if rest.is_empty() { "" } else { "." };
-    format!("{first}{point}{rest}e{exponent}")
-}
-
 impl Dd {
     /// Scientific notation with `count` digits, at most 34. It is quick, but the 32nd digit may be out.
     /// Computed orbits are rounded through it, so its last digit is part of the cache's keys.
@@ -100,8 +94,16 @@ impl Dd {
         format!("{}{}", if self.hi < 0.0 { "-" } else { "" }, scientific(&digits, exponent))
     }
 
-    /// The decimal that `value` prints as, so that `0.9` means nine tenths.
-    pub(crate) fn from_shortest_decimal(value: f64) -> Option<Self> {
+    /// The decimal that `value` prints as, so that `0.9` means nine tenths, as it does in a job file.
+    /// `None` unless `value` is 0 or has a magnitude of 1e-250 to 1e250.
+    ///
+    /// ```
+    /// use kerr_self_force::DoubleDouble;
+    ///
+    /// assert_eq!(DoubleDouble::from_shortest_decimal(0.9), "0.9".parse().ok());
+    /// assert_eq!(DoubleDouble::from_shortest_decimal(f64::NAN), None);
+    /// ```
+    pub fn from_shortest_decimal(value: f64) -> Option<Self> {
         parse(&format!("{value:e}"))
     }
 

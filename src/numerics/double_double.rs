@@ -229,6 +229,23 @@ impl Dd {
     }
 }
 
+/// The exact binary value. For the decimal that it prints as, see [`DoubleDouble::from_shortest_decimal`].
+///
+/// ```
+/// use kerr_self_force::DoubleDouble;
+///
+/// let tenth: DoubleDouble = "0.1".parse()?;
+/// let (high, low) = tenth.parts();
+/// assert_eq!(DoubleDouble::from(high).parts(), (0.1, 0.0));
+/// assert_eq!(DoubleDouble::from(high) + low, tenth);
+/// # Ok::<(), kerr_self_force::ParseNumberError>(())
+/// ```
+impl From<f64> for Dd {
+    fn from(value: f64) -> Self {
+        Self::exact(value)
+    }
+}
+
 impl Add<f64> for Dd {
     type Output = Self;
     #[inline]

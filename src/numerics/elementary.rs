@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Arithmetic, Dd, power_of_two};
+use super::{Arithmetic, Dd};
 
 const LN_2: Dd = Dd { hi: std::f64::consts::LN_2, lo: 2.319_046_813_846_299_6e-17 };
 
@@ -101,6 +101,18 @@ pub fn arithmetic_geometric_mean(x: Dd) -> Dd {
         (upper, lower) = ((upper + lower) * 0.5, (upper * lower).sqrt());
     }
     (upper + lower) * 0.5
+}
+
+/// ⌊log₂ |value|⌋, kept within the range of [`power_of_two`].
+#[inline(always)]
+pub fn binary_exponent(value: f64) -> i32 {
+    (((value.to_bits() >> 52) & 0x7ff) as i32 - 1023).clamp(-1022, 1022)
+}
+
+/// 2 to the power `exponent`: zero below the normal range of an `f64` and infinite above it.
+#[inline(always)]
+pub fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((exponent.clamp(-1023, 1024) + 1023) as u64) << 52)
 }
 
 #[cfg(test)]

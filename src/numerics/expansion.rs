@@ -1,7 +1,6 @@
 //! Correctly rounded decimals of any length, for formats with a precision.
 
 use super::Dd;
-use super::decimal::scientific;
 
 /// The digits before the point: room for any `f64` and a carry.
 const WHOLE: usize = 310;
@@ -58,4 +57,10 @@ impl Expansion {
         let first = self.first();
         scientific(&self.text(first..first + places + 1), WHOLE as i32 - 1 - first as i32)
     }
+}
+
+pub(super) fn scientific(digits: &str, exponent: i32) -> String {
+    let (first, rest) = digits.split_at(1);
+    let point = if rest.is_empty() { "" } else { "." };
+    format!("{first}{point}{rest}e{exponent}")
 }

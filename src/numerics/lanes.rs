@@ -1,65 +1,7 @@
-//! Eight numbers of a working precision at once, in memory and in registers.
+//! Eight numbers of a working precision at once, in registers.
 
 use super::elementary::inverse_factorials;
-use super::{Arithmetic, Dd, DoubleDouble, LANES, Real, Vector, Words};
-
-/// Eight numbers in memory.
-pub trait Pack<T>: Copy + Default + Send + Sync {
-    fn get(&self, lane: usize) -> T;
-    fn set(&mut self, lane: usize, value: T);
-
-    #[inline]
-    fn from_fn(mut value: impl FnMut(usize) -> T) -> Self {
-        let mut pack = Self::default();
-        for lane in 0..LANES {
-            pack.set(lane, value(lane));
-        }
-        pack
-    }
-}
-
-impl Pack<f64> for Words {
-    #[inline(always)]
-    fn get(&self, lane: usize) -> f64 {
-        self.0[lane]
-    }
-
-    #[inline(always)]
-    fn set(&mut self, lane: usize, value: f64) {
-        self.0[lane] = value;
-    }
-}
-
-impl Pack<Dd> for DoubleDouble<Words> {
-    #[inline(always)]
-    fn get(&self, lane: usize) -> Dd {
-        Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }
-    }
-
-    #[inline(always)]
-    fn set(&mut self, lane: usize, value: Dd) {
-        (self.hi.0[lane], self.lo.0[lane]) = (value.hi, value.lo);
-    }
-}
-
-/// Eight numbers of type `T` in registers.
-pub trait Lanes<T: Real, V: Vector>: Arithmetic {
-    fn fill(isa: V::Isa, value: T) -> Self;
-    fn unpack(isa: V::Isa, pack: &T::Pack) -> Self;
-    fn pack(self) -> T::Pack;
-    fn widened(isa: V::Isa, word: V) -> Self;
-    fn rounded(value: DoubleDouble<V>) -> Self;
-    /// The nearest `f64` in each lane.
-    fn leading(self) -> V;
-    fn times(self, word: V) -> Self;
-    /// The product with zero or a signed power of two, which needs no rounding.
-    fn times_exact(self, word: V) -> Self;
-
-    #[inline(always)]
-    fn constant(isa: V::Isa, value: f64) -> Self {
-        Self::fill(isa, T::from_f64(value))
-    }
-}
+use super::{Arithmetic, ByPrecision, Dd, DoubleDouble, Lanes, Real, Vector, Words};
 
 impl<V: Vector> Lanes<f64, V> for V {
     #[inline(always)]
@@ -167,7 +109,8 @@ pub fn sin_cos_of_turns<T: Real, V: Vector>(
         T::Lanes::<V>::rounded(turns.plus_word(-(half_turns * half)) * DoubleDouble::fill(isa, Dd::TAU));
 
     // Taylor series on |angle| ≤ π/2.
-    let coefficients = &inverse_factorials()[..if T::WORDS == 1 { 22 } else { 36 }];
+    const TERMS: ByPrecision<usize> = ByPrecision { double: 22, double_double: 36 };
+    let coefficients = &inverse_factorials()[..TERMS.at(T::PRECISION)];
     let argument = -(angle * angle);
     let mut cos = T::Lanes::<V>::constant(isa, 0.0);
     let mut sin = cos;

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
-use super::{Arithmetic, Dd, DoubleDouble, Lanes, Pack, Vector, Words};
+use super::{Arithmetic, Dd, DoubleDouble, Pack, Precision, Vector, Words};
 
 /// A working precision. Its functions give the same bits on every platform.
 pub trait Real:
@@ -20,6 +20,7 @@ pub trait Real:
     + Sync
     + 'static
 {
+    const PRECISION: Precision;
     /// The relative error of one operation.
     const EPSILON: f64;
     /// The number of `f64` in one number.
@@ -37,7 +38,27 @@ pub trait Real:
     fn erfc(self) -> Self;
 }
 
+/// Eight numbers of type `T` in registers.
+pub trait Lanes<T: Real, V: Vector>: Arithmetic {
+    fn fill(isa: V::Isa, value: T) -> Self;
+    fn unpack(isa: V::Isa, pack: &T::Pack) -> Self;
+    fn pack(self) -> T::Pack;
+    fn widened(isa: V::Isa, word: V) -> Self;
+    fn rounded(value: DoubleDouble<V>) -> Self;
+    /// The nearest `f64` in each lane.
+    fn leading(self) -> V;
+    fn times(self, word: V) -> Self;
+    /// The product with zero or a signed power of two, which needs no rounding.
+    fn times_exact(self, word: V) -> Self;
+
+    #[inline(always)]
+    fn constant(isa: V::Isa, value: f64) -> Self {
+        Self::fill(isa, T::from_f64(value))
+    }
+}
+
 impl Real for f64 {
+    const PRECISION: Precision = Precision::Double;
     const EPSILON: f64 = f64::EPSILON / 2.0;
     const WORDS: usize = 1;
 
@@ -78,6 +99,7 @@ impl Real for f64 {
 }
 
 impl Real for Dd {
+    const PRECISION: Precision = Precision::DoubleDouble;
     const EPSILON: f64 = f64::EPSILON * f64::EPSILON / 2.0;
     const WORDS: usize = 2;
 
@@ -115,16 +137,4 @@ impl Real for Dd {
     fn erfc(self) -> Self {
         super::elementary::erfc(self)
     }
-}
-
-/// ⌊log₂ |value|⌋, kept within the range of [`power_of_two`].
-#[inline(always)]
-pub fn binary_exponent(value: f64) -> i32 {
-    (((value.to_bits() >> 52) & 0x7ff) as i32 - 1023).clamp(-1022, 1022)
-}
-
-/// 2 to the power `exponent`: zero below the normal range of an `f64` and infinite above it.
-#[inline(always)]
-pub fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((exponent.clamp(-1023, 1024) + 1023) as u64) << 52)
 }

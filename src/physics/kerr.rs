@@ -1,6 +1,6 @@
 //! The Kerr black hole of unit mass.
 //!
-//! Radial functions use x = r − r₊, in which Δ = x (x + d) with d = r₊ − r₋ keeps its digits at the
+//! Radial functions use the height h = r − r₊, in which Δ = h (h + d) with d = r₊ − r₋ keeps its digits at the
 //! horizon.
 
 use crate::numerics::Dd;
@@ -22,11 +22,11 @@ impl Kerr {
 
     /// Δ = r² − 2r + a².
     pub fn delta(&self, r: Dd) -> Dd {
-        let x = r - self.horizon;
-        x * (x + self.horizon_gap)
+        let height = r - self.horizon;
+        height * (height + self.horizon_gap)
     }
 
-    /// K = (r² + a²) ω − am at the horizon, which is 2r₊ (ω − m Ω_H).
+    /// K = (r² + a²) ω − am at the horizon: 2r₊ (ω − m Ω_H), which is r₊² times the γ of Eq. (28).
     pub fn horizon_wavenumber(&self, m: i32, omega: Dd) -> Dd {
         self.horizon * omega * 2.0 - self.a * f64::from(m)
     }

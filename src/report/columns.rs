@@ -1,11 +1,11 @@
 //! The tables of each analysis: their columns, and a result's cells in the same order.
 
-use super::table::Kind::{self, Double, Error, Integer, Parameter, Value};
-use super::table::Schema;
-use crate::accuracy::{IscoMethod, Precision};
-use crate::job::Goal;
-use crate::numerics::Dd;
-use crate::results::{Convergence, Fluxes, IscoShift, SelfForce};
+use super::schema::Kind::{self, Double, Error, Integer, Parameter, Value};
+use super::schema::Schema;
+use crate::driver::results::{Fluxes, IscoShift, SelfForce};
+use crate::job::Subjects;
+use crate::numerics::{Dd, Precision};
+use crate::quantities::{Coefficients, Convergence, IscoMethod};
 
 pub const ORBITS: &str = "orbits";
 pub const SELF_FORCE: &str = "self_force";
@@ -28,17 +28,17 @@ fn hdf5_only(name: &'static str, runs: &[(Kind, &'static str)]) -> Schema {
 }
 
 /// The tables that a job writes, with the table of one row for each result first.
-pub fn schemas(goal: &Goal) -> Vec<Schema> {
-    match goal {
-        Goal::Fluxes { .. } => vec![orbits(false)],
-        Goal::SelfForce { .. } => {
+pub fn schemas(subjects: &Subjects) -> Vec<Schema> {
+    match subjects {
+        Subjects::Fluxes { .. } => vec![orbits(false)],
+        Subjects::SelfForce { .. } => {
             let modes = "chi Phi_cons F_t_cons F_r_cons F_phi_cons Phi_diss F_t_diss F_r_diss F_phi_diss";
             vec![orbits(true), self_force(), hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)])]
         }
-        Goal::IscoShift { method: IscoMethod::Direct, .. } => {
+        Subjects::IscoShift { method: IscoMethod::Direct, .. } => {
             vec![isco_shift(), hdf5_only(L_MODES, &[(Integer, "row l"), (Value, "F0_r F1_r F1_t F1_phi")])]
         }
-        Goal::IscoShift { method: IscoMethod::Curves, .. } => {
+        Subjects::IscoShift { method: IscoMethod::Curves, .. } => {
             vec![isco_shift(), hdf5_only(PATHS, &[(Integer, "row path"), (Double, "p e F1_r F1_t F1_phi")])]
         }
     }
@@ -97,7 +97,7 @@ pub fn self_force_cells(result: &SelfForce) -> Vec<Dd> {
     let mut cells = Vec::new();
     for sample in &result.samples {
         cells.extend([orbit.a, orbit.p, orbit.e, sample.chi, sample.t, sample.r, sample.phi]);
-        for split in [sample.field, sample.f_t, sample.f_r, sample.f_phi] {
+        for split in sample.components().into_array() {
             cells.push(split.total().value);
             for part in [split.conservative, split.dissipative] {
                 cells.extend([part.value, Dd::exact(part.error)]);
@@ -112,11 +112,11 @@ pub fn self_force_cells(result: &SelfForce) -> Vec<Dd> {
 /// `row` is the orbit's row in its table.
 pub fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     let modes = &result.l_modes;
-    let mut cells = Vec::with_capacity(modes.conservative.len() * modes.chi.len() * 11);
-    for (l, (conservative, dissipative)) in modes.conservative.iter().zip(&modes.dissipative).enumerate() {
-        for ((chi, conservative), dissipative) in modes.chi.iter().zip(conservative).zip(dissipative) {
+    let mut cells = Vec::with_capacity(modes.values.len() * modes.chi.len() * 11);
+    for (l, points) in modes.values.iter().enumerate() {
+        for (chi, channels) in modes.chi.iter().zip(points) {
             cells.extend([Dd::exact(row as f64), Dd::exact(l as f64), *chi]);
-            cells.extend(conservative.iter().chain(dissipative));
+            cells.extend(channels.0);
         }
     }
     cells
@@ -150,15 +150,17 @@ pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> (&'static str, Vec<Dd
     match shift.method {
         IscoMethod::Direct => {
             for (l, modes) in shift.l_modes.iter().enumerate() {
-                cells.extend([row as f64, l as f64].map(Dd::exact).iter().chain(modes));
+                cells.extend([row as f64, l as f64].map(Dd::exact).iter().chain(modes.iter()));
             }
             (L_MODES, cells)
         }
         IscoMethod::Curves => {
             for (index, path) in shift.paths.iter().enumerate() {
                 for point in &path.points {
-                    let place = [row as f64, index as f64, point.p, point.e];
-                    cells.extend(place.into_iter().chain(point.f1).map(Dd::exact));
+                    let Coefficients { f1_r, f1_t, f1_phi, .. } = point.coefficients;
+                    cells.extend(
+                        [row as f64, index as f64, point.p, point.e, f1_r, f1_t, f1_phi].map(Dd::exact),
+                    );
                 }
             }
             (PATHS, cells)

@@ -1,9 +1,8 @@
 //! What is kept of the results for tables and plots: a few numbers for each, and a few in full.
 
-use super::summary::evenly;
-use crate::accuracy::IscoMethod;
-use crate::job::Goal;
-use crate::results::{Convergence, Fluxes, IscoShift, SelfForce};
+use crate::driver::results::{Fluxes, IscoShift, SelfForce};
+use crate::job::Subjects;
+use crate::quantities::{Convergence, IscoMethod};
 
 /// A job with more orbits than this is a sweep, of which only the first orbit is shown in full.
 const MOST_DETAILED: usize = 8;
@@ -11,6 +10,12 @@ const MOST_DETAILED: usize = 8;
 pub const MOST_SAMPLES: usize = 8;
 /// The spins whose l-modes share one figure.
 const MOST_MODE_SPINS: usize = 5;
+
+/// At most `most` of the indices below `count`, evenly spread, with the first and the last.
+pub fn evenly(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let kept = count.min(most);
+    (0..kept).map(move |index| index * (count - 1) / (kept - 1).max(1))
+}
 
 /// The few numbers kept of every orbit.
 pub struct OrbitRow {
@@ -50,11 +55,11 @@ pub struct Digest {
 }
 
 impl Digest {
-    pub fn new(goal: &Goal) -> Self {
-        let (expected, chi_samples) = match goal {
-            Goal::SelfForce { orbits, chi } => (orbits.len(), chi.len()),
-            Goal::Fluxes { orbits } => (orbits.len(), 0),
-            Goal::IscoShift { spins, .. } => (spins.len(), 0),
+    pub fn new(subjects: &Subjects) -> Self {
+        let (expected, chi_samples) = match subjects {
+            Subjects::SelfForce { orbits, chi } => (orbits.len(), chi.len()),
+            Subjects::Fluxes { orbits } => (orbits.len(), 0),
+            Subjects::IscoShift { spins, .. } => (spins.len(), 0),
         };
         Self { expected, chi_samples, orbits: vec![], details: vec![], shifts: vec![], failures: vec![] }
     }

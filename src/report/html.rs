@@ -6,21 +6,17 @@ use std::fmt::Write;
 
 use super::digest::{Digest, MOST_SAMPLES};
 use super::markup::{self, escape};
+use super::names::{CITATION, CONVENTIONS, PLOTS, PROGRAM, REPORT, UNITS, VERSION};
 use super::plot::{Drawing, Figure};
 use super::publication::Publication;
+use super::signatures::HTML_HEAD;
 use super::summary::{self, Grid};
-use super::{CITATION, CONVENTIONS, PLOTS, PROGRAM, REPORT, ReportError, RunRecord, UNITS, VERSION};
-use super::{figures, record};
+use super::{ReportError, RunRecord, figures, record};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 50;
 const MOST_PROBLEMS: usize = 20;
 const MOST_JOB_LINES: usize = 200;
-
-/// The empty icon stops a browser from asking for one.
-pub const HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-    <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-    <link rel=\"icon\" href=\"data:,\">\n";
 
 /// Adds the report and each of its figures to `publication`.
 pub fn publish(
@@ -31,7 +27,7 @@ pub fn publish(
     shortfalls: &[String],
 ) -> Result<(), ReportError> {
     let mut page = Page { html: String::with_capacity(1 << 17), publication };
-    page.html.push_str(HEAD);
+    page.html.push_str(HTML_HEAD);
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
     page.element("h1", &job.name);

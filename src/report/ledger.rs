@@ -10,8 +10,10 @@ use std::path::{Path, PathBuf};
 use blake3::{Hash, Hasher};
 use serde_json::Value;
 
+use super::columns;
+use super::names::{PLOTS, PROGRAM, REPORT, RESULTS, RUN_RECORD};
 use super::plot::Drawing;
-use super::{PLOTS, PROGRAM, REPORT, RESULTS, RUN_RECORD, columns, html, results_h5};
+use super::signatures::{HTML_HEAD, ends_with_a_seal};
 
 const FILES: &str = "files";
 const OWN_HASH: &str = "blake3";
@@ -96,8 +98,8 @@ impl Ledger {
         let headers = || columns::csv_headers().filter(|(table, _)| table == name).map(|(_, header)| header);
         let is_ours = match name {
             RUN_RECORD => !self.record.is_null(),
-            REPORT => opens_with(html::HEAD),
-            RESULTS => results_h5::ends_with_a_seal(&opening, file.metadata()?.len()),
+            REPORT => opens_with(HTML_HEAD),
+            RESULTS => ends_with_a_seal(&opening, file.metadata()?.len()),
             _ => match name.strip_prefix(PLOTS).and_then(|plot| plot.strip_suffix(".svg")) {
                 Some(figure) => opens_with(&Drawing::signature(figure)),
                 None => headers().any(|header| opens_with(&(header + "\n"))),

@@ -3,21 +3,25 @@
 use std::f64::consts::{PI, TAU};
 
 use super::RunRecord;
-use crate::accuracy::{Accuracy, IscoMethod, Precision};
+use crate::driver::results::{Fluxes, IscoShift, LModes, SelfForce};
 use crate::engine::StageCount;
-use crate::job::{Goal, Job, SlurmOptions};
-use crate::numerics::Dd;
-use crate::physics::orbit::{Orbit, separatrix};
-use crate::results::*;
+use crate::job::{Job, SlurmOptions, Subjects};
+use crate::numerics::{Dd, Precision};
+use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::isco::paths::{IscoPath, PathPoint};
+use crate::physics::orbit::{Orbit, checked_separatrix};
+use crate::quantities::{
+    Accuracy, Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Sides, Split,
+};
 
 const L_MAX: u32 = 30;
 
-pub fn job(goal: Goal) -> Job {
+pub fn job(subjects: Subjects) -> Job {
     Job {
         name: "<script>x</script>".to_owned(),
         text: "# χ & </pre><script>y</script>\ntolerance: 1e-6\n".to_owned(),
         overrides: vec!["l_max=auto".to_owned()],
-        goal,
+        subjects,
         accuracy: Accuracy::default(),
         slurm: SlurmOptions::default(),
         skipped: Vec::new(),
@@ -69,8 +73,10 @@ pub fn fluxes(orbit: Orbit, precision: Precision) -> Fluxes {
             achieved: 1e-7 * (4.0 + 3.0 * (50.0 * p + e).sin()),
             ..convergence(precision)
         },
-        flux_by_l: (0..=L_MAX as i32).map(|l| [size * 0.3f64.powi(l), -size * 0.1f64.powi(l + 1)]).collect(),
-        flux_by_n: (-widest / 3..=widest).map(line).collect(),
+        flux_by_l: (0..=L_MAX as i32)
+            .map(|l| Sides { outer: size * 0.3f64.powi(l), inner: -size * 0.1f64.powi(l + 1) })
+            .collect(),
+        flux_by_n: (-widest / 3..=widest).map(line).map(|(n, flux)| (n, Sides::from_array(flux))).collect(),
     }
 }
 
@@ -103,9 +109,7 @@ fn power_law(l: u32) -> f64 {
 pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
     let (points, odd) = if orbit.is_circular() { (1, 0.0) } else { (17, 1.0) };
     let (conservative, dissipative) = ([9.0, 0.1 * odd, -1.0, 3.0 * odd], [odd, 0.1, odd, -3.0]);
-    let modes = |sizes: [f64; 4], fall: &dyn Fn(u32) -> f64| {
-        (0..=L_MAX).map(|l| vec![sizes.map(|size| full(size * fall(l))); points]).collect()
-    };
+    let modes = |sizes, fall: f64| Components::from_array(sizes).map(|size: f64| full(size * fall));
     let floor = if precision == Precision::Double { 1e-18 } else { 1e-35 };
     let exponential = |l: u32| 1e-3 * 0.07f64.powi(l as i32) + floor * (1.5 + f64::from(l * l).sin());
     SelfForce {
@@ -116,26 +120,33 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
         curve: (0..=256).map(|index| sample(orbit, Dd::exact(TAU * f64::from(index) / 256.0))).collect(),
         l_modes: LModes {
             chi: (0..points).map(|index| Dd::exact(PI * index as f64 / 16.0)).collect(),
-            conservative: modes(conservative, &power_law),
-            dissipative: modes(dissipative, &exponential),
+            values: (0..=L_MAX)
+                .map(|l| {
+                    vec![
+                        Channels::new(modes(conservative, power_law(l)), modes(dissipative, exponential(l)));
+                        points
+                    ]
+                })
+                .collect(),
             shown_point: points / 2,
-            fitted_tail: conservative
+            fitted_tail: Components::from_array(conservative)
                 .map(|size| (18..=2 * L_MAX).map(|l| (l, size * power_law(l))).collect()),
         },
     }
 }
 
 pub fn isco_shift(a: Dd, method: IscoMethod) -> IscoShift {
-    let r_isco = separatrix(a, Dd::ZERO).unwrap();
+    let r_isco = checked_separatrix(a, Dd::ZERO).unwrap();
     let r = r_isco.hi;
-    let f1 = [1.0 / r.powi(4), 0.7 / (r * r), -0.7 / r];
+    let force =
+        Coefficients { f0_r: 0.2 / r.powi(4), f1_r: 1.0 / r.powi(4), f1_t: 0.7 / (r * r), f1_phi: -0.7 / r };
     let path = |label, power: i32| {
         let along = |step: f64| {
-            (r + 0.04 * step, f1.map(|f| f * (1.0 - 0.01 * step - 1e-4 * f64::from(power) * step * step)))
+            (r + 0.04 * step, force.map(|f| f * (1.0 - 0.01 * step - 1e-4 * f64::from(power) * step * step)))
         };
         let point = |step: i32| {
-            let (p, f1) = along(step.into());
-            PathPoint { p, e: (p - r).powi(power), f1 }
+            let (p, coefficients) = along(step.into());
+            PathPoint { p, e: (p - r).powi(power), coefficients }
         };
         let extrapolation = (0..=40).map(|step| along(f64::from(step) / 4.0)).collect();
         IscoPath { label, points: (2..=10).map(point).collect(), extrapolation }
@@ -147,17 +158,17 @@ pub fn isco_shift(a: Dd, method: IscoMethod) -> IscoShift {
         a,
         r_isco,
         omega_isco: full(1.0 / (r.powf(1.5) + a.hi)),
-        f0_r: estimate(0.2 / r.powi(4)),
-        f1_r: estimate(f1[0]),
-        f1_t: estimate(f1[1]),
-        f1_phi: estimate(f1[2]),
+        f0_r: estimate(force.f0_r),
+        f1_r: estimate(force.f1_r),
+        f1_t: estimate(force.f1_t),
+        f1_phi: estimate(force.f1_phi),
         delta_r: shift(0.7 / r - 0.25),
         delta_omega_over_omega: shift(0.031 - 0.5 / r.powi(3)),
         method,
         convergence: convergence(Precision::Double),
         l_modes: (0..=L_MAX)
             .filter(|_| direct)
-            .map(|l| [0.2 * f1[0], f1[0], f1[1], f1[2]].map(|f| full(1e3 * f * power_law(l))))
+            .map(|l| force.map(|f| full(1e3 * f * power_law(l))))
             .collect(),
         paths: paths.into_iter().filter(|_| !direct).collect(),
     }

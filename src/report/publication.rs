@@ -13,9 +13,10 @@ use std::thread::{self, JoinHandle};
 use blake3::Hash;
 use serde_json::Value;
 
+use super::ReportError;
 use super::ledger::{self, Ledger, Standing};
+use super::names::{PLOTS, REPORT, RUN_RECORD};
 use super::staging::{self, Staging};
-use super::{PLOTS, REPORT, RUN_RECORD, ReportError};
 use crate::store::sync_file;
 
 /// The files of one run, on their way to the output folder. Threads may add them at once.

@@ -3,31 +3,46 @@
 use serde_json::{Map, Value, json};
 
 use super::digest::Digest;
-use super::estimate::round_up;
-use super::{CITATION, FORMAT_VERSION, PROGRAM, RunRecord, VERSION};
-use crate::accuracy::{Accuracy, IscoMethod, MAX_L, Precision};
-use crate::job::{Goal, Job};
-use crate::results::{Convergence, Limit};
+use super::names::{CITATION, FORMAT_VERSION, PROGRAM, VERSION};
+use crate::engine::StageCount;
+use crate::job::{Job, Subjects};
+use crate::numerics::Precision;
+use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, round_up};
 
-pub fn analysis_name(goal: &Goal) -> &'static str {
-    match goal {
-        Goal::SelfForce { .. } => "self-force",
-        Goal::Fluxes { .. } => "fluxes",
-        Goal::IscoShift { .. } => "isco-shift",
+/// How a run went, apart from its results.
+#[derive(Clone, Debug, Default)]
+pub struct RunRecord {
+    /// Where the job came from.
+    pub origin: String,
+    pub stages: Vec<(&'static str, StageCount)>,
+    pub seconds: f64,
+    pub threads: usize,
+    pub simd: &'static str,
+    pub cache: std::path::PathBuf,
+    pub warnings: Vec<String>,
+    /// What a batch system did, if one was used.
+    pub executor: Option<serde_json::Value>,
+}
+
+pub fn analysis_name(subjects: &Subjects) -> &'static str {
+    match subjects {
+        Subjects::SelfForce { .. } => "self-force",
+        Subjects::Fluxes { .. } => "fluxes",
+        Subjects::IscoShift { .. } => "isco-shift",
     }
 }
 
 /// The settings, under the keys and in the words of a job file.
 pub fn settings(job: &Job) -> Map<String, Value> {
     let Accuracy { tolerance, l_max, precision } = job.accuracy;
-    let last = match &job.goal {
-        Goal::SelfForce { chi, .. } => Some(("chi_samples", json!(chi.len()))),
-        Goal::IscoShift { method: IscoMethod::Direct, .. } => Some(("method", json!("direct"))),
-        Goal::IscoShift { method: IscoMethod::Curves, .. } => Some(("method", json!("curves"))),
-        Goal::Fluxes { .. } => None,
+    let last = match &job.subjects {
+        Subjects::SelfForce { chi, .. } => Some(("chi_samples", json!(chi.len()))),
+        Subjects::IscoShift { method: IscoMethod::Direct, .. } => Some(("method", json!("direct"))),
+        Subjects::IscoShift { method: IscoMethod::Curves, .. } => Some(("method", json!("curves"))),
+        Subjects::Fluxes { .. } => None,
     };
     let common = [
-        ("analysis", json!(analysis_name(&job.goal))),
+        ("analysis", json!(analysis_name(&job.subjects))),
         ("tolerance", json!(tolerance)),
         ("l_max", l_max.map_or(json!("auto"), |l_max| json!(l_max))),
         ("precision", precision.map_or(json!("auto"), |precision| json!(precision.to_string()))),

@@ -14,12 +14,13 @@ use std::path::Path;
 use blake3::{Hash, Hasher, OUT_LEN};
 use hdf5::dataset::{AllocTime, FillTime};
 
+use super::ReportError;
+use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNITS, VERSION};
 use super::publication::Publication;
 use super::record::analysis_name;
 use super::table::{Table, Words};
-use super::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, ReportError, UNITS, VERSION};
 use crate::job::Job;
-use crate::store::{Superblock, create_group, create_hdf5, hdf5_write_error, write_text_attribute};
+use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
 pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
     let staging = publication.staging;
@@ -27,7 +28,7 @@ pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result
     let texts = [
         ("program", PROGRAM),
         ("version", VERSION),
-        ("analysis", analysis_name(&job.goal)),
+        ("analysis", analysis_name(&job.subjects)),
         ("job_name", &job.name),
         ("job_text", &job.text),
         ("overrides", &job.overrides.join("\n")),
@@ -111,14 +112,6 @@ fn fill(path: &Path, places: &[Place], content: &Hash) -> io::Result<()> {
 
 fn seal(content: &Hash, bytes: impl Read) -> io::Result<Hash> {
     Ok(Hasher::new_keyed(content.as_bytes()).update_reader(bytes)?.finalize())
-}
-
-/// Whether a file with this opening and length has the 32 bytes of a seal beyond its HDF5 data.
-/// libhdf5 cuts them off when it changes a file.
-pub fn ends_with_a_seal(opening: &[u8], length: u64) -> bool {
-    length
-        .checked_sub(OUT_LEN as u64)
-        .is_some_and(|end| Superblock::read(opening) == Some(Superblock { version: 2, end }))
 }
 
 fn is_sealed(path: &Path, content: &Hash) -> io::Result<bool> {

@@ -12,7 +12,8 @@ use rustix::io::Errno;
 use rustix::process::{self, Pid, Resource};
 use tempfile::TempDir;
 
-use super::{PLOTS, ReportError};
+use super::ReportError;
+use super::names::PLOTS;
 use crate::store::is_disk_full;
 
 const STAGING_PREFIX: &str = ".pipeline-staging-";

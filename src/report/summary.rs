@@ -1,11 +1,11 @@
 //! The readable tables that the terminal and the HTML report share.
 
 use super::RunRecord;
-use super::digest::{Detail, Digest};
-use super::estimate::round_up;
+use super::digest::{Detail, Digest, evenly};
+use crate::driver::results::SelfForce;
 use crate::job::Job;
 use crate::numerics::Dd;
-use crate::results::{Convergence, Estimate, SelfForce};
+use crate::quantities::{Convergence, Estimate, round_up};
 
 /// A table of text.
 pub struct Grid {
@@ -14,12 +14,6 @@ pub struct Grid {
     pub rows: Vec<Vec<String>>,
     /// Says what was left out.
     pub note: Option<String>,
-}
-
-/// At most `most` of the indices below `count`, evenly spread, with the first and the last.
-pub fn evenly(count: usize, most: usize) -> impl Iterator<Item = usize> {
-    let kept = count.min(most);
-    (0..kept).map(move |index| index * (count - 1) / (kept - 1).max(1))
 }
 
 /// A parameter as it was written, or its first digits.
@@ -167,7 +161,7 @@ pub fn forces(force: &SelfForce, most: usize, asked: usize) -> Grid {
     let shown = samples.len().min(if is_constant { 1 } else { most });
     let mut rows = Vec::new();
     for sample in (0..shown).map(|index| &samples[index * samples.len() / shown]) {
-        let splits = [sample.field, sample.f_t, sample.f_r, sample.f_phi];
+        let splits = sample.components().into_array();
         let chi = ((sample.chi / Dd::PI).hi * 1e5).round() / 1e5 + 0.0;
         for (chi, part, values) in [
             (

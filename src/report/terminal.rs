@@ -2,16 +2,17 @@
 
 use std::fmt::Write;
 
+use super::RunRecord;
 use super::digest::{Digest, MOST_SAMPLES};
+use super::names::{CITATION, PROGRAM, VERSION};
 use super::record::analysis_name;
 use super::summary::{self, Grid, counted};
-use super::{CITATION, PROGRAM, RunRecord, VERSION};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 30;
 
 pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
-    let (name, analysis) = (printable(&job.name), analysis_name(&job.goal));
+    let (name, analysis) = (printable(&job.name), analysis_name(&job.subjects));
     let title = if name == analysis { name } else { format!("{name}: {analysis}") };
     let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.

@@ -2,33 +2,34 @@
 
 use std::ops::RangeInclusive;
 
-use serde::Serialize;
 use serde_json::Value;
 
-use super::columns::{self, Tables, paired};
-use super::{Setup, Source};
+use super::tables::{Table, paired};
+use super::{Settings, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
-use crate::numerics::{Complex, Real};
-use crate::physics::amplitudes::{Amplitude, Amplitudes};
-use crate::physics::homogeneous::Mode;
+use crate::numerics::{Complex, Dd, Real};
+use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
+use crate::quantities::{Mode, Multipole, Sides};
 use crate::store::Arrays;
 
-pub const STAGE: Stage = Stage { name: "amplitudes", version: 1 };
+pub const STAGE: Stage = Stage {
+    name: "amplitudes",
+    version: 1,
+    migrations: &[migrations::name_columns],
+    is_well_formed: |arrays| {
+        Spectra::<f64>::from_arrays(arrays).is_some() || Spectra::<Dd>::from_arrays(arrays).is_some()
+    },
+};
 
-/// A source at one radius has no range of n to choose, and so no inputs of its own.
-#[derive(Serialize)]
-struct Inputs {
-    threshold: Option<f64>,
-    /// The grid on which terms of the force are judged; `None` if fluxes are judged instead.
-    intervals: Option<usize>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    whirls_long: bool,
-}
+const MODES: Table<5> = Table("modes", ["l", "m", "n", "exponent_plus", "exponent_minus"]);
+const VALUES: Table<6> =
+    Table("values", ["C_plus_re", "C_plus_im", "C_plus_err", "C_minus_re", "C_minus_im", "C_minus_err"]);
+const SHELLS: Table<2> = Table("shells", ["omitted_flux", "oversampling"]);
 
-pub fn node(homogeneous: &Node, setup: &Setup) -> Node {
-    let threshold = (setup.source == Source::Eccentric).then_some(setup.threshold);
-    let intervals = threshold.and(setup.projects.then_some(setup.intervals));
-    homogeneous.child(STAGE, &Inputs { threshold, intervals, whirls_long: setup.whirls_long })
+pub fn node(homogeneous: &Node, settings: &Settings) -> Node {
+    let threshold = settings.source.is_extended().then_some(settings.threshold);
+    let intervals = threshold.and(settings.projects.then_some(settings.intervals as u64));
+    homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long: settings.whirls_long })
 }
 
 pub struct Spectra<T> {
@@ -41,21 +42,20 @@ pub struct Spectra<T> {
 }
 
 impl<T: Real> Spectra<T> {
-    /// The n that the row of `row` holds.
-    pub fn range(&self, row: Mode) -> Option<RangeInclusive<i32>> {
+    /// The n that it holds of `multipole`.
+    pub fn range(&self, multipole: Multipole) -> Option<RangeInclusive<i32>> {
         let before = |limit: Mode| self.amplitudes.partition_point(|amplitudes| amplitudes.mode < limit);
-        let within =
-            &self.amplitudes[before(Mode { n: i32::MIN, ..row })..before(Mode { n: i32::MAX, ..row })];
+        let within = &self.amplitudes[before(multipole.mode(i32::MIN))..before(multipole.mode(i32::MAX))];
         Some(within.first()?.mode.n..=within.last()?.mode.n)
     }
 }
 
 impl<T: Real> Record for Spectra<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |Amplitudes { mode, sides: [outer, inner] }: &Amplitudes<T>| {
+        let labels = |Amplitudes { mode, sides: Sides { outer, inner } }: &Amplitudes<T>| {
             [mode.l, mode.m, mode.n, outer.exponent, inner.exponent]
         };
-        let values = |Amplitudes { sides: [outer, inner], .. }: &Amplitudes<T>| {
+        let values = |Amplitudes { sides: Sides { outer, inner }, .. }: &Amplitudes<T>| {
             [
                 outer.value.re,
                 outer.value.im,
@@ -66,9 +66,9 @@ impl<T: Real> Record for Spectra<T> {
             ]
         };
         let mut arrays = Arrays::default();
-        arrays.put_integers("modes", self.amplitudes.iter().map(labels));
-        arrays.put("values", self.amplitudes.iter().map(values));
-        arrays.put("shells", self.omitted_flux.iter().map(|&omitted| [omitted, self.oversampling]));
+        MODES.put_integers(&mut arrays, self.amplitudes.iter().map(labels));
+        VALUES.put(&mut arrays, self.amplitudes.iter().map(values));
+        SHELLS.put(&mut arrays, self.omitted_flux.iter().map(|&omitted| [omitted, self.oversampling]));
         arrays
     }
 
@@ -80,18 +80,18 @@ impl<T: Real> Record for Spectra<T> {
         let amplitudes = |(&[l, m, n, outer, inner], values): (&[i32; 5], [T; 6])| {
             Some(Amplitudes {
                 mode: columns::mode(l, m, n)?,
-                sides: [side(&values, outer)?, side(&values[3..], inner)?],
+                sides: Sides { outer: side(&values, outer)?, inner: side(&values[3..], inner)? },
             })
         };
-        let rows = paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?;
-        let shells: Vec<[f64; 2]> = arrays.table("shells")?.collect();
+        let rows = paired(MODES.integers(arrays)?.iter(), VALUES.get(arrays)?)?;
+        let shells: Vec<[f64; 2]> = SHELLS.get(arrays)?.collect();
         Some(Self {
             amplitudes: rows
                 .map(amplitudes)
                 .collect::<Option<Vec<_>>>()
                 .filter(|all| all.is_sorted_by_key(|one| one.mode))?,
-            omitted_flux: shells.iter().map(|shell| shell[0]).collect(),
-            oversampling: shells.first()?[1],
+            omitted_flux: shells.iter().map(|&[omitted, _]| omitted).collect(),
+            oversampling: shells.first().map(|&[_, oversampling]| oversampling)?,
         })
     }
 

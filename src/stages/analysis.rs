@@ -1,78 +1,94 @@
 //! Stage 7: the force and the mass change at the χ asked for, and the ISCO shift.
 
 use rayon::prelude::*;
-use serde::Serialize;
 
-use super::columns::{Tables, estimate, estimate_columns};
+use super::columns::{ESTIMATE, estimate, estimate_columns};
 use super::mode_sum::Summed;
-use crate::accuracy::{IscoMethod, Precision};
+use super::tables::Table;
+use super::{keys, migrations};
 use crate::engine::{Node, Record, Stage};
-use crate::numerics::Dd;
-use crate::physics::along_orbit::ForceAlongOrbit;
-use crate::physics::geodesic::Geodesic;
-use crate::physics::isco::{COEFFICIENTS, Isco};
-use crate::physics::isco_paths::{self, Measurement};
-use crate::physics::l_modes::QUANTITIES;
-use crate::results::{Estimate, ForceSample, Split};
+use crate::numerics::{Dd, Precision};
+use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceSample};
+use crate::physics::isco::paths::{self, Measurement};
+use crate::physics::isco::{Isco, linearized};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::{
+    Channel, Components, Conserved, Estimate, IscoMethod, IscoQuantities, IscoQuantity, Part, PerConserved,
+    Split,
+};
 use crate::store::{Arrays, Key};
 
-pub const STAGE: Stage = Stage { name: "analysis", version: 1 };
+pub const STAGE: Stage = Stage {
+    name: "analysis",
+    version: 1,
+    migrations: &[migrations::name_columns],
+    is_well_formed: |arrays| Samples::from_arrays(arrays).is_some() || Shift::from_arrays(arrays).is_some(),
+};
 
 /// The intervals on half the orbit of the curve that plots are drawn from.
 const CURVE_INTERVALS: usize = 48;
-/// χ, t, r and φ, then the value and error of both parts of five quantities.
-const SAMPLE_COLUMNS: usize = 24;
 
-pub fn is_well_formed(arrays: &Arrays) -> bool {
-    Samples::from_arrays(arrays).is_some() || Shift::from_arrays(arrays).is_some()
-}
+#[rustfmt::skip]
+const SAMPLE: [&str; 24] = [
+    "chi", "t", "r", "phi",
+    "Phi_cons", "Phi_cons_err", "Phi_diss", "Phi_diss_err",
+    "F_t_cons", "F_t_cons_err", "F_t_diss", "F_t_diss_err",
+    "F_r_cons", "F_r_cons_err", "F_r_diss", "F_r_diss_err",
+    "F_phi_cons", "F_phi_cons_err", "F_phi_diss", "F_phi_diss_err",
+    "delta_mu_cons", "delta_mu_cons_err", "delta_mu_diss", "delta_mu_diss_err",
+];
+const SAMPLES: Table<{ SAMPLE.len() }> = Table("samples", SAMPLE);
+const CURVE: Table<{ SAMPLE.len() }> = Table("curve", SAMPLE);
+const BALANCE: Table<{ Conserved::COUNT }> = Table("balance", ["energy", "angular_momentum"]);
+const GRID: Table<1> = Table("grid", ["chi"]);
+const FITTED_TAIL: Table<5> = Table("fitted_tail", ["l", "Phi", "F_t", "F_r", "F_phi"]);
+/// A row for each column of the next.
+const SHIFT: Table<2> = Table("shift", ESTIMATE);
+const EXTRAPOLATION: Table<{ IscoQuantity::COUNT }> =
+    Table("extrapolation", ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]);
 
 pub fn samples_node(mode_sum: &Node, chi: &[Dd]) -> Node {
-    #[derive(Serialize)]
-    struct Inputs {
-        chi_samples: usize,
-        chi: String,
-    }
-    let digest = Key::derive("chi", STAGE.version, &chi, &[]).to_string();
-    mode_sum.child(STAGE, &Inputs { chi_samples: chi.len(), chi: digest })
+    let numbers: Vec<_> = chi.iter().copied().map(keys::Number).collect();
+    let digest = Key::derive("chi", STAGE.version, &numbers, &[]).to_string();
+    mode_sum.child(STAGE, &keys::Samples { chi_samples: chi.len() as u64, chi: digest })
 }
 
 /// The force along an orbit.
 pub struct Samples {
     pub samples: Vec<ForceSample>,
     pub curve: Vec<ForceSample>,
-    /// 1 − local loss / flux, for energy and for angular momentum.
-    pub balance: [f64; 2],
+    /// 1 − local loss / flux.
+    pub balance: PerConserved<f64>,
     /// χ at each point of the field grid.
     pub grid: Vec<Dd>,
-    /// The fitted tail of each quantity at [`Samples::shown_point`].
-    pub fitted_tail: [Vec<(u32, f64)>; QUANTITIES],
+    /// The fitted tail of each component at [`Samples::shown_point`].
+    pub fitted_tail: Components<Vec<(u32, f64)>>,
 }
 
 impl Samples {
     pub fn new(geodesic: &Geodesic, summed: &Summed, chi: &[Dd]) -> Self {
-        let sum = &summed.sum;
-        let force = match summed.setup.precision {
+        let sum = summed.sum.force();
+        let force = match summed.settings.precision {
             Precision::Double => ForceAlongOrbit::new::<f64>(geodesic, sum),
             Precision::DoubleDouble => ForceAlongOrbit::new::<Dd>(geodesic, sum),
         };
-        let losses = force.local_losses();
         let grid: Vec<Dd> = geodesic
             .half_orbit(sum.points.len() - 1)
             .iter()
             .map(|point| geodesic.chi(point) * Dd::TAU)
             .collect();
         let shown = Self::shown_point(&grid);
+        let shown_modes = Components::from_fn(|of| {
+            sum.l_modes.iter().map(|mode| mode[shown][Channel(Part::Conservative, of)]).collect()
+        });
         // The plots' curve is stored in one word, and must be the same whether computed or read.
         let as_stored =
             |point: &ForceSample| sample(sample_columns(point).map(|column| Dd::exact(column.hi)));
         Self {
             samples: chi.par_iter().map(|&chi| force.at(chi)).collect(),
             curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)).iter().map(as_stored).collect(),
-            balance: [0, 1].map(|kind| (Dd::ONE - losses[kind] / summed.fluxes[kind].total().value).hi),
-            fitted_tail: sum
-                .fit
-                .curves(std::array::from_fn(|i| sum.l_modes.iter().map(|mode| mode[shown][i]).collect())),
+            balance: force.balance(&summed.fluxes),
+            fitted_tail: Components::from_array(sum.fit.curves(shown_modes.into_array())),
             grid,
         }
     }
@@ -84,16 +100,16 @@ impl Samples {
     }
 }
 
-fn sample_columns(sample: &ForceSample) -> [Dd; SAMPLE_COLUMNS] {
+fn sample_columns(sample: &ForceSample) -> [Dd; SAMPLE.len()] {
     let splits = [sample.field, sample.f_t, sample.f_r, sample.f_phi, sample.mass_change];
     let parts = splits.map(|split| [split.conservative, split.dissipative].map(estimate_columns));
-    let mut columns = [Dd::ZERO; SAMPLE_COLUMNS];
+    let mut columns = [Dd::ZERO; SAMPLE.len()];
     columns[..4].copy_from_slice(&[sample.chi, sample.t, sample.r, sample.phi]);
     columns[4..].copy_from_slice(parts.as_flattened().as_flattened());
     columns
 }
 
-fn sample(columns: [Dd; SAMPLE_COLUMNS]) -> ForceSample {
+fn sample(columns: [Dd; SAMPLE.len()]) -> ForceSample {
     let [chi, t, r, phi, ..] = columns;
     let part = |first: usize| estimate([columns[first], columns[first + 1]]);
     let [field, f_t, f_r, f_phi, mass_change] =
@@ -103,64 +119,53 @@ fn sample(columns: [Dd; SAMPLE_COLUMNS]) -> ForceSample {
 
 impl Record for Samples {
     fn to_arrays(&self) -> Arrays {
-        let tail = &self.fitted_tail;
-        let tail_row =
-            |i: usize| [f64::from(tail[0][i].0), tail[0][i].1, tail[1][i].1, tail[2][i].1, tail[3][i].1];
+        let tail_row = |i: usize| {
+            let Components { field, t, r, phi } = self.fitted_tail.each_ref().map(|tail| tail[i].1);
+            [f64::from(self.fitted_tail.field[i].0), field, t, r, phi]
+        };
         let mut arrays = Arrays::default();
-        arrays.put("samples", self.samples.iter().map(sample_columns));
-        arrays.put("curve", self.curve.iter().map(|sample| sample_columns(sample).map(Dd::to_f64)));
-        arrays.put("balance", [self.balance]);
-        arrays.put_list("grid", self.grid.iter().copied());
-        arrays.put("fitted_tail", (0..tail[0].len()).map(tail_row));
+        SAMPLES.put(&mut arrays, self.samples.iter().map(sample_columns));
+        CURVE.put(&mut arrays, self.curve.iter().map(|sample| sample_columns(sample).map(Dd::to_f64)));
+        BALANCE.put(&mut arrays, [self.balance.into_array()]);
+        GRID.put_list(&mut arrays, self.grid.iter().copied());
+        FITTED_TAIL.put(&mut arrays, (0..self.fitted_tail.field.len()).map(tail_row));
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let tail: Vec<[f64; 5]> = arrays.table("fitted_tail")?.collect();
+        let of_l = |[l, fit @ ..]: [f64; 5]| (l as u32, Components::from_array(fit));
+        let tail: Vec<_> = FITTED_TAIL.get(arrays)?.map(of_l).collect();
         Some(Self {
-            samples: arrays.table("samples")?.map(sample).collect(),
-            curve: arrays
-                .table("curve")?
-                .map(|columns: [f64; SAMPLE_COLUMNS]| sample(columns.map(Dd::exact)))
-                .collect(),
-            balance: arrays.row("balance")?,
-            grid: arrays.list("grid")?,
-            fitted_tail: std::array::from_fn(|i| {
-                tail.iter().map(|row| (row[0] as u32, row[i + 1])).collect()
-            }),
+            samples: SAMPLES.get(arrays)?.map(sample).collect(),
+            curve: CURVE.get::<f64>(arrays)?.map(|columns| sample(columns.map(Dd::exact))).collect(),
+            balance: PerConserved::from_array(BALANCE.row(arrays)?),
+            grid: GRID.list(arrays)?,
+            fitted_tail: Components::from_fn(|of| tail.iter().map(|(l, fit)| (*l, fit[of])).collect()),
         })
     }
 }
 
 /// The node of the shift that follows from these mode sums, of which there is at least one.
 pub fn shift_node(mode_sums: &[Node], method: IscoMethod) -> Node {
-    #[derive(Serialize)]
-    struct Inputs {
-        method: IscoMethod,
-        mode_sums: String,
-    }
-    let parents: Vec<Key> = mode_sums.iter().map(|node| node.address.key).collect();
-    mode_sums[0].child(
-        STAGE,
-        &Inputs { method, mode_sums: Key::derive("mode_sums", STAGE.version, &(), &parents).to_string() },
-    )
+    mode_sums[0].child_with(&mode_sums[1..], "mode_sums", STAGE, &keys::Shift { method: method.into() })
 }
 
-/// F⁰_r, F¹_r, F¹_t, F¹_φ, Δr and ΔΩ/Ω at the ISCO.
+/// The coefficients and the shifts at the ISCO.
 pub struct Shift {
-    pub values: [Estimate; COEFFICIENTS],
+    pub values: IscoQuantities<Estimate>,
     /// The part of each error that comes from approaching the ISCO.
-    pub extrapolation: [f64; COEFFICIENTS],
+    pub extrapolation: IscoQuantities<f64>,
 }
 
 impl Shift {
     pub fn new(isco: &Isco, method: IscoMethod, measurements: &[Measurement]) -> Self {
         let parts = match method {
-            IscoMethod::Curves => isco_paths::extrapolate(isco, measurements),
+            IscoMethod::Curves => paths::extrapolate(isco, measurements),
             IscoMethod::Direct => {
-                let (values, errors) = (measurements[0].1, isco.offset_errors(&measurements[0].1));
-                std::array::from_fn(|i| {
-                    (Estimate::new(values[i].value, values[i].error + errors[i]), errors[i])
+                let (_, values) = measurements[0];
+                let errors = linearized::offset_errors(isco, values.coefficients());
+                IscoQuantities::from_fn(|of| {
+                    (Estimate::new(values[of].value, values[of].error + errors[of]), errors[of])
                 })
             }
         };
@@ -171,13 +176,15 @@ impl Shift {
 impl Record for Shift {
     fn to_arrays(&self) -> Arrays {
         let mut arrays = Arrays::default();
-        arrays.put("shift", self.values.map(estimate_columns));
-        arrays.put("extrapolation", [self.extrapolation]);
+        SHIFT.put(&mut arrays, self.values.into_array().map(estimate_columns));
+        EXTRAPOLATION.put(&mut arrays, [self.extrapolation.into_array()]);
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let values: Vec<_> = arrays.table("shift")?.map(estimate).collect();
-        Some(Self { values: values.try_into().ok()?, extrapolation: arrays.row("extrapolation")? })
+        Some(Self {
+            values: IscoQuantities::from_array(SHIFT.rows(arrays)?.map(estimate)),
+            extrapolation: IscoQuantities::from_array(EXTRAPOLATION.row(arrays)?),
+        })
     }
 }

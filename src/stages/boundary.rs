@@ -3,62 +3,76 @@
 //! Neither the tolerance nor `l_max` enters the key. A bundle's modes are a family of segments:
 //! a run that needs more n adds a segment with just those.
 
-use serde::Serialize;
 use serde_json::Value;
 
 use super::bundle::Bundle;
-use super::columns::{self, Tables, paired, solution_columns};
-use super::{Setup, Source};
-use crate::accuracy::Precision;
+use super::columns::{self, solution_columns};
+use super::tables::{Table, paired};
+use super::{Settings, keys, migrations};
 use crate::engine::{Node, Record, Stage};
-use crate::numerics::Real;
-use crate::physics::homogeneous::Boundary;
-use crate::physics::radial::Start;
+use crate::numerics::{Dd, Real};
+use crate::physics::modes::homogeneous::Boundary;
+use crate::physics::modes::radial::Start;
+use crate::physics::source::batch::OfMode;
+use crate::quantities::Sides;
 use crate::store::Arrays;
 
-pub const STAGE: Stage = Stage { name: "boundary", version: 1 };
+pub const STAGE: Stage = Stage {
+    name: "boundary",
+    version: 1,
+    migrations: &[migrations::name_columns],
+    is_well_formed: |arrays| {
+        Segment::<f64>::from_arrays(arrays).is_some() || Segment::<Dd>::from_arrays(arrays).is_some()
+    },
+};
 
-#[derive(Serialize)]
-struct Inputs {
-    source: Source,
-    precision: Precision,
-    bundle: Option<Bundle>,
+const MODES: Table<5> = Table("modes", ["l", "m", "n", "exponent_minus", "exponent_plus"]);
+#[rustfmt::skip]
+const VALUES: Table<11> = Table("values", [
+    "lambda_shift",
+    "height_minus", "R_minus_re", "R_minus_im", "Y_minus_re", "Y_minus_im",
+    "height_plus", "R_plus_re", "R_plus_im", "Y_plus_re", "Y_plus_im",
+]);
+
+pub fn node(geodesic: &Node, settings: &Settings, bundle: Option<Bundle>) -> Node {
+    let (source, precision) = (settings.source.into(), settings.precision.into());
+    geodesic.child(STAGE, &keys::Boundary { source, precision, bundle: bundle.map(Into::into) })
 }
 
-pub fn node(geodesic: &Node, setup: &Setup, bundle: Option<Bundle>) -> Node {
-    geodesic.child(STAGE, &Inputs { source: setup.source, precision: setup.precision, bundle })
-}
-
-pub struct Segment<T>(pub Vec<Boundary<T>>);
+pub struct Segment<T>(pub Vec<OfMode<Boundary<T>>>);
 
 impl<T: Real> Record for Segment<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |Boundary { mode, horizon, infinity, .. }: &Boundary<T>| {
-            [mode.l, mode.m, mode.n, horizon.scaled.exponent, infinity.scaled.exponent]
+        let labels = |OfMode { mode, data: Boundary { starts, .. } }: &OfMode<Boundary<T>>| {
+            [mode.l, mode.m, mode.n, starts.inner.scaled.exponent, starts.outer.scaled.exponent]
         };
-        let values = |Boundary { eigenvalue_shift, horizon, infinity, .. }: &Boundary<T>| {
-            let ([a, b, c, d], [e, f, g, h]) =
-                (solution_columns(&horizon.scaled), solution_columns(&infinity.scaled));
-            [*eigenvalue_shift, T::from_f64(horizon.x), a, b, c, d, T::from_f64(infinity.x), e, f, g, h]
+        let values = |OfMode { data, .. }: &OfMode<Boundary<T>>| {
+            let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } =
+                data.starts.map(|start| solution_columns(&start.scaled));
+            let heights = data.starts.map(|start| T::from_f64(start.height));
+            [data.eigenvalue_shift, heights.inner, a, b, c, d, heights.outer, e, f, g, h]
         };
         let mut arrays = Arrays::default();
-        arrays.put_integers("modes", self.0.iter().map(labels));
-        arrays.put("values", self.0.iter().map(values));
+        MODES.put_integers(&mut arrays, self.0.iter().map(labels));
+        VALUES.put(&mut arrays, self.0.iter().map(values));
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
         let start = |columns: &[T], exponent: i32| {
             Some(Start {
-                x: Some(columns[0].to_f64()).filter(|&x| x > 0.0)?,
+                height: Some(columns[0].to_f64()).filter(|&height| height > 0.0)?,
                 scaled: columns::scaled(&columns[1..], exponent)?,
             })
         };
         let boundary = |(&[l, m, n, inner, outer], values): (&[i32; 5], [T; 11])| {
-            let (horizon, infinity) = (start(&values[1..], inner)?, start(&values[6..], outer)?);
-            Some(Boundary { mode: columns::mode(l, m, n)?, eigenvalue_shift: values[0], horizon, infinity })
+            let starts = Sides { outer: start(&values[6..], outer)?, inner: start(&values[1..], inner)? };
+            Some(OfMode {
+                mode: columns::mode(l, m, n)?,
+                data: Boundary { eigenvalue_shift: values[0], starts },
+            })
         };
-        paired(arrays.integer_table("modes")?.iter(), arrays.table("values")?)?
+        paired(MODES.integers(arrays)?.iter(), VALUES.get(arrays)?)?
             .map(boundary)
             .collect::<Option<_>>()
             .map(Self)

@@ -1,23 +1,15 @@
 //! The unit of work and of storage: a few spheroidal shells, or a part of a heavy one.
 //!
-//! The partition depends only on the orbit, the source and the precision. It enters the keys, so a
-//! change to it, or to the counts beneath it, orphans every cached mode.
-
-use serde::Serialize;
+//! The partition depends only on the orbit, the source and the precision. It enters the keys, so it is frozen.
 
 use super::Source;
-use crate::accuracy::Precision;
-use crate::physics::homogeneous::Mode;
-use crate::physics::workload::Workload;
+use crate::numerics::Precision;
+use crate::quantities::Multipole;
+use crate::tuning::Shape;
+use crate::tuning::partition::{self, LEAST_SECONDS, MOST_SECONDS, MOST_SHELLS};
 
-/// A bundle is closed once it holds this many seconds of nominal work, so that a file costs little beside it.
-const SMALLEST: f64 = 0.012;
-/// A shell above this many seconds is split, so that an interrupted run loses little.
-const LARGEST: f64 = 1.2;
-const MOST_SHELLS: i32 = 8;
-
-/// The rows of the shells `first_l..=last_l` whose index within the shell is `part` modulo `parts`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// The multipoles of the shells `first_l..=last_l` whose index within the shell is `part` modulo `parts`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bundle {
     pub first_l: i32,
     pub last_l: i32,
@@ -26,11 +18,16 @@ pub struct Bundle {
 }
 
 impl Bundle {
-    /// The (l̂, m) that the equatorial source excites, in ascending order and with n = 0.
-    pub fn rows(self) -> impl Iterator<Item = Mode> + Clone {
+    /// Those that an equatorial source excites, in ascending order.
+    pub fn multipoles(self) -> impl Iterator<Item = Multipole> + Clone {
         (self.first_l..=self.last_l).flat_map(move |l| {
-            (l % 2 + 2 * self.part..=l).step_by(2 * self.parts as usize).map(move |m| Mode { l, m, n: 0 })
+            (l % 2 + 2 * self.part..=l).step_by(2 * self.parts as usize).map(move |m| Multipole { l, m })
         })
+    }
+
+    /// The number of shells that it holds, or holds a part of.
+    pub fn shells(self) -> usize {
+        (self.last_l + 1 - self.first_l) as usize
     }
 
     /// Whether its last shell is whole once it and those before it are done.
@@ -42,7 +39,7 @@ impl Bundle {
 /// The partition of one orbit's modes.
 #[derive(Clone, Copy, Debug)]
 pub struct Partition {
-    pub workload: Workload,
+    pub shape: Shape,
     pub source: Source,
     pub precision: Precision,
 }
@@ -53,34 +50,30 @@ impl Partition {
         let mut next_l = 0;
         let shell_group = move || {
             let mut whole = Bundle { first_l: next_l, last_l: next_l, part: 0, parts: 1 };
-            while self.seconds(whole) < SMALLEST && whole.last_l + 1 - whole.first_l < MOST_SHELLS {
+            while self.seconds(whole) < LEAST_SECONDS && whole.last_l + 1 - whole.first_l < MOST_SHELLS {
                 whole.last_l += 1;
             }
             next_l = whole.last_l + 1;
-            let parts = ((self.seconds(whole) / LARGEST).ceil() as i32).clamp(1, whole.first_l / 2 + 1);
+            let parts = ((self.seconds(whole) / MOST_SECONDS).ceil() as i32).clamp(1, whole.first_l / 2 + 1);
             (0..parts).map(move |part| Bundle { part, parts, ..whole })
         };
         std::iter::repeat_with(shell_group).flatten()
     }
 
     /// The nominal number of modes that the force needs.
-    pub fn modes(&self, row: Mode) -> f64 {
+    pub fn modes(&self, multipole: Multipole) -> f64 {
         match self.source {
-            Source::Eccentric => self.workload.modes_in_row(row.l, row.m),
+            Source::Eccentric => partition::eccentric_modes(&self.shape, multipole),
             Source::Circular => 1.0,
             Source::Linearized => 3.0,
         }
     }
 
-    /// The nominal time for one mode of a row that has `modes` of them: the marches grow with l̂, and
-    /// the source integrals with the number of n and of windows.
-    pub fn seconds_per_mode(&self, row: Mode, modes: f64) -> f64 {
-        let windows = self.workload.span * f64::from(row.l + 8);
-        let microseconds = 1.5 + 0.04 * f64::from(row.l) + modes * (0.008 + 0.0001 * windows);
-        microseconds * if self.precision == Precision::Double { 1e-6 } else { 16e-6 }
-    }
-
     fn seconds(&self, bundle: Bundle) -> f64 {
-        bundle.rows().map(|row| self.modes(row) * self.seconds_per_mode(row, self.modes(row))).sum()
+        let seconds = |multipole: Multipole| {
+            let modes = self.modes(multipole);
+            modes * partition::seconds_per_mode(&self.shape, self.precision, multipole.l, modes)
+        };
+        bundle.multipoles().map(seconds).sum()
     }
 }

@@ -1,16 +1,29 @@
 //! Stage 1: the frequencies of an orbit and the series of its motion, always in double-double.
 
-use super::columns::Tables;
+use super::keys::{self, Number};
+use super::migrations;
+use super::tables::{self, Table};
 use crate::engine::{Engine, Node, Record, Stage};
 use crate::numerics::trigonometric_series::CircleMap;
-use crate::physics::geodesic::{Geodesic, Motion};
 use crate::physics::orbit::Orbit;
+use crate::physics::orbit::geodesic::{Geodesic, Motion};
 use crate::store::Arrays;
 
-pub const STAGE: Stage = Stage { name: "geodesic", version: 1 };
+pub const STAGE: Stage = Stage {
+    name: "geodesic",
+    version: 1,
+    migrations: &[migrations::name_columns],
+    is_well_formed: |arrays| Motion::from_arrays(arrays).is_some(),
+};
 
-pub fn node(orbit: &Orbit) -> Node {
-    Node::root(STAGE, orbit)
+const CONSTANTS: &str = "constants";
+const ECCENTRIC_ANOMALY: Table<1> = Table("eccentric_anomaly", ["sine"]);
+const QUADRATURE_ANOMALY: Table<1> = Table("quadrature_anomaly", ["sine"]);
+const MEAN_ANOMALY: Table<1> = Table("mean_anomaly", ["sine"]);
+const AZIMUTH_LEAD: Table<1> = Table("azimuth_lead", ["sine"]);
+
+pub fn node(&Orbit { a, p, e }: &Orbit) -> Node {
+    Node::root(STAGE, &keys::Geodesic { a: Number(a), p: Number(p), e: Number(e) })
 }
 
 pub fn run(engine: &Engine, orbit: &Orbit) -> Geodesic {
@@ -19,27 +32,33 @@ pub fn run(engine: &Engine, orbit: &Orbit) -> Geodesic {
 
 impl Record for Motion {
     fn to_arrays(&self) -> Arrays {
+        let constants = [
+            ("Omega_r", self.omega_r),
+            ("Omega_phi", self.omega_phi),
+            ("elliptic_weight", self.elliptic_weight),
+            ("quadrature_weight", self.quadrature_weight),
+        ];
         let mut arrays = Arrays::default();
-        arrays.put("constants", [[self.omega_r, self.omega_phi, self.theta_weight, self.s_weight]]);
-        arrays.put_list("eccentric_anomaly", self.eccentric_anomaly.coefficients.iter().copied());
-        arrays.put_list("quadrature_anomaly", self.quadrature_anomaly.coefficients.iter().copied());
-        arrays.put_list("mean_anomaly", self.mean_anomaly.coefficients.iter().copied());
-        arrays.put_list("azimuth_lead", self.azimuth_lead.iter().copied());
+        tables::put_values(&mut arrays, CONSTANTS, constants);
+        ECCENTRIC_ANOMALY.put_list(&mut arrays, self.eccentric_anomaly.coefficients.iter().copied());
+        QUADRATURE_ANOMALY.put_list(&mut arrays, self.quadrature_anomaly.coefficients.iter().copied());
+        MEAN_ANOMALY.put_list(&mut arrays, self.mean_anomaly.coefficients.iter().copied());
+        AZIMUTH_LEAD.put_list(&mut arrays, self.azimuth_lead.iter().copied());
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let [omega_r, omega_phi, theta_weight, s_weight] = arrays.row("constants")?;
-        let map = |name: &str| Some(CircleMap { coefficients: arrays.list(name)? });
+        let constant = |name| tables::value(arrays, CONSTANTS, name);
+        let map = |table: Table<1>| Some(CircleMap { coefficients: table.list(arrays)? });
         Some(Self {
-            omega_r,
-            omega_phi,
-            theta_weight,
-            s_weight,
-            eccentric_anomaly: map("eccentric_anomaly")?,
-            quadrature_anomaly: map("quadrature_anomaly")?,
-            mean_anomaly: map("mean_anomaly")?,
-            azimuth_lead: arrays.list("azimuth_lead")?,
+            omega_r: constant("Omega_r")?,
+            omega_phi: constant("Omega_phi")?,
+            elliptic_weight: constant("elliptic_weight")?,
+            quadrature_weight: constant("quadrature_weight")?,
+            eccentric_anomaly: map(ECCENTRIC_ANOMALY)?,
+            quadrature_anomaly: map(QUADRATURE_ANOMALY)?,
+            mean_anomaly: map(MEAN_ANOMALY)?,
+            azimuth_lead: AZIMUTH_LEAD.list(arrays)?,
         })
     }
 }

@@ -1,24 +1,36 @@
 //! Stage 5: what a bundle of spheroidal modes adds to each spherical l-mode on the field grid.
 
-use serde::Serialize;
-
-use super::Setup;
-use super::columns::{Tables, paired};
+use super::columns::CHANNELS;
+use super::tables::{Table, paired};
+use super::{Settings, keys, migrations};
 use crate::engine::{Node, Record, Stage};
-use crate::numerics::Real;
-use crate::physics::l_modes::{Cell, LModeSums, Reach};
-use crate::physics::spheroidal::L_LIMIT;
+use crate::numerics::{Dd, Real};
+use crate::physics::force::l_modes::{Cell, LModeSums, QuantitySet, Reach};
+use crate::physics::modes::spheroidal::L_LIMIT;
+use crate::quantities::{Channel, Coefficient, Component, Part, Parts};
 use crate::store::Arrays;
 
-pub const STAGE: Stage = Stage { name: "projection", version: 1 };
+pub const STAGE: Stage = Stage {
+    name: "projection",
+    version: 1,
+    migrations: &[migrations::name_columns],
+    is_well_formed: |arrays| {
+        Projected::<f64>::from_arrays(arrays).is_some() || Projected::<Dd>::from_arrays(arrays).is_some()
+    },
+};
 
-#[derive(Serialize)]
-struct Inputs {
-    field_intervals: usize,
-}
+const LAYOUT: Table<3> = Table("layout", ["first_l", "points", "reach_rows"]);
+const REACH: Table<1> = Table("reach", ["size"]);
+const COMPONENTS: Columns<{ Component::COUNT }, { Channel::COUNT }> =
+    Columns::new(["Phi", "F_t", "F_r", "F_phi"], CHANNELS);
+#[rustfmt::skip]
+const COEFFICIENTS: Columns<{ Coefficient::COUNT }, { Part::COUNT * Coefficient::COUNT }> = Columns::new(
+    ["F0_r", "F1_r", "F1_t", "F1_phi"],
+    ["F0_r_cons", "F1_r_cons", "F1_t_cons", "F1_phi_cons", "F0_r_diss", "F1_r_diss", "F1_t_diss", "F1_phi_diss"],
+);
 
-pub fn node(amplitudes: &Node, setup: &Setup) -> Node {
-    amplitudes.child(STAGE, &Inputs { field_intervals: setup.field_intervals() })
+pub fn node(amplitudes: &Node, settings: &Settings) -> Node {
+    amplitudes.child(STAGE, &keys::Projection { field_intervals: settings.field_intervals() as u64 })
 }
 
 pub struct Projected<T> {
@@ -27,33 +39,70 @@ pub struct Projected<T> {
     pub reach: Vec<Reach>,
 }
 
+/// The tables of `N` quantities, with a row for each l and point. Their `PARTS` columns are the conservative
+/// parts, then the dissipative ones.
+struct Columns<const N: usize, const PARTS: usize> {
+    values: Table<PARTS>,
+    terms_squared: Table<N>,
+    omitted_squared: Table<PARTS>,
+}
+
+impl<const N: usize, const PARTS: usize> Columns<N, PARTS> {
+    const fn new(quantities: [&'static str; N], parts: [&'static str; PARTS]) -> Self {
+        Self {
+            values: Table("values", parts),
+            terms_squared: Table("terms_squared", quantities),
+            omitted_squared: Table("omitted_squared", parts),
+        }
+    }
+
+    fn put<T: Real>(&self, arrays: &mut Arrays, cells: &[Cell<T>]) {
+        fn by_part<V: Copy, const N: usize, const PARTS: usize>(parts: [Parts<V>; N]) -> [V; PARTS] {
+            std::array::from_fn(|i| if i < N { parts[i].conservative } else { parts[i - N].dissipative })
+        }
+        let rows = cells.as_chunks::<N>().0.iter();
+        self.values.put(arrays, rows.clone().map(|row| by_part(row.map(|cell| cell.values))));
+        self.terms_squared.put(arrays, rows.clone().map(|row| row.map(|cell| cell.terms_squared)));
+        self.omitted_squared.put(arrays, rows.map(|row| by_part(row.map(|cell| cell.omitted_squared))));
+    }
+
+    fn get<T: Real>(&self, arrays: &Arrays) -> Option<Vec<Cell<T>>> {
+        let squares =
+            paired(self.terms_squared.get::<f64>(arrays)?, self.omitted_squared.get::<f64>(arrays)?)?;
+        let cells = paired(self.values.get::<T>(arrays)?, squares)?.flat_map(|(values, (terms, omitted))| {
+            std::array::from_fn::<_, N, _>(|i| Cell {
+                values: Parts { conservative: values[i], dissipative: values[N + i] },
+                terms_squared: terms[i],
+                omitted_squared: Parts { conservative: omitted[i], dissipative: omitted[N + i] },
+            })
+        });
+        Some(cells.collect())
+    }
+}
+
 impl<T: Real> Record for Projected<T> {
     fn to_arrays(&self) -> Arrays {
-        let LModeSums { first_l, points, cells } = &self.sums;
-        let depth = self.reach.iter().map(|reach| reach.0.len()).fold(1, usize::max);
+        let LModeSums { set, first_l, points, cells } = &self.sums;
+        let depth = self.reach.iter().map(|reach| reach.0.len()).fold(1, usize::max) as i32;
         let mut arrays = Arrays::default();
-        arrays.put_integers("layout", [[*first_l, *points as i32, depth as i32]]);
-        arrays.put("values", cells.iter().map(|cell| cell.values));
-        arrays.put("terms_squared", cells.iter().map(|cell| cell.terms_squared));
-        arrays.put("omitted_squared", cells.iter().map(|cell| cell.omitted_squared));
-        arrays.put_list(
-            "reach",
-            self.reach.iter().flat_map(|reach| (0..depth as i32).map(|k| reach.at(2 * k))),
-        );
+        LAYOUT.put_integers(&mut arrays, [[*first_l, *points as i32, depth]]);
+        match set {
+            QuantitySet::Components => COMPONENTS.put(&mut arrays, cells),
+            QuantitySet::Coefficients => COEFFICIENTS.put(&mut arrays, cells),
+        }
+        REACH.put_list(&mut arrays, self.reach.iter().flat_map(|reach| (0..depth).map(|k| reach.at(2 * k))));
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let &[[first_l @ 0..L_LIMIT, points @ (1..), depth @ (1..)]] = arrays.integer_table("layout")? else {
+        let &[[first_l @ 0..L_LIMIT, points @ (1..), depth @ (1..)]] = LAYOUT.integers(arrays)? else {
             return None;
         };
-        let squares = paired(arrays.table("terms_squared")?, arrays.table("omitted_squared")?)?;
-        let cell =
-            |(values, (terms_squared, omitted_squared))| Cell { values, terms_squared, omitted_squared };
-        let cells: Vec<_> = paired(arrays.table("values")?, squares)?.map(cell).collect();
-        let reach = arrays.list("reach")?.chunks(depth as usize).map(|sizes| Reach(sizes.to_vec())).collect();
-        let points = points as usize;
-        (cells.len() % points == 0 && cells.len() / points <= L_LIMIT as usize)
-            .then_some(Self { sums: LModeSums { first_l, points, cells }, reach })
+        let (set, cells) = (COMPONENTS.get(arrays).map(|cells| (QuantitySet::Components, cells)))
+            .or_else(|| Some((QuantitySet::Coefficients, COEFFICIENTS.get(arrays)?)))?;
+        let reach = REACH.list(arrays)?.chunks(depth as usize).map(|sizes| Reach(sizes.to_vec())).collect();
+        let (points, width) = (points as usize, points as usize * set.count());
+        (cells.len() % width == 0 && cells.len() / width <= L_LIMIT as usize)
+            .then_some(Self { sums: LModeSums { set, first_l, points, cells }, reach })
     }
 }

@@ -43,7 +43,7 @@ impl Store {
     /// Reads, verifies and decodes an entry, and records its use.
     ///
     /// A file that is damaged, or that `decode` rejects, is set aside with a notice.
-    pub fn get<T>(&self, address: &Address, decode: impl FnOnce(&Entry) -> Option<T>) -> Option<T> {
+    pub fn get<T>(&self, address: &Address, decode: impl FnOnce(Entry) -> Option<T>) -> Option<T> {
         let opened = match self.open_entry(address) {
             Ok(opened) => opened,
             Err(error) if is_absent(&error) => return None,
@@ -53,7 +53,7 @@ impl Store {
             }
         };
         let decoded = entry_file::read(&opened, address).and_then(|entry| {
-            decode(&entry).ok_or_else(|| Fault::damaged("its arrays are not those of its stage"))
+            decode(entry).ok_or_else(|| Fault::damaged("its arrays are not those of its stage"))
         });
         match &decoded {
             Ok(_) => record_use(&self.root, &address.scope, &opened),
@@ -62,12 +62,15 @@ impl Store {
                 let path = names::entry_path(&self.root, address);
                 self.notices.push(format!("{outcome} the damaged cache file {}: {reason}", path.display()));
             }
-            Err(newer @ Fault::Newer(_)) => {
-                self.notices.push(format!("ignored an entry of the cache {}: {newer}", self.root.display()));
-            }
+            Err(newer @ Fault::Newer(_)) => self.note_ignored(newer),
             Err(Fault::Io(error)) => self.note_unreadable(address, error),
         }
         decoded.ok()
+    }
+
+    /// Gives notice of an entry that is sound, but of no use to this program.
+    pub fn note_ignored(&self, reason: impl std::fmt::Display) {
+        self.notices.push(format!("ignored an entry of the cache {}: {reason}", self.root.display()));
     }
 
     /// The header alone. Changes nothing, and does not check the arrays.

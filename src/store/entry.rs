@@ -31,10 +31,21 @@ pub struct Header {
     pub address: Address,
     /// The version of the stage's algorithm.
     pub version: u32,
+    /// The version of the arrangement of its arrays. Layout 1 is that of files that do not state one.
+    #[serde(default = "first_layout", skip_serializing_if = "is_first_layout")]
+    pub layout: u32,
     /// The inputs behind the key, in readable form.
     pub inputs: serde_json::Value,
     /// A few facts about the result, for listings.
     pub summary: serde_json::Value,
+}
+
+fn first_layout() -> u32 {
+    1
+}
+
+pub(super) fn is_first_layout(layout: &u32) -> bool {
+    *layout == first_layout()
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +62,8 @@ pub struct Arrays(pub(super) Vec<Array>);
 pub(super) struct Array {
     pub name: String,
     pub shape: Vec<usize>,
+    /// A name for each index of the second dimension, or none at all.
+    pub columns: Vec<String>,
     pub data: Data,
 }
 
@@ -85,9 +98,21 @@ impl Arrays {
         }
     }
 
+    /// Names the columns of an array. `None` unless it exists and has just so many.
+    pub fn name_columns(&mut self, name: &str, columns: impl IntoIterator<Item: Into<String>>) -> Option<()> {
+        let array = self.0.iter_mut().find(|array| array.name == name)?;
+        let columns: Vec<String> = columns.into_iter().map(Into::into).collect();
+        (array.shape.get(1) == Some(&columns.len())).then(|| array.columns = columns)
+    }
+
+    /// The names of the columns of an array, if it exists.
+    pub fn columns(&self, name: &str) -> Option<&[String]> {
+        Some(&self.find(name)?.columns)
+    }
+
     fn push(&mut self, name: &str, shape: &[usize], length: usize, data: Data) {
         assert_eq!(shape.iter().product::<usize>(), length, "array {name} does not fill its shape {shape:?}");
-        self.0.push(Array { name: name.to_owned(), shape: shape.to_vec(), data });
+        self.0.push(Array { name: name.to_owned(), shape: shape.to_vec(), columns: Vec::new(), data });
     }
 
     fn find(&self, name: &str) -> Option<&Array> {
@@ -132,6 +157,8 @@ pub(super) struct Outline {
     #[serde(rename = "type")]
     pub element: Element,
     pub shape: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<String>,
 }
 
 impl Outline {
@@ -150,12 +177,16 @@ impl Outline {
             Element::F64 => Data::Reals(vec![0.0; length]),
             Element::I32 => Data::Integers(vec![0; length]),
         };
-        Array { name: self.name.clone(), shape: self.shape.clone(), data }
+        Array { name: self.name.clone(), shape: self.shape.clone(), columns: self.columns.clone(), data }
     }
 
     fn check(&self) -> Result<(), String> {
-        let Outline { name, shape, .. } = self;
+        let Outline { name, shape, columns, .. } = self;
         check_name("array", name)?;
+        columns.iter().try_for_each(|column| check_name("column", column))?;
+        if !columns.is_empty() && shape.get(1) != Some(&columns.len()) {
+            return Err(format!("array {name} has shape {shape:?}, but names {} columns", columns.len()));
+        }
         if shape.len() > MAX_RANK {
             return Err(format!("array {name} has {} dimensions; the limit is {MAX_RANK}", shape.len()));
         }
@@ -181,6 +212,7 @@ impl Manifest {
             name: array.name.clone(),
             element: array.data.element(),
             shape: array.shape.clone(),
+            columns: array.columns.clone(),
         };
         Manifest { header: entry.header.clone(), arrays: entry.arrays.0.iter().map(outline).collect() }
     }

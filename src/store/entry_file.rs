@@ -5,7 +5,7 @@
 use std::io::{self, IoSlice, Write};
 use std::iter::once;
 
-use super::entry::{Address, Arrays, Entry, Header, Manifest};
+use super::entry::{Address, Arrays, Entry, Header, Manifest, is_first_layout};
 use super::hdf5_layout::{self, Attribute};
 use super::seal::{self, ENTRY_MAGIC, FORMAT_VERSION, Fault, Opened, SealedReader};
 
@@ -19,15 +19,21 @@ impl<'a> Image<'a> {
     pub fn new(entry: &'a Entry) -> Result<Self, String> {
         let manifest = Manifest::of(entry);
         let json = manifest.to_json()?;
-        let Header { address, version, inputs, .. } = &entry.header;
+        let Header { address, version, layout, inputs, .. } = &entry.header;
         let (key, inputs) = (address.key.to_string(), inputs.to_string());
-        let attributes = [
+        let names = manifest.arrays.iter().map(|array| (array.name.clone(), array.columns.clone().into()));
+        let columns = serde_json::Value::Object(names.collect()).to_string();
+        let mut attributes = vec![
             ("format_version", Attribute::Integer(FORMAT_VERSION)),
             ("stage", Attribute::Text(&address.stage)),
             ("stage_version", Attribute::Integer(*version)),
             ("key", Attribute::Text(&key)),
             ("inputs", Attribute::Text(&inputs)),
         ];
+        if !is_first_layout(layout) {
+            attributes
+                .extend([("layout", Attribute::Integer(*layout)), ("columns", Attribute::Text(&columns))]);
+        }
         let base = seal::block_length(&json);
         let metadata = hdf5_layout::metadata(base, &attributes, &manifest.arrays);
         let file_length = (base + metadata.len()) as u64 + manifest.payload_bytes();

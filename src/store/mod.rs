@@ -2,6 +2,7 @@
 //!
 //! The store knows no physics and never prints. `docs/cache.md` specifies the formats.
 
+#[cfg(feature = "archives")]
 mod archive;
 mod cache;
 mod commit;
@@ -10,6 +11,7 @@ mod entry;
 mod entry_file;
 mod error;
 mod gc;
+#[cfg(any(feature = "archives", feature = "reports"))]
 mod hdf5_file;
 mod hdf5_layout;
 mod key;
@@ -22,12 +24,14 @@ mod survey;
 mod tests;
 mod use_marks;
 
+#[cfg(feature = "archives")]
 pub use archive::{ArchiveWriter, ImportReport, import, is_archive};
 pub use cache::Store;
 pub use disk::{is_disk_full, sync_file};
 pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;
 pub use gc::GcPolicy;
+#[cfg(any(feature = "archives", feature = "reports"))]
 pub use hdf5_file::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 pub use key::Key;
 pub use superblock::Superblock;

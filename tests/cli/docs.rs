@@ -100,3 +100,31 @@ fn every_other_command_is_run_by_ci_or_the_benchmark() {
         }
     }
 }
+
+#[test]
+fn each_function_in_the_table_of_equations_cites_its_numbers() {
+    let page = fs::read_to_string(repository().join("docs/method.md")).unwrap();
+    let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| (")).collect();
+    assert!(rows.len() > 30);
+    for row in rows {
+        let cells: Vec<_> = row.split('|').map(|cell| cell.trim().replace('`', "")).collect();
+        let source = fs::read_to_string(repository().join("src/physics").join(&cells[3])).unwrap();
+        let lines: Vec<&str> = source.lines().map(str::trim).collect();
+        let mut comments = String::new();
+        for function in cells[4].split(", ") {
+            let is_head = |at: &usize| {
+                ["(", "<"].iter().any(|next| lines[*at].contains(&format!("fn {function}{next}")))
+            };
+            let heads: Vec<usize> = (0..lines.len()).filter(is_head).collect();
+            assert!(!heads.is_empty(), "{row}: there is no `{function}`");
+            for head in heads {
+                comments.extend(
+                    lines[..head].iter().rev().take_while(|line| line.starts_with(['/', '#'])).copied(),
+                );
+            }
+        }
+        for number in cells[1].split([',', ' ']).filter(|word| word.starts_with('(')) {
+            assert!(comments.contains(number), "{row}: nothing cites {number}");
+        }
+    }
+}

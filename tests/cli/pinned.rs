@@ -5,7 +5,7 @@ use std::fs;
 
 use crate::support::{STAGES, Scratch, file_name, repository, stage_of};
 
-/// Between them these take every path through the stages: each source, precision and target, an
+/// Between them these take every path through the stages: each source, precision and summand, an
 /// automatic `l_max`, and bundles of several shells and of one.
 const JOBS: [&str; 6] = [
     "orbits: [{a: 0.9, p: 10, e: 0.4}, {a: -0.5, p: 9, e: 0}]\ntolerance: 1e-5\nchi_samples: 4",
@@ -17,7 +17,7 @@ const JOBS: [&str; 6] = [
 ];
 const PINS: &str = "tests/fixtures/pinned-stages.txt";
 
-/// A line for each stage: its name, its version, and a hash of the names and bytes of its entries.
+/// A line for each stage: its name, version and layout, and a hash of the names and bytes of its entries.
 fn fingerprints() -> String {
     let scratch = Scratch::empty();
     for job in JOBS {
@@ -33,8 +33,9 @@ fn fingerprints() -> String {
             hasher.update(file_name(path).as_bytes()).update(&fs::read(path).unwrap());
         }
         let file = hdf5::File::open(&entries[0]).unwrap();
-        let version: u32 = file.attr("stage_version").unwrap().read_scalar().unwrap();
-        writeln!(lines, "{stage} {version} {}", hasher.finalize()).unwrap();
+        let [version, layout]: [u32; 2] =
+            ["stage_version", "layout"].map(|name| file.attr(name).unwrap().read_scalar().unwrap());
+        writeln!(lines, "{stage} {version} {layout} {}", hasher.finalize()).unwrap();
     }
     lines
 }
@@ -48,8 +49,8 @@ fn every_stage_gives_its_pinned_output() {
         let stage = now.rsplit_once(' ').unwrap().0;
         assert!(
             now == before || !before.starts_with(stage),
-            "`{stage}` changed its output: raise its version"
+            "`{stage}` changed its output: raise its version, or add a migration if the numbers are the same"
         );
-        assert_eq!(now, before, "a version has risen, so {PINS} should be:\n{found}");
+        assert_eq!(now, before, "a version or a layout has risen, so {PINS} should be:\n{found}");
     }
 }

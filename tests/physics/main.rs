@@ -1,5 +1,6 @@
 //! The library against outside values and physical identities. `tests/data/README.md` gives their origin.
 
+mod control;
 mod error_bars;
 mod extremes;
 mod identities;

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::candidates::Candidates;
 use super::cells;
-use super::columns::Candidates;
 use super::headings::{self, IGNORE, Parameter};
 use super::rows::{self, Row, Separator};
 use super::settings::{AND_THE_REST, Settings};

@@ -1,5 +1,6 @@
 //! Orbits from a table, as spreadsheets, NumPy, Mathematica and other codes write it.
 
+mod candidates;
 mod cells;
 mod columns;
 mod headings;
@@ -9,8 +10,9 @@ mod settings;
 
 use std::path::Path;
 
+use self::candidates::Origin;
 use self::cells::Marks;
-use self::columns::{Columns, Origin};
+use self::columns::Columns;
 use self::layout::Layout;
 use self::rows::{Row, Separator};
 use self::settings::Settings;
@@ -19,7 +21,8 @@ pub use self::settings::TABLE_KEYS;
 use super::error::{Problems, Source, listed, quoted};
 use super::fields::Field;
 use super::orbits::{Sieve, directed_spin};
-use super::{MAX_ORBITS, MAX_TABLE_BYTES, decode, number};
+use super::{decode, number};
+use crate::job::limits::{MAX_ORBITS, MAX_TABLE_BYTES};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 

@@ -1,9 +1,10 @@
 //! What a job may say, and what that means.
 
 use super::*;
-use crate::accuracy::{Accuracy, IscoMethod, Precision};
 use crate::job::SlurmOptions;
-use crate::physics::orbit::separatrix;
+use crate::numerics::Precision;
+use crate::physics::orbit::checked_separatrix;
+use crate::quantities::{Accuracy, IscoMethod};
 
 #[test]
 fn defaults_follow_from_what_is_listed() {
@@ -12,8 +13,8 @@ fn defaults_follow_from_what_is_listed() {
     assert_eq!((numbers(&force).len(), numbers(&force)[32]), (64, Dd::PI));
     assert_eq!(force.accuracy, Accuracy::default());
     assert_eq!(
-        job("spins: 0.9").goal,
-        Goal::IscoShift { spins: vec![dd("0.9")], method: IscoMethod::Direct }
+        job("spins: 0.9").subjects,
+        Subjects::IscoShift { spins: vec![dd("0.9")], method: IscoMethod::Direct }
     );
 }
 
@@ -79,7 +80,7 @@ fn p_may_be_measured_from_the_separatrix() {
     assert_eq!(orbits(&near), [orbit(0.0, 6.5, 0.2), orbit(0.0, 6.4000000001, 0.2)]);
     let isco = orbits(&job("orbits: {a: 0.9, x: -1, p_above_separatrix: 0, e: 0}"))[0];
     assert!(isco.is_marginally_stable());
-    assert!((isco.p - separatrix(dd("-0.9"), Dd::ZERO).unwrap()).abs().hi < 1e-27);
+    assert!((isco.p - checked_separatrix(dd("-0.9"), Dd::ZERO).unwrap()).abs().hi < 1e-27);
 }
 
 #[test]
@@ -100,7 +101,7 @@ fn overrides_replace_keys_and_their_alternatives() {
     let settings =
         ["tolerance=1e-3", "tolerance=1e-28", "chi=pi", "orbits={a: 0, p: 8, e: 0}", "slurm.time=1:30:00"];
     let job = try_with(&text, &settings).unwrap();
-    assert_eq!(job.goal, Goal::SelfForce { orbits: vec![orbit(0.0, 8.0, 0.0)], chi: vec![Dd::PI] });
+    assert_eq!(job.subjects, Subjects::SelfForce { orbits: vec![orbit(0.0, 8.0, 0.0)], chi: vec![Dd::PI] });
     assert_eq!(job.accuracy.tolerance, 1e-28);
     assert_eq!(
         job.slurm,
@@ -113,7 +114,7 @@ fn overrides_replace_keys_and_their_alternatives() {
 #[test]
 fn a_force_job_can_be_run_for_its_fluxes() {
     let job = try_with(&format!("{ORBIT}chi: [pi]"), &["analysis=fluxes", "l_max=2"]).unwrap();
-    assert_eq!(job.goal, Goal::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)] });
+    assert_eq!(job.subjects, Subjects::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)] });
 }
 
 #[test]

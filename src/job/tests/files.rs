@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::*;
+use crate::job::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use crate::job::locate::load_from;
 use crate::job::orbits::ORBIT_KEYS;
 use crate::job::overrides::JOB_KEYS;
@@ -13,7 +14,7 @@ use crate::job::reader::{ANALYSES, INVALID_ORBITS, METHODS, PRECISIONS};
 use crate::job::slurm::SLURM_KEYS;
 use crate::job::table::TABLE_KEYS;
 use crate::job::values::{RANGE_KEYS, SPACINGS};
-use crate::job::{MAX_JOB_BYTES, MAX_TABLE_BYTES, Origin, examples, schema};
+use crate::job::{Origin, examples, schema};
 
 fn load_bytes(bytes: &[u8]) -> Result<Job, JobError> {
     let folder = tempfile::tempdir().unwrap();

@@ -6,7 +6,7 @@ mod properties;
 mod refused;
 mod tables;
 
-use super::{Goal, Job, JobError, from_text};
+use super::{Job, JobError, Subjects, from_text};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 
@@ -29,23 +29,23 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
 }
 
 fn orbits(job: &Job) -> &[Orbit] {
-    match &job.goal {
-        Goal::SelfForce { orbits, .. } | Goal::Fluxes { orbits } => orbits,
-        Goal::IscoShift { .. } => panic!("this job has no orbits"),
+    match &job.subjects {
+        Subjects::SelfForce { orbits, .. } | Subjects::Fluxes { orbits } => orbits,
+        Subjects::IscoShift { .. } => panic!("this job has no orbits"),
     }
 }
 
 /// The phases or the spins.
 fn numbers(job: &Job) -> &[Dd] {
-    match &job.goal {
-        Goal::SelfForce { chi: numbers, .. } | Goal::IscoShift { spins: numbers, .. } => numbers,
-        Goal::Fluxes { .. } => panic!("this job has only orbits"),
+    match &job.subjects {
+        Subjects::SelfForce { chi: numbers, .. } | Subjects::IscoShift { spins: numbers, .. } => numbers,
+        Subjects::Fluxes { .. } => panic!("this job has only orbits"),
     }
 }
 
 /// Unlike `==`, the debug form tells −0 from 0.
 fn bits(job: &Job) -> String {
-    format!("{:?} {:?}", job.goal, job.accuracy)
+    format!("{:?} {:?}", job.subjects, job.accuracy)
 }
 
 #[track_caller]

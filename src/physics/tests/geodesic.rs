@@ -2,13 +2,13 @@ use proptest::prelude::*;
 
 use super::{geodesic, seeded};
 use crate::numerics::Dd;
-use crate::physics::geodesic::Geodesic;
-use crate::physics::orbit::{Orbit, separatrix};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::{Orbit, checked_separatrix};
 
 fn orbits() -> impl Strategy<Value = Orbit> {
     (-0.999..0.999, -6.0..3.0, 1e-3..0.9).prop_map(|(a, log_gap, e)| {
         let (a, e) = (Dd::exact(a), Dd::exact(e));
-        Orbit::precise(a, separatrix(a, e).unwrap() + 10f64.powf(log_gap), e).unwrap()
+        Orbit::precise(a, checked_separatrix(a, e).unwrap() + 10f64.powf(log_gap), e).unwrap()
     })
 }
 
@@ -16,16 +16,16 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn the_worldline_follows_a_unit_four_velocity(orbit in orbits(), theta in 0.1..0.49) {
+    fn the_worldline_follows_a_unit_four_velocity(orbit in orbits(), anomaly in 0.1..0.49) {
         let geodesic = Geodesic::new(orbit);
-        let (theta, step) = (Dd::exact(theta), 1e-10);
-        let point = geodesic.point(theta);
+        let (anomaly, step) = (Dd::exact(anomaly), 1e-10);
+        let point = geodesic.point(anomaly);
         let (u, constants) = (geodesic.velocity(&point), geodesic.constants);
         let norm = constants.angular_momentum * u.phi - constants.energy * u.t + (u.r * point.r).squared() / geodesic.kerr.delta(point.r);
         prop_assert!((norm + 1.0).hi.abs() < 1e-23, "{norm}");
 
-        let [before, after] = [theta - step, theta + step].map(|theta| {
-            let point = geodesic.point(theta);
+        let [before, after] = [anomaly - step, anomaly + step].map(|anomaly| {
+            let point = geodesic.point(anomaly);
             (geodesic.time_and_azimuth(point.mean_anomaly, point.azimuth_lead), point.r)
         });
         let dt = after.0.0 - before.0.0;
@@ -35,7 +35,7 @@ proptest! {
         let chi = geodesic.chi(&point);
         let cos = crate::numerics::elementary::sin_cos_of_turns(chi).1;
         prop_assert!((orbit.p / (orbit.e * cos + 1.0) / point.r - 1.0).hi.abs() < 1e-28);
-        prop_assert!((geodesic.theta(chi) - theta).hi.abs() < 1e-26);
+        prop_assert!((geodesic.elliptic_anomaly(chi) - anomaly).hi.abs() < 1e-26);
     }
 }
 

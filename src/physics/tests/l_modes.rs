@@ -1,43 +1,46 @@
 use super::geodesic;
-use crate::analysis::single_mode::Direct;
 use crate::numerics::Dd;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, sum_series};
-use crate::physics::geodesic::Geodesic;
-use crate::physics::homogeneous::Mode;
-use crate::physics::l_modes::{CHANNELS, LModeSums, QUANTITIES};
-use crate::physics::mode_sum::{FieldPoint, PARITIES, RawModes, by_l};
-use crate::physics::projection::FieldGrid;
-use crate::physics::quadrature::Quadrature;
-use crate::physics::regularization::Regularization;
-use crate::physics::row::{RowContext, RowSolver};
-use crate::physics::scales::Scales;
-use crate::physics::windows::Windows;
+use crate::physics::error::Cause;
+use crate::physics::force::l_modes::{LModeSums, QuantitySet};
+use crate::physics::force::mode_sum::{FieldPoint, RawModes, by_l, parity};
+use crate::physics::force::projection::{Contribution, FieldGrid};
+use crate::physics::force::regularization::Regularization;
+use crate::physics::force::walk::{Buffers, Walker};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::scales::Scales;
+use crate::physics::source::batch::{self, Direct, Supply};
+use crate::physics::source::flux_walk::Emitter;
+use crate::physics::source::harmonics::Band;
+use crate::physics::source::integrator::Grids;
+use crate::physics::source::quadrature::Quadrature;
+use crate::physics::source::windows::Windows;
+use crate::quantities::{Channel, Channels, Component, Components, Label, Multipole, Part, Side};
 
 const INTERVALS: usize = 24;
 
 /// The regularized l-modes by l, point and channel, under windows that `reshape` may change.
-fn l_modes(
-    geodesic: &Geodesic,
-    l_max: i32,
-    reshape: impl Fn(Windows) -> Windows,
-) -> Vec<Vec<[Dd; CHANNELS]>> {
+fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows) -> Vec<Vec<Channels<Dd>>> {
     let mut quadrature = Quadrature::<f64>::new(geodesic, 1e-13);
     quadrature.windows = quadrature.windows.map(reshape);
-    let field = FieldGrid::new(geodesic, &quadrature.windows, INTERVALS, 1);
-    let context = RowContext::new(quadrature, Some(field));
-    let (mut solver, mut sums) =
-        (RowSolver::new(&context, 1.0, Default::default()), LModeSums::<Dd>::new(INTERVALS + 1));
+    let field = &FieldGrid::new(geodesic, &quadrature.windows, INTERVALS, 1);
+    let emitter = &Emitter::new(geodesic, Band::new(geodesic, quadrature.angular_velocities()));
+    let walker = Walker { emitter, grids: Grids { quadrature: &quadrature, oversampling: 1.0 }, field };
+    let (mut buffers, mut sums) =
+        (Buffers::default(), LModeSums::<Dd>::new(QuantitySet::Components, INTERVALS + 1));
     for l in 0..=l_max + 10 {
         for m in (l % 2..=l).step_by(2) {
-            let row = solver.solve(Mode { l, m, n: 0 }, None, &mut Direct::new(geodesic)).unwrap();
-            row.l_modes.iter().for_each(|(l, cells, _)| sums.add_at(*l, cells));
+            let walked = walker.walk(&mut buffers, Multipole { l, m }, None, &mut Direct::new(geodesic));
+            for Contribution { l, cells, .. } in walked.unwrap().1 {
+                sums.add_at(l, |point, component: Component| cells[point][component]);
+            }
         }
     }
     let raw = RawModes {
         sums: &sums,
         missing: vec![0.0; l_max as usize + 1],
-        windows: &context.quadrature.windows,
+        windows: &quadrature.windows,
         radiative_decay: 1.0,
     };
     by_l(&raw.regularized::<f64>(&FieldPoint::grid(geodesic, INTERVALS), &Scales::new(&geodesic.orbit)))
@@ -47,9 +50,14 @@ fn l_modes(
 fn the_two_one_sided_limits_agree_with_each_other_and_with_the_windows() {
     let geodesic = geodesic(0.9, 10.0, 0.2);
     let windowed = l_modes(&geodesic, 8, |windows| windows);
-    for side in [1.0, -1.0] {
+    for &side in Side::ALL {
         let one_sided = l_modes(&geodesic, 8, |windows| windows.one_sided(side));
-        for (a, b) in windowed.iter().flatten().flatten().zip(one_sided.iter().flatten().flatten()) {
+        for (a, b) in windowed
+            .iter()
+            .flatten()
+            .flat_map(|modes| &modes.0)
+            .zip(one_sided.iter().flatten().flat_map(|modes| &modes.0))
+        {
             assert!((*a - *b).hi.abs() < 2e-13, "{a} and {b}");
         }
     }
@@ -58,33 +66,41 @@ fn the_two_one_sided_limits_agree_with_each_other_and_with_the_windows() {
 #[test]
 fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
     let geodesic = geodesic(0.9, 10.0, 0.2);
-    let theta = geodesic.theta(Dd::exact(0.25));
+    let anomaly = geodesic.elliptic_anomaly(Dd::exact(0.25));
     let grid = HalfPeriodGrid::new(INTERVALS);
-    let at_quarter = |points: &Vec<[Dd; CHANNELS]>| -> [Dd; QUANTITIES] {
-        let part = |channel: usize| {
+    let at_quarter = |points: &Vec<Channels<Dd>>| -> Components<Dd> {
+        let part = |channel: Channel| {
             let samples: Vec<Dd> = points.iter().map(|point| point[channel]).collect();
             sum_series(
-                PARITIES[channel],
-                &grid.coefficients(PARITIES[channel], &samples),
-                sin_cos_of_turns(theta),
+                parity(channel),
+                &grid.coefficients(parity(channel), &samples),
+                sin_cos_of_turns(anomaly),
             )
         };
-        std::array::from_fn(|quantity| part(quantity) + part(QUANTITIES + quantity))
+        Components::from_fn(|of| part(Channel(Part::Conservative, of)) + part(Channel(Part::Dissipative, of)))
     };
-    let point = geodesic.point(theta);
+    let point = geodesic.point(anomaly);
     let Regularization { a, b } = Regularization::new(&geodesic, point.r, geodesic.velocity(&point).r);
     let modes: Vec<_> = l_modes(&geodesic, 20, |windows| windows).iter().map(at_quarter).collect();
 
     let lines: Vec<&str> = include_str!("../../../tests/data/l_modes.csv").lines().skip(1).collect();
     assert_eq!(lines.len(), modes.len() + 2);
     for (line, ours) in lines.into_iter().zip([&a, &b].into_iter().chain(&modes)) {
-        for (text, value) in line.split(',').skip(1).zip(ours) {
+        for (text, value) in line.split(',').skip(1).zip(ours.iter()) {
             assert!((value.hi - text.parse::<f64>().unwrap()).abs() < 1e-13, "{line}: {value}");
         }
     }
-    for (last, earlier) in modes[20].iter().zip(modes[16]) {
+    for (last, earlier) in modes[20].iter().zip(modes[16].iter()) {
         let slope = (last.hi / earlier.hi).ln() / (20.5_f64 / 16.5).ln();
         // The next term, in l⁻⁴, still moves the slope by a few hundredths here.
         assert!((slope + 2.0).abs() < 0.1, "{slope}");
     }
+}
+
+#[test]
+fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
+    let (geodesic, modes) = (geodesic(0.9, 10.0, 0.95), [2, 200, 4].map(|l| Multipole { l, m: 2 }.mode(0)));
+    let mut supply = Direct::<f64>::new(&geodesic);
+    let error = batch::expand(&geodesic, supply.batch(&modes).unwrap(), &mut Default::default()).err();
+    assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));
 }

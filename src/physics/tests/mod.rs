@@ -5,8 +5,8 @@ mod l_modes;
 mod radial;
 mod spheroidal;
 
-use super::geodesic::Geodesic;
 use super::orbit::Orbit;
+use super::orbit::geodesic::Geodesic;
 
 fn geodesic(a: f64, p: f64, e: f64) -> Geodesic {
     Geodesic::new(Orbit::new(a, p, e).unwrap())

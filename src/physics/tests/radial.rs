@@ -1,23 +1,46 @@
 use proptest::prelude::*;
 
-use super::{geodesic, seeded};
-use crate::numerics::{Complex, Dd, Real, power_of_two};
-use crate::physics::crossing::Crossing;
-use crate::physics::geodesic::Geodesic;
-use crate::physics::homogeneous::{self, Mode, equations_of};
-use crate::physics::radial::{Scaled, Solution, march};
+use super::seeded;
+use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
+use crate::physics::error::Cause;
+use crate::physics::kerr::Kerr;
+use crate::physics::modes::panels::Panels;
+use crate::physics::modes::radial::{Equations, Scaled, Solution, march};
+use crate::physics::modes::spheroidal::eigenvalue;
+use crate::physics::modes::{Region, Wave, homogeneous};
+use crate::quantities::{Label, Side, Sides};
 
-/// R⁻ and R⁺ of one mode at each radius, and its λ.
-fn solve<T: Real>(geodesic: &Geodesic, mode: Mode, radii: &[Dd]) -> (Vec<[Solution<Dd>; 2]>, Dd) {
-    let batch =
-        homogeneous::solve::<T>(geodesic, &homogeneous::boundaries(geodesic, &[mode]).unwrap()).unwrap();
-    let (mut crossing, mut values) = (Crossing::default(), Vec::new());
-    crossing.cross(geodesic, &batch).unwrap();
-    crossing.evaluate(&radii.iter().map(|&r| r - geodesic.kerr.horizon).collect::<Vec<_>>(), &mut values);
-    let [inner, outer] = crossing.exponents[0];
-    let pairs =
-        values.iter().map(|pair| [unscaled(pair.inner.get(0), inner), unscaled(pair.outer.get(0), outer)]);
-    (pairs.collect(), batch[0].eigenvalue().to_dd())
+/// A wave, and three ascending radii around a black hole. The solvers need no orbit.
+#[derive(Clone, Copy, Debug)]
+struct Case {
+    kerr: Kerr,
+    wave: Wave,
+    radii: [Dd; 3],
+}
+
+impl Case {
+    fn new(a: f64, l: i32, m: i32, omega: f64, radii: [f64; 3]) -> Self {
+        let wave = Wave { l, m, omega: Dd::exact(omega) };
+        Self { kerr: Kerr::new(Dd::from_shortest_decimal(a).unwrap()), wave, radii: radii.map(Dd::exact) }
+    }
+
+    fn region(&self) -> Region {
+        Region::new(self.kerr, self.radii[0]..=self.radii[2])
+    }
+
+    /// R⁺ and R⁻ at each radius, and λ.
+    fn solve<T: Real>(&self, radii: &[Dd]) -> (Vec<Sides<Solution<Dd>>>, Dd) {
+        let (region, waves) = (self.region(), [self.wave; LANES]);
+        let boundaries = homogeneous::boundaries::<T>(&region, &waves).unwrap();
+        let solved = homogeneous::solve(&region, &waves, boundaries.each_ref()).unwrap();
+        let (mut panels, mut values) = (Panels::default(), Vec::new());
+        panels.expand(&region, &waves, solved.each_ref()).unwrap();
+        panels.evaluate(&radii.iter().map(|&r| r - self.kerr.horizon).collect::<Vec<_>>(), &mut values);
+        let pairs = values
+            .iter()
+            .map(|pair| Sides::from_fn(|side| unscaled::<T>(pair[side].get(0), panels.exponents[0][side])));
+        (pairs.collect(), eigenvalue(self.wave.l, solved[0].eigenvalue_shift).to_dd())
+    }
 }
 
 fn unscaled<T: Real>(solution: Solution<T>, exponent: i32) -> Solution<Dd> {
@@ -26,9 +49,10 @@ fn unscaled<T: Real>(solution: Solution<T>, exponent: i32) -> Solution<Dd> {
     Solution { value: widened(solution.value), slope: widened(solution.slope) }
 }
 
-fn cases() -> impl Strategy<Value = (Geodesic, Mode)> {
-    (-0.999..0.999, 0.0..0.7, 0..12, 0..8, -40..80).prop_map(|(a, e, m, k, n)| {
-        (geodesic(a, if a > 0.9 { 3.5 } else { 11.0 }, e), Mode { l: m + 2 * k, m, n })
+fn cases() -> impl Strategy<Value = Case> {
+    (-0.999..0.999, 1e-6..0.7, 0..12, 0..8, -0.8..1.6).prop_map(|(a, e, m, k, omega)| {
+        let (p, faster) = if a > 0.9 { (3.5, 4.0) } else { (11.0, 1.0) };
+        Case::new(a, m + 2 * k, m, omega * faster, [p / (1.0 + e), p, p / (1.0 - e)])
     })
 }
 
@@ -36,13 +60,13 @@ proptest! {
     #![proptest_config(seeded(48))]
 
     #[test]
-    fn solutions_obey_the_radial_equation((geodesic, mode) in cases()) {
-        let (r, step, a) = (geodesic.orbit.p, 1e-10, geodesic.orbit.a);
-        let (values, lambda) = solve::<Dd>(&geodesic, mode, &[r - step, r, r + step]);
-        let (omega, m, delta) = (geodesic.frequency(mode.m, mode.n), f64::from(mode.m), geodesic.kerr.delta(r));
+    fn solutions_obey_the_radial_equation(case in cases()) {
+        let (r, step, a) = (case.radii[1], 1e-10, case.kerr.a);
+        let (values, lambda) = case.solve::<Dd>(&[r - step, r, r + step]);
+        let (omega, m, delta) = (case.wave.omega, f64::from(case.wave.m), case.kerr.delta(r));
         let k = (r.squared() + a.squared()) * omega - a * m;
         let potential = (lambda - a * omega * m * 2.0 + (a * omega).squared()) * delta - k.squared();
-        for [before, at, after] in [0, 1].map(|side| [0, 1, 2].map(|j| values[j][side])) {
+        for [before, at, after] in Side::ALL.iter().map(|&side| [0, 1, 2].map(|j| values[j][side])) {
             let scale = at.value.size() * (1.0 + potential.hi.abs()) + at.slope.size();
             let by_step = delta / (2.0 * step);
             prop_assert!(((after.value - before.value).scale(by_step) - at.slope).size() < 1e-15 * scale);
@@ -52,20 +76,19 @@ proptest! {
 
     /// Im(R̄ Y) is conserved, and the boundary conditions fix it.
     #[test]
-    fn solutions_carry_the_flux_of_their_boundary((geodesic, mode) in cases()) {
-        let (omega, kerr) = (geodesic.frequency(mode.m, mode.n), geodesic.kerr);
-        let expected = [-kerr.horizon_wavenumber(mode.m, omega) / kerr.horizon.squared(), omega];
-        for (solution, expected) in solve::<Dd>(&geodesic, mode, &[geodesic.orbit.p]).0[0].iter().zip(expected) {
+    fn solutions_carry_the_flux_of_their_boundary(case in cases()) {
+        let (Wave { m, omega, .. }, kerr) = (case.wave, case.kerr);
+        let expected = Sides { outer: omega, inner: -kerr.horizon_wavenumber(m, omega) / kerr.horizon.squared() };
+        for (solution, expected) in case.solve::<Dd>(&[case.radii[1]]).0[0].iter().zip(expected.into_array()) {
             let flux = (solution.value.conj() * solution.slope).im;
             prop_assert!((flux - expected).hi.abs() <= 1e-27 * solution.value.size() * solution.slope.size());
         }
     }
 
     #[test]
-    fn the_two_precisions_agree((geodesic, mode) in cases()) {
-        let radii = [geodesic.orbit.periastron(), geodesic.orbit.p, geodesic.orbit.apastron()];
-        let (rough, fine) = (solve::<f64>(&geodesic, mode, &radii).0, solve::<Dd>(&geodesic, mode, &radii).0);
-        for (rough, fine) in rough.iter().flatten().zip(fine.iter().flatten()) {
+    fn the_two_precisions_agree(case in cases()) {
+        let (rough, fine) = (case.solve::<f64>(&case.radii).0, case.solve::<Dd>(&case.radii).0);
+        for (rough, fine) in rough.iter().flat_map(Sides::iter).zip(fine.iter().flat_map(Sides::iter)) {
             prop_assert!((rough.value - fine.value).size() < 1e-11 * fine.value.size());
         }
     }
@@ -74,8 +97,8 @@ proptest! {
 /// With z = (r − 1)/√(1 − a²), the static solutions for l̂ = 2 are P₂(z) and Q₂(z).
 #[test]
 fn static_solutions_are_legendre_functions() {
-    let geodesic = geodesic(0.6, 9.0, 0.3);
-    let [inner, outer] = solve::<Dd>(&geodesic, Mode { l: 2, m: 0, n: 0 }, &[Dd::exact(9.0)]).0[0];
+    let Sides { outer, inner } =
+        Case::new(0.6, 2, 0, 0.0, [7.0, 9.0, 13.0]).solve::<Dd>(&[Dd::exact(9.0)]).0[0];
     let (z, root) = (Dd::exact(10.0), Dd::ratio(4.0, 5.0));
     let p2 = (z.squared() * 3.0 - 1.0) * 0.5;
     let q2 = p2 * ((z + 1.0) / (z - 1.0)).ln() * 0.5 - z * 1.5;
@@ -83,26 +106,46 @@ fn static_solutions_are_legendre_functions() {
     assert!((outer.value.re * root.powi(3) / (q2 * 7.5) - 1.0).hi.abs() < 1e-24);
 }
 
-/// The phases of the amplitudes follow from rR± → exp(iωr*) and exp(−iγr*), with the paper's r*.
+/// The phases of the amplitudes follow from rR± → exp(iωr*) and exp(−iγr*), with the r* of Eq. (23).
 #[test]
 fn solutions_have_the_phases_of_the_paper() {
-    let (geodesic, mode) = (geodesic(0.7, 8.0, 0.3), Mode { l: 2, m: 2, n: 3 });
-    let (kerr, omega) = (geodesic.kerr, geodesic.frequency(2, 3));
-    let boundaries = homogeneous::boundaries::<Dd>(&geodesic, &[mode]).unwrap();
-    let equations = equations_of(&geodesic, &homogeneous::solve(&geodesic, &boundaries).unwrap());
+    let case = Case::new(0.7, 2, 2, 0.15, [6.0, 8.0, 11.0]);
+    let (kerr, omega, waves) = (case.kerr, case.wave.omega, [case.wave; LANES]);
+    let [boundary, ..] = homogeneous::boundaries::<Dd>(&case.region(), &waves).unwrap();
+    let equations = Equations::new(&kerr, &waves, [boundary.eigenvalue_shift; LANES]);
     let gamma = kerr.horizon_wavenumber(2, omega) / kerr.horizon.squared();
-    for (start, x, wavenumber, allowed) in
-        [(boundaries[0].horizon, 1e-9, -gamma, 1e-7), (boundaries[0].infinity, 1e5, omega, 1e-3)]
+    for (start, height, wavenumber, allowed) in
+        [(boundary.starts.inner, 1e-9, -gamma, 1e-7), (boundary.starts.outer, 1e5, omega, 1e-3)]
     {
-        let Scaled { solution, exponent } = march(&equations, &[start; 8], x).unwrap().solutions[0];
-        let r = kerr.horizon + x;
+        let Scaled { solution, exponent } = march(&equations, &[start; 8], height).unwrap().solutions[0];
+        let r = kerr.horizon + height;
         let tortoise = r
             + kerr.delta(r).ln()
             + (Dd::exact(2.0) - kerr.a.squared()) / kerr.horizon_gap
-                * (Dd::exact(x) / (kerr.horizon_gap + x)).ln();
+                * (Dd::exact(height) / (kerr.horizon_gap + height)).ln();
         assert!(
             (unscaled(solution, exponent).value.scale(r) - Complex::phase(wavenumber * tortoise)).size()
                 < allowed
         );
+    }
+}
+
+#[test]
+fn a_failure_is_laid_to_its_own_lane() {
+    let case = Case::new(0.5, 4, 2, 0.1, [6.0, 8.0, 11.0]);
+    let (region, waves) = (case.region(), [case.wave; LANES]);
+    let boundaries = homogeneous::boundaries::<f64>(&region, &waves).unwrap();
+    let solved = homogeneous::solve(&region, &waves, boundaries.each_ref()).unwrap();
+    for lane in 0..LANES {
+        let mut spoiled = solved.clone();
+        spoiled[lane].radial.inner.solution.value.re = f64::MAX;
+        let error = Panels::default().expand(&region, &waves, spoiled.each_ref()).err();
+        assert_eq!(error, Some(Cause::Wronskian.in_lane(lane)));
+
+        // Its march from infinity would take more steps than are allowed.
+        let mut spoiled = boundaries;
+        spoiled[lane].starts.outer.height = 1e9;
+        let error = homogeneous::solve(&region, &waves, spoiled.each_ref()).err();
+        assert_eq!(error, Some(Cause::RadialMarch.in_lane(lane)));
     }
 }

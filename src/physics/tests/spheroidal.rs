@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::seeded;
 use crate::numerics::{Dd, Real};
-use crate::physics::spheroidal::{Harmonic, eigenvalue_shift, spherical_on_equator};
+use crate::physics::modes::spheroidal::{Harmonic, eigenvalue_shift, spherical_on_equator};
 
 fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonic<T>) {
     let shift = eigenvalue_shift::<T>(l, m, Dd::exact(c));

@@ -2,13 +2,15 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{DEGREE, figure, inverse_square_guide, parameters, title};
-use crate::numerics::Dd;
+use super::parts::{DEGREE, figure, inverse_square_guide, parameters, title};
+use crate::driver::results::SelfForce;
+use crate::physics::force::along_orbit::ForceSample;
+use crate::quantities::{Channel, Component, Components, Estimate, Label, Part, Split};
 use crate::report::digest::Detail;
 use crate::report::plot::{BLACK, DASH_DOTTED, DASHED, Figure, Panel, SOLID, Scale, Series, Style};
-use crate::results::{Estimate, ForceSample, SelfForce, Split};
 
-const QUANTITIES: [&str; 4] = ["Φ^{R}", "$F_{t}$", "$F_{r}$", "$F_{φ}$"];
+const COMPONENTS: Components<&str> =
+    Components { field: "Φ^{R}", t: "$F_{t}$", r: "$F_{r}$", phi: "$F_{φ}$" };
 const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
 /// The largest step in φ that still draws as a smooth arc.
 const SMOOTH_ANGLE: f64 = 0.06;
@@ -35,7 +37,9 @@ pub fn comparisons(details: &[Detail], is_sweep: bool) -> Vec<Figure> {
     if forces.len() > 1 {
         let caption = "One radial period of each orbit, from periastron. The disc is the largest horizon.";
         figures.push(figure("orbits", caption, [map(&forces)]));
-        let totals = (0..4).map(|index| overlay(QUANTITIES[index], &|sample| splits(sample)[index].total()));
+        let totals = Component::ALL
+            .iter()
+            .map(|&of| overlay(COMPONENTS[of], &|sample| sample.components()[of].total()));
         figures.push(figure("forces", "The regular field and the full self-force along each orbit.", totals));
     }
     figures.push(figure(
@@ -57,10 +61,6 @@ pub fn comparisons(details: &[Detail], is_sweep: bool) -> Vec<Figure> {
 
 fn legend(force: &SelfForce, among: &[&SelfForce]) -> String {
     if among.len() > 1 { parameters(force.fluxes.orbit) } else { String::new() }
-}
-
-fn splits(sample: &ForceSample) -> [Split; 4] {
-    [sample.field, sample.f_t, sample.f_r, sample.f_phi]
 }
 
 /// A quantity against χ. On a circular orbit it is constant, however few points the curve has.
@@ -108,37 +108,36 @@ fn trajectory(force: &SelfForce) -> Vec<(f64, f64)> {
 }
 
 fn along_orbit(force: &SelfForce) -> Figure {
-    let panel = |index: usize| {
+    let panel = |&of: &Component| {
         let part = |label: &str, style: Style, part: fn(&Split) -> Estimate| {
-            Series::new(label, style, curve(force, &|sample| part(&splits(sample)[index])))
+            Series::new(label, style, curve(force, &|sample| part(&sample.components()[of])))
         };
         let series = [
             part("total", Style::stroke(BLACK, SOLID), Split::total),
             part("conservative", Style::line(0).dashed(DASHED), |split| split.conservative),
             part("dissipative", Style::line(1).dashed(DASH_DOTTED), |split| split.dissipative),
         ];
-        Panel::new(ANOMALY, (QUANTITIES[index], Scale::Linear), series)
+        Panel::new(ANOMALY, (COMPONENTS[of], Scale::Linear), series)
     };
     figure(
         "force",
         "The regular field and the self-force along the orbit. Periastron is at $χ$ = 0.",
-        (0..4).map(panel),
+        Component::ALL.iter().map(panel),
     )
 }
 
 fn l_modes(force: &SelfForce) -> Figure {
     let modes = &force.l_modes;
-    let markers = |by_l: &[Vec<[Dd; 4]>]| -> Vec<Series> {
-        let series = |index: usize| {
-            let shown = by_l
-                .iter()
-                .zip(0..)
-                .filter_map(|(grid, l)| Some((f64::from(l), grid.get(modes.shown_point)?[index].hi)));
-            Series::new(QUANTITIES[index], Style::markers(index), shown)
+    let markers = |part: Part| -> Vec<Series> {
+        let series = |&of: &Component| {
+            let shown = modes.values.iter().zip(0..).filter_map(|(grid, l)| {
+                Some((f64::from(l), grid.get(modes.shown_point)?[Channel(part, of)].hi))
+            });
+            Series::new(COMPONENTS[of], Style::markers(of.index()), shown)
         };
-        (0..4).map(series).collect()
+        Component::ALL.iter().map(series).collect()
     };
-    let mut conservative = markers(&modes.conservative);
+    let mut conservative = markers(Part::Conservative);
     let tails = modes.fitted_tail.iter().map(|tail| {
         Series::new(
             "fitted tail",
@@ -150,7 +149,7 @@ fn l_modes(force: &SelfForce) -> Figure {
     conservative.push(inverse_square_guide(&conservative));
     let panels = [
         Panel::new(DEGREE, ("|conservative mode|", Scale::Log), conservative),
-        Panel::new(("$l$", Scale::Count), ("|dissipative mode|", Scale::Log), markers(&modes.dissipative)),
+        Panel::new(("$l$", Scale::Count), ("|dissipative mode|", Scale::Log), markers(Part::Dissipative)),
     ];
     let caption = "The regularized $l$-modes. Conservative modes fall as $l$^{−2}, and a fit supplies those beyond \
         $l$_{max}. Dissipative modes fall exponentially until they meet rounding or truncation. Modes that vanish \

@@ -1,12 +1,18 @@
 //! Figures of the ISCO shift.
 
-use super::{DEGREE, figure, inverse_square_guide};
+use super::parts::{DEGREE, figure, inverse_square_guide};
+use crate::driver::results::IscoShift;
+use crate::quantities::{Coefficient, Coefficients, Estimate, Label};
 use crate::report::markup::signed;
 use crate::report::plot::{BLACK, Figure, Panel, Scale, Series, Style};
 use crate::report::summary::short;
-use crate::results::{Estimate, IscoShift};
 
-const COEFFICIENTS: [&str; 4] = ["$F$^{0}_{$r$}", "$F$^{1}_{$r$}", "$F$^{1}_{$t$}", "$F$^{1}_{$φ$}"];
+const COEFFICIENTS: Coefficients<&str> = Coefficients {
+    f0_r: "$F$^{0}_{$r$}",
+    f1_r: "$F$^{1}_{$r$}",
+    f1_t: "$F$^{1}_{$t$}",
+    f1_phi: "$F$^{1}_{$φ$}",
+};
 const SEMI_LATUS_RECTUM: (&str, Scale) = ("$p$/$M$", Scale::Linear);
 
 pub fn figures(shifts: &[IscoShift]) -> Vec<Figure> {
@@ -47,17 +53,17 @@ fn against_spin(shifts: &[IscoShift]) -> Figure {
 }
 
 fn l_modes(shifts: &[&IscoShift]) -> Figure {
-    let panel = |quantity: usize| {
+    let panel = |&of: &Coefficient| {
         let series = shifts.iter().enumerate().map(|(index, shift)| {
-            let modes = shift.l_modes.iter().zip(0..).map(|(modes, l)| (f64::from(l), modes[quantity].hi));
+            let modes = shift.l_modes.iter().zip(0..).map(|(modes, l)| (f64::from(l), modes[of].hi));
             Series::new(&spin(shift), Style::markers(index), modes)
         });
         let mut series: Vec<_> = series.collect();
         series.push(inverse_square_guide(&series));
-        Panel::new(DEGREE, (&format!("|mode of {}\u{2009}|", COEFFICIENTS[quantity]), Scale::Log), series)
+        Panel::new(DEGREE, (&format!("|mode of {}\u{2009}|", COEFFICIENTS[of]), Scale::Log), series)
     };
     let caption = "The regularized $l$-modes of the coefficients of the conservative force at the ISCO.";
-    figure("isco-l-modes", caption, (0..4).map(panel))
+    figure("isco-l-modes", caption, Coefficient::ALL.iter().map(panel))
 }
 
 /// A path's equation, such as `p = r_isco + e^(1/3)`, in the markup of labels.
@@ -71,22 +77,23 @@ fn equation(label: &str) -> String {
 
 fn extrapolation(shift: &IscoShift, number: usize) -> Figure {
     let paths = || shift.paths.iter().enumerate();
-    let coefficient = |quantity: usize| {
+    let coefficient = |&of: &Coefficient| {
         let series = paths().flat_map(|(index, path)| {
-            let points = path.points.iter().map(|point| (point.p, point.f1[quantity]));
-            let fit = path.extrapolation.iter().map(|(p, f1)| (*p, f1[quantity]));
+            let points = path.points.iter().map(|point| (point.p, point.coefficients[of]));
+            let fit = path.extrapolation.iter().map(|(p, fit)| (*p, fit[of]));
             [
                 Series::new("", Style::line(index), fit),
                 Series::new(&equation(path.label), Style::markers(index), points),
             ]
         });
-        let limit = [shift.f1_r, shift.f1_t, shift.f1_phi][quantity];
+        let limit =
+            Coefficients { f0_r: shift.f0_r, f1_r: shift.f1_r, f1_t: shift.f1_t, f1_phi: shift.f1_phi }[of];
         let limit = Series {
             label: "at the ISCO".to_owned(),
             style: Style::markers(3).coloured(BLACK),
             points: vec![[shift.r_isco.hi, limit.value.hi, limit.error]],
         };
-        Panel::new(SEMI_LATUS_RECTUM, (COEFFICIENTS[quantity + 1], Scale::Linear), series.chain([limit]))
+        Panel::new(SEMI_LATUS_RECTUM, (COEFFICIENTS[of], Scale::Linear), series.chain([limit]))
     };
     let plane = paths().map(|(index, path)| {
         let mut points: Vec<_> = path.points.iter().map(|point| (point.p, point.e)).collect();
@@ -97,6 +104,7 @@ fn extrapolation(shift: &IscoShift, number: usize) -> Figure {
     let plane = Panel::new(SEMI_LATUS_RECTUM, ("$e$", Scale::Linear), plane.chain([isco]));
     let caption = "The coefficients of the conservative force from eccentric orbits, with the fits that extrapolate \
         them to the ISCO. The last panel shows the orbits' paths in the $e$–$p$ plane.";
-    let panels = (0..3).map(coefficient).chain([plane]);
+    let panels =
+        [Coefficient::F1R, Coefficient::F1T, Coefficient::F1Phi].iter().map(coefficient).chain([plane]);
     Figure { title: spin(shift), ..figure(&format!("extrapolation-{number}"), caption, panels) }
 }

@@ -1,6 +1,6 @@
 //! Figures with one point for each orbit.
 
-use super::figure;
+use super::parts::figure;
 use crate::numerics::Dd;
 use crate::report::digest::{Digest, OrbitRow};
 use crate::report::markup::signed;

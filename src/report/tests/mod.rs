@@ -3,26 +3,32 @@ mod report;
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::Path;
 
 use hdf5::types::VarLenUnicode;
 use tempfile::tempdir;
 
+use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
+use super::output::Finished;
 use super::*;
-use crate::accuracy::IscoMethod;
-use crate::job::Goal;
+use crate::job::Subjects;
+use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
-use crate::results::Limit;
+use crate::quantities::{Channel, Component, IscoMethod, Limit, Part};
 
 fn orbit(a: f64, p: f64, e: f64) -> Orbit {
     Orbit::new(a, p, e).unwrap()
 }
 
-fn forces(orbits: &[Orbit], samples: usize) -> Goal {
-    Goal::SelfForce { orbits: orbits.to_vec(), chi: made_up::chi(samples) }
+fn forces(orbits: &[Orbit], samples: usize) -> Subjects {
+    Subjects::SelfForce { orbits: orbits.to_vec(), chi: made_up::chi(samples) }
 }
 
-fn spins(spins: &[f64], method: IscoMethod) -> Goal {
-    Goal::IscoShift { spins: spins.iter().map(|a| Dd::from_shortest_decimal(*a).unwrap()).collect(), method }
+fn spins(spins: &[f64], method: IscoMethod) -> Subjects {
+    Subjects::IscoShift {
+        spins: spins.iter().map(|a| Dd::from_shortest_decimal(*a).unwrap()).collect(),
+        method,
+    }
 }
 
 fn sweep(count: usize) -> Vec<Orbit> {
@@ -32,18 +38,18 @@ fn sweep(count: usize) -> Vec<Orbit> {
 }
 
 /// Orbits with a < 0 are double-double.
-fn filled(folder: &Path, goal: &Goal) -> Output {
-    let mut output = Output::begin(folder, &made_up::job(goal.clone())).unwrap();
+fn filled(folder: &Path, subjects: &Subjects) -> Output {
+    let mut output = Output::begin(folder, &made_up::job(subjects.clone())).unwrap();
     let precision =
         |orbit: &Orbit| if orbit.a.hi < 0.0 { Precision::DoubleDouble } else { Precision::Double };
-    match goal {
-        Goal::SelfForce { orbits, chi } => orbits
+    match subjects {
+        Subjects::SelfForce { orbits, chi } => orbits
             .iter()
             .try_for_each(|orbit| output.add_self_force(&made_up::self_force(*orbit, chi, precision(orbit)))),
-        Goal::Fluxes { orbits } => {
+        Subjects::Fluxes { orbits } => {
             orbits.iter().try_for_each(|orbit| output.add_fluxes(&made_up::fluxes(*orbit, precision(orbit))))
         }
-        Goal::IscoShift { spins, method } => {
+        Subjects::IscoShift { spins, method } => {
             spins.iter().try_for_each(|a| output.add_isco_shift(&made_up::isco_shift(*a, *method)))
         }
     }
@@ -51,8 +57,8 @@ fn filled(folder: &Path, goal: &Goal) -> Output {
     output
 }
 
-fn write(folder: &Path, goal: &Goal) -> Finished {
-    filled(folder, goal).finish(&made_up::run(0)).unwrap()
+fn write(folder: &Path, subjects: &Subjects) -> Finished {
+    filled(folder, subjects).finish(&made_up::run(0)).unwrap()
 }
 
 /// Every file below `folder`, hidden ones included.
@@ -93,7 +99,7 @@ fn headers_are_the_released_ones() {
     let header =
         |name: &str| fs::read_to_string(folder.path().join(name)).unwrap().lines().next().unwrap().to_owned();
     let fluxes = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
-    write(folder.path(), &Goal::Fluxes { orbits: sweep(1) });
+    write(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
     assert_eq!(header("orbits.csv"), fluxes);
     write(folder.path(), &forces(&sweep(1), 2));
     assert_eq!(header("orbits.csv"), format!("{fluxes},Edot_balance,Ldot_balance"));
@@ -157,8 +163,14 @@ fn each_cell_holds_the_number_that_its_column_names() {
     let values = [("delta_mu", mass.total().value), ("delta_mu_diss", mass.dissipative.value)];
     check("self_force.csv", 1, &values, &[("delta_mu", mass.total().error)]);
     assert_eq!(cell(folder, "self_force.csv", "F_t_cons", 0), "0e0");
-    assert_eq!(dataset(folder, "l_modes/F_r_cons")[3 * 17 + 2], result.l_modes.conservative[3][2][2].hi);
-    assert_eq!(dataset(folder, "l_modes/F_t_diss")[3 * 17 + 2], result.l_modes.dissipative[3][2][1].hi);
+    assert_eq!(
+        dataset(folder, "l_modes/F_r_cons")[3 * 17 + 2],
+        result.l_modes.values[3][2][Channel(Part::Conservative, Component::R)].hi
+    );
+    assert_eq!(
+        dataset(folder, "l_modes/F_t_diss")[3 * 17 + 2],
+        result.l_modes.values[3][2][Channel(Part::Dissipative, Component::T)].hi
+    );
     assert_eq!(dataset(folder, "l_modes/l")[3 * 17 + 2], 3.0);
 
     let shift = made_up::isco_shift(Dd::exact(0.5), IscoMethod::Curves);
@@ -174,7 +186,7 @@ fn each_cell_holds_the_number_that_its_column_names() {
     ] {
         check("isco_shift.csv", 0, &[(name, estimate.value)], &[(name, estimate.error)]);
     }
-    assert_eq!(dataset(folder, "paths/F1_t")[9], shift.paths[1].points[0].f1[1]);
+    assert_eq!(dataset(folder, "paths/F1_t")[9], shift.paths[1].points[0].coefficients.f1_t);
 }
 
 #[test]
@@ -229,7 +241,7 @@ fn a_job_with_no_results_still_has_its_files() {
 #[test]
 fn a_missed_tolerance_is_explained() {
     let folder = tempdir().unwrap();
-    let mut output = filled(folder.path(), &Goal::Fluxes { orbits: sweep(1) });
+    let mut output = filled(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
     let mut result = made_up::fluxes(orbit(0.5, 9.0, 0.1), Precision::Double);
     (result.convergence.achieved, result.convergence.limited_by) = (2.01e-5, Some(Limit::Rounding));
     output.add_fluxes(&result).unwrap();
@@ -243,12 +255,12 @@ fn a_missed_tolerance_is_explained() {
 
 #[test]
 fn terminal_tables_are_narrow_and_abridged() {
-    for (goal, expected) in [
+    for (subjects, expected) in [
         (forces(&[orbit(-0.5, 10.82243639367521, 0.2)], 64), "8 of 64 samples"),
-        (Goal::Fluxes { orbits: sweep(200) }, "30 of 200 orbits"),
+        (Subjects::Fluxes { orbits: sweep(200) }, "30 of 200 orbits"),
         (spins(&[0.9, 0.0, -0.9], IscoMethod::Direct), "3 spins met"),
     ] {
-        let text = write(tempdir().unwrap().path(), &goal).text;
+        let text = write(tempdir().unwrap().path(), &subjects).text;
         assert!(text.contains(expected) && text.lines().count() < 50, "{text}");
         assert!(text.lines().all(|line| line.chars().count() <= 112), "{text}");
     }

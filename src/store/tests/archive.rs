@@ -162,6 +162,8 @@ fn bad_manifests_are_refused() {
         ("the limit is", "[2,3]", "[40000,40000]"),
         ("the limit is", "[2,3]", "[4294967296,4294967296]"),
         ("the limit is", "[0,4]", "[0,4000000000000]"),
+        ("names 2 columns", "[2,3]", r#"[2,3],"columns":["l","m"]"#),
+        ("column name", "[2,3]", r#"[2,3],"columns":["l","m",""]"#),
         ("dimensions", "[2,3]", "[2,3,1,1,1,1,1,1,1]"),
     ];
     for (reason, from, to) in changes {

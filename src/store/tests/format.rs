@@ -28,6 +28,7 @@ fn key_has_one_spelling() {
 }
 
 #[test]
+#[cfg(feature = "archives")]
 fn libhdf5_reads_a_cache_file() {
     let entry = sample(1, 2);
     let (_folder, store) = store_with(std::slice::from_ref(&entry));
@@ -53,6 +54,22 @@ fn libhdf5_reads_a_cache_file() {
 }
 
 #[test]
+#[cfg(feature = "archives")]
+fn the_names_of_columns_reach_other_readers() {
+    let mut entry = sample(1, 2);
+    entry.header.layout = 2;
+    assert_eq!(entry.arrays.name_columns("values", ["l", "m"]), None);
+    entry.arrays.name_columns("values", ["l", "m", "n"]).unwrap();
+    let (_folder, store) = store_with(std::slice::from_ref(&entry));
+    assert_eq!(fetch(&store, &entry).as_ref(), Some(&entry));
+
+    let file = hdf5::File::open(path_of(&store, &entry)).unwrap();
+    assert_eq!(file.attr("layout").unwrap().read_scalar::<u32>().unwrap(), 2);
+    let columns: hdf5::types::FixedUnicode<99> = file.attr("columns").unwrap().read_scalar().unwrap();
+    assert_eq!(columns, r#"{"values":["l","m","n"],"n":[],"empty":[],"scalar":[]}"#);
+}
+
+#[test]
 fn the_bytes_of_format_1_are_pinned() {
     let (_folder, store) = store_with(&[sample(1, 2)]);
     let hash = blake3::hash(&fs::read(path_of(&store, &sample(1, 2))).unwrap());
@@ -60,6 +77,7 @@ fn the_bytes_of_format_1_are_pinned() {
 }
 
 #[test]
+#[cfg(feature = "archives")]
 fn libhdf5_accepts_the_checksums_of_headers_of_any_length() {
     // lookup3 takes 12 bytes at a time, and the seal's length sets the size of the user block.
     for length in (0..12).chain([1000, 30_000]) {
@@ -72,6 +90,7 @@ fn libhdf5_accepts_the_checksums_of_headers_of_any_length() {
 }
 
 #[test]
+#[cfg(feature = "archives")]
 fn a_failed_hdf5_write_gives_the_systems_reason() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("missing/results.h5");

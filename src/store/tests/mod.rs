@@ -1,5 +1,6 @@
 //! Tests of the store, on temporary folders.
 
+#[cfg(feature = "archives")]
 mod archive;
 mod cache;
 mod format;
@@ -32,7 +33,7 @@ fn sample(scope: u32, index: u32) -> Entry {
     arrays.push_integers("n", &[3], vec![i32::MIN, 0, 7]);
     arrays.push_reals("empty", &[0, 4], vec![]);
     arrays.push_reals("scalar", &[], vec![2.5]);
-    Entry { header: Header { address, version: 3, inputs, summary: json!({"modes": 3}) }, arrays }
+    Entry { header: Header { address, version: 3, layout: 1, inputs, summary: json!({"modes": 3}) }, arrays }
 }
 
 fn store_with(entries: &[Entry]) -> (TempDir, Store) {
@@ -50,7 +51,7 @@ fn path_of(store: &Store, entry: &Entry) -> PathBuf {
 
 /// What the store holds at the address of `entry`.
 fn fetch(store: &Store, entry: &Entry) -> Option<Entry> {
-    store.get(&entry.header.address, |found| Some(found.clone()))
+    store.get(&entry.header.address, Some)
 }
 
 /// Everything below `folder` but the folders, sorted, without following links.

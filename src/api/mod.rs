@@ -1,0 +1,9 @@
+//! The library's entry point. The crate's root lists everything that is public.
+
+mod error;
+mod monitor;
+mod solver;
+
+pub use error::Error;
+pub use monitor::Monitor;
+pub use solver::Solver;

@@ -1,0 +1,252 @@
+//! The solver: its settings, and the checks on what it is asked.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::Monitor;
+use super::error::{Error, of_run, require};
+use crate::driver::results::{Fluxes, IscoShift, SelfForce, SingleMode};
+use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode};
+use crate::engine::Engine;
+use crate::numerics::{Dd, Precision};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::{self, Orbit};
+use crate::quantities::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, Mode, TOLERANCE_RANGE};
+use crate::stages::STAGES;
+use crate::store::Store;
+
+const MAX_CHI: f64 = 1e6;
+const MAX_SINGLE_N: i32 = 10_000;
+const MAX_THREADS: usize = 4096;
+
+/// Computes self-forces, fluxes, single modes and ISCO shifts.
+///
+/// A new solver aims at a tolerance of 10⁻⁶, chooses `l_max` and the precision itself, and keeps no
+/// cache. Its results have the same bits as those of a job file with the same settings.
+///
+/// A clone costs little. It shares the cache and the threads, and can be given other settings or a [`Monitor`].
+///
+/// ```
+/// use kerr_self_force::{Orbit, Solver};
+///
+/// let folder = tempfile::tempdir()?;
+/// let solver = Solver::new().tolerance(1e-8).cache(folder.path())?;
+/// let orbit = Orbit::new(0.0, 10.0, 0.0)?;
+/// let first = solver.self_force(&orbit, &[0.0])?;
+/// assert_eq!(solver.self_force(&orbit, &[0.0])?, first); // read from the cache
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Solver {
+    accuracy: Accuracy,
+    store: Option<Arc<Store>>,
+    pool: Option<Arc<ThreadPool>>,
+    monitor: Option<Monitor>,
+}
+
+// A panic in a call leaves the cache and the pool as usable as before: entries are whole or absent.
+impl UnwindSafe for Solver {}
+impl RefUnwindSafe for Solver {}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Solver").field("accuracy", &self.accuracy).finish_non_exhaustive()
+    }
+}
+
+impl Solver {
+    /// A solver with the default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the tolerance, from 10⁻²⁸ to 0.1. It is relative to the largest force on the orbit, to
+    /// the largest Φ and to the total fluxes; for the ISCO shifts it is absolute.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.accuracy.tolerance = tolerance;
+        self
+    }
+
+    /// Fixes the highest spherical l (for fluxes, the highest spheroidal l), up to 200.
+    #[must_use]
+    pub fn l_max(mut self, l_max: u32) -> Self {
+        self.accuracy.l_max = Some(l_max);
+        self
+    }
+
+    /// Fixes the arithmetic. The direct ISCO shift always uses double-double.
+    #[must_use]
+    pub fn precision(mut self, precision: Precision) -> Self {
+        self.accuracy.precision = Some(precision);
+        self
+    }
+
+    /// Reads and writes the cache in `folder`, which the `pipeline` command can share.
+    /// Dropping the solver and its clones waits for its writes.
+    pub fn cache(self, folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let store = Store::open(folder.as_ref()).map_err(|error| Error::Cache(error.to_string()))?;
+        Ok(Self { store: Some(Arc::new(store)), ..self })
+    }
+
+    /// Computes on `count` threads of its own, from 1 to 4096, in place of the caller's rayon pool.
+    /// No result depends on their number.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver};
+    ///
+    /// let orbit = Orbit::new(0.9, 10.0, 0.2)?;
+    /// assert_eq!(Solver::new().threads(1)?.fluxes(&orbit)?, Solver::new().threads(3)?.fluxes(&orbit)?);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn threads(self, count: usize) -> Result<Self, Error> {
+        require((1..=MAX_THREADS).contains(&count), "threads", count, format!("from 1 to {MAX_THREADS}"))?;
+        let pool =
+            ThreadPoolBuilder::new().num_threads(count).thread_name(|index| format!("self-force-{index}"));
+        let pool = pool.build().map_err(|error| Error::Threads(error.to_string()))?;
+        Ok(Self { pool: Some(Arc::new(pool)), ..self })
+    }
+
+    /// Lets `monitor` follow and cancel this solver's calls.
+    #[must_use]
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: Some(monitor.clone()), ..self }
+    }
+
+    /// Waits until all that was computed is on the disk, where other processes find it. Files are otherwise
+    /// finished behind the computation. [`Solver::take_warnings`] then tells of any that could not be written.
+    pub fn flush(&self) {
+        self.store.as_deref().inspect(|store| store.flush());
+    }
+
+    /// The warnings about the cache since the last call, such as a damaged file or a full disk.
+    /// None of them affects a result.
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.store.as_deref().map(Store::take_notices).unwrap_or_default()
+    }
+
+    fn checked_accuracy(&self, least_l: u32) -> Result<&Accuracy, Error> {
+        let Accuracy { tolerance, l_max, .. } = self.accuracy;
+        let range = format!("from {:e} to {}", TOLERANCE_RANGE.start(), TOLERANCE_RANGE.end());
+        require(TOLERANCE_RANGE.contains(&tolerance), "tolerance", format!("{tolerance:e}"), range)?;
+        let l_max = l_max.unwrap_or(least_l);
+        require((least_l..=MAX_L).contains(&l_max), "l_max", l_max, format!("from {least_l} to {MAX_L}"))?;
+        Ok(&self.accuracy)
+    }
+
+    /// Runs `work` on the solver's threads and under its monitor, which is told the expected `seconds`.
+    fn run<R: Send>(
+        &self,
+        seconds: impl FnOnce() -> f64,
+        work: impl FnOnce(&Engine) -> Result<R, RunError> + Send,
+    ) -> Result<R, Error> {
+        let meter = self.monitor.as_ref().map(|monitor| Arc::clone(&monitor.meter)).unwrap_or_default();
+        let engine = Engine::sharing(STAGES, self.store.clone(), meter);
+        let call = || match &self.pool {
+            Some(pool) => pool.install(|| work(&engine)),
+            None => work(&engine),
+        };
+        match &self.monitor {
+            Some(monitor) => monitor.watch(seconds(), call),
+            None => call(),
+        }
+        .map_err(of_run)
+    }
+
+    /// The self-force at each `chi`, in radians, together with the orbit's fluxes.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver};
+    ///
+    /// let force = Solver::new().self_force(&Orbit::new(0.9, 10.0, 0.2)?, &[0.0])?;
+    /// let radial = force.samples[0].f_r.conservative;
+    /// assert!((radial.value.to_f64() + 4.177721373e-5).abs() <= radial.error);
+    /// assert!(force.fluxes.convergence.limited_by.is_none());
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn self_force(&self, orbit: &Orbit, chi: &[f64]) -> Result<SelfForce, Error> {
+        let exact = |&chi: &f64| Dd::from_shortest_decimal(chi).unwrap_or(Dd::exact(chi));
+        self.self_force_precise(orbit, &chi.iter().map(exact).collect::<Vec<_>>())
+    }
+
+    /// As [`Solver::self_force`], for phases with more digits than an `f64` holds.
+    pub fn self_force_precise(&self, orbit: &Orbit, chi: &[Dd]) -> Result<SelfForce, Error> {
+        for chi in chi {
+            require(chi.to_f64().abs() <= MAX_CHI, "chi", chi, format!("at most {MAX_CHI:e} in magnitude"))?;
+        }
+        let accuracy = self.checked_accuracy(MIN_FORCE_L)?;
+        let seconds = || Subject::SelfForce(*orbit, chi).cost(accuracy).seconds;
+        self.run(seconds, |engine| force::self_force(engine, *orbit, chi, accuracy))
+    }
+
+    /// The fluxes alone, which cost far less than the force.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver};
+    ///
+    /// let fluxes = Solver::new().tolerance(1e-10).fluxes(&Orbit::new(0.9, 10.0, 0.5)?)?;
+    /// assert!((fluxes.energy_flux.infinity.to_f64() / 2.451474242071e-5 - 1.0).abs() < 1e-10);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn fluxes(&self, orbit: &Orbit) -> Result<Fluxes, Error> {
+        let accuracy = self.checked_accuracy(MIN_FLUX_L)?;
+        let seconds = || Subject::Fluxes(*orbit).cost(accuracy).seconds;
+        self.run(seconds, |engine| force::fluxes(engine, *orbit, accuracy))
+    }
+
+    /// One spheroidal mode, in double-double unless a precision was set.
+    ///
+    /// An equatorial orbit excites only even `l` − `m`, and a circular one only `n` = 0.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver};
+    ///
+    /// let mode = Solver::new().mode(&Orbit::new(0.9, 10.0, 0.5)?, 2, 2, 1)?;
+    /// assert!((mode.c_plus.modulus().value.to_f64() - 3.840765008177e-2).abs() < 1e-13);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn mode(&self, orbit: &Orbit, l: u32, m: i32, n: i32) -> Result<SingleMode, Error> {
+        require(l <= MAX_L, "l", l, format!("at most {MAX_L}"))?;
+        require(
+            m.unsigned_abs() <= l && (l - m.unsigned_abs()).is_multiple_of(2),
+            "m",
+            m,
+            format!("from -{l} to {l}, with l − m even"),
+        )?;
+        let most = if orbit.is_circular() { 0 } else { MAX_SINGLE_N };
+        require((-most..=most).contains(&n), "n", n, format!("at most {most} in magnitude on this orbit"))?;
+        let mode = Mode { l: l as i32, m, n };
+        self.run(
+            || 0.0,
+            |engine| {
+                engine.meter.check()?;
+                let geodesic = Geodesic::new(*orbit);
+                let solved = match self.accuracy.precision {
+                    Some(Precision::Double) => single_mode::solve::<f64>(&geodesic, mode),
+                    Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>(&geodesic, mode),
+                };
+                Ok(solved.map_err(|error| NumericalError::new(*orbit, error))?)
+            },
+        )
+    }
+
+    /// The shift of the ISCO at spin `a`, which is negative for retrograde orbits.
+    ///
+    /// ```
+    /// use kerr_self_force::{IscoMethod, Solver};
+    ///
+    /// let shift = Solver::new().isco_shift(0.0, IscoMethod::Direct)?;
+    /// assert!((shift.delta_r.value.to_f64() + 0.12683532).abs() < 1e-6);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn isco_shift(&self, a: f64, method: IscoMethod) -> Result<IscoShift, Error> {
+        let a = orbit::decimal("a", a)?;
+        orbit::check_spin(a)?;
+        let accuracy = self.checked_accuracy(MIN_FORCE_L)?;
+        let seconds = || Subject::IscoShift(a, method).cost(accuracy).seconds;
+        self.run(seconds, |engine| isco::shift(engine, a, method, accuracy))
+    }
+}

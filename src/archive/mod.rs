@@ -1,0 +1,142 @@
+//! All the mode data of a job as one archive: cache entries for this program, and plain arrays for
+//! any other. `docs/formats.md` specifies it. Whatever the cache lacks is computed first.
+
+mod orbit_group;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use self::orbit_group::OrbitGroup;
+use crate::driver::{NumericalError, RunError, Subject, Summation, isco, run_summation};
+use crate::engine::{Engine, Halt, Node, Record};
+use crate::numerics::{Dd, LANES, Precision, Real};
+use crate::physics::isco::Isco;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::batch::Supply;
+use crate::quantities::{Accuracy, Mode};
+use crate::stages::analysis::{Samples, Shift};
+use crate::stages::homogeneous::{Segment, segment_node};
+use crate::stages::library::Library;
+use crate::stages::mode_sum::Summed;
+use crate::stages::runner::Runner;
+use crate::store::{ArchiveWriter, Key, StoreError, create_group, hdf5_write_error, write_text_attribute};
+
+#[derive(Debug, thiserror::Error)]
+pub enum ExportError {
+    #[error(transparent)]
+    Run(#[from] RunError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Exported {
+    pub orbits: u64,
+    pub modes: u64,
+}
+
+struct Exporter<'a> {
+    engine: &'a Engine,
+    path: PathBuf,
+    archive: &'a ArchiveWriter,
+    orbits: hdf5::Group,
+    /// The sums and analyses already written, since a job may repeat an orbit.
+    seen: HashSet<Key>,
+    exported: Exported,
+}
+
+/// `provenance` holds the text attributes of the archive's root.
+pub fn export(
+    engine: &Engine,
+    subjects: &[Subject],
+    accuracy: &Accuracy,
+    provenance: &[(&str, &str)],
+    path: &Path,
+) -> Result<Exported, ExportError> {
+    let archive = ArchiveWriter::create(path)?;
+    let failed = |error: hdf5::Error| hdf5_write_error(path, &error);
+    for (name, text) in provenance.iter().chain(&[("how_to_evaluate", orbit_group::HOW_TO_EVALUATE)]) {
+        write_text_attribute(archive.file(), name, text).map_err(failed)?;
+    }
+    let orbits = create_group(archive.file(), "orbits").map_err(failed)?;
+    let mut exporter = Exporter {
+        engine,
+        path: path.to_owned(),
+        archive: &archive,
+        orbits,
+        seen: HashSet::new(),
+        exported: Exported::default(),
+    };
+    subjects.iter().try_for_each(|subject| exporter.subject(subject, &subject.summations(accuracy)))?;
+    let exported = exporter.exported;
+    drop(exporter);
+    archive.finish()?;
+    Ok(exported)
+}
+
+impl Exporter<'_> {
+    fn add(&self, node: &Node, record: &impl Record) -> Result<(), StoreError> {
+        self.archive.add_entry(&node.entry(record))
+    }
+
+    fn subject(&mut self, subject: &Subject, summations: &[Summation]) -> Result<(), ExportError> {
+        if !self.seen.insert(summations[0].node().address.key) {
+            return Ok(());
+        }
+        let mut results = Vec::new();
+        for summation in summations {
+            let (geodesic, summed) = run_summation(self.engine, summation)?;
+            self.add(&summation.geodesic_node(), &geodesic.motion)?;
+            self.add(&summation.node(), &summed)?;
+            match summed.settings.precision {
+                Precision::Double => self.modes::<f64>(summation, &geodesic, &summed)?,
+                Precision::DoubleDouble => self.modes::<Dd>(summation, &geodesic, &summed)?,
+            }
+            results.push((geodesic, summed));
+        }
+        let Some(node) = subject.analysis_node(summations) else { return Ok(()) };
+        match *subject {
+            Subject::Fluxes(_) => {}
+            Subject::SelfForce(_, chi) => {
+                self.add(&node, &Samples::new(&results[0].0, &results[0].1, chi))?
+            }
+            Subject::IscoShift(a, method) => {
+                let measurements = isco::measurements(summations, results.iter().map(|(_, summed)| summed));
+                self.add(&node, &Shift::new(&Isco::new(a), method, &measurements))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn modes<T: Real>(
+        &mut self,
+        summation: &Summation,
+        geodesic: &Geodesic,
+        summed: &Summed,
+    ) -> Result<(), ExportError> {
+        let numerical = |halt: Halt<_>| halt.map(|error| NumericalError::new(summation.orbit, error));
+        let failed = |error: hdf5::Error| hdf5_write_error(&self.path, &error);
+        let runner = Runner::<T>::new(self.engine, geodesic, summed.settings);
+        let mut group =
+            OrbitGroup::<T>::create(&self.orbits, self.exported.orbits, geodesic, summed).map_err(failed)?;
+        for bundle in summation.partition(&summed.settings).bundles().take(summed.bundles) {
+            let (nodes, output) = (runner.nodes(bundle), runner.run(bundle).map_err(numerical)?);
+            let labels: Vec<Mode> =
+                output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
+            let library = Library::<T>::open(self.engine, geodesic, &nodes);
+            let (mut reader, mut solved) = (library.reader(), Vec::with_capacity(labels.len()));
+            for batch in labels.chunks(LANES) {
+                solved.extend_from_slice(reader.batch(batch).map_err(numerical)?);
+            }
+            library.close(vec![reader]);
+            group.append(&output.spectra.amplitudes, &solved).map_err(failed)?;
+            self.add(&segment_node(&nodes.homogeneous, labels.into_iter()), &Segment(solved))?;
+            self.add(&nodes.amplitudes, &output.spectra)?;
+            output.projected.map(|projected| self.add(&nodes.projection, &projected)).transpose()?;
+        }
+        group.finish().map_err(failed)?;
+        self.exported.orbits += 1;
+        self.exported.modes += summed.modes;
+        Ok(())
+    }
+}

@@ -1,0 +1,150 @@
+//! The plain arrays of one orbit in an archive, written a bundle at a time.
+
+use hdf5::{Group, H5Type};
+use num_complex::Complex64;
+
+use crate::numerics::{Complex, Dd, Real, power_of_two};
+use crate::physics::modes::spheroidal::eigenvalue;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::amplitudes::Amplitudes;
+use crate::physics::source::batch::{Solved, region};
+use crate::quantities::Side;
+use crate::stages::Source;
+use crate::stages::mode_sum::Summed;
+use crate::store::{create_group, write_text_attribute};
+
+pub const HOW_TO_EVALUATE: &str = "\
+Each group under /orbits lists modes (l, m, n) with m >= 0 and l - m even; l is the spheroidal index. The mode (-m, -n) \
+gives the complex conjugate, so each mode counts `multiplicity` times in a real sum. Outside the orbit (+) and inside it (-), \
+Phi = sum of multiplicity * Re[C R(r) S(theta) exp(i m phi - i omega t)], with r R+ -> exp(i omega r*) at infinity and \
+r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where dr*/dr = r^2 / Delta. \
+S exp(i m phi) = sum over k < b_count of b[b_start + k] * Y(b_first_l + 2 k, m), with the Condon-Shortley phase. \
+R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r = r_plus + x_outer. For any other radius of the \
+orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
+Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. \
+The true R and Y are the stored ones times 2^exponent, and C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
+never leaves the range of a double. A dataset or attribute X_lo holds the low word of a double-double X.";
+
+pub struct OrbitGroup<'a, T> {
+    group: Group,
+    geodesic: &'a Geodesic,
+    modes: usize,
+    written: usize,
+    couplings: Vec<T>,
+}
+
+impl<'a, T: Real> OrbitGroup<'a, T> {
+    pub fn create(parent: &Group, index: u64, geodesic: &'a Geodesic, summed: &Summed) -> hdf5::Result<Self> {
+        let group = create_group(parent, &index.to_string())?;
+        let (Geodesic { orbit, kerr, constants, motion, .. }, anchors) = (geodesic, region(geodesic).anchors);
+        let numbers = [
+            ("a", orbit.a()),
+            ("p", orbit.p()),
+            ("e", orbit.e()),
+            ("E", constants.energy),
+            ("L", constants.angular_momentum),
+            ("Omega_r", motion.omega_r),
+            ("Omega_phi", motion.omega_phi),
+            ("r_plus", kerr.horizon),
+            ("x_inner", Dd::exact(anchors.inner)),
+            ("x_outer", Dd::exact(anchors.outer)),
+        ];
+        for (name, value) in numbers {
+            for (suffix, word) in words::<T>(value) {
+                group.new_attr::<f64>().create(format!("{name}{suffix}").as_str())?.write_scalar(&word)?;
+            }
+        }
+        group.new_attr::<u32>().create("l_max")?.write_scalar(&summed.convergence.l_max)?;
+        write_text_attribute(&group, "precision", &summed.settings.precision.to_string())?;
+        let source = match summed.settings.source {
+            Source::Eccentric => "eccentric",
+            Source::Circular => "circular",
+            Source::Linearized => "linearized",
+        };
+        write_text_attribute(&group, "source", source)?;
+        Ok(Self { group, geodesic, modes: summed.modes as usize, written: 0, couplings: Vec::new() })
+    }
+
+    pub fn append(&mut self, amplitudes: &[Amplitudes<T>], solved: &[Solved<T>]) -> hdf5::Result<()> {
+        self.column("l", solved.iter().map(|one| one.mode.l))?;
+        self.column("m", solved.iter().map(|one| one.mode.m))?;
+        self.column("n", solved.iter().map(|one| one.mode.n))?;
+        self.column("multiplicity", solved.iter().map(|one| one.mode.multiplicity() as i32))?;
+        self.reals("omega", solved.iter().map(|one| self.geodesic.frequency(one.mode.m, one.mode.n)))?;
+        self.reals(
+            "lambda",
+            solved.iter().map(|one| eigenvalue(one.mode.l, one.data.eigenvalue_shift).to_dd()),
+        )?;
+        self.column("b_first_l", solved.iter().map(|one| one.data.harmonic.first_l))?;
+        self.column("b_count", solved.iter().map(|one| one.data.harmonic.couplings.len() as i32))?;
+        let mut starts = Vec::with_capacity(solved.len());
+        for one in solved {
+            starts.push(self.couplings.len() as i64);
+            self.couplings.extend(&one.data.harmonic.couplings);
+        }
+        self.column("b_start", starts.into_iter())?;
+
+        for (side, name) in [(Side::Outer, "plus"), (Side::Inner, "minus")] {
+            let radial = solved.iter().map(|one| one.data.radial[side]);
+            let amplitude = amplitudes.iter().map(|one| one.sides[side]);
+            let times = |value: Complex<T>, exponent: i32| {
+                value
+                    .scale(T::from_f64(power_of_two(exponent / 2)))
+                    .scale(T::from_f64(power_of_two(exponent - exponent / 2)))
+            };
+            self.complexes(&format!("R_{name}"), radial.clone().map(|scaled| scaled.solution.value))?;
+            self.complexes(&format!("Y_{name}"), radial.clone().map(|scaled| scaled.solution.slope))?;
+            self.column(&format!("exponent_{name}"), radial.clone().map(|scaled| scaled.exponent))?;
+            self.complexes(&format!("C_{name}"), amplitude.clone().map(|c| times(c.value, c.exponent)))?;
+            self.column(
+                &format!("C_{name}_err"),
+                amplitude.clone().map(|c| libm::scalbn(c.error, c.exponent)),
+            )?;
+            self.complexes(
+                &format!("C_{name}_scaled"),
+                amplitude.zip(radial).map(|(c, r)| times(c.value, c.exponent + r.exponent)),
+            )?;
+        }
+        self.written += solved.len();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> hdf5::Result<()> {
+        (self.modes, self.written) = (self.couplings.len(), 0);
+        self.reals("b", self.couplings.iter().map(|b| b.to_dd()))
+    }
+
+    fn column<E: H5Type>(&self, name: &str, values: impl Iterator<Item = E>) -> hdf5::Result<()> {
+        let values: Vec<E> = values.collect();
+        let dataset = match self.written {
+            0 => self.group.new_dataset::<E>().no_chunk().shape(self.modes).create(name)?,
+            _ => self.group.dataset(name)?,
+        };
+        dataset.write_slice(&values[..], self.written..self.written + values.len())
+    }
+
+    fn reals(&self, name: &str, values: impl Iterator<Item = Dd> + Clone) -> hdf5::Result<()> {
+        let mut suffixes = SUFFIXES[..T::WORDS].iter().enumerate();
+        suffixes.try_for_each(|(i, suffix)| {
+            self.column(&format!("{name}{suffix}"), values.clone().map(|value| word(value, i)))
+        })
+    }
+
+    fn complexes(&self, name: &str, values: impl Iterator<Item = Complex<T>> + Clone) -> hdf5::Result<()> {
+        SUFFIXES[..T::WORDS].iter().enumerate().try_for_each(|(i, suffix)| {
+            let part =
+                |value: Complex<T>| Complex64::new(word(value.re.to_dd(), i), word(value.im.to_dd(), i));
+            self.column(&format!("{name}{suffix}"), values.clone().map(part))
+        })
+    }
+}
+
+const SUFFIXES: [&str; 2] = ["", "_lo"];
+
+fn word(value: Dd, index: usize) -> f64 {
+    [value.hi, value.lo][index]
+}
+
+fn words<T: Real>(value: Dd) -> impl Iterator<Item = (&'static str, f64)> {
+    SUFFIXES.into_iter().zip([value.hi, value.lo]).take(T::WORDS)
+}

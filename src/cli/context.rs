@@ -1,0 +1,31 @@
+//! What the commands share.
+
+use super::Failure;
+use super::console::Console;
+use super::options::Global;
+use crate::job::{self, Job};
+use crate::store::Store;
+
+/// What every command has at hand.
+pub struct Context {
+    pub global: Global,
+    pub console: Console,
+}
+
+impl Context {
+    pub fn open_store(&self) -> Result<Store, Failure> {
+        let (store, console) = (Store::open(&self.global.cache).map_err(Failure::invalid)?, self.console);
+        Ok(store.with_listener(move |notice| console.warn(notice)))
+    }
+
+    /// Loads a job and says where it was found, unless that is just where the user pointed.
+    pub fn load_job(&self, path: &std::path::Path, overrides: &[String]) -> Result<(Job, String), Failure> {
+        let (job, origin) = job::load(path, overrides)?;
+        if !matches!(origin, job::Origin::File(_)) {
+            self.console.note(format_args!("{} is taken from {origin}", path.display()));
+        }
+        job.notes.iter().for_each(|note| self.console.note(note));
+        job.skipped_warning().inspect(|warning| self.console.warn(warning));
+        Ok((job, origin.to_string()))
+    }
+}

@@ -1,0 +1,63 @@
+//! How far a summation is expected to go, and what that costs.
+
+use super::Summation;
+use crate::physics::orbit::scales::Scales;
+use crate::stages::bundle::Bundle;
+use crate::stages::{Settings, Source};
+use crate::tuning::cost::{Cost, FLUX_SUM, FORCE_SUM, Model, l_mode_bytes};
+
+impl Summation {
+    fn model(&self, &Settings { precision, threshold, .. }: &Settings) -> Model<'_> {
+        Model {
+            shape: &self.shape,
+            precision,
+            threshold,
+            cancellation: Scales::new(&self.orbit).cancellation,
+        }
+    }
+
+    /// The bundles under the first settings, as far as the summation is expected to go.
+    pub fn expected_bundles(&self) -> impl Iterator<Item = Bundle> + use<> {
+        let (settings, l_max) = (self.first_settings(), self.expected_l_max());
+        let last =
+            l_max as i32 + if settings.projects { self.model(&settings).shells_above(l_max) } else { 0 };
+        self.partition(&settings).bundles().take_while(move |bundle| bundle.first_l <= last)
+    }
+
+    pub fn bundle_cost(&self, settings: &Settings, bundle: Bundle) -> Cost {
+        let (model, partition) = (self.model(settings), self.partition(settings));
+        let (force_modes, flux_modes) = (model.force_modes(), model.flux_modes());
+        let mut cost = Model::files(if settings.projects { 4.0 } else { 3.0 });
+        for multipole in bundle.multipoles() {
+            let modes = match settings.source {
+                Source::Eccentric if settings.projects => force_modes(multipole),
+                Source::Eccentric => flux_modes(multipole),
+                Source::Circular | Source::Linearized => partition.modes(multipole),
+            };
+            cost += model.multipole(multipole.l, modes);
+        }
+        if settings.projects {
+            cost.bytes += model.projection_bytes(bundle.shells(), settings.field_intervals() + 1);
+        }
+        cost
+    }
+
+    /// The cost of the stages outside the bundles.
+    pub fn fixed_cost(&self) -> Cost {
+        let settings = self.first_settings();
+        if !settings.projects {
+            return FLUX_SUM;
+        }
+        Cost {
+            bytes: FORCE_SUM.bytes + l_mode_bytes(self.expected_l_max(), settings.intervals + 1),
+            ..FORCE_SUM
+        }
+    }
+
+    /// The expected cost with an empty cache.
+    pub fn cost(&self) -> Cost {
+        let (settings, mut cost) = (self.first_settings(), self.fixed_cost());
+        self.expected_bundles().for_each(|bundle| cost += self.bundle_cost(&settings, bundle));
+        cost
+    }
+}

@@ -1,0 +1,58 @@
+//! Why a subject has no result.
+
+use std::fmt;
+
+use crate::engine::Halt;
+use crate::physics::error::ModeError;
+use crate::physics::orbit::Orbit;
+use crate::quantities::Mode;
+
+pub type RunError = Halt<NumericalError>;
+
+/// A computation that gave no trustworthy result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub struct NumericalError {
+    orbit: Box<Orbit>,
+    failure: ModeError,
+}
+
+impl NumericalError {
+    pub(crate) fn new(orbit: Orbit, failure: ModeError) -> Self {
+        Self { orbit: Box::new(orbit), failure }
+    }
+
+    /// The orbit that was being computed. For an ISCO shift, it is one of those that lead to the ISCO.
+    pub fn orbit(&self) -> Orbit {
+        *self.orbit
+    }
+
+    /// The mode on which a check failed; `None` if the fault is that of a whole sum.
+    pub fn mode(&self) -> Option<ModeLabel> {
+        self.failure.mode.map(|Mode { l, m, n }| ModeLabel { l: l as u32, m, n })
+    }
+}
+
+impl fmt::Display for NumericalError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} could not be computed: {}", self.orbit, self.failure.cause)?;
+        self.mode().map_or(Ok(()), |mode| write!(out, ", for the mode {mode}"))
+    }
+}
+
+/// The indices of a mode, as [`Solver::mode`](crate::Solver::mode) takes them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModeLabel {
+    /// The spheroidal index.
+    pub l: u32,
+    /// The azimuthal index.
+    pub m: i32,
+    /// The radial harmonic.
+    pub n: i32,
+}
+
+impl fmt::Display for ModeLabel {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "(l, m, n) = ({}, {}, {})", self.l, self.m, self.n)
+    }
+}

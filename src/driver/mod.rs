@@ -1,0 +1,20 @@
+//! From a request to the stages: chooses the settings, raises `l_max` to the tolerance, and foresees the cost.
+
+pub mod ahead;
+mod converge;
+mod cost;
+mod error;
+pub mod force;
+pub mod forecast;
+pub mod isco;
+pub mod plan;
+pub mod results;
+mod shells;
+pub mod single_mode;
+mod subject;
+mod summation;
+
+pub use converge::run_summation;
+pub use error::{ModeLabel, NumericalError, RunError};
+pub use subject::{Outcome, Subject};
+pub use summation::Summation;

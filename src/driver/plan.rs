@@ -1,0 +1,258 @@
+//! What a run would find in the cache, what it would compute, and why. Reads only headers.
+
+use serde_json::{Map, Value};
+
+use super::{Subject, Summation};
+use crate::engine::{Node, Stage};
+use crate::quantities::{Accuracy, Label};
+use crate::stages::bundle::Bundle;
+use crate::stages::bundle_stage::{self, BUNDLE_STAGES, BundleStage, PerBundleStage};
+use crate::stages::{STAGES, analysis, geodesic, mode_sum};
+use crate::store::{Address, Header, Store};
+use crate::tuning::cost::{self, Cost, Share};
+
+/// The inputs that users set, by which entries of a stage are compared.
+const ORBIT_INPUTS: &[&str] = &["a", "p", "e"];
+const SUM_INPUTS: &[&str] = &["target", "tolerance", "l_max", "fixed_precision"];
+const ANALYSIS_INPUTS: &[&str] = &["chi_samples", "method"];
+
+const SHARES: PerBundleStage<Share> = PerBundleStage {
+    boundary: cost::BOUNDARY_SHARE,
+    homogeneous: cost::HOMOGENEOUS_SHARE,
+    amplitudes: cost::AMPLITUDES_SHARE,
+    projection: cost::PROJECTION_SHARE,
+};
+
+/// Counts are in the units of `run.json`, and those to compute are estimates.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub struct StagePlan {
+    pub cached: u64,
+    pub to_compute: u64,
+    pub seconds: f64,
+    pub bytes: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// In the order of [`STAGES`].
+    pub stages: [StagePlan; STAGES.len()],
+    pub files: f64,
+    /// Why something must run; `None` if all is cached.
+    pub reason: Option<String>,
+}
+
+impl Plan {
+    fn stage(&mut self, stage: Stage) -> &mut StagePlan {
+        &mut self.stages[STAGES.iter().position(|&known| known == stage).expect("every stage is listed")]
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.stages.iter().map(|stage| stage.seconds).sum()
+    }
+
+    pub fn bytes(&self) -> f64 {
+        self.stages.iter().map(|stage| stage.bytes).sum()
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        for (sum, part) in self.stages.iter_mut().zip(&other.stages) {
+            sum.cached += part.cached;
+            sum.to_compute += part.to_compute;
+            sum.seconds += part.seconds;
+            sum.bytes += part.bytes;
+        }
+        self.files += other.files;
+        self.reason = self.reason.take().or_else(|| other.reason.clone());
+    }
+
+    /// Books one of the stages outside the bundles, and returns its entry if that is cached.
+    fn single(&mut self, store: &Store, node: &Node, cost: Cost) -> Option<Header> {
+        let header = store.peek(&node.address);
+        self.files += f64::from(header.is_none());
+        let stage = self.stage(node.stage);
+        match header {
+            Some(_) => stage.cached += 1,
+            None => {
+                stage.to_compute += 1;
+                stage.seconds += cost.seconds / cost.files;
+                stage.bytes += cost.bytes / cost.files;
+            }
+        }
+        header
+    }
+}
+
+pub struct Planner<'a> {
+    store: &'a Store,
+    /// The inputs of every cached geodesic; read only if reasons are wanted.
+    orbits: Vec<Value>,
+}
+
+impl<'a> Planner<'a> {
+    /// A planner that does not look for the nearest other orbit.
+    pub fn new(store: &'a Store) -> Self {
+        Self { store, orbits: Vec::new() }
+    }
+
+    pub fn with_reasons(store: &'a Store) -> Self {
+        let root = |scope| {
+            store.peek(&Address { scope, stage: geodesic::STAGE.name.to_owned(), family: scope, key: scope })
+        };
+        Self {
+            store,
+            orbits: store
+                .scopes()
+                .unwrap_or_default()
+                .into_iter()
+                .filter_map(root)
+                .map(|header| header.inputs)
+                .collect(),
+        }
+    }
+
+    pub fn subject(&self, subject: &Subject, accuracy: &Accuracy) -> Plan {
+        let (summations, mut plan) = (subject.summations(accuracy), Plan::default());
+        summations.iter().for_each(|summation| plan.add(&self.summation(summation)));
+        if let Some(node) = subject.analysis_node(&summations)
+            && plan.single(self.store, &node, summations[0].fixed_cost()).is_none()
+            && plan.reason.is_none()
+        {
+            let headers = self.store.headers(&node.address.scope);
+            let of_this_sum = |inputs: &&Value| differences(inputs, &node.inputs, SUM_INPUTS).is_empty();
+            let others: Vec<_> = inputs_of(&headers, analysis::STAGE).filter(of_this_sum).collect();
+            plan.reason = Some(match nearest(others.into_iter(), &node.inputs, ANALYSIS_INPUTS) {
+                Some(change) if change.is_empty() => "other values of chi: only the analysis runs".to_owned(),
+                Some(change) => format!("{change}: only the analysis runs"),
+                None => "the analysis is not cached".to_owned(),
+            });
+        }
+        plan
+    }
+
+    pub fn summation(&self, summation: &Summation) -> Plan {
+        let (mut plan, settings, root, node) =
+            (Plan::default(), summation.first_settings(), summation.geodesic_node(), summation.node());
+        let has_geodesic = plan.single(self.store, &root, summation.fixed_cost()).is_some();
+        if let Some(header) = plan.single(self.store, &node, summation.fixed_cost()) {
+            let cached = PerBundleStage::needed(count(&header, "modes"), count(&header, "projected"));
+            BundleStage::ALL
+                .iter()
+                .for_each(|&stage| plan.stage(BUNDLE_STAGES[stage]).cached = cached[stage]);
+            plan.reason = (!has_geodesic).then(|| "the geodesic is not cached".to_owned());
+            return plan;
+        }
+
+        let headers = self.store.headers(&root.address.scope);
+        let mut new_shells = 0;
+        for bundle in self.bundles(summation, &headers) {
+            let (nodes, cost) = (
+                bundle_stage::nodes(&root, &settings, Some(bundle)),
+                summation.bundle_cost(&settings, bundle),
+            );
+            let members = |node: &Node| {
+                headers
+                    .iter()
+                    .filter(|header| header.address.family == node.address.family)
+                    .collect::<Vec<_>>()
+            };
+            let modes_of =
+                |node: &Node| members(node).into_iter().map(|header| count(header, "modes")).sum::<u64>();
+            let (solved, integrated) = (modes_of(&nodes.homogeneous), modes_of(&nodes.amplitudes));
+            let projected = !settings.projects || !members(&nodes.projection).is_empty();
+            let needed = if integrated > 0 { integrated } else { cost.modes as u64 };
+            let available = if integrated > 0 && projected { needed } else { solved.min(needed) };
+            let multipoles = if settings.projects { bundle.multipoles().count() as u64 } else { 0 };
+            let needed = PerBundleStage::needed(needed, multipoles);
+            let cached = PerBundleStage {
+                boundary: available,
+                homogeneous: available,
+                amplitudes: integrated,
+                projection: if projected { multipoles } else { 0 },
+            };
+            for &stage in BundleStage::ALL {
+                let (share, cached, needed) = (SHARES[stage], cached[stage], needed[stage]);
+                let lacking = (needed - cached) as f64 / needed.max(1) as f64;
+                plan.files += lacking.ceil();
+                let stage = plan.stage(BUNDLE_STAGES[stage]);
+                stage.cached += cached;
+                stage.to_compute += needed - cached;
+                stage.seconds += lacking * share.time * cost.seconds;
+                stage.bytes += lacking * share.bytes * cost.bytes;
+            }
+            if available == 0 && bundle.completes_shell() {
+                new_shells += bundle.last_l + 1 - bundle.first_l;
+            }
+        }
+        let cause = if headers.is_empty() {
+            nearest(self.orbits.iter(), &root.inputs, ORBIT_INPUTS)
+                .map_or("new orbit".to_owned(), |change| format!("new orbit ({change})"))
+        } else {
+            nearest(inputs_of(&headers, mode_sum::STAGE), &node.inputs, SUM_INPUTS)
+                .filter(|change| !change.is_empty())
+                .unwrap_or_else(|| "partly cached".to_owned())
+        };
+        plan.reason =
+            Some(format!("{cause}: {new_shells} new shell{}", if new_shells == 1 { "" } else { "s" }));
+        plan
+    }
+
+    /// The bundles that the summation is expected to need. A cached sum of the same orbit shows how many
+    /// shells beyond l_max that takes.
+    fn bundles(&self, summation: &Summation, headers: &[Header]) -> Vec<Bundle> {
+        let inputs = summation.node().inputs;
+        let alike = |header: &&Header| {
+            header.address.stage == mode_sum::STAGE.name
+                && differences(&header.inputs, &inputs, &["target", "tolerance"]).is_empty()
+        };
+        let l_max = u64::from(summation.expected_l_max());
+        let higher = headers.iter().filter(alike).filter(|header| count(header, "l_max") >= l_max);
+        let at_most = higher.map(|header| count(header, "shells")).min().unwrap_or(u64::MAX);
+        summation.expected_bundles().take_while(|bundle| (bundle.first_l as u64) < at_most).collect()
+    }
+}
+
+fn count(header: &Header, field: &str) -> u64 {
+    header.summary[field].as_u64().unwrap_or(0)
+}
+
+fn inputs_of(headers: &[Header], stage: Stage) -> impl Iterator<Item = &Value> {
+    headers.iter().filter(move |header| header.address.stage == stage.name).map(|header| &header.inputs)
+}
+
+/// Each differing input as a user would write it, with a measure of the distance.
+fn differences(cached: &Value, wanted: &Map<String, Value>, names: &[&str]) -> Vec<(String, f64)> {
+    let text = |value: &Value| match value {
+        Value::Null => "auto".to_owned(),
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => format!("{:e}", number.as_f64().unwrap_or_default()),
+        Value::Bool(_) | Value::Number(_) | Value::Array(_) | Value::Object(_) => value.to_string(),
+    };
+    let difference = |&name: &&str| {
+        let (old, new) = (text(&cached[name]), text(wanted.get(name).unwrap_or(&Value::Null)));
+        let distance = old
+            .parse()
+            .ok()
+            .zip(new.parse().ok())
+            .map_or(1.0, |(old, new): (f64, f64)| (old - new).abs() / (old.abs() + new.abs()));
+        let label = match name {
+            "target" => "analysis",
+            "fixed_precision" => "precision",
+            other => other,
+        };
+        (old != new).then(|| (format!("{label} {old} → {new}"), 1.0 + distance))
+    };
+    names.iter().filter_map(difference).collect()
+}
+
+/// How `wanted` differs from the nearest of the cached inputs, if there are any.
+fn nearest<'v>(
+    cached: impl Iterator<Item = &'v Value>,
+    wanted: &Map<String, Value>,
+    names: &[&str],
+) -> Option<String> {
+    let distance = |changes: &Vec<(String, f64)>| changes.iter().map(|(_, distance)| distance).sum::<f64>();
+    let changes = cached
+        .map(|inputs| differences(inputs, wanted, names))
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    Some(changes.into_iter().map(|(text, _)| text).collect::<Vec<_>>().join(", "))
+}

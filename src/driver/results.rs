@@ -1,0 +1,132 @@
+//! What the analyses return. Units are M = q = 1; components are covariant Boyer–Lindquist ones.
+
+use crate::numerics::Dd;
+use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::isco::paths::IscoPath;
+use crate::physics::orbit::Orbit;
+use crate::quantities::{Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Sides};
+
+/// An orbit's constants, frequencies and fluxes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fluxes {
+    /// The orbit.
+    pub orbit: Orbit,
+    /// The specific energy E.
+    pub energy: Dd,
+    /// The specific angular momentum L, which is always positive.
+    pub angular_momentum: Dd,
+    /// The radial frequency Ω_r.
+    pub omega_r: Dd,
+    /// The azimuthal frequency Ω_φ.
+    pub omega_phi: Dd,
+    /// The flux of energy.
+    pub energy_flux: Flux,
+    /// The flux of angular momentum.
+    pub angular_momentum_flux: Flux,
+    /// How the sums went.
+    pub convergence: Convergence,
+    /// The energy flux to infinity and to the horizon from each spheroidal l, from 0.
+    pub(crate) flux_by_l: Vec<Sides<f64>>,
+    /// The same from each radial harmonic n, summed over l and m ≥ 0, in order of n.
+    pub(crate) flux_by_n: Vec<(i32, Sides<f64>)>,
+}
+
+/// The self-force along an orbit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SelfForce {
+    /// The orbit, its fluxes, and how the sums went.
+    pub fluxes: Fluxes,
+    /// The force at each χ asked for.
+    pub samples: Vec<ForceSample>,
+    /// 1 − (local loss of energy) / (flux of energy).
+    pub energy_balance: f64,
+    /// 1 − (local loss of angular momentum) / (flux of angular momentum).
+    pub angular_momentum_balance: f64,
+    /// The force at enough points from χ = 0 to 2π inclusive to draw smooth curves.
+    pub(crate) curve: Vec<ForceSample>,
+    pub(crate) l_modes: LModes,
+}
+
+/// The regularized l-modes on the internal grid.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct LModes {
+    /// The grid, from χ = 0 to π inclusive; the one point χ = 0 for a circular orbit.
+    pub chi: Vec<Dd>,
+    /// Indexed by l, then grid point.
+    pub values: Vec<Vec<Channels<Dd>>>,
+    /// A grid point near χ = π/2, for plots.
+    pub shown_point: usize,
+    /// The fitted tail of the conservative modes there, for l from the fit's first to beyond l_max.
+    pub fitted_tail: Components<Vec<(u32, f64)>>,
+}
+
+/// The shift of the innermost stable circular orbit by the conservative self-force.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct IscoShift {
+    /// The spin; negative for a retrograde orbit.
+    pub a: Dd,
+    /// The radius of the geodesic ISCO.
+    pub r_isco: Dd,
+    /// Its azimuthal frequency.
+    pub omega_isco: Dd,
+    /// F⁰_r in F_r^cons = F⁰_r + e F¹_r cos ω_r τ.
+    pub f0_r: Estimate,
+    /// F¹_r.
+    pub f1_r: Estimate,
+    /// F¹_t in F_t^cons = e ω_r F¹_t sin ω_r τ.
+    pub f1_t: Estimate,
+    /// F¹_φ in F_φ^cons = e ω_r F¹_φ sin ω_r τ.
+    pub f1_phi: Estimate,
+    /// The shift in radius, in units of q²/μ.
+    pub delta_r: Estimate,
+    /// The relative shift in frequency, in units of q²/(μM).
+    pub delta_omega_over_omega: Estimate,
+    /// The method used.
+    pub method: IscoMethod,
+    /// How the sums went.
+    pub convergence: Convergence,
+    /// For `direct`: the regularized l-modes of the coefficients, from l = 0.
+    pub(crate) l_modes: Vec<Coefficients<Dd>>,
+    /// For `curves`: the three paths to the ISCO.
+    pub(crate) paths: Vec<IscoPath>,
+}
+
+/// One mode (l̂, m, n) of the field, in the normalization of Warburton & Barack.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SingleMode {
+    /// The frequency ω = m Ω_φ + n Ω_r.
+    pub omega: Dd,
+    /// The spheroidal eigenvalue λ.
+    pub lambda: Dd,
+    /// The spheroidal harmonic as a sum of spherical ones: each l with its coefficient b.
+    pub couplings: Vec<(u32, Dd)>,
+    /// The amplitude C⁺ of the solution that is outgoing at infinity.
+    pub c_plus: ModeAmplitude,
+    /// The amplitude C⁻ of the solution that is ingoing at the horizon.
+    pub c_minus: ModeAmplitude,
+}
+
+/// The complex number (`re` + i `im`) × 2^`exponent`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModeAmplitude {
+    /// The real part.
+    pub re: Dd,
+    /// The imaginary part.
+    pub im: Dd,
+    /// A bound on the modulus of the error of `re` + i `im`.
+    pub error: f64,
+    /// Zero, unless the amplitude lies beyond about 1e±120.
+    pub exponent: i32,
+}
+
+impl ModeAmplitude {
+    /// The modulus of `re` + i `im`.
+    pub fn modulus(&self) -> Estimate {
+        Estimate::new((self.re.squared() + self.im.squared()).sqrt(), self.error)
+    }
+}

@@ -1,0 +1,145 @@
+//! One sum over the modes of one orbit, and its first numerical settings.
+//!
+//! The settings depend on the orbit and the tolerance alone, never on `l_max` or on χ.
+
+use crate::engine::Node;
+use crate::numerics::Precision;
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::scales::Scales;
+use crate::physics::orbit::shape::shape_of;
+use crate::physics::source::quadrature::whirls_long;
+use crate::quantities::{Accuracy, MAX_L, MIN_FLUX_L, MIN_FORCE_L};
+use crate::stages::bundle::Partition;
+use crate::stages::{Settings, Source, Summand, geodesic, mode_sum};
+use crate::tuning::{Shape, settings};
+
+#[derive(Clone, Debug)]
+pub struct Summation {
+    pub orbit: Orbit,
+    pub summand: Summand,
+    pub accuracy: Accuracy,
+    pub shape: Shape,
+    whirls_long: bool,
+}
+
+impl Summation {
+    pub fn new(orbit: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
+        Self { orbit, summand, accuracy, shape: shape_of(&orbit), whirls_long: whirls_long(&orbit) }
+    }
+
+    pub fn geodesic_node(&self) -> Node {
+        geodesic::node(&self.orbit)
+    }
+
+    pub fn node(&self) -> Node {
+        mode_sum::node(&self.geodesic_node(), &self.first_settings(), &self.summand, &self.accuracy)
+    }
+
+    pub fn partition(&self, settings: &Settings) -> Partition {
+        Partition { shape: self.shape, source: settings.source, precision: settings.precision }
+    }
+
+    fn source(&self) -> Source {
+        match self.summand {
+            _ if !self.orbit.is_circular() => Source::Eccentric,
+            Summand::Fluxes | Summand::SelfForce => Source::Circular,
+            Summand::IscoCoefficients(_) => Source::Linearized,
+        }
+    }
+
+    /// Whether it needs spherical l-modes.
+    fn projects(&self) -> bool {
+        match self.summand {
+            Summand::Fluxes => false,
+            Summand::SelfForce | Summand::IscoCoefficients(_) => true,
+        }
+    }
+
+    /// The accuracy that the l-modes' sum must have, relative to the scales of the projection.
+    fn relative_tolerance(&self) -> f64 {
+        match &self.summand {
+            // The coefficients are the parts of the force of order e and e ω_r.
+            Summand::IscoCoefficients(isco) if self.source().is_extended() => {
+                let omega_r = isco.frequency.hi * ((self.orbit.p - isco.radius).hi / isco.radius.hi).sqrt();
+                let allowed =
+                    self.accuracy.tolerance * self.orbit.e.hi * omega_r * isco.coefficient_scales().f1_t;
+                allowed / Scales::new(&self.orbit).force
+            }
+            Summand::Fluxes | Summand::SelfForce | Summand::IscoCoefficients(_) => self.accuracy.tolerance,
+        }
+    }
+
+    /// The accuracy that the tail must have, relative to the result.
+    fn tail_tolerance(&self) -> f64 {
+        match self.summand {
+            Summand::Fluxes | Summand::SelfForce => self.accuracy.tolerance,
+            Summand::IscoCoefficients(_) => self.accuracy.tolerance * settings::ISCO_TAIL_TOLERANCE,
+        }
+    }
+
+    fn fit_amplification(&self) -> f64 {
+        settings::fit_amplification(&self.shape, self.tail_tolerance())
+    }
+
+    pub fn first_settings(&self) -> Settings {
+        let (source, projects, tolerance) = (self.source(), self.projects(), self.relative_tolerance());
+        let precision = match source {
+            Source::Eccentric => self.first_precision(settings::ECCENTRIC_FLOOR),
+            Source::Circular => self.first_precision(settings::CIRCULAR_FLOOR),
+            // Its second difference in ω cancels twelve digits.
+            Source::Linearized => Precision::DoubleDouble,
+        };
+        let intervals = if source.is_extended() && projects {
+            settings::field_intervals(&self.shape, self.orbit.a.hi, self.orbit.e.hi, tolerance)
+        } else {
+            0
+        };
+        let (threshold, whirls_long) = (self.threshold(precision), self.whirls_long);
+        Settings { source, precision, projects, threshold, intervals, refinement: 0, whirls_long }
+    }
+
+    /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance.
+    fn first_precision(&self, l_mode_floor: f64) -> Precision {
+        let floor = if self.projects() {
+            Scales::new(&self.orbit).cancellation * self.fit_amplification() * l_mode_floor
+        } else {
+            settings::FLUX_FLOOR
+        };
+        let needed =
+            if floor < self.relative_tolerance() { Precision::Double } else { Precision::DoubleDouble };
+        self.accuracy.precision.unwrap_or(needed)
+    }
+
+    /// What one multipole may leave out.
+    pub fn threshold(&self, precision: Precision) -> f64 {
+        if !self.projects() {
+            return settings::flux_threshold(precision, self.relative_tolerance());
+        }
+        let cancellation = Scales::new(&self.orbit).cancellation;
+        settings::force_threshold(
+            precision,
+            self.relative_tolerance(),
+            self.fit_amplification(),
+            cancellation,
+        )
+    }
+
+    pub fn least_l(&self) -> u32 {
+        if self.projects() { MIN_FORCE_L } else { MIN_FLUX_L }
+    }
+
+    /// The l_max that was given, or else the one that is expected.
+    pub fn expected_l_max(&self) -> u32 {
+        self.accuracy.l_max.unwrap_or_else(|| self.expected_auto_l_max())
+    }
+
+    /// The l_max that the tolerance is expected to need.
+    pub fn expected_auto_l_max(&self) -> u32 {
+        let expected = if self.projects() {
+            settings::force_l_max(&self.shape, self.first_settings().precision, self.tail_tolerance())
+        } else {
+            settings::flux_l_max(&self.shape, self.tail_tolerance())
+        };
+        (expected as u32).clamp(self.least_l(), MAX_L)
+    }
+}

@@ -1,0 +1,93 @@
+//! How far a computation has come, and whether it is to go on.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+/// Why a computation gave no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Halt<E> {
+    #[error(transparent)]
+    Failed(#[from] E),
+    #[error("the computation was cancelled")]
+    Cancelled,
+}
+
+impl<E> Halt<E> {
+    pub fn map<F>(self, change: impl FnOnce(E) -> F) -> Halt<F> {
+        match self {
+            Self::Failed(error) => Halt::Failed(change(error)),
+            Self::Cancelled => Halt::Cancelled,
+        }
+    }
+}
+
+/// Progress is counted in the estimated cost of the work, in nanoseconds, however long it takes.
+#[derive(Debug, Default)]
+pub struct Meter {
+    expected: AtomicU64,
+    done: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+fn nanoseconds(seconds: f64) -> u64 {
+    (seconds * 1e9) as u64
+}
+
+impl Meter {
+    /// Announces work that is estimated to cost `seconds`.
+    pub fn expect(&self, seconds: f64) {
+        self.expected.fetch_add(nanoseconds(seconds), Ordering::Relaxed);
+    }
+
+    /// Starts a piece of the announced work.
+    pub fn begin(&self, seconds: f64) -> Progress<'_> {
+        Progress { meter: self, remaining: AtomicU64::new(nanoseconds(seconds)) }
+    }
+
+    /// The part that is done. It stays short of 1, and falls back when a piece outgrows its estimate.
+    pub fn fraction(&self) -> f64 {
+        let [done, expected] = [&self.done, &self.expected].map(|time| time.load(Ordering::Relaxed));
+        (done as f64 / expected.max(1) as f64).min(0.99)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// A point at which the computation may stop.
+    pub fn check<E>(&self) -> Result<(), Halt<E>> {
+        if self.is_cancelled() { Err(Halt::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// One piece of work. Dropping it counts the rest of its estimate as done.
+pub struct Progress<'a> {
+    meter: &'a Meter,
+    remaining: AtomicU64,
+}
+
+impl Progress<'_> {
+    /// Raises the estimate, if less than `seconds` of it is left.
+    pub fn expect(&self, seconds: f64) {
+        let before = self.remaining.fetch_max(nanoseconds(seconds), Ordering::Relaxed);
+        self.meter.expected.fetch_add(nanoseconds(seconds).saturating_sub(before), Ordering::Relaxed);
+    }
+
+    pub fn advance(&self, seconds: f64) {
+        let update = |remaining: u64| Some(remaining.saturating_sub(nanoseconds(seconds)));
+        if let Ok(before) = self.remaining.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update) {
+            self.meter.done.fetch_add(nanoseconds(seconds).min(before), Ordering::Relaxed);
+        }
+    }
+}
+
+impl Drop for Progress<'_> {
+    fn drop(&mut self) {
+        if !self.meter.is_cancelled() {
+            self.meter.done.fetch_add(*self.remaining.get_mut(), Ordering::Relaxed);
+        }
+    }
+}

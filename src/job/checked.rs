@@ -1,0 +1,87 @@
+//! A job that has passed every check.
+
+use super::error::listed;
+use super::orbits::Skipped;
+use crate::driver::Subject;
+use crate::numerics::Dd;
+use crate::physics::orbit::Orbit;
+use crate::quantities::{Accuracy, IscoMethod};
+
+/// A checked job: every orbit is valid and every setting is in range.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Job {
+    /// The job's name, which is its `name:` or else its file's stem. Arbitrary text.
+    pub name: String,
+    /// The job file as decoded.
+    pub text: String,
+    /// The `KEY=VALUE` overrides that were applied to `text`.
+    pub overrides: Vec<String>,
+    pub subjects: Subjects,
+    pub accuracy: Accuracy,
+    pub slurm: SlurmOptions,
+    /// The unstable orbits that `invalid_orbits: skip` left out.
+    pub skipped: Vec<Skipped>,
+    /// What the user should know of how the job was read.
+    pub notes: Vec<String>,
+}
+
+/// The orbits or spins of a job, and what is asked of them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Subjects {
+    SelfForce { orbits: Vec<Orbit>, chi: Vec<Dd> },
+    Fluxes { orbits: Vec<Orbit> },
+    IscoShift { spins: Vec<Dd>, method: IscoMethod },
+}
+
+impl Subjects {
+    pub fn each(&self) -> Vec<Subject<'_>> {
+        match self {
+            Self::SelfForce { orbits, chi } => {
+                orbits.iter().map(|&orbit| Subject::SelfForce(orbit, chi)).collect()
+            }
+            Self::Fluxes { orbits } => orbits.iter().copied().map(Subject::Fluxes).collect(),
+            Self::IscoShift { spins, method } => {
+                spins.iter().map(|&a| Subject::IscoShift(a, *method)).collect()
+            }
+        }
+    }
+}
+
+/// The `slurm:` block. None of it enters a cache key.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SlurmOptions {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    pub time: Option<String>,
+    pub memory: Option<String>,
+    pub cpus_per_task: Option<u32>,
+    pub shards: Option<u32>,
+    pub retries: Option<u32>,
+    /// Further options for `sbatch`, one argument each.
+    pub sbatch_options: Vec<String>,
+}
+
+impl Job {
+    /// A sentence on the orbits that were left out, if there are any.
+    pub fn skipped_warning(&self) -> Option<String> {
+        let count = self.skipped.len();
+        let orbits = listed(self.skipped.iter().map(|Skipped { a, p, e, .. }| format!("({a}, {p}, {e})")));
+        let plural = if count == 1 { "" } else { "s" };
+        (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: (a, p, e) = {orbits}"))
+    }
+
+    /// The name as one path component that is safe on any file system.
+    ///
+    /// A name that had to be changed gets a hash of the original, so that two jobs do not collide.
+    pub fn folder_name(&self) -> String {
+        const MAX_BYTES: usize = 200;
+        let forbidden = |c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c);
+        let trimmed = self.name.trim_matches(['.', ' ']);
+        let safe = trimmed[..trimmed.floor_char_boundary(MAX_BYTES)].replace(forbidden, "_");
+        if safe == self.name && !safe.is_empty() {
+            return safe;
+        }
+        let stem = if safe.is_empty() { "job" } else { &safe };
+        format!("{stem}-{}", &blake3::hash(self.name.as_bytes()).to_hex()[..8])
+    }
+}

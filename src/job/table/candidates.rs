@@ -1,0 +1,90 @@
+//! The columns and constants that could give each parameter.
+
+use super::headings::{Match, Parameter};
+use super::settings::Settings;
+use crate::numerics::Dd;
+
+/// Where a parameter's values come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    Column(usize),
+    Constant(Dd),
+}
+
+impl Origin {
+    pub fn column(self) -> Option<usize> {
+        match self {
+            Self::Column(column) => Some(column),
+            Self::Constant(_) => None,
+        }
+    }
+}
+
+/// What may give each of a, the orbit's size, e and x, with the surest first.
+pub struct Candidates(pub [Vec<(Match, Parameter, Origin)>; 4]);
+
+impl Candidates {
+    pub fn new(headings: &[String], settings: &Settings) -> Self {
+        let named = headings.iter().enumerate().filter_map(|(column, heading)| {
+            Parameter::named_by(heading)
+                .map(|(parameter, sureness)| (sureness, parameter, Origin::Column(column)))
+        });
+        let constants = settings
+            .constants
+            .iter()
+            .map(|&(parameter, value)| (Match::Exact, parameter, Origin::Constant(value)));
+        let mut found: [Vec<_>; 4] = Default::default();
+        for candidate in constants.chain(named) {
+            let slot = match candidate.1 {
+                Parameter::Spin => 0,
+                Parameter::SemiLatusRectum | Parameter::AboveSeparatrix => 1,
+                Parameter::Eccentricity => 2,
+                Parameter::CosInclination => 3,
+            };
+            found[slot].push(candidate);
+        }
+        found.iter_mut().for_each(|found| found.sort_by_key(|candidate| candidate.0));
+        Self(found)
+    }
+
+    /// Those of a, p and e that nothing gives.
+    pub fn missing(&self) -> Vec<&'static str> {
+        ["a", "p", "e"]
+            .into_iter()
+            .zip(&self.0)
+            .filter(|(_, found)| found.is_empty())
+            .map(|it| it.0)
+            .collect()
+    }
+
+    /// The columns that would be read.
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().filter_map(|found| found.first()?.2.column())
+    }
+
+    /// Those of them that may not be empty.
+    pub fn required_columns(&self) -> impl Iterator<Item = usize> {
+        self.0[..3].iter().filter_map(|found| found.first()?.2.column())
+    }
+
+    pub fn has_column(&self) -> bool {
+        self.0.iter().flatten().any(|candidate| candidate.2.column().is_some())
+    }
+
+    pub fn check_unique(&self) -> Result<(), String> {
+        for found in &self.0 {
+            let [(sureness, parameter, origin), (next_sureness, other, _), ..] = found[..] else { continue };
+            let (name, is_tie) = (parameter.name(), sureness == next_sureness);
+            if is_tie && parameter != other {
+                return Err("give p or p_above_separatrix, not both".to_owned());
+            } else if origin.column().is_none() && next_sureness != Match::MayBeEnergy {
+                return Err(format!("`{name}` is both a column and a constant of `orbits_csv`; keep one"));
+            } else if is_tie || parameter == Parameter::CosInclination {
+                return Err(format!(
+                    "more than one column could be `{name}`; give that heading to one of them only"
+                ));
+            }
+        }
+        Ok(())
+    }
+}

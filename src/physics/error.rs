@@ -1,0 +1,43 @@
+//! The checks that can fail, after which no result can be trusted.
+
+use crate::quantities::Mode;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Cause {
+    #[error("a boundary series did not converge")]
+    BoundarySeries,
+    #[error("a Taylor step of the radial equation did not converge")]
+    RadialMarch,
+    #[error("the Wronskian varies across the orbit, or the radial solutions overflow there")]
+    Wronskian,
+    #[error("the integral over the source did not converge")]
+    Quadrature,
+    #[error("the sum over radial harmonics did not converge")]
+    Spectrum,
+    #[error("the sum over modes overflowed")]
+    NotFinite,
+}
+
+impl Cause {
+    pub fn in_lane(self, lane: usize) -> LaneError {
+        LaneError { cause: self, lane }
+    }
+
+    pub fn at(self, mode: Mode) -> ModeError {
+        ModeError { cause: self, mode: Some(mode) }
+    }
+}
+
+/// A failure in a kernel, which knows its modes only by their lanes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LaneError {
+    pub cause: Cause,
+    pub lane: usize,
+}
+
+/// A failure, with its mode unless it is that of a whole sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ModeError {
+    pub cause: Cause,
+    pub mode: Option<Mode>,
+}

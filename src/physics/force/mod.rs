@@ -1,0 +1,12 @@
+//! From spheroidal modes to the self-force: spherical l-modes, their regularization, and their sum.
+
+pub mod along_orbit;
+pub mod budget;
+mod interpolation;
+pub mod l_modes;
+pub mod mode_sum;
+pub mod point;
+pub mod projection;
+pub mod regularization;
+pub mod tail;
+pub mod walk;

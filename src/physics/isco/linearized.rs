@@ -1,0 +1,137 @@
+//! The source of a circular orbit, perturbed at first order in e. The paper has no such method.
+//!
+//! With ψ = Ω_r t and ∂_r taken at fixed E and L, the slightly eccentric orbit of Eq. (71) is
+//!
+//! ```text
+//! r = r₀ (1 − e cos ψ),    φ = Ω_φ t + e (φ₁/Ω_r) sin ψ,    1/u^t = (1 + e τ₁ cos ψ)/u^t₀,
+//! φ₁ = −r₀ ∂_r (u^φ/u^t),  τ₁ = r₀ ∂_r ln u^t.
+//! ```
+//!
+//! It excites only n = 0 and ±1, the latter with e/2 times −r₀ R' + (τ₁ + n m φ₁/Ω_r) R in place of R
+//! in the amplitude.
+
+use super::Isco;
+use crate::numerics::{Complex, Dd, Real};
+use crate::physics::force::l_modes::Cell;
+use crate::physics::force::point::AtOneRadius;
+use crate::physics::force::regularization::Regularization;
+use crate::physics::modes::radial::Solution;
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::point::{ModeAtSource, PointSource};
+use crate::quantities::{Coefficient, Coefficients, Estimate, IscoQuantities, Mode, Multipole, Shifts};
+use crate::tuning::bounds::ISCO_SLOPE;
+
+/// The source sits this far outside the ISCO, relative to r − r₊. At the ISCO Ω_r = 0 and F¹ is a second
+/// difference in ω, so the rounding error grows as the inverse of this offset.
+const OFFSET: f64 = 1e-12;
+/// A step for central differences in double-double, relative to r − r₊: their error is near 1e-20.
+const DIFFERENCE_STEP: f64 = 1e-10;
+
+/// The circular orbit that carries the source.
+pub fn orbit(isco: &Isco) -> Orbit {
+    Orbit { a: isco.a + 0.0, p: isco.radius + isco.height * OFFSET, e: Dd::ZERO }
+}
+
+/// Bounds on the errors that the offset makes. A coefficient may pass through zero with the spin, so each is
+/// given the size of the one that matters most.
+pub fn offset_errors(isco: &Isco, values: Coefficients<Estimate>) -> IscoQuantities<f64> {
+    let scales = isco.coefficient_scales();
+    let effect: f64 =
+        values.iter().zip(scales.iter()).map(|(value, scale)| value.value.hi.abs() / scale).sum();
+    IscoQuantities::new(scales, Shifts::from_fn(|_| 1.0)).map(|scale| ISCO_SLOPE * OFFSET * effect * scale)
+}
+
+/// The regularization parameter B, linearized with the source.
+pub fn counterterms(isco: &Isco, geodesic: &Geodesic) -> Coefficients<Dd> {
+    let (r, step) = (geodesic.orbit.p, isco.height * DIFFERENCE_STEP);
+    let b = |r: Dd, radial: Dd| Regularization::new(geodesic, r, radial).b;
+    // u^r = e r₀ ω_r sin ω_r τ, and B_t and B_φ are odd in it.
+    let (moving, per_step) = (b(r, step), r / step);
+    Coefficients {
+        f0_r: b(r, Dd::ZERO).r,
+        f1_r: (b(r - step, Dd::ZERO).r - b(r + step, Dd::ZERO).r) * per_step * 0.5,
+        f1_t: moving.t * per_step,
+        f1_phi: moving.phi * per_step,
+    }
+}
+
+pub struct Linearized<'a, T> {
+    source: PointSource<'a, T>,
+    scales: Coefficients<f64>,
+    radius: T,
+    /// τ₁.
+    dilation_swing: T,
+    /// φ₁/Ω_r.
+    azimuth_swing: T,
+}
+
+impl<'a, T: Real> Linearized<'a, T> {
+    /// `geodesic` is that of [`orbit`].
+    pub fn new(geodesic: &'a Geodesic) -> Self {
+        let r = geodesic.orbit.p;
+        let step = (r - geodesic.kerr.horizon) * DIFFERENCE_STEP;
+        let [below, at, above] = [r - step, r, r + step].map(|r| geodesic.velocity_with(r, Dd::ZERO));
+        let by_log_radius = r / (step * 2.0);
+        let phi_1 = (below.phi / below.t - above.phi / above.t) * by_log_radius;
+        Self {
+            source: PointSource::new(geodesic),
+            scales: Isco::new(geodesic.orbit.a).coefficient_scales(),
+            radius: T::from_dd(r),
+            dilation_swing: T::from_dd((above.t - below.t) / at.t * by_log_radius),
+            azimuth_swing: T::from_dd(phi_1 / geodesic.motion.omega_r),
+        }
+    }
+}
+
+impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
+    type Quantity = Coefficient;
+    type Cells = Coefficients<Cell<T>>;
+
+    fn source(&self) -> &PointSource<'_, T> {
+        &self.source
+    }
+
+    fn modes(&self, multipole: Multipole) -> impl Iterator<Item = Mode> {
+        (if multipole.m == 0 { 0 } else { -1 }..=1).map(move |n| multipole.mode(n))
+    }
+
+    /// Per unit e if n ≠ 0.
+    fn excitation(&self, mode: Mode, solution: Solution<T>) -> Complex<T> {
+        if mode.n == 0 {
+            return solution.value;
+        }
+        let swing = self.dilation_swing + self.azimuth_swing * f64::from(mode.n * mode.m);
+        solution.value.scale_add(swing * 0.5, solution.slope.scale(self.radius * -0.5 / self.source.delta))
+    }
+
+    fn cells(&self, mode: &ModeAtSource<T>) -> Self::Cells {
+        let &ModeAtSource { amplitudes, omega, barrier, value, derivative, derivative_size } = mode;
+        let &PointSource { geodesic, delta, time_dilation, .. } = &self.source;
+        let (m, n) = (T::from_f64(f64::from(amplitudes.mode.m)), amplitudes.mode.n);
+        let term = |conservative: T, size: f64| Cell::of_term(conservative, T::default(), size);
+
+        let slope = term(derivative.re, derivative_size);
+        let (f0_r, f1_r) = if n == 0 {
+            let curvature = (barrier * value.re / delta - (self.radius - 1.0) * derivative.re * 2.0) / delta;
+            let f1_r = -self.radius * curvature;
+            (slope, term(f1_r, f1_r.to_f64().abs()))
+        } else {
+            (Cell::default(), slope)
+        };
+        // The sine coefficient of q exp(imδφ − inψ), where q is −iωG for F_t and imG for F_φ.
+        let turning = if n == 0 { -m * self.azimuth_swing } else { T::from_f64(f64::from(n)) };
+        let sine = turning / (time_dilation * T::from_dd(geodesic.motion.omega_r));
+        let sine_size = value.size() * sine.to_f64().abs();
+        Coefficients {
+            f0_r,
+            f1_r,
+            f1_t: term(-omega * value.re * sine, omega.to_f64().abs() * sine_size),
+            f1_phi: term(m * value.re * sine, m.to_f64() * sine_size),
+        }
+    }
+
+    fn scale(&self, coefficient: Coefficient) -> f64 {
+        self.scales[coefficient]
+    }
+}

@@ -1,0 +1,12 @@
+//! Solutions of the source-free field equation, separated as in Eq. (12).
+//!
+//! They depend on the spin, on l̂, m and ω, and on a range of r. Nothing here knows of an orbit.
+
+mod boundary;
+pub mod homogeneous;
+pub mod panels;
+pub mod radial;
+pub mod spheroidal;
+mod wave;
+
+pub use wave::{Region, Wave};

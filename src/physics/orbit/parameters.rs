@@ -1,0 +1,225 @@
+//! Which (a, p, e) are stable bound equatorial orbits.
+
+use std::fmt;
+
+use super::constants::Constants;
+use super::separatrix::separatrix;
+use crate::numerics::Dd;
+
+/// The largest |a| accepted.
+pub const MAX_SPIN: f64 = 0.9999;
+/// The largest e accepted.
+pub const MAX_ECCENTRICITY: f64 = 0.95;
+/// The largest p accepted.
+pub const MAX_SEMI_LATUS_RECTUM: f64 = 1e6;
+/// An eccentric orbit closer than this in p counts as lying on the separatrix.
+pub const SEPARATRIX_MARGIN: f64 = 1e-10;
+/// A circular orbit this close to the ISCO is on it, so that a radius pasted with 13 digits works.
+const ISCO_MARGIN: f64 = 1e-12;
+
+/// Why (a, p, e) is not an orbit whose field can be computed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OrbitError {
+    /// A parameter is NaN, infinite or absurdly scaled.
+    #[error("{name} = {value} is not usable: it must be 0 or have a magnitude of 1e-250 to 1e250")]
+    #[non_exhaustive]
+    NotFinite {
+        /// `a`, `p` or `e`.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+    },
+    /// |a| ≥ 1.
+    #[error(
+        "a = {0} is not a sub-extremal black hole, which has |a| < 1; the allowed range is |a| ≤ {MAX_SPIN}"
+    )]
+    NotSubExtremal(Dd),
+    /// |a| is below 1 but above what the code supports.
+    #[error("a = {0} is too close to extremal; the allowed range is |a| ≤ {MAX_SPIN}")]
+    NearlyExtremal(Dd),
+    /// e ≥ 1.
+    #[error("e = {0} is an unbound orbit; the allowed range is 0 ≤ e ≤ {MAX_ECCENTRICITY}")]
+    Unbound(Dd),
+    /// e is negative, or too close to 1 for a sum over frequencies.
+    #[error("e = {0} is outside the allowed range 0 ≤ e ≤ {MAX_ECCENTRICITY}")]
+    EccentricityOutOfRange(Dd),
+    /// p is too large.
+    #[error("p = {0} is too large; the allowed range is from the separatrix to {MAX_SEMI_LATUS_RECTUM:e}")]
+    TooWide(Dd),
+    /// p is on or below the separatrix.
+    #[error(
+        "p = {p} is an unstable orbit: for a = {a}, e = {e} the separatrix is at p = {}, and p must exceed it by at least {SEPARATRIX_MARGIN:e}",
+        .separatrix.to_f64()
+    )]
+    #[non_exhaustive]
+    Unstable {
+        /// The spin.
+        a: Dd,
+        /// The semi-latus rectum given.
+        p: Dd,
+        /// The eccentricity.
+        e: Dd,
+        /// The semi-latus rectum of the separatrix.
+        separatrix: Dd,
+    },
+}
+
+/// A stable bound geodesic in the equatorial plane of a Kerr black hole of unit mass.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub struct Orbit {
+    pub(crate) a: Dd,
+    pub(crate) p: Dd,
+    pub(crate) e: Dd,
+}
+
+impl Orbit {
+    /// The orbit with spin `a` (negative for retrograde), semi-latus rectum `p` and eccentricity `e`.
+    ///
+    /// Each number stands for the decimal that it prints as, so `0.9` here and in a job file are
+    /// one orbit.
+    ///
+    /// ```
+    /// use kerr_self_force::Orbit;
+    ///
+    /// assert!(Orbit::new(0.9, 10.0, 0.5).is_ok());
+    /// let error = Orbit::new(0.0, 6.0, 0.2).unwrap_err();
+    /// assert!(error.to_string().contains("separatrix is at p = 6.4"));
+    /// ```
+    pub fn new(a: f64, p: f64, e: f64) -> Result<Self, OrbitError> {
+        Self::precise(decimal("a", a)?, decimal("p", p)?, decimal("e", e)?)
+    }
+
+    /// As [`Orbit::new`], for parameters with more digits than an `f64` holds.
+    pub fn precise(a: Dd, p: Dd, e: Dd) -> Result<Self, OrbitError> {
+        for (name, value) in [("a", a), ("p", p), ("e", e)] {
+            if !value.is_finite() {
+                return Err(OrbitError::NotFinite { name, value: value.hi });
+            }
+        }
+        let separatrix = checked_separatrix(a, e)?;
+        if p.hi > MAX_SEMI_LATUS_RECTUM {
+            return Err(OrbitError::TooWide(p));
+        }
+        // The factor lets through a p that was itself computed as the separatrix plus the margin.
+        let margin = if e.hi == 0.0 { -ISCO_MARGIN } else { 0.999 * SEPARATRIX_MARGIN };
+        if (p - separatrix).hi < margin {
+            return Err(OrbitError::Unstable { a, p, e, separatrix });
+        }
+        // Adding zero turns −0 into 0.
+        Ok(Self { a: a + 0.0, p, e: e + 0.0 })
+    }
+
+    /// The black hole's spin; negative for a retrograde orbit.
+    pub fn a(&self) -> Dd {
+        self.a
+    }
+
+    /// The semi-latus rectum.
+    pub fn p(&self) -> Dd {
+        self.p
+    }
+
+    /// The eccentricity.
+    pub fn e(&self) -> Dd {
+        self.e
+    }
+
+    pub(crate) fn is_circular(&self) -> bool {
+        self.e.hi == 0.0
+    }
+
+    /// Whether this is the ISCO itself, where the radial frequency vanishes.
+    pub(crate) fn is_marginally_stable(&self) -> bool {
+        self.is_circular() && (self.p - separatrix(self.a, self.e)).hi < 1e-24
+    }
+
+    /// Eq. (5) at χ = 0.
+    pub(crate) fn periastron(&self) -> Dd {
+        self.p / (self.e + 1.0)
+    }
+
+    /// Eq. (5) at χ = π.
+    pub(crate) fn apastron(&self) -> Dd {
+        self.p / (Dd::ONE - self.e)
+    }
+
+    pub(crate) fn constants(&self) -> Constants {
+        Constants::new(self.a, self.p, self.e)
+    }
+}
+
+impl fmt::Display for Orbit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "(a, p, e) = ({}, {}, {})", self.a, self.p, self.e)
+    }
+}
+
+/// The decimal that `value` prints as.
+pub fn decimal(name: &'static str, value: f64) -> Result<Dd, OrbitError> {
+    Dd::from_shortest_decimal(value).ok_or(OrbitError::NotFinite { name, value })
+}
+
+/// Refuses a spin outside the supported range.
+pub fn check_spin(a: Dd) -> Result<(), OrbitError> {
+    match a.hi.abs() {
+        magnitude if magnitude <= MAX_SPIN => Ok(()),
+        magnitude if magnitude < 1.0 => Err(OrbitError::NearlyExtremal(a)),
+        _ => Err(OrbitError::NotSubExtremal(a)),
+    }
+}
+
+/// The p of the separatrix, if `a` and `e` are in range.
+pub fn checked_separatrix(a: Dd, e: Dd) -> Result<Dd, OrbitError> {
+    check_spin(a)?;
+    if e.hi >= 1.0 {
+        return Err(OrbitError::Unbound(e));
+    }
+    if !(0.0..=MAX_ECCENTRICITY).contains(&e.hi) {
+        return Err(OrbitError::EccentricityOutOfRange(e));
+    }
+    Ok(separatrix(a, e))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_separatrix_is_where_periastron_becomes_a_double_root() {
+        for a in [-0.9999, -0.5, 0.0, 0.5, 0.99, 0.9999] {
+            for e in [0.0, 0.2, 0.9] {
+                let (a, e) = (Dd::exact(a), Dd::exact(e));
+                let p = separatrix(a, e);
+                let reduced = Constants::new(a, p, e).reduced_momentum;
+                let residual = p.squared() - reduced.squared() * (e + 1.0) * (Dd::exact(3.0) - e);
+                assert!(residual.hi.abs() < 1e-24, "a = {a}, e = {e}: {residual}");
+                assert!((p / (e + 1.0)).hi > 1.0 + (1.0 - a.hi * a.hi).sqrt());
+            }
+        }
+    }
+
+    #[test]
+    fn only_a_circular_orbit_may_lie_on_the_separatrix() {
+        assert!(Orbit::new(0.0, 6.0, 0.0).unwrap().is_marginally_stable());
+        assert!(Orbit::new(0.9, 2.320883041761887, 0.0).is_ok());
+        assert!(Orbit::new(0.0, 6.4001, 0.2).is_ok());
+        for (p, e) in [(6.4, 0.2), (5.999, 0.0), (-10.0, 0.2), (0.0, 0.0)] {
+            assert!(matches!(Orbit::new(0.0, p, e), Err(OrbitError::Unstable { .. })));
+        }
+    }
+
+    #[test]
+    fn each_bad_parameter_is_named() {
+        for (a, p, e, text) in [
+            (1.0, 10.0, 0.2, "a = 1 "),
+            (0.0, 10.0, 1.0, "e = 1 is an unbound"),
+            (0.0, 10.0, -0.1, "e = -0.1"),
+            (0.0, f64::NAN, 0.1, "p = NaN"),
+            (0.0, 1e7, 0.1, "p = 10000000"),
+        ] {
+            let message = Orbit::new(a, p, e).unwrap_err().to_string();
+            assert!(message.contains(text), "{message}");
+        }
+    }
+}

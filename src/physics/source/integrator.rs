@@ -1,0 +1,125 @@
+//! The integrals over an eccentric source, for one batch at a time, and their check on a finer grid.
+
+use super::amplitudes::{Amplitudes, Integrands, Windowed, assemble, green_factor};
+use super::batch::{self, Solved};
+use super::quadrature::{Demand, Quadrature, SourceGrid};
+use crate::numerics::{Complex, LANES, Real};
+use crate::physics::error::{Cause, ModeError};
+use crate::physics::modes::panels::Panels;
+use crate::quantities::{Label, Mode, Side};
+use crate::tuning::bounds::INTEGRAL_ROUNDING;
+use crate::tuning::source::{CHECKING_GRID, PLAIN_ERROR, WINDOWED_CHECK_SLACK};
+
+/// Holds the radial solutions and the integrands of the latest batch. Its buffers are reused.
+#[derive(Default)]
+pub struct Integrator<T: Real> {
+    pub panels: Panels<T>,
+    pub integrands: Integrands<T>,
+}
+
+/// The source grids that an integrator uses.
+#[derive(Clone, Copy)]
+pub struct Grids<'a, T: Real> {
+    pub quadrature: &'a Quadrature<'a, T>,
+    /// The factor on every grid's size.
+    pub oversampling: f64,
+}
+
+/// What one batch gave.
+pub struct Integrated<'a, T: Real> {
+    pub amplitudes: Vec<Amplitudes<T>>,
+    pub omega: T::Pack,
+    pub green_factor: Complex<T::Pack>,
+    pub grid: &'a SourceGrid<T>,
+    /// What the integrals with no window had to meet.
+    plain: Demand,
+}
+
+impl<T: Real> Integrated<'_, T> {
+    pub fn first(&self) -> Mode {
+        self.amplitudes[0].mode
+    }
+}
+
+impl<T: Real> Integrator<T> {
+    /// The amplitudes of eight consecutive n, on a grid that also meets the demands of `tiers` of windows.
+    pub fn integrate<'a>(
+        &mut self,
+        Grids { quadrature, oversampling }: Grids<'a, T>,
+        batch: &[Solved<T>],
+        tiers: impl Iterator<Item = (usize, Demand)>,
+    ) -> Result<Integrated<'a, T>, ModeError> {
+        let (Self { panels, integrands }, first) = (self, batch[0].mode);
+        let equations = batch::expand(quadrature.geodesic, batch, panels)?;
+        let plain = Demand {
+            e_folds: -libm::log((PLAIN_ERROR * quadrature.threshold).max(T::EPSILON)),
+            window_width: f64::INFINITY,
+        };
+        let demands = tiers.map(|(_, demand)| demand).chain([plain]);
+        let points = quadrature.points_needed(first.l, first.m, &equations, demands) * oversampling;
+        let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
+        integrands.sample(panels, &grid.nodes, first);
+
+        let (green_factor, relative_error) = (green_factor(panels, batch), allowed_error::<T>(first, plain));
+        let integral = |lane: usize, side: Side| {
+            (integrands.totals[side].get(lane), integrands.moduli[side].0[lane] * relative_error)
+        };
+        let amplitudes = assemble(panels, batch, &green_factor, integral).collect();
+        Ok(Integrated { amplitudes, omega: equations.omega, green_factor, grid, plain })
+    }
+
+    /// Repeats the latest batch's integrals on a finer grid, and fails if they move.
+    pub fn check(
+        &mut self,
+        quadrature: &Quadrature<T>,
+        latest: &Integrated<T>,
+        tiers: impl Iterator<Item = (usize, Demand)>,
+    ) -> Result<(), ModeError> {
+        let (Self { panels, integrands }, first) = (self, latest.first());
+        let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, demand| {
+            let allowed = allowed_error::<T>(first, demand);
+            let is_sound =
+                |lane: usize| (coarse.get(lane) - fine.get(lane)).size() <= allowed * modulus(lane);
+            let moved = (0..LANES).find(|&lane| !is_sound(lane));
+            moved.map_or(Ok(()), |lane| Err(Cause::Quadrature.at(latest.amplitudes[lane].mode)))
+        };
+        let tiers: Vec<_> = tiers.collect();
+        let windowed = |integrands: &Integrands<T>, grid| -> Vec<Windowed<T>> {
+            let of_tier = |&(tier, _): &(usize, Demand)| {
+                let mut integrals = Windowed::<T>::default();
+                integrands.windowed(quadrature.window_weights(grid, tier), &mut integrals);
+                integrals
+            };
+            tiers.iter().map(of_tier).collect()
+        };
+
+        let points = CHECKING_GRID * latest.grid.nodes.heights.len() as f64;
+        let fine_grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
+        let (coarse_totals, coarse) = (integrands.totals, windowed(integrands, latest.grid));
+        integrands.sample(panels, &fine_grid.nodes, first);
+        for &side in Side::ALL {
+            let totals = [&coarse_totals[side], &integrands.totals[side]];
+            agree(totals, &|lane| integrands.moduli[side].0[lane], latest.plain)?;
+        }
+        if tiers.is_empty() {
+            return Ok(());
+        }
+        let fine = windowed(integrands, fine_grid);
+        integrands.take_moduli();
+        for (k, (moduli, &(_, demand))) in windowed(integrands, fine_grid).iter().zip(&tiers).enumerate() {
+            for &side in Side::ALL {
+                for ((coarse, fine), modulus) in coarse[k][side].iter().zip(&fine[k][side]).zip(&moduli[side])
+                {
+                    agree([coarse, fine], &|lane| WINDOWED_CHECK_SLACK * modulus.get(lane).size(), demand)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The error of an integral, relative to the integral of its modulus. Rounding ω shifts the phase
+/// of R across the orbit in proportion to n, and rounding λ its growth in proportion to l̂.
+fn allowed_error<T: Real>(first: Mode, demand: Demand) -> f64 {
+    libm::exp(-demand.e_folds) + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs())) * T::EPSILON
+}

@@ -1,0 +1,39 @@
+//! What a user asks of a computation: tolerance, l_max, precision and method, with their limits.
+
+use std::ops::RangeInclusive;
+
+use crate::numerics::Precision;
+
+/// The tolerances that may be asked for.
+pub const TOLERANCE_RANGE: RangeInclusive<f64> = 1e-28..=0.1;
+/// The highest l that may be asked for, and that `l_max: auto` will go to.
+pub const MAX_L: u32 = 200;
+/// The lowest `l_max` at which the large-l tail of the force can be fitted and its error judged.
+pub const MIN_FORCE_L: u32 = 8;
+/// The lowest `l_max` at which the error of the fluxes can be judged.
+pub const MIN_FLUX_L: u32 = 2;
+
+/// How the ISCO shift is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub enum IscoMethod {
+    /// From the source linearized in the eccentricity.
+    #[default]
+    Direct,
+    /// By extrapolating eccentric orbits along the three curves of Warburton & Barack.
+    Curves,
+}
+
+/// The accuracy asked for. `None` means `auto`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Accuracy {
+    pub tolerance: f64,
+    pub l_max: Option<u32>,
+    pub precision: Option<Precision>,
+}
+
+impl Default for Accuracy {
+    fn default() -> Self {
+        Self { tolerance: 1e-6, l_max: None, precision: None }
+    }
+}

@@ -1,0 +1,70 @@
+//! Values with bounds on their errors.
+
+use crate::numerics::Dd;
+
+/// A value and an absolute bound on its error.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The value.
+    pub value: Dd,
+    /// A bound on the sum of all its errors.
+    pub error: f64,
+}
+
+impl Estimate {
+    pub(crate) fn new(value: Dd, error: f64) -> Self {
+        Self { value, error }
+    }
+}
+
+/// A quantity split by its behaviour under time reversal.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Split {
+    /// Half the retarded plus the advanced value.
+    pub conservative: Estimate,
+    /// Half the retarded minus the advanced value.
+    pub dissipative: Estimate,
+}
+
+impl Split {
+    /// The sum of the two parts.
+    pub fn total(&self) -> Estimate {
+        let (conservative, dissipative) = (self.conservative, self.dissipative);
+        Estimate::new(conservative.value + dissipative.value, conservative.error + dissipative.error)
+    }
+}
+
+/// Mean rates of loss by the orbit: positive when energy or angular momentum leaves it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Flux {
+    /// The part that reaches infinity.
+    pub infinity: Dd,
+    /// The part that crosses the horizon; negative if superradiance prevails.
+    pub horizon: Dd,
+    /// A bound on the error of either part and of their sum.
+    pub error: f64,
+}
+
+impl Flux {
+    /// The sum of the two parts.
+    pub fn total(&self) -> Estimate {
+        Estimate::new(self.infinity + self.horizon, self.error)
+    }
+}
+
+/// Bounds on the errors of a sum, by source.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Errors {
+    pub tail: f64,
+    pub rounding: f64,
+    pub truncation: f64,
+}
+
+impl Errors {
+    pub fn total(&self) -> f64 {
+        self.tail + self.rounding + self.truncation
+    }
+}

@@ -1,0 +1,23 @@
+//! The vocabulary that all layers share: labels of modes and components, estimates, and accuracy.
+
+mod accuracy;
+mod brackets;
+mod channels;
+mod convergence;
+mod estimate;
+mod labelled;
+mod labels;
+mod mode;
+
+pub use accuracy::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
+pub use brackets::round_up;
+pub use channels::{Channel, Channels};
+pub use convergence::{Convergence, Limit};
+pub use estimate::{Errors, Estimate, Flux, Split};
+pub use labelled::Label;
+pub(crate) use labelled::labelled;
+pub use labels::{
+    Coefficient, Coefficients, Component, Components, Conserved, IscoQuantities, IscoQuantity, Part, Parts,
+    PerConserved, Shifts, Side, Sides,
+};
+pub use mode::{Mode, Multipole};

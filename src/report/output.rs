@@ -1,0 +1,211 @@
+//! Takes a run's results one by one, and publishes the output folder.
+
+use std::fmt::Display;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::{fs, panic, thread};
+
+use super::digest::Digest;
+use super::ledger::Ledger;
+use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
+use super::publication::{Publication, Published};
+use super::staging::Staging;
+use super::table::Table;
+use super::{ReportError, RunRecord, columns, html, record, results_h5, staging, terminal};
+use crate::driver::results::{Fluxes, IscoShift, SelfForce};
+use crate::job::{Job, Subjects};
+use crate::numerics::{Dd, Precision};
+
+/// What is left to print once the files are in place.
+#[derive(Clone, Debug)]
+pub struct Finished {
+    /// The text of `run.json`, with its final newline.
+    pub json: String,
+    /// The tables for the terminal, with their final newline.
+    pub text: String,
+    /// One sentence for each result that missed the tolerance.
+    pub shortfalls: Vec<String>,
+    /// What became of files that were in the folder.
+    pub warnings: Vec<String>,
+    pub placement: Placement,
+}
+
+/// Where a run's files went.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Placement {
+    Usual,
+    /// A user's file took the name of one during the run.
+    Displaced,
+    /// Nowhere: the run has no result, and the folder has some.
+    Withheld,
+}
+
+/// A run's results on their way to its output folder. Dropped unfinished, it leaves nothing behind.
+pub struct Output {
+    job: Job,
+    digest: Digest,
+    /// Whether a write of rows failed, after which the tables must not be published.
+    has_gaps: bool,
+    /// Whether results for anything but this job's one orbit are kept, not replaced.
+    pub keeps_other_orbits: bool,
+    // The tables drop first, since they hold open files in the staging folder.
+    tables: Vec<Table>,
+    pub(super) staging: Staging,
+}
+
+impl Output {
+    /// Call this before any work, so that an unusable folder fails early.
+    pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
+        let staging = Staging::create(folder)?;
+        let tables = columns::schemas(&job.subjects).into_iter().map(Table::new).collect();
+        let (job, digest) = (job.clone(), Digest::new(&job.subjects));
+        let output = Self { job, digest, has_gaps: false, keeps_other_orbits: false, tables, staging };
+        output.check_nothing_is_in_the_way()?;
+        output.staging.hold_room(expected_bytes(&output.job.subjects))?;
+        Ok(output)
+    }
+
+    pub fn add_self_force(&mut self, result: &SelfForce) -> Result<(), ReportError> {
+        let fluxes = &result.fluxes;
+        let balance = [result.energy_balance, result.angular_momentum_balance];
+        let cells = [
+            (columns::ORBITS, columns::orbit_cells(fluxes, &balance)),
+            (columns::SELF_FORCE, columns::self_force_cells(result)),
+            (columns::L_MODES, columns::force_mode_cells(result, self.digest.orbits.len())),
+        ];
+        self.add(fluxes.orbit, fluxes.convergence.precision, &cells)?;
+        self.digest.add_orbit(fluxes, Some(result));
+        Ok(())
+    }
+
+    pub fn add_fluxes(&mut self, result: &Fluxes) -> Result<(), ReportError> {
+        let cells = [(columns::ORBITS, columns::orbit_cells(result, &[]))];
+        self.add(result.orbit, result.convergence.precision, &cells)?;
+        self.digest.add_orbit(result, None);
+        Ok(())
+    }
+
+    pub fn add_isco_shift(&mut self, result: &IscoShift) -> Result<(), ReportError> {
+        let cells = [
+            (columns::ISCO_SHIFT, columns::isco_cells(result)),
+            columns::isco_detail_cells(result, self.digest.shifts.len()),
+        ];
+        self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &cells)?;
+        self.digest.add_shift(result);
+        Ok(())
+    }
+
+    /// Records an orbit or spin that has no result.
+    pub fn add_failure(&mut self, subject: &str, reason: &str) {
+        self.digest.failures.push((subject.to_owned(), reason.to_owned()));
+    }
+
+    /// Adds one result's rows to every table, or to none if a number is not finite.
+    fn add(
+        &mut self,
+        subject: impl Display,
+        precision: Precision,
+        cells: &[(&str, Vec<Dd>)],
+    ) -> Result<(), ReportError> {
+        let names = self.tables.iter().map(|table| table.schema.name);
+        assert!(names.eq(cells.iter().map(|(name, _)| *name)), "a result must be of its job's analysis");
+        if let Some(column) =
+            self.tables.iter().zip(cells).find_map(|(table, cells)| table.first_not_finite(&cells.1))
+        {
+            return Err(ReportError::NotFinite { subject: subject.to_string(), column });
+        }
+        let mut tables = self.tables.iter_mut().zip(cells);
+        let written = tables.try_for_each(|(table, cells)| table.extend(&cells.1, precision, &self.staging));
+        self.has_gaps |= written.is_err();
+        written
+    }
+
+    /// Writes the remaining files and moves them all into the output folder.
+    pub fn finish(mut self, run: &RunRecord) -> Result<Finished, ReportError> {
+        if self.has_gaps {
+            return Err(ReportError::Incomplete { path: self.staging.folder().to_owned() });
+        }
+        let folder = self.staging.folder().to_string_lossy();
+        let shortfalls = record::shortfalls(&self.digest, &self.job.accuracy);
+        let record = record::json(&self.job, &self.digest, run, &shortfalls, &folder);
+        self.staging.release_room();
+        let publication = Publication::begin(&self.staging);
+        if self.digest.convergences().next().is_none() && self.has_results(&publication.ledger) {
+            let (json, placement) = (format!("{record:#}\n"), Placement::Withheld);
+            return Ok(Finished { json, text: String::new(), shortfalls, warnings: Vec::new(), placement });
+        }
+        let reason_to_keep = self.reason_to_keep(&publication.ledger);
+        self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
+        let data = || results_h5::publish(&publication, &self.job, &self.tables);
+        thread::scope(|scope| {
+            let beside = thread::Builder::new().spawn_scoped(scope, data);
+            let report = html::publish(&publication, &self.job, &self.digest, run, &shortfalls);
+            let joined =
+                beside.map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+            joined.unwrap_or_else(|_| data()).and(report)
+        })?;
+        let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
+        let Published { json, warnings, is_displaced } = publication.commit(record, reason_to_keep)?;
+        let placement = if is_displaced { Placement::Displaced } else { Placement::Usual };
+        Ok(Finished { json, text, shortfalls, warnings, placement })
+    }
+
+    fn file_names(&self) -> Vec<String> {
+        let tables = self.tables.iter().filter_map(|table| table.schema.csv_name());
+        tables.chain([RESULTS, RUN_RECORD, REPORT, PLOTS].map(str::to_owned)).collect()
+    }
+
+    fn has_results(&self, earlier: &Ledger) -> bool {
+        let exists = |name| self.staging.folder().join(name).exists();
+        earlier.results() > 0 || !exists(RUN_RECORD) && exists(RESULTS)
+    }
+
+    /// Why the results in the folder are more than an earlier version of this run's.
+    fn reason_to_keep(&self, earlier: &Ledger) -> Option<&'static str> {
+        let is_same_orbit = || {
+            let table =
+                fs::File::open(self.staging.folder().join(format!("{}.csv", columns::ORBITS))).ok()?;
+            let (row, orbit) =
+                (BufReader::new(table).lines().nth(1)?.ok()?, self.digest.orbits.first()?.fluxes.orbit);
+            Some(earlier.results() == 1 && row.starts_with(&format!("{},{},{},", orbit.a, orbit.p, orbit.e)))
+        };
+        if !self.digest.failures.is_empty() && earlier.results() > self.digest.convergences().count() as u64 {
+            Some("this run has fewer")
+        } else if self.keeps_other_orbits && earlier.results() > 0 && is_same_orbit() != Some(true) {
+            Some("they are not of this orbit; --out names another folder")
+        } else {
+            None
+        }
+    }
+
+    /// The names of the plots are not known yet, and one that is in the way only costs a warning.
+    fn check_nothing_is_in_the_way(&self) -> Result<(), ReportError> {
+        let folder = self.staging.folder();
+        let (_turn, ledger) = (staging::take_turn(folder), Ledger::read(folder));
+        let mut names = self.file_names();
+        // If the record was changed, it cannot vouch for the others.
+        names.sort_by_key(|name| name != RUN_RECORD);
+        for name in names.iter().filter(|name| *name != PLOTS) {
+            if let Some(why) = ledger.standing(name).objection() {
+                return Err(ReportError::InTheWay { path: folder.join(name), why });
+            }
+            self.staging.check_replaceable(name)?;
+        }
+        Ok(())
+    }
+}
+
+/// A generous guess at the room that the files take while they are built.
+fn expected_bytes(subjects: &Subjects) -> u64 {
+    /// A number as text, in the scratch file and in HDF5.
+    const CELL: usize = 64;
+    /// The plots of one orbit or spin, which the report repeats. Only the first few have any.
+    const PLOTS: usize = 400_000;
+    const L_MODES: usize = 300_000;
+    let (results, each) = match subjects {
+        Subjects::Fluxes { orbits } => (orbits.len(), 20 * CELL),
+        Subjects::SelfForce { orbits, chi } => (orbits.len(), L_MODES + 30 * CELL * (1 + chi.len())),
+        Subjects::IscoShift { spins, .. } => (spins.len(), 400 * CELL),
+    };
+    (results * each + PLOTS * (1 + results.min(8))) as u64
+}

@@ -1,0 +1,18 @@
+//! What the report and `results.h5` can be told by, where no hash vouches for them.
+
+use blake3::OUT_LEN;
+
+use crate::store::Superblock;
+
+/// How the report starts. The empty icon stops a browser from asking for one.
+pub const HTML_HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+    <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+    <link rel=\"icon\" href=\"data:,\">\n";
+
+/// Whether a file with this opening and length has the 32 bytes of a seal beyond its HDF5 data.
+/// libhdf5 cuts them off when it changes a file.
+pub fn ends_with_a_seal(opening: &[u8], length: u64) -> bool {
+    length
+        .checked_sub(OUT_LEN as u64)
+        .is_some_and(|end| Superblock::read(opening) == Some(Superblock { version: 2, end }))
+}

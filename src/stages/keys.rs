@@ -1,0 +1,159 @@
+//! What each stage hashes into its key. **Frozen**: the order and types of these fields and variants are in the
+//! keys of every cache, and their names in its listings.
+//!
+//! They hold only primitives and each other, so no change elsewhere can move a key. A new variant goes last. A
+//! new field goes last too, and is skipped at the value that the old keys stand for, as `whirls_long` is.
+
+use serde::{Serialize, Serializer};
+
+use super::{bundle, settings};
+use crate::numerics::{self, Dd};
+use crate::quantities::IscoMethod;
+
+#[derive(Serialize)]
+pub struct Geodesic {
+    pub a: Number,
+    pub p: Number,
+    pub e: Number,
+}
+
+#[derive(Serialize)]
+pub struct Boundary {
+    pub source: Source,
+    pub precision: Precision,
+    /// `None` stands for all bundles.
+    pub bundle: Option<Bundle>,
+}
+
+/// The l̂, m and n of each mode in one entry of a family.
+pub type Segment = Vec<[i32; 3]>;
+
+/// A source at one radius has no range of n to choose, and so neither a threshold nor a grid.
+#[derive(Serialize)]
+pub struct Amplitudes {
+    pub threshold: Option<f64>,
+    /// The grid on which terms of the force are judged; `None` if fluxes are judged instead.
+    pub intervals: Option<u64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub whirls_long: bool,
+}
+
+#[derive(Serialize)]
+pub struct Projection {
+    pub field_intervals: u64,
+}
+
+#[derive(Serialize)]
+pub struct ModeSum {
+    #[serde(rename = "target")]
+    pub summand: Summand,
+    pub tolerance: f64,
+    pub l_max: Option<u32>,
+    pub fixed_precision: Option<Precision>,
+}
+
+#[derive(Serialize)]
+pub struct Samples {
+    pub chi_samples: u64,
+    /// The digest of their list of [`Number`]s.
+    pub chi: String,
+}
+
+#[derive(Serialize)]
+pub struct Shift {
+    pub method: Method,
+}
+
+/// A double-double: decimal text for people, and its two exact words, with no −0, for keys.
+pub struct Number(pub Dd);
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            serializer.collect_str(&self.0)
+        } else {
+            (self.0.hi + 0.0, self.0.lo + 0.0).serialize(serializer)
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Bundle {
+    first_l: i32,
+    last_l: i32,
+    part: i32,
+    parts: i32,
+}
+
+impl From<bundle::Bundle> for Bundle {
+    fn from(bundle::Bundle { first_l, last_l, part, parts }: bundle::Bundle) -> Self {
+        Self { first_l, last_l, part, parts }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Source {
+    Eccentric,
+    Circular,
+    Linearized,
+}
+
+impl From<settings::Source> for Source {
+    fn from(source: settings::Source) -> Self {
+        match source {
+            settings::Source::Eccentric => Self::Eccentric,
+            settings::Source::Circular => Self::Circular,
+            settings::Source::Linearized => Self::Linearized,
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Precision {
+    Double,
+    DoubleDouble,
+}
+
+impl From<numerics::Precision> for Precision {
+    fn from(precision: numerics::Precision) -> Self {
+        match precision {
+            numerics::Precision::Double => Self::Double,
+            numerics::Precision::DoubleDouble => Self::DoubleDouble,
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Summand {
+    Fluxes,
+    SelfForce,
+    IscoCoefficients,
+}
+
+impl From<&settings::Summand> for Summand {
+    fn from(summand: &settings::Summand) -> Self {
+        match summand {
+            settings::Summand::Fluxes => Self::Fluxes,
+            settings::Summand::SelfForce => Self::SelfForce,
+            settings::Summand::IscoCoefficients(_) => Self::IscoCoefficients,
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub enum Method {
+    Direct,
+    Curves,
+}
+
+impl From<IscoMethod> for Method {
+    fn from(method: IscoMethod) -> Self {
+        match method {
+            IscoMethod::Direct => Self::Direct,
+            IscoMethod::Curves => Self::Curves,
+        }
+    }
+}

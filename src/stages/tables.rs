@@ -1,0 +1,100 @@
+//! Tables with named columns, as the arrays of a stored entry.
+//!
+//! A table of reals has the shape [rows, columns, words], where a double-double has two words. A table of
+//! integers has the shape [rows, columns]. A table is read only if its columns have the names that are expected.
+
+use crate::numerics::{Dd, Real};
+use crate::store::Arrays;
+
+/// The name of a table, and of each column.
+pub struct Table<const N: usize>(pub &'static str, pub [&'static str; N]);
+
+impl<const N: usize> Table<N> {
+    pub fn put<T: Real>(&self, arrays: &mut Arrays, rows: impl IntoIterator<Item = [T; N]>) {
+        let rows = rows.into_iter();
+        let mut words = Vec::with_capacity(rows.size_hint().0 * N * T::WORDS);
+        rows.for_each(|row| {
+            let parts = row.map(|value| [value.to_dd().hi, value.to_dd().lo]);
+            if T::WORDS == 1 {
+                words.extend(parts.map(|[hi, _]| hi))
+            } else {
+                words.extend(parts.as_flattened())
+            }
+        });
+        arrays.push_reals(self.0, &[words.len() / (N * T::WORDS), N, T::WORDS], words);
+        arrays.name_columns(self.0, self.1);
+    }
+
+    pub fn put_integers(&self, arrays: &mut Arrays, rows: impl IntoIterator<Item = [i32; N]>) {
+        let rows: Vec<[i32; N]> = rows.into_iter().collect();
+        arrays.push_integers(self.0, &[rows.len(), N], rows.into_flattened());
+        arrays.name_columns(self.0, self.1);
+    }
+
+    pub fn is_in(&self, arrays: &Arrays) -> bool {
+        arrays.columns(self.0).is_some_and(|columns| columns == self.1)
+    }
+
+    /// `None` unless the table has this form and every number is finite.
+    pub fn get<'a, T: Real>(
+        &self,
+        arrays: &'a Arrays,
+    ) -> Option<impl ExactSizeIterator<Item = [T; N]> + use<'a, T, N>> {
+        let (shape, words) = arrays.reals(self.0).filter(|_| self.is_in(arrays))?;
+        let number =
+            |words: &[f64]| T::from_dd(Dd { hi: words[0], lo: if T::WORDS == 2 { words[1] } else { 0.0 } });
+        let rows = words
+            .chunks_exact(N * T::WORDS)
+            .map(move |row| std::array::from_fn(|i| number(&row[i * T::WORDS..])));
+        (shape.get(1..)? == [N, T::WORDS] && words.iter().all(|word| word.is_finite())).then_some(rows)
+    }
+
+    pub fn integers<'a>(&self, arrays: &'a Arrays) -> Option<&'a [[i32; N]]> {
+        let (shape, values) = arrays.integers(self.0).filter(|_| self.is_in(arrays))?;
+        (shape.get(1..)? == [N]).then_some(values.as_chunks().0)
+    }
+
+    /// The rows, if there are just `ROWS`.
+    pub fn rows<T: Real, const ROWS: usize>(&self, arrays: &Arrays) -> Option<[[T; N]; ROWS]> {
+        self.get(arrays)?.collect::<Vec<_>>().try_into().ok()
+    }
+
+    /// The only row.
+    pub fn row<T: Real>(&self, arrays: &Arrays) -> Option<[T; N]> {
+        self.rows(arrays).map(|[row]| row)
+    }
+}
+
+impl Table<1> {
+    pub fn put_list<T: Real>(&self, arrays: &mut Arrays, values: impl IntoIterator<Item = T>) {
+        self.put(arrays, values.into_iter().map(|value| [value]));
+    }
+
+    pub fn list<T: Real>(&self, arrays: &Arrays) -> Option<Vec<T>> {
+        Some(self.get(arrays)?.map(|[value]| value).collect())
+    }
+}
+
+/// Stores unrelated values, each beside its name, as a table of one row.
+pub fn put_values<T: Real, const N: usize>(
+    arrays: &mut Arrays,
+    table: &'static str,
+    values: [(&'static str, T); N],
+) {
+    Table(table, values.map(|(name, _)| name)).put(arrays, [values.map(|(_, value)| value)]);
+}
+
+/// One of those values, if it is there and finite.
+pub fn value<T: Real>(arrays: &Arrays, table: &str, name: &str) -> Option<T> {
+    let ((shape, words), columns) = (arrays.reals(table)?, arrays.columns(table)?);
+    let place =
+        columns.iter().position(|column| column == name).filter(|_| shape == [1, columns.len(), T::WORDS])?;
+    let words = &words[place * T::WORDS..][..T::WORDS];
+    let value = Dd { hi: words[0], lo: words.get(1).copied().unwrap_or(0.0) };
+    value.is_finite().then(|| T::from_dd(value))
+}
+
+/// The rows of two tables side by side, if they are equally many.
+pub fn paired<A: ExactSizeIterator, B: ExactSizeIterator>(left: A, right: B) -> Option<std::iter::Zip<A, B>> {
+    (left.len() == right.len()).then(|| left.zip(right))
+}

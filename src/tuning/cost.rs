@@ -1,0 +1,189 @@
+//! The modes, time and disk that work is expected to take.
+//!
+//! Fitted against measured runs on random orbits. `scripts/benchmark.sh plan` repeats the measurement, and
+//! `docs/performance.md` has its outcome.
+
+use super::{Shape, partition};
+use crate::numerics::{ByPrecision, Precision};
+use crate::quantities::Multipole;
+
+const SECONDS_PER_FILE: f64 = 4e-4;
+const BYTES_PER_FILE: f64 = 4e3;
+/// The measured time of a mode over the nominal one that sizes bundles.
+const SLOWDOWN: f64 = 1.25;
+const WORDS: ByPrecision<f64> = ByPrecision { double: 1.0, double_double: 2.0 };
+/// The factor on the time of the shells in hand that stands for those that may follow.
+pub const PROGRESS_MARGIN: f64 = 1.25;
+
+/// An orbit is split among shards if it costs more than this part of one (`scripts/benchmark.sh shards`),
+pub const LARGE_IN_SHARD: f64 = 0.25;
+/// and more than this many seconds, since each of its shards has to set it up.
+pub const WORTH_SPLITTING: f64 = 0.1;
+
+/// The expected cost of some work, on one core.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cost {
+    pub modes: f64,
+    pub seconds: f64,
+    pub bytes: f64,
+    pub files: f64,
+}
+
+impl std::ops::AddAssign for Cost {
+    fn add_assign(&mut self, other: Self) {
+        self.modes += other.modes;
+        self.seconds += other.seconds;
+        self.bytes += other.bytes;
+        self.files += other.files;
+    }
+}
+
+impl std::ops::Mul<f64> for Cost {
+    type Output = Self;
+
+    fn mul(self, count: f64) -> Self {
+        let Self { modes, seconds, bytes, files } = self;
+        Self { modes: modes * count, seconds: seconds * count, bytes: bytes * count, files: files * count }
+    }
+}
+
+impl std::iter::Sum for Cost {
+    fn sum<I: Iterator<Item = Self>>(costs: I) -> Self {
+        let mut total = Self::default();
+        costs.for_each(|cost| total += cost);
+        total
+    }
+}
+
+/// One stage's share of the time and of the bytes of a bundle.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub time: f64,
+    pub bytes: f64,
+}
+
+pub const BOUNDARY_SHARE: Share = Share { time: 0.12, bytes: 0.25 };
+pub const HOMOGENEOUS_SHARE: Share = Share { time: 0.33, bytes: 0.45 };
+pub const AMPLITUDES_SHARE: Share = Share { time: 0.35, bytes: 0.17 };
+pub const PROJECTION_SHARE: Share = Share { time: 0.2, bytes: 0.13 };
+
+/// Ranks orbits roughly by cost: n grows with the eccentricity, and l as the periastron nears the horizon.
+pub fn hardness(e: f64, periastron: f64) -> f64 {
+    const CIRCULAR: f64 = 0.02;
+    const STRONG_FIELD: f64 = 4.0;
+    const INSIDE_ANY_HORIZON: f64 = 0.9;
+    (e + CIRCULAR) / ((1.0 - e) * (1.0 - e))
+        * (1.0 + STRONG_FIELD / (periastron - INSIDE_ANY_HORIZON)).powi(3)
+}
+
+/// The cost of the stages outside the bundles, for fluxes alone.
+pub const FLUX_SUM: Cost = Cost { modes: 0.0, seconds: 5e-3, bytes: 1.2e4, files: 3.0 };
+/// The same for the force.
+pub const FORCE_SUM: Cost = Cost { modes: 0.0, seconds: 6e-3, bytes: 6e4, files: 3.0 };
+
+/// The cost of the modes of one orbit, at given settings.
+pub struct Model<'a> {
+    pub shape: &'a Shape,
+    pub precision: Precision,
+    pub threshold: f64,
+    /// The size of an l-mode of the force over that of the force.
+    pub cancellation: f64,
+}
+
+impl Model<'_> {
+    /// The shells above `l_max` that couple to it. The coupling k steps away is about (a²ω²/30 l)^k / k!.
+    pub fn shells_above(&self, l_max: u32) -> i32 {
+        const L_PER_COUPLING: f64 = 30.0;
+        const AMPLIFICATION: f64 = 2e3;
+        let strength = self.shape.spheroidicity.powi(2) * f64::from(l_max) / L_PER_COUPLING;
+        let mut size = AMPLIFICATION;
+        let reaches = |step: &i32| {
+            size *= strength / f64::from(*step);
+            size > self.threshold
+        };
+        2 * (1..100).take_while(reaches).count() as i32
+    }
+
+    /// The modes of a multipole that the force on an eccentric orbit needs.
+    pub fn force_modes(&self) -> impl Fn(Multipole) -> f64 {
+        const LEAST_E_FOLDS: f64 = 22.0;
+        const NOMINAL_E_FOLDS: f64 = 25.0;
+        const NOMINAL_CANCELLATION: f64 = 100.0;
+        const BREADTH_POWER: f64 = 1.6;
+        const SPARE_E_FOLDS: f64 = 4.0;
+        let words = WORDS.at(self.precision);
+        // In the weak field the terms start far above the force that the threshold is relative to.
+        let depth = (-libm::log(self.threshold)).max(LEAST_E_FOLDS)
+            + libm::log(self.cancellation / NOMINAL_CANCELLATION).max(0.0);
+        // A tight threshold widens the spectrum; the wider windows of double-double offset much of that.
+        let breadth = libm::pow(depth / NOMINAL_E_FOLDS, BREADTH_POWER / words) / (0.5 + 0.5 * words);
+        move |multipole| {
+            (partition::eccentric_modes(self.shape, multipole) * breadth)
+                .max(self.nearly_circular_modes(multipole, depth + SPARE_E_FOLDS))
+        }
+    }
+
+    /// The first harmonic of a nearly circular orbit is of the order of l e, and the rest fall geometrically
+    /// through `e_folds`, up to the end of a batch on each side.
+    fn nearly_circular_modes(&self, Multipole { l, m }: Multipole, e_folds: f64) -> f64 {
+        const BATCH: f64 = 8.0;
+        const SLOWER_THAN_RADIUS: f64 = 1.3;
+        let first = libm::log((self.shape.span * f64::from(l + 8)).min(1.0));
+        let wing = BATCH + SLOWER_THAN_RADIUS * (e_folds + first).max(0.0) / self.shape.whirl_decay;
+        f64::from(m) * self.shape.band + if m == 0 { wing } else { 2.0 * wing }
+    }
+
+    /// The modes of a multipole that the fluxes of an eccentric orbit need.
+    pub fn flux_modes(&self) -> impl Fn(Multipole) -> f64 {
+        const E_FOLDS_PER_L_MINUS_M: f64 = 2.0;
+        const SPARE_E_FOLDS: f64 = 3.0;
+        const WING_BANDS: i32 = 4;
+        const WING_MODES: f64 = 24.0;
+        let e_folds = -libm::log(self.threshold);
+        move |Multipole { l, m }| {
+            let fallen =
+                self.shape.radiative_decay * f64::from(l) + E_FOLDS_PER_L_MINUS_M * f64::from(l - m - 2);
+            let radiates = fallen < e_folds + SPARE_E_FOLDS || l - m <= 2;
+            if radiates { f64::from(m + WING_BANDS) * self.shape.band + WING_MODES } else { 0.0 }
+        }
+    }
+
+    /// The files of a bundle, short of their content.
+    pub fn files(count: f64) -> Cost {
+        Cost { files: count, seconds: count * SECONDS_PER_FILE, bytes: count * BYTES_PER_FILE, modes: 0.0 }
+    }
+
+    /// A multipole of shell `l` with this many modes.
+    pub fn multipole(&self, l: i32, modes: f64) -> Cost {
+        const LABEL_BYTES: f64 = 68.0;
+        const NUMBERS: f64 = 26.0;
+        const COUPLINGS_PER_ROOT_SPHEROIDICITY: f64 = 60.0;
+        const FEW_COUPLINGS: f64 = 11.0;
+        const COUPLINGS_PER_SPHEROIDICITY: f64 = 20.0;
+        let (words, spheroidicity) = (WORDS.at(self.precision), self.shape.spheroidicity);
+        let neighbours = (COUPLINGS_PER_ROOT_SPHEROIDICITY * spheroidicity.sqrt())
+            .min(FEW_COUPLINGS + COUPLINGS_PER_SPHEROIDICITY * spheroidicity);
+        let couplings = 1.0 + words * neighbours;
+        Cost {
+            modes,
+            seconds: SLOWDOWN * modes * partition::seconds_per_mode(self.shape, self.precision, l, modes),
+            bytes: modes * (LABEL_BYTES + 8.0 * words * NUMBERS + 8.0 * words * couplings),
+            files: 0.0,
+        }
+    }
+
+    /// The bytes of the l-modes that this many shells reach, on this many field points.
+    pub fn projection_bytes(&self, shells: usize, points: usize) -> f64 {
+        const REACH_PER_ROOT_SPHEROIDICITY: f64 = 40.0;
+        const ERROR_BYTES: f64 = 96.0;
+        const VALUE_BYTES: f64 = 64.0;
+        let reached = shells as f64 + REACH_PER_ROOT_SPHEROIDICITY * self.shape.spheroidicity.sqrt();
+        reached * points as f64 * (ERROR_BYTES + VALUE_BYTES * WORDS.at(self.precision))
+    }
+}
+
+/// The bytes of the regularized l-modes that a sum keeps.
+pub fn l_mode_bytes(l_max: u32, points: usize) -> f64 {
+    const PER_L_AND_POINT: f64 = 128.0;
+    PER_L_AND_POINT * points as f64 * f64::from(l_max)
+}

@@ -1,0 +1,23 @@
+//! Every fitted constant and cost model. These are functions of plain numbers, so all of the physics can use them.
+//!
+//! The constants were set from trial runs. Each file says what they were fitted against, which is the measurement
+//! to repeat after a change. What a change then calls for differs:
+//!
+//! | File | Decides | After a change |
+//! |---|---|---|
+//! | [`partition`] | Which modes share a cache entry | Never change it: every cached mode would be orphaned |
+//! | [`radial`] | Starting radii and step lengths | Raise the version of `boundary`, `homogeneous` or `amplitudes` |
+//! | [`source`] | Windows, source grids and the range of n | Raise the version of `amplitudes` |
+//! | [`bounds`] | Safety factors of the error bars | Raise the version of the stage that applies the factor |
+//! | [`settings`] | Thresholds, grids, precision and the search for `l_max` | Raise the version of `mode_sum` |
+//! | [`cost`] | Plans, progress and shards | Nothing: no key or result depends on it |
+
+pub mod bounds;
+pub mod cost;
+pub mod partition;
+pub mod radial;
+pub mod settings;
+mod shape;
+pub mod source;
+
+pub use shape::Shape;

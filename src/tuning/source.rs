@@ -1,0 +1,57 @@
+//! The windows, the size of the source grids, and where a walk over n stops.
+//!
+//! Fitted against the number of modes and the time of whole runs (`scripts/benchmark.sh accuracy`), within what
+//! `scripts/calibrate.py` accepts. Grids are also checked against finer ones as they are used.
+
+/// The shape of the windows at the top l of a tier.
+pub struct WindowShape {
+    /// lσ.
+    pub sharpness: f64,
+    /// The largest l |y − y_c|.
+    pub offset: f64,
+}
+
+/// Wider windows need fewer n but amplify rounding more, so they are as wide as the `headroom` allows: the
+/// ratio of the threshold to the rounding error.
+pub fn window_shape(headroom: f64) -> WindowShape {
+    const SHARPNESS: f64 = 1.4;
+    const SHARPNESS_PER_E_FOLD: f64 = 0.24;
+    const LEAST: f64 = 2.2;
+    const MOST: f64 = 5.2;
+    const OFFSET_PER_SHARPNESS_SQUARED: f64 = 0.15;
+    let sharpness = (SHARPNESS + SHARPNESS_PER_E_FOLD * libm::log(headroom)).clamp(LEAST, MOST);
+    WindowShape { sharpness, offset: OFFSET_PER_SHARPNESS_SQUARED * sharpness * sharpness }
+}
+
+/// A window is kept until it beats the growth of shells this many times the top of its tier.
+pub const SHELLS_ABOVE_TIER: f64 = 1.3;
+
+/// The factors on the source grids to try in turn, should a check of the quadrature fail.
+pub const OVERSAMPLINGS: [f64; 4] = [1.0, 1.3, 2.0, 4.0];
+/// The factor on the grid that makes that check,
+pub const CHECKING_GRID: f64 = 1.25;
+/// and on the error that it allows a windowed integral.
+pub const WINDOWED_CHECK_SLACK: f64 = 4.0;
+/// The phase grows fast toward the pole of r, so only this part of the strip up to it is of use.
+pub const USABLE_STRIP: f64 = 0.7;
+/// The part of a grid's smaller margin that a window's own width already covers.
+pub const MARGIN_IN_WINDOW: f64 = 0.4;
+/// The error allowed in a plain integral, over the threshold.
+pub const PLAIN_ERROR: f64 = 1e-2;
+/// The e-folds by which the error of a windowed integral must stay below the threshold.
+pub const WINDOWED_MARGIN: f64 = 3.0;
+/// A batch is left out of a tier in which it stays this many e-folds below the threshold.
+pub const NEGLIGIBLE_MARGIN: f64 = 1.0;
+
+/// Orbits nearer than this to the separatrix, in p, may whirl for long. From there on the grids of a Kepler
+/// ellipse kept the error bars true. **Frozen**, like the next: the answer enters the keys.
+pub const WHIRL_DISTANCE: f64 = 0.99e-4;
+/// They do if 1 − k² is below this, where the nome is 0.2.
+pub const WHIRL_COMPLEMENT: f64 = 0.034;
+
+/// A multipole whose flux exceeds the threshold by this factor is followed to its hump beyond ω = 0,
+pub const FLUX_WORTH_A_HUMP: f64 = 100.0;
+/// unless more than this many harmonics with no source in them lie on the way.
+pub const LONGEST_IDLE_WALK: i32 = 64;
+/// The noise in the terms of the force, in units of ε times the largest of their multipole.
+pub const FORCE_NOISE: f64 = 1e3;
