@@ -22,5 +22,6 @@ scripts/validate.py --check --binary "$pipeline"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
+scripts/check-library.sh
 scripts/check-install.sh
 conclude
