@@ -316,6 +316,8 @@ fn march_lanes<T: Real, V: Vector>(
 }
 
 /// The lane with the largest value, or one that is not a number.
+#[cold]
+#[inline(never)]
 pub fn worst_lane(values: Words) -> usize {
     let rank = |lane: &usize| if values.0[*lane].is_nan() { f64::INFINITY } else { values.0[*lane] };
     (0..LANES).rev().max_by(|one, other| rank(one).total_cmp(&rank(other))).unwrap_or(0)
@@ -343,7 +345,7 @@ fn taylor_step<T: Real, V: Vector>(
     let zero = T::Lanes::<V>::constant(isa, 0.0);
     let mut re = Terms::new(start.value.re, start.slope.re, zero);
     let mut im = Terms::new(start.value.im, start.slope.im, zero);
-    let mut sum = start;
+    let (mut sum, mut excess) = (start, V::splat(isa, 0.0));
     for (checks, reciprocals) in (1..).zip(reciprocals()[..MAX_TERMS].chunks_exact(TERMS_PER_CHECK)) {
         for &reciprocal in reciprocals {
             let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
@@ -355,10 +357,10 @@ fn taylor_step<T: Real, V: Vector>(
         let last = Complex::new(re.slope, im.slope)
             .sizes()
             .mul_add(slope_weight, Complex::new(re.value[0], im.value[0]).sizes());
-        if sum.value.sizes().mul_add(V::splat(isa, -2.0 * T::EPSILON), last).largest() < 0.0 {
+        excess = sum.value.sizes().mul_add(V::splat(isa, -2.0 * T::EPSILON), last);
+        if excess.largest() < 0.0 {
             return Ok((sum, checks * TERMS_PER_CHECK));
         }
     }
-    let last = Complex::new(re.value[0], im.value[0]).sizes() / sum.value.sizes();
-    Err(Cause::RadialMarch.in_lane(worst_lane(last.store())))
+    Err(Cause::RadialMarch.in_lane(worst_lane(excess.store())))
 }
