@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import baseline
 import forecast
 import scaling
 from runner import Runner
@@ -24,6 +25,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "rerun": scaling.rerun,
     "sweep": scaling.sweep,
     "accuracy": scaling.accuracy,
+    "baseline": baseline.compare,
     "plan": forecast.compare,
     "simd": scaling.simd,
     "shards": cluster.shards,

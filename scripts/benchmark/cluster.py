@@ -16,7 +16,7 @@ def shards(runner: Runner) -> None:
     for name, options in (("First", []), ("Completing", ["--complete"])):
         times = [runner.run_in(folder, 1, "--shard", f"{i + 1}/{SHARDS}", *options).seconds for i in range(SHARDS)]
         rows.append([name, f"{sum(times):.3g}", f"{max(times):.3g}", f"{max(times) / statistics.mean(times):.2f}"])
-    table(["Pass", "All shards, s", "Slowest, s", "Slowest over mean"], rows)
+    table(["Round", "All shards, s", "Slowest, s", "Slowest over mean"], rows)
 
 
 def projection(runner: Runner) -> None:
