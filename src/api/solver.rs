@@ -11,6 +11,7 @@ use super::error::{Error, of_run, require};
 use crate::driver::results::{Fluxes, IscoShift, SelfForce, SingleMode};
 use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode};
 use crate::engine::Engine;
+use crate::engine::parallel::MAX_THREADS;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::{self, Orbit};
@@ -20,7 +21,6 @@ use crate::store::Store;
 
 const MAX_CHI: f64 = 1e6;
 const MAX_SINGLE_N: i32 = 10_000;
-const MAX_THREADS: usize = 4096;
 
 /// Computes self-forces, fluxes, single modes and ISCO shifts.
 ///

@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
+use crate::engine::parallel::MAX_THREADS;
+
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Options of every command")]
 pub struct Global {
@@ -14,7 +16,8 @@ pub struct Global {
     #[arg(value_parser = OsStringValueParser::new().map(cache_folder))]
     pub cache: PathBuf,
     /// The number of threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS as i64))]
     pub threads: Option<u16>,
     /// Print only warnings and errors, and what --json asks for
     #[arg(long, short, global = true)]

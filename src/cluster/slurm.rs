@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::ClusterError;
 use crate::job::SbatchOption;
 
-pub const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
+const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
 /// The commands have shorter limits of their own; this one is for a command that hangs.
 const LONGEST_COMMAND: Duration = Duration::from_secs(300);
 /// The default of `MaxArraySize`.

@@ -46,7 +46,7 @@ fn run_bundles<T: Real>(engine: &Engine, summation: &Summation, bundles: &[Bundl
     let compute = |&bundle: &Bundle| {
         let _progress = engine.meter.begin(summation.bundle_cost(&settings, bundle).seconds);
         let Ok(output) = runner.run(bundle) else { return };
-        let projected = if settings.projects { bundle.multipoles().count() as u64 } else { 0 };
+        let projected = settings.projected(bundle.multipoles().count() as u64);
         output
             .computed
             .book(engine, PerBundleStage::needed(output.spectra.amplitudes.len() as u64, projected));

@@ -161,7 +161,7 @@ impl<'a> Planner<'a> {
             let projected = !settings.projects || !members(&nodes.projection).is_empty();
             let needed = if integrated > 0 { integrated } else { cost.modes as u64 };
             let available = if integrated > 0 && projected { needed } else { solved.min(needed) };
-            let multipoles = if settings.projects { bundle.multipoles().count() as u64 } else { 0 };
+            let multipoles = settings.projected(bundle.multipoles().count() as u64);
             let needed = PerBundleStage::needed(needed, multipoles);
             let cached = PerBundleStage {
                 boundary: available,
@@ -180,7 +180,7 @@ impl<'a> Planner<'a> {
                 stage.bytes += lacking * share.bytes * cost.bytes;
             }
             if available == 0 && bundle.completes_shell() {
-                new_shells += bundle.last_l + 1 - bundle.first_l;
+                new_shells += bundle.shells();
             }
         }
         let cause = if headers.is_empty() {

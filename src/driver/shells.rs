@@ -85,14 +85,11 @@ impl<'a, T: Real> Shells<'a, T> {
 
     fn add(&mut self, bundles: &[Bundle]) -> Result<(), Halt<ModeError>> {
         let Self { runner, summation, progress, .. } = self;
-        progress.expect(
-            PROGRESS_MARGIN
-                * bundles
-                    .iter()
-                    .map(|&bundle| summation.bundle_cost(&runner.settings, bundle).seconds)
-                    .sum::<f64>(),
-        );
-        let reduce = |&bundle: &Bundle| {
+        let with_seconds =
+            |&bundle: &Bundle| (bundle, summation.bundle_cost(&runner.settings, bundle).seconds);
+        let costed: Vec<_> = bundles.iter().map(with_seconds).collect();
+        progress.expect(PROGRESS_MARGIN * costed.iter().map(|(_, seconds)| seconds).sum::<f64>());
+        let reduce = |&(bundle, seconds): &(Bundle, f64)| {
             let BundleOutput { spectra, projected, computed } = runner.run(bundle)?;
             let mut fluxes: Vec<_> = spectra
                 .omitted_flux
@@ -102,27 +99,31 @@ impl<'a, T: Real> Shells<'a, T> {
             for amplitudes in &spectra.amplitudes {
                 fluxes[(amplitudes.mode.l - bundle.first_l) as usize].add_mode(runner.geodesic, amplitudes);
             }
-            progress.advance(summation.bundle_cost(&runner.settings, bundle).seconds);
+            progress.advance(seconds);
             Ok(Reduced { fluxes, projected, modes: spectra.amplitudes.len() as u64, computed })
         };
-        parallel::for_each_growing(bundles, reduce, |bundle, reduced: Result<Reduced<T>, Halt<ModeError>>| {
-            let Reduced { fluxes, projected, modes, computed } = reduced?;
-            self.bundles += 1;
-            self.multipoles += bundle.multipoles().count() as u64;
-            self.modes += modes;
-            self.computed.add(computed);
-            let (first, end) = (bundle.first_l as usize, bundle.last_l as usize + 1);
-            self.fluxes.resize(end, ShellFlux::default());
-            self.fluxes[first..].iter_mut().zip(&fluxes).for_each(|(sum, flux)| sum.add(flux));
-            if let Some(Projected { sums, reach }) = projected {
-                self.sums.add(&sums);
-                self.reach.resize(end, Reach::default());
-                for (sum, part) in self.reach[first..].iter_mut().zip(reach) {
-                    (0..).step_by(2).zip(part.0).for_each(|(distance, size)| sum.add(distance, size));
+        parallel::for_each_growing(
+            &costed,
+            reduce,
+            |(bundle, _), reduced: Result<Reduced<T>, Halt<ModeError>>| {
+                let Reduced { fluxes, projected, modes, computed } = reduced?;
+                self.bundles += 1;
+                self.multipoles += bundle.multipoles().count() as u64;
+                self.modes += modes;
+                self.computed.add(computed);
+                let (first, end) = (bundle.first_l as usize, bundle.last_l as usize + 1);
+                self.fluxes.resize(end, ShellFlux::default());
+                self.fluxes[first..].iter_mut().zip(&fluxes).for_each(|(sum, flux)| sum.add(flux));
+                if let Some(Projected { sums, reach }) = projected {
+                    self.sums.add(&sums);
+                    self.reach.resize(end, Reach::default());
+                    for (sum, part) in self.reach[first..].iter_mut().zip(reach) {
+                        (0..).step_by(2).zip(part.0).for_each(|(distance, size)| sum.add(distance, size));
+                    }
                 }
-            }
-            Ok(())
-        })
+                Ok(())
+            },
+        )
     }
 
     /// The l-modes up to `l_max`.

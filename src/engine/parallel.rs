@@ -5,6 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+/// The most threads that a user may ask for.
+pub const MAX_THREADS: usize = 4096;
 /// The most items whose results are held at once, for each thread.
 const CHUNK_PER_THREAD: usize = 16;
 

@@ -164,7 +164,7 @@ impl fmt::Display for Dd {
     }
 }
 
-/// Decimal text for people, and the two exact words, with no −0, for keys.
+/// Decimal text for people, and the two exact words, with no −0, for binary formats.
 impl serde::Serialize for Dd {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {

@@ -1,6 +1,6 @@
 //! Each part of each component, in one flat array for the kernels and the cache.
 
-use std::ops::{Index, IndexMut};
+use std::ops::Index;
 
 use super::labelled::Label;
 use super::labels::{Component, Components, Part};
@@ -45,12 +45,5 @@ impl<V> Index<Channel> for Channels<V> {
     #[inline(always)]
     fn index(&self, channel: Channel) -> &V {
         &self.0[channel.index()]
-    }
-}
-
-impl<V> IndexMut<Channel> for Channels<V> {
-    #[inline(always)]
-    fn index_mut(&mut self, channel: Channel) -> &mut V {
-        &mut self.0[channel.index()]
     }
 }

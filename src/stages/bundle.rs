@@ -50,7 +50,7 @@ impl Partition {
         let mut next_l = 0;
         let shell_group = move || {
             let mut whole = Bundle { first_l: next_l, last_l: next_l, part: 0, parts: 1 };
-            while self.seconds(whole) < LEAST_SECONDS && whole.last_l + 1 - whole.first_l < MOST_SHELLS {
+            while self.seconds(whole) < LEAST_SECONDS && whole.shells() < MOST_SHELLS {
                 whole.last_l += 1;
             }
             next_l = whole.last_l + 1;

@@ -150,7 +150,7 @@ impl Summed {
 
     /// The work of the stages beneath it.
     pub fn needed(&self) -> PerBundleStage<u64> {
-        PerBundleStage::needed(self.modes, if self.settings.projects { self.multipoles } else { 0 })
+        PerBundleStage::needed(self.modes, self.settings.projected(self.multipoles))
     }
 }
 

@@ -95,7 +95,7 @@ impl<'a, T: Real> Eccentric<'a, T> {
 
 /// Runs the bundles of one orbit, under one set of settings.
 pub struct Runner<'a, T: Real> {
-    pub engine: &'a Engine,
+    engine: &'a Engine,
     pub geodesic: &'a Geodesic,
     pub settings: Settings,
     root: Node,

@@ -63,4 +63,9 @@ impl Settings {
     pub fn field_intervals(&self) -> usize {
         self.intervals << self.refinement
     }
+
+    /// How many of this many multipoles go through the projection.
+    pub fn projected(&self, multipoles: u64) -> u64 {
+        if self.projects { multipoles } else { 0 }
+    }
 }

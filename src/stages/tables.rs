@@ -41,11 +41,8 @@ impl<const N: usize> Table<N> {
         arrays: &'a Arrays,
     ) -> Option<impl ExactSizeIterator<Item = [T; N]> + use<'a, T, N>> {
         let (shape, words) = arrays.reals(self.0).filter(|_| self.is_in(arrays))?;
-        let number =
-            |words: &[f64]| T::from_dd(Dd { hi: words[0], lo: if T::WORDS == 2 { words[1] } else { 0.0 } });
-        let rows = words
-            .chunks_exact(N * T::WORDS)
-            .map(move |row| std::array::from_fn(|i| number(&row[i * T::WORDS..])));
+        let rows =
+            words.chunks_exact(N * T::WORDS).map(|row| std::array::from_fn(|column| cell(row, column)));
         (shape.get(1..)? == [N, T::WORDS] && words.iter().all(|word| word.is_finite())).then_some(rows)
     }
 
@@ -89,9 +86,13 @@ pub fn value<T: Real>(arrays: &Arrays, table: &str, name: &str) -> Option<T> {
     let ((shape, words), columns) = (arrays.reals(table)?, arrays.columns(table)?);
     let place =
         columns.iter().position(|column| column == name).filter(|_| shape == [1, columns.len(), T::WORDS])?;
-    let words = &words[place * T::WORDS..][..T::WORDS];
-    let value = Dd { hi: words[0], lo: words.get(1).copied().unwrap_or(0.0) };
-    value.is_finite().then(|| T::from_dd(value))
+    Some(cell::<T>(words, place)).filter(|value| value.to_dd().is_finite())
+}
+
+/// The number in one column of a row of words.
+fn cell<T: Real>(row: &[f64], column: usize) -> T {
+    let words = &row[column * T::WORDS..];
+    T::from_dd(Dd { hi: words[0], lo: if T::WORDS == 2 { words[1] } else { 0.0 } })
 }
 
 /// The rows of two tables side by side, if they are equally many.

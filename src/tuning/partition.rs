@@ -11,7 +11,7 @@ use crate::quantities::Multipole;
 pub const LEAST_SECONDS: f64 = 0.012;
 /// A shell above this many seconds is split, so that an interrupted run loses little.
 pub const MOST_SECONDS: f64 = 1.2;
-pub const MOST_SHELLS: i32 = 8;
+pub const MOST_SHELLS: usize = 8;
 
 /// The modes of a multipole on an eccentric orbit: the band of orbital frequencies, two wings, and a batch.
 pub fn eccentric_modes(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
