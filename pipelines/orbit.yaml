@@ -19,6 +19,7 @@ orbits:
 tolerance: 1e-6             # on the force, relative to its largest size on the orbit
 l_max: auto                 # or the highest spherical l
 precision: auto             # or double, double-double
+keep: modes                 # or results, to cache the sums but not the modes
 
 chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is periastron
 # chi: [0, pi/2, 3.0]       # or, in place of chi_samples, at these phases

@@ -8,4 +8,4 @@ orbits:
   - {a: [0.9, 0, -0.5], p: 10, e: [0.2, 0.5]}
   - {a: 0.2, p: 6.15, e: 0.4}           # zoom-whirl
 
-tolerance: 1e-7
+tolerance: 1e-10

@@ -7,3 +7,4 @@ orbits:
   - {a: 0.2, p: 6.15, e: 0.4}           # zoom-whirl
 
 chi: [0, pi/2, pi]          # periastron, r = p on the way out, and apastron
+tolerance: 1e-8

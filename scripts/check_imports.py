@@ -21,6 +21,7 @@ LAYERS = [
     ["stages"],
     ["physics::isco"],
     ["physics::force"],
+    ["physics::singular"],
     ["physics::source"],
     ["physics::orbit", "physics::modes"],
     ["physics::kerr", "physics::error"],

@@ -1,8 +1,8 @@
 //! The scalar self-force on eccentric equatorial orbits of a Kerr black hole, in the frequency
 //! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011).
 //!
-//! A [`Solver`] gives the self-force along an [`Orbit`], its fluxes, single modes and the shift of
-//! the innermost stable circular orbit (ISCO). Every result carries a bound on its error.
+//! A [`Solver`] gives the self-force along an [`Orbit`], its fluxes, single modes, regularization parameters and
+//! the shift of the innermost stable circular orbit (ISCO). Every result carries a bound on its error.
 //!
 //! ```
 //! use kerr_self_force::{Orbit, Solver};
@@ -55,9 +55,11 @@ mod store;
 mod tuning;
 
 pub use api::{Error, Monitor, Solver};
-pub use driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce, SingleMode};
+pub use driver::results::{
+    Fluxes, IscoShift, ModeAmplitude, RegularizationParameters, SelfForce, SingleMode, SingularSeries,
+};
 pub use driver::{ModeLabel, NumericalError};
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};
 pub use physics::force::along_orbit::ForceSample;
 pub use physics::orbit::{Orbit, OrbitError};
-pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Limit, Split};
+pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Keep, Limit, Split};

@@ -5,16 +5,18 @@ import os
 import subprocess
 from pathlib import Path
 
-from runner import Runner, in_turn, orbit_job, table
+from runner import Run, Runner, in_turn, orbit_job, table
 from scaling import HEADLINE, seconds, sweep_job
 
 LATEST_RELEASE = "0a466e6"
 ROUNDS = 7
+# A job gets fewer rounds if the earlier build would take longer than this over all of them.
+MOST_SECONDS = 40
 JOBS = {
     "(0.9, 10, 0.5)": orbit_job(*HEADLINE),
     "(0, 10, 0.8)": orbit_job(0, 10, 0.8),
     "(0.99, 3, 0.4)": orbit_job(0.99, 3, 0.4),
-    "(0.9, 10, 0.5), double-double, `l_max: 12`": orbit_job(*HEADLINE, l_max=12, precision="double-double"),
+    "(0.9, 10, 0.5), tolerance 1e-10": orbit_job(*HEADLINE, tolerance=1e-10),
     "Fluxes of (0.9, 10, 0.8), tolerance 1e-10": orbit_job(0.9, 10, 0.8, analysis="fluxes", tolerance=1e-10),
     "A sweep of 100 orbits at e = 0.1": sweep_job(100),
     "The ISCO shift at 20 spins": "spins: {from: -0.9, to: 0.9, count: 20}\n",
@@ -36,6 +38,10 @@ def build(commit: str, target: Path) -> Path | None:
     return folder / "target/release/pipeline"
 
 
+def size(run: Run) -> int:
+    return sum(path.stat().st_size for path in run.cache_files())
+
+
 def compare(runner: Runner) -> None:
     commit = os.environ.get("BASELINE", LATEST_RELEASE)
     binary = build(commit, runner.binary.parent.parent)
@@ -44,8 +50,14 @@ def compare(runner: Runner) -> None:
         return
     earlier, rows = Runner(binary, runner.work / "baseline"), []
     for name, job in JOBS.items():
+        first = [one.cold(job, 1) for one in (earlier, runner)]
+        rounds = max(1, min(ROUNDS, int(MOST_SECONDS / (2 * first[0].seconds))))
         old, new = (functools.partial(seconds, one, job, 1) for one in (earlier, runner))
-        before, now, again = in_turn(ROUNDS, old, new, old)
-        rows.append([name, f"{before:.3g}", f"{now:.3g}", f"{2 * now / (before + again):.2f}", f"{again / before:.2f}"])
+        before, now, again = in_turn(rounds, old, new, old)
+        ratios = [2 * now / (before + again), first[1].modes / first[0].modes, size(first[1]) / size(first[0])]
+        cells = [f"{before:.3g}", f"{now:.3g}", *(f"{ratio:#.2g}" for ratio in ratios), f"{again / before:.2f}"]
+        rows.append([name, *cells, f"{first[1].record['stages']['mode_sum']['seconds'] / first[1].seconds:.0%}"])
         runner.clear()
-    table(["One thread", f"{commit}, s", "Now, s", "Ratio", f"{commit} over itself"], rows)
+        earlier.clear()
+    ratios_of = ["Time ratio", "Modes ratio", "Cache ratio"]
+    table(["One thread", f"{commit}, s", "Now, s", *ratios_of, f"{commit} over itself", "Share of `mode_sum`"], rows)

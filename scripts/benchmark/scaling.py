@@ -66,10 +66,10 @@ def cost_cells(run: Run) -> list[object]:
 
 def accuracy(runner: Runner) -> None:
     cases: list[tuple[tuple[float, float, float], dict[str, object]]] = [((0, 10, 0.7), {"l_max": 15})]
-    cases += [((0, 10, e), {"tolerance": 1e-6}) for e in (0, 0.1, 0.3, 0.5, 0.7, 0.8, 0.9)]
+    cases += [((0, 10, e), {"tolerance": 1e-6}) for e in (0, 0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95)]
     cases += [((0, 10, e), {"tolerance": 1e-8}) for e in (0.5, 0.8)]
-    cases += [((0, 10, 0.5), {"tolerance": 1e-12}), ((0, 10, 0), {"tolerance": 1e-18})]
-    cases += [(HEADLINE, {"tolerance": tolerance}) for tolerance in (1e-4, 1e-6, 1e-8, 1e-10)]
+    cases += [((0, 10, 0.5), {"tolerance": 1e-12}), ((0, 10, 0), {"tolerance": 1e-22})]
+    cases += [(HEADLINE, {"tolerance": tolerance}) for tolerance in (1e-4, 1e-6, 1e-8, 1e-10, 1e-16)]
     cases += [(HEADLINE, {"l_max": 30, "precision": precision}) for precision in ("double", "double-double")]
     cases += [(orbit, {"tolerance": 1e-6}) for orbit in ((0, 6.4001, 0.2), (0.99, 3, 0.4), (0.998, 2, 0))]
     rows = []

@@ -8,19 +8,30 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Monitor;
 use super::error::{Error, of_run, require};
-use crate::driver::results::{Fluxes, IscoShift, SelfForce, SingleMode};
-use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode};
+use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce, SingleMode};
+use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode, singular};
 use crate::engine::Engine;
 use crate::engine::parallel::MAX_THREADS;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::{self, Orbit};
-use crate::quantities::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, Mode, TOLERANCE_RANGE};
-use crate::stages::STAGES;
+use crate::quantities::{
+    Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, Mode, TOLERANCE_RANGE,
+};
+use crate::stages::{STAGES, unsaved};
 use crate::store::Store;
 
 const MAX_CHI: f64 = 1e6;
 const MAX_SINGLE_N: i32 = 10_000;
+
+/// The decimal that a phase prints as.
+fn as_written(chi: f64) -> Dd {
+    Dd::from_shortest_decimal(chi).unwrap_or(Dd::exact(chi))
+}
+
+fn check_chi(chi: Dd) -> Result<(), Error> {
+    require(chi.to_f64().abs() <= MAX_CHI, "chi", chi, format!("at most {MAX_CHI:e} in magnitude"))
+}
 
 /// Computes self-forces, fluxes, single modes and ISCO shifts.
 ///
@@ -43,6 +54,7 @@ const MAX_SINGLE_N: i32 = 10_000;
 pub struct Solver {
     accuracy: Accuracy,
     store: Option<Arc<Store>>,
+    keep: Keep,
     pool: Option<Arc<ThreadPool>>,
     monitor: Option<Monitor>,
 }
@@ -90,6 +102,12 @@ impl Solver {
     pub fn cache(self, folder: impl AsRef<Path>) -> Result<Self, Error> {
         let store = Store::open(folder.as_ref()).map_err(|error| Error::Cache(error.to_string()))?;
         Ok(Self { store: Some(Arc::new(store)), ..self })
+    }
+
+    /// Sets what goes to the cache. [`Keep::Results`] suits sweeps whose modes would not fit on the disk.
+    #[must_use]
+    pub fn keep(self, keep: Keep) -> Self {
+        Self { keep, ..self }
     }
 
     /// Computes on `count` threads of its own, from 1 to 4096, in place of the caller's rayon pool.
@@ -144,7 +162,7 @@ impl Solver {
         work: impl FnOnce(&Engine) -> Result<R, RunError> + Send,
     ) -> Result<R, Error> {
         let meter = self.monitor.as_ref().map(|monitor| Arc::clone(&monitor.meter)).unwrap_or_default();
-        let engine = Engine::sharing(STAGES, self.store.clone(), meter);
+        let engine = Engine::sharing(STAGES, self.store.clone(), meter).not_saving(unsaved(self.keep));
         let call = || match &self.pool {
             Some(pool) => pool.install(|| work(&engine)),
             None => work(&engine),
@@ -168,15 +186,12 @@ impl Solver {
     /// # Ok::<(), kerr_self_force::Error>(())
     /// ```
     pub fn self_force(&self, orbit: &Orbit, chi: &[f64]) -> Result<SelfForce, Error> {
-        let exact = |&chi: &f64| Dd::from_shortest_decimal(chi).unwrap_or(Dd::exact(chi));
-        self.self_force_precise(orbit, &chi.iter().map(exact).collect::<Vec<_>>())
+        self.self_force_precise(orbit, &chi.iter().copied().map(as_written).collect::<Vec<_>>())
     }
 
     /// As [`Solver::self_force`], for phases with more digits than an `f64` holds.
     pub fn self_force_precise(&self, orbit: &Orbit, chi: &[Dd]) -> Result<SelfForce, Error> {
-        for chi in chi {
-            require(chi.to_f64().abs() <= MAX_CHI, "chi", chi, format!("at most {MAX_CHI:e} in magnitude"))?;
-        }
+        chi.iter().copied().try_for_each(check_chi)?;
         let accuracy = self.checked_accuracy(MIN_FORCE_L)?;
         let seconds = || Subject::SelfForce(*orbit, chi).cost(accuracy).seconds;
         self.run(seconds, |engine| force::self_force(engine, *orbit, chi, accuracy))
@@ -229,6 +244,36 @@ impl Solver {
                     Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>(&geodesic, mode),
                 };
                 Ok(solved.map_err(|error| NumericalError::new(*orbit, error))?)
+            },
+        )
+    }
+
+    /// The regularization parameters A and D₀ = B to D_`order` at the phase `chi`, for an `order` of at most 16. They are
+    /// in double-double unless a precision was set.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver};
+    ///
+    /// let orbit = Orbit::new(0.9, 10.0, 0.2)?;
+    /// let radial = Solver::new().regularization(&orbit, std::f64::consts::FRAC_PI_2, 4)?.f_r;
+    /// assert!((radial.d[4].value.to_f64() - 5.297887942078).abs() < 1e-10);
+    /// println!("The mode l = 20 of the singular force is {}", radial.l_mode(20));
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn regularization(
+        &self,
+        orbit: &Orbit,
+        chi: f64,
+        order: u32,
+    ) -> Result<RegularizationParameters, Error> {
+        let (chi, precision) = (as_written(chi), self.accuracy.precision.unwrap_or(Precision::DoubleDouble));
+        check_chi(chi)?;
+        require(order <= MAX_ORDER, "order", order, format!("at most {MAX_ORDER}"))?;
+        self.run(
+            || 0.0,
+            |engine| {
+                engine.meter.check()?;
+                Ok(singular::at_phase(*orbit, chi, precision, order as usize))
             },
         )
     }

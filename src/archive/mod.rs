@@ -2,6 +2,7 @@
 //! any other. `docs/formats.md` specifies it. Whatever the cache lacks is computed first.
 
 mod orbit_group;
+mod regularization;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -134,7 +135,10 @@ impl Exporter<'_> {
             self.add(&nodes.amplitudes, &output.spectra)?;
             output.projected.map(|projected| self.add(&nodes.projection, &projected)).transpose()?;
         }
-        group.finish().map_err(failed)?;
+        group
+            .finish()
+            .and_then(|group| regularization::write::<T>(&group, geodesic, &summed.sum))
+            .map_err(failed)?;
         self.exported.orbits += 1;
         self.exported.modes += summed.modes;
         Ok(())

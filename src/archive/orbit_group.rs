@@ -23,7 +23,9 @@ R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r =
 orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
 Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. \
 The true R and Y are the stored ones times 2^exponent, and C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
-never leaves the range of a double. A dataset or attribute X_lo holds the low word of a double-double X.";
+never leaves the range of a double. A dataset or attribute X_lo holds the low word of a double-double X. \
+In the group `regularization`, the row n = -1 holds A and the rows n >= 0 hold D_n, with D_0 = B. The spherical l-mode of the \
+singular field is +-A (l + 1/2) + sum over n of D_n / prod over j = 1..n of (2 l + 1 - 2 j) (2 l + 1 + 2 j).";
 
 pub struct OrbitGroup<'a, T> {
     group: Group,
@@ -109,9 +111,10 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> hdf5::Result<()> {
-        (self.modes, self.written) = (self.couplings.len(), 0);
-        self.reals("b", self.couplings.iter().map(|b| b.to_dd()))
+    /// Returns the group, for whatever else belongs to the orbit.
+    pub fn finish(self) -> hdf5::Result<Group> {
+        write_reals::<T>(&self.group, "b", self.couplings.iter().map(|b| b.to_dd()))?;
+        Ok(self.group)
     }
 
     fn column<E: H5Type>(&self, name: &str, values: impl Iterator<Item = E>) -> hdf5::Result<()> {
@@ -137,6 +140,23 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             self.column(&format!("{name}{suffix}"), values.clone().map(part))
         })
     }
+}
+
+/// A whole dataset, and beside it the low words if `T` has any.
+pub fn write_reals<T: Real>(
+    group: &Group,
+    name: &str,
+    values: impl Iterator<Item = Dd> + Clone,
+) -> hdf5::Result<()> {
+    SUFFIXES[..T::WORDS].iter().enumerate().try_for_each(|(i, suffix)| {
+        let words: Vec<f64> = values.clone().map(|value| word(value, i)).collect();
+        group
+            .new_dataset::<f64>()
+            .no_chunk()
+            .shape(words.len())
+            .create(format!("{name}{suffix}").as_str())?
+            .write_raw(&words[..])
+    })
 }
 
 const SUFFIXES: [&str; 2] = ["", "_lo"];

@@ -3,7 +3,9 @@
 use super::Failure;
 use super::console::Console;
 use super::options::Global;
+use crate::engine::Engine;
 use crate::job::{self, Job};
+use crate::stages::{STAGES, unsaved};
 use crate::store::Store;
 
 /// What every command has at hand.
@@ -16,6 +18,11 @@ impl Context {
     pub fn open_store(&self) -> Result<Store, Failure> {
         let (store, console) = (Store::open(&self.global.cache).map_err(Failure::invalid)?, self.console);
         Ok(store.with_listener(move |notice| console.warn(notice)))
+    }
+
+    /// The engine that runs `job` on `store`.
+    pub fn engine(job: &Job, store: Store) -> Engine {
+        Engine::new(STAGES, Some(store)).not_saving(unsaved(job.keep))
     }
 
     /// Loads a job and says where it was found, unless that is just where the user pointed.

@@ -7,9 +7,7 @@ use serde_json::json;
 use super::options::JobArguments;
 use super::{Context, Failure, outputs, progress, units};
 use crate::archive::export;
-use crate::engine::Engine;
 use crate::report::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
-use crate::stages::STAGES;
 use crate::store::{Store, is_archive};
 
 #[derive(Debug, clap::Args)]
@@ -36,7 +34,7 @@ fn check_destination(path: &Path) -> Result<(), Failure> {
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
-    let (path, engine) = (&arguments.output, Engine::new(STAGES, Some(context.open_store()?)));
+    let (path, engine) = (&arguments.output, Context::engine(&job, context.open_store()?));
     check_destination(path)?;
     let subjects = job.subjects.each();
     engine.meter.expect(outputs::announce(context, &engine, &job, &subjects).0.seconds);

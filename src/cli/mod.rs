@@ -6,6 +6,7 @@ mod console;
 mod context;
 mod export;
 mod failure;
+mod heap;
 mod import;
 mod new;
 mod options;
@@ -32,6 +33,7 @@ use crate::numerics::simd::{LEVEL_VARIABLE, Level};
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    heap::keep_freed_memory();
     let Cli { command, global } = args::parse();
     let context = Context { console: Console::new(global.quiet), global };
     std::panic::set_hook(Box::new(|info| {

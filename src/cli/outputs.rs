@@ -13,7 +13,6 @@ use crate::numerics::Precision;
 use crate::numerics::simd::Level;
 use crate::quantities::IscoMethod;
 use crate::report::{Output, Placement, ReportError, RunRecord};
-use crate::stages::STAGES;
 use crate::store::Store;
 use crate::tuning::cost::Cost;
 
@@ -41,7 +40,7 @@ pub fn write_results(
     cluster: Option<&Account>,
 ) -> Result<(), Failure> {
     let start = Instant::now();
-    let engine = Engine::new(STAGES, Some(store));
+    let engine = Context::engine(job, store);
     let subjects = job.subjects.each();
     let (expected, mut warnings) = match cluster {
         None => announce(context, &engine, job, &subjects),
@@ -145,7 +144,7 @@ pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subje
     let is_heavy = |cost: &Cost| cost.seconds / threads as f64 > LONG_SECONDS || cost.bytes > LARGE_BYTES;
     let (cost, mut warnings) = (forecast.with_empty_cache(), Vec::new());
     if let Some(store) = engine.store().filter(|_| is_heavy(&cost))
-        && let Some(Cost { seconds, bytes, .. }) = Some(forecast.lacking_in(store)).filter(is_heavy)
+        && let Some(Cost { seconds, bytes, .. }) = Some(forecast.lacking_in(store, job.keep)).filter(is_heavy)
     {
         let (time, size) = (units::time(seconds / threads as f64), units::size(bytes));
         warnings.push(format!(

@@ -29,7 +29,7 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
     let store = context.open_store()?;
-    let (planner, subjects) = (Planner::with_reasons(&store), job.subjects.each());
+    let (planner, subjects) = (Planner::with_reasons(&store, job.keep), job.subjects.each());
     let (mut total, mut reasons) = (Plan::default(), Vec::new());
     let planned = AtomicUsize::new(0);
     let fraction = || planned.load(Ordering::Relaxed) as f64 / subjects.len() as f64;

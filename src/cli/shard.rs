@@ -8,9 +8,7 @@ use super::{Context, Failure, progress, units};
 use crate::cluster::split::{self, Work};
 use crate::cluster::worker::Worker;
 use crate::cluster::{self, FORMAT_VERSION};
-use crate::engine::Engine;
 use crate::job::Job;
-use crate::stages::STAGES;
 use crate::store::Store;
 
 const MAX_SHARDS: usize = 100_000;
@@ -45,7 +43,7 @@ fn parse_shard(text: &str) -> Result<(usize, usize), String> {
 
 pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Failure> {
     let (shard, shards) = arguments.shard.unwrap_or((1, 1));
-    let engine = Engine::new(STAGES, Some(context.open_store()?));
+    let engine = Context::engine(job, context.open_store()?);
     // What the cache holds changes as the other workers run, so the split must not look at it.
     let work = Work::new(job, None);
     let (pieces, status_file) = match &arguments.round {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::driver::plan::Planner;
 use crate::driver::{Subject, Summation, ahead};
 use crate::job::Job;
-use crate::quantities::Accuracy;
+use crate::quantities::{Accuracy, Keep};
 use crate::store::Store;
 use crate::tuning::cost::{LARGE_IN_SHARD, WORTH_SPLITTING};
 
@@ -46,12 +46,13 @@ pub type Shard = Vec<Piece>;
 pub struct Work<'a> {
     pub subjects: Vec<Subject<'a>>,
     pub accuracy: &'a Accuracy,
+    keep: Keep,
     store: Option<&'a Store>,
 }
 
 impl<'a> Work<'a> {
     pub fn new(job: &'a Job, store: Option<&'a Store>) -> Self {
-        Self { subjects: job.subjects.each(), accuracy: &job.accuracy, store }
+        Self { subjects: job.subjects.each(), accuracy: &job.accuracy, keep: job.keep, store }
     }
 
     pub fn summations(&self, subject: usize) -> Vec<Summation> {
@@ -67,7 +68,7 @@ impl<'a> Work<'a> {
         let seconds = match self.store {
             None => self.full_seconds(subject),
             Some(store) => {
-                let plan = Planner::new(store).subject(self.subjects.get(subject)?, self.accuracy);
+                let plan = Planner::new(store, self.keep).subject(self.subjects.get(subject)?, self.accuracy);
                 plan.reason.as_ref().map(|_| plan.seconds())?
             }
         };
@@ -76,7 +77,7 @@ impl<'a> Work<'a> {
 
     fn summation_seconds(&self, summation: &Summation) -> Option<f64> {
         let Some(store) = self.store else { return Some(summation.cost().seconds) };
-        let plan = Planner::new(store).summation(summation);
+        let plan = Planner::new(store, self.keep).summation(summation);
         plan.reason.as_ref().map(|_| plan.seconds())
     }
 
@@ -112,7 +113,8 @@ impl<'a> Work<'a> {
         let mut parts = Vec::new();
         for (number, summation) in self.summations(subject).iter().enumerate() {
             match self.summation_seconds(summation) {
-                Some(seconds) if seconds <= most => {
+                // Bundles pass from one shard to another through the cache.
+                Some(seconds) if seconds <= most || self.keep == Keep::Results => {
                     parts.push(Piece { subject, part: Part::Summation(number), seconds })
                 }
                 Some(_) => {

@@ -4,24 +4,23 @@
 //! any number of threads and any history of the cache.
 
 use super::shells::Shells;
+use super::singular::Singular;
 use super::{NumericalError, RunError, Summation};
 use crate::engine::{Engine, Halt, Progress};
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::force::budget::Budget;
-use crate::physics::force::mode_sum::{FieldPoint, force};
-use crate::physics::isco;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::flux::FluxSum;
-use crate::quantities::{Convergence, Limit, MAX_L};
+use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
-use crate::stages::mode_sum::{self, Sum, Summed};
+use crate::stages::mode_sum::{self, Summed};
 use crate::stages::runner::Runner;
-use crate::stages::{Settings, Source, Summand, geodesic};
+use crate::stages::{Settings, Summand, geodesic};
 use crate::tuning::settings::{
-    INTERPOLATION_SHARE, LOWEST_TIGHTENING, MAX_REFINEMENT, PROBE_L, TRUNCATION_PER_ROUNDING, first_l_max,
-    hopeless_excess, is_overdue, is_poor_gain, next_l_max,
+    INTERPOLATION_SHARE, LOWEST_TIGHTENING, MAX_REFINEMENT, NEGLIGIBLE_TAIL, PROBE_L,
+    TRUNCATION_PER_ROUNDING, WORTH_A_PROBE, first_l_max, next_l_max,
 };
 
 /// The geodesic and the mode sum, from the cache or computed.
@@ -77,28 +76,35 @@ impl Search<'_> {
 
     fn needs_finer_grid(&self, settings: Settings, budget: &Budget) -> bool {
         // Noise shows in the highest harmonics too, and no grid resolves that.
-        let noise = budget.sum.rounding + budget.sum.truncation;
-        budget.interpolation > INTERPOLATION_SHARE * self.summation.accuracy.tolerance + noise
+        budget.interpolation > INTERPOLATION_SHARE * self.summation.accuracy.tolerance + budget.noise()
             && settings.refinement < MAX_REFINEMENT
     }
 
-    /// The settings that may do better. With a given `l_max` only the grid may change, since the
-    /// other settings decide which modes are solved.
+    /// The settings that may do better. Less noise is of no use while a given `l_max` limits the sum.
     fn remedy(&self, settings: Settings, budget: &Budget) -> Option<Settings> {
         let accuracy = &self.summation.accuracy;
-        if budget.total > accuracy.tolerance && self.needs_finer_grid(settings, budget) {
-            return Some(Settings { refinement: settings.refinement + 1, ..settings });
+        if budget.total <= accuracy.tolerance {
+            None
+        } else if self.needs_finer_grid(settings, budget) {
+            Some(Settings { refinement: settings.refinement + 1, ..settings })
+        } else if budget.limit() == Limit::Tail
+            && (accuracy.l_max.is_some() || budget.noise() <= accuracy.tolerance)
+        {
+            None
+        } else {
+            self.less_noisy(settings, budget)
         }
-        if budget.total <= accuracy.tolerance || accuracy.l_max.is_some() || budget.limit() == Limit::Tail {
-            return None;
-        }
+    }
+
+    /// A lower threshold or a higher precision, whichever the errors call for, if there is one.
+    fn less_noisy(&self, settings: Settings, budget: &Budget) -> Option<Settings> {
         let may_tighten =
             settings.threshold > 2.0 * LOWEST_TIGHTENING * self.summation.threshold(settings.precision);
         if budget.sum.truncation > TRUNCATION_PER_ROUNDING * budget.sum.rounding && may_tighten {
             return Some(Settings { threshold: settings.threshold * LOWEST_TIGHTENING.sqrt(), ..settings });
         }
         let precision = Precision::DoubleDouble;
-        (settings.precision != precision && accuracy.precision.is_none()).then(|| Settings {
+        (settings.precision != precision && self.summation.accuracy.precision.is_none()).then(|| Settings {
             precision,
             threshold: self.summation.threshold(precision).min(settings.threshold),
             ..settings
@@ -108,22 +114,13 @@ impl Search<'_> {
     fn sum_to<T: Real>(
         &self,
         shells: &mut Shells<T>,
-        grid: &[FieldPoint],
+        singular: &Singular,
         l_max: u32,
     ) -> Result<(Summed, Budget), Halt<ModeError>> {
         shells.extend_to(l_max)?;
         self.engine.meter.check()?;
-        let (mut summed, mut budget) =
-            self.engine.timed(mode_sum::STAGE, || sum(self.summation, shells, grid, l_max));
-        if summed.convergence.limited_by == Some(Limit::Tail)
-            && is_overdue(l_max, self.summation.expected_auto_l_max())
-        {
-            let (_, fewer) =
-                self.engine.timed(mode_sum::STAGE, || sum(self.summation, shells, grid, 2 * l_max / 3));
-            // The slowest true tail falls as l⁻².
-            budget.has_levelled_off = 2.0 * budget.total > fewer.total;
-            summed.convergence.limited_by = Some(budget.limit());
-        }
+        let (summed, budget) =
+            self.engine.timed(mode_sum::STAGE, || sum(self.summation, shells, singular, l_max));
         if summed.is_finite() {
             Ok((summed, budget))
         } else {
@@ -134,56 +131,48 @@ impl Search<'_> {
     /// Sums to a rising l_max under these settings, and stops when:
     ///
     /// 1. the tolerance is met, or `l_max` was given;
-    /// 2. the field grid is too coarse, which a first sum of few modes may already show; or
-    /// 3. more l cannot help, since noise limits the error or l is at its limit. The best sum so far then stands.
+    /// 2. the field grid is too coarse, which a first sum of few modes may already show;
+    /// 3. noise alone exceeds the tolerance, and other settings would lower it; or
+    /// 4. more l cannot help, since the tail is small beside the other errors or l is at its limit.
     fn raise_l_max<T: Real>(&mut self, settings: Settings) -> Result<(Summed, Budget), Halt<ModeError>> {
         let Self { engine, summation, geodesic, .. } = *self;
-        let tolerance = summation.accuracy.tolerance;
+        let Accuracy { tolerance, l_max: given, .. } = summation.accuracy;
         let mut shells = Shells::<T>::new(Runner::new(engine, geodesic, settings), summation, self.progress);
-        let needs_grid = match settings.source {
-            Source::Eccentric | Source::Circular => settings.projects,
-            Source::Linearized => false,
-        };
-        let grid =
-            if needs_grid { FieldPoint::grid(geodesic, settings.field_intervals()) } else { Vec::new() };
+        let singular = engine.timed(mode_sum::STAGE, || Singular::new(summation, geodesic, &settings));
+        let mut wanted = given
+            .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects).max(summation.least_l()));
+        let is_too_coarse =
+            |budget: &Budget| budget.total > tolerance && self.needs_finer_grid(settings, budget);
         // What is hard to resolve along the orbit, such as the ringing of the hole, shows at low l.
         let mut probe = None;
-        if settings.source.is_extended() && settings.projects {
-            let l_max = PROBE_L.min(summation.accuracy.l_max.unwrap_or(PROBE_L));
-            probe = Some(self.sum_to(&mut shells, &grid, l_max)?)
-                .filter(|(_, budget)| budget.total > tolerance && self.needs_finer_grid(settings, budget));
+        if settings.source.is_extended() && settings.projects && wanted > WORTH_A_PROBE {
+            probe = Some(self.sum_to(&mut shells, &singular, PROBE_L)?)
+                .filter(|(_, budget)| is_too_coarse(budget));
         }
-        let (expected, mut poor_gains) = (summation.expected_l_max(), 0);
-        let mut wanted = summation.accuracy.l_max.unwrap_or(first_l_max(expected).max(summation.least_l()));
-        let mut best: Option<(Summed, Budget)> = None;
+        let mut earlier: Option<(u32, f64)> = None;
         let outcome = loop {
             if let Some(probe) = probe {
                 break probe;
             }
             shells.extend_to(wanted)?;
-            let l_max = summation.accuracy.l_max.unwrap_or(shells.complete_l().max(wanted));
-            let (summed, budget) = self.sum_to(&mut shells, &grid, l_max)?;
+            let l_max = given.unwrap_or(shells.complete_l().max(wanted));
+            let (summed, budget) = self.sum_to(&mut shells, &singular, l_max)?;
+            let (tail, others) = (budget.sum.tail, budget.noise() + budget.interpolation);
             if budget.total <= tolerance
-                || summation.accuracy.l_max.is_some()
-                || self.needs_finer_grid(settings, &budget)
+                || given.is_some()
+                || is_too_coarse(&budget)
+                || (budget.noise() > tolerance && self.less_noisy(settings, &budget).is_some())
+                || tail <= NEGLIGIBLE_TAIL * others
+                || l_max == MAX_L
             {
                 break (summed, budget);
             }
-            let (earlier_l, earlier) = best
-                .as_ref()
-                .map_or((0, f64::INFINITY), |(summed, budget)| (summed.convergence.l_max, budget.total));
-            let gain = libm::log(earlier / budget.total) / f64::from(l_max - earlier_l);
-            // Noise limits the order of the fit. More modes still help, but less and less.
-            poor_gains = if is_poor_gain(gain, l_max) { poor_gains + 1 } else { 0 };
-            let far_off = budget.total > tolerance * hopeless_excess(l_max, expected);
-            let stalled = budget.limit() != Limit::Tail && (poor_gains >= 2 || far_off);
-            let better =
-                best.take().filter(|(_, earlier)| earlier.total < budget.total).unwrap_or((summed, budget));
-            if stalled || l_max == MAX_L {
-                break better;
-            }
-            best = Some(better);
-            wanted = next_l_max(l_max, budget.total / tolerance, gain).min(MAX_L);
+            let gain = earlier.map_or(summation.shape.radiative_decay, |(fewer, larger)| {
+                libm::log(larger / tail) / f64::from(l_max - fewer)
+            });
+            earlier = Some((l_max, tail));
+            wanted =
+                next_l_max(l_max, tail / (tolerance - others).max(NEGLIGIBLE_TAIL * others), gain).min(MAX_L);
         };
         self.computed.add(shells.computed);
         Ok(outcome)
@@ -193,26 +182,11 @@ impl Search<'_> {
 fn sum<T: Real>(
     summation: &Summation,
     shells: &mut Shells<T>,
-    grid: &[FieldPoint],
+    singular: &Singular,
     l_max: u32,
 ) -> (Summed, Budget) {
     let (geodesic, settings) = (shells.runner.geodesic, shells.runner.settings);
-    let (sum, mut budget) = match &summation.summand {
-        Summand::Fluxes => (Sum::FluxesAlone, Budget::default()),
-        Summand::SelfForce => {
-            let (sum, budget) = force::<T>(geodesic, grid, &shells.raw_modes(l_max));
-            (Sum::Force(sum), budget)
-        }
-        Summand::IscoCoefficients(isco) => {
-            let raw = shells.raw_modes(l_max);
-            let (sum, budget) = if settings.source.is_extended() {
-                isco::sum::of_eccentric_orbit::<T>(isco, geodesic, grid, &raw)
-            } else {
-                isco::sum::of_linearized_source(isco, geodesic, &raw)
-            };
-            (Sum::Isco(sum), budget)
-        }
-    };
+    let (sum, mut budget) = singular.sum::<T>(geodesic, || shells.raw_modes(l_max));
     // The force uses every shell at hand; fluxes alone stop at l_max.
     let summed_shells =
         &shells.fluxes[..if settings.projects { shells.fluxes.len() } else { l_max as usize + 1 }];

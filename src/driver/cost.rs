@@ -4,7 +4,7 @@ use super::Summation;
 use crate::physics::orbit::scales::Scales;
 use crate::stages::bundle::Bundle;
 use crate::stages::{Settings, Source};
-use crate::tuning::cost::{Cost, FLUX_SUM, FORCE_SUM, Model, l_mode_bytes};
+use crate::tuning::cost::{Cost, FLUX_SUM, FORCE_SUM, Model, l_mode_bytes, singular_seconds};
 
 impl Summation {
     fn model(&self, &Settings { precision, threshold, .. }: &Settings) -> Model<'_> {
@@ -48,7 +48,10 @@ impl Summation {
         if !settings.projects {
             return FLUX_SUM;
         }
+        let depth = self.depth();
         Cost {
+            seconds: FORCE_SUM.seconds
+                + singular_seconds(depth.order, depth.intervals.min(settings.intervals) + 1),
             bytes: FORCE_SUM.bytes + l_mode_bytes(self.expected_l_max(), settings.intervals + 1),
             ..FORCE_SUM
         }

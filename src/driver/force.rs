@@ -41,7 +41,7 @@ pub fn self_force(
     let (geodesic, summed) = run_summation(engine, &summation)?;
     let (node, sum) = (analysis::samples_node(&summation.node(), chi), summed.sum.force());
     let fits = |stored: &Samples| stored.samples.len() == chi.len() && stored.grid.len() == sum.points.len();
-    let Samples { samples, curve, balance, grid, fitted_tail } =
+    let Samples { samples, curve, balance, grid } =
         engine.cached(&node, fits, || Samples::new(&geodesic, &summed, chi));
     Ok(SelfForce {
         fluxes: flux_result(&geodesic, &summed),
@@ -50,10 +50,10 @@ pub fn self_force(
         angular_momentum_balance: balance.angular_momentum,
         curve,
         l_modes: LModes {
-            shown_point: Samples::shown_point(&grid),
             chi: grid,
             values: sum.l_modes.clone(),
-            fitted_tail,
+            parameters: sum.parameters.clone(),
+            order: sum.order,
         },
     })
 }

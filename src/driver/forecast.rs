@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Subject;
 use super::plan::Planner;
-use crate::quantities::Accuracy;
+use crate::quantities::{Accuracy, Keep};
 use crate::store::Store;
 use crate::tuning::cost::{self, Cost};
 
@@ -34,9 +34,9 @@ impl<'a> Forecast<'a> {
         self.total(|subject| subject.cost(self.accuracy))
     }
 
-    pub fn lacking_in(&self, store: &Store) -> Cost {
+    pub fn lacking_in(&self, store: &Store, keep: Keep) -> Cost {
         self.total(|subject| {
-            let plan = Planner::new(store).subject(subject, self.accuracy);
+            let plan = Planner::new(store, keep).subject(subject, self.accuracy);
             Cost { seconds: plan.seconds(), bytes: plan.bytes(), ..Cost::default() }
         })
     }

@@ -69,11 +69,12 @@ pub fn shift(engine: &Engine, a: Dd, method: IscoMethod, accuracy: &Accuracy) ->
         achieved,
         limited_by: (achieved > accuracy.tolerance).then_some(limit),
     };
-    let (l_modes, paths) = match method {
+    let (l_modes, parameters, paths) = match method {
         IscoMethod::Direct => {
-            (sums[0].sum.isco().l_modes.iter().map(|mode| mode.coefficients()).collect(), Vec::new())
+            let sum = sums[0].sum.isco();
+            (sum.l_modes.iter().map(|mode| mode.coefficients()).collect(), sum.parameters.clone(), Vec::new())
         }
-        IscoMethod::Curves => (Vec::new(), paths::describe(&isco, &measurements)),
+        IscoMethod::Curves => (Vec::new(), Vec::new(), paths::describe(&isco, &measurements)),
     };
     let (r_isco, omega_isco) = (isco.radius, isco.frequency);
     Ok(IscoShift {
@@ -89,6 +90,8 @@ pub fn shift(engine: &Engine, a: Dd, method: IscoMethod, accuracy: &Accuracy) ->
         method,
         convergence,
         l_modes,
+        parameters,
+        order: sums.iter().map(|summed| summed.sum.order()).max().unwrap_or(0),
         paths,
     })
 }

@@ -4,10 +4,10 @@ use serde_json::{Map, Value};
 
 use super::{Subject, Summation};
 use crate::engine::{Node, Stage};
-use crate::quantities::{Accuracy, Label};
+use crate::quantities::{Accuracy, Keep, Label};
 use crate::stages::bundle::Bundle;
 use crate::stages::bundle_stage::{self, BUNDLE_STAGES, BundleStage, PerBundleStage};
-use crate::stages::{STAGES, analysis, geodesic, mode_sum};
+use crate::stages::{STAGES, analysis, geodesic, mode_sum, unsaved};
 use crate::store::{Address, Header, Store};
 use crate::tuning::cost::{self, Cost, Share};
 
@@ -84,22 +84,24 @@ impl Plan {
 
 pub struct Planner<'a> {
     store: &'a Store,
+    keep: Keep,
     /// The inputs of every cached geodesic; read only if reasons are wanted.
     orbits: Vec<Value>,
 }
 
 impl<'a> Planner<'a> {
     /// A planner that does not look for the nearest other orbit.
-    pub fn new(store: &'a Store) -> Self {
-        Self { store, orbits: Vec::new() }
+    pub fn new(store: &'a Store, keep: Keep) -> Self {
+        Self { store, keep, orbits: Vec::new() }
     }
 
-    pub fn with_reasons(store: &'a Store) -> Self {
+    pub fn with_reasons(store: &'a Store, keep: Keep) -> Self {
         let root = |scope| {
             store.peek(&Address { scope, stage: geodesic::STAGE.name.to_owned(), family: scope, key: scope })
         };
         Self {
             store,
+            keep,
             orbits: store
                 .scopes()
                 .unwrap_or_default()
@@ -172,12 +174,13 @@ impl<'a> Planner<'a> {
             for &stage in BundleStage::ALL {
                 let (share, cached, needed) = (SHARES[stage], cached[stage], needed[stage]);
                 let lacking = (needed - cached) as f64 / needed.max(1) as f64;
-                plan.files += lacking.ceil();
+                let saved = if unsaved(self.keep).contains(&BUNDLE_STAGES[stage]) { 0.0 } else { lacking };
+                plan.files += saved.ceil();
                 let stage = plan.stage(BUNDLE_STAGES[stage]);
                 stage.cached += cached;
                 stage.to_compute += needed - cached;
                 stage.seconds += lacking * share.time * cost.seconds;
-                stage.bytes += lacking * share.bytes * cost.bytes;
+                stage.bytes += saved * share.bytes * cost.bytes;
             }
             if available == 0 && bundle.completes_shell() {
                 new_shells += bundle.shells();

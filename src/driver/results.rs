@@ -2,9 +2,11 @@
 
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::force::regularization::Regularization;
+use crate::physics::force::tail::fall_off;
 use crate::physics::isco::paths::IscoPath;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Sides};
+use crate::quantities::{Channels, Coefficients, Convergence, Estimate, Flux, IscoMethod, Sides};
 
 /// An orbit's constants, frequencies and fluxes.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,10 +58,18 @@ pub(crate) struct LModes {
     pub chi: Vec<Dd>,
     /// Indexed by l, then grid point.
     pub values: Vec<Vec<Channels<Dd>>>,
-    /// A grid point near χ = π/2, for plots.
-    pub shown_point: usize,
-    /// The fitted tail of the conservative modes there, for l from the fit's first to beyond l_max.
-    pub fitted_tail: Components<Vec<(u32, f64)>>,
+    /// The regularization parameters, at evenly spaced points of the grid from its first to its last.
+    pub parameters: Vec<Regularization<Dd>>,
+    /// The highest of their orders that the sums use.
+    pub order: usize,
+}
+
+impl LModes {
+    /// The index in the grid of each point that has parameters, with those.
+    pub fn with_parameters(&self) -> impl Iterator<Item = (usize, &Regularization<Dd>)> {
+        let stride = (self.chi.len() - 1).checked_div(self.parameters.len() - 1).unwrap_or(1);
+        (0..).step_by(stride).zip(&self.parameters)
+    }
 }
 
 /// The shift of the innermost stable circular orbit by the conservative self-force.
@@ -90,8 +100,47 @@ pub struct IscoShift {
     pub convergence: Convergence,
     /// For `direct`: the regularized l-modes of the coefficients, from l = 0.
     pub(crate) l_modes: Vec<Coefficients<Dd>>,
+    /// For `direct`: their regularization parameters D₀ = B, D₁, ….
+    pub(crate) parameters: Vec<Coefficients<Dd>>,
+    /// The highest order of the parameters that any of the sums uses.
+    pub(crate) order: usize,
     /// For `curves`: the three paths to the ISCO.
     pub(crate) paths: Vec<IscoPath>,
+}
+
+/// The regularization parameters at one point of an orbit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RegularizationParameters {
+    /// Those of the field Φ.
+    pub field: SingularSeries,
+    /// Those of F_t.
+    pub f_t: SingularSeries,
+    /// Those of F_r.
+    pub f_r: SingularSeries,
+    /// Those of F_φ.
+    pub f_phi: SingularSeries,
+}
+
+/// The spherical l-modes of one component of the singular field, at the particle. From outside (+) and inside (−) they are
+///
+/// ```text
+/// ±A (l + ½) + Σ D_n / ∏ (2l + 1 − 2j)(2l + 1 + 2j),      j = 1, …, n.
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SingularSeries {
+    /// A.
+    pub a: Dd,
+    /// D₀ = B, D₁, …, with bounds on their rounding errors.
+    pub d: Vec<Estimate>,
+}
+
+impl SingularSeries {
+    /// The mean of the two one-sided modes. The series is asymptotic: it is best with at most about `l`/2 orders.
+    pub fn l_mode(&self, l: u32) -> Dd {
+        self.d.iter().enumerate().map(|(n, parameter)| parameter.value * fall_off(l as usize, n)).sum()
+    }
 }
 
 /// One mode (l̂, m, n) of the field, in the normalization of Warburton & Barack.

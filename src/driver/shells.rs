@@ -7,13 +7,15 @@ use crate::physics::error::ModeError;
 use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::mode_sum::RawModes;
 use crate::physics::source::flux::ShellFlux;
+use crate::physics::source::windows::tier_of;
 use crate::quantities::MAX_L;
 use crate::stages::bundle::Bundle;
 use crate::stages::bundle_stage::PerBundleStage;
 use crate::stages::projection::Projected;
 use crate::stages::runner::{BundleOutput, Runner};
-use crate::tuning::bounds::REACH_GROWTH;
+use crate::tuning::bounds::{PASSED_OVER, REACH_GROWTH};
 use crate::tuning::cost::PROGRESS_MARGIN;
+use crate::tuning::settings::SHELL_THRESHOLD;
 
 pub struct Shells<'a, T: Real> {
     pub runner: Runner<'a, T>,
@@ -61,7 +63,11 @@ impl<'a, T: Real> Shells<'a, T> {
     /// How far below itself either of the last two shells matters.
     fn bandwidth(&self) -> i32 {
         let matters = |reach: &Reach| {
-            reach.0.iter().rposition(|&size| size > self.runner.settings.threshold).unwrap_or(0)
+            reach
+                .0
+                .iter()
+                .rposition(|&size| size > SHELL_THRESHOLD * self.runner.settings.threshold)
+                .unwrap_or(0)
         };
         2 * self.reach.iter().rev().take(2).map(matters).max().unwrap_or(0) as i32
     }
@@ -129,14 +135,18 @@ impl<'a, T: Real> Shells<'a, T> {
     /// The l-modes up to `l_max`.
     pub fn raw_modes(&mut self, l_max: u32) -> RawModes<'_> {
         let (settings, last) = (&self.runner.settings, self.last_shell());
-        // Tiers of l in which a batch is below the threshold are passed over.
-        let passed_over = if settings.source.is_extended() { settings.threshold } else { 0.0 };
+        // A batch is passed over in a tier of l that it hardly reaches, so most of what is lost lies at the tier's edges.
+        let has_tiers = settings.source.is_extended() && self.summation.shape.spheroidicity > 0.0;
+        let passed_over = |l: i32| {
+            let is_at_edge = tier_of(l + 2) != tier_of((l - 2).max(0));
+            if has_tiers && is_at_edge { PASSED_OVER * settings.threshold } else { 0.0 }
+        };
         let from_later_shells = |l: i32| {
             let nearest = (last + 2 - l) / 2 * 2;
             let of_shell = |reach: &Reach| reach.0.iter().skip(nearest as usize / 2).sum::<f64>();
             REACH_GROWTH * self.reach.iter().rev().take(2).map(of_shell).fold(0.0, f64::max)
         };
-        let missing = (0..=l_max as i32).map(|l| passed_over + from_later_shells(l)).collect();
+        let missing = (0..=l_max as i32).map(|l| passed_over(l) + from_later_shells(l)).collect();
         self.sums.widen_to(l_max as i32);
         RawModes {
             sums: &self.sums,

@@ -4,6 +4,7 @@
 
 use crate::engine::Node;
 use crate::numerics::Precision;
+use crate::physics::force::regularization::Depth;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::shape::shape_of;
@@ -11,6 +12,7 @@ use crate::physics::source::quadrature::whirls_long;
 use crate::quantities::{Accuracy, MAX_L, MIN_FLUX_L, MIN_FORCE_L};
 use crate::stages::bundle::Partition;
 use crate::stages::{Settings, Source, Summand, geodesic, mode_sum};
+use crate::tuning::bounds::JUDGED_MODES;
 use crate::tuning::{Shape, settings};
 
 #[derive(Clone, Debug)]
@@ -77,10 +79,6 @@ impl Summation {
         }
     }
 
-    fn fit_amplification(&self) -> f64 {
-        settings::fit_amplification(&self.shape, self.tail_tolerance())
-    }
-
     pub fn first_settings(&self) -> Settings {
         let (source, projects, tolerance) = (self.source(), self.projects(), self.relative_tolerance());
         let precision = match source {
@@ -101,7 +99,7 @@ impl Summation {
     /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance.
     fn first_precision(&self, l_mode_floor: f64) -> Precision {
         let floor = if self.projects() {
-            Scales::new(&self.orbit).cancellation * self.fit_amplification() * l_mode_floor
+            Scales::new(&self.orbit).cancellation * l_mode_floor
         } else {
             settings::FLUX_FLOOR
         };
@@ -116,30 +114,29 @@ impl Summation {
             return settings::flux_threshold(precision, self.relative_tolerance());
         }
         let cancellation = Scales::new(&self.orbit).cancellation;
-        settings::force_threshold(
-            precision,
-            self.relative_tolerance(),
-            self.fit_amplification(),
-            cancellation,
-        )
+        settings::force_threshold(precision, self.relative_tolerance(), cancellation)
+    }
+
+    /// The regularization parameters that the sum needs.
+    pub fn depth(&self) -> Depth {
+        let order = settings::singular_order(&self.shape, self.tail_tolerance());
+        let usable = self.accuracy.l_max.map_or(order, |l_max| (l_max as usize).saturating_sub(JUDGED_MODES));
+        Depth {
+            order: order.min(usable),
+            l_max: self.expected_l_max(),
+            tolerance: self.relative_tolerance(),
+            intervals: settings::singular_intervals(&self.shape, self.relative_tolerance()),
+        }
     }
 
     pub fn least_l(&self) -> u32 {
         if self.projects() { MIN_FORCE_L } else { MIN_FLUX_L }
     }
 
-    /// The l_max that was given, or else the one that is expected.
+    /// The l_max that was given, or else the one that the tolerance is expected to need.
     pub fn expected_l_max(&self) -> u32 {
-        self.accuracy.l_max.unwrap_or_else(|| self.expected_auto_l_max())
-    }
-
-    /// The l_max that the tolerance is expected to need.
-    pub fn expected_auto_l_max(&self) -> u32 {
-        let expected = if self.projects() {
-            settings::force_l_max(&self.shape, self.first_settings().precision, self.tail_tolerance())
-        } else {
-            settings::flux_l_max(&self.shape, self.tail_tolerance())
-        };
-        (expected as u32).clamp(self.least_l(), MAX_L)
+        let model = if self.projects() { settings::force_l_max } else { settings::flux_l_max };
+        let expected = || (model(&self.shape, self.tail_tolerance()) as u32).clamp(self.least_l(), MAX_L);
+        self.accuracy.l_max.unwrap_or_else(expected)
     }
 }

@@ -30,6 +30,8 @@ pub struct StageCount {
 pub struct Engine {
     store: Option<Arc<Store>>,
     stages: &'static [Stage],
+    /// The stages whose outputs are looked for, but not saved.
+    unsaved: &'static [Stage],
     counts: Mutex<Vec<StageCount>>,
     pub meter: Arc<Meter>,
 }
@@ -40,7 +42,18 @@ impl Engine {
     }
 
     pub fn sharing(stages: &'static [Stage], store: Option<Arc<Store>>, meter: Arc<Meter>) -> Self {
-        Self { store, stages, counts: Mutex::new(vec![StageCount::default(); stages.len()]), meter }
+        Self {
+            store,
+            stages,
+            unsaved: &[],
+            counts: Mutex::new(vec![StageCount::default(); stages.len()]),
+            meter,
+        }
+    }
+
+    #[must_use]
+    pub fn not_saving(self, unsaved: &'static [Stage]) -> Self {
+        Self { unsaved, ..self }
     }
 
     pub fn store(&self) -> Option<&Store> {
@@ -65,7 +78,7 @@ impl Engine {
     }
 
     pub fn save<R: Record>(&self, node: &Node, record: &R) {
-        if let Some(store) = &self.store {
+        if let Some(store) = self.store().filter(|_| !self.unsaved.contains(&node.stage)) {
             self.timed(node.stage, || store.put(&node.entry(record)));
         }
     }

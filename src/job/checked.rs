@@ -5,7 +5,7 @@ use super::orbits::Skipped;
 use crate::driver::Subject;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, IscoMethod};
+use crate::quantities::{Accuracy, IscoMethod, Keep};
 
 /// A checked job: every orbit is valid and every setting is in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,7 @@ pub struct Job {
     pub overrides: Vec<String>,
     pub subjects: Subjects,
     pub accuracy: Accuracy,
+    pub keep: Keep,
     pub slurm: SlurmOptions,
     /// The unstable orbits that `invalid_orbits: skip` left out.
     pub skipped: Vec<Skipped>,

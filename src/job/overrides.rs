@@ -19,6 +19,7 @@ pub const JOB_KEYS: &[&str] = &[
     "chi_samples",
     "chi",
     "precision",
+    "keep",
     "slurm",
 ];
 

@@ -12,13 +12,14 @@ use super::yaml::{Node, Value};
 use super::{Job, Subjects, decode, number, orbits, slurm, table, yaml};
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::{Orbit, check_spin};
-use crate::quantities::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
+use crate::quantities::{Accuracy, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
 
 pub const ANALYSES: &[(&str, Analysis)] =
     &[("self-force", Analysis::SelfForce), ("fluxes", Analysis::Fluxes), ("isco-shift", Analysis::IscoShift)];
 pub const METHODS: &[(&str, IscoMethod)] = &[("direct", IscoMethod::Direct), ("curves", IscoMethod::Curves)];
 pub const PRECISIONS: &[(&str, Option<Precision>)] =
     &[("auto", None), ("double", Some(Precision::Double)), ("double-double", Some(Precision::DoubleDouble))];
+pub const KEEPS: &[(&str, Keep)] = &[("modes", Keep::Modes), ("results", Keep::Results)];
 /// Whether an unstable orbit is left out.
 pub const INVALID_ORBITS: &[(&str, bool)] = &[("refuse", false), ("skip", true)];
 const DEFAULT_CHI_SAMPLES: u32 = 64;
@@ -91,6 +92,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let subjects = reader.subjects(analysis);
     let (accuracy, skipped) = (reader.accuracy(analysis), reader.sieve.skipped);
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
+    let keep = keys.job.get("keep").and_then(|field| field.choice(KEEPS, problems));
     let slurm = slurm::read(&keys.slurm, problems);
     Some(Job {
         name: name?.to_owned(),
@@ -98,6 +100,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         overrides: overrides.to_vec(),
         subjects: subjects?,
         accuracy,
+        keep: keep.unwrap_or_default(),
         slurm,
         skipped,
         notes: std::mem::take(&mut problems.notes),

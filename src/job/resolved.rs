@@ -2,17 +2,18 @@
 
 use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
-use super::reader::{ANALYSES, Analysis, METHODS, PRECISIONS};
+use super::reader::{ANALYSES, Analysis, KEEPS, METHODS, PRECISIONS};
 use super::{Job, Subjects};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
+use crate::quantities::Keep;
 
 /// Opens a resolved job, which may be as large as the CSV file that it replaces.
 pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
 
 impl Job {
     /// A job text that needs no other file and no overrides, and that reads back to the same
-    /// name, subjects and accuracy, bit for bit. It has no `slurm:` block.
+    /// name, subjects, accuracy and `keep`, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
         let (analysis, subjects) = match &self.subjects {
             Subjects::SelfForce { orbits, chi } => {
@@ -24,8 +25,14 @@ impl Job {
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
             }
         };
+        // A submission is known by this text, so the default stays unsaid.
+        let keep = if self.keep == Keep::default() {
+            String::new()
+        } else {
+            format!("keep: {}\n", word_for(KEEPS, &self.keep))
+        };
         format!(
-            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{subjects}",
+            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{keep}{subjects}",
             name_text(&self.name),
             word_for(ANALYSES, &analysis),
             self.accuracy.tolerance,

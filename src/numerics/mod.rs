@@ -9,10 +9,12 @@ mod lanes;
 pub mod least_squares;
 mod pack;
 mod portable;
+pub mod power_series;
 mod precision;
 mod real;
 pub mod simd;
 pub mod trigonometric_series;
+mod wide;
 
 pub use complex::Complex;
 pub use decimal::ParseNumberError;
@@ -24,3 +26,4 @@ pub use precision::{ByPrecision, Precision};
 pub use real::{Lanes, Real};
 pub(crate) use simd::dispatch;
 pub use simd::{LANES, Vector, Words};
+pub use wide::Wide;

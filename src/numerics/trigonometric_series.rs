@@ -29,6 +29,11 @@ impl HalfPeriodGrid {
         (0..=intervals).map(move |j| Dd::ratio(j as f64, 2.0 * intervals.max(1) as f64))
     }
 
+    /// The sine and cosine at each point.
+    pub fn phases(&self) -> &[(Dd, Dd)] {
+        &self.table[..=self.table.len() / 2]
+    }
+
     /// The coefficients c_k, k = 0..=N, of the Σ c_k cos kθ or Σ c_k sin kθ through `samples`.
     pub fn coefficients<T: Real>(&self, parity: Parity, samples: &[T]) -> Vec<T> {
         let intervals = self.table.len() / 2;

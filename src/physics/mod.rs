@@ -9,6 +9,7 @@ pub mod isco;
 pub mod kerr;
 pub mod modes;
 pub mod orbit;
+pub mod singular;
 pub mod source;
 #[cfg(test)]
 mod tests;

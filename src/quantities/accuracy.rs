@@ -1,4 +1,4 @@
-//! What a user asks of a computation: tolerance, l_max, precision and method, with their limits.
+//! What a user asks of a computation: tolerance, l_max, precision, method and what to keep, with their limits.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,9 @@ use crate::numerics::Precision;
 pub const TOLERANCE_RANGE: RangeInclusive<f64> = 1e-28..=0.1;
 /// The highest l that may be asked for, and that `l_max: auto` will go to.
 pub const MAX_L: u32 = 200;
-/// The lowest `l_max` at which the large-l tail of the force can be fitted and its error judged.
+/// The highest order n of the regularization parameters D_n. Their cost grows as about n⁶.
+pub const MAX_ORDER: u32 = 16;
+/// The lowest `l_max` at which the error of the force can be judged.
 pub const MIN_FORCE_L: u32 = 8;
 /// The lowest `l_max` at which the error of the fluxes can be judged.
 pub const MIN_FLUX_L: u32 = 2;
@@ -22,6 +24,17 @@ pub enum IscoMethod {
     Direct,
     /// By extrapolating eccentric orbits along the three curves of Warburton & Barack.
     Curves,
+}
+
+/// What a computation leaves in the cache. Whatever is there already is used in either case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// Everything, so that a higher `l_max` or a tighter tolerance solves no mode again.
+    #[default]
+    Modes,
+    /// Only the geodesic, the sums over modes and what follows from them. New values of χ still cost next to nothing.
+    Results,
 }
 
 /// The accuracy asked for. `None` means `auto`.

@@ -9,7 +9,7 @@ mod labelled;
 mod labels;
 mod mode;
 
-pub use accuracy::{Accuracy, IscoMethod, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
+pub use accuracy::{Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
 pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};

@@ -11,6 +11,7 @@ pub const ORBITS: &str = "orbits";
 pub const SELF_FORCE: &str = "self_force";
 pub const ISCO_SHIFT: &str = "isco_shift";
 pub const L_MODES: &str = "l_modes";
+pub const REGULARIZATION: &str = "regularization";
 pub const PATHS: &str = "paths";
 
 type Columns = Vec<(&'static str, Kind)>;
@@ -33,10 +34,20 @@ pub fn schemas(subjects: &Subjects) -> Vec<Schema> {
         Subjects::Fluxes { .. } => vec![orbits(false)],
         Subjects::SelfForce { .. } => {
             let modes = "chi Phi_cons F_t_cons F_r_cons F_phi_cons Phi_diss F_t_diss F_r_diss F_phi_diss";
-            vec![orbits(true), self_force(), hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)])]
+            vec![
+                orbits(true),
+                self_force(),
+                hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)]),
+                hdf5_only(REGULARIZATION, &[(Integer, "row n"), (Value, "chi Phi F_t F_r F_phi")]),
+            ]
         }
         Subjects::IscoShift { method: IscoMethod::Direct, .. } => {
-            vec![isco_shift(), hdf5_only(L_MODES, &[(Integer, "row l"), (Value, "F0_r F1_r F1_t F1_phi")])]
+            let coefficients = (Value, "F0_r F1_r F1_t F1_phi");
+            vec![
+                isco_shift(),
+                hdf5_only(L_MODES, &[(Integer, "row l"), coefficients]),
+                hdf5_only(REGULARIZATION, &[(Integer, "row n"), coefficients]),
+            ]
         }
         Subjects::IscoShift { method: IscoMethod::Curves, .. } => {
             vec![isco_shift(), hdf5_only(PATHS, &[(Integer, "row path"), (Double, "p e F1_r F1_t F1_phi")])]
@@ -50,24 +61,29 @@ pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
     schemas.into_iter().filter_map(|schema| Some((schema.csv_name()?, schema.header())))
 }
 
-fn orbits(with_balance: bool) -> Schema {
+fn orbits(with_force: bool) -> Schema {
     let shared = columns(&[
         (Parameter, "a p e"),
         (Value, "E L Omega_r Omega_phi"),
         (Integer, "l_max"),
         (Value, "Edot_inf Edot_hor Ldot_inf Ldot_hor Edot_err Ldot_err"),
-        (Double, if with_balance { "Edot_balance Ldot_balance" } else { "" }),
+        (Double, if with_force { "Edot_balance Ldot_balance" } else { "" }),
     ]);
-    Schema { name: ORBITS, shared, hdf5_only: columns(&[(Integer, "precision"), (Error, "achieved")]) }
+    let order = (Integer, if with_force { "order" } else { "" });
+    Schema { name: ORBITS, shared, hdf5_only: columns(&[(Integer, "precision"), (Error, "achieved"), order]) }
 }
 
-pub fn orbit_cells(fluxes: &Fluxes, balance: &[f64]) -> Vec<Dd> {
+pub fn orbit_cells(fluxes: &Fluxes, force: Option<&SelfForce>) -> Vec<Dd> {
     let Fluxes { orbit, energy_flux: energy, angular_momentum_flux: momentum, convergence, .. } = fluxes;
     let mut cells = vec![orbit.a, orbit.p, orbit.e, fluxes.energy, fluxes.angular_momentum];
     cells.extend([fluxes.omega_r, fluxes.omega_phi, Dd::exact(convergence.l_max.into())]);
     cells.extend([energy.infinity, energy.horizon, momentum.infinity, momentum.horizon]);
-    cells.extend([energy.error, momentum.error].iter().chain(balance).copied().map(Dd::exact));
+    cells.extend([energy.error, momentum.error].map(Dd::exact));
+    cells.extend(
+        force.iter().flat_map(|force| [force.energy_balance, force.angular_momentum_balance]).map(Dd::exact),
+    );
     cells.extend(precision_and_achieved(convergence));
+    cells.extend(force.map(|force| Dd::exact(force.l_modes.order as f64)));
     cells
 }
 
@@ -122,13 +138,27 @@ pub fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     cells
 }
 
+pub fn regularization_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
+    let (modes, mut cells) = (&result.l_modes, Vec::new());
+    for (j, point) in modes.with_parameters() {
+        for (n, components) in point.numbered() {
+            cells.extend(
+                [Dd::exact(row as f64), Dd::exact(f64::from(n)), modes.chi[j]]
+                    .iter()
+                    .chain(components.iter()),
+            );
+        }
+    }
+    cells
+}
+
 fn isco_shift() -> Schema {
     let shared = columns(&[
         (Parameter, "a"),
         (Value, "r_isco Omega_isco F0_r F0_r_err F1_r F1_r_err F1_t F1_t_err F1_phi F1_phi_err"),
         (Value, "delta_r delta_r_err delta_Omega_over_Omega delta_Omega_over_Omega_err"),
     ]);
-    let hdf5_only = columns(&[(Integer, "l_max precision"), (Error, "achieved")]);
+    let hdf5_only = columns(&[(Integer, "l_max precision"), (Error, "achieved"), (Integer, "order")]);
     Schema { name: ISCO_SHIFT, shared, hdf5_only }
 }
 
@@ -141,20 +171,24 @@ pub fn isco_cells(shift: &IscoShift) -> Vec<Dd> {
     }
     cells.push(Dd::exact(shift.convergence.l_max.into()));
     cells.extend(precision_and_achieved(&shift.convergence));
+    cells.push(Dd::exact(shift.order as f64));
     cells
 }
 
-/// The second table of an ISCO job, and its cells. `row` is the spin's row in the first.
-pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> (&'static str, Vec<Dd>) {
-    let mut cells = Vec::new();
+/// The further tables of an ISCO job, and their cells. `row` is the spin's row in the first.
+pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> Vec<(&'static str, Vec<Dd>)> {
     match shift.method {
         IscoMethod::Direct => {
-            for (l, modes) in shift.l_modes.iter().enumerate() {
-                cells.extend([row as f64, l as f64].map(Dd::exact).iter().chain(modes.iter()));
-            }
-            (L_MODES, cells)
+            let numbered = |rows: &[Coefficients<Dd>]| {
+                let cells = |(index, values): (usize, &Coefficients<Dd>)| {
+                    [row as f64, index as f64].map(Dd::exact).into_iter().chain(values.into_array())
+                };
+                rows.iter().enumerate().flat_map(cells).collect()
+            };
+            vec![(L_MODES, numbered(&shift.l_modes)), (REGULARIZATION, numbered(&shift.parameters))]
         }
         IscoMethod::Curves => {
+            let mut cells = Vec::new();
             for (index, path) in shift.paths.iter().enumerate() {
                 for point in &path.points {
                     let Coefficients { f1_r, f1_t, f1_phi, .. } = point.coefficients;
@@ -163,7 +197,7 @@ pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> (&'static str, Vec<Dd
                     );
                 }
             }
-            (PATHS, cells)
+            vec![(PATHS, cells)]
         }
     }
 }

@@ -95,7 +95,7 @@ impl Digest {
         self.shifts.push(if in_full {
             shift.clone()
         } else {
-            IscoShift { l_modes: Vec::new(), paths: Vec::new(), ..*shift }
+            IscoShift { l_modes: Vec::new(), parameters: Vec::new(), paths: Vec::new(), ..*shift }
         });
     }
 

@@ -8,13 +8,15 @@ use crate::engine::StageCount;
 use crate::job::{Job, SlurmOptions, Subjects};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::force::regularization::Regularization;
 use crate::physics::isco::paths::{IscoPath, PathPoint};
 use crate::physics::orbit::{Orbit, checked_separatrix};
 use crate::quantities::{
-    Accuracy, Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Sides, Split,
+    Accuracy, Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Keep, Sides, Split,
 };
 
 const L_MAX: u32 = 30;
+const ORDER: usize = 3;
 
 pub fn job(subjects: Subjects) -> Job {
     Job {
@@ -23,6 +25,7 @@ pub fn job(subjects: Subjects) -> Job {
         overrides: vec!["l_max=auto".to_owned()],
         subjects,
         accuracy: Accuracy::default(),
+        keep: Keep::Modes,
         slurm: SlurmOptions::default(),
         skipped: Vec::new(),
         notes: Vec::new(),
@@ -112,6 +115,7 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
     let modes = |sizes, fall: f64| Components::from_array(sizes).map(|size: f64| full(size * fall));
     let floor = if precision == Precision::Double { 1e-18 } else { 1e-35 };
     let exponential = |l: u32| 1e-3 * 0.07f64.powi(l as i32) + floor * (1.5 + f64::from(l * l).sin());
+    let orders = (0..=ORDER).map(|n| modes(conservative, 1e-3 * 10f64.powi(n as i32 - 1))).collect();
     SelfForce {
         fluxes: fluxes(orbit, precision),
         samples: chi.iter().map(|&chi| sample(orbit, chi)).collect(),
@@ -128,9 +132,8 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
                     ]
                 })
                 .collect(),
-            shown_point: points / 2,
-            fitted_tail: Components::from_array(conservative)
-                .map(|size| (18..=2 * L_MAX).map(|l| (l, size * power_law(l))).collect()),
+            parameters: vec![Regularization { jump: modes(conservative, 0.0), orders }; points.div_ceil(2)],
+            order: ORDER,
         },
     }
 }
@@ -170,6 +173,8 @@ pub fn isco_shift(a: Dd, method: IscoMethod) -> IscoShift {
             .filter(|_| direct)
             .map(|l| force.map(|f| full(1e3 * f * power_law(l))))
             .collect(),
+        parameters: (0..=ORDER).filter(|_| direct).map(|_| force.map(full)).collect(),
+        order: ORDER,
         paths: paths.into_iter().filter(|_| !direct).collect(),
     }
 }

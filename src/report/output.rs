@@ -67,11 +67,11 @@ impl Output {
 
     pub fn add_self_force(&mut self, result: &SelfForce) -> Result<(), ReportError> {
         let fluxes = &result.fluxes;
-        let balance = [result.energy_balance, result.angular_momentum_balance];
         let cells = [
-            (columns::ORBITS, columns::orbit_cells(fluxes, &balance)),
+            (columns::ORBITS, columns::orbit_cells(fluxes, Some(result))),
             (columns::SELF_FORCE, columns::self_force_cells(result)),
             (columns::L_MODES, columns::force_mode_cells(result, self.digest.orbits.len())),
+            (columns::REGULARIZATION, columns::regularization_cells(result, self.digest.orbits.len())),
         ];
         self.add(fluxes.orbit, fluxes.convergence.precision, &cells)?;
         self.digest.add_orbit(fluxes, Some(result));
@@ -79,17 +79,15 @@ impl Output {
     }
 
     pub fn add_fluxes(&mut self, result: &Fluxes) -> Result<(), ReportError> {
-        let cells = [(columns::ORBITS, columns::orbit_cells(result, &[]))];
+        let cells = [(columns::ORBITS, columns::orbit_cells(result, None))];
         self.add(result.orbit, result.convergence.precision, &cells)?;
         self.digest.add_orbit(result, None);
         Ok(())
     }
 
     pub fn add_isco_shift(&mut self, result: &IscoShift) -> Result<(), ReportError> {
-        let cells = [
-            (columns::ISCO_SHIFT, columns::isco_cells(result)),
-            columns::isco_detail_cells(result, self.digest.shifts.len()),
-        ];
+        let mut cells = vec![(columns::ISCO_SHIFT, columns::isco_cells(result))];
+        cells.extend(columns::isco_detail_cells(result, self.digest.shifts.len()));
         self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &cells)?;
         self.digest.add_shift(result);
         Ok(())

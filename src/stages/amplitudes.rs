@@ -11,6 +11,7 @@ use crate::numerics::{Complex, Dd, Real};
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
 use crate::quantities::{Mode, Multipole, Sides};
 use crate::store::Arrays;
+use crate::tuning::source::WINDOW_REVISION;
 
 pub const STAGE: Stage = Stage {
     name: "amplitudes",
@@ -29,7 +30,8 @@ const SHELLS: Table<2> = Table("shells", ["omitted_flux", "oversampling"]);
 pub fn node(homogeneous: &Node, settings: &Settings) -> Node {
     let threshold = settings.source.is_extended().then_some(settings.threshold);
     let intervals = threshold.and(settings.projects.then_some(settings.intervals as u64));
-    homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long: settings.whirls_long })
+    let (whirls_long, windows) = (settings.whirls_long, intervals.map(|_| WINDOW_REVISION));
+    homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long, windows })
 }
 
 pub struct Spectra<T> {

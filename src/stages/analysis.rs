@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::columns::{ESTIMATE, estimate, estimate_columns};
+use super::columns::{ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns};
 use super::mode_sum::Summed;
 use super::tables::Table;
 use super::{keys, migrations};
@@ -12,15 +12,13 @@ use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceSample};
 use crate::physics::isco::paths::{self, Measurement};
 use crate::physics::isco::{Isco, linearized};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{
-    Channel, Components, Conserved, Estimate, IscoMethod, IscoQuantities, IscoQuantity, Part, PerConserved,
-    Split,
-};
+use crate::quantities::{Conserved, Estimate, IscoMethod, IscoQuantities, IscoQuantity, PerConserved, Split};
 use crate::store::{Arrays, Key};
 
 pub const STAGE: Stage = Stage {
     name: "analysis",
-    version: 1,
+    version: 2,
+    // Layouts count on from version 1.
     migrations: &[migrations::name_columns],
     is_well_formed: |arrays| Samples::from_arrays(arrays).is_some() || Shift::from_arrays(arrays).is_some(),
 };
@@ -41,11 +39,9 @@ const SAMPLES: Table<{ SAMPLE.len() }> = Table("samples", SAMPLE);
 const CURVE: Table<{ SAMPLE.len() }> = Table("curve", SAMPLE);
 const BALANCE: Table<{ Conserved::COUNT }> = Table("balance", ["energy", "angular_momentum"]);
 const GRID: Table<1> = Table("grid", ["chi"]);
-const FITTED_TAIL: Table<5> = Table("fitted_tail", ["l", "Phi", "F_t", "F_r", "F_phi"]);
 /// A row for each column of the next.
 const SHIFT: Table<2> = Table("shift", ESTIMATE);
-const EXTRAPOLATION: Table<{ IscoQuantity::COUNT }> =
-    Table("extrapolation", ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]);
+const EXTRAPOLATION: Table<{ IscoQuantity::COUNT }> = Table("extrapolation", ISCO_QUANTITIES);
 
 pub fn samples_node(mode_sum: &Node, chi: &[Dd]) -> Node {
     let numbers: Vec<_> = chi.iter().copied().map(keys::Number).collect();
@@ -61,8 +57,6 @@ pub struct Samples {
     pub balance: PerConserved<f64>,
     /// χ at each point of the field grid.
     pub grid: Vec<Dd>,
-    /// The fitted tail of each component at [`Samples::shown_point`].
-    pub fitted_tail: Components<Vec<(u32, f64)>>,
 }
 
 impl Samples {
@@ -77,10 +71,6 @@ impl Samples {
             .iter()
             .map(|point| geodesic.chi(point) * Dd::TAU)
             .collect();
-        let shown = Self::shown_point(&grid);
-        let shown_modes = Components::from_fn(|of| {
-            sum.l_modes.iter().map(|mode| mode[shown][Channel(Part::Conservative, of)]).collect()
-        });
         // The plots' curve is stored in one word, and must be the same whether computed or read.
         let as_stored =
             |point: &ForceSample| sample(sample_columns(point).map(|column| Dd::exact(column.hi)));
@@ -88,15 +78,8 @@ impl Samples {
             samples: chi.par_iter().map(|&chi| force.at(chi)).collect(),
             curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)).iter().map(as_stored).collect(),
             balance: force.balance(&summed.fluxes),
-            fitted_tail: Components::from_array(sum.fit.curves(shown_modes.into_array())),
             grid,
         }
-    }
-
-    /// The point of the grid nearest to χ = π/2.
-    pub fn shown_point(grid: &[Dd]) -> usize {
-        let distance = |j: &usize| (grid[*j].hi - std::f64::consts::FRAC_PI_2).abs();
-        (0..grid.len()).min_by(|i, j| distance(i).total_cmp(&distance(j))).unwrap_or(0)
     }
 }
 
@@ -119,28 +102,20 @@ fn sample(columns: [Dd; SAMPLE.len()]) -> ForceSample {
 
 impl Record for Samples {
     fn to_arrays(&self) -> Arrays {
-        let tail_row = |i: usize| {
-            let Components { field, t, r, phi } = self.fitted_tail.each_ref().map(|tail| tail[i].1);
-            [f64::from(self.fitted_tail.field[i].0), field, t, r, phi]
-        };
         let mut arrays = Arrays::default();
         SAMPLES.put(&mut arrays, self.samples.iter().map(sample_columns));
         CURVE.put(&mut arrays, self.curve.iter().map(|sample| sample_columns(sample).map(Dd::to_f64)));
         BALANCE.put(&mut arrays, [self.balance.into_array()]);
         GRID.put_list(&mut arrays, self.grid.iter().copied());
-        FITTED_TAIL.put(&mut arrays, (0..self.fitted_tail.field.len()).map(tail_row));
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let of_l = |[l, fit @ ..]: [f64; 5]| (l as u32, Components::from_array(fit));
-        let tail: Vec<_> = FITTED_TAIL.get(arrays)?.map(of_l).collect();
         Some(Self {
             samples: SAMPLES.get(arrays)?.map(sample).collect(),
             curve: CURVE.get::<f64>(arrays)?.map(|columns| sample(columns.map(Dd::exact))).collect(),
             balance: PerConserved::from_array(BALANCE.row(arrays)?),
             grid: GRID.list(arrays)?,
-            fitted_tail: Components::from_fn(|of| tail.iter().map(|(l, fit)| (*l, fit[of])).collect()),
         })
     }
 }

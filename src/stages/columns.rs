@@ -6,13 +6,17 @@ use crate::numerics::{Complex, Dd, Real};
 use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::modes::spheroidal::L_LIMIT;
 use crate::physics::source::harmonics::MAX_HARMONIC;
-use crate::quantities::{Channel, Estimate, Mode};
+use crate::quantities::{Channel, Coefficient, Component, Estimate, IscoQuantity, Mode};
 
 /// No solution that the stages compute has a binary exponent this large.
 const MAX_EXPONENT: i32 = 1 << 24;
 
 pub const CHANNELS: [&str; Channel::COUNT] =
     ["Phi_cons", "F_t_cons", "F_r_cons", "F_phi_cons", "Phi_diss", "F_t_diss", "F_r_diss", "F_phi_diss"];
+pub const COMPONENTS: [&str; Component::COUNT] = ["Phi", "F_t", "F_r", "F_phi"];
+pub const COEFFICIENTS: [&str; Coefficient::COUNT] = ["F0_r", "F1_r", "F1_t", "F1_phi"];
+pub const ISCO_QUANTITIES: [&str; IscoQuantity::COUNT] =
+    ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"];
 pub const ESTIMATE: [&str; 2] = ["value", "error"];
 
 pub fn mode(l: i32, m: i32, n: i32) -> Option<Mode> {

@@ -36,6 +36,9 @@ pub struct Amplitudes {
     pub intervals: Option<u64>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub whirls_long: bool,
+    /// The revision of the windows' shape, if there are windows. The first had no number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub windows: Option<u32>,
 }
 
 #[derive(Serialize)]

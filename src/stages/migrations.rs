@@ -5,10 +5,6 @@ use crate::store::Entry;
 const CHANNELS: &str = "Phi_cons F_t_cons F_r_cons F_phi_cons Phi_diss F_t_diss F_r_diss F_phi_diss";
 const COEFFICIENT_CHANNELS: &str =
     "F0_r_cons F1_r_cons F1_t_cons F1_phi_cons F0_r_diss F1_r_diss F1_t_diss F1_phi_diss";
-const ISCO_SUMS: &str = "F0_r F1_r F1_t F1_phi delta_r delta_Omega_over_Omega unused_1 unused_2";
-const SAMPLES: &str = "chi t r phi Phi_cons Phi_cons_err Phi_diss Phi_diss_err F_t_cons F_t_cons_err F_t_diss \
-    F_t_diss_err F_r_cons F_r_cons_err F_r_diss F_r_diss_err F_phi_cons F_phi_cons_err F_phi_diss F_phi_diss_err \
-    delta_mu_cons delta_mu_cons_err delta_mu_diss delta_mu_diss_err";
 
 /// From layout 1, where columns were known by their places, to layout 2, where they have names.
 pub fn name_columns(Entry { header, arrays }: &mut Entry) -> Option<()> {
@@ -18,7 +14,6 @@ pub fn name_columns(Entry { header, arrays }: &mut Entry) -> Option<()> {
     } else {
         (CHANNELS, "Phi F_t F_r F_phi")
     };
-    let sums = if header.inputs["target"] == "isco-coefficients" { ISCO_SUMS } else { CHANNELS };
     let tables: &[(&str, &str)] = match header.address.stage.as_str() {
         "geodesic" => &[
             ("constants", "Omega_r Omega_phi elliptic_weight quadrature_weight"),
@@ -54,29 +49,6 @@ pub fn name_columns(Entry { header, arrays }: &mut Entry) -> Option<()> {
             ("terms_squared", quantities),
             ("omitted_squared", channels),
             ("reach", "size"),
-        ],
-        "mode_sum" => &[
-            (
-                "settings",
-                "source precision threshold intervals refinement bundles multipoles modes \
-                 l_max achieved limit fit_order fit_window",
-            ),
-            ("fluxes", "infinity horizon error"),
-            ("flux_by_l", "Edot_inf Edot_hor"),
-            ("flux_by_n", "n Edot_inf Edot_hor"),
-            ("whirls_long", "flag"),
-            ("sums", "value error"),
-            ("interpolation", sums),
-            ("l_modes", sums),
-        ],
-        "analysis" => &[
-            ("samples", SAMPLES),
-            ("curve", SAMPLES),
-            ("balance", "energy angular_momentum"),
-            ("grid", "chi"),
-            ("fitted_tail", "l Phi F_t F_r F_phi"),
-            ("shift", "value error"),
-            ("extrapolation", "F0_r F1_r F1_t F1_phi delta_r delta_Omega_over_Omega"),
         ],
         _ => return None,
     };

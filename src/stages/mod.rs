@@ -11,7 +11,7 @@ pub mod analysis;
 pub mod boundary;
 pub mod bundle;
 pub mod bundle_stage;
-mod columns;
+pub mod columns;
 pub mod geodesic;
 pub mod homogeneous;
 mod keys;
@@ -28,6 +28,7 @@ mod tests;
 pub use settings::{Settings, Source, Summand};
 
 use crate::engine::Stage;
+use crate::quantities::Keep;
 
 pub const STAGES: &[Stage] = &[
     geodesic::STAGE,
@@ -38,3 +39,11 @@ pub const STAGES: &[Stage] = &[
     mode_sum::STAGE,
     analysis::STAGE,
 ];
+
+/// The stages whose outputs do not go to the cache.
+pub fn unsaved(keep: Keep) -> &'static [Stage] {
+    match keep {
+        Keep::Modes => &[],
+        Keep::Results => &[boundary::STAGE, homogeneous::STAGE, amplitudes::STAGE, projection::STAGE],
+    }
+}

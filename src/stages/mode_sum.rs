@@ -6,23 +6,26 @@
 use serde_json::{Value, json};
 
 use super::bundle_stage::{self, PerBundleStage};
-use super::columns::{CHANNELS, ESTIMATE, estimate, estimate_columns};
+use super::columns::{
+    CHANNELS, COEFFICIENTS, COMPONENTS, ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns,
+};
 use super::tables::{self, Table};
 use super::{Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::mode_sum::ForceSum;
-use crate::physics::force::tail::Fit;
+use crate::physics::force::regularization::Regularization;
 use crate::physics::isco::sum::IscoSum;
 use crate::quantities::{
-    Accuracy, Channel, Channels, Convergence, Estimate, Flux, IscoQuantities, Limit, MAX_L, PerConserved,
-    Sides,
+    Accuracy, Channel, Channels, Coefficient, Coefficients, Component, Components, Convergence, Estimate,
+    Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, PerConserved, Sides,
 };
 use crate::store::Arrays;
 
 pub const STAGE: Stage = Stage {
     name: "mode_sum",
-    version: 1,
+    version: 2,
+    // Layouts count on from version 1.
     migrations: &[migrations::name_columns],
     is_well_formed: |arrays| Summed::from_arrays(arrays).is_some(),
 };
@@ -36,11 +39,11 @@ const WHIRLS_LONG: Table<1> = Table("whirls_long", ["flag"]);
 const SUMS: Table<2> = Table("sums", ESTIMATE);
 const INTERPOLATION: Table<{ Channel::COUNT }> = Table("interpolation", CHANNELS);
 const L_MODES: Table<{ Channel::COUNT }> = Table("l_modes", CHANNELS);
-/// These keep the width that the first release reads, so that it can share a cache.
-const ISCO_COLUMNS: [&str; 8] =
-    ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega", "unused_1", "unused_2"];
-const ISCO_INTERPOLATION: Table<8> = Table("interpolation", ISCO_COLUMNS);
-const ISCO_L_MODES: Table<8> = Table("l_modes", ISCO_COLUMNS);
+/// A at each of their points, and D_n by point and then by n.
+const JUMPS: Table<{ Component::COUNT }> = Table("jumps", COMPONENTS);
+const PARAMETERS: Table<{ Component::COUNT }> = Table("parameters", COMPONENTS);
+const ISCO_L_MODES: Table<{ IscoQuantity::COUNT }> = Table("l_modes", ISCO_QUANTITIES);
+const ISCO_PARAMETERS: Table<{ Coefficient::COUNT }> = Table("parameters", COEFFICIENTS);
 
 /// Defines `$name`, the stored code of each value of a type, and `$inverse`, the value of each code.
 macro_rules! codes {
@@ -103,6 +106,14 @@ impl Sum {
         }
     }
 
+    /// The highest order of the regularization parameters that it uses.
+    pub fn order(&self) -> usize {
+        match self {
+            Self::FluxesAlone => 0,
+            Self::Force(ForceSum { order, .. }) | Self::Isco(IscoSum { order, .. }) => *order,
+        }
+    }
+
     /// The sum must be of [`Summand::SelfForce`].
     pub fn force(&self) -> &ForceSum {
         let Self::Force(sum) = self else { unreachable!("a sum is checked against its summand") };
@@ -154,22 +165,9 @@ impl Summed {
     }
 }
 
-fn padded<V: Default>(values: IscoQuantities<V>) -> [V; 8] {
-    let mut values = values.into_array().into_iter();
-    std::array::from_fn(|_| values.next().unwrap_or_default())
-}
-
-fn unpadded<V>([columns @ .., _, _]: [V; 8]) -> IscoQuantities<V> {
-    IscoQuantities::from_array(columns)
-}
-
 impl Record for Summed {
     fn to_arrays(&self) -> Arrays {
         let Self { settings, convergence, .. } = self;
-        let fit = match &self.sum {
-            Sum::FluxesAlone => Fit::default(),
-            Sum::Force(ForceSum { fit, .. }) | Sum::Isco(IscoSum { fit, .. }) => *fit,
-        };
         let values = [
             ("source", source_code(settings.source)),
             ("precision", precision_code(settings.precision)),
@@ -182,8 +180,7 @@ impl Record for Summed {
             ("l_max", f64::from(convergence.l_max)),
             ("achieved", convergence.achieved),
             ("limit", limit_code(convergence.limited_by)),
-            ("fit_order", fit.order as f64),
-            ("fit_window", fit.window as f64),
+            ("order", self.sum.order() as f64),
         ];
         let mut arrays = Arrays::default();
         tables::put_values(&mut arrays, SETTINGS, values);
@@ -199,15 +196,20 @@ impl Record for Summed {
         }
         match &self.sum {
             Sum::FluxesAlone => {}
-            Sum::Force(ForceSum { points, interpolation, l_modes, .. }) => {
+            Sum::Force(ForceSum { points, interpolation, l_modes, parameters, .. }) => {
                 SUMS.put(&mut arrays, points.iter().flat_map(|point| point.0).map(estimate_columns));
                 INTERPOLATION.put(&mut arrays, [interpolation.0]);
                 L_MODES.put(&mut arrays, l_modes.iter().flatten().map(|modes| modes.0));
+                JUMPS.put(&mut arrays, parameters.iter().map(|point| point.jump.into_array()));
+                PARAMETERS.put(
+                    &mut arrays,
+                    parameters.iter().flat_map(|point| &point.orders).map(|order| order.into_array()),
+                );
             }
-            Sum::Isco(IscoSum { values, l_modes, .. }) => {
-                SUMS.put(&mut arrays, padded(*values).map(estimate_columns));
-                ISCO_INTERPOLATION.put(&mut arrays, [[0.0; 8]]);
-                ISCO_L_MODES.put(&mut arrays, l_modes.iter().copied().map(padded));
+            Sum::Isco(IscoSum { values, l_modes, parameters, .. }) => {
+                SUMS.put(&mut arrays, values.into_array().map(estimate_columns));
+                ISCO_L_MODES.put(&mut arrays, l_modes.iter().map(|modes| modes.into_array()));
+                ISCO_PARAMETERS.put(&mut arrays, parameters.iter().map(|order| order.into_array()));
             }
         }
         arrays
@@ -218,8 +220,7 @@ impl Record for Summed {
         let count =
             |name, most: f64| value(name).filter(|value| (0.0..=most).contains(value)).map(|v| v as usize);
         let (precision, l_max) = (precision_of(value("precision")?)?, count("l_max", f64::from(MAX_L))?);
-        let window = count("fit_window", l_max as f64)?;
-        let sum = read_sum(arrays, l_max, Fit { order: count("fit_order", window as f64)?, window })?;
+        let sum = read_sum(arrays, l_max, count("order", l_max as f64)?)?;
         let fluxes = FLUXES.rows::<Dd, _>(arrays)?;
         let of_n = |[n, outer, inner]: [f64; 3]| (n as i32, Sides { outer, inner });
         Some(Self {
@@ -262,22 +263,40 @@ impl Record for Summed {
     }
 }
 
-fn read_sum(arrays: &Arrays, l_max: usize, fit: Fit) -> Option<Sum> {
+fn read_sum(arrays: &Arrays, l_max: usize, order: usize) -> Option<Sum> {
     if arrays.columns(SUMS.0).is_none() {
         return Some(Sum::FluxesAlone);
     }
     if let Some(l_modes) = ISCO_L_MODES.get(arrays) {
-        let (values, l_modes) = (unpadded(SUMS.rows(arrays)?.map(estimate)), l_modes.map(unpadded));
-        return (l_modes.len() == l_max + 1)
-            .then(|| Sum::Isco(IscoSum { values, l_modes: l_modes.collect(), fit }));
+        let sum = IscoSum {
+            values: IscoQuantities::from_array(SUMS.rows(arrays)?.map(estimate)),
+            l_modes: l_modes.map(IscoQuantities::from_array).collect(),
+            parameters: ISCO_PARAMETERS.get(arrays)?.map(Coefficients::from_array).collect(),
+            order,
+        };
+        return (sum.l_modes.len() == l_max + 1 && order < sum.parameters.len()).then_some(Sum::Isco(sum));
     }
     let estimates: Vec<_> = SUMS.get(arrays)?.map(estimate).collect();
     let l_modes: Vec<_> = L_MODES.get(arrays)?.map(Channels).collect();
     let (points @ [_, ..], []) = estimates.as_chunks() else { return None };
+    let orders: Vec<_> = PARAMETERS.get(arrays)?.map(Components::from_array).collect();
+    let jumps = JUMPS.get(arrays).filter(|jumps| is_subgrid(jumps.len(), points.len()))?;
+    let count = Some(orders.len() / jumps.len())
+        .filter(|&count| order < count && count * jumps.len() == orders.len())?;
+    let of_point = |(jump, orders): (_, &[_])| Regularization {
+        jump: Components::from_array(jump),
+        orders: orders.to_vec(),
+    };
     (l_modes.len() == points.len() * (l_max + 1)).then_some(Sum::Force(ForceSum {
         points: points.iter().copied().map(Channels).collect(),
         interpolation: Channels(INTERPOLATION.row(arrays)?),
         l_modes: l_modes.chunks(points.len()).map(<[_]>::to_vec).collect(),
-        fit,
+        parameters: jumps.zip(orders.chunks(count)).map(of_point).collect(),
+        order,
     }))
+}
+
+/// Whether this many evenly spaced points, with both ends, can be taken from a grid.
+fn is_subgrid(count: usize, points: usize) -> bool {
+    (1..=points).contains(&count) && (points - 1).is_multiple_of(count - 1)
 }

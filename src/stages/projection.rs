@@ -1,8 +1,7 @@
 //! Stage 5: what a bundle of spheroidal modes adds to each spherical l-mode on the field grid.
 
-use super::columns::CHANNELS;
 use super::tables::{Table, paired};
-use super::{Settings, keys, migrations};
+use super::{Settings, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
 use crate::physics::force::l_modes::{Cell, LModeSums, QuantitySet, Reach};
@@ -22,10 +21,10 @@ pub const STAGE: Stage = Stage {
 const LAYOUT: Table<3> = Table("layout", ["first_l", "points", "reach_rows"]);
 const REACH: Table<1> = Table("reach", ["size"]);
 const COMPONENTS: Columns<{ Component::COUNT }, { Channel::COUNT }> =
-    Columns::new(["Phi", "F_t", "F_r", "F_phi"], CHANNELS);
+    Columns::new(columns::COMPONENTS, columns::CHANNELS);
 #[rustfmt::skip]
 const COEFFICIENTS: Columns<{ Coefficient::COUNT }, { Part::COUNT * Coefficient::COUNT }> = Columns::new(
-    ["F0_r", "F1_r", "F1_t", "F1_phi"],
+    columns::COEFFICIENTS,
     ["F0_r_cons", "F1_r_cons", "F1_t_cons", "F1_phi_cons", "F0_r_diss", "F1_r_diss", "F1_t_diss", "F1_phi_diss"],
 );
 

@@ -30,40 +30,49 @@ pub fn flux_ratio(seen: f64) -> f64 {
 /// The rounding error of an l-mode, in units of ε times the root of the sum of its squared terms.
 pub const L_MODE_ROUNDING: Parts<f64> = Parts { conservative: 64.0, dissipative: 24.0 };
 /// The factor on the estimate of what an l-mode leaves out.
-pub const L_MODE_TRUNCATION: f64 = 3.0;
+pub const L_MODE_TRUNCATION: f64 = 3.5;
 /// The share of each part in the couplings that were passed over, which come from high l̂.
-pub const MISSING_SHARE: Parts<f64> = Parts { conservative: 1.0, dissipative: 0.02 };
+pub const MISSING_SHARE: Parts<f64> = Parts { conservative: 1.0, dissipative: 0.005 };
+/// Their size in Φ over that in r F_r.
+pub const MISSING_IN_FIELD: f64 = 2.0;
+/// The power of r with which they fall away from periastron, as the local frequency and with it the couplings do.
+pub const MISSING_FALL_OFF: i32 = 4;
+/// What passing over tiers leaves out of the l at their edges, over the threshold.
+pub const PASSED_OVER: f64 = 0.2;
 /// The factor by which a shell may reach further down in l than the one two before it.
-pub const REACH_GROWTH: f64 = 3.0;
+pub const REACH_GROWTH: f64 = 2.0;
 /// All l share the source grids, and what they leave out peaks at the same points. So this much of their
 /// errors may add up with one sign.
 pub const COHERENT_SHARE: f64 = 0.35;
-/// The factor on the geometric tail of the dissipative modes.
-pub const DISSIPATIVE_TAIL: f64 = 2.0;
+/// The number of last modes from which a tail's error is judged. A single one may vanish by accident.
+pub const JUDGED_MODES: usize = 4;
+/// The least share of the highest order's term that counts as the error of the conservative tail.
+pub const LAST_TERM: f64 = 0.1;
+const SLOWEST_MODES: f64 = 0.97;
+
+/// The ratio of successive conservative modes that the singular field leaves, if they fall as their radiative part.
+pub fn conservative_ratio(radiative_decay: f64) -> f64 {
+    const TRUSTED_DECAY: f64 = 0.7;
+    libm::exp(-TRUSTED_DECAY * radiative_decay).min(SLOWEST_MODES)
+}
 
 /// The ratio of later dissipative modes, from the one `seen` in the last.
-pub fn dissipative_ratio(seen: f64) -> f64 {
-    const FASTEST: f64 = 0.15;
-    const TRUSTED: f64 = 0.85;
-    const SLOWEST: f64 = 0.97;
-    (FASTEST + TRUSTED * seen).min(SLOWEST)
+pub fn dissipative_ratio(seen: f64, radiative_decay: f64) -> f64 {
+    const TRUSTED_DECAY: f64 = 0.9;
+    libm::pow(seen.max(libm::exp(-radiative_decay)), TRUSTED_DECAY).min(SLOWEST_MODES)
 }
 
-/// The factor on the disagreement between neighbouring fits of the conservative tail.
-///
-/// Beside their power law the modes have a part that falls by `radiative_decay` e-folds for each l. Where that
-/// is slow, neighbouring fits miss it alike.
-pub fn fit_disagreement(radiative_decay: f64) -> f64 {
-    const WEAK_FIELD: f64 = 3.0;
-    const RADIATIVE: f64 = 0.5;
-    WEAK_FIELD + RADIATIVE / radiative_decay
+/// The factors on the estimates of the tails. In the strong field the modes beat slowly before they settle into their
+/// decay, and the last few may all lie near a node.
+pub fn tail_safety(radiative_decay: f64) -> Parts<f64> {
+    const WEAK_FIELD: Parts<f64> = Parts { conservative: 2.0, dissipative: 1.0 };
+    const RADIATIVE: f64 = 1.2;
+    WEAK_FIELD.map(|weak| weak + RADIATIVE / radiative_decay)
 }
 
-/// The weight of the fit of one order less in that disagreement.
-pub const LOWER_FIT: f64 = 0.1;
 /// The bound on a tail spreads to other points, falling by this many e-folds over half the orbit: an estimate
 /// may pass through zero where the error does not.
-pub const SPREAD_E_FOLDS: f64 = 7.0;
+pub const SPREAD_E_FOLDS: f64 = 20.0;
 
 /// How harmonics along the orbit are continued beyond the field grid's.
 pub struct Interpolation {
@@ -79,7 +88,7 @@ pub struct Interpolation {
 }
 
 pub const INTERPOLATION: Interpolation =
-    Interpolation { trusted_decay: 0.7, safety: 6.0, slowest: 0.95, slowest_noise: 0.85, noise_share: 0.3 };
+    Interpolation { trusted_decay: 0.7, safety: 6.0, slowest: 0.95, slowest_noise: 0.78, noise_share: 0.3 };
 
 /// A bound on (r − r₊) ∂ ln|F|/∂r for the coefficients of the force at the ISCO.
 pub const ISCO_SLOPE: f64 = 12.0;

@@ -3,8 +3,9 @@
 //! Fitted against measured runs on random orbits. `scripts/benchmark.sh plan` repeats the measurement, and
 //! `docs/performance.md` has its outcome.
 
+use super::settings::SHELL_THRESHOLD;
 use super::{Shape, partition};
-use crate::numerics::{ByPrecision, Precision};
+use crate::numerics::{ByPrecision, LANES, Precision};
 use crate::quantities::Multipole;
 
 const SECONDS_PER_FILE: f64 = 4e-4;
@@ -18,7 +19,7 @@ pub const PROGRESS_MARGIN: f64 = 1.25;
 /// An orbit is split among shards if it costs more than this part of one (`scripts/benchmark.sh shards`),
 pub const LARGE_IN_SHARD: f64 = 0.25;
 /// and more than this many seconds, since each of its shards has to set it up.
-pub const WORTH_SPLITTING: f64 = 0.1;
+pub const WORTH_SPLITTING: f64 = 0.02;
 
 /// The expected cost of some work, on one core.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -99,14 +100,14 @@ impl Model<'_> {
         let mut size = AMPLIFICATION;
         let reaches = |step: &i32| {
             size *= strength / f64::from(*step);
-            size > self.threshold
+            size > SHELL_THRESHOLD * self.threshold
         };
         2 * (1..100).take_while(reaches).count() as i32
     }
 
     /// The modes of a multipole that the force on an eccentric orbit needs.
     pub fn force_modes(&self) -> impl Fn(Multipole) -> f64 {
-        const LEAST_E_FOLDS: f64 = 22.0;
+        const LEAST_E_FOLDS: f64 = 16.0;
         const NOMINAL_E_FOLDS: f64 = 25.0;
         const NOMINAL_CANCELLATION: f64 = 100.0;
         const BREADTH_POWER: f64 = 1.6;
@@ -186,4 +187,14 @@ impl Model<'_> {
 pub fn l_mode_bytes(l_max: u32, points: usize) -> f64 {
     const PER_L_AND_POINT: f64 = 128.0;
     PER_L_AND_POINT * points as f64 * f64::from(l_max)
+}
+
+/// The time for the regularization parameters to this `order`, at this many points of an orbit.
+pub fn singular_seconds(order: usize, points: usize) -> f64 {
+    const NOMINAL_ORDER: f64 = 7.0;
+    /// The seconds for eight points at the nominal order, and the power of the order with which they grow.
+    const ECCENTRIC: (f64, f64) = (1.9e-3, 4.7);
+    const CIRCULAR: (f64, f64) = (0.8e-3, 3.1);
+    let (seconds, power) = if points > 1 { ECCENTRIC } else { CIRCULAR };
+    points.div_ceil(LANES) as f64 * seconds * libm::pow(order as f64 / NOMINAL_ORDER, power)
 }

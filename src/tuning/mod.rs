@@ -7,9 +7,10 @@
 //! |---|---|---|
 //! | [`partition`] | Which modes share a cache entry | Never change it: every cached mode would be orphaned |
 //! | [`radial`] | Starting radii and step lengths | Raise the version of `boundary`, `homogeneous` or `amplitudes` |
-//! | [`source`] | Windows, source grids and the range of n | Raise the version of `amplitudes` |
+//! | [`source`] | Windows, source grids and the range of n | Raise the version of `amplitudes`; for the force alone, the revision of the windows |
 //! | [`bounds`] | Safety factors of the error bars | Raise the version of the stage that applies the factor |
 //! | [`settings`] | Thresholds, grids, precision and the search for `l_max` | Raise the version of `mode_sum` |
+//! | [`singular`] | The quadrature and rounding of the regularization parameters | Raise the version of `mode_sum` |
 //! | [`cost`] | Plans, progress and shards | Nothing: no key or result depends on it |
 
 pub mod bounds;
@@ -18,6 +19,7 @@ pub mod partition;
 pub mod radial;
 pub mod settings;
 mod shape;
+pub mod singular;
 pub mod source;
 
 pub use shape::Shape;

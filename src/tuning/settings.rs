@@ -5,20 +5,11 @@
 //! judged by their computed errors, so a poor value costs time or misses the tolerance, and says so.
 
 use super::Shape;
-use crate::numerics::{ByPrecision, Precision};
+use crate::numerics::{ByPrecision, LANES, Precision};
+use crate::quantities::MAX_ORDER;
 
 /// The relative error that a sum of modes can reach.
 const EPSILON: ByPrecision<f64> = ByPrecision { double: 1e-16, double_double: 1e-29 };
-
-/// The factor by which the fit of the tail amplifies errors in the modes. Its order grows with the digits asked
-/// for, and in the strong field, where radiative modes hide the power law for long.
-pub fn fit_amplification(shape: &Shape, tolerance: f64) -> f64 {
-    const PER_DIGIT: f64 = 0.4;
-    const WEAK_FIELD_DECAY: f64 = 1.15;
-    const STRONGEST: f64 = 3.0;
-    libm::pow(tolerance, -PER_DIGIT)
-        * (WEAK_FIELD_DECAY / shape.radiative_decay).clamp(1.0, STRONGEST).powi(4)
-}
 
 /// What one multipole may leave out of the fluxes: what the tolerance calls for, but not far below rounding.
 pub fn flux_threshold(precision: Precision, tolerance: f64) -> f64 {
@@ -28,28 +19,47 @@ pub fn flux_threshold(precision: Precision, tolerance: f64) -> f64 {
 }
 
 /// The same for the force, whose l-modes exceed it by the factor `cancellation`.
-pub fn force_threshold(precision: Precision, tolerance: f64, amplification: f64, cancellation: f64) -> f64 {
-    const PER_TOLERANCE: f64 = 4e-3;
+pub fn force_threshold(precision: Precision, tolerance: f64, cancellation: f64) -> f64 {
+    const PER_TOLERANCE: f64 = 2e-3;
     const PER_EPSILON: f64 = 30.0;
-    (PER_TOLERANCE * tolerance / amplification).max(PER_EPSILON * EPSILON.at(precision) * cancellation)
+    (PER_TOLERANCE * tolerance).max(PER_EPSILON * EPSILON.at(precision) * cancellation)
 }
+
+/// What a whole shell may leave out of an l-mode, over that. Two more shells cost far more than a few more n.
+pub const SHELL_THRESHOLD: f64 = 4.0;
 
 /// About the least relative error that `f64` allows in the fluxes,
 pub const FLUX_FLOOR: f64 = 2e-13;
 /// and in the l-modes of a circular and of an eccentric orbit.
-pub const CIRCULAR_FLOOR: f64 = 1e-14;
-pub const ECCENTRIC_FLOOR: f64 = 4e-14;
+pub const CIRCULAR_FLOOR: f64 = 2e-13;
+pub const ECCENTRIC_FLOOR: f64 = 1e-13;
 
-/// The intervals of the first field grid. A spinning hole rings after each passage, faster than the orbit varies.
+/// The intervals along the orbit on which the high orders of the singular field are computed. Their points fill the lanes.
+pub fn singular_intervals(shape: &Shape, tolerance: f64) -> usize {
+    const SPARE_POINTS: f64 = 4.5;
+    const PER_HARMONIC: f64 = 0.55;
+    const MOST: f64 = 128.0;
+    let points = SPARE_POINTS + PER_HARMONIC * -libm::log(tolerance) / shape.harmonic_decay;
+    (points.min(MOST).ceil() as usize).next_multiple_of(LANES) - 1
+}
+
+/// The intervals of the first field grid, which are a multiple of those. A spinning hole rings after each passage, faster than
+/// the orbit varies, and the fainter the ringing that matters, the higher its harmonics.
 pub fn field_intervals(shape: &Shape, a: f64, e: f64, tolerance: f64) -> usize {
     const SPARE_E_FOLDS: f64 = 8.0;
     const SPARE_INTERVALS: f64 = 4.0;
     const PER_HARMONIC: f64 = 1.25;
-    const FEWEST: f64 = 6.0;
+    const STRONG_FIELD: f64 = 0.4;
+    const NOMINAL_E_FOLDS: f64 = 14.0;
+    const ROUNDS_UP_BY: f64 = 0.5;
     const MOST: f64 = 512.0;
-    let ringing = 1.0 + a.max(0.0) * e;
-    let harmonics = ringing * (SPARE_E_FOLDS - libm::log(tolerance)) / shape.harmonic_decay;
-    (SPARE_INTERVALS + PER_HARMONIC * harmonics).clamp(FEWEST, MOST) as usize
+    let e_folds = -libm::log(tolerance);
+    let faintness = (e_folds / NOMINAL_E_FOLDS).max(1.0);
+    let ringing = 1.0 + a.max(0.0) * e * (1.0 + STRONG_FIELD / shape.radiative_decay) * faintness;
+    let harmonics = ringing * (SPARE_E_FOLDS + e_folds) / shape.harmonic_decay;
+    let (wanted, step) =
+        ((SPARE_INTERVALS + PER_HARMONIC * harmonics).min(MOST), singular_intervals(shape, tolerance));
+    step * ((wanted / step as f64 + ROUNDS_UP_BY) as usize).max(1)
 }
 
 /// The l at which the fluxes are expected to meet the tolerance.
@@ -58,17 +68,33 @@ pub fn flux_l_max(shape: &Shape, tolerance: f64) -> f64 {
     1.0 + PER_RADIATIVE_L * (-libm::log(tolerance) / shape.radiative_decay)
 }
 
-/// The same for the force. In `f64` rounding keeps the order of the fit low, the more so the more digits are
-/// asked for.
-pub fn force_l_max(shape: &Shape, precision: Precision, tolerance: f64) -> f64 {
-    const LEAST: ByPrecision<f64> = ByPrecision { double: 2.0, double_double: 3.0 };
-    const PER_E_FOLD: ByPrecision<f64> = ByPrecision { double: 0.0, double_double: 0.66 };
-    const PER_E_FOLD_SQUARED: ByPrecision<f64> = ByPrecision { double: 0.05, double_double: 0.0 };
-    const PER_RADIATIVE_L: ByPrecision<f64> = ByPrecision { double: 1.7, double_double: 1.2 };
+/// The highest order of the regularization parameters.
+///
+/// Their series is asymptotic, and at the l that the radiative modes need anyway its least term is near half the e-folds
+/// of the tolerance. The last orders before that cost much and save little, so they are worth it only where modes are costly.
+/// In the weak field even the lowest `l_max` leaves room to spare.
+pub fn singular_order(shape: &Shape, tolerance: f64) -> usize {
+    const FIRST: f64 = 1.3;
+    const PER_E_FOLD: f64 = 0.36;
+    const STRONG_FIELD: f64 = 0.6;
+    const PER_SPAN: f64 = 0.7;
+    const WEAK_FIELD: f64 = 3.0;
+    const PER_RADIATIVE_L: f64 = 0.6;
     let e_folds = -libm::log(tolerance);
-    LEAST.at(precision)
-        + (PER_E_FOLD.at(precision) + PER_E_FOLD_SQUARED.at(precision) * e_folds) * e_folds
-        + PER_RADIATIVE_L.at(precision) * (e_folds / shape.radiative_decay)
+    let worthwhile =
+        FIRST + PER_E_FOLD * e_folds + STRONG_FIELD / shape.radiative_decay + PER_SPAN * shape.span;
+    let sufficient = WEAK_FIELD + PER_RADIATIVE_L * e_folds / shape.radiative_decay;
+    (worthwhile.min(sufficient) as usize).clamp(2, MAX_ORDER as usize)
+}
+
+/// The l at which the force is expected to meet the tolerance: its radiative part, and the power law that N orders leave.
+pub fn force_l_max(shape: &Shape, tolerance: f64) -> f64 {
+    const SPARE_E_FOLDS: f64 = 2.5;
+    const L_PER_ORDER: f64 = 1.15;
+    const POWER_OF_ORDER: f64 = 0.85;
+    let (e_folds, order) = (SPARE_E_FOLDS - libm::log(tolerance), singular_order(shape, tolerance) as f64);
+    let power_law = L_PER_ORDER * libm::pow(order, POWER_OF_ORDER) * libm::exp(e_folds / (2.0 * order + 1.0));
+    1.0 + e_folds.max(power_law) / shape.radiative_decay
 }
 
 /// The relative tolerance of the tail, over an absolute one on the ISCO shifts.
@@ -77,7 +103,7 @@ pub const ISCO_TAIL_TOLERANCE: f64 = 3.0;
 pub const ISCO_DIRECT_SHARE: f64 = 0.9;
 /// The share for the sums along the curves; the rest is for the extrapolation.
 pub const ISCO_CURVES_SHARE: f64 = 0.5;
-/// The weight of the coefficients in the choice of a fit, beside the shifts, to which alone the tolerance applies.
+/// The weight of the coefficients in the choice of an order, beside the shifts, to which alone the tolerance applies.
 pub const ISCO_COEFFICIENT_WEIGHT: f64 = 0.1;
 
 /// The orbits on each curve to the ISCO, short of a limit of `most`.
@@ -90,6 +116,8 @@ pub fn orbits_per_path(tolerance: f64, most: usize) -> usize {
 
 /// The l_max at which the field grid is first judged, when few modes have been projected on it.
 pub const PROBE_L: u32 = 10;
+/// That is done if the first sum is to go beyond this l.
+pub const WORTH_A_PROBE: u32 = 15;
 /// The grid is refined if interpolation takes more than this share of the tolerance,
 pub const INTERPOLATION_SHARE: f64 = 0.3;
 /// at most this many times.
@@ -98,38 +126,20 @@ pub const MAX_REFINEMENT: u32 = 4;
 pub const TRUNCATION_PER_ROUNDING: f64 = 2.0;
 /// in two steps, by at most this factor.
 pub const LOWEST_TIGHTENING: f64 = 1e-4;
-/// The tail is blamed only if it exceeds the noise by this factor. The best fit trades the two, and the fits of
-/// higher order that judge it amplify noise much more, so even a small share of noise is what holds it up.
-pub const TAIL_PER_NOISE: f64 = 30.0;
+/// More l is of no use once the tail has no more than this share of the other errors.
+pub const NEGLIGIBLE_TAIL: f64 = 0.25;
 
-/// The first l_max to try. Starting low costs only sums, and finds a poor setting before most modes are solved.
-pub fn first_l_max(expected: u32) -> u32 {
-    expected * 4 / 5
-}
-
-/// Whether `l_max` is half as high again as expected. Below that, radiative modes may make a plateau that ends by
-/// itself.
-pub fn is_overdue(l_max: u32, expected: u32) -> bool {
-    2 * l_max > 3 * expected
-}
-
-/// Whether the error, which fell by `gain` e-folds for each l, falls more slowly than any true tail: l⁻².
-pub fn is_poor_gain(gain: f64, l_max: u32) -> bool {
-    gain * f64::from(l_max) < 2.0
-}
-
-/// The factor on the tolerance beyond which more l will not mend an error that is due to noise.
-pub fn hopeless_excess(l_max: u32, expected: u32) -> f64 {
-    const EARLY: f64 = 1e4;
-    const OVERDUE: f64 = 5.0;
-    if is_overdue(l_max, expected) { OVERDUE } else { EARLY }
+/// The first l_max to try. Starting low costs only sums, and finds a poor setting before most modes are solved. But a sum of
+/// the force costs as much as a few shells.
+pub fn first_l_max(expected: u32, projects: bool) -> u32 {
+    if projects { expected * 14 / 15 } else { expected * 4 / 5 }
 }
 
 /// The next l_max, for an error that is `excess` times the tolerance and fell by `gain` e-folds for each l.
 pub fn next_l_max(l_max: u32, excess: f64, gain: f64) -> u32 {
     const LEAST_GAIN: f64 = 0.02;
     const MOST_GAIN: f64 = 1.5;
-    const L_PER_SHORTEST_STEP: u32 = 16;
+    const L_PER_SHORTEST_STEP: u32 = 40;
     const L_PER_LONGEST_STEP: u32 = 3;
     let steps = (libm::log(excess) / gain.clamp(LEAST_GAIN, MOST_GAIN)).ceil() as u32;
     l_max + steps.clamp(1 + l_max / L_PER_SHORTEST_STEP, 1 + l_max / L_PER_LONGEST_STEP)

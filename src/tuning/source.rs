@@ -3,6 +3,9 @@
 //! Fitted against the number of modes and the time of whole runs (`scripts/benchmark.sh accuracy`), within what
 //! `scripts/calibrate.py` accepts. Grids are also checked against finer ones as they are used.
 
+/// Raised with any change to the windows, or to the force's walk over n. It enters the keys of the force, and leaves those of fluxes alone.
+pub const WINDOW_REVISION: u32 = 2;
+
 /// The shape of the windows at the top l of a tier.
 pub struct WindowShape {
     /// lσ.
@@ -12,14 +15,17 @@ pub struct WindowShape {
 }
 
 /// Wider windows need fewer n but amplify rounding more, so they are as wide as the `headroom` allows: the
-/// ratio of the threshold to the rounding error.
-pub fn window_shape(headroom: f64) -> WindowShape {
+/// ratio of the threshold to the rounding error. The greater the `spheroidicity` aω/m, the higher the shells that feed a
+/// tier, and the more those are amplified.
+pub fn window_shape(headroom: f64, spheroidicity: f64) -> WindowShape {
     const SHARPNESS: f64 = 1.4;
     const SHARPNESS_PER_E_FOLD: f64 = 0.24;
     const LEAST: f64 = 2.2;
-    const MOST: f64 = 5.2;
-    const OFFSET_PER_SHARPNESS_SQUARED: f64 = 0.15;
+    const MOST: f64 = 4.8;
+    const PER_SPHEROIDICITY: f64 = 0.75;
+    const OFFSET_PER_SHARPNESS_SQUARED: f64 = 0.12;
     let sharpness = (SHARPNESS + SHARPNESS_PER_E_FOLD * libm::log(headroom)).clamp(LEAST, MOST);
+    let sharpness = (sharpness / (1.0 + PER_SPHEROIDICITY * spheroidicity)).max(LEAST);
     WindowShape { sharpness, offset: OFFSET_PER_SHARPNESS_SQUARED * sharpness * sharpness }
 }
 
@@ -42,10 +48,12 @@ pub const PLAIN_ERROR: f64 = 1e-2;
 pub const WINDOWED_MARGIN: f64 = 3.0;
 /// A batch is left out of a tier in which it stays this many e-folds below the threshold.
 pub const NEGLIGIBLE_MARGIN: f64 = 1.0;
+/// The couplings that were cut off count as an error where they may reach this share of the threshold.
+pub const NEGLIGIBLE_CUT: f64 = 1e-4;
 
 /// Orbits nearer than this to the separatrix, in p, may whirl for long. From there on the grids of a Kepler
-/// ellipse kept the error bars true. **Frozen**, like the next: the answer enters the keys.
-pub const WHIRL_DISTANCE: f64 = 0.99e-4;
+/// ellipse serve. The answer enters the keys, so a change here or in the next recomputes the orbits that it moves.
+pub const WHIRL_DISTANCE: f64 = 0.99e-2;
 /// They do if 1 − k² is below this, where the nome is 0.2.
 pub const WHIRL_COMPLEMENT: f64 = 0.034;
 
@@ -53,5 +61,16 @@ pub const WHIRL_COMPLEMENT: f64 = 0.034;
 pub const FLUX_WORTH_A_HUMP: f64 = 100.0;
 /// unless more than this many harmonics with no source in them lie on the way.
 pub const LONGEST_IDLE_WALK: i32 = 64;
+/// The ratio of successive terms of the force, far out in n. Under a window they can first fall much faster.
+pub fn least_ratio_of_terms(e: f64) -> f64 {
+    const OVER_KEPLER: f64 = 1.2;
+    const SLOWEST: f64 = 0.9;
+    const SHARE: f64 = 0.55;
+    // That of the Bessel functions J_n(ne), in which a Kepler ellipse expands.
+    let roundness = (1.0 - e * e).sqrt();
+    let kepler = e * libm::exp(roundness) / (1.0 + roundness);
+    (OVER_KEPLER * kepler).min(SLOWEST - SHARE * (1.0 - kepler))
+}
+
 /// The noise in the terms of the force, in units of ε times the largest of their multipole.
 pub const FORCE_NOISE: f64 = 1e3;

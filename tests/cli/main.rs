@@ -17,6 +17,7 @@ mod output_folder;
 mod pinned;
 mod plan;
 mod refusals;
+mod regularization;
 mod report;
 mod reuse;
 mod scripts;

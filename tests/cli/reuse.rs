@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{SMALL, STAGES, Scratch, snapshot};
+use crate::support::{SMALL, STAGES, Scratch, snapshot, stage_of};
 
 #[test]
 fn an_unchanged_rerun_computes_nothing() {
@@ -64,6 +64,35 @@ fn a_tighter_tolerance_solves_no_mode_again() {
     assert!(tight.computed("homogeneous") > 0 && tight.reused("homogeneous") > 0);
     assert_eq!(loose.computed("homogeneous") + tight.computed("homogeneous"), distinct.len() as u64);
     assert_eq!(tight.tables, scratch.run("--set tolerance=1e-6 --cache cold").tables);
+}
+
+#[test]
+fn keeping_only_results_stores_no_mode_and_changes_no_number() {
+    for (job, last_stage) in
+        [(SMALL, "analysis"), ("spins: [0.3]", "analysis"), (&format!("{SMALL}analysis: fluxes"), "mode_sum")]
+    {
+        let scratch = Scratch::with_job(job);
+        let [planned, in_full] =
+            ["results", "modes"].map(|keep| scratch.json(&format!("plan job.yaml --set keep={keep}")));
+        assert_eq!(planned["stages"]["homogeneous"]["bytes"], 0.0);
+        assert!(planned["files"].as_f64() <= Some(3.0) && in_full["files"].as_f64() > Some(3.0));
+
+        let lean = scratch.run("--set keep=results");
+        let entries = scratch.entries("cache");
+        assert!(entries.iter().all(|entry| ["geodesic", "mode_sum", last_stage].contains(&stage_of(entry))));
+        scratch.run("--set keep=results").assert_all_reused();
+        scratch.run("").assert_all_reused();
+        assert_eq!(lean.tables, scratch.run("--cache full").tables);
+
+        // Modes that are there already are still used, and an archive still gets them all.
+        assert_eq!(scratch.run("--cache full --set keep=results --set l_max=8").computed("homogeneous"), 0);
+        let exported = scratch.json("export job.yaml --set keep=results -o modes.h5");
+        assert_eq!(exported["modes"], lean.computed("homogeneous"));
+        assert_eq!(scratch.entries("cache"), entries);
+    }
+    let scratch = Scratch::with_job(&format!("{SMALL}keep: results"));
+    scratch.run("");
+    assert_eq!(scratch.run("--set chi_samples=9").stages_that_ran(), ["analysis"]);
 }
 
 #[test]

@@ -50,6 +50,15 @@ fn every_analysis_can_be_sharded() {
 }
 
 #[test]
+fn shards_that_keep_only_results_solve_no_mode_twice() {
+    let site = Site::new(&format!("{LOPSIDED}\nkeep: results"));
+    let shards = ["", "--complete"].map(|pass| [1, 2, 3].map(|i| site.run(&format!("--shard {i}/3 {pass}"))));
+    let solved: u64 = shards.iter().flatten().map(|record| computed(record, "homogeneous")).sum();
+    assert_eq!(computed_in_all(&site.run("--out out")), 0);
+    assert_eq!(solved, computed(&site.assert_same_bits_as_local("out"), "homogeneous"));
+}
+
+#[test]
 fn a_shard_that_cannot_write_to_the_cache_fails() {
     let site = Site::new(SMALL);
     site.block_one_orbit();

@@ -38,3 +38,36 @@ fn the_slow_end_of_the_spectrum_is_within_the_bound() {
     let ours = Solver::new().tolerance(1e-4).self_force(&orbit, &[0.0]).unwrap().samples[0].f_t.dissipative;
     assert!(distance(ours.value, exact("-4.4205859761e-08")) <= ours.error, "{ours}");
 }
+
+/// There the last modes are far from their final decay, and the series of the singular field is of little use.
+#[test]
+fn the_tails_are_within_their_bounds_at_a_small_l_max_in_the_strong_field() {
+    let chi: Vec<f64> = (0..=31).map(|j| 0.1 * f64::from(j)).collect();
+    for target in [orbit(0.995, 1.49, 0.048), orbit(0.965, 2.4, 0.228), orbit(0.999, 1.3, 0.0)] {
+        let truth = Solver::new().tolerance(1e-5).self_force(&target, &chi).unwrap();
+        for l_max in [8, 9, 10, 12, 17] {
+            assert_same_force(&Solver::new().l_max(l_max).self_force(&target, &chi).unwrap(), &truth, 0.0);
+        }
+    }
+}
+
+/// Checks a run at `tolerance` all along the orbit, against one a thousand times tighter.
+fn assert_bounded(target: &Orbit, tolerance: f64) {
+    let chi: Vec<f64> = (0..=20).map(|j| std::f64::consts::PI * f64::from(j) / 20.0).collect();
+    let [trial, truth] = [tolerance, 1e-3 * tolerance]
+        .map(|tolerance| Solver::new().tolerance(tolerance).self_force(target, &chi).unwrap());
+    assert_same_force(&trial, &truth, 0.0);
+}
+
+/// The window's steep fall gives way to the orbit's own just beyond the last n of one multipole.
+#[test]
+fn a_spectrum_that_levels_off_is_within_the_bound() {
+    assert_bounded(&orbit(0.988, 50.1968, 0.272), 1e-2);
+    assert_bounded(&orbit(-0.088, 17.8, 0.826), 1e-6);
+}
+
+/// At apastron the window of l = 15 amplifies shells near l̂ = 30 so much that couplings below 1e-21 can matter.
+#[test]
+fn the_weakest_couplings_are_within_the_bound() {
+    assert_bounded(&orbit(0.903, 2.9769, 0.503), 1e-6);
+}

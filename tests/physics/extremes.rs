@@ -50,6 +50,20 @@ fn a_long_whirl_converges_and_keeps_its_error_bars_at_high_l() {
 }
 
 #[test]
+fn a_whirl_at_a_moderate_distance_from_the_separatrix_needs_no_more_l_than_its_neighbours() {
+    let solver = Solver::new().tolerance(1e-8);
+    let [near, far] =
+        [6.1002, 6.15].map(|p| force_at_quarters(&solver, &orbit(0.0, p, 0.05)).fluxes.convergence.l_max);
+    assert!(near <= far + 3, "{near} and {far}");
+}
+
+#[test]
+fn the_highest_eccentricity_meets_the_default_tolerance() {
+    let force = force_at_quarters(&Solver::new(), &orbit(0.0, 10.0, 0.95));
+    assert!(force.energy_balance.abs() < 1e-6 && force.angular_momentum_balance.abs() < 1e-6);
+}
+
+#[test]
 fn fluxes_balance_beside_a_nearly_extremal_horizon() {
     let force = force_at_quarters(&Solver::new(), &orbit(0.999, 1.19, 0.0));
     assert!(force.energy_balance.abs() < 1e-6 && force.fluxes.energy_flux.horizon.to_f64() < 0.0);

@@ -25,7 +25,7 @@ fn converged(a: f64, method: IscoMethod, tolerance: f64) -> IscoShift {
 #[test]
 fn the_direct_shift_matches_the_prototype_at_every_spin() {
     for row in table("isco_shift") {
-        for tolerance in [1e-6, 1e-8] {
+        for tolerance in [1e-6, 1e-9] {
             let shift = converged(row.number("a"), IscoMethod::Direct, tolerance);
             assert!(
                 distance(shift.r_isco, row.exact("r_isco")) < 1e-14
@@ -37,6 +37,22 @@ fn the_direct_shift_matches_the_prototype_at_every_spin() {
                     distance(ours.value, row.exact(column)) <= allowed,
                     "a = {} {column}: {ours}",
                     shift.a
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_direct_shift_reaches_1e_9_at_extreme_spins_and_is_bounded_at_a_small_l_max() {
+    for a in [-0.99, 0.97, 0.99] {
+        let truth = converged(a, IscoMethod::Direct, 1e-9);
+        for l_max in [8, 11, 15] {
+            let rough = Solver::new().l_max(l_max).isco_shift(a, IscoMethod::Direct).unwrap();
+            for ((column, rough), (_, truth)) in columns(&rough).into_iter().zip(columns(&truth)) {
+                assert!(
+                    distance(rough.value, truth.value) <= rough.error,
+                    "a = {a} {column}: {rough} and {truth}"
                 );
             }
         }

@@ -1,6 +1,6 @@
 //! Forces and fluxes against the prototype's tables, and against Table IV of the paper.
 
-use kerr_self_force::{Fluxes, Orbit, Precision, SelfForce, Solver};
+use kerr_self_force::{DoubleDouble, Fluxes, ForceSample, Orbit, Precision, SelfForce, Solver};
 
 use crate::support::*;
 
@@ -33,7 +33,7 @@ fn check_force(orbit: &Orbit, tolerance: f64) -> SelfForce {
         }
     }
     // Three samples may miss the largest force of the orbit, though not by half.
-    let components = |sample: &kerr_self_force::ForceSample| {
+    let components = |sample: &ForceSample| {
         [(sample.f_t, 1.0), (sample.f_r, 1.0), (sample.f_phi, sample.r.to_f64())]
             .map(|(split, r)| (split.total().value.to_f64() / r, split.total().error / r))
     };
@@ -75,19 +75,44 @@ fn reference_orbits() -> impl Iterator<Item = Orbit> {
 
 #[test]
 fn every_reference_orbit_is_met_at_the_default_tolerance() {
-    let mut from_the_paper = 0;
     for reference in reference_orbits() {
         let force = check_force(&reference, 1e-6);
-        let is_in_the_paper = PAPER_ORBITS.iter().any(|&(a, p, e)| orbit(a, p, e) == reference);
-        let (flux_tolerance, balance) = if is_in_the_paper { (1e-10, 1e-8) } else { (1e-6, 1e-6) };
-        check_fluxes(&force.fluxes, flux_tolerance);
+        check_fluxes(&force.fluxes, 1e-6);
         assert!(
-            force.energy_balance.abs() < balance && force.angular_momentum_balance.abs() < balance,
+            force.energy_balance.abs() < 1e-6 && force.angular_momentum_balance.abs() < 1e-6,
             "{reference}"
         );
-        from_the_paper += usize::from(is_in_the_paper);
     }
-    assert_eq!(from_the_paper, PAPER_ORBITS.len());
+}
+
+#[test]
+fn the_orbits_of_the_paper_are_met_at_1e_10_in_double() {
+    for (a, p, e) in PAPER_ORBITS {
+        let force = check_force(&orbit(a, p, e), 1e-10);
+        check_fluxes(&force.fluxes, 1e-10);
+        assert_eq!(force.fluxes.convergence.precision, Precision::Double, "{}", force.fluxes.orbit);
+        assert!(force.energy_balance.abs() < 1e-10 && force.angular_momentum_balance.abs() < 1e-10);
+    }
+}
+
+/// It took the paper 12 hours, for three or four digits.
+#[test]
+fn the_costliest_orbit_of_the_paper_has_five_digits_at_its_l_max() {
+    let (target, chi) = (orbit(0.0, 10.0, 0.7), (0..=31).map(|j| 0.1 * f64::from(j)).collect::<Vec<_>>());
+    let [rough, truth] = [Solver::new().l_max(15), Solver::new().tolerance(1e-9)]
+        .map(|solver| solver.self_force(&target, &chi).unwrap());
+    assert_same_force(&rough, &truth, 0.0);
+    let components = |sample: &ForceSample| {
+        [sample.f_t.total().value, sample.f_r.total().value, sample.f_phi.total().value / sample.r]
+    };
+    let size =
+        |vector: [DoubleDouble; 3]| vector.map(|part| part.to_f64().powi(2)).into_iter().sum::<f64>().sqrt();
+    let largest = truth.samples.iter().map(|sample| size(components(sample))).fold(0.0, f64::max);
+    for (rough, truth) in rough.samples.iter().zip(&truth.samples) {
+        for (rough, truth) in components(rough).into_iter().zip(components(truth)) {
+            assert!(distance(rough, truth) < 1e-5 * largest, "{rough} and {truth}");
+        }
+    }
 }
 
 #[test]
@@ -100,25 +125,20 @@ fn flux_jobs_match_every_reference_orbit() {
 }
 
 #[test]
-fn moderate_orbits_are_met_at_1e_8() {
-    for reference in reference_orbits().filter(|orbit| orbit.e().to_f64() <= 0.3) {
-        check_force(&reference, 1e-8);
-    }
-}
-
-#[test]
-#[ignore = "takes a few minutes"]
-fn eccentric_orbits_are_met_at_1e_8() {
-    for reference in reference_orbits().filter(|orbit| (0.35..0.85).contains(&orbit.e().to_f64())) {
+fn every_reference_orbit_is_met_at_1e_8() {
+    for reference in reference_orbits() {
         check_force(&reference, 1e-8);
     }
 }
 
 #[test]
 fn double_double_reaches_tight_tolerances() {
-    for (reference, tolerance) in
-        [(orbit(0.0, 10.0, 0.0), 1e-18), (orbit(0.9, 10.0, 0.2), 1e-12), (orbit(0.0, 10.0, 0.5), 1e-12)]
-    {
+    for (reference, tolerance) in [
+        (orbit(0.0, 10.0, 0.0), 1e-22),
+        (orbit(0.9, 10.0, 0.2), 1e-12),
+        (orbit(0.0, 10.0, 0.5), 1e-12),
+        (orbit(0.9, 10.0, 0.5), 1e-16),
+    ] {
         let force = check_force(&reference, tolerance);
         assert_eq!(force.fluxes.convergence.precision, Precision::DoubleDouble);
         assert!(force.energy_balance.abs() < tolerance);

@@ -10,7 +10,7 @@ use crate::job::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use crate::job::locate::load_from;
 use crate::job::orbits::ORBIT_KEYS;
 use crate::job::overrides::JOB_KEYS;
-use crate::job::reader::{ANALYSES, INVALID_ORBITS, METHODS, PRECISIONS};
+use crate::job::reader::{ANALYSES, INVALID_ORBITS, KEEPS, METHODS, PRECISIONS};
 use crate::job::slurm::SLURM_KEYS;
 use crate::job::table::TABLE_KEYS;
 use crate::job::values::{RANGE_KEYS, SPACINGS};
@@ -133,6 +133,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     assert_eq!(job["analysis"]["enum"], words(ANALYSES));
     assert_eq!(job["invalid_orbits"]["enum"], words(INVALID_ORBITS));
     assert_eq!(job["method"]["enum"], words(METHODS));
+    assert_eq!(job["keep"]["enum"], words(KEEPS));
     assert_eq!(job["precision"]["enum"], words(PRECISIONS));
     assert_eq!(schema["definitions"]["range"]["properties"]["spacing"]["enum"], words(SPACINGS));
 }

@@ -68,6 +68,7 @@ fn bad_values_name_the_field_and_what_is_allowed() {
         ("analysis: fluxes\nl_max: 1", "2 to 200"),
         ("analysis: flux", "did you mean `fluxes`"),
         ("precision: quad", "auto, double, double-double"),
+        ("keep: nothing", "modes, results"),
         ("chi_samples: 0", "1 to 100000"),
         ("chi_samples: 1.000", "thousands"),
         ("chi: []", "empty"),

@@ -3,7 +3,8 @@
 
 use rayon::prelude::*;
 
-use super::mode_sum::{ForceSum, parity};
+use super::interpolation::parity;
+use super::mode_sum::ForceSum;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, sum_series};
 use crate::numerics::{Dd, Real};

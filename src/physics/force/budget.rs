@@ -1,7 +1,6 @@
 //! The errors of a result in the measure of its tolerance, and the source to blame.
 
 use crate::quantities::{Errors, Limit};
-use crate::tuning::settings::TAIL_PER_NOISE;
 
 /// The worst errors by source and in all, in the measure that the tolerance applies to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -9,8 +8,6 @@ pub struct Budget {
     pub sum: Errors,
     pub interpolation: f64,
     pub total: f64,
-    /// More l was seen not to lower the error, so what shows as tail is amplified noise.
-    pub has_levelled_off: bool,
 }
 
 impl Budget {
@@ -24,12 +21,17 @@ impl Budget {
         self.total = self.total.max(relative(Errors::total) + interpolation / scale);
     }
 
+    /// The errors that more l does not lower.
+    pub fn noise(&self) -> f64 {
+        self.sum.rounding + self.sum.truncation
+    }
+
     /// The source to blame.
     pub fn limit(&self) -> Limit {
         let Errors { tail, rounding, truncation } = self.sum;
         if self.interpolation > self.sum.total() {
             Limit::Interpolation
-        } else if tail > TAIL_PER_NOISE * (rounding + truncation) && !self.has_levelled_off {
+        } else if tail > rounding + truncation {
             Limit::Tail
         } else if truncation > rounding {
             Limit::Truncation

@@ -1,14 +1,23 @@
-//! The error of interpolating the channels between the points of the field grid.
+//! Interpolation of the channels between the points of a grid along the orbit.
 //!
-//! It is at most twice the sum of the harmonics beyond the grid's, which are continued from the decay
+//! Its error is at most twice the sum of the harmonics beyond the grid's, which are continued from the decay
 //! of the last. Echoes of the periastron passage make each spectrum beat, and near a node of the beat
 //! it seems to fall much faster than it does. The channels have their nodes in different places, so all
 //! take the slowest decay that any of them shows.
 
-use crate::numerics::Real;
-use crate::numerics::trigonometric_series::Parity;
-use crate::quantities::Channels;
+use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, sum_series};
+use crate::numerics::{Dd, Real};
+use crate::quantities::{Channel, Channels, Component, Estimate, Part};
 use crate::tuning::bounds::{INTERPOLATION, Interpolation};
+
+/// How a channel behaves under χ → −χ, Eq. (40).
+pub fn parity(Channel(part, component): Channel) -> Parity {
+    let keeps_its_sign = match component {
+        Component::Field | Component::R => true,
+        Component::T | Component::Phi => false,
+    };
+    if keeps_its_sign == (part == Part::Conservative) { Parity::Even } else { Parity::Odd }
+}
 
 /// The highest harmonics of one channel.
 pub struct SpectrumEnd {
@@ -45,6 +54,26 @@ impl SpectrumEnd {
 pub fn errors(ends: &Channels<SpectrumEnd>) -> Channels<f64> {
     let slowest = ends.0.iter().filter(|end| !end.is_noise).map(|end| end.ratio).fold(0.0, f64::max);
     ends.map(|end| end.error(end.ratio.max(slowest)))
+}
+
+/// The `samples` on the grid `from`, at the points of the grid `to`, which include theirs. Only `f64` is used.
+pub fn refined(
+    parity: Parity,
+    samples: &[Estimate],
+    from: &HalfPeriodGrid,
+    to: &HalfPeriodGrid,
+) -> Vec<Estimate> {
+    let values: Vec<f64> = samples.iter().map(|sample| sample.value.hi).collect();
+    let coefficients = from.coefficients(parity, &values);
+    let noise = samples.iter().map(|sample| sample.error).fold(0.0, f64::max);
+    let end = SpectrumEnd::new(parity, &coefficients, noise);
+    let (error, stride) = (noise + end.error(end.ratio), (to.phases().len() - 1) / (samples.len() - 1));
+    let coefficients: Vec<Dd> = coefficients.into_iter().map(Dd::exact).collect();
+    let at = |(j, (sin, cos)): (usize, &(Dd, Dd))| match j % stride {
+        0 => samples[j / stride],
+        _ => Estimate::new(Dd::exact(sum_series(parity, &coefficients, (sin.hi, cos.hi))), error),
+    };
+    to.phases().iter().enumerate().map(at).collect()
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 pub mod along_orbit;
 pub mod budget;
-mod interpolation;
+pub mod interpolation;
 pub mod l_modes;
 pub mod mode_sum;
 pub mod point;

@@ -3,29 +3,20 @@
 use rayon::prelude::*;
 
 use super::budget::Budget;
-use super::interpolation::{self, SpectrumEnd};
+use super::interpolation::{self, SpectrumEnd, parity};
 use super::l_modes::{LModeSums, Quantity};
-use super::regularization::Regularization;
-use super::tail::{self, Fit, Series};
-use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity};
+use super::regularization::{Depth, Regularization};
+use super::tail::{self, Series, geometric_tail};
+use crate::numerics::trigonometric_series::HalfPeriodGrid;
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::windows::{Windows, growth_coordinate, tier_of};
 use crate::quantities::{Channel, Channels, Component, Components, Errors, Estimate, Label, Part, Parts};
 use crate::tuning::bounds::{
-    COHERENT_SHARE, DISSIPATIVE_TAIL, L_MODE_ROUNDING, L_MODE_TRUNCATION, MISSING_SHARE, SPREAD_E_FOLDS,
-    dissipative_ratio,
+    JUDGED_MODES, L_MODE_ROUNDING, L_MODE_TRUNCATION, MISSING_FALL_OFF, MISSING_IN_FIELD, MISSING_SHARE,
+    SPREAD_E_FOLDS, dissipative_ratio, tail_safety,
 };
-
-/// How a channel behaves under χ → −χ, Eq. (40).
-pub fn parity(Channel(part, component): Channel) -> Parity {
-    let keeps_its_sign = match component {
-        Component::Field | Component::R => true,
-        Component::T | Component::Phi => false,
-    };
-    if keeps_its_sign == (part == Part::Conservative) { Parity::Even } else { Parity::Odd }
-}
 
 /// The field and the force on the field grid.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,24 +26,32 @@ pub struct ForceSum {
     pub interpolation: Channels<f64>,
     /// The regularized modes, by l and then by point.
     pub l_modes: Vec<Vec<Channels<Dd>>>,
-    pub fit: Fit,
+    /// The regularization parameters, at evenly spaced ones of the points from the first to the last.
+    pub parameters: Vec<Regularization<Dd>>,
+    /// The highest of their orders that the sums use.
+    pub order: usize,
 }
 
 /// A field point, with what regularizes its l-modes.
 pub struct FieldPoint {
     pub point: Point,
     parameters: Regularization,
+    /// Whether the high orders of those are.
+    is_interpolated: bool,
     growth: Dd,
 }
 
 impl FieldPoint {
-    pub fn grid(geodesic: &Geodesic, intervals: usize) -> Vec<Self> {
-        let describe = |point: Point| Self {
+    pub fn grid(geodesic: &Geodesic, intervals: usize, depth: Depth) -> Vec<Self> {
+        let (points, stride) = (geodesic.half_orbit(intervals), depth.stride(intervals));
+        let parameters = Regularization::along_orbit(geodesic, &points, stride, depth);
+        let describe = |(j, (point, parameters)): (usize, (Point, _))| Self {
             point,
-            parameters: Regularization::new(geodesic, point.r, geodesic.velocity(&point).r),
+            parameters,
+            is_interpolated: j % stride != 0,
             growth: growth_coordinate(&geodesic.kerr, point.r),
         };
-        geodesic.half_orbit(intervals).into_par_iter().map(describe).collect()
+        points.into_iter().zip(parameters).enumerate().map(describe).collect()
     }
 }
 
@@ -68,41 +67,54 @@ pub struct RawModes<'a> {
 }
 
 impl RawModes<'_> {
-    /// The terms of Eq. (37) or (38) for one quantity at one point: only the conservative part has a `counterterm`.
+    /// The terms of Eq. (37) or (38) for one quantity at one point: only the conservative part has
+    /// `parameters`, and beside B a `counterterm`.
     /// `T` is the precision of the modes.
     pub fn series<T: Real>(
         &self,
         (part, quantity): (Part, impl Quantity),
         point: usize,
         scale: f64,
+        parameters: Vec<Estimate>,
         counterterm: impl Fn(i32) -> Dd,
     ) -> Series {
-        let mut series = Series::default();
+        let parameters = if part == Part::Conservative { parameters } else { Vec::new() };
+        let count = self.missing.len();
+        let (modes, rounding, truncation) =
+            (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut series = Series { modes, rounding, truncation, parameters };
         for ((l, cell), missing) in self.sums.modes_of(quantity, point).zip(&self.missing) {
-            let singular = if part == Part::Conservative { counterterm(l) } else { Dd::ZERO };
+            let singular = series.parameters.first().map_or(Dd::ZERO, |b| b.value + counterterm(l));
             series.modes.push(cell.values[part] - singular);
             series.rounding.push(cell.terms_squared * (L_MODE_ROUNDING[part] * T::EPSILON).powi(2));
             let omitted = cell.omitted_squared[part] + (MISSING_SHARE[part] * missing * scale).powi(2);
-            series.truncation.push(omitted * L_MODE_TRUNCATION * L_MODE_TRUNCATION);
+            series.truncation.push(omitted * L_MODE_TRUNCATION.powi(2));
         }
         series
     }
 
     /// The regularized series of every channel at every point.
     pub fn regularized<T: Real>(&self, grid: &[FieldPoint], scales: &Scales) -> Vec<Channels<Series>> {
-        let of_point = |(j, FieldPoint { point, parameters, growth }): (usize, &FieldPoint)| {
+        let of_point = |(j, FieldPoint { point, parameters, growth, .. }): (usize, &FieldPoint)| {
             let asymmetry = |windows: &Windows| windows.weight::<Dd>(windows.nearest(*growth), *growth) - 0.5;
             let asymmetries: Vec<Dd> =
                 self.windows.iter().take(tier_of(self.missing.len() as i32) + 1).map(asymmetry).collect();
+            let of_missing = scales_of_missing(scales, grid[0].point.r.hi, point.r.hi);
             let of_part = |part: Part| {
                 let mut series = Components::from_fn(|component| {
-                    self.series::<T>((part, component), j, scales.of_components(point.r.hi)[component], |l| {
-                        parameters.counterterm(
-                            component,
-                            l,
-                            asymmetries.get(tier_of(l)).copied().unwrap_or_default(),
-                        )
-                    })
+                    self.series::<T>(
+                        (part, component),
+                        j,
+                        of_missing[component],
+                        parameters.of(component),
+                        |l| {
+                            parameters.counterterm(
+                                component,
+                                l,
+                                asymmetries.get(tier_of(l)).copied().unwrap_or_default(),
+                            )
+                        },
+                    )
                 });
                 // Rounding spreads over all n, so ∂_t sees periastron's frequencies at every point.
                 for (of_t, of_phi) in series.t.rounding.iter_mut().zip(&series.phi.rounding) {
@@ -116,6 +128,14 @@ impl RawModes<'_> {
     }
 }
 
+/// The scales against which what is missing from the l-modes counts at radius `r`. That was measured where it is largest:
+/// in the force, at periastron.
+fn scales_of_missing(scales: &Scales, periastron: f64, r: f64) -> Components<f64> {
+    let at_periastron = scales.of_components(periastron);
+    let field = at_periastron.field.min(MISSING_IN_FIELD * at_periastron.phi);
+    Components { field, ..at_periastron }.map(|scale| scale * (periastron / r).powi(MISSING_FALL_OFF))
+}
+
 /// A sum over l, with its errors by source.
 type Total = (Dd, Errors);
 
@@ -123,9 +143,12 @@ type Total = (Dd, Errors);
 pub fn force<T: Real>(geodesic: &Geodesic, grid: &[FieldPoint], raw: &RawModes) -> (ForceSum, Budget) {
     let scales = Scales::new(&geodesic.orbit);
     let series = raw.regularized::<T>(grid, &scales);
-    let (fit, conservative) = sum_conservative::<T>(&series, grid, &scales, raw.radiative_decay);
+    let (order, conservative) = sum_conservative(&series, grid, &scales, raw.radiative_decay);
     let dissipative = Components::from_fn(|component| {
-        sum_dissipative(series.iter().map(|point| &point[Channel(Part::Dissipative, component)]))
+        sum_dissipative(
+            series.iter().map(|point| &point[Channel(Part::Dissipative, component)]),
+            raw.radiative_decay,
+        )
     });
     let at_point =
         |(j, conservative)| Channels::new(conservative, dissipative.each_ref().map(|sums| sums[j]));
@@ -146,7 +169,8 @@ pub fn force<T: Real>(geodesic: &Geodesic, grid: &[FieldPoint], raw: &RawModes) 
     let budget = budget(grid, &sums, &interpolation);
     let points =
         sums.iter().map(|point| point.map(|&(value, errors)| Estimate::new(value, errors.total()))).collect();
-    (ForceSum { points, interpolation, l_modes: by_l(&series), fit }, budget)
+    let parameters = grid.iter().filter(|at| !at.is_interpolated).map(|at| at.parameters.values()).collect();
+    (ForceSum { points, interpolation, l_modes: by_l(&series), parameters, order }, budget)
 }
 
 /// The modes of every channel, by l and then by point.
@@ -155,47 +179,40 @@ pub fn by_l(series: &[Channels<Series>]) -> Vec<Vec<Channels<Dd>>> {
     (0..series[0][Channel(Part::Conservative, Component::Field)].modes.len()).map(of_l).collect()
 }
 
-/// Eq. (37) at every point, with one fit of the tail for all.
-fn sum_conservative<T: Real>(
+/// Eq. (37) at every point, with one order of the tail for all.
+fn sum_conservative(
     series: &[Channels<Series>],
     grid: &[FieldPoint],
     scales: &Scales,
     radiative_decay: f64,
-) -> (Fit, Vec<Components<Total>>) {
+) -> (usize, Vec<Components<Total>>) {
     let of_point = |point: &Channels<Series>| {
         Components::from_fn(|component| point[Channel(Part::Conservative, component)].clone()).into_array()
     };
     let series: Vec<Series> = series.iter().flat_map(of_point).collect();
     let scales = grid.iter().flat_map(|at| scales.of_components(at.point.r.hi).into_array());
     let importance: Vec<f64> = scales.map(|scale| 1.0 / scale).collect();
-    let (fit, sums) = tail::sum::<T>(&series, &importance, radiative_decay);
-    (fit, sums.as_chunks().0.iter().copied().map(Components::from_array).collect())
+    let (order, sums) = tail::sum(&series, &importance, radiative_decay);
+    (order, sums.as_chunks().0.iter().copied().map(Components::from_array).collect())
 }
 
 /// Eq. (38) for one channel at every point. Its modes fall exponentially, at a rate that is read
 /// from their largest values on the orbit.
-fn sum_dissipative<'a>(series: impl Iterator<Item = &'a Series> + Clone) -> Vec<Total> {
-    let noise = |series: &Series, l: usize| series.rounding[l].sqrt() + series.truncation[l].sqrt();
+fn sum_dissipative<'a>(series: impl Iterator<Item = &'a Series> + Clone, radiative_decay: f64) -> Vec<Total> {
     let signal = |series: &Series, back: usize| {
         let l = series.modes.len() - 1 - back;
-        (series.modes[l].hi.abs() - noise(series, l)).max(0.0)
+        (series.modes[l].hi.abs() - series.noise(l)).max(0.0)
     };
     let peak = |back: usize| {
         series.clone().map(|series| signal(series, back).max(signal(series, back + 1))).fold(0.0, f64::max)
     };
     let ratio = if peak(3) > 0.0 { libm::cbrt(peak(0) / peak(3)).min(1.0) } else { 0.0 };
-    let ratio = dissipative_ratio(ratio);
+    let ratio = dissipative_ratio(ratio, radiative_decay);
     let sum = |series: &Series| {
-        let latest =
-            (0..3).map(|back| signal(series, back) * libm::pow(ratio, back as f64)).fold(0.0, f64::max);
-        let Errors { rounding, truncation, .. } = series.noise(&[]);
-        let in_step =
-            |squares: &[f64]| COHERENT_SHARE * squares.iter().map(|square| square.sqrt()).sum::<f64>();
-        let errors = Errors {
-            tail: DISSIPATIVE_TAIL * latest * ratio / (1.0 - ratio),
-            rounding: rounding.max(in_step(&series.rounding)),
-            truncation: truncation.max(in_step(&series.truncation)),
-        };
+        let beyond = (0..JUDGED_MODES)
+            .map(|back| signal(series, back) * geometric_tail(ratio, back))
+            .fold(0.0, f64::max);
+        let errors = Errors { tail: tail_safety(radiative_decay).dissipative * beyond, ..series.errors() };
         (series.modes.iter().copied().sum(), errors)
     };
     series.clone().map(sum).collect()

@@ -17,7 +17,8 @@ use crate::physics::source::nodes::{Nodes, phase_at};
 use crate::physics::source::quadrature::{Demand, Quadrature};
 use crate::physics::source::windows::{TIER_WIDTH, TIERS, Windows, growth_coordinate, in_order_of, tier_of};
 use crate::quantities::{Channel, Channels, Component, Components, Label, Multipole, Part, Parts, Side};
-use crate::tuning::source::{NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
+use crate::tuning::radial::COUPLING_CUT;
+use crate::tuning::source::{NEGLIGIBLE_CUT, NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
 
 /// The field points: a uniform grid in the elliptic anomaly, from periastron to apastron.
 pub struct FieldGrid<T: Real> {
@@ -145,12 +146,31 @@ struct Tier<P> {
     couplings: [P; LANES],
     /// The largest coupling of each mode.
     strongest: Words,
+    /// The slot of each mode's lowest coupling, if it lies in the tier and those below it were cut off.
+    cut_at: [Option<usize>; LANES],
     /// What the tier needs of the batch's integrals; `None` if the batch is negligible in it.
     demand: Option<Demand>,
     terms: Vec<PointLanes<P>>,
     sums: Vec<PointLanes<P>>,
     /// The squares of what the sums leave out.
     omitted: Vec<Parts<Squares<Words>>>,
+}
+
+impl<P> Tier<P> {
+    /// A window amplifies shells far above its tier enormously, so that even a coupling below the `cut` may matter.
+    /// `largest` has each mode's largest squared relative size.
+    fn omit_cut_couplings(&mut self, largest: &Words, cut: f64, threshold: f64) {
+        for lane in (0..LANES).filter(|&lane| cut * largest.0[lane].sqrt() > NEGLIGIBLE_CUT * threshold) {
+            let Some(slot) = self.cut_at[lane] else { continue };
+            self.omitted.resize(self.terms.len(), Default::default());
+            for (omitted, terms) in self.omitted.iter_mut().zip(&self.terms) {
+                for &part in Part::ALL {
+                    omitted[part].plain.0[slot] += cut * cut * terms.squares.plain.0[lane];
+                    omitted[part].by_omega.0[slot] += cut * cut * terms.squares.by_omega.0[lane];
+                }
+            }
+        }
+    }
 }
 
 /// Accumulates the modes of one multipole. The buffers are reused for the next.
@@ -191,7 +211,7 @@ impl<T: Real> Projector<T> {
     /// Finds the tiers in which the batch may exceed the threshold, and what each demands.
     pub fn couple(&mut self, quadrature: &Quadrature<T>, field: &FieldGrid<T>, batch: &[Solved<T>]) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != Words::default()) {
-            (tier.couplings, tier.strongest, tier.demand) = Default::default();
+            (tier.couplings, tier.strongest, tier.cut_at, tier.demand) = Default::default();
         }
         let mut on_equator = 0.0_f64;
         for (lane, solved) in batch.iter().enumerate() {
@@ -200,7 +220,11 @@ impl<T: Real> Projector<T> {
                 total += term.to_f64();
                 if let Some(tier) = self.tiers.get_mut(tier_of(l)) {
                     let coupling = term * solved.mode.multiplicity();
-                    tier.couplings[lane].set((l % TIER_WIDTH) as usize / 2, coupling);
+                    let slot = (l % TIER_WIDTH) as usize / 2;
+                    tier.couplings[lane].set(slot, coupling);
+                    if l == solved.data.harmonic.first_l && l > self.multipole.m {
+                        tier.cut_at[lane] = Some(slot);
+                    }
                     tier.strongest.0[lane] = tier.strongest.0[lane].max(coupling.to_f64().abs());
                 }
             }
@@ -250,6 +274,7 @@ impl<T: Real> Projector<T> {
             let squares = dispatch!(form_terms::<T>(self, field, batch, index, windows));
             let tier = &mut self.tiers[index];
             dispatch!(accumulate::<T>(tier));
+            tier.omit_cut_couplings(&squares, T::EPSILON * COUPLING_CUT, quadrature.threshold);
             for (lane, size) in sizes.iter_mut().enumerate() {
                 *size = size.max(squares.0[lane].sqrt() * tier.strongest.0[lane]);
             }

@@ -1,81 +1,132 @@
-//! The regularization parameters A and B of the spherical l-modes of Φ and of its gradient.
-//!
-//! With ṙ = u^r/u^t, the outer limit has A_r = −1/[r² u^t (g^rr + ṙ² g^tt)] and A_t = −ṙ A_r; the inner
-//! limit has the opposite sign. With c = cos²β, s = sin²β, P_αφ = g_αφ + u_α L and primes for ∂/∂r,
-//! B is a mean over β:
-//!
-//! ```text
-//! ε² = P_φφ c + r² s,         Q = −u^r (g_φφ' c/2 + r s),
-//! S_t = u_t Q − L u^r g_tφ' c,         S_φ = L Q − L u^r g_φφ' c,
-//! S_r = u_r Q + L (u^t g_tφ' + u^φ g_φφ') c + g_φφ' c/2 + r s,
-//! B_Φ = ⟨1/ε⟩,                B_α = ⟨−S_α/(2ε³) + 3 L Q P_αφ c/(2ε⁵)⟩.
-//! ```
+//! The regularization parameters of Φ and of the force, along an equatorial orbit.
 
-use crate::numerics::Dd;
-use crate::numerics::elementary::sin_cos_of_turns;
-use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{Component, Components};
+use rayon::prelude::*;
 
-/// A for the outer limit, and B, of Φ, F_t, F_r and F_φ.
-#[derive(Clone, Copy, Debug)]
-pub struct Regularization {
-    pub a: Components<Dd>,
-    pub b: Components<Dd>,
+use super::interpolation::{self, parity};
+use super::tail::sum_beyond;
+use crate::numerics::trigonometric_series::HalfPeriodGrid;
+use crate::numerics::{Dd, LANES, Precision};
+use crate::physics::orbit::geodesic::{Geodesic, Point};
+use crate::physics::orbit::scales::Scales;
+use crate::physics::singular::{Gradient, Parameters, Particle, Variation, parameters};
+use crate::quantities::{Channel, Component, Components, Estimate, Label, Part};
+use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
+
+/// What a sum asks of the parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Depth {
+    /// The highest n.
+    pub order: usize,
+    pub l_max: u32,
+    /// The error that the sum may have, relative to the scale of each quantity.
+    pub tolerance: f64,
+    /// The fewest intervals along the orbit that resolve the high orders.
+    pub intervals: usize,
+}
+
+impl Depth {
+    /// The step between those points of a grid at which the high orders are computed.
+    pub fn stride(&self, intervals: usize) -> usize {
+        (1..=intervals / self.intervals).rfind(|&stride| intervals.is_multiple_of(stride)).unwrap_or(1)
+    }
+
+    /// The highest order that needs double-double, given in `f64` the relative errors of each.
+    pub fn precise_order(&self, relative_error: impl Fn(usize) -> f64) -> Option<usize> {
+        let matters = |&n: &usize| {
+            relative_error(n) * sum_beyond(self.l_max as usize, n).hi.abs() > ROUNDING_SHARE * self.tolerance
+        };
+        (0..=self.order).rfind(matters)
+    }
+}
+
+/// The parameters at one point, by default with their errors.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Regularization<V = Estimate> {
+    /// A, for the limit from outside.
+    pub jump: Components<Dd>,
+    /// D₀ = B, D₁, ….
+    pub orders: Vec<Components<V>>,
 }
 
 impl Regularization {
-    /// At radius `r` with radial velocity u^r = `radial`, and the geodesic's E and L.
-    pub fn new(geodesic: &Geodesic, r: Dd, radial: Dd) -> Self {
-        let (spin, energy, l) =
-            (geodesic.kerr.a, geodesic.constants.energy, geodesic.constants.angular_momentum);
-        let (u, r2, delta) = (geodesic.velocity_with(r, radial), r.squared(), geodesic.kerr.delta(r));
-        let (g_tphi, g_phiphi) = (spin * -2.0 / r, r2 + spin.squared() * (r + 2.0) / r);
-        let (g_tphi_slope, g_phiphi_slope) = (spin * 2.0 / r2, (r - spin.squared() / r2) * 2.0);
-        let speed = u.r / u.t;
-        let a_r = -Dd::ONE / (u.t * (delta - speed.squared() * g_phiphi * r2 / delta));
+    /// At `points`, which are a grid from periastron to apastron.
+    ///
+    /// High orders cost the most and need the fewest digits, so they are computed in `f64` at every `stride`-th point
+    /// and interpolated. Low orders are computed at every point, in double-double if `depth` calls for it.
+    pub fn along_orbit(geodesic: &Geodesic, points: &[Point], stride: usize, depth: Depth) -> Vec<Self> {
+        let particle = |point: &Point| Particle::equatorial(geodesic, point.r, geodesic.velocity(point).r);
+        let points: &Vec<Particle> = &points.iter().map(particle).collect();
+        let sparse_points: Vec<Particle> = points.iter().step_by(stride).copied().collect();
+        let sparse = Self::at(geodesic, &sparse_points, Precision::Double, depth.order);
+        let scales = Scales::new(&geodesic.orbit);
+        let relative_error = |n: usize| {
+            let of_point = |(point, found): (&Particle, &Self)| {
+                let scales = scales.of_components(point.r.hi);
+                Component::ALL.iter().map(|&of| found.orders[n][of].error / scales[of]).fold(0.0, f64::max)
+            };
+            sparse_points.iter().zip(&sparse).map(of_point).fold(0.0, f64::max)
+        };
+        let everywhere = if stride > 1 { ORDER_AT_EVERY_POINT.min(depth.order) } else { 0 };
+        let mut all = match depth.precise_order(relative_error) {
+            Some(order) => Self::at(geodesic, points, Precision::DoubleDouble, order.max(everywhere)),
+            None if stride > 1 => Self::at(geodesic, points, Precision::Double, everywhere),
+            None => return sparse,
+        };
+        let grids = (stride > 1)
+            .then(|| (HalfPeriodGrid::new(sparse.len() - 1), HalfPeriodGrid::new(points.len() - 1)));
+        for n in all[0].orders.len()..=depth.order {
+            let filled = Components::from_fn(|of| {
+                let samples: Vec<Estimate> = sparse.iter().map(|found| found.orders[n][of]).collect();
+                match &grids {
+                    Some((from, to)) => {
+                        interpolation::refined(parity(Channel(Part::Conservative, of)), &samples, from, to)
+                    }
+                    None => samples,
+                }
+            });
+            all.iter_mut()
+                .enumerate()
+                .for_each(|(j, found)| found.orders.push(filled.each_ref().map(|all| all[j])));
+        }
+        all
+    }
 
-        let radial_momentum = u.r * r2 / delta;
-        let along = g_phiphi + l.squared();
-        let [mean, c3, s3, cc5, cs5] = angular_means(along, r2);
-        let spread = |c: Dd, s: Dd| g_phiphi_slope * c * 0.5 + r * s;
-        let (q3, qc5) = (-u.r * spread(c3, s3), -u.r * spread(cc5, cs5));
-        // B_α from u_α, P_αφ and the terms of S_α that lack Q.
-        let b =
-            |momentum: Dd, projector: Dd, rest: Dd| (l * projector * qc5 * 3.0 - momentum * q3 - rest) * 0.5;
-        let radial_rest = l * (u.t * g_tphi_slope + u.phi * g_phiphi_slope) * c3 + spread(c3, s3);
-        Self {
-            a: Components { field: Dd::ZERO, t: -speed * a_r, r: a_r, phi: Dd::ZERO },
-            b: Components {
-                field: mean,
-                t: b(-energy, g_tphi - energy * l, -l * u.r * g_tphi_slope * c3),
-                r: b(radial_momentum, radial_momentum * l, radial_rest),
-                phi: b(l, along, -l * u.r * g_phiphi_slope * c3),
-            },
+    /// At each of `points`, up to this `order`.
+    pub fn at(geodesic: &Geodesic, points: &[Particle], precision: Precision, order: usize) -> Vec<Self> {
+        fn in_plane<V>(Gradient { field, t, r, theta: _, phi }: Gradient<V>) -> Components<V> {
+            Components { field, t, r, phi }
+        }
+        let variation = if geodesic.orbit.is_circular() { Variation::Stationary } else { Variation::General };
+        let of_lanes = |points| parameters(points, variation, precision, order);
+        let narrowed = |Parameters { jump, orders }| Self {
+            jump: in_plane(jump),
+            orders: orders.into_iter().map(in_plane).collect(),
+        };
+        points.par_chunks(LANES).flat_map_iter(of_lanes).map(narrowed).collect()
+    }
+
+    pub fn values(&self) -> Regularization<Dd> {
+        Regularization {
+            jump: self.jump,
+            orders: self.orders.iter().map(|order| order.map(|one| one.value)).collect(),
         }
     }
 
-    /// What Eqs. (30) and (37) subtract from an l-mode: B + A (l + ½)(2w − 1). `asymmetry` is w − ½, with w the
+    /// The parameters of one component.
+    pub fn of(&self, component: Component) -> Vec<Estimate> {
+        self.orders.iter().map(|order| order[component]).collect()
+    }
+
+    /// What Eqs. (30) and (37) subtract from an l-mode beside B: A (l + ½)(2w − 1). `asymmetry` is w − ½, with w the
     /// share of the limit from outside.
     pub fn counterterm(&self, component: Component, l: i32, asymmetry: Dd) -> Dd {
-        self.b[component] + self.a[component] * (asymmetry * f64::from(2 * l + 1))
+        self.jump[component] * (asymmetry * f64::from(2 * l + 1))
     }
 }
 
-/// The means of 1/ε, c/ε³, s/ε³, c²/ε⁵ and cs/ε⁵ for ε² = `along` c + `across` s, by the midpoint rule.
-fn angular_means(along: Dd, across: Dd) -> [Dd; 5] {
-    let aspect = (along.hi / across.hi).sqrt();
-    let decay_per_point = 2.0 * libm::log((aspect + 1.0) / (aspect - 1.0).abs().max(1e-30));
-    let points = (85.0 / decay_per_point).ceil() + 1.0;
-    let mut means = [Dd::ZERO; 5];
-    for j in 0..points as usize {
-        let (sin, cos) = sin_cos_of_turns(Dd::ratio(j as f64 + 0.5, 4.0 * points));
-        let (c, s) = (cos.squared(), sin.squared());
-        let inverse_square = Dd::ONE / (along * c + across * s);
-        let first = inverse_square.sqrt();
-        let (third, fifth) = (first * inverse_square, first * inverse_square.squared() * c);
-        for (mean, term) in means.iter_mut().zip([first, c * third, s * third, c * fifth, s * fifth]) {
-            *mean += term;
-        }
+impl Regularization<Dd> {
+    /// Each n with its parameters, where A counts as n = −1.
+    pub fn numbered(&self) -> impl Iterator<Item = (i32, &Components<Dd>)> + Clone {
+        (-1..).zip(std::iter::once(&self.jump).chain(&self.orders))
     }
-    means.map(|sum| sum / points)
 }

@@ -12,7 +12,7 @@ use crate::physics::source::flux_walk::{Emitter, Spectrum};
 use crate::physics::source::harmonics::{Direction, Edge, Watch, batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::quantities::Multipole;
-use crate::tuning::source::FORCE_NOISE;
+use crate::tuning::source::{FORCE_NOISE, least_ratio_of_terms};
 
 /// A multipole's spectrum, and its contribution to each spherical l.
 pub type Walked<T> = (Spectrum<T>, Vec<Contribution<T>>);
@@ -47,9 +47,11 @@ impl<T: Real> Walker<'_, T> {
         let (&Self { emitter, grids, field }, Multipole { l, m }) = (self, multipole);
         let (quadrature, band) = (grids.quadrature, &emitter.band);
         let (mut spectrum, mut peak) = (Spectrum::<T>::default(), 0.0_f64);
+        let least_ratio = least_ratio_of_terms(quadrature.geodesic.orbit.e.hi);
         projector.begin(field, multipole);
         for &direction in Direction::for_order(m) {
             let mut watch = Watch::default();
+            let edge_of = |sizes: &_| Edge::new(sizes, direction, band).with_ratio_of_at_least(least_ratio);
             for first in direction.batches(multipole) {
                 let first = first?;
                 let solved = supply.batch(&batch_from(first))?;
@@ -57,7 +59,7 @@ impl<T: Real> Walker<'_, T> {
                 let batch = integrator.integrate(grids, solved, projector.demands())?;
                 let sizes = projector.add(quadrature, field, integrator, &batch);
                 peak = sizes.into_iter().fold(peak, f64::max);
-                let edge = Edge::new(&sizes, direction, band);
+                let edge = edge_of(&sizes);
                 let done = match known {
                     Some(range) => direction.reaches(first.n, range),
                     None => {
@@ -75,7 +77,7 @@ impl<T: Real> Walker<'_, T> {
                 }
                 if done {
                     spectrum.omitted_flux += emitter.flux_beyond(&batch.amplitudes, direction);
-                    projector.omit_beyond(&edge, |sizes| Edge::new(sizes, direction, band));
+                    projector.omit_beyond(&edge, edge_of);
                     break;
                 }
             }

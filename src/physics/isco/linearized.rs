@@ -11,15 +11,18 @@
 //! in the amplitude.
 
 use super::Isco;
-use crate::numerics::{Complex, Dd, Real};
+use crate::numerics::{ByPrecision, Complex, Dd, Precision, Real};
 use crate::physics::force::l_modes::Cell;
 use crate::physics::force::point::AtOneRadius;
-use crate::physics::force::regularization::Regularization;
+use crate::physics::force::regularization::Depth;
 use crate::physics::modes::radial::Solution;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::singular::{Particle, Variation, parameters};
 use crate::physics::source::point::{ModeAtSource, PointSource};
-use crate::quantities::{Coefficient, Coefficients, Estimate, IscoQuantities, Mode, Multipole, Shifts};
+use crate::quantities::{
+    Coefficient, Coefficients, Estimate, IscoQuantities, Label, Mode, Multipole, Shifts,
+};
 use crate::tuning::bounds::ISCO_SLOPE;
 
 /// The source sits this far outside the ISCO, relative to r − r₊. At the ISCO Ω_r = 0 and F¹ is a second
@@ -27,6 +30,8 @@ use crate::tuning::bounds::ISCO_SLOPE;
 const OFFSET: f64 = 1e-12;
 /// A step for central differences in double-double, relative to r − r₊: their error is near 1e-20.
 const DIFFERENCE_STEP: f64 = 1e-10;
+/// The same for differences of fourth order: ε^(1/4), at which rounding is the larger of their errors.
+const STENCIL_STEP: ByPrecision<f64> = ByPrecision { double: 1e-4, double_double: 1e-8 };
 
 /// The circular orbit that carries the source.
 pub fn orbit(isco: &Isco) -> Orbit {
@@ -42,18 +47,49 @@ pub fn offset_errors(isco: &Isco, values: Coefficients<Estimate>) -> IscoQuantit
     IscoQuantities::new(scales, Shifts::from_fn(|_| 1.0)).map(|scale| ISCO_SLOPE * OFFSET * effect * scale)
 }
 
-/// The regularization parameter B, linearized with the source.
-pub fn counterterms(isco: &Isco, geodesic: &Geodesic) -> Coefficients<Dd> {
-    let (r, step) = (geodesic.orbit.p, isco.height * DIFFERENCE_STEP);
-    let b = |r: Dd, radial: Dd| Regularization::new(geodesic, r, radial).b;
-    // u^r = e r₀ ω_r sin ω_r τ, and B_t and B_φ are odd in it.
-    let (moving, per_step) = (b(r, step), r / step);
-    Coefficients {
-        f0_r: b(r, Dd::ZERO).r,
-        f1_r: (b(r - step, Dd::ZERO).r - b(r + step, Dd::ZERO).r) * per_step * 0.5,
-        f1_t: moving.t * per_step,
-        f1_phi: moving.phi * per_step,
+/// The regularization parameters D₀ = B, D₁, …, linearized with the source.
+pub fn regularization(isco: &Isco, geodesic: &Geodesic, depth: Depth) -> Vec<Coefficients<Estimate>> {
+    let (mut orders, scales) =
+        (differences(isco, geodesic, Precision::Double, depth.order), isco.coefficient_scales());
+    let relative_error =
+        |n: usize| Coefficient::ALL.iter().map(|&of| orders[n][of].error / scales[of]).fold(0.0, f64::max);
+    if let Some(order) = depth.precise_order(relative_error) {
+        orders[..=order].copy_from_slice(&differences(isco, geodesic, Precision::DoubleDouble, order));
     }
+    orders
+}
+
+/// F¹_r has −r₀ ∂D_r/∂r. Since u^r = e r₀ ω_r sin ω_r τ, F¹_t and F¹_φ have r₀ ∂D/∂u^r, and those D are odd in u^r.
+fn differences(
+    isco: &Isco,
+    geodesic: &Geodesic,
+    precision: Precision,
+    order: usize,
+) -> Vec<Coefficients<Estimate>> {
+    let (r, step) = (geodesic.orbit.p, isco.height * STENCIL_STEP.at(precision));
+    let shifts = [(0.0, 0.0), (1.0, 0.0), (2.0, 0.0), (-1.0, 0.0), (-2.0, 0.0), (0.0, 1.0), (0.0, 2.0)];
+    let particles = shifts.map(|(of_r, of_u)| Particle::equatorial(geodesic, r + step * of_r, step * of_u));
+    let found = parameters(&particles, Variation::Linear, precision, order);
+    let of_order = |n: usize| {
+        let [centre, out, far_out, inside, far_inside, moving, fast] =
+            std::array::from_fn(|j| found[j].orders[n]);
+        // r₀ times the slope of an odd function, to fourth order in the step.
+        let slope = |near: Estimate, far: Estimate| {
+            let per_step = r / (step * 6.0);
+            Estimate::new(
+                (near.value * 8.0 - far.value) * per_step,
+                (8.0 * near.error + far.error) * per_step.hi,
+            )
+        };
+        let odd_part = |from: Estimate, to: Estimate| Estimate::new((to.value - from.value) * 0.5, to.error);
+        Coefficients {
+            f0_r: centre.r,
+            f1_r: slope(odd_part(out.r, inside.r), odd_part(far_out.r, far_inside.r)),
+            f1_t: slope(moving.t, fast.t),
+            f1_phi: slope(moving.phi, fast.phi),
+        }
+    };
+    (0..=order).map(of_order).collect()
 }
 
 pub struct Linearized<'a, T> {

@@ -1,12 +1,12 @@
 //! The coefficients as sums over l. The shifts are formed mode by mode, and summed as series of their own.
 
-use super::{Isco, linearized};
+use super::Isco;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::HalfPeriodGrid;
 use crate::numerics::{Dd, Real};
 use crate::physics::force::budget::Budget;
 use crate::physics::force::mode_sum::{FieldPoint, RawModes};
-use crate::physics::force::tail::{self, Fit, Series};
+use crate::physics::force::tail::{self, Series};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
@@ -19,14 +19,24 @@ pub struct IscoSum {
     pub values: IscoQuantities<Estimate>,
     /// The regularized modes, from l = 0.
     pub l_modes: Vec<IscoQuantities<Dd>>,
-    pub fit: Fit,
+    /// The regularization parameters D₀ = B, D₁, … of the coefficients.
+    pub parameters: Vec<Coefficients<Dd>>,
+    /// The highest of their orders that the sums use.
+    pub order: usize,
 }
 
-/// From the l-modes of the linearized source.
-pub fn of_linearized_source(isco: &Isco, geodesic: &Geodesic, raw: &RawModes) -> (IscoSum, Budget) {
-    let (counterterms, scales) = (linearized::counterterms(isco, geodesic), isco.coefficient_scales());
-    let series = |of| raw.series::<Dd>((Part::Conservative, of), 0, scales[of], |_| counterterms[of]);
-    sum::<Dd>(isco, raw, Coefficients::from_fn(series))
+/// From the l-modes of the linearized source, and its regularization `parameters`.
+pub fn of_linearized_source(
+    isco: &Isco,
+    parameters: &[Coefficients<Estimate>],
+    raw: &RawModes,
+) -> (IscoSum, Budget) {
+    let scales = isco.coefficient_scales();
+    let series = |of| {
+        let parameters = parameters.iter().map(|order| order[of]).collect();
+        raw.series::<Dd>((Part::Conservative, of), 0, scales[of], parameters, |_| Dd::ZERO)
+    };
+    sum(isco, raw, Coefficients::from_fn(series))
 }
 
 /// From the l-modes of the force on an orbit of small eccentricity.
@@ -37,7 +47,7 @@ pub fn of_eccentric_orbit<T: Real>(
     raw: &RawModes,
 ) -> (IscoSum, Budget) {
     let force = raw.regularized::<T>(grid, &Scales::new(&geodesic.orbit));
-    sum::<T>(isco, raw, lowest_harmonics(geodesic, &force))
+    sum(isco, raw, lowest_harmonics(geodesic, &force))
 }
 
 /// Eqs. (106) and (107), with the elliptic anomaly in place of ω_r τ, which it equals as e → 0.
@@ -59,22 +69,30 @@ fn lowest_harmonics(geodesic: &Geodesic, force: &[Channels<Series>]) -> Coeffici
     }
 }
 
-fn sum<T: Real>(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (IscoSum, Budget) {
+fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (IscoSum, Budget) {
     let shifts = Shifts::from_fn(|shift| {
         combination(coefficients.iter().zip(isco.sensitivity.iter().map(|weights| weights[shift])))
     });
+    let orders = 0..coefficients.f0_r.parameters.len();
+    let parameters =
+        orders.map(|n| coefficients.each_ref().map(|series| series.parameters[n].value)).collect();
     let series = IscoQuantities::new(coefficients, shifts);
     let l_modes =
         (0..series.f0_r.modes.len()).map(|l| series.each_ref().map(|series| series.modes[l])).collect();
     let weights = isco.coefficient_scales().map(|scale| ISCO_COEFFICIENT_WEIGHT / scale);
     let importance = IscoQuantities::new(weights, Shifts::from_fn(|_| 1.0)).into_array();
-    let (fit, sums) = tail::sum::<T>(&series.into_array(), &importance, raw.radiative_decay);
+    let (order, sums) = tail::sum(&series.into_array(), &importance, raw.radiative_decay);
     let sums = IscoQuantities::from_array(std::array::from_fn(|i| sums[i]));
 
     let mut budget = Budget::default();
     sums.shifts().iter().for_each(|&(_, errors)| budget.include(&[errors], 0.0, 1.0));
     (
-        IscoSum { values: sums.map(|(value, errors)| Estimate::new(value, errors.total())), l_modes, fit },
+        IscoSum {
+            values: sums.map(|(value, errors)| Estimate::new(value, errors.total())),
+            l_modes,
+            parameters,
+            order,
+        },
         budget,
     )
 }
@@ -89,6 +107,13 @@ fn combination<'a>(terms: impl Iterator<Item = (&'a Series, Dd)>) -> Series {
         };
         modes.clone().map(|l| bound(l) * bound(l)).collect()
     };
+    let parameter = |n: usize| {
+        let of_terms = terms.iter().map(|(series, weight)| (series.parameters[n], *weight));
+        Estimate::new(
+            of_terms.clone().map(|(parameter, weight)| parameter.value * weight).sum(),
+            of_terms.map(|(parameter, weight)| parameter.error * weight.hi.abs()).sum(),
+        )
+    };
     Series {
         modes: modes
             .clone()
@@ -96,5 +121,6 @@ fn combination<'a>(terms: impl Iterator<Item = (&'a Series, Dd)>) -> Series {
             .collect(),
         rounding: bounds(|series| &series.rounding),
         truncation: bounds(|series| &series.truncation),
+        parameters: (0..terms[0].0.parameters.len()).map(parameter).collect(),
     }
 }

@@ -163,11 +163,23 @@ impl Geodesic {
         HalfPeriodGrid::points(intervals).map(|anomaly| self.point(anomaly)).collect()
     }
 
-    /// u^r is the root of Eq. (64), with its factors written out.
     pub fn velocity(&self, point: &Point) -> Velocity {
-        let r = point.r;
-        let slope = self.radial_range() * 0.5 * sin_cos_of_turns(point.eccentric_anomaly).0;
-        self.velocity_with(r, slope * (self.constants.binding * (r - self.third_root) / r.powi(3)).sqrt())
+        self.velocity_with(
+            point.r,
+            self.radial_velocity(point.r, sin_cos_of_turns(point.eccentric_anomaly).0),
+        )
+    }
+
+    /// r and u^r at `chi`, in turns.
+    pub fn radial_motion(&self, chi: Dd) -> (Dd, Dd) {
+        let (Orbit { p, e, .. }, (sin, cos)) = (self.orbit, sin_cos_of_turns(chi));
+        let r = p / (e * cos + 1.0);
+        (r, self.radial_velocity(r, (Dd::ONE - e.squared()).sqrt() * sin * r / p))
+    }
+
+    /// u^r from sin ψ: the root of Eq. (64), with its factors written out.
+    fn radial_velocity(&self, r: Dd, sine: Dd) -> Dd {
+        self.radial_range() * 0.5 * sine * (self.constants.binding * (r - self.third_root) / r.powi(3)).sqrt()
     }
 
     /// The four-velocity with this orbit's E and L at radius `r`, given u^r: the integrands of

@@ -128,6 +128,16 @@ impl Edge {
             falling: size <= before,
         }
     }
+
+    /// The same edge, if a steeper fall than this is not trusted to last.
+    pub fn with_ratio_of_at_least(self, ratio: f64) -> Self {
+        let factor = self.factor.max(ratio / (1.0 - ratio));
+        Self {
+            factor,
+            omitted: if self.factor > 0.0 { self.omitted * factor / self.factor } else { 0.0 },
+            ..self
+        }
+    }
 }
 
 /// Watches one spectrum for the point at which its terms no longer matter.

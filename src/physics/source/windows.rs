@@ -51,8 +51,10 @@ pub struct Windows {
 
 impl Windows {
     pub fn of_every_tier<T: Real>(geodesic: &Geodesic, threshold: f64) -> [Self; TIERS] {
-        let headroom = threshold / (T::EPSILON * Scales::new(&geodesic.orbit).cancellation);
-        let WindowShape { sharpness, offset } = window_shape(headroom);
+        let Scales { cancellation, angular_velocity, .. } = Scales::new(&geodesic.orbit);
+        let headroom = threshold / (T::EPSILON * cancellation);
+        let WindowShape { sharpness, offset } =
+            window_shape(headroom, geodesic.kerr.a.hi.abs() * angular_velocity);
         let [least, greatest] = [geodesic.orbit.periastron(), geodesic.orbit.apastron()]
             .map(|r| growth_coordinate(&geodesic.kerr, r).hi);
         let span = greatest - least;

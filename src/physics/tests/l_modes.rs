@@ -1,12 +1,15 @@
 use super::geodesic;
+use crate::Solver;
 use crate::numerics::Dd;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, sum_series};
 use crate::physics::error::Cause;
+use crate::physics::force::interpolation::parity;
 use crate::physics::force::l_modes::{LModeSums, QuantitySet};
-use crate::physics::force::mode_sum::{FieldPoint, RawModes, by_l, parity};
+use crate::physics::force::mode_sum::{FieldPoint, RawModes, by_l};
 use crate::physics::force::projection::{Contribution, FieldGrid};
-use crate::physics::force::regularization::Regularization;
+use crate::physics::force::regularization::Depth;
+use crate::physics::force::tail::fall_off;
 use crate::physics::force::walk::{Buffers, Walker};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
@@ -43,7 +46,10 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         windows: &quadrature.windows,
         radiative_decay: 1.0,
     };
-    by_l(&raw.regularized::<f64>(&FieldPoint::grid(geodesic, INTERVALS), &Scales::new(&geodesic.orbit)))
+    let depth = Depth { order: 0, l_max: l_max as u32, tolerance: 1e-13, intervals: INTERVALS };
+    by_l(
+        &raw.regularized::<f64>(&FieldPoint::grid(geodesic, INTERVALS, depth), &Scales::new(&geodesic.orbit)),
+    )
 }
 
 #[test]
@@ -79,8 +85,9 @@ fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
         };
         Components::from_fn(|of| part(Channel(Part::Conservative, of)) + part(Channel(Part::Dissipative, of)))
     };
-    let point = geodesic.point(anomaly);
-    let Regularization { a, b } = Regularization::new(&geodesic, point.r, geodesic.velocity(&point).r);
+    let found = Solver::new().regularization(&geodesic.orbit, std::f64::consts::FRAC_PI_2, 0).unwrap();
+    let found = Components { field: found.field, t: found.f_t, r: found.f_r, phi: found.f_phi };
+    let (a, b) = (found.each_ref().map(|series| series.a), found.each_ref().map(|series| series.d[0].value));
     let modes: Vec<_> = l_modes(&geodesic, 20, |windows| windows).iter().map(at_quarter).collect();
 
     let lines: Vec<&str> = include_str!("../../../tests/data/l_modes.csv").lines().skip(1).collect();
@@ -94,6 +101,24 @@ fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
         let slope = (last.hi / earlier.hi).ln() / (20.5_f64 / 16.5).ln();
         // The next term, in l⁻⁴, still moves the slope by a few hundredths here.
         assert!((slope + 2.0).abs() < 0.1, "{slope}");
+    }
+}
+
+#[test]
+fn with_n_orders_subtracted_the_modes_fall_two_powers_faster_for_each() {
+    let solver = Solver::new().tolerance(1e-14).l_max(31);
+    let modes = solver.self_force(&geodesic(0.9, 12.0, 0.1).orbit, &[]).unwrap().l_modes;
+    let (point, parameters) = modes.with_parameters().nth(modes.parameters.len() / 3).unwrap();
+    for order in 1..=4 {
+        for &of in Component::ALL {
+            let residual = |l: usize| {
+                let singular: Dd = (1..=order).map(|n| parameters.orders[n][of] * fall_off(l, n)).sum();
+                (modes.values[l][point][Channel(Part::Conservative, of)] - singular).hi
+            };
+            let slope = (residual(31) / residual(27)).ln() / (31.5_f64 / 27.5).ln();
+            // The next order still moves the slope by a few tenths here.
+            assert!((slope + 2.0 * order as f64 + 2.0).abs() < 0.35, "{order} {of:?}: {slope}");
+        }
     }
 }
 

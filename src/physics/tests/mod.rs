@@ -1,8 +1,10 @@
 //! Each solution is put back into its equation, or compared with a closed form.
 
+mod closed_form;
 mod geodesic;
 mod l_modes;
 mod radial;
+mod singular;
 mod spheroidal;
 
 use super::orbit::Orbit;

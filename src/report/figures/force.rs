@@ -1,12 +1,14 @@
 //! Figures of the self-force along an orbit.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::parts::{DEGREE, figure, inverse_square_guide, parameters, title};
 use crate::driver::results::SelfForce;
+use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::force::tail::fall_off;
 use crate::quantities::{Channel, Component, Components, Estimate, Label, Part, Split};
-use crate::report::digest::Detail;
+use crate::report::digest::{Detail, evenly};
 use crate::report::plot::{BLACK, DASH_DOTTED, DASHED, Figure, Panel, SOLID, Scale, Series, Style};
 
 const COMPONENTS: Components<&str> =
@@ -14,6 +16,8 @@ const COMPONENTS: Components<&str> =
 const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
 /// The largest step in φ that still draws as a smooth arc.
 const SMOOTH_ANGLE: f64 = 0.06;
+/// The most orders of the singular field whose subtraction is drawn.
+const MOST_ORDERS: usize = 7;
 
 pub fn figures(force: &SelfForce) -> Vec<Figure> {
     let caption = "One radial period from periastron, which is the dot, with $x$ + i$y$ = $r$ e^{i$φ$} in \
@@ -128,35 +132,47 @@ fn along_orbit(force: &SelfForce) -> Figure {
 
 fn l_modes(force: &SelfForce) -> Figure {
     let modes = &force.l_modes;
+    let distance = |j: usize| (modes.chi[j].hi - FRAC_PI_2).abs();
+    let nearest = modes.with_parameters().min_by(|(i, _), (j, _)| distance(*i).total_cmp(&distance(*j)));
+    let (shown, parameters) = nearest.expect("every sum has parameters at periastron");
+    let of_channel = |channel: Channel| modes.values.iter().map(move |grid| grid[shown][channel]).enumerate();
     let markers = |part: Part| -> Vec<Series> {
         let series = |&of: &Component| {
-            let shown = modes.values.iter().zip(0..).filter_map(|(grid, l)| {
-                Some((f64::from(l), grid.get(modes.shown_point)?[Channel(part, of)].hi))
-            });
-            Series::new(COMPONENTS[of], Style::markers(of.index()), shown)
+            let points = of_channel(Channel(part, of)).map(|(l, mode)| (l as f64, mode.hi));
+            Series::new(COMPONENTS[of], Style::markers(of.index()), points)
         };
         Component::ALL.iter().map(series).collect()
     };
     let mut conservative = markers(Part::Conservative);
-    let tails = modes.fitted_tail.iter().map(|tail| {
-        Series::new(
-            "fitted tail",
-            Style::stroke(BLACK, SOLID),
-            tail.iter().map(|&(l, mode)| (f64::from(l), mode)),
-        )
-    });
-    conservative.extend(tails);
     conservative.push(inverse_square_guide(&conservative));
+    let subtracted = |of: Component| {
+        let series = |(index, order): (usize, usize)| {
+            let singular =
+                |l: usize| (1..=order).map(|n| parameters.orders[n][of] * fall_off(l, n)).sum::<Dd>();
+            // Up to l = N the terms that are subtracted exceed the modes by far.
+            let beyond = of_channel(Channel(Part::Conservative, of)).skip(order + 1);
+            let points = beyond.map(|(l, mode)| (l as f64, (mode - singular(l)).hi));
+            Series::new(&format!("$N$ = {order}"), Style::joined_markers(index), points)
+        };
+        let label = format!("|mode of {}\u{2009}|, less $N$ orders", COMPONENTS[of]);
+        Panel::new(DEGREE, (&label, Scale::Log), evenly(modes.order + 1, MOST_ORDERS).enumerate().map(series))
+    };
     let panels = [
         Panel::new(DEGREE, ("|conservative mode|", Scale::Log), conservative),
         Panel::new(("$l$", Scale::Count), ("|dissipative mode|", Scale::Log), markers(Part::Dissipative)),
+        subtracted(Component::Field),
+        subtracted(Component::R),
     ];
-    let caption = "The regularized $l$-modes. Conservative modes fall as $l$^{−2}, and a fit supplies those beyond \
-        $l$_{max}. Dissipative modes fall exponentially until they meet rounding or truncation. Modes that vanish \
-        are not drawn.";
-    let title = match modes.chi.get(modes.shown_point) {
+    let caption = format!(
+        "The regularized $l$-modes. Less the parameter $B$, conservative modes fall as $l$^{{−2}}, and less $N$ further \
+        orders of the singular field as $l$^{{−2$N$−2}}. The sum takes the modes beyond $l$_{{max}} from $N$ = {} orders. \
+        Dissipative modes fall exponentially. All level off where they meet rounding or truncation. Modes that vanish are \
+        not drawn.",
+        modes.order
+    );
+    let title = match modes.chi.get(shown) {
         Some(chi) if modes.chi.len() > 1 => format!(", at $χ$ = {}π", (1e3 * chi.hi / PI).round() / 1e3),
         _ => String::new(),
     };
-    Figure { title, ..figure("l-modes", caption, panels) }
+    Figure { title, ..figure("l-modes", &caption, panels) }
 }
