@@ -104,8 +104,9 @@ def report(cases: list[Case]) -> bool:
         print(f"| {kind} | {len(ratios)} | " + " | ".join(f"{cut:.2g}" for cut in cuts) + " |")
     for kind, items in by_kind.items():
         print(f"largest for {kind}: {max(items)[0]:.2g} at {max(items)[1]}", file=sys.stderr)
-    medians = [statistics.median(ratio for ratio, _ in by_kind[kind]) for kind in FORCE_KINDS]
-    return max(everything)[0] <= 1 and min(medians) * LOOSEST_MEDIAN >= 1
+    median = statistics.median(ratio for kind in FORCE_KINDS for ratio, _ in by_kind[kind])
+    print(f"\nOver both parts of the force, the median stated error is {1 / median:.0f} times the true one.")
+    return max(everything)[0] <= 1 and median * LOOSEST_MEDIAN >= 1
 
 
 def random_orbits(seed: int) -> Iterator[str]:

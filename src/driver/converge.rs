@@ -13,7 +13,7 @@ use crate::physics::force::budget::Budget;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::flux::FluxSum;
-use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
+use crate::quantities::{Accuracy, Convergence, Errors, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
 use crate::stages::mode_sum::{self, Summed};
 use crate::stages::runner::Runner;
@@ -22,6 +22,7 @@ use crate::tuning::settings::{
     INTERPOLATION_SHARE, LOWEST_TIGHTENING, MAX_REFINEMENT, NEGLIGIBLE_TAIL, PROBE_L,
     TRUNCATION_PER_ROUNDING, WORTH_A_PROBE, first_l_max, next_l_max,
 };
+use crate::tuning::source::quadrature_prevails;
 
 /// The geodesic and the mode sum, from the cache or computed.
 pub fn run_summation(engine: &Engine, summation: &Summation) -> Result<(Geodesic, Summed), RunError> {
@@ -192,6 +193,13 @@ fn sum<T: Real>(
         &shells.fluxes[..if settings.projects { shells.fluxes.len() } else { l_max as usize + 1 }];
     let flux = FluxSum::new(summed_shells, &Scales::new(&summation.orbit));
     match summation.summand {
+        // A lower threshold mends the error of the amplitudes then, and more digits do not.
+        Summand::Fluxes | Summand::SelfForce
+            if settings.source.is_extended() && quadrature_prevails(settings.threshold, T::EPSILON) =>
+        {
+            let Errors { tail, rounding, truncation } = flux.errors;
+            budget.include(&[Errors { tail, rounding: 0.0, truncation: truncation + rounding }], 0.0, 1.0);
+        }
         Summand::Fluxes | Summand::SelfForce => budget.include(&[flux.errors], 0.0, 1.0),
         Summand::IscoCoefficients(_) => {}
     }

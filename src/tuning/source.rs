@@ -44,6 +44,13 @@ pub const USABLE_STRIP: f64 = 0.7;
 pub const MARGIN_IN_WINDOW: f64 = 0.4;
 /// The error allowed in a plain integral, over the threshold.
 pub const PLAIN_ERROR: f64 = 1e-2;
+
+/// Whether that far exceeds the integral's rounding.
+pub fn quadrature_prevails(threshold: f64, epsilon: f64) -> bool {
+    const FAR_ABOVE_ROUNDING: f64 = 1e3;
+    PLAIN_ERROR * threshold > FAR_ABOVE_ROUNDING * epsilon
+}
+
 /// The e-folds by which the error of a windowed integral must stay below the threshold.
 pub const WINDOWED_MARGIN: f64 = 3.0;
 /// A batch is left out of a tier in which it stays this many e-folds below the threshold.

@@ -57,6 +57,13 @@ fn a_whirl_at_a_moderate_distance_from_the_separatrix_needs_no_more_l_than_its_n
     assert!(near <= far + 3, "{near} and {far}");
 }
 
+/// Its source integrals cancel so much that the first threshold is too loose for the fluxes.
+#[test]
+fn a_wide_and_eccentric_orbit_meets_its_tolerance_in_double() {
+    let force = force_at_quarters(&Solver::new().tolerance(1e-2), &orbit(-0.95, 5651.0, 0.86));
+    assert_eq!(force.fluxes.convergence.precision, kerr_self_force::Precision::Double);
+}
+
 #[test]
 fn the_highest_eccentricity_meets_the_default_tolerance() {
     let force = force_at_quarters(&Solver::new(), &orbit(0.0, 10.0, 0.95));
