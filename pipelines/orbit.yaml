@@ -7,13 +7,15 @@ analysis: self-force        # self-force | fluxes | isco-shift
 orbits:
   # Spin a, semi-latus rectum p, eccentricity e:  r = p / (1 + e cos chi).
   - {a: 0.9, p: 10, e: 0.5}
-  # A retrograde orbit has a < 0, or a > 0 with x: -1.
+  # x is the cosine of the inclination: 1 by default, 0 over the poles, -1 retrograde.
+  # - {a: 0.9, p: 10, e: 0.2, x: 0.5}
+  # A retrograde orbit has a < 0, or a > 0 with x < 0.
   # - {a: 0.5, x: -1, p: 10, e: 0.2}
   # p may be given as a distance above the separatrix.
   # - {a: 0, p_above_separatrix: 0.1, e: 0.3}
   # Lists and ranges make a grid. Add `spacing: log` to a range for equal ratios.
   # - {a: [0, 0.5], p: {from: 8, to: 12, count: 5}, e: 0.1}
-# orbits_csv: orbits.csv    # more orbits, from a table with the columns a, p, e
+# orbits_csv: orbits.csv    # more orbits, from a table with the columns a, p, e and perhaps x
 # invalid_orbits: refuse    # or skip, to leave out the unstable points of a grid or table
 
 tolerance: 1e-6             # on the force, relative to its largest size on the orbit
@@ -23,6 +25,10 @@ keep: modes                 # or results, to cache the sums but not the modes
 
 chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is periastron
 # chi: [0, pi/2, 3.0]       # or, in place of chi_samples, at these phases
+# chi_theta_samples: 16     # on an inclined orbit, the same for the polar phase,
+# chi_theta: [0, pi/2]      # where cos(theta) = sqrt(1 - x^2) cos(chi_theta)
+# times: [0, 50, 100]       # or, in place of all phases, along the worldline at these t
+# signs: auto               # or as-given, to report x: -1 in the signs of that a and x
 
 # For analysis: isco-shift, in place of the orbits and phases:
 # spins: [0.9, 0.5, 0, -0.5]

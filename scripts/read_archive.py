@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """An example of using an archive from `pipeline export` with h5py and numpy alone.
 
-For one orbit it prints the energy flux, and one spherical l-mode of the retarded field at a point (t, r, phi)
-of the equatorial plane, with r between periastron and apastron. docs/formats.md describes the arrays.
+For one orbit it prints the energy flux, and one spherical l-mode of the retarded field at a point
+(t, r, theta, phi), with r between periastron and apastron. docs/formats.md describes the arrays.
 """
 
 import argparse
@@ -51,19 +51,23 @@ def extended_solutions(orbit: h5py.Group, side: str, chosen: NDArray[np.bool_], 
     return solutions
 
 
-def equatorial_harmonic(ell: int, m: int) -> float:
-    """Y_lm(pi/2, 0) with the Condon-Shortley phase, for even l - m."""
-    square = (2 * ell + 1) * math.comb(ell + m, (ell + m) // 2) * math.comb(ell - m, (ell - m) // 2) / 4**ell
-    return math.sqrt(square / (4 * math.pi)) * (-1 if (ell + m) // 2 % 2 else 1)
+def spherical_harmonic(ell: int, m: int, theta: float) -> float:
+    """Y_lm(theta, 0) with the Condon-Shortley phase, by the recurrence in l."""
+    value = math.sqrt((2 * m + 1) * math.comb(2 * m, m) / 4**m / (4 * math.pi)) * (-math.sin(theta)) ** m
+    below = 0.0
+    for degree in range(m, ell):
+        down, up = (math.sqrt((n * n - m * m) / (4 * n * n - 1)) for n in (degree, degree + 1))
+        below, value = value, (math.cos(theta) * value - down * below) / up
+    return value
 
 
-def field_mode(orbit: h5py.Group, side: str, ell: int, t: float, r: float, phi: float) -> float:
+def field_mode(orbit: h5py.Group, side: str, ell: int, t: float, r: float, theta: float, phi: float) -> float:
     """The spherical l-mode of the field: side "plus" holds outside the particle's radius, and "minus" inside."""
-    k, odd = np.divmod(ell - orbit["b_first_l"][:], 2)
-    chosen = (odd == 0) & (k >= 0) & (k < orbit["b_count"][:])
-    coupling = orbit["b"][:][(orbit["b_start"][:] + k)[chosen]]
+    j, odd = np.divmod(ell - orbit["b_first_l"][:], 2)
+    chosen = (odd == 0) & (j >= 0) & (j < orbit["b_count"][:])
+    coupling = orbit["b"][:][(orbit["b_start"][:] + j)[chosen]]
     m, omega, multiplicity = (orbit[name][:][chosen] for name in ("m", "omega", "multiplicity"))
-    harmonic = np.array([equatorial_harmonic(ell, int(order)) for order in m])
+    harmonic = np.array([spherical_harmonic(ell, order, theta) for order in range(ell + 1)])[m]
     terms = coupling * harmonic * extended_solutions(orbit, side, chosen, r) * np.exp(1j * (m * phi - omega * t))
     return float(np.sum(multiplicity * terms.real))
 
@@ -75,6 +79,7 @@ def main() -> None:
     parser.add_argument("-l", type=int, default=2, help="the spherical l (default: 2)")
     parser.add_argument("-t", type=float, default=0.0, help="default: 0")
     parser.add_argument("-r", type=float, help="default: periastron")
+    parser.add_argument("--theta", type=float, default=math.pi / 2, help="default: pi/2")
     parser.add_argument("--phi", type=float, default=0.0, help="default: 0")
     arguments = parser.parse_args()
 
@@ -90,7 +95,9 @@ def main() -> None:
         infinity, horizon = energy_flux(orbit)
         results = {"Edot_inf": infinity, "Edot_hor": horizon}
         for side in ("plus", "minus"):
-            results[f"Phi_l_{side}"] = field_mode(orbit, side, arguments.l, arguments.t, r, arguments.phi)
+            results[f"Phi_l_{side}"] = field_mode(
+                orbit, side, arguments.l, arguments.t, r, arguments.theta, arguments.phi
+            )
     print(json.dumps(results, indent=2))
 
 

@@ -21,7 +21,7 @@ scripts/validate.py --check --binary "$pipeline"
 # The first few orbits of the calibration of the error bars.
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-scripts/calibrate.py --orbits 10 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
+scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
 scripts/check-library.sh
 scripts/check-install.sh
 conclude

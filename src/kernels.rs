@@ -14,6 +14,7 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Integrands;
 use crate::physics::source::batch;
 use crate::physics::source::harmonics::batch_from;
+use crate::physics::source::polar::PolarWeights;
 use crate::physics::source::quadrature::Quadrature;
 use crate::quantities::Mode;
 
@@ -40,7 +41,7 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
 }
 
 fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
-    let modes = batch_from(Mode { l: 25, m: 15, n: 21 });
+    let modes = batch_from(Mode { l: 25, m: 15, k: 0, n: 21 });
     let boundaries: Vec<_> = batch::boundaries::<T>(geodesic, &modes)?.collect();
     let solved: Vec<_> = batch::solve(geodesic, &boundaries)?.collect();
     let (mut panels, mut integrands) = (Panels::default(), Integrands::default());
@@ -52,6 +53,8 @@ fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeErr
     let quadrature = Quadrature::<T>::new(geodesic, 1e-10);
     let nodes = &quadrature.grid(SOURCE_POINTS).ok_or(Cause::Quadrature.at(modes[0]))?.nodes;
 
+    let polar = PolarWeights::on_equator(&solved);
+
     visit("Eigenvalues and boundary series", None, &mut || {
         black_box(batch::boundaries::<T>(geodesic, &modes).is_ok());
     });
@@ -61,7 +64,9 @@ fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeErr
     visit("Series across the orbit", None, &mut || {
         black_box(batch::expand(geodesic, &solved, &mut panels).is_ok());
     });
-    visit("Source at 128 points", None, &mut || black_box(&mut integrands).sample(&panels, nodes, modes[0]));
+    visit("Source at 128 points", None, &mut || {
+        black_box(&mut integrands).sample(&panels, nodes, modes[0], &polar)
+    });
     Ok(())
 }
 

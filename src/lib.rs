@@ -1,4 +1,4 @@
-//! The scalar self-force on eccentric equatorial orbits of a Kerr black hole, in the frequency
+//! The scalar self-force on any bound orbit of a Kerr black hole, in the frequency
 //! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011).
 //!
 //! A [`Solver`] gives the self-force along an [`Orbit`], its fluxes, single modes, regularization parameters and
@@ -16,8 +16,8 @@
 //! # Ok::<(), kerr_self_force::Error>(())
 //! ```
 //!
-//! Units are G = c = M = q = 1, and forces are covariant Boyer–Lindquist components. φ always
-//! increases and L > 0, so a retrograde orbit has a < 0.
+//! Units are G = c = M = q = 1, and forces are covariant Boyer–Lindquist components. L and Ω_φ have the sign of x,
+//! the cosine of the inclination. [`Orbit::new`] has x = 1, so a retrograde orbit has a < 0 there.
 //!
 //! The default feature `cli` builds the `pipeline` command, with its `archives`, `reports` and `cluster`. The
 //! library needs none of them: with `default-features = false` it has the whole API, cache included, and does
@@ -56,10 +56,12 @@ mod tuning;
 
 pub use api::{Error, Monitor, Solver};
 pub use driver::results::{
-    Fluxes, IscoShift, ModeAmplitude, RegularizationParameters, SelfForce, SingleMode, SingularSeries,
+    Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
+    SingularSeries,
 };
 pub use driver::{ModeLabel, NumericalError};
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};
 pub use physics::force::along_orbit::ForceSample;
+pub use physics::orbit::rates::OrbitalRates;
 pub use physics::orbit::{Orbit, OrbitError};
 pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Keep, Limit, Split};

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import baseline
 import forecast
+import inclined
 import scaling
 from runner import Runner
 
@@ -25,6 +26,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "rerun": scaling.rerun,
     "sweep": scaling.sweep,
     "accuracy": scaling.accuracy,
+    "inclined": inclined.costs,
     "baseline": baseline.compare,
     "plan": forecast.compare,
     "simd": scaling.simd,

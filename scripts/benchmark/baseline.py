@@ -5,7 +5,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from runner import Run, Runner, in_turn, orbit_job, table
+from runner import Runner, in_turn, orbit_job, table
 from scaling import HEADLINE, seconds, sweep_job
 
 LATEST_RELEASE = "0a466e6"
@@ -38,10 +38,6 @@ def build(commit: str, target: Path) -> Path | None:
     return folder / "target/release/pipeline"
 
 
-def size(run: Run) -> int:
-    return sum(path.stat().st_size for path in run.cache_files())
-
-
 def compare(runner: Runner) -> None:
     commit = os.environ.get("BASELINE", LATEST_RELEASE)
     binary = build(commit, runner.binary.parent.parent)
@@ -54,10 +50,13 @@ def compare(runner: Runner) -> None:
         rounds = max(1, min(ROUNDS, int(MOST_SECONDS / (2 * first[0].seconds))))
         old, new = (functools.partial(seconds, one, job, 1) for one in (earlier, runner))
         before, now, again = in_turn(rounds, old, new, old)
-        ratios = [2 * now / (before + again), first[1].modes / first[0].modes, size(first[1]) / size(first[0])]
+        ratios = [
+            2 * now / (before + again),
+            first[1].modes / first[0].modes,
+            first[1].cache_bytes() / first[0].cache_bytes(),
+        ]
         cells = [f"{before:.3g}", f"{now:.3g}", *(f"{ratio:#.2g}" for ratio in ratios), f"{again / before:.2f}"]
         rows.append([name, *cells, f"{first[1].record['stages']['mode_sum']['seconds'] / first[1].seconds:.0%}"])
         runner.clear()
-        earlier.clear()
     ratios_of = ["Time ratio", "Modes ratio", "Cache ratio"]
     table(["One thread", f"{commit}, s", "Now, s", *ratios_of, f"{commit} over itself", "Share of `mode_sum`"], rows)

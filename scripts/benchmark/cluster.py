@@ -29,8 +29,7 @@ def projection(runner: Runner) -> None:
             a, gap = rng.uniform(-0.9, 0.9), rng.uniform(1, 10)
             lines.append(f"  - {{a: {a:.3f}, p_above_separatrix: {gap:.3f}, e: {e:.3f}}}")
         run, scale = runner.cold("\n".join(lines), 1), PROJECTED_ORBITS / SAMPLED_ORBITS
-        files = run.cache_files()
-        size = sum(path.stat().st_size for path in files)
+        files, size = run.cache_files(), run.cache_bytes()
         totals = [
             f"{scale * run.seconds / 3600:.2g}",
             f"{scale * size / 1e9:.0f}",

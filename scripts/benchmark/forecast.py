@@ -15,15 +15,16 @@ ALLOWED_FACTOR = 5
 
 
 def random_jobs() -> Iterator[str]:
-    """Any spin; from 1e-10 above the separatrix to the weak field; circular, nearly so, or up to e = 0.9."""
+    """Any spin; from 1e-10 above the separatrix to the weak field; e from 0 to 0.9; a third inclined."""
     rng = random.Random(2026)
     while True:
         a = min(rng.uniform(-0.99, 1.2), 0.99)
         e = rng.choice([0, 10 ** rng.uniform(-10, -1), 0.1 * rng.random(), 0.9 * rng.random()])
         gap = 10 ** rng.choice([rng.uniform(-10, -4), rng.uniform(-4, 1), rng.uniform(0, 5.9)])
+        x = rng.choice([1, 1, round(rng.uniform(-1, 1), 2)])
         yield (
             f"analysis: {rng.choice(['fluxes', 'self-force'])}\ntolerance: {rng.choice([1e-4, 1e-6, 1e-6, 1e-8])}\n"
-            f"orbits: [{{a: {a:.3f}, p_above_separatrix: {gap:.1e}, e: {e:.1e}}}]\n"
+            f"orbits: [{{a: {a:.3f}, p_above_separatrix: {gap:.1e}, e: {e:.1e}, x: {x}}}]\n"
         )
 
 
@@ -44,7 +45,7 @@ def compare(runner: Runner) -> None:
             (
                 run.record["seconds"] / plan["core_seconds"],
                 run.modes / plan["stages"]["homogeneous"]["to_compute"],
-                sum(path.stat().st_size for path in run.cache_files()) / plan["bytes"],
+                run.cache_bytes() / plan["bytes"],
             )
         )
     columns = dict(zip(["Time", "Modes", "Cache size"], zip(*ratios, strict=True), strict=True))

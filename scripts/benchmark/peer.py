@@ -1,4 +1,4 @@
-"""The program beside pybhpt, on the fluxes of one orbit.
+"""The program beside pybhpt, on the fluxes of an equatorial and of an inclined orbit.
 
 The peer gets every advantage: it is told which modes matter, it solves only those that symmetry does not
 give, and each with its fastest method and the fewest samples that leave it accurate. Finding these is not timed.
@@ -17,15 +17,20 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import h5py
+import numpy as np
+from numpy.typing import NDArray
 from pybhpt.flux import FluxMode
 from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
 from runner import Runner, orbit_job, table
 
-Mode = tuple[int, int, int]
-ORBIT = (0.9, 10, 0.5)
-FLUX_JOB = orbit_job(*ORBIT, analysis="fluxes", l_max=25, tolerance=1e-10)
-FORCE_JOB = orbit_job(*ORBIT, l_max=30)
+Mode = tuple[int, int, int, int]
+Orbit = tuple[float, float, float, float]
+# The fluxes of E, L and Q, each at infinity and at the horizon.
+Fluxes = NDArray[np.floating[Any]]
+COLUMNS = [f"{name}dot_{side}" for name in "ELQ" for side in ("inf", "hor")]
+# Each orbit with the highest l of its fluxes, and that of its force.
+CASES: list[tuple[Orbit, int, int]] = [((0.9, 10, 0.5, 1), 25, 30), ((0.9, 10, 0.2, 0.5), 12, 12)]
 AGREEMENT = 1e-10
 # Of the peer's other methods, GSN is not implemented for a scalar field and MST ends the process.
 METHODS = ("AUTO", "HBL", "TEUK")
@@ -53,70 +58,89 @@ def silenced() -> Iterator[None]:
 
 
 @functools.cache
-def geodesic(samples: int) -> Any:
-    return KerrGeodesic(*ORBIT, 1, samples)
+def geodesic(orbit: Orbit, samples: int) -> Any:
+    return KerrGeodesic(*orbit, samples)
 
 
-def energy_flux(mode: Mode, method: str, samples: int) -> tuple[float, float]:
-    """At infinity and the horizon, of the mode and its complex conjugate."""
-    solved = TeukolskyMode(0, mode[0], mode[1], 0, mode[2], geodesic(samples))
-    solved.solve(geodesic(samples), method=method, nsamples=samples)
-    flux = FluxMode(geodesic(samples), solved).Edot
-    return 2 * flux["I"], 2 * flux["H"]
+def fluxes(orbit: Orbit, mode: Mode, method: str, samples: int) -> Fluxes:
+    """Of the mode and its complex conjugate."""
+    solved = TeukolskyMode(0, *mode, geodesic(orbit, samples))
+    solved.solve(geodesic(orbit, samples), method=method, nsamples=samples)
+    flux = FluxMode(geodesic(orbit, samples), solved)
+    return np.array([2 * part[side] for part in (flux.Edot, flux.Ldot, flux.Qdot) for side in "IH"])
 
 
-def fewest_samples(method: str, allowed: float, mode: Mode) -> int:
-    converged = energy_flux(mode, method, SAMPLES[-1])
-    for samples in SAMPLES[:-1]:
-        trial = energy_flux(mode, method, samples)
-        if abs(trial[0] - converged[0]) + abs(trial[1] - converged[1]) <= allowed:
-            return samples
-    return SAMPLES[-1]
+def relative(difference: Fluxes, totals: Fluxes) -> float:
+    """The largest difference over its total flux. An equatorial orbit has none of Q."""
+    sizes = np.repeat(np.abs(totals[::2] + totals[1::2]), 2)
+    return float(np.max(np.abs(difference[sizes > 0]) / sizes[sizes > 0]))
 
 
-def solve_all(method: str, modes: Sequence[tuple[Mode, int]]) -> tuple[float, list[tuple[float, float]]]:
-    """The seconds that the peer takes, and each mode's fluxes."""
+def fewest_samples(orbit: Orbit, method: str, totals: Fluxes, mode: Mode) -> int:
+    converged = fluxes(orbit, mode, method, SAMPLES[-1])
+    accurate = (n for n in SAMPLES if relative(fluxes(orbit, mode, method, n) - converged, totals) <= MODE_ERROR)
+    return next(accurate, SAMPLES[-1])
+
+
+def solve_all(orbit: Orbit, method: str, modes: Sequence[tuple[Mode, int]]) -> tuple[float, Fluxes]:
+    """The seconds that the peer takes, and the sum of the modes' fluxes."""
     start = time.perf_counter()
-    fluxes = [energy_flux(mode, method, samples) for mode, samples in modes]
-    return time.perf_counter() - start, fluxes
+    found = [fluxes(orbit, mode, method, samples) for mode, samples in modes]
+    return time.perf_counter() - start, np.sum(found, axis=0)
 
 
-def radiating_modes(runner: Runner) -> list[Mode]:
-    folder = runner.folder(FLUX_JOB)
+def radiating_modes(runner: Runner, job: str, l_max: int, totals: Fluxes) -> list[Mode]:
+    """Those of our modes that the peer needs: all but the weakest, which together stay far below the agreement."""
+    folder = runner.folder(job)
     export = [str(runner.binary), "export", "job.yaml", "--cache", "cache", "--quiet", "--output", "modes.h5"]
     subprocess.run(export, cwd=folder, check=True)
     with h5py.File(folder / "modes.h5") as archive:
-        columns = [archive["orbits/0"][name][:].tolist() for name in ("l", "m", "n")]
-    return [mode for mode in zip(*columns, strict=True) if mode[0] <= 25 and mode[1:] != (0, 0)]
+        orbit = archive["orbits/0"]
+        labels = np.array([orbit[name][:] for name in "lmkn"]).T
+        omega, horizon = orbit["omega"][:], orbit.attrs["r_plus"]
+        inward = np.abs(2 * horizon * omega - orbit.attrs["a"] * labels[:, 1]) / horizon**2
+        quanta = (np.abs(omega * orbit["C_plus"][:] ** 2) + inward * np.abs(orbit["C_minus"][:]) ** 2) / (2 * np.pi)
+        energy = quanta * (np.abs(omega) + labels[:, 0] * orbit.attrs["Omega_phi"])
+    order = np.argsort(energy)
+    needed = np.sort(order[np.cumsum(energy[order]) > AGREEMENT / 10 * (totals[0] + totals[1])])
+    return [(ell, m, k, n) for ell, m, k, n in labels[needed].tolist() if ell <= l_max]
 
 
-def compare(runner: Runner) -> None:
-    modes, row = radiating_modes(runner), runner.cold(FLUX_JOB, 1).rows("orbits.csv")[0]
-    ours = [float(row["Edot_inf"]), float(row["Edot_hor"])]
+def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
+    flux_job = orbit_job(*orbit, analysis="fluxes", l_max=flux_l, tolerance=1e-10)
+    force_job = orbit_job(*orbit, l_max=force_l)
+    row = runner.cold(flux_job, 1).rows("orbits.csv")[0]
+    ours = np.array([float(row[column]) for column in COLUMNS])
+    modes = radiating_modes(runner, flux_job, flux_l, ours)
     print("Finding the peer's best settings…", file=sys.stderr)
     with silenced():
-        method = min(METHODS, key=lambda method: solve_all(method, [(mode, 64) for mode in modes[::8]])[0])
+        method = min(METHODS, key=lambda method: solve_all(orbit, method, [(mode, 64) for mode in modes[::8]])[0])
         with multiprocessing.get_context("fork").Pool() as pool:
-            samples = pool.map(functools.partial(fewest_samples, method, MODE_ERROR * sum(ours)), modes, 16)
+            samples = pool.map(functools.partial(fewest_samples, orbit, method, ours), modes, 16)
         tuned = list(zip(modes, samples, strict=True))
         rounds = [
-            (solve_all(method, tuned[turn::ROUNDS]), runner.cold(FLUX_JOB, 1), runner.cold(FORCE_JOB, 1))
+            (solve_all(orbit, method, tuned[turn::ROUNDS]), runner.cold(flux_job, 1), runner.cold(force_job, 1))
             for turn in range(ROUNDS)
         ]
     peer_seconds = sum(seconds for (seconds, _), _, _ in rounds)
-    theirs = [sum(flux[side] for (_, fluxes), _, _ in rounds for flux in fluxes) for side in (0, 1)]
-    disagreement = max(abs(one - other) for one, other in zip(ours, theirs, strict=True)) / sum(ours)
+    theirs = np.sum([found for (_, found), _, _ in rounds], axis=0)
+    disagreement = relative(theirs - ours, ours)
     if not disagreement <= AGREEMENT:
-        sys.exit(f"The energy fluxes differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
+        sys.exit(f"The fluxes differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
 
     peer_per_mode = peer_seconds / len(modes)
-    name = f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = 25"
+    name = f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}"
     rows = [[name, f"{peer_seconds:.3g}", f"{len(modes):,}", f"{1e6 * peer_per_mode:.0f}", "1"]]
-    for name, column in (("`pipeline`, fluxes to l̂ = 25", 1), ("`pipeline`, self-force at `l_max: 30`", 2)):
+    for name, column in ((f"fluxes to l̂ = {flux_l}", 1), (f"self-force at `l_max: {force_l}`", 2)):
         runs = [turn[1] if column == 1 else turn[2] for turn in rounds]
         seconds, count = statistics.median(run.seconds for run in runs), runs[0].modes
         ratio = f"{peer_seconds / seconds:.0f}" if column == 1 else f"{peer_per_mode * count / seconds:.0f} a mode"
-        rows.append([name, f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", ratio])
-    table(["One thread", "Seconds", "Modes", "µs a mode", "Speed ratio"], rows)
+        rows.append([f"`pipeline`, {name}", f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", ratio])
+    table([f"{orbit}, one thread", "Seconds", "Modes", "µs a mode", "Speed ratio"], rows)
     print(f"\nThe peer used method {method} and {statistics.mean(samples):.0f} samples a mode on average.", end=" ")
-    print(f"The fluxes agree to {disagreement:.0e}.")
+    print(f"The fluxes agree to {disagreement:.0e}.\n")
+
+
+def compare(runner: Runner) -> None:
+    for case in CASES:
+        compare_on(runner, *case)

@@ -16,10 +16,9 @@ from typing import Any
 Json = dict[str, Any]
 
 
-def orbit_job(a: object, p: object, e: object, **settings: object) -> str:
-    return "".join(
-        [f"orbits: [{{a: {a}, p: {p}, e: {e}}}]\n", *(f"{key}: {value}\n" for key, value in settings.items())]
-    )
+def orbit_job(a: object, p: object, e: object, x: object = 1, **settings: object) -> str:
+    orbit = f"orbits: [{{a: {a}, p: {p}, e: {e}, x: {x}}}]\n"
+    return "".join([orbit, *(f"{key}: {value}\n" for key, value in settings.items())])
 
 
 @dataclass
@@ -40,6 +39,9 @@ class Run:
 
     def cache_files(self) -> list[Path]:
         return [path for path in (self.folder / "cache").rglob("*") if path.is_file()]
+
+    def cache_bytes(self) -> int:
+        return sum(path.stat().st_size for path in self.cache_files())
 
 
 @dataclass

@@ -57,8 +57,7 @@ def sweep(runner: Runner) -> None:
 
 
 def cost_cells(run: Run) -> list[object]:
-    files = run.cache_files()
-    size = sum(path.stat().st_size for path in files)
+    files, size = run.cache_files(), run.cache_bytes()
     orbit = run.rows("orbits.csv")[0]
     cache = [f"{size / 1e6:.0f}", f"{size / run.modes:.0f}", len(files)]
     return [orbit["l_max"], f"{run.modes:,}", f"{run.seconds:.3g}", f"{run.peak_megabytes:.0f}", *cache]

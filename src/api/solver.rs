@@ -13,24 +13,24 @@ use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode,
 use crate::engine::Engine;
 use crate::engine::parallel::MAX_THREADS;
 use crate::numerics::{Dd, Precision};
-use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::{self, Orbit};
 use crate::quantities::{
-    Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, Mode, TOLERANCE_RANGE,
+    Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MAX_PHASE, MAX_TIME, MIN_FLUX_L, MIN_FORCE_L, Mode,
+    Sampling, TOLERANCE_RANGE,
 };
 use crate::stages::{STAGES, unsaved};
 use crate::store::Store;
 
-const MAX_CHI: f64 = 1e6;
 const MAX_SINGLE_N: i32 = 10_000;
+const MAX_SINGLE_K: i32 = 1000;
 
-/// The decimal that a phase prints as.
-fn as_written(chi: f64) -> Dd {
-    Dd::from_shortest_decimal(chi).unwrap_or(Dd::exact(chi))
+fn as_written(values: &[f64]) -> Vec<Dd> {
+    values.iter().copied().map(Dd::as_written).collect()
 }
 
-fn check_chi(chi: Dd) -> Result<(), Error> {
-    require(chi.to_f64().abs() <= MAX_CHI, "chi", chi, format!("at most {MAX_CHI:e} in magnitude"))
+fn check_sizes(name: &'static str, values: &[Dd], most: f64) -> Result<(), Error> {
+    let beyond = values.iter().find(|value| !(-most..=most).contains(&value.to_f64()));
+    beyond.map_or(Ok(()), |value| require(false, name, value, format!("at most {most:e} in magnitude")))
 }
 
 /// Computes self-forces, fluxes, single modes and ISCO shifts.
@@ -174,7 +174,7 @@ impl Solver {
         .map_err(of_run)
     }
 
-    /// The self-force at each `chi`, in radians, together with the orbit's fluxes.
+    /// The self-force at each `chi`, in radians, together with the orbit's fluxes. On an inclined orbit it is at χ_θ = 0.
     ///
     /// ```
     /// use kerr_self_force::{Orbit, Solver};
@@ -186,15 +186,58 @@ impl Solver {
     /// # Ok::<(), kerr_self_force::Error>(())
     /// ```
     pub fn self_force(&self, orbit: &Orbit, chi: &[f64]) -> Result<SelfForce, Error> {
-        self.self_force_precise(orbit, &chi.iter().copied().map(as_written).collect::<Vec<_>>())
+        self.self_force_precise(orbit, &as_written(chi))
     }
 
     /// As [`Solver::self_force`], for phases with more digits than an `f64` holds.
     pub fn self_force_precise(&self, orbit: &Orbit, chi: &[Dd]) -> Result<SelfForce, Error> {
-        chi.iter().copied().try_for_each(check_chi)?;
+        self.self_force_on_torus_precise(orbit, chi, &[Dd::ZERO])
+    }
+
+    /// The self-force at each `chi` with each `chi_theta`, in radians, where cos θ = √(1 − x²) cos χ_θ. The samples are in
+    /// order of `chi`, and then of `chi_theta`. An equatorial orbit has one for each `chi`.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver};
+    ///
+    /// let orbit = Orbit::inclined(0.9, 10.0, 0.2, 0.5)?;
+    /// let force = Solver::new().self_force_on_torus(&orbit, &[0.0], &[std::f64::consts::FRAC_PI_2])?;
+    /// let polar = force.samples[0].f_theta.dissipative;
+    /// assert!((polar.value.to_f64() + 1.506373296e-3).abs() <= polar.error);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn self_force_on_torus(
+        &self,
+        orbit: &Orbit,
+        chi: &[f64],
+        chi_theta: &[f64],
+    ) -> Result<SelfForce, Error> {
+        self.self_force_on_torus_precise(orbit, &as_written(chi), &as_written(chi_theta))
+    }
+
+    /// As [`Solver::self_force_on_torus`], for phases with more digits than an `f64` holds.
+    pub fn self_force_on_torus_precise(
+        &self,
+        orbit: &Orbit,
+        chi: &[Dd],
+        chi_theta: &[Dd],
+    ) -> Result<SelfForce, Error> {
+        check_sizes("chi", chi, MAX_PHASE)?;
+        check_sizes("chi_theta", chi_theta, MAX_PHASE)?;
+        self.sampled(orbit, &Sampling::Torus { chi: chi.to_vec(), chi_theta: chi_theta.to_vec() })
+    }
+
+    /// The self-force at each of the coordinate `times`, on the worldline that starts at periastron and θ_min.
+    pub fn self_force_at_times(&self, orbit: &Orbit, times: &[f64]) -> Result<SelfForce, Error> {
+        let times = as_written(times);
+        check_sizes("times", &times, MAX_TIME)?;
+        self.sampled(orbit, &Sampling::Times(times))
+    }
+
+    fn sampled(&self, orbit: &Orbit, sampling: &Sampling) -> Result<SelfForce, Error> {
         let accuracy = self.checked_accuracy(MIN_FORCE_L)?;
-        let seconds = || Subject::SelfForce(*orbit, chi).cost(accuracy).seconds;
-        self.run(seconds, |engine| force::self_force(engine, *orbit, chi, accuracy))
+        let seconds = || Subject::SelfForce(*orbit, sampling).cost(accuracy).seconds;
+        self.run(seconds, |engine| force::self_force(engine, *orbit, sampling, accuracy))
     }
 
     /// The fluxes alone, which cost far less than the force.
@@ -212,9 +255,9 @@ impl Solver {
         self.run(seconds, |engine| force::fluxes(engine, *orbit, accuracy))
     }
 
-    /// One spheroidal mode, in double-double unless a precision was set.
+    /// One spheroidal mode with k = 0, in double-double unless a precision was set.
     ///
-    /// An equatorial orbit excites only even `l` − `m`, and a circular one only `n` = 0.
+    /// It needs an even `l` − `m`, and on a circular orbit `n` = 0.
     ///
     /// ```
     /// use kerr_self_force::{Orbit, Solver};
@@ -224,24 +267,34 @@ impl Solver {
     /// # Ok::<(), kerr_self_force::Error>(())
     /// ```
     pub fn mode(&self, orbit: &Orbit, l: u32, m: i32, n: i32) -> Result<SingleMode, Error> {
+        let is_even = l.abs_diff(m.unsigned_abs()).is_multiple_of(2);
+        require(l > MAX_L || is_even, "m", m, format!("from -{l} to {l}, with l − m even"))?;
+        self.inclined_mode(orbit, l, m, 0, n)
+    }
+
+    /// As [`Solver::mode`], with the polar harmonic `k`. An orbit excites only even `l` + `m` + `k`, and an equatorial one
+    /// only `k` = 0. The mode has a phase that vanishes at periastron and θ_min.
+    pub fn inclined_mode(&self, orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Result<SingleMode, Error> {
         require(l <= MAX_L, "l", l, format!("at most {MAX_L}"))?;
+        require(m.unsigned_abs() <= l, "m", m, format!("from -{l} to {l}"))?;
+        let most = if orbit.is_inclined() { MAX_SINGLE_K } else { 0 };
+        let is_excited = (-most..=most).contains(&k) && (l as i32 + m + k) % 2 == 0;
         require(
-            m.unsigned_abs() <= l && (l - m.unsigned_abs()).is_multiple_of(2),
-            "m",
-            m,
-            format!("from -{l} to {l}, with l − m even"),
+            is_excited,
+            "k",
+            k,
+            format!("at most {most} in magnitude on this orbit, with l + m + k even"),
         )?;
         let most = if orbit.is_circular() { 0 } else { MAX_SINGLE_N };
         require((-most..=most).contains(&n), "n", n, format!("at most {most} in magnitude on this orbit"))?;
-        let mode = Mode { l: l as i32, m, n };
+        let mode = Mode { l: l as i32, m, k, n };
         self.run(
             || 0.0,
             |engine| {
                 engine.meter.check()?;
-                let geodesic = Geodesic::new(*orbit);
                 let solved = match self.accuracy.precision {
-                    Some(Precision::Double) => single_mode::solve::<f64>(&geodesic, mode),
-                    Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>(&geodesic, mode),
+                    Some(Precision::Double) => single_mode::solve::<f64>(*orbit, mode),
+                    Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>(*orbit, mode),
                 };
                 Ok(solved.map_err(|error| NumericalError::new(*orbit, error))?)
             },
@@ -249,7 +302,7 @@ impl Solver {
     }
 
     /// The regularization parameters A and D₀ = B to D_`order` at the phase `chi`, for an `order` of at most 16. They are
-    /// in double-double unless a precision was set.
+    /// in double-double unless a precision was set, and on an inclined orbit at χ_θ = 0.
     ///
     /// ```
     /// use kerr_self_force::{Orbit, Solver};
@@ -266,19 +319,34 @@ impl Solver {
         chi: f64,
         order: u32,
     ) -> Result<RegularizationParameters, Error> {
-        let (chi, precision) = (as_written(chi), self.accuracy.precision.unwrap_or(Precision::DoubleDouble));
-        check_chi(chi)?;
+        self.regularization_on_torus(orbit, chi, 0.0, order)
+    }
+
+    /// As [`Solver::regularization`], at the phases `chi` and `chi_theta`.
+    pub fn regularization_on_torus(
+        &self,
+        orbit: &Orbit,
+        chi: f64,
+        chi_theta: f64,
+        order: u32,
+    ) -> Result<RegularizationParameters, Error> {
+        let (phases, precision) = (
+            [chi, chi_theta].map(Dd::as_written),
+            self.accuracy.precision.unwrap_or(Precision::DoubleDouble),
+        );
+        check_sizes("chi", &phases[..1], MAX_PHASE)?;
+        check_sizes("chi_theta", &phases[1..], MAX_PHASE)?;
         require(order <= MAX_ORDER, "order", order, format!("at most {MAX_ORDER}"))?;
         self.run(
             || 0.0,
             |engine| {
                 engine.meter.check()?;
-                Ok(singular::at_phase(*orbit, chi, precision, order as usize))
+                Ok(singular::at_phases(*orbit, phases, precision, order as usize))
             },
         )
     }
 
-    /// The shift of the ISCO at spin `a`, which is negative for retrograde orbits.
+    /// The shift of the ISCO at spin `a`, which is negative for retrograde orbits. The ISCO is equatorial.
     ///
     /// ```
     /// use kerr_self_force::{IscoMethod, Solver};

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use self::orbit_group::OrbitGroup;
-use crate::driver::{NumericalError, RunError, Subject, Summation, isco, run_summation};
+use crate::driver::{RunError, Subject, Summation, force, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
 use crate::physics::isco::Isco;
@@ -81,25 +81,31 @@ impl Exporter<'_> {
     }
 
     fn subject(&mut self, subject: &Subject, summations: &[Summation]) -> Result<(), ExportError> {
-        if !self.seen.insert(summations[0].node().address.key) {
+        let (is_new, analysis) =
+            (self.seen.insert(summations[0].node().address.key), subject.analysis_node(summations));
+        let analysis = analysis.filter(|node| self.seen.insert(node.address.key));
+        if !is_new && analysis.is_none() {
             return Ok(());
         }
         let mut results = Vec::new();
         for summation in summations {
             let (geodesic, summed) = run_summation(self.engine, summation)?;
-            self.add(&summation.geodesic_node(), &geodesic.motion)?;
-            self.add(&summation.node(), &summed)?;
-            match summed.settings.precision {
-                Precision::Double => self.modes::<f64>(summation, &geodesic, &summed)?,
-                Precision::DoubleDouble => self.modes::<Dd>(summation, &geodesic, &summed)?,
+            if is_new {
+                self.add(&summation.geodesic_node(), &geodesic.motion)?;
+                self.add(&summation.node(), &summed)?;
+                match summed.settings.precision {
+                    Precision::Double => self.modes::<f64>(summation, &geodesic, &summed)?,
+                    Precision::DoubleDouble => self.modes::<Dd>(summation, &geodesic, &summed)?,
+                }
             }
             results.push((geodesic, summed));
         }
-        let Some(node) = subject.analysis_node(summations) else { return Ok(()) };
+        let Some(node) = analysis else { return Ok(()) };
         match *subject {
             Subject::Fluxes(_) => {}
-            Subject::SelfForce(_, chi) => {
-                self.add(&node, &Samples::new(&results[0].0, &results[0].1, chi))?
+            Subject::SelfForce(_, sampling) => {
+                let (geodesic, summed) = force::of_its_orbit(&summations[0], results.remove(0));
+                self.add(&node, &Samples::new(&geodesic, &summed, sampling))?;
             }
             Subject::IscoShift(a, method) => {
                 let measurements = isco::measurements(summations, results.iter().map(|(_, summed)| summed));
@@ -115,7 +121,7 @@ impl Exporter<'_> {
         geodesic: &Geodesic,
         summed: &Summed,
     ) -> Result<(), ExportError> {
-        let numerical = |halt: Halt<_>| halt.map(|error| NumericalError::new(summation.orbit, error));
+        let numerical = |halt: Halt<_>| halt.map(|error| summation.failure(error));
         let failed = |error: hdf5::Error| hdf5_write_error(&self.path, &error);
         let runner = Runner::<T>::new(self.engine, geodesic, summed.settings);
         let mut group =

@@ -14,11 +14,12 @@ use crate::stages::mode_sum::Summed;
 use crate::store::{create_group, write_text_attribute};
 
 pub const HOW_TO_EVALUATE: &str = "\
-Each group under /orbits lists modes (l, m, n) with m >= 0 and l - m even; l is the spheroidal index. The mode (-m, -n) \
+Each group under /orbits lists modes (l, m, k, n) with m >= 0 and l + m + k even; l is the spheroidal index. The orbit has \
+x = cos(inclination) >= 0, and is at periastron and at its least theta at t = phi = 0. The mode (-m, -k, -n) \
 gives the complex conjugate, so each mode counts `multiplicity` times in a real sum. Outside the orbit (+) and inside it (-), \
 Phi = sum of multiplicity * Re[C R(r) S(theta) exp(i m phi - i omega t)], with r R+ -> exp(i omega r*) at infinity and \
 r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where dr*/dr = r^2 / Delta. \
-S exp(i m phi) = sum over k < b_count of b[b_start + k] * Y(b_first_l + 2 k, m), with the Condon-Shortley phase. \
+S exp(i m phi) = sum over j < b_count of b[b_start + j] * Y(b_first_l + 2 j, m), with the Condon-Shortley phase. \
 R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r = r_plus + x_outer. For any other radius of the \
 orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
 Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. \
@@ -38,14 +39,18 @@ pub struct OrbitGroup<'a, T> {
 impl<'a, T: Real> OrbitGroup<'a, T> {
     pub fn create(parent: &Group, index: u64, geodesic: &'a Geodesic, summed: &Summed) -> hdf5::Result<Self> {
         let group = create_group(parent, &index.to_string())?;
-        let (Geodesic { orbit, kerr, constants, motion, .. }, anchors) = (geodesic, region(geodesic).anchors);
+        let (Geodesic { orbit, kerr, constants, motion, omega_theta, .. }, anchors) =
+            (geodesic, region(geodesic).anchors);
         let numbers = [
             ("a", orbit.a()),
             ("p", orbit.p()),
             ("e", orbit.e()),
+            ("x", orbit.x()),
             ("E", constants.energy),
             ("L", constants.angular_momentum),
+            ("Q", constants.carter),
             ("Omega_r", motion.omega_r),
+            ("Omega_theta", *omega_theta),
             ("Omega_phi", motion.omega_phi),
             ("r_plus", kerr.horizon),
             ("x_inner", Dd::exact(anchors.inner)),
@@ -62,6 +67,7 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             Source::Eccentric => "eccentric",
             Source::Circular => "circular",
             Source::Linearized => "linearized",
+            Source::Spherical => "spherical",
         };
         write_text_attribute(&group, "source", source)?;
         Ok(Self { group, geodesic, modes: summed.modes as usize, written: 0, couplings: Vec::new() })
@@ -70,9 +76,10 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
     pub fn append(&mut self, amplitudes: &[Amplitudes<T>], solved: &[Solved<T>]) -> hdf5::Result<()> {
         self.column("l", solved.iter().map(|one| one.mode.l))?;
         self.column("m", solved.iter().map(|one| one.mode.m))?;
+        self.column("k", solved.iter().map(|one| one.mode.k))?;
         self.column("n", solved.iter().map(|one| one.mode.n))?;
         self.column("multiplicity", solved.iter().map(|one| one.mode.multiplicity() as i32))?;
-        self.reals("omega", solved.iter().map(|one| self.geodesic.frequency(one.mode.m, one.mode.n)))?;
+        self.reals("omega", solved.iter().map(|one| self.geodesic.frequency(one.mode)))?;
         self.reals(
             "lambda",
             solved.iter().map(|one| eigenvalue(one.mode.l, one.data.eigenvalue_shift).to_dd()),

@@ -15,18 +15,24 @@ pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Re
     let (orders, columns): (Vec<i32>, Vec<(&str, Vec<Dd>)>) = match sum {
         Sum::FluxesAlone => return Ok(()),
         Sum::Force(sum) => {
-            let points = geodesic.half_orbit(sum.parameters.len() - 1);
-            let rows = points.iter().zip(&sum.parameters).flat_map(|(point, parameters)| {
-                let chi = geodesic.chi(point) * Dd::TAU;
-                parameters.numbered().map(move |(n, values)| (n, chi, values))
-            });
+            let radii = geodesic.half_orbit(sum.parameters.len() / sum.torus.columns() - 1);
+            let chi = radii.iter().map(|point| geodesic.chi(point) * Dd::TAU);
+            let phases = chi.flat_map(|chi| sum.torus.chi_theta().map(move |chi_theta| [chi, chi_theta]));
+            let rows: Vec<_> = phases
+                .zip(&sum.parameters)
+                .flat_map(|(phases, parameters)| {
+                    parameters.numbered().map(move |(n, values)| (n, phases, values))
+                })
+                .collect();
             let column = |&of: &Component| {
-                (COMPONENTS[of.index()], rows.clone().map(|(.., values)| values[of]).collect())
+                (COMPONENTS[of.index()], rows.iter().map(|(.., values)| values[of]).collect())
             };
-            let chi = ("chi", rows.clone().map(|(_, chi, _)| chi).collect());
+            let phase =
+                |(index, name): (usize, _)| (name, rows.iter().map(|(_, phases, _)| phases[index]).collect());
+            let phases = ["chi", "chi_theta"].into_iter().enumerate().map(phase);
             (
-                rows.clone().map(|(n, ..)| n).collect(),
-                Component::ALL.iter().map(column).chain([chi]).collect(),
+                rows.iter().map(|&(n, ..)| n).collect(),
+                Component::ALL.iter().map(column).chain(phases).collect(),
             )
         }
         Sum::Isco(sum) => {

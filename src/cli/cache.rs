@@ -57,17 +57,16 @@ pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
     outcome
 }
 
-/// The orbit of a scope, which every entry records among its inputs.
-fn orbit_of(headers: &[Header]) -> [String; 3] {
-    let text = |name: &str| {
-        headers
-            .first()
-            .and_then(|header| header.inputs[name].as_str())
-            .unwrap_or("?")
-            .escape_debug()
-            .to_string()
-    };
-    ["a", "p", "e"].map(text)
+/// The orbit of a scope, which every entry records among its inputs; x only off the equator.
+fn orbit_of(headers: &[Header]) -> [String; 4] {
+    [("a", "?"), ("p", "?"), ("e", "?"), ("x", "1")].map(|(name, absent)| {
+        let text = headers.first().and_then(|header| header.inputs[name].as_str());
+        text.unwrap_or(absent).escape_debug().to_string()
+    })
+}
+
+fn without_equatorial_x(orbit: &[String; 4]) -> &[String] {
+    if orbit[3] == "1" { &orbit[..3] } else { orbit }
 }
 
 fn describe(listing: &ScopeListing) -> Value {
@@ -79,9 +78,9 @@ fn describe(listing: &ScopeListing) -> Value {
     let mut precisions: Vec<_> = solved().filter_map(|header| header.inputs["precision"].as_str()).collect();
     precisions.sort_unstable();
     precisions.dedup();
-    let [a, p, e] = orbit_of(&listing.headers);
+    let [a, p, e, x] = orbit_of(&listing.headers);
     json!({
-        "a": a, "p": p, "e": e,
+        "a": a, "p": p, "e": e, "x": x,
         "precisions": precisions,
         "l": range("l"),
         "n": range("n"),
@@ -107,14 +106,14 @@ fn list(context: &Context, store: &Store) -> Result<(), Failure> {
         orbit[name].as_str().and_then(|text| text.parse().ok()).or(orbit[name].as_f64()).unwrap_or(0.0)
     };
     orbits.sort_by(|(x, _), (y, _)| {
-        ["a", "p", "e"]
+        ["a", "p", "e", "x"]
             .map(|name| number(x, name).total_cmp(&number(y, name)))
             .into_iter()
             .fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
     });
 
     let mut lines = vec![
-        ["(a, p, e)", "precision", "l", "n", "modes", "files", "size", "last use"]
+        ["(a, p, e[, x])", "precision", "l", "n", "modes", "files", "size", "last use"]
             .map(str::to_owned)
             .to_vec(),
     ];
@@ -124,8 +123,9 @@ fn list(context: &Context, store: &Store) -> Result<(), Failure> {
         };
         let precisions: Vec<_> =
             orbit["precisions"].as_array().into_iter().flatten().filter_map(Value::as_str).collect();
+        let parameters = ["a", "p", "e", "x"].map(|name| number(orbit, name).to_string());
         lines.push(vec![
-            format!("({}, {}, {})", number(orbit, "a"), number(orbit, "p"), number(orbit, "e")),
+            format!("({})", without_equatorial_x(&parameters).join(", ")),
             precisions.join(", ").escape_debug().to_string(),
             range("l"),
             range("n"),
@@ -209,9 +209,12 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
 
     let mut text = String::new();
     for usage in report.removed.iter().filter(|_| arguments.dry_run) {
-        let [a, p, e] = orbit_of(&store.headers(&usage.scope));
+        let orbit = orbit_of(&store.headers(&usage.scope));
+        let values = without_equatorial_x(&orbit);
         text += &format!(
-            "  (a, p, e) = ({a}, {p}, {e}): {}, last used {}\n",
+            "  ({}) = ({}): {}, last used {}\n",
+            ["a", "p", "e", "x"][..values.len()].join(", "),
+            values.join(", "),
             units::size(usage.bytes as f64),
             age(usage.last_use)
         );

@@ -11,6 +11,7 @@ use crate::job;
     after_help = "\
 Examples:
   pipeline orbit -a 0.9 -p 10 -e 0.5
+  pipeline orbit -a 0.9 -p 10 -e 0.2 -x 0.5
   pipeline orbit -a -0.5 -p 10 -e 0.2 --set 'chi=[0, pi/2]' --set tolerance=1e-7
   pipeline orbit -a 0.9 -p 10 -e 0.5 --set analysis=fluxes"
 )]
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// The eccentricity
     #[arg(short, long, default_value = "0", allow_hyphen_values = true)]
     e: String,
+    /// The cosine of the inclination, from -1 to 1; 0 is polar [default: 1]
+    #[arg(short, long, allow_hyphen_values = true)]
+    x: Option<String>,
     /// Set any other key of a job, as in --set tolerance=1e-8 (repeatable)
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
@@ -33,7 +37,9 @@ pub struct Arguments {
 }
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
-    let job = job::from_flags("one-orbit", [&arguments.a, &arguments.p, &arguments.e], &arguments.overrides)?;
+    let mut flags = vec![("a", &*arguments.a), ("p", &arguments.p), ("e", &arguments.e)];
+    flags.extend(arguments.x.as_deref().map(|x| ("x", x)));
+    let job = job::from_flags("one-orbit", &flags, &arguments.overrides)?;
     let store = context.open_store()?;
     let mut output = outputs::begin_output(&job, arguments.out.as_deref())?;
     output.keeps_other_orbits = true;

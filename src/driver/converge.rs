@@ -5,22 +5,21 @@
 
 use super::shells::Shells;
 use super::singular::Singular;
-use super::{NumericalError, RunError, Summation};
+use super::{RunError, Summation};
 use crate::engine::{Engine, Halt, Progress};
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::force::budget::Budget;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
 use crate::physics::source::flux::FluxSum;
-use crate::quantities::{Accuracy, Convergence, Errors, Limit, MAX_L};
+use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
 use crate::stages::mode_sum::{self, Summed};
 use crate::stages::runner::Runner;
-use crate::stages::{Settings, Summand, geodesic};
+use crate::stages::{Settings, Source, Summand, geodesic};
 use crate::tuning::settings::{
     INTERPOLATION_SHARE, LOWEST_TIGHTENING, MAX_REFINEMENT, NEGLIGIBLE_TAIL, PROBE_L,
-    TRUNCATION_PER_ROUNDING, WORTH_A_PROBE, first_l_max, next_l_max,
+    TRUNCATION_PER_ROUNDING, WORTH_A_PROBE, first_l_max, more_polar_points, next_l_max,
 };
 use crate::tuning::source::quadrature_prevails;
 
@@ -42,8 +41,7 @@ pub fn run_summation(engine: &Engine, summation: &Summation) -> Result<(Geodesic
                 progress: &progress,
                 computed: &mut computed,
             };
-            let summed =
-                search.run().map_err(|halt| halt.map(|error| NumericalError::new(summation.orbit, error)))?;
+            let summed = search.run().map_err(|halt| halt.map(|error| summation.failure(error)))?;
             engine.save(&node, &summed);
             summed
         }
@@ -75,10 +73,21 @@ impl Search<'_> {
         }
     }
 
-    fn needs_finer_grid(&self, settings: Settings, budget: &Budget) -> bool {
+    /// The settings with a finer field grid, if interpolation calls for one.
+    fn finer_grid(&self, settings: Settings, budget: &Budget) -> Option<Settings> {
         // Noise shows in the highest harmonics too, and no grid resolves that.
-        budget.interpolation > INTERPOLATION_SHARE * self.summation.accuracy.tolerance + budget.noise()
-            && settings.refinement < MAX_REFINEMENT
+        let allowed = INTERPOLATION_SHARE * self.summation.accuracy.tolerance + budget.noise();
+        let is_coarse = budget.interpolation.map(|error| error > allowed);
+        let finer = Settings {
+            refinement: (settings.refinement + u32::from(is_coarse.radial)).min(MAX_REFINEMENT),
+            polar_points: if is_coarse.polar {
+                more_polar_points(settings.polar_points)
+            } else {
+                settings.polar_points
+            },
+            ..settings
+        };
+        (finer != settings).then_some(finer)
     }
 
     /// The settings that may do better. Less noise is of no use while a given `l_max` limits the sum.
@@ -86,8 +95,8 @@ impl Search<'_> {
         let accuracy = &self.summation.accuracy;
         if budget.total <= accuracy.tolerance {
             None
-        } else if self.needs_finer_grid(settings, budget) {
-            Some(Settings { refinement: settings.refinement + 1, ..settings })
+        } else if let Some(finer) = self.finer_grid(settings, budget) {
+            Some(finer)
         } else if budget.limit() == Limit::Tail
             && (accuracy.l_max.is_some() || budget.noise() <= accuracy.tolerance)
         {
@@ -143,10 +152,10 @@ impl Search<'_> {
         let mut wanted = given
             .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects).max(summation.least_l()));
         let is_too_coarse =
-            |budget: &Budget| budget.total > tolerance && self.needs_finer_grid(settings, budget);
+            |budget: &Budget| budget.total > tolerance && self.finer_grid(settings, budget).is_some();
         // What is hard to resolve along the orbit, such as the ringing of the hole, shows at low l.
         let mut probe = None;
-        if settings.source.is_extended() && settings.projects && wanted > WORTH_A_PROBE {
+        if settings.source == Source::Eccentric && settings.projects && wanted > WORTH_A_PROBE {
             probe = Some(self.sum_to(&mut shells, &singular, PROBE_L)?)
                 .filter(|(_, budget)| is_too_coarse(budget));
         }
@@ -158,7 +167,7 @@ impl Search<'_> {
             shells.extend_to(wanted)?;
             let l_max = given.unwrap_or(shells.complete_l().max(wanted));
             let (summed, budget) = self.sum_to(&mut shells, &singular, l_max)?;
-            let (tail, others) = (budget.sum.tail, budget.noise() + budget.interpolation);
+            let (tail, others) = (budget.sum.tail, budget.noise() + budget.between_points());
             if budget.total <= tolerance
                 || given.is_some()
                 || is_too_coarse(&budget)
@@ -191,16 +200,11 @@ fn sum<T: Real>(
     // The force uses every shell at hand; fluxes alone stop at l_max.
     let summed_shells =
         &shells.fluxes[..if settings.projects { shells.fluxes.len() } else { l_max as usize + 1 }];
-    let flux = FluxSum::new(summed_shells, &Scales::new(&summation.orbit));
+    let is_quadrature =
+        settings.source == Source::Eccentric && quadrature_prevails(settings.threshold, T::EPSILON);
+    let flux = FluxSum::new(geodesic, summed_shells, is_quadrature);
     match summation.summand {
-        // A lower threshold mends the error of the amplitudes then, and more digits do not.
-        Summand::Fluxes | Summand::SelfForce
-            if settings.source.is_extended() && quadrature_prevails(settings.threshold, T::EPSILON) =>
-        {
-            let Errors { tail, rounding, truncation } = flux.errors;
-            budget.include(&[Errors { tail, rounding: 0.0, truncation: truncation + rounding }], 0.0, 1.0);
-        }
-        Summand::Fluxes | Summand::SelfForce => budget.include(&[flux.errors], 0.0, 1.0),
+        Summand::Fluxes | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
         Summand::IscoCoefficients(_) => {}
     }
     let limited_by = (budget.total > summation.accuracy.tolerance).then(|| budget.limit());
@@ -212,7 +216,7 @@ fn sum<T: Real>(
         convergence: Convergence { l_max, precision: settings.precision, achieved: budget.total, limited_by },
         fluxes: flux.fluxes,
         flux_by_l: summed_shells.iter().map(|shell| shell.rates.values.energy.map(Dd::to_f64)).collect(),
-        flux_by_n: flux.by_n.into_iter().collect(),
+        flux_by_harmonic: flux.by_harmonic,
         sum,
     };
     (summed, budget)

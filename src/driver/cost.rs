@@ -32,12 +32,12 @@ impl Summation {
             let modes = match settings.source {
                 Source::Eccentric if settings.projects => force_modes(multipole),
                 Source::Eccentric => flux_modes(multipole),
-                Source::Circular | Source::Linearized => partition.modes(multipole),
+                Source::Circular | Source::Linearized | Source::Spherical => partition.modes(multipole),
             };
-            cost += model.multipole(multipole.l, modes);
+            cost += model.line(multipole.l, modes) * model.lines(multipole, settings.projects);
         }
         if settings.projects {
-            cost.bytes += model.projection_bytes(bundle.shells(), settings.field_intervals() + 1);
+            cost.bytes += model.projection_bytes(bundle.shells(), settings.torus().points());
         }
         cost
     }
@@ -48,11 +48,15 @@ impl Summation {
         if !settings.projects {
             return FLUX_SUM;
         }
-        let depth = self.depth();
+        let (depth, torus) = (self.depth(), settings.torus());
         Cost {
             seconds: FORCE_SUM.seconds
-                + singular_seconds(depth.order, depth.intervals.min(settings.intervals) + 1),
-            bytes: FORCE_SUM.bytes + l_mode_bytes(self.expected_l_max(), settings.intervals + 1),
+                + singular_seconds(
+                    &self.shape,
+                    depth.order,
+                    (depth.intervals.min(torus.intervals) + 1) * torus.columns(),
+                ),
+            bytes: FORCE_SUM.bytes + l_mode_bytes(self.expected_l_max(), torus.points()),
             ..FORCE_SUM
         }
     }

@@ -28,7 +28,7 @@ impl NumericalError {
 
     /// The mode on which a check failed; `None` if the fault is that of a whole sum.
     pub fn mode(&self) -> Option<ModeLabel> {
-        self.failure.mode.map(|Mode { l, m, n }| ModeLabel { l: l as u32, m, n })
+        self.failure.mode.map(|Mode { l, m, k, n }| ModeLabel { l: l as u32, m, k, n })
     }
 }
 
@@ -39,7 +39,7 @@ impl fmt::Display for NumericalError {
     }
 }
 
-/// The indices of a mode, as [`Solver::mode`](crate::Solver::mode) takes them.
+/// The indices of a mode, as [`Solver::inclined_mode`](crate::Solver::inclined_mode) takes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ModeLabel {
@@ -47,12 +47,17 @@ pub struct ModeLabel {
     pub l: u32,
     /// The azimuthal index.
     pub m: i32,
+    /// The polar harmonic.
+    pub k: i32,
     /// The radial harmonic.
     pub n: i32,
 }
 
 impl fmt::Display for ModeLabel {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "(l, m, n) = ({}, {}, {})", self.l, self.m, self.n)
+        match *self {
+            Self { l, m, k: 0, n } => write!(out, "(l, m, n) = ({l}, {m}, {n})"),
+            Self { l, m, k, n } => write!(out, "(l, m, k, n) = ({l}, {m}, {k}, {n})"),
+        }
     }
 }

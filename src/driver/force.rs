@@ -1,59 +1,128 @@
-//! The fluxes and the self-force of one orbit, from its mode sum.
+//! The fluxes and the self-force of one orbit, from its mode sum. They take the signs of the orbit as it was given.
 
 use super::results::{Fluxes, LModes, SelfForce};
-use super::{RunError, Summation, run_summation};
-use crate::engine::Engine;
+use super::{RunError, Summation, flattening, run_summation};
+use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
+use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::Accuracy;
+use crate::physics::orbit::rates::OrbitalRates;
+use crate::quantities::{Accuracy, Channel, Component, Flux, Label, Part, Sampling, Split};
 use crate::stages::Summand;
 use crate::stages::analysis::{self, Samples};
-use crate::stages::mode_sum::Summed;
+use crate::stages::mode_sum::{Sum, Summed};
 
-fn flux_result(geodesic: &Geodesic, summed: &Summed) -> Fluxes {
-    Fluxes {
-        orbit: geodesic.orbit,
+/// From the result of a summation to that of its orbit with x ≥ 0.
+pub fn of_its_orbit(summation: &Summation, result: (Geodesic, Summed)) -> (Geodesic, Summed) {
+    flattening::restored(summation.given.with_rising_phi(), summation.accuracy.tolerance, result)
+}
+
+pub fn samples_node(summation: &Summation, sampling: &Sampling) -> Node {
+    analysis::samples_node(&summation.node(), &summation.given.with_rising_phi(), sampling)
+}
+
+/// `value` × `sense`, with no −0.
+fn signed(value: Dd, sense: f64) -> Dd {
+    value * sense + 0.0
+}
+
+fn flux_result(orbit: Orbit, geodesic: &Geodesic, summed: Summed) -> (Fluxes, Sum) {
+    let (sense, rates, momentum) =
+        (orbit.sense(), OrbitalRates::new(geodesic, &summed.fluxes), summed.fluxes.angular_momentum);
+    let fluxes = Fluxes {
+        orbit,
         energy: geodesic.constants.energy,
-        angular_momentum: geodesic.constants.angular_momentum,
+        angular_momentum: signed(geodesic.constants.angular_momentum, sense),
+        carter: geodesic.constants.carter,
         omega_r: geodesic.motion.omega_r,
-        omega_phi: geodesic.motion.omega_phi,
+        omega_theta: geodesic.omega_theta,
+        omega_phi: signed(geodesic.motion.omega_phi, sense),
         energy_flux: summed.fluxes.energy,
-        angular_momentum_flux: summed.fluxes.angular_momentum,
+        angular_momentum_flux: Flux {
+            infinity: signed(momentum.infinity, sense),
+            horizon: signed(momentum.horizon, sense),
+            ..momentum
+        },
+        carter_flux: summed.fluxes.carter,
+        rates: OrbitalRates { x: rates.x.times(sense), ..rates },
         convergence: summed.convergence,
-        flux_by_l: summed.flux_by_l.clone(),
-        flux_by_n: summed.flux_by_n.clone(),
-    }
+        flux_by_l: summed.flux_by_l,
+        flux_by_harmonic: summed.flux_by_harmonic,
+    };
+    (fluxes, summed.sum)
 }
 
 pub fn fluxes(engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Fluxes, RunError> {
-    let (geodesic, summed) = run_summation(engine, &Summation::new(orbit, Summand::Fluxes, *accuracy))?;
-    Ok(flux_result(&geodesic, &summed))
+    let summation = Summation::new(orbit, Summand::Fluxes, *accuracy);
+    let (geodesic, summed) = of_its_orbit(&summation, run_summation(engine, &summation)?);
+    Ok(flux_result(orbit, &geodesic, summed).0)
 }
 
 pub fn self_force(
     engine: &Engine,
     orbit: Orbit,
-    chi: &[Dd],
+    sampling: &Sampling,
     accuracy: &Accuracy,
 ) -> Result<SelfForce, RunError> {
     let summation = Summation::new(orbit, Summand::SelfForce, *accuracy);
-    let (geodesic, summed) = run_summation(engine, &summation)?;
-    let (node, sum) = (analysis::samples_node(&summation.node(), chi), summed.sum.force());
-    let fits = |stored: &Samples| stored.samples.len() == chi.len() && stored.grid.len() == sum.points.len();
-    let Samples { samples, curve, balance, grid } =
-        engine.cached(&node, fits, || Samples::new(&geodesic, &summed, chi));
-    Ok(SelfForce {
-        fluxes: flux_result(&geodesic, &summed),
+    let (geodesic, summed) = of_its_orbit(&summation, run_summation(engine, &summation)?);
+    let torus = summed.settings.torus();
+    let fits = |stored: &Samples| {
+        stored.samples.len() == sampling.count(orbit.is_inclined())
+            && stored.grid.len() == torus.intervals + 1
+    };
+    let Samples {
         samples,
-        energy_balance: balance.energy,
-        angular_momentum_balance: balance.angular_momentum,
         curve,
-        l_modes: LModes {
-            chi: grid,
-            values: sum.l_modes.clone(),
-            parameters: sum.parameters.clone(),
-            order: sum.order,
-        },
-    })
+        map,
+        balance: [energy_balance, angular_momentum_balance, carter_balance],
+        grid,
+    } = engine
+        .cached(&samples_node(&summation, sampling), fits, || Samples::new(&geodesic, &summed, sampling));
+    let (fluxes, Sum::Force(sum)) = flux_result(orbit, &geodesic, summed) else {
+        unreachable!("a sum is checked against its summand")
+    };
+    let l_modes = LModes {
+        chi: grid,
+        chi_theta: torus.chi_theta().collect(),
+        values: sum.l_modes,
+        parameters: sum.parameters,
+        order: sum.order,
+    };
+    let mut force = SelfForce {
+        fluxes,
+        samples,
+        energy_balance,
+        angular_momentum_balance,
+        carter_balance,
+        curve,
+        map,
+        l_modes,
+    };
+    if orbit.sense() < 0.0 {
+        mirror(&mut force);
+    }
+    Ok(force)
+}
+
+/// Sends φ to −φ in the samples and the l-modes.
+fn mirror(SelfForce { samples, curve, map, l_modes, .. }: &mut SelfForce) {
+    for ForceSample { phi, f_phi, .. } in samples.iter_mut().chain(curve).chain(map) {
+        *phi = signed(*phi, -1.0);
+        *f_phi = Split {
+            conservative: f_phi.conservative.times(-1.0),
+            dissipative: f_phi.dissipative.times(-1.0),
+        };
+    }
+    for modes in l_modes.values.iter_mut().flatten() {
+        for channel in Part::ALL.iter().map(|&part| Channel(part, Component::Phi)) {
+            modes[channel] = -modes[channel];
+        }
+    }
+    l_modes
+        .parameters
+        .iter_mut()
+        .flat_map(|point| &mut point.orders)
+        .for_each(|order| order.phi = -order.phi);
 }

@@ -50,7 +50,7 @@ impl<'a> Forecast<'a> {
 fn hardness(subject: &Subject) -> f64 {
     match subject {
         Subject::SelfForce(orbit, _) | Subject::Fluxes(orbit) => {
-            cost::hardness(orbit.e.hi, orbit.periastron().hi)
+            cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
         }
         Subject::IscoShift(a, _) => a.hi,
     }

@@ -4,6 +4,7 @@ pub mod ahead;
 mod converge;
 mod cost;
 mod error;
+mod flattening;
 pub mod force;
 pub mod forecast;
 pub mod isco;

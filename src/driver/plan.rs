@@ -12,9 +12,9 @@ use crate::store::{Address, Header, Store};
 use crate::tuning::cost::{self, Cost, Share};
 
 /// The inputs that users set, by which entries of a stage are compared.
-const ORBIT_INPUTS: &[&str] = &["a", "p", "e"];
+const ORBIT_INPUTS: &[&str] = &["a", "p", "e", "x"];
 const SUM_INPUTS: &[&str] = &["target", "tolerance", "l_max", "fixed_precision"];
-const ANALYSIS_INPUTS: &[&str] = &["chi_samples", "method"];
+const ANALYSIS_INPUTS: &[&str] = &["chi_samples", "chi_theta_samples", "method"];
 
 const SHARES: PerBundleStage<Share> = PerBundleStage {
     boundary: cost::BOUNDARY_SHARE,
@@ -123,7 +123,7 @@ impl<'a> Planner<'a> {
             let of_this_sum = |inputs: &&Value| differences(inputs, &node.inputs, SUM_INPUTS).is_empty();
             let others: Vec<_> = inputs_of(&headers, analysis::STAGE).filter(of_this_sum).collect();
             plan.reason = Some(match nearest(others.into_iter(), &node.inputs, ANALYSIS_INPUTS) {
-                Some(change) if change.is_empty() => "other values of chi: only the analysis runs".to_owned(),
+                Some(change) if change.is_empty() => "other samples: only the analysis runs".to_owned(),
                 Some(change) => format!("{change}: only the analysis runs"),
                 None => "the analysis is not cached".to_owned(),
             });
@@ -231,7 +231,12 @@ fn differences(cached: &Value, wanted: &Map<String, Value>, names: &[&str]) -> V
         Value::Bool(_) | Value::Number(_) | Value::Array(_) | Value::Object(_) => value.to_string(),
     };
     let difference = |&name: &&str| {
-        let (old, new) = (text(&cached[name]), text(wanted.get(name).unwrap_or(&Value::Null)));
+        let inputs = [&cached[name], wanted.get(name).unwrap_or(&Value::Null)];
+        let [old, new] = inputs.map(|value| match name {
+            "x" if value.is_null() => "1".to_owned(),
+            "chi_theta_samples" if value.is_null() => "none".to_owned(),
+            _ => text(value),
+        });
         let distance = old
             .parse()
             .ok()

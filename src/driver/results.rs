@@ -1,12 +1,14 @@
 //! What the analyses return. Units are M = q = 1; components are covariant Boyer–Lindquist ones.
 
-use crate::numerics::Dd;
+use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
-use crate::physics::force::regularization::Regularization;
 use crate::physics::force::tail::fall_off;
 use crate::physics::isco::paths::IscoPath;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Channels, Coefficients, Convergence, Estimate, Flux, IscoMethod, Sides};
+use crate::physics::orbit::rates::OrbitalRates;
+use crate::physics::singular::Parameters;
+use crate::physics::source::flux::ByHarmonic;
+use crate::quantities::{Channels, Coefficients, Convergence, Estimate, Flux, IscoMethod, Mode, Sides};
 
 /// An orbit's constants, frequencies and fluxes.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,22 +18,30 @@ pub struct Fluxes {
     pub orbit: Orbit,
     /// The specific energy E.
     pub energy: Dd,
-    /// The specific angular momentum L, which is always positive.
+    /// The specific angular momentum L, which has the sign of x.
     pub angular_momentum: Dd,
+    /// Carter's constant Q, per unit mass squared.
+    pub carter: Dd,
     /// The radial frequency Ω_r.
     pub omega_r: Dd,
-    /// The azimuthal frequency Ω_φ.
+    /// The polar frequency Ω_θ.
+    pub omega_theta: Dd,
+    /// The azimuthal frequency Ω_φ, which has the sign of x.
     pub omega_phi: Dd,
     /// The flux of energy.
     pub energy_flux: Flux,
     /// The flux of angular momentum.
     pub angular_momentum_flux: Flux,
+    /// The flux of Carter's constant.
+    pub carter_flux: Flux,
+    /// The rates at which the fluxes change p, e and x.
+    pub rates: OrbitalRates,
     /// How the sums went.
     pub convergence: Convergence,
     /// The energy flux to infinity and to the horizon from each spheroidal l, from 0.
     pub(crate) flux_by_l: Vec<Sides<f64>>,
-    /// The same from each radial harmonic n, summed over l and m ≥ 0, in order of n.
-    pub(crate) flux_by_n: Vec<(i32, Sides<f64>)>,
+    /// The same from each (k, n), summed over l and m ≥ 0, on the orbit with x ≥ 0.
+    pub(crate) flux_by_harmonic: ByHarmonic,
 }
 
 /// The self-force along an orbit.
@@ -40,14 +50,18 @@ pub struct Fluxes {
 pub struct SelfForce {
     /// The orbit, its fluxes, and how the sums went.
     pub fluxes: Fluxes,
-    /// The force at each χ asked for.
+    /// The force at each point asked for.
     pub samples: Vec<ForceSample>,
     /// 1 − (local loss of energy) / (flux of energy).
     pub energy_balance: f64,
     /// 1 − (local loss of angular momentum) / (flux of angular momentum).
     pub angular_momentum_balance: f64,
-    /// The force at enough points from χ = 0 to 2π inclusive to draw smooth curves.
+    /// The same for Carter's constant; 0 on the equator.
+    pub carter_balance: f64,
+    /// The force at enough points of one period of the worldline to draw smooth curves.
     pub(crate) curve: Vec<ForceSample>,
+    /// The same over the torus, if both r and θ vary.
+    pub(crate) map: Vec<ForceSample>,
     pub(crate) l_modes: LModes,
 }
 
@@ -56,19 +70,27 @@ pub struct SelfForce {
 pub(crate) struct LModes {
     /// The grid, from χ = 0 to π inclusive; the one point χ = 0 for a circular orbit.
     pub chi: Vec<Dd>,
-    /// Indexed by l, then grid point.
+    /// Its χ_θ, between 0 and π; the one point χ_θ = 0 for an equatorial orbit.
+    pub chi_theta: Vec<Dd>,
+    /// Indexed by l, then grid point: each χ with each χ_θ.
     pub values: Vec<Vec<Channels<Dd>>>,
-    /// The regularization parameters, at evenly spaced points of the grid from its first to its last.
-    pub parameters: Vec<Regularization<Dd>>,
+    /// The regularization parameters, at evenly spaced χ of the grid from its first to its last.
+    pub parameters: Vec<Parameters<Dd>>,
     /// The highest of their orders that the sums use.
     pub order: usize,
 }
 
 impl LModes {
-    /// The index in the grid of each point that has parameters, with those.
-    pub fn with_parameters(&self) -> impl Iterator<Item = (usize, &Regularization<Dd>)> {
-        let stride = (self.chi.len() - 1).checked_div(self.parameters.len() - 1).unwrap_or(1);
-        (0..).step_by(stride).zip(&self.parameters)
+    /// χ and χ_θ of a point.
+    pub fn phases(&self, point: usize) -> [Dd; 2] {
+        [self.chi[point / self.chi_theta.len()], self.chi_theta[point % self.chi_theta.len()]]
+    }
+
+    /// Each point that has parameters, with those.
+    pub fn with_parameters(&self) -> impl Iterator<Item = (usize, &Parameters<Dd>)> {
+        let columns = self.chi_theta.len();
+        let stride = (self.chi.len() - 1).checked_div(self.parameters.len() / columns - 1).unwrap_or(1);
+        (0..).step_by(stride * columns).flat_map(move |first| first..first + columns).zip(&self.parameters)
     }
 }
 
@@ -118,6 +140,8 @@ pub struct RegularizationParameters {
     pub f_t: SingularSeries,
     /// Those of F_r.
     pub f_r: SingularSeries,
+    /// Those of F_θ.
+    pub f_theta: SingularSeries,
     /// Those of F_φ.
     pub f_phi: SingularSeries,
 }
@@ -143,11 +167,11 @@ impl SingularSeries {
     }
 }
 
-/// One mode (l̂, m, n) of the field, in the normalization of Warburton & Barack.
+/// One mode (l̂, m, k, n) of the field, in the normalization of Warburton & Barack.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SingleMode {
-    /// The frequency ω = m Ω_φ + n Ω_r.
+    /// The frequency ω = m Ω_φ + k Ω_θ + n Ω_r.
     pub omega: Dd,
     /// The spheroidal eigenvalue λ.
     pub lambda: Dd,
@@ -157,6 +181,19 @@ pub struct SingleMode {
     pub c_plus: ModeAmplitude,
     /// The amplitude C⁻ of the solution that is ingoing at the horizon.
     pub c_minus: ModeAmplitude,
+    pub(crate) orbit: Orbit,
+    pub(crate) label: Mode,
+    pub(crate) precision: Precision,
+}
+
+/// A radial solution at one radius.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RadialValue {
+    /// R.
+    pub value: ModeAmplitude,
+    /// dR/dr.
+    pub derivative: ModeAmplitude,
 }
 
 /// The complex number (`re` + i `im`) × 2^`exponent`.
@@ -169,7 +206,7 @@ pub struct ModeAmplitude {
     pub im: Dd,
     /// A bound on the modulus of the error of `re` + i `im`.
     pub error: f64,
-    /// Zero, unless the amplitude lies beyond about 1e±120.
+    /// Zero, unless the number lies beyond about 1e±120.
     pub exponent: i32,
 }
 

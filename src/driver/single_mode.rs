@@ -2,41 +2,54 @@
 
 use std::iter::empty;
 
-use super::results::{ModeAmplitude, SingleMode};
-use crate::numerics::{Complex, Dd, Real, binary_exponent, power_of_two};
+use super::results::{ModeAmplitude, RadialValue, SingleMode};
+use crate::numerics::elementary::sin_cos_of_turns;
+use crate::numerics::trigonometric_series::in_turns;
+use crate::numerics::{Complex, Dd, LANES, Real, binary_exponent, power_of_two};
 use crate::physics::error::{Cause, ModeError};
-use crate::physics::modes::panels::Panels;
+use crate::physics::kerr::Kerr;
+use crate::physics::modes::legendre::Legendre;
+use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::modes::spheroidal::eigenvalue;
+use crate::physics::modes::{Wave, anywhere};
+use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
 use crate::physics::source::batch::{Direct, Solved, Supply};
 use crate::physics::source::harmonics::{batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrator};
-use crate::physics::source::point::PointSource;
 use crate::physics::source::quadrature::Quadrature;
-use crate::quantities::{Mode, Sides};
+use crate::quantities::{Mode, Side, Sides};
 use crate::tuning::source::OVERSAMPLINGS;
 
-/// The mode (l̂, m, n) for any sign of m, with l̂ − m even. For a circular orbit n must be 0.
-pub fn solve<T: Real>(geodesic: &Geodesic, asked: Mode) -> Result<SingleMode, ModeError> {
-    // The mode (−m, −n) is the complex conjugate, with the Condon–Shortley sign.
-    let conjugated = (asked.m, asked.n) < (0, 0);
-    let mode = if conjugated { Mode { m: -asked.m, n: -asked.n, ..asked } } else { asked };
+/// The Condon–Shortley sign between m and −m.
+fn sign_of_order(m: i32) -> f64 {
+    if m % 2 == 0 { 1.0 } else { -1.0 }
+}
+
+/// A mode that the orbit excites, for any sign of m.
+pub fn solve<T: Real>(orbit: Orbit, label: Mode) -> Result<SingleMode, ModeError> {
+    // The mirror image has the mode −m, and the mode (−m, −k, −n) is the complex conjugate.
+    let (geodesic, rising) =
+        (Geodesic::new(orbit.with_rising_phi()), Mode { m: label.m * orbit.sense() as i32, ..label });
+    let conjugated = (rising.m, rising.k, rising.n) < (0, 0, 0);
+    let mode =
+        if conjugated { Mode { l: rising.l, m: -rising.m, k: -rising.k, n: -rising.n } } else { rising };
     // The other lanes of the batch are the solver's own affair.
     let (amplitudes, Solved { data: solved, .. }) =
-        solve_in_its_batch::<T>(geodesic, mode).map_err(|error| error.cause.at(asked))?;
-    let parity = if conjugated && mode.m % 2 == 1 { -1.0 } else { 1.0 };
-    let signs = Complex::new(parity, if conjugated { -parity } else { parity });
+        solve_in_its_batch::<T>(&geodesic, mode).map_err(|error| error.cause.at(label))?;
+    let sign = if label.m < 0 { sign_of_order(label.m) } else { 1.0 };
+    let signs = Complex::new(sign, if conjugated { -sign } else { sign });
     let Sides { outer: c_plus, inner: c_minus } = amplitudes.sides.map(|side| reported(side, signs));
     Ok(SingleMode {
-        omega: geodesic.frequency(asked.m, asked.n),
+        omega: geodesic.frequency(rising),
         lambda: eigenvalue(mode.l, solved.eigenvalue_shift).to_dd(),
-        couplings: (solved.harmonic.first_l as u32..)
-            .step_by(2)
-            .zip(solved.harmonic.couplings.iter().map(|b| b.to_dd()))
-            .collect(),
+        couplings: solved.harmonic.terms().map(|(l, b)| (l as u32, b.to_dd())).collect(),
         c_plus,
         c_minus,
+        orbit,
+        label,
+        precision: T::PRECISION,
     })
 }
 
@@ -44,18 +57,15 @@ fn solve_in_its_batch<T: Real>(
     geodesic: &Geodesic,
     mode: Mode,
 ) -> Result<(Amplitudes<T>, Solved<T>), ModeError> {
-    let mut supply = Direct::<T>::new(geodesic);
-    if geodesic.orbit.is_circular() {
-        let batch = supply.batch(&[mode])?;
-        let found =
-            PointSource::new(geodesic).solve(batch, &mut Panels::default(), |_, radial| radial.value)?;
-        return Ok((found[0].amplitudes, batch[0].clone()));
-    }
-    let first = Mode { n: batch_start(mode.m, mode.n), ..mode };
-    let (batch, lane) = (supply.batch(&batch_from(first))?, (mode.n - first.n) as usize);
+    let (mut supply, first) =
+        (Direct::<T>::new(geodesic), Mode { n: batch_start(mode.line(), mode.n), ..mode });
+    let (batch, lane) = match geodesic.orbit.is_circular() {
+        true => (supply.batch(&[mode; LANES])?, 0),
+        false => (supply.batch(&batch_from(first))?, (mode.n - first.n) as usize),
+    };
     let (quadrature, mut integrator) = (&Quadrature::new(geodesic, 0.0), Integrator::default());
     for oversampling in OVERSAMPLINGS {
-        let found = integrator.integrate(Grids { quadrature, oversampling }, batch, empty());
+        let found = integrator.integrate_plainly(Grids { quadrature, oversampling }, batch);
         match found.and_then(|found| integrator.check(quadrature, &found, empty()).map(|()| found)) {
             Ok(found) => return Ok((found.amplitudes[lane], batch[lane].clone())),
             Err(error) if error.cause == Cause::Quadrature => {}
@@ -63,6 +73,40 @@ fn solve_in_its_batch<T: Real>(
         }
     }
     Err(Cause::Quadrature.at(mode))
+}
+
+/// S(θ), for 0 ≤ θ ≤ π.
+pub fn angular(SingleMode { couplings, label, .. }: &SingleMode, theta: Dd) -> Dd {
+    let mut legendre = Legendre::<Dd>::new(label.m.abs(), std::iter::once(sin_cos_of_turns(in_turns(theta))));
+    let term = |&(l, b): &(u32, Dd)| {
+        legendre.extend_to(l as i32);
+        b * legendre.row(l as i32)[0]
+    };
+    couplings.iter().map(term).sum::<Dd>() * if label.m < 0 { sign_of_order(label.m) } else { 1.0 }
+}
+
+/// R⁺ or R⁻ at a radius outside the horizon. That of (−m, −ω) is the complex conjugate.
+pub fn radial<T: Real>(mode: &SingleMode, side: Side, r: Dd) -> Result<RadialValue, ModeError> {
+    let (kerr, Mode { l, m, .. }) = (Kerr::new(mode.orbit.a), mode.label);
+    let sign = if m < 0 { -1.0 } else { 1.0 };
+    let (Scaled { solution: Solution { value, slope }, exponent }, [of_value, of_slope]) =
+        anywhere::solution::<T>(
+            &kerr,
+            Wave { l, m: m.abs(), omega: mode.omega * sign },
+            side,
+            r - kerr.horizon,
+        )
+        .map_err(|error| error.cause.at(mode.label))?;
+    let (signs, inverse_delta) = (Complex::new(1.0, sign), Dd::ONE / kerr.delta(r));
+    let derivative = Amplitude {
+        value: slope.scale(T::from_dd(inverse_delta)),
+        error: of_slope * inverse_delta.hi,
+        exponent,
+    };
+    Ok(RadialValue {
+        value: reported(Amplitude { value, error: of_value, exponent }, signs),
+        derivative: reported(derivative, signs),
+    })
 }
 
 fn reported<T: Real>(amplitude: Amplitude<T>, signs: Complex<f64>) -> ModeAmplitude {

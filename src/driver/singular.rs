@@ -2,14 +2,15 @@
 
 use super::Summation;
 use super::results::{RegularizationParameters, SingularSeries};
+use crate::numerics::trigonometric_series::in_turns;
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::force::budget::Budget;
-use crate::physics::force::mode_sum::{FieldPoint, RawModes, force};
-use crate::physics::force::regularization::Regularization;
+use crate::physics::force::mode_sum::{RawModes, force};
+use crate::physics::force::regularization::RegularizedGrid;
 use crate::physics::isco::{self, Isco, linearized};
 use crate::physics::orbit::Orbit;
-use crate::physics::orbit::geodesic::{Geodesic, Motion};
-use crate::physics::singular::Particle;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::singular::{Parameters, Particle};
 use crate::quantities::{Coefficients, Components, Estimate};
 use crate::stages::mode_sum::Sum;
 use crate::stages::{Settings, Summand};
@@ -17,15 +18,15 @@ use crate::stages::{Settings, Summand};
 pub enum Singular {
     /// Fluxes need no regularization.
     None,
-    Force(Vec<FieldPoint>),
-    IscoOnOrbit(Isco, Vec<FieldPoint>),
+    Force(RegularizedGrid),
+    IscoOnOrbit(Isco, RegularizedGrid),
     IscoLinearized(Isco, Vec<Coefficients<Estimate>>),
 }
 
 impl Singular {
     pub fn new(summation: &Summation, geodesic: &Geodesic, settings: &Settings) -> Self {
         let depth = summation.depth();
-        let grid = || FieldPoint::grid(geodesic, settings.field_intervals(), depth);
+        let grid = || RegularizedGrid::new(geodesic, settings.torus(), depth);
         match summation.summand {
             Summand::Fluxes => Self::None,
             Summand::SelfForce => Self::Force(grid()),
@@ -61,13 +62,19 @@ impl Singular {
     }
 }
 
-/// The parameters at the phase `chi`, in radians.
-pub fn at_phase(orbit: Orbit, chi: Dd, precision: Precision, order: usize) -> RegularizationParameters {
-    let geodesic = Geodesic::from_motion(orbit, Motion::default());
-    let (r, radial) = geodesic.radial_motion(chi / Dd::TAU);
-    let found =
-        &Regularization::at(&geodesic, &[Particle::equatorial(&geodesic, r, radial)], precision, order)[0];
-    let Components { field, t, r, phi } =
+/// The parameters at the phases χ and χ_θ, in radians.
+pub fn at_phases(
+    orbit: Orbit,
+    [chi, chi_theta]: [Dd; 2],
+    precision: Precision,
+    order: usize,
+) -> RegularizationParameters {
+    let geodesic = Geodesic::without_motion(orbit.with_rising_phi());
+    let (r, radial) = geodesic.radial_motion(in_turns(chi));
+    let particle = Particle::new(&geodesic, r, radial, &geodesic.polar.point(in_turns(chi_theta)));
+    let found = &Parameters::at(&geodesic, &[particle], precision, order)[0];
+    let Components { field, t, r, mut phi, theta } =
         Components::from_fn(|of| SingularSeries { a: found.jump[of], d: found.of(of) });
-    RegularizationParameters { field, f_t: t, f_r: r, f_phi: phi }
+    phi.d.iter_mut().for_each(|parameter| *parameter = parameter.times(orbit.sense()));
+    RegularizationParameters { field, f_t: t, f_r: r, f_theta: theta, f_phi: phi }
 }

@@ -6,13 +6,13 @@ use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, IscoMethod};
-use crate::stages::{Summand, analysis};
+use crate::quantities::{Accuracy, IscoMethod, Sampling};
+use crate::stages::Summand;
 use crate::tuning::cost::Cost;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Subject<'a> {
-    SelfForce(Orbit, &'a [Dd]),
+    SelfForce(Orbit, &'a Sampling),
     Fluxes(Orbit),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
@@ -51,7 +51,7 @@ impl Subject<'_> {
     /// The node of the analysis stage, which fluxes do not need.
     pub fn analysis_node(&self, summations: &[Summation]) -> Option<Node> {
         match *self {
-            Self::SelfForce(_, chi) => Some(analysis::samples_node(&summations[0].node(), chi)),
+            Self::SelfForce(_, sampling) => Some(force::samples_node(&summations[0], sampling)),
             Self::Fluxes(_) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
         }
@@ -59,8 +59,8 @@ impl Subject<'_> {
 
     pub fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Outcome, RunError> {
         Ok(match *self {
-            Self::SelfForce(orbit, chi) => {
-                Outcome::SelfForce(Box::new(force::self_force(engine, orbit, chi, accuracy)?))
+            Self::SelfForce(orbit, sampling) => {
+                Outcome::SelfForce(Box::new(force::self_force(engine, orbit, sampling, accuracy)?))
             }
             Self::Fluxes(orbit) => Outcome::Fluxes(Box::new(force::fluxes(engine, orbit, accuracy)?)),
             Self::IscoShift(a, method) => {

@@ -2,8 +2,10 @@
 //!
 //! The settings depend on the orbit and the tolerance alone, never on `l_max` or on χ.
 
+use super::{NumericalError, flattening};
 use crate::engine::Node;
 use crate::numerics::Precision;
+use crate::physics::error::ModeError;
 use crate::physics::force::regularization::Depth;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::scales::Scales;
@@ -17,7 +19,10 @@ use crate::tuning::{Shape, settings};
 
 #[derive(Clone, Debug)]
 pub struct Summation {
+    /// The orbit whose modes are summed. It has x ≥ 0, and x = 1 if the inclination is negligible.
     pub orbit: Orbit,
+    /// The orbit as it was given.
+    pub given: Orbit,
     pub summand: Summand,
     pub accuracy: Accuracy,
     pub shape: Shape,
@@ -25,8 +30,13 @@ pub struct Summation {
 }
 
 impl Summation {
-    pub fn new(orbit: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
-        Self { orbit, summand, accuracy, shape: shape_of(&orbit), whirls_long: whirls_long(&orbit) }
+    pub fn new(given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
+        let orbit = flattening::summed_orbit(given.with_rising_phi(), accuracy.tolerance);
+        Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), whirls_long: whirls_long(&orbit) }
+    }
+
+    pub fn failure(&self, error: ModeError) -> NumericalError {
+        NumericalError::new(self.given, error.for_sense(self.given.sense()))
     }
 
     pub fn geodesic_node(&self) -> Node {
@@ -44,6 +54,7 @@ impl Summation {
     fn source(&self) -> Source {
         match self.summand {
             _ if !self.orbit.is_circular() => Source::Eccentric,
+            _ if self.orbit.is_inclined() => Source::Spherical,
             Summand::Fluxes | Summand::SelfForce => Source::Circular,
             Summand::IscoCoefficients(_) => Source::Linearized,
         }
@@ -83,17 +94,31 @@ impl Summation {
         let (source, projects, tolerance) = (self.source(), self.projects(), self.relative_tolerance());
         let precision = match source {
             Source::Eccentric => self.first_precision(settings::ECCENTRIC_FLOOR),
-            Source::Circular => self.first_precision(settings::CIRCULAR_FLOOR),
+            Source::Circular | Source::Spherical => self.first_precision(settings::CIRCULAR_FLOOR),
             // Its second difference in ω cancels twelve digits.
             Source::Linearized => Precision::DoubleDouble,
         };
-        let intervals = if source.is_extended() && projects {
+        let intervals = if source == Source::Eccentric && projects {
             settings::field_intervals(&self.shape, self.orbit.a.hi, self.orbit.e.hi, tolerance)
         } else {
             0
         };
+        let polar_points = if self.orbit.is_inclined() && projects {
+            settings::polar_points(&self.shape, self.orbit.a.hi / self.orbit.periastron().hi, tolerance)
+        } else {
+            0
+        };
         let (threshold, whirls_long) = (self.threshold(precision), self.whirls_long);
-        Settings { source, precision, projects, threshold, intervals, refinement: 0, whirls_long }
+        Settings {
+            source,
+            precision,
+            projects,
+            threshold,
+            intervals,
+            refinement: 0,
+            polar_points,
+            whirls_long,
+        }
     }
 
     /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance.
@@ -108,13 +133,14 @@ impl Summation {
         self.accuracy.precision.unwrap_or(needed)
     }
 
-    /// What one multipole may leave out.
+    /// What one line may leave out.
     pub fn threshold(&self, precision: Precision) -> f64 {
+        let tolerance = self.relative_tolerance()
+            * if self.orbit.is_inclined() { settings::INCLINED_THRESHOLD } else { 1.0 };
         if !self.projects() {
-            return settings::flux_threshold(precision, self.relative_tolerance());
+            return settings::flux_threshold(precision, tolerance);
         }
-        let cancellation = Scales::new(&self.orbit).cancellation;
-        settings::force_threshold(precision, self.relative_tolerance(), cancellation)
+        settings::force_threshold(precision, tolerance, Scales::new(&self.orbit).cancellation)
     }
 
     /// The regularization parameters that the sum needs.

@@ -5,7 +5,7 @@ use super::orbits::Skipped;
 use crate::driver::Subject;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, IscoMethod, Keep};
+use crate::quantities::{Accuracy, IscoMethod, Keep, Sampling};
 
 /// A checked job: every orbit is valid and every setting is in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ pub struct Job {
 /// The orbits or spins of a job, and what is asked of them.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subjects {
-    SelfForce { orbits: Vec<Orbit>, chi: Vec<Dd> },
+    SelfForce { orbits: Vec<Orbit>, sampling: Sampling },
     Fluxes { orbits: Vec<Orbit> },
     IscoShift { spins: Vec<Dd>, method: IscoMethod },
 }
@@ -37,8 +37,8 @@ pub enum Subjects {
 impl Subjects {
     pub fn each(&self) -> Vec<Subject<'_>> {
         match self {
-            Self::SelfForce { orbits, chi } => {
-                orbits.iter().map(|&orbit| Subject::SelfForce(orbit, chi)).collect()
+            Self::SelfForce { orbits, sampling } => {
+                orbits.iter().map(|&orbit| Subject::SelfForce(orbit, sampling)).collect()
             }
             Self::Fluxes { orbits } => orbits.iter().copied().map(Subject::Fluxes).collect(),
             Self::IscoShift { spins, method } => {
@@ -66,9 +66,14 @@ impl Job {
     /// A sentence on the orbits that were left out, if there are any.
     pub fn skipped_warning(&self) -> Option<String> {
         let count = self.skipped.len();
-        let orbits = listed(self.skipped.iter().map(|Skipped { a, p, e, .. }| format!("({a}, {p}, {e})")));
+        let has_x = self.skipped.iter().any(|skipped| skipped.x.is_some());
+        let orbits = listed(self.skipped.iter().map(|Skipped { a, p, e, x, .. }| match has_x {
+            true => format!("({a}, {p}, {e}, {})", x.as_deref().unwrap_or("1")),
+            false => format!("({a}, {p}, {e})"),
+        }));
+        let names = if has_x { "a, p, e, x" } else { "a, p, e" };
         let plural = if count == 1 { "" } else { "s" };
-        (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: (a, p, e) = {orbits}"))
+        (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: ({names}) = {orbits}"))
     }
 
     /// The name as one path component that is safe on any file system.

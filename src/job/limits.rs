@@ -2,9 +2,10 @@
 
 /// The most orbits or spins in a job.
 pub const MAX_ORBITS: u32 = 1_000_000;
-/// The most values of χ.
+/// The most values of χ, of χ_θ or of t.
 pub const MAX_CHI_SAMPLES: u32 = 100_000;
-/// The most orbits times values of χ.
+/// The most samples of one orbit, and of all.
+pub const MAX_ORBIT_ROWS: usize = 300_000;
 pub const MAX_ROWS: usize = 50_000_000;
 /// The size of the largest job file.
 pub const MAX_JOB_BYTES: u64 = 16 << 20;

@@ -12,6 +12,7 @@ mod orbits;
 mod overrides;
 mod reader;
 mod resolved;
+mod sampling;
 mod sbatch_option;
 mod slurm;
 mod table;

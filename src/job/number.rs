@@ -2,12 +2,11 @@
 
 use super::error::quoted;
 use crate::numerics::Dd;
+use crate::quantities::MAX_PHASE;
 
 /// Significant digits kept. A decimal of this length survives the trip through a [`Dd`] and back
 /// with digits to spare, so a computed 0.3 and a typed one get the same bits.
 pub const DIGITS: usize = 28;
-/// The largest |χ|.
-const MAX_ANGLE: f64 = 1e6;
 
 /// Undoes what typesetting and spreadsheets do to a number.
 pub fn plain(text: &str) -> String {
@@ -114,10 +113,10 @@ pub fn angle(name: &str, text: &str) -> Result<Dd, String> {
     let plain = plain(text).replace('π', "pi");
     let value = (parse(&plain).or_else(|| multiple_of_pi(&plain)).or_else(|| two_words(&plain)))
         .ok_or_else(|| refusal(name, text, "an angle in radians such as 1.5, pi/2 or 3pi/4"))?;
-    if value.is_finite() && value.hi.abs() <= MAX_ANGLE {
+    if value.is_finite() && value.hi.abs() <= MAX_PHASE {
         Ok(value)
     } else {
-        Err(format!("{name} = {} is outside the allowed range |{name}| ≤ {MAX_ANGLE:e}", quoted(text)))
+        Err(format!("{name} = {} is outside the allowed range |{name}| ≤ {MAX_PHASE:e}", quoted(text)))
     }
 }
 

@@ -21,12 +21,12 @@ pub enum Size {
 }
 
 impl Size {
-    pub fn orbit(self, a: Dd, size: Dd, e: Dd) -> Result<Orbit, OrbitError> {
+    pub fn orbit(self, a: Dd, size: Dd, e: Dd, x: Dd) -> Result<Orbit, OrbitError> {
         let p = match self {
             Self::SemiLatusRectum => size,
-            Self::AboveSeparatrix => number::rounded(orbit::checked_separatrix(a, e)? + size, DIGITS),
+            Self::AboveSeparatrix => number::rounded(orbit::checked_separatrix(a, e, x)? + size, DIGITS),
         };
-        Orbit::precise(a, p, e)
+        Orbit::precise_inclined(a, p, e, x)
     }
 }
 
@@ -37,18 +37,34 @@ pub struct Skipped {
     pub p: String,
     pub e: String,
     pub p_separatrix: f64,
+    /// `None` for 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub x: Option<String>,
 }
 
-/// Decides what becomes of an orbit below its separatrix.
+/// Decides what becomes of an orbit below its separatrix, and of the sign of x.
 #[derive(Default)]
 pub struct Sieve {
     pub skips: bool,
-    pub skipped: Vec<Skipped>,
+    /// a, p, e, x and the separatrix of each orbit that was left out.
+    skipped: Vec<[Dd; 5]>,
     /// The job has more than one orbit, so that skipping some is worth suggesting.
     pub is_sweep: bool,
+    /// Whether x = −1 is reported as it is, and not as a negative spin. Any inclined orbit makes it so.
+    pub keeps_signs: bool,
+    /// The first negative spin with x = −1.
+    doubly_negative: Option<(Dd, Place)>,
 }
 
 impl Sieve {
+    /// Takes note of an a and x, in range, that the job has.
+    pub fn observe(&mut self, a: Dd, x: Dd, place: &Place) {
+        self.keeps_signs |= x.abs() != Dd::ONE;
+        if a.hi < 0.0 && x == -Dd::ONE {
+            self.doubly_negative.get_or_insert_with(|| (a, place.clone()));
+        }
+    }
+
     pub fn admit(
         &mut self,
         place: &Place,
@@ -56,9 +72,8 @@ impl Sieve {
         problems: &mut Problems,
     ) -> Option<Orbit> {
         match orbit {
-            Err(OrbitError::Unstable { a, p, e, separatrix }) if self.skips => {
-                let [a, p, e] = [a, p, e].map(number::decimal_text);
-                self.skipped.push(Skipped { a, p, e, p_separatrix: separatrix.to_f64() });
+            Err(OrbitError::Unstable { a, p, e, x, separatrix }) if self.skips => {
+                self.skipped.push([a, p, e, x, separatrix]);
                 None
             }
             Err(error @ OrbitError::Unstable { .. }) if std::mem::take(&mut self.is_sweep) => {
@@ -67,20 +82,29 @@ impl Sieve {
             orbit => problems.check(place, orbit),
         }
     }
-}
 
-/// The spin with the sign that says the orbit's direction.
-pub fn directed_spin(a: Dd, x: Dd) -> Result<Dd, String> {
-    if x == Dd::ONE {
-        Ok(a)
-    } else if x != -Dd::ONE {
-        Err(format!("x = {x} is not an equatorial orbit; it must be 1 (prograde) or -1 (retrograde)"))
-    } else if a.hi < 0.0 {
-        Err(format!(
-            "a = {a} with x = -1 is ambiguous, as each alone means retrograde; drop one of the signs"
-        ))
-    } else {
-        Ok(-a)
+    /// Gives all of a job's orbits the signs that they are reported with.
+    pub fn spell(&self, orbits: &mut [Orbit], problems: &mut Problems) {
+        if self.keeps_signs {
+            return;
+        }
+        orbits.iter_mut().for_each(|orbit| *orbit = orbit.with_rising_phi());
+        if let Some((a, place)) = &self.doubly_negative {
+            let cause = format_args!(
+                "a = {a} with x = -1 is ambiguous, as each alone means retrograde; drop one of the signs, \
+                 or say `signs: as-given` to have a prograde orbit with L < 0"
+            );
+            problems.add(place, cause);
+        }
+    }
+
+    pub fn skipped(&self) -> impl ExactSizeIterator<Item = Skipped> {
+        self.skipped.iter().map(|&[a, p, e, x, separatrix]| {
+            let (a, x) = if self.keeps_signs { (a, x) } else { (a * x + 0.0, Dd::ONE) };
+            let ([a, p, e], x) =
+                ([a, p, e].map(number::decimal_text), (x != Dd::ONE).then(|| number::decimal_text(x)));
+            Skipped { a, p, e, p_separatrix: separatrix.to_f64(), x }
+        })
     }
 }
 
@@ -142,23 +166,26 @@ impl Grid {
         [&self.a, &self.x, &self.size, &self.e].iter().map(|axis| axis.count().max(1) as f64).product()
     }
 
-    /// A bad a or e is reported once, not for each orbit that has it.
+    /// A bad a, e or x is reported once, not for each orbit that has it.
     fn expand(&self, orbits: &mut Vec<Orbit>, sieve: &mut Sieve, problems: &mut Problems) {
-        let mut spins = Vec::new();
-        for (a, place) in self.a.points() {
-            if problems.check(place, orbit::check_spin(a)).is_some() {
-                spins.extend(
-                    self.x.points().filter_map(|(x, place)| problems.check(place, directed_spin(a, x))),
-                );
-            }
+        fn in_range<'a>(
+            values: &'a Values,
+            check: fn(Dd) -> Result<(), OrbitError>,
+            problems: &mut Problems,
+        ) -> Vec<(Dd, &'a Place)> {
+            values.points().filter(|&(value, place)| problems.check(place, check(value)).is_some()).collect()
         }
-        let bound = |(e, place)| problems.check(place, orbit::checked_separatrix(Dd::ZERO, e)).map(|_| e);
-        let eccentricities: Vec<Dd> = self.e.points().filter_map(bound).collect();
+        let spins = in_range(&self.a, orbit::check_spin, problems);
+        let inclinations = in_range(&self.x, orbit::check_inclination, problems);
+        let eccentricities = in_range(&self.e, orbit::check_eccentricity, problems);
         let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
-        for &a in &spins {
-            for &(size, place) in &sizes {
-                for &e in &eccentricities {
-                    orbits.extend(sieve.admit(place, self.meaning.orbit(a, size, e), problems));
+        for &(a, _) in &spins {
+            for &(x, place) in &inclinations {
+                sieve.observe(a, x, place);
+                for &(size, place) in &sizes {
+                    for &(e, _) in &eccentricities {
+                        orbits.extend(sieve.admit(place, self.meaning.orbit(a, size, e, x), problems));
+                    }
                 }
             }
         }

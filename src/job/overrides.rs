@@ -18,6 +18,10 @@ pub const JOB_KEYS: &[&str] = &[
     "l_max",
     "chi_samples",
     "chi",
+    "chi_theta_samples",
+    "chi_theta",
+    "times",
+    "signs",
     "precision",
     "keep",
     "slurm",
@@ -28,8 +32,15 @@ pub fn key_named(text: &str) -> Option<&'static str> {
     known_key(text.trim_start_matches('-'), "a job", JOB_KEYS).ok()
 }
 /// Setting one of a pair drops the other from the file.
-const ALTERNATIVES: [(&str, &str); 4] =
-    [("chi", "chi_samples"), ("chi_samples", "chi"), ("orbits", "orbits_csv"), ("orbits_csv", "orbits")];
+const ALTERNATIVES: &[[&str; 2]] = &[
+    ["orbits", "orbits_csv"],
+    ["chi", "chi_samples"],
+    ["chi_theta", "chi_theta_samples"],
+    ["times", "chi"],
+    ["times", "chi_samples"],
+    ["times", "chi_theta"],
+    ["times", "chi_theta_samples"],
+];
 
 pub struct Keys {
     pub job: Fields,
@@ -73,10 +84,10 @@ impl Keys {
                     .refuse(&key, format_args!("only `slurm` has dotted keys; set all of `{name}`"));
             }
             (_, None) => {
-                if let Some((_, other)) = ALTERNATIVES.iter().find(|pair| pair.0 == name)
-                    && self.job.get(other).is_some_and(|field| !field.key.source.is_override)
-                {
-                    self.job.remove(other);
+                for other in ALTERNATIVES.iter().filter(|pair| pair.contains(&name)).flatten() {
+                    if self.job.get(other).is_some_and(|field| !field.key.source.is_override) {
+                        self.job.remove(other);
+                    }
                 }
                 self.job.set(Field { name, key, node });
             }

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::error::{JobError, Place, Problems, Source};
-use super::fields::{Field, Fields, word_for};
-use super::limits::{MAX_CHI_SAMPLES, MAX_ORBITS, MAX_ROWS};
+use super::fields::{Fields, word_for};
+use super::limits::MAX_ORBITS;
 use super::orbits::Sieve;
 use super::overrides::Keys;
-use super::values::{ReadNumber, Values};
+use super::sampling::{self, SAMPLING_KEYS};
+use super::values::Values;
 use super::yaml::{Node, Value};
 use super::{Job, Subjects, decode, number, orbits, slurm, table, yaml};
 use crate::numerics::{Dd, Precision};
@@ -22,7 +23,8 @@ pub const PRECISIONS: &[(&str, Option<Precision>)] =
 pub const KEEPS: &[(&str, Keep)] = &[("modes", Keep::Modes), ("results", Keep::Results)];
 /// Whether an unstable orbit is left out.
 pub const INVALID_ORBITS: &[(&str, bool)] = &[("refuse", false), ("skip", true)];
-const DEFAULT_CHI_SAMPLES: u32 = 64;
+/// Whether x = −1 keeps its sign in a job with no inclined orbit.
+pub const SIGNS: &[(&str, bool)] = &[("auto", false), ("as-given", true)];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Analysis {
@@ -50,28 +52,30 @@ pub fn read(input: &Input<'_>, overrides: &[String]) -> Result<Job, JobError> {
     problems.finish(job)
 }
 
-/// The job of one orbit, from the values of the flags `-a`, `-p` and `-e`, which its messages name.
-pub fn from_flags(name: &str, values: [&str; 3], overrides: &[String]) -> Result<Job, JobError> {
-    let whole =
-        Source::option("pipeline orbit", format!("-a {} -p {} -e {}", values[0], values[1], values[2]));
+/// The job of one orbit, from flags such as `-a` with their values. Its messages name them.
+pub fn from_flags(name: &str, flags: &[(&str, &str)], overrides: &[String]) -> Result<Job, JobError> {
+    let each = |text: fn(&(&str, &str)) -> String| flags.iter().map(text).collect::<Vec<_>>();
+    let whole = Source::option("pipeline orbit", each(|(key, text)| format!("-{key} {text}")).join(" "));
     let node = |value| Node { place: whole.place(0..whole.text.len()), value };
-    let pair = |(key, text): (&str, &str)| {
+    let pair = |&(key, text): &(&str, &str)| {
         let place = Source::option(&format!("-{key}"), text.to_owned()).place(0..text.len());
         [key, text].map(|text| Node { place: place.clone(), value: Value::Scalar(text.into()) })
     };
-    let orbit = node(Value::Map(["a", "p", "e"].into_iter().zip(values).flat_map(pair).collect()));
+    let orbit = node(Value::Map(flags.iter().flat_map(pair).collect()));
     let root = node(Value::Map([node(Value::Scalar("orbits".into())), orbit].into()));
 
     // A JSON string is a YAML string, so the text that the results record reads back as the same job.
-    let [a, p, e] = values.map(serde_json::Value::from);
-    let text = format!("orbits:\n  - {{a: {a}, p: {p}, e: {e}}}\n");
+    let entries = each(|&(key, text)| format!("{key}: {}", serde_json::Value::from(text)));
+    let text = format!("orbits:\n  - {{{}}}\n", entries.join(", "));
     let mut problems = Problems::default();
     for setting in overrides {
         let key = setting.split('=').next().unwrap_or_default();
         if let Some(name @ ("orbits" | "orbits_csv")) = super::key_named(key) {
             let place = Source::option("--set", setting.clone()).place(0..key.len());
-            problems
-                .add(&place, format_args!("-a, -p and -e give the orbit; for `{name}`, use `pipeline run`"));
+            problems.add(
+                &place,
+                format_args!("-a, -p, -e and -x give the orbit; for `{name}`, use `pipeline run`"),
+            );
         }
     }
     let input = Input { name, label: name, folder: Path::new(""), text: &text };
@@ -90,7 +94,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     };
     let analysis = reader.analysis();
     let subjects = reader.subjects(analysis);
-    let (accuracy, skipped) = (reader.accuracy(analysis), reader.sieve.skipped);
+    let (accuracy, skipped) = (reader.accuracy(analysis), reader.sieve.skipped().collect());
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
     let keep = keys.job.get("keep").and_then(|field| field.choice(KEEPS, problems));
     let slurm = slurm::read(&keys.slurm, problems);
@@ -130,9 +134,11 @@ impl Reader<'_> {
             None if self.fields.has_bad_key => return None,
             None => self.default_analysis(),
         };
-        let foreign: &[&str] = match analysis {
-            Analysis::IscoShift => &["orbits", "orbits_csv", "invalid_orbits", "chi", "chi_samples"],
-            Analysis::SelfForce | Analysis::Fluxes => &["spins", "method"],
+        let foreign: Vec<&str> = match analysis {
+            Analysis::IscoShift => {
+                [&["orbits", "orbits_csv", "invalid_orbits", "signs"], SAMPLING_KEYS].concat()
+            }
+            Analysis::SelfForce | Analysis::Fluxes => vec!["spins", "method"],
         };
         for field in foreign.iter().filter_map(|name| self.fields.get(name)) {
             let (name, word) = (field.name, word_for(ANALYSES, &analysis));
@@ -148,17 +154,17 @@ impl Reader<'_> {
             // What is given is still checked, but nothing is missed.
             let has = |name| self.fields.get(name).is_some();
             let (has_orbits, has_spins) = (has("orbits") || has("orbits_csv"), has("spins"));
-            has_orbits.then(|| (self.orbits(), self.chi()));
+            has_orbits.then(|| (self.orbits(), sampling::read(self.fields, self.problems)));
             has_spins.then(|| self.subjects(Some(Analysis::IscoShift)));
             return None;
         };
         match analysis {
             Analysis::Fluxes => Some(Subjects::Fluxes { orbits: self.orbits()? }),
             Analysis::SelfForce => {
-                let (orbits, chi) = (self.orbits(), self.chi());
-                let (orbits, chi) = (orbits?, chi?);
-                self.check_rows(orbits.len(), chi.len())?;
-                Some(Subjects::SelfForce { orbits, chi })
+                let (orbits, sampling) = (self.orbits(), sampling::read(self.fields, self.problems));
+                let (orbits, sampling) = (orbits?, sampling?);
+                sampling::check_rows(&sampling, &orbits, (self.fields, self.start), self.problems)?;
+                Some(Subjects::SelfForce { orbits, sampling })
             }
             Analysis::IscoShift => {
                 let method = self.fields.get("method").and_then(|field| field.choice(METHODS, self.problems));
@@ -172,8 +178,12 @@ impl Reader<'_> {
         // A mistyped word may have been meant as `skip`.
         self.sieve.skips =
             policy.is_some_and(|field| field.choice(INVALID_ORBITS, self.problems).unwrap_or(true));
-        let orbits = self.stable_orbits()?;
-        if let (Some(policy), [], [_, ..]) = (policy, &orbits[..], &self.sieve.skipped[..]) {
+        let signs = self.fields.get("signs");
+        self.sieve.keeps_signs =
+            signs.is_some_and(|field| field.choice(SIGNS, self.problems).unwrap_or(true));
+        let mut orbits = self.stable_orbits()?;
+        self.sieve.spell(&mut orbits, self.problems);
+        if let (Some(policy), [], 1..) = (policy, &orbits[..], self.sieve.skipped().len()) {
             let cause = "every orbit is on or below its separatrix, so none is left to compute";
             return self.problems.refuse(&policy.key, cause);
         }
@@ -205,53 +215,16 @@ impl Reader<'_> {
         Some(orbits)
     }
 
-    fn chi(&mut self) -> Option<Vec<Dd>> {
-        match (self.fields.get("chi"), self.fields.get("chi_samples")) {
-            (Some(chi), Some(_)) => self.problems.refuse(&chi.key, "give `chi` or `chi_samples`, not both"),
-            (Some(chi), None) => {
-                let values = self.values(chi, number::angle, MAX_CHI_SAMPLES)?;
-                Some(values.points().map(|(chi, _)| chi).collect())
-            }
-            (None, Some(count)) => {
-                count.integer(1..=MAX_CHI_SAMPLES, self.problems).map(number::uniform_angles)
-            }
-            (None, None) => Some(number::uniform_angles(DEFAULT_CHI_SAMPLES)),
-        }
-    }
-
-    fn check_rows(&mut self, orbits: usize, samples: usize) -> Option<()> {
-        let rows = orbits.saturating_mul(samples);
-        if rows <= MAX_ROWS {
-            return Some(());
-        }
-        let field =
-            ["chi", "chi_samples", "orbits", "orbits_csv"].iter().find_map(|name| self.fields.get(name));
-        let cause = format_args!(
-            "{orbits} orbits at {samples} values of chi make {rows} rows; the limit is {MAX_ROWS}. \
-             Take fewer values of chi, or split the job"
-        );
-        self.problems.refuse(field.map_or(self.start, |field| &field.key), cause)
-    }
-
     fn spins(&mut self) -> Option<Vec<Dd>> {
         let why = "the ISCO shift needs a list such as `spins: [0, 0.9]`";
         let field = self.fields.require("spins", self.start, why, self.problems)?;
-        let values = self.values(field, number::decimal, MAX_ORBITS)?;
+        let values = Values::at_most(MAX_ORBITS, field, number::decimal, self.problems)?;
         Some(
             values
                 .points()
                 .filter_map(|(a, at)| self.problems.check(at, check_spin(a)).map(|()| a))
                 .collect(),
         )
-    }
-
-    fn values(&mut self, field: &Field, number: ReadNumber, limit: u32) -> Option<Values> {
-        let values = Values::read(field, number, self.problems);
-        if values.count() > u64::from(limit) {
-            let cause = format!("`{}` has {} values; the limit is {limit}", field.name, values.count());
-            return self.problems.refuse(&field.key, cause);
-        }
-        Some(values)
     }
 
     fn accuracy(&mut self, analysis: Option<Analysis>) -> Accuracy {

@@ -3,10 +3,11 @@
 use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{ANALYSES, Analysis, KEEPS, METHODS, PRECISIONS};
+use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
 use super::{Job, Subjects};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::Keep;
+use crate::quantities::{Keep, Sampling};
 
 /// Opens a resolved job, which may be as large as the CSV file that it replaces.
 pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
@@ -16,8 +17,8 @@ impl Job {
     /// name, subjects, accuracy and `keep`, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
         let (analysis, subjects) = match &self.subjects {
-            Subjects::SelfForce { orbits, chi } => {
-                (Analysis::SelfForce, chi_text(chi) + &orbits_text(orbits))
+            Subjects::SelfForce { orbits, sampling } => {
+                (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(orbits))
             }
             Subjects::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits)),
             Subjects::IscoShift { spins, method } => {
@@ -60,17 +61,29 @@ fn list(key: &str, items: impl Iterator<Item = String>) -> String {
     items.fold(format!("{key}:\n"), |text, item| text + "  - " + &item + "\n")
 }
 
-fn chi_text(chi: &[Dd]) -> String {
-    if chi == uniform_angles(chi.len() as u32) {
-        return format!("chi_samples: {}\n", chi.len());
+fn sampling_text(sampling: &Sampling) -> String {
+    match sampling {
+        Sampling::Torus { chi, chi_theta } if *chi_theta == uniform_angles(DEFAULT_CHI_THETA_SAMPLES) => {
+            angles_text("chi", chi)
+        }
+        Sampling::Torus { chi, chi_theta } => angles_text("chi", chi) + &angles_text("chi_theta", chi_theta),
+        Sampling::Times(times) => list("times", times.iter().copied().map(decimal_text)),
     }
-    list("chi", chi.iter().copied().map(angle_text))
+}
+
+fn angles_text(key: &str, angles: &[Dd]) -> String {
+    if angles == uniform_angles(angles.len() as u32) {
+        return format!("{key}_samples: {}\n", angles.len());
+    }
+    list(key, angles.iter().copied().map(angle_text))
 }
 
 fn orbits_text(orbits: &[Orbit]) -> String {
     let entry = |orbit: &Orbit| {
         let [a, p, e] = [orbit.a, orbit.p, orbit.e].map(decimal_text);
-        format!("{{a: {a}, p: {p}, e: {e}}}")
+        let x = if orbit.x == Dd::ONE { String::new() } else { format!(", x: {}", decimal_text(orbit.x)) };
+        format!("{{a: {a}, p: {p}, e: {e}{x}}}")
     };
-    list("orbits", orbits.iter().map(entry))
+    let signs = if orbits.iter().any(|orbit| orbit.sense() < 0.0) { "signs: as-given\n" } else { "" };
+    signs.to_owned() + &list("orbits", orbits.iter().map(entry))
 }

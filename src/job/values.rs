@@ -42,6 +42,15 @@ impl Values {
         Self(items.iter().filter_map(|item| Range::read(&field.part(item), number, problems)).collect())
     }
 
+    pub fn at_most(limit: u32, field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Self> {
+        let values = Self::read(field, number, problems);
+        if values.count() > u64::from(limit) {
+            let cause = format!("`{}` has {} values; the limit is {limit}", field.name, values.count());
+            return problems.refuse(&field.key, cause);
+        }
+        Some(values)
+    }
+
     pub fn single(value: Dd, place: &Place) -> Self {
         Self(vec![Range::single(value, place)])
     }

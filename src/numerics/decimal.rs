@@ -107,6 +107,11 @@ impl Dd {
         parse(&format!("{value:e}"))
     }
 
+    /// The same, or the binary value of a number beyond its range.
+    pub(crate) fn as_written(value: f64) -> Self {
+        Self::from_shortest_decimal(value).unwrap_or(Self::exact(value))
+    }
+
     /// Writes the modulus `text` with the sign, width, fill and alignment that a number gets.
     fn pad(self, text: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_negative = if out.precision().is_some() { self.hi.is_sign_negative() } else { self.hi < 0.0 };

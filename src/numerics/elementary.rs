@@ -49,6 +49,9 @@ pub fn ln(x: Dd) -> Dd {
 
 /// The sine and cosine of 2π × `turns`, exact at every quarter turn.
 pub fn sin_cos_of_turns(turns: Dd) -> (Dd, Dd) {
+    if turns.hi == 0.0 {
+        return (Dd::ZERO, Dd::ONE);
+    }
     let quarters = (turns * 4.0 + 0.5).floor();
     let angle = (turns - quarters * 0.25) * Dd::TAU;
     let (terms, argument) = (&inverse_factorials()[..28], -angle.squared());

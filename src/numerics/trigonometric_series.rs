@@ -5,11 +5,31 @@
 use super::elementary::sin_cos_of_turns;
 use super::{Dd, Real};
 
+/// The angle of these `radians`. A multiple of π/2 lands on its quarter turn despite the rounding of the quotient.
+pub fn in_turns(radians: Dd) -> Dd {
+    let turns = radians / Dd::TAU;
+    let (quarters, rest) = whole_and_rest(turns * 4.0);
+    if rest.hi.abs() <= 1e-30 * quarters.hi.abs() { quarters * 0.25 } else { turns }
+}
+
+/// The nearest whole number of turns, and what is left: from −½ to ½.
+pub fn whole_and_rest(turns: Dd) -> (Dd, Dd) {
+    let whole = (turns + 0.5).floor();
+    (whole, turns - whole)
+}
+
 /// The behaviour of a function under θ → −θ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parity {
     Even,
     Odd,
+}
+
+impl Parity {
+    /// That of a product.
+    pub fn times(self, other: Self) -> Self {
+        if self == other { Self::Even } else { Self::Odd }
+    }
 }
 
 /// The points of a grid, with the table that turns samples on it into series.
@@ -58,19 +78,30 @@ impl HalfPeriodGrid {
 }
 
 /// Σ c_k cos kθ or Σ c_k sin kθ from k = 0, given (sin θ, cos θ), by Clenshaw's recurrence.
-pub fn sum_series<T: Real>(parity: Parity, coefficients: &[Dd], (sin, cos): (T, T)) -> T {
+pub fn sum_series<T: Real>(parity: Parity, coefficients: &[T], (sin, cos): (T, T)) -> T {
     let Some((&constant, harmonics)) = coefficients.split_first() else {
         return T::default();
     };
     let twice_cos = cos * 2.0;
     let (mut current, mut previous) = (T::default(), T::default());
     for &coefficient in harmonics.iter().rev() {
-        (current, previous) = (current.mul_add(twice_cos, T::from_dd(coefficient) - previous), current);
+        (current, previous) = (current.mul_add(twice_cos, coefficient - previous), current);
     }
     match parity {
-        Parity::Even => current.mul_add(cos, T::from_dd(constant) - previous),
+        Parity::Even => current.mul_add(cos, constant - previous),
         Parity::Odd => current * sin,
     }
+}
+
+/// Terms of a series below this, in turns, are dropped.
+pub const NEGLIGIBLE: f64 = 1e-32;
+
+/// The sine series of the integral, over turns, of the oscillating part of the cosine series `rate / unit`.
+pub fn integrated(rate: &[Dd], unit: Dd) -> Vec<Dd> {
+    let term = |k: usize| if k == 0 { Dd::ZERO } else { rate[k] / (unit * Dd::TAU * k as f64) };
+    let mut series: Vec<Dd> = (0..rate.len()).map(term).collect();
+    series.truncate(series.iter().rposition(|c| c.hi.abs() > NEGLIGIBLE).map_or(0, |last| last + 1));
+    series
 }
 
 /// The increasing map θ → θ + Σ c_k sin 2πkθ of the circle onto itself.
@@ -97,8 +128,17 @@ impl CircleMap {
         (value, 1.0 + std::f64::consts::TAU * slope)
     }
 
-    /// The θ that maps to `image`, for 0 ≤ image ≤ ½: Newton's method inside a bracket.
+    /// The θ that maps to `image`.
     pub fn inverse(&self, image: Dd) -> Dd {
+        if (0.0..=0.5).contains(&image.hi) {
+            return self.inverse_on_first_half(image);
+        }
+        let (whole, rest) = whole_and_rest(image);
+        whole + self.inverse_on_first_half(rest.abs()) * rest.hi.signum()
+    }
+
+    /// Newton's method inside a bracket.
+    fn inverse_on_first_half(&self, image: Dd) -> Dd {
         let (mut low, mut high, mut theta, mut slope) = (0.0, 0.5, image.hi, 1.0);
         for _ in 0..80 {
             let value;

@@ -12,7 +12,7 @@ pub enum Cause {
     Wronskian,
     #[error("the integral over the source did not converge")]
     Quadrature,
-    #[error("the sum over radial harmonics did not converge")]
+    #[error("the sum over harmonics of the orbit did not converge")]
     Spectrum,
     #[error("the sum over modes overflowed")]
     NotFinite,
@@ -40,4 +40,11 @@ pub struct LaneError {
 pub struct ModeError {
     pub cause: Cause,
     pub mode: Option<Mode>,
+}
+
+impl ModeError {
+    /// With its mode labelled for the mirror image of its orbit, if `sense` is −1.
+    pub fn for_sense(self, sense: f64) -> Self {
+        Self { mode: self.mode.map(|mode| Mode { m: mode.m * sense as i32, ..mode }), ..self }
+    }
 }

@@ -12,4 +12,4 @@ pub mod orbit;
 pub mod singular;
 pub mod source;
 #[cfg(test)]
-mod tests;
+pub mod tests;

@@ -8,7 +8,7 @@ use crate::numerics::Precision;
 pub const TOLERANCE_RANGE: RangeInclusive<f64> = 1e-28..=0.1;
 /// The highest l that may be asked for, and that `l_max: auto` will go to.
 pub const MAX_L: u32 = 200;
-/// The highest order n of the regularization parameters D_n. Their cost grows as about n⁶.
+/// The highest order n of the regularization parameters D_n. Their cost grows as about n⁵.
 pub const MAX_ORDER: u32 = 16;
 /// The lowest `l_max` at which the error of the force can be judged.
 pub const MIN_FORCE_L: u32 = 8;

@@ -16,6 +16,12 @@ impl Estimate {
     pub(crate) fn new(value: Dd, error: f64) -> Self {
         Self { value, error }
     }
+
+    /// The product with an exact `factor`.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        // Adding zero turns −0 into 0.
+        Self::new(self.value * factor + 0.0, self.error * factor.abs())
+    }
 }
 
 /// A quantity split by its behaviour under time reversal.
@@ -36,7 +42,7 @@ impl Split {
     }
 }
 
-/// Mean rates of loss by the orbit: positive when energy or angular momentum leaves it.
+/// Mean rates of loss by the orbit: positive when energy, angular momentum or Carter's constant leaves it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Flux {
@@ -64,6 +70,15 @@ pub struct Errors {
 }
 
 impl Errors {
+    /// Combines those of each source.
+    pub fn with(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            tail: combine(self.tail, other.tail),
+            rounding: combine(self.rounding, other.rounding),
+            truncation: combine(self.truncation, other.truncation),
+        }
+    }
+
     pub fn total(&self) -> f64 {
         self.tail + self.rounding + self.truncation
     }

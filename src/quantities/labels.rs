@@ -33,7 +33,14 @@ labelled! {
         R: r,
         /// F_φ.
         Phi: phi,
+        /// F_θ.
+        Theta: theta,
     }
+}
+
+impl Component {
+    /// Those that an equatorial orbit has. They come first.
+    pub const IN_PLANE: [Self; 4] = [Self::Field, Self::T, Self::R, Self::Phi];
 }
 
 labelled! {
@@ -49,6 +56,18 @@ labelled! {
     Conserved, PerConserved {
         Energy: energy,
         AngularMomentum: angular_momentum,
+        /// Q.
+        Carter: carter,
+        /// J_r. It follows from the other three, but only as a small difference if e is small.
+        RadialAction: radial_action,
+    }
+}
+
+labelled! {
+    /// One of the two oscillations of an orbit.
+    Cycle, PerCycle {
+        Radial: radial,
+        Polar: polar,
     }
 }
 

@@ -8,6 +8,7 @@ mod estimate;
 mod labelled;
 mod labels;
 mod mode;
+mod sampling;
 
 pub use accuracy::{Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
 pub use brackets::round_up;
@@ -18,6 +19,7 @@ pub use labelled::Label;
 pub(crate) use labelled::labelled;
 pub use labels::{
     Coefficient, Coefficients, Component, Components, Conserved, IscoQuantities, IscoQuantity, Part, Parts,
-    PerConserved, Shifts, Side, Sides,
+    PerConserved, PerCycle, Shifts, Side, Sides,
 };
-pub use mode::{Mode, Multipole};
+pub use mode::{Line, Mode, Multipole};
+pub use sampling::{MAX_PHASE, MAX_TIME, Sampling};

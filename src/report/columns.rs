@@ -5,7 +5,8 @@ use super::schema::Schema;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::Subjects;
 use crate::numerics::{Dd, Precision};
-use crate::quantities::{Coefficients, Convergence, IscoMethod};
+use crate::quantities::{Channel, Coefficients, Convergence, IscoMethod, Split};
+use crate::stages::columns::estimate_columns;
 
 pub const ORBITS: &str = "orbits";
 pub const SELF_FORCE: &str = "self_force";
@@ -33,12 +34,15 @@ pub fn schemas(subjects: &Subjects) -> Vec<Schema> {
     match subjects {
         Subjects::Fluxes { .. } => vec![orbits(false)],
         Subjects::SelfForce { .. } => {
-            let modes = "chi Phi_cons F_t_cons F_r_cons F_phi_cons Phi_diss F_t_diss F_r_diss F_phi_diss";
+            let modes = "chi chi_theta Phi_cons F_t_cons F_r_cons F_phi_cons F_theta_cons Phi_diss F_t_diss F_r_diss F_phi_diss F_theta_diss";
             vec![
                 orbits(true),
                 self_force(),
                 hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)]),
-                hdf5_only(REGULARIZATION, &[(Integer, "row n"), (Value, "chi Phi F_t F_r F_phi")]),
+                hdf5_only(
+                    REGULARIZATION,
+                    &[(Integer, "row n"), (Value, "chi chi_theta Phi F_t F_r F_phi F_theta")],
+                ),
             ]
         }
         Subjects::IscoShift { method: IscoMethod::Direct, .. } => {
@@ -55,10 +59,14 @@ pub fn schemas(subjects: &Subjects) -> Vec<Schema> {
     }
 }
 
-/// Every CSV file of any analysis, with each header that it may have.
+/// Every CSV file of any analysis, with each header that it may have. The first release had the columns before x.
 pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
     let schemas = [orbits(false), orbits(true), self_force(), isco_shift()];
-    schemas.into_iter().filter_map(|schema| Some((schema.csv_name()?, schema.header())))
+    let current = schemas.into_iter().filter_map(|schema| Some((schema.csv_name()?, schema.header())));
+    current.flat_map(|(name, header)| {
+        let released = header.split_once(",x,").map(|(before, _)| (name.clone(), before.to_owned()));
+        released.into_iter().chain([(name, header)])
+    })
 }
 
 fn orbits(with_force: bool) -> Schema {
@@ -68,6 +76,10 @@ fn orbits(with_force: bool) -> Schema {
         (Integer, "l_max"),
         (Value, "Edot_inf Edot_hor Ldot_inf Ldot_hor Edot_err Ldot_err"),
         (Double, if with_force { "Edot_balance Ldot_balance" } else { "" }),
+        (Parameter, "x"),
+        (Value, "Q Omega_theta p_separatrix Qdot_inf Qdot_hor Qdot_err"),
+        (Double, if with_force { "Qdot_balance" } else { "" }),
+        (Value, "pdot pdot_err edot edot_err xdot xdot_err"),
     ]);
     let order = (Integer, if with_force { "order" } else { "" });
     Schema { name: ORBITS, shared, hdf5_only: columns(&[(Integer, "precision"), (Error, "achieved"), order]) }
@@ -82,6 +94,11 @@ pub fn orbit_cells(fluxes: &Fluxes, force: Option<&SelfForce>) -> Vec<Dd> {
     cells.extend(
         force.iter().flat_map(|force| [force.energy_balance, force.angular_momentum_balance]).map(Dd::exact),
     );
+    let (carter, rates) = (fluxes.carter_flux, fluxes.rates);
+    cells.extend([orbit.x, fluxes.carter, fluxes.omega_theta, orbit.separatrix()]);
+    cells.extend([carter.infinity, carter.horizon, Dd::exact(carter.error)]);
+    cells.extend(force.map(|force| Dd::exact(force.carter_balance)));
+    cells.extend([rates.p, rates.e, rates.x].map(estimate_columns).as_flattened());
     cells.extend(precision_and_achieved(convergence));
     cells.extend(force.map(|force| Dd::exact(force.l_modes.order as f64)));
     cells
@@ -104,6 +121,8 @@ fn self_force() -> Schema {
         (Value, "F_r F_r_cons F_r_cons_err F_r_diss F_r_diss_err"),
         (Value, "F_phi F_phi_cons F_phi_cons_err F_phi_diss F_phi_diss_err"),
         (Value, "delta_mu delta_mu_err delta_mu_diss"),
+        (Parameter, "x"),
+        (Value, "chi_theta theta F_theta F_theta_cons F_theta_cons_err F_theta_diss F_theta_diss_err"),
     ]);
     Schema { name: SELF_FORCE, shared, hdf5_only: Vec::new() }
 }
@@ -113,25 +132,28 @@ pub fn self_force_cells(result: &SelfForce) -> Vec<Dd> {
     let mut cells = Vec::new();
     for sample in &result.samples {
         cells.extend([orbit.a, orbit.p, orbit.e, sample.chi, sample.t, sample.r, sample.phi]);
-        for split in sample.components().into_array() {
-            cells.push(split.total().value);
-            for part in [split.conservative, split.dissipative] {
-                cells.extend([part.value, Dd::exact(part.error)]);
-            }
-        }
+        cells.extend([sample.field, sample.f_t, sample.f_r, sample.f_phi].map(split_cells).as_flattened());
         let total = sample.mass_change.total();
         cells.extend([total.value, Dd::exact(total.error), sample.mass_change.dissipative.value]);
+        cells
+            .extend([orbit.x, sample.chi_theta, sample.theta].into_iter().chain(split_cells(sample.f_theta)));
     }
     cells
+}
+
+fn split_cells(split: Split) -> [Dd; 5] {
+    let [[conservative, its_error], [dissipative, error]] =
+        [split.conservative, split.dissipative].map(estimate_columns);
+    [split.total().value, conservative, its_error, dissipative, error]
 }
 
 /// `row` is the orbit's row in its table.
 pub fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     let modes = &result.l_modes;
-    let mut cells = Vec::with_capacity(modes.values.len() * modes.chi.len() * 11);
+    let mut cells = Vec::with_capacity(modes.values.len() * modes.values[0].len() * (4 + Channel::COUNT));
     for (l, points) in modes.values.iter().enumerate() {
-        for (chi, channels) in modes.chi.iter().zip(points) {
-            cells.extend([Dd::exact(row as f64), Dd::exact(l as f64), *chi]);
+        for (point, channels) in points.iter().enumerate() {
+            cells.extend([Dd::exact(row as f64), Dd::exact(l as f64)].into_iter().chain(modes.phases(point)));
             cells.extend(channels.0);
         }
     }
@@ -143,8 +165,9 @@ pub fn regularization_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     for (j, point) in modes.with_parameters() {
         for (n, components) in point.numbered() {
             cells.extend(
-                [Dd::exact(row as f64), Dd::exact(f64::from(n)), modes.chi[j]]
+                [Dd::exact(row as f64), Dd::exact(f64::from(n))]
                     .iter()
+                    .chain(&modes.phases(j))
                     .chain(components.iter()),
             );
         }

@@ -2,11 +2,12 @@
 
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::Subjects;
-use crate::quantities::{Convergence, IscoMethod};
+use crate::numerics::Dd;
+use crate::quantities::{Components, Convergence, IscoMethod, Sampling};
 
 /// A job with more orbits than this is a sweep, of which only the first orbit is shown in full.
 const MOST_DETAILED: usize = 8;
-/// The χ samples kept of an orbit that is shown in full.
+/// The samples kept of an orbit that is shown in full.
 pub const MOST_SAMPLES: usize = 8;
 /// The spins whose l-modes share one figure.
 const MOST_MODE_SPINS: usize = 5;
@@ -26,9 +27,9 @@ pub struct OrbitRow {
 
 #[derive(Clone, Copy)]
 pub struct ForceRow {
-    /// Of energy and of angular momentum.
-    pub balance: [f64; 2],
-    /// The largest √(F_t² + F_r² + F_φ²/r²) on the orbit.
+    /// Of E, L and Q.
+    pub balance: [f64; 3],
+    /// The largest √[F_t² + F_r² + (F_θ² + F_φ²/sin²θ)/r²] on the orbit.
     pub largest: f64,
 }
 
@@ -37,15 +38,17 @@ pub struct Detail {
     /// Counts the job's results from 1.
     pub number: usize,
     pub fluxes: Fluxes,
-    /// With only some of the χ samples.
+    /// With only some of the samples,
     pub force: Option<SelfForce>,
+    /// of this many.
+    pub samples: usize,
 }
 
 pub struct Digest {
     /// The orbits or spins that the job asks for.
     pub expected: usize,
-    /// The χ samples that the job asks for.
-    pub chi_samples: usize,
+    /// Whether the samples are at given times.
+    pub has_times: bool,
     pub orbits: Vec<OrbitRow>,
     pub details: Vec<Detail>,
     /// Only a few keep their l-modes or paths.
@@ -56,12 +59,14 @@ pub struct Digest {
 
 impl Digest {
     pub fn new(subjects: &Subjects) -> Self {
-        let (expected, chi_samples) = match subjects {
-            Subjects::SelfForce { orbits, chi } => (orbits.len(), chi.len()),
-            Subjects::Fluxes { orbits } => (orbits.len(), 0),
-            Subjects::IscoShift { spins, .. } => (spins.len(), 0),
+        let (expected, has_times) = match subjects {
+            Subjects::SelfForce { orbits, sampling } => {
+                (orbits.len(), matches!(sampling, Sampling::Times(_)))
+            }
+            Subjects::Fluxes { orbits } => (orbits.len(), false),
+            Subjects::IscoShift { spins, .. } => (spins.len(), false),
         };
-        Self { expected, chi_samples, orbits: vec![], details: vec![], shifts: vec![], failures: vec![] }
+        Self { expected, has_times, orbits: vec![], details: vec![], shifts: vec![], failures: vec![] }
     }
 
     pub fn is_sweep(&self) -> bool {
@@ -70,22 +75,35 @@ impl Digest {
 
     pub fn add_orbit(&mut self, fluxes: &Fluxes, force: Option<&SelfForce>) {
         self.orbits.push(OrbitRow {
-            fluxes: Fluxes { flux_by_l: Vec::new(), flux_by_n: Vec::new(), ..*fluxes },
+            fluxes: Fluxes { flux_by_l: Vec::new(), flux_by_harmonic: Default::default(), ..*fluxes },
             force: force.map(ForceRow::of),
         });
         if self.details.len() < if self.is_sweep() { 1 } else { MOST_DETAILED } {
+            let count = force.map_or(0, |force| force.samples.len());
             let force = force.map(|force| {
-                let count = force.samples.len();
+                // On the torus they lie along a diagonal, so that both phases vary.
                 let kept = count.min(MOST_SAMPLES);
+                let columns =
+                    force.samples.iter().take_while(|sample| sample.chi == force.samples[0].chi).count();
+                let pick = |index: usize| match count > kept && count >= kept * columns && !self.has_times {
+                    true => index * (count / columns) / kept * columns + index * columns / kept,
+                    false => index * count / kept,
+                };
                 SelfForce {
                     fluxes: fluxes.clone(),
-                    samples: (0..kept).map(|index| force.samples[index * count / kept]).collect(),
+                    samples: (0..kept).map(|index| force.samples[pick(index)]).collect(),
                     curve: force.curve.clone(),
+                    map: force.map.clone(),
                     l_modes: force.l_modes.clone(),
                     ..*force
                 }
             });
-            self.details.push(Detail { number: self.orbits.len(), fluxes: fluxes.clone(), force });
+            self.details.push(Detail {
+                number: self.orbits.len(),
+                fluxes: fluxes.clone(),
+                force,
+                samples: count,
+            });
         }
     }
 
@@ -99,6 +117,11 @@ impl Digest {
         });
     }
 
+    /// Whether any orbit has an x that needs saying.
+    pub fn has_x(&self) -> bool {
+        self.orbits.iter().any(|row| row.fluxes.orbit.x != Dd::ONE)
+    }
+
     pub fn convergences(&self) -> impl Iterator<Item = &Convergence> {
         let orbits = self.orbits.iter().map(|row| &row.fluxes.convergence);
         orbits.chain(self.shifts.iter().map(|shift| &shift.convergence))
@@ -107,13 +130,13 @@ impl Digest {
 
 impl ForceRow {
     fn of(force: &SelfForce) -> Self {
-        let sizes = force.curve.iter().map(|sample| {
-            let [f_t, f_r, f_phi] =
-                [sample.f_t, sample.f_r, sample.f_phi].map(|split| split.total().value.hi);
-            (f_t * f_t + f_r * f_r + (f_phi / sample.r.hi).powi(2)).sqrt()
+        let sizes = force.curve.iter().chain(&force.map).map(|sample| {
+            let Components { t, r, phi, theta, .. } = sample.components().map(|split| split.total().value.hi);
+            let eastward = if phi == 0.0 { 0.0 } else { phi / libm::sin(sample.theta.hi) };
+            (t * t + r * r + (theta * theta + eastward * eastward) / sample.r.hi.powi(2)).sqrt()
         });
         Self {
-            balance: [force.energy_balance, force.angular_momentum_balance],
+            balance: [force.energy_balance, force.angular_momentum_balance, force.carter_balance],
             largest: sizes.fold(0.0, f64::max),
         }
     }

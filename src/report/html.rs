@@ -53,10 +53,7 @@ pub fn publish(
         let which =
             if digest.is_sweep() { "The first orbit".to_owned() } else { format!("Orbit {}", detail.number) };
         page.label("<h2>", &format!("{which}: {}", figures::title(detail.fluxes.orbit)), "</h2>\n");
-        if let Some(force) = &detail.force {
-            page.grid(&summary::forces(force, MOST_SAMPLES, digest.chi_samples));
-        }
-        page.grid(&summary::fluxes(detail));
+        summary::of_orbit(digest, detail, MOST_SAMPLES).iter().for_each(|grid| page.grid(grid));
         page.figures(figures::of_orbit(detail))?;
     }
 

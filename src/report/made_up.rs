@@ -8,9 +8,9 @@ use crate::engine::StageCount;
 use crate::job::{Job, SlurmOptions, Subjects};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
-use crate::physics::force::regularization::Regularization;
 use crate::physics::isco::paths::{IscoPath, PathPoint};
 use crate::physics::orbit::{Orbit, checked_separatrix};
+use crate::physics::singular::Parameters;
 use crate::quantities::{
     Accuracy, Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Keep, Sides, Split,
 };
@@ -68,6 +68,10 @@ pub fn fluxes(orbit: Orbit, precision: Precision) -> Fluxes {
         orbit,
         energy: full(0.96),
         angular_momentum: full(p.sqrt()),
+        carter: Dd::ZERO,
+        carter_flux: Flux::default(),
+        rates: Default::default(),
+        omega_theta: full(omega),
         omega_r: full(0.7 * omega),
         omega_phi: full(omega),
         energy_flux: flux(size),
@@ -79,7 +83,10 @@ pub fn fluxes(orbit: Orbit, precision: Precision) -> Fluxes {
         flux_by_l: (0..=L_MAX as i32)
             .map(|l| Sides { outer: size * 0.3f64.powi(l), inner: -size * 0.1f64.powi(l + 1) })
             .collect(),
-        flux_by_n: (-widest / 3..=widest).map(line).map(|(n, flux)| (n, Sides::from_array(flux))).collect(),
+        flux_by_harmonic: (-widest / 3..=widest)
+            .map(line)
+            .map(|(n, flux)| ((0, n), Sides::from_array(flux)))
+            .collect(),
     }
 }
 
@@ -101,6 +108,8 @@ fn sample(orbit: Orbit, chi: Dd) -> ForceSample {
         f_r: split(0.1 * even, odd),
         f_phi: split(-3.0 * odd, -11.0 * even),
         mass_change: split(field(p / (1.0 + e)) - field(r), -odd * 9.0),
+        theta: Dd::PI * 0.5,
+        ..Default::default()
     }
 }
 
@@ -111,7 +120,7 @@ fn power_law(l: u32) -> f64 {
 
 pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
     let (points, odd) = if orbit.is_circular() { (1, 0.0) } else { (17, 1.0) };
-    let (conservative, dissipative) = ([9.0, 0.1 * odd, -1.0, 3.0 * odd], [odd, 0.1, odd, -3.0]);
+    let (conservative, dissipative) = ([9.0, 0.1 * odd, -1.0, 3.0 * odd, 0.0], [odd, 0.1, odd, -3.0, 0.0]);
     let modes = |sizes, fall: f64| Components::from_array(sizes).map(|size: f64| full(size * fall));
     let floor = if precision == Precision::Double { 1e-18 } else { 1e-35 };
     let exponential = |l: u32| 1e-3 * 0.07f64.powi(l as i32) + floor * (1.5 + f64::from(l * l).sin());
@@ -122,7 +131,10 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
         energy_balance: 3e-11 * (7.0 * orbit.p.hi + 90.0 * orbit.e.hi).sin(),
         angular_momentum_balance: -2e-12 * orbit.a.hi,
         curve: (0..=256).map(|index| sample(orbit, Dd::exact(TAU * f64::from(index) / 256.0))).collect(),
+        carter_balance: 0.0,
+        map: Vec::new(),
         l_modes: LModes {
+            chi_theta: vec![Dd::ZERO],
             chi: (0..points).map(|index| Dd::exact(PI * index as f64 / 16.0)).collect(),
             values: (0..=L_MAX)
                 .map(|l| {
@@ -132,14 +144,14 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
                     ]
                 })
                 .collect(),
-            parameters: vec![Regularization { jump: modes(conservative, 0.0), orders }; points.div_ceil(2)],
+            parameters: vec![Parameters { jump: modes(conservative, 0.0), orders }; points.div_ceil(2)],
             order: ORDER,
         },
     }
 }
 
 pub fn isco_shift(a: Dd, method: IscoMethod) -> IscoShift {
-    let r_isco = checked_separatrix(a, Dd::ZERO).unwrap();
+    let r_isco = checked_separatrix(a, Dd::ZERO, Dd::ONE).unwrap();
     let r = r_isco.hi;
     let force =
         Coefficients { f0_r: 0.2 / r.powi(4), f1_r: 1.0 / r.powi(4), f1_t: 0.7 / (r * r), f1_phi: -0.7 / r };

@@ -15,6 +15,8 @@ use super::{ReportError, RunRecord, columns, html, record, results_h5, staging, 
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Job, Subjects};
 use crate::numerics::{Dd, Precision};
+use crate::physics::orbit::Orbit;
+use crate::store::EarlyStart;
 
 /// What is left to print once the files are in place.
 #[derive(Clone, Debug)]
@@ -51,15 +53,19 @@ pub struct Output {
     // The tables drop first, since they hold open files in the staging folder.
     tables: Vec<Table>,
     pub(super) staging: Staging,
+    /// Only if `results.h5` is sure to be written.
+    _libhdf5: Option<EarlyStart>,
 }
 
 impl Output {
     /// Call this before any work, so that an unusable folder fails early.
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
+        let _libhdf5 = (!folder.join(RESULTS).exists()).then(EarlyStart::begin);
         let tables = columns::schemas(&job.subjects).into_iter().map(Table::new).collect();
         let (job, digest) = (job.clone(), Digest::new(&job.subjects));
-        let output = Self { job, digest, has_gaps: false, keeps_other_orbits: false, tables, staging };
+        let output =
+            Self { job, digest, has_gaps: false, keeps_other_orbits: false, tables, staging, _libhdf5 };
         output.check_nothing_is_in_the_way()?;
         output.staging.hold_room(expected_bytes(&output.job.subjects))?;
         Ok(output)
@@ -163,9 +169,14 @@ impl Output {
         let is_same_orbit = || {
             let table =
                 fs::File::open(self.staging.folder().join(format!("{}.csv", columns::ORBITS))).ok()?;
-            let (row, orbit) =
-                (BufReader::new(table).lines().nth(1)?.ok()?, self.digest.orbits.first()?.fluxes.orbit);
-            Some(earlier.results() == 1 && row.starts_with(&format!("{},{},{},", orbit.a, orbit.p, orbit.e)))
+            let (mut lines, orbit) =
+                (BufReader::new(table).lines(), self.digest.orbits.first()?.fluxes.orbit);
+            let (header, row) = (lines.next()?.ok()?, lines.next()?.ok()?);
+            let x =
+                header.split(',').zip(row.split(',')).find(|&(name, _)| name == "x").map_or("1", |(_, x)| x);
+            let is_same =
+                row.starts_with(&format!("{},{},{},", orbit.a, orbit.p, orbit.e)) && x == orbit.x.to_string();
+            Some(earlier.results() == 1 && is_same)
         };
         if !self.digest.failures.is_empty() && earlier.results() > self.digest.convergences().count() as u64 {
             Some("this run has fewer")
@@ -200,10 +211,18 @@ fn expected_bytes(subjects: &Subjects) -> u64 {
     /// The plots of one orbit or spin, which the report repeats. Only the first few have any.
     const PLOTS: usize = 400_000;
     const L_MODES: usize = 300_000;
-    let (results, each) = match subjects {
-        Subjects::Fluxes { orbits } => (orbits.len(), 20 * CELL),
-        Subjects::SelfForce { orbits, chi } => (orbits.len(), L_MODES + 30 * CELL * (1 + chi.len())),
-        Subjects::IscoShift { spins, .. } => (spins.len(), 400 * CELL),
+    /// The factor on those off the equator.
+    const INCLINED: usize = 8;
+    let (results, tables) = match subjects {
+        Subjects::Fluxes { orbits } => (orbits.len(), orbits.len() * 32 * CELL),
+        Subjects::SelfForce { orbits, sampling } => {
+            let of_orbit = |orbit: &Orbit| {
+                L_MODES * if orbit.is_inclined() { INCLINED } else { 1 }
+                    + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
+            };
+            (orbits.len(), orbits.iter().map(of_orbit).sum())
+        }
+        Subjects::IscoShift { spins, .. } => (spins.len(), spins.len() * 400 * CELL),
     };
-    (results * each + PLOTS * (1 + results.min(8))) as u64
+    (tables + PLOTS * (1 + results.min(8))) as u64
 }

@@ -7,7 +7,7 @@ use super::names::{CITATION, FORMAT_VERSION, PROGRAM, VERSION};
 use crate::engine::StageCount;
 use crate::job::{Job, Subjects};
 use crate::numerics::Precision;
-use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, round_up};
+use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, Sampling, round_up};
 
 /// How a run went, apart from its results.
 #[derive(Clone, Debug, Default)]
@@ -36,10 +36,17 @@ pub fn analysis_name(subjects: &Subjects) -> &'static str {
 pub fn settings(job: &Job) -> Map<String, Value> {
     let Accuracy { tolerance, l_max, precision } = job.accuracy;
     let last = match &job.subjects {
-        Subjects::SelfForce { chi, .. } => Some(("chi_samples", json!(chi.len()))),
-        Subjects::IscoShift { method: IscoMethod::Direct, .. } => Some(("method", json!("direct"))),
-        Subjects::IscoShift { method: IscoMethod::Curves, .. } => Some(("method", json!("curves"))),
-        Subjects::Fluxes { .. } => None,
+        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, chi_theta } } => {
+            let polar = orbits
+                .iter()
+                .any(|orbit| orbit.is_inclined())
+                .then(|| ("chi_theta_samples", json!(chi_theta.len())));
+            [("chi_samples", json!(chi.len()))].into_iter().chain(polar).collect()
+        }
+        Subjects::SelfForce { sampling: Sampling::Times(times), .. } => vec![("times", json!(times.len()))],
+        Subjects::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
+        Subjects::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
+        Subjects::Fluxes { .. } => Vec::new(),
     };
     let common = [
         ("analysis", json!(analysis_name(&job.subjects))),
@@ -89,19 +96,23 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
 /// One sentence for each result that missed the tolerance.
 pub fn shortfalls(digest: &Digest, accuracy: &Accuracy) -> Vec<String> {
     let orbits = digest.orbits.iter().filter_map(|row| {
-        Some(format!("{} {}", row.fluxes.orbit, shortfall(&row.fluxes.convergence, accuracy)?))
+        Some(format!("{} {}", row.fluxes.orbit, shortfall(&row.fluxes.convergence, accuracy, None)?))
     });
     let spins = digest.shifts.iter().filter_map(|shift| {
-        Some(format!("The ISCO shift at a = {} {}", shift.a, shortfall(&shift.convergence, accuracy)?))
+        Some(format!(
+            "The ISCO shift at a = {} {}",
+            shift.a,
+            shortfall(&shift.convergence, accuracy, Some(shift.method))?
+        ))
     });
     orbits.chain(spins).collect()
 }
 
-fn shortfall(convergence: &Convergence, accuracy: &Accuracy) -> Option<String> {
+fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<IscoMethod>) -> Option<String> {
     let Convergence { l_max, precision, achieved, limited_by } = *convergence;
     let limit = limited_by?;
     let remedy = match limit {
-        Limit::Extrapolation => "`method: direct`, or ",
+        Limit::Extrapolation if method == Some(IscoMethod::Curves) => "`method: direct`, or ",
         Limit::Tail if accuracy.l_max.is_some() && l_max < MAX_L => "a higher `l_max`, `l_max: auto`, or ",
         _ if precision == Precision::Double => "`precision: double-double`, or ",
         _ => "",

@@ -2,10 +2,11 @@
 
 use super::RunRecord;
 use super::digest::{Detail, Digest, evenly};
-use crate::driver::results::SelfForce;
+use crate::driver::results::{Fluxes, SelfForce};
 use crate::job::Job;
 use crate::numerics::Dd;
-use crate::quantities::{Convergence, Estimate, round_up};
+use crate::physics::force::along_orbit::ForceSample;
+use crate::quantities::{Convergence, Estimate, Split, round_up};
 
 /// A table of text.
 pub struct Grid {
@@ -64,24 +65,24 @@ pub fn overview(digest: &Digest, most_rows: usize) -> Vec<Grid> {
 }
 
 fn orbits(digest: &Digest, most_rows: usize) -> Grid {
-    let mut header = vec![
-        ("a", "$a$"),
-        ("p", "$p$"),
-        ("e", "$e$"),
-        ("Edot", "energy flux"),
-        ("Ldot", "angular momentum flux"),
-    ];
+    let parameters = if digest.has_x() { 4 } else { 3 };
+    let mut header = [("a", "$a$"), ("p", "$p$"), ("e", "$e$"), ("x", "$x$")][..parameters].to_vec();
+    header.extend([("Edot", "energy flux"), ("Ldot", "angular momentum flux")]);
     if digest.orbits.iter().any(|row| row.force.is_some()) {
         header.push(("balance", "balance"));
     }
     header.extend([("l_max", "$l$_{max}"), ("error", "error")]);
     let row = |index: usize| {
         let (fluxes, force) = (&digest.orbits[index].fluxes, digest.orbits[index].force);
-        let mut row = [fluxes.orbit.a, fluxes.orbit.p, fluxes.orbit.e].map(short).to_vec();
+        let mut row = [fluxes.orbit.a, fluxes.orbit.p, fluxes.orbit.e, fluxes.orbit.x].map(short)
+            [..parameters]
+            .to_vec();
         row.extend(
             [fluxes.energy_flux, fluxes.angular_momentum_flux].map(|flux| format!("{:.11}", flux.total())),
         );
-        row.extend(force.map(|force| format!("{:.1e}", force.balance[0].abs().max(force.balance[1].abs()))));
+        row.extend(
+            force.map(|force| format!("{:.1e}", force.balance.map(f64::abs).into_iter().fold(0.0, f64::max))),
+        );
         row.extend([fluxes.convergence.l_max.to_string(), achieved(&fluxes.convergence)]);
         row
     };
@@ -133,51 +134,62 @@ fn coefficients(digest: &Digest, most_rows: usize) -> Grid {
     Grid { header, rows: evenly(digest.shifts.len(), most_rows).map(row).collect(), note: None }
 }
 
-/// Where one orbit's energy and angular momentum go.
-pub fn fluxes(detail: &Detail) -> Grid {
+/// The tables of one orbit, with no more than `most` of its samples.
+pub fn of_orbit(digest: &Digest, detail: &Detail, most: usize) -> Vec<Grid> {
+    let force = detail.force.as_ref().map(|force| forces(force, digest.has_times, most, detail.samples));
+    force.into_iter().chain([fluxes(&detail.fluxes), rates(&detail.fluxes)]).collect()
+}
+
+/// Where the orbit's constants go.
+fn fluxes(fluxes: &Fluxes) -> Grid {
     let header = ["flux", "infinity", "horizon", "total"].map(|name| (name, name)).to_vec();
-    let parts =
-        [("energy", detail.fluxes.energy_flux), ("angular momentum", detail.fluxes.angular_momentum_flux)];
-    let rows = parts.map(|(name, flux)| {
+    let mut parts = vec![("energy", fluxes.energy_flux), ("angular momentum", fluxes.angular_momentum_flux)];
+    parts.extend(fluxes.orbit.is_inclined().then_some(("Carter constant", fluxes.carter_flux)));
+    let rows = parts.into_iter().map(|(name, flux)| {
         let values = [flux.infinity, flux.horizon, flux.total().value];
         let values = values.map(|value| format!("{:.22}", Estimate::new(value, flux.error)));
         [name.to_owned()].into_iter().chain(values).collect()
     });
-    Grid { header, rows: rows.to_vec(), note: None }
+    Grid { header, rows: rows.collect(), note: None }
+}
+
+fn rates(Fluxes { rates, .. }: &Fluxes) -> Grid {
+    let header = vec![("rate", "rate"), ("pdot", "d$p$/d$t$"), ("edot", "d$e$/d$t$"), ("xdot", "d$x$/d$t$")];
+    let values = [rates.p, rates.e, rates.x].map(|rate| format!("{rate:.12}"));
+    Grid { header, rows: vec![["per q²/(μM)".to_owned()].into_iter().chain(values).collect()], note: None }
 }
 
 /// The force at no more than `most` of its samples, which were kept of `asked`.
-pub fn forces(force: &SelfForce, most: usize, asked: usize) -> Grid {
-    let (samples, is_constant) = (&force.samples, force.fluxes.orbit.is_circular());
-    let header = vec![
-        ("chi/pi", "$χ$/π"),
-        ("part", "part"),
-        ("Phi", "Φ^{R}"),
-        ("F_t", "$F_{t}$"),
-        ("F_r", "$F_{r}$"),
-        ("F_phi", "$F_{φ}$"),
-    ];
+fn forces(force: &SelfForce, has_times: bool, most: usize, asked: usize) -> Grid {
+    let (samples, orbit) = (&force.samples, force.fluxes.orbit);
+    let (is_inclined, is_constant) = (orbit.is_inclined(), orbit.is_circular() && !orbit.is_inclined());
+    let mut header = vec![if has_times { ("t", "$t$") } else { ("chi/pi", "$χ$/π") }];
+    header.extend((is_inclined && !has_times).then_some(("chi_theta/pi", "$χ_{θ}$/π")));
+    let places = header.len();
+    header.extend([("part", "part"), ("Phi", "Φ^{R}"), ("F_t", "$F_{t}$"), ("F_r", "$F_{r}$")]);
+    header.extend(is_inclined.then_some(("F_theta", "$F_{θ}$")).into_iter().chain([("F_phi", "$F_{φ}$")]));
+    let place = |sample: &ForceSample| match (is_constant, has_times) {
+        (true, _) => vec!["any".to_owned()],
+        (false, true) => vec![short(sample.t)],
+        (false, false) => {
+            let in_pi = |angle: Dd| (((angle / Dd::PI).hi * 1e5).round() / 1e5 + 0.0).to_string();
+            [sample.chi, sample.chi_theta].map(in_pi)[..places].to_vec()
+        }
+    };
     // Every k-th sample of a uniform grid falls on simple fractions of π.
     let shown = samples.len().min(if is_constant { 1 } else { most });
     let mut rows = Vec::new();
     for sample in (0..shown).map(|index| &samples[index * samples.len() / shown]) {
-        let splits = sample.components().into_array();
-        let chi = ((sample.chi / Dd::PI).hi * 1e5).round() / 1e5 + 0.0;
-        for (chi, part, values) in [
-            (
-                if is_constant { "any".to_owned() } else { chi.to_string() },
-                "cons",
-                splits.map(|split| split.conservative),
-            ),
-            (String::new(), "diss", splits.map(|split| split.dissipative)),
-        ] {
-            rows.push(
-                [chi, part.to_owned()]
-                    .into_iter()
-                    .chain(values.map(|value| format!("{value:.12}")))
-                    .collect(),
-            );
-        }
+        let splits = [sample.field, sample.f_t, sample.f_r]
+            .into_iter()
+            .chain(is_inclined.then_some(sample.f_theta))
+            .chain([sample.f_phi]);
+        let row = |place: Vec<String>, name: &str, part: fn(Split) -> Estimate| {
+            let values = splits.clone().map(|split| format!("{:.12}", part(split)));
+            place.into_iter().chain([name.to_owned()]).chain(values).collect()
+        };
+        rows.push(row(place(sample), "cons", |split| split.conservative));
+        rows.push(row(vec![String::new(); places], "diss", |split| split.dissipative));
     }
     Grid { header, rows, note: abridged(shown, asked, "samples", "self_force.csv").filter(|_| !is_constant) }
 }

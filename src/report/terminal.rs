@@ -17,14 +17,13 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
     let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
-        let _ = writeln!(out, "\n{}", detail.fluxes.orbit);
-        if let Some(force) = &detail.force {
-            let has_room = digest.chi_samples <= MOST_SAMPLES || digest.details.len() == 1;
-            let most = if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 };
-            write_grid(&mut out, &summary::forces(force, most, digest.chi_samples));
+        let _ = write!(out, "\n{}", detail.fluxes.orbit);
+        let has_room = detail.samples <= MOST_SAMPLES || digest.details.len() == 1;
+        for grid in summary::of_orbit(digest, detail, if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 })
+        {
             out.push('\n');
+            write_grid(&mut out, &grid);
         }
-        write_grid(&mut out, &summary::fluxes(detail));
     }
     // Reversed, so that the ISCO shifts follow their coefficients and are the last results on the screen.
     for grid in summary::overview(digest, MOST_ROWS).iter().rev().chain([&summary::stages(run)]) {

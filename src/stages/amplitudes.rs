@@ -1,4 +1,4 @@
-//! Stage 4: the amplitudes C± of a bundle, over the range of n that the threshold calls for.
+//! Stage 4: the amplitudes C± of a bundle, over the range of k and n that the threshold calls for.
 
 use std::ops::RangeInclusive;
 
@@ -9,7 +9,7 @@ use super::{Settings, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Complex, Dd, Real};
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
-use crate::quantities::{Mode, Multipole, Sides};
+use crate::quantities::{Line, Mode, Sides};
 use crate::store::Arrays;
 use crate::tuning::source::WINDOW_REVISION;
 
@@ -44,10 +44,10 @@ pub struct Spectra<T> {
 }
 
 impl<T: Real> Spectra<T> {
-    /// The n that it holds of `multipole`.
-    pub fn range(&self, multipole: Multipole) -> Option<RangeInclusive<i32>> {
+    /// The n that it holds of `line`.
+    pub fn range(&self, line: Line) -> Option<RangeInclusive<i32>> {
         let before = |limit: Mode| self.amplitudes.partition_point(|amplitudes| amplitudes.mode < limit);
-        let within = &self.amplitudes[before(multipole.mode(i32::MIN))..before(multipole.mode(i32::MAX))];
+        let within = &self.amplitudes[before(line.mode(i32::MIN))..before(line.mode(i32::MAX))];
         Some(within.first()?.mode.n..=within.last()?.mode.n)
     }
 }
@@ -69,6 +69,7 @@ impl<T: Real> Record for Spectra<T> {
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.amplitudes.iter().map(labels));
+        columns::put_polar_harmonics(&mut arrays, self.amplitudes.iter().map(|one| one.mode));
         VALUES.put(&mut arrays, self.amplitudes.iter().map(values));
         SHELLS.put(&mut arrays, self.omitted_flux.iter().map(|&omitted| [omitted, self.oversampling]));
         arrays
@@ -79,13 +80,13 @@ impl<T: Real> Record for Spectra<T> {
             let value = Complex::new(columns[0], columns[1]);
             Some(Amplitude { value, error: columns[2].to_f64(), exponent: columns::exponent(exponent)? })
         };
-        let amplitudes = |(&[l, m, n, outer, inner], values): (&[i32; 5], [T; 6])| {
+        let amplitudes = |((&[l, m, n, outer, inner], k), values): ((&[i32; 5], i32), [T; 6])| {
             Some(Amplitudes {
-                mode: columns::mode(l, m, n)?,
+                mode: columns::mode(l, m, k, n)?,
                 sides: Sides { outer: side(&values, outer)?, inner: side(&values[3..], inner)? },
             })
         };
-        let rows = paired(MODES.integers(arrays)?.iter(), VALUES.get(arrays)?)?;
+        let rows = paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?;
         let shells: Vec<[f64; 2]> = SHELLS.get(arrays)?.collect();
         Some(Self {
             amplitudes: rows

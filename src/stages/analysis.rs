@@ -1,23 +1,23 @@
-//! Stage 7: the force and the mass change at the χ asked for, and the ISCO shift.
-
-use rayon::prelude::*;
+//! Stage 7: the force and the mass change at the points asked for, and the ISCO shift.
 
 use super::columns::{ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns};
 use super::mode_sum::Summed;
 use super::tables::Table;
 use super::{keys, migrations};
 use crate::engine::{Node, Record, Stage};
-use crate::numerics::{Dd, Precision};
+use crate::numerics::{Dd, Precision, Real};
 use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceSample};
 use crate::physics::isco::paths::{self, Measurement};
 use crate::physics::isco::{Isco, linearized};
+use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{Conserved, Estimate, IscoMethod, IscoQuantities, IscoQuantity, PerConserved, Split};
+use crate::physics::source::flux::sizes;
+use crate::quantities::{Conserved, Estimate, IscoMethod, IscoQuantities, IscoQuantity, Sampling, Split};
 use crate::store::{Arrays, Key};
 
 pub const STAGE: Stage = Stage {
     name: "analysis",
-    version: 2,
+    version: 3,
     // Layouts count on from version 1.
     migrations: &[migrations::name_columns],
     is_well_formed: |arrays| Samples::from_arrays(arrays).is_some() || Shift::from_arrays(arrays).is_some(),
@@ -25,96 +25,141 @@ pub const STAGE: Stage = Stage {
 
 /// The intervals on half the orbit of the curve that plots are drawn from.
 const CURVE_INTERVALS: usize = 48;
+/// The same for the map of the torus, and its steps in χ_θ from 0 to π.
+const MAP_INTERVALS: usize = 16;
+pub const MAP_COLUMNS: usize = 20;
 
+/// The columns of a sample that say where it is.
+const PLACE: usize = 6;
 #[rustfmt::skip]
-const SAMPLE: [&str; 24] = [
-    "chi", "t", "r", "phi",
+const SAMPLE: [&str; 30] = [
+    "chi", "chi_theta", "t", "r", "theta", "phi",
     "Phi_cons", "Phi_cons_err", "Phi_diss", "Phi_diss_err",
     "F_t_cons", "F_t_cons_err", "F_t_diss", "F_t_diss_err",
     "F_r_cons", "F_r_cons_err", "F_r_diss", "F_r_diss_err",
+    "F_theta_cons", "F_theta_cons_err", "F_theta_diss", "F_theta_diss_err",
     "F_phi_cons", "F_phi_cons_err", "F_phi_diss", "F_phi_diss_err",
     "delta_mu_cons", "delta_mu_cons_err", "delta_mu_diss", "delta_mu_diss_err",
 ];
 const SAMPLES: Table<{ SAMPLE.len() }> = Table("samples", SAMPLE);
 const CURVE: Table<{ SAMPLE.len() }> = Table("curve", SAMPLE);
-const BALANCE: Table<{ Conserved::COUNT }> = Table("balance", ["energy", "angular_momentum"]);
+const MAP: Table<{ SAMPLE.len() }> = Table("map", SAMPLE);
+const BALANCE: Table<3> = Table("balance", ["energy", "angular_momentum", "carter"]);
 const GRID: Table<1> = Table("grid", ["chi"]);
 /// A row for each column of the next.
 const SHIFT: Table<2> = Table("shift", ESTIMATE);
 const EXTRAPOLATION: Table<{ IscoQuantity::COUNT }> = Table("extrapolation", ISCO_QUANTITIES);
 
-pub fn samples_node(mode_sum: &Node, chi: &[Dd]) -> Node {
-    let numbers: Vec<_> = chi.iter().copied().map(keys::Number).collect();
-    let digest = Key::derive("chi", STAGE.version, &numbers, &[]).to_string();
-    mode_sum.child(STAGE, &keys::Samples { chi_samples: chi.len() as u64, chi: digest })
+/// For an `orbit` with x ≥ 0.
+pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling) -> Node {
+    let digest = |name: &str, values: &[Dd]| {
+        let numbers: Vec<_> = values.iter().copied().map(keys::Number).collect();
+        (values.len() as u64, Key::derive(name, STAGE.version, &numbers, &[]).to_string())
+    };
+    let ((chi_samples, chi), polar) = match sampling {
+        Sampling::Torus { chi, chi_theta } => {
+            (digest("chi", chi), orbit.is_inclined().then(|| digest("chi_theta", chi_theta)))
+        }
+        Sampling::Times(times) => (digest("times", times), None),
+    };
+    let ((chi_theta_samples, chi_theta), x) =
+        (polar.unzip(), orbit.is_inclined().then_some(keys::Number(orbit.x)));
+    mode_sum.child(STAGE, &keys::Samples { chi_samples, chi, chi_theta_samples, chi_theta, x })
 }
 
 /// The force along an orbit.
 pub struct Samples {
     pub samples: Vec<ForceSample>,
+    /// For plots: along the worldline, and over the torus if both r and θ vary.
     pub curve: Vec<ForceSample>,
-    /// 1 − local loss / flux.
-    pub balance: PerConserved<f64>,
-    /// χ at each point of the field grid.
+    pub map: Vec<ForceSample>,
+    /// The flux less the local loss, over the flux, for E, L and Q.
+    pub balance: [f64; 3],
+    /// χ at each radius of the field grid.
     pub grid: Vec<Dd>,
 }
 
 impl Samples {
-    pub fn new(geodesic: &Geodesic, summed: &Summed, chi: &[Dd]) -> Self {
+    pub fn new(geodesic: &Geodesic, summed: &Summed, sampling: &Sampling) -> Self {
+        match summed.settings.precision {
+            Precision::Double => Self::in_precision::<f64>(geodesic, summed, sampling),
+            Precision::DoubleDouble => Self::in_precision::<Dd>(geodesic, summed, sampling),
+        }
+    }
+
+    fn in_precision<T: Real>(geodesic: &Geodesic, summed: &Summed, sampling: &Sampling) -> Self {
         let sum = summed.sum.force();
-        let force = match summed.settings.precision {
-            Precision::Double => ForceAlongOrbit::new::<f64>(geodesic, sum),
-            Precision::DoubleDouble => ForceAlongOrbit::new::<Dd>(geodesic, sum),
+        let (force, torus) = (ForceAlongOrbit::<T>::new(geodesic, sum), sum.torus);
+        // What plots are drawn from is stored in one word, and must be the same whether computed or read.
+        let as_stored = |points: Vec<ForceSample>| -> Vec<_> {
+            points
+                .iter()
+                .map(|point| sample(sample_columns(point).map(|column| Dd::exact(column.hi))))
+                .collect()
         };
-        let grid: Vec<Dd> = geodesic
-            .half_orbit(sum.points.len() - 1)
-            .iter()
-            .map(|point| geodesic.chi(point) * Dd::TAU)
-            .collect();
-        // The plots' curve is stored in one word, and must be the same whether computed or read.
-        let as_stored =
-            |point: &ForceSample| sample(sample_columns(point).map(|column| Dd::exact(column.hi)));
+        let has_map = torus.intervals > 0 && torus.polar_points > 0;
+        let (losses, sizes) = (force.local_losses(), sizes(geodesic, &summed.fluxes));
+        let balance = |kind| (summed.fluxes[kind].total().value - losses[kind]).hi / sizes[kind];
+        let of_carter = if torus.polar_points > 0 { balance(Conserved::Carter) } else { 0.0 };
         Self {
-            samples: chi.par_iter().map(|&chi| force.at(chi)).collect(),
-            curve: force.curve(CURVE_INTERVALS.max(sum.points.len() - 1)).iter().map(as_stored).collect(),
-            balance: force.balance(&summed.fluxes),
-            grid,
+            samples: force.samples(sampling),
+            curve: as_stored(force.curve(CURVE_INTERVALS.max(torus.intervals))),
+            map: if has_map { as_stored(force.map(MAP_INTERVALS, MAP_COLUMNS)) } else { Vec::new() },
+            balance: [balance(Conserved::Energy), balance(Conserved::AngularMomentum), of_carter],
+            grid: geodesic
+                .half_orbit(torus.intervals)
+                .iter()
+                .map(|point| geodesic.chi(point) * Dd::TAU)
+                .collect(),
         }
     }
 }
 
 fn sample_columns(sample: &ForceSample) -> [Dd; SAMPLE.len()] {
-    let splits = [sample.field, sample.f_t, sample.f_r, sample.f_phi, sample.mass_change];
+    let splits = [sample.field, sample.f_t, sample.f_r, sample.f_theta, sample.f_phi, sample.mass_change];
     let parts = splits.map(|split| [split.conservative, split.dissipative].map(estimate_columns));
     let mut columns = [Dd::ZERO; SAMPLE.len()];
-    columns[..4].copy_from_slice(&[sample.chi, sample.t, sample.r, sample.phi]);
-    columns[4..].copy_from_slice(parts.as_flattened().as_flattened());
+    columns[..PLACE].copy_from_slice(&[
+        sample.chi,
+        sample.chi_theta,
+        sample.t,
+        sample.r,
+        sample.theta,
+        sample.phi,
+    ]);
+    columns[PLACE..].copy_from_slice(parts.as_flattened().as_flattened());
     columns
 }
 
 fn sample(columns: [Dd; SAMPLE.len()]) -> ForceSample {
-    let [chi, t, r, phi, ..] = columns;
-    let part = |first: usize| estimate([columns[first], columns[first + 1]]);
-    let [field, f_t, f_r, f_phi, mass_change] =
-        [4, 8, 12, 16, 20].map(|first| Split { conservative: part(first), dissipative: part(first + 2) });
-    ForceSample { chi, t, r, phi, field, f_t, f_r, f_phi, mass_change }
+    let [chi, chi_theta, t, r, theta, phi, ..] = columns;
+    let part = |first: usize| estimate([columns[PLACE + first], columns[PLACE + first + 1]]);
+    let [field, f_t, f_r, f_theta, f_phi, mass_change] =
+        [0, 4, 8, 12, 16, 20].map(|first| Split { conservative: part(first), dissipative: part(first + 2) });
+    ForceSample { chi, chi_theta, t, r, theta, phi, field, f_t, f_r, f_theta, f_phi, mass_change }
 }
 
 impl Record for Samples {
     fn to_arrays(&self) -> Arrays {
         let mut arrays = Arrays::default();
         SAMPLES.put(&mut arrays, self.samples.iter().map(sample_columns));
-        CURVE.put(&mut arrays, self.curve.iter().map(|sample| sample_columns(sample).map(Dd::to_f64)));
-        BALANCE.put(&mut arrays, [self.balance.into_array()]);
+        for (table, points) in [(CURVE, &self.curve), (MAP, &self.map)] {
+            table.put(&mut arrays, points.iter().map(|sample| sample_columns(sample).map(Dd::to_f64)));
+        }
+        BALANCE.put(&mut arrays, [self.balance]);
         GRID.put_list(&mut arrays, self.grid.iter().copied());
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
+        let [curve, map] = [CURVE, MAP].map(|table| {
+            Some(table.get::<f64>(arrays)?.map(|columns| sample(columns.map(Dd::exact))).collect())
+        });
         Some(Self {
             samples: SAMPLES.get(arrays)?.map(sample).collect(),
-            curve: CURVE.get::<f64>(arrays)?.map(|columns| sample(columns.map(Dd::exact))).collect(),
-            balance: PerConserved::from_array(BALANCE.row(arrays)?),
+            curve: curve?,
+            map: map?,
+            balance: BALANCE.row(arrays)?,
             grid: GRID.list(arrays)?,
         })
     }

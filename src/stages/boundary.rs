@@ -54,6 +54,7 @@ impl<T: Real> Record for Segment<T> {
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.0.iter().map(labels));
+        columns::put_polar_harmonics(&mut arrays, self.0.iter().map(|one| one.mode));
         VALUES.put(&mut arrays, self.0.iter().map(values));
         arrays
     }
@@ -65,14 +66,14 @@ impl<T: Real> Record for Segment<T> {
                 scaled: columns::scaled(&columns[1..], exponent)?,
             })
         };
-        let boundary = |(&[l, m, n, inner, outer], values): (&[i32; 5], [T; 11])| {
+        let boundary = |((&[l, m, n, inner, outer], k), values): ((&[i32; 5], i32), [T; 11])| {
             let starts = Sides { outer: start(&values[6..], outer)?, inner: start(&values[1..], inner)? };
             Some(OfMode {
-                mode: columns::mode(l, m, n)?,
+                mode: columns::mode(l, m, k, n)?,
                 data: Boundary { eigenvalue_shift: values[0], starts },
             })
         };
-        paired(MODES.integers(arrays)?.iter(), VALUES.get(arrays)?)?
+        paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?
             .map(boundary)
             .collect::<Option<_>>()
             .map(Self)

@@ -15,14 +15,23 @@ pub struct Bundle {
     pub last_l: i32,
     pub part: i32,
     pub parts: i32,
+    /// Whether a shell has every m. An equatorial source excites only even l̂ − m.
+    pub is_inclined: bool,
 }
 
 impl Bundle {
-    /// Those that an equatorial source excites, in ascending order.
+    /// In ascending order.
     pub fn multipoles(self) -> impl Iterator<Item = Multipole> + Clone {
+        let step = self.step_in_m();
         (self.first_l..=self.last_l).flat_map(move |l| {
-            (l % 2 + 2 * self.part..=l).step_by(2 * self.parts as usize).map(move |m| Multipole { l, m })
+            (l % step + step * self.part..=l)
+                .step_by((step * self.parts) as usize)
+                .map(move |m| Multipole { l, m })
         })
+    }
+
+    fn step_in_m(self) -> i32 {
+        if self.is_inclined { 1 } else { 2 }
     }
 
     /// The number of shells that it holds, or holds a part of.
@@ -49,22 +58,29 @@ impl Partition {
     pub fn bundles(self) -> impl Iterator<Item = Bundle> {
         let mut next_l = 0;
         let shell_group = move || {
-            let mut whole = Bundle { first_l: next_l, last_l: next_l, part: 0, parts: 1 };
+            let mut whole = Bundle {
+                first_l: next_l,
+                last_l: next_l,
+                part: 0,
+                parts: 1,
+                is_inclined: self.shape.tilt > 0.0,
+            };
             while self.seconds(whole) < LEAST_SECONDS && whole.shells() < MOST_SHELLS {
                 whole.last_l += 1;
             }
             next_l = whole.last_l + 1;
-            let parts = ((self.seconds(whole) / MOST_SECONDS).ceil() as i32).clamp(1, whole.first_l / 2 + 1);
+            let parts = ((self.seconds(whole) / MOST_SECONDS).ceil() as i32)
+                .clamp(1, whole.first_l / whole.step_in_m() + 1);
             (0..parts).map(move |part| Bundle { part, parts, ..whole })
         };
         std::iter::repeat_with(shell_group).flatten()
     }
 
-    /// The nominal number of modes that the force needs.
+    /// The nominal number of modes in a line of `multipole` that the force needs.
     pub fn modes(&self, multipole: Multipole) -> f64 {
         match self.source {
             Source::Eccentric => partition::eccentric_modes(&self.shape, multipole),
-            Source::Circular => 1.0,
+            Source::Circular | Source::Spherical => 1.0,
             Source::Linearized => 3.0,
         }
     }
@@ -72,7 +88,9 @@ impl Partition {
     fn seconds(&self, bundle: Bundle) -> f64 {
         let seconds = |multipole: Multipole| {
             let modes = self.modes(multipole);
-            modes * partition::seconds_per_mode(&self.shape, self.precision, multipole.l, modes)
+            partition::lines(&self.shape, multipole)
+                * modes
+                * partition::seconds_per_mode(&self.shape, self.precision, multipole.l, modes)
         };
         bundle.multipoles().map(seconds).sum()
     }

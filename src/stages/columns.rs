@@ -2,28 +2,57 @@
 
 use serde_json::{Value, json};
 
+use super::tables::Table;
 use crate::numerics::{Complex, Dd, Real};
 use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::modes::spheroidal::L_LIMIT;
 use crate::physics::source::harmonics::MAX_HARMONIC;
+use crate::physics::source::lines::MAX_POLAR_HARMONIC;
 use crate::quantities::{Channel, Coefficient, Component, Estimate, IscoQuantity, Mode};
+use crate::store::Arrays;
 
 /// No solution that the stages compute has a binary exponent this large.
 const MAX_EXPONENT: i32 = 1 << 24;
 
-pub const CHANNELS: [&str; Channel::COUNT] =
-    ["Phi_cons", "F_t_cons", "F_r_cons", "F_phi_cons", "Phi_diss", "F_t_diss", "F_r_diss", "F_phi_diss"];
-pub const COMPONENTS: [&str; Component::COUNT] = ["Phi", "F_t", "F_r", "F_phi"];
+#[rustfmt::skip]
+pub const CHANNELS: [&str; Channel::COUNT] = [
+    "Phi_cons", "F_t_cons", "F_r_cons", "F_phi_cons", "F_theta_cons",
+    "Phi_diss", "F_t_diss", "F_r_diss", "F_phi_diss", "F_theta_diss",
+];
+pub const COMPONENTS: [&str; Component::COUNT] = ["Phi", "F_t", "F_r", "F_phi", "F_theta"];
 pub const COEFFICIENTS: [&str; Coefficient::COUNT] = ["F0_r", "F1_r", "F1_t", "F1_phi"];
 pub const ISCO_QUANTITIES: [&str; IscoQuantity::COUNT] =
     ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"];
 pub const ESTIMATE: [&str; 2] = ["value", "error"];
 
-pub fn mode(l: i32, m: i32, n: i32) -> Option<Mode> {
+/// It goes with a table of modes, unless k = 0 in all.
+const POLAR_HARMONICS: Table<1> = Table("polar_harmonics", ["k"]);
+
+pub fn mode(l: i32, m: i32, k: i32, n: i32) -> Option<Mode> {
     let in_range = (0..L_LIMIT).contains(&l)
         && (0..=l).contains(&m)
+        && (-MAX_POLAR_HARMONIC..MAX_POLAR_HARMONIC).contains(&k)
         && (-2 * MAX_HARMONIC..2 * MAX_HARMONIC).contains(&n);
-    (in_range && (l - m) % 2 == 0).then_some(Mode { l, m, n })
+    (in_range && (l + m + k) % 2 == 0).then_some(Mode { l, m, k, n })
+}
+
+pub fn put_polar_harmonics(arrays: &mut Arrays, modes: impl Iterator<Item = Mode> + Clone) {
+    if modes.clone().any(|mode| mode.k != 0) {
+        POLAR_HARMONICS.put_integers(arrays, modes.map(|mode| [mode.k]));
+    }
+}
+
+/// Each row of a table of modes, with its k.
+pub fn with_polar_harmonics<'a, const N: usize>(
+    arrays: &'a Arrays,
+    modes: &Table<N>,
+) -> Option<impl ExactSizeIterator<Item = (&'a [i32; N], i32)> + use<'a, N>> {
+    let rows = modes.integers(arrays)?;
+    let harmonics = match arrays.columns(POLAR_HARMONICS.0) {
+        Some(_) => POLAR_HARMONICS.integers(arrays).filter(|all| all.len() == rows.len())?,
+        None => &[],
+    };
+    Some(rows.iter().enumerate().map(|(index, row)| (row, harmonics.get(index).map_or(0, |&[k]| k))))
 }
 
 pub fn exponent(exponent: i32) -> Option<i32> {

@@ -21,13 +21,19 @@ const ECCENTRIC_ANOMALY: Table<1> = Table("eccentric_anomaly", ["sine"]);
 const QUADRATURE_ANOMALY: Table<1> = Table("quadrature_anomaly", ["sine"]);
 const MEAN_ANOMALY: Table<1> = Table("mean_anomaly", ["sine"]);
 const AZIMUTH_LEAD: Table<1> = Table("azimuth_lead", ["sine"]);
+/// Only an eccentric, inclined orbit has it.
+const POLAR_LEAD: Table<1> = Table("polar_lead", ["sine"]);
 
-pub fn node(&Orbit { a, p, e }: &Orbit) -> Node {
-    Node::root(STAGE, &keys::Geodesic { a: Number(a), p: Number(p), e: Number(e) })
+/// Of an orbit with x ≥ 0.
+pub fn node(orbit: &Orbit) -> Node {
+    let [a, p, e, x] = [orbit.a, orbit.p, orbit.e, orbit.x].map(Number);
+    Node::root(STAGE, &keys::Geodesic { a, p, e, x: orbit.is_inclined().then_some(x) })
 }
 
 pub fn run(engine: &Engine, orbit: &Orbit) -> Geodesic {
-    Geodesic::from_motion(*orbit, engine.cached(&node(orbit), |_| true, || Geodesic::new(*orbit).motion))
+    let bare = Geodesic::without_motion(*orbit);
+    let motion = engine.cached(&node(orbit), |_| true, || bare.integrate());
+    bare.with_motion(motion)
 }
 
 impl Record for Motion {
@@ -44,6 +50,9 @@ impl Record for Motion {
         QUADRATURE_ANOMALY.put_list(&mut arrays, self.quadrature_anomaly.coefficients.iter().copied());
         MEAN_ANOMALY.put_list(&mut arrays, self.mean_anomaly.coefficients.iter().copied());
         AZIMUTH_LEAD.put_list(&mut arrays, self.azimuth_lead.iter().copied());
+        if !self.polar_lead.is_empty() {
+            POLAR_LEAD.put_list(&mut arrays, self.polar_lead.iter().copied());
+        }
         arrays
     }
 
@@ -59,6 +68,11 @@ impl Record for Motion {
             quadrature_anomaly: map(QUADRATURE_ANOMALY)?,
             mean_anomaly: map(MEAN_ANOMALY)?,
             azimuth_lead: AZIMUTH_LEAD.list(arrays)?,
+            polar_lead: if arrays.columns(POLAR_LEAD.0).is_some() {
+                POLAR_LEAD.list(arrays)?
+            } else {
+                Vec::new()
+            },
         })
     }
 }

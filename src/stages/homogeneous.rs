@@ -40,7 +40,8 @@ pub fn node(boundary: &Node) -> Node {
 
 /// The node of the segment of `family` that holds `modes`.
 pub fn segment_node(family: &Node, modes: impl Iterator<Item = Mode>) -> Node {
-    family.member(&modes.map(|Mode { l, m, n }| [l, m, n]).collect::<keys::Segment>())
+    let labels: keys::InclinedSegment = modes.map(|Mode { l, m, k, n }| ([l, m, n], k)).unzip();
+    if labels.1.iter().any(|&k| k != 0) { family.member(&labels) } else { family.member(&labels.0) }
 }
 
 pub struct Segment<T>(pub Vec<Solved<T>>);
@@ -58,6 +59,7 @@ impl<T: Real> Record for Segment<T> {
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.0.iter().map(labels));
+        columns::put_polar_harmonics(&mut arrays, self.0.iter().map(|one| one.mode));
         VALUES.put(&mut arrays, self.0.iter().map(values));
         COUPLINGS
             .put_list(&mut arrays, self.0.iter().flat_map(|solved| &solved.data.harmonic.couplings).copied());
@@ -66,21 +68,21 @@ impl<T: Real> Record for Segment<T> {
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
         let mut couplings = COUPLINGS.get(arrays)?.map(|[b]| b);
-        let solved = |(&[l, m, n, inner, outer, first_l, count], values): (&[i32; 7], [T; 9])| {
+        let solved = |((&[l, m, n, inner, outer, first_l, count], k), values): ((&[i32; 7], i32), [T; 9])| {
             let count = usize::try_from(count)
                 .ok()
                 .filter(|count| (1..=couplings.len().min(1 << 16)).contains(count))?;
-            columns::mode(first_l, m, n)?;
+            columns::mode(first_l, m, k, n)?;
             let harmonic = Harmonic { first_l, couplings: couplings.by_ref().take(count).collect() };
-            columns::mode(harmonic.last_l(), m, n)?;
+            columns::mode(harmonic.last_l(), m, k, n)?;
             let radial = Sides {
                 outer: columns::scaled(&values[5..], outer)?,
                 inner: columns::scaled(&values[1..], inner)?,
             };
             let data = Homogeneous { eigenvalue_shift: values[0], harmonic, radial };
-            Some(Solved { mode: columns::mode(l, m, n)?, data })
+            Some(Solved { mode: columns::mode(l, m, k, n)?, data })
         };
-        paired(MODES.integers(arrays)?.iter(), VALUES.get(arrays)?)?
+        paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?
             .map(solved)
             .collect::<Option<_>>()
             .map(Self)

@@ -15,6 +15,9 @@ pub struct Geodesic {
     pub a: Number,
     pub p: Number,
     pub e: Number,
+    /// `None` on the equator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x: Option<Number>,
 }
 
 #[derive(Serialize)]
@@ -27,6 +30,8 @@ pub struct Boundary {
 
 /// The l̂, m and n of each mode in one entry of a family.
 pub type Segment = Vec<[i32; 3]>;
+/// The same and the k of each, if any is not 0.
+pub type InclinedSegment = (Segment, Vec<i32>);
 
 /// A source at one radius has no range of n to choose, and so neither a threshold nor a grid.
 #[derive(Serialize)]
@@ -44,6 +49,8 @@ pub struct Amplitudes {
 #[derive(Serialize)]
 pub struct Projection {
     pub field_intervals: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub polar_points: Option<u64>,
 }
 
 #[derive(Serialize)]
@@ -58,8 +65,15 @@ pub struct ModeSum {
 #[derive(Serialize)]
 pub struct Samples {
     pub chi_samples: u64,
-    /// The digest of their list of [`Number`]s.
+    /// The digest of their list of [`Number`]s; or that of the times, if those were asked for.
     pub chi: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chi_theta_samples: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chi_theta: Option<String>,
+    /// That of an inclined orbit, whose sum may be an equatorial one's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x: Option<Number>,
 }
 
 #[derive(Serialize)]
@@ -89,7 +103,7 @@ pub struct Bundle {
 }
 
 impl From<bundle::Bundle> for Bundle {
-    fn from(bundle::Bundle { first_l, last_l, part, parts }: bundle::Bundle) -> Self {
+    fn from(bundle::Bundle { first_l, last_l, part, parts, is_inclined: _ }: bundle::Bundle) -> Self {
         Self { first_l, last_l, part, parts }
     }
 }
@@ -100,6 +114,7 @@ pub enum Source {
     Eccentric,
     Circular,
     Linearized,
+    Spherical,
 }
 
 impl From<settings::Source> for Source {
@@ -108,6 +123,7 @@ impl From<settings::Source> for Source {
             settings::Source::Eccentric => Self::Eccentric,
             settings::Source::Circular => Self::Circular,
             settings::Source::Linearized => Self::Linearized,
+            settings::Source::Spherical => Self::Spherical,
         }
     }
 }

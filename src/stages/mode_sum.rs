@@ -14,8 +14,10 @@ use super::{Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::mode_sum::ForceSum;
-use crate::physics::force::regularization::Regularization;
+use crate::physics::force::torus::Torus;
 use crate::physics::isco::sum::IscoSum;
+use crate::physics::singular::Parameters;
+use crate::physics::source::flux::ByHarmonic;
 use crate::quantities::{
     Accuracy, Channel, Channels, Coefficient, Coefficients, Component, Components, Convergence, Estimate,
     Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, PerConserved, Sides,
@@ -24,16 +26,17 @@ use crate::store::Arrays;
 
 pub const STAGE: Stage = Stage {
     name: "mode_sum",
-    version: 2,
+    version: 3,
     // Layouts count on from version 1.
     migrations: &[migrations::name_columns],
     is_well_formed: |arrays| Summed::from_arrays(arrays).is_some(),
 };
 
 const SETTINGS: &str = "settings";
+/// A row for each of E, L, Q and the radial action.
 const FLUXES: Table<3> = Table("fluxes", ["infinity", "horizon", "error"]);
 const FLUX_BY_L: Table<2> = Table("flux_by_l", ["Edot_inf", "Edot_hor"]);
-const FLUX_BY_N: Table<3> = Table("flux_by_n", ["n", "Edot_inf", "Edot_hor"]);
+const FLUX_BY_HARMONIC: Table<4> = Table("flux_by_harmonic", ["k", "n", "Edot_inf", "Edot_hor"]);
 const WHIRLS_LONG: Table<1> = Table("whirls_long", ["flag"]);
 /// A row for each point and each column of the l-modes.
 const SUMS: Table<2> = Table("sums", ESTIMATE);
@@ -64,6 +67,7 @@ codes!(source_code, source_of, Source {
     0.0 => [Source::Eccentric],
     1.0 => [Source::Circular],
     2.0 => [Source::Linearized],
+    3.0 => [Source::Spherical],
 });
 codes!(precision_code, precision_of, Precision {
     0.0 => [Precision::Double],
@@ -137,9 +141,9 @@ pub struct Summed {
     pub modes: u64,
     pub convergence: Convergence,
     pub fluxes: PerConserved<Flux>,
-    /// The energy flux of each shell, and of each n.
+    /// The energy flux of each shell, and of each (k, n).
     pub flux_by_l: Vec<Sides<f64>>,
-    pub flux_by_n: Vec<(i32, Sides<f64>)>,
+    pub flux_by_harmonic: ByHarmonic,
     pub sum: Sum,
 }
 
@@ -174,6 +178,7 @@ impl Record for Summed {
             ("threshold", settings.threshold),
             ("intervals", settings.intervals as f64),
             ("refinement", f64::from(settings.refinement)),
+            ("polar_points", settings.polar_points as f64),
             ("bundles", self.bundles as f64),
             ("multipoles", self.multipoles as f64),
             ("modes", self.modes as f64),
@@ -189,8 +194,10 @@ impl Record for Summed {
             self.fluxes.iter().map(|flux| [flux.infinity, flux.horizon, Dd::exact(flux.error)]),
         );
         FLUX_BY_L.put(&mut arrays, self.flux_by_l.iter().map(|flux| [flux.outer, flux.inner]));
-        FLUX_BY_N
-            .put(&mut arrays, self.flux_by_n.iter().map(|&(n, flux)| [f64::from(n), flux.outer, flux.inner]));
+        let of_harmonic = |(&(k, n), flux): (&(i32, i32), &Sides<f64>)| {
+            [f64::from(k), f64::from(n), flux.outer, flux.inner]
+        };
+        FLUX_BY_HARMONIC.put(&mut arrays, self.flux_by_harmonic.iter().map(of_harmonic));
         if settings.whirls_long {
             WHIRLS_LONG.put_list(&mut arrays, [1.0]);
         }
@@ -220,19 +227,21 @@ impl Record for Summed {
         let count =
             |name, most: f64| value(name).filter(|value| (0.0..=most).contains(value)).map(|v| v as usize);
         let (precision, l_max) = (precision_of(value("precision")?)?, count("l_max", f64::from(MAX_L))?);
-        let sum = read_sum(arrays, l_max, count("order", l_max as f64)?)?;
+        let settings = Settings {
+            source: source_of(value("source")?)?,
+            precision,
+            projects: arrays.columns(SUMS.0).is_some(),
+            threshold: value("threshold")?,
+            intervals: count("intervals", 4096.0)?,
+            refinement: count("refinement", 8.0)? as u32,
+            polar_points: count("polar_points", 4096.0)?,
+            whirls_long: WHIRLS_LONG.is_in(arrays),
+        };
+        let sum = read_sum(arrays, settings.torus(), l_max, count("order", l_max as f64)?)?;
         let fluxes = FLUXES.rows::<Dd, _>(arrays)?;
-        let of_n = |[n, outer, inner]: [f64; 3]| (n as i32, Sides { outer, inner });
+        let of_harmonic = |[k, n, outer, inner]: [f64; 4]| ((k as i32, n as i32), Sides { outer, inner });
         Some(Self {
-            settings: Settings {
-                source: source_of(value("source")?)?,
-                precision,
-                projects: sum != Sum::FluxesAlone,
-                threshold: value("threshold")?,
-                intervals: count("intervals", 4096.0)?,
-                refinement: count("refinement", 8.0)? as u32,
-                whirls_long: WHIRLS_LONG.is_in(arrays),
-            },
+            settings,
             bundles: count("bundles", 1e6)?,
             multipoles: value("multipoles")? as u64,
             modes: value("modes")? as u64,
@@ -248,7 +257,7 @@ impl Record for Summed {
                 error: error.hi,
             }),
             flux_by_l: FLUX_BY_L.get(arrays)?.map(|[outer, inner]| Sides { outer, inner }).collect(),
-            flux_by_n: FLUX_BY_N.get(arrays)?.map(of_n).collect(),
+            flux_by_harmonic: FLUX_BY_HARMONIC.get(arrays)?.map(of_harmonic).collect(),
             sum,
         })
     }
@@ -263,7 +272,7 @@ impl Record for Summed {
     }
 }
 
-fn read_sum(arrays: &Arrays, l_max: usize, order: usize) -> Option<Sum> {
+fn read_sum(arrays: &Arrays, torus: Torus, l_max: usize, order: usize) -> Option<Sum> {
     if arrays.columns(SUMS.0).is_none() {
         return Some(Sum::FluxesAlone);
     }
@@ -280,14 +289,16 @@ fn read_sum(arrays: &Arrays, l_max: usize, order: usize) -> Option<Sum> {
     let l_modes: Vec<_> = L_MODES.get(arrays)?.map(Channels).collect();
     let (points @ [_, ..], []) = estimates.as_chunks() else { return None };
     let orders: Vec<_> = PARAMETERS.get(arrays)?.map(Components::from_array).collect();
-    let jumps = JUMPS.get(arrays).filter(|jumps| is_subgrid(jumps.len(), points.len()))?;
+    let jumps =
+        JUMPS.get(arrays).filter(|jumps| points.len() == torus.points() && is_subgrid(jumps.len(), torus))?;
     let count = Some(orders.len() / jumps.len())
         .filter(|&count| order < count && count * jumps.len() == orders.len())?;
-    let of_point = |(jump, orders): (_, &[_])| Regularization {
+    let of_point = |(jump, orders): (_, &[_])| Parameters {
         jump: Components::from_array(jump),
         orders: orders.to_vec(),
     };
     (l_modes.len() == points.len() * (l_max + 1)).then_some(Sum::Force(ForceSum {
+        torus,
         points: points.iter().copied().map(Channels).collect(),
         interpolation: Channels(INTERPOLATION.row(arrays)?),
         l_modes: l_modes.chunks(points.len()).map(<[_]>::to_vec).collect(),
@@ -296,7 +307,10 @@ fn read_sum(arrays: &Arrays, l_max: usize, order: usize) -> Option<Sum> {
     }))
 }
 
-/// Whether this many evenly spaced points, with both ends, can be taken from a grid.
-fn is_subgrid(count: usize, points: usize) -> bool {
-    (1..=points).contains(&count) && (points - 1).is_multiple_of(count - 1)
+/// Whether this many points can be those of evenly spaced radii of a grid, with both ends.
+fn is_subgrid(count: usize, torus: Torus) -> bool {
+    let radii = count / torus.columns();
+    count.is_multiple_of(torus.columns())
+        && (1..=torus.intervals + 1).contains(&radii)
+        && torus.intervals.is_multiple_of(radii - 1)
 }

@@ -5,6 +5,7 @@ use super::{Settings, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
 use crate::physics::force::l_modes::{Cell, LModeSums, QuantitySet, Reach};
+use crate::physics::force::torus::Torus;
 use crate::physics::modes::spheroidal::L_LIMIT;
 use crate::quantities::{Channel, Coefficient, Component, Part, Parts};
 use crate::store::Arrays;
@@ -20,6 +21,10 @@ pub const STAGE: Stage = Stage {
 
 const LAYOUT: Table<3> = Table("layout", ["first_l", "points", "reach_rows"]);
 const REACH: Table<1> = Table("reach", ["size"]);
+const IN_PLANE: Columns<4, 8> = Columns::new(
+    ["Phi", "F_t", "F_r", "F_phi"],
+    ["Phi_cons", "F_t_cons", "F_r_cons", "F_phi_cons", "Phi_diss", "F_t_diss", "F_r_diss", "F_phi_diss"],
+);
 const COMPONENTS: Columns<{ Component::COUNT }, { Channel::COUNT }> =
     Columns::new(columns::COMPONENTS, columns::CHANNELS);
 #[rustfmt::skip]
@@ -29,7 +34,9 @@ const COEFFICIENTS: Columns<{ Coefficient::COUNT }, { Part::COUNT * Coefficient:
 );
 
 pub fn node(amplitudes: &Node, settings: &Settings) -> Node {
-    amplitudes.child(STAGE, &keys::Projection { field_intervals: settings.field_intervals() as u64 })
+    let Torus { intervals, polar_points } = settings.torus();
+    let polar_points = (polar_points > 0).then_some(polar_points as u64);
+    amplitudes.child(STAGE, &keys::Projection { field_intervals: intervals as u64, polar_points })
 }
 
 pub struct Projected<T> {
@@ -86,6 +93,7 @@ impl<T: Real> Record for Projected<T> {
         let mut arrays = Arrays::default();
         LAYOUT.put_integers(&mut arrays, [[*first_l, *points as i32, depth]]);
         match set {
+            QuantitySet::InPlane => IN_PLANE.put(&mut arrays, cells),
             QuantitySet::Components => COMPONENTS.put(&mut arrays, cells),
             QuantitySet::Coefficients => COEFFICIENTS.put(&mut arrays, cells),
         }
@@ -97,7 +105,8 @@ impl<T: Real> Record for Projected<T> {
         let &[[first_l @ 0..L_LIMIT, points @ (1..), depth @ (1..)]] = LAYOUT.integers(arrays)? else {
             return None;
         };
-        let (set, cells) = (COMPONENTS.get(arrays).map(|cells| (QuantitySet::Components, cells)))
+        let (set, cells) = (IN_PLANE.get(arrays).map(|cells| (QuantitySet::InPlane, cells)))
+            .or_else(|| Some((QuantitySet::Components, COMPONENTS.get(arrays)?)))
             .or_else(|| Some((QuantitySet::Coefficients, COEFFICIENTS.get(arrays)?)))?;
         let reach = REACH.list(arrays)?.chunks(depth as usize).map(|sizes| Reach(sizes.to_vec())).collect();
         let (points, width) = (points as usize, points as usize * set.count());

@@ -14,9 +14,10 @@ use super::{Settings, Source, geodesic};
 use crate::engine::{Engine, Halt, Node};
 use crate::numerics::{LANES, Real};
 use crate::physics::error::{Cause, ModeError};
+use crate::physics::force::field_grid::FieldGrid;
 use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::point::{AtOneRadius, Circular};
-use crate::physics::force::projection::{Contribution, FieldGrid};
+use crate::physics::force::projection::Contribution;
 use crate::physics::force::walk::{Buffers, Walked, Walker};
 use crate::physics::isco::linearized::Linearized;
 use crate::physics::modes::panels::Panels;
@@ -24,7 +25,6 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::batch::Supply;
 use crate::physics::source::flux_walk::Emitter;
-use crate::physics::source::harmonics::Band;
 use crate::physics::source::integrator::Grids;
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
@@ -35,34 +35,30 @@ type Outcome<R> = Result<R, Halt<ModeError>>;
 
 /// What the bundles of an orbit share, for each [`Source`].
 enum Kernel<'a, T: Real> {
-    Eccentric(Box<Eccentric<'a, T>>),
+    Extended(Box<Extended<'a, T>>),
     Circular(Circular<'a, T>),
     Linearized(Linearized<'a, T>),
 }
 
-struct Eccentric<'a, T: Real> {
+struct Extended<'a, T: Real> {
     quadrature: Quadrature<'a, T>,
-    emitter: Emitter<'a>,
     /// `None` if only fluxes are wanted.
     field: Option<FieldGrid<T>>,
     spare_buffers: Mutex<Vec<Buffers<T>>>,
 }
 
-impl<'a, T: Real> Eccentric<'a, T> {
+impl<'a, T: Real> Extended<'a, T> {
     fn new(geodesic: &'a Geodesic, settings: &Settings) -> Self {
         let quadrature = Quadrature::new(geodesic, settings.threshold);
-        let (intervals, stride) = (settings.field_intervals(), 1 << settings.refinement);
+        let (torus, stride) = (settings.torus(), 1 << settings.refinement);
         Self {
-            emitter: Emitter::new(geodesic, Band::new(geodesic, quadrature.angular_velocities())),
-            field: settings
-                .projects
-                .then(|| FieldGrid::new(geodesic, &quadrature.windows, intervals, stride)),
+            field: settings.projects.then(|| FieldGrid::new(geodesic, &quadrature.windows, torus, stride)),
             quadrature,
             spare_buffers: Mutex::default(),
         }
     }
 
-    /// Walks one multipole for the force, or those of a shell for the fluxes, in buffers that have already grown.
+    /// Walks one multipole, or for the fluxes of an equatorial orbit those of a shell, in buffers that have already grown.
     fn walk(
         &self,
         multipoles: &[Multipole],
@@ -72,19 +68,19 @@ impl<'a, T: Real> Eccentric<'a, T> {
     ) -> Outcome<Vec<Walked<T>>> {
         let spare = || self.spare_buffers.lock().unwrap_or_else(PoisonError::into_inner);
         let mut buffers = spare().pop().unwrap_or_default();
-        let (emitter, grids) = (&self.emitter, Grids { quadrature: &self.quadrature, oversampling });
+        let grids = Grids { quadrature: &self.quadrature, oversampling };
         let walked = match &self.field {
             Some(field) => {
-                let range = known.and_then(|known| known.range(multipoles[0]));
-                vec![Walker { emitter, grids, field }.walk(
-                    &mut buffers,
-                    multipoles[0],
-                    range.as_ref(),
-                    reader,
-                )?]
+                let range = |line| known?.range(line);
+                vec![Walker { grids, field }.walk(&mut buffers, multipoles[0], range, reader)?]
             }
             None => {
-                let spectra = emitter.walk_shell(grids, &mut buffers.integrator, multipoles, reader)?;
+                let spectra = Emitter::new(&self.quadrature).walk_shell(
+                    grids,
+                    &mut buffers.integrator,
+                    multipoles,
+                    reader,
+                )?;
                 spectra.into_iter().map(|spectrum| (spectrum, Vec::new())).collect()
             }
         };
@@ -112,7 +108,9 @@ pub struct BundleOutput<T> {
 impl<'a, T: Real> Runner<'a, T> {
     pub fn new(engine: &'a Engine, geodesic: &'a Geodesic, settings: Settings) -> Self {
         let kernel = match settings.source {
-            Source::Eccentric => Kernel::Eccentric(Box::new(Eccentric::new(geodesic, &settings))),
+            Source::Eccentric | Source::Spherical => {
+                Kernel::Extended(Box::new(Extended::new(geodesic, &settings)))
+            }
             Source::Circular => Kernel::Circular(Circular::new(geodesic)),
             Source::Linearized => Kernel::Linearized(Linearized::new(geodesic)),
         };
@@ -122,7 +120,7 @@ impl<'a, T: Real> Runner<'a, T> {
     /// The windows of each tier; none for a source at one radius.
     pub fn windows(&self) -> &[Windows] {
         match &self.kernel {
-            Kernel::Eccentric(kernel) => &kernel.quadrature.windows,
+            Kernel::Extended(kernel) => &kernel.quadrature.windows,
             Kernel::Circular(_) | Kernel::Linearized(_) => &[],
         }
     }
@@ -133,7 +131,7 @@ impl<'a, T: Real> Runner<'a, T> {
 
     /// l-modes with no mode in them yet.
     pub fn no_l_modes<U: Real>(&self) -> LModeSums<U> {
-        LModeSums::new(self.settings.source.quantities(), self.settings.field_intervals() + 1)
+        LModeSums::new(self.settings.quantities(), self.settings.torus().points())
     }
 
     pub fn run(&self, bundle: Bundle) -> Outcome<BundleOutput<T>> {
@@ -160,7 +158,7 @@ impl<'a, T: Real> Runner<'a, T> {
         let library = Library::open(engine, self.geodesic, &nodes);
         let mut readers = Vec::new();
         let result = match &self.kernel {
-            Kernel::Eccentric(kernel) => self.walk(kernel, bundle, known.as_ref(), &library, &mut readers),
+            Kernel::Extended(kernel) => self.walk(kernel, bundle, known.as_ref(), &library, &mut readers),
             Kernel::Circular(source) => self.solve_at_one_radius(source, bundle, &library, &mut readers),
             Kernel::Linearized(source) => self.solve_at_one_radius(source, bundle, &library, &mut readers),
         };
@@ -197,17 +195,18 @@ impl<'a, T: Real> Runner<'a, T> {
     /// Walks every multipole, on larger and larger source grids until their checks pass.
     fn walk<'l>(
         &self,
-        kernel: &Eccentric<T>,
+        kernel: &Extended<T>,
         bundle: Bundle,
         known: Option<&Spectra<T>>,
         library: &'l Library<T>,
         readers: &mut Vec<Reader<'l, T>>,
     ) -> Outcome<(Spectra<T>, Projected<T>)> {
-        // For the force multipoles are independent; for the fluxes they depend on the higher m of their shell.
+        // Multipoles are independent, but for the fluxes on the equator they depend on the higher m of their shell.
         let mut multipoles: Vec<Multipole> = bundle.multipoles().collect();
         multipoles.reverse();
-        let groups: Vec<&[Multipole]> =
-            multipoles.chunk_by(|a, b| !self.settings.projects && a.l == b.l).collect();
+        let groups: Vec<&[Multipole]> = multipoles
+            .chunk_by(|a, b| !self.settings.projects && !bundle.is_inclined && a.l == b.l)
+            .collect();
         readers.extend(groups.iter().map(|_| library.reader()));
         let mut failure = ModeError { cause: Cause::Quadrature, mode: None };
         for oversampling in OVERSAMPLINGS {

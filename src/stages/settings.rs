@@ -2,6 +2,7 @@
 
 use crate::numerics::Precision;
 use crate::physics::force::l_modes::QuantitySet;
+use crate::physics::force::torus::Torus;
 use crate::physics::isco::Isco;
 
 /// What is summed.
@@ -18,26 +19,20 @@ pub enum Summand {
 pub enum Source {
     /// All n.
     Eccentric,
-    /// Only n = 0.
+    /// Only n = 0, on the equator.
     Circular,
     /// n = 0 and ±1, at first order in e about a circular orbit.
     Linearized,
+    /// Only n = 0, off the equator.
+    Spherical,
 }
 
 impl Source {
-    /// Whether it spans a range of radii, and so has a range of n to choose, windows and a field grid.
+    /// Whether r or θ varies, so that it has a range of harmonics to choose, windows and a field grid.
     pub fn is_extended(self) -> bool {
         match self {
-            Self::Eccentric => true,
+            Self::Eccentric | Self::Spherical => true,
             Self::Circular | Self::Linearized => false,
-        }
-    }
-
-    /// What its l-modes hold.
-    pub fn quantities(self) -> QuantitySet {
-        match self {
-            Self::Eccentric | Self::Circular => QuantitySet::Components,
-            Self::Linearized => QuantitySet::Coefficients,
         }
     }
 }
@@ -49,19 +44,31 @@ pub struct Settings {
     pub precision: Precision,
     /// Whether spherical l-modes are wanted, or only fluxes.
     pub projects: bool,
-    /// What one multipole may leave out, relative to the size of the result.
+    /// What one line may leave out, relative to the size of the result.
     pub threshold: f64,
     /// The intervals of the field grid that judges the size of terms; 0 for a source at one radius.
     pub intervals: usize,
     /// The number of times that grid is halved for the l-modes.
     pub refinement: u32,
+    /// The points of that grid on a quarter of the polar cycle; 0 on the equator.
+    pub polar_points: usize,
     /// Whether the source grids are those of [`crate::physics::source::quadrature::whirls_long`].
     pub whirls_long: bool,
 }
 
 impl Settings {
-    pub fn field_intervals(&self) -> usize {
-        self.intervals << self.refinement
+    /// The grid of the l-modes.
+    pub fn torus(&self) -> Torus {
+        Torus { intervals: self.intervals << self.refinement, polar_points: self.polar_points }
+    }
+
+    /// What they hold.
+    pub fn quantities(&self) -> QuantitySet {
+        match self.source {
+            Source::Eccentric | Source::Spherical if self.polar_points > 0 => QuantitySet::Components,
+            Source::Eccentric | Source::Spherical | Source::Circular => QuantitySet::InPlane,
+            Source::Linearized => QuantitySet::Coefficients,
+        }
     }
 
     /// How many of this many multipoles go through the projection.

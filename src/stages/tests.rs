@@ -13,7 +13,7 @@ fn the_partition_into_bundles_is_frozen() {
     for a in [-0.99, 0.0, 0.5, 0.999].map(Dd::exact) {
         for e in [0.0, 1e-5, 0.1, 0.5, 0.9].map(Dd::exact) {
             for gap in [1e-8, 1e-2, 1.0, 30.0, 1e4] {
-                let orbit = Orbit::precise(a, checked_separatrix(a, e).unwrap() + gap, e).unwrap();
+                let orbit = Orbit::precise(a, checked_separatrix(a, e, Dd::ONE).unwrap() + gap, e).unwrap();
                 for source in [Source::Eccentric, Source::Circular, Source::Linearized] {
                     for precision in [Precision::Double, Precision::DoubleDouble] {
                         for bundle in
@@ -28,6 +28,28 @@ fn the_partition_into_bundles_is_frozen() {
         }
     }
     assert_eq!(&hasher.finalize().to_hex()[..32], "8307e187fda012d1198885c754722f49");
+}
+
+/// Likewise for inclined orbits.
+#[test]
+fn the_partition_off_the_equator_is_frozen() {
+    let mut hasher = blake3::Hasher::new();
+    for (a, p, e, x) in
+        [(0.9, 10.0, 0.2, 0.5), (0.998, 4.0, 0.0, 0.5), (-0.7, 30.0, 0.8, 0.0), (0.0, 9.0, 0.4, 0.99)]
+    {
+        let shape = shape_of(&Orbit::inclined(a, p, e, x).unwrap());
+        let source = if e == 0.0 { Source::Spherical } else { Source::Eccentric };
+        for precision in [Precision::Double, Precision::DoubleDouble] {
+            for bundle in (Partition { shape, source, precision }).bundles().take(60) {
+                hasher.update(
+                    [bundle.first_l, bundle.last_l, bundle.part, bundle.parts]
+                        .map(i32::to_le_bytes)
+                        .as_flattened(),
+                );
+            }
+        }
+    }
+    assert_eq!(&hasher.finalize().to_hex()[..32], "ee6348343dfac8a3748268ffab310c2e");
 }
 
 #[test]

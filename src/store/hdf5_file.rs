@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::Path;
+use std::thread::{self, JoinHandle};
 
 use hdf5::file::{FileAccessBuilder, FileBuilder};
 use hdf5::types::VarLenUnicode;
@@ -56,3 +57,18 @@ trait FileLockingFallback {
 }
 
 impl FileLockingFallback for FileAccessBuilder {}
+
+/// Starts libhdf5 on a thread of its own, since that takes milliseconds. Dropping this waits for it.
+pub struct EarlyStart(Option<JoinHandle<()>>);
+
+impl EarlyStart {
+    pub fn begin() -> Self {
+        Self(thread::Builder::new().spawn(|| drop(FileAccessBuilder::new().finish())).ok())
+    }
+}
+
+impl Drop for EarlyStart {
+    fn drop(&mut self) {
+        self.0.take().map(JoinHandle::join);
+    }
+}

@@ -32,7 +32,7 @@ pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;
 pub use gc::GcPolicy;
 #[cfg(any(feature = "archives", feature = "reports"))]
-pub use hdf5_file::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
+pub use hdf5_file::{EarlyStart, create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 pub use key::Key;
 pub use superblock::Superblock;
 pub use survey::ScopeListing;

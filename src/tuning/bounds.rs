@@ -14,6 +14,30 @@ pub fn normalization_rounding(l: i32) -> f64 {
     f64::from(MARCHES + l * l)
 }
 
+/// The rounding error of a polar mean, in units of ε times the mean of its terms' moduli.
+pub fn polar_rounding(l: i32) -> f64 {
+    const AT_LOW_L: i32 = 24;
+    f64::from(AT_LOW_L + 2 * l)
+}
+
+/// The polar means beyond the first that is left out, with it, over its size.
+pub const OMITTED_LINES: f64 = 2.0;
+
+/// A bound on |F_θ|/r over the largest force, for each part, per unit of a small inclination.
+pub const TILT_FIRST_ORDER: f64 = 2.0;
+
+/// A bound on the relative change of all else, per unit of its square, this far in p from the separatrix.
+pub fn tilt_second_order(distance: f64) -> f64 {
+    const FAR_FROM_IT: f64 = 100.0;
+    FAR_FROM_IT * (1.0 + 1.0 / distance)
+}
+
+/// A bound on the share of shell `l`'s flux that is in n ≠ 0, given the `swing` of a phase on the orbit per unit l.
+pub fn share_of_sidebands(l: usize, swing: f64) -> f64 {
+    const SAFETY: f64 = 4.0;
+    (SAFETY * (l + 1) as f64 * swing).powi(2).min(1.0)
+}
+
 /// The factor on the estimate of the flux in omitted n.
 pub const FLUX_TRUNCATION: f64 = 4.0;
 /// The factor on the geometric tail of the fluxes.

@@ -11,7 +11,9 @@ use crate::quantities::Multipole;
 const SECONDS_PER_FILE: f64 = 4e-4;
 const BYTES_PER_FILE: f64 = 4e3;
 /// The measured time of a mode over the nominal one that sizes bundles.
-const SLOWDOWN: f64 = 1.25;
+const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 1.6, double_double: 2.6 };
+/// A further factor off the equator, for the polar means and the torus.
+const INCLINED_SLOWDOWN: f64 = 1.3;
 const WORDS: ByPrecision<f64> = ByPrecision { double: 1.0, double_double: 2.0 };
 /// The factor on the time of the shells in hand that stands for those that may follow.
 pub const PROGRESS_MARGIN: f64 = 1.25;
@@ -68,12 +70,14 @@ pub const HOMOGENEOUS_SHARE: Share = Share { time: 0.33, bytes: 0.45 };
 pub const AMPLITUDES_SHARE: Share = Share { time: 0.35, bytes: 0.17 };
 pub const PROJECTION_SHARE: Share = Share { time: 0.2, bytes: 0.13 };
 
-/// Ranks orbits roughly by cost: n grows with the eccentricity, and l as the periastron nears the horizon.
-pub fn hardness(e: f64, periastron: f64) -> f64 {
+/// Ranks orbits roughly by cost: n grows with the eccentricity, k with the sine of the inclination, and l as the
+/// periastron nears the horizon.
+pub fn hardness(e: f64, periastron: f64, tilt: f64) -> f64 {
+    const LINES: f64 = 20.0;
     const CIRCULAR: f64 = 0.02;
     const STRONG_FIELD: f64 = 4.0;
     const INSIDE_ANY_HORIZON: f64 = 0.9;
-    (e + CIRCULAR) / ((1.0 - e) * (1.0 - e))
+    (1.0 + LINES * tilt.sqrt()) * (e + CIRCULAR) / ((1.0 - e) * (1.0 - e))
         * (1.0 + STRONG_FIELD / (periastron - INSIDE_ANY_HORIZON)).powi(3)
 }
 
@@ -105,7 +109,7 @@ impl Model<'_> {
         2 * (1..100).take_while(reaches).count() as i32
     }
 
-    /// The modes of a multipole that the force on an eccentric orbit needs.
+    /// The modes of a line that the force on an eccentric orbit needs.
     pub fn force_modes(&self) -> impl Fn(Multipole) -> f64 {
         const LEAST_E_FOLDS: f64 = 16.0;
         const NOMINAL_E_FOLDS: f64 = 25.0;
@@ -126,15 +130,16 @@ impl Model<'_> {
 
     /// The first harmonic of a nearly circular orbit is of the order of l e, and the rest fall geometrically
     /// through `e_folds`, up to the end of a batch on each side.
-    fn nearly_circular_modes(&self, Multipole { l, m }: Multipole, e_folds: f64) -> f64 {
+    fn nearly_circular_modes(&self, multipole: Multipole, e_folds: f64) -> f64 {
         const BATCH: f64 = 8.0;
         const SLOWER_THAN_RADIUS: f64 = 1.3;
+        let (l, m) = (multipole.l, partition::typical_order(self.shape, multipole));
         let first = libm::log((self.shape.span * f64::from(l + 8)).min(1.0));
         let wing = BATCH + SLOWER_THAN_RADIUS * (e_folds + first).max(0.0) / self.shape.whirl_decay;
-        f64::from(m) * self.shape.band + if m == 0 { wing } else { 2.0 * wing }
+        m * self.shape.band + if m == 0.0 { wing } else { 2.0 * wing }
     }
 
-    /// The modes of a multipole that the fluxes of an eccentric orbit need.
+    /// The modes of a line that the fluxes of an eccentric orbit need.
     pub fn flux_modes(&self) -> impl Fn(Multipole) -> f64 {
         const E_FOLDS_PER_L_MINUS_M: f64 = 2.0;
         const SPARE_E_FOLDS: f64 = 3.0;
@@ -142,6 +147,8 @@ impl Model<'_> {
         const WING_MODES: f64 = 24.0;
         let e_folds = -libm::log(self.threshold);
         move |Multipole { l, m }| {
+            // Off the equator the lines that radiate are those with m + k near l.
+            let m = if self.shape.tilt > 0.0 { l } else { m };
             let fallen =
                 self.shape.radiative_decay * f64::from(l) + E_FOLDS_PER_L_MINUS_M * f64::from(l - m - 2);
             let radiates = fallen < e_folds + SPARE_E_FOLDS || l - m <= 2;
@@ -154,8 +161,24 @@ impl Model<'_> {
         Cost { files: count, seconds: count * SECONDS_PER_FILE, bytes: count * BYTES_PER_FILE, modes: 0.0 }
     }
 
-    /// A multipole of shell `l` with this many modes.
-    pub fn multipole(&self, l: i32, modes: f64) -> Cost {
+    /// The lines of a multipole that are solved.
+    pub fn lines(&self, multipole: Multipole, projects: bool) -> f64 {
+        const RADIATING: f64 = 6.0;
+        /// The measured number of lines over the nominal one that sizes bundles.
+        const FORCE_EXCESS: f64 = 1.5;
+        const FLUX_EXCESS: f64 = 2.1;
+        let nominal = partition::lines(self.shape, multipole);
+        if self.shape.tilt == 0.0 {
+            nominal
+        } else if projects {
+            FORCE_EXCESS * nominal
+        } else {
+            FLUX_EXCESS * if self.shape.span == 0.0 { nominal } else { nominal.min(RADIATING) }
+        }
+    }
+
+    /// A line of shell `l` with this many modes.
+    pub fn line(&self, l: i32, modes: f64) -> Cost {
         const LABEL_BYTES: f64 = 68.0;
         const NUMBERS: f64 = 26.0;
         const COUPLINGS_PER_ROOT_SPHEROIDICITY: f64 = 60.0;
@@ -165,9 +188,11 @@ impl Model<'_> {
         let neighbours = (COUPLINGS_PER_ROOT_SPHEROIDICITY * spheroidicity.sqrt())
             .min(FEW_COUPLINGS + COUPLINGS_PER_SPHEROIDICITY * spheroidicity);
         let couplings = 1.0 + words * neighbours;
+        let slowdown =
+            SLOWDOWN.at(self.precision) * if self.shape.tilt > 0.0 { INCLINED_SLOWDOWN } else { 1.0 };
         Cost {
             modes,
-            seconds: SLOWDOWN * modes * partition::seconds_per_mode(self.shape, self.precision, l, modes),
+            seconds: slowdown * modes * partition::seconds_per_mode(self.shape, self.precision, l, modes),
             bytes: modes * (LABEL_BYTES + 8.0 * words * NUMBERS + 8.0 * words * couplings),
             files: 0.0,
         }
@@ -185,16 +210,23 @@ impl Model<'_> {
 
 /// The bytes of the regularized l-modes that a sum keeps.
 pub fn l_mode_bytes(l_max: u32, points: usize) -> f64 {
-    const PER_L_AND_POINT: f64 = 128.0;
+    const PER_L_AND_POINT: f64 = 160.0;
     PER_L_AND_POINT * points as f64 * f64::from(l_max)
 }
 
 /// The time for the regularization parameters to this `order`, at this many points of an orbit.
-pub fn singular_seconds(order: usize, points: usize) -> f64 {
+pub fn singular_seconds(shape: &Shape, order: usize, points: usize) -> f64 {
     const NOMINAL_ORDER: f64 = 7.0;
     /// The seconds for eight points at the nominal order, and the power of the order with which they grow.
     const ECCENTRIC: (f64, f64) = (1.9e-3, 4.7);
     const CIRCULAR: (f64, f64) = (0.8e-3, 3.1);
-    let (seconds, power) = if points > 1 { ECCENTRIC } else { CIRCULAR };
+    const INCLINED: (f64, f64) = (5.7e-3, 4.8);
+    let (seconds, power) = if shape.tilt > 0.0 {
+        INCLINED
+    } else if points > 1 {
+        ECCENTRIC
+    } else {
+        CIRCULAR
+    };
     points.div_ceil(LANES) as f64 * seconds * libm::pow(order as f64 / NOMINAL_ORDER, power)
 }

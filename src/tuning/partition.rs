@@ -13,8 +13,26 @@ pub const LEAST_SECONDS: f64 = 0.012;
 pub const MOST_SECONDS: f64 = 1.2;
 pub const MOST_SHELLS: usize = 8;
 
-/// The modes of a multipole on an eccentric orbit: the band of orbital frequencies, two wings, and a batch.
-pub fn eccentric_modes(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
+/// The lines of a multipole: those of its band in k, and two wings.
+pub fn lines(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
+    const WINGS: f64 = 3.0;
+    const WINGS_PER_ROOT_TILT: f64 = 5.0;
+    if shape.tilt == 0.0 {
+        return 1.0;
+    }
+    let both_signs =
+        shape.tilt * f64::from(l * l - m * m).sqrt() + WINGS + WINGS_PER_ROOT_TILT * shape.tilt.sqrt();
+    both_signs * if m == 0 { 0.5 } else { 1.0 }
+}
+
+/// The typical |m + k| of those lines, which acts as m does on the equator.
+pub fn typical_order(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
+    (f64::from(m * m) + 0.5 * shape.tilt * shape.tilt * f64::from(l * l - 3 * m * m)).max(0.0).sqrt()
+}
+
+/// The modes of a line on an eccentric orbit: the band of orbital frequencies, two wings, and a batch.
+pub fn eccentric_modes(shape: &Shape, multipole: Multipole) -> f64 {
+    let (l, m) = (multipole.l, typical_order(shape, multipole));
     const SWEEPS_PER_L: f64 = 3.6;
     const SWEEPS: f64 = 50.0;
     const BANDS: f64 = 3.0;
@@ -23,10 +41,10 @@ pub fn eccentric_modes(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
     let wings = shape.sweep * (SWEEPS_PER_L * f64::from(l) + SWEEPS)
         + BANDS * shape.band
         + ROOT_SWEEPS * shape.sweep.sqrt();
-    (f64::from(m) * shape.band + wings) * if m == 0 { 0.5 } else { 1.0 } + BATCH
+    (m * shape.band + wings) * if m == 0.0 { 0.5 } else { 1.0 } + BATCH
 }
 
-/// The time for one mode of shell `l`, in a multipole that has `modes` of them. The marches grow with l̂,
+/// The time for one mode of shell `l`, in a line that has `modes` of them. The marches grow with l̂,
 /// and the source integrals with the number of n and of windows.
 pub fn seconds_per_mode(shape: &Shape, precision: Precision, l: i32, modes: f64) -> f64 {
     const MARCHES: f64 = 1.5;

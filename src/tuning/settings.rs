@@ -11,7 +11,7 @@ use crate::quantities::MAX_ORDER;
 /// The relative error that a sum of modes can reach.
 const EPSILON: ByPrecision<f64> = ByPrecision { double: 1e-16, double_double: 1e-29 };
 
-/// What one multipole may leave out of the fluxes: what the tolerance calls for, but not far below rounding.
+/// What one line may leave out of the fluxes: what the tolerance calls for, but not far below rounding.
 pub fn flux_threshold(precision: Precision, tolerance: f64) -> f64 {
     const PER_TOLERANCE: f64 = 1e-3;
     const PER_EPSILON: f64 = 0.1;
@@ -24,6 +24,14 @@ pub fn force_threshold(precision: Precision, tolerance: f64, cancellation: f64) 
     const PER_EPSILON: f64 = 30.0;
     (PER_TOLERANCE * tolerance).max(PER_EPSILON * EPSILON.at(precision) * cancellation)
 }
+
+/// The factor on both thresholds off the equator, where they hold for each of many lines.
+pub const INCLINED_THRESHOLD: f64 = 0.25;
+/// The flux of L counts against at least this share of that of the total angular momentum.
+pub const LEAST_SHARE_OF_MOMENTUM: f64 = 0.05;
+/// An orbit is computed as an equatorial one if that takes no more than these shares of the tolerance: of F_θ, which has
+/// no other error then, and of everything else.
+pub const FLATTENING_SHARES: [f64; 2] = [0.5, 1e-6];
 
 /// What a whole shell may leave out of an l-mode, over that. Two more shells cost far more than a few more n.
 pub const SHELL_THRESHOLD: f64 = 4.0;
@@ -60,6 +68,21 @@ pub fn field_intervals(shape: &Shape, a: f64, e: f64, tolerance: f64) -> usize {
     let (wanted, step) =
         ((SPARE_INTERVALS + PER_HARMONIC * harmonics).min(MOST), singular_intervals(shape, tolerance));
     step * ((wanted / step as f64 + ROUNDS_UP_BY) as usize).max(1)
+}
+
+/// The points of the first field grid on a quarter of the polar cycle, given a/r at periastron. The harmonics of the force in
+/// χ_θ fall about as powers of a cos θ/r, and more slowly in the strong field.
+pub fn polar_points(shape: &Shape, spin_per_radius: f64, tolerance: f64) -> usize {
+    const WEAK_FIELD: f64 = 1.5;
+    const STRONG_FIELD: f64 = 60.0;
+    const SLOWEST: f64 = 0.4;
+    const SPARE_E_FOLDS: f64 = 6.0;
+    const SPARE_POINTS: f64 = 0.6;
+    const FEWEST: f64 = 5.0;
+    let square = (shape.tilt * spin_per_radius).powi(2);
+    let ratio = (square * (WEAK_FIELD + STRONG_FIELD * square)).min(SLOWEST);
+    let points = SPARE_POINTS + (SPARE_E_FOLDS - libm::log(tolerance)) / -libm::log(ratio);
+    (points.max(FEWEST).ceil() as usize).min(MOST_POLAR_POINTS)
 }
 
 /// The l at which the fluxes are expected to meet the tolerance.
@@ -122,6 +145,14 @@ pub const WORTH_A_PROBE: u32 = 15;
 pub const INTERPOLATION_SHARE: f64 = 0.3;
 /// at most this many times.
 pub const MAX_REFINEMENT: u32 = 4;
+
+const MOST_POLAR_POINTS: usize = 96;
+
+/// The points on a quarter of the polar cycle, after these proved too few.
+pub fn more_polar_points(points: usize) -> usize {
+    (points + points.div_ceil(2)).min(MOST_POLAR_POINTS)
+}
+
 /// A threshold is lowered if truncation exceeds rounding by this factor,
 pub const TRUNCATION_PER_ROUNDING: f64 = 2.0;
 /// in two steps, by at most this factor.

@@ -3,13 +3,13 @@
 /// Rough measures of an orbit, from closed forms. Those of the radial motion are zero for a circular one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Shape {
-    /// The range of dφ/dt, over Ω_r.
+    /// The range of the angular velocity, over Ω_r.
     pub band: f64,
     /// The greatest d(ln r)/dt, over Ω_r.
     pub sweep: f64,
     /// ln(r_max/r_min), with radii measured from near the horizon.
     pub span: f64,
-    /// |a| dφ/dt at periastron, which sets the coupling of spheroidal to spherical harmonics.
+    /// |a| times the angular velocity at periastron, which sets the coupling of spheroidal to spherical harmonics.
     pub spheroidicity: f64,
     /// The e-folds by which radiative l-modes fall from one l to the next.
     pub radiative_decay: f64,
@@ -17,4 +17,6 @@ pub struct Shape {
     pub harmonic_decay: f64,
     /// −ln q, with q the nome: the e-folds by which the harmonics of r itself fall. Whirling makes it small.
     pub whirl_decay: f64,
+    /// The sine of the inclination.
+    pub tilt: f64,
 }

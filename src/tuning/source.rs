@@ -81,3 +81,28 @@ pub fn least_ratio_of_terms(e: f64) -> f64 {
 
 /// The noise in the terms of the force, in units of ε times the largest of their multipole.
 pub const FORCE_NOISE: f64 = 1e3;
+
+/// The harmonics in 2χ_θ above `epsilon`, of a phase with this `swing` in radians whose own harmonics fall by `ratio`.
+pub fn polar_sidebands(swing: f64, ratio: f64, epsilon: f64) -> i32 {
+    const SAFETY: f64 = 2.0;
+    let mut size = 1.0;
+    let matters = |&order: &i32| {
+        size *= SAFETY * (0.5 * swing / f64::from(order) + ratio);
+        size > epsilon
+    };
+    1 + (1..400).take_while(matters).count() as i32
+}
+
+/// The n beyond its band over which the polar means of a line of shell `l` are sampled, given the greatest dy/dt over Ω_r.
+pub fn line_wing(l: i32, sweep: f64) -> f64 {
+    const SPARE_L: i32 = 4;
+    const SPARE_N: f64 = 2.0;
+    SPARE_N + f64::from(l + SPARE_L) * sweep
+}
+
+/// A polar mean below this many times its rounding error is noise.
+pub const POLAR_NOISE: f64 = 0.3;
+/// A bound on the energy flux of a line, times r_min², over the square of its polar mean. It holds with no barrier at all.
+pub const UNHINDERED_FLUX: f64 = 10.0;
+/// A line's flux may vanish by accident, so it counts as at least this share of that of the line before.
+pub const LEAST_FLUX_RATIO: f64 = 0.1;

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::fs;
 
-use crate::support::{Outcome, SMALL, Scratch, repository};
+use crate::support::{INCLINED, Outcome, SMALL, Scratch, repository};
 
 #[test]
 fn an_imported_archive_serves_new_samples_and_a_higher_l_max() {
@@ -35,6 +35,8 @@ fn every_kind_of_job_travels_from_an_empty_cache() {
     for job in [
         "analysis: fluxes\norbits: [{a: 0.5, p: [10, 10, 11], e: 0.1}]",
         "orbits: [{a: -0.5, p: 10, e: 0}]\ntolerance: 1e-4\nprecision: double-double",
+        INCLINED,
+        "orbits: [{a: 0.5, p: 10, e: 0, x: [1, 0.9999999999999999]}]\ntimes: [0, 9]",
         "spins: [0, 0.3]\ntolerance: 1e-3",
         "spins: [0]\nmethod: curves\ntolerance: 1e-2\nl_max: 8",
     ] {
@@ -158,5 +160,39 @@ fn the_python_example_rebuilds_the_flux_and_an_l_mode() {
                 "l = {l}, {name}: {found:e} against {expected:e}"
             );
         }
+    }
+}
+
+#[test]
+#[ignore = "needs Python with h5py and numpy"]
+fn the_python_example_rebuilds_an_l_mode_off_the_equator() {
+    let scratch = Scratch::with_job("orbits: [{a: 0.9, p: 8, e: 0, x: 0.4}]\nl_max: 8\nchi: 0\nchi_theta: 0");
+    scratch.run("");
+    scratch.json("export job.yaml -o modes.h5");
+    let results = hdf5::File::open(scratch.path("results/job/results.h5")).unwrap();
+    let column = |name: &str| results.dataset(name).unwrap().read_raw::<f64>().unwrap();
+    let find = |table: &str, index: &str, value: f64| {
+        let (indices, angles) = (column(&format!("{table}/{index}")), column(&format!("{table}/chi_theta")));
+        (0..angles.len()).find(|&row| indices[row] == value && angles[row] > 2.0).unwrap()
+    };
+    let (row, of_b) = (find("l_modes", "l", 3.0), find("regularization", "n", 0.0));
+    let l_mode = column("l_modes/Phi_cons")[row]
+        + column("l_modes/Phi_diss")[row]
+        + column("regularization/Phi")[of_b];
+
+    // The archive's worldline starts at the least θ, and passes this χ_θ at some time.
+    let (chi_theta, mut t) = (column("l_modes/chi_theta")[row], 50.0);
+    let at = |t: f64, name: &str| {
+        scratch.run(&format!("--set times={t} --out point")).column("self_force.csv", name)[0]
+    };
+    for _ in 0..6 {
+        t += (chi_theta - at(t, "chi_theta")) / column("orbits/Omega_theta")[0];
+    }
+    let mut python = scratch.tool("python3");
+    python.arg(repository().join("scripts/read_archive.py"));
+    python.args(format!("modes.h5 -l 3 -t {t} --theta {} --phi {}", at(t, "theta"), at(t, "phi")).split(' '));
+    let rebuilt = Outcome::of(&mut python).exits(0).json();
+    for side in ["Phi_l_plus", "Phi_l_minus"] {
+        assert!((rebuilt[side].as_f64().unwrap() / l_mode - 1.0).abs() < 1e-8, "{rebuilt} against {l_mode}");
     }
 }

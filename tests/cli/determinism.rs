@@ -5,10 +5,11 @@ use std::process::Stdio;
 use crate::support::{MEDIUM, Outcome, SMALL, Scratch, snapshot};
 
 /// Each kind of source, in both precisions.
-const JOBS: [&str; 4] = [
+const JOBS: [&str; 5] = [
     MEDIUM,
     "orbits: [{a: 0.5, p: 12, e: [0, 0.05]}]\nprecision: double-double\ntolerance: 1e-2\nl_max: 8\nchi: 1",
     "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.4}]",
+    "orbits: [{a: 0.5, p: 20, e: [0, 1e-3], x: 0.999}]\ntolerance: 1e-2\nl_max: 8\nchi: 1\nchi_theta: 1",
     "spins: [0.3]\ntolerance: 1e-3",
 ];
 

@@ -12,6 +12,7 @@ mod determinism;
 mod docs;
 mod fixtures;
 mod forecast;
+mod inclined;
 mod interruption;
 mod output_folder;
 mod pinned;

@@ -1,7 +1,7 @@
 //! Reports in a real browser.
 
 use crate::browser::{Browser, Visit};
-use crate::support::{SMALL, Scratch, files};
+use crate::support::{INCLINED, SMALL, Scratch, files};
 
 #[test]
 #[ignore = "needs Chromium"]
@@ -9,6 +9,8 @@ fn every_kind_of_report_loads_offline_and_without_errors() {
     let mut browser = Browser::start();
     for job in [
         SMALL,
+        INCLINED,
+        "analysis: fluxes\norbits: [{a: 0.5, p: 12, e: 0, x: {from: -1, to: 1, count: 9}}]",
         "orbits: [{a: 0.5, p: 10, e: [0, 0.1]}]\ntolerance: 1e-3",
         "orbits: [{a: [0, 0.5], p: {from: 8, to: 20, count: 6}, e: 0}]\ntolerance: 1e-4",
         "analysis: fluxes\norbits: [{a: 0.5, p: 10, e: 0.2}]",

@@ -15,6 +15,8 @@ pub const STAGES: [&str; 7] =
 
 /// One cheap orbit that uses every stage.
 pub const SMALL: &str = "orbits: [{a: 0.5, p: 10, e: 0.2}]\ntolerance: 1e-2\nl_max: 10\nchi_samples: 4\n";
+/// A spherical and an eccentric orbit off the equator.
+pub const INCLINED: &str = "orbits: [{a: 0.5, p: 14, e: [0, 0.05], x: -0.8}]\ntolerance: 1e-2\nl_max: 8\nchi: [0, 2]\nchi_theta_samples: 3\n";
 /// Several orbits, each of several bundles of modes.
 pub const MEDIUM: &str = "\
 orbits: [{a: 0.5, p: 10, e: 0.3}, {a: -0.3, p: 12, e: 0.1}, {a: 0.9, p: 8, e: 0}]

@@ -36,6 +36,7 @@ fn a_shard_does_not_depend_on_what_the_others_have_done() {
 fn every_analysis_can_be_sharded() {
     let jobs = [
         "analysis: fluxes\norbits: [{a: 0.5, p: 10, e: [0, 0.3]}]",
+        "orbits: [{a: 0.5, p: 14, e: [0, 0.05], x: -0.8}]\ntolerance: 1e-2\nl_max: 8\ntimes: [0, 30]",
         "analysis: isco-shift\nspins: [0, 0.5]\ntolerance: 1e-4",
         "analysis: isco-shift\nmethod: curves\nspins: [0]\ntolerance: 1e-2",
     ];

@@ -4,6 +4,7 @@ mod control;
 mod error_bars;
 mod extremes;
 mod identities;
+mod inclined;
 mod isco;
 mod modes;
 mod reference;

@@ -19,7 +19,8 @@ impl Row {
     }
 
     pub fn orbit(&self) -> Orbit {
-        Orbit::precise(self.exact("a"), self.exact("p"), self.exact("e")).unwrap()
+        let x = if self.0.contains_key("x") { self.exact("x") } else { 1.0.into() };
+        Orbit::precise_inclined(self.exact("a"), self.exact("p"), self.exact("e"), x).unwrap()
     }
 
     /// Half a unit in the last digit that the column prints.

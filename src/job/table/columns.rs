@@ -114,8 +114,15 @@ impl Columns {
 
     fn may_tilt(&self, layout: &Layout, column: usize) -> bool {
         let heading = &layout.headings[column];
+        // A row that x makes inclined may well have a Q, or its inclination in another measure too.
+        let is_level = |row: &Row| match self.x {
+            Some(Origin::Column(x)) => cells::rough(row.cell(x)).is_none_or(|x| x.abs() == 1.0),
+            Some(Origin::Constant(x)) => x.hi.abs() == 1.0,
+            None => true,
+        };
         let values = || {
-            layout.data().filter(|row| !row.cell(column).is_empty()).map(|row| cells::rough(row.cell(column)))
+            let rows = layout.data().filter(|row| !row.cell(column).is_empty() && is_level(row));
+            rows.map(|row| cells::rough(row.cell(column)))
         };
         let all_among = |known: &[f64]| {
             values().all(|value| {
@@ -151,7 +158,7 @@ impl Columns {
         match self.signed.iter().find(is_negative).or_else(|| self.others.iter().find(says_retrograde)) {
             None => Ok(()),
             Some(&column) => Err(format!(
-                "{} in {} marks a retrograde orbit, but its a and x say prograde; give it x = -1 or a negative a",
+                "{} in {} marks a retrograde orbit, but its a and x say prograde; give it a negative x or a negative a",
                 quoted(row.cell(column)),
                 layout.describe(column),
             )),

@@ -20,11 +20,11 @@ use self::settings::Settings;
 pub use self::settings::TABLE_KEYS;
 use super::error::{Problems, Source, listed, quoted};
 use super::fields::Field;
-use super::orbits::{Sieve, directed_spin};
+use super::orbits::Sieve;
 use super::{decode, number};
 use crate::job::limits::{MAX_ORBITS, MAX_TABLE_BYTES};
 use crate::numerics::Dd;
-use crate::physics::orbit::Orbit;
+use crate::physics::orbit::{Orbit, check_inclination};
 
 /// Labels of a row of sums, whose numbers could pass for an orbit.
 const SUMMARIES: &[&str] = &["total", "totals", "subtotal", "grand total", "sum", "mean", "average"];
@@ -108,11 +108,13 @@ impl Table<'_> {
         let (a, size, e) = (read(columns.a), read(columns.size), read(columns.e));
         let x = columns.x.filter(|x| x.column().is_none_or(|column| !row.cell(column).is_empty()));
         let x = x.map_or(Some(Dd::ONE), read);
-        let a = problems.check(place, directed_spin(a?, x?))?;
-        if a.hi > 0.0 {
+        let (a, x) = (a?, x?);
+        problems.check(place, check_inclination(x))?;
+        sieve.observe(a, x, place);
+        if a.hi > 0.0 && x.hi > 0.0 {
             problems.check(place, columns.check_prograde(self.layout, row))?;
         }
-        sieve.admit(place, columns.meaning.orbit(a, size?, e?), problems)
+        sieve.admit(place, columns.meaning.orbit(a, size?, e?, x), problems)
     }
 
     /// Refuses a row whose cells may have slipped into other columns, or that has swallowed others.

@@ -80,7 +80,7 @@ fn p_may_be_measured_from_the_separatrix() {
     assert_eq!(orbits(&near), [orbit(0.0, 6.5, 0.2), orbit(0.0, 6.4000000001, 0.2)]);
     let isco = orbits(&job("orbits: {a: 0.9, x: -1, p_above_separatrix: 0, e: 0}"))[0];
     assert!(isco.is_marginally_stable());
-    assert!((isco.p - checked_separatrix(dd("-0.9"), Dd::ZERO).unwrap()).abs().hi < 1e-27);
+    assert!((isco.p - checked_separatrix(dd("-0.9"), Dd::ZERO, Dd::ONE).unwrap()).abs().hi < 1e-27);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn overrides_replace_keys_and_their_alternatives() {
     let settings =
         ["tolerance=1e-3", "tolerance=1e-28", "chi=pi", "orbits={a: 0, p: 8, e: 0}", "slurm.time=1:30:00"];
     let job = try_with(&text, &settings).unwrap();
-    assert_eq!(job.subjects, Subjects::SelfForce { orbits: vec![orbit(0.0, 8.0, 0.0)], chi: vec![Dd::PI] });
+    assert_eq!((orbits(&job), numbers(&job)), (&[orbit(0.0, 8.0, 0.0)][..], &[Dd::PI][..]));
     assert_eq!(job.accuracy.tolerance, 1e-28);
     assert_eq!(
         job.slurm,

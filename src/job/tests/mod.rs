@@ -2,6 +2,7 @@
 
 mod accepted;
 mod files;
+mod inclined;
 mod properties;
 mod refused;
 mod tables;
@@ -9,6 +10,7 @@ mod tables;
 use super::{Job, JobError, Subjects, from_text};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
+use crate::quantities::Sampling;
 
 const ORBIT: &str = "orbits: [{a: 0.9, p: 10, e: 0.5}]\n";
 
@@ -35,10 +37,14 @@ fn orbits(job: &Job) -> &[Orbit] {
     }
 }
 
-/// The phases or the spins.
+/// The values of χ, the times or the spins.
 fn numbers(job: &Job) -> &[Dd] {
     match &job.subjects {
-        Subjects::SelfForce { chi: numbers, .. } | Subjects::IscoShift { spins: numbers, .. } => numbers,
+        Subjects::SelfForce {
+            sampling: Sampling::Torus { chi: numbers, .. } | Sampling::Times(numbers),
+            ..
+        }
+        | Subjects::IscoShift { spins: numbers, .. } => numbers,
         Subjects::Fluxes { .. } => panic!("this job has only orbits"),
     }
 }

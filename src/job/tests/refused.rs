@@ -94,7 +94,7 @@ fn bad_values_name_the_field_and_what_is_allowed() {
         ("spins: {from: 0, to: 0.5, count: 1}", "count = 1"),
         ("spins: {from: 0, to: 0.5, count: 3, spacing: log}", "above 0"),
         ("orbits: {a: -0.5, x: -1, p: 10, e: 0}", "ambiguous"),
-        ("orbits: {a: 0.5, x: 0.5, p: 10, e: 0}", "not an equatorial"),
+        ("orbits: {a: 0.5, x: 1.5, p: 10, e: 0}", "-1 ≤ x ≤ 1"),
         ("orbits: {a: 0, p_above_separatrix: 0, e: 0.1}", "unstable"),
     ]);
 }

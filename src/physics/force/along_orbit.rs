@@ -1,16 +1,18 @@
-//! The force at any χ, by trigonometric interpolation between the points of the field grid; the
-//! change of rest mass; and the mean local loss of energy and angular momentum.
+//! The force at any point of the torus, by trigonometric interpolation between the points of the field grid; the
+//! change of rest mass; and the mean local loss of E, L and Q.
 
 use rayon::prelude::*;
 
-use super::interpolation::parity;
 use super::mode_sum::ForceSum;
+use super::torus::{Profile, Transform, multiples, parity};
 use crate::numerics::elementary::sin_cos_of_turns;
-use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, sum_series};
+use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, in_turns, sum_series};
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::polar::PolarPoint;
+use crate::physics::orbit::worldline::{Event, RadialPhase};
 use crate::quantities::{
-    Channel, Channels, Component, Components, Conserved, Estimate, Flux, Part, PerConserved, Split,
+    Channel, Channels, Components, Estimate, Part, Parts, PerConserved, Sampling, Split,
 };
 
 /// The regular field and the self-force at one point of an orbit.
@@ -19,10 +21,14 @@ use crate::quantities::{
 pub struct ForceSample {
     /// The relativistic anomaly χ, with r = p / (1 + e cos χ).
     pub chi: Dd,
+    /// The polar anomaly χ_θ, with cos θ = √(1 − x²) cos χ_θ; zero on an equatorial orbit.
+    pub chi_theta: Dd,
     /// Coordinate time since periastron.
     pub t: Dd,
     /// The radius.
     pub r: Dd,
+    /// The polar angle.
+    pub theta: Dd,
     /// The azimuth since periastron.
     pub phi: Dd,
     /// The regular field Φ^R.
@@ -31,169 +37,216 @@ pub struct ForceSample {
     pub f_t: Split,
     /// F_r.
     pub f_r: Split,
+    /// F_θ.
+    pub f_theta: Split,
     /// F_φ.
     pub f_phi: Split,
-    /// The change of rest mass since periastron, −[Φ^R(χ) − Φ^R(0)].
+    /// The change of rest mass since χ = χ_θ = 0, which is minus that of Φ^R.
     pub mass_change: Split,
 }
 
 impl ForceSample {
     pub(crate) fn components(&self) -> Components<Split> {
-        Components { field: self.field, t: self.f_t, r: self.f_r, phi: self.f_phi }
+        Components { field: self.field, t: self.f_t, r: self.f_r, phi: self.f_phi, theta: self.f_theta }
     }
 }
 
-pub struct ForceAlongOrbit<'a> {
+/// `T` is the precision in which results are reported.
+pub struct ForceAlongOrbit<'a, T> {
     geodesic: &'a Geodesic,
     sum: &'a ForceSum,
-    series: Channels<Vec<Dd>>,
-    /// The relative error of a value as it is reported.
-    epsilon: f64,
+    series: Channels<Vec<Profile<T>>>,
+    /// Φ at χ = χ_θ = 0, where it is purely conservative.
+    start: Estimate,
 }
 
-impl<'a> ForceAlongOrbit<'a> {
-    /// `T` is the precision in which results will be reported.
-    pub fn new<T: Real>(geodesic: &'a Geodesic, sum: &'a ForceSum) -> Self {
-        let samples =
-            |channel: Channel| sum.points.iter().map(|point| point[channel].value).collect::<Vec<Dd>>();
-        let series = match sum.points.len() - 1 {
-            0 => Channels::from_fn(samples),
-            intervals => {
-                let grid = HalfPeriodGrid::new(intervals);
-                Channels::from_fn(|channel| grid.coefficients(parity(channel), &samples(channel)))
-            }
-        };
-        Self { geodesic, sum, series, epsilon: T::EPSILON }
-    }
+/// The series in χ_θ at one radial phase.
+struct Ring<T> {
+    coefficients: Channels<Vec<T>>,
+    errors: Channels<f64>,
+}
 
-    /// The sample at `chi`, in radians and of any size.
-    pub fn at(&self, chi: Dd) -> ForceSample {
-        let turns = chi / Dd::TAU;
-        // A multiple of π must land on its turning point despite the rounding of that quotient.
-        let halves = (turns * 2.0 + 0.5).floor();
-        let turns =
-            if (turns * 2.0 - halves).hi.abs() <= 1e-30 * halves.hi.abs() { halves * 0.5 } else { turns };
-        let periods = (turns + 0.5).floor();
-        let phase = turns - periods;
-        let anomaly = if phase.hi == 0.0 || phase.abs() == Dd::exact(0.5) {
-            phase.abs()
-        } else {
-            self.geodesic.elliptic_anomaly(phase.abs())
-        };
-        let outward = self.outward(anomaly);
-        self.shifted(
-            &ForceSample { chi, ..if phase.hi < 0.0 { mirrored(&outward) } else { outward } },
-            periods,
-        )
-    }
-
-    /// Samples evenly spaced in the elliptic anomaly, from χ = 0 to 2π inclusive.
-    pub fn curve(&self, half_intervals: usize) -> Vec<ForceSample> {
-        let with_chi = |anomaly: Dd| ForceSample {
-            chi: self.geodesic.chi(&self.geodesic.point(anomaly)) * Dd::TAU,
-            ..self.outward(anomaly)
-        };
-        let anomalies: Vec<Dd> = HalfPeriodGrid::points(half_intervals).collect();
-        let mut curve: Vec<_> = anomalies.into_par_iter().map(with_chi).collect();
-        let returning = |sample: &ForceSample| {
-            self.shifted(&ForceSample { chi: Dd::TAU - sample.chi, ..mirrored(sample) }, Dd::ONE)
-        };
-        curve.extend(curve[..half_intervals].iter().rev().map(returning).collect::<Vec<_>>());
-        curve
-    }
-
-    fn shifted(&self, sample: &ForceSample, periods: Dd) -> ForceSample {
-        let (t, phi) = self.geodesic.time_and_azimuth(periods, Dd::ZERO);
-        ForceSample { t: sample.t + t, phi: sample.phi + phi, ..*sample }
-    }
-
-    /// The sample at 0 ≤ ξ ≤ ½, without its χ.
-    fn outward(&self, anomaly: Dd) -> ForceSample {
-        let point = self.geodesic.point(anomaly);
-        let (t, phi) = self.geodesic.time_and_azimuth(point.mean_anomaly, point.azimuth_lead);
-        let phase = sin_cos_of_turns(anomaly);
-        let Components { field, t: f_t, r: f_r, phi: f_phi } = Components::from_fn(|component| Split {
-            conservative: self.channel(Channel(Part::Conservative, component), anomaly.hi, phase),
-            dissipative: self.channel(Channel(Part::Dissipative, component), anomaly.hi, phase),
+impl<'a, T: Real> ForceAlongOrbit<'a, T> {
+    pub fn new(geodesic: &'a Geodesic, sum: &'a ForceSum) -> Self {
+        let transform = Transform::new(sum.torus);
+        let series = Channels::from_fn(|channel| {
+            transform.profiles(channel, |point| sum.points[point][channel].value)
         });
-        let mass_change = self.mass_change(field, anomaly);
-        ForceSample { chi: Dd::ZERO, t, r: point.r, phi, field, f_t, f_r, f_phi, mass_change }
+        let force = Self { geodesic, sum, series, start: Estimate::default() };
+        let start =
+            force.components(&force.ring(Dd::ZERO), &geodesic.polar.point(Dd::ZERO)).field.conservative;
+        Self { start, ..force }
     }
 
-    /// Δμ = −[Φ(χ) − Φ(0)], Eq. (9), where Φ(0) is purely conservative. The paper's Eq. (108) has only the
-    /// dissipative part.
-    fn mass_change(&self, field: Split, anomaly: Dd) -> Split {
-        if anomaly.hi == 0.0 || self.geodesic.orbit.is_circular() {
-            return Split::default();
-        }
-        let start = self.sum.points[0][Channel(Part::Conservative, Component::Field)];
-        Split {
-            conservative: Estimate::new(
-                start.value - field.conservative.value,
-                start.error + field.conservative.error,
-            ),
-            dissipative: negated(field.dissipative),
+    pub fn samples(&self, sampling: &Sampling) -> Vec<ForceSample> {
+        match sampling {
+            Sampling::Torus { chi, chi_theta } => {
+                let chi_theta = if self.geodesic.orbit.is_inclined() { &chi_theta[..] } else { &[Dd::ZERO] };
+                let latitudes: Vec<_> = chi_theta
+                    .iter()
+                    .map(|&angle| (angle, self.geodesic.polar.point(in_turns(angle))))
+                    .collect();
+                let of_chi = |&chi: &Dd| self.around(chi, self.geodesic.at_chi(in_turns(chi)), &latitudes);
+                chi.par_iter().flat_map_iter(of_chi).collect()
+            }
+            Sampling::Times(times) => {
+                times.par_iter().map(|&t| self.at_event(self.geodesic.at_time(t))).collect()
+            }
         }
     }
 
-    fn channel(&self, channel: Channel, anomaly: f64, phase: (Dd, Dd)) -> Estimate {
-        let (points, parity) = (&self.sum.points, parity(channel));
-        let value = sum_series(parity, &self.series[channel], phase);
-        let position = 2.0 * anomaly * (points.len() - 1) as f64;
-        let [before, after] = [position.floor(), position.ceil()]
-            .map(|j| points[(j as usize).min(points.len() - 1)][channel].error);
-        // Interpolation is exact at the points, and an odd channel is exactly zero at the turning points.
-        let off_grid = (std::f64::consts::PI * (position - position.round()).abs()).min(1.0);
-        let symmetry = match parity {
-            Parity::Even => 1.0,
-            Parity::Odd => (2.0 * position.min((points.len() - 1) as f64 - position)).clamp(0.0, 1.0),
+    /// Samples on the worldline for one radial period, or on a spherical orbit for one polar period, with both ends.
+    pub fn curve(&self, half_intervals: usize) -> Vec<ForceSample> {
+        let geodesic = self.geodesic;
+        let at = |share: Dd| match geodesic.orbit.is_circular() && geodesic.orbit.is_inclined() {
+            true => geodesic.at_time(share * Dd::TAU / geodesic.omega_theta),
+            false => geodesic.on_worldline(geodesic.at_anomaly(share)),
         };
-        let error = before.max(after) * symmetry + self.sum.interpolation[channel] * off_grid;
-        Estimate::new(value, error + 4.0 * self.epsilon * value.hi.abs())
+        cycle(half_intervals).into_par_iter().map(|share| self.at_event(at(share))).collect()
     }
 
-    /// 1 − local loss / flux, which vanishes by Eqs. (62) and (63).
-    pub fn balance(&self, fluxes: &PerConserved<Flux>) -> PerConserved<f64> {
-        let losses = self.local_losses();
-        PerConserved::from_fn(|kind: Conserved| (Dd::ONE - losses[kind] / fluxes[kind].total().value).hi)
+    /// Samples on a whole radial cycle with both ends, each at the middles of `columns` steps in χ_θ from 0 to π.
+    pub fn map(&self, half_intervals: usize, columns: usize) -> Vec<ForceSample> {
+        let geodesic = self.geodesic;
+        let anomalies = (0..columns).map(|i| Dd::ratio(i as f64 + 0.5, 2.0 * columns as f64));
+        let latitudes: Vec<_> =
+            anomalies.map(|anomaly| (anomaly * Dd::TAU, geodesic.polar.point(anomaly))).collect();
+        let of_anomaly = |anomaly: Dd| {
+            let radial = geodesic.at_anomaly(anomaly);
+            self.around(geodesic.chi_of(&radial) * Dd::TAU, radial, &latitudes)
+        };
+        cycle(half_intervals).into_par_iter().flat_map_iter(of_anomaly).collect()
     }
 
-    /// The time averages of F_t/u^t and −F_φ/u^t, Eqs. (59) and (60). Over a whole period Δμ = 0, Eq. (61).
-    fn local_losses(&self) -> PerConserved<Dd> {
-        let intervals = self.sum.points.len() - 1;
-        let mut losses = PerConserved::<Dd>::default();
-        for (j, (point, force)) in
-            self.geodesic.half_orbit(intervals).iter().zip(&self.sum.points).enumerate()
-        {
-            let at_end = intervals > 0 && (j == 0 || j == intervals);
-            let weight = point.r
-                * point.r.sqrt()
-                * self.geodesic.motion.elliptic_weight
-                * if at_end { 0.5 } else { 1.0 };
-            losses.energy += weight * force[Channel(Part::Dissipative, Component::T)].value;
-            losses.angular_momentum -= weight * force[Channel(Part::Dissipative, Component::Phi)].value;
+    /// The samples at one χ, and at each χ_θ. Both are in radians.
+    fn around(&self, chi: Dd, radial: RadialPhase, latitudes: &[(Dd, PolarPoint)]) -> Vec<ForceSample> {
+        let ring = self.ring(radial.anomaly);
+        let at = |&(chi_theta, polar): &(Dd, PolarPoint)| {
+            self.sample(&ring, self.geodesic.on_torus(radial, polar), [chi, chi_theta])
+        };
+        latitudes.iter().map(at).collect()
+    }
+
+    fn at_event(&self, event: Event) -> ForceSample {
+        let phases = [self.geodesic.chi_of(&event.radial), event.polar.anomaly].map(|turns| turns * Dd::TAU);
+        self.sample(&self.ring(event.radial.anomaly), event, phases)
+    }
+
+    /// The change of mass is Eq. (9). The paper's Eq. (108) has only its dissipative part.
+    fn sample(
+        &self,
+        ring: &Ring<T>,
+        Event { radial, polar, t, phi }: Event,
+        [chi, chi_theta]: [Dd; 2],
+    ) -> ForceSample {
+        let Components { field, t: f_t, r: f_r, phi: f_phi, theta: f_theta } = self.components(ring, &polar);
+        let orbit = &self.geodesic.orbit;
+        let is_start = (radial.anomaly.hi == 0.0 || orbit.is_circular()) && polar.anomaly.hi == 0.0;
+        let fallen = Estimate::new(
+            self.start.value - field.conservative.value,
+            self.start.error + field.conservative.error,
+        );
+        let mass_change = if is_start {
+            Split::default()
+        } else {
+            Split { conservative: fallen, dissipative: field.dissipative.times(-1.0) }
+        };
+        let (r, theta) = (radial.point.r, polar.theta());
+        ForceSample { chi, chi_theta, t, r, theta, phi, field, f_t, f_r, f_theta, f_phi, mass_change }
+    }
+
+    fn ring(&self, anomaly: Dd) -> Ring<T> {
+        let (ForceSum { torus, points, interpolation, .. }, (sin, cos)) =
+            (self.sum, sin_cos_of_turns(anomaly));
+        let at = |profile: &Profile<T>| {
+            sum_series(profile.parity, &profile.coefficients, (T::from_dd(sin), T::from_dd(cos)))
+        };
+        let (position, is_inclined) =
+            (2.0 * anomaly.hi.abs() * torus.intervals as f64, self.geodesic.orbit.is_inclined());
+        let neighbours = [position.floor(), position.ceil()]
+            .map(|j| &points[(j as usize).min(torus.intervals) * torus.columns()]);
+        // On the equator interpolation is exact at the points, and an odd channel is exactly zero at the turning points.
+        let off_grid = if is_inclined {
+            1.0
+        } else {
+            (std::f64::consts::PI * (position - position.round()).abs()).min(1.0)
+        };
+        let error = |channel: Channel| {
+            let symmetry = match parity(channel) {
+                Parity::Odd if !is_inclined => {
+                    (2.0 * position.min(torus.intervals as f64 - position)).clamp(0.0, 1.0)
+                }
+                Parity::Even | Parity::Odd => 1.0,
+            };
+            neighbours[0][channel].error.max(neighbours[1][channel].error) * symmetry
+                + interpolation[channel] * off_grid
+        };
+        Ring {
+            coefficients: self.series.map(|profiles| profiles.iter().map(at).collect()),
+            errors: Channels::from_fn(error),
         }
-        losses.map(|loss| loss / intervals.max(1) as f64)
+    }
+
+    fn components(&self, ring: &Ring<T>, polar: &PolarPoint) -> Components<Split> {
+        let multiples = multiples::<T>(self.sum.torus, polar.anomaly);
+        let Parts { conservative, dissipative } = Parts::from_fn(|part| {
+            let mut values = Components::from_fn(|of| {
+                let terms = self.series[Channel(part, of)].iter().zip(&ring.coefficients[Channel(part, of)]);
+                terms
+                    .fold(T::default(), |sum, (profile, &term)| {
+                        term.mul_add(profile.harmonic.at(&multiples), sum)
+                    })
+                    .to_dd()
+            });
+            (values.phi, values.theta) = polar.phi_and_theta(values.phi, values.theta);
+            let mut errors = ring.errors.part(part).map(|&error| error);
+            errors.phi *= polar.sin_theta.hi;
+            Components::from_fn(|of| {
+                Estimate::new(values[of], errors[of] + 4.0 * T::EPSILON * values[of].hi.abs())
+            })
+        });
+        Components::from_fn(|of| Split { conservative: conservative[of], dissipative: dissipative[of] })
+    }
+
+    /// The time averages of the losses of E, L and Q to the force, which equal the fluxes by Eqs. (62) and (63).
+    ///
+    /// Those of E and L are F_t/u^t and −F_φ/u^t, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
+    /// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
+    pub fn local_losses(&self) -> PerConserved<Dd> {
+        let (geodesic, torus) = (self.geodesic, self.sum.torus);
+        let (constants, a2, latitudes) =
+            (&geodesic.constants, geodesic.orbit.a.squared(), torus.latitudes(geodesic));
+        let mut losses = PerConserved::<Dd>::default();
+        for (j, (point, row)) in geodesic
+            .half_orbit(torus.intervals)
+            .iter()
+            .zip(self.sum.points.chunks(torus.columns()))
+            .enumerate()
+        {
+            let share = if torus.intervals > 0 && (j == 0 || j == torus.intervals) { 0.5 } else { 1.0 };
+            // dλ/dt, times the weight of this radius.
+            let radial = geodesic.stretch(point.r) / point.r.sqrt() * geodesic.motion.elliptic_weight * share;
+            for (force, at) in row.iter().zip(&latitudes) {
+                let Components { field, t, phi: along, theta: across, .. } =
+                    force.part(Part::Dissipative).map(|one| one.value);
+                let ((phi, theta), cos_squared) = (at.phi_and_theta(along, across), at.cos_theta.squared());
+                let (weight, sigma) =
+                    (radial * geodesic.polar.frequency / at.rate, point.r.squared() + a2 * cos_squared);
+                let polar_momentum = at.heading.south * at.rate;
+                let turning =
+                    constants.angular_momentum * phi / at.sin_theta.squared() + a2 * constants.energy * t;
+                let of_mass = a2 * field * at.cos_theta * at.sin_theta * polar_momentum * 2.0;
+                losses.energy += weight * sigma * t;
+                losses.angular_momentum -= weight * sigma * phi;
+                losses.carter -=
+                    weight * (sigma * (polar_momentum * theta + cos_squared * turning) - of_mass) * 2.0;
+            }
+        }
+        losses.map(|loss| loss / (torus.intervals.max(1) * torus.columns()) as f64)
     }
 }
 
-fn negated(estimate: Estimate) -> Estimate {
-    Estimate::new(-estimate.value, estimate.error)
-}
-
-/// The sample at −χ, by Eq. (40).
-fn mirrored(sample: &ForceSample) -> ForceSample {
-    let like_field = |split: Split| Split { dissipative: negated(split.dissipative), ..split };
-    let like_time = |split: Split| Split { conservative: negated(split.conservative), ..split };
-    ForceSample {
-        chi: -sample.chi,
-        t: -sample.t,
-        r: sample.r,
-        phi: -sample.phi,
-        field: like_field(sample.field),
-        f_t: like_time(sample.f_t),
-        f_r: like_field(sample.f_r),
-        f_phi: like_time(sample.f_phi),
-        mass_change: like_field(sample.mass_change),
-    }
+/// Equal steps from 0 to 1 inclusive.
+fn cycle(half_intervals: usize) -> Vec<Dd> {
+    HalfPeriodGrid::points(2 * half_intervals).map(|half| half * 2.0).collect()
 }

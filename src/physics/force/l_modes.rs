@@ -6,6 +6,8 @@ use crate::quantities::{Coefficient, Component, Label, Part, Parts};
 /// What a table of l-modes holds at each point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum QuantitySet {
+    /// All components but F_θ.
+    InPlane,
     Components,
     Coefficients,
 }
@@ -13,23 +15,29 @@ pub enum QuantitySet {
 impl QuantitySet {
     pub fn count(self) -> usize {
         match self {
+            Self::InPlane => Component::IN_PLANE.len(),
             Self::Components => Component::COUNT,
             Self::Coefficients => Coefficient::COUNT,
         }
+    }
+
+    fn holds<Q: Quantity>(self) -> bool {
+        Q::SETS.contains(&self)
     }
 }
 
 /// Something that has l-modes.
 pub trait Quantity: Label {
-    const SET: QuantitySet;
+    /// The sets that hold the first few of its kind.
+    const SETS: &[QuantitySet];
 }
 
 impl Quantity for Component {
-    const SET: QuantitySet = QuantitySet::Components;
+    const SETS: &[QuantitySet] = &[QuantitySet::InPlane, QuantitySet::Components];
 }
 
 impl Quantity for Coefficient {
-    const SET: QuantitySet = QuantitySet::Coefficients;
+    const SETS: &[QuantitySet] = &[QuantitySet::Coefficients];
 }
 
 /// One l-mode of one quantity at one point.
@@ -93,15 +101,18 @@ impl<T: Real> LModeSums<T> {
 
     /// Each l with its cell of `quantity` at `point`.
     pub fn modes_of<Q: Quantity>(&self, quantity: Q, point: usize) -> impl Iterator<Item = (i32, &Cell<T>)> {
-        assert_eq!(Q::SET, self.set);
-        self.by_l().map(move |(l, cells)| (l, &cells[point * Q::ALL.len() + quantity.index()]))
+        assert!(self.set.holds::<Q>());
+        self.by_l().map(move |(l, cells)| (l, &cells[point * self.set.count() + quantity.index()]))
     }
 
     /// Each l with its largest cell, relative to the `scale` of each quantity.
     pub fn sizes<Q: Quantity>(&self, scale: impl Fn(Q) -> f64) -> impl Iterator<Item = (i32, f64)> {
-        assert_eq!(Q::SET, self.set);
+        assert!(self.set.holds::<Q>());
         self.by_l().map(move |(l, cells)| {
-            let sizes = cells.iter().zip(Q::ALL.iter().cycle()).map(|(cell, &of)| cell.size() / scale(of));
+            let sizes = cells
+                .iter()
+                .zip(Q::ALL[..self.set.count()].iter().cycle())
+                .map(|(cell, &of)| cell.size() / scale(of));
             (l, sizes.fold(0.0, f64::max))
         })
     }
@@ -126,8 +137,9 @@ impl<T: Real> LModeSums<T> {
 
     /// Adds to `l` the `cell` of each point and quantity.
     pub fn add_at<Q: Quantity, U: Real>(&mut self, l: i32, cell: impl Fn(usize, Q) -> Cell<U>) {
-        assert_eq!(Q::SET, self.set);
-        for (point, sums) in self.widen_to(l).chunks_exact_mut(Q::ALL.len()).enumerate() {
+        assert!(self.set.holds::<Q>());
+        let count = self.set.count();
+        for (point, sums) in self.widen_to(l).chunks_exact_mut(count).enumerate() {
             sums.iter_mut().zip(Q::ALL).for_each(|(sum, &quantity)| sum.add(&cell(point, quantity)));
         }
     }

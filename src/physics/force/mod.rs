@@ -2,6 +2,7 @@
 
 pub mod along_orbit;
 pub mod budget;
+pub mod field_grid;
 pub mod interpolation;
 pub mod l_modes;
 pub mod mode_sum;
@@ -9,4 +10,6 @@ pub mod point;
 pub mod projection;
 pub mod regularization;
 pub mod tail;
+mod terms;
+pub mod torus;
 pub mod walk;

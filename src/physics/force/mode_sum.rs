@@ -3,16 +3,19 @@
 use rayon::prelude::*;
 
 use super::budget::Budget;
-use super::interpolation::{self, SpectrumEnd, parity};
+use super::interpolation;
 use super::l_modes::{LModeSums, Quantity};
-use super::regularization::{Depth, Regularization};
+use super::regularization::RegularizedGrid;
 use super::tail::{self, Series, geometric_tail};
-use crate::numerics::trigonometric_series::HalfPeriodGrid;
+use super::torus::{Torus, Transform};
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::scales::Scales;
+use crate::physics::singular::Parameters;
 use crate::physics::source::windows::{Windows, growth_coordinate, tier_of};
-use crate::quantities::{Channel, Channels, Component, Components, Errors, Estimate, Label, Part, Parts};
+use crate::quantities::{
+    Channel, Channels, Component, Components, Errors, Estimate, Label, Part, Parts, PerCycle,
+};
 use crate::tuning::bounds::{
     JUDGED_MODES, L_MODE_ROUNDING, L_MODE_TRUNCATION, MISSING_FALL_OFF, MISSING_IN_FIELD, MISSING_SHARE,
     SPREAD_E_FOLDS, dissipative_ratio, tail_safety,
@@ -21,38 +24,17 @@ use crate::tuning::bounds::{
 /// The field and the force on the field grid.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ForceSum {
+    pub torus: Torus,
+    /// With the parts along and across the heading for F_φ and F_θ. All points of one radius have the same errors.
     pub points: Vec<Channels<Estimate>>,
     /// A bound on the further error of interpolating between the points.
     pub interpolation: Channels<f64>,
     /// The regularized modes, by l and then by point.
     pub l_modes: Vec<Vec<Channels<Dd>>>,
-    /// The regularization parameters, at evenly spaced ones of the points from the first to the last.
-    pub parameters: Vec<Regularization<Dd>>,
+    /// The regularization parameters, at evenly spaced ones of the radii from the first to the last.
+    pub parameters: Vec<Parameters<Dd>>,
     /// The highest of their orders that the sums use.
     pub order: usize,
-}
-
-/// A field point, with what regularizes its l-modes.
-pub struct FieldPoint {
-    pub point: Point,
-    parameters: Regularization,
-    /// Whether the high orders of those are.
-    is_interpolated: bool,
-    growth: Dd,
-}
-
-impl FieldPoint {
-    pub fn grid(geodesic: &Geodesic, intervals: usize, depth: Depth) -> Vec<Self> {
-        let (points, stride) = (geodesic.half_orbit(intervals), depth.stride(intervals));
-        let parameters = Regularization::along_orbit(geodesic, &points, stride, depth);
-        let describe = |(j, (point, parameters)): (usize, (Point, _))| Self {
-            point,
-            parameters,
-            is_interpolated: j % stride != 0,
-            growth: growth_coordinate(&geodesic.kerr, point.r),
-        };
-        points.into_iter().zip(parameters).enumerate().map(describe).collect()
-    }
 }
 
 /// The l-modes before regularization, with what is known of their errors.
@@ -75,10 +57,10 @@ impl RawModes<'_> {
         (part, quantity): (Part, impl Quantity),
         point: usize,
         scale: f64,
-        parameters: Vec<Estimate>,
+        parameters: impl FnOnce() -> Vec<Estimate>,
         counterterm: impl Fn(i32) -> Dd,
     ) -> Series {
-        let parameters = if part == Part::Conservative { parameters } else { Vec::new() };
+        let parameters = if part == Part::Conservative { parameters() } else { Vec::new() };
         let count = self.missing.len();
         let (modes, rounding, truncation) =
             (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
@@ -93,38 +75,47 @@ impl RawModes<'_> {
         series
     }
 
-    /// The regularized series of every channel at every point.
-    pub fn regularized<T: Real>(&self, grid: &[FieldPoint], scales: &Scales) -> Vec<Channels<Series>> {
-        let of_point = |(j, FieldPoint { point, parameters, growth, .. }): (usize, &FieldPoint)| {
-            let asymmetry = |windows: &Windows| windows.weight::<Dd>(windows.nearest(*growth), *growth) - 0.5;
+    /// The regularized series of every channel at every point; empty for a component that vanishes.
+    pub fn regularized<T: Real>(&self, geodesic: &Geodesic, grid: &RegularizedGrid) -> Vec<Channels<Series>> {
+        let (scales, columns) = (&Scales::new(&geodesic.orbit), grid.torus.columns());
+        let of_radius = |(j, &Point { r, .. }): (usize, &Point)| {
+            let growth = growth_coordinate(&geodesic.kerr, r);
+            let asymmetry = |windows: &Windows| windows.weight::<Dd>(windows.nearest(growth), growth) - 0.5;
             let asymmetries: Vec<Dd> =
                 self.windows.iter().take(tier_of(self.missing.len() as i32) + 1).map(asymmetry).collect();
-            let of_missing = scales_of_missing(scales, grid[0].point.r.hi, point.r.hi);
-            let of_part = |part: Part| {
-                let mut series = Components::from_fn(|component| {
-                    self.series::<T>(
-                        (part, component),
-                        j,
-                        of_missing[component],
-                        parameters.of(component),
-                        |l| {
+            let of_missing = scales_of_missing(scales, grid.radii[0].r.hi, r.hi);
+            grid.latitudes.iter().enumerate().map(move |(column, latitude)| {
+                let (point, sin_theta) = (j * columns + column, latitude.sin_theta.hi);
+                let (parameters, of_missing) =
+                    (&grid.parameters[point], Components { phi: of_missing.phi * sin_theta, ..of_missing });
+                let of_part = |part: Part| {
+                    let mut series = Components::<Series>::default();
+                    for &of in grid.torus.components() {
+                        let counterterm = |l| {
                             parameters.counterterm(
-                                component,
+                                of,
                                 l,
                                 asymmetries.get(tier_of(l)).copied().unwrap_or_default(),
                             )
-                        },
-                    )
-                });
-                // Rounding spreads over all n, so ∂_t sees periastron's frequencies at every point.
-                for (of_t, of_phi) in series.t.rounding.iter_mut().zip(&series.phi.rounding) {
-                    *of_t = of_t.max(of_phi * scales.angular_velocity * scales.angular_velocity);
-                }
-                series
-            };
-            Channels::new(of_part(Part::Conservative), of_part(Part::Dissipative))
+                        };
+                        series[of] = self.series::<T>(
+                            (part, of),
+                            point,
+                            of_missing[of],
+                            || parameters.of(of),
+                            counterterm,
+                        );
+                    }
+                    // Rounding spreads over all n, so ∂_t sees periastron's frequencies at every point.
+                    for (of_t, of_phi) in series.t.rounding.iter_mut().zip(&series.phi.rounding) {
+                        *of_t = of_t.max(of_phi * (scales.angular_velocity / sin_theta).powi(2));
+                    }
+                    series
+                };
+                Channels::new(of_part(Part::Conservative), of_part(Part::Dissipative))
+            })
         };
-        grid.par_iter().enumerate().map(of_point).collect()
+        grid.radii.par_iter().enumerate().flat_map_iter(of_radius).collect()
     }
 }
 
@@ -140,60 +131,109 @@ fn scales_of_missing(scales: &Scales, periastron: f64, r: f64) -> Components<f64
 type Total = (Dd, Errors);
 
 /// The mode sum, Eq. (30). `T` is the precision of the modes.
-pub fn force<T: Real>(geodesic: &Geodesic, grid: &[FieldPoint], raw: &RawModes) -> (ForceSum, Budget) {
-    let scales = Scales::new(&geodesic.orbit);
-    let series = raw.regularized::<T>(grid, &scales);
-    let (order, conservative) = sum_conservative(&series, grid, &scales, raw.radiative_decay);
-    let dissipative = Components::from_fn(|component| {
-        sum_dissipative(
-            series.iter().map(|point| &point[Channel(Part::Dissipative, component)]),
-            raw.radiative_decay,
-        )
-    });
-    let at_point =
-        |(j, conservative)| Channels::new(conservative, dissipative.each_ref().map(|sums| sums[j]));
-    let mut sums: Vec<Channels<Total>> = conservative.into_iter().enumerate().map(at_point).collect();
-
-    let mut interpolation = Channels::default();
-    if grid.len() > 1 {
-        spread_tail_errors(&mut sums);
-        let transform = HalfPeriodGrid::new(grid.len() - 1);
-        interpolation = interpolation::errors(&Channels::from_fn(|channel| {
-            let samples: Vec<T> = sums.iter().map(|point| T::from_dd(point[channel].0)).collect();
-            let noise = sums.iter().map(|point| point[channel].1.rounding + point[channel].1.truncation);
-            let parity = parity(channel);
-            SpectrumEnd::new(parity, &transform.coefficients(parity, &samples), noise.fold(0.0, f64::max))
-        }));
+pub fn force<T: Real>(geodesic: &Geodesic, grid: &RegularizedGrid, raw: &RawModes) -> (ForceSum, Budget) {
+    let (torus, series) = (grid.torus, raw.regularized::<T>(geodesic, grid));
+    let (order, mut sums) =
+        sum_conservative(&series, grid, &Scales::new(&geodesic.orbit), raw.radiative_decay);
+    for &component in torus.components() {
+        let channel = Channel(Part::Dissipative, component);
+        let totals = sum_dissipative(series.iter().map(|point| &point[channel]), raw.radiative_decay);
+        sums.iter_mut().zip(totals).for_each(|(point, total)| point[channel] = total);
     }
+    let (values, mut errors) = by_heading(grid, &sums);
+    spread_tail_errors(&mut errors);
 
-    let budget = budget(grid, &sums, &interpolation);
-    let points =
-        sums.iter().map(|point| point.map(|&(value, errors)| Estimate::new(value, errors.total()))).collect();
-    let parameters = grid.iter().filter(|at| !at.is_interpolated).map(|at| at.parameters.values()).collect();
-    (ForceSum { points, interpolation, l_modes: by_l(&series), parameters, order }, budget)
+    let transform = Transform::<T>::new(torus);
+    let profiles = Channels::from_fn(|channel| transform.profiles(channel, |point| values[point][channel]));
+    let noise = Channels::from_fn(|channel| {
+        errors.iter().map(|at| at[channel].rounding + at[channel].truncation).fold(0.0, f64::max)
+    });
+    let between =
+        interpolation::on_torus(torus, &profiles, &noise).map(|errors| isotropic(torus, errors, libm::hypot));
+
+    let budget = budget(grid, &values, &errors, &between);
+    let estimates = |(point, values): (usize, &Channels<Dd>)| {
+        Channels::from_fn(|channel| {
+            Estimate::new(values[channel], errors[point / torus.columns()][channel].total())
+        })
+    };
+    let sum = ForceSum {
+        torus,
+        points: values.iter().enumerate().map(estimates).collect(),
+        interpolation: Channels::from_fn(|channel| between.radial[channel] + between.polar[channel]),
+        l_modes: by_l(&series),
+        parameters: grid.computed(),
+        order,
+    };
+    (sum, budget)
 }
 
 /// The modes of every channel, by l and then by point.
 pub fn by_l(series: &[Channels<Series>]) -> Vec<Vec<Channels<Dd>>> {
-    let of_l = |l: usize| series.iter().map(|point| point.map(|series| series.modes[l])).collect();
+    let of_l = |l: usize| {
+        series
+            .iter()
+            .map(|point| point.map(|series| series.modes.get(l).copied().unwrap_or_default()))
+            .collect()
+    };
     (0..series[0][Channel(Part::Conservative, Component::Field)].modes.len()).map(of_l).collect()
 }
 
 /// Eq. (37) at every point, with one order of the tail for all.
 fn sum_conservative(
     series: &[Channels<Series>],
-    grid: &[FieldPoint],
+    grid: &RegularizedGrid,
     scales: &Scales,
     radiative_decay: f64,
-) -> (usize, Vec<Components<Total>>) {
-    let of_point = |point: &Channels<Series>| {
-        Components::from_fn(|component| point[Channel(Part::Conservative, component)].clone()).into_array()
+) -> (usize, Vec<Channels<Total>>) {
+    let channels = grid.torus.components().iter().map(|&of| Channel(Part::Conservative, of));
+    let places = (0..series.len()).flat_map(|point| channels.clone().map(move |channel| (point, channel)));
+    let importance = |(point, Channel(_, of)): (usize, Channel)| {
+        1.0 / scales.of_components(grid.radii[point / grid.torus.columns()].r.hi)[of]
     };
-    let series: Vec<Series> = series.iter().flat_map(of_point).collect();
-    let scales = grid.iter().flat_map(|at| scales.of_components(at.point.r.hi).into_array());
-    let importance: Vec<f64> = scales.map(|scale| 1.0 / scale).collect();
-    let (order, sums) = tail::sum(&series, &importance, radiative_decay);
-    (order, sums.as_chunks().0.iter().copied().map(Components::from_array).collect())
+    let all: Vec<&Series> = places.clone().map(|(point, channel)| &series[point][channel]).collect();
+    let (order, totals) =
+        tail::sum(&all, &places.clone().map(importance).collect::<Vec<_>>(), radiative_decay);
+    let mut sums = vec![Channels::default(); series.len()];
+    places.zip(totals).for_each(|((point, channel), total)| sums[point][channel] = total);
+    (order, sums)
+}
+
+/// The values at each point, with the angular gradient turned to the heading; and the errors at each radius. An estimate
+/// may pass through zero at one χ_θ, so those are the largest at any.
+fn by_heading(
+    grid: &RegularizedGrid,
+    sums: &[Channels<Total>],
+) -> (Vec<Channels<Dd>>, Vec<Channels<Errors>>) {
+    let (mut values, mut errors) = (Vec::with_capacity(sums.len()), Vec::new());
+    for row in sums.chunks(grid.torus.columns()) {
+        let mut largest = Channels::<Errors>::default();
+        for (point, latitude) in row.iter().zip(&grid.latitudes) {
+            let (mut turned, mut bounds) = (point.map(|total| total.0), point.map(|total| total.1));
+            for [phi, theta] in angular_channels() {
+                (turned[phi], turned[theta]) = latitude.along_and_across(turned[phi], turned[theta]);
+                bounds[phi] = bounds[phi].with(bounds[phi], |error, _| error / latitude.sin_theta.hi);
+            }
+            let bounds = isotropic(grid.torus, bounds, |one, other| one.with(other, libm::hypot));
+            largest = Channels::from_fn(|channel| largest[channel].with(bounds[channel], f64::max));
+            values.push(turned);
+        }
+        errors.push(largest);
+    }
+    (values, errors)
+}
+
+fn angular_channels() -> [[Channel; 2]; Part::COUNT] {
+    Parts::from_fn(|part| [Channel(part, Component::Phi), Channel(part, Component::Theta)]).into_array()
+}
+
+/// Off the equator the two angular components mix, so both get the `length` of their errors.
+fn isotropic<E: Copy>(torus: Torus, mut errors: Channels<E>, length: impl Fn(E, E) -> E) -> Channels<E> {
+    for [phi, theta] in angular_channels().into_iter().filter(|_| torus.polar_points > 0) {
+        errors[phi] = length(errors[phi], errors[theta]);
+        errors[theta] = errors[phi];
+    }
+    errors
 }
 
 /// Eq. (38) for one channel at every point. Its modes fall exponentially, at a rate that is read
@@ -218,40 +258,61 @@ fn sum_dissipative<'a>(series: impl Iterator<Item = &'a Series> + Clone, radiati
     series.clone().map(sum).collect()
 }
 
-fn spread_tail_errors(sums: &mut [Channels<Total>]) {
-    let intervals = sums.len() - 1;
+fn spread_tail_errors(errors: &mut [Channels<Errors>]) {
+    let intervals = errors.len() - 1;
     let decay = libm::exp(-SPREAD_E_FOLDS / intervals as f64);
     for (from, to) in (0..intervals).map(|j| (j, j + 1)).chain((0..intervals).rev().map(|j| (j + 1, j))) {
-        let source = sums[from];
-        for ((_, errors), (_, neighbour)) in sums[to].0.iter_mut().zip(source.0) {
+        let source = errors[from];
+        for (errors, neighbour) in errors[to].0.iter_mut().zip(source.0) {
             errors.tail = errors.tail.max(decay * neighbour.tail);
         }
     }
 }
 
-/// The errors in F_t, F_r and F_φ/r relative to the largest force, and in Φ relative to its largest.
-fn budget(grid: &[FieldPoint], sums: &[Channels<Total>], interpolation: &Channels<f64>) -> Budget {
+/// The largest |Φ| and the largest force, given the values on the grid and the radius of each.
+pub fn largest(points: impl Iterator<Item = (f64, Channels<f64>)>) -> (f64, f64) {
     let (mut field, mut force) = (0.0_f64, 0.0_f64);
-    for (at, sums) in grid.iter().zip(sums) {
+    for (r, values) in points {
         for sign in [1.0, -1.0] {
             let total = Components::from_fn(|of| {
-                sums[Channel(Part::Conservative, of)].0.hi + sign * sums[Channel(Part::Dissipative, of)].0.hi
+                values[Channel(Part::Conservative, of)] + sign * values[Channel(Part::Dissipative, of)]
             });
             field = field.max(total.field.abs());
-            force = force.max(libm::hypot(libm::hypot(total.t, total.r), total.phi / at.point.r.hi));
+            force = force.max(
+                [total.t, total.r, total.phi / r, total.theta / r]
+                    .map(|part| part * part)
+                    .iter()
+                    .sum::<f64>()
+                    .sqrt(),
+            );
         }
     }
+    (field, force)
+}
+
+/// The errors in F_t, F_r, F_θ/r and F_φ/(r sin θ) relative to the largest force, and in Φ relative to its largest.
+fn budget(
+    grid: &RegularizedGrid,
+    values: &[Channels<Dd>],
+    errors: &[Channels<Errors>],
+    between: &PerCycle<Channels<f64>>,
+) -> Budget {
+    let radius = |point: usize| grid.radii[point / grid.torus.columns()].r.hi;
+    let (field, force) = largest(
+        values.iter().enumerate().map(|(point, values)| (radius(point), values.map(|value| value.hi))),
+    );
     let mut budget = Budget::default();
-    // Between two points each channel has the larger of their errors, and r is at least the first's.
-    for (j, at) in grid.iter().enumerate() {
+    // Between two radii each channel has the larger of their errors, and r is at least the first's.
+    for (j, Point { r, .. }) in grid.radii.iter().enumerate() {
         let larger = |channel: Channel| {
-            let (here, next) = (sums[j][channel].1, sums[(j + 1).min(grid.len() - 1)][channel].1);
+            let (here, next) = (errors[j][channel], errors[(j + 1).min(errors.len() - 1)][channel]);
             if here.total() > next.total() { here } else { next }
         };
-        let scales = Components { field, t: force, r: force, phi: force * at.point.r.hi };
+        let scales = Components { field, t: force, r: force, phi: force * r.hi, theta: force * r.hi };
         for &component in Component::ALL {
             let channels = Parts::from_fn(|part| Channel(part, component));
-            let between = interpolation[channels.conservative] + interpolation[channels.dissipative];
+            let between =
+                between.each_ref().map(|errors| errors[channels.conservative] + errors[channels.dissipative]);
             budget.include(&channels.map(larger).into_array(), between, scales[component]);
         }
     }

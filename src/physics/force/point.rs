@@ -70,7 +70,7 @@ impl<T: Real, Cells> Term<T, Cells> {
     }
 }
 
-/// The field and the force on a circular orbit.
+/// The field and the force on a circular equatorial orbit.
 pub struct Circular<'a, T> {
     source: PointSource<'a, T>,
     scales: Components<f64>,
@@ -92,7 +92,7 @@ impl<T: Real> AtOneRadius<T> for Circular<'_, T> {
     }
 
     fn modes(&self, multipole: Multipole) -> impl Iterator<Item = Mode> {
-        std::iter::once(multipole.mode(0))
+        std::iter::once(multipole.line(0).mode(0))
     }
 
     fn excitation(&self, _: Mode, solution: Solution<T>) -> Complex<T> {
@@ -108,6 +108,7 @@ impl<T: Real> AtOneRadius<T> for Circular<'_, T> {
             t: Cell::of_term(zero, omega * value.im, omega.to_f64().abs() * value.size()),
             r: Cell::of_term(derivative.re, zero, derivative_size),
             phi: Cell::of_term(zero, -m * value.im, m.to_f64() * value.size()),
+            theta: Cell::default(),
         }
     }
 

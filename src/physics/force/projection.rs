@@ -1,99 +1,24 @@
-//! From the spheroidal modes of one multipole to spherical l-modes along an eccentric orbit.
-//!
-//! With G = C⁺R⁺ + C⁻R⁻ under the field point's window and α = ωt − mφ, a mode adds
-//! b_l Y_lm(π/2, 0) Re[G exp(−iα)] to Φ^l. Time reversal sends α to −α, so Re G gives the
-//! conservative part of Φ^l and of its gradient, and Im G the dissipative part.
+//! From the spheroidal modes of one multipole to spherical l-modes on the field grid, with bounds on their errors.
 
+use std::f64::consts::PI;
+
+use super::field_grid::{FieldGrid, NOMINAL_HARMONIC, Radius};
 use super::l_modes::Cell;
-use crate::numerics::{Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
+use super::terms::{Gradient, Squares, Terms, accumulate, accumulate_squares, polar_columns};
+use crate::numerics::{Complex, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
+use crate::physics::modes::legendre::Legendre;
 use crate::physics::modes::panels::Pair;
-use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
 use crate::physics::source::amplitudes::Windowed;
 use crate::physics::source::batch::Solved;
 use crate::physics::source::harmonics::Edge;
 use crate::physics::source::integrator::{Integrated, Integrator};
-use crate::physics::source::nodes::{Nodes, phase_at};
+use crate::physics::source::nodes::phase_at;
+use crate::physics::source::polar::PolarNodes;
 use crate::physics::source::quadrature::{Demand, Quadrature};
-use crate::physics::source::windows::{TIER_WIDTH, TIERS, Windows, growth_coordinate, in_order_of, tier_of};
-use crate::quantities::{Channel, Channels, Component, Components, Label, Multipole, Part, Parts, Side};
+use crate::physics::source::windows::{TIER_WIDTH, TIERS, in_order_of, tier_of};
+use crate::quantities::{Component, Components, Label, Multipole, Part, Parts, Side};
 use crate::tuning::radial::COUPLING_CUT;
 use crate::tuning::source::{NEGLIGIBLE_CUT, NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
-
-/// The field points: a uniform grid in the elliptic anomaly, from periastron to apastron.
-pub struct FieldGrid<T: Real> {
-    nodes: Nodes<T>,
-    points: Vec<FieldPoint<T>>,
-    /// Only every `stride`-th point judges the size of terms, so that refining the grid leaves the
-    /// range of n alone.
-    stride: usize,
-    pub scales: Scales,
-}
-
-struct FieldPoint<T> {
-    r: f64,
-    inverse_delta: T,
-    /// (r² + a²)/Δ, the radial wavenumber per unit ω.
-    tortoise_rate: f64,
-    /// The window of each tier.
-    windows: [usize; TIERS],
-}
-
-impl<T: Real> FieldGrid<T> {
-    pub fn new(geodesic: &Geodesic, windows: &[Windows; TIERS], intervals: usize, stride: usize) -> Self {
-        let (kerr, points) = (&geodesic.kerr, geodesic.half_orbit(intervals));
-        let describe = |r: Dd| {
-            let (y, inverse_delta) = (growth_coordinate(kerr, r), Dd::ONE / kerr.delta(r));
-            FieldPoint {
-                r: r.hi,
-                inverse_delta: T::from_dd(inverse_delta),
-                tortoise_rate: ((r.squared() + kerr.a.squared()) * inverse_delta).hi,
-                windows: windows.map(|windows| windows.nearest(y)),
-            }
-        };
-        Self {
-            nodes: Nodes::new(geodesic, &points, |_| Dd::ONE),
-            points: points.iter().map(|point| describe(point.r)).collect(),
-            stride,
-            scales: Scales::new(&geodesic.orbit),
-        }
-    }
-
-    /// The largest of the cells, each relative to its scale.
-    fn relative_size(&self, cells: &[Components<Cell<T>>]) -> f64 {
-        let of_point = |(point, cells): (&FieldPoint<T>, &Components<Cell<T>>)| {
-            let scales = self.scales.of_components(point.r);
-            Component::ALL.iter().map(|&of| cells[of].size() / scales[of]).fold(0.0, f64::max)
-        };
-        self.points.iter().zip(cells).step_by(self.stride).map(of_point).fold(0.0, f64::max)
-    }
-}
-
-/// |G|² and ω²|G|², or their sums.
-#[derive(Clone, Copy, Default)]
-struct Squares<V> {
-    plain: V,
-    by_omega: V,
-}
-
-impl Squares<Words> {
-    fn get(&self, lane: usize) -> Squares<f64> {
-        Squares { plain: self.plain.0[lane], by_omega: self.by_omega.0[lane] }
-    }
-}
-
-impl<T: Real> FieldPoint<T> {
-    /// The squares of the terms of each component.
-    fn squares(
-        &self,
-        Multipole { l, m }: Multipole,
-        Squares { plain, by_omega }: Squares<f64>,
-    ) -> Components<f64> {
-        let angular = f64::from((l + 1) * (l + 1)) * self.inverse_delta.to_f64();
-        let radial = angular * plain + self.tortoise_rate * self.tortoise_rate * by_omega;
-        Components { field: plain, t: by_omega, r: radial, phi: f64::from(m * m) * plain }
-    }
-}
 
 /// What one multipole adds to one l.
 pub struct Contribution<T> {
@@ -104,45 +29,15 @@ pub struct Contribution<T> {
     pub size: f64,
 }
 
-/// One point's sums, with the l of a tier in the lanes; or its terms, with modes in the lanes.
-#[derive(Clone, Copy, Default)]
-struct PointLanes<P> {
-    channels: Channels<P>,
-    squares: Squares<Words>,
-}
-
-impl<P> PointLanes<P> {
-    /// What the conservative and the dissipative terms beyond a batch sum to, over |G| at its edge.
-    fn omitted_factors<T: Real<Pack = P>>(
-        &self,
-        edge: &Edge,
-        edge_of: impl Fn(&[f64; LANES]) -> Edge,
-    ) -> Parts<f64>
-    where
-        P: Pack<T>,
-    {
-        let sizes = self.squares.plain.0.map(f64::sqrt);
-        let imaginary: [f64; LANES] = std::array::from_fn(|lane| {
-            let [sine, cosine] = [Component::Field, Component::Phi]
-                .map(|of| self.channels[Channel(Part::Dissipative, of)].get(lane).to_f64());
-            (sine * sine + cosine * cosine).sqrt()
-        });
-        // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
-        let share = imaginary.iter().zip(sizes).map(|(part, size)| 2.0 * part / size).fold(0.0, f64::max);
-        // What periastron radiates falls more slowly with n than the steps of the windows, which set `edge`.
-        let radiated =
-            if sizes[edge.lane] > 0.0 { edge_of(&imaginary).omitted / sizes[edge.lane] } else { 0.0 };
-        Parts {
-            conservative: edge.factor.max(radiated),
-            dissipative: (edge.factor * share.min(1.0)).max(radiated),
-        }
-    }
+/// The lane of `l` in its tier.
+fn slot_of(l: i32) -> usize {
+    (l % TIER_WIDTH) as usize / 2
 }
 
 /// The state of one tier of l.
 #[derive(Default)]
 struct Tier<P> {
-    /// For each mode of the batch, b_l Y_lm(π/2, 0) over the tier's l, times its multiplicity.
+    /// For each mode of the batch, b_l Y_lm over the tier's l, times its multiplicity.
     couplings: [P; LANES],
     /// The largest coupling of each mode.
     strongest: Words,
@@ -150,45 +45,76 @@ struct Tier<P> {
     cut_at: [Option<usize>; LANES],
     /// What the tier needs of the batch's integrals; `None` if the batch is negligible in it.
     demand: Option<Demand>,
-    terms: Vec<PointLanes<P>>,
-    sums: Vec<PointLanes<P>>,
-    /// The squares of what the sums leave out.
+    /// The latest batch's terms at each radius, and their squares.
+    terms: Vec<Terms<P>>,
+    squares: Vec<Squares<Words>>,
+    /// By radius, and then by column.
+    sums: Vec<Terms<P>>,
+    /// At each radius, the squares of the terms in the sums, and of what those leave out.
+    summed_squares: Vec<Squares<Words>>,
     omitted: Vec<Parts<Squares<Words>>>,
 }
 
-impl<P> Tier<P> {
+impl<P: Copy + Default> Tier<P> {
+    fn open<T: Real>(&mut self, field: &FieldGrid<T>) {
+        let radii = field.radii.len();
+        self.terms.resize(radii, Default::default());
+        self.squares.resize(radii, Default::default());
+        self.sums.resize(field.torus.points(), Default::default());
+        self.summed_squares.resize(radii, Default::default());
+        self.omitted.resize(radii, Default::default());
+    }
+
     /// A window amplifies shells far above its tier enormously, so that even a coupling below the `cut` may matter.
     /// `largest` has each mode's largest squared relative size.
     fn omit_cut_couplings(&mut self, largest: &Words, cut: f64, threshold: f64) {
         for lane in (0..LANES).filter(|&lane| cut * largest.0[lane].sqrt() > NEGLIGIBLE_CUT * threshold) {
             let Some(slot) = self.cut_at[lane] else { continue };
-            self.omitted.resize(self.terms.len(), Default::default());
-            for (omitted, terms) in self.omitted.iter_mut().zip(&self.terms) {
+            for (omitted, squares) in self.omitted.iter_mut().zip(&self.squares) {
                 for &part in Part::ALL {
-                    omitted[part].plain.0[slot] += cut * cut * terms.squares.plain.0[lane];
-                    omitted[part].by_omega.0[slot] += cut * cut * terms.squares.by_omega.0[lane];
+                    omitted[part].plain.0[slot] += cut * cut * squares.plain.0[lane];
+                    omitted[part].by_omega.0[slot] += cut * cut * squares.by_omega.0[lane];
                 }
             }
         }
     }
 }
 
+/// What the conservative and the dissipative terms beyond a batch sum to at one radius, over |G| at its edge.
+fn omitted_factors<T: Real>(
+    (terms, squares): (&Terms<T::Pack>, &Squares<Words>),
+    edge: &Edge,
+    edge_of: impl Fn(&[f64; LANES]) -> Edge,
+) -> Parts<f64> {
+    let sizes = squares.plain.0.map(f64::sqrt);
+    let imaginary: [f64; LANES] = std::array::from_fn(|lane| {
+        let Gradient { field: sine, phi: cosine, .. } = terms.get::<T>(lane).dissipative;
+        (sine.to_f64() * sine.to_f64() + cosine.to_f64() * cosine.to_f64()).sqrt()
+    });
+    // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
+    let share = imaginary.iter().zip(sizes).map(|(part, size)| 2.0 * part / size).fold(0.0, f64::max);
+    // What periastron radiates falls more slowly with n than the steps of the windows, which set `edge`.
+    let radiated = if sizes[edge.lane] > 0.0 { edge_of(&imaginary).omitted / sizes[edge.lane] } else { 0.0 };
+    Parts {
+        conservative: edge.factor.max(radiated),
+        dissipative: (edge.factor * share.min(1.0)).max(radiated),
+    }
+}
+
 /// Accumulates the modes of one multipole. The buffers are reused for the next.
+#[derive(Default)]
 pub struct Projector<T: Real> {
     multipole: Multipole,
     tiers: [Tier<T::Pack>; TIERS],
-    /// At each point, the weights in the squared relative size of a term.
+    /// At each radius, the weights in the squared relative size of a term.
     size_weights: Vec<Squares<f64>>,
     radial: Vec<Pair<T::Pack>>,
     phases: Vec<Complex<T::Pack>>,
     integrals: Windowed<T>,
-}
-
-impl<T: Real> Default for Projector<T> {
-    fn default() -> Self {
-        let (multipole, tiers, integrals) = Default::default();
-        Self { multipole, tiers, size_weights: Vec::new(), radial: Vec::new(), phases: Vec::new(), integrals }
-    }
+    /// Off the equator: exp(iα_θ), the terms a quarter turn ahead, and the couplings of each column.
+    polar_phases: Vec<Complex<T::Pack>>,
+    ahead: Vec<Terms<T::Pack>>,
+    columns: Vec<[T::Pack; LANES]>,
 }
 
 impl<T: Real> Projector<T> {
@@ -196,44 +122,73 @@ impl<T: Real> Projector<T> {
         self.multipole = multipole;
         for tier in &mut self.tiers {
             tier.sums.clear();
+            tier.summed_squares.clear();
             tier.omitted.clear();
         }
-        let weight = |point: &FieldPoint<T>, plain: f64, by_omega: f64| {
-            let scales = field.scales.of_components(point.r);
-            let squares = point.squares(multipole, Squares { plain, by_omega });
+        let weight = |at: &Radius<T>, plain: f64, by_omega: f64| {
+            let scales = field.scales.of_components(at.r);
+            let squares = field.squares(at, multipole, Squares { plain, by_omega });
             Component::ALL.iter().map(|&of| squares[of] / (scales[of] * scales[of])).fold(0.0, f64::max)
         };
-        let weights = |point| Squares { plain: weight(point, 1.0, 0.0), by_omega: weight(point, 0.0, 1.0) };
+        let weights = |at| Squares { plain: weight(at, 1.0, 0.0), by_omega: weight(at, 0.0, 1.0) };
         self.size_weights.clear();
-        self.size_weights.extend(field.points.iter().map(weights));
+        self.size_weights.extend(field.radii.iter().map(weights));
+        if field.polar.is_some() {
+            self.ahead.resize(field.radii.len(), Default::default());
+            self.columns.resize(field.torus.columns(), Default::default());
+        }
     }
 
-    /// Finds the tiers in which the batch may exceed the threshold, and what each demands.
-    pub fn couple(&mut self, quadrature: &Quadrature<T>, field: &FieldGrid<T>, batch: &[Solved<T>]) {
+    /// The static Green function R⁻R⁺/W ≈ 1/[(2l̂ + 1) √Δ]. Times 4π and the polar mean, it bounds a whole line's G.
+    fn static_green(&self, at: &Radius<T>) -> f64 {
+        at.inverse_delta.to_f64().sqrt() / f64::from(2 * self.multipole.l + 1)
+    }
+
+    /// That bound at periastron relative to the force, for a polar mean and a coupling of 1.
+    pub fn static_size(&self, field: &FieldGrid<T>) -> f64 {
+        4.0 * PI * self.static_green(&field.radii[0]) * self.size_weights[0].plain.sqrt()
+    }
+
+    /// Records that lines with polar means of this `size` were left out.
+    pub fn omit_line(&mut self, field: &FieldGrid<T>, size: f64) {
+        let (l, coupling) = (self.multipole.l, 2.0 * NOMINAL_HARMONIC);
+        let terms: Vec<f64> =
+            field.radii.iter().map(|at| 4.0 * PI * self.static_green(at) * size * coupling).collect();
+        let Some(tier) = self.tiers.get_mut(tier_of(l)) else { return };
+        tier.open(field);
+        let omega = f64::from(l + 1) * field.scales.angular_velocity;
+        for (omitted, term) in tier.omitted.iter_mut().zip(terms) {
+            for &part in Part::ALL {
+                omitted[part].plain.0[slot_of(l)] += term * term;
+                omitted[part].by_omega.0[slot_of(l)] += (term * omega).powi(2);
+            }
+        }
+    }
+
+    /// Finds the tiers in which a batch with polar means of this size may exceed the threshold, and what each demands.
+    pub fn couple(
+        &mut self,
+        quadrature: &Quadrature<T>,
+        field: &FieldGrid<T>,
+        batch: &[Solved<T>],
+        polar_size: f64,
+    ) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != Words::default()) {
             (tier.couplings, tier.strongest, tier.cut_at, tier.demand) = Default::default();
         }
-        let mut on_equator = 0.0_f64;
-        for (lane, solved) in batch.iter().enumerate() {
-            let mut total = 0.0;
-            for (l, term) in solved.data.harmonic.terms_on_equator(self.multipole.m) {
-                total += term.to_f64();
-                if let Some(tier) = self.tiers.get_mut(tier_of(l)) {
-                    let coupling = term * solved.mode.multiplicity();
-                    let slot = (l % TIER_WIDTH) as usize / 2;
-                    tier.couplings[lane].set(slot, coupling);
-                    if l == solved.data.harmonic.first_l && l > self.multipole.m {
-                        tier.cut_at[lane] = Some(slot);
-                    }
-                    tier.strongest.0[lane] = tier.strongest.0[lane].max(coupling.to_f64().abs());
+        let m = self.multipole.m;
+        for (lane, Solved { mode, data }) in batch.iter().enumerate() {
+            field.for_each_coupling(&data.harmonic, m, |l, term| {
+                let Some(tier) = self.tiers.get_mut(tier_of(l)) else { return };
+                let coupling = term * mode.multiplicity();
+                tier.couplings[lane].set(slot_of(l), coupling);
+                if l == data.harmonic.first_l && l > m + 1 {
+                    tier.cut_at[lane] = Some(slot_of(l));
                 }
-            }
-            on_equator = on_equator.max(total.abs());
+                tier.strongest.0[lane] = tier.strongest.0[lane].max(coupling.to_f64().abs());
+            });
         }
-        // The static Green function R⁻R⁺/W ≈ 1/[(2l̂ + 1) √Δ], at periastron, bounds the whole spectrum.
-        let green = field.points[0].inverse_delta.to_f64().sqrt() / f64::from(2 * self.multipole.l + 1);
-        let largest_term =
-            4.0 * std::f64::consts::PI * on_equator * green * self.size_weights[0].plain.sqrt();
+        let largest_term = polar_size * self.static_size(field);
         for (tier, windows) in self.tiers.iter_mut().zip(&quadrature.windows) {
             let strongest = tier.strongest.0.into_iter().fold(0.0, f64::max);
             if strongest > 0.0 {
@@ -260,23 +215,32 @@ impl<T: Real> Projector<T> {
         batch: &Integrated<T>,
     ) -> [f64; LANES] {
         integrator.panels.evaluate(&field.nodes.heights, &mut self.radial);
-        field.nodes.phases(batch.first().m, batch.first().n, &mut self.phases);
+        field.nodes.phases(batch.first(), &mut self.phases);
+        if let Some(polar) = &field.polar {
+            let modes = std::array::from_fn(|lane| batch.amplitudes[lane].mode);
+            polar.phases::<T>(quadrature.geodesic, modes, &mut self.polar_phases);
+        }
         let mut sizes = [0.0_f64; LANES];
         for index in 0..TIERS {
-            let tier = &mut self.tiers[index];
-            if tier.demand.is_none() {
+            if self.tiers[index].demand.is_none() {
                 continue;
             }
-            tier.terms.resize(field.points.len(), PointLanes::default());
-            tier.sums.resize(field.points.len(), PointLanes::default());
+            self.tiers[index].open(field);
             integrator.integrands.windowed(quadrature.window_weights(batch.grid, index), &mut self.integrals);
             let windows = quadrature.windows[index].count;
-            let squares = dispatch!(form_terms::<T>(self, field, batch, index, windows));
+            let largest = dispatch!(form_terms::<T>(self, field, batch, index, windows));
             let tier = &mut self.tiers[index];
-            dispatch!(accumulate::<T>(tier));
-            tier.omit_cut_couplings(&squares, T::EPSILON * COUPLING_CUT, quadrature.threshold);
+            let columns = if field.polar.is_some() {
+                dispatch!(polar_columns::<T>(&tier.couplings, &self.polar_phases, &mut self.columns));
+                &self.columns[..]
+            } else {
+                std::slice::from_ref(&tier.couplings)
+            };
+            dispatch!(accumulate::<T>(columns, [&tier.terms, &self.ahead], &mut tier.sums));
+            dispatch!(accumulate_squares::<T>(&tier.couplings, &tier.squares, &mut tier.summed_squares));
+            tier.omit_cut_couplings(&largest, T::EPSILON * COUPLING_CUT, quadrature.threshold);
             for (lane, size) in sizes.iter_mut().enumerate() {
-                *size = size.max(squares.0[lane].sqrt() * tier.strongest.0[lane]);
+                *size = size.max(largest.0[lane].sqrt() * tier.strongest.0[lane]);
             }
         }
         sizes
@@ -286,11 +250,10 @@ impl<T: Real> Projector<T> {
     /// on the orbit, and `edge_of` continues any other spectrum.
     pub fn omit_beyond(&mut self, edge: &Edge, edge_of: impl Fn(&[f64; LANES]) -> Edge) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.demand.is_some()) {
-            tier.omitted.resize(tier.terms.len(), Default::default());
             let weights = Words::from_fn(|slot| tier.couplings[edge.lane].get(slot).to_f64().powi(2));
-            for (omitted, terms) in tier.omitted.iter_mut().zip(&tier.terms) {
+            for (omitted, latest) in tier.omitted.iter_mut().zip(tier.terms.iter().zip(&tier.squares)) {
                 let (factors, at_edge) =
-                    (terms.omitted_factors::<T>(edge, &edge_of), terms.squares.get(edge.lane));
+                    (omitted_factors::<T>(latest, edge, &edge_of), latest.1.get(edge.lane));
                 for &part in Part::ALL {
                     let Squares { plain, by_omega } = &mut omitted[part];
                     for (sums, square) in [(plain, at_edge.plain), (by_omega, at_edge.by_omega)] {
@@ -304,56 +267,115 @@ impl<T: Real> Projector<T> {
 
     /// The multipole's contribution to each l that it reaches.
     pub fn finish(&self, field: &FieldGrid<T>) -> Vec<Contribution<T>> {
+        let mut polar = field.polar.as_ref().map(|nodes| (nodes, nodes.legendre(self.multipole.m)));
         let mut contributions = Vec::new();
         for (index, tier) in self.tiers.iter().enumerate() {
-            for slot in
-                (0..LANES).filter(|&slot| tier.sums.iter().any(|sums| sums.squares.plain.0[slot] > 0.0))
-            {
-                let at_point = |(j, point)| self.cells(point, &tier.sums[j], tier.omitted.get(j), slot);
-                let cells: Vec<_> = field.points.iter().enumerate().map(at_point).collect();
-                let l = index as i32 * TIER_WIDTH + 2 * slot as i32 + self.multipole.m % 2;
+            let is_reached = |&slot: &usize| {
+                tier.summed_squares.iter().any(|squares| squares.plain.0[slot] > 0.0)
+                    || tier.omitted.iter().any(|omitted| omitted.conservative.plain.0[slot] > 0.0)
+            };
+            for slot in (0..LANES).filter(is_reached) {
+                let l = index as i32 * TIER_WIDTH + 2 * slot as i32 + self.multipole.l % 2;
+                let angles = match &mut polar {
+                    Some((nodes, legendre)) => Angular::off_equator(nodes, legendre, l, self.multipole.m),
+                    None => vec![Angular::on_equator()],
+                };
+                let cells = self.cells(field, tier, slot, &angles);
                 contributions.push(Contribution { l, size: field.relative_size(&cells), cells });
             }
         }
         contributions
     }
 
-    /// The l in `slot` of one point's sums, with the factors that [`form_terms`] left out.
+    /// The l in `slot` at every point, with the factors that the sums lack.
     fn cells(
         &self,
-        point: &FieldPoint<T>,
-        sums: &PointLanes<T::Pack>,
-        omitted: Option<&Parts<Squares<Words>>>,
+        field: &FieldGrid<T>,
+        tier: &Tier<T::Pack>,
         slot: usize,
-    ) -> Components<Cell<T>> {
-        let (one, m) = (T::from_f64(1.0), T::from_f64(f64::from(self.multipole.m)));
-        let factors = Components { field: one, t: one, r: point.inverse_delta, phi: m };
-        let squares = |squares: &Squares<Words>| point.squares(self.multipole, squares.get(slot));
-        let terms = squares(&sums.squares);
-        let omitted = omitted.map(|parts| parts.each_ref().map(squares)).unwrap_or_default();
-        Components::from_fn(|component| Cell {
-            values: Parts::from_fn(|part| {
-                sums.channels[Channel(part, component)].get(slot) * factors[component]
-            }),
-            terms_squared: terms[component],
-            omitted_squared: omitted.map(|squares| squares[component]),
-        })
+        angles: &[Angular<T>],
+    ) -> Vec<Components<Cell<T>>> {
+        let (m, mut cells) = (T::from_f64(f64::from(self.multipole.m)), Vec::with_capacity(tier.sums.len()));
+        for (j, (at, sums)) in field.radii.iter().zip(tier.sums.chunks(angles.len())).enumerate() {
+            let squares = |squares: &Squares<Words>| field.squares(at, self.multipole, squares.get(slot));
+            let (terms, omitted) =
+                (squares(&tier.summed_squares[j]), tier.omitted[j].each_ref().map(squares));
+            for angle in angles {
+                let (even, odd) = (
+                    sums[angle.column].get::<T>(slot),
+                    sums.get(angle.column + 1).map(|odd| odd.get::<T>(slot)),
+                );
+                let values = Parts::from_fn(|part| {
+                    let sum = |of: fn(&Gradient<T>) -> T| {
+                        odd.as_ref()
+                            .map_or(of(&even[part]), |odd| of(&even[part]) + of(&odd[part]) * angle.sine_sign)
+                    };
+                    Components {
+                        field: sum(|of| of.field) * angle.value,
+                        t: sum(|of| of.t) * angle.value,
+                        r: sum(|of| of.r) * at.inverse_delta * angle.value,
+                        phi: sum(|of| of.phi) * m * angle.value,
+                        theta: sum(|of| of.field) * angle.slope,
+                    }
+                });
+                cells.push(Components::from_fn(|of| Cell {
+                    values: values.map(|values| values[of]),
+                    terms_squared: terms[of] * angle.envelopes[of],
+                    omitted_squared: omitted.map(|squares| squares[of] * angle.envelopes[of]),
+                }));
+            }
+        }
+        cells
     }
 }
 
-/// Fills in a tier's terms: the gradient, Eq. (32), of the extended solutions, Eq. (48), split by Eq. (40).
-/// They lack the factors 1/Δ in F_r and m in F_φ, and the couplings. Returns each mode's largest squared relative size.
+/// What turns the sums of one l into its mode at one χ_θ.
+struct Angular<T> {
+    /// The column of cos α_θ, and the sign of that of sin α_θ.
+    column: usize,
+    sine_sign: f64,
+    /// Y_lm and its derivative by θ, over what stood for Y_lm in the sums.
+    value: T,
+    slope: T,
+    /// The factors on the squares.
+    envelopes: Components<f64>,
+}
+
+impl<T: Real> Angular<T> {
+    fn on_equator() -> Self {
+        let envelopes = Components::from_fn(|_| 1.0);
+        Self { column: 0, sine_sign: 0.0, value: T::from_f64(1.0), slope: T::default(), envelopes }
+    }
+
+    /// At every χ_θ of the grid. π − χ_θ is the mirror image of −χ_θ, where α_θ has the other sign.
+    fn off_equator(nodes: &PolarNodes, legendre: &mut Legendre<T>, l: i32, m: i32) -> Vec<Self> {
+        legendre.extend_to(l);
+        let at = |i: usize, sign: f64| {
+            let (value, slope) =
+                (legendre.row(l)[i] / NOMINAL_HARMONIC, legendre.slope(l, i) / NOMINAL_HARMONIC);
+            let sin_squared = nodes.points[i].sin_theta.hi.powi(2);
+            let gradient = slope.to_f64().powi(2) + (value.to_f64() * f64::from(m)).powi(2) / sin_squared;
+            let envelope = value.to_f64().powi(2).max(gradient / f64::from((l + 1) * (l + 1)));
+            let envelopes = Components { phi: envelope * sin_squared, ..Components::from_fn(|_| envelope) };
+            Self { column: 2 * i, sine_sign: sign, value, slope: slope * sign, envelopes }
+        };
+        let points = 0..nodes.points.len();
+        points.clone().map(|i| at(i, 1.0)).chain(points.rev().map(|i| at(i, -1.0))).collect()
+    }
+}
+
+/// Fills in a tier's terms, and returns each mode's largest squared relative size.
 #[inline(always)]
 fn form_terms<T: Real, V: Vector>(
     isa: V::Isa,
     projector: &mut Projector<T>,
     field: &FieldGrid<T>,
     batch: &Integrated<T>,
-    tier: usize,
+    index: usize,
     windows: usize,
 ) -> Words {
-    let Projector { tiers, size_weights, radial, phases, integrals, .. } = projector;
-    let factor = batch.green_factor.unpack::<T, V>(isa);
+    let Projector { tiers, size_weights, radial, phases, integrals, ahead, .. } = projector;
+    let (tier, factor) = (&mut tiers[index], batch.green_factor.unpack::<T, V>(isa));
     for integral in integrals.outer.iter_mut().chain(&mut integrals.inner) {
         *integral = (integral.unpack::<T, V>(isa) * factor).pack();
     }
@@ -361,33 +383,22 @@ fn form_terms<T: Real, V: Vector>(
     let omega_squared = omega.leading() * omega.leading();
     let mut largest = V::splat(isa, 0.0);
     let mut next_judge = 0;
-    for (j, (point, terms)) in field.points.iter().zip(&mut tiers[tier].terms).enumerate() {
+    for (j, at) in field.radii.iter().enumerate() {
         let c_outer =
-            integrals.outer[in_order_of(Side::Outer, point.windows[tier], windows)].unpack::<T, V>(isa);
+            integrals.outer[in_order_of(Side::Outer, at.windows[index], windows)].unpack::<T, V>(isa);
         let c_inner =
-            integrals.inner[in_order_of(Side::Inner, point.windows[tier], windows)].unpack::<T, V>(isa);
+            integrals.inner[in_order_of(Side::Inner, at.windows[index], windows)].unpack::<T, V>(isa);
         let (outer, inner) = (radial[j].outer.unpack::<T, V>(isa), radial[j].inner.unpack::<T, V>(isa));
         let (from_outside, from_inside) = (c_outer * outer.value, c_inner * inner.value);
         let (g, slope) = (from_outside + from_inside, c_outer * outer.slope + c_inner * inner.slope);
-        let Complex { re: cos, im: sin } = phase_at::<T, V>(isa, &field.nodes, phases, j);
-        let (odd, even) = (g.re * sin, g.im * cos);
-        terms.channels = Channels::new(
-            Components {
-                field: (g.re * cos).pack(),
-                t: (-omega * odd).pack(),
-                r: (slope.re * cos).pack(),
-                phi: odd.pack(),
-            },
-            Components {
-                field: (g.im * sin).pack(),
-                t: (omega * even).pack(),
-                r: (slope.im * sin).pack(),
-                phi: (-even).pack(),
-            },
-        );
+        let phase = phase_at::<T, V>(isa, &field.nodes, phases, j);
+        tier.terms[j] = Terms::new::<T, V>(g, slope, omega, phase);
+        if let Some(ahead) = ahead.get_mut(j) {
+            *ahead = Terms::new::<T, V>(g, slope, omega, phase.times_i());
+        }
         let size = from_outside.sizes().max(from_inside.sizes());
         let (square, by_omega) = (size * size, size * size * omega_squared);
-        terms.squares = Squares { plain: square.store(), by_omega: by_omega.store() };
+        tier.squares[j] = Squares { plain: square.store(), by_omega: by_omega.store() };
         if j == next_judge {
             let Squares { plain: plain_weight, by_omega: omega_weight } = size_weights[j];
             largest = largest
@@ -396,27 +407,4 @@ fn form_terms<T: Real, V: Vector>(
         }
     }
     largest.store()
-}
-
-/// The matrix product that turns terms by mode into sums by l: Eqs. (49) and (50).
-#[inline(always)]
-fn accumulate<T: Real, V: Vector>(isa: V::Isa, tier: &mut Tier<T::Pack>) {
-    for (sums, terms) in tier.sums.iter_mut().zip(&tier.terms) {
-        let mut channels = [T::Lanes::<V>::constant(isa, 0.0); Channel::COUNT];
-        let (mut plain, mut by_omega) =
-            (V::load(isa, &sums.squares.plain), V::load(isa, &sums.squares.by_omega));
-        for (lane, couplings) in tier.couplings.iter().enumerate() {
-            let couplings = T::Lanes::<V>::unpack(isa, couplings);
-            for (sum, term) in channels.iter_mut().zip(&terms.channels.0) {
-                *sum = couplings.mul_add(Lanes::fill(isa, term.get(lane)), *sum);
-            }
-            let weight = couplings.leading() * couplings.leading();
-            plain = weight.mul_add(V::splat(isa, terms.squares.plain.0[lane]), plain);
-            by_omega = weight.mul_add(V::splat(isa, terms.squares.by_omega.0[lane]), by_omega);
-        }
-        for (sum, batch_sum) in sums.channels.0.iter_mut().zip(channels) {
-            *sum = (batch_sum + Lanes::unpack(isa, sum)).pack();
-        }
-        sums.squares = Squares { plain: plain.store(), by_omega: by_omega.store() };
-    }
 }

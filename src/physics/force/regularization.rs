@@ -1,14 +1,16 @@
-//! The regularization parameters of Φ and of the force, along an equatorial orbit.
+//! The regularization parameters of Φ and of the force, on the field grid.
 
 use rayon::prelude::*;
 
-use super::interpolation::{self, parity};
+use super::interpolation;
 use super::tail::sum_beyond;
-use crate::numerics::trigonometric_series::HalfPeriodGrid;
+use super::torus::{Torus, parity, sign_after_half_a_cycle};
+use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity};
 use crate::numerics::{Dd, LANES, Precision};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
+use crate::physics::orbit::polar::PolarPoint;
 use crate::physics::orbit::scales::Scales;
-use crate::physics::singular::{Gradient, Parameters, Particle, Variation, parameters};
+use crate::physics::singular::{Parameters, Particle, Variation, parameters};
 use crate::quantities::{Channel, Component, Components, Estimate, Label, Part};
 use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
 
@@ -26,7 +28,7 @@ pub struct Depth {
 
 impl Depth {
     /// The step between those points of a grid at which the high orders are computed.
-    pub fn stride(&self, intervals: usize) -> usize {
+    fn stride(&self, intervals: usize) -> usize {
         (1..=intervals / self.intervals).rfind(|&stride| intervals.is_multiple_of(stride)).unwrap_or(1)
     }
 
@@ -39,74 +41,114 @@ impl Depth {
     }
 }
 
-/// The parameters at one point, by default with their errors.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Regularization<V = Estimate> {
-    /// A, for the limit from outside.
-    pub jump: Components<Dd>,
-    /// D₀ = B, D₁, ….
-    pub orders: Vec<Components<V>>,
+/// The field grid, with what regularizes the l-modes at each point.
+pub struct RegularizedGrid {
+    pub torus: Torus,
+    pub radii: Vec<Point>,
+    pub latitudes: Vec<PolarPoint>,
+    pub parameters: Vec<Parameters>,
+    /// The step between the radii at which no order is interpolated.
+    stride: usize,
 }
 
-impl Regularization {
-    /// At `points`, which are a grid from periastron to apastron.
-    ///
-    /// High orders cost the most and need the fewest digits, so they are computed in `f64` at every `stride`-th point
-    /// and interpolated. Low orders are computed at every point, in double-double if `depth` calls for it.
-    pub fn along_orbit(geodesic: &Geodesic, points: &[Point], stride: usize, depth: Depth) -> Vec<Self> {
-        let particle = |point: &Point| Particle::equatorial(geodesic, point.r, geodesic.velocity(point).r);
-        let points: &Vec<Particle> = &points.iter().map(particle).collect();
-        let sparse_points: Vec<Particle> = points.iter().step_by(stride).copied().collect();
-        let sparse = Self::at(geodesic, &sparse_points, Precision::Double, depth.order);
+impl RegularizedGrid {
+    /// High orders cost the most and need the fewest digits, so they are computed in `f64` at only some radii, and
+    /// interpolated. Low orders are computed at every point, in double-double if `depth` calls for it.
+    pub fn new(geodesic: &Geodesic, torus: Torus, depth: Depth) -> Self {
+        let (radii, latitudes) = (geodesic.half_orbit(torus.intervals), torus.latitudes(geodesic));
+        let stride = depth.stride(torus.intervals);
+        let particles = |step: usize| -> Vec<Particle> {
+            let motions = radii.iter().step_by(step).map(|point| (point.r, geodesic.velocity(point).r));
+            motions
+                .flat_map(|(r, radial)| {
+                    latitudes.iter().map(move |at| Particle::new(geodesic, r, radial, at))
+                })
+                .collect()
+        };
+        let sparse_points = particles(stride);
+        let sparse = Parameters::at(geodesic, &sparse_points, Precision::Double, depth.order);
         let scales = Scales::new(&geodesic.orbit);
         let relative_error = |n: usize| {
-            let of_point = |(point, found): (&Particle, &Self)| {
+            let of_point = |(point, found): (&Particle, &Parameters)| {
                 let scales = scales.of_components(point.r.hi);
                 Component::ALL.iter().map(|&of| found.orders[n][of].error / scales[of]).fold(0.0, f64::max)
             };
             sparse_points.iter().zip(&sparse).map(of_point).fold(0.0, f64::max)
         };
         let everywhere = if stride > 1 { ORDER_AT_EVERY_POINT.min(depth.order) } else { 0 };
-        let mut all = match depth.precise_order(relative_error) {
-            Some(order) => Self::at(geodesic, points, Precision::DoubleDouble, order.max(everywhere)),
-            None if stride > 1 => Self::at(geodesic, points, Precision::Double, everywhere),
-            None => return sparse,
+        let low_orders = match depth.precise_order(relative_error) {
+            Some(order) => Some((Precision::DoubleDouble, order.max(everywhere))),
+            None => (stride > 1).then_some((Precision::Double, everywhere)),
         };
-        let grids = (stride > 1)
-            .then(|| (HalfPeriodGrid::new(sparse.len() - 1), HalfPeriodGrid::new(points.len() - 1)));
-        for n in all[0].orders.len()..=depth.order {
-            let filled = Components::from_fn(|of| {
-                let samples: Vec<Estimate> = sparse.iter().map(|found| found.orders[n][of]).collect();
-                match &grids {
-                    Some((from, to)) => {
-                        interpolation::refined(parity(Channel(Part::Conservative, of)), &samples, from, to)
-                    }
-                    None => samples,
-                }
-            });
-            all.iter_mut()
-                .enumerate()
-                .for_each(|(j, found)| found.orders.push(filled.each_ref().map(|all| all[j])));
-        }
-        all
+        let parameters = match low_orders {
+            Some((precision, order)) => {
+                with_high_orders(Parameters::at(geodesic, &particles(1), precision, order), &sparse, torus)
+            }
+            None => sparse,
+        };
+        Self { torus, radii, latitudes, parameters, stride }
     }
 
+    /// The parameters at the radii where none is interpolated.
+    pub fn computed(&self) -> Vec<Parameters<Dd>> {
+        self.parameters
+            .chunks(self.torus.columns())
+            .step_by(self.stride)
+            .flatten()
+            .map(Parameters::values)
+            .collect()
+    }
+}
+
+/// Adds to `all` the further orders of `sparse`, which has every few of their radii.
+fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], torus: Torus) -> Vec<Parameters> {
+    let columns = torus.columns();
+    let grids = (sparse.len() < all.len())
+        .then(|| (HalfPeriodGrid::new(sparse.len() / columns - 1), HalfPeriodGrid::new(torus.intervals)));
+    for n in all[0].orders.len()..sparse[0].orders.len() {
+        let Some((from, to)) = &grids else {
+            all.iter_mut().zip(sparse).for_each(|(found, sparse)| found.orders.push(sparse.orders[n]));
+            continue;
+        };
+        all.iter_mut().for_each(|found| found.orders.push(Components::default()));
+        // Only the parts that are even and odd in χ_θ have a parity in ξ.
+        let parts = [(Parity::Even, 1.0), (Parity::Odd, -1.0)].into_iter().take(columns);
+        for (&of, (polar, sign)) in
+            torus.components().iter().flat_map(|of| parts.clone().map(move |part| (of, part)))
+        {
+            let (sign, parity) =
+                (sign * sign_after_half_a_cycle(of), parity(Channel(Part::Conservative, of)).times(polar));
+            for (column, mirror) in (0..columns.div_ceil(2)).map(|column| (column, columns - 1 - column)) {
+                let part = |row: &[Parameters]| {
+                    let (here, there) = (row[column].orders[n][of], row[mirror].orders[n][of]);
+                    Estimate::new((here.value + there.value * sign) * 0.5, here.error.max(there.error))
+                };
+                let samples: Vec<Estimate> = sparse.chunks(columns).map(part).collect();
+                for (row, part) in
+                    all.chunks_mut(columns).zip(interpolation::refined(parity, &samples, from, to))
+                {
+                    for (column, sign) in [(column, 1.0), (mirror, sign)].into_iter().take(columns) {
+                        let sum = &mut row[column].orders[n][of];
+                        *sum = Estimate::new(sum.value + part.value * sign, sum.error + part.error);
+                    }
+                }
+            }
+        }
+    }
+    all
+}
+
+impl Parameters {
     /// At each of `points`, up to this `order`.
     pub fn at(geodesic: &Geodesic, points: &[Particle], precision: Precision, order: usize) -> Vec<Self> {
-        fn in_plane<V>(Gradient { field, t, r, theta: _, phi }: Gradient<V>) -> Components<V> {
-            Components { field, t, r, phi }
-        }
-        let variation = if geodesic.orbit.is_circular() { Variation::Stationary } else { Variation::General };
+        let is_stationary = geodesic.orbit.is_circular() && !geodesic.orbit.is_inclined();
+        let variation = if is_stationary { Variation::Stationary } else { Variation::General };
         let of_lanes = |points| parameters(points, variation, precision, order);
-        let narrowed = |Parameters { jump, orders }| Self {
-            jump: in_plane(jump),
-            orders: orders.into_iter().map(in_plane).collect(),
-        };
-        points.par_chunks(LANES).flat_map_iter(of_lanes).map(narrowed).collect()
+        points.par_chunks(LANES).flat_map_iter(of_lanes).collect()
     }
 
-    pub fn values(&self) -> Regularization<Dd> {
-        Regularization {
+    pub fn values(&self) -> Parameters<Dd> {
+        Parameters {
             jump: self.jump,
             orders: self.orders.iter().map(|order| order.map(|one| one.value)).collect(),
         }
@@ -124,7 +166,7 @@ impl Regularization {
     }
 }
 
-impl Regularization<Dd> {
+impl Parameters<Dd> {
     /// Each n with its parameters, where A counts as n = −1.
     pub fn numbered(&self) -> impl Iterator<Item = (i32, &Components<Dd>)> + Clone {
         (-1..).zip(std::iter::once(&self.jump).chain(&self.orders))

@@ -101,7 +101,7 @@ impl Truncated {
 
 /// Chooses the order with the least worst error, where `importance` weighs the errors of each series, and returns it
 /// with each series' sum. Beside their power law the modes have a part that falls by `radiative_decay` e-folds for each l.
-pub fn sum(series: &[Series], importance: &[f64], radiative_decay: f64) -> (usize, Vec<(Dd, Errors)>) {
+pub fn sum(series: &[&Series], importance: &[f64], radiative_decay: f64) -> (usize, Vec<(Dd, Errors)>) {
     let (l_max, highest) = (series[0].modes.len() - 1, series[0].parameters.len() - 1);
     let candidate = |order: usize| {
         let tail = Truncated::new(l_max, order, radiative_decay);
@@ -111,7 +111,7 @@ pub fn sum(series: &[Series], importance: &[f64], radiative_decay: f64) -> (usiz
     };
     let higher = (2..=highest.min(l_max - JUDGED_MODES)).map(candidate);
     let (_, order, tail) = higher.fold(candidate(1), |best, next| if next.0 < best.0 { next } else { best });
-    let total = |series: &Series| {
+    let total = |series: &&Series| {
         let mut errors = series.errors();
         errors.tail = tail.error(series);
         errors.rounding += series.parameters[0].error * tail.beyond[0].hi.abs();
@@ -149,7 +149,7 @@ mod tests {
                 truncation: vec![0.0; l_max + 1],
                 parameters: (0..=12).map(|n| Estimate::new(parameter(n), 0.0)).collect(),
             };
-            let (value, errors) = sum(&[series], &[1.0], 1.5).1[0];
+            let (value, errors) = sum(&[&series], &[1.0], 1.5).1[0];
             assert!(
                 (value - exact).hi.abs() <= errors.total() && errors.total() < bound,
                 "{l_max}: {errors:?}"

@@ -1,17 +1,19 @@
-//! Walks over the n of one multipole of an eccentric orbit, until its terms in the force stop mattering.
+//! Walks over the k and n of one multipole of an extended source, until its terms in the force stop mattering.
 //!
 //! The radial solutions across the orbit take more room to keep than time to rebuild, so one visit to a
 //! batch gives both its amplitudes and its share of the spherical l-modes.
 
 use std::ops::RangeInclusive;
 
-use super::projection::{Contribution, FieldGrid, Projector};
-use crate::numerics::Real;
+use super::field_grid::FieldGrid;
+use super::projection::{Contribution, Projector};
+use crate::numerics::{LANES, Real};
 use crate::physics::source::batch::Supply;
 use crate::physics::source::flux_walk::{Emitter, Spectrum};
-use crate::physics::source::harmonics::{Direction, Edge, Watch, batch_from, batch_start};
-use crate::physics::source::integrator::{Grids, Integrator};
-use crate::quantities::Multipole;
+use crate::physics::source::harmonics::{Edge, Watch, batch_from, batch_start};
+use crate::physics::source::integrator::{Grids, Integrated, Integrator};
+use crate::physics::source::lines::{Surveyed, brackets_the_shell, polar_batch_from, survey};
+use crate::quantities::{Line, Mode, Multipole};
 use crate::tuning::source::{FORCE_NOISE, least_ratio_of_terms};
 
 /// A multipole's spectrum, and its contribution to each spherical l.
@@ -26,63 +28,99 @@ pub struct Buffers<T: Real> {
 
 /// What the walks on one orbit share.
 pub struct Walker<'a, T: Real> {
-    pub emitter: &'a Emitter<'a>,
     pub grids: Grids<'a, T>,
     pub field: &'a FieldGrid<T>,
 }
 
-impl<T: Real> Walker<'_, T> {
-    /// A walk stops at the end of the `known` range, if one was found before; the spectrum then has no
-    /// amplitudes. Otherwise it stops when:
+impl<'a, T: Real> Walker<'a, T> {
+    /// `known` gives the range of n that was found for a line before, if any; the spectrum then lacks its amplitudes.
+    pub fn walk<S: Supply<T>>(
+        &self,
+        buffers: &mut Buffers<T>,
+        multipole: Multipole,
+        known: impl Fn(Line) -> Option<RangeInclusive<i32>>,
+        supply: &mut S,
+    ) -> Result<Walked<T>, S::Error> {
+        let (quadrature, mut spectrum) = (self.grids.quadrature, Spectrum::<T>::default());
+        let emitter = Emitter::new(quadrature);
+        buffers.projector.begin(self.field, multipole);
+        let negligible = quadrature.threshold / buffers.projector.static_size(self.field);
+        let lines = survey(quadrature, &mut buffers.integrator.polar, multipole, |_| negligible)?;
+        for &omitted in &lines.omitted {
+            spectrum.omitted_flux += emitter.unhindered_flux(omitted);
+            buffers.projector.omit_line(self.field, omitted.size);
+        }
+        for Surveyed { line, .. } in lines.kept {
+            if quadrature.geodesic.orbit.is_circular() {
+                spectrum.amplitudes.extend(self.add(buffers, &polar_batch_from(line), supply)?.0.amplitudes);
+            } else {
+                self.walk_line(buffers, (line, known(line)), &emitter, supply, &mut spectrum)?;
+            }
+        }
+        spectrum.amplitudes.sort_unstable_by_key(|amplitudes| amplitudes.mode);
+        Ok((spectrum, buffers.projector.finish(self.field)))
+    }
+
+    /// Integrates and projects a batch. Also gives the size of each mode's largest term, relative to the force.
+    fn add<S: Supply<T>>(
+        &self,
+        Buffers { integrator, projector }: &mut Buffers<T>,
+        modes: &[Mode],
+        supply: &mut S,
+    ) -> Result<(Integrated<'a, T>, [f64; LANES]), S::Error> {
+        let (quadrature, solved) = (self.grids.quadrature, supply.batch(modes)?);
+        let polar = quadrature.polar.of_batch(&mut integrator.polar, solved);
+        projector.couple(quadrature, self.field, solved, polar.largest());
+        let batch = integrator.integrate(self.grids, solved, polar, projector.demands())?;
+        let sizes = projector.add(quadrature, self.field, integrator, &batch);
+        Ok((batch, sizes))
+    }
+
+    /// A walk stops at the end of the `known` range. Without one it stops when:
     ///
     /// 1. it has cleared the band of orbital frequencies, and
     /// 2. the terms beyond, continued as a geometric series, are below the threshold, or have settled on noise.
-    pub fn walk<S: Supply<T>>(
+    fn walk_line<S: Supply<T>>(
         &self,
-        Buffers { integrator, projector }: &mut Buffers<T>,
-        multipole: Multipole,
-        known: Option<&RangeInclusive<i32>>,
+        buffers: &mut Buffers<T>,
+        (line, known): (Line, Option<RangeInclusive<i32>>),
+        emitter: &Emitter,
         supply: &mut S,
-    ) -> Result<Walked<T>, S::Error> {
-        let (&Self { emitter, grids, field }, Multipole { l, m }) = (self, multipole);
-        let (quadrature, band) = (grids.quadrature, &emitter.band);
-        let (mut spectrum, mut peak) = (Spectrum::<T>::default(), 0.0_f64);
-        let least_ratio = least_ratio_of_terms(quadrature.geodesic.orbit.e.hi);
-        projector.begin(field, multipole);
-        for &direction in Direction::for_order(m) {
+        spectrum: &mut Spectrum<T>,
+    ) -> Result<(), S::Error> {
+        let (quadrature, mut peak) = (self.grids.quadrature, 0.0_f64);
+        let (band, least_ratio) = (&quadrature.band, least_ratio_of_terms(quadrature.geodesic.orbit.e.hi));
+        let (mandatory, is_checked) = (band.harmonics(line), brackets_the_shell(quadrature.geodesic, line));
+        for (turn, &direction) in band.directions(line).iter().enumerate() {
             let mut watch = Watch::default();
             let edge_of = |sizes: &_| Edge::new(sizes, direction, band).with_ratio_of_at_least(least_ratio);
-            for first in direction.batches(multipole) {
+            for first in direction.batches(line, turn == 0) {
                 let first = first?;
-                let solved = supply.batch(&batch_from(first))?;
-                projector.couple(quadrature, field, solved);
-                let batch = integrator.integrate(grids, solved, projector.demands())?;
-                let sizes = projector.add(quadrature, field, integrator, &batch);
+                let (batch, sizes) = self.add(buffers, &batch_from(first), supply)?;
                 peak = sizes.into_iter().fold(peak, f64::max);
                 let edge = edge_of(&sizes);
-                let done = match known {
+                let done = match &known {
                     Some(range) => direction.reaches(first.n, range),
                     None => {
                         let noise = FORCE_NOISE * T::EPSILON * peak;
-                        direction.clears(first.n, &band.harmonics(m))
+                        direction.clears(first.n, &mandatory)
                             && watch.is_done(&edge, band, quadrature.threshold, noise, 1)
                     }
                 };
                 if known.is_none() {
                     spectrum.amplitudes.extend(&batch.amplitudes);
-                    // The extreme orders bracket the others, as the first and last batches do their spectrum.
-                    if (m == l || m < 2) && (done || first.n == batch_start(m, 0)) {
-                        integrator.check(quadrature, &batch, projector.demands())?;
+                    // The first and last batches bracket their spectrum.
+                    if is_checked && (done || first.n == batch_start(line, 0)) {
+                        buffers.integrator.check(quadrature, &batch, buffers.projector.demands())?;
                     }
                 }
                 if done {
                     spectrum.omitted_flux += emitter.flux_beyond(&batch.amplitudes, direction);
-                    projector.omit_beyond(&edge, edge_of);
+                    buffers.projector.omit_beyond(&edge, edge_of);
                     break;
                 }
             }
         }
-        spectrum.amplitudes.sort_unstable_by_key(|amplitudes| amplitudes.mode.n);
-        Ok((spectrum, projector.finish(field)))
+        Ok(())
     }
 }

@@ -20,7 +20,7 @@ pub struct Isco {
 impl Isco {
     /// The spin must be in range.
     pub fn new(a: Dd) -> Self {
-        let radius = separatrix(a, Dd::ZERO);
+        let radius = separatrix(a, Dd::ZERO, Dd::ONE);
         let circle = Circle::new(a, radius);
         let unit = |one| Coefficients::from_fn(|other| Dd::exact(f64::from(one == other)));
         Self {

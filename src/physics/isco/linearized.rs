@@ -35,7 +35,7 @@ const STENCIL_STEP: ByPrecision<f64> = ByPrecision { double: 1e-4, double_double
 
 /// The circular orbit that carries the source.
 pub fn orbit(isco: &Isco) -> Orbit {
-    Orbit { a: isco.a + 0.0, p: isco.radius + isco.height * OFFSET, e: Dd::ZERO }
+    Orbit { a: isco.a + 0.0, p: isco.radius + isco.height * OFFSET, e: Dd::ZERO, x: Dd::ONE }
 }
 
 /// Bounds on the errors that the offset makes. A coefficient may pass through zero with the spin, so each is
@@ -68,7 +68,9 @@ fn differences(
 ) -> Vec<Coefficients<Estimate>> {
     let (r, step) = (geodesic.orbit.p, isco.height * STENCIL_STEP.at(precision));
     let shifts = [(0.0, 0.0), (1.0, 0.0), (2.0, 0.0), (-1.0, 0.0), (-2.0, 0.0), (0.0, 1.0), (0.0, 2.0)];
-    let particles = shifts.map(|(of_r, of_u)| Particle::equatorial(geodesic, r + step * of_r, step * of_u));
+    let equator = geodesic.polar.point(Dd::ZERO);
+    let particles =
+        shifts.map(|(of_r, of_u)| Particle::new(geodesic, r + step * of_r, step * of_u, &equator));
     let found = parameters(&particles, Variation::Linear, precision, order);
     let of_order = |n: usize| {
         let [centre, out, far_out, inside, far_inside, moving, fast] =
@@ -129,7 +131,7 @@ impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
     }
 
     fn modes(&self, multipole: Multipole) -> impl Iterator<Item = Mode> {
-        (if multipole.m == 0 { 0 } else { -1 }..=1).map(move |n| multipole.mode(n))
+        (if multipole.m == 0 { 0 } else { -1 }..=1).map(move |n| multipole.line(0).mode(n))
     }
 
     /// Per unit e if n ≠ 0.

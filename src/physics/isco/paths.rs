@@ -59,7 +59,12 @@ pub fn orbits(isco: &Isco, tolerance: f64) -> Vec<Orbit> {
     let scale = (0.5 * isco.height.hi).min(1.0);
     let orbit = |path: &Path, halvings: u32| {
         let distance = Dd::exact(scale * path.start / f64::from(1 << halvings));
-        Orbit { a: isco.a, p: isco.radius + distance, e: (distance / path.stretch).powi(path.power) }
+        Orbit {
+            a: isco.a,
+            p: isco.radius + distance,
+            e: (distance / path.stretch).powi(path.power),
+            x: Dd::ONE,
+        }
     };
     PATHS.iter().flat_map(|path| (0..count).map(move |halvings| orbit(path, halvings))).collect()
 }

@@ -5,11 +5,11 @@ use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::HalfPeriodGrid;
 use crate::numerics::{Dd, Real};
 use crate::physics::force::budget::Budget;
-use crate::physics::force::mode_sum::{FieldPoint, RawModes};
+use crate::physics::force::mode_sum::RawModes;
+use crate::physics::force::regularization::RegularizedGrid;
 use crate::physics::force::tail::{self, Series};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
 use crate::quantities::{Channel, Channels, Coefficients, Component, Estimate, IscoQuantities, Part, Shifts};
 use crate::tuning::settings::ISCO_COEFFICIENT_WEIGHT;
 
@@ -33,7 +33,7 @@ pub fn of_linearized_source(
 ) -> (IscoSum, Budget) {
     let scales = isco.coefficient_scales();
     let series = |of| {
-        let parameters = parameters.iter().map(|order| order[of]).collect();
+        let parameters = || parameters.iter().map(|order| order[of]).collect();
         raw.series::<Dd>((Part::Conservative, of), 0, scales[of], parameters, |_| Dd::ZERO)
     };
     sum(isco, raw, Coefficients::from_fn(series))
@@ -43,10 +43,10 @@ pub fn of_linearized_source(
 pub fn of_eccentric_orbit<T: Real>(
     isco: &Isco,
     geodesic: &Geodesic,
-    grid: &[FieldPoint],
+    grid: &RegularizedGrid,
     raw: &RawModes,
 ) -> (IscoSum, Budget) {
-    let force = raw.regularized::<T>(grid, &Scales::new(&geodesic.orbit));
+    let force = raw.regularized::<T>(geodesic, grid);
     sum(isco, raw, lowest_harmonics(geodesic, &force))
 }
 
@@ -81,11 +81,11 @@ fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (Isco
         (0..series.f0_r.modes.len()).map(|l| series.each_ref().map(|series| series.modes[l])).collect();
     let weights = isco.coefficient_scales().map(|scale| ISCO_COEFFICIENT_WEIGHT / scale);
     let importance = IscoQuantities::new(weights, Shifts::from_fn(|_| 1.0)).into_array();
-    let (order, sums) = tail::sum(&series.into_array(), &importance, raw.radiative_decay);
+    let (order, sums) = tail::sum(&series.each_ref().into_array(), &importance, raw.radiative_decay);
     let sums = IscoQuantities::from_array(std::array::from_fn(|i| sums[i]));
 
     let mut budget = Budget::default();
-    sums.shifts().iter().for_each(|&(_, errors)| budget.include(&[errors], 0.0, 1.0));
+    sums.shifts().iter().for_each(|&(_, errors)| budget.include(&[errors], Default::default(), 1.0));
     (
         IscoSum {
             values: sums.map(|(value, errors)| Estimate::new(value, errors.total())),

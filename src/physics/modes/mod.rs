@@ -2,8 +2,10 @@
 //!
 //! They depend on the spin, on l̂, m and ω, and on a range of r. Nothing here knows of an orbit.
 
+pub mod anywhere;
 mod boundary;
 pub mod homogeneous;
+pub mod legendre;
 pub mod panels;
 pub mod radial;
 pub mod spheroidal;

@@ -1,13 +1,13 @@
-//! Scalar spheroidal harmonics that are even about the equator, as sums of spherical ones.
+//! Scalar spheroidal harmonics, as sums of spherical ones.
 //!
-//! S = Σ b_l Y_lm over l = m, m + 2, …, where b is an eigenvector of the symmetric tridiagonal matrix
+//! S = Σ b_l Y_lm over the l ≥ m of the parity of l̂, where b is an eigenvector of the symmetric tridiagonal matrix
 //!
 //! ```text
 //! diagonal l(l+1) − a²ω² (c_l² + c_{l+1}²),   off-diagonal −a²ω² c_{l+1} c_{l+2},   c_l² = (l² − m²)/(4l² − 1)
 //! ```
 //!
-//! and λ its eigenvalue. Y_lm has the Condon–Shortley phase. The sign of b gives S(π/2) the sign of
-//! Y_l̂m(π/2, 0), which is the choice that is continuous in aω.
+//! and λ its eigenvalue. Y_lm has the Condon–Shortley phase. The sign of b gives S the sign of Y_l̂m
+//! just north of the equator, which is the choice that is continuous in aω.
 
 use std::sync::OnceLock;
 
@@ -22,32 +22,42 @@ pub const L_LIMIT: i32 = 1024;
 struct Spherical {
     diagonal: Dd,
     to_next: Dd,
+    /// Y_lm(π/2, 0), or for odd l − m its derivative by cos θ.
     on_equator: Dd,
 }
 
-/// The table for l = m, m + 2, … up to at least `l`. It comes in two lengths, as the long one is rare.
+/// c_l².
+pub fn ladder_squared(l: i32, m: i32) -> Dd {
+    Dd::ratio(f64::from(l * l - m * m), f64::from(4 * l * l - 1))
+}
+
+/// The table for steps of two from m or m + 1, up to at least `l`. It comes in two lengths, as the long one is rare.
 fn spherical(m: i32, l: i32) -> &'static [Spherical] {
     const SHORT: i32 = 112;
     type Tables = [OnceLock<Vec<Spherical>>; L_LIMIT as usize];
-    static TABLES: [Tables; 2] = [const { [const { OnceLock::new() }; L_LIMIT as usize] }; 2];
+    static TABLES: [[Tables; 2]; 2] =
+        [const { [const { [const { OnceLock::new() }; L_LIMIT as usize] }; 2] }; 2];
     let (tables, limit) = if l < SHORT { (&TABLES[0], SHORT) } else { (&TABLES[1], L_LIMIT) };
-    tables[m as usize].get_or_init(|| {
-        let c2 = |l: i32| Dd::ratio(f64::from(l * l - m * m), f64::from(4 * l * l - 1));
+    let odd = (l - m) % 2;
+    tables[odd as usize][m as usize].get_or_init(|| {
+        let c2 = |l: i32| ladder_squared(l, m);
         let sectoral = (1..=m).fold(Dd::ONE, |product, k| product * f64::from(2 * k + 1) / f64::from(2 * k));
-        let mut on_equator = (sectoral / (Dd::PI * 4.0)).sqrt() * if m % 2 == 0 { 1.0 } else { -1.0 };
-        (m..limit)
+        // That of the even one of l and l − 1.
+        let mut even = (sectoral / (Dd::PI * 4.0)).sqrt() * if m % 2 == 0 { 1.0 } else { -1.0 };
+        (m + odd..limit)
             .step_by(2)
             .map(|l| {
                 let (next, after) = (c2(l + 1), c2(l + 2));
+                let on_equator = if odd == 0 { even } else { even * c2(l).sqrt() * f64::from(2 * l + 1) };
                 let entry = Spherical { diagonal: c2(l) + next, to_next: (next * after).sqrt(), on_equator };
-                on_equator = -on_equator * entry.to_next / after;
+                even = if odd == 0 { -even * entry.to_next / after } else { -even * (c2(l) / next).sqrt() };
                 entry
             })
             .collect()
     })
 }
 
-/// Y_lm(π/2, 0) for even l − m.
+/// Y_lm(π/2, 0), or for odd l − m its derivative by cos θ.
 pub fn spherical_on_equator(l: i32, m: i32) -> Dd {
     spherical(m, l)[((l - m) / 2) as usize].on_equator
 }
@@ -84,14 +94,24 @@ impl<T: Real> Harmonic<T> {
         self.first_l + 2 * (self.couplings.len() as i32 - 1)
     }
 
-    /// (l, b_l Y_lm(π/2, 0)) for each coupling.
+    /// The harmonic (l̂, m) at aω = `spheroidicity`.
+    pub fn solve(l: i32, m: i32, spheroidicity: Dd) -> Self {
+        Self::new(l, m, spheroidicity, eigenvalue_shift(l, m, spheroidicity))
+    }
+
+    /// (l, b_l) for each coupling.
+    pub fn terms(&self) -> impl Iterator<Item = (i32, T)> + '_ {
+        (self.first_l..).step_by(2).zip(self.couplings.iter().copied())
+    }
+
+    /// The same, each times [`spherical_on_equator`].
     pub fn terms_on_equator(&self, m: i32) -> impl Iterator<Item = (i32, T)> + '_ {
         let table = &spherical(m, self.last_l())[((self.first_l - m) / 2) as usize..];
         let terms = self.couplings.iter().zip(table).map(|(&b, entry)| b * T::from_dd(entry.on_equator));
         (self.first_l..).step_by(2).zip(terms)
     }
 
-    /// S(π/2).
+    /// S(π/2), or for odd l̂ − m its derivative by cos θ.
     pub fn on_equator(&self, m: i32) -> T {
         self.terms_on_equator(m).fold(T::default(), |sum, (_, term)| sum + term)
     }

@@ -6,7 +6,7 @@ use crate::numerics::{Dd, binary_exponent, power_of_two};
 use crate::physics::kerr::Kerr;
 use crate::quantities::Sides;
 
-/// A spheroidal harmonic (l̂, m) at the frequency ω, with m ≥ 0 and l̂ − m even.
+/// A spheroidal harmonic (l̂, m) at the frequency ω, with m ≥ 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Wave {
     pub l: i32,

@@ -1,4 +1,4 @@
-//! The energy and angular momentum of the geodesic with given a, p and e.
+//! The constants of motion of the geodesic with given a, p, e and x ≥ 0.
 
 use crate::numerics::Dd;
 
@@ -7,6 +7,9 @@ use crate::numerics::Dd;
 pub struct Constants {
     pub energy: Dd,
     pub angular_momentum: Dd,
+    pub carter: Dd,
+    /// ℓ = L/x, which is finite on a polar orbit.
+    pub total_momentum: Dd,
     /// L − aE, which the paper calls x.
     pub reduced_momentum: Dd,
     /// 1 − E².
@@ -14,12 +17,67 @@ pub struct Constants {
 }
 
 impl Constants {
-    /// Eq. (4).
-    pub fn new(a: Dd, p: Dd, e: Dd) -> Self {
+    pub fn new(a: Dd, p: Dd, e: Dd, x: Dd) -> Self {
+        if x == Dd::ONE { Self::equatorial(a, p, e) } else { Self::inclined(a, p, e, x) }
+    }
+
+    /// Eq. (4). Cached modes rest on its bits.
+    fn equatorial(a: Dd, p: Dd, e: Dd) -> Self {
         let reduced_squared = reduced_momentum_squared(a, p, e);
         let binding = binding(p, e, reduced_squared);
         let (reduced_momentum, energy) = (reduced_squared.sqrt(), (Dd::ONE - binding).sqrt());
-        Self { energy, angular_momentum: reduced_momentum + a * energy, reduced_momentum, binding }
+        let angular_momentum = reduced_momentum + a * energy;
+        let (carter, total_momentum) = (Dd::ZERO, angular_momentum);
+        Self { energy, angular_momentum, carter, total_momentum, reduced_momentum, binding }
+    }
+
+    /// With η = ℓ/E and s² = 1 − x², the radial potential is E² (d + f − 2gη − hη²) − d, where
+    ///
+    /// ```text
+    /// d = (r² + a²s²) Δ,      f = 2r (r² + a²),      g = 2axr,      h = r (r − 2) + a²s².
+    /// ```
+    ///
+    /// It vanishes at periastron, and so does its divided difference up to apastron. That is a quadratic in η.
+    fn inclined(a: Dd, p: Dd, e: Dd, x: Dd) -> Self {
+        let (a2, tilt_squared) = (a.squared(), (Dd::ONE - x) * (x + 1.0));
+        let (polar, least, greatest) = (a2 * tilt_squared, p / (e + 1.0), p / (Dd::ONE - e));
+        let [zero, one, two] = [0.0, 1.0, 2.0].map(Dd::exact);
+        // The value at periastron, the divided difference and the value at apastron, by Horner's rule.
+        let polynomial = |coefficients: &[Dd]| {
+            coefficients.iter().fold([zero; 3], |[inner, difference, outer], &next| {
+                [inner * least + next, difference * greatest + inner, outer * greatest + next]
+            })
+        };
+        let d = polynomial(&[one, -two, a2 + polar, -two * polar, a2 * polar]);
+        let f = polynomial(&[two, zero, two * a2, zero]);
+        let g = polynomial(&[two * a * x, zero]);
+        let h = polynomial(&[one, -two, polar]);
+        let [constant, linear, quadratic] = [f, g, h].map(|of| of[0] * d[1] - of[1] * d[0]);
+        let ratio = constant / (linear + (linear.squared() + quadratic * constant).sqrt());
+        let excess = f[2] - (g[2] * 2.0 + h[2] * ratio) * ratio;
+        let (binding, energy) = (excess / (d[2] + excess), (d[2] / (d[2] + excess)).sqrt());
+        let total_momentum = ratio * energy;
+        Self {
+            energy,
+            angular_momentum: total_momentum * x,
+            carter: tilt_squared * (a2 * binding + total_momentum.squared()),
+            total_momentum,
+            reduced_momentum: total_momentum * x - a * energy,
+            binding,
+        }
+    }
+
+    /// The roots r₃ ≥ r₄ of the radial potential that lie below these turning points.
+    pub fn inner_roots(&self, a: Dd, periastron: Dd, apastron: Dd) -> (Dd, Dd) {
+        let unit = self.binding * periastron * apastron;
+        let sum = (self.reduced_momentum.squared() + self.carter) * 2.0 / unit;
+        let product = a.squared() * self.carter / unit;
+        if product.hi == 0.0 {
+            return (sum, Dd::ZERO);
+        }
+        let half_sum = (sum - product / periastron - product / apastron) * 0.5;
+        let third = half_sum + (half_sum.squared() - product).sqrt();
+        (third, product / third)
     }
 }
 

@@ -1,39 +1,48 @@
-//! Motion along a bound equatorial geodesic, as series in double-double.
+//! The radial motion of a bound geodesic, as series in double-double.
 //!
-//! With r = r_min + (r_max − r_min) sin²(ψ/2), the radial equation reads
-//! (dτ/dψ)² = r³ / [(1 − E²)(r − r₃)]. The third root r₃ meets r_min at the separatrix, where every
+//! Rates are per unit σ, with dσ = r² dλ, and t and φ are averaged over the polar motion. On the equator σ is the
+//! proper time. With r = r_min + (r_max − r_min) sin²(ψ/2), the radial equation reads
+//! (dσ/dψ)² = r⁴ / [(1 − E²)(r − r₃)(r − r₄)]. The third root r₃ meets r_min at the separatrix, where every
 //! integrand in ψ or χ peaks sharply. The *elliptic anomaly* ξ, with dψ/dξ ∝ √(r − r₃), absorbs
-//! that factor: dτ/dξ ∝ r^(3/2), and all series in ξ stay short for zoom-whirl orbits.
+//! that factor: dσ/dξ ∝ r²/√(r − r₄), and all series in ξ stay short for zoom-whirl orbits.
 //!
-//! Integrals over the source use the *quadrature anomaly* s, with dτ/ds ∝ r, which is more nearly
+//! Integrals over the source use the *quadrature anomaly* s, with dσ/ds ∝ r, which is more nearly
 //! uniform in time. Every anomaly is in turns and vanishes at periastron.
 
 use super::Orbit;
 use super::constants::Constants;
+use super::polar::Polar;
 use crate::numerics::Dd;
 use crate::numerics::elementary::{angle_in_turns, arithmetic_geometric_mean, exp, sin_cos_of_turns};
-use crate::numerics::trigonometric_series::{CircleMap, HalfPeriodGrid, Parity, sum_series};
+use crate::numerics::trigonometric_series::{
+    CircleMap, HalfPeriodGrid, NEGLIGIBLE, Parity, integrated, sum_series,
+};
 use crate::physics::kerr::Kerr;
+use crate::quantities::Mode;
 
-/// Terms of a series below this, in turns, are dropped.
-const NEGLIGIBLE: f64 = 1e-32;
+/// A frequency below this, relative to its terms, is their rounding error.
+const STATIC: f64 = 1e-29;
 
 #[derive(Clone, Debug)]
 pub struct Geodesic {
+    /// It has x ≥ 0.
     pub orbit: Orbit,
     pub kerr: Kerr,
     pub constants: Constants,
     pub motion: Motion,
-    /// r₃.
+    pub polar: Polar,
+    pub omega_theta: Dd,
+    /// r₃ and r₄.
     pub third_root: Dd,
+    pub fourth_root: Dd,
 }
 
-/// What integrating the geodesic yields.
+/// What integrating the radial motion yields.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Motion {
     pub omega_r: Dd,
     pub omega_phi: Dd,
-    /// The time average of f/u^t is this times the mean over ξ of r^(3/2) f.
+    /// The time average of f/u^t is this times the mean over ξ of f r²/√(r − r₄).
     pub elliptic_weight: Dd,
     /// The time average of f/u^t is this times the mean over s of r f.
     pub quadrature_weight: Dd,
@@ -45,9 +54,11 @@ pub struct Motion {
     pub mean_anomaly: CircleMap,
     /// The sine series of (φ − Ω_φ t)/2π in ξ.
     pub azimuth_lead: Vec<Dd>,
+    /// The same for (Υ_θ λ − Ω_θ t)/2π; none on an equatorial orbit.
+    pub polar_lead: Vec<Dd>,
 }
 
-/// A point of the orbit.
+/// A point of the radial cycle.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub r: Dd,
@@ -57,28 +68,54 @@ pub struct Point {
     pub mean_anomaly: Dd,
     /// (φ − Ω_φ t)/2π.
     pub azimuth_lead: Dd,
+    /// (Υ_θ λ − Ω_θ t)/2π.
+    pub polar_lead: Dd,
 }
 
-/// The contravariant four-velocity.
+/// The rates per unit σ: on the equator, the four-velocity.
 #[derive(Clone, Copy, Debug)]
 pub struct Velocity {
     pub t: Dd,
     pub r: Dd,
     pub phi: Dd,
+    /// That of Υ_θ λ.
+    pub polar: Dd,
 }
 
 impl Geodesic {
     pub fn new(orbit: Orbit) -> Self {
-        let mut geodesic = Self::from_motion(orbit, Motion::default());
-        geodesic.motion = geodesic.integrate();
-        geodesic
+        let bare = Self::without_motion(orbit);
+        let motion = bare.integrate();
+        bare.with_motion(motion)
     }
 
-    pub fn from_motion(orbit: Orbit, motion: Motion) -> Self {
+    /// Its constants and its polar motion, with no radial series and no frequencies.
+    pub fn without_motion(orbit: Orbit) -> Self {
         let constants = orbit.constants();
-        let third_root = constants.reduced_momentum.squared() * 2.0
-            / (constants.binding * orbit.periastron() * orbit.apastron());
-        Self { orbit, kerr: Kerr::new(orbit.a), constants, motion, third_root }
+        let (third_root, fourth_root) = constants.inner_roots(orbit.a, orbit.periastron(), orbit.apastron());
+        let (kerr, polar) = (Kerr::new(orbit.a), Polar::new(&orbit, &constants));
+        let (motion, omega_theta) = Default::default();
+        Self { orbit, kerr, constants, motion, polar, omega_theta, third_root, fourth_root }
+    }
+
+    pub fn with_motion(self, motion: Motion) -> Self {
+        let (least, greatest) = (self.orbit.periastron(), self.orbit.apastron());
+        let omega_theta = if self.orbit.is_circular() {
+            let velocity = self.velocity_with(least, Dd::ZERO);
+            velocity.polar / velocity.t
+        } else {
+            // Ω_r Υ_θ/Υ_r, with the elliptic integral for Υ_r.
+            let (third, fourth) = (self.third_root, self.fourth_root);
+            let wide = (greatest - third) * (least - fourth);
+            let mean = arithmetic_geometric_mean(((least - third) * (greatest - fourth) / wide).sqrt());
+            motion.omega_r * self.polar.frequency / ((self.constants.binding * wide).sqrt() * mean)
+        };
+        Self { motion, omega_theta, ..self }
+    }
+
+    /// √[r/(r − r₄)], by which dσ/dξ exceeds r^(3/2).
+    pub fn stretch(&self, r: Dd) -> Dd {
+        if self.fourth_root.hi == 0.0 { Dd::ONE } else { (r / (r - self.fourth_root)).sqrt() }
     }
 
     /// r_max − r_min.
@@ -86,17 +123,22 @@ impl Geodesic {
         self.orbit.p * self.orbit.e * 2.0 / (Dd::ONE - self.orbit.e.squared())
     }
 
-    fn integrate(&self) -> Motion {
+    pub fn integrate(&self) -> Motion {
         let reach = self.orbit.apastron() - self.third_root;
         let (eccentric_anomaly, mean) = if self.orbit.is_circular() {
             (CircleMap::default(), Dd::ONE)
         } else {
             jacobi_amplitude(self.radial_range() / reach, (self.orbit.periastron() - self.third_root) / reach)
         };
-        let [s_rate, t_rate, phi_rate] = self.rate_series(&eccentric_anomaly);
+        let [s_rate, t_rate, phi_rate, polar_rate] = self.rate_series(&eccentric_anomaly);
         let anomaly_rate = (self.constants.binding * reach).sqrt() * mean;
         let (omega_r, omega_phi) = self.frequencies(t_rate[0], phi_rate[0], anomaly_rate);
-        let lead_rate: Vec<Dd> = phi_rate.iter().zip(&t_rate).map(|(&phi, &t)| phi - omega_phi * t).collect();
+        let lead = |rate: &[Dd]| {
+            let Some(frequency) = rate.first().map(|&mean| mean / t_rate[0]) else { return Vec::new() };
+            let excess: Vec<Dd> =
+                rate.iter().zip(&t_rate).map(|(&angle, &t)| angle - frequency * t).collect();
+            integrated(&excess, omega_r * t_rate[0])
+        };
         Motion {
             omega_r,
             omega_phi,
@@ -105,22 +147,23 @@ impl Geodesic {
             eccentric_anomaly,
             quadrature_anomaly: CircleMap { coefficients: integrated(&s_rate, s_rate[0]) },
             mean_anomaly: CircleMap { coefficients: integrated(&t_rate, t_rate[0]) },
-            azimuth_lead: integrated(&lead_rate, omega_r * t_rate[0]),
+            azimuth_lead: lead(&phi_rate),
+            polar_lead: lead(&polar_rate),
         }
     }
 
-    /// Ω_r and Ω_φ, Eq. (6), from the means of r^(3/2) times u^t, u^φ and dξ/dτ.
+    /// Ω_r and Ω_φ, Eq. (6), from the mean rates of t and φ and the rate of ξ, in one unit.
     fn frequencies(&self, t_rate: Dd, phi_rate: Dd, anomaly_rate: Dd) -> (Dd, Dd) {
         (if self.orbit.is_marginally_stable() { Dd::ZERO } else { anomaly_rate / t_rate }, phi_rate / t_rate)
     }
 
-    /// The cosine series of ds/dξ, dt/dξ and dφ/dξ, up to constant factors: r^(3/2) (1/r, u^t, u^φ).
-    /// Their integrals are Eqs. (A1) and (A2).
-    fn rate_series(&self, eccentric_anomaly: &CircleMap) -> [Vec<Dd>; 3] {
+    /// The cosine series of ds/dξ, dt/dξ, dφ/dξ and, off the equator, Υ_θ dλ/dξ, up to constant factors.
+    /// The second and third integrate to Eqs. (A1) and (A2).
+    fn rate_series(&self, eccentric_anomaly: &CircleMap) -> [Vec<Dd>; 4] {
         let rates = |anomaly: Dd| {
             let r = self.radius(eccentric_anomaly.at(anomaly, sin_cos_of_turns(anomaly)));
-            let (root, velocity) = (r.sqrt(), self.velocity_with(r, Dd::ZERO));
-            [root, root * r * velocity.t, root * r * velocity.phi]
+            let (root, velocity) = (r.sqrt() * self.stretch(r), self.velocity_with(r, Dd::ZERO));
+            [root, root * r * velocity.t, root * r * velocity.phi, root * r * velocity.polar]
         };
         if self.orbit.is_circular() {
             return rates(Dd::ZERO).map(|rate| vec![rate]);
@@ -129,11 +172,15 @@ impl Geodesic {
         loop {
             let samples: Vec<_> = HalfPeriodGrid::points(intervals).map(rates).collect();
             let grid = HalfPeriodGrid::new(intervals);
-            let series = [0, 1, 2].map(|i| {
-                grid.coefficients(Parity::Even, &samples.iter().map(|rates| rates[i]).collect::<Vec<_>>())
+            let series = [0, 1, 2, 3].map(|i| match i {
+                3 if !self.orbit.is_inclined() => Vec::new(),
+                _ => {
+                    grid.coefficients(Parity::Even, &samples.iter().map(|rates| rates[i]).collect::<Vec<_>>())
+                }
             });
-            let resolved =
-                |series: &Vec<Dd>| series[intervals - 2..].iter().all(|c| c.hi.abs() < 1e-29 * series[0].hi);
+            let resolved = |series: &Vec<Dd>| {
+                series.iter().skip(intervals - 2).all(|c| c.hi.abs() < 1e-29 * series[0].hi)
+            };
             // The cap only guards against rounding noise above the threshold: no orbit needs so many.
             if series.iter().all(resolved) || intervals > 2000 {
                 return series;
@@ -155,6 +202,7 @@ impl Geodesic {
             eccentric_anomaly,
             mean_anomaly: self.motion.mean_anomaly.at(anomaly, phase),
             azimuth_lead: sum_series(Parity::Odd, &self.motion.azimuth_lead, phase),
+            polar_lead: sum_series(Parity::Odd, &self.motion.polar_lead, phase),
         }
     }
 
@@ -179,18 +227,19 @@ impl Geodesic {
 
     /// u^r from sin ψ: the root of Eq. (64), with its factors written out.
     fn radial_velocity(&self, r: Dd, sine: Dd) -> Dd {
-        self.radial_range() * 0.5 * sine * (self.constants.binding * (r - self.third_root) / r.powi(3)).sqrt()
+        let in_plane = (self.constants.binding * (r - self.third_root) / r.powi(3)).sqrt();
+        self.radial_range() * 0.5 * sine * in_plane / self.stretch(r)
     }
 
-    /// The four-velocity with this orbit's E and L at radius `r`, given u^r: the integrands of
-    /// Eqs. (A1) and (A2), per unit τ.
+    /// The rates with this orbit's constants at radius `r`, given that of r: the integrands of Eqs. (A1) and (A2).
     pub fn velocity_with(&self, r: Dd, radial: Dd) -> Velocity {
         let (a, reduced, r2) = (self.orbit.a, self.constants.reduced_momentum, r.squared());
         let p_over_delta = (self.constants.energy * r2 - a * reduced) / self.kerr.delta(r);
         Velocity {
-            t: (a * reduced + (r2 + a.squared()) * p_over_delta) / r2,
+            t: (a * reduced + (r2 + a.squared()) * p_over_delta + self.polar.time_excess) / r2,
             r: radial,
-            phi: (reduced + a * p_over_delta) / r2,
+            phi: (reduced + a * p_over_delta + self.polar.azimuth_excess) / r2,
+            polar: self.polar.frequency / r2,
         }
     }
 
@@ -199,7 +248,7 @@ impl Geodesic {
         ((self.orbit.e + 1.0) / (Dd::ONE - self.orbit.e)).sqrt()
     }
 
-    /// The χ of Eq. (5) in turns, for a point of the outward half of the orbit.
+    /// The χ of Eq. (5) in turns, for a point with |ξ| ≤ ½.
     pub fn chi(&self, point: &Point) -> Dd {
         let (sin, cos) = sin_cos_of_turns(point.eccentric_anomaly * 0.5);
         angle_in_turns(sin * self.anomaly_stretch(), cos) * 2.0
@@ -211,16 +260,16 @@ impl Geodesic {
         self.motion.eccentric_anomaly.inverse(angle_in_turns(sin, cos * self.anomaly_stretch()) * 2.0)
     }
 
-    /// t and φ at a point. At the ISCO itself there is no radial period, and χ stands for φ.
-    pub fn time_and_azimuth(&self, mean_anomaly: Dd, azimuth_lead: Dd) -> (Dd, Dd) {
-        let Motion { omega_r, omega_phi, .. } = self.motion;
-        let t = mean_anomaly * Dd::TAU / if omega_r.hi == 0.0 { omega_phi } else { omega_r };
-        (t, omega_phi * t + azimuth_lead * Dd::TAU)
-    }
-
-    /// ω = m Ω_φ + n Ω_r, Eq. (15).
-    pub fn frequency(&self, m: i32, n: i32) -> Dd {
-        self.motion.omega_phi * f64::from(m) + self.motion.omega_r * f64::from(n)
+    /// ω = m Ω_φ + k Ω_θ + n Ω_r, which for k = 0 is Eq. (15).
+    #[inline]
+    pub fn frequency(&self, Mode { m, k, n, .. }: Mode) -> Dd {
+        let in_plane = self.motion.omega_phi * f64::from(m) + self.motion.omega_r * f64::from(n);
+        if k == 0 {
+            return in_plane;
+        }
+        // Without spin Ω_θ = Ω_φ, and the modes with k = −m and n = 0 are static.
+        let omega = in_plane + self.omega_theta * f64::from(k);
+        if omega.hi.abs() < STATIC * in_plane.hi.abs() { Dd::ZERO } else { omega }
     }
 }
 
@@ -236,12 +285,4 @@ fn jacobi_amplitude(parameter: Dd, complement: Dd) -> (CircleMap, Dd) {
         power *= -nome;
     }
     (CircleMap { coefficients }, mean)
-}
-
-/// The sine series, in turns, of the integral of the oscillating part of `rate / unit`.
-fn integrated(rate: &[Dd], unit: Dd) -> Vec<Dd> {
-    let term = |k: usize| if k == 0 { Dd::ZERO } else { rate[k] / (unit * Dd::TAU * k as f64) };
-    let mut series: Vec<Dd> = (0..rate.len()).map(term).collect();
-    series.truncate(series.iter().rposition(|c| c.hi.abs() > NEGLIGIBLE).map_or(0, |last| last + 1));
-    series
 }

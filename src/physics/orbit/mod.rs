@@ -1,12 +1,17 @@
 //! Bound geodesics: which orbits exist, their constants, and the motion along them.
 //!
-//! φ always increases and L > 0; a retrograde orbit has a < 0.
+//! A geodesic has x ≥ 0 and L ≥ 0, so a retrograde one has a < 0. An [`Orbit`] with x < 0 is the mirror image of one.
 
 pub mod constants;
 pub mod geodesic;
 mod parameters;
+pub mod polar;
+pub mod rates;
 pub mod scales;
 pub mod separatrix;
 pub mod shape;
+pub mod worldline;
 
-pub use parameters::{Orbit, OrbitError, check_spin, checked_separatrix, decimal};
+pub use parameters::{
+    Orbit, OrbitError, check_eccentricity, check_inclination, check_spin, checked_separatrix, decimal,
+};

@@ -1,9 +1,9 @@
-//! Which (a, p, e) are stable bound equatorial orbits.
+//! Which (a, p, e, x) are stable bound orbits.
 
 use std::fmt;
 
 use super::constants::Constants;
-use super::separatrix::separatrix;
+use super::separatrix::{self, separatrix};
 use crate::numerics::Dd;
 
 /// The largest |a| accepted.
@@ -17,7 +17,7 @@ pub const SEPARATRIX_MARGIN: f64 = 1e-10;
 /// A circular orbit this close to the ISCO is on it, so that a radius pasted with 13 digits works.
 const ISCO_MARGIN: f64 = 1e-12;
 
-/// Why (a, p, e) is not an orbit whose field can be computed.
+/// Why (a, p, e, x) is not an orbit whose field can be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum OrbitError {
@@ -25,7 +25,7 @@ pub enum OrbitError {
     #[error("{name} = {value} is not usable: it must be 0 or have a magnitude of 1e-250 to 1e250")]
     #[non_exhaustive]
     NotFinite {
-        /// `a`, `p` or `e`.
+        /// `a`, `p`, `e` or `x`.
         name: &'static str,
         /// The value given.
         value: f64,
@@ -44,12 +44,16 @@ pub enum OrbitError {
     /// e is negative, or too close to 1 for a sum over frequencies.
     #[error("e = {0} is outside the allowed range 0 ≤ e ≤ {MAX_ECCENTRICITY}")]
     EccentricityOutOfRange(Dd),
+    /// |x| > 1.
+    #[error("x = {0} is not the cosine of an inclination; the allowed range is -1 ≤ x ≤ 1")]
+    InclinationOutOfRange(Dd),
     /// p is too large.
     #[error("p = {0} is too large; the allowed range is from the separatrix to {MAX_SEMI_LATUS_RECTUM:e}")]
     TooWide(Dd),
     /// p is on or below the separatrix.
     #[error(
-        "p = {p} is an unstable orbit: for a = {a}, e = {e} the separatrix is at p = {}, and p must exceed it by at least {SEPARATRIX_MARGIN:e}",
+        "p = {p} is an unstable orbit: for a = {a}, e = {e}{} the separatrix is at p = {}, and p must exceed it by at least {SEPARATRIX_MARGIN:e}",
+        if *.x == Dd::ONE { String::new() } else { format!(", x = {}", .x) },
         .separatrix.to_f64()
     )]
     #[non_exhaustive]
@@ -60,21 +64,29 @@ pub enum OrbitError {
         p: Dd,
         /// The eccentricity.
         e: Dd,
+        /// The cosine of the inclination.
+        x: Dd,
         /// The semi-latus rectum of the separatrix.
         separatrix: Dd,
     },
 }
 
-/// A stable bound geodesic in the equatorial plane of a Kerr black hole of unit mass.
+/// A stable bound geodesic of a Kerr black hole of unit mass.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Orbit {
     pub(crate) a: Dd,
     pub(crate) p: Dd,
     pub(crate) e: Dd,
+    #[serde(skip_serializing_if = "is_one")]
+    pub(crate) x: Dd,
+}
+
+fn is_one(x: &Dd) -> bool {
+    *x == Dd::ONE
 }
 
 impl Orbit {
-    /// The orbit with spin `a` (negative for retrograde), semi-latus rectum `p` and eccentricity `e`.
+    /// The equatorial orbit with spin `a` (negative for retrograde), semi-latus rectum `p` and eccentricity `e`.
     ///
     /// Each number stands for the decimal that it prints as, so `0.9` here and in a job file are
     /// one orbit.
@@ -87,30 +99,52 @@ impl Orbit {
     /// assert!(error.to_string().contains("separatrix is at p = 6.4"));
     /// ```
     pub fn new(a: f64, p: f64, e: f64) -> Result<Self, OrbitError> {
-        Self::precise(decimal("a", a)?, decimal("p", p)?, decimal("e", e)?)
+        Self::inclined(a, p, e, 1.0)
+    }
+
+    /// The orbit whose inclination has the cosine `x`, from −1 to 1. It is polar for 0, and has L < 0 for `x` < 0.
+    ///
+    /// ```
+    /// use kerr_self_force::Orbit;
+    ///
+    /// let polar = Orbit::inclined(0.9, 8.0, 0.2, 0.0)?;
+    /// assert!(polar.separatrix() > Orbit::new(0.9, 8.0, 0.2)?.separatrix());
+    /// # Ok::<(), kerr_self_force::OrbitError>(())
+    /// ```
+    pub fn inclined(a: f64, p: f64, e: f64, x: f64) -> Result<Self, OrbitError> {
+        Self::precise_inclined(decimal("a", a)?, decimal("p", p)?, decimal("e", e)?, decimal("x", x)?)
     }
 
     /// As [`Orbit::new`], for parameters with more digits than an `f64` holds.
     pub fn precise(a: Dd, p: Dd, e: Dd) -> Result<Self, OrbitError> {
-        for (name, value) in [("a", a), ("p", p), ("e", e)] {
+        Self::precise_inclined(a, p, e, Dd::ONE)
+    }
+
+    /// As [`Orbit::inclined`], for parameters with more digits than an `f64` holds.
+    pub fn precise_inclined(a: Dd, p: Dd, e: Dd, x: Dd) -> Result<Self, OrbitError> {
+        for (name, value) in [("a", a), ("p", p), ("e", e), ("x", x)] {
             if !value.is_finite() {
                 return Err(OrbitError::NotFinite { name, value: value.hi });
             }
         }
-        let separatrix = checked_separatrix(a, e)?;
+        check_shape(a, e, x)?;
         if p.hi > MAX_SEMI_LATUS_RECTUM {
             return Err(OrbitError::TooWide(p));
         }
         // The factor lets through a p that was itself computed as the separatrix plus the margin.
         let margin = if e.hi == 0.0 { -ISCO_MARGIN } else { 0.999 * SEPARATRIX_MARGIN };
-        if (p - separatrix).hi < margin {
-            return Err(OrbitError::Unstable { a, p, e, separatrix });
+        // The retrograde separatrix is the widest, and costs least to find.
+        if (p - separatrix::equatorial(-a.abs(), e)).hi < SEPARATRIX_MARGIN {
+            let separatrix = separatrix(a, e, x);
+            if (p - separatrix).hi < margin {
+                return Err(OrbitError::Unstable { a, p, e, x, separatrix });
+            }
         }
         // Adding zero turns −0 into 0.
-        Ok(Self { a: a + 0.0, p, e: e + 0.0 })
+        Ok(Self { a: a + 0.0, p, e: e + 0.0, x: x + 0.0 })
     }
 
-    /// The black hole's spin; negative for a retrograde orbit.
+    /// The black hole's spin. The orbit is retrograde if a x < 0.
     pub fn a(&self) -> Dd {
         self.a
     }
@@ -125,13 +159,43 @@ impl Orbit {
         self.e
     }
 
+    /// The cosine of the inclination: sin θ at the orbit's nearest approach to the axis, with the sign of L.
+    pub fn x(&self) -> Dd {
+        self.x
+    }
+
+    /// The p below which orbits of this a, e and x plunge.
+    pub fn separatrix(&self) -> Dd {
+        separatrix(self.a, self.e, self.x)
+    }
+
+    /// The sine of the inclination.
+    pub(crate) fn tilt(&self) -> Dd {
+        ((Dd::ONE - self.x) * (self.x + 1.0)).sqrt()
+    }
+
+    pub(crate) fn is_inclined(&self) -> bool {
+        self.x.abs() != Dd::ONE
+    }
+
+    /// −1 if φ decreases along the orbit, and else 1.
+    pub(crate) fn sense(&self) -> f64 {
+        if self.x.hi < 0.0 { -1.0 } else { 1.0 }
+    }
+
+    /// The orbit with x ≥ 0: itself, or its mirror image under φ → −φ.
+    pub(crate) fn with_rising_phi(&self) -> Self {
+        if self.x.hi < 0.0 { Self { a: -self.a + 0.0, x: -self.x + 0.0, ..*self } } else { *self }
+    }
+
+    /// Whether r is constant.
     pub(crate) fn is_circular(&self) -> bool {
         self.e.hi == 0.0
     }
 
     /// Whether this is the ISCO itself, where the radial frequency vanishes.
     pub(crate) fn is_marginally_stable(&self) -> bool {
-        self.is_circular() && (self.p - separatrix(self.a, self.e)).hi < 1e-24
+        self.is_circular() && (self.p - self.separatrix()).hi < 1e-24
     }
 
     /// Eq. (5) at χ = 0.
@@ -145,13 +209,18 @@ impl Orbit {
     }
 
     pub(crate) fn constants(&self) -> Constants {
-        Constants::new(self.a, self.p, self.e)
+        Constants::new(self.a, self.p, self.e, self.x)
     }
 }
 
 impl fmt::Display for Orbit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "(a, p, e) = ({}, {}, {})", self.a, self.p, self.e)
+        let Self { a, p, e, x } = self;
+        if is_one(x) {
+            write!(out, "(a, p, e) = ({a}, {p}, {e})")
+        } else {
+            write!(out, "(a, p, e, x) = ({a}, {p}, {e}, {x})")
+        }
     }
 }
 
@@ -169,16 +238,27 @@ pub fn check_spin(a: Dd) -> Result<(), OrbitError> {
     }
 }
 
-/// The p of the separatrix, if `a` and `e` are in range.
-pub fn checked_separatrix(a: Dd, e: Dd) -> Result<Dd, OrbitError> {
-    check_spin(a)?;
+/// The p of the separatrix, if `a`, `e` and `x` are in range.
+pub fn checked_separatrix(a: Dd, e: Dd, x: Dd) -> Result<Dd, OrbitError> {
+    check_shape(a, e, x).map(|()| separatrix(a, e, x))
+}
+
+fn check_shape(a: Dd, e: Dd, x: Dd) -> Result<(), OrbitError> {
+    check_spin(a).and(check_eccentricity(e)).and(check_inclination(x))
+}
+
+pub fn check_inclination(x: Dd) -> Result<(), OrbitError> {
+    if x.abs() > Dd::ONE { Err(OrbitError::InclinationOutOfRange(x)) } else { Ok(()) }
+}
+
+pub fn check_eccentricity(e: Dd) -> Result<(), OrbitError> {
     if e.hi >= 1.0 {
         return Err(OrbitError::Unbound(e));
     }
     if !(0.0..=MAX_ECCENTRICITY).contains(&e.hi) {
         return Err(OrbitError::EccentricityOutOfRange(e));
     }
-    Ok(separatrix(a, e))
+    Ok(())
 }
 
 #[cfg(test)]
@@ -190,8 +270,8 @@ mod tests {
         for a in [-0.9999, -0.5, 0.0, 0.5, 0.99, 0.9999] {
             for e in [0.0, 0.2, 0.9] {
                 let (a, e) = (Dd::exact(a), Dd::exact(e));
-                let p = separatrix(a, e);
-                let reduced = Constants::new(a, p, e).reduced_momentum;
+                let p = separatrix(a, e, Dd::ONE);
+                let reduced = Constants::new(a, p, e, Dd::ONE).reduced_momentum;
                 let residual = p.squared() - reduced.squared() * (e + 1.0) * (Dd::exact(3.0) - e);
                 assert!(residual.hi.abs() < 1e-24, "a = {a}, e = {e}: {residual}");
                 assert!((p / (e + 1.0)).hi > 1.0 + (1.0 - a.hi * a.hi).sqrt());

@@ -1,12 +1,50 @@
 //! The boundary between stable and plunging orbits.
 
+use super::constants::Constants;
 use crate::numerics::Dd;
+use crate::physics::kerr::Kerr;
 
-/// The p of the separatrix; for e = 0, the radius of the ISCO, which is Eq. (72).
+/// The p of the separatrix, for any sign of x; for e = 0, the radius of the innermost stable orbit.
+///
+/// Off the equator it lies between the prograde and the retrograde one, and the secant method finds it within them.
+pub fn separatrix(a: Dd, e: Dd, x: Dd) -> Dd {
+    let (a, x) = if x.hi < 0.0 { (-a, -x) } else { (a, x) };
+    if x == Dd::ONE || a.hi == 0.0 {
+        return equatorial(a, e);
+    }
+    let (mut low, mut high) = (equatorial(a.abs(), e), equatorial(-a.abs(), e));
+    let (mut p, mut earlier) = (high, None);
+    for _ in 0..200 {
+        let gap = stability(a, p, e, x);
+        *(if gap.is_some_and(|gap| gap.hi >= 0.0) { &mut high } else { &mut low }) = p;
+        let secant = gap.map(|gap| match earlier.replace((p, gap)) {
+            Some((other, its_gap)) => p - gap * (p - other) / (gap - its_gap),
+            None => p - gap * 0.5,
+        });
+        match secant {
+            Some(next) if (next - p).hi.abs() < 1e-26 => return next,
+            Some(next) if low < next && next < high => p = next,
+            _ if (high - low).hi < 1e-28 => break,
+            _ => p = (low + high) * 0.5,
+        }
+    }
+    high
+}
+
+/// r_min − r₃, which is positive on a stable orbit; `None` if no bound geodesic has these turning points.
+fn stability(a: Dd, p: Dd, e: Dd, x: Dd) -> Option<Dd> {
+    let (constants, periastron) = (Constants::new(a, p, e, x), p / (e + 1.0));
+    let gap = periastron - constants.inner_roots(a, periastron, p / (Dd::ONE - e)).0;
+    let is_bound =
+        [constants.binding, constants.energy, constants.total_momentum].iter().all(|one| one.hi > 0.0);
+    (is_bound && gap.is_finite() && periastron > Kerr::new(a).horizon).then_some(gap)
+}
+
+/// The same for x = 1. For e = 0 this is Eq. (72).
 ///
 /// On the separatrix the orbit shares E and L with the unstable circular orbit at its periastron r.
 /// That gives e = −(r² − 6r + 8a√r − 3a²)/Δ(r), a quartic in y = √r, convex beyond its last root.
-pub fn separatrix(a: Dd, e: Dd) -> Dd {
+pub fn equatorial(a: Dd, e: Dd) -> Dd {
     let (quartic, quadratic) = (e + 1.0, e * 2.0 + 6.0);
     let mut y = Dd::exact(3.5);
     for _ in 0..100 {

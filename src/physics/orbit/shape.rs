@@ -4,31 +4,38 @@
 use std::f64::consts::PI;
 
 use super::Orbit;
-use super::geodesic::{Geodesic, Motion};
+use super::geodesic::Geodesic;
 use crate::numerics::Dd;
 use crate::numerics::elementary::arithmetic_geometric_mean;
 use crate::tuning::Shape;
 
 pub fn shape_of(orbit: &Orbit) -> Shape {
     const POINTS: u32 = 8;
-    let geodesic = Geodesic::from_motion(*orbit, Motion::default());
+    let geodesic = Geodesic::without_motion(*orbit);
     let (least, greatest, third) = (orbit.periastron().hi, orbit.apastron().hi, geodesic.third_root.hi);
     let velocity = |r: f64| geodesic.velocity_with(Dd::exact(r), Dd::ZERO);
-    let angular = |r: f64| velocity(r).phi.hi / velocity(r).t.hi;
+    // The frequency, over l, of the mode that follows the particle: it has m = lx and m + k = l.
+    let (x, tilt) = (orbit.x.hi, orbit.tilt().hi);
+    let angular = |r: f64| {
+        let velocity = velocity(r);
+        (x * velocity.phi.hi + (1.0 - x) * velocity.polar.hi) / velocity.t.hi
+    };
     let root_delta = |r: f64| geodesic.kerr.delta(Dd::exact(r)).hi.sqrt();
     let growth = |r: f64| libm::log(r - 1.0 + root_delta(r));
 
-    // The barrier that a mode l = m of frequency m dφ/dt meets between periastron and the wave zone.
+    // The barrier that this mode meets between periastron and the wave zone.
     let (a, omega) = (orbit.a.hi, angular(least));
     let barrier = |j: u32| {
         let r = least * libm::pow(1.0 / (omega * least), (f64::from(j) + 0.5) / f64::from(POINTS));
-        let (k, delta) = ((r * r + a * a) * omega - a, root_delta(r) * root_delta(r));
-        ((1.0 - a * omega).powi(2) * delta - k * k).max(0.0).sqrt() / delta * r
+        let (k, delta) = ((r * r + a * a) * omega - a * x, root_delta(r) * root_delta(r));
+        let separation = (1.0 - a * omega * x).powi(2) + 0.5 * (a * omega * tilt).powi(2);
+        (separation * delta - k * k).max(0.0).sqrt() / delta * r
     };
     let barrier = (0..POINTS).map(barrier).sum::<f64>() * -libm::log(omega * least) / f64::from(POINTS);
     let circular = Shape {
         spheroidicity: a.abs() * omega,
         radiative_decay: (2.0 * barrier).max(0.02),
+        tilt,
         ..Shape::default()
     };
     if orbit.is_circular() {

@@ -14,7 +14,5 @@ mod rays;
 mod wave;
 mod worldline;
 
-#[cfg(test)]
-pub use parameters::Derivative;
-pub use parameters::{Gradient, Parameters, parameters};
+pub use parameters::{Parameters, parameters};
 pub use worldline::{Particle, Variation};

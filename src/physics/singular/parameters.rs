@@ -10,27 +10,16 @@ use super::wave::{Truncation, WaveOperator};
 use super::worldline::{Particle, Variation, Worldline};
 use crate::numerics::{Dd, Pack, Precision, Real};
 use crate::physics::source::batch::lanes;
-use crate::quantities::{Estimate, Label, labelled};
+use crate::quantities::{Component, Components, Estimate, Label};
 use crate::tuning::singular::rounding;
 
-labelled! {
-    /// Φ, or its derivative by a Boyer–Lindquist coordinate.
-    Derivative, Gradient {
-        None: field,
-        T: t,
-        R: r,
-        Theta: theta,
-        Phi: phi,
-    }
-}
-
-/// The parameters at one point.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Parameters {
-    /// A.
-    pub jump: Gradient<Dd>,
-    /// D₀, D₁, …, with their rounding errors.
-    pub orders: Vec<Gradient<Estimate>>,
+/// The parameters at one point, by default with their rounding errors.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Parameters<V = Estimate> {
+    /// A, for the limit from outside.
+    pub jump: Components<Dd>,
+    /// D₀ = B, D₁, ….
+    pub orders: Vec<Components<V>>,
 }
 
 /// A, and D₀ to D_`order`, at one to eight points.
@@ -67,13 +56,13 @@ fn in_precision<T: Real>(particles: &[Particle], variation: Variation, order: us
     let slopes = [
         slope(&|form| operator.add_time_derivative(&gamma, form)),
         slope(&|form| operator.by_r.add(&gamma, form)),
+        slope(&|form| operator.by_phi.add(&gamma, form)),
         // About the equator it is odd in X, and has no mean.
         if symmetry == Symmetry::Mirror {
             Graded::default()
         } else {
             slope(&|form| operator.by_theta.add(&gamma, form))
         },
-        slope(&|form| operator.by_phi.add(&gamma, form)),
     ];
     let means = rays::means(&gamma, &slopes, symmetry, order);
     let weights = legendre_weights::<T>(order);
@@ -81,7 +70,7 @@ fn in_precision<T: Real>(particles: &[Particle], variation: Variation, order: us
     let jump_t = -worldline.radial_speed.0[0] * jump_r;
     let of_point = |(lane, particle): (usize, &Particle)| {
         let inverse = 1.0 / particle.r.hi;
-        let flat = Gradient {
+        let flat = Components {
             field: inverse,
             t: inverse * inverse,
             r: inverse * inverse,
@@ -89,19 +78,18 @@ fn in_precision<T: Real>(particles: &[Particle], variation: Variation, order: us
             phi: inverse,
         };
         let of_order = |weights: &Vec<T>| {
-            let values = Gradient::from_fn(|of| {
+            let values = Components::from_fn(|of| {
                 let terms = weights.iter().zip(&means[of.index()]);
                 terms.fold(T::default(), |sum, (&weight, mean)| weight.mul_add(mean.get(lane), sum)).to_dd()
             });
             // One component may pass through zero where its terms do not.
-            let largest =
-                Derivative::ALL.iter().map(|&of| values[of].hi.abs() / flat[of]).fold(0.0, f64::max);
+            let largest = Component::ALL.iter().map(|&of| values[of].hi.abs() / flat[of]).fold(0.0, f64::max);
             let error =
                 rounding(weights.len() - 1, weights[weights.len() - 1].to_f64().abs(), largest) * T::EPSILON;
-            Gradient::from_fn(|of| Estimate::new(values[of], error * flat[of]))
+            Components::from_fn(|of| Estimate::new(values[of], error * flat[of]))
         };
         Parameters {
-            jump: Gradient { t: jump_t.0[lane].to_dd(), r: jump_r.0[lane].to_dd(), ..Default::default() },
+            jump: Components { t: jump_t.0[lane].to_dd(), r: jump_r.0[lane].to_dd(), ..Default::default() },
             orders: weights.iter().map(of_order).collect(),
         }
     };

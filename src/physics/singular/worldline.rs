@@ -12,6 +12,7 @@
 use crate::numerics::power_series::PowerSeries;
 use crate::numerics::{Dd, LANES, Real, Wide};
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::polar::PolarPoint;
 
 /// A point of a geodesic of unit mass.
 #[derive(Clone, Copy, Debug)]
@@ -30,17 +31,17 @@ pub struct Particle {
 }
 
 impl Particle {
-    /// With the geodesic's E and L, at radius `r` and with u^r = `radial`.
-    pub fn equatorial(geodesic: &Geodesic, r: Dd, radial: Dd) -> Self {
+    /// With the geodesic's constants, at radius `r`, with dr/dσ = `radial`, and at this point of the polar cycle.
+    pub fn new(geodesic: &Geodesic, r: Dd, radial: Dd, at: &PolarPoint) -> Self {
         Self {
             a: geodesic.kerr.a,
             energy: geodesic.constants.energy,
             r,
             radial_rate: r.squared() * radial,
-            sin_theta: Dd::ONE,
-            cos_theta: Dd::ZERO,
-            polar_momentum: Dd::ZERO,
-            azimuthal_momentum: geodesic.constants.angular_momentum,
+            sin_theta: at.sin_theta,
+            cos_theta: at.cos_theta,
+            polar_momentum: at.heading.south * at.rate,
+            azimuthal_momentum: at.heading.east * geodesic.constants.total_momentum,
         }
     }
 

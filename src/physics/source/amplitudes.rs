@@ -3,11 +3,14 @@
 //! ```text
 //! C± = −4π S(π/2) / (W T_r) ∮ R∓(r) cos(ωt − mφ) dτ
 //! ```
+//!
+//! On an inclined orbit the [polar means](super::polar) stand for S(π/2).
 
-use super::batch::{Solved, lanes};
+use super::batch::Solved;
 use super::nodes::{Nodes, phase_at};
+use super::polar::PolarWeights;
 use super::windows::{WindowWeights, in_order_of};
-use crate::numerics::{Arithmetic, Complex, Dd, Lanes, Pack, Real, Vector, Words, dispatch};
+use crate::numerics::{Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 use crate::physics::modes::panels::Panels;
 use crate::quantities::{Label, Mode, Side, Sides};
 use crate::tuning::bounds::normalization_rounding;
@@ -29,10 +32,10 @@ pub struct Amplitudes<T> {
 }
 
 /// −4π S(π/2) / W in each lane: the factor before the integral in Eq. (45).
-pub fn green_factor<T: Real>(panels: &Panels<T>, batch: &[Solved<T>]) -> Complex<T::Pack> {
+pub fn green_factor<T: Real>(panels: &Panels<T>, polar: &PolarWeights<T>) -> Complex<T::Pack> {
     let mut factor = Complex::<T::Pack>::default();
-    for (lane, solved) in lanes(batch).into_iter().enumerate() {
-        let numerator = solved.data.harmonic.on_equator(solved.mode.m) * T::from_dd(Dd::PI * -4.0);
+    for lane in 0..LANES {
+        let numerator = polar.scale.get(lane) * T::from_dd(Dd::PI * -4.0);
         factor.set(lane, panels.wronskian.get(lane).dividing(numerator));
     }
     factor
@@ -88,12 +91,12 @@ impl<T: Real> Default for Integrands<T> {
 
 impl<T: Real> Integrands<T> {
     /// `first` is the mode of the first lane; the others follow in n.
-    pub fn sample(&mut self, panels: &Panels<T>, nodes: &Nodes<T>, first: Mode) {
-        nodes.phases(first.m, first.n, &mut self.phases);
+    pub fn sample(&mut self, panels: &Panels<T>, nodes: &Nodes<T>, first: Mode, polar: &PolarWeights<T>) {
+        nodes.phases(first, &mut self.phases);
         for &side in Side::ALL {
             self.samples[side].resize(nodes.heights.len(), Complex::default());
         }
-        dispatch!(sample_lanes::<T>(self, panels, nodes));
+        dispatch!(sample_lanes::<T>(self, panels, nodes, polar.mixture.as_ref()));
     }
 
     pub fn windowed(&self, weights: &Sides<WindowWeights<T>>, integrals: &mut Windowed<T>) {
@@ -118,6 +121,7 @@ fn sample_lanes<T: Real, V: Vector>(
     integrands: &mut Integrands<T>,
     panels: &Panels<T>,
     nodes: &Nodes<T>,
+    mixture: Option<&[T::Pack; 2]>,
 ) {
     /// Nodes evaluated together, for independent chains of multiply-adds.
     const ABREAST: usize = 3;
@@ -140,12 +144,17 @@ fn sample_lanes<T: Real, V: Vector>(
                 }
             }
             for (j, [u, v]) in (first..end).zip(basis) {
-                let phase = phase_at::<T, V>(isa, nodes, &integrands.phases, j);
+                let mut cosine = phase_at::<T, V>(isa, nodes, &integrands.phases, j).re;
+                if let Some([plain, raised]) = mixture {
+                    let inverse_square = T::Lanes::<V>::fill(isa, nodes.inverse_squares[j]);
+                    cosine = cosine
+                        * inverse_square.mul_add(Lanes::unpack(isa, raised), Lanes::unpack(isa, plain));
+                }
                 let weight = V::splat(isa, nodes.lane_phases[j].re.get(0).to_f64());
                 for side in [Side::Outer, Side::Inner] {
                     let centre = panel.at_centre[side.opposite()].unpack::<T, V>(isa);
                     let value = centre.value.scale_add(u, centre.slope.scale(v));
-                    let sample = value.scale(phase.re);
+                    let sample = value.scale(cosine);
                     totals[side] = totals[side] + sample;
                     moduli[side] = value.sizes().mul_add(weight, moduli[side]);
                     integrands.samples[side][in_order_of(side, j, count)] = sample.pack();

@@ -56,6 +56,7 @@ pub fn region(geodesic: &Geodesic) -> Region {
 }
 
 /// The item of a batch in each lane. Spare lanes repeat the last.
+#[inline(always)]
 pub fn lanes<I>(batch: &[I]) -> [&I; LANES] {
     std::array::from_fn(|lane| &batch[lane.min(batch.len() - 1)])
 }
@@ -66,7 +67,7 @@ fn on_waves<R>(
     modes: [Mode; LANES],
     solver: impl FnOnce(&Region, &[Wave; LANES]) -> Result<R, LaneError>,
 ) -> Result<R, ModeError> {
-    let waves = modes.map(|Mode { l, m, n }| Wave { l, m, omega: geodesic.frequency(m, n) });
+    let waves = modes.map(|mode| Wave { l: mode.l, m: mode.m, omega: geodesic.frequency(mode) });
     solver(&region(geodesic), &waves).map_err(|LaneError { cause, lane }| cause.at(modes[lane]))
 }
 

@@ -1,23 +1,23 @@
-//! How far the sum over radial harmonics n must go, for one multipole.
+//! How far the sum over radial harmonics n must go, for one line.
 //!
 //! n grows in fixed batches of eight. The spectrum has humps and near-zeros inside the band where
-//! ω/m lies between the least and greatest dφ/dt of the orbit, so a walk never stops there.
+//! ω lies between the least and greatest rate of the line's phase on the orbit, so a walk never stops there.
 
 use std::ops::RangeInclusive;
 
 use crate::numerics::LANES;
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{Mode, Multipole};
+use crate::quantities::{Line, Mode};
 
 const BATCH: i32 = LANES as i32;
 /// No spectrum of an accepted orbit reaches this |n|.
 pub const MAX_HARMONIC: i32 = 200_000;
 
-/// The first n of the batch that holds `n`. For m = 0 only n ≥ 0 exist; otherwise the batch
+/// The first n of the batch that holds `n`. A line that is its own conjugate has only n ≥ 0; otherwise the batch
 /// around n = 0 is centred on it, as that alone may do for a nearly circular orbit.
-pub fn batch_start(m: i32, n: i32) -> i32 {
-    let offset = if m == 0 { 0 } else { BATCH / 2 - 1 };
+pub fn batch_start(line: Line, n: i32) -> i32 {
+    let offset = if line.is_own_conjugate() { 0 } else { BATCH / 2 - 1 };
     (n + offset).div_euclid(BATCH) * BATCH - offset
 }
 
@@ -26,36 +26,63 @@ pub fn batch_from(first: Mode) -> [Mode; LANES] {
     std::array::from_fn(|lane| Mode { n: first.n + lane as i32, ..first })
 }
 
-/// The frequencies of an orbit, as far as they shape its spectra.
-#[derive(Clone, Copy, Debug)]
+/// The frequencies of an orbit, as far as they shape its spectra. Pairs are per unit m and per unit k, over Ω_r.
+#[derive(Clone, Debug)]
 pub struct Band {
-    /// (dφ/dt − Ω_φ)/Ω_r at its least and its greatest.
-    per_m: (f64, f64),
-    /// −Ω_φ/Ω_r, at which ω vanishes.
-    static_per_m: f64,
+    /// The rates of φ and of the polar angle at points of the orbit, less their means.
+    excesses: Vec<[f64; 2]>,
+    /// −Ω_φ and −Ω_θ, at which ω vanishes.
+    to_static: [f64; 2],
+    /// The greatest dy/dt.
+    pub sweep: f64,
     /// The number of batches over which the spectrum's humps rise and fall.
     pub hump_batches: usize,
 }
 
 impl Band {
-    pub fn new(geodesic: &Geodesic, (least, greatest): (f64, f64)) -> Self {
-        let (omega_r, omega_phi) = (geodesic.motion.omega_r.hi, geodesic.motion.omega_phi.hi);
+    /// `rates` has those of φ, of the polar angle and of y per unit t, at points from periastron to apastron.
+    pub fn new(geodesic: &Geodesic, rates: impl Iterator<Item = [f64; 3]> + Clone) -> Self {
+        let (omega_r, means) =
+            (geodesic.motion.omega_r.hi, [geodesic.motion.omega_phi.hi, geodesic.omega_theta.hi]);
+        let (least, greatest) = extremes(rates.clone().map(|[phi, ..]| phi));
         Self {
-            per_m: ((least - omega_phi) / omega_r, (greatest - omega_phi) / omega_r),
-            static_per_m: -omega_phi / omega_r,
+            excesses: rates.clone().map(|rates| [0, 1].map(|i| (rates[i] - means[i]) / omega_r)).collect(),
+            to_static: means.map(|mean| -mean / omega_r),
+            sweep: rates.map(|[.., y]| y / omega_r).fold(0.0, f64::max),
             hump_batches: 1 + ((greatest - least) / omega_r / f64::from(BATCH)) as usize,
         }
     }
 
     /// The n of the band.
-    pub fn harmonics(&self, m: i32) -> RangeInclusive<i32> {
-        (f64::from(m) * self.per_m.0).floor() as i32..=(f64::from(m) * self.per_m.1).ceil() as i32
+    pub fn harmonics(&self, line: Line) -> RangeInclusive<i32> {
+        let (least, greatest) = extremes(self.excesses.iter().map(|&excess| of_line(line, excess)));
+        least.floor() as i32..=greatest.ceil() as i32
     }
 
-    /// The highest n with ω ≤ 0.
-    pub fn last_negative(&self, m: i32) -> i32 {
-        (f64::from(m) * self.static_per_m).floor() as i32
+    /// The n of the band, and those from there to just past ω = 0.
+    pub fn through_static(&self, line: Line) -> RangeInclusive<i32> {
+        let (band, at_rest) = (self.harmonics(line), of_line(line, self.to_static));
+        *band.start().min(&(at_rest.floor() as i32))..=*band.end().max(&(at_rest.ceil() as i32))
     }
+
+    /// The directions in which `line` is walked: first away from ω = 0.
+    pub fn directions(&self, line: Line) -> &'static [Direction] {
+        if line.is_own_conjugate() {
+            &[Direction::Up]
+        } else if of_line(line, self.to_static) < 0.0 {
+            &[Direction::Up, Direction::Down]
+        } else {
+            &[Direction::Down, Direction::Up]
+        }
+    }
+}
+
+fn of_line(Line { m, k, .. }: Line, [per_m, per_k]: [f64; 2]) -> f64 {
+    f64::from(m) * per_m + f64::from(k) * per_k
+}
+
+fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), next| (least.min(next), most.max(next)))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,21 +92,18 @@ pub enum Direction {
 }
 
 impl Direction {
-    /// The directions in which order `m` is walked.
-    pub fn for_order(m: i32) -> &'static [Self] {
-        if m == 0 { &[Self::Up] } else { &[Self::Up, Self::Down] }
-    }
-
-    /// The first mode of each batch, from the batch of n = 0 outward.
-    pub fn batches(self, multipole: Multipole) -> impl Iterator<Item = Result<Mode, ModeError>> {
-        let (first, step) = match self {
-            Self::Up => (batch_start(multipole.m, 0), BATCH),
-            Self::Down => (batch_start(multipole.m, 0) - BATCH, -BATCH),
-        };
-        (0..).map(move |k| {
-            let mode = multipole.mode(first + k * step);
+    /// The first mode of each batch, outward from n = 0. The batch of n = 0 itself is only in the first of a line's walks.
+    pub fn batches(self, line: Line, is_first: bool) -> impl Iterator<Item = Result<Mode, ModeError>> {
+        let step = if self == Self::Up { BATCH } else { -BATCH };
+        (i32::from(!is_first)..).map(move |count| {
+            let mode = line.mode(batch_start(line, 0) + count * step);
             if mode.n.abs() < MAX_HARMONIC { Ok(mode) } else { Err(Cause::Spectrum.at(mode)) }
         })
+    }
+
+    /// How far `n` lies before the end of `range` that lies this way.
+    pub fn distance_to_end(self, n: i32, range: &RangeInclusive<i32>) -> i32 {
+        if self == Self::Up { range.end() - n } else { n - range.start() }
     }
 
     /// The lane that is `depth` lanes from the outer end of a batch.

@@ -1,9 +1,10 @@
-//! The integrals over an eccentric source, for one batch at a time, and their check on a finer grid.
+//! The integrals over an extended source, for one batch at a time, and their check on a finer grid.
 
 use super::amplitudes::{Amplitudes, Integrands, Windowed, assemble, green_factor};
 use super::batch::{self, Solved};
+use super::polar::{PolarBuffers, PolarWeights};
 use super::quadrature::{Demand, Quadrature, SourceGrid};
-use crate::numerics::{Complex, LANES, Real};
+use crate::numerics::{Complex, LANES, Pack, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::panels::Panels;
 use crate::quantities::{Label, Mode, Side};
@@ -15,6 +16,7 @@ use crate::tuning::source::{CHECKING_GRID, PLAIN_ERROR, WINDOWED_CHECK_SLACK};
 pub struct Integrator<T: Real> {
     pub panels: Panels<T>,
     pub integrands: Integrands<T>,
+    pub polar: PolarBuffers<T>,
 }
 
 /// The source grids that an integrator uses.
@@ -31,6 +33,7 @@ pub struct Integrated<'a, T: Real> {
     pub omega: T::Pack,
     pub green_factor: Complex<T::Pack>,
     pub grid: &'a SourceGrid<T>,
+    pub polar: PolarWeights<T>,
     /// What the integrals with no window had to meet.
     plain: Demand,
 }
@@ -42,30 +45,48 @@ impl<T: Real> Integrated<'_, T> {
 }
 
 impl<T: Real> Integrator<T> {
-    /// The amplitudes of eight consecutive n, on a grid that also meets the demands of `tiers` of windows.
+    /// The amplitudes of a batch with these `polar` weights, on a grid that also meets the demands of `tiers` of windows.
     pub fn integrate<'a>(
         &mut self,
         Grids { quadrature, oversampling }: Grids<'a, T>,
         batch: &[Solved<T>],
+        polar: PolarWeights<T>,
         tiers: impl Iterator<Item = (usize, Demand)>,
     ) -> Result<Integrated<'a, T>, ModeError> {
-        let (Self { panels, integrands }, first) = (self, batch[0].mode);
+        let (Self { panels, integrands, .. }, first) = (self, batch[0].mode);
         let equations = batch::expand(quadrature.geodesic, batch, panels)?;
+        let is_exact = quadrature.geodesic.orbit.is_circular();
         let plain = Demand {
-            e_folds: -libm::log((PLAIN_ERROR * quadrature.threshold).max(T::EPSILON)),
+            // At one radius the quadrature is exact.
+            e_folds: -libm::log(if is_exact {
+                T::EPSILON
+            } else {
+                (PLAIN_ERROR * quadrature.threshold).max(T::EPSILON)
+            }),
             window_width: f64::INFINITY,
         };
         let demands = tiers.map(|(_, demand)| demand).chain([plain]);
-        let points = quadrature.points_needed(first.l, first.m, &equations, demands) * oversampling;
+        let points = quadrature.points_needed(first.line(), &equations, demands) * oversampling;
         let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
-        integrands.sample(panels, &grid.nodes, first);
+        integrands.sample(panels, &grid.nodes, first, &polar);
 
-        let (green_factor, relative_error) = (green_factor(panels, batch), allowed_error::<T>(first, plain));
+        let (green_factor, relative_error) = (green_factor(panels, &polar), allowed_error::<T>(first, plain));
         let integral = |lane: usize, side: Side| {
-            (integrands.totals[side].get(lane), integrands.moduli[side].0[lane] * relative_error)
+            let of_polar = polar.mixture.map_or(0.0, |_| polar.errors[lane] / polar.scale.get(lane).to_f64());
+            (integrands.totals[side].get(lane), integrands.moduli[side].0[lane] * (relative_error + of_polar))
         };
         let amplitudes = assemble(panels, batch, &green_factor, integral).collect();
-        Ok(Integrated { amplitudes, omega: equations.omega, green_factor, grid, plain })
+        Ok(Integrated { amplitudes, omega: equations.omega, green_factor, grid, polar, plain })
+    }
+
+    /// The same with no windows.
+    pub fn integrate_plainly<'a>(
+        &mut self,
+        grids: Grids<'a, T>,
+        batch: &[Solved<T>],
+    ) -> Result<Integrated<'a, T>, ModeError> {
+        let polar = grids.quadrature.polar.of_batch(&mut self.polar, batch);
+        self.integrate(grids, batch, polar, std::iter::empty())
     }
 
     /// Repeats the latest batch's integrals on a finer grid, and fails if they move.
@@ -75,7 +96,7 @@ impl<T: Real> Integrator<T> {
         latest: &Integrated<T>,
         tiers: impl Iterator<Item = (usize, Demand)>,
     ) -> Result<(), ModeError> {
-        let (Self { panels, integrands }, first) = (self, latest.first());
+        let (Self { panels, integrands, .. }, first) = (self, latest.first());
         let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, demand| {
             let allowed = allowed_error::<T>(first, demand);
             let is_sound =
@@ -96,7 +117,7 @@ impl<T: Real> Integrator<T> {
         let points = CHECKING_GRID * latest.grid.nodes.heights.len() as f64;
         let fine_grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
         let (coarse_totals, coarse) = (integrands.totals, windowed(integrands, latest.grid));
-        integrands.sample(panels, &fine_grid.nodes, first);
+        integrands.sample(panels, &fine_grid.nodes, first, &latest.polar);
         for &side in Side::ALL {
             let totals = [&coarse_totals[side], &integrands.totals[side]];
             agree(totals, &|lane| integrands.moduli[side].0[lane], latest.plain)?;

@@ -1,18 +1,22 @@
-//! Points of the outward half of an orbit, with the phase ωt − mφ of any mode at each.
+//! Points of the outward half of an orbit, with the radial part of the phase ωt − mφ of any mode at each.
 
 use crate::numerics::{
     Arithmetic, Complex, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch,
     sin_cos_of_turns,
 };
 use crate::physics::orbit::geodesic::{Geodesic, Point};
+use crate::quantities::Mode;
 
-/// In turns the phase is n t/T_r − m (φ − Ω_φ t)/2π. The lanes of a batch have consecutive n, so
-/// exp(i phase) is the first lane's, which costs little for all points at once, times a fixed table.
+/// In turns the phase α_r is n t/T_r less m and k times the leads of their angles. The lanes of a batch have consecutive n,
+/// so exp(iα_r) is the first lane's, which costs little for all points at once, times a fixed table. On a spherical
+/// orbit it is 1 in every lane.
 pub struct Nodes<T: Real> {
     /// r − r₊, ascending.
     pub heights: Vec<Dd>,
-    /// t/T_r and (φ − Ω_φ t)/2π, eight points to an entry.
-    turns: Vec<[DoubleDouble<Words>; 2]>,
+    /// 1/r².
+    pub inverse_squares: Vec<T>,
+    /// t/T_r and the azimuthal and polar leads, eight points to an entry.
+    turns: Vec<[DoubleDouble<Words>; 3]>,
     /// The point's weight times exp(2πi lane t/T_r).
     pub lane_phases: Vec<Complex<T::Pack>>,
 }
@@ -22,23 +26,30 @@ impl<T: Real> Nodes<T> {
         let gather = |chunk: &[Point], field: fn(&Point) -> Dd| {
             Pack::from_fn(|lane| chunk.get(lane).map_or(Dd::ZERO, field))
         };
+        let per_lane =
+            |point: &Point| if geodesic.orbit.is_circular() { Dd::ZERO } else { point.mean_anomaly };
         let weighted: Vec<_> =
-            points.iter().map(|point| (point.mean_anomaly, T::from_dd(weight(point)))).collect();
+            points.iter().map(|point| (per_lane(point), T::from_dd(weight(point)))).collect();
         Self {
             heights: points.iter().map(|point| point.r - geodesic.kerr.horizon).collect(),
+            inverse_squares: points.iter().map(|point| T::from_dd(Dd::ONE / point.r.squared())).collect(),
             turns: points
                 .chunks(LANES)
                 .map(|chunk| {
-                    [gather(chunk, |point| point.mean_anomaly), gather(chunk, |point| point.azimuth_lead)]
+                    [
+                        gather(chunk, |point| point.mean_anomaly),
+                        gather(chunk, |point| point.azimuth_lead),
+                        gather(chunk, |point| point.polar_lead),
+                    ]
                 })
                 .collect(),
             lane_phases: dispatch!(lane_phases::<T>(&weighted)),
         }
     }
 
-    /// exp i(ωt − mφ) of the mode (m, n), eight points to an entry.
-    pub fn phases(&self, m: i32, n: i32, phases: &mut Vec<Complex<T::Pack>>) {
-        dispatch!(first_lane_phases::<T>(&self.turns, m, n, phases));
+    /// exp i(ωt − mφ) of one mode, eight points to an entry.
+    pub fn phases(&self, mode: Mode, phases: &mut Vec<Complex<T::Pack>>) {
+        dispatch!(first_lane_phases::<T>(&self.turns, mode, phases));
     }
 }
 
@@ -56,17 +67,19 @@ fn lane_phases<T: Real, V: Vector>(isa: V::Isa, points: &[(Dd, T)]) -> Vec<Compl
 #[inline(always)]
 fn first_lane_phases<T: Real, V: Vector>(
     isa: V::Isa,
-    turns: &[[DoubleDouble<Words>; 2]],
-    m: i32,
-    n: i32,
+    turns: &[[DoubleDouble<Words>; 3]],
+    Mode { m, k, n, .. }: Mode,
     phases: &mut Vec<Complex<T::Pack>>,
 ) {
     let (n, minus_m) = (DoubleDouble::<V>::constant(isa, f64::from(n)), V::splat(isa, f64::from(-m)));
     phases.clear();
-    for [mean_anomaly, azimuth_lead] in turns {
-        let azimuthal = DoubleDouble::<V>::unpack(isa, azimuth_lead).times(minus_m);
+    for [mean_anomaly, azimuth_lead, polar_lead] in turns {
+        let mut leads = DoubleDouble::<V>::unpack(isa, azimuth_lead).times(minus_m);
+        if k != 0 {
+            leads = leads + DoubleDouble::<V>::unpack(isa, polar_lead).times(V::splat(isa, f64::from(-k)));
+        }
         let (sin, cos) =
-            sin_cos_of_turns::<T, V>(isa, DoubleDouble::unpack(isa, mean_anomaly).mul_add(n, azimuthal));
+            sin_cos_of_turns::<T, V>(isa, DoubleDouble::unpack(isa, mean_anomaly).mul_add(n, leads));
         phases.push(Complex::new(cos, sin).pack());
     }
 }

@@ -2,6 +2,7 @@
 
 use super::amplitudes::{Amplitudes, assemble, green_factor};
 use super::batch::{self, Solved};
+use super::polar::PolarWeights;
 use crate::numerics::{Complex, Dd, Pack, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::panels::Panels;
@@ -10,7 +11,7 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Mode, Side, Sides};
 use crate::tuning::bounds::INTEGRAL_ROUNDING;
 
-/// A circular orbit.
+/// A circular equatorial orbit.
 pub struct PointSource<'a, T> {
     pub geodesic: &'a Geodesic,
     height: Dd,
@@ -78,7 +79,7 @@ impl<'a, T: Real> PointSource<'a, T> {
                 derivative_size: (outer.slope.size() + inner.slope.size()) / self.delta.to_f64(),
             }
         };
-        let factor = green_factor(panels, batch);
+        let factor = green_factor(panels, &PolarWeights::on_equator(batch));
         Ok(assemble(panels, batch, &factor, integral).enumerate().map(at_source).collect())
     }
 }

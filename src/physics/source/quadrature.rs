@@ -7,14 +7,15 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use super::harmonics::Band;
 use super::nodes::Nodes;
+use super::polar::PolarQuadrature;
 use super::windows::{TIERS, WindowWeights, Windows, growth_coordinate};
 use crate::numerics::{Dd, LANES, Pack, Real};
 use crate::physics::modes::radial::Equations;
 use crate::physics::orbit::Orbit;
-use crate::physics::orbit::geodesic::{Geodesic, Motion};
-use crate::physics::orbit::separatrix::separatrix;
-use crate::quantities::Sides;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::{Line, Sides};
 use crate::tuning::source::{MARGIN_IN_WINDOW, USABLE_STRIP, WHIRL_COMPLEMENT, WHIRL_DISTANCE};
 
 /// Grid sizes are 4, 5, 6 or 7 times a power of two; this many reach 57,344 points.
@@ -30,10 +31,10 @@ fn points_on_rung(rung: usize) -> usize {
 /// Elsewhere the margins of a Kepler ellipse serve, with q/(1 + q²) for q. The answer is part of the
 /// cache's keys.
 pub fn whirls_long(orbit: &Orbit) -> bool {
-    let third_root = Geodesic::from_motion(*orbit, Motion::default()).third_root;
+    let third_root = orbit.constants().inner_roots(orbit.a, orbit.periastron(), orbit.apastron()).0;
     !orbit.is_circular()
         && (orbit.periastron() - third_root).hi < WHIRL_COMPLEMENT * (orbit.apastron() - third_root).hi
-        && (orbit.p - separatrix(orbit.a, orbit.e)).hi < WHIRL_DISTANCE
+        && (orbit.p - orbit.separatrix()).hi < WHIRL_DISTANCE
 }
 
 /// The nome q, and 2K/π ≈ −π/ln q: the factor by which whirling shortens the passage through apastron.
@@ -48,7 +49,7 @@ fn nome_and_brevity(geodesic: &Geodesic) -> (f64, f64) {
 }
 
 pub struct SourceGrid<T: Real> {
-    /// Weighted so that a sum over them is the integral over τ divided by T_r.
+    /// Weighted so that a sum over them is the integral over σ divided by T_r.
     pub nodes: Nodes<T>,
     growth: OnceLock<Vec<Dd>>,
     window_weights: [OnceLock<Sides<WindowWeights<T>>>; TIERS],
@@ -60,6 +61,7 @@ struct Probe {
     inverse_delta: f64,
     t_rate: f64,
     phi_rate: f64,
+    polar_rate: f64,
     /// Of the growth coordinate y of the windows.
     y_rate: f64,
 }
@@ -76,9 +78,11 @@ pub struct Demand {
 /// The source grids of an orbit, each built when first needed.
 pub struct Quadrature<'a, T: Real> {
     pub geodesic: &'a Geodesic,
-    /// What one multipole may leave out, relative to the size of the force or of the flux.
+    /// What one line may leave out, relative to the size of the force or of the flux.
     pub threshold: f64,
     pub windows: [Windows; TIERS],
+    pub polar: PolarQuadrature<'a, T>,
+    pub band: Band,
     probes: [Probe; PROBE_INTERVALS + 1],
     /// The distance from real s to the nearest singularity of the integrand.
     strip: f64,
@@ -89,14 +93,23 @@ pub struct Quadrature<'a, T: Real> {
 
 impl<'a, T: Real> Quadrature<'a, T> {
     pub fn new(geodesic: &'a Geodesic, threshold: f64) -> Self {
-        let tau_rate = geodesic.motion.quadrature_weight / geodesic.motion.omega_r;
+        // The innermost stable spherical orbit has no radial period, and needs none.
+        let frequency = if geodesic.motion.omega_r.hi == 0.0 { Dd::ONE } else { geodesic.motion.omega_r };
+        let tau_rate = geodesic.motion.quadrature_weight / frequency;
         let points = geodesic.half_orbit(PROBE_INTERVALS);
         let probes: [Probe; PROBE_INTERVALS + 1] = std::array::from_fn(|j| {
             let (r, velocity) = (points[j].r, geodesic.velocity(&points[j]));
-            let [t_rate, phi_rate, r_rate] =
-                [velocity.t, velocity.phi, velocity.r].map(|u| (u * r * tau_rate).hi);
+            let [t_rate, phi_rate, polar_rate, r_rate] =
+                [velocity.t, velocity.phi, velocity.polar, velocity.r].map(|u| (u * r * tau_rate).hi);
             let (height, inverse_delta) = ((r - geodesic.kerr.horizon).hi, 1.0 / geodesic.kerr.delta(r).hi);
-            Probe { height, inverse_delta, t_rate, phi_rate, y_rate: r_rate * inverse_delta.sqrt() }
+            Probe {
+                height,
+                inverse_delta,
+                t_rate,
+                phi_rate,
+                polar_rate,
+                y_rate: r_rate * inverse_delta.sqrt(),
+            }
         });
         // The horizon lies at Im ξ = −ln q, with q the nome; ds/dξ ∝ √r is least near it.
         // The pole of r lies as far from the real axis.
@@ -108,23 +121,22 @@ impl<'a, T: Real> Quadrature<'a, T> {
         let strip = libm::asinh(1.0 / steepest).min(-USABLE_STRIP * libm::log(nome) * least_rate);
         let (windows, grids) =
             (Windows::of_every_tier::<T>(geodesic, threshold), std::array::from_fn(|_| OnceLock::new()));
-        Self { geodesic, threshold, windows, probes, strip, brevity, grids }
+        let rates =
+            probes.iter().map(|at| [at.phi_rate, at.polar_rate, at.y_rate].map(|rate| rate / at.t_rate));
+        let (polar, band) = (PolarQuadrature::new(geodesic), Band::new(geodesic, rates));
+        Self { geodesic, threshold, windows, polar, band, probes, strip, brevity, grids }
     }
 
-    /// The least and the greatest dφ/dt on the orbit.
-    pub fn angular_velocities(&self) -> (f64, f64) {
-        let velocities = self.probes.iter().map(|probe| probe.phi_rate / probe.t_rate);
-        velocities.fold((f64::INFINITY, 0.0), |(least, greatest), next| (least.min(next), greatest.max(next)))
-    }
-
-    /// The number of points with which a batch of shell `l` and order `m` meets every demand.
+    /// The number of points with which a batch of `line` meets every demand.
     pub fn points_needed(
         &self,
-        l: i32,
-        m: i32,
+        Line { l, m, k: polar }: Line,
         equations: &Equations<T>,
         demands: impl Iterator<Item = Demand>,
     ) -> f64 {
+        if self.geodesic.orbit.is_circular() {
+            return 1.0;
+        }
         // The phase's wavenumber at each probe, for the lowest and the highest frequency.
         let ends = [0, LANES - 1].map(|lane| {
             let [omega, k_horizon, separation] =
@@ -133,7 +145,9 @@ impl<'a, T: Real> Quadrature<'a, T> {
             self.probes.each_ref().map(|probe| {
                 let k = k_horizon + omega * probe.height * (2.0 * equations.horizon.to_f64() + probe.height);
                 let radial = (k * k * probe.inverse_delta - separation).max(0.0).sqrt() * probe.y_rate;
-                (omega * probe.t_rate - f64::from(m) * probe.phi_rate).abs() + radial
+                (omega * probe.t_rate - f64::from(m) * probe.phi_rate - f64::from(polar) * probe.polar_rate)
+                    .abs()
+                    + radial
             })
         });
         let phases = ends.as_flattened().iter().copied();

@@ -16,11 +16,10 @@ use proptest::prelude::*;
 use super::seeded;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::{Dd, Precision};
-use crate::physics::force::regularization::Regularization;
 use crate::physics::orbit::Orbit;
-use crate::physics::orbit::geodesic::{Geodesic, Motion};
+use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::separatrix::separatrix;
-use crate::physics::singular::Particle;
+use crate::physics::singular::{Parameters, Particle};
 use crate::quantities::{Component, Components, Label};
 
 /// A for the outer limit, and B, of Φ, F_t, F_r and F_φ.
@@ -50,8 +49,9 @@ impl ClosedForm {
             |momentum: Dd, projector: Dd, rest: Dd| (l * projector * qc5 * 3.0 - momentum * q3 - rest) * 0.5;
         let radial_rest = l * (u.t * g_tphi_slope + u.phi * g_phiphi_slope) * c3 + spread(c3, s3);
         Self {
-            a: Components { field: Dd::ZERO, t: -speed * a_r, r: a_r, phi: Dd::ZERO },
+            a: Components { field: Dd::ZERO, t: -speed * a_r, r: a_r, phi: Dd::ZERO, theta: Dd::ZERO },
             b: Components {
+                theta: Dd::ZERO,
                 field: mean,
                 t: b(-energy, g_tphi - energy * l, -l * u.r * g_tphi_slope * c3),
                 r: b(radial_momentum, radial_momentum * l, radial_rest),
@@ -85,12 +85,12 @@ proptest! {
 
     #[test]
     fn the_series_has_the_closed_forms(a in -0.999..0.999, gap in -3.0..3.0, e in 0.0..0.9, chi in 0.0..1.0) {
-        let p = separatrix(Dd::exact(a), Dd::exact(e)).hi + 10f64.powf(gap);
-        let geodesic = Geodesic::from_motion(Orbit::new(a, p, e).unwrap(), Motion::default());
+        let p = separatrix(Dd::exact(a), Dd::exact(e), Dd::ONE).hi + 10f64.powf(gap);
+        let geodesic = Geodesic::without_motion(Orbit::new(a, p, e).unwrap());
         let (r, radial) = geodesic.radial_motion(Dd::exact(chi));
         let closed = ClosedForm::new(&geodesic, r, radial);
-        let particle = Particle::equatorial(&geodesic, r, radial);
-        let series = &Regularization::at(&geodesic, &[particle], Precision::DoubleDouble, 1)[0];
+        let particle = Particle::new(&geodesic, r, radial, &geodesic.polar.point(Dd::ZERO));
+        let series = &Parameters::at(&geodesic, &[particle], Precision::DoubleDouble, 1)[0];
         for &of in Component::ALL {
             prop_assert!((series.jump[of] - closed.a[of]).hi.abs() < 1e-26 * closed.a.r.hi.abs());
             prop_assert!((series.orders[0][of].value - closed.b[of]).hi.abs() < 1e-26 * closed.b.field.hi);

@@ -1,40 +1,38 @@
 use super::geodesic;
-use crate::Solver;
 use crate::numerics::Dd;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, sum_series};
 use crate::physics::error::Cause;
-use crate::physics::force::interpolation::parity;
+use crate::physics::force::field_grid::FieldGrid;
 use crate::physics::force::l_modes::{LModeSums, QuantitySet};
-use crate::physics::force::mode_sum::{FieldPoint, RawModes, by_l};
-use crate::physics::force::projection::{Contribution, FieldGrid};
-use crate::physics::force::regularization::Depth;
+use crate::physics::force::mode_sum::{RawModes, by_l};
+use crate::physics::force::projection::Contribution;
+use crate::physics::force::regularization::{Depth, RegularizedGrid};
 use crate::physics::force::tail::fall_off;
+use crate::physics::force::torus::{Torus, parity};
 use crate::physics::force::walk::{Buffers, Walker};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
 use crate::physics::source::batch::{self, Direct, Supply};
-use crate::physics::source::flux_walk::Emitter;
-use crate::physics::source::harmonics::Band;
 use crate::physics::source::integrator::Grids;
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
 use crate::quantities::{Channel, Channels, Component, Components, Label, Multipole, Part, Side};
+use crate::{Orbit, Solver};
 
 const INTERVALS: usize = 24;
+const TORUS: Torus = Torus { intervals: INTERVALS, polar_points: 0 };
 
 /// The regularized l-modes by l, point and channel, under windows that `reshape` may change.
 fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows) -> Vec<Vec<Channels<Dd>>> {
     let mut quadrature = Quadrature::<f64>::new(geodesic, 1e-13);
     quadrature.windows = quadrature.windows.map(reshape);
-    let field = &FieldGrid::new(geodesic, &quadrature.windows, INTERVALS, 1);
-    let emitter = &Emitter::new(geodesic, Band::new(geodesic, quadrature.angular_velocities()));
-    let walker = Walker { emitter, grids: Grids { quadrature: &quadrature, oversampling: 1.0 }, field };
+    let field = &FieldGrid::new(geodesic, &quadrature.windows, TORUS, 1);
+    let walker = Walker { grids: Grids { quadrature: &quadrature, oversampling: 1.0 }, field };
     let (mut buffers, mut sums) =
-        (Buffers::default(), LModeSums::<Dd>::new(QuantitySet::Components, INTERVALS + 1));
+        (Buffers::default(), LModeSums::<Dd>::new(QuantitySet::InPlane, INTERVALS + 1));
     for l in 0..=l_max + 10 {
         for m in (l % 2..=l).step_by(2) {
-            let walked = walker.walk(&mut buffers, Multipole { l, m }, None, &mut Direct::new(geodesic));
+            let walked = walker.walk(&mut buffers, Multipole { l, m }, |_| None, &mut Direct::new(geodesic));
             for Contribution { l, cells, .. } in walked.unwrap().1 {
                 sums.add_at(l, |point, component: Component| cells[point][component]);
             }
@@ -47,9 +45,7 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         radiative_decay: 1.0,
     };
     let depth = Depth { order: 0, l_max: l_max as u32, tolerance: 1e-13, intervals: INTERVALS };
-    by_l(
-        &raw.regularized::<f64>(&FieldPoint::grid(geodesic, INTERVALS, depth), &Scales::new(&geodesic.orbit)),
-    )
+    by_l(&raw.regularized::<f64>(geodesic, &RegularizedGrid::new(geodesic, TORUS, depth)))
 }
 
 #[test]
@@ -86,7 +82,8 @@ fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
         Components::from_fn(|of| part(Channel(Part::Conservative, of)) + part(Channel(Part::Dissipative, of)))
     };
     let found = Solver::new().regularization(&geodesic.orbit, std::f64::consts::FRAC_PI_2, 0).unwrap();
-    let found = Components { field: found.field, t: found.f_t, r: found.f_r, phi: found.f_phi };
+    let found =
+        Components { field: found.field, t: found.f_t, r: found.f_r, phi: found.f_phi, theta: found.f_theta };
     let (a, b) = (found.each_ref().map(|series| series.a), found.each_ref().map(|series| series.d[0].value));
     let modes: Vec<_> = l_modes(&geodesic, 20, |windows| windows).iter().map(at_quarter).collect();
 
@@ -97,7 +94,7 @@ fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
             assert!((value.hi - text.parse::<f64>().unwrap()).abs() < 1e-13, "{line}: {value}");
         }
     }
-    for (last, earlier) in modes[20].iter().zip(modes[16].iter()) {
+    for (last, earlier) in Component::IN_PLANE.map(|of| (modes[20][of], modes[16][of])) {
         let slope = (last.hi / earlier.hi).ln() / (20.5_f64 / 16.5).ln();
         // The next term, in l⁻⁴, still moves the slope by a few hundredths here.
         assert!((slope + 2.0).abs() < 0.1, "{slope}");
@@ -106,25 +103,26 @@ fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
 
 #[test]
 fn with_n_orders_subtracted_the_modes_fall_two_powers_faster_for_each() {
-    let solver = Solver::new().tolerance(1e-14).l_max(31);
-    let modes = solver.self_force(&geodesic(0.9, 12.0, 0.1).orbit, &[]).unwrap().l_modes;
-    let (point, parameters) = modes.with_parameters().nth(modes.parameters.len() / 3).unwrap();
-    for order in 1..=4 {
-        for &of in Component::ALL {
+    for (e, x, components) in [(0.1, 1.0, &Component::IN_PLANE[..]), (0.0, 0.5, Component::ALL)] {
+        let solver = Solver::new().tolerance(1e-14).l_max(31);
+        let modes = solver.self_force(&Orbit::inclined(0.9, 12.0, e, x).unwrap(), &[]).unwrap().l_modes;
+        let (point, parameters) = modes.with_parameters().nth(modes.parameters.len() / 3).unwrap();
+        for (order, &of) in (1..=4).flat_map(|order| components.iter().map(move |of| (order, of))) {
             let residual = |l: usize| {
                 let singular: Dd = (1..=order).map(|n| parameters.orders[n][of] * fall_off(l, n)).sum();
                 (modes.values[l][point][Channel(Part::Conservative, of)] - singular).hi
             };
             let slope = (residual(31) / residual(27)).ln() / (31.5_f64 / 27.5).ln();
             // The next order still moves the slope by a few tenths here.
-            assert!((slope + 2.0 * order as f64 + 2.0).abs() < 0.35, "{order} {of:?}: {slope}");
+            assert!((slope + 2.0 * order as f64 + 2.0).abs() < 0.35, "{x} {order} {of:?}: {slope}");
         }
     }
 }
 
 #[test]
 fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
-    let (geodesic, modes) = (geodesic(0.9, 10.0, 0.95), [2, 200, 4].map(|l| Multipole { l, m: 2 }.mode(0)));
+    let (geodesic, modes) =
+        (geodesic(0.9, 10.0, 0.95), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
     let mut supply = Direct::<f64>::new(&geodesic);
     let error = batch::expand(&geodesic, supply.batch(&modes).unwrap(), &mut Default::default()).err();
     assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));

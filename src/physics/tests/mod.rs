@@ -14,7 +14,7 @@ fn geodesic(a: f64, p: f64, e: f64) -> Geodesic {
     Geodesic::new(Orbit::new(a, p, e).unwrap())
 }
 
-fn seeded(cases: u32) -> proptest::test_runner::Config {
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(2011);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }

@@ -3,10 +3,11 @@ use proptest::prelude::*;
 use super::seeded;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::{Dd, Precision};
-use crate::physics::singular::{Derivative, Gradient, Parameters, Particle, Variation, parameters};
-use crate::quantities::{Label, MAX_ORDER};
+use crate::physics::singular::{Parameters, Particle, Variation, parameters};
+use crate::quantities::{Component, Components, Label, MAX_ORDER};
 
-const NAMES: Gradient<&str> = Gradient { field: "Phi", t: "F_t", r: "F_r", theta: "F_theta", phi: "F_phi" };
+const NAMES: Components<&str> =
+    Components { field: "Phi", t: "F_t", r: "F_r", theta: "F_theta", phi: "F_phi" };
 
 /// The point (χ, χ_θ), in turns and on the way out, of the geodesic (a, p, e, x), with cos θ = √(1 − x²) cos χ_θ.
 fn particle([a, p, e, x]: [f64; 4], chi: Dd, chi_theta: Dd) -> Particle {
@@ -57,7 +58,7 @@ fn errors(table: &str, precision: Precision) -> Vec<(&str, usize, f64)> {
         let cells: Vec<&str> = line.split(',').collect();
         let number = |index: usize| cells[index].parse::<Dd>().unwrap();
         let point = particle([0, 1, 2, 3].map(|index| number(index).hi), number(4) * 0.5, number(5) * 0.5);
-        let of = *Derivative::ALL.iter().find(|&&of| NAMES[of] == cells[6]).unwrap();
+        let of = *Component::ALL.iter().find(|&&of| NAMES[of] == cells[6]).unwrap();
         for (n, order) in at(point, precision, 8).orders.iter().enumerate() {
             errors.push((line, n, (order[of].value / number(7 + n) - 1.0).hi.abs()));
         }
@@ -101,7 +102,7 @@ fn the_axis_is_like_any_other_point_without_spin() {
     };
     let [level, polar] = [level, over_the_pole].map(|point| at(point, Precision::DoubleDouble, 5).orders);
     for (level, polar) in level.iter().zip(polar) {
-        let turned = Gradient { theta: level.phi, phi: level.theta, ..*level };
+        let turned = Components { theta: level.phi, phi: level.theta, ..*level };
         for (expected, found) in turned.iter().zip(polar.iter()) {
             assert!(
                 (expected.value - found.value).hi.abs() <= expected.error + found.error,
@@ -116,7 +117,11 @@ fn the_highest_order_stays_finite_from_the_horizon_to_the_weak_field() {
     for orbit in [[0.999, 1.6, 0.3, 1.0], [-0.9, 1e6, 0.95, 1.0]] {
         let found = at(particle(orbit, Dd::exact(0.45), Dd::ZERO), Precision::Double, MAX_ORDER as usize);
         assert!(
-            found.orders.iter().flat_map(Gradient::iter).all(|one| one.value.is_finite() && one.error > 0.0)
+            found
+                .orders
+                .iter()
+                .flat_map(Components::iter)
+                .all(|one| one.value.is_finite() && one.error > 0.0)
         );
     }
 }
@@ -134,7 +139,7 @@ proptest! {
     fn rounding_is_within_its_bound(orbit in any_orbit(), chi in 0.01..0.49, chi_theta in 0.01..0.49) {
         let point = particle(orbit, Dd::exact(chi), Dd::exact(chi_theta));
         let [rough, precise] = [Precision::Double, Precision::DoubleDouble].map(|precision| at(point, precision, 8).orders);
-        for (rough, precise) in rough.iter().flat_map(Gradient::iter).zip(precise.iter().flat_map(Gradient::iter)) {
+        for (rough, precise) in rough.iter().flat_map(Components::iter).zip(precise.iter().flat_map(Components::iter)) {
             prop_assert!((rough.value - precise.value).hi.abs() <= rough.error, "{} and {}", rough, precise);
         }
     }

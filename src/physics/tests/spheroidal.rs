@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::seeded;
+use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::{Dd, Real};
+use crate::physics::modes::legendre::Legendre;
 use crate::physics::modes::spheroidal::{Harmonic, eigenvalue_shift, spherical_on_equator};
 
 fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonic<T>) {
@@ -38,12 +40,41 @@ fn large_spheroidicity_has_the_known_asymptote() {
     assert!((solve::<f64>(2, 2, 60.0).0.hi - (-3600.0 + 360.0 - 3.0)).abs() < 0.1);
 }
 
+#[test]
+fn the_recurrence_gives_the_addition_theorem_and_its_gradient_at_any_angle() {
+    for (l, turns) in [(1, 0.3), (8, 0.001), (61, 0.2)] {
+        let (sin, cos) = sin_cos_of_turns(Dd::exact(turns));
+        let (mut squares, mut gradients) = (Dd::ZERO, Dd::ZERO);
+        for m in 0..=l {
+            let mut legendre = Legendre::<Dd>::new(m, std::iter::once((sin, cos)));
+            legendre.extend_to(l);
+            let (value, weight) =
+                (legendre.row(l)[0], Dd::PI * if m == 0 { 4.0 } else { 8.0 } / f64::from(2 * l + 1));
+            squares += value.squared() * weight;
+            gradients += (legendre.slope(l, 0).squared() + (value * f64::from(m) / sin).squared()) * weight;
+        }
+        assert!(
+            (squares - 1.0).hi.abs() < 1e-28 && (gradients / f64::from(l * (l + 1)) - 1.0).hi.abs() < 1e-27
+        );
+    }
+}
+
+#[test]
+fn an_odd_harmonic_keeps_the_sign_of_the_spherical_one() {
+    for (l, m) in [(1, 0), (4, 1), (9, 2), (30, 11)] {
+        let mut legendre = Legendre::<Dd>::new(m, std::iter::once((Dd::ONE, Dd::ZERO)));
+        legendre.extend_to(l);
+        assert!((legendre.slope(l, 0) + spherical_on_equator(l, m)).hi.abs() < 1e-28);
+        assert!(solve::<f64>(l, m, 0.5).1.terms().any(|(at, b)| at == l && b > 0.99));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn neighbouring_harmonics_are_orthonormal_and_ordered(m in 0..60, k in 0..40, c in 0.0..50.0) {
-        let l = m + 2 * k;
+    fn neighbouring_harmonics_are_orthonormal_and_ordered(m in 0..60, k in 0..80, c in 0.0..50.0) {
+        let l = m + k;
         let ((lower, one), (higher, next)) = (solve::<Dd>(l, m, c), solve::<Dd>(l + 2, m, c));
         prop_assert!(lower.hi + 1.0 < higher.hi);
         prop_assert!((overlap(&one, &one) - 1.0).hi.abs() < 1e-29 && overlap(&one, &next).hi.abs() < 1e-27);

@@ -1,28 +1,75 @@
 //! Figures of the self-force along an orbit.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
-use super::parts::{DEGREE, figure, inverse_square_guide, parameters, title};
+use super::orbit;
+use super::parts::{
+    ANOMALY, COMPONENTS, DEGREE, POLAR_ANOMALY, figure, inverse_square_guide, parameter_names, parameters,
+    title,
+};
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::force::tail::fall_off;
-use crate::quantities::{Channel, Component, Components, Estimate, Label, Part, Split};
+use crate::quantities::{Channel, Component, Estimate, Label, Part, Split};
 use crate::report::digest::{Detail, evenly};
-use crate::report::plot::{BLACK, DASH_DOTTED, DASHED, Figure, Panel, SOLID, Scale, Series, Style};
+use crate::report::plot::{BLACK, DASH_DOTTED, DASHED, Figure, Panel, SOLID, Scale, Series, Shading, Style};
+use crate::stages::analysis::MAP_COLUMNS;
 
-const COMPONENTS: Components<&str> =
-    Components { field: "Φ^{R}", t: "$F_{t}$", r: "$F_{r}$", phi: "$F_{φ}$" };
-const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
-/// The largest step in φ that still draws as a smooth arc.
-const SMOOTH_ANGLE: f64 = 0.06;
 /// The most orders of the singular field whose subtraction is drawn.
 const MOST_ORDERS: usize = 7;
 
 pub fn figures(force: &SelfForce) -> Vec<Figure> {
-    let caption = "One radial period from periastron, which is the dot, with $x$ + i$y$ = $r$ e^{i$φ$} in \
-        Boyer–Lindquist coordinates. The disc is the horizon.";
-    vec![figure("orbit", caption, [map(&[force])]), along_orbit(force), l_modes(force)]
+    let mut figures = vec![orbit::of_one(force)];
+    figures.extend((!force.map.is_empty()).then(|| over_torus(force)));
+    figures.extend([along_orbit(force), l_modes(force)]);
+    figures
+}
+
+/// Those that any of these orbits has.
+fn components(forces: &[&SelfForce]) -> &'static [Component] {
+    if forces.iter().any(|force| force.fluxes.orbit.is_inclined()) {
+        Component::ALL
+    } else {
+        &Component::IN_PLANE
+    }
+}
+
+fn is_spherical(force: &SelfForce) -> bool {
+    force.fluxes.orbit.is_circular() && force.fluxes.orbit.is_inclined()
+}
+
+/// What [`curve`] is drawn against.
+fn abscissa(forces: &[&SelfForce]) -> (&'static str, Scale) {
+    match forces.iter().filter(|force| is_spherical(force)).count() {
+        0 => ANOMALY,
+        count if count == forces.len() => POLAR_ANOMALY,
+        _ => ("$χ$, or $χ_{θ}$ if $e$ = 0", Scale::Angle),
+    }
+}
+
+fn over_torus(force: &SelfForce) -> Figure {
+    let chi: Vec<f64> = force.map.iter().step_by(MAP_COLUMNS).map(|sample| sample.chi.hi).collect();
+    let between = chi.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
+    let x_edges: Vec<f64> = [0.0].into_iter().chain(between).chain([TAU]).collect();
+    let y_edges: Vec<f64> = (0..=MAP_COLUMNS).map(|i| PI * i as f64 / MAP_COLUMNS as f64).collect();
+    let panel = |of: Component, name: &str, part: fn(Split) -> Estimate| {
+        let values = force.map.iter().map(|sample| part(sample.components()[of]).value.hi).collect();
+        let (label, edges) = (format!("{}, {name}", COMPONENTS[of]), [x_edges.clone(), y_edges.clone()]);
+        Panel {
+            shading: Some(Shading { label, edges, values, scale: Scale::Linear }),
+            ..Panel::new(ANOMALY, POLAR_ANOMALY, [])
+        }
+    };
+    let parts = |&of: &Component| {
+        [panel(of, "cons.", |split| split.conservative), panel(of, "diss.", |split| split.dissipative)]
+    };
+    figure(
+        "torus",
+        "The conservative and dissipative parts of the regular field and of the self-force, over the torus. Periastron is \
+         at $χ$ = 0, and the equator at $χ_{θ}$ = π/2. From $χ_{θ}$ = π to 2π they repeat, with $F_{θ}$ of the other sign.",
+        Component::ALL.iter().flat_map(parts),
+    )
 }
 
 /// The orbits of a job overlaid.
@@ -31,17 +78,22 @@ pub fn comparisons(details: &[Detail], is_sweep: bool) -> Vec<Figure> {
     if forces.is_empty() || is_sweep {
         return Vec::new();
     }
+    let has_x = forces.iter().any(|force| force.fluxes.orbit.x != Dd::ONE);
+    let legend = |force: &SelfForce| {
+        if forces.len() > 1 { parameters(force.fluxes.orbit, has_x) } else { String::new() }
+    };
     let overlay = |label: &str, value: &dyn Fn(&ForceSample) -> Estimate| {
-        let series = forces.iter().enumerate().map(|(index, force)| {
-            Series::new(&legend(force, &forces), Style::line(index), curve(force, value))
-        });
-        Panel::new(ANOMALY, (label, Scale::Linear), series)
+        let series = forces
+            .iter()
+            .enumerate()
+            .map(|(index, force)| Series::new(&legend(force), Style::line(index), curve(force, value)));
+        Panel::new(abscissa(&forces), (label, Scale::Linear), series)
     };
     let mut figures = Vec::new();
     if forces.len() > 1 {
-        let caption = "One radial period of each orbit, from periastron. The disc is the largest horizon.";
-        figures.push(figure("orbits", caption, [map(&forces)]));
-        let totals = Component::ALL
+        let caption = "One radial period of each orbit, from periastron, seen along the axis. The disc is the largest horizon.";
+        figures.push(figure("orbits", caption, [orbit::from_above(&forces, legend)]));
+        let totals = components(&forces)
             .iter()
             .map(|&of| overlay(COMPONENTS[of], &|sample| sample.components()[of].total()));
         figures.push(figure("forces", "The regular field and the full self-force along each orbit.", totals));
@@ -57,58 +109,23 @@ pub fn comparisons(details: &[Detail], is_sweep: bool) -> Vec<Figure> {
     for figure in &mut figures {
         figure.title = match forces[..] {
             [only] => title(only.fluxes.orbit),
-            _ => "Orbits ($a$, $p$, $e$)".to_owned(),
+            _ => format!("Orbits {}", parameter_names(has_x)),
         };
     }
     figures
 }
 
-fn legend(force: &SelfForce, among: &[&SelfForce]) -> String {
-    if among.len() > 1 { parameters(force.fluxes.orbit) } else { String::new() }
-}
-
-/// A quantity against χ. On a circular orbit it is constant, however few points the curve has.
+/// A quantity against χ, or on a spherical orbit against χ_θ. On a circular orbit it is constant, however few points the curve has.
 fn curve(force: &SelfForce, value: &dyn Fn(&ForceSample) -> Estimate) -> Vec<(f64, f64)> {
     match force.curve.first() {
+        _ if is_spherical(force) => {
+            force.curve.iter().map(|sample| (sample.chi_theta.hi, value(sample).value.hi)).collect()
+        }
         Some(start) if force.fluxes.orbit.is_circular() => {
             [0.0, TAU].map(|chi| (chi, value(start).value.hi)).to_vec()
         }
         _ => force.curve.iter().map(|sample| (sample.chi.hi, value(sample).value.hi)).collect(),
     }
-}
-
-fn map(forces: &[&SelfForce]) -> Panel {
-    let series = forces.iter().enumerate().flat_map(|(index, force)| {
-        let periastron = (force.fluxes.orbit.periastron().hi, 0.0);
-        let dot = Style::markers(0).coloured(Style::line(index).colour);
-        [
-            Series::new(&legend(force, forces), Style::line(index), trajectory(force)),
-            Series::new("", dot, [periastron]),
-        ]
-    });
-    let horizons = forces.iter().map(|force| 1.0 + (1.0 - force.fluxes.orbit.a.hi.powi(2)).sqrt());
-    let panel = Panel::new(("$x$/$M$", Scale::Linear), ("$y$/$M$", Scale::Linear), series);
-    Panel { disc: horizons.reduce(f64::max), ..panel }
-}
-
-/// Steps that whirl through a large angle are filled in, linearly in r and φ.
-fn trajectory(force: &SelfForce) -> Vec<(f64, f64)> {
-    let orbit = force.fluxes.orbit;
-    let polar: Vec<_> = match orbit.is_circular() {
-        true => vec![(orbit.p.hi, 0.0), (orbit.p.hi, TAU)],
-        false => force.curve.iter().map(|sample| (sample.r.hi, sample.phi.hi)).collect(),
-    };
-    let cartesian = |(r, phi): (f64, f64)| (r * libm::cos(phi), r * libm::sin(phi));
-    let mut points = Vec::new();
-    for (&(r, phi), &(next_r, next_phi)) in polar.iter().zip(polar.iter().skip(1)) {
-        // Whole turns within one step would only retrace a circle.
-        let turn = if next_phi - phi > 2.0 * TAU { TAU + (next_phi - phi) % TAU } else { next_phi - phi };
-        let steps = (turn / SMOOTH_ANGLE).ceil().max(1.0) as u32;
-        let fractions = (0..steps).map(|step| f64::from(step) / f64::from(steps));
-        points.extend(fractions.map(|part| cartesian((r + part * (next_r - r), phi + part * turn))));
-    }
-    points.extend(polar.last().copied().map(cartesian));
-    points
 }
 
 fn along_orbit(force: &SelfForce) -> Figure {
@@ -121,18 +138,19 @@ fn along_orbit(force: &SelfForce) -> Figure {
             part("conservative", Style::line(0).dashed(DASHED), |split| split.conservative),
             part("dissipative", Style::line(1).dashed(DASH_DOTTED), |split| split.dissipative),
         ];
-        Panel::new(ANOMALY, (COMPONENTS[of], Scale::Linear), series)
+        Panel::new(abscissa(&[force]), (COMPONENTS[of], Scale::Linear), series)
     };
     figure(
         "force",
-        "The regular field and the self-force along the orbit. Periastron is at $χ$ = 0.",
-        Component::ALL.iter().map(panel),
+        "The regular field and the self-force along the orbit, from periastron and the least $θ$.",
+        components(&[force]).iter().map(panel),
     )
 }
 
 fn l_modes(force: &SelfForce) -> Figure {
     let modes = &force.l_modes;
-    let distance = |j: usize| (modes.chi[j].hi - FRAC_PI_2).abs();
+    let distance =
+        |j: usize| (modes.phases(j)[0].hi - FRAC_PI_2).abs() + (modes.phases(j)[1].hi - FRAC_PI_4).abs();
     let nearest = modes.with_parameters().min_by(|(i, _), (j, _)| distance(*i).total_cmp(&distance(*j)));
     let (shown, parameters) = nearest.expect("every sum has parameters at periastron");
     let of_channel = |channel: Channel| modes.values.iter().map(move |grid| grid[shown][channel]).enumerate();
@@ -141,7 +159,7 @@ fn l_modes(force: &SelfForce) -> Figure {
             let points = of_channel(Channel(part, of)).map(|(l, mode)| (l as f64, mode.hi));
             Series::new(COMPONENTS[of], Style::markers(of.index()), points)
         };
-        Component::ALL.iter().map(series).collect()
+        components(&[force]).iter().map(series).collect()
     };
     let mut conservative = markers(Part::Conservative);
     conservative.push(inverse_square_guide(&conservative));
@@ -170,9 +188,11 @@ fn l_modes(force: &SelfForce) -> Figure {
         not drawn.",
         modes.order
     );
-    let title = match modes.chi.get(shown) {
-        Some(chi) if modes.chi.len() > 1 => format!(", at $χ$ = {}π", (1e3 * chi.hi / PI).round() / 1e3),
-        _ => String::new(),
-    };
+    let varying =
+        [("$χ$", modes.chi.len()), ("$χ_{θ}$", modes.chi_theta.len())].into_iter().zip(modes.phases(shown));
+    let phases = varying.filter(|&((_, count), _)| count > 1);
+    let title = phases
+        .map(|((name, _), phase)| format!(", {name} = {}π", (1e3 * phase.hi / PI).round() / 1e3))
+        .collect();
     Figure { title, ..figure("l-modes", &caption, panels) }
 }

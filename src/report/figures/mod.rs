@@ -3,6 +3,7 @@
 mod fluxes;
 mod force;
 mod isco;
+mod orbit;
 mod parts;
 mod sweep;
 

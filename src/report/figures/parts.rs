@@ -1,19 +1,31 @@
 //! What several figures share.
 
+use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
+use crate::quantities::Components;
 use crate::report::markup::signed;
 use crate::report::plot::{DOTTED, Figure, GREY, Panel, Scale, Series, Style};
 use crate::report::summary::short;
 
+pub const COMPONENTS: Components<&str> =
+    Components { field: "Φ^{R}", t: "$F_{t}$", r: "$F_{r}$", phi: "$F_{φ}$", theta: "$F_{θ}$" };
+pub const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
+pub const POLAR_ANOMALY: (&str, Scale) = ("$χ_{θ}$", Scale::Angle);
 pub const DEGREE: (&str, Scale) = ("$l$", Scale::Log);
 
 /// As in `(a, p, e) = (0.9, 10, 0.5)`.
 pub fn title(orbit: Orbit) -> String {
-    format!("($a$, $p$, $e$) = {}", parameters(orbit))
+    let has_x = orbit.x != Dd::ONE;
+    format!("{} = {}", parameter_names(has_x), parameters(orbit, has_x))
 }
 
-pub fn parameters(orbit: Orbit) -> String {
-    signed(format_args!("({}, {}, {})", short(orbit.a), short(orbit.p), short(orbit.e)))
+pub fn parameter_names(with_x: bool) -> &'static str {
+    if with_x { "($a$, $p$, $e$, $x$)" } else { "($a$, $p$, $e$)" }
+}
+
+pub fn parameters(orbit: Orbit, with_x: bool) -> String {
+    let values = [orbit.a, orbit.p, orbit.e, orbit.x].map(short);
+    signed(format_args!("({})", values[..if with_x { 4 } else { 3 }].join(", ")))
 }
 
 pub fn figure(name: &str, caption: &str, panels: impl IntoIterator<Item = Panel>) -> Figure {

@@ -7,7 +7,7 @@ use crate::report::markup::signed;
 use crate::report::plot::{Figure, Panel, Scale, Series, Style};
 use crate::report::summary::short;
 
-const PARAMETERS: [&str; 3] = ["$a$", "$p$", "$e$"];
+const PARAMETERS: [&str; 4] = ["$a$", "$p$", "$e$", "$x$"];
 const MOST_POINTS: usize = 2000;
 const MOST_CURVES: usize = 8;
 /// More curves are told apart by colour for one parameter, and by dashes for this many values of the other.
@@ -36,8 +36,7 @@ pub fn figures(digest: &Digest) -> Vec<Figure> {
             sizes.push(
                 sweep.panel(("max |$F$|", Scale::Log), |row| row.force.map_or(0.0, |force| force.largest)),
             );
-            caption +=
-                "; the largest ($F$^{2}_{$t$} + $F$^{2}_{$r$} + $F$^{2}_{$φ$}/$r$^{2})^{1/2} on each orbit";
+            caption += "; the largest force on each orbit";
         } else {
             sizes.push(sweep.panel(("Ω_{$r$} / Ω_{$φ$}", Scale::Linear), |row| {
                 row.fluxes.omega_r.hi / row.fluxes.omega_phi.hi
@@ -45,6 +44,15 @@ pub fn figures(digest: &Digest) -> Vec<Figure> {
             caption += "; the ratio of the orbital frequencies";
         }
         figures.push(figure("sweep", &(caption + "."), sizes));
+        if digest.has_x() {
+            let rates = [
+                sweep.panel(("|d$p$/d$t$|", Scale::Log), |row| row.fluxes.rates.p.value.hi),
+                sweep.panel(("d$e$/d$t$", Scale::Linear), |row| row.fluxes.rates.e.value.hi),
+                sweep.panel(("d$x$/d$t$", Scale::Linear), |row| row.fluxes.rates.x.value.hi),
+                sweep.panel(("flux of $Q$", Scale::Linear), |row| row.fluxes.carter_flux.total().value.hi),
+            ];
+            figures.push(figure("sweep-rates", "The rates of the orbit's parameters per unit $q$^{2}/($μM$), and the flux of Carter's constant.", rates));
+        }
         figures.push(figure(
             "sweep-accuracy",
             "The error bound, in the measure of the tolerance, and the highest $l$ that was summed.",
@@ -68,16 +76,17 @@ fn thinned(rows: &[OrbitRow]) -> Vec<(usize, &OrbitRow)> {
 }
 
 fn balance(rows: &[(usize, &OrbitRow)]) -> Figure {
-    let series = ["energy", "angular momentum", "error bound of the force"].into_iter().enumerate().map(
-        |(index, label)| {
+    let series = ["energy", "angular momentum", "error bound of the force", "Carter constant"]
+        .into_iter()
+        .enumerate()
+        .map(|(index, label)| {
             let points = rows.iter().filter_map(|(number, row)| {
-                let [energy, momentum] = row.force?.balance;
-                Some((*number as f64, [energy, momentum, row.fluxes.convergence.achieved][index]))
+                let [energy, momentum, carter] = row.force?.balance;
+                Some((*number as f64, [energy, momentum, row.fluxes.convergence.achieved, carter][index]))
             });
             let style = if rows.len() > 100 { Style::markers(index).dense() } else { Style::markers(index) };
             Series::new(label, style, points)
-        },
-    );
+        });
     figure(
         "flux-balance",
         "The mean loss by the local force against the flux to infinity and the horizon, for each row of \
@@ -89,10 +98,10 @@ fn balance(rows: &[(usize, &OrbitRow)]) -> Figure {
 
 fn parameter(row: &OrbitRow, index: usize) -> Dd {
     let orbit = row.fluxes.orbit;
-    [orbit.a, orbit.p, orbit.e][index]
+    [orbit.a, orbit.p, orbit.e, orbit.x][index]
 }
 
-/// The orbits against the parameter that takes the most values, in groups by the other two.
+/// The orbits against the parameter that takes the most values, in groups by the others.
 struct Sweep<'a> {
     along: usize,
     groups: Vec<(String, Style, Vec<&'a OrbitRow>)>,
@@ -100,26 +109,33 @@ struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     fn new(mut rows: Vec<&'a OrbitRow>) -> Self {
-        let values = [0, 1, 2].map(|index| {
+        let values = [0, 1, 2, 3].map(|index| {
             let mut values: Vec<_> = rows.iter().map(|row| parameter(row, index)).collect();
             values.sort_by(|left, right| left.hi.total_cmp(&right.hi));
             values.dedup_by_key(|value| value.hi);
             values
         });
-        let mut order = [1, 2, 0];
+        let mut order = [1, 2, 0, 3];
         order.sort_by_key(|&index| std::cmp::Reverse(values[index].len()));
-        let [along, second, third] = order;
-        let key = |row: &OrbitRow| [second, third, along].map(|index| parameter(row, index).hi);
+        let [along, second, third, fourth] = order;
+        let key = |row: &OrbitRow| [second, third, fourth, along].map(|index| parameter(row, index).hi);
         rows.sort_by(|left, right| key(left).partial_cmp(&key(right)).unwrap_or(std::cmp::Ordering::Equal));
         let sized = |style: Style| if rows.len() > 100 { style.dense() } else { style };
         let equation = |index: usize, value: Dd| format!("{} = {}", PARAMETERS[index], signed(short(value)));
 
-        let curves = rows.chunk_by(|left, right| key(left)[..2] == key(right)[..2]);
+        let curves = rows.chunk_by(|left, right| key(left)[..3] == key(right)[..3]);
         let has_few_curves = curves.clone().count() <= MOST_CURVES;
-        if has_few_curves || values[second].len() <= RAMP.len() && values[third].len() <= MOST_FAMILIES {
+        if has_few_curves
+            || values[second].len() <= RAMP.len()
+                && values[third].len() <= MOST_FAMILIES
+                && values[fourth].len() == 1
+        {
             let group = |(index, curve): (usize, &[&'a OrbitRow])| {
-                let fixed = [second.min(third), second.max(third)];
-                let label = fixed.map(|fixed| equation(fixed, parameter(curve[0], fixed))).join(", ");
+                let fixed = (0..if values[3] == [Dd::ONE] { 3 } else { 4 }).filter(|&fixed| fixed != along);
+                let label = fixed
+                    .map(|fixed| equation(fixed, parameter(curve[0], fixed)))
+                    .collect::<Vec<_>>()
+                    .join(", ");
                 let rank = |fixed: usize| {
                     values[fixed].partition_point(|value| value.hi < parameter(curve[0], fixed).hi)
                 };
@@ -143,7 +159,12 @@ impl<'a> Sweep<'a> {
     }
 
     fn panel(&self, y: (&str, Scale), value: impl Fn(&OrbitRow) -> f64) -> Panel {
-        let x = [("$a$/$M$", Scale::Linear), ("$p$/$M$", Scale::Log), ("$e$", Scale::Linear)][self.along];
+        let x = [
+            ("$a$/$M$", Scale::Linear),
+            ("$p$/$M$", Scale::Log),
+            ("$e$", Scale::Linear),
+            ("$x$", Scale::Linear),
+        ][self.along];
         let series = self.groups.iter().map(|(label, style, rows)| {
             Series::new(label, *style, rows.iter().map(|row| (parameter(row, self.along).hi, value(row))))
         });

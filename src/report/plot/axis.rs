@@ -1,6 +1,6 @@
 //! The range and ticks of an axis.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use crate::report::markup::signed;
 
@@ -11,7 +11,7 @@ pub enum Scale {
     Count,
     /// For positive data. Data within a factor of a few get a linear axis instead.
     Log,
-    /// From 0 to 2π.
+    /// From 0 to 2π, or to π for data that end there.
     Angle,
 }
 
@@ -38,7 +38,7 @@ impl Axis {
     /// An axis that holds `low..=high` and spans at least `narrowest` times its middle, to keep labels short.
     pub fn new(scale: Scale, low: f64, high: f64, narrowest: f64) -> Self {
         match scale {
-            Scale::Angle => Self::angle(),
+            Scale::Angle => Self::angle(if high == PI { 2 } else { 4 }),
             Scale::Log if high >= LEAST_LOG_RATIO * low => Self::log(libm::log10(low), libm::log10(high)),
             Scale::Log if low == high => Self::log(libm::log10(low) - 1.0, libm::log10(high) + 1.0),
             _ if low == high && (low == 0.0 || scale == Scale::Count) => Self {
@@ -65,11 +65,11 @@ impl Axis {
         !self.is_log && self.low < 0.0 && 0.0 < self.high
     }
 
-    fn angle() -> Self {
-        let labels = ["0", "π/2", "π", "3π/2", "2π"].into_iter().zip(0..);
+    fn angle(quarters: u8) -> Self {
+        let labels = ["0", "π/2", "π", "3π/2", "2π"].into_iter().zip(0..=quarters);
         let major = labels.map(|(label, index)| (f64::from(index) * PI / 2.0, label.to_owned())).collect();
-        let minor = (0..4).map(|index| (f64::from(index) + 0.5) * PI / 2.0).collect();
-        Self { high: TAU, major, minor, ..Self::default() }
+        let minor = (0..quarters).map(|index| (f64::from(index) + 0.5) * PI / 2.0).collect();
+        Self { high: f64::from(quarters) * PI / 2.0, major, minor, ..Self::default() }
     }
 
     fn linear(low: f64, high: f64, least_step: f64) -> Self {

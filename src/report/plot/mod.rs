@@ -1,9 +1,11 @@
 //! Figures as data, and a small SVG writer for them. It measures no fonts and knows no physics.
 
 mod axis;
+mod shading;
 mod svg;
 
 pub use axis::Scale;
+pub use shading::Shading;
 pub use svg::Drawing;
 
 pub const BLACK: &str = "#000";
@@ -42,6 +44,7 @@ pub struct Panel {
     pub series: Vec<Series>,
     /// Makes the panel a square map about the origin, with a black disc of this radius there.
     pub disc: Option<f64>,
+    pub shading: Option<Shading>,
 }
 
 impl Panel {
@@ -51,6 +54,7 @@ impl Panel {
             y: (y.0.to_owned(), y.1),
             series: series.into_iter().collect(),
             disc: None,
+            shading: None,
         }
     }
 }

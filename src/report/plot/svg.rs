@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::axis::{Axis, Scale};
-use super::{DOT, Figure, MARKERS, Panel, Series, Style};
+use super::{DOT, Figure, MARKERS, Panel, Series, Shading, Style};
 use crate::report::{PROGRAM, markup};
 
 const FONTS: &str = "'STIX Two Text','Times New Roman','Liberation Serif',Times,serif";
@@ -39,6 +39,7 @@ impl Drawing {
         figure.panels.iter_mut().for_each(keep_drawable);
         let (frame_width, frame_height) = match &figure.panels[..] {
             [Panel { disc: Some(_), .. }] => (340.0, 340.0),
+            [Panel { disc: Some(_), .. }, _] => (330.0, 330.0),
             [_] => (460.0, 280.0),
             _ => (330.0, 230.0),
         };
@@ -168,6 +169,8 @@ impl Drawing {
         if let Some(radius) = panel.disc {
             let ([x, y], radius) = (centre, frame.place(radius, 0.0)[0] - centre[0]);
             let _ = writeln!(self.body, "<circle cx=\"{x}\" cy=\"{y}\" r=\"{:.1}\"/>", radius.max(1.0));
+        } else if let Some(shading) = &panel.shading {
+            self.shading(shading, frame);
         } else if panel.series.is_empty() {
             self.text(centre, "middle", TICK_SIZE, "zero at every point");
         } else if frame.y.crosses_zero() {
@@ -192,7 +195,7 @@ impl Drawing {
             self.body,
             "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"none\" stroke=\"#000\"/>"
         );
-        if !panel.series.is_empty() {
+        if !panel.series.is_empty() || panel.shading.is_some() {
             self.ticks(frame);
         }
         self.text([centre[0], top + height + 39.0], "middle", LABEL_SIZE, &panel.x.0);
@@ -201,6 +204,33 @@ impl Drawing {
         let _ = write!(self.body, "<g transform=\"translate({x} {}) rotate(-90)\">", centre[1]);
         self.text([0.0, 0.0], "middle", LABEL_SIZE, &panel.y.0);
         self.body.push_str("</g>\n");
+    }
+
+    /// The cells, and above the frame their label and the key to their colours.
+    fn shading(&mut self, shading: &Shading, frame: &Frame) {
+        const KEY_STEP: f64 = 3.0;
+        const NUMBER_WIDTH: f64 = 72.0;
+        let (&Frame { corner: [left, top], size: [width, _], .. }, levels) = (frame, shading.levels());
+        self.text([left, top - 6.0], "start", TICK_SIZE, &shading.label);
+        let Some(range) = shading.range() else { return };
+        let key_end = left + width - NUMBER_WIDTH;
+        let key_start = key_end - KEY_STEP * levels.len() as f64;
+        for (index, (colour, strips)) in levels.iter().enumerate() {
+            let key = [
+                [key_start + KEY_STEP * index as f64, top - 5.0],
+                [key_start + KEY_STEP * (index + 1) as f64, top - 16.0],
+            ];
+            let _ = write!(self.body, "<path fill=\"{colour}\" shape-rendering=\"crispEdges\" d=\"");
+            for [from, to] in strips.iter().map(|strip| strip.map(|[x, y]| frame.place(x, y))).chain([key]) {
+                let [x, y, far_x, far_y] = [from[0], from[1], to[0], to[1]].map(|place| place.round() as i32);
+                let _ = write!(self.body, "M{x} {y}H{far_x}V{far_y}H{x}z");
+            }
+            self.body.push_str("\"/>\n");
+        }
+        for (value, x, anchor) in [(range[0], key_start - 3.0, "end"), (range[1], key_end + 3.0, "start")] {
+            let number = markup::signed(format!("{value:.1e}").replace('e', "×10^{") + "}");
+            self.text([x, top - 6.0], anchor, TICK_SIZE - 2.0, &number);
+        }
     }
 
     fn ticks(&mut self, frame: &Frame) {
@@ -258,6 +288,9 @@ impl Frame {
         let points = || panel.series.iter().flat_map(|series| &series.points);
         let mut x = range(points().map(|point| (point[0], point[0])));
         let mut y = range(points().map(|point| (point[1] - point[2], point[1] + point[2])));
+        if let Some(Shading { edges, .. }) = &panel.shading {
+            [x, y] = edges.each_ref().map(|edges| range(edges.iter().map(|&edge| (edge, edge))));
+        }
         if let Some(radius) = panel.disc {
             let reach = [-x.0, x.1, -y.0, y.1].into_iter().fold(radius, f64::max);
             (x, y) = ((-reach, reach), (-reach, reach));

@@ -14,14 +14,17 @@ use super::*;
 use crate::job::Subjects;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Channel, Component, IscoMethod, Limit, Part};
+use crate::quantities::{Channel, Component, IscoMethod, Limit, Part, Sampling};
 
 fn orbit(a: f64, p: f64, e: f64) -> Orbit {
     Orbit::new(a, p, e).unwrap()
 }
 
 fn forces(orbits: &[Orbit], samples: usize) -> Subjects {
-    Subjects::SelfForce { orbits: orbits.to_vec(), chi: made_up::chi(samples) }
+    Subjects::SelfForce {
+        orbits: orbits.to_vec(),
+        sampling: Sampling::Torus { chi: made_up::chi(samples), chi_theta: Vec::new() },
+    }
 }
 
 fn spins(spins: &[f64], method: IscoMethod) -> Subjects {
@@ -43,7 +46,8 @@ fn filled(folder: &Path, subjects: &Subjects) -> Output {
     let precision =
         |orbit: &Orbit| if orbit.a.hi < 0.0 { Precision::DoubleDouble } else { Precision::Double };
     match subjects {
-        Subjects::SelfForce { orbits, chi } => orbits
+        Subjects::SelfForce { sampling: Sampling::Times(_), .. } => unreachable!("no test here has times"),
+        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, .. } } => orbits
             .iter()
             .try_for_each(|orbit| output.add_self_force(&made_up::self_force(*orbit, chi, precision(orbit)))),
         Subjects::Fluxes { orbits } => {
@@ -94,19 +98,25 @@ fn dataset(folder: &Path, name: &str) -> Vec<f64> {
 }
 
 #[test]
-fn headers_are_the_released_ones() {
+fn headers_start_with_the_released_ones() {
     let folder = tempdir().unwrap();
     let header =
         |name: &str| fs::read_to_string(folder.path().join(name)).unwrap().lines().next().unwrap().to_owned();
     let fluxes = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
+    let carter = "x,Q,Omega_theta,p_separatrix,Qdot_inf,Qdot_hor,Qdot_err";
+    let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err";
     write(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
-    assert_eq!(header("orbits.csv"), fluxes);
+    assert_eq!(header("orbits.csv"), format!("{fluxes},{carter},{rates}"));
     write(folder.path(), &forces(&sweep(1), 2));
-    assert_eq!(header("orbits.csv"), format!("{fluxes},Edot_balance,Ldot_balance"));
+    assert_eq!(
+        header("orbits.csv"),
+        format!("{fluxes},Edot_balance,Ldot_balance,{carter},Qdot_balance,{rates}")
+    );
     let parts =
         ["Phi", "F_t", "F_r", "F_phi"].map(|q| format!("{q},{q}_cons,{q}_cons_err,{q}_diss,{q}_diss_err"));
     let expected = format!("a,p,e,chi,t,r,phi,{},delta_mu,delta_mu_err,delta_mu_diss", parts.join(","));
-    assert_eq!(header("self_force.csv"), expected);
+    let polar = "x,chi_theta,theta,F_theta,F_theta_cons,F_theta_cons_err,F_theta_diss,F_theta_diss_err";
+    assert_eq!(header("self_force.csv"), format!("{expected},{polar}"));
     write(folder.path(), &spins(&[0.0], IscoMethod::Direct));
     let shifts = ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]
         .map(|q| format!("{q},{q}_err"));

@@ -1,0 +1,41 @@
+"""What inclined orbits cost, and their modes beside those of equatorial ones."""
+
+import functools
+import sys
+
+from runner import Runner, in_turn, orbit_job, table
+
+ORBITS = [(0.9, 10, 0.2, 0.5), (0.9, 8, 0.2, 0), (0.998, 4, 0, 0.5), (0.9, 6, 0.5, 0.5), (0.5, 12, 0.8, 0.5)]
+# An equatorial orbit gets a high l_max, so that its run is long enough for start-up not to count.
+PAIRS = [((0.9, 10, 0.2, 0.5), 40), ((0.5, 12, 0.6, 0.8), 20)]
+MOST_PER_MODE = 1.5
+
+
+def microseconds_per_mode(runner: Runner, job: str) -> float:
+    run = runner.cold(job, 1)
+    return 1e6 * run.seconds / run.modes
+
+
+def costs(runner: Runner) -> None:
+    rows = []
+    for orbit in [*ORBITS, (0.9, 10, 0.2, 0.9999999999999999), (0.9, 10, 0.2, 1)]:
+        run = runner.cold(orbit_job(*orbit), 2)
+        sizes = [f"{run.peak_megabytes:.0f}", f"{run.cache_bytes() / 1e6:.0f}", len(run.cache_files())]
+        rows.append([orbit, run.rows("orbits.csv")[0]["l_max"], f"{run.modes:,}", f"{run.seconds:.3g}", *sizes])
+        runner.clear()
+    table(["(a, p, e, x)", "l_max", "Modes", "Seconds", "Peak MB", "Cache MB", "Files"], rows)
+
+    ratios = []
+    for orbit, l_max in PAIRS:
+        jobs = [orbit_job(*orbit), orbit_job(*orbit[:3]), orbit_job(*orbit[:3], l_max=l_max)]
+        inclined, *level = in_turn(3, *(functools.partial(microseconds_per_mode, runner, job) for job in jobs))
+        ratios.append((orbit, inclined, level, inclined / min(level)))
+        runner.clear()
+    print()
+    header = ["One thread, µs a mode", "Inclined", "With x = 1", "With x = 1 and a high `l_max`", "Largest ratio"]
+    table(
+        header,
+        [[orbit, *(f"{one:.1f}" for one in (own, *level)), f"{ratio:.2f}"] for orbit, own, level, ratio in ratios],
+    )
+    if any(ratio > MOST_PER_MODE for *_, ratio in ratios):
+        sys.exit(f"a mode of an inclined orbit costs over {MOST_PER_MODE} times one of an equatorial orbit")

@@ -1,0 +1,74 @@
+//! An inclination too slight to matter, such as that of x = 0.9999999999999999 in a table.
+//!
+//! F_θ is of first order in it, so its terms would cost as much as the rest. Where that is below the tolerance, the sum is
+//! that of the equatorial orbit instead, and the errors say what was left out.
+
+use crate::numerics::Dd;
+use crate::physics::force::mode_sum::largest;
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::{Channel, Component, Flux, Label, Limit, Part};
+use crate::stages::mode_sum::{Sum, Summed};
+use crate::tuning::bounds::{TILT_FIRST_ORDER, tilt_second_order};
+use crate::tuning::settings::FLATTENING_SHARES;
+
+/// Bounds on F_θ/r, both parts together, over the largest force; and on the relative change of all else.
+fn errors(orbit: &Orbit) -> [f64; 2] {
+    let (tilt, level) = (orbit.tilt().hi, Orbit { x: Dd::ONE, ..*orbit });
+    let distance = (orbit.p - level.separatrix()).hi.max(0.0);
+    [2.0 * TILT_FIRST_ORDER * tilt, tilt_second_order(distance) * tilt * tilt]
+}
+
+/// The orbit whose modes are summed for this one, which has x ≥ 0.
+pub fn summed_orbit(orbit: Orbit, tolerance: f64) -> Orbit {
+    let is_negligible = |(error, share): (f64, f64)| error <= share * tolerance;
+    let is_level =
+        orbit.is_inclined() && errors(&orbit).into_iter().zip(FLATTENING_SHARES).all(is_negligible);
+    if is_level { Orbit { x: Dd::ONE, ..orbit } } else { orbit }
+}
+
+/// From the geodesic and the sum of [`summed_orbit`] to those of `orbit`.
+pub fn restored(orbit: Orbit, tolerance: f64, (level, mut summed): (Geodesic, Summed)) -> (Geodesic, Summed) {
+    if level.orbit == orbit {
+        return (level, summed);
+    }
+    let (geodesic, [first_order, second_order]) = (Geodesic::new(orbit), errors(&orbit));
+    summed.fluxes = summed.fluxes.map(|flux| Flux {
+        error: flux.error + second_order * (flux.infinity.hi.abs() + flux.horizon.hi.abs()),
+        ..flux
+    });
+    // Without spin x does not change. With it this is right only in its order of magnitude.
+    let (momentum, per_momentum) = (
+        summed.fluxes.angular_momentum,
+        geodesic.constants.carter * 2.0 / geodesic.constants.angular_momentum,
+    );
+    let [infinity, horizon] = [momentum.infinity, momentum.horizon].map(|part| part * per_momentum);
+    summed.fluxes.carter =
+        Flux { infinity, horizon, error: TILT_FIRST_ORDER * (infinity.hi.abs() + 2.0 * horizon.hi.abs()) };
+
+    let convergence = &mut summed.convergence;
+    convergence.achieved += second_order;
+    if let Sum::Force(sum) = &mut summed.sum {
+        let radii: Vec<f64> =
+            geodesic.half_orbit(sum.torus.intervals).iter().map(|point| point.r.hi).collect();
+        let values = radii.iter().zip(&sum.points).map(|(&r, point)| (r, point.map(|one| one.value.hi)));
+        let (field, force) = largest(values);
+        for (&r, point) in radii.iter().zip(&mut sum.points) {
+            for (&part, &of) in
+                Part::ALL.iter().flat_map(|part| Component::ALL.iter().map(move |of| (part, of)))
+            {
+                point[Channel(part, of)].error += 0.5
+                    * match of {
+                        Component::Field => second_order * field,
+                        Component::T | Component::R => second_order * force,
+                        Component::Phi => second_order * force * r,
+                        Component::Theta => first_order * force * r,
+                    };
+            }
+        }
+        convergence.achieved = convergence.achieved.max(first_order);
+    }
+    convergence.limited_by =
+        convergence.limited_by.or((convergence.achieved > tolerance).then_some(Limit::Truncation));
+    (geodesic, summed)
+}

@@ -1,0 +1,80 @@
+//! The keys that say where on an orbit the force is wanted.
+
+use super::error::{Place, Problems, quoted};
+use super::fields::{Field, Fields};
+use super::limits::{MAX_CHI_SAMPLES, MAX_ORBIT_ROWS, MAX_ROWS};
+use super::number;
+use super::values::{ReadNumber, Values};
+use crate::numerics::Dd;
+use crate::physics::orbit::Orbit;
+use crate::quantities::{MAX_TIME, Sampling};
+
+pub const SAMPLING_KEYS: &[&str] = &["chi", "chi_samples", "chi_theta", "chi_theta_samples", "times"];
+const DEFAULT_CHI_SAMPLES: u32 = 64;
+pub const DEFAULT_CHI_THETA_SAMPLES: u32 = 16;
+
+pub fn read(fields: &Fields, problems: &mut Problems) -> Option<Sampling> {
+    let Some(times) = fields.get("times") else {
+        let chi = angles(fields, ["chi", "chi_samples"], DEFAULT_CHI_SAMPLES, problems);
+        let chi_theta =
+            angles(fields, ["chi_theta", "chi_theta_samples"], DEFAULT_CHI_THETA_SAMPLES, problems);
+        return Some(Sampling::Torus { chi: chi?, chi_theta: chi_theta? });
+    };
+    match SAMPLING_KEYS.iter().find(|&&name| name != "times" && fields.get(name).is_some()) {
+        Some(phase) => problems.refuse(&times.key, format_args!("give `times` or `{phase}`, not both")),
+        None => listed(times, time, problems).map(Sampling::Times),
+    }
+}
+
+fn angles(
+    fields: &Fields,
+    [list, count]: [&str; 2],
+    default: u32,
+    problems: &mut Problems,
+) -> Option<Vec<Dd>> {
+    match (fields.get(list), fields.get(count)) {
+        (Some(field), Some(_)) => {
+            problems.refuse(&field.key, format_args!("give `{list}` or `{count}`, not both"))
+        }
+        (Some(field), None) => listed(field, number::angle, problems),
+        (None, Some(field)) => field.integer(1..=MAX_CHI_SAMPLES, problems).map(number::uniform_angles),
+        (None, None) => Some(number::uniform_angles(default)),
+    }
+}
+
+fn listed(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Vec<Dd>> {
+    Some(
+        Values::at_most(MAX_CHI_SAMPLES, field, number, problems)?.points().map(|(value, _)| value).collect(),
+    )
+}
+
+fn time(name: &str, text: &str) -> Result<Dd, String> {
+    let time = number::decimal(name, text)?;
+    let beyond = || format!("{name} = {} is outside the allowed range |t| ≤ {MAX_TIME:e}", quoted(text));
+    if time.hi.abs() <= MAX_TIME { Ok(time) } else { Err(beyond()) }
+}
+
+/// Refuses more samples than can be held. `start` is where the job's `fields` begin.
+pub fn check_rows(
+    sampling: &Sampling,
+    orbits: &[Orbit],
+    (fields, start): (&Fields, &Place),
+    problems: &mut Problems,
+) -> Option<()> {
+    let counts = orbits.iter().map(|orbit| sampling.count(orbit.is_inclined()));
+    let (most, rows) = (counts.clone().max().unwrap_or(0), counts.fold(0, usize::saturating_add));
+    let cause = if most > MAX_ORBIT_ROWS {
+        format!(
+            "the values of chi and chi_theta make {most} rows for one orbit; the limit is {MAX_ORBIT_ROWS}. Take fewer"
+        )
+    } else if rows > MAX_ROWS {
+        format!(
+            "{} orbits at up to {most} samples each make {rows} rows; the limit is {MAX_ROWS}. Take fewer samples, or split the job",
+            orbits.len()
+        )
+    } else {
+        return Some(());
+    };
+    let field = SAMPLING_KEYS.iter().chain(&["orbits", "orbits_csv"]).find_map(|name| fields.get(name));
+    problems.refuse(field.map_or(start, |field| &field.key), cause)
+}

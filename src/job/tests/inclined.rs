@@ -1,0 +1,49 @@
+//! x, its sign, and the samples of an inclined orbit.
+
+use super::*;
+
+fn spins_and_cosines(text: &str) -> Vec<[f64; 2]> {
+    let job = job(text);
+    assert_resolves(&job);
+    orbits(&job).iter().map(|orbit| [orbit.a.hi, orbit.x.hi]).collect()
+}
+
+#[test]
+fn x_keeps_its_sign_beside_an_inclined_orbit_or_on_request() {
+    let retrograde = "{a: 0.9, p: 12, e: 0, x: -1}";
+    assert_eq!(spins_and_cosines(&format!("orbits: [{retrograde}]")), [[-0.9, 1.0]]);
+    assert_eq!(spins_and_cosines(&format!("orbits: [{retrograde}]\nsigns: as-given")), [[0.9, -1.0]]);
+    assert_eq!(
+        spins_and_cosines("orbits: {a: -0.9, p: 12, e: 0, x: [-1, -0.0, 0.5]}"),
+        [[-0.9, -1.0], [-0.9, 0.0], [-0.9, 0.5]]
+    );
+}
+
+#[test]
+fn an_unstable_inclined_orbit_names_its_own_separatrix() {
+    assert_refused(
+        try_with("orbits: {a: 0.9, p: 5, e: 0.2, x: 0}", &[]),
+        "x = 0 the separatrix is at p = 5.787019439",
+    );
+    let sweep = job("orbits: {a: 0.9, p: 5, e: 0.2, x: [1, 0, -1]}\ninvalid_orbits: skip");
+    assert!(sweep.skipped_warning().unwrap().ends_with("(a, p, e, x) = (0.9, 5, 0.2, 0), (0.9, 5, 0.2, -1)"));
+    let near = orbits(&job("orbits: {a: 0.9, p_above_separatrix: 1e-3, e: 0.2, x: -0.3}"))[0];
+    assert!((near.p - near.separatrix() - dd("1e-3")).hi.abs() < 1e-24);
+}
+
+#[test]
+fn times_stand_in_for_both_phases() {
+    let text = format!("{ORBIT}chi: 1\nchi_theta_samples: 3");
+    assert_resolves(&job(&text));
+    let timed = try_with(&text, &["times={from: -10, to: 10, count: 3}"]).unwrap();
+    assert_eq!(numbers(&timed), ["-10", "0", "10"].map(dd));
+    assert_resolves(&timed);
+    for (keys, cause) in [
+        ("times: 1\nchi_theta: 1", "`times` or `chi_theta`, not both"),
+        ("times: 1e16", "|t| ≤ 1e15"),
+        ("chi_theta: 1\nchi_theta_samples: 2", "not both"),
+        ("chi_samples: 1000\nchi_theta_samples: 1000", "1000000 rows for one orbit"),
+    ] {
+        assert_refused(try_with(&format!("orbits: {{a: 0, p: 9, e: 0, x: 0.5}}\n{keys}"), &[]), cause);
+    }
+}

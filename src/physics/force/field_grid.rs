@@ -1,0 +1,102 @@
+//! The points at which modes are projected, with what the projection needs at each.
+
+use super::l_modes::Cell;
+use super::terms::Squares;
+use super::torus::Torus;
+use crate::numerics::{Dd, Real};
+use crate::physics::modes::spheroidal::Harmonic;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::scales::Scales;
+use crate::physics::source::nodes::Nodes;
+use crate::physics::source::polar::PolarNodes;
+use crate::physics::source::windows::{TIERS, Windows, growth_coordinate};
+use crate::quantities::{Components, Multipole};
+
+/// What stands for Y_lm in the sums of an inclined orbit, until they are finished at each θ. It is about its largest.
+pub const NOMINAL_HARMONIC: f64 = 0.5;
+
+pub struct FieldGrid<T: Real> {
+    pub torus: Torus,
+    pub nodes: Nodes<T>,
+    pub radii: Vec<Radius<T>>,
+    /// The first half of the columns, which gives the second by symmetry; `None` on the equator.
+    pub polar: Option<PolarNodes>,
+    /// Only every `stride`-th radius judges the size of terms, so that refining the grid leaves the
+    /// range of n alone.
+    pub stride: usize,
+    pub scales: Scales,
+}
+
+pub struct Radius<T> {
+    pub r: f64,
+    pub inverse_delta: T,
+    /// (r² + a²)/Δ, the radial wavenumber per unit ω.
+    tortoise_rate: f64,
+    /// The window of each tier.
+    pub windows: [usize; TIERS],
+}
+
+impl<T: Real> FieldGrid<T> {
+    pub fn new(geodesic: &Geodesic, windows: &[Windows; TIERS], torus: Torus, stride: usize) -> Self {
+        let (kerr, points) = (&geodesic.kerr, geodesic.half_orbit(torus.intervals));
+        let describe = |r: Dd| {
+            let (y, inverse_delta) = (growth_coordinate(kerr, r), Dd::ONE / kerr.delta(r));
+            Radius {
+                r: r.hi,
+                inverse_delta: T::from_dd(inverse_delta),
+                tortoise_rate: ((r.squared() + kerr.a.squared()) * inverse_delta).hi,
+                windows: windows.map(|windows| windows.nearest(y)),
+            }
+        };
+        Self {
+            torus,
+            nodes: Nodes::new(geodesic, &points, |_| Dd::ONE),
+            radii: points.iter().map(|point| describe(point.r)).collect(),
+            polar: (torus.polar_points > 0).then(|| PolarNodes::new(geodesic, torus.polar_points)),
+            stride,
+            scales: Scales::new(&geodesic.orbit),
+        }
+    }
+
+    /// Calls `take` with each l and b_l Y_lm, on the equator or nominal.
+    #[inline]
+    pub fn for_each_coupling(&self, harmonic: &Harmonic<T>, m: i32, mut take: impl FnMut(i32, T)) {
+        match self.polar {
+            None => harmonic.terms_on_equator(m).for_each(|(l, term)| take(l, term)),
+            Some(_) => harmonic.terms().for_each(|(l, b)| take(l, b * NOMINAL_HARMONIC)),
+        }
+    }
+
+    /// The squares of the terms of each component at one radius, given those of G.
+    pub fn squares(
+        &self,
+        at: &Radius<T>,
+        Multipole { l, m }: Multipole,
+        of: Squares<f64>,
+    ) -> Components<f64> {
+        let (Squares { plain, by_omega }, degree) = (of, f64::from((l + 1) * (l + 1)));
+        let radial =
+            degree * at.inverse_delta.to_f64() * plain + at.tortoise_rate * at.tortoise_rate * by_omega;
+        let (phi, theta) = if self.polar.is_some() { (degree, degree) } else { (f64::from(m * m), 0.0) };
+        Components { field: plain, t: by_omega, r: radial, phi: phi * plain, theta: theta * plain }
+    }
+
+    /// The largest of the cells, each relative to its scale.
+    pub fn relative_size(&self, cells: &[Components<Cell<T>>]) -> f64 {
+        let of_radius = |(at, row): (&Radius<T>, &[Components<Cell<T>>])| {
+            let scales = self.scales.of_components(at.r);
+            let sizes = self
+                .torus
+                .components()
+                .iter()
+                .flat_map(|&of| row.iter().map(move |cells| cells[of].size() / scales[of]));
+            sizes.fold(0.0, f64::max)
+        };
+        self.radii
+            .iter()
+            .zip(cells.chunks(self.torus.columns()))
+            .step_by(self.stride)
+            .map(of_radius)
+            .fold(0.0, f64::max)
+    }
+}

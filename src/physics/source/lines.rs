@@ -1,0 +1,98 @@
+//! Which polar harmonics k of a multipole matter. Their polar means tell, before any radial equation is solved.
+//!
+//! m + k lies mostly between (l̂ + ½) cos(μ ± ι), where cos μ = m/(l̂ + ½) and cos ι = x. The means have zeros inside that
+//! band, so a search never stops there. Beyond it they fall ever faster.
+
+use super::harmonics::Band;
+use super::polar::PolarBuffers;
+use super::quadrature::Quadrature;
+use crate::numerics::{LANES, Real};
+use crate::physics::error::{Cause, ModeError};
+use crate::physics::modes::spheroidal::{Harmonic, L_LIMIT};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::{Line, Mode, Multipole};
+use crate::tuning::bounds::OMITTED_LINES;
+use crate::tuning::source::{POLAR_NOISE, line_wing};
+
+/// No orbit excites this |k|.
+pub const MAX_POLAR_HARMONIC: i32 = 2 * L_LIMIT;
+
+/// A spherical orbit has only n = 0, so its batches run along k. This is the one that starts at `first`.
+pub fn polar_batch_from(first: Line) -> [Mode; LANES] {
+    std::array::from_fn(|lane| Line { k: first.k + 2 * lane as i32, ..first }.mode(0))
+}
+
+/// A line, or on a spherical orbit the first of a batch, with the size of its polar means.
+#[derive(Clone, Copy, Debug)]
+pub struct Surveyed {
+    pub line: Line,
+    pub size: f64,
+}
+
+/// The lines of one multipole.
+#[derive(Default)]
+pub struct Lines {
+    /// In order of k.
+    pub kept: Vec<Surveyed>,
+    /// The first that were left out, with sizes that stand for all beyond them too.
+    pub omitted: Vec<Surveyed>,
+}
+
+/// The lines whose polar means are above the size that is `negligible` in each.
+pub fn survey<T: Real>(
+    Quadrature { geodesic, band, polar, .. }: &Quadrature<T>,
+    buffers: &mut PolarBuffers<T>,
+    multipole: Multipole,
+    negligible: impl Fn(Line) -> f64,
+) -> Result<Lines, ModeError> {
+    let (orbit, Multipole { l, m }, mut lines) = (&geodesic.orbit, multipole, Lines::default());
+    if !orbit.is_inclined() {
+        lines.kept.push(Surveyed { line: multipole.line(0), size: 1.0 });
+        return Ok(lines);
+    }
+    let centre = f64::from(m) * (orbit.x.hi - 1.0);
+    let half_width = ((f64::from(l) + 0.5).powi(2) - f64::from(m * m)).sqrt() * geodesic.polar.tilt.hi;
+    let width = if orbit.is_circular() { 2 * LANES as i32 } else { 2 };
+    // For m = 0 only k ≥ 0 exist.
+    let parity = (l + m) % 2;
+    let start = if m == 0 {
+        parity
+    } else {
+        parity + 2 * (0.5 * (centre - f64::from(parity + width / 2 - 1))).round() as i32
+    };
+    for (first, step) in
+        [(start, width), (start - width, -width)].into_iter().take(if m == 0 { 1 } else { 2 })
+    {
+        for line in (0..).map(|count| multipole.line(first + count * step)) {
+            if line.k.abs() + width >= MAX_POLAR_HARMONIC {
+                return Err(Cause::Spectrum.at(line.mode(0)));
+            }
+            let modes = if orbit.is_circular() { polar_batch_from(line) } else { across_band(band, line) };
+            let harmonics = modes.map(|mode| Harmonic::<T>::solve(l, m, orbit.a * geodesic.frequency(mode)));
+            let weights = polar.of_harmonics(buffers, modes, harmonics.each_ref());
+            let (size, noise) = (weights.largest(), POLAR_NOISE * weights.errors[0]);
+            let is_beyond =
+                modes.iter().all(|mode| (f64::from(mode.k) - centre) * f64::from(step.signum()) > half_width);
+            if is_beyond && size <= negligible(line).max(noise) {
+                lines.omitted.push(Surveyed { line, size: OMITTED_LINES * size });
+                break;
+            }
+            lines.kept.push(Surveyed { line, size });
+        }
+    }
+    lines.kept.sort_unstable_by_key(|kept| kept.line.k);
+    Ok(lines)
+}
+
+/// Modes of `line` that span the frequencies at which it is strong.
+fn across_band(band: &Band, line: Line) -> [Mode; LANES] {
+    let (harmonics, wing) = (band.harmonics(line), line_wing(line.l, band.sweep));
+    let (low, high) = (f64::from(*harmonics.start()) - wing, f64::from(*harmonics.end()) + wing);
+    std::array::from_fn(|lane| line.mode((low + (high - low) * lane as f64 / (LANES - 1) as f64) as i32))
+}
+
+/// Whether the source grids are checked on this line. The one that follows the particle and the slowest bracket the others.
+pub fn brackets_the_shell(geodesic: &Geodesic, Line { l, m, k }: Line) -> bool {
+    let follows = m == (f64::from(l) * geodesic.orbit.x.hi).round() as i32 && m + k == l;
+    follows || (m < 2 && (0..2).contains(&k))
+}

@@ -1,0 +1,64 @@
+//! Inclined orbits through the command: rows, signs and reuse.
+
+use crate::support::{INCLINED, Scratch};
+
+#[test]
+fn new_samples_a_higher_l_max_and_a_tighter_tolerance_solve_no_mode_twice() {
+    let scratch = Scratch::with_job(INCLINED);
+    let first = scratch.run("");
+    assert_eq!(first.column("self_force.csv", "chi_theta").len(), 2 * 2 * 3);
+    for samples in ["chi_theta=[0.1]", "times=[0, 50]"] {
+        assert_eq!(scratch.run(&format!("--set {samples}")).stages_that_ran(), ["analysis"]);
+    }
+    let sharper = "--set l_max=11 --set tolerance=1e-3";
+    let (warm, cold) = (scratch.run(sharper), scratch.run(&format!("{sharper} --cache cold")));
+    assert_eq!(warm.tables, cold.tables);
+    assert_eq!(first.computed("homogeneous") + warm.computed("homogeneous"), cold.computed("homogeneous"));
+}
+
+#[test]
+fn both_spellings_and_a_slight_inclination_share_their_entries() {
+    let scratch = Scratch::with_job(
+        "orbits: [{a: -0.7, p: 11, e: 0, x: [0.6, 1]}]\nchi: 1\nchi_theta: 2\ntolerance: 1e-4",
+    );
+    let (own, entries) = (scratch.run(""), scratch.entries("cache"));
+    scratch.write(
+        "job.yaml",
+        "orbits: [{a: 0.7, p: 11, e: 0, x: [-0.6, -1]}]\nchi: 1\nchi_theta: 2\ntolerance: 1e-4",
+    );
+    let mirrored = scratch.run("");
+    assert_eq!(scratch.entries("cache"), entries);
+    for (table, column, sign) in [
+        ("orbits", "a", -1.0),
+        ("orbits", "x", -1.0),
+        ("orbits", "L", -1.0),
+        ("orbits", "pdot", 1.0),
+        ("self_force", "F_phi", -1.0),
+        ("self_force", "F_theta", 1.0),
+    ] {
+        let [own, mirrored] = [&own, &mirrored].map(|run| run.column(&format!("{table}.csv"), column));
+        assert_eq!(own.iter().map(|value| sign * value).collect::<Vec<_>>(), mirrored, "{column}");
+    }
+    assert_eq!(scratch.run("--set orbits={a:-0.7,p:11,e:0,x:0.9999999999999999}").computed("homogeneous"), 0);
+}
+
+#[test]
+fn a_table_may_give_x_beside_what_follows_from_it() {
+    let scratch = Scratch::with_job("analysis: fluxes\norbits_csv: grid.csv\nl_max: 2");
+    scratch.write("grid.csv", "a,p,e,x,Q,iota\n0.9,10,0,1,0,0\n0.9,10,0,0.5,9.7,60\n");
+    assert_eq!(scratch.run("").column("orbits.csv", "x"), [1.0, 0.5]);
+    scratch.write("grid.csv", "a,p,e,x,Q\n0.9,10,0,1,9.7\n0.9,10,0,0.5,9.7\n");
+    scratch.pipeline("run job.yaml").exits(2).says("may give the inclination");
+}
+
+#[test]
+fn the_results_of_another_inclination_are_kept() {
+    let scratch = Scratch::empty();
+    let orbit = |x: &str| {
+        scratch.pipeline(&format!("orbit -a 0.5 -p 12 -x {x} --set analysis=fluxes --set l_max=2")).exits(0)
+    };
+    orbit("0.5").prints("(a, p, e, x) = (0.5, 12, 0, 0.5)");
+    assert!(!orbit("0.5").stderr.contains("earlier"));
+    orbit("-0.5").says("not of this orbit");
+    scratch.pipeline("orbit -a 0.5 -p 12 -x 1.01").exits(2).says("-1 ≤ x ≤ 1");
+}
