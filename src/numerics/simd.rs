@@ -5,6 +5,8 @@
 //!
 //! A kernel is an `#[inline(always)]` function generic over [`Vector`], entered through
 //! [`dispatch!`]. Whatever it calls on vectors must be inlined too, so kernels use no closures.
+//! Nor do they put a vector in a `Result`: it would share bytes with the error, and the compiler then
+//! takes it apart and rebuilds it in every turn of a loop.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::LazyLock;

@@ -304,9 +304,8 @@ fn march_lanes<T: Real, V: Vector>(
         // The two radii are within a factor of two, so their difference is exact.
         let recurrence =
             coefficients.recurrence(Lanes::widened(isa, height), Lanes::widened(isa, next - height));
-        let (stepped, count) =
-            taylor_step::<T, V>(isa, &recurrence, solution, rough.slope_weight(isa, next))?;
-        (solution, height, terms) = (stepped, next, terms + count);
+        terms += taylor_step::<T, V>(isa, &recurrence, &mut solution, rough.slope_weight(isa, next))?;
+        height = next;
 
         let (size, large) = (solution.value.sizes(), V::splat(isa, power_of_two(RESCALING)));
         solution = solution.times_exact(size.if_below(large, one, V::splat(isa, power_of_two(-RESCALING))));
@@ -333,19 +332,19 @@ fn step_length<T: Real, V: Vector>(isa: V::Isa, rough: &Coefficients<V>, height:
     (rough.delta(height) / growing.max(oscillating).abs().sqrt()).min(height * V::splat(isa, STEP_PER_HEIGHT))
 }
 
-/// The solution at z = 1, and the number of terms that it took.
+/// Carries the solution to z = 1, and returns the number of terms that it took.
 #[inline(always)]
 fn taylor_step<T: Real, V: Vector>(
     isa: V::Isa,
     recurrence: &Recurrence<T::Lanes<V>>,
-    start: Solution<T::Lanes<V>>,
+    solution: &mut Solution<T::Lanes<V>>,
     slope_weight: V,
-) -> Result<(Solution<T::Lanes<V>>, usize), LaneError> {
+) -> Result<usize, LaneError> {
     const TERMS_PER_CHECK: usize = 4;
     let zero = T::Lanes::<V>::constant(isa, 0.0);
-    let mut re = Terms::new(start.value.re, start.slope.re, zero);
-    let mut im = Terms::new(start.value.im, start.slope.im, zero);
-    let (mut sum, mut excess) = (start, V::splat(isa, 0.0));
+    let mut re = Terms::new(solution.value.re, solution.slope.re, zero);
+    let mut im = Terms::new(solution.value.im, solution.slope.im, zero);
+    let (mut sum, mut excess) = (*solution, V::splat(isa, 0.0));
     for (checks, reciprocals) in (1..).zip(reciprocals()[..MAX_TERMS].chunks_exact(TERMS_PER_CHECK)) {
         for &reciprocal in reciprocals {
             let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
@@ -359,7 +358,8 @@ fn taylor_step<T: Real, V: Vector>(
             .mul_add(slope_weight, Complex::new(re.value[0], im.value[0]).sizes());
         excess = sum.value.sizes().mul_add(V::splat(isa, -2.0 * T::EPSILON), last);
         if excess.largest() < 0.0 {
-            return Ok((sum, checks * TERMS_PER_CHECK));
+            *solution = sum;
+            return Ok(checks * TERMS_PER_CHECK);
         }
     }
     Err(Cause::RadialMarch.in_lane(worst_lane(excess.store())))
