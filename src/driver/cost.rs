@@ -1,10 +1,13 @@
 //! How far a summation is expected to go, and what that costs.
 
 use super::Summation;
+use crate::numerics::Precision;
 use crate::physics::orbit::scales::Scales;
 use crate::stages::bundle::Bundle;
 use crate::stages::{Settings, Source};
-use crate::tuning::cost::{Cost, FLUX_SUM, FORCE_SUM, Model, l_mode_bytes, singular_seconds};
+use crate::tuning::cost::{
+    Cost, FLUX_SUM, FORCE_SUM, MAY_BE_REPEATED, Model, NEAR_ROUNDING, l_mode_bytes, singular_seconds,
+};
 
 impl Summation {
     fn model(&self, &Settings { precision, threshold, .. }: &Settings) -> Model<'_> {
@@ -38,6 +41,9 @@ impl Summation {
         }
         if settings.projects {
             cost.bytes += model.projection_bytes(bundle.shells(), settings.torus().points());
+        }
+        if settings.precision == Precision::Double && self.precision_for(NEAR_ROUNDING) != Precision::Double {
+            cost.seconds *= MAY_BE_REPEATED;
         }
         cost
     }

@@ -92,12 +92,7 @@ impl Summation {
 
     pub fn first_settings(&self) -> Settings {
         let (source, projects, tolerance) = (self.source(), self.projects(), self.relative_tolerance());
-        let precision = match source {
-            Source::Eccentric => self.first_precision(settings::ECCENTRIC_FLOOR),
-            Source::Circular | Source::Spherical => self.first_precision(settings::CIRCULAR_FLOOR),
-            // Its second difference in ω cancels twelve digits.
-            Source::Linearized => Precision::DoubleDouble,
-        };
+        let precision = self.precision_for(1.0);
         let intervals = if source == Source::Eccentric && projects {
             settings::field_intervals(&self.shape, self.orbit.a.hi, self.orbit.e.hi, tolerance)
         } else {
@@ -121,16 +116,21 @@ impl Summation {
         }
     }
 
-    /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance.
-    fn first_precision(&self, l_mode_floor: f64) -> Precision {
+    /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance by this `margin`.
+    pub(super) fn precision_for(&self, margin: f64) -> Precision {
+        let l_mode_floor = match self.source() {
+            Source::Eccentric => settings::ECCENTRIC_FLOOR,
+            Source::Circular | Source::Spherical => settings::CIRCULAR_FLOOR,
+            // Its second difference in ω cancels twelve digits.
+            Source::Linearized => return Precision::DoubleDouble,
+        };
         let floor = if self.projects() {
             Scales::new(&self.orbit).cancellation * l_mode_floor
         } else {
             settings::FLUX_FLOOR
         };
-        let needed =
-            if floor < self.relative_tolerance() { Precision::Double } else { Precision::DoubleDouble };
-        self.accuracy.precision.unwrap_or(needed)
+        let is_enough = margin * floor < self.relative_tolerance();
+        self.accuracy.precision.unwrap_or(if is_enough { Precision::Double } else { Precision::DoubleDouble })
     }
 
     /// What one line may leave out.

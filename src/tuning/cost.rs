@@ -14,6 +14,10 @@ const BYTES_PER_FILE: f64 = 4e3;
 const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 1.6, double_double: 2.6 };
 /// A further factor off the equator, for the polar means and the torus.
 const INCLINED_SLOWDOWN: f64 = 1.3;
+/// With rounding within this factor of the tolerance, a sum in `f64` is often repeated in double-double.
+pub const NEAR_ROUNDING: f64 = 5.0;
+/// The factor on its time then, which lies between those of the two outcomes.
+pub const MAY_BE_REPEATED: f64 = 6.0;
 const WORDS: ByPrecision<f64> = ByPrecision { double: 1.0, double_double: 2.0 };
 /// The factor on the time of the shells in hand that stands for those that may follow.
 pub const PROGRESS_MARGIN: f64 = 1.25;
