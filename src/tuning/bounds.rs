@@ -22,6 +22,8 @@ pub fn polar_rounding(l: i32) -> f64 {
 
 /// The polar means beyond the first that is left out, with it, over its size.
 pub const OMITTED_LINES: f64 = 2.0;
+/// The sum of the terms that are too faint to be projected, over the root of their squares: neighbours in n may be in phase.
+pub const FAINT_TERMS: f64 = 4.0;
 
 /// A bound on |F_θ|/r over the largest force, for each part, per unit of a small inclination.
 pub const TILT_FIRST_ORDER: f64 = 2.0;

@@ -1,6 +1,7 @@
 //! From spheroidal modes to the self-force: spherical l-modes, their regularization, and their sum.
 
 pub mod along_orbit;
+mod angular;
 pub mod budget;
 pub mod field_grid;
 pub mod interpolation;
@@ -11,5 +12,6 @@ pub mod projection;
 pub mod regularization;
 pub mod tail;
 mod terms;
+mod tier;
 pub mod torus;
 pub mod walk;

@@ -2,23 +2,24 @@
 
 use std::f64::consts::PI;
 
+use super::angular::Angular;
 use super::field_grid::{FieldGrid, NOMINAL_HARMONIC, Radius};
 use super::l_modes::Cell;
 use super::terms::{Gradient, Squares, Terms, accumulate, accumulate_squares, polar_columns};
+use super::tier::{Tier, find_faint_radii, slot_of};
 use crate::numerics::{Complex, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
-use crate::physics::modes::legendre::Legendre;
 use crate::physics::modes::panels::Pair;
 use crate::physics::source::amplitudes::Windowed;
 use crate::physics::source::batch::Solved;
 use crate::physics::source::harmonics::Edge;
 use crate::physics::source::integrator::{Integrated, Integrator};
 use crate::physics::source::nodes::phase_at;
-use crate::physics::source::polar::PolarNodes;
 use crate::physics::source::quadrature::{Demand, Quadrature};
 use crate::physics::source::windows::{TIER_WIDTH, TIERS, in_order_of, tier_of};
 use crate::quantities::{Component, Components, Label, Multipole, Part, Parts, Side};
+use crate::tuning::bounds::FAINT_TERMS;
 use crate::tuning::radial::COUPLING_CUT;
-use crate::tuning::source::{NEGLIGIBLE_CUT, NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
+use crate::tuning::source::{FAINT_TERM, NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
 
 /// What one multipole adds to one l.
 pub struct Contribution<T> {
@@ -27,57 +28,6 @@ pub struct Contribution<T> {
     pub cells: Vec<Components<Cell<T>>>,
     /// Their largest relative size.
     pub size: f64,
-}
-
-/// The lane of `l` in its tier.
-fn slot_of(l: i32) -> usize {
-    (l % TIER_WIDTH) as usize / 2
-}
-
-/// The state of one tier of l.
-#[derive(Default)]
-struct Tier<P> {
-    /// For each mode of the batch, b_l Y_lm over the tier's l, times its multiplicity.
-    couplings: [P; LANES],
-    /// The largest coupling of each mode.
-    strongest: Words,
-    /// The slot of each mode's lowest coupling, if it lies in the tier and those below it were cut off.
-    cut_at: [Option<usize>; LANES],
-    /// What the tier needs of the batch's integrals; `None` if the batch is negligible in it.
-    demand: Option<Demand>,
-    /// The latest batch's terms at each radius, and their squares.
-    terms: Vec<Terms<P>>,
-    squares: Vec<Squares<Words>>,
-    /// By radius, and then by column.
-    sums: Vec<Terms<P>>,
-    /// At each radius, the squares of the terms in the sums, and of what those leave out.
-    summed_squares: Vec<Squares<Words>>,
-    omitted: Vec<Parts<Squares<Words>>>,
-}
-
-impl<P: Copy + Default> Tier<P> {
-    fn open<T: Real>(&mut self, field: &FieldGrid<T>) {
-        let radii = field.radii.len();
-        self.terms.resize(radii, Default::default());
-        self.squares.resize(radii, Default::default());
-        self.sums.resize(field.torus.points(), Default::default());
-        self.summed_squares.resize(radii, Default::default());
-        self.omitted.resize(radii, Default::default());
-    }
-
-    /// A window amplifies shells far above its tier enormously, so that even a coupling below the `cut` may matter.
-    /// `largest` has each mode's largest squared relative size.
-    fn omit_cut_couplings(&mut self, largest: &Words, cut: f64, threshold: f64) {
-        for lane in (0..LANES).filter(|&lane| cut * largest.0[lane].sqrt() > NEGLIGIBLE_CUT * threshold) {
-            let Some(slot) = self.cut_at[lane] else { continue };
-            for (omitted, squares) in self.omitted.iter_mut().zip(&self.squares) {
-                for &part in Part::ALL {
-                    omitted[part].plain.0[slot] += cut * cut * squares.plain.0[lane];
-                    omitted[part].by_omega.0[slot] += cut * cut * squares.by_omega.0[lane];
-                }
-            }
-        }
-    }
 }
 
 /// What the conservative and the dissipative terms beyond a batch sum to at one radius, over |G| at its edge.
@@ -123,6 +73,7 @@ impl<T: Real> Projector<T> {
         for tier in &mut self.tiers {
             tier.sums.clear();
             tier.summed_squares.clear();
+            tier.faint_squares.clear();
             tier.omitted.clear();
         }
         let weight = |at: &Radius<T>, plain: f64, by_omega: f64| {
@@ -231,13 +182,15 @@ impl<T: Real> Projector<T> {
             let largest = dispatch!(form_terms::<T>(self, field, batch, index, windows));
             let tier = &mut self.tiers[index];
             let columns = if field.polar.is_some() {
+                dispatch!(find_faint_radii::<T>(tier, &self.size_weights, FAINT_TERM * quadrature.threshold));
                 dispatch!(polar_columns::<T>(&tier.couplings, &self.polar_phases, &mut self.columns));
                 &self.columns[..]
             } else {
                 std::slice::from_ref(&tier.couplings)
             };
-            dispatch!(accumulate::<T>(columns, [&tier.terms, &self.ahead], &mut tier.sums));
-            dispatch!(accumulate_squares::<T>(&tier.couplings, &tier.squares, &mut tier.summed_squares));
+            dispatch!(accumulate::<T>(columns, [&tier.terms, &self.ahead], &tier.is_faint, &mut tier.sums));
+            let sums = [&mut tier.summed_squares[..], &mut tier.faint_squares];
+            dispatch!(accumulate_squares::<T>(&tier.couplings, &tier.squares, &tier.is_faint, sums));
             tier.omit_cut_couplings(&largest, T::EPSILON * COUPLING_CUT, quadrature.threshold);
             for (lane, size) in sizes.iter_mut().enumerate() {
                 *size = size.max(largest.0[lane].sqrt() * tier.strongest.0[lane]);
@@ -271,7 +224,10 @@ impl<T: Real> Projector<T> {
         let mut contributions = Vec::new();
         for (index, tier) in self.tiers.iter().enumerate() {
             let is_reached = |&slot: &usize| {
-                tier.summed_squares.iter().any(|squares| squares.plain.0[slot] > 0.0)
+                tier.summed_squares
+                    .iter()
+                    .chain(&tier.faint_squares)
+                    .any(|squares| squares.plain.0[slot] > 0.0)
                     || tier.omitted.iter().any(|omitted| omitted.conservative.plain.0[slot] > 0.0)
             };
             for slot in (0..LANES).filter(is_reached) {
@@ -298,8 +254,10 @@ impl<T: Real> Projector<T> {
         let (m, mut cells) = (T::from_f64(f64::from(self.multipole.m)), Vec::with_capacity(tier.sums.len()));
         for (j, (at, sums)) in field.radii.iter().zip(tier.sums.chunks(angles.len())).enumerate() {
             let squares = |squares: &Squares<Words>| field.squares(at, self.multipole, squares.get(slot));
-            let (terms, omitted) =
-                (squares(&tier.summed_squares[j]), tier.omitted[j].each_ref().map(squares));
+            let (terms, faint) = (squares(&tier.summed_squares[j]), squares(&tier.faint_squares[j]));
+            let omitted = tier.omitted[j].each_ref().map(squares);
+            let omitted =
+                omitted.map(|rest| Components::from_fn(|of| rest[of] + FAINT_TERMS.powi(2) * faint[of]));
             for angle in angles {
                 let (even, odd) = (
                     sums[angle.column].get::<T>(slot),
@@ -326,41 +284,6 @@ impl<T: Real> Projector<T> {
             }
         }
         cells
-    }
-}
-
-/// What turns the sums of one l into its mode at one χ_θ.
-struct Angular<T> {
-    /// The column of cos α_θ, and the sign of that of sin α_θ.
-    column: usize,
-    sine_sign: f64,
-    /// Y_lm and its derivative by θ, over what stood for Y_lm in the sums.
-    value: T,
-    slope: T,
-    /// The factors on the squares.
-    envelopes: Components<f64>,
-}
-
-impl<T: Real> Angular<T> {
-    fn on_equator() -> Self {
-        let envelopes = Components::from_fn(|_| 1.0);
-        Self { column: 0, sine_sign: 0.0, value: T::from_f64(1.0), slope: T::default(), envelopes }
-    }
-
-    /// At every χ_θ of the grid. π − χ_θ is the mirror image of −χ_θ, where α_θ has the other sign.
-    fn off_equator(nodes: &PolarNodes, legendre: &mut Legendre<T>, l: i32, m: i32) -> Vec<Self> {
-        legendre.extend_to(l);
-        let at = |i: usize, sign: f64| {
-            let (value, slope) =
-                (legendre.row(l)[i] / NOMINAL_HARMONIC, legendre.slope(l, i) / NOMINAL_HARMONIC);
-            let sin_squared = nodes.points[i].sin_theta.hi.powi(2);
-            let gradient = slope.to_f64().powi(2) + (value.to_f64() * f64::from(m)).powi(2) / sin_squared;
-            let envelope = value.to_f64().powi(2).max(gradient / f64::from((l + 1) * (l + 1)));
-            let envelopes = Components { phi: envelope * sin_squared, ..Components::from_fn(|_| envelope) };
-            Self { column: 2 * i, sine_sign: sign, value, slope: slope * sign, envelopes }
-        };
-        let points = 0..nodes.points.len();
-        points.clone().map(|i| at(i, 1.0)).chain(points.rev().map(|i| at(i, -1.0))).collect()
     }
 }
 
@@ -400,9 +323,7 @@ fn form_terms<T: Real, V: Vector>(
         let (square, by_omega) = (size * size, size * size * omega_squared);
         tier.squares[j] = Squares { plain: square.store(), by_omega: by_omega.store() };
         if j == next_judge {
-            let Squares { plain: plain_weight, by_omega: omega_weight } = size_weights[j];
-            largest = largest
-                .max(square.mul_add(V::splat(isa, plain_weight), by_omega * V::splat(isa, omega_weight)));
+            largest = largest.max(tier.squares[j].weighted::<V>(isa, &size_weights[j]));
             next_judge += field.stride;
         }
     }

@@ -18,6 +18,12 @@ impl Squares<Words> {
     pub fn get(&self, lane: usize) -> Squares<f64> {
         Squares { plain: self.plain.0[lane], by_omega: self.by_omega.0[lane] }
     }
+
+    #[inline(always)]
+    pub fn weighted<V: Vector>(&self, isa: V::Isa, weights: &Squares<f64>) -> V {
+        let by_omega = V::load(isa, &self.by_omega) * V::splat(isa, weights.by_omega);
+        V::load(isa, &self.plain).mul_add(V::splat(isa, weights.plain), by_omega)
+    }
 }
 
 /// One part of Φ and of its derivatives, short of Y_lm, of the factor 1/Δ in that by r, and of m in that by φ.
@@ -74,40 +80,60 @@ impl<P> Terms<P> {
 /// The matrix product that turns terms by mode into sums by l: Eqs. (49) and (50).
 ///
 /// Each radius has a sum for each of the `columns`, which have the couplings of each mode. Odd columns take the terms
-/// that are a quarter turn `ahead`.
+/// that are a quarter turn `ahead`. Radii where the terms are faint are passed over.
 #[inline(always)]
 pub fn accumulate<T: Real, V: Vector>(
     isa: V::Isa,
     columns: &[[T::Pack; LANES]],
     [terms, ahead]: [&[Terms<T::Pack>]; 2],
+    is_faint: &[bool],
     sums: &mut [Terms<T::Pack>],
 ) {
+    /// More sums at once would not fit in the registers of AVX2.
+    const AT_ONCE: usize = 4;
     for (j, row) in sums.chunks_exact_mut(columns.len()).enumerate() {
+        if is_faint[j] {
+            continue;
+        }
         for (column, (sums, couplings)) in row.iter_mut().zip(columns).enumerate() {
             let terms = if column % 2 == 0 { &terms[j] } else { &ahead[j] };
-            let mut of_batch = [T::Lanes::<V>::constant(isa, 0.0); 8];
-            for (lane, couplings) in couplings.iter().enumerate() {
-                let couplings = T::Lanes::<V>::unpack(isa, couplings);
-                for (sum, term) in of_batch.iter_mut().zip(&terms.0) {
-                    *sum = couplings.mul_add(Lanes::fill(isa, term.get(lane)), *sum);
-                }
-            }
-            for (sum, of_batch) in sums.0.iter_mut().zip(of_batch) {
-                *sum = (of_batch + Lanes::unpack(isa, sum)).pack();
+            for (sums, terms) in sums.0.as_chunks_mut().0.iter_mut().zip(terms.0.as_chunks().0) {
+                add_products::<T, V, AT_ONCE>(isa, couplings, terms, sums);
             }
         }
     }
 }
 
-/// The same for the squares, which do not depend on the phase.
+#[inline(always)]
+fn add_products<T: Real, V: Vector, const N: usize>(
+    isa: V::Isa,
+    couplings: &[T::Pack; LANES],
+    terms: &[T::Pack; N],
+    sums: &mut [T::Pack; N],
+) {
+    let mut of_batch = [T::Lanes::<V>::constant(isa, 0.0); N];
+    for (lane, couplings) in couplings.iter().enumerate() {
+        let couplings = T::Lanes::<V>::unpack(isa, couplings);
+        for (sum, term) in of_batch.iter_mut().zip(terms) {
+            *sum = couplings.mul_add(Lanes::fill(isa, term.get(lane)), *sum);
+        }
+    }
+    for (sum, of_batch) in sums.iter_mut().zip(of_batch) {
+        *sum = (of_batch + Lanes::unpack(isa, sum)).pack();
+    }
+}
+
+/// The same for the squares, which do not depend on the phase. Those of faint terms have sums of their own.
 #[inline(always)]
 pub fn accumulate_squares<T: Real, V: Vector>(
     isa: V::Isa,
     couplings: &[T::Pack; LANES],
     terms: &[Squares<Words>],
-    sums: &mut [Squares<Words>],
+    is_faint: &[bool],
+    [summed, faint]: [&mut [Squares<Words>]; 2],
 ) {
-    for (sums, terms) in sums.iter_mut().zip(terms) {
+    for (j, terms) in terms.iter().enumerate() {
+        let sums = if is_faint[j] { &mut faint[j] } else { &mut summed[j] };
         let (mut plain, mut by_omega) = (V::load(isa, &sums.plain), V::load(isa, &sums.by_omega));
         for (lane, couplings) in couplings.iter().enumerate() {
             let size = T::Lanes::<V>::unpack(isa, couplings).leading();
