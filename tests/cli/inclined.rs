@@ -7,7 +7,7 @@ fn new_samples_a_higher_l_max_and_a_tighter_tolerance_solve_no_mode_twice() {
     let scratch = Scratch::with_job(INCLINED);
     let first = scratch.run("");
     assert_eq!(first.column("self_force.csv", "chi_theta").len(), 2 * 2 * 3);
-    for samples in ["chi_theta=[0.1]", "times=[0, 50]"] {
+    for samples in ["chi_theta=[0.1]", "times=[50]"] {
         assert_eq!(scratch.run(&format!("--set {samples}")).stages_that_ran(), ["analysis"]);
     }
     let sharper = "--set l_max=11 --set tolerance=1e-3";
