@@ -9,6 +9,8 @@ ORBITS = [(0.9, 10, 0.2, 0.5), (0.9, 8, 0.2, 0), (0.998, 4, 0, 0.5), (0.9, 6, 0.
 # An equatorial orbit gets a high l_max, so that its run is long enough for start-up not to count.
 PAIRS = [((0.9, 10, 0.2, 0.5), 40), ((0.5, 12, 0.6, 0.8), 20)]
 MOST_PER_MODE = 1.5
+# Its torus has thousands of points, and summing onto them is known to exceed that limit. It runs once.
+STRONG_FIELD = ((0.9, 6, 0.5, 0.5), 30)
 
 
 def microseconds_per_mode(runner: Runner, job: str) -> float:
@@ -26,9 +28,10 @@ def costs(runner: Runner) -> None:
     table(["(a, p, e, x)", "l_max", "Modes", "Seconds", "Peak MB", "Cache MB", "Files"], rows)
 
     ratios = []
-    for orbit, l_max in PAIRS:
+    for orbit, l_max in [*PAIRS, STRONG_FIELD]:
+        rounds = 3 if (orbit, l_max) in PAIRS else 1
         jobs = [orbit_job(*orbit), orbit_job(*orbit[:3]), orbit_job(*orbit[:3], l_max=l_max)]
-        inclined, *level = in_turn(3, *(functools.partial(microseconds_per_mode, runner, job) for job in jobs))
+        inclined, *level = in_turn(rounds, *(functools.partial(microseconds_per_mode, runner, job) for job in jobs))
         ratios.append((orbit, inclined, level, inclined / min(level)))
         runner.clear()
     print()
@@ -37,5 +40,5 @@ def costs(runner: Runner) -> None:
         header,
         [[orbit, *(f"{one:.1f}" for one in (own, *level)), f"{ratio:.2f}"] for orbit, own, level, ratio in ratios],
     )
-    if any(ratio > MOST_PER_MODE for *_, ratio in ratios):
+    if any(ratio > MOST_PER_MODE for *_, ratio in ratios[: len(PAIRS)]):
         sys.exit(f"a mode of an inclined orbit costs over {MOST_PER_MODE} times one of an equatorial orbit")
