@@ -5,7 +5,16 @@ import sys
 
 from runner import Runner, in_turn, orbit_job, table
 
-ORBITS = [(0.9, 10, 0.2, 0.5), (0.9, 8, 0.2, 0), (0.998, 4, 0, 0.5), (0.9, 6, 0.5, 0.5), (0.5, 12, 0.8, 0.5)]
+# The short runs come first, since the disk is slow for a while after a large cache is deleted.
+ORBITS = [
+    (0.9, 10, 0.2, 1),
+    (0.9, 10, 0.2, 0.9999999999999999),
+    (0.998, 4, 0, 0.5),
+    (0.9, 10, 0.2, 0.5),
+    (0.9, 8, 0.2, 0),
+    (0.5, 12, 0.8, 0.5),
+    (0.9, 6, 0.5, 0.5),
+]
 # An equatorial orbit gets a high l_max, so that its run is long enough for start-up not to count.
 PAIRS = [((0.9, 10, 0.2, 0.5), 40), ((0.5, 12, 0.6, 0.8), 20)]
 MOST_PER_MODE = 1.5
@@ -20,7 +29,7 @@ def microseconds_per_mode(runner: Runner, job: str) -> float:
 
 def costs(runner: Runner) -> None:
     rows = []
-    for orbit in [*ORBITS, (0.9, 10, 0.2, 0.9999999999999999), (0.9, 10, 0.2, 1)]:
+    for orbit in ORBITS:
         run = runner.cold(orbit_job(*orbit), 2)
         sizes = [f"{run.peak_megabytes:.0f}", f"{run.cache_bytes() / 1e6:.0f}", len(run.cache_files())]
         rows.append([orbit, run.rows("orbits.csv")[0]["l_max"], f"{run.modes:,}", f"{run.seconds:.3g}", *sizes])

@@ -130,13 +130,13 @@ def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
 
     peer_per_mode = peer_seconds / len(modes)
     name = f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}"
-    rows = [[name, f"{peer_seconds:.3g}", f"{len(modes):,}", f"{1e6 * peer_per_mode:.0f}", "1"]]
+    rows = [[name, f"{peer_seconds:.3g}", f"{len(modes):,}", f"{1e6 * peer_per_mode:.0f}", "1", "1"]]
     for name, column in ((f"fluxes to l̂ = {flux_l}", 1), (f"self-force at `l_max: {force_l}`", 2)):
         runs = [turn[1] if column == 1 else turn[2] for turn in rounds]
         seconds, count = statistics.median(run.seconds for run in runs), runs[0].modes
-        ratio = f"{peer_seconds / seconds:.0f}" if column == 1 else f"{peer_per_mode * count / seconds:.0f} a mode"
-        rows.append([f"`pipeline`, {name}", f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", ratio])
-    table([f"{orbit}, one thread", "Seconds", "Modes", "µs a mode", "Speed ratio"], rows)
+        ratios = [f"{peer_per_mode * count / seconds:.0f}", f"{peer_seconds / seconds:.0f}" if column == 1 else ""]
+        rows.append([f"`pipeline`, {name}", f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", *ratios])
+    table([f"{orbit}, one thread", "Seconds", "Modes", "µs a mode", "Speed for a mode", "Speed for the job"], rows)
     print(f"\nThe peer used method {method} and {statistics.mean(samples):.0f} samples a mode on average.", end=" ")
     print(f"The fluxes agree to {disagreement:.0e}.\n")
 
