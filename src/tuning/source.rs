@@ -57,8 +57,10 @@ pub const WINDOWED_MARGIN: f64 = 3.0;
 pub const NEGLIGIBLE_MARGIN: f64 = 1.0;
 /// The couplings that were cut off count as an error where they may reach this share of the threshold.
 pub const NEGLIGIBLE_CUT: f64 = 1e-4;
-/// Off the equator, a batch is left out at a radius where its terms are below this share of the threshold.
-pub const FAINT_TERM: f64 = 1e-3;
+/// Off the equator, the series of a batch's polar phase ends at each radius where the rest is below this share of the threshold.
+pub const FAINT_TERM: f64 = 2e-3;
+/// That series gets a new centre when its argument passes this, so that its terms never cancel much.
+pub const POLAR_SERIES_REACH: f64 = 0.5;
 
 /// Orbits nearer than this to the separatrix, in p, may whirl for long. From there on the grids of a Kepler
 /// ellipse serve. The answer enters the keys, so a change here or in the next recomputes the orbits that it moves.

@@ -5,8 +5,10 @@ use std::f64::consts::PI;
 use super::angular::Angular;
 use super::field_grid::{FieldGrid, NOMINAL_HARMONIC, Radius};
 use super::l_modes::Cell;
-use super::terms::{Gradient, Squares, Terms, accumulate, accumulate_squares, polar_columns};
-use super::tier::{Tier, find_faint_radii, slot_of};
+use super::moments::{Common, gather, spread};
+use super::polar_series::PolarSeries;
+use super::terms::{Ahead, Gradient, Squares, Terms, accumulate};
+use super::tier::{Tier, slot_of};
 use crate::numerics::{Complex, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 use crate::physics::modes::panels::Pair;
 use crate::physics::source::amplitudes::Windowed;
@@ -61,16 +63,19 @@ pub struct Projector<T: Real> {
     radial: Vec<Pair<T::Pack>>,
     phases: Vec<Complex<T::Pack>>,
     integrals: Windowed<T>,
-    /// Off the equator: exp(iα_θ), the terms a quarter turn ahead, and the couplings of each column.
-    polar_phases: Vec<Complex<T::Pack>>,
-    ahead: Vec<Terms<T::Pack>>,
+    /// Off the equator: exp(iα_θ), the terms a quarter turn ahead, and room for the kernels of the moments.
+    series: PolarSeries<T>,
+    ahead: Vec<Ahead<T::Pack>>,
     columns: Vec<[T::Pack; LANES]>,
+    turned: Vec<Terms<T::Pack>>,
 }
 
 impl<T: Real> Projector<T> {
     pub fn begin(&mut self, field: &FieldGrid<T>, multipole: Multipole) {
         self.multipole = multipole;
+        self.series.forget();
         for tier in &mut self.tiers {
+            tier.moments.iter_mut().for_each(Vec::clear);
             tier.sums.clear();
             tier.summed_squares.clear();
             tier.faint_squares.clear();
@@ -86,7 +91,6 @@ impl<T: Real> Projector<T> {
         self.size_weights.extend(field.radii.iter().map(weights));
         if field.polar.is_some() {
             self.ahead.resize(field.radii.len(), Default::default());
-            self.columns.resize(field.torus.columns(), Default::default());
         }
     }
 
@@ -169,7 +173,11 @@ impl<T: Real> Projector<T> {
         field.nodes.phases(batch.first(), &mut self.phases);
         if let Some(polar) = &field.polar {
             let modes = std::array::from_fn(|lane| batch.amplitudes[lane].mode);
-            polar.phases::<T>(quadrature.geodesic, modes, &mut self.polar_phases);
+            if !self.series.reaches(quadrature.geodesic, &modes) {
+                self.spread_moments();
+                self.series.centre_on(quadrature.geodesic, polar, &modes);
+            }
+            self.series.expand(quadrature.geodesic, &modes);
         }
         let mut sizes = [0.0_f64; LANES];
         for index in 0..TIERS {
@@ -181,22 +189,28 @@ impl<T: Real> Projector<T> {
             let windows = quadrature.windows[index].count;
             let largest = dispatch!(form_terms::<T>(self, field, batch, index, windows));
             let tier = &mut self.tiers[index];
-            let columns = if field.polar.is_some() {
-                dispatch!(find_faint_radii::<T>(tier, &self.size_weights, FAINT_TERM * quadrature.threshold));
-                dispatch!(polar_columns::<T>(&tier.couplings, &self.polar_phases, &mut self.columns));
-                &self.columns[..]
+            if field.polar.is_some() {
+                let faint = FAINT_TERM * quadrature.threshold;
+                let common = Common { series: &self.series, size_weights: &self.size_weights, faint };
+                dispatch!(gather::<T>(tier, &self.ahead, &common, &mut self.columns));
             } else {
-                std::slice::from_ref(&tier.couplings)
-            };
-            dispatch!(accumulate::<T>(columns, [&tier.terms, &self.ahead], &tier.is_faint, &mut tier.sums));
-            let sums = [&mut tier.summed_squares[..], &mut tier.faint_squares];
-            dispatch!(accumulate_squares::<T>(&tier.couplings, &tier.squares, &tier.is_faint, sums));
+                dispatch!(accumulate::<T>(tier));
+            }
             tier.omit_cut_couplings(&largest, T::EPSILON * COUPLING_CUT, quadrature.threshold);
             for (lane, size) in sizes.iter_mut().enumerate() {
                 *size = size.max(largest.0[lane].sqrt() * tier.strongest.0[lane]);
             }
         }
         sizes
+    }
+
+    /// Must come before the series gets other weights.
+    fn spread_moments(&mut self) {
+        for tier in
+            self.tiers.iter_mut().filter(|tier| tier.moments.iter().any(|moments| !moments.is_empty()))
+        {
+            dispatch!(spread::<T>(tier, &self.series.weights, &mut self.turned));
+        }
     }
 
     /// Records what the terms beyond the latest batch would add. `edge` is that of their largest sizes
@@ -219,7 +233,8 @@ impl<T: Real> Projector<T> {
     }
 
     /// The multipole's contribution to each l that it reaches.
-    pub fn finish(&self, field: &FieldGrid<T>) -> Vec<Contribution<T>> {
+    pub fn finish(&mut self, field: &FieldGrid<T>) -> Vec<Contribution<T>> {
+        self.spread_moments();
         let mut polar = field.polar.as_ref().map(|nodes| (nodes, nodes.legendre(self.multipole.m)));
         let mut contributions = Vec::new();
         for (index, tier) in self.tiers.iter().enumerate() {
@@ -317,7 +332,7 @@ fn form_terms<T: Real, V: Vector>(
         let phase = phase_at::<T, V>(isa, &field.nodes, phases, j);
         tier.terms[j] = Terms::new::<T, V>(g, slope, omega, phase);
         if let Some(ahead) = ahead.get_mut(j) {
-            *ahead = Terms::new::<T, V>(g, slope, omega, phase.times_i());
+            *ahead = Ahead::new::<T, V>(g, slope, omega, phase);
         }
         let size = from_outside.sizes().max(from_inside.sizes());
         let (square, by_omega) = (size * size, size * size * omega_squared);

@@ -4,6 +4,7 @@
 //! Time reversal sends α to −α, so Re G gives the conservative part of Φ^l and of its gradient, and Im G the dissipative
 //! part. With α = α_r + α_θ, any term is its value at α_r times cos α_θ, plus its value at α_r + π/2 times sin α_θ.
 
+use super::tier::Tier;
 use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words};
 use crate::quantities::Parts;
 
@@ -23,6 +24,13 @@ impl Squares<Words> {
     pub fn weighted<V: Vector>(&self, isa: V::Isa, weights: &Squares<f64>) -> V {
         let by_omega = V::load(isa, &self.by_omega) * V::splat(isa, weights.by_omega);
         V::load(isa, &self.plain).mul_add(V::splat(isa, weights.plain), by_omega)
+    }
+
+    #[inline(always)]
+    pub fn add_multiple<V: Vector>(&mut self, isa: V::Isa, other: &Self, factor: f64) {
+        for (sum, term) in [(&mut self.plain, &other.plain), (&mut self.by_omega, &other.by_omega)] {
+            *sum = V::load(isa, term).mul_add(V::splat(isa, factor), V::load(isa, sum)).store();
+        }
     }
 }
 
@@ -75,43 +83,92 @@ impl<P> Terms<P> {
         };
         Parts { conservative: part(0), dissipative: part(4) }
     }
+
+    /// The kernels take one part at a time, since more sums would not fit in the registers of AVX2.
+    #[inline(always)]
+    pub fn parts(&self) -> &[[P; 4]] {
+        self.0.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn parts_mut(&mut self) -> &mut [[P; 4]] {
+        self.0.as_chunks_mut().0
+    }
+
+    /// Adds a batch's `terms` to these sums, given the `couplings` of each mode.
+    #[inline(always)]
+    pub fn add_products<T: Real<Pack = P>, V: Vector>(
+        &mut self,
+        isa: V::Isa,
+        couplings: &[P; LANES],
+        terms: &Self,
+    ) {
+        for (sums, terms) in self.parts_mut().iter_mut().zip(terms.parts()) {
+            add_products::<T, V>(isa, couplings, terms, sums);
+        }
+    }
+
+    /// The same terms at α_r + π/2, where Φ and its derivative by φ trade places.
+    #[inline(always)]
+    pub fn turned<T: Real<Pack = P>, V: Vector>(&self, isa: V::Isa, ahead: &Ahead<P>) -> Self
+    where
+        P: Copy,
+    {
+        let (Self([field, _, _, phi, dissipative_field, _, _, dissipative_phi]), Ahead(ahead)) =
+            (self, ahead);
+        Self([
+            (-T::Lanes::<V>::unpack(isa, phi)).pack(),
+            ahead[0],
+            ahead[1],
+            *field,
+            (-T::Lanes::<V>::unpack(isa, dissipative_phi)).pack(),
+            ahead[2],
+            ahead[3],
+            *dissipative_field,
+        ])
+    }
 }
 
-/// The matrix product that turns terms by mode into sums by l: Eqs. (49) and (50).
-///
-/// Each radius has a sum for each of the `columns`, which have the couplings of each mode. Odd columns take the terms
-/// that are a quarter turn `ahead`. Radii where the terms are faint are passed over.
+/// The derivatives by t and by r of each part, at α_r + π/2.
+#[derive(Clone, Copy, Default)]
+pub struct Ahead<P>(pub [P; 4]);
+
+impl<P: Copy> Ahead<P> {
+    /// Takes the same arguments as the terms at α_r.
+    #[inline(always)]
+    pub fn new<T: Real<Pack = P>, V: Vector>(
+        g: Complex<T::Lanes<V>>,
+        slope: Complex<T::Lanes<V>>,
+        omega: T::Lanes<V>,
+        phase: Complex<T::Lanes<V>>,
+    ) -> Self {
+        let Terms([_, t, r, _, _, dissipative_t, dissipative_r, _]) =
+            Terms::new::<T, V>(g, slope, omega, phase.times_i());
+        Self([t, r, dissipative_t, dissipative_r])
+    }
+}
+
+/// On the equator, the matrix product that turns terms by mode into sums by l at each radius: Eqs. (49) and (50).
+/// The same for their squares.
 #[inline(always)]
-pub fn accumulate<T: Real, V: Vector>(
-    isa: V::Isa,
-    columns: &[[T::Pack; LANES]],
-    [terms, ahead]: [&[Terms<T::Pack>]; 2],
-    is_faint: &[bool],
-    sums: &mut [Terms<T::Pack>],
-) {
-    /// More sums at once would not fit in the registers of AVX2.
-    const AT_ONCE: usize = 4;
-    for (j, row) in sums.chunks_exact_mut(columns.len()).enumerate() {
-        if is_faint[j] {
-            continue;
-        }
-        for (column, (sums, couplings)) in row.iter_mut().zip(columns).enumerate() {
-            let terms = if column % 2 == 0 { &terms[j] } else { &ahead[j] };
-            for (sums, terms) in sums.0.as_chunks_mut().0.iter_mut().zip(terms.0.as_chunks().0) {
-                add_products::<T, V, AT_ONCE>(isa, couplings, terms, sums);
-            }
-        }
+pub fn accumulate<T: Real, V: Vector>(isa: V::Isa, tier: &mut Tier<T::Pack>) {
+    for (sums, terms) in tier.sums.iter_mut().zip(&tier.terms) {
+        sums.add_products::<T, V>(isa, &tier.couplings, terms);
+    }
+    let squared = squared_couplings::<T, V>(isa, &tier.couplings);
+    for (sums, squares) in tier.summed_squares.iter_mut().zip(&tier.squares) {
+        *sums = add_squares::<V>(isa, &squared, squares, sums);
     }
 }
 
 #[inline(always)]
-fn add_products<T: Real, V: Vector, const N: usize>(
+pub fn add_products<T: Real, V: Vector>(
     isa: V::Isa,
     couplings: &[T::Pack; LANES],
-    terms: &[T::Pack; N],
-    sums: &mut [T::Pack; N],
+    terms: &[T::Pack; 4],
+    sums: &mut [T::Pack; 4],
 ) {
-    let mut of_batch = [T::Lanes::<V>::constant(isa, 0.0); N];
+    let mut of_batch = [T::Lanes::<V>::constant(isa, 0.0); 4];
     for (lane, couplings) in couplings.iter().enumerate() {
         let couplings = T::Lanes::<V>::unpack(isa, couplings);
         for (sum, term) in of_batch.iter_mut().zip(terms) {
@@ -123,40 +180,29 @@ fn add_products<T: Real, V: Vector, const N: usize>(
     }
 }
 
-/// The same for the squares, which do not depend on the phase. Those of faint terms have sums of their own.
 #[inline(always)]
-pub fn accumulate_squares<T: Real, V: Vector>(
-    isa: V::Isa,
-    couplings: &[T::Pack; LANES],
-    terms: &[Squares<Words>],
-    is_faint: &[bool],
-    [summed, faint]: [&mut [Squares<Words>]; 2],
-) {
-    for (j, terms) in terms.iter().enumerate() {
-        let sums = if is_faint[j] { &mut faint[j] } else { &mut summed[j] };
-        let (mut plain, mut by_omega) = (V::load(isa, &sums.plain), V::load(isa, &sums.by_omega));
-        for (lane, couplings) in couplings.iter().enumerate() {
-            let size = T::Lanes::<V>::unpack(isa, couplings).leading();
-            plain = (size * size).mul_add(V::splat(isa, terms.plain.0[lane]), plain);
-            by_omega = (size * size).mul_add(V::splat(isa, terms.by_omega.0[lane]), by_omega);
-        }
-        *sums = Squares { plain: plain.store(), by_omega: by_omega.store() };
+pub fn squared_couplings<T: Real, V: Vector>(isa: V::Isa, couplings: &[T::Pack; LANES]) -> [Words; LANES] {
+    let mut squared = [Words::default(); LANES];
+    for (squared, couplings) in squared.iter_mut().zip(couplings) {
+        let size = T::Lanes::<V>::unpack(isa, couplings).leading();
+        *squared = (size * size).store();
     }
+    squared
 }
 
-/// Two columns for each polar point: the `couplings` times cos α_θ, and times sin α_θ.
+/// `sums` by l, plus the `squares` of each mode times its `squared` couplings.
 #[inline(always)]
-pub fn polar_columns<T: Real, V: Vector>(
+pub fn add_squares<V: Vector>(
     isa: V::Isa,
-    couplings: &[T::Pack; LANES],
-    phases: &[Complex<T::Pack>],
-    columns: &mut [[T::Pack; LANES]],
-) {
-    for (phase, [even, odd]) in phases.iter().zip(columns.as_chunks_mut().0) {
-        for lane in 0..LANES {
-            let couplings = T::Lanes::<V>::unpack(isa, &couplings[lane]);
-            even[lane] = (couplings * Lanes::fill(isa, phase.re.get(lane))).pack();
-            odd[lane] = (couplings * Lanes::fill(isa, phase.im.get(lane))).pack();
-        }
+    squared: &[Words; LANES],
+    squares: &Squares<Words>,
+    sums: &Squares<Words>,
+) -> Squares<Words> {
+    let (mut plain, mut by_omega) = (V::load(isa, &sums.plain), V::load(isa, &sums.by_omega));
+    for (lane, squared) in squared.iter().enumerate() {
+        let squared = V::load(isa, squared);
+        plain = squared.mul_add(V::splat(isa, squares.plain.0[lane]), plain);
+        by_omega = squared.mul_add(V::splat(isa, squares.by_omega.0[lane]), by_omega);
     }
+    Squares { plain: plain.store(), by_omega: by_omega.store() }
 }

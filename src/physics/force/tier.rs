@@ -1,8 +1,9 @@
 //! The sums of one multipole over a tier of l, whose eight values of one parity fill the lanes.
 
 use super::field_grid::FieldGrid;
+use super::moments::Moment;
 use super::terms::{Squares, Terms};
-use crate::numerics::{LANES, Real, Vector, Words};
+use crate::numerics::{LANES, Real, Words};
 use crate::physics::source::quadrature::Demand;
 use crate::physics::source::windows::TIER_WIDTH;
 use crate::quantities::{Label, Part, Parts};
@@ -27,11 +28,11 @@ pub struct Tier<P> {
     /// The latest batch's terms at each radius, and their squares.
     pub terms: Vec<Terms<P>>,
     pub squares: Vec<Squares<Words>>,
-    /// Whether those at each radius are too faint to be summed.
-    pub is_faint: Vec<bool>,
+    /// Off the equator, at each radius, what has yet to be spread into the sums.
+    pub moments: Vec<Vec<Moment<P>>>,
     /// By radius, and then by column.
     pub sums: Vec<Terms<P>>,
-    /// At each radius, the squares of the terms in the sums, of the faint ones, and of what else is left out.
+    /// At each radius, the squares of the terms in the sums, of the faint rest of their series, and of what else is left out.
     pub summed_squares: Vec<Squares<Words>>,
     pub faint_squares: Vec<Squares<Words>>,
     pub omitted: Vec<Parts<Squares<Words>>>,
@@ -42,7 +43,7 @@ impl<P: Copy + Default> Tier<P> {
         let radii = field.radii.len();
         self.terms.resize(radii, Default::default());
         self.squares.resize(radii, Default::default());
-        self.is_faint.resize(radii, false);
+        self.moments.resize_with(radii, Vec::new);
         self.sums.resize(field.torus.points(), Default::default());
         self.summed_squares.resize(radii, Default::default());
         self.faint_squares.resize(radii, Default::default());
@@ -61,22 +62,5 @@ impl<P: Copy + Default> Tier<P> {
                 }
             }
         }
-    }
-}
-
-/// Marks the radii at which all of a tier's terms are below this relative `size`. Each radius has a narrower spectrum than
-/// the whole orbit, and off the equator its sums cost far more than its terms.
-#[inline(always)]
-pub fn find_faint_radii<T: Real, V: Vector>(
-    isa: V::Isa,
-    tier: &mut Tier<T::Pack>,
-    size_weights: &[Squares<f64>],
-    size: f64,
-) {
-    let strongest = V::load(isa, &tier.strongest);
-    for ((is_faint, squares), weights) in tier.is_faint.iter_mut().zip(&tier.squares).zip(size_weights) {
-        let square = squares.weighted::<V>(isa, weights) * strongest * strongest;
-        // Terms that are not numbers must reach the sums, where they are caught.
-        *is_faint = square.store().0.iter().all(|&square| square < size * size);
     }
 }

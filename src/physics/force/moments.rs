@@ -1,0 +1,113 @@
+//! Off the equator, a line is summed over n before it is spread over χ_θ.
+//!
+//! With the [series](super::polar_series) exp(iα_θ) = Σ_j c_j w_j, each radius needs only the moments Σ_n c_j b_l × (term), and
+//! fewer of them where its terms are weak. Each radius has a narrower spectrum than the whole orbit, so many need none.
+
+use super::polar_series::PolarSeries;
+use super::terms::{Ahead, Squares, Terms, add_products, add_squares, squared_couplings};
+use super::tier::Tier;
+use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector};
+
+/// The sums over n for one radius and one j, with the l of a tier in the lanes.
+#[derive(Clone, Copy, Default)]
+pub struct Moment<P> {
+    terms: Terms<P>,
+    ahead: Ahead<P>,
+}
+
+/// What the latest batch has in common for all tiers.
+pub struct Common<'a, T: Real> {
+    pub series: &'a PolarSeries<T>,
+    /// At each radius, the weights in the squared relative size of a term,
+    pub size_weights: &'a [Squares<f64>],
+    /// and the size below which the rest of the series is left out.
+    pub faint: f64,
+}
+
+/// Adds a tier's latest terms to its moments. The squares of what is left out go to those of the faint terms.
+/// `columns` is room to work in.
+#[inline(always)]
+pub fn gather<T: Real, V: Vector>(
+    isa: V::Isa,
+    tier: &mut Tier<T::Pack>,
+    ahead: &[Ahead<T::Pack>],
+    &Common { series, size_weights, faint }: &Common<T>,
+    columns: &mut Vec<[T::Pack; LANES]>,
+) {
+    let (strongest, squared) =
+        (V::load(isa, &tier.strongest), squared_couplings::<T, V>(isa, &tier.couplings));
+    columns.clear();
+    for (j, moments) in tier.moments.iter_mut().enumerate() {
+        let sizes = tier.squares[j].weighted::<V>(isa, &size_weights[j]) * strongest * strongest;
+        let square: f64 = sizes.store().0.iter().sum();
+        // Terms that are not numbers must reach the sums, where they are caught.
+        let is_faint = |remainder: &f64| square * remainder * remainder < faint * faint;
+        let count = series.remainders.iter().position(is_faint).unwrap_or(series.coefficients.len());
+
+        let of_batch = add_squares::<V>(isa, &squared, &tier.squares[j], &Squares::default());
+        tier.faint_squares[j].add_multiple::<V>(isa, &of_batch, series.remainders[count].powi(2));
+        if count == 0 {
+            continue;
+        }
+        tier.summed_squares[j].add_multiple::<V>(isa, &of_batch, 1.0);
+
+        while columns.len() < count {
+            let mut column = tier.couplings;
+            for (lane, couplings) in column.iter_mut().enumerate() {
+                let coefficient = Lanes::fill(isa, series.coefficients[columns.len()].get(lane));
+                *couplings = (T::Lanes::<V>::unpack(isa, couplings) * coefficient).pack();
+            }
+            columns.push(column);
+        }
+        moments.resize(moments.len().max(count), Moment::default());
+        for (moment, couplings) in moments.iter_mut().zip(&columns[..count]) {
+            moment.terms.add_products::<T, V>(isa, couplings, &tier.terms[j]);
+            add_products::<T, V>(isa, couplings, &ahead[j].0, &mut moment.ahead.0);
+        }
+    }
+}
+
+/// Moves a tier's moments into its sums, which have two columns for each polar point: of cos α_θ and of sin α_θ.
+/// `turned` is room to work in.
+#[inline(always)]
+pub fn spread<T: Real, V: Vector>(
+    isa: V::Isa,
+    tier: &mut Tier<T::Pack>,
+    weights: &[Vec<Complex<T>>],
+    turned: &mut Vec<Terms<T::Pack>>,
+) {
+    for (moments, row) in tier.moments.iter_mut().zip(tier.sums.chunks_exact_mut(2 * weights.len())) {
+        if moments.is_empty() {
+            continue;
+        }
+        turned.clear();
+        for moment in moments.iter() {
+            turned.push(moment.terms.turned::<T, V>(isa, &moment.ahead));
+        }
+        for ([even, odd], weights) in row.as_chunks_mut().0.iter_mut().zip(weights) {
+            add_multiples::<T, V>(isa, even, moments.iter().zip(weights).map(|(of, w)| (&of.terms, w.re)));
+            add_multiples::<T, V>(isa, odd, turned.iter().zip(weights).map(|(of, w)| (of, w.im)));
+        }
+        moments.clear();
+    }
+}
+
+#[inline(always)]
+fn add_multiples<'a, T: Real, V: Vector>(
+    isa: V::Isa,
+    sums: &mut Terms<T::Pack>,
+    multiples: impl Iterator<Item = (&'a Terms<T::Pack>, T)> + Clone,
+) {
+    for (part, sums) in sums.parts_mut().iter_mut().enumerate() {
+        let mut of_line = [T::Lanes::<V>::constant(isa, 0.0); 4];
+        for (terms, weight) in multiples.clone() {
+            let weight = T::Lanes::<V>::fill(isa, weight);
+            for (sum, term) in of_line.iter_mut().zip(&terms.parts()[part]) {
+                *sum = weight.mul_add(Lanes::unpack(isa, term), *sum);
+            }
+        }
+        for (sum, of_line) in sums.iter_mut().zip(of_line) {
+            *sum = (of_line + Lanes::unpack(isa, sum)).pack();
+        }
+    }
+}
