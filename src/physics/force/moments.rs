@@ -4,16 +4,9 @@
 //! fewer of them where its terms are weak. Each radius has a narrower spectrum than the whole orbit, so many need none.
 
 use super::polar_series::PolarSeries;
-use super::terms::{Ahead, Squares, Terms, add_products, add_squares, squared_couplings};
+use super::terms::{Ahead, Moment, Squares, Terms, add_products, add_squares, squared_couplings};
 use super::tier::Tier;
 use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector};
-
-/// The sums over n for one radius and one j, with the l of a tier in the lanes.
-#[derive(Clone, Copy, Default)]
-pub struct Moment<P> {
-    terms: Terms<P>,
-    ahead: Ahead<P>,
-}
 
 /// What the latest batch has in common for all tiers.
 pub struct Common<'a, T: Real> {

@@ -4,7 +4,6 @@
 //! Time reversal sends α to −α, so Re G gives the conservative part of Φ^l and of its gradient, and Im G the dissipative
 //! part. With α = α_r + α_θ, any term is its value at α_r times cos α_θ, plus its value at α_r + π/2 times sin α_θ.
 
-use super::tier::Tier;
 use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words};
 use crate::quantities::Parts;
 
@@ -148,17 +147,11 @@ impl<P: Copy> Ahead<P> {
     }
 }
 
-/// On the equator, the matrix product that turns terms by mode into sums by l at each radius: Eqs. (49) and (50).
-/// The same for their squares.
-#[inline(always)]
-pub fn accumulate<T: Real, V: Vector>(isa: V::Isa, tier: &mut Tier<T::Pack>) {
-    for (sums, terms) in tier.sums.iter_mut().zip(&tier.terms) {
-        sums.add_products::<T, V>(isa, &tier.couplings, terms);
-    }
-    let squared = squared_couplings::<T, V>(isa, &tier.couplings);
-    for (sums, squares) in tier.summed_squares.iter_mut().zip(&tier.squares) {
-        *sums = add_squares::<V>(isa, &squared, squares, sums);
-    }
+/// The sums over n for one radius and one j, with the l of a tier in the lanes.
+#[derive(Clone, Copy, Default)]
+pub struct Moment<P> {
+    pub terms: Terms<P>,
+    pub ahead: Ahead<P>,
 }
 
 #[inline(always)]

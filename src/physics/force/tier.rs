@@ -1,9 +1,8 @@
 //! The sums of one multipole over a tier of l, whose eight values of one parity fill the lanes.
 
 use super::field_grid::FieldGrid;
-use super::moments::Moment;
-use super::terms::{Squares, Terms};
-use crate::numerics::{LANES, Real, Words};
+use super::terms::{Moment, Squares, Terms, add_squares, squared_couplings};
+use crate::numerics::{LANES, Real, Vector, Words};
 use crate::physics::source::quadrature::Demand;
 use crate::physics::source::windows::TIER_WIDTH;
 use crate::quantities::{Label, Part, Parts};
@@ -62,5 +61,18 @@ impl<P: Copy + Default> Tier<P> {
                 }
             }
         }
+    }
+}
+
+/// On the equator, the matrix product that turns terms by mode into sums by l at each radius: Eqs. (49) and (50).
+/// The same for their squares.
+#[inline(always)]
+pub fn accumulate<T: Real, V: Vector>(isa: V::Isa, tier: &mut Tier<T::Pack>) {
+    for (sums, terms) in tier.sums.iter_mut().zip(&tier.terms) {
+        sums.add_products::<T, V>(isa, &tier.couplings, terms);
+    }
+    let squared = squared_couplings::<T, V>(isa, &tier.couplings);
+    for (sums, squares) in tier.summed_squares.iter_mut().zip(&tier.squares) {
+        *sums = add_squares::<V>(isa, &squared, squares, sums);
     }
 }
