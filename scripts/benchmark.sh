@@ -9,7 +9,7 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 build
-need_python pybhpt==0.9.11
+need_python
 python scripts/benchmark --binary "$pipeline" "$@"
 if [ $# = 0 ] || [[ " $* " == *" kernels "* ]]; then
     printf '\n## kernels\n\n'

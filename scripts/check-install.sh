@@ -18,11 +18,7 @@ cargo package --locked --no-verify --allow-dirty
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 mkdir "$scratch/source"
 tar -xzf "$CARGO_TARGET_DIR/package/kerr-self-force-$version.crate" -C "$scratch/source" --strip-components 1
-# A repository of the files as they are now, since the checkout may be shallow or have uncommitted changes.
-git init --quiet --bare "$scratch/repository.git"
-copy=(git --git-dir "$scratch/repository.git" --work-tree . -c user.name=check -c user.email= -c commit.gpgsign=false)
-"${copy[@]}" add --all
-"${copy[@]}" commit --quiet --no-verify --message "Copy the checkout"
+copy_repository "$scratch/repository.git"
 cd "$scratch"
 
 # Usage: check NAME ARGUMENT..., where the arguments tell cargo what to install.

@@ -15,8 +15,9 @@ from pathlib import Path
 # From the top down. A module may import only from later lines, so those on one line know nothing of each other.
 LAYERS = [
     ["cli", "kernels"],
-    ["report", "cluster", "archive", "api"],
-    ["job"],
+    ["api"],
+    ["report", "cluster", "archive"],
+    ["job", "columns"],
     ["driver"],
     ["stages"],
     ["physics::isco"],

@@ -6,6 +6,7 @@ PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:/usr/sbin:/sbin
 # The release binary, and any options that its build needs.
 pipeline=${CARGO_TARGET_DIR:-$PWD/target}/release/pipeline
 features=${FEATURES:+--features=$FEATURES}
+export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 fail() { printf '%s\n' "$@" >&2; exit 1; }
 has() { command -v "$1" >/dev/null; }
@@ -69,17 +70,38 @@ build() {
     cargo build --release --locked $features
 }
 
-# Usage: need_python [REQUIREMENT...]. Puts first on the PATH the virtual environment .venv, which holds
-# scripts/requirements.txt and these further packages.
-need_python() {
+# Puts the virtual environment .venv first on the PATH.
+need_venv() {
     if [ ! -x .venv/bin/pip ]; then
         python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv python3 python ||
             fail "This needs Python 3.11 or later, with its venv module."
         python3 -m venv .venv
     fi
-    echo "Installing into .venv, if missing:" $(cat scripts/requirements.txt) "$@" >&2
-    .venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt "$@"
     PATH=$PWD/.venv/bin:$PATH
+}
+
+# The same, with scripts/requirements.txt in it.
+need_python() {
+    need_venv
+    echo "Installing into .venv, if missing:" $(cat scripts/requirements.txt) >&2
+    pip install --quiet -r scripts/requirements.txt
+}
+
+# Usage: for_python COMMAND... Runs a command that builds the Python package. Its HDF5 is compiled in, so it has a build
+# folder of its own.
+python_target=${CARGO_TARGET_DIR:-$PWD/target}/python
+for_python() { CARGO_TARGET_DIR=$python_target "$@"; }
+
+# Prints the README's Python example.
+readme_example() { sed -n '/^```python$/,/^```$/{/^```/!p}' README.md; }
+
+# Usage: copy_repository FOLDER. Makes a bare repository of the files as they are now, since the checkout may be shallow
+# or have uncommitted changes.
+copy_repository() {
+    local copy=(git --git-dir "$1" --work-tree . -c user.name=check -c user.email= -c commit.gpgsign=false)
+    git init --quiet --bare "$1"
+    "${copy[@]}" add --all
+    "${copy[@]}" commit --quiet --no-verify --message "Copy the checkout"
 }
 
 need_chromium() {

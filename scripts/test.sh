@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs every test. Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd,
+# Runs every test, of the command, the Rust library and the Python package, whose wheel goes into .venv.
+# Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd,
 # slurm-client, munge) as system packages, and of scripts/requirements.txt into .venv.
 # Tests whose tool cannot be had are skipped and listed; where CI is set, that is a failure.
 set -euo pipefail
@@ -24,4 +25,11 @@ trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
 scripts/check-library.sh
 scripts/check-install.sh
+
+scripts/build-wheel.sh "$work/dist"
+pip install --quiet --force-reinstall --no-deps "$work"/dist/*.whl
+(cd "$work" && python -m mypy.stubtest kerr_self_force)
+PIPELINE_BINARY=$pipeline pytest -m "not slurm"
+[ -z "$has_slurm" ] || scripts/with-slurm.sh pytest -m slurm
+scripts/check-python-install.sh "$work/dist"
 conclude

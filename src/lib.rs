@@ -19,9 +19,9 @@
 //! Units are G = c = M = q = 1, and forces are covariant Boyer–Lindquist components. L and Ω_φ have the sign of x,
 //! the cosine of the inclination. [`Orbit::new`] has x = 1, so a retrograde orbit has a < 0 there.
 //!
-//! The default feature `cli` builds the `pipeline` command, with its `archives`, `reports` and `cluster`. The
-//! library needs none of them: with `default-features = false` it has the whole API, cache included, and does
-//! not link libhdf5.
+//! The default feature `cli` builds the `pipeline` command, with its `archives`, `reports` and `cluster`. With
+//! `default-features = false` the library computes everything, cache included, and does not link libhdf5. The feature
+//! `reports` adds job files and output folders to it, and `archives` the reading of archives.
 
 #![warn(missing_docs)]
 // Only the command uses all of the lower layers, so only its build can tell what is dead.
@@ -35,6 +35,7 @@ mod archive;
 pub mod cli;
 #[cfg(feature = "cluster")]
 mod cluster;
+mod columns;
 // A new source, summand or stage must not fall into a default arm.
 #[warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 mod driver;
@@ -54,14 +55,21 @@ mod stages;
 mod store;
 mod tuning;
 
-pub use api::{Error, Monitor, Solver};
+pub use api::{Error, ForceInterpolant, Monitor, Solver, Worldline, separatrix};
+#[cfg(feature = "reports")]
+pub use api::{Job, Run, read_results, text};
+#[cfg(feature = "archives")]
+pub use api::{is_archive, read_archive};
+pub use columns::{Attribute, Column, Table};
 pub use driver::results::{
     Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
     SingularSeries,
 };
 pub use driver::{ModeLabel, NumericalError};
+pub use engine::parallel::MAX_THREADS;
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};
 pub use physics::force::along_orbit::ForceSample;
 pub use physics::orbit::rates::OrbitalRates;
+pub use physics::orbit::trajectory::{OrbitalConstants, Place, State};
 pub use physics::orbit::{Orbit, OrbitError};
-pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Keep, Limit, Split};
+pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Keep, Limit, MAX_L, MAX_ORDER, Split};

@@ -2,7 +2,10 @@
 
 use crate::driver::{NumericalError, RunError};
 use crate::engine::Halt;
+use crate::numerics::Dd;
 use crate::physics::orbit::OrbitError;
+use crate::physics::orbit::trajectory::Place;
+use crate::quantities::{MAX_PHASE, MAX_TIME};
 
 /// Why a [`Solver`](crate::Solver) gave no result. A missed tolerance is not an error: see
 /// [`Convergence::limited_by`](crate::Convergence::limited_by).
@@ -35,6 +38,18 @@ pub enum Error {
     /// The system refused to start the threads.
     #[error("cannot start the threads: {0}")]
     Threads(String),
+    /// A job, a number's text or stored data is not valid.
+    #[error("{0}")]
+    Input(String),
+    /// The results of a job could not be written.
+    #[error("{0}")]
+    Output(String),
+}
+
+impl Error {
+    pub(super) fn input(cause: impl ToString) -> Self {
+        Self::Input(cause.to_string())
+    }
 }
 
 pub(super) fn of_run(error: RunError) -> Error {
@@ -54,5 +69,20 @@ pub(super) fn require(
         Ok(())
     } else {
         Err(Error::OutOfRange { name, value: value.to_string(), allowed: allowed.to_string() })
+    }
+}
+
+pub(super) fn check_sizes(name: &'static str, values: &[Dd], most: f64) -> Result<(), Error> {
+    let beyond = values.iter().find(|value| !(-most..=most).contains(&value.to_f64()));
+    beyond.map_or(Ok(()), |value| require(false, name, value, format!("at most {most:e} in magnitude")))
+}
+
+pub(super) fn check_place(place: Place) -> Result<(), Error> {
+    match place {
+        Place::Phases(chi, chi_theta) => {
+            check_sizes("chi", &[chi], MAX_PHASE).and(check_sizes("chi_theta", &[chi_theta], MAX_PHASE))
+        }
+        Place::Time(t) => check_sizes("times", &[t], MAX_TIME),
+        Place::MinoTime(time) => check_sizes("mino_times", &[time], MAX_PHASE),
     }
 }

@@ -22,6 +22,11 @@ const HEIGHTS: std::ops::RangeInclusive<f64> = 1e-20..=1e20;
 /// # Ok::<(), kerr_self_force::Error>(())
 /// ```
 impl SingleMode {
+    /// The largest |k| that may be asked for.
+    pub const MAX_K: i32 = 1000;
+    /// The largest |n|.
+    pub const MAX_N: i32 = 10_000;
+
     /// The solution R⁺ that is outgoing at infinity, at any `r` outside the horizon.
     pub fn r_plus(&self, r: f64) -> Result<RadialValue, Error> {
         self.radial(Side::Outer, r)

@@ -30,6 +30,7 @@ pub struct Monitor {
 struct Calls {
     started: u64,
     succeeded: u64,
+    warnings: Vec<String>,
 }
 
 impl Monitor {
@@ -55,6 +56,15 @@ impl Monitor {
     /// Whether [`Monitor::cancel`] was called.
     pub fn is_cancelled(&self) -> bool {
         self.meter.is_cancelled()
+    }
+
+    /// What sweeps and jobs have had to say since the last call, such as that the work will take hours.
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.calls().warnings)
+    }
+
+    pub(super) fn warn(&self, warnings: &[String]) {
+        self.calls().warnings.extend_from_slice(warnings);
     }
 
     /// Runs a call that is estimated to cost `seconds`.

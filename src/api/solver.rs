@@ -7,12 +7,13 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Monitor;
-use super::error::{Error, of_run, require};
+use super::error::{Error, check_place, check_sizes, of_run, require};
 use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce, SingleMode};
 use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode, singular};
-use crate::engine::Engine;
 use crate::engine::parallel::MAX_THREADS;
+use crate::engine::{Engine, Halt};
 use crate::numerics::{Dd, Precision};
+use crate::physics::orbit::trajectory::Place;
 use crate::physics::orbit::{self, Orbit};
 use crate::quantities::{
     Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MAX_PHASE, MAX_TIME, MIN_FLUX_L, MIN_FORCE_L, Mode,
@@ -21,16 +22,8 @@ use crate::quantities::{
 use crate::stages::{STAGES, unsaved};
 use crate::store::Store;
 
-const MAX_SINGLE_N: i32 = 10_000;
-const MAX_SINGLE_K: i32 = 1000;
-
 fn as_written(values: &[f64]) -> Vec<Dd> {
     values.iter().copied().map(Dd::as_written).collect()
-}
-
-fn check_sizes(name: &'static str, values: &[Dd], most: f64) -> Result<(), Error> {
-    let beyond = values.iter().find(|value| !(-most..=most).contains(&value.to_f64()));
-    beyond.map_or(Ok(()), |value| require(false, name, value, format!("at most {most:e} in magnitude")))
 }
 
 /// Computes self-forces, fluxes, single modes and ISCO shifts.
@@ -52,11 +45,11 @@ fn check_sizes(name: &'static str, values: &[Dd], most: f64) -> Result<(), Error
 /// ```
 #[derive(Clone, Default)]
 pub struct Solver {
-    accuracy: Accuracy,
+    pub(super) accuracy: Accuracy,
     store: Option<Arc<Store>>,
-    keep: Keep,
+    pub(super) keep: Keep,
     pool: Option<Arc<ThreadPool>>,
-    monitor: Option<Monitor>,
+    pub(super) monitor: Option<Monitor>,
 }
 
 // A panic in a call leaves the cache and the pool as usable as before: entries are whole or absent.
@@ -146,7 +139,7 @@ impl Solver {
         self.store.as_deref().map(Store::take_notices).unwrap_or_default()
     }
 
-    fn checked_accuracy(&self, least_l: u32) -> Result<&Accuracy, Error> {
+    pub(super) fn checked_accuracy(&self, least_l: u32) -> Result<&Accuracy, Error> {
         let Accuracy { tolerance, l_max, .. } = self.accuracy;
         let range = format!("from {:e} to {}", TOLERANCE_RANGE.start(), TOLERANCE_RANGE.end());
         require(TOLERANCE_RANGE.contains(&tolerance), "tolerance", format!("{tolerance:e}"), range)?;
@@ -161,6 +154,14 @@ impl Solver {
         seconds: impl FnOnce() -> f64,
         work: impl FnOnce(&Engine) -> Result<R, RunError> + Send,
     ) -> Result<R, Error> {
+        self.watched(seconds, |engine| work(engine).map_err(of_run))
+    }
+
+    pub(super) fn watched<R: Send>(
+        &self,
+        seconds: impl FnOnce() -> f64,
+        work: impl FnOnce(&Engine) -> Result<R, Error> + Send,
+    ) -> Result<R, Error> {
         let meter = self.monitor.as_ref().map(|monitor| Arc::clone(&monitor.meter)).unwrap_or_default();
         let engine = Engine::sharing(STAGES, self.store.clone(), meter).not_saving(unsaved(self.keep));
         let call = || match &self.pool {
@@ -171,7 +172,6 @@ impl Solver {
             Some(monitor) => monitor.watch(seconds(), call),
             None => call(),
         }
-        .map_err(of_run)
     }
 
     /// The self-force at each `chi`, in radians, together with the orbit's fluxes. On an inclined orbit it is at χ_θ = 0.
@@ -275,9 +275,9 @@ impl Solver {
     /// As [`Solver::mode`], with the polar harmonic `k`. An orbit excites only even `l` + `m` + `k`, and an equatorial one
     /// only `k` = 0. The mode has a phase that vanishes at periastron and θ_min.
     pub fn inclined_mode(&self, orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Result<SingleMode, Error> {
-        require(l <= MAX_L, "l", l, format!("at most {MAX_L}"))?;
+        require(l <= MAX_L, "l", l, format!("from 0 to {MAX_L}"))?;
         require(m.unsigned_abs() <= l, "m", m, format!("from -{l} to {l}"))?;
-        let most = if orbit.is_inclined() { MAX_SINGLE_K } else { 0 };
+        let most = if orbit.is_inclined() { SingleMode::MAX_K } else { 0 };
         let is_excited = (-most..=most).contains(&k) && (l as i32 + m + k) % 2 == 0;
         require(
             is_excited,
@@ -285,7 +285,7 @@ impl Solver {
             k,
             format!("at most {most} in magnitude on this orbit, with l + m + k even"),
         )?;
-        let most = if orbit.is_circular() { 0 } else { MAX_SINGLE_N };
+        let most = if orbit.is_circular() { 0 } else { SingleMode::MAX_N };
         require((-most..=most).contains(&n), "n", n, format!("at most {most} in magnitude on this orbit"))?;
         let mode = Mode { l: l as i32, m, k, n };
         self.run(
@@ -330,18 +330,24 @@ impl Solver {
         chi_theta: f64,
         order: u32,
     ) -> Result<RegularizationParameters, Error> {
-        let (phases, precision) = (
-            [chi, chi_theta].map(Dd::as_written),
-            self.accuracy.precision.unwrap_or(Precision::DoubleDouble),
-        );
-        check_sizes("chi", &phases[..1], MAX_PHASE)?;
-        check_sizes("chi_theta", &phases[1..], MAX_PHASE)?;
-        require(order <= MAX_ORDER, "order", order, format!("at most {MAX_ORDER}"))?;
+        Ok(self.regularization_at_each(orbit, &[[chi, chi_theta].map(Dd::as_written)], order)?.remove(0))
+    }
+
+    /// The same at each pair of χ and χ_θ. Eight of them cost as much as one.
+    pub fn regularization_at_each(
+        &self,
+        orbit: &Orbit,
+        phases: &[[Dd; 2]],
+        order: u32,
+    ) -> Result<Vec<RegularizationParameters>, Error> {
+        phases.iter().try_for_each(|&[chi, chi_theta]| check_place(Place::Phases(chi, chi_theta)))?;
+        require(order <= MAX_ORDER, "order", order, format!("from 0 to {MAX_ORDER}"))?;
+        let precision = self.accuracy.precision.unwrap_or(Precision::DoubleDouble);
         self.run(
             || 0.0,
             |engine| {
-                engine.meter.check()?;
-                Ok(singular::at_phases(*orbit, phases, precision, order as usize))
+                let stop = &|| engine.meter.is_cancelled();
+                singular::at_phases(*orbit, phases, precision, order as usize, stop).ok_or(Halt::Cancelled)
             },
         )
     }

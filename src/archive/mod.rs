@@ -2,7 +2,10 @@
 //! any other. `docs/formats.md` specifies it. Whatever the cache lacks is computed first.
 
 mod orbit_group;
+mod reading;
 mod regularization;
+
+pub use reading::read;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

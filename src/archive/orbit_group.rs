@@ -18,7 +18,8 @@ Each group under /orbits lists modes (l, m, k, n) with m >= 0 and l + m + k even
 x = cos(inclination) >= 0, and is at periastron and at its least theta at t = phi = 0. The mode (-m, -k, -n) \
 gives the complex conjugate, so each mode counts `multiplicity` times in a real sum. Outside the orbit (+) and inside it (-), \
 Phi = sum of multiplicity * Re[C R(r) S(theta) exp(i m phi - i omega t)], with r R+ -> exp(i omega r*) at infinity and \
-r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where dr*/dr = r^2 / Delta. \
+r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where \
+r* = r + [r_plus^2 ln(r - r_plus) - r_minus^2 ln(r - r_minus)] / (r_plus - r_minus) and r_minus = 2 - r_plus. \
 S exp(i m phi) = sum over j < b_count of b[b_start + j] * Y(b_first_l + 2 j, m), with the Condon-Shortley phase. \
 R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r = r_plus + x_outer. For any other radius of the \
 orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \

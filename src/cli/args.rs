@@ -1,5 +1,7 @@
 //! The command line's grammar. Each command's own arguments are in its file.
 
+use std::ffi::OsString;
+
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Parser, Subcommand};
 
@@ -26,9 +28,9 @@ pub struct Cli {
     pub global: Global,
 }
 
-/// The arguments of this process. A job's key that is typed as an option gets a pointer to `--set`.
-pub fn parse() -> Cli {
-    Cli::try_parse().unwrap_or_else(|mut error| {
+/// The first of the `arguments` is the program. A job's key that is typed as an option gets a pointer to `--set`.
+pub fn parse(arguments: Vec<OsString>) -> Cli {
+    Cli::try_parse_from(arguments).unwrap_or_else(|mut error| {
         if let Some(ContextValue::String(argument)) = error.get(ContextKind::InvalidArg)
             && error.kind() == ErrorKind::UnknownArgument
             && let Some(key) = job::key_named(argument.split('=').next().unwrap_or_default())

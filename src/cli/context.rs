@@ -1,5 +1,7 @@
 //! What the commands share.
 
+use std::ffi::OsString;
+
 use super::Failure;
 use super::console::Console;
 use super::options::Global;
@@ -12,6 +14,8 @@ use crate::store::Store;
 pub struct Context {
     pub global: Global,
     pub console: Console,
+    /// The words that start this program, if it is not an executable of its own.
+    pub launcher: Option<Vec<OsString>>,
 }
 
 impl Context {

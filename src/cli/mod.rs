@@ -19,6 +19,7 @@ mod shard;
 mod slurm;
 mod units;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
@@ -33,25 +34,35 @@ use crate::numerics::simd::{LEVEL_VARIABLE, Level};
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    ExitCode::from(exit_status(std::env::args_os().collect(), None))
+}
+
+/// Runs the command in a process that another program has started, and that does nothing else. The `launcher` is the
+/// words by which a batch script starts another such process.
+pub fn main_in_host(arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
+    exit_status(std::iter::once("pipeline".into()).chain(arguments).collect(), Some(launcher))
+}
+
+fn exit_status(arguments: Vec<OsString>, launcher: Option<Vec<OsString>>) -> u8 {
     heap::keep_freed_memory();
-    let Cli { command, global } = args::parse();
-    let context = Context { console: Console::new(global.quiet), global };
+    let Cli { command, global } = args::parse(arguments);
+    let context = Context { console: Console::new(global.quiet), global, launcher };
     std::panic::set_hook(Box::new(|info| {
         Console::new(false).error(format_args!("internal fault, please report it with the job file: {info}"));
         std::process::exit(1);
     }));
     check_simd_level(context.console);
     match start_threads(&context.global).and_then(|()| execute(&context, command)) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(Failure::Failed(message)) => {
             context.console.error(message);
-            ExitCode::from(1)
+            1
         }
         Err(Failure::InvalidInput(message)) => {
             context.console.error(message);
-            ExitCode::from(2)
+            2
         }
-        Err(Failure::ToleranceMissed) => ExitCode::from(3),
+        Err(Failure::ToleranceMissed) => 3,
     }
 }
 

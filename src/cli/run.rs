@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::JobArguments;
-use super::outputs::{begin_output, output_folder, write_results};
+use super::outputs::{begin_output, write_results};
 use super::{Context, Failure, shard, slurm};
 
 #[derive(Debug, clap::Args)]
@@ -35,7 +35,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         out.as_ref().inspect(|_| context.console.note("a shard writes no outputs, so --out is not used"));
         shard::run(context, &job, shard)
     } else if slurm.is_chosen() {
-        let folder = output_folder(&job, out.as_deref());
+        let folder = job.output_folder(out.as_deref());
         slurm::run(context, job, origin, &folder, slurm)
     } else {
         let store = context.open_store()?;

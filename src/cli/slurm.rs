@@ -133,7 +133,7 @@ pub fn run(
     out: &Path,
     arguments: &Arguments,
 ) -> Result<(), Failure> {
-    let slurm = Slurm::find().map_err(Failure::invalid)?;
+    let slurm = Slurm::find(context.launcher.clone()).map_err(Failure::invalid)?;
     let (store, cache) = (context.open_store()?, &context.global.cache);
     let resumed = arguments.resume.as_ref().map(|folder| Submission::resume(folder, cache, &mut job));
     let resumed = resumed.transpose().map_err(Failure::invalid)?;
@@ -176,7 +176,7 @@ pub fn run(
     let account =
         submission.map(|submission| submission.account(&work)).transpose().map_err(Failure::failed)?;
     let mut account = account.unwrap_or_else(Account::of_nothing);
-    account.warnings.extend(outputs::ignored_setting(&job).inspect(|warning| context.console.warn(warning)));
+    account.warnings.extend(job.ignored_setting().inspect(|warning| context.console.warn(warning)));
     account.failed_shards.iter().take(MOST_LOGS_SHOWN).for_each(|shard| context.console.error(shard));
     outputs::write_results(context, &job, origin, store, output, Some(&account))
 }

@@ -1,7 +1,7 @@
 //! Slurm's client commands, and what their output means.
 
 use std::collections::BTreeSet;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::PermissionsExt;
@@ -57,11 +57,13 @@ impl QueuedTask {
 pub struct Slurm {
     /// The folder that holds `sbatch`.
     pub programs: PathBuf,
+    /// The words by which a batch script starts this program, if it is not an executable of its own.
+    pub launcher: Option<Vec<OsString>>,
 }
 
 impl Slurm {
     /// Looks for the commands, and runs none.
-    pub fn find() -> Result<Self, ClusterError> {
+    pub fn find(launcher: Option<Vec<OsString>>) -> Result<Self, ClusterError> {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let find = |name: &'static str| {
             let has_it = |folder: &PathBuf| {
@@ -73,7 +75,7 @@ impl Slurm {
             std::env::split_paths(&path).find(has_it).ok_or(ClusterError::NotInstalled(name))
         };
         let programs = find("sbatch")?;
-        find("squeue").and(find("scancel")).map(|_| Self { programs })
+        find("squeue").and(find("scancel")).map(|_| Self { programs, launcher })
     }
 
     /// The most tasks in an array that counts from 1, on any cluster that these options of `sbatch` allow.

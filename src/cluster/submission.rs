@@ -190,7 +190,7 @@ impl Submission {
         write_json(&folder.join(PLAN), &shards)?;
         let script = Script::new().code("exec >>").text(&folder).code("/\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n");
         let script =
-            self.command(script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
+            self.command(slurm, script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
         let script = script.text(&folder).code("\n");
         let ours = [format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
         let users = if self.state.rounds.is_empty() {
@@ -236,7 +236,7 @@ impl Submission {
     /// Submits the job that runs after the last round, to submit the next or to write the outputs to `out`.
     pub fn submit_assembler(&mut self, slurm: &Slurm, out: &Path) -> Result<JobId, ClusterError> {
         let script = Script::new().code("exec >>").text(self.assembly_log()).code(" 2>&1\nPATH=\"$PATH\":");
-        let script = self.command(script.text(absolute(&slurm.programs)?).code("\nexport PATH\n"))?;
+        let script = self.command(slurm, script.text(absolute(&slurm.programs)?).code("\nexport PATH\n"))?;
         let script =
             script.code(" --out ").text(absolute(out)?).code(" --resume ").text(&self.folder).code("\n");
         let after = self.array().map(|job| OsString::from(format!("--dependency=afterany:{}", job.number)));
@@ -256,13 +256,11 @@ impl Submission {
             .push(JobId { number, cluster: self.array().and_then(|job| job.cluster.clone()) });
     }
 
-    fn command(&self, script: Script) -> Result<Script, ClusterError> {
-        let script = script
-            .with_library_path()
-            .code("exec ")
-            .text(program()?)
-            .code(" run ")
-            .text(self.folder.join(JOB));
+    fn command(&self, slurm: &Slurm, script: Script) -> Result<Script, ClusterError> {
+        let launcher = slurm.launcher.clone().map_or_else(|| program().map(|path| vec![path.into()]), Ok)?;
+        let script = script.with_library_path().code("exec");
+        let script = launcher.iter().fold(script, |script, word| script.code(" ").text(word));
+        let script = script.code(" run ").text(self.folder.join(JOB));
         Ok(script.code(" --cache ").text(&self.cache).code(THREADS))
     }
 

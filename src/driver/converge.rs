@@ -148,7 +148,8 @@ impl Search<'_> {
         let Self { engine, summation, geodesic, .. } = *self;
         let Accuracy { tolerance, l_max: given, .. } = summation.accuracy;
         let mut shells = Shells::<T>::new(Runner::new(engine, geodesic, settings), summation, self.progress);
-        let singular = engine.timed(mode_sum::STAGE, || Singular::new(summation, geodesic, &settings));
+        let singular = || Singular::new(summation, geodesic, &settings, &|| engine.meter.is_cancelled());
+        let singular = engine.timed(mode_sum::STAGE, singular).ok_or(Halt::Cancelled)?;
         let mut wanted = given
             .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects).max(summation.least_l()));
         let is_too_coarse =

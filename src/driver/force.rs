@@ -8,7 +8,7 @@ use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::rates::OrbitalRates;
-use crate::quantities::{Accuracy, Channel, Component, Flux, Label, Part, Sampling, Split};
+use crate::quantities::{Accuracy, Channel, Component, Flux, Label, Part, Sampling};
 use crate::stages::Summand;
 use crate::stages::analysis::{self, Samples};
 use crate::stages::mode_sum::{Sum, Summed};
@@ -77,14 +77,15 @@ pub fn self_force(
         curve,
         map,
         balance: [energy_balance, angular_momentum_balance, carter_balance],
-        grid,
+        grid: chi,
     } = engine
         .cached(&samples_node(&summation, sampling), fits, || Samples::new(&geodesic, &summed, sampling));
     let (fluxes, Sum::Force(sum)) = flux_result(orbit, &geodesic, summed) else {
         unreachable!("a sum is checked against its summand")
     };
+    let grid = sum.grid();
     let l_modes = LModes {
-        chi: grid,
+        chi,
         chi_theta: torus.chi_theta().collect(),
         values: sum.l_modes,
         parameters: sum.parameters,
@@ -99,6 +100,7 @@ pub fn self_force(
         curve,
         map,
         l_modes,
+        grid,
     };
     if orbit.sense() < 0.0 {
         mirror(&mut force);
@@ -108,13 +110,7 @@ pub fn self_force(
 
 /// Sends φ to −φ in the samples and the l-modes.
 fn mirror(SelfForce { samples, curve, map, l_modes, .. }: &mut SelfForce) {
-    for ForceSample { phi, f_phi, .. } in samples.iter_mut().chain(curve).chain(map) {
-        *phi = signed(*phi, -1.0);
-        *f_phi = Split {
-            conservative: f_phi.conservative.times(-1.0),
-            dissipative: f_phi.dissipative.times(-1.0),
-        };
-    }
+    samples.iter_mut().chain(curve).chain(map).for_each(ForceSample::mirror);
     for modes in l_modes.values.iter_mut().flatten() {
         for channel in Part::ALL.iter().map(|&part| Channel(part, Component::Phi)) {
             modes[channel] = -modes[channel];

@@ -4,12 +4,15 @@ use rayon::prelude::*;
 
 use super::Subject;
 use super::plan::Planner;
-use crate::quantities::{Accuracy, Keep};
+use crate::quantities::{Accuracy, Keep, units};
 use crate::store::Store;
 use crate::tuning::cost::{self, Cost};
 
 /// This many of the subjects that look most costly are estimated one by one, and as many stand for the rest.
 const SAMPLE: usize = 256;
+/// A job that lacks more than either of these says so before it starts.
+const LONG_SECONDS: f64 = 600.0;
+const LARGE_BYTES: f64 = 5e9;
 
 /// Some of a job's subjects, each with the number that it stands for.
 pub struct Forecast<'a> {
@@ -39,6 +42,30 @@ impl<'a> Forecast<'a> {
             let plan = Planner::new(store, keep).subject(subject, self.accuracy);
             Cost { seconds: plan.seconds(), bytes: plan.bytes(), ..Cost::default() }
         })
+    }
+
+    /// The cost with an empty cache, and a warning if what the cache lacks is much work for the current thread pool.
+    pub fn announced(&self, store: Option<&Store>, keep: Keep) -> (Cost, Option<String>) {
+        let (cost, threads) = (self.with_empty_cache(), rayon::current_num_threads());
+        let is_long = |cost: &Cost| cost.seconds / threads as f64 > LONG_SECONDS;
+        let is_heavy = |cost: &Cost| is_long(cost) || cost.bytes > LARGE_BYTES;
+        let takes = |cost: Cost| {
+            format!(
+                "this job may take about {} on {threads} thread(s)",
+                units::time(cost.seconds / threads as f64)
+            )
+        };
+        let warning = match store {
+            None => is_long(&cost).then(|| format!("{}. With no cache, an interruption loses the work", takes(cost))),
+            Some(store) => is_heavy(&cost).then(|| self.lacking_in(store, keep)).filter(is_heavy).map(|lacking| {
+                format!(
+                    "{} and add about {} to the cache. It can be interrupted at any time, and a rerun resumes it",
+                    takes(lacking),
+                    units::size(lacking.bytes)
+                )
+            }),
+        };
+        (cost, warning)
     }
 
     fn total(&self, cost: impl Fn(&Subject) -> Cost + Sync) -> Cost {

@@ -11,6 +11,7 @@ pub mod isco;
 pub mod plan;
 pub mod results;
 mod shells;
+pub mod shortfall;
 pub mod single_mode;
 pub mod singular;
 mod subject;

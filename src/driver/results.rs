@@ -1,7 +1,7 @@
 //! What the analyses return. Units are M = q = 1; components are covariant Boyer–Lindquist ones.
 
 use crate::numerics::{Dd, Precision};
-use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::force::along_orbit::{ForceGrid, ForceSample};
 use crate::physics::force::tail::fall_off;
 use crate::physics::isco::paths::IscoPath;
 use crate::physics::orbit::Orbit;
@@ -63,6 +63,8 @@ pub struct SelfForce {
     /// The same over the torus, if both r and θ vary.
     pub(crate) map: Vec<ForceSample>,
     pub(crate) l_modes: LModes,
+    /// On the orbit with x ≥ 0.
+    pub(crate) grid: ForceGrid,
 }
 
 /// The regularized l-modes on the internal grid.
@@ -134,6 +136,10 @@ pub struct IscoShift {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RegularizationParameters {
+    /// The point's χ.
+    pub chi: Dd,
+    /// Its χ_θ.
+    pub chi_theta: Dd,
     /// Those of the field Φ.
     pub field: SingularSeries,
     /// Those of F_t.

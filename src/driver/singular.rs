@@ -6,7 +6,7 @@ use crate::numerics::trigonometric_series::in_turns;
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::force::budget::Budget;
 use crate::physics::force::mode_sum::{RawModes, force};
-use crate::physics::force::regularization::RegularizedGrid;
+use crate::physics::force::regularization::{RegularizedGrid, Stop};
 use crate::physics::isco::{self, Isco, linearized};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
@@ -24,19 +24,19 @@ pub enum Singular {
 }
 
 impl Singular {
-    pub fn new(summation: &Summation, geodesic: &Geodesic, settings: &Settings) -> Self {
+    pub fn new(summation: &Summation, geodesic: &Geodesic, settings: &Settings, stop: Stop) -> Option<Self> {
         let depth = summation.depth();
-        let grid = || RegularizedGrid::new(geodesic, settings.torus(), depth);
-        match summation.summand {
+        let grid = || RegularizedGrid::new(geodesic, settings.torus(), depth, stop);
+        Some(match summation.summand {
             Summand::Fluxes => Self::None,
-            Summand::SelfForce => Self::Force(grid()),
+            Summand::SelfForce => Self::Force(grid()?),
             Summand::IscoCoefficients(isco) if settings.source.is_extended() => {
-                Self::IscoOnOrbit(isco, grid())
+                Self::IscoOnOrbit(isco, grid()?)
             }
             Summand::IscoCoefficients(isco) => {
                 Self::IscoLinearized(isco, linearized::regularization(&isco, geodesic, depth))
             }
-        }
+        })
     }
 
     /// `T` is the precision of the `modes`.
@@ -62,19 +62,31 @@ impl Singular {
     }
 }
 
-/// The parameters at the phases χ and χ_θ, in radians.
+/// The parameters at each pair of phases χ and χ_θ, in radians.
 pub fn at_phases(
     orbit: Orbit,
-    [chi, chi_theta]: [Dd; 2],
+    phases: &[[Dd; 2]],
     precision: Precision,
     order: usize,
-) -> RegularizationParameters {
+    stop: Stop,
+) -> Option<Vec<RegularizationParameters>> {
     let geodesic = Geodesic::without_motion(orbit.with_rising_phi());
-    let (r, radial) = geodesic.radial_motion(in_turns(chi));
-    let particle = Particle::new(&geodesic, r, radial, &geodesic.polar.point(in_turns(chi_theta)));
-    let found = &Parameters::at(&geodesic, &[particle], precision, order)[0];
-    let Components { field, t, r, mut phi, theta } =
-        Components::from_fn(|of| SingularSeries { a: found.jump[of], d: found.of(of) });
-    phi.d.iter_mut().for_each(|parameter| *parameter = parameter.times(orbit.sense()));
-    RegularizationParameters { field, f_t: t, f_r: r, f_theta: theta, f_phi: phi }
+    let particle = |&[chi, chi_theta]: &[Dd; 2]| {
+        let (r, radial) = geodesic.radial_motion(in_turns(chi));
+        Particle::new(&geodesic, r, radial, &geodesic.polar.point(in_turns(chi_theta)))
+    };
+    let particles: Vec<_> = phases.iter().map(particle).collect();
+    let reported = |(found, &[chi, chi_theta]): (&Parameters, &[Dd; 2])| {
+        let Components { field, t, r, mut phi, theta } =
+            Components::from_fn(|of| SingularSeries { a: found.jump[of], d: found.of(of) });
+        phi.d.iter_mut().for_each(|parameter| *parameter = parameter.times(orbit.sense()));
+        RegularizationParameters { chi, chi_theta, field, f_t: t, f_r: r, f_theta: theta, f_phi: phi }
+    };
+    Some(
+        Parameters::at(&geodesic, &particles, precision, order, stop)?
+            .iter()
+            .zip(phases)
+            .map(reported)
+            .collect(),
+    )
 }

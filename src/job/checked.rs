@@ -1,9 +1,11 @@
 //! A job that has passed every check.
 
+use std::path::{Path, PathBuf};
+
 use super::error::listed;
 use super::orbits::Skipped;
 use crate::driver::Subject;
-use crate::numerics::Dd;
+use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, IscoMethod, Keep, Sampling};
 
@@ -74,6 +76,17 @@ impl Job {
         let names = if has_x { "a, p, e, x" } else { "a, p, e" };
         let plural = if count == 1 { "" } else { "s" };
         (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: ({names}) = {orbits}"))
+    }
+
+    pub fn ignored_setting(&self) -> Option<String> {
+        let is_direct = matches!(self.subjects, Subjects::IscoShift { method: IscoMethod::Direct, .. });
+        (is_direct && self.accuracy.precision == Some(Precision::Double))
+            .then(|| "`precision: double` is ignored: the direct ISCO shift needs double-double".to_owned())
+    }
+
+    /// `out`, or else the job's own folder in `results`.
+    pub fn output_folder(&self, out: Option<&Path>) -> PathBuf {
+        out.map_or_else(|| Path::new("results").join(self.folder_name()), Path::to_owned)
     }
 
     /// The name as one path component that is safe on any file system.

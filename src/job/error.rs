@@ -120,6 +120,12 @@ impl Problems {
         result.map_err(|cause| self.add(place, cause)).ok()
     }
 
+    /// The causes alone, for what was not read from any text of the user's.
+    pub fn without_places<T>(self, value: T) -> Result<T, JobError> {
+        let causes: Vec<_> = self.shown.iter().map(|(_, cause)| printable(cause)).collect();
+        if causes.is_empty() { Ok(value) } else { Err(JobError(causes.join("\n"))) }
+    }
+
     /// What was read, if nothing was wrong with it.
     pub fn finish<T>(mut self, value: Option<T>) -> Result<T, JobError> {
         if let (Some(value), true) = (value, self.shown.is_empty()) {

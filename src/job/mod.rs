@@ -25,13 +25,14 @@ pub use checked::{Job, SlurmOptions, Subjects};
 pub use error::JobError;
 pub use examples::{Example, example, examples};
 pub use locate::{Origin, load};
+pub use number::{angle, decimal};
 pub use orbits::Skipped;
 pub use overrides::key_named;
-pub use reader::from_flags;
+pub use reader::{from_flags, settings};
+pub use sampling::time;
 pub use sbatch_option::{SbatchOption, with_values};
 
 /// Reads a job that has no file. An `orbits_csv` in it is relative to the current folder.
-#[cfg(test)]
 pub fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Job, JobError> {
     reader::read(&reader::Input { name, label: name, folder: "".as_ref(), text }, overrides)
 }

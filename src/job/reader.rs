@@ -83,6 +83,30 @@ pub fn from_flags(name: &str, flags: &[(&str, &str)], overrides: &[String]) -> R
     problems.finish(job)
 }
 
+/// What a job says of how its results are computed.
+pub struct Settings {
+    pub accuracy: Accuracy,
+    pub keep: Keep,
+    pub method: IscoMethod,
+}
+
+/// From keys and the text of their values. `analysis` only decides the range of `l_max`.
+pub fn settings(pairs: &[(&str, &str)]) -> Result<Settings, JobError> {
+    const KEYS: &[&str] = &["analysis", "tolerance", "l_max", "precision", "keep", "method"];
+    let (place, mut problems) = (Source::file("", String::new()).place(0..0), Problems::default());
+    let node = |value| Node { place: place.clone(), value };
+    let words =
+        pairs.iter().flat_map(|&(key, text)| [key, text].map(|text| node(Value::Scalar(text.into()))));
+    let fields =
+        Fields::read(&node(Value::Map(words.collect())), "a solver", KEYS, &mut problems).unwrap_or_default();
+    let analysis = fields.get("analysis").and_then(|field| field.choice(ANALYSES, &mut problems));
+    let (start, folder, sieve) = (&place, Path::new(""), Sieve::default());
+    let mut reader = Reader { fields: &fields, start, folder, sieve, problems: &mut problems };
+    let settings =
+        Settings { accuracy: reader.accuracy(analysis), keep: reader.keep(), method: reader.method() };
+    problems.without_places(settings)
+}
+
 fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut Problems) -> Option<Job> {
     let keys = Keys::read(root, overrides, problems)?;
     let mut reader = Reader {
@@ -94,9 +118,9 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     };
     let analysis = reader.analysis();
     let subjects = reader.subjects(analysis);
-    let (accuracy, skipped) = (reader.accuracy(analysis), reader.sieve.skipped().collect());
+    let (accuracy, keep, skipped) =
+        (reader.accuracy(analysis), reader.keep(), reader.sieve.skipped().collect());
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
-    let keep = keys.job.get("keep").and_then(|field| field.choice(KEEPS, problems));
     let slurm = slurm::read(&keys.slurm, problems);
     Some(Job {
         name: name?.to_owned(),
@@ -104,7 +128,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         overrides: overrides.to_vec(),
         subjects: subjects?,
         accuracy,
-        keep: keep.unwrap_or_default(),
+        keep,
         slurm,
         skipped,
         notes: std::mem::take(&mut problems.notes),
@@ -167,10 +191,18 @@ impl Reader<'_> {
                 Some(Subjects::SelfForce { orbits, sampling })
             }
             Analysis::IscoShift => {
-                let method = self.fields.get("method").and_then(|field| field.choice(METHODS, self.problems));
-                Some(Subjects::IscoShift { spins: self.spins()?, method: method.unwrap_or_default() })
+                let method = self.method();
+                Some(Subjects::IscoShift { spins: self.spins()?, method })
             }
         }
+    }
+
+    fn method(&mut self) -> IscoMethod {
+        self.fields.get("method").and_then(|field| field.choice(METHODS, self.problems)).unwrap_or_default()
+    }
+
+    fn keep(&mut self) -> Keep {
+        self.fields.get("keep").and_then(|field| field.choice(KEEPS, self.problems)).unwrap_or_default()
     }
 
     fn orbits(&mut self) -> Option<Vec<Orbit>> {

@@ -48,7 +48,7 @@ fn listed(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<
     )
 }
 
-fn time(name: &str, text: &str) -> Result<Dd, String> {
+pub fn time(name: &str, text: &str) -> Result<Dd, String> {
     let time = number::decimal(name, text)?;
     let beyond = || format!("{name} = {} is outside the allowed range |t| ≤ {MAX_TIME:e}", quoted(text));
     if time.hi.abs() <= MAX_TIME { Ok(time) } else { Err(beyond()) }

@@ -9,6 +9,7 @@ mod labelled;
 mod labels;
 mod mode;
 mod sampling;
+pub mod units;
 
 pub use accuracy::{Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
 pub use brackets::round_up;

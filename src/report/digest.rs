@@ -95,6 +95,7 @@ impl Digest {
                     curve: force.curve.clone(),
                     map: force.map.clone(),
                     l_modes: force.l_modes.clone(),
+                    grid: Default::default(),
                     ..*force
                 }
             });

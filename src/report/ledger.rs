@@ -10,10 +10,9 @@ use std::path::{Path, PathBuf};
 use blake3::{Hash, Hasher};
 use serde_json::Value;
 
-use super::columns;
 use super::names::{PLOTS, PROGRAM, REPORT, RESULTS, RUN_RECORD};
 use super::plot::Drawing;
-use super::signatures::{HTML_HEAD, ends_with_a_seal};
+use super::signatures::{HTML_HEAD, csv_headers, ends_with_a_seal};
 
 const FILES: &str = "files";
 const OWN_HASH: &str = "blake3";
@@ -64,6 +63,11 @@ impl Ledger {
         self.record["results"].as_u64().unwrap_or(0)
     }
 
+    /// The hash that a run recorded for its file `name`.
+    pub fn listed_hash(&self, name: &str) -> Option<&str> {
+        self.record[FILES][name].as_str()
+    }
+
     pub fn standing(&self, name: &str) -> Standing {
         let path = self.folder.join(name);
         match path.symlink_metadata() {
@@ -95,7 +99,7 @@ impl Ledger {
         let (file, mut opening) = (File::open(path)?, Vec::new());
         (&file).take(OPENING_BYTES).read_to_end(&mut opening)?;
         let opens_with = |text: &str| opening.starts_with(text.as_bytes());
-        let headers = || columns::csv_headers().filter(|(table, _)| table == name).map(|(_, header)| header);
+        let headers = || csv_headers().filter(|(table, _)| table == name).map(|(_, header)| header);
         let is_ours = match name {
             RUN_RECORD => !self.record.is_null(),
             REPORT => opens_with(HTML_HEAD),
@@ -121,7 +125,7 @@ impl Ledger {
         }
         let plots = fs::read_dir(self.folder.join(PLOTS)).into_iter().flatten().flatten();
         let plots = plots.filter_map(|entry| Some(format!("{PLOTS}{}", entry.file_name().to_str()?)));
-        columns::csv_headers().map(|(table, _)| table).chain(plots).collect()
+        csv_headers().map(|(table, _)| table).chain(plots).collect()
     }
 }
 

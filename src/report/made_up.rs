@@ -133,6 +133,7 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
         curve: (0..=256).map(|index| sample(orbit, Dd::exact(TAU * f64::from(index) / 256.0))).collect(),
         carter_balance: 0.0,
         map: Vec::new(),
+        grid: Default::default(),
         l_modes: LModes {
             chi_theta: vec![Dd::ZERO],
             chi: (0..points).map(|index| Dd::exact(PI * index as f64 / 16.0)).collect(),

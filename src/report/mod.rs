@@ -1,9 +1,9 @@
 //! Turns results into the output folder and the terminal's tables. `docs/results.md` specifies the files.
 
-mod columns;
 mod digest;
 mod error;
 mod figures;
+mod filling;
 mod html;
 mod ledger;
 mod markup;
@@ -11,9 +11,9 @@ mod names;
 mod output;
 mod plot;
 mod publication;
+mod reading;
 mod record;
 mod results_h5;
-mod schema;
 mod signatures;
 mod staging;
 mod summary;
@@ -27,5 +27,6 @@ mod tests;
 
 pub use error::ReportError;
 pub use names::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
-pub use output::{Output, Placement};
+pub use output::Output;
+pub use reading::read_results;
 pub use record::RunRecord;

@@ -11,7 +11,8 @@ use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
 use super::publication::{Publication, Published};
 use super::staging::Staging;
 use super::table::Table;
-use super::{ReportError, RunRecord, columns, html, record, results_h5, staging, terminal};
+use super::{ReportError, RunRecord, html, record, results_h5, staging, terminal};
+use crate::columns;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Job, Subjects};
 use crate::numerics::{Dd, Precision};
@@ -29,12 +30,13 @@ pub struct Finished {
     pub shortfalls: Vec<String>,
     /// What became of files that were in the folder.
     pub warnings: Vec<String>,
-    pub placement: Placement,
+    /// Why the run counts as failed, if it does.
+    pub failure: Option<String>,
 }
 
 /// Where a run's files went.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Placement {
+enum Placement {
     Usual,
     /// A user's file took the name of one during the run.
     Displaced,
@@ -44,7 +46,7 @@ pub enum Placement {
 
 /// A run's results on their way to its output folder. Dropped unfinished, it leaves nothing behind.
 pub struct Output {
-    job: Job,
+    pub(super) job: Job,
     digest: Digest,
     /// Whether a write of rows failed, after which the tables must not be published.
     has_gaps: bool,
@@ -62,7 +64,12 @@ impl Output {
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let _libhdf5 = (!folder.join(RESULTS).exists()).then(EarlyStart::begin);
-        let tables = columns::schemas(&job.subjects).into_iter().map(Table::new).collect();
+        let schemas = match job.subjects {
+            Subjects::Fluxes { .. } => columns::flux_schemas(),
+            Subjects::SelfForce { .. } => columns::force_schemas(),
+            Subjects::IscoShift { method, .. } => columns::isco_schemas(method),
+        };
+        let tables = schemas.into_iter().map(Table::new).collect();
         let (job, digest) = (job.clone(), Digest::new(&job.subjects));
         let output =
             Self { job, digest, has_gaps: false, keeps_other_orbits: false, tables, staging, _libhdf5 };
@@ -72,28 +79,20 @@ impl Output {
     }
 
     pub fn add_self_force(&mut self, result: &SelfForce) -> Result<(), ReportError> {
-        let fluxes = &result.fluxes;
-        let cells = [
-            (columns::ORBITS, columns::orbit_cells(fluxes, Some(result))),
-            (columns::SELF_FORCE, columns::self_force_cells(result)),
-            (columns::L_MODES, columns::force_mode_cells(result, self.digest.orbits.len())),
-            (columns::REGULARIZATION, columns::regularization_cells(result, self.digest.orbits.len())),
-        ];
+        let (fluxes, cells) = (&result.fluxes, columns::force_cells(result, self.digest.orbits.len()));
         self.add(fluxes.orbit, fluxes.convergence.precision, &cells)?;
         self.digest.add_orbit(fluxes, Some(result));
         Ok(())
     }
 
     pub fn add_fluxes(&mut self, result: &Fluxes) -> Result<(), ReportError> {
-        let cells = [(columns::ORBITS, columns::orbit_cells(result, None))];
-        self.add(result.orbit, result.convergence.precision, &cells)?;
+        self.add(result.orbit, result.convergence.precision, &columns::flux_cells(result))?;
         self.digest.add_orbit(result, None);
         Ok(())
     }
 
     pub fn add_isco_shift(&mut self, result: &IscoShift) -> Result<(), ReportError> {
-        let mut cells = vec![(columns::ISCO_SHIFT, columns::isco_cells(result))];
-        cells.extend(columns::isco_detail_cells(result, self.digest.shifts.len()));
+        let cells = columns::isco_cells(result, self.digest.shifts.len());
         self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &cells)?;
         self.digest.add_shift(result);
         Ok(())
@@ -109,19 +108,26 @@ impl Output {
         &mut self,
         subject: impl Display,
         precision: Precision,
-        cells: &[(&str, Vec<Dd>)],
+        cells: &[Vec<Dd>],
     ) -> Result<(), ReportError> {
-        let names = self.tables.iter().map(|table| table.schema.name);
-        assert!(names.eq(cells.iter().map(|(name, _)| *name)), "a result must be of its job's analysis");
+        assert_eq!(self.tables.len(), cells.len(), "a result must be of its job's analysis");
         if let Some(column) =
-            self.tables.iter().zip(cells).find_map(|(table, cells)| table.first_not_finite(&cells.1))
+            self.tables.iter().zip(cells).find_map(|(table, cells)| table.first_not_finite(cells))
         {
             return Err(ReportError::NotFinite { subject: subject.to_string(), column });
         }
         let mut tables = self.tables.iter_mut().zip(cells);
-        let written = tables.try_for_each(|(table, cells)| table.extend(&cells.1, precision, &self.staging));
+        let written = tables.try_for_each(|(table, cells)| table.extend(cells, precision, &self.staging));
         self.has_gaps |= written.is_err();
         written
+    }
+
+    /// What `results.h5` will hold. The folder itself may be another run's by the time that anyone reads it.
+    pub fn loaded(&self) -> Result<columns::Table, ReportError> {
+        let loaded = |table: &Table| Ok((table.schema.name.to_owned(), table.loaded()?));
+        let parts =
+            self.tables.iter().map(loaded).collect::<Result<_, _>>().map_err(self.staging.failed(RESULTS))?;
+        Ok(columns::Table { attributes: results_h5::attributes(&self.job), columns: Vec::new(), parts })
     }
 
     /// Writes the remaining files and moves them all into the output folder.
@@ -135,8 +141,8 @@ impl Output {
         self.staging.release_room();
         let publication = Publication::begin(&self.staging);
         if self.digest.convergences().next().is_none() && self.has_results(&publication.ledger) {
-            let (json, placement) = (format!("{record:#}\n"), Placement::Withheld);
-            return Ok(Finished { json, text: String::new(), shortfalls, warnings: Vec::new(), placement });
+            let (json, failure) = (format!("{record:#}\n"), self.failure(Placement::Withheld));
+            return Ok(Finished { json, text: String::new(), shortfalls, warnings: Vec::new(), failure });
         }
         let reason_to_keep = self.reason_to_keep(&publication.ledger);
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
@@ -151,7 +157,22 @@ impl Output {
         let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
         let Published { json, warnings, is_displaced } = publication.commit(record, reason_to_keep)?;
         let placement = if is_displaced { Placement::Displaced } else { Placement::Usual };
-        Ok(Finished { json, text, shortfalls, warnings, placement })
+        Ok(Finished { json, text, shortfalls, warnings, failure: self.failure(placement) })
+    }
+
+    fn failure(&self, placement: Placement) -> Option<String> {
+        let (failures, expected) = (self.digest.failures.len(), self.digest.expected);
+        Some(match placement {
+            Placement::Withheld => {
+                "no result could be computed; the earlier ones are left as they were".to_owned()
+            }
+            _ if failures == expected => "no result could be computed".to_owned(),
+            _ if failures > 0 => {
+                format!("{failures} of {expected} results could not be computed; the others are written")
+            }
+            Placement::Displaced => "the results are written, but not all under their usual names".to_owned(),
+            Placement::Usual => return None,
+        })
     }
 
     fn file_names(&self) -> Vec<String> {

@@ -1,13 +1,13 @@
-//! `run.json`, and the sentences that explain a missed tolerance.
+//! `run.json`.
 
 use serde_json::{Map, Value, json};
 
 use super::digest::Digest;
 use super::names::{CITATION, FORMAT_VERSION, PROGRAM, VERSION};
+use crate::driver::shortfall;
 use crate::engine::StageCount;
 use crate::job::{Job, Subjects};
-use crate::numerics::Precision;
-use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, Sampling, round_up};
+use crate::quantities::{Accuracy, IscoMethod, Sampling, round_up};
 
 /// How a run went, apart from its results.
 #[derive(Clone, Debug, Default)]
@@ -95,32 +95,7 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
 
 /// One sentence for each result that missed the tolerance.
 pub fn shortfalls(digest: &Digest, accuracy: &Accuracy) -> Vec<String> {
-    let orbits = digest.orbits.iter().filter_map(|row| {
-        Some(format!("{} {}", row.fluxes.orbit, shortfall(&row.fluxes.convergence, accuracy, None)?))
-    });
-    let spins = digest.shifts.iter().filter_map(|shift| {
-        Some(format!(
-            "The ISCO shift at a = {} {}",
-            shift.a,
-            shortfall(&shift.convergence, accuracy, Some(shift.method))?
-        ))
-    });
+    let orbits = digest.orbits.iter().filter_map(|row| shortfall::of_orbit(&row.fluxes, accuracy));
+    let spins = digest.shifts.iter().filter_map(|shift| shortfall::of_shift(shift, accuracy));
     orbits.chain(spins).collect()
-}
-
-fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<IscoMethod>) -> Option<String> {
-    let Convergence { l_max, precision, achieved, limited_by } = *convergence;
-    let limit = limited_by?;
-    let remedy = match limit {
-        Limit::Extrapolation if method == Some(IscoMethod::Curves) => "`method: direct`, or ",
-        Limit::Tail if accuracy.l_max.is_some() && l_max < MAX_L => "a higher `l_max`, `l_max: auto`, or ",
-        _ if precision == Precision::Double => "`precision: double-double`, or ",
-        _ => "",
-    };
-    Some(format!(
-        "has an error of {:.1e} against a tolerance of {:e}, limited by {limit} (l_max = {l_max}, {precision}); \
-         try {remedy}a looser `tolerance`.",
-        round_up(achieved, 2),
-        accuracy.tolerance,
-    ))
 }

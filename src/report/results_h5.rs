@@ -19,13 +19,12 @@ use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNIT
 use super::publication::Publication;
 use super::record::analysis_name;
 use super::table::{Table, Words};
+use crate::columns::Attribute;
 use crate::job::Job;
 use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
-pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
-    let staging = publication.staging;
-    let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
-    let texts = [
+fn texts(job: &Job) -> [(&'static str, String); 9] {
+    [
         ("program", PROGRAM),
         ("version", VERSION),
         ("analysis", analysis_name(&job.subjects)),
@@ -35,8 +34,24 @@ pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result
         ("units", UNITS),
         ("conventions", CONVENTIONS),
         ("cite", CITATION),
+    ]
+    .map(|(name, text): (_, &str)| (name, text.to_owned()))
+}
+
+/// Those of the file's root.
+pub fn attributes(job: &Job) -> Vec<(String, Attribute)> {
+    let numbers = [
+        ("format_version", Attribute::Integer(FORMAT_VERSION.into())),
+        ("tolerance", Attribute::Real(job.accuracy.tolerance)),
     ];
-    let content = Content { tolerance: job.accuracy.tolerance, texts: &texts, tables };
+    let texts = texts(job).map(|(name, text)| (name, Attribute::Text(text)));
+    numbers.into_iter().chain(texts).map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
+pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
+    let staging = publication.staging;
+    let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
+    let content = Content { tolerance: job.accuracy.tolerance, texts: &texts(job), tables };
     let hash = content.hash().map_err(staging.failed(RESULTS))?;
     if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) && publication.keep(RESULTS) {
         return Ok(());
@@ -49,7 +64,7 @@ pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result
 /// Everything that the file holds.
 struct Content<'a> {
     tolerance: f64,
-    texts: &'a [(&'a str, &'a str)],
+    texts: &'a [(&'a str, String)],
     tables: &'a [Table],
 }
 

@@ -1,13 +1,23 @@
-//! What the report and `results.h5` can be told by, where no hash vouches for them.
+//! What the tables, the report and `results.h5` can be told by, where no hash vouches for them.
 
 use blake3::OUT_LEN;
 
+use crate::columns::all_schemas;
 use crate::store::Superblock;
 
 /// How the report starts. The empty icon stops a browser from asking for one.
 pub const HTML_HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
     <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
     <link rel=\"icon\" href=\"data:,\">\n";
+
+/// Every CSV file of any analysis, with each header that it may have. The first release had the columns before x.
+pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
+    let current = all_schemas().filter_map(|schema| Some((schema.csv_name()?, schema.header())));
+    current.flat_map(|(name, header)| {
+        let released = header.split_once(",x,").map(|(before, _)| (name.clone(), before.to_owned()));
+        released.into_iter().chain([(name, header)])
+    })
+}
 
 /// Whether a file with this opening and length has the 32 bytes of a seal beyond its HDF5 data.
 /// libhdf5 cuts them off when it changes a file.

@@ -7,10 +7,9 @@ use std::os::unix::fs::FileExt;
 use super::ReportError;
 use super::names::RESULTS;
 use super::publication::Publication;
-use super::schema::{Kind, Schema};
 use super::staging::Staging;
+use crate::columns::{self, Column, Kind, Schema};
 use crate::numerics::{Dd, Precision};
-use crate::quantities::round_up;
 
 /// Rows held in memory before they go to a scratch file.
 const BLOCK_ROWS: usize = 4096;
@@ -92,14 +91,7 @@ impl Table {
         self.rows += 1;
         let in_csv = self.schema.shared.len();
         for (index, (_, kind)) in self.schema.columns().enumerate() {
-            let cell = match kind {
-                Kind::Parameter => row[index],
-                Kind::Value if double_double => row[index],
-                Kind::Error => Dd::exact(round_up(row[index].hi, 3)),
-                _ => Dd::exact(row[index].hi),
-            };
-            // Adding zero turns −0 into 0.
-            let (hi, lo) = (cell.hi + 0.0, cell.lo + 0.0);
+            let cell @ Dd { hi, lo } = kind.rounded(row[index], precision);
             let [high, low] = &mut self.columns[index];
             high.recent.push(hi);
             if kind.has_low_word() {
@@ -173,6 +165,18 @@ impl Table {
             }
         }
         datasets
+    }
+
+    /// All its rows, in memory.
+    pub fn loaded(&self) -> io::Result<columns::Table> {
+        let mut table = columns::Table::default();
+        for (name, words) in self.datasets() {
+            let mut values = vec![0.0; self.rows];
+            self.copy(words, &mut bytemuck::cast_slice_mut::<f64, u8>(&mut values))?;
+            let column = Column::of_kind(self.schema.kind_of(&name), values.into_iter());
+            table.columns.push((name, column));
+        }
+        Ok(table)
     }
 
     /// Writes one of [`Table::datasets`] in the machine's byte order.

@@ -89,7 +89,7 @@ impl Samples {
 
     fn in_precision<T: Real>(geodesic: &Geodesic, summed: &Summed, sampling: &Sampling) -> Self {
         let sum = summed.sum.force();
-        let (force, torus) = (ForceAlongOrbit::<T>::new(geodesic, sum), sum.torus);
+        let (force, torus) = (ForceAlongOrbit::<T>::new(geodesic, sum.grid()), sum.torus);
         // What plots are drawn from is stored in one word, and must be the same whether computed or read.
         let as_stored = |points: Vec<ForceSample>| -> Vec<_> {
             points

@@ -40,6 +40,10 @@ impl Store {
         Ok(Store { root: root.to_owned(), committer: Committer::new(root, Arc::clone(&notices)), notices })
     }
 
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
     /// Reads, verifies and decodes an entry, and records its use.
     ///
     /// A file that is damaged, or that `decode` rejects, is set aside with a notice.

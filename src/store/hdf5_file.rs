@@ -9,12 +9,20 @@ use hdf5::types::VarLenUnicode;
 use hdf5::{File, Group, Location};
 
 use super::error::StoreError;
+use super::hdf5_structure;
 
 /// Creates or truncates a file, with no file locking and no timestamps.
 ///
 /// End with [`File::close`] after dropping every handle into it: a plain drop hides a failed write.
 pub fn create_hdf5(path: &Path) -> hdf5::Result<File> {
     options().create(path)
+}
+
+/// Opens a file for reading, if it is a plain tree that refers to nothing outside itself.
+pub fn open_hdf5(path: &Path) -> hdf5::Result<File> {
+    let length = path.metadata().map_err(|error| error.to_string())?.len();
+    let file = options().open(path)?;
+    hdf5_structure::check(&file, length).map(|()| file)
 }
 
 /// Creates a group with no timestamps. Datasets have none by default.

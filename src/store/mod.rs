@@ -14,6 +14,8 @@ mod gc;
 #[cfg(any(feature = "archives", feature = "reports"))]
 mod hdf5_file;
 mod hdf5_layout;
+#[cfg(any(feature = "archives", feature = "reports"))]
+mod hdf5_structure;
 mod key;
 mod names;
 mod notices;
@@ -25,14 +27,16 @@ mod tests;
 mod use_marks;
 
 #[cfg(feature = "archives")]
-pub use archive::{ArchiveWriter, ImportReport, import, is_archive};
+pub use archive::{ArchiveWriter, ImportReport, import, is_archive, open_archive};
 pub use cache::Store;
 pub use disk::{is_disk_full, sync_file};
 pub use entry::{Address, Arrays, Entry, Header};
 pub use error::StoreError;
 pub use gc::GcPolicy;
 #[cfg(any(feature = "archives", feature = "reports"))]
-pub use hdf5_file::{EarlyStart, create_group, create_hdf5, hdf5_write_error, write_text_attribute};
+pub use hdf5_file::{
+    EarlyStart, create_group, create_hdf5, hdf5_write_error, open_hdf5, write_text_attribute,
+};
 pub use key::Key;
 pub use superblock::Superblock;
 pub use survey::ScopeListing;

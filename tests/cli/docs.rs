@@ -2,7 +2,8 @@
 //!
 //! The `pipeline` commands of a page run in order, in a scratch folder of their own. Each must exit
 //! with 0, or with N if it ends in the comment `# exits N`. Any other command must be a script among
-//! [`RUNNERS`], or a script or `cargo` subcommand that they call, directly or through other scripts.
+//! [`RUNNERS`], or a script, `cargo` subcommand or `pip install` that they call, directly or through other scripts.
+//! `python/tests/test_docs.py` runs the `python` blocks.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -44,7 +45,7 @@ fn program(command: &str) -> String {
     let is_prefix = |word: &&str| word.contains('=') || word.ends_with("python") || word.ends_with("python3");
     let mut words = command.split_whitespace().skip_while(is_prefix);
     match words.next().unwrap_or_default() {
-        "cargo" => format!("cargo {}", words.next().unwrap_or_default()),
+        tool @ ("cargo" | "pip") => format!("{tool} {}", words.next().unwrap_or_default()),
         other => other.trim_start_matches("./").to_owned(),
     }
 }
@@ -56,6 +57,7 @@ fn run_elsewhere() -> Vec<String> {
     let (mut reached, mut others): (Vec<_>, Vec<_>) =
         names.partition(|name| RUNNERS.iter().any(|runner| name.starts_with(runner)));
     others.extend(["build", "test", "install", "bench", "doc"].map(|name| format!("cargo {name}")));
+    others.push("pip install".to_owned());
     let mut next = 0;
     while let Some(name) = reached.get(next) {
         let text = fs::read_to_string(repository().join(name)).unwrap_or_default();

@@ -46,6 +46,8 @@ fn a_cancelled_monitor_stops_every_kind_of_call() {
         solver.self_force(&orbit, &[]).err(),
         solver.fluxes(&orbit).err(),
         solver.mode(&orbit, 2, 2, 0).err(),
+        solver.regularization(&orbit, 0.0, 2).err(),
+        solver.fluxes_of_each(&[orbit; 3], drop).err(),
         solver.isco_shift(0.0, IscoMethod::Direct).err(),
         solver.isco_shift(0.0, IscoMethod::Curves).err(),
     ] {

@@ -9,3 +9,4 @@ mod isco;
 mod modes;
 mod reference;
 mod support;
+mod worldline;

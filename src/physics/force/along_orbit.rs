@@ -3,13 +3,13 @@
 
 use rayon::prelude::*;
 
-use super::mode_sum::ForceSum;
-use super::torus::{Profile, Transform, multiples, parity};
+use super::torus::{Profile, Torus, Transform, multiples, parity};
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, in_turns, sum_series};
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::polar::PolarPoint;
+use crate::physics::orbit::trajectory::Located;
 use crate::physics::orbit::worldline::{Event, RadialPhase};
 use crate::quantities::{
     Channel, Channels, Components, Estimate, Part, Parts, PerConserved, Sampling, Split,
@@ -49,12 +49,29 @@ impl ForceSample {
     pub(crate) fn components(&self) -> Components<Split> {
         Components { field: self.field, t: self.f_t, r: self.f_r, phi: self.f_phi, theta: self.f_theta }
     }
+
+    /// Sends φ to −φ.
+    pub(crate) fn mirror(&mut self) {
+        let Split { conservative, dissipative } = self.f_phi;
+        self.f_phi = Split { conservative: conservative.times(-1.0), dissipative: dissipative.times(-1.0) };
+        // Adding zero turns −0 into 0.
+        self.phi = self.phi * -1.0 + 0.0;
+    }
+}
+
+/// The part of a `ForceSum` that is interpolated.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ForceGrid {
+    pub torus: Torus,
+    pub points: Vec<Channels<Estimate>>,
+    pub interpolation: Channels<f64>,
 }
 
 /// `T` is the precision in which results are reported.
-pub struct ForceAlongOrbit<'a, T> {
-    geodesic: &'a Geodesic,
-    sum: &'a ForceSum,
+#[derive(Clone, Debug)]
+pub struct ForceAlongOrbit<T> {
+    geodesic: Geodesic,
+    pub grid: ForceGrid,
     series: Channels<Vec<Profile<T>>>,
     /// Φ at χ = χ_θ = 0, where it is purely conservative.
     start: Estimate,
@@ -66,13 +83,13 @@ struct Ring<T> {
     errors: Channels<f64>,
 }
 
-impl<'a, T: Real> ForceAlongOrbit<'a, T> {
-    pub fn new(geodesic: &'a Geodesic, sum: &'a ForceSum) -> Self {
-        let transform = Transform::new(sum.torus);
+impl<T: Real> ForceAlongOrbit<T> {
+    pub fn new(geodesic: &Geodesic, grid: ForceGrid) -> Self {
+        let transform = Transform::new(grid.torus);
         let series = Channels::from_fn(|channel| {
-            transform.profiles(channel, |point| sum.points[point][channel].value)
+            transform.profiles(channel, |point| grid.points[point][channel].value)
         });
-        let force = Self { geodesic, sum, series, start: Estimate::default() };
+        let force = Self { geodesic: geodesic.clone(), grid, series, start: Estimate::default() };
         let start =
             force.components(&force.ring(Dd::ZERO), &geodesic.polar.point(Dd::ZERO)).field.conservative;
         Self { start, ..force }
@@ -97,7 +114,7 @@ impl<'a, T: Real> ForceAlongOrbit<'a, T> {
 
     /// Samples on the worldline for one radial period, or on a spherical orbit for one polar period, with both ends.
     pub fn curve(&self, half_intervals: usize) -> Vec<ForceSample> {
-        let geodesic = self.geodesic;
+        let geodesic = &self.geodesic;
         let at = |share: Dd| match geodesic.orbit.is_circular() && geodesic.orbit.is_inclined() {
             true => geodesic.at_time(share * Dd::TAU / geodesic.omega_theta),
             false => geodesic.on_worldline(geodesic.at_anomaly(share)),
@@ -107,7 +124,7 @@ impl<'a, T: Real> ForceAlongOrbit<'a, T> {
 
     /// Samples on a whole radial cycle with both ends, each at the middles of `columns` steps in χ_θ from 0 to π.
     pub fn map(&self, half_intervals: usize, columns: usize) -> Vec<ForceSample> {
-        let geodesic = self.geodesic;
+        let geodesic = &self.geodesic;
         let anomalies = (0..columns).map(|i| Dd::ratio(i as f64 + 0.5, 2.0 * columns as f64));
         let latitudes: Vec<_> =
             anomalies.map(|anomaly| (anomaly * Dd::TAU, geodesic.polar.point(anomaly))).collect();
@@ -128,8 +145,17 @@ impl<'a, T: Real> ForceAlongOrbit<'a, T> {
     }
 
     fn at_event(&self, event: Event) -> ForceSample {
-        let phases = [self.geodesic.chi_of(&event.radial), event.polar.anomaly].map(|turns| turns * Dd::TAU);
-        self.sample(&self.ring(event.radial.anomaly), event, phases)
+        self.sample(&self.ring(event.radial.anomaly), event, self.geodesic.phases_of(&event))
+    }
+
+    /// Neighbours with the same radial phase share their series in χ_θ.
+    pub fn at_each(&self, points: &[Located]) -> Vec<ForceSample> {
+        let mut samples = Vec::with_capacity(points.len());
+        for alike in points.chunk_by(|one, next| one.event.radial.anomaly == next.event.radial.anomaly) {
+            let ring = self.ring(alike[0].event.radial.anomaly);
+            samples.extend(alike.iter().map(|point| self.sample(&ring, point.event, point.phases)));
+        }
+        samples
     }
 
     /// The change of mass is Eq. (9). The paper's Eq. (108) has only its dissipative part.
@@ -156,8 +182,8 @@ impl<'a, T: Real> ForceAlongOrbit<'a, T> {
     }
 
     fn ring(&self, anomaly: Dd) -> Ring<T> {
-        let (ForceSum { torus, points, interpolation, .. }, (sin, cos)) =
-            (self.sum, sin_cos_of_turns(anomaly));
+        let (ForceGrid { torus, points, interpolation }, (sin, cos)) =
+            (&self.grid, sin_cos_of_turns(anomaly));
         let at = |profile: &Profile<T>| {
             sum_series(profile.parity, &profile.coefficients, (T::from_dd(sin), T::from_dd(cos)))
         };
@@ -188,7 +214,7 @@ impl<'a, T: Real> ForceAlongOrbit<'a, T> {
     }
 
     fn components(&self, ring: &Ring<T>, polar: &PolarPoint) -> Components<Split> {
-        let multiples = multiples::<T>(self.sum.torus, polar.anomaly);
+        let multiples = multiples::<T>(self.grid.torus, polar.anomaly);
         let Parts { conservative, dissipative } = Parts::from_fn(|part| {
             let mut values = Components::from_fn(|of| {
                 let terms = self.series[Channel(part, of)].iter().zip(&ring.coefficients[Channel(part, of)]);
@@ -213,14 +239,14 @@ impl<'a, T: Real> ForceAlongOrbit<'a, T> {
     /// Those of E and L are F_t/u^t and −F_φ/u^t, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
     /// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
     pub fn local_losses(&self) -> PerConserved<Dd> {
-        let (geodesic, torus) = (self.geodesic, self.sum.torus);
+        let (geodesic, torus) = (&self.geodesic, self.grid.torus);
         let (constants, a2, latitudes) =
             (&geodesic.constants, geodesic.orbit.a.squared(), torus.latitudes(geodesic));
         let mut losses = PerConserved::<Dd>::default();
         for (j, (point, row)) in geodesic
             .half_orbit(torus.intervals)
             .iter()
-            .zip(self.sum.points.chunks(torus.columns()))
+            .zip(self.grid.points.chunks(torus.columns()))
             .enumerate()
         {
             let share = if torus.intervals > 0 && (j == 0 || j == torus.intervals) { 0.5 } else { 1.0 };

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::along_orbit::ForceGrid;
 use super::budget::Budget;
 use super::interpolation;
 use super::l_modes::{LModeSums, Quantity};
@@ -35,6 +36,12 @@ pub struct ForceSum {
     pub parameters: Vec<Parameters<Dd>>,
     /// The highest of their orders that the sums use.
     pub order: usize,
+}
+
+impl ForceSum {
+    pub fn grid(&self) -> ForceGrid {
+        ForceGrid { torus: self.torus, points: self.points.clone(), interpolation: self.interpolation }
+    }
 }
 
 /// The l-modes before regularization, with what is known of their errors.

@@ -14,6 +14,9 @@ use crate::physics::singular::{Parameters, Particle, Variation, parameters};
 use crate::quantities::{Channel, Component, Components, Estimate, Label, Part};
 use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
 
+/// Says when to give up, after which a function returns `None`.
+pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// What a sum asks of the parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Depth {
@@ -54,7 +57,7 @@ pub struct RegularizedGrid {
 impl RegularizedGrid {
     /// High orders cost the most and need the fewest digits, so they are computed in `f64` at only some radii, and
     /// interpolated. Low orders are computed at every point, in double-double if `depth` calls for it.
-    pub fn new(geodesic: &Geodesic, torus: Torus, depth: Depth) -> Self {
+    pub fn new(geodesic: &Geodesic, torus: Torus, depth: Depth, stop: Stop) -> Option<Self> {
         let (radii, latitudes) = (geodesic.half_orbit(torus.intervals), torus.latitudes(geodesic));
         let stride = depth.stride(torus.intervals);
         let particles = |step: usize| -> Vec<Particle> {
@@ -66,7 +69,7 @@ impl RegularizedGrid {
                 .collect()
         };
         let sparse_points = particles(stride);
-        let sparse = Parameters::at(geodesic, &sparse_points, Precision::Double, depth.order);
+        let sparse = Parameters::at(geodesic, &sparse_points, Precision::Double, depth.order, stop)?;
         let scales = Scales::new(&geodesic.orbit);
         let relative_error = |n: usize| {
             let of_point = |(point, found): (&Particle, &Parameters)| {
@@ -81,12 +84,14 @@ impl RegularizedGrid {
             None => (stride > 1).then_some((Precision::Double, everywhere)),
         };
         let parameters = match low_orders {
-            Some((precision, order)) => {
-                with_high_orders(Parameters::at(geodesic, &particles(1), precision, order), &sparse, torus)
-            }
+            Some((precision, order)) => with_high_orders(
+                Parameters::at(geodesic, &particles(1), precision, order, stop)?,
+                &sparse,
+                torus,
+            ),
             None => sparse,
         };
-        Self { torus, radii, latitudes, parameters, stride }
+        Some(Self { torus, radii, latitudes, parameters, stride })
     }
 
     /// The parameters at the radii where none is interpolated.
@@ -140,11 +145,18 @@ fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], torus: Toru
 
 impl Parameters {
     /// At each of `points`, up to this `order`.
-    pub fn at(geodesic: &Geodesic, points: &[Particle], precision: Precision, order: usize) -> Vec<Self> {
+    pub fn at(
+        geodesic: &Geodesic,
+        points: &[Particle],
+        precision: Precision,
+        order: usize,
+        stop: Stop,
+    ) -> Option<Vec<Self>> {
         let is_stationary = geodesic.orbit.is_circular() && !geodesic.orbit.is_inclined();
         let variation = if is_stationary { Variation::Stationary } else { Variation::General };
-        let of_lanes = |points| parameters(points, variation, precision, order);
-        points.par_chunks(LANES).flat_map_iter(of_lanes).collect()
+        let of_lanes = |points| (!stop()).then(|| parameters(points, variation, precision, order));
+        let batches: Option<Vec<_>> = points.par_chunks(LANES).map(of_lanes).collect();
+        Some(batches?.into_iter().flatten().collect())
     }
 
     pub fn values(&self) -> Parameters<Dd> {

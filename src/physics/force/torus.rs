@@ -108,6 +108,7 @@ pub fn multiples<T: Real>(torus: Torus, anomaly: Dd) -> Vec<(T, T)> {
 }
 
 /// One polar harmonic of one channel, as a function of ξ.
+#[derive(Clone, Debug)]
 pub struct Profile<T> {
     pub harmonic: PolarHarmonic,
     /// In ξ.

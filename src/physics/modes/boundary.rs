@@ -4,8 +4,8 @@
 //! the solutions are R± = exp(±iΘ) f±, where Δ f'' + (Δ' ± 2iK) f' + (±iK' − Λ) f = 0.
 //!
 //! The paper expands rR itself, and prints the exponents without their i. The normalization is its own:
-//! rR⁺ → exp(iωr*) at infinity, and rR⁻ → exp(−iK₀r*/r₊²) at the horizon, with dr*/dr = r²/Δ. For ω = 0,
-//! R⁺ → r^(−l̂−1).
+//! rR⁺ → exp(iωr*) at infinity, and rR⁻ → exp(−iK₀r*/r₊²) at the horizon, with
+//! r* = r + [r₊² ln h − r₋² ln(h + d)]/d. For ω = 0, R⁺ → r^(−l̂−1).
 
 use super::Wave;
 use super::radial::{Coefficients, Equations, Scaled, Solution, Start};

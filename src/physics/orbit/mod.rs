@@ -10,6 +10,7 @@ pub mod rates;
 pub mod scales;
 pub mod separatrix;
 pub mod shape;
+pub mod trajectory;
 pub mod worldline;
 
 pub use parameters::{

@@ -10,7 +10,7 @@ use crate::numerics::trigonometric_series::whole_and_rest;
 pub struct RadialPhase {
     /// ξ, from −½ to ½.
     pub anomaly: Dd,
-    periods: Dd,
+    pub periods: Dd,
     pub point: Point,
     /// t, short of what the polar motion adds.
     mean_time: Dd,
@@ -28,7 +28,7 @@ pub struct Event {
 
 impl Geodesic {
     /// Ω_r. The innermost stable orbit has no radial period, and there χ stands for φ.
-    fn cycle_frequency(&self) -> Dd {
+    pub fn cycle_frequency(&self) -> Dd {
         let Motion { omega_r, omega_phi, .. } = self.motion;
         if omega_r.hi == 0.0 { omega_phi } else { omega_r }
     }
@@ -57,8 +57,13 @@ impl Geodesic {
         radial.periods + self.chi(&radial.point)
     }
 
+    /// χ and χ_θ, in radians.
+    pub fn phases_of(&self, event: &Event) -> [Dd; 2] {
+        [self.chi_of(&event.radial), event.polar.anomaly].map(|turns| turns * Dd::TAU)
+    }
+
     /// Υ_θ λ.
-    fn polar_advance(&self, radial: &RadialPhase) -> Dd {
+    pub fn polar_advance(&self, radial: &RadialPhase) -> Dd {
         self.omega_theta * radial.mean_time / Dd::TAU + radial.point.polar_lead
     }
 
@@ -79,8 +84,13 @@ impl Geodesic {
     /// The point at this radial phase, on the worldline that starts at periastron and θ_min. An equatorial orbit
     /// has χ_θ = 0 throughout.
     pub fn on_worldline(&self, radial: RadialPhase) -> Event {
+        self.on_shifted_worldline(radial, Dd::ZERO)
+    }
+
+    /// The same for the worldline with q_θ = `polar_start` at periastron. Its t and φ need not vanish there.
+    pub fn on_shifted_worldline(&self, radial: RadialPhase, polar_start: Dd) -> Event {
         let polar = if self.orbit.is_inclined() {
-            self.polar.at_mino_angle(self.polar_advance(&radial))
+            self.polar.at_mino_angle(self.polar_advance(&radial) + polar_start)
         } else {
             self.polar.point(Dd::ZERO)
         };
@@ -97,11 +107,19 @@ impl Geodesic {
         }
     }
 
-    /// The point of that worldline at the time `t`, by Newton's method in the mean time.
+    /// The point at the time `t`, on the worldline that starts at periastron and θ_min.
     pub fn at_time(&self, t: Dd) -> Event {
+        self.at_shifted_time(t, Dd::ZERO)
+    }
+
+    /// The same on a shifted worldline, by Newton's method in the mean time.
+    pub fn at_shifted_time(&self, t: Dd, polar_start: Dd) -> Event {
         let at_mean_time = |time: Dd| {
             let (periods, rest) = whole_and_rest(time * self.cycle_frequency() / Dd::TAU);
-            self.on_worldline(self.in_period(self.motion.mean_anomaly.inverse(rest), periods))
+            self.on_shifted_worldline(
+                self.in_period(self.motion.mean_anomaly.inverse(rest), periods),
+                polar_start,
+            )
         };
         let mut event = at_mean_time(t);
         for _ in 0..20 {

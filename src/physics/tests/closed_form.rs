@@ -90,7 +90,7 @@ proptest! {
         let (r, radial) = geodesic.radial_motion(Dd::exact(chi));
         let closed = ClosedForm::new(&geodesic, r, radial);
         let particle = Particle::new(&geodesic, r, radial, &geodesic.polar.point(Dd::ZERO));
-        let series = &Parameters::at(&geodesic, &[particle], Precision::DoubleDouble, 1)[0];
+        let series = &Parameters::at(&geodesic, &[particle], Precision::DoubleDouble, 1, &|| false).unwrap()[0];
         for &of in Component::ALL {
             prop_assert!((series.jump[of] - closed.a[of]).hi.abs() < 1e-26 * closed.a.r.hi.abs());
             prop_assert!((series.orders[0][of].value - closed.b[of]).hi.abs() < 1e-26 * closed.b.field.hi);

@@ -45,7 +45,7 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         radiative_decay: 1.0,
     };
     let depth = Depth { order: 0, l_max: l_max as u32, tolerance: 1e-13, intervals: INTERVALS };
-    by_l(&raw.regularized::<f64>(geodesic, &RegularizedGrid::new(geodesic, TORUS, depth)))
+    by_l(&raw.regularized::<f64>(geodesic, &RegularizedGrid::new(geodesic, TORUS, depth, &|| false).unwrap()))
 }
 
 #[test]

@@ -150,7 +150,10 @@ fn a_file_that_appears_during_a_run_costs_neither_itself_nor_the_results() {
     let output = filled(folder.path(), &forces(&sweep(1), 4));
     fs::write(folder.path().join("self_force.csv"), "MINE").unwrap();
     let finished = output.finish(&made_up::run(0)).unwrap();
-    assert_eq!(finished.placement, Placement::Displaced);
+    assert_eq!(
+        finished.failure.as_deref(),
+        Some("the results are written, but not all under their usual names")
+    );
     assert!(finished.warnings[0].ends_with("this run's is self_force.new.csv"));
     assert_eq!(fs::read(folder.path().join("self_force.csv")).unwrap(), b"MINE");
     assert_eq!(read_csv(&folder.path().join("self_force.new.csv"))[0].1.len(), 4);
@@ -166,7 +169,10 @@ fn a_run_with_failures_does_not_cost_better_results() {
         output.add_failure("an orbit", "its task was cancelled");
         output.finish(&made_up::run(0)).unwrap()
     };
-    assert_eq!(failing(0).placement, Placement::Withheld);
+    assert_eq!(
+        failing(0).failure.as_deref(),
+        Some("no result could be computed; the earlier ones are left as they were")
+    );
     assert!(contents(folder.path()) == before);
     assert!(failing(1).warnings[0].contains("earlier-1"));
     assert!(contents(&folder.path().join("earlier-1")) == before);

@@ -6,7 +6,7 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Datatype, Group, H5Type};
 
-use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash, structure};
+use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
 use crate::store::cache::Store;
 use crate::store::entry::{Array, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest, Outline};
 use crate::store::error::StoreError;
@@ -62,6 +62,11 @@ pub fn import(
     check_writes().map(|()| report)
 }
 
+/// The file of an archive whose seal and structure have passed.
+pub fn open_archive(path: &Path) -> Result<hdf5::File, StoreError> {
+    Archive::open(path).map(|archive| archive.file)
+}
+
 /// An archive whose seal and structure have passed.
 struct Archive<'a> {
     path: &'a Path,
@@ -77,9 +82,8 @@ impl<'a> Archive<'a> {
             Fault::Damaged(_) if was_rewritten(path) => refusal(path, REWRITTEN.to_owned()),
             fault => refusal(path, fault.to_string()),
         })?;
-        let file =
-            hdf5_file::options().open(path).and_then(|file| structure::check(&file, length).map(|()| file));
-        Ok(Archive { path, file: file.map_err(|error| refusal(path, error.to_string()))?, length })
+        let file = hdf5_file::open_hdf5(path).map_err(|error| refusal(path, error.to_string()))?;
+        Ok(Archive { path, file, length })
     }
 
     /// Reads and checks each entry, scope by scope, and passes it to `visit`.

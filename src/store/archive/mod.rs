@@ -3,10 +3,9 @@
 //! An entry is the group `/entries/<scope>/<stage>.<family>.<key>`, with one dataset for each array.
 
 mod import;
-mod structure;
 mod writer;
 
-pub use import::{ImportReport, import};
+pub use import::{ImportReport, import, open_archive};
 pub use writer::{ArchiveWriter, is_archive};
 
 use hdf5::types::FixedUnicode;

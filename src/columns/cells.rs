@@ -1,10 +1,11 @@
-//! The tables of each analysis: their columns, and a result's cells in the same order.
+//! The tables of the output folder: their columns, and a result's cells in the same order.
 
-use super::schema::Kind::{self, Double, Error, Integer, Parameter, Value};
-use super::schema::Schema;
+use super::schema::Kind::{Double, Error, Integer, Parameter, Value};
+use super::schema::{Schema, columns, hdf5_only};
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
-use crate::job::Subjects;
 use crate::numerics::{Dd, Precision};
+use crate::physics::force::along_orbit::ForceSample;
+use crate::physics::orbit::Orbit;
 use crate::quantities::{Channel, Coefficients, Convergence, IscoMethod, Split};
 use crate::stages::columns::estimate_columns;
 
@@ -15,58 +16,54 @@ pub const L_MODES: &str = "l_modes";
 pub const REGULARIZATION: &str = "regularization";
 pub const PATHS: &str = "paths";
 
-type Columns = Vec<(&'static str, Kind)>;
-
-/// Columns from runs of names of one kind. A name that ends in `_err` is an error bound.
-fn columns(runs: &[(Kind, &'static str)]) -> Columns {
-    let named = |&(kind, names): &(Kind, &'static str)| {
-        names.split_whitespace().map(move |name| (name, if name.ends_with("_err") { Error } else { kind }))
-    };
-    runs.iter().flat_map(named).collect()
+/// The tables of fluxes. Here and below, the first has one row for each result.
+pub fn flux_schemas() -> Vec<Schema> {
+    vec![orbits(false)]
 }
 
-fn hdf5_only(name: &'static str, runs: &[(Kind, &'static str)]) -> Schema {
-    Schema { name, shared: Vec::new(), hdf5_only: columns(runs) }
+pub fn force_schemas() -> Vec<Schema> {
+    let modes = "chi chi_theta Phi_cons F_t_cons F_r_cons F_phi_cons F_theta_cons Phi_diss F_t_diss F_r_diss F_phi_diss F_theta_diss";
+    vec![
+        orbits(true),
+        self_force(),
+        hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)]),
+        hdf5_only(REGULARIZATION, &[(Integer, "row n"), (Value, "chi chi_theta Phi F_t F_r F_phi F_theta")]),
+    ]
 }
 
-/// The tables that a job writes, with the table of one row for each result first.
-pub fn schemas(subjects: &Subjects) -> Vec<Schema> {
-    match subjects {
-        Subjects::Fluxes { .. } => vec![orbits(false)],
-        Subjects::SelfForce { .. } => {
-            let modes = "chi chi_theta Phi_cons F_t_cons F_r_cons F_phi_cons F_theta_cons Phi_diss F_t_diss F_r_diss F_phi_diss F_theta_diss";
-            vec![
-                orbits(true),
-                self_force(),
-                hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)]),
-                hdf5_only(
-                    REGULARIZATION,
-                    &[(Integer, "row n"), (Value, "chi chi_theta Phi F_t F_r F_phi F_theta")],
-                ),
-            ]
-        }
-        Subjects::IscoShift { method: IscoMethod::Direct, .. } => {
-            let coefficients = (Value, "F0_r F1_r F1_t F1_phi");
-            vec![
-                isco_shift(),
-                hdf5_only(L_MODES, &[(Integer, "row l"), coefficients]),
-                hdf5_only(REGULARIZATION, &[(Integer, "row n"), coefficients]),
-            ]
-        }
-        Subjects::IscoShift { method: IscoMethod::Curves, .. } => {
+pub fn isco_schemas(method: IscoMethod) -> Vec<Schema> {
+    let coefficients = (Value, "F0_r F1_r F1_t F1_phi");
+    match method {
+        IscoMethod::Direct => vec![
+            isco_shift(),
+            hdf5_only(L_MODES, &[(Integer, "row l"), coefficients]),
+            hdf5_only(REGULARIZATION, &[(Integer, "row n"), coefficients]),
+        ],
+        IscoMethod::Curves => {
             vec![isco_shift(), hdf5_only(PATHS, &[(Integer, "row path"), (Double, "p e F1_r F1_t F1_phi")])]
         }
     }
 }
 
-/// Every CSV file of any analysis, with each header that it may have. The first release had the columns before x.
-pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
-    let schemas = [orbits(false), orbits(true), self_force(), isco_shift()];
-    let current = schemas.into_iter().filter_map(|schema| Some((schema.csv_name()?, schema.header())));
-    current.flat_map(|(name, header)| {
-        let released = header.split_once(",x,").map(|(before, _)| (name.clone(), before.to_owned()));
-        released.into_iter().chain([(name, header)])
-    })
+/// The tables of every analysis.
+pub fn all_schemas() -> impl Iterator<Item = Schema> {
+    let of_isco = [IscoMethod::Direct, IscoMethod::Curves].map(isco_schemas);
+    [flux_schemas(), force_schemas()].into_iter().chain(of_isco).flatten()
+}
+
+/// The cells of each of the [`flux_schemas`].
+pub fn flux_cells(result: &Fluxes) -> Vec<Vec<Dd>> {
+    vec![orbit_cells(result, None)]
+}
+
+/// The same for the [`force_schemas`]. `row` is the result's row in the first.
+pub fn force_cells(result: &SelfForce, row: usize) -> Vec<Vec<Dd>> {
+    vec![
+        orbit_cells(&result.fluxes, Some(result)),
+        sample_cells(&result.fluxes.orbit, &result.samples),
+        force_mode_cells(result, row),
+        regularization_cells(result, row),
+    ]
 }
 
 fn orbits(with_force: bool) -> Schema {
@@ -85,7 +82,7 @@ fn orbits(with_force: bool) -> Schema {
     Schema { name: ORBITS, shared, hdf5_only: columns(&[(Integer, "precision"), (Error, "achieved"), order]) }
 }
 
-pub fn orbit_cells(fluxes: &Fluxes, force: Option<&SelfForce>) -> Vec<Dd> {
+fn orbit_cells(fluxes: &Fluxes, force: Option<&SelfForce>) -> Vec<Dd> {
     let Fluxes { orbit, energy_flux: energy, angular_momentum_flux: momentum, convergence, .. } = fluxes;
     let mut cells = vec![orbit.a, orbit.p, orbit.e, fluxes.energy, fluxes.angular_momentum];
     cells.extend([fluxes.omega_r, fluxes.omega_phi, Dd::exact(convergence.l_max.into())]);
@@ -112,7 +109,7 @@ fn precision_and_achieved(convergence: &Convergence) -> [Dd; 2] {
     [words, convergence.achieved].map(Dd::exact)
 }
 
-fn self_force() -> Schema {
+pub fn self_force() -> Schema {
     let shared = columns(&[
         (Parameter, "a p e"),
         (Value, "chi t r phi"),
@@ -127,10 +124,9 @@ fn self_force() -> Schema {
     Schema { name: SELF_FORCE, shared, hdf5_only: Vec::new() }
 }
 
-pub fn self_force_cells(result: &SelfForce) -> Vec<Dd> {
-    let orbit = result.fluxes.orbit;
+pub fn sample_cells(orbit: &Orbit, samples: &[ForceSample]) -> Vec<Dd> {
     let mut cells = Vec::new();
-    for sample in &result.samples {
+    for sample in samples {
         cells.extend([orbit.a, orbit.p, orbit.e, sample.chi, sample.t, sample.r, sample.phi]);
         cells.extend([sample.field, sample.f_t, sample.f_r, sample.f_phi].map(split_cells).as_flattened());
         let total = sample.mass_change.total();
@@ -147,8 +143,7 @@ fn split_cells(split: Split) -> [Dd; 5] {
     [split.total().value, conservative, its_error, dissipative, error]
 }
 
-/// `row` is the orbit's row in its table.
-pub fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
+fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     let modes = &result.l_modes;
     let mut cells = Vec::with_capacity(modes.values.len() * modes.values[0].len() * (4 + Channel::COUNT));
     for (l, points) in modes.values.iter().enumerate() {
@@ -160,7 +155,7 @@ pub fn force_mode_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     cells
 }
 
-pub fn regularization_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
+fn regularization_cells(result: &SelfForce, row: usize) -> Vec<Dd> {
     let (modes, mut cells) = (&result.l_modes, Vec::new());
     for (j, point) in modes.with_parameters() {
         for (n, components) in point.numbered() {
@@ -185,7 +180,7 @@ fn isco_shift() -> Schema {
     Schema { name: ISCO_SHIFT, shared, hdf5_only }
 }
 
-pub fn isco_cells(shift: &IscoShift) -> Vec<Dd> {
+fn shift_cells(shift: &IscoShift) -> Vec<Dd> {
     let mut cells = vec![shift.a, shift.r_isco, shift.omega_isco];
     for estimate in
         [shift.f0_r, shift.f1_r, shift.f1_t, shift.f1_phi, shift.delta_r, shift.delta_omega_over_omega]
@@ -198,8 +193,8 @@ pub fn isco_cells(shift: &IscoShift) -> Vec<Dd> {
     cells
 }
 
-/// The further tables of an ISCO job, and their cells. `row` is the spin's row in the first.
-pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> Vec<(&'static str, Vec<Dd>)> {
+/// The cells of each of the [`isco_schemas`]. `row` is the spin's row in the first.
+pub fn isco_cells(shift: &IscoShift, row: usize) -> Vec<Vec<Dd>> {
     match shift.method {
         IscoMethod::Direct => {
             let numbered = |rows: &[Coefficients<Dd>]| {
@@ -208,7 +203,7 @@ pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> Vec<(&'static str, Ve
                 };
                 rows.iter().enumerate().flat_map(cells).collect()
             };
-            vec![(L_MODES, numbered(&shift.l_modes)), (REGULARIZATION, numbered(&shift.parameters))]
+            vec![shift_cells(shift), numbered(&shift.l_modes), numbered(&shift.parameters)]
         }
         IscoMethod::Curves => {
             let mut cells = Vec::new();
@@ -220,7 +215,7 @@ pub fn isco_detail_cells(shift: &IscoShift, row: usize) -> Vec<(&'static str, Ve
                     );
                 }
             }
-            vec![(PATHS, cells)]
+            vec![shift_cells(shift), cells]
         }
     }
 }

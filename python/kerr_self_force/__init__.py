@@ -1,0 +1,67 @@
+"""The scalar self-force on any bound orbit of a Kerr black hole, with fluxes, single modes and the ISCO shift.
+
+>>> import kerr_self_force as ksf
+>>> force = ksf.Solver().self_force(ksf.Orbit(a=0.9, p=10, e=0.2), chi=[0, 1, 2])
+>>> force.F_r.shape
+(3,)
+
+Units are G = c = M = q = 1, with M the black hole's mass and q the scalar charge. Attributes are named as the columns
+of the `pipeline` command's tables, and `X_err` is an absolute bound on the error of `X`.
+"""
+
+from ._core import VERSION as __version__
+
+# The names are imported on first use, so that the `pipeline` command does not wait for NumPy.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._errors import NumericalError, PipelineWarning, ToleranceWarning
+    from ._files import Archive, ArchivedOrbit, Results, read
+    from ._fluxes import Fluxes, Spectrum
+    from ._force import ForceSamples, SelfForce
+    from ._isco import IscoShift
+    from ._jobs import run
+    from ._l_modes import LModes, Regularization
+    from ._mode import Mode
+    from ._orbit import Orbit, Trajectory, isco_radius, separatrix
+    from ._solver import Solver
+    from ._table import Table
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from . import _errors, _files, _fluxes, _force, _isco, _jobs, _l_modes, _mode, _orbit, _solver, _table
+
+        for module in (_errors, _files, _fluxes, _force, _isco, _jobs, _l_modes, _mode, _orbit, _solver, _table):
+            globals().update((own, value) for own, value in vars(module).items() if own in __all__)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "Archive",
+    "ArchivedOrbit",
+    "Fluxes",
+    "ForceSamples",
+    "IscoShift",
+    "LModes",
+    "Mode",
+    "NumericalError",
+    "Orbit",
+    "PipelineWarning",
+    "Regularization",
+    "Results",
+    "SelfForce",
+    "Solver",
+    "Spectrum",
+    "Table",
+    "ToleranceWarning",
+    "Trajectory",
+    "__version__",
+    "isco_radius",
+    "read",
+    "run",
+    "separatrix",
+]

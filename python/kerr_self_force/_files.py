@@ -1,0 +1,127 @@
+"""The folders and archives that the `pipeline` command writes."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._call import Call
+from ._errors import listed
+from ._fluxes import Fluxes
+from ._force import ForceSamples
+from ._isco import IscoShift
+from ._numbers import Values
+from ._orbit import PARAMETERS
+from ._pickling import Picklable
+from ._table import LOW_WORD, Table
+
+# The tables that have a class of their own, the most detailed first.
+MAIN_TABLES: dict[str, type[Table]] = {"self_force": ForceSamples, "orbits": Fluxes, "isco_shift": IscoShift}
+
+
+class Results(Picklable):
+    """What a job gave: each table of `results.h5` is an attribute, and is in `tables`.
+
+    Those are `orbits` and `self_force`, or `isco_shift`; and `l_modes`, `regularization` or `paths`. The columns of the
+    first three are attributes too, as in `results.delta_r`. `attributes` holds the job's text and the file's other
+    attributes, and `record` the content of `run.json`, if it was there.
+    """
+
+    def __init__(self, group: _core._Group, record: str | None) -> None:
+        self.attributes: dict[str, Any] = group[0]
+        self.record: dict[str, Any] = json.loads(record or "{}")
+        self.tables: dict[str, Table] = {
+            name: MAIN_TABLES.get(name, Table)(columns) for name, (_, columns, _) in group[2].items()
+        }
+
+    def _main(self) -> list[Table]:
+        return [self.tables[name] for name in MAIN_TABLES if name in self.tables]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "tables":
+            raise AttributeError(name)
+        if name in self.tables:
+            return self.tables[name]
+        for table in self._main():
+            if name in table._columns:
+                return table[name]
+        raise AttributeError(f"these results have no {name!r}; their tables are {', '.join(self.tables)}")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.tables, *(name for table in self._main() for name in table.columns)]
+
+    def to_dict(self, low_words: bool = False) -> dict[str, NDArray[Any]]:
+        """The columns of `self_force`, or else of `orbits` or `isco_shift`, for `pandas.DataFrame`."""
+        return self._main()[0].to_dict(low_words)
+
+    def plot(self) -> Any:
+        """Draws the ISCO shifts, or else the fluxes of the orbits. Returns the axes."""
+        return self._main()[-1].plot()
+
+    def __repr__(self) -> str:
+        return f"Results of {self.attributes['job_name']!r}, with {', '.join(self.tables)}\n{self._main()[-1]!r}"
+
+
+class ArchivedOrbit(Table):
+    """The modes of one orbit of an archive, with a row for each. The manual's page on formats defines the columns.
+
+    The orbit's `attributes`, such as `a` and `Omega_phi`, can be read as its own. `b` holds the couplings of all modes,
+    end to end, and `regularization` the parameters if the archive has them. The eigenvalue is `orbit["lambda"]`.
+    """
+
+    _headline = ("l", "m", "k", "n", "omega", "C_plus", "C_minus")
+
+    def __init__(self, group: _core._Group) -> None:
+        attributes, columns, parts = group
+        self._shared = attributes | {name: columns.pop(name) for name in ("b", "b" + LOW_WORD) if name in columns}
+        for name, (own, part, _) in parts.items():
+            self._shared |= own | {name: Table(part)}
+        super().__init__(columns)
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """The numbers and words that describe the orbit."""
+        return {name: value for name, value in self._shared.items() if np.isscalar(value)}
+
+    def _column(self, name: str) -> Values:
+        return self._shared[name] if name in self._shared else super()._column(name)
+
+    def _picked(self, rows: NDArray[np.intp]) -> ArchivedOrbit:
+        picked = super()._picked(rows)
+        picked._shared = self._shared
+        return picked
+
+    def _title(self) -> str:
+        return (
+            f"ArchivedOrbit({', '.join(f'{name}={self._shared[name]}' for name in PARAMETERS if name in self._shared)})"
+        )
+
+
+class Archive(Picklable):
+    """The mode data from `pipeline export`: a list of `orbits`, and the file's `attributes`."""
+
+    def __init__(self, group: _core._Group) -> None:
+        self.attributes: dict[str, Any] = group[0]
+        self.orbits: list[ArchivedOrbit] = [ArchivedOrbit(orbit) for orbit in group[2].values()]
+
+    def __repr__(self) -> str:
+        lines = [f"  {orbit._title()}, {len(orbit)} modes" for orbit in self.orbits]
+        return f"Archive of {self.attributes['job_name']!r}\n{listed(lines)}"
+
+
+def read(path: str | os.PathLike[str], *, verify: bool = True) -> Any:
+    """The `Results` in an output folder or a `results.h5`, or the `Archive` in a file, all in memory.
+
+    A damaged file raises `ValueError`. With `verify` off, results are read even if they differ from their hash.
+    """
+    with Call() as call:
+        is_archive, group, record = _core.read(os.path.expanduser(path), verify, call)
+    try:
+        return Archive(group) if is_archive else Results(group, record)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"cannot read the run.json of {os.fspath(path)}: {error}") from None

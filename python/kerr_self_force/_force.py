@@ -1,0 +1,159 @@
+"""The self-force along an orbit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, _plots
+from ._call import Call
+from ._fluxes import Fluxes
+from ._l_modes import LModes, Regularization, grid_shape
+from ._numbers import Numbers, Places, Shape, Values, check_size, places
+from ._orbit import Orbit, Position
+from ._sweep import stacked
+from ._table import Column
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CONSERVATIVE = "Its conservative part: half the retarded plus the advanced value."
+DISSIPATIVE = "Its dissipative part: half the retarded minus the advanced value."
+ERROR = "A bound on the error of that part. The total's is the sum of both."
+
+
+class ForceSamples(Position):
+    """The regular field and the covariant self-force at some points, with the columns of `self_force.csv`."""
+
+    _headline = ("chi", "chi_theta", "Phi", "F_t", "F_r", "F_theta", "F_phi")
+
+    Phi = Column("The regular field Φ^R at the particle, in units of q/M.")
+    Phi_cons = Column(CONSERVATIVE)
+    Phi_cons_err = Column(ERROR)
+    Phi_diss = Column(DISSIPATIVE)
+    Phi_diss_err = Column(ERROR)
+    F_t = Column("F_t = q ∂_t Φ^R, in units of q²/M².")
+    F_t_cons = Column(CONSERVATIVE)
+    F_t_cons_err = Column(ERROR)
+    F_t_diss = Column(DISSIPATIVE)
+    F_t_diss_err = Column(ERROR)
+    F_r = Column("F_r, in units of q²/M².")
+    F_r_cons = Column(CONSERVATIVE)
+    F_r_cons_err = Column(ERROR)
+    F_r_diss = Column(DISSIPATIVE)
+    F_r_diss_err = Column(ERROR)
+    F_theta = Column("F_θ, in units of q²/M.")
+    F_theta_cons = Column(CONSERVATIVE)
+    F_theta_cons_err = Column(ERROR)
+    F_theta_diss = Column(DISSIPATIVE)
+    F_theta_diss_err = Column(ERROR)
+    F_phi = Column("F_φ, in units of q²/M.")
+    F_phi_cons = Column(CONSERVATIVE)
+    F_phi_cons_err = Column(ERROR)
+    F_phi_diss = Column(DISSIPATIVE)
+    F_phi_diss_err = Column(ERROR)
+    delta_mu = Column("The change of rest mass since χ = χ_θ = 0, in units of q²/M.")
+    delta_mu_err = Column("A bound on its error.")
+    delta_mu_diss = Column(DISSIPATIVE)
+
+
+class SelfForce(ForceSamples):
+    """The self-force on one orbit or on an array of them. `Solver.self_force` makes it.
+
+    Its columns hold the force at the points that were asked for, with the axes of the orbits first. Call it for the
+    force at any other points, which solves nothing again. An index picks orbits. The columns of `fluxes`, such as
+    `Edot_inf` and `l_max`, are its attributes too.
+    """
+
+    def __init__(
+        self,
+        orbit: Orbit,
+        fluxes: Fluxes,
+        interpolants: Sequence[_core.Interpolant],
+        points: tuple[Places, Shape],
+        call: Call,
+    ) -> None:
+        self._orbit, self._fluxes, self._interpolants = orbit, fluxes, list(interpolants)
+        self._threads, self._progress = call.threads, call.progress
+        starts = (orbit._start(index) for index in np.ndindex(orbit.shape))
+        rows = [force.at(start, points[0], call) for force, start in zip(interpolants, starts, strict=True)]
+        super().__init__(stacked(rows) if orbit.shape else rows[0], orbit.shape + points[1])
+
+    def __call__(
+        self, chi: Numbers | None = None, chi_theta: Numbers | None = None, *, times: Numbers | None = None
+    ) -> SelfForce:
+        """The force at other phases, in radians, or at coordinate `times`, in units of M. The phases broadcast."""
+        points = places(chi, chi_theta, times=times)
+        check_size("the orbits and their points", self._orbit.shape + points[1])
+        with Call(self._threads, progress=self._progress) as call:
+            return SelfForce(self._orbit, self._fluxes, self._interpolants, points, call)
+
+    @property
+    def orbit(self) -> Orbit:
+        """The orbit, or the array of them."""
+        return self._orbit
+
+    @property
+    def fluxes(self) -> Fluxes:
+        """The fluxes, their balance with the force, and how far the sums went."""
+        return self._fluxes
+
+    @property
+    def l_modes(self) -> LModes:
+        """The regularized l-modes, from l = 0 to `l_max`."""
+        columns = self._fluxes._part("l_modes")
+        return LModes(columns, (int(columns["l"][-1]) + 1, *grid_shape(columns)))
+
+    @property
+    def regularization(self) -> Regularization:
+        """The parameters on the solver's own grid. The sum used them up to n = `order`, and they may go further.
+
+        `Solver.regularization` gives them at any phases.
+        """
+        columns = self._fluxes._part("regularization")
+        return Regularization(columns, grid_shape(columns), int(columns["n"][-1]) + 2)
+
+    def _column(self, name: str) -> Values:
+        if name not in self._columns and name in self._fluxes._columns:
+            return self._fluxes._columns[name]
+        return super()._column(name)
+
+    def _low_words(self, name: str) -> Values:
+        return super()._low_words(name) if name in self._columns else self._fluxes._low_words(name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._fluxes._columns]
+
+    def _indexed_shape(self) -> Shape:
+        return self._orbit.shape
+
+    def _picked(self, rows: NDArray[np.intp]) -> SelfForce:
+        picked = super()._picked(rows)
+        picked._orbit, picked._fluxes = self._orbit._picked(rows), self._fluxes._picked(rows)
+        picked._interpolants = [self._interpolants[row] for row in rows.flat]
+        picked._threads, picked._progress = self._threads, self._progress
+        return picked
+
+    def _title(self) -> str:
+        return (
+            f"SelfForce on {math.prod(self._orbit.shape)} orbits"
+            if self._orbit.shape
+            else f"SelfForce on {self._orbit}"
+        )
+
+    def plot(self, column: str | None = None, ax: Axes | None = None) -> Any:
+        """Draws one orbit's field and force along the worldline, with their parts. Returns the axes.
+
+        With a `column`, such as "F_r_cons", it draws that alone: as a map over both phases if both vary.
+        """
+        orbit, cycle = self._orbit._single("plot"), np.linspace(0, math.tau, 257)
+        if column is not None and orbit.e > 0 and abs(orbit.x) < 1:
+            return _plots.torus(self(cycle[::2, None], cycle[::4]), column, ax)
+        if abs(orbit.x) == 1:
+            return _plots.force(self(cycle), "chi", column, ax)
+        frequency = orbit.Omega_r if orbit.e > 0 else orbit.Omega_theta
+        return _plots.force(self(times=np.linspace(0, math.tau / frequency, 1025)), "t", column, ax)

@@ -1,0 +1,127 @@
+"""A single mode of the field."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, _plots
+from ._call import Call
+from ._numbers import Numbers, Values, as_array, flat, shaped
+from ._orbit import Orbit
+from ._table import Column, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def unscaled(name: str, values: NDArray[Any], errors: NDArray[Any], exponents: NDArray[np.int32]) -> list[NDArray[Any]]:
+    """Complex `values` and their `errors`, times 2^`exponents`. The errors cover an underflow."""
+    with np.errstate(over="ignore", under="ignore"):
+        real, imaginary, errors = np.ldexp([values.real, values.imag, errors], exponents)
+    if not np.isfinite([real, imaginary, errors]).all():
+        raise OverflowError(f"{name} is beyond the range of a float; `times_C=True` gives the product C R")
+    return [real + 1j * imaginary, errors + 2 * np.finfo(float).smallest_subnormal]
+
+
+class Mode(Table):
+    """One spheroidal mode. Outside the orbit (plus) and inside it (minus), its field is C R(r) S(θ) exp(imφ − iωt).
+
+    The normalization is that of Warburton & Barack: r R⁺ → exp(iωr*) at infinity, and r R⁻ → exp(−iγr*) at the horizon,
+    with γ = (2r₊ω − am)/r₊² and r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1). The
+    particle is at periastron, the least θ and φ = 0 when t = 0. The manual converts this to other codes' conventions.
+    """
+
+    l = Column("The spheroidal index.")
+    m = Column("The azimuthal index.")
+    k = Column("The polar harmonic.")
+    n = Column("The radial harmonic.")
+    omega = Column("The frequency ω = m Ω_φ + k Ω_θ + n Ω_r, in units of 1/M.")
+    eigenvalue = Column("The spheroidal eigenvalue λ, which is l(l + 1) for aω = 0.")
+    C_plus = Column("The complex amplitude of the solution that is outgoing at infinity, in units of q.")
+    C_plus_err = Column("A bound on the modulus of its error.")
+    C_minus = Column("The complex amplitude of the solution that is ingoing at the horizon, in units of q.")
+    C_minus_err = Column("A bound on the modulus of its error.")
+
+    def __init__(self, orbit: Orbit, indices: Sequence[int], settings: Sequence[tuple[str, str]], call: Call) -> None:
+        self._orbit, self._settings, self._threads = orbit, list(settings), call.threads
+        self._cached_mode = _core.Mode(settings, orbit._flat(), indices, call)
+        columns: dict[str, Any] = dict(zip("lmkn", map(int, indices), strict=True))
+        columns["omega"], columns["eigenvalue"] = self._cached_mode.eigenvalues()
+        values, errors, exponents = self._cached_mode.amplitudes()
+        self._beyond_range: dict[str, str] = {}
+        for side, name in enumerate(("C_plus", "C_minus")):
+            try:
+                columns[name], columns[f"{name}_err"] = unscaled(name, values[side], errors[side], exponents[side])
+            except OverflowError as error:
+                self._beyond_range |= dict.fromkeys((name, f"{name}_err"), str(error))
+        super().__init__(columns, ())
+
+    def _column(self, name: str) -> Values:
+        if name in self._beyond_range:
+            raise OverflowError(self._beyond_range[name])
+        return super()._column(name)
+
+    def _solved(self) -> _core.Mode:
+        """A pickle holds only the columns, and the rest takes a moment to solve again."""
+        if "_cached_mode" not in vars(self):
+            self._cached_mode = _core.Mode(
+                self._settings, self._orbit._flat(), [self.l, self.m, self.k, self.n], Call()
+            )
+        return self._cached_mode
+
+    @property
+    def orbit(self) -> Orbit:
+        """The orbit that excites it."""
+        return self._orbit
+
+    @property
+    def couplings(self) -> dict[int, float]:
+        """S(θ) exp(imφ) as a sum of spherical harmonics Y_lm with the Condon–Shortley phase: each l's coefficient."""
+        return dict(self._solved().couplings())
+
+    def _radial(self, is_outer: bool, r: Numbers, derivative: bool, times_C: bool, with_error: bool) -> Values:
+        radii, name = as_array("r", r), "R_plus" if is_outer else "R_minus"
+        with Call(self._threads) as call:
+            values, errors, exponents = self._solved().radial(is_outer, flat(radii), bool(derivative), call)
+        if times_C:
+            amplitude, error, exponent = (part[0 if is_outer else 1] for part in self._solved().amplitudes())
+            errors = errors * (abs(amplitude) + error) + np.abs(values) * (error + abs(amplitude) * 2.0**-51)
+            values, exponents = values * amplitude, exponents + exponent
+        parts = [shaped(part, radii.shape) for part in unscaled(name, values, errors, exponents)]
+        return tuple(parts) if with_error else parts[0]
+
+    def R_plus(
+        self, r: Numbers, derivative: bool = False, *, times_C: bool = False, with_error: bool = False
+    ) -> Values:
+        """R⁺ or its `derivative` by r, at any radii outside the horizon, in units of M.
+
+        With `times_C` it is C⁺ R⁺, which stays in range where its factors do not. `with_error` gives a pair: the value,
+        and a bound on the modulus of its error.
+        """
+        return self._radial(True, r, derivative, times_C, with_error)
+
+    def R_minus(
+        self, r: Numbers, derivative: bool = False, *, times_C: bool = False, with_error: bool = False
+    ) -> Values:
+        """As `R_plus`, for R⁻."""
+        return self._radial(False, r, derivative, times_C, with_error)
+
+    def S(self, theta: Numbers) -> Values:
+        """The real spheroidal harmonic, at angles from 0 to π. Its square integrates to 1 over the sphere."""
+        angles = as_array("theta", theta)
+        with Call(self._threads) as call:
+            return shaped(self._solved().angular(flat(angles), call), angles.shape)
+
+    def _title(self) -> str:
+        return f"Mode of {self._orbit}"
+
+    def plot(self, ax: Axes | None = None) -> Any:
+        """Draws r C R inside and outside the orbit, and returns the axes."""
+        orbit = self._orbit
+        inner = orbit.r_plus + np.geomspace(1e-3, 1, 100) * (orbit.r_min - orbit.r_plus)
+        outer = orbit.r_max + np.linspace(0, 1, 200) * (20 / abs(self.omega) if self.omega else 5 * orbit.r_max)
+        return _plots.mode(inner, self.R_minus(inner, times_C=True), outer, self.R_plus(outer, times_C=True), ax)

@@ -1,0 +1,77 @@
+"""From a user's numbers to the flat arrays that the extension reads."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# A float stands for the decimal that it prints as. Text, a Decimal or a Fraction gives more digits.
+Numbers: TypeAlias = ArrayLike | Decimal | Fraction | Sequence[Any]
+# A float if every argument was one number, and else an array.
+Values: TypeAlias = Any
+Flat: TypeAlias = NDArray[np.float64] | list[str]
+Places: TypeAlias = dict[str, Flat]
+Shape: TypeAlias = tuple[int, ...]
+
+# As many as a job may have rows. More would exhaust the memory.
+MOST_VALUES = 50_000_000
+
+
+def as_array(name: str, value: Numbers) -> NDArray[Any]:
+    """A copy, of floats or else of text. The extension refuses text that is no number."""
+    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+        raise ValueError(f"{name} has masked entries: give only those that are wanted")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} is not a number or a regular array of numbers") from None
+    check_size(name, array.shape)
+    is_plain = array.dtype == np.float64 or array.dtype.kind in "iu"
+    return array.astype(np.float64 if is_plain else str)
+
+
+def check_size(names: str, shape: Shape) -> None:
+    if (count := math.prod(shape)) > MOST_VALUES:
+        raise ValueError(f"{names} make {count} points; the limit is {MOST_VALUES}. Take fewer at a time")
+
+
+def broadcast(**values: Numbers) -> dict[str, NDArray[Any]]:
+    arrays = {name: as_array(name, value) for name, value in values.items()}
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+    check_size(" and ".join(arrays), shape)
+    return {name: np.broadcast_to(array, shape) for name, array in arrays.items()}
+
+
+def flat(array: NDArray[Any]) -> Flat:
+    values: Flat = array.ravel() if array.dtype == np.float64 else list(map(str, array.flat))
+    return values
+
+
+def shaped(values: NDArray[Any], shape: Shape) -> Values:
+    return values.reshape(shape) if shape else values.item()
+
+
+def places(chi: Numbers | None, chi_theta: Numbers | None, **times: Numbers | None) -> tuple[Places, Shape]:
+    """The points that were asked for, and their shape. One phase that is left out is 0."""
+    given = {name: value for name, value in times.items() if value is not None}
+    if chi is not None or chi_theta is not None:
+        given |= {"chi": 0 if chi is None else chi, "chi_theta": 0 if chi_theta is None else chi_theta}
+    if len(given.keys() - {"chi_theta"}) != 1:
+        raise ValueError(f"give exactly one of the phases `chi` and `chi_theta`, or `{'`, or `'.join(times)}`")
+    arrays = broadcast(**given)
+    return {name: flat(array) for name, array in arrays.items()}, next(iter(arrays.values())).shape
+
+
+def even_angles(count: int) -> NDArray[np.str_]:
+    """2πj/count, with the bits that `chi_samples` gives them in a job."""
+    return np.array(
+        [f"{part.numerator}pi/{part.denominator}" for part in (Fraction(2 * j, count) for j in range(count))]
+    )

@@ -1,0 +1,239 @@
+"""Bound geodesics, in the conventions of KerrGeoPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, _plots
+from ._call import Call
+from ._numbers import Flat, Numbers, Shape, Values, as_array, broadcast, flat, places, shaped
+from ._table import Column, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PARAMETERS = ("a", "p", "e", "x")
+
+
+class OrbitLike(Protocol):
+    """An `Orbit`, or one of another package, such as KerrGeoPy's `StableOrbit`."""
+
+    @property
+    def a(self) -> Any: ...
+    @property
+    def p(self) -> Any: ...
+    @property
+    def e(self) -> Any: ...
+    @property
+    def x(self) -> Any: ...
+
+
+Orbits: TypeAlias = OrbitLike | Iterable[Any]
+
+
+def separatrix(a: Numbers, e: Numbers = 0, x: Numbers = 1) -> Values:
+    """The p, in units of M, below which orbits of this spin, eccentricity and inclination plunge."""
+    arrays = broadcast(a=a, e=e, x=x)
+    with Call() as call:
+        return shaped(
+            _core.separatrix(flat(arrays["a"]), flat(arrays["e"]), flat(arrays["x"]), call), arrays["a"].shape
+        )
+
+
+def isco_radius(a: Numbers, x: Numbers = 1) -> Values:
+    """The radius of the innermost stable circular orbit, in units of M; off the equator, of the spherical one."""
+    return separatrix(a, 0, x)
+
+
+class Constants(Table):
+    """The columns that an orbit shares with its fluxes."""
+
+    a = Column("The black hole's spin, in units of M.")
+    p = Column("The semi-latus rectum, in units of M: r = p / (1 + e cos χ).")
+    e = Column("The eccentricity.")
+    x = Column("The cosine of the inclination: cos θ = √(1 − x²) cos χ_θ. The orbit is retrograde if a x < 0.")
+    E = Column("The energy per unit rest mass.")
+    L = Column("The angular momentum about the axis per unit rest mass, in units of M. It has the sign of x.")
+    Q = Column("Carter's constant per unit rest mass squared, in units of M².")
+    Omega_r = Column("The radial frequency in coordinate time, in units of 1/M.")
+    Omega_theta = Column("The polar frequency, in units of 1/M.")
+    Omega_phi = Column("The azimuthal frequency, in units of 1/M. It has the sign of x.")
+    p_separatrix = Column("The least stable p at this a, e and x, in units of M.")
+
+
+class Position(Table):
+    """The columns that say where the particle is."""
+
+    chi = Column("The radial phase χ, in radians: r = p / (1 + e cos χ).")
+    chi_theta = Column("The polar phase χ_θ, in radians: cos θ = √(1 − x²) cos χ_θ. It is 0 on the equator.")
+    t = Column("Boyer–Lindquist time, in units of M.")
+    r = Column("The radius, in units of M.")
+    theta = Column("The polar angle, in radians.")
+    phi = Column("The azimuth, in radians. It is not reduced to one turn.")
+
+
+class Trajectory(Position):
+    """The particle's position and contravariant four-velocity at some points of its orbit."""
+
+    _headline = ("mino_time", "t", "r", "theta", "phi")
+
+    mino_time = Column("Mino time λ, with dλ = dτ/Σ, in units of 1/M.")
+    ut = Column("u^t = dt/dτ.")
+    ur = Column("u^r = dr/dτ.")
+    utheta = Column("u^θ = dθ/dτ, in units of 1/M.")
+    uphi = Column("u^φ = dφ/dτ, in units of 1/M.")
+
+
+class Orbit(Constants):
+    """A stable bound geodesic, or an array of them: the four parameters broadcast.
+
+    `a` is the spin, `p` the semi-latus rectum, `e` the eccentricity and `x` the cosine of the inclination, with M = 1.
+    A float stands for the decimal that it prints as, as in a job file; text, a `Decimal` or a `Fraction` gives up to 28
+    digits. `Orbit(other)` converts an orbit of KerrGeoPy, or a list of orbits.
+
+    `initial_phases` are t, q_r, q_θ and φ at Mino time 0, as in KerrGeoPy. They matter only where a point is given by
+    its time. By default the particle starts at periastron and the least θ.
+    """
+
+    Upsilon_r = Column("The radial frequency in Mino time, in units of M.")
+    Upsilon_theta = Column("The polar frequency in Mino time, in units of M.")
+    Upsilon_phi = Column("The azimuthal frequency in Mino time, in units of M. It has the sign of x.")
+    Gamma = Column("The mean of dt/dλ, in units of M², so that Ω = Υ/Γ.")
+    r_min = Column("The periastron, in units of M.")
+    r_max = Column("The apastron, in units of M.")
+    r_plus = Column("The radius of the horizon, in units of M.")
+
+    def __init__(
+        self,
+        a: Numbers | Orbits,
+        p: Numbers | None = None,
+        e: Numbers = 0,
+        x: Numbers = 1,
+        initial_phases: Numbers = (0, 0, 0, 0),
+    ) -> None:
+        given: list[Any] = [a, p, e, x, initial_phases]
+        if p is None:
+            if any(np.any(np.not_equal(value, usual)) for value, usual in zip(given[2:], (0, 1, 0), strict=True)):
+                raise ValueError("`p` is missing: an orbit needs a and p")
+            given = unpacked(a)
+        starts = as_array("initial_phases", given.pop())
+        if starts.shape[-1:] != (4,):
+            raise ValueError(f"initial_phases has the shape {starts.shape}: it must be four numbers, t, q_r, q_θ and φ")
+        arrays = broadcast(**dict(zip(PARAMETERS, given, strict=True)), initial_phases=np.zeros(starts.shape[:-1]))
+        self._shape = arrays["a"].shape
+        self._given = tuple(arrays[name] for name in PARAMETERS)
+        self._starts = np.broadcast_to(starts, (*self._shape, 4))
+        with Call() as call:
+            # The two words of each parameter.
+            self._words = _core.parameters(self._flat(), flat(starts), call).reshape(*self._shape, 4, 2)
+        self._words.flags.writeable = False
+
+    def _flat(self) -> tuple[Flat, ...]:
+        return tuple(map(flat, self._given))
+
+    def _single(self, purpose: str) -> Orbit:
+        if self._shape:
+            raise ValueError(f"{purpose} takes one orbit, but here is an array of shape {self._shape}: pick or loop")
+        return self
+
+    def _start(self, index: Shape = ()) -> Flat | None:
+        """The initial phases of one orbit, unless they are the usual ones."""
+        start = self._starts[index]
+        return None if set(start.tolist()) <= {0, "0", "0.0"} else flat(start)
+
+    def _column(self, name: str) -> Values:
+        if name in PARAMETERS:
+            return shaped(self._words[..., PARAMETERS.index(name), 0], self._shape)
+        return super()._column(name)
+
+    def _all_columns(self) -> dict[str, Values]:
+        if "_cached_columns" not in vars(self):
+            with Call() as call:
+                self._cached_columns = Table(_core.constants(self._flat(), call), self._shape)._columns
+        return self._cached_columns
+
+    def _picked(self, rows: NDArray[np.intp]) -> Orbit:
+        place = np.unravel_index(rows, self._shape)
+        a, p, e, x = (values[place] for values in self._given)
+        return Orbit(a, p, e, x, self._starts[place])
+
+    @property
+    def initial_phases(self) -> NDArray[Any]:
+        """t, q_r, q_θ and φ at Mino time 0, along the last axis."""
+        return self._starts
+
+    def trajectory(
+        self,
+        *,
+        times: Numbers | None = None,
+        mino_times: Numbers | None = None,
+        chi: Numbers | None = None,
+        chi_theta: Numbers | None = None,
+    ) -> Trajectory:
+        """The position and four-velocity at coordinate `times` (units of M), at `mino_times` (1/M), or at phases.
+
+        The phases `chi` and `chi_theta` are in radians and broadcast. There t, φ and λ count from periastron.
+        """
+        points, shape = places(chi, chi_theta, times=times, mino_times=mino_times)
+        with Call() as call:
+            return Trajectory(_core.states(self._single("trajectory")._flat(), self._start(), points, call), shape)
+
+    def four_velocity(
+        self,
+        *,
+        times: Numbers | None = None,
+        mino_times: Numbers | None = None,
+        chi: Numbers | None = None,
+        chi_theta: Numbers | None = None,
+    ) -> NDArray[np.float64]:
+        """u^t, u^r, u^θ and u^φ along the first axis, at the points that `trajectory` takes."""
+        state = self.trajectory(times=times, mino_times=mino_times, chi=chi, chi_theta=chi_theta)
+        return np.array([state.ut, state.ur, state.utheta, state.uphi])
+
+    def plot(self, turns: float = 8, ax: Axes | None = None) -> Any:
+        """Draws some `turns` about the hole: from above if the orbit is equatorial, and else in three dimensions."""
+        end = turns * math.tau / self._single("plot").Upsilon_theta
+        return _plots.orbit(self, self.trajectory(mino_times=np.linspace(0, end, math.ceil(200 * turns))), ax)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Orbit):
+            return NotImplemented
+        return np.array_equal(self._words, other._words) and np.array_equal(self._starts, other._starts)
+
+    def __hash__(self) -> int:
+        return hash(self._words.tobytes())
+
+    def __repr__(self) -> str:
+        if self._shape:
+            return repr(Table({name: self._column(name) for name in PARAMETERS})).replace("Table", "Orbit", 1)
+        texts = (repr(values.item()).removesuffix(".0") for values in self._given)
+        start = f", initial_phases={tuple(self._starts.tolist())}" if self._start() is not None else ""
+        return f"Orbit({', '.join(f'{name}={text}' for name, text in zip(PARAMETERS, texts, strict=True))}{start})"
+
+
+def is_orbit(value: object) -> bool:
+    return all(hasattr(value, name) for name in PARAMETERS)
+
+
+def unpacked(orbits: Any) -> list[Any]:
+    """a, p, e, x and the initial phases of one orbit, or of nested lists of them."""
+    if isinstance(orbits, Orbit):
+        return [*orbits._given, orbits._starts]
+    if is_orbit(orbits):
+        return [*(getattr(orbits, name) for name in PARAMETERS), getattr(orbits, "initial_phases", (0, 0, 0, 0))]
+    if isinstance(orbits, str | bytes | dict) or not np.iterable(orbits):
+        raise ValueError(f"{orbits!r} is not an orbit: give Orbit(a, p, e, x), a stable one of KerrGeoPy, or a list")
+    rows = [unpacked(orbit) for orbit in orbits]
+    names = (*PARAMETERS, "initial_phases")
+    if not rows:
+        return [*np.zeros((4, 0)), (0, 0, 0, 0)]
+    return [as_array(name, [as_array(name, row[index]) for row in rows]) for index, name in enumerate(names)]
+
+
+def as_orbit(orbits: Orbits) -> Orbit:
+    return orbits if isinstance(orbits, Orbit) else Orbit(orbits)

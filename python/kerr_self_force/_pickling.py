@@ -1,0 +1,22 @@
+"""Pickles that later releases can open. They name only `restore`, a public class, and a format version."""
+
+import sys
+from typing import Any
+
+FORMAT_VERSION = 1
+
+
+def restore(version: int, name: str) -> Any:
+    if version > FORMAT_VERSION:
+        raise ValueError(f"this {name} has format version {version}, and this package reads up to {FORMAT_VERSION}")
+    return object.__new__(getattr(sys.modules[__name__.rpartition(".")[0]], name))
+
+
+class Picklable:
+    """The names of its attributes are part of the format. One that starts with `_cached` is left out."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kind, state = type(self), {name: value for name, value in vars(self).items() if not name.startswith("_cached")}
+        if kind.__module__.rpartition(".")[0] != __package__:
+            return object.__new__, (kind,), state
+        return restore, (FORMAT_VERSION, kind.__name__), state

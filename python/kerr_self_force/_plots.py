@@ -1,0 +1,165 @@
+"""Pictures of the results. Only this file needs matplotlib, and only once a picture is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._table import Table
+
+LABELS = {
+    "Phi": r"$(M/q)\,\Phi^R$",
+    "F_t": r"$(M/q)^2\,F_t$",
+    "F_r": r"$(M/q)^2\,F_r$",
+    "F_theta": r"$(M/q^2)\,F_\theta$",
+    "F_phi": r"$(M/q^2)\,F_\phi$",
+    "delta_mu": r"$(M/q^2)\,\Delta\mu$",
+    "delta_r": r"$(\mu/q^2)\,\Delta r$",
+    "delta_Omega_over_Omega": r"$(\mu M/q^2)\,\Delta\Omega/\Omega$",
+    "Edot": r"$(M/q)^2\,|\dot E|$",
+    "chi": r"$\chi$",
+    "chi_theta": r"$\chi_\theta$",
+    "t": "$t/M$",
+    "a": "$a/M$",
+    "p": "$p/M$",
+}
+COMPONENTS = ("Phi", "F_t", "F_r", "F_theta", "F_phi")
+PARTS = {"": ("total", "-"), "_cons": ("conservative", "--"), "_diss": ("dissipative", ":")}
+SIDES = {"Edot_inf": "to infinity", "Edot_hor": "through the horizon"}
+# The decades of a spectrum that are shown. Beneath them it is noise.
+DECADES = 16
+
+
+def label(column: str) -> str:
+    for suffix, (part, _) in PARTS.items():
+        if suffix and column.removesuffix(suffix) in LABELS.keys() - {column}:
+            return f"{LABELS[column.removesuffix(suffix)]}, {part}"
+    return LABELS.get(column, f"${column}$" if len(column) == 1 else column)
+
+
+def new_axes(rows: int = 1, **options: Any) -> Any:
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError as error:
+        raise ImportError("plot() needs matplotlib: pip install matplotlib") from error
+    return plt.subplots(rows, layout="constrained", **options)[1]
+
+
+def sizes(values: NDArray[Any]) -> Any:
+    """For a logarithmic axis, which has no place for a zero."""
+    return np.where(values == 0, np.nan, np.abs(values))
+
+
+def orbit(orbit: Table, path: Table, ax: Any) -> Any:
+    cylinder = path.r * np.sin(path.theta)
+    x, y, z = cylinder * np.cos(path.phi), cylinder * np.sin(path.phi), path.r * np.cos(path.theta)
+    ax = ax or new_axes(subplot_kw={"projection": "3d"} if abs(orbit.x) < 1 else {})
+    around, down = np.linspace(0, 2 * np.pi, 49), np.linspace(0, np.pi, 25)[:, None]
+    if ax.name == "3d":
+        sphere = np.broadcast_arrays(np.sin(down) * np.cos(around), np.sin(down) * np.sin(around), np.cos(down))
+        ax.plot_surface(*(orbit.r_plus * part for part in sphere), color="black")
+        ax.plot(x, y, z, linewidth=0.8)
+        ax.set_zlabel("$z/M$")
+    else:
+        ax.fill(orbit.r_plus * np.cos(around), orbit.r_plus * np.sin(around), color="black")
+        ax.plot(x, y, linewidth=0.8)
+    ax.set(xlabel="$x/M$", ylabel="$y/M$", aspect="equal")
+    return ax
+
+
+def force(samples: Table, abscissa: str, column: str | None, ax: Any) -> Any:
+    if column is None and ax is not None:
+        raise ValueError("one `ax` takes one `column`, such as 'F_r'")
+    names = [column] if column else [name for name in COMPONENTS if np.any(samples[name])]
+    curves = [{part: samples[name + part] for part in (PARTS if name in COMPONENTS else [""])} for name in names]
+    axes = ax or new_axes(len(names), sharex=True, figsize=(6.4, 2.2 + 1.3 * len(names)))
+    panels = np.atleast_1d(axes)
+    for name, parts, panel in zip(names, curves, panels, strict=True):
+        for part, values in parts.items():
+            panel.plot(samples[abscissa], values, PARTS[part][1], label=PARTS[part][0])
+        panel.set_ylabel(label(name))
+        panel.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
+    panels[-1].set_xlabel(label(abscissa))
+    if len(curves[0]) > 1:
+        panels[0].legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
+    return axes
+
+
+def torus(samples: Table, column: str, ax: Any) -> Any:
+    values, ax = samples[column], ax or new_axes()
+    most = np.abs(values).max()
+    mesh = ax.pcolormesh(
+        samples.chi, samples.chi_theta, values, cmap="RdBu_r", vmin=-most, vmax=most, shading="gouraud"
+    )
+    ax.figure.colorbar(mesh, ax=ax, label=label(column))
+    ax.set(xlabel=label("chi"), ylabel=label("chi_theta"))
+    return ax
+
+
+def l_modes(modes: Table, ax: Any) -> Any:
+    ax = ax or new_axes()
+    by_point = {name: np.reshape(modes[name], (len(modes), -1)) for name in modes.columns}
+    point = np.argmin(np.abs(by_point["chi"][0] - np.pi / 2))
+    for index, name in enumerate(COMPONENTS):
+        for part in ("_cons", "_diss"):
+            if np.any(values := by_point[name + part][1:, point]):
+                ax.loglog(
+                    by_point["l"][1:, point], sizes(values), f"C{index}.{PARTS[part][1]}", label=label(name + part)
+                )
+    ax.set(xlabel="$l$", ylabel="size of the regularized mode", title=rf"$\chi = {by_point['chi'][0, point]:.2f}$")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def spectrum(spectrum: Table, ax: Any) -> Any:
+    ax, most = ax or new_axes(), spectrum.Edot_inf.max()
+    least = most * 10.0**-DECADES
+    if "k" in spectrum.columns and np.any(spectrum.k):
+        shown = spectrum[spectrum.Edot_inf > least]
+        k, n = (np.arange(values.min(), values.max() + 1) for values in (shown.k, shown.n))
+        fluxes = np.full((k.size, n.size), np.nan)
+        fluxes[shown.k - k[0], shown.n - n[0]] = shown.Edot_inf
+        mesh = ax.pcolormesh(n, k, fluxes, norm="log", shading="nearest")
+        ax.figure.colorbar(mesh, ax=ax, label=f"{label('Edot')} {SIDES['Edot_inf']}")
+        ax.set(xlabel="$n$", ylabel="$k$")
+        return ax
+    index = "l" if "l" in spectrum.columns else "n"
+    for name, side in SIDES.items():
+        ax.semilogy(spectrum[index], sizes(spectrum[name]), ".-", label=side)
+    ax.set(xlabel=label(index), ylabel=label("Edot"), ylim=(least, 10 * most) if most else None)
+    ax.legend()
+    return ax
+
+
+def sweep(fluxes: Table, ax: Any) -> Any:
+    ax, columns = ax or new_axes(), fluxes.to_dict()
+    name = max((name for name in "paex" if name in columns), key=lambda name: np.unique(columns[name]).size)
+    for (column, side), marker in zip(SIDES.items(), "ox", strict=True):
+        ax.semilogy(columns[name], sizes(columns[column]), marker, markersize=4, label=side)
+    ax.set(xlabel=label(name), ylabel=label("Edot"))
+    ax.legend()
+    return ax
+
+
+def mode(inner: NDArray[Any], minus: NDArray[Any], outer: NDArray[Any], plus: NDArray[Any], ax: Any) -> Any:
+    ax = ax or new_axes()
+    for part, name, style in ((np.real, "real part", "C0-"), (np.imag, "imaginary part", "C1--")):
+        ax.plot(inner, part(inner * minus), style, label=name)
+        ax.plot(outer, part(outer * plus), style)
+    ax.axvspan(inner[-1], outer[0], color="0.85", label="the orbit")
+    ax.set(xlabel="$r/M$", ylabel=r"$r\,C^\pm R^\pm/q$", xscale="log")
+    ax.legend()
+    return ax
+
+
+def isco_shift(shifts: Table, axes: Sequence[Any] | None) -> Any:
+    panels, columns = new_axes(2, sharex=True) if axes is None else axes, shifts.to_dict()
+    order = np.argsort(columns["a"])
+    for name, panel in zip(("delta_r", "delta_Omega_over_Omega"), panels, strict=True):
+        panel.errorbar(columns["a"][order], columns[name][order], columns[f"{name}_err"][order], fmt=".-")
+        panel.set_ylabel(label(name))
+    panels[-1].set_xlabel(label("a"))
+    return panels

@@ -1,0 +1,181 @@
+"""The solver: its settings, and what it can be asked."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import os
+from collections.abc import Callable, Sequence
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from . import _core
+from ._call import Call
+from ._errors import NumericalError, ToleranceWarning, listed, warn
+from ._fluxes import Fluxes
+from ._force import SelfForce
+from ._isco import IscoShift
+from ._l_modes import Regularization
+from ._mode import Mode
+from ._numbers import Numbers, Shape, as_array, check_size, even_angles, flat, places
+from ._orbit import Orbits, as_orbit
+from ._pickling import Picklable
+
+Result = TypeVar("Result")
+
+# As in a job.
+CHI_SAMPLES, CHI_THETA_SAMPLES = 64, 16
+
+
+def cache_folder(cache: str | os.PathLike[str]) -> str:
+    """Absolute, so that it stays the same folder after `os.chdir`. To the command, too, "" means `cache`."""
+    return os.path.abspath(os.path.expanduser(os.fspath(cache) or "cache"))
+
+
+def gathered(
+    outcomes: Sequence[_core._Outcome],
+    shape: Shape,
+    build: Callable[[list[_core._Group], list[_core.Interpolant], Shape, np.typing.NDArray[np.intp]], Result],
+) -> Result:
+    """`build` gets the results that there are, with their shape and their rows. Any failure is raised with them."""
+    failed = np.array([isinstance(outcome, str) for outcome in outcomes]).reshape(shape)
+    found = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    groups, interpolants = [group for group, _, _ in found], [force for _, _, force in found if force is not None]
+    warn([shortfall for _, shortfall, _ in found if shortfall], ToleranceWarning)
+    if not failed.any():
+        return build(groups, interpolants, shape, np.arange(len(found)).reshape(shape))
+    error = NumericalError(listed([outcome for outcome in outcomes if isinstance(outcome, str)]))
+    error.failed = failed
+    error.results = build(groups, interpolants, (len(found),), np.flatnonzero(~failed)) if found else None
+    raise error
+
+
+def check_not_empty(name: str, shape: Shape) -> None:
+    if math.prod(shape) == 0:
+        raise ValueError(f"the list of `{name}` is empty")
+
+
+@dataclasses.dataclass(frozen=True)
+class Solver(Picklable):
+    """Computes fluxes, self-forces, single modes and ISCO shifts, with the bits that a job file would give.
+
+    `tolerance`
+        The error allowed, from 1e-28 to 0.1. It is relative to the largest force on the orbit, to the largest field and
+        to the total fluxes; for the ISCO shifts it is absolute. A result that misses it gives a `ToleranceWarning`.
+    `l_max`
+        The highest l, up to 200. By default it rises until the tolerance is met.
+    `cache`
+        A folder in which solved modes are kept, which the `pipeline` command can share. By default there is none.
+    `threads`
+        By default one for each core. No result depends on their number.
+    `precision`
+        "double", "double-double", or "auto" for whichever the tolerance needs.
+    `keep`
+        What goes to the cache: "modes", which is everything, or only "results".
+    `progress`
+        By default a long call shows a bar in a terminal or a notebook. True also writes lines to a log; False nothing.
+
+    Ctrl-C stops any call, and the modes solved so far stay in the cache. Other threads run meanwhile.
+    """
+
+    tolerance: float | str = 1e-6
+    l_max: int | Literal["auto"] | None = None
+    cache: str | os.PathLike[str] | None = None
+    threads: int | None = None
+    precision: Literal["auto", "double", "double-double"] | None = "auto"
+    keep: Literal["modes", "results"] = "modes"
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.cache is not None:
+            object.__setattr__(self, "cache", cache_folder(self.cache))
+        _core.check_settings(self._settings(), self._call())
+
+    def _settings(self, analysis: str | None = None) -> list[tuple[str, str]]:
+        given = {name: getattr(self, name) for name in ("tolerance", "l_max", "precision", "keep")}
+        return [(key, str(value)) for key, value in (given | {"analysis": analysis}).items() if value is not None]
+
+    def _call(self) -> Call:
+        return Call(self.threads, None if self.cache is None else os.fspath(self.cache), self.progress)
+
+    def fluxes(self, orbit: Orbits) -> Fluxes:
+        """The fluxes of E, L and Q and the rates of p, e and x, which cost far less than the force.
+
+        An array or a list of orbits is spread over the threads, and each column then has its shape.
+        """
+        orbits = as_orbit(orbit)
+        check_not_empty("orbits", orbits.shape)
+        with self._call() as call:
+            outcomes = _core.fluxes(self._settings("fluxes"), orbits._flat(), call)
+        return gathered(outcomes, orbits.shape, lambda groups, _, shape, __: Fluxes._of_groups(groups, shape))
+
+    def self_force(
+        self,
+        orbit: Orbits,
+        chi: Numbers | None = None,
+        chi_theta: Numbers | None = None,
+        *,
+        times: Numbers | None = None,
+    ) -> SelfForce:
+        """The regular field and the self-force, at phases in radians or at coordinate `times` in units of M.
+
+        The particle is at r = p / (1 + e cos χ) and cos θ = √(1 − x²) cos χ_θ. The two phases broadcast, and one
+        that is left out is 0. Text such as "pi/2" keeps every digit. With no points given there are 64 values of χ,
+        each with 16 of χ_θ if an orbit is inclined. The result can be called for any others.
+
+        An array or a list of orbits is spread over the threads. Each gets every point, and their axes come first.
+        """
+        orbits = as_orbit(orbit)
+        check_not_empty("orbits", orbits.shape)
+        if chi is None and chi_theta is None and times is None:
+            chi = even_angles(CHI_SAMPLES)
+            if np.any(np.abs(orbits.x) < 1):
+                chi, chi_theta = chi[:, None], even_angles(CHI_THETA_SAMPLES)
+        points = places(chi, chi_theta, times=times)
+        check_size("the orbits and their points", orbits.shape + points[1])
+        with self._call() as call:
+
+            def build(
+                groups: list[_core._Group],
+                interpolants: list[_core.Interpolant],
+                shape: Shape,
+                rows: np.typing.NDArray[np.intp],
+            ) -> SelfForce:
+                solved = orbits if shape == orbits.shape else orbits._picked(rows)
+                return SelfForce(solved, Fluxes._of_groups(groups, shape), interpolants, points, call)
+
+            outcomes = _core.self_force(self._settings("self-force"), orbits._flat(), points[0], call)
+            return gathered(outcomes, orbits.shape, build)
+
+    def mode(self, orbit: Orbits, l: int, m: int, k: int = 0, n: int = 0) -> Mode:
+        """One spheroidal mode, of frequency m Ω_φ + k Ω_θ + n Ω_r. It is in double-double unless a precision is set.
+
+        An orbit excites only even l + m + k; an equatorial one only k = 0, and a circular one only n = 0.
+        """
+        single = as_orbit(orbit)._single("mode")
+        if single._start() is not None:
+            raise ValueError(f"the phase of a mode is that of initial_phases = (0, 0, 0, 0), but here is {single}")
+        with self._call() as call:
+            return Mode(single, (l, m, k, n), self._settings(), call)
+
+    def regularization(self, orbit: Orbits, chi: Numbers = 0, chi_theta: Numbers = 0, order: int = 4) -> Regularization:
+        """The regularization parameters A and D₀ = B to D_`order`, at phases in radians. `order` is at most 16.
+
+        Each component has an `_err`. They are in double-double unless a precision is set.
+        """
+        single, (points, shape) = as_orbit(orbit)._single("regularization"), places(chi, chi_theta)
+        with self._call() as call:
+            columns = _core.regularization(self._settings(), single._flat(), points, order, call)
+        return Regularization(columns, shape, order + 2)
+
+    def isco_shift(self, a: Numbers, method: Literal["direct", "curves"] = "direct") -> IscoShift:
+        """The shift of the innermost stable circular orbit at one spin or an array of them; a < 0 is retrograde.
+
+        "direct" linearizes the source in e, and "curves" extrapolates along the three paths of Warburton & Barack.
+        """
+        spins = as_array("a", a)
+        check_not_empty("spins", spins.shape)
+        with self._call() as call:
+            outcomes = _core.isco_shift(self._settings("isco-shift"), flat(spins), str(method), call)
+        return gathered(outcomes, spins.shape, lambda groups, _, shape, __: IscoShift._of_groups(groups, shape))

@@ -1,0 +1,52 @@
+"""Results with a row for each orbit or spin."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._numbers import Shape
+from ._table import Column, Table
+
+Own = TypeVar("Own", bound="Sweep")
+
+
+def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
+    """Beside rows in double-double, the others get low words of 0."""
+    widest = max(rows, key=len)
+    return {name: np.array([row.get(name, np.zeros_like(first)) for row in rows]) for name, first in widest.items()}
+
+
+class Sweep(Table):
+    """One row or many, each with further tables of its own."""
+
+    l_max = Column("The highest spherical l summed; for fluxes alone, the highest spheroidal l.")
+    achieved = Column("The largest error bound, in the measure that the tolerance applies to.")
+    precision = Column("The words of the arithmetic used: 1 for double, and 2 for double-double.")
+
+    # For each row, the columns of each further table. A job's results hold those apart.
+    _parts: list[dict[str, dict[str, NDArray[Any]]]] | None = None
+
+    @classmethod
+    def _of_groups(cls: type[Own], groups: Sequence[_core._Group], shape: Shape) -> Own:
+        sweep = cls(stacked([row for row, _, _ in groups]), shape)
+        sweep._parts = [{name: columns for name, (_, columns, _) in parts.items()} for _, _, parts in groups]
+        return sweep
+
+    def _picked(self: Own, rows: NDArray[np.intp]) -> Own:
+        picked = super()._picked(rows)
+        picked._parts = self._parts and [self._parts[row] for row in rows.flat]
+        return picked
+
+    def _part(self, name: str) -> dict[str, NDArray[Any]]:
+        if self._parts is None:
+            raise ValueError(f"a row of a job's results does not hold its {name}; a Solver gives them")
+        if self.shape:
+            raise ValueError(f"each row of a sweep has its own {name}: pick one first, as in result[0]")
+        if name not in self._parts[0]:
+            raise ValueError(f"this result has no {name}, but {' and '.join(self._parts[0])}")
+        return {column: values for column, values in self._parts[0][name].items() if column != "row"}

@@ -1,0 +1,37 @@
+//! `kerr_self_force._core`: flat arrays in, columns out. The Python modules beside it give them shapes and names.
+
+mod call;
+mod columns;
+mod errors;
+mod files;
+mod geodesic;
+mod mode;
+mod numbers;
+mod solving;
+
+#[pyo3::pymodule]
+mod _core {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::columns::bracketed;
+    #[pymodule_export]
+    use crate::files::{read, run};
+    #[pymodule_export]
+    use crate::geodesic::{constants, parameters, separatrix, states};
+    #[pymodule_export]
+    use crate::mode::Mode;
+    #[pymodule_export]
+    use crate::solving::{Interpolant, check_settings, fluxes, isco_shift, regularization, self_force};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `pipeline` command, which takes over the process.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
+        py.detach(|| kerr_self_force::cli::main_in_host(arguments, launcher))
+    }
+}

@@ -1,0 +1,90 @@
+//! A single mode.
+
+use std::sync::Arc;
+
+use kerr_self_force::{MAX_L, ModeAmplitude, SingleMode, text};
+use numpy::{Complex64, IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+
+use crate::call::Call;
+use crate::numbers::{Numbers, Orbits, each, whole};
+use crate::solving::{Settings, solver};
+
+/// Each radius takes a march of its own from the boundary.
+const RADII_AT_ONCE: usize = 2;
+
+type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+/// Complex numbers, bounds on their errors, and the power of two that multiplies both.
+type Scaled<'py> = (Vector<'py, Complex64>, Vector<'py, f64>, Vector<'py, i32>);
+
+/// The errors also cover the rounding to one word.
+fn scaled<'py>(py: Python<'py>, values: &[ModeAmplitude]) -> Scaled<'py> {
+    let error = |one: &ModeAmplitude| one.error + one.re.parts().1.abs() + one.im.parts().1.abs();
+    (
+        PyArray1::from_iter(py, values.iter().map(|one| Complex64::new(one.re.to_f64(), one.im.to_f64()))),
+        PyArray1::from_iter(py, values.iter().map(error)),
+        PyArray1::from_iter(py, values.iter().map(|one| one.exponent)),
+    )
+}
+
+#[pyclass(frozen, module = "kerr_self_force._core")]
+pub struct Mode(Arc<SingleMode>);
+
+#[pymethods]
+impl Mode {
+    /// The mode with the `indices` l, m, k and n of the first of the `orbits`.
+    #[new]
+    fn new<'py>(
+        settings: Settings,
+        orbits: Orbits,
+        indices: [Bound<'py, PyAny>; 4],
+        mut call: Call<'py>,
+    ) -> PyResult<Self> {
+        let [l, m, k, n] = &indices;
+        let (l, m) = (whole("l", l, &format!("from 0 to {MAX_L}"))?, whole("m", m, "from -l to l")?);
+        let within = |most: i32| format!("from -{most} to {most}");
+        let (k, n) = (whole("k", k, &within(SingleMode::MAX_K))?, whole("n", n, &within(SingleMode::MAX_N))?);
+        call.threads = Some(1);
+        let solve =
+            move |solver: &kerr_self_force::Solver| solver.inclined_mode(&orbits.orbit(0)?, l, m, k, n);
+        Ok(Self(Arc::new(call.solving(solver(&settings)?, solve)?)))
+    }
+
+    /// ω and λ.
+    fn eigenvalues(&self) -> (f64, f64) {
+        (self.0.omega.to_f64(), self.0.lambda.to_f64())
+    }
+
+    /// C⁺ and C⁻.
+    fn amplitudes<'py>(&self, py: Python<'py>) -> Scaled<'py> {
+        scaled(py, &[self.0.c_plus, self.0.c_minus])
+    }
+
+    fn couplings(&self) -> Vec<(u32, f64)> {
+        self.0.couplings.iter().map(|&(l, coupling)| (l, coupling.to_f64())).collect()
+    }
+
+    fn radial<'py>(
+        &self,
+        is_outer: bool,
+        r: Numbers,
+        derivative: bool,
+        call: Call<'py>,
+    ) -> PyResult<Scaled<'py>> {
+        let (mode, count) = (Arc::clone(&self.0), r.len());
+        let at = move |index| {
+            let r = r.decimal(index, "r")?.to_f64();
+            let found = if is_outer { mode.r_plus(r) } else { mode.r_minus(r) }?;
+            Ok(if derivative { found.derivative } else { found.value })
+        };
+        let values =
+            call.in_chunks((count, RADII_AT_ONCE), move |range| range.map(&at).collect(), Vec::extend)?;
+        Ok(scaled(call.py(), &values))
+    }
+
+    fn angular<'py>(&self, theta: Numbers, call: Call<'py>) -> PyResult<Vector<'py, f64>> {
+        let (mode, count) = (Arc::clone(&self.0), theta.len());
+        let at = move |index| Ok(mode.s(theta.read(index, "theta", text::angle)?.to_f64())?.to_f64());
+        Ok(each(&call, count, at)?.into_pyarray(call.py()))
+    }
+}

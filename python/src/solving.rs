@@ -1,0 +1,159 @@
+//! Fluxes, forces, ISCO shifts and regularization parameters.
+
+use std::sync::Arc;
+
+use kerr_self_force::{ForceInterpolant, NumericalError, Place, Solver, Table, text};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList, PyTuple, PyType};
+
+use crate::call::Call;
+use crate::columns::{computed, group, not_finite, single_row};
+use crate::errors::{exception, guarded};
+use crate::geodesic::POINTS_AT_ONCE;
+use crate::numbers::{self, Numbers, Orbits, Places, each, whole};
+
+/// Keys of a job, each with the text of its value.
+pub type Settings = Vec<(String, String)>;
+
+pub fn solver(settings: &Settings) -> PyResult<Solver> {
+    let pairs: Vec<_> = settings.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
+    guarded(|| text::solver(&pairs))
+}
+
+#[pyfunction]
+pub fn check_settings(settings: Settings, call: Call<'_>) -> PyResult<()> {
+    call.with_cache(solver(&settings)?).map(drop).map_err(exception)
+}
+
+/// What is kept of one result of a sweep.
+struct Kept {
+    table: Table,
+    shortfall: Option<String>,
+    interpolant: Option<ForceInterpolant>,
+}
+
+/// For each result its group, its shortfall and its interpolant; or else the reason that there is none.
+fn outcomes(py: Python<'_>, results: Vec<Result<Kept, NumericalError>>) -> PyResult<Bound<'_, PyList>> {
+    let list = PyList::empty(py);
+    for result in results {
+        py.check_signals()?;
+        match result {
+            Ok(Kept { ref table, .. }) if let Some(name) = not_finite(table) => {
+                let given = ["a", "p", "e", "x"]
+                    .into_iter()
+                    .filter_map(|name| Some(format!("{name} = {}", table.reals(name)?[0])));
+                list.append(format!(
+                    "{name} at {} is not a finite number",
+                    given.collect::<Vec<_>>().join(", ")
+                ))
+            }
+            Ok(Kept { table, shortfall, interpolant }) => {
+                let interpolant = interpolant.map(|force| Interpolant(Arc::new(force)));
+                list.append((group(py, single_row(table))?, shortfall, interpolant))
+            }
+            Err(error) => list.append(error.to_string()),
+        }?;
+    }
+    Ok(list)
+}
+
+#[pyfunction]
+pub fn fluxes<'py>(settings: Settings, orbits: Orbits, call: Call<'py>) -> PyResult<Bound<'py, PyList>> {
+    let orbits = orbits.all(&call)?;
+    let results = call.solving(solver(&settings)?, move |solver| {
+        solver.fluxes_of_each(&orbits, |fluxes| Kept {
+            table: fluxes.table(),
+            shortfall: solver.shortfall(&fluxes),
+            interpolant: None,
+        })
+    })?;
+    outcomes(call.py(), results)
+}
+
+/// The `places` are only checked, so that a bad one does not cost the work.
+#[pyfunction]
+pub fn self_force<'py>(
+    settings: Settings,
+    orbits: Orbits,
+    places: Places,
+    call: Call<'py>,
+) -> PyResult<Bound<'py, PyList>> {
+    let (orbits, count) = (orbits.all(&call)?, places.len());
+    call.in_chunks((count, 64 * POINTS_AT_ONCE), move |range| places.read(range).map(drop), |(), ()| ())?;
+    let results = call.solving(solver(&settings)?, move |solver| {
+        solver.self_force_of_each(&orbits, |force| Kept {
+            table: force.table(),
+            shortfall: solver.shortfall(&force.fluxes),
+            interpolant: Some(force.interpolant()),
+        })
+    })?;
+    outcomes(call.py(), results)
+}
+
+#[pyfunction]
+pub fn isco_shift<'py>(
+    settings: Settings,
+    spins: Numbers,
+    method: &str,
+    call: Call<'py>,
+) -> PyResult<Bound<'py, PyList>> {
+    let method = guarded(|| text::isco_method(method))?;
+    let spins = each(&call, spins.len(), move |index| spins.decimal(index, "a"))?;
+    let results = call.solving(solver(&settings)?, move |solver| {
+        solver.isco_shift_of_each(&spins, method, |shift| Kept {
+            table: shift.table(),
+            shortfall: solver.isco_shortfall(&shift),
+            interpolant: None,
+        })
+    })?;
+    outcomes(call.py(), results)
+}
+
+/// Those of the first of the `orbits`, at `places` that are phases.
+#[pyfunction]
+pub fn regularization<'py>(
+    settings: Settings,
+    orbits: Orbits,
+    places: Places,
+    order: Bound<'py, PyAny>,
+    call: Call<'py>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let order = whole("order", &order, &format!("from 0 to {}", kerr_self_force::MAX_ORDER))?;
+    let table = call.solving(solver(&settings)?, move |solver| {
+        let phases =
+            |place| if let Place::Phases(chi, chi_theta) = place { Some([chi, chi_theta]) } else { None };
+        let phases: Vec<_> = places.read(0..places.len())?.into_iter().filter_map(phases).collect();
+        Ok(Table::of_parameters(&solver.regularization_at_each(&orbits.orbit(0)?, &phases, order)?))
+    })?;
+    computed(call.py(), table)
+}
+
+/// The force anywhere on one orbit.
+#[pyclass(frozen, module = "kerr_self_force._core")]
+pub struct Interpolant(Arc<ForceInterpolant>);
+
+#[pymethods]
+impl Interpolant {
+    #[new]
+    fn new(py: Python<'_>, json: &str) -> PyResult<Self> {
+        py.detach(|| guarded(|| ForceInterpolant::from_json(json))).map(|force| Self(Arc::new(force)))
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
+        Ok((py.get_type::<Self>(), PyTuple::new(py, [self.0.to_json()])?))
+    }
+
+    fn at<'py>(
+        &self,
+        initial_phases: Option<Numbers>,
+        places: Places,
+        call: Call<'py>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let force = guarded(|| match numbers::initial_phases(initial_phases.as_ref())? {
+            Some(phases) => ForceInterpolant::clone(&self.0).starting_at(phases).map(Arc::new),
+            None => Ok(Arc::clone(&self.0)),
+        })?;
+        let (count, of_range) = (places.len(), move |range| force.table(&places.read(range)?));
+        computed(call.py(), call.in_chunks((count, POINTS_AT_ONCE), of_range, Table::append)?)
+    }
+}

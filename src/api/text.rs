@@ -1,0 +1,43 @@
+//! Numbers and settings from text, read as in a job file. So they share its cache keys and its messages.
+//!
+//! ```
+//! use kerr_self_force::{DoubleDouble, text};
+//!
+//! assert_eq!(text::decimal("a", "9/10").ok(), DoubleDouble::from_shortest_decimal(0.9));
+//! assert!(text::angle("chi", "half").unwrap_err().to_string().starts_with("chi = `half` is not an angle"));
+//! ```
+
+use super::Solver;
+use super::error::Error;
+use crate::job;
+use crate::numerics::Dd;
+use crate::quantities::IscoMethod;
+
+/// A decimal, rounded to 28 digits. An error calls it `name`.
+pub fn decimal(name: &str, text: &str) -> Result<Dd, Error> {
+    job::decimal(name, text).map_err(Error::Input)
+}
+
+/// An angle in radians, which may be a multiple of π such as `3pi/4`.
+pub fn angle(name: &str, text: &str) -> Result<Dd, Error> {
+    job::angle(name, text).map_err(Error::Input)
+}
+
+/// A coordinate time.
+pub fn time(name: &str, text: &str) -> Result<Dd, Error> {
+    job::time(name, text).map_err(Error::Input)
+}
+
+/// The `method` of the ISCO shift.
+pub fn isco_method(text: &str) -> Result<IscoMethod, Error> {
+    Ok(job::settings(&[("method", text)]).map_err(Error::input)?.method)
+}
+
+/// A solver from the keys `tolerance`, `l_max`, `precision` and `keep`, each with its value. The key `analysis` narrows
+/// the range of `l_max` to what that analysis needs.
+pub fn solver(settings: &[(&str, &str)]) -> Result<Solver, Error> {
+    let settings = job::settings(settings).map_err(Error::input)?;
+    let mut solver = Solver::new().keep(settings.keep);
+    solver.accuracy = settings.accuracy;
+    Ok(solver)
+}

@@ -1,0 +1,16 @@
+//! Results as named columns. The output folder and the library take their names and their rounding from here.
+
+mod cells;
+#[cfg(any(feature = "archives", feature = "reports"))]
+mod from_hdf5;
+mod of_results;
+mod schema;
+mod table;
+
+pub use cells::{
+    ORBITS, all_schemas, flux_cells, flux_schemas, force_cells, force_schemas, isco_cells, isco_schemas,
+};
+#[cfg(any(feature = "archives", feature = "reports"))]
+pub use from_hdf5::{read_attributes, read_group};
+pub use schema::{Kind, Schema};
+pub use table::{Attribute, Column, Table};

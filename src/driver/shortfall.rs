@@ -1,0 +1,34 @@
+//! The sentence that explains a missed tolerance: the error, what limited it, and what to try.
+
+use super::results::{Fluxes, IscoShift};
+use crate::numerics::Precision;
+use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, round_up};
+
+pub fn of_orbit(fluxes: &Fluxes, accuracy: &Accuracy) -> Option<String> {
+    Some(format!("{} {}", fluxes.orbit, shortfall(&fluxes.convergence, accuracy, None)?))
+}
+
+pub fn of_shift(shift: &IscoShift, accuracy: &Accuracy) -> Option<String> {
+    let rest = shortfall(&shift.convergence, accuracy, Some(shift.method))?;
+    Some(format!("The ISCO shift at a = {} {rest}", shift.a))
+}
+
+fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<IscoMethod>) -> Option<String> {
+    let Convergence { l_max, precision, achieved, limited_by } = *convergence;
+    let limit = limited_by?;
+    let remedy = if limit == Limit::Extrapolation && method == Some(IscoMethod::Curves) {
+        "`method: direct`, or "
+    } else if limit == Limit::Tail && accuracy.l_max.is_some() && l_max < MAX_L {
+        "a higher `l_max`, `l_max: auto`, or "
+    } else if precision == Precision::Double {
+        "`precision: double-double`, or "
+    } else {
+        ""
+    };
+    Some(format!(
+        "has an error of {:.1e} against a tolerance of {:e}, limited by {limit} (l_max = {l_max}, {precision}); \
+         try {remedy}a looser `tolerance`.",
+        round_up(achieved, 2),
+        accuracy.tolerance,
+    ))
+}

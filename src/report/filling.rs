@@ -1,0 +1,64 @@
+//! Computes a job's results into its output.
+
+use super::output::Output;
+use super::{ReportError, RunRecord};
+use crate::driver::{Outcome, Subject};
+use crate::engine::{Engine, Halt, parallel};
+use crate::numerics::simd::Level;
+
+impl Output {
+    /// Adds every result of the job. A subject that fails, or whose index has a reason to be `missing`, is left out, and
+    /// `report` hears why.
+    pub fn fill(
+        &mut self,
+        engine: &Engine,
+        subjects: &[Subject],
+        missing: impl Fn(usize) -> Option<String> + Sync,
+        mut report: impl FnMut(&str) + Send,
+    ) -> Result<(), Halt<ReportError>> {
+        let (subjects, accuracy): (Vec<_>, _) = (subjects.iter().enumerate().collect(), self.job.accuracy);
+        let compute = |&(index, subject): &(usize, &Subject)| match missing(index) {
+            Some(reason) => Err(reason),
+            None => subject.run(engine, &accuracy).map_err(|error| error.to_string()),
+        };
+        parallel::for_each_in_order(&subjects, compute, |(_, subject), outcome| {
+            engine.meter.check()?;
+            if let Some(reason) = self.add_outcome(outcome)? {
+                report(&reason);
+                self.add_failure(&subject.to_string(), &reason);
+            }
+            Ok(())
+        })
+    }
+
+    /// Adds a result, or returns why this one result has to be left out.
+    fn add_outcome(&mut self, outcome: Result<Outcome, String>) -> Result<Option<String>, ReportError> {
+        let added = match outcome {
+            Ok(Outcome::SelfForce(result)) => self.add_self_force(&result),
+            Ok(Outcome::Fluxes(result)) => self.add_fluxes(&result),
+            Ok(Outcome::IscoShift(result)) => self.add_isco_shift(&result),
+            Err(reason) => return Ok(Some(reason)),
+        };
+        match added {
+            Err(error @ ReportError::NotFinite { .. }) => Ok(Some(error.to_string())),
+            other => other.map(|()| None),
+        }
+    }
+}
+
+impl RunRecord {
+    /// That of a run on the current thread pool, which has taken `seconds` and has given these `warnings` of its own.
+    pub fn of_engine(engine: &Engine, origin: String, seconds: f64, mut warnings: Vec<String>) -> Self {
+        warnings.extend(engine.store().into_iter().flat_map(|store| store.take_notices()));
+        Self {
+            origin,
+            stages: engine.counts(),
+            seconds,
+            threads: rayon::current_num_threads(),
+            simd: Level::current().name(),
+            cache: engine.store().map(|store| store.root().to_owned()).unwrap_or_default(),
+            warnings,
+            executor: None,
+        }
+    }
+}
