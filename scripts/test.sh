@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs every test, of the command, the Rust library and the Python package, whose wheel goes into .venv.
-# Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd,
-# slurm-client, munge) as system packages, and of scripts/requirements.txt into .venv.
+# Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd, slurm-client, munge) as
+# system packages, and of scripts/requirements.txt into .venv.
 # Tests whose tool cannot be had are skipped and listed; where CI is set, that is a failure.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"

@@ -13,7 +13,7 @@ from . import _core, _plots
 from ._call import Call
 from ._fluxes import Fluxes
 from ._l_modes import LModes, Regularization, grid_shape
-from ._numbers import Numbers, Places, Shape, Values, check_size, places
+from ._numbers import Numbers, Places, Shape, Values, check_not_empty, check_size, places
 from ._orbit import Orbit, Position
 from ._sweep import stacked
 from ._table import Column
@@ -88,6 +88,7 @@ class SelfForce(ForceSamples):
     ) -> SelfForce:
         """The force at other phases, in radians, or at coordinate `times`, in units of M. The phases broadcast."""
         points = places(chi, chi_theta, times=times)
+        check_not_empty("orbits", self._orbit.shape)
         check_size("the orbits and their points", self._orbit.shape + points[1])
         with Call(self._threads, progress=self._progress) as call:
             return SelfForce(self._orbit, self._fluxes, self._interpolants, points, call)

@@ -39,6 +39,11 @@ def check_size(names: str, shape: Shape) -> None:
         raise ValueError(f"{names} make {count} points; the limit is {MOST_VALUES}. Take fewer at a time")
 
 
+def check_not_empty(name: str, shape: Shape) -> None:
+    if math.prod(shape) == 0:
+        raise ValueError(f"the list of `{name}` is empty")
+
+
 def broadcast(**values: Numbers) -> dict[str, NDArray[Any]]:
     arrays = {name: as_array(name, value) for name, value in values.items()}
     try:

@@ -141,6 +141,9 @@ class Orbit(Constants):
             raise ValueError(f"{purpose} takes one orbit, but here is an array of shape {self._shape}: pick or loop")
         return self
 
+    def _has_inclined(self) -> bool:
+        return bool(np.any(np.abs(self._words[..., 3, :]) != (1, 0)))
+
     def _start(self, index: Shape = ()) -> Flat | None:
         """The initial phases of one orbit, unless they are the usual ones."""
         start = self._starts[index]

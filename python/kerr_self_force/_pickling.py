@@ -1,4 +1,4 @@
-"""Pickles that later releases can open. They name only `restore`, a public class, and a format version."""
+"""Pickles that later releases can open. Of this package they name only `restore` and `_core.Interpolant`."""
 
 import sys
 from typing import Any

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 import os
 from collections.abc import Callable, Sequence
 from typing import Literal, TypeVar
@@ -18,7 +17,7 @@ from ._force import SelfForce
 from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode
-from ._numbers import Numbers, Shape, as_array, check_size, even_angles, flat, places
+from ._numbers import Numbers, Shape, as_array, check_not_empty, check_size, even_angles, flat, places
 from ._orbit import Orbits, as_orbit
 from ._pickling import Picklable
 
@@ -49,11 +48,6 @@ def gathered(
     error.failed = failed
     error.results = build(groups, interpolants, (len(found),), np.flatnonzero(~failed)) if found else None
     raise error
-
-
-def check_not_empty(name: str, shape: Shape) -> None:
-    if math.prod(shape) == 0:
-        raise ValueError(f"the list of `{name}` is empty")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -130,7 +124,7 @@ class Solver(Picklable):
         check_not_empty("orbits", orbits.shape)
         if chi is None and chi_theta is None and times is None:
             chi = even_angles(CHI_SAMPLES)
-            if np.any(np.abs(orbits.x) < 1):
+            if orbits._has_inclined():
                 chi, chi_theta = chi[:, None], even_angles(CHI_THETA_SAMPLES)
         points = places(chi, chi_theta, times=times)
         check_size("the orbits and their points", orbits.shape + points[1])

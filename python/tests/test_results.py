@@ -24,7 +24,10 @@ def computed_stages():
     return {name for name, counts in stages.items() if counts["computed"]}
 
 
-@pytest.mark.parametrize("parameters", [(0.9, 10, 0.3, 1), (0.5, 12, 0.1, -1), (0.5, 14, 0.1, -0.6), (0.9, 9, 0, 0)])
+@pytest.mark.parametrize(
+    "parameters",
+    [(0.9, 10, 0.3, 1), (0.5, 12, 0.1, -1), (0.5, 14, 0.1, -0.6), (0.9, 9, 0, 0), (0.5, 9, 0.1, "0." + 20 * "9")],
+)
 def test_a_force_has_the_bits_of_the_command_and_shares_its_cache(pipeline, parameters):
     force = ksf.Solver(tolerance=1e-5, cache="cache").self_force(ksf.Orbit(*parameters))
     job = {"orbits": dict(zip("apex", parameters, strict=True)), "tolerance": 1e-5, "signs": "as-given"}
