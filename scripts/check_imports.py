@@ -20,7 +20,7 @@ LAYERS = [
     ["job", "columns"],
     ["driver"],
     ["stages"],
-    ["physics::isco"],
+    ["physics::isco", "physics::inspiral"],
     ["physics::force"],
     ["physics::singular"],
     ["physics::source"],

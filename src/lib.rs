@@ -1,8 +1,8 @@
 //! The scalar self-force on any bound orbit of a Kerr black hole, in the frequency
 //! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011).
 //!
-//! A [`Solver`] gives the self-force along an [`Orbit`], its fluxes, single modes, regularization parameters and
-//! the shift of the innermost stable circular orbit (ISCO). Every result carries a bound on its error.
+//! A [`Solver`] gives the self-force along an [`Orbit`], its fluxes, single modes, regularization parameters,
+//! the shift of the innermost stable circular orbit (ISCO), and inspirals. Every result carries a bound on its error.
 //!
 //! ```
 //! use kerr_self_force::{Orbit, Solver};
@@ -61,6 +61,7 @@ pub use api::{Job, Run, read_results, text};
 #[cfg(feature = "archives")]
 pub use api::{is_archive, read_archive};
 pub use columns::{Attribute, Column, Table};
+pub use driver::inspiral::Inspiral;
 pub use driver::results::{
     Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
     SingularSeries,
@@ -69,7 +70,11 @@ pub use driver::{ModeLabel, NumericalError};
 pub use engine::parallel::MAX_THREADS;
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};
 pub use physics::force::along_orbit::ForceSample;
+pub use physics::inspiral::track::{InspiralMotion, InspiralPoint};
 pub use physics::orbit::rates::OrbitalRates;
 pub use physics::orbit::trajectory::{OrbitalConstants, Place, State};
 pub use physics::orbit::{Orbit, OrbitError};
-pub use quantities::{Convergence, Estimate, Flux, IscoMethod, Keep, Limit, MAX_L, MAX_ORDER, Split};
+pub use quantities::{
+    Convergence, Ending, Estimate, Evolution, Flux, InspiralMethod, IscoMethod, Keep, Limit, MAX_L,
+    MAX_ORDER, Split,
+};

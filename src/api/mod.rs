@@ -1,6 +1,7 @@
 //! The library's entry point. The crate's root lists everything that is public.
 
 mod error;
+mod inspiral;
 mod interpolant;
 #[cfg(feature = "reports")]
 mod job;

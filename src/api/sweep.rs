@@ -91,9 +91,9 @@ impl Solver {
 
     /// Tells the monitor the cost of the `subjects`, and the warnings that are due before they start. Returns those.
     pub(super) fn announce(&self, engine: &Engine, subjects: &[Subject], others: Vec<String>) -> Vec<String> {
-        let (cost, warning) = Forecast::new(subjects, &self.accuracy).announced(engine.store(), self.keep);
+        let (cost, warnings) = Forecast::new(subjects, &self.accuracy).announced(engine.store(), self.keep);
         engine.meter.expect(cost.seconds);
-        let warnings: Vec<_> = warning.into_iter().chain(others).collect();
+        let warnings: Vec<_> = warnings.into_iter().chain(others).collect();
         self.monitor.as_ref().inspect(|monitor| monitor.warn(&warnings));
         warnings
     }

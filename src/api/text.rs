@@ -11,7 +11,7 @@ use super::Solver;
 use super::error::Error;
 use crate::job;
 use crate::numerics::Dd;
-use crate::quantities::IscoMethod;
+use crate::quantities::{Evolution, IscoMethod};
 
 /// A decimal, rounded to 28 digits. An error calls it `name`.
 pub fn decimal(name: &str, text: &str) -> Result<Dd, Error> {
@@ -31,6 +31,12 @@ pub fn time(name: &str, text: &str) -> Result<Dd, Error> {
 /// The `method` of the ISCO shift.
 pub fn isco_method(text: &str) -> Result<IscoMethod, Error> {
     Ok(job::settings(&[("method", text)]).map_err(Error::input)?.method)
+}
+
+/// What is asked of an inspiral, from a mapping in YAML or JSON with a job's keys `epsilon`, `method`, `until`, `samples`,
+/// `conservative` and `dissipative`.
+pub fn evolution(text: &str) -> Result<Evolution, Error> {
+    job::evolution(text).map_err(Error::input)
 }
 
 /// A solver from the keys `tolerance`, `l_max`, `precision` and `keep`, each with its value. The key `analysis` narrows

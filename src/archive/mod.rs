@@ -11,6 +11,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use self::orbit_group::OrbitGroup;
+use crate::driver::inspiral::{self, Course};
 use crate::driver::{RunError, Subject, Summation, force, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
@@ -71,7 +72,10 @@ pub fn export(
         seen: HashSet::new(),
         exported: Exported::default(),
     };
-    subjects.iter().try_for_each(|subject| exporter.subject(subject, &subject.summations(accuracy)))?;
+    subjects.iter().try_for_each(|subject| match subject.course() {
+        Some(course) => exporter.inspiral(course),
+        None => exporter.subject(subject, &subject.summations(accuracy)),
+    })?;
     let exported = exporter.exported;
     drop(exporter);
     archive.finish()?;
@@ -81,6 +85,18 @@ pub fn export(
 impl Exporter<'_> {
     fn add(&self, node: &Node, record: &impl Record) -> Result<(), StoreError> {
         self.archive.add_entry(&node.entry(record))
+    }
+
+    /// Inspirals share orbits, so each is looked up by itself.
+    fn inspiral(&mut self, course: &Course) -> Result<(), ExportError> {
+        let (evolved, node) = (inspiral::evolved(self.engine, course)?, course.node());
+        for &(orbit, tolerance) in &evolved.groundwork.orbits {
+            self.subject(&Subject::Fluxes(orbit), &[course.summation(orbit, tolerance)])?;
+        }
+        if self.seen.insert(node.address.key) {
+            self.add(&node, &evolved)?;
+        }
+        Ok(())
     }
 
     fn subject(&mut self, subject: &Subject, summations: &[Summation]) -> Result<(), ExportError> {
@@ -105,7 +121,7 @@ impl Exporter<'_> {
         }
         let Some(node) = analysis else { return Ok(()) };
         match *subject {
-            Subject::Fluxes(_) => {}
+            Subject::Fluxes(_) | Subject::Inspiral(_) => {}
             Subject::SelfForce(_, sampling) => {
                 let (geodesic, summed) = force::of_its_orbit(&summations[0], results.remove(0));
                 self.add(&node, &Samples::new(&geodesic, &summed, sampling))?;

@@ -194,9 +194,11 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
     let mut keep = HashSet::new();
     for path in &arguments.keep {
         let (job, _) = context.load_job(path, &[])?;
-        let summations =
-            job.subjects.each().into_iter().flat_map(|subject| subject.summations(&job.accuracy));
-        keep.extend(summations.map(|summation| summation.geodesic_node().address.scope));
+        for subject in job.subjects.each() {
+            let summations = subject.summations_given(&job.accuracy, store);
+            keep.extend(summations.iter().map(|summation| summation.geodesic_node().address.scope));
+            keep.extend(subject.course().map(|course| course.node().address.scope));
+        }
     }
     let keep = (!arguments.keep.is_empty()).then_some(keep);
     let policy = GcPolicy {

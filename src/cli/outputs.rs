@@ -70,8 +70,8 @@ pub fn write_results(
 
 /// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
 pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Cost, Vec<String>) {
-    let (cost, warning) = Forecast::new(subjects, &job.accuracy).announced(engine.store(), job.keep);
-    let warnings: Vec<_> = warning.into_iter().chain(job.ignored_setting()).collect();
+    let (cost, warnings) = Forecast::new(subjects, &job.accuracy).announced(engine.store(), job.keep);
+    let warnings: Vec<_> = warnings.into_iter().chain(job.ignored_setting()).collect();
     warnings.iter().for_each(|warning| context.console.warn(warning));
     (cost, warnings)
 }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::driver::plan::Planner;
 use crate::driver::{Subject, Summation, ahead};
+use crate::engine::Node;
 use crate::job::Job;
 use crate::quantities::{Accuracy, Keep};
 use crate::store::Store;
@@ -29,7 +30,7 @@ pub struct Piece {
 #[serde(rename_all = "snake_case")]
 pub enum Part {
     Whole,
-    /// One of the orbits on the curves to an ISCO.
+    /// One of the orbits on the curves to an ISCO, or of those that an inspiral is expected to need.
     #[serde(rename = "task")]
     Summation(usize),
     Bundle {
@@ -81,16 +82,18 @@ impl<'a> Work<'a> {
         plan.reason.as_ref().map(|_| plan.seconds())
     }
 
-    /// Whether the cache has the sums over modes, from which the subject's result follows at once.
+    /// Whether the cache has the sums over modes, or an inspiral's track, from which the subject's result follows at once.
     pub fn is_summed(&self, subject: usize) -> bool {
-        let has_sum = |summation: &Summation, store: &Store| {
-            let address = summation.node().address;
+        let nodes = match self.subjects.get(subject).and_then(Subject::course) {
+            Some(course) => vec![course.node()],
+            None => self.summations(subject).iter().map(Summation::node).collect(),
+        };
+        let has = |Node { address, .. }: &Node, store: &Store| {
             // Listing the folder first makes NFS forget that a file was not there.
             !store.family(&address.scope, &address.stage, &address.family).is_empty()
-                && store.peek(&address).is_some()
+                && store.peek(address).is_some()
         };
-        self.store
-            .is_some_and(|store| self.summations(subject).iter().all(|summation| has_sum(summation, store)))
+        self.store.is_some_and(|store| nodes.iter().all(|node| has(node, store)))
     }
 
     /// A piece for each subject that is not wholly cached.

@@ -45,12 +45,6 @@ pub fn isco_schemas(method: IscoMethod) -> Vec<Schema> {
     }
 }
 
-/// The tables of every analysis.
-pub fn all_schemas() -> impl Iterator<Item = Schema> {
-    let of_isco = [IscoMethod::Direct, IscoMethod::Curves].map(isco_schemas);
-    [flux_schemas(), force_schemas()].into_iter().chain(of_isco).flatten()
-}
-
 /// The cells of each of the [`flux_schemas`].
 pub fn flux_cells(result: &Fluxes) -> Vec<Vec<Dd>> {
     vec![orbit_cells(result, None)]
@@ -101,7 +95,7 @@ fn orbit_cells(fluxes: &Fluxes, force: Option<&SelfForce>) -> Vec<Dd> {
     cells
 }
 
-fn precision_and_achieved(convergence: &Convergence) -> [Dd; 2] {
+pub fn precision_and_achieved(convergence: &Convergence) -> [Dd; 2] {
     let words = match convergence.precision {
         Precision::Double => 1.0,
         Precision::DoubleDouble => 2.0,

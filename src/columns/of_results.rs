@@ -1,16 +1,25 @@
 //! Each result of the library as a [`Table`].
 
 use super::cells::{self, REGULARIZATION};
+use super::inspiral::{inspiral_cells, inspiral_schemas};
 use super::schema::Kind::{Double, Integer, Parameter, Value};
 use super::schema::{Schema, hdf5_only};
 use super::table::Table;
+use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::{OrbitalConstants, State};
-use crate::quantities::{Estimate, Sides};
+use crate::quantities::{Estimate, InspiralMethod, IscoMethod, Sides};
+
+/// The tables of every analysis.
+pub fn all_schemas() -> impl Iterator<Item = Schema> {
+    let of_isco = [IscoMethod::Direct, IscoMethod::Curves].map(cells::isco_schemas);
+    let of_inspirals = [InspiralMethod::Adiabatic, InspiralMethod::SelfForced].map(inspiral_schemas);
+    [cells::flux_schemas(), cells::force_schemas()].into_iter().chain(of_isco).chain(of_inspirals).flatten()
+}
 
 /// The first of a result's tables, with the others as its parts.
 fn nested(schemas: &[Schema], cells: &[Vec<Dd>], precision: Precision) -> Table {
@@ -71,6 +80,13 @@ impl IscoShift {
     /// The spin's row of `/isco_shift` in `results.h5`, with the parts `l_modes` and `regularization`, or `paths`.
     pub fn table(&self) -> Table {
         nested(&cells::isco_schemas(self.method), &cells::isco_cells(self, 0), self.convergence.precision)
+    }
+}
+
+impl Inspiral {
+    /// Its row of `/ends` in `results.h5`, with the parts `inspiral` and `outline`, and `gaps` if it is self-forced.
+    pub fn table(&self) -> Table {
+        nested(&inspiral_schemas(self.evolution.method), &inspiral_cells(self, 0), Precision::Double)
     }
 }
 

@@ -13,28 +13,44 @@ pub type RunError = Halt<NumericalError>;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub struct NumericalError {
     orbit: Box<Orbit>,
-    failure: ModeError,
+    failure: Failure,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Failure {
+    Mode(ModeError),
+    /// Where and why an inspiral cannot go on.
+    Track(String),
 }
 
 impl NumericalError {
     pub(crate) fn new(orbit: Orbit, failure: ModeError) -> Self {
-        Self { orbit: Box::new(orbit), failure }
+        Self { orbit: Box::new(orbit), failure: Failure::Mode(failure) }
     }
 
-    /// The orbit that was being computed. For an ISCO shift, it is one of those that lead to the ISCO.
+    pub(crate) fn of_track(start: Orbit, reason: String) -> Self {
+        Self { orbit: Box::new(start), failure: Failure::Track(reason) }
+    }
+
+    /// The orbit that was being computed. For an ISCO shift, it is one of those that lead to the ISCO. For an inspiral, it
+    /// is one of those along it, or else its start.
     pub fn orbit(&self) -> Orbit {
         *self.orbit
     }
 
     /// The mode on which a check failed; `None` if the fault is that of a whole sum.
     pub fn mode(&self) -> Option<ModeLabel> {
-        self.failure.mode.map(|Mode { l, m, k, n }| ModeLabel { l: l as u32, m, k, n })
+        let Failure::Mode(failure) = self.failure else { return None };
+        failure.mode.map(|Mode { l, m, k, n }| ModeLabel { l: l as u32, m, k, n })
     }
 }
 
 impl fmt::Display for NumericalError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} could not be computed: {}", self.orbit, self.failure.cause)?;
+        match &self.failure {
+            Failure::Mode(failure) => write!(out, "{} could not be computed: {}", self.orbit, failure.cause)?,
+            Failure::Track(reason) => write!(out, "from {}, {reason}", self.orbit)?,
+        }
         self.mode().map_or(Ok(()), |mode| write!(out, ", for the mode {mode}"))
     }
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::Subject;
+use super::inspiral::Course;
 use super::plan::Planner;
 use crate::quantities::{Accuracy, Keep, units};
 use crate::store::Store;
@@ -44,8 +45,8 @@ impl<'a> Forecast<'a> {
         })
     }
 
-    /// The cost with an empty cache, and a warning if what the cache lacks is much work for the current thread pool.
-    pub fn announced(&self, store: Option<&Store>, keep: Keep) -> (Cost, Option<String>) {
+    /// The cost with an empty cache, and warnings if what the cache lacks is much work for the current thread pool.
+    pub fn announced(&self, store: Option<&Store>, keep: Keep) -> (Cost, Vec<String>) {
         let (cost, threads) = (self.with_empty_cache(), rayon::current_num_threads());
         let is_long = |cost: &Cost| cost.seconds / threads as f64 > LONG_SECONDS;
         let is_heavy = |cost: &Cost| is_long(cost) || cost.bytes > LARGE_BYTES;
@@ -55,9 +56,15 @@ impl<'a> Forecast<'a> {
                 units::time(cost.seconds / threads as f64)
             )
         };
+        // One integration gets a warning of its own.
+        let integration = self.long_integration(store);
+        let longest =
+            self.sample.iter().filter_map(|(subject, _)| subject.course()).map(Course::integration_seconds);
+        let told = longest.fold(0.0, f64::max) * f64::from(integration.is_some());
+        let rest = |cost: Cost| Cost { seconds: cost.seconds - told, ..cost };
         let warning = match store {
-            None => is_long(&cost).then(|| format!("{}. With no cache, an interruption loses the work", takes(cost))),
-            Some(store) => is_heavy(&cost).then(|| self.lacking_in(store, keep)).filter(is_heavy).map(|lacking| {
+            None => is_long(&rest(cost)).then(|| format!("{}. With no cache, an interruption loses the work", takes(rest(cost)))),
+            Some(store) => is_heavy(&rest(cost)).then(|| rest(self.lacking_in(store, keep))).filter(is_heavy).map(|lacking| {
                 format!(
                     "{} and add about {} to the cache. It can be interrupted at any time, and a rerun resumes it",
                     takes(lacking),
@@ -65,7 +72,26 @@ impl<'a> Forecast<'a> {
                 )
             }),
         };
-        (cost, warning)
+        (cost, warning.into_iter().chain(integration).collect())
+    }
+
+    /// A self-forced track is integrated on one thread, and in one go.
+    fn long_integration(&self, store: Option<&Store>) -> Option<String> {
+        let courses = self.sample.iter().filter_map(|(subject, _)| subject.course());
+        let lacking =
+            courses.filter(|course| store.is_none_or(|store| store.peek(&course.node().address).is_none()));
+        let longest =
+            lacking.max_by(|one, other| one.integration_seconds().total_cmp(&other.integration_seconds()))?;
+        (longest.integration_seconds() > LONG_SECONDS).then(|| {
+            format!(
+                "the self-forced inspiral from {} has about {:.0e} radial periods, and integrating them may take about {} on \
+                 one thread. An interruption keeps its orbits, but not that work. A larger `epsilon` or an earlier `until` \
+                 shortens it, and `method: adiabatic` takes no longer for a small `epsilon`",
+                longest.start,
+                longest.periods(),
+                units::time(longest.integration_seconds())
+            )
+        })
     }
 
     fn total(&self, cost: impl Fn(&Subject) -> Cost + Sync) -> Cost {
@@ -80,6 +106,7 @@ fn hardness(subject: &Subject) -> f64 {
             cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
         }
         Subject::IscoShift(a, _) => a.hi,
+        Subject::Inspiral(course) => hardness(&Subject::Fluxes(course.start)),
     }
 }
 

@@ -7,6 +7,7 @@ mod error;
 mod flattening;
 pub mod force;
 pub mod forecast;
+pub mod inspiral;
 pub mod isco;
 pub mod plan;
 pub mod results;

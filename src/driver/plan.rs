@@ -1,7 +1,8 @@
-//! What a run would find in the cache, what it would compute, and why. Reads only headers.
+//! What a run would find in the cache, what it would compute, and why. Reads only headers, except to follow an inspiral.
 
 use serde_json::{Map, Value};
 
+use super::inspiral::Course;
 use super::{Subject, Summation};
 use crate::engine::{Node, Stage};
 use crate::quantities::{Accuracy, Keep, Label};
@@ -65,6 +66,12 @@ impl Plan {
         self.reason = self.reason.take().or_else(|| other.reason.clone());
     }
 
+    /// Books as cached the modes that a cached entry rests on.
+    fn book_bundles_beneath(&mut self, header: &Header) {
+        let cached = PerBundleStage::needed(count(header, "modes"), count(header, "projected"));
+        BundleStage::ALL.iter().for_each(|&stage| self.stage(BUNDLE_STAGES[stage]).cached = cached[stage]);
+    }
+
     /// Books one of the stages outside the bundles, and returns its entry if that is cached.
     fn single(&mut self, store: &Store, node: &Node, cost: Cost) -> Option<Header> {
         let header = store.peek(&node.address);
@@ -113,6 +120,9 @@ impl<'a> Planner<'a> {
     }
 
     pub fn subject(&self, subject: &Subject, accuracy: &Accuracy) -> Plan {
+        if let Some(course) = subject.course() {
+            return self.inspiral(course);
+        }
         let (summations, mut plan) = (subject.summations(accuracy), Plan::default());
         summations.iter().for_each(|summation| plan.add(&self.summation(summation)));
         if let Some(node) = subject.analysis_node(&summations)
@@ -131,15 +141,40 @@ impl<'a> Planner<'a> {
         plan
     }
 
+    fn inspiral(&self, course: &Course) -> Plan {
+        let (mut plan, cost) =
+            (Plan::default(), cost::of_track(course.evolution.samples, course.integration_seconds()));
+        if let Some(header) = plan.single(self.store, &course.node(), cost) {
+            [geodesic::STAGE, mode_sum::STAGE]
+                .into_iter()
+                .for_each(|stage| plan.stage(stage).cached = count(&header, "orbits"));
+            plan.book_bundles_beneath(&header);
+            return plan;
+        }
+        // The nearest other orbit would say nothing of a whole track.
+        let (summations, planner) = (course.summations_given(self.store), Self::new(self.store, self.keep));
+        summations.iter().for_each(|summation| plan.add(&planner.summation(summation)));
+        plan.reason =
+            Some(match (plan.stage(geodesic::STAGE).to_compute, plan.stage(mode_sum::STAGE).to_compute) {
+                (_, 0) => "few or no orbits are new: the track is integrated".to_owned(),
+                (new, sums) if new >= sums => {
+                    format!("about {new} of its {} orbits are new", summations.len())
+                }
+                (new, sums) => format!(
+                    "about {new} of its {} orbits are new, and {} need more modes",
+                    summations.len(),
+                    sums - new
+                ),
+            });
+        plan
+    }
+
     pub fn summation(&self, summation: &Summation) -> Plan {
         let (mut plan, settings, root, node) =
             (Plan::default(), summation.first_settings(), summation.geodesic_node(), summation.node());
         let has_geodesic = plan.single(self.store, &root, summation.fixed_cost()).is_some();
         if let Some(header) = plan.single(self.store, &node, summation.fixed_cost()) {
-            let cached = PerBundleStage::needed(count(&header, "modes"), count(&header, "projected"));
-            BundleStage::ALL
-                .iter()
-                .for_each(|&stage| plan.stage(BUNDLE_STAGES[stage]).cached = cached[stage]);
+            plan.book_bundles_beneath(&header);
             plan.reason = (!has_geodesic).then(|| "the geodesic is not cached".to_owned());
             return plan;
         }

@@ -1,5 +1,6 @@
 //! The sentence that explains a missed tolerance: the error, what limited it, and what to try.
 
+use super::inspiral::Inspiral;
 use super::results::{Fluxes, IscoShift};
 use crate::numerics::Precision;
 use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, round_up};
@@ -13,6 +14,14 @@ pub fn of_shift(shift: &IscoShift, accuracy: &Accuracy) -> Option<String> {
     Some(format!("The ISCO shift at a = {} {rest}", shift.a))
 }
 
+pub fn of_inspiral(inspiral: &Inspiral, accuracy: &Accuracy) -> Option<String> {
+    Some(format!(
+        "The inspiral from {} {}",
+        inspiral.start,
+        shortfall(&inspiral.convergence, accuracy, None)?
+    ))
+}
+
 fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<IscoMethod>) -> Option<String> {
     let Convergence { l_max, precision, achieved, limited_by } = *convergence;
     let limit = limited_by?;
@@ -20,7 +29,7 @@ fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<Isco
         "`method: direct`, or "
     } else if limit == Limit::Tail && accuracy.l_max.is_some() && l_max < MAX_L {
         "a higher `l_max`, `l_max: auto`, or "
-    } else if precision == Precision::Double {
+    } else if precision == Precision::Double && limit != Limit::BetweenOrbits {
         "`precision: double-double`, or "
     } else {
         ""

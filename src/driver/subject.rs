@@ -1,5 +1,6 @@
 //! One orbit or spin of a job, with what is asked of it.
 
+use super::inspiral::{self, Course, Inspiral};
 use super::results::{Fluxes, IscoShift, SelfForce};
 use super::{RunError, Summation, force, isco};
 use crate::engine::{Engine, Node};
@@ -8,6 +9,7 @@ use crate::physics::isco::Isco;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, IscoMethod, Sampling};
 use crate::stages::Summand;
+use crate::store::Store;
 use crate::tuning::cost::Cost;
 
 #[derive(Clone, Copy, Debug)]
@@ -16,12 +18,15 @@ pub enum Subject<'a> {
     Fluxes(Orbit),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
+    /// It holds its own accuracy.
+    Inspiral(&'a Course),
 }
 
 pub enum Outcome {
     SelfForce(Box<SelfForce>),
     Fluxes(Box<Fluxes>),
     IscoShift(Box<IscoShift>),
+    Inspiral(Box<Inspiral>),
 }
 
 impl std::fmt::Display for Subject<'_> {
@@ -29,23 +34,43 @@ impl std::fmt::Display for Subject<'_> {
         match self {
             Self::SelfForce(orbit, _) | Self::Fluxes(orbit) => orbit.fmt(out),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
+            Self::Inspiral(course) => write!(out, "the inspiral from {}", course.start),
         }
     }
 }
 
-impl Subject<'_> {
-    /// The sums over modes that the result rests on: one, except along the curves to the ISCO.
+impl<'a> Subject<'a> {
+    pub fn course(&self) -> Option<&'a Course> {
+        if let Self::Inspiral(course) = self { Some(course) } else { None }
+    }
+
+    /// The sums over modes that the result rests on: one, except along the curves to the ISCO. For an inspiral they are
+    /// only those that it is expected to need.
     pub fn summations(&self, accuracy: &Accuracy) -> Vec<Summation> {
         match *self {
             Self::SelfForce(orbit, _) => vec![Summation::new(orbit, Summand::SelfForce, *accuracy)],
             Self::Fluxes(orbit) => vec![Summation::new(orbit, Summand::Fluxes, *accuracy)],
             Self::IscoShift(a, method) => isco::summations(&Isco::new(a), method, accuracy),
+            Self::Inspiral(course) => course.expected_summations(),
+        }
+    }
+
+    /// The same, with what `store` shows of those of an inspiral.
+    pub fn summations_given(&self, accuracy: &Accuracy, store: &Store) -> Vec<Summation> {
+        match self {
+            Self::Inspiral(course) => course.summations_given(store),
+            Self::SelfForce(..) | Self::Fluxes(_) | Self::IscoShift(..) => self.summations(accuracy),
         }
     }
 
     /// The expected cost with an empty cache.
     pub fn cost(&self, accuracy: &Accuracy) -> Cost {
-        self.summations(accuracy).iter().map(Summation::cost).sum()
+        match self {
+            Self::Inspiral(course) => course.cost(),
+            Self::SelfForce(..) | Self::Fluxes(_) | Self::IscoShift(..) => {
+                self.summations(accuracy).iter().map(Summation::cost).sum()
+            }
+        }
     }
 
     /// The node of the analysis stage, which fluxes do not need.
@@ -54,6 +79,7 @@ impl Subject<'_> {
             Self::SelfForce(_, sampling) => Some(force::samples_node(&summations[0], sampling)),
             Self::Fluxes(_) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
+            Self::Inspiral(course) => Some(course.node()),
         }
     }
 
@@ -66,6 +92,7 @@ impl Subject<'_> {
             Self::IscoShift(a, method) => {
                 Outcome::IscoShift(Box::new(isco::shift(engine, a, method, accuracy)?))
             }
+            Self::Inspiral(course) => Outcome::Inspiral(Box::new(inspiral::run(engine, course)?)),
         })
     }
 }

@@ -132,7 +132,7 @@ impl Engine {
 }
 
 /// Every entry is read here, and so through its stage's migrations.
-fn read<R: Record>(
+pub fn read<R: Record>(
     store: &Store,
     stage: Stage,
     address: &Address,

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::error::listed;
 use super::orbits::Skipped;
 use crate::driver::Subject;
+use crate::driver::inspiral::Course;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, IscoMethod, Keep, Sampling};
+use crate::quantities::{Accuracy, Evolution, IscoMethod, Keep, Sampling};
 
 /// A checked job: every orbit is valid and every setting is in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,9 +32,22 @@ pub struct Job {
 /// The orbits or spins of a job, and what is asked of them.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subjects {
-    SelfForce { orbits: Vec<Orbit>, sampling: Sampling },
-    Fluxes { orbits: Vec<Orbit> },
-    IscoShift { spins: Vec<Dd>, method: IscoMethod },
+    SelfForce {
+        orbits: Vec<Orbit>,
+        sampling: Sampling,
+    },
+    Fluxes {
+        orbits: Vec<Orbit>,
+    },
+    IscoShift {
+        spins: Vec<Dd>,
+        method: IscoMethod,
+    },
+    /// Every course has this evolution, and the accuracy of the job.
+    Inspiral {
+        courses: Vec<Course>,
+        evolution: Evolution,
+    },
 }
 
 impl Subjects {
@@ -46,6 +60,7 @@ impl Subjects {
             Self::IscoShift { spins, method } => {
                 spins.iter().map(|&a| Subject::IscoShift(a, *method)).collect()
             }
+            Self::Inspiral { courses, .. } => courses.iter().map(Subject::Inspiral).collect(),
         }
     }
 }

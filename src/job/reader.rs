@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::error::{JobError, Place, Problems, Source};
 use super::fields::{Fields, word_for};
+use super::inspiral::{self, INSPIRAL_KEYS};
 use super::limits::MAX_ORBITS;
 use super::orbits::Sieve;
 use super::overrides::Keys;
@@ -13,10 +14,16 @@ use super::yaml::{Node, Value};
 use super::{Job, Subjects, decode, number, orbits, slurm, table, yaml};
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::{Orbit, check_spin};
-use crate::quantities::{Accuracy, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
+use crate::quantities::{
+    Accuracy, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE,
+};
 
-pub const ANALYSES: &[(&str, Analysis)] =
-    &[("self-force", Analysis::SelfForce), ("fluxes", Analysis::Fluxes), ("isco-shift", Analysis::IscoShift)];
+pub const ANALYSES: &[(&str, Analysis)] = &[
+    ("self-force", Analysis::SelfForce),
+    ("fluxes", Analysis::Fluxes),
+    ("isco-shift", Analysis::IscoShift),
+    ("inspiral", Analysis::Inspiral),
+];
 pub const METHODS: &[(&str, IscoMethod)] = &[("direct", IscoMethod::Direct), ("curves", IscoMethod::Curves)];
 pub const PRECISIONS: &[(&str, Option<Precision>)] =
     &[("auto", None), ("double", Some(Precision::Double)), ("double-double", Some(Precision::DoubleDouble))];
@@ -31,6 +38,7 @@ pub enum Analysis {
     SelfForce,
     Fluxes,
     IscoShift,
+    Inspiral,
 }
 
 /// A job's text and where it came from.
@@ -117,9 +125,9 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         problems,
     };
     let analysis = reader.analysis();
-    let subjects = reader.subjects(analysis);
-    let (accuracy, keep, skipped) =
-        (reader.accuracy(analysis), reader.keep(), reader.sieve.skipped().collect());
+    let accuracy = reader.accuracy(analysis);
+    let subjects = reader.subjects(analysis, accuracy);
+    let (keep, skipped) = (reader.keep(), reader.sieve.skipped().collect());
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
     let slurm = slurm::read(&keys.slurm, problems);
     Some(Job {
@@ -148,7 +156,11 @@ impl Reader<'_> {
     fn default_analysis(&self) -> Analysis {
         let has = |name| self.fields.get(name).is_some();
         let only_spins = has("spins") && !has("orbits") && !has("orbits_csv");
-        if only_spins { Analysis::IscoShift } else { Analysis::SelfForce }
+        match (only_spins, has("epsilon")) {
+            (true, _) => Analysis::IscoShift,
+            (false, true) => Analysis::Inspiral,
+            (false, false) => Analysis::SelfForce,
+        }
     }
 
     /// `None` if it is mistyped, or may be. Nothing is then refused for not suiting the analysis.
@@ -160,9 +172,10 @@ impl Reader<'_> {
         };
         let foreign: Vec<&str> = match analysis {
             Analysis::IscoShift => {
-                [&["orbits", "orbits_csv", "invalid_orbits", "signs"], SAMPLING_KEYS].concat()
+                [&["orbits", "orbits_csv", "invalid_orbits", "signs"], SAMPLING_KEYS, INSPIRAL_KEYS].concat()
             }
-            Analysis::SelfForce | Analysis::Fluxes => vec!["spins", "method"],
+            Analysis::SelfForce | Analysis::Fluxes => [&["spins", "method"], INSPIRAL_KEYS].concat(),
+            Analysis::Inspiral => [&["spins"], SAMPLING_KEYS].concat(),
         };
         for field in foreign.iter().filter_map(|name| self.fields.get(name)) {
             let (name, word) = (field.name, word_for(ANALYSES, &analysis));
@@ -173,13 +186,13 @@ impl Reader<'_> {
         Some(analysis)
     }
 
-    fn subjects(&mut self, analysis: Option<Analysis>) -> Option<Subjects> {
+    fn subjects(&mut self, analysis: Option<Analysis>, accuracy: Accuracy) -> Option<Subjects> {
         let Some(analysis) = analysis else {
             // What is given is still checked, but nothing is missed.
             let has = |name| self.fields.get(name).is_some();
             let (has_orbits, has_spins) = (has("orbits") || has("orbits_csv"), has("spins"));
             has_orbits.then(|| (self.orbits(), sampling::read(self.fields, self.problems)));
-            has_spins.then(|| self.subjects(Some(Analysis::IscoShift)));
+            has_spins.then(|| self.subjects(Some(Analysis::IscoShift), accuracy));
             return None;
         };
         match analysis {
@@ -193,6 +206,18 @@ impl Reader<'_> {
             Analysis::IscoShift => {
                 let method = self.method();
                 Some(Subjects::IscoShift { spins: self.spins()?, method })
+            }
+            Analysis::Inspiral => {
+                let (starts, evolution) =
+                    (self.orbits(), inspiral::read(self.fields, self.start, self.problems));
+                let (starts, evolution) = (starts?, evolution?);
+                let courses = inspiral::courses(
+                    starts,
+                    (evolution, accuracy),
+                    (self.fields, self.start),
+                    self.problems,
+                )?;
+                Some(Subjects::Inspiral { courses, evolution })
             }
         }
     }
@@ -260,7 +285,14 @@ impl Reader<'_> {
     }
 
     fn accuracy(&mut self, analysis: Option<Analysis>) -> Accuracy {
-        let min_l = if analysis.is_none_or(|it| it == Analysis::Fluxes) { MIN_FLUX_L } else { MIN_FORCE_L };
+        let has_force = match analysis {
+            None | Some(Analysis::Fluxes) => false,
+            Some(Analysis::SelfForce | Analysis::IscoShift) => true,
+            Some(Analysis::Inspiral) => {
+                inspiral::method(self.fields, self.problems) == Some(InspiralMethod::SelfForced)
+            }
+        };
+        let min_l = if has_force { MIN_FORCE_L } else { MIN_FLUX_L };
         let l_max = self.fields.get("l_max").filter(|field| !field.is_auto());
         Accuracy {
             tolerance: self.tolerance().unwrap_or(Accuracy::default().tolerance),

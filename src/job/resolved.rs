@@ -4,7 +4,7 @@ use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{ANALYSES, Analysis, KEEPS, METHODS, PRECISIONS};
 use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
-use super::{Job, Subjects};
+use super::{Job, Subjects, inspiral};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Keep, Sampling};
@@ -24,6 +24,12 @@ impl Job {
             Subjects::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
+            }
+            Subjects::Inspiral { courses, evolution } => {
+                let starts: Vec<Orbit> = courses.iter().map(|course| course.start).collect();
+                let lines =
+                    inspiral::settings(evolution).into_iter().map(|(key, value)| format!("{key}: {value}\n"));
+                (Analysis::Inspiral, lines.collect::<String>() + &orbits_text(&starts))
             }
         };
         // A submission is known by this text, so the default stays unsaid.

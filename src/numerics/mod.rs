@@ -1,5 +1,7 @@
 //! Scalars, SIMD lanes, series and fits. Nothing here knows of black holes.
 
+pub mod chebyshev;
+pub mod collocation;
 mod complex;
 mod decimal;
 mod double_double;

@@ -5,6 +5,7 @@
 
 pub mod error;
 pub mod force;
+pub mod inspiral;
 pub mod isco;
 pub mod kerr;
 pub mod modes;

@@ -32,6 +32,8 @@ pub enum Limit {
     Interpolation,
     /// The extrapolation to the ISCO.
     Extrapolation,
+    /// The interpolation between the orbits of an inspiral, or its integration.
+    BetweenOrbits,
 }
 
 impl fmt::Display for Limit {
@@ -42,6 +44,7 @@ impl fmt::Display for Limit {
             Self::Truncation => "the truncation of the sums over n and spheroidal l",
             Self::Interpolation => "interpolation along the orbit",
             Self::Extrapolation => "the extrapolation to the ISCO",
+            Self::BetweenOrbits => "the interpolation between orbits and the integration",
         })
     }
 }

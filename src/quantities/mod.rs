@@ -5,6 +5,7 @@ mod brackets;
 mod channels;
 mod convergence;
 mod estimate;
+mod evolution;
 mod labelled;
 mod labels;
 mod mode;
@@ -16,6 +17,7 @@ pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};
 pub use estimate::{Errors, Estimate, Flux, Split};
+pub use evolution::{Ending, Evolution, InspiralMethod, Until};
 pub use labelled::Label;
 pub(crate) use labelled::labelled;
 pub use labels::{

@@ -1,5 +1,6 @@
 //! What is kept of the results for tables and plots: a few numbers for each, and a few in full.
 
+use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::Subjects;
 use crate::numerics::Dd;
@@ -53,6 +54,8 @@ pub struct Digest {
     pub details: Vec<Detail>,
     /// Only a few keep their l-modes or paths.
     pub shifts: Vec<IscoShift>,
+    /// Each with its end as its only point. Only the first few keep their outlines.
+    pub inspirals: Vec<Inspiral>,
     /// Subjects and reasons.
     pub failures: Vec<(String, String)>,
 }
@@ -65,8 +68,17 @@ impl Digest {
             }
             Subjects::Fluxes { orbits } => (orbits.len(), false),
             Subjects::IscoShift { spins, .. } => (spins.len(), false),
+            Subjects::Inspiral { courses, .. } => (courses.len(), false),
         };
-        Self { expected, has_times, orbits: vec![], details: vec![], shifts: vec![], failures: vec![] }
+        Self {
+            expected,
+            has_times,
+            orbits: vec![],
+            details: vec![],
+            shifts: vec![],
+            inspirals: vec![],
+            failures: vec![],
+        }
     }
 
     pub fn is_sweep(&self) -> bool {
@@ -118,6 +130,19 @@ impl Digest {
         });
     }
 
+    pub fn add_inspiral(&mut self, mut inspiral: Inspiral) {
+        inspiral.points = vec![*inspiral.end()];
+        if self.inspirals.len() >= MOST_DETAILED {
+            (inspiral.outline, inspiral.gaps) = Default::default();
+        }
+        self.inspirals.push(inspiral);
+    }
+
+    /// What the results themselves warn of.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.inspirals.iter().flat_map(|inspiral| inspiral.warnings.iter().cloned())
+    }
+
     /// Whether any orbit has an x that needs saying.
     pub fn has_x(&self) -> bool {
         self.orbits.iter().any(|row| row.fluxes.orbit.x != Dd::ONE)
@@ -125,7 +150,8 @@ impl Digest {
 
     pub fn convergences(&self) -> impl Iterator<Item = &Convergence> {
         let orbits = self.orbits.iter().map(|row| &row.fluxes.convergence);
-        orbits.chain(self.shifts.iter().map(|shift| &shift.convergence))
+        let inspirals = self.inspirals.iter().map(|inspiral| &inspiral.convergence);
+        orbits.chain(self.shifts.iter().map(|shift| &shift.convergence)).chain(inspirals)
     }
 }
 

@@ -37,6 +37,7 @@ impl Output {
             Ok(Outcome::SelfForce(result)) => self.add_self_force(&result),
             Ok(Outcome::Fluxes(result)) => self.add_fluxes(&result),
             Ok(Outcome::IscoShift(result)) => self.add_isco_shift(&result),
+            Ok(Outcome::Inspiral(result)) => self.add_inspiral(*result),
             Err(reason) => return Ok(Some(reason)),
         };
         match added {

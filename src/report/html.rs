@@ -11,7 +11,7 @@ use super::plot::{Drawing, Figure};
 use super::publication::Publication;
 use super::signatures::HTML_HEAD;
 use super::summary::{self, Grid};
-use super::{ReportError, RunRecord, figures, record};
+use super::{ReportError, RunRecord, figures, inspirals, record};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 50;
@@ -40,10 +40,14 @@ pub fn publish(
     page.problems(digest.failures.iter().map(|(subject, reason)| format!("{subject} failed: {reason}")));
     page.problems(shortfalls.iter().cloned());
     page.problems(run.warnings.iter().cloned());
+    page.problems(digest.warnings().collect::<Vec<_>>().into_iter());
 
     page.element("h2", "Results");
     page.note("Units are $M$ = $q$ = 1. A bracket bounds the error in the last digit; the CSV files have every digit.");
-    summary::overview(digest, MOST_ROWS).iter().for_each(|grid| page.grid(grid));
+    summary::overview(digest, MOST_ROWS)
+        .iter()
+        .chain(&inspirals::grids(digest, MOST_ROWS))
+        .for_each(|grid| page.grid(grid));
     // With a single orbit there is nothing to compare, and the orbit itself comes first.
     let mut overview = figures::overview(digest);
     if digest.orbits.len() != 1 {

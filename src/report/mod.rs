@@ -5,6 +5,7 @@ mod error;
 mod figures;
 mod filling;
 mod html;
+mod inspirals;
 mod ledger;
 mod markup;
 mod names;

@@ -13,11 +13,15 @@ use super::staging::Staging;
 use super::table::Table;
 use super::{ReportError, RunRecord, html, record, results_h5, staging, terminal};
 use crate::columns;
+use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Job, Subjects};
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
 use crate::store::EarlyStart;
+
+/// `run.json` has them all.
+const MOST_WARNINGS: usize = 10;
 
 /// What is left to print once the files are in place.
 #[derive(Clone, Debug)]
@@ -28,7 +32,7 @@ pub struct Finished {
     pub text: String,
     /// One sentence for each result that missed the tolerance.
     pub shortfalls: Vec<String>,
-    /// What became of files that were in the folder.
+    /// What the first results warn of, and what became of files that were in the folder.
     pub warnings: Vec<String>,
     /// Why the run counts as failed, if it does.
     pub failure: Option<String>,
@@ -68,6 +72,7 @@ impl Output {
             Subjects::Fluxes { .. } => columns::flux_schemas(),
             Subjects::SelfForce { .. } => columns::force_schemas(),
             Subjects::IscoShift { method, .. } => columns::isco_schemas(method),
+            Subjects::Inspiral { evolution, .. } => columns::inspiral_schemas(evolution.method),
         };
         let tables = schemas.into_iter().map(Table::new).collect();
         let (job, digest) = (job.clone(), Digest::new(&job.subjects));
@@ -95,6 +100,13 @@ impl Output {
         let cells = columns::isco_cells(result, self.digest.shifts.len());
         self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &cells)?;
         self.digest.add_shift(result);
+        Ok(())
+    }
+
+    pub fn add_inspiral(&mut self, result: Inspiral) -> Result<(), ReportError> {
+        let cells = columns::inspiral_cells(&result, self.digest.inspirals.len());
+        self.add(format_args!("the inspiral from {}", result.start), Precision::Double, &cells)?;
+        self.digest.add_inspiral(result);
         Ok(())
     }
 
@@ -156,6 +168,7 @@ impl Output {
         })?;
         let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
         let Published { json, warnings, is_displaced } = publication.commit(record, reason_to_keep)?;
+        let warnings = self.digest.warnings().take(MOST_WARNINGS).chain(warnings).collect();
         let placement = if is_displaced { Placement::Displaced } else { Placement::Usual };
         Ok(Finished { json, text, shortfalls, warnings, failure: self.failure(placement) })
     }
@@ -244,6 +257,9 @@ fn expected_bytes(subjects: &Subjects) -> u64 {
             (orbits.len(), orbits.iter().map(of_orbit).sum())
         }
         Subjects::IscoShift { spins, .. } => (spins.len(), spins.len() * 400 * CELL),
+        Subjects::Inspiral { courses, evolution } => {
+            (courses.len(), courses.len() * 15 * CELL * (evolution.samples + 200))
+        }
     };
     (tables + PLOTS * (1 + results.min(8))) as u64
 }

@@ -4,9 +4,10 @@ use serde_json::{Map, Value, json};
 
 use super::digest::Digest;
 use super::names::{CITATION, FORMAT_VERSION, PROGRAM, VERSION};
+use crate::driver::inspiral::Inspiral;
 use crate::driver::shortfall;
 use crate::engine::StageCount;
-use crate::job::{Job, Subjects};
+use crate::job::{Job, Subjects, inspiral_settings};
 use crate::quantities::{Accuracy, IscoMethod, Sampling, round_up};
 
 /// How a run went, apart from its results.
@@ -29,6 +30,7 @@ pub fn analysis_name(subjects: &Subjects) -> &'static str {
         Subjects::SelfForce { .. } => "self-force",
         Subjects::Fluxes { .. } => "fluxes",
         Subjects::IscoShift { .. } => "isco-shift",
+        Subjects::Inspiral { .. } => "inspiral",
     }
 }
 
@@ -47,6 +49,7 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         Subjects::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Subjects::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Subjects::Fluxes { .. } => Vec::new(),
+        Subjects::Inspiral { evolution, .. } => inspiral_settings(evolution),
     };
     let common = [
         ("analysis", json!(analysis_name(&job.subjects))),
@@ -66,7 +69,7 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
         .map(|(subject, reason)| json!({ "subject": subject, "reason": reason }))
         .collect();
     let achieved = digest.convergences().map(|convergence| convergence.achieved).reduce(f64::max);
-    json!({
+    let mut record = json!({
         "format_version": FORMAT_VERSION,
         "program": PROGRAM,
         "version": VERSION,
@@ -79,7 +82,7 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
         "achieved": achieved.map(|achieved| round_up(achieved, 3)),
         "shortfalls": shortfalls,
         "failures": failures,
-        "warnings": run.warnings,
+        "warnings": run.warnings.iter().cloned().chain(digest.warnings()).collect::<Value>(),
         "stages": stages,
         "seconds": run.seconds,
         "threads": run.threads,
@@ -90,12 +93,18 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
         "cite": CITATION,
         "skipped": job.skipped,
         "notes": job.notes,
-    })
+    });
+    if let Subjects::Inspiral { .. } = job.subjects {
+        let of_inspiral = |(row, inspiral): (usize, &Inspiral)| json!({ "row": row, "ended_by": inspiral.ended_by.to_string(), "orbits": inspiral.orbits.len() });
+        record["inspirals"] = digest.inspirals.iter().enumerate().map(of_inspiral).collect();
+    }
+    record
 }
 
 /// One sentence for each result that missed the tolerance.
 pub fn shortfalls(digest: &Digest, accuracy: &Accuracy) -> Vec<String> {
     let orbits = digest.orbits.iter().filter_map(|row| shortfall::of_orbit(&row.fluxes, accuracy));
     let spins = digest.shifts.iter().filter_map(|shift| shortfall::of_shift(shift, accuracy));
-    orbits.chain(spins).collect()
+    let inspirals = digest.inspirals.iter().filter_map(|inspiral| shortfall::of_inspiral(inspiral, accuracy));
+    orbits.chain(spins).chain(inspirals).collect()
 }

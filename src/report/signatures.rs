@@ -14,7 +14,10 @@ pub const HTML_HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta 
 pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
     let current = all_schemas().filter_map(|schema| Some((schema.csv_name()?, schema.header())));
     current.flat_map(|(name, header)| {
-        let released = header.split_once(",x,").map(|(before, _)| (name.clone(), before.to_owned()));
+        let released = header
+            .split_once(",x,")
+            .filter(|_| header.starts_with("a,"))
+            .map(|(before, _)| (name.clone(), before.to_owned()));
         released.into_iter().chain([(name, header)])
     })
 }

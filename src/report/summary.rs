@@ -3,7 +3,7 @@
 use super::RunRecord;
 use super::digest::{Detail, Digest, evenly};
 use crate::driver::results::{Fluxes, SelfForce};
-use crate::job::Job;
+use crate::job::{Job, Subjects};
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
 use crate::quantities::{Convergence, Estimate, Split, round_up};
@@ -35,7 +35,11 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// One sentence on how the results stand against the tolerance.
 pub fn verdict(job: &Job, digest: &Digest) -> String {
-    let noun = if digest.shifts.is_empty() { "orbit" } else { "spin" };
+    let noun = match job.subjects {
+        Subjects::SelfForce { .. } | Subjects::Fluxes { .. } => "orbit",
+        Subjects::IscoShift { .. } => "spin",
+        Subjects::Inspiral { .. } => "inspiral",
+    };
     let (count, tolerance) = (digest.convergences().count(), job.accuracy.tolerance);
     let missed = digest.convergences().filter(|convergence| convergence.limited_by.is_some()).count();
     let mut verdict = match (count, missed) {
@@ -49,12 +53,12 @@ pub fn verdict(job: &Job, digest: &Digest) -> String {
     verdict + "."
 }
 
-fn achieved(convergence: &Convergence) -> String {
+pub fn achieved(convergence: &Convergence) -> String {
     let mark = if convergence.limited_by.is_some() { " *" } else { "" };
     format!("{:.1e}{mark}", round_up(convergence.achieved, 2))
 }
 
-fn abridged(shown: usize, count: usize, noun: &str, file: &str) -> Option<String> {
+pub fn abridged(shown: usize, count: usize, noun: &str, file: &str) -> Option<String> {
     (shown < count).then(|| format!("{shown} of {count} {noun} are shown; {file} has them all."))
 }
 

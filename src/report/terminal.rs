@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::RunRecord;
 use super::digest::{Digest, MOST_SAMPLES};
 use super::names::{CITATION, PROGRAM, VERSION};
 use super::record::analysis_name;
 use super::summary::{self, Grid, counted};
+use super::{RunRecord, inspirals};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 30;
@@ -26,7 +26,12 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
         }
     }
     // Reversed, so that the ISCO shifts follow their coefficients and are the last results on the screen.
-    for grid in summary::overview(digest, MOST_ROWS).iter().rev().chain([&summary::stages(run)]) {
+    for grid in summary::overview(digest, MOST_ROWS)
+        .iter()
+        .rev()
+        .chain(&inspirals::grids(digest, MOST_ROWS))
+        .chain([&summary::stages(run)])
+    {
         out.push('\n');
         write_grid(&mut out, grid);
     }

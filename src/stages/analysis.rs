@@ -1,6 +1,8 @@
-//! Stage 7: the force and the mass change at the points asked for, and the ISCO shift.
+//! Stage 7: the force and the mass change at the points asked for, and the ISCO shift. An
+//! [inspiral](super::inspiral) belongs to it too.
 
 use super::columns::{ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns};
+use super::inspiral::Evolved;
 use super::mode_sum::Summed;
 use super::tables::Table;
 use super::{keys, migrations};
@@ -20,7 +22,11 @@ pub const STAGE: Stage = Stage {
     version: 3,
     // Layouts count on from version 1.
     migrations: &[migrations::name_columns],
-    is_well_formed: |arrays| Samples::from_arrays(arrays).is_some() || Shift::from_arrays(arrays).is_some(),
+    is_well_formed: |arrays| {
+        Samples::from_arrays(arrays).is_some()
+            || Shift::from_arrays(arrays).is_some()
+            || Evolved::from_arrays(arrays).is_some()
+    },
 };
 
 /// The intervals on half the orbit of the curve that plots are drawn from.

@@ -81,6 +81,22 @@ pub struct Shift {
     pub method: Method,
 }
 
+#[derive(Serialize)]
+pub struct Inspiral {
+    pub revision: u32,
+    /// That of the start, whose sum may be an equatorial one's.
+    pub x: Number,
+    /// `None` if it is adiabatic. `until_t` is then εt.
+    pub epsilon: Option<f64>,
+    pub conservative: bool,
+    pub dissipative: bool,
+    pub until_p: Option<f64>,
+    pub until_t: Option<f64>,
+    pub until_p_above_separatrix: f64,
+    pub samples: u64,
+    pub track_tolerance: f64,
+}
+
 /// A double-double: decimal text for people, and its two exact words, with no −0, for keys.
 pub struct Number(pub Dd);
 

@@ -14,6 +14,7 @@ pub mod bundle_stage;
 pub mod columns;
 pub mod geodesic;
 pub mod homogeneous;
+pub mod inspiral;
 mod keys;
 pub mod library;
 mod migrations;

@@ -51,13 +51,13 @@ const ISCO_PARAMETERS: Table<{ Coefficient::COUNT }> = Table("parameters", COEFF
 /// Defines `$name`, the stored code of each value of a type, and `$inverse`, the value of each code.
 macro_rules! codes {
     ($name:ident, $inverse:ident, $type:ty { $($code:literal => [$($value:tt)+],)+ }) => {
-        fn $name(value: $type) -> f64 {
+        pub(super) fn $name(value: $type) -> f64 {
             match value {
                 $($($value)+ => $code,)+
             }
         }
 
-        fn $inverse(code: f64) -> Option<$type> {
+        pub(super) fn $inverse(code: f64) -> Option<$type> {
             [$($($value)+),+].into_iter().find(|&value| $name(value) == code)
         }
     };
@@ -80,6 +80,7 @@ codes!(limit_code, limit_of, Option<Limit> {
     3.0 => [Some(Limit::Truncation)],
     4.0 => [Some(Limit::Interpolation)],
     5.0 => [Some(Limit::Extrapolation)],
+    6.0 => [Some(Limit::BetweenOrbits)],
 });
 
 pub fn node(geodesic: &Node, first: &Settings, summand: &Summand, accuracy: &Accuracy) -> Node {

@@ -62,6 +62,16 @@ impl std::iter::Sum for Cost {
     }
 }
 
+/// That of an inspiral's track with so many rows, apart from its orbits.
+pub fn of_track(rows: usize, integration_seconds: f64) -> Cost {
+    const SURVEY_SECONDS: f64 = 0.2;
+    const SECONDS_PER_ROW: f64 = 1e-5;
+    const OUTLINE_BYTES: f64 = 5e4;
+    const BYTES_PER_ROW: f64 = 112.0;
+    let seconds = SURVEY_SECONDS + SECONDS_PER_ROW * rows as f64 + integration_seconds;
+    Cost { modes: 0.0, seconds, bytes: OUTLINE_BYTES + BYTES_PER_ROW * rows as f64, files: 1.0 }
+}
+
 /// One stage's share of the time and of the bytes of a bundle.
 #[derive(Clone, Copy)]
 pub struct Share {

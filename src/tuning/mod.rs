@@ -11,10 +11,12 @@
 //! | [`bounds`] | Safety factors of the error bars | Raise the version of the stage that applies the factor |
 //! | [`settings`] | Thresholds, grids, precision and the search for `l_max` | Raise the version of `mode_sum` |
 //! | [`singular`] | The quadrature and rounding of the regularization parameters | Raise the version of `mode_sum` |
+//! | [`inspiral`] | The orbits of an inspiral, and the shares of its tolerance | Raise the revision in `stages/inspiral.rs` |
 //! | [`cost`] | Plans, progress and shards | Nothing: no key or result depends on it |
 
 pub mod bounds;
 pub mod cost;
+pub mod inspiral;
 pub mod partition;
 pub mod radial;
 pub mod settings;

@@ -33,7 +33,7 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
 fn orbits(job: &Job) -> &[Orbit] {
     match &job.subjects {
         Subjects::SelfForce { orbits, .. } | Subjects::Fluxes { orbits } => orbits,
-        Subjects::IscoShift { .. } => panic!("this job has no orbits"),
+        Subjects::IscoShift { .. } | Subjects::Inspiral { .. } => panic!("this job has no orbits"),
     }
 }
 
@@ -45,7 +45,7 @@ fn numbers(job: &Job) -> &[Dd] {
             ..
         }
         | Subjects::IscoShift { spins: numbers, .. } => numbers,
-        Subjects::Fluxes { .. } => panic!("this job has only orbits"),
+        Subjects::Fluxes { .. } | Subjects::Inspiral { .. } => panic!("this job has only orbits"),
     }
 }
 

@@ -14,5 +14,6 @@ pub mod trajectory;
 pub mod worldline;
 
 pub use parameters::{
-    Orbit, OrbitError, check_eccentricity, check_inclination, check_spin, checked_separatrix, decimal,
+    MAX_ECCENTRICITY, MAX_SEMI_LATUS_RECTUM, Orbit, OrbitError, check_eccentricity, check_inclination,
+    check_spin, checked_separatrix, decimal,
 };

@@ -59,17 +59,23 @@ impl OrbitalRates {
     }
 }
 
-/// The changes of p, e and x that go with those of J_r, L and Q.
-fn responses(geodesic: &Geodesic, [of_action, of_momentum, of_carter]: [Dd; 3]) -> [Dd; 3] {
-    let Geodesic { orbit, kerr, constants, motion, polar, omega_theta, third_root, fourth_root } = geodesic;
-    let (a, energy, reduced, binding) =
-        (orbit.a, constants.energy, constants.reduced_momentum, constants.binding);
-    // dE = Ω_r dJ_r + Ω_φ dL + Ω_θ dJ_θ, with Υ_θ dJ_θ = dQ/2 − ⟨L cot²θ⟩ dL + ⟨a²E cos²θ⟩ dE.
+/// The change of E that goes with those of J_r, L and Q:
+/// dE = Ω_r dJ_r + Ω_φ dL + Ω_θ dJ_θ, with Υ_θ dJ_θ = dQ/2 − ⟨L cot²θ⟩ dL + ⟨a²E cos²θ⟩ dE.
+pub fn energy_response(geodesic: &Geodesic, [of_action, of_momentum, of_carter]: [Dd; 3]) -> Dd {
+    let Geodesic { motion, polar, omega_theta, .. } = geodesic;
     let per_mino = *omega_theta / polar.frequency;
-    let of_energy = (motion.omega_r * of_action
+    (motion.omega_r * of_action
         + motion.omega_phi * of_momentum
         + per_mino * (of_carter * 0.5 - polar.azimuth_excess * of_momentum))
-        / (Dd::ONE - per_mino * polar.time_excess);
+        / (Dd::ONE - per_mino * polar.time_excess)
+}
+
+/// The changes of p, e and x that go with the same.
+pub fn responses(geodesic: &Geodesic, changes @ [_, of_momentum, of_carter]: [Dd; 3]) -> [Dd; 3] {
+    let Geodesic { orbit, kerr, constants, polar, third_root, fourth_root, .. } = geodesic;
+    let (a, energy, reduced, binding) =
+        (orbit.a, constants.energy, constants.reduced_momentum, constants.binding);
+    let of_energy = energy_response(geodesic, changes);
 
     // The radial potential P² − Δ [r² + (L − aE)² + Q] changes by 2P dP − Δ dK, and its turning points follow.
     let of_reduced = of_momentum - a * of_energy;

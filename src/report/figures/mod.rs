@@ -2,6 +2,7 @@
 
 mod fluxes;
 mod force;
+mod inspiral;
 mod isco;
 mod orbit;
 mod parts;
@@ -16,6 +17,7 @@ pub fn overview(digest: &Digest) -> Vec<Figure> {
     let mut figures = force::comparisons(&digest.details, digest.is_sweep());
     figures.extend(sweep::figures(digest));
     figures.extend(isco::figures(&digest.shifts));
+    figures.extend(inspiral::figures(&digest.inspirals));
     figures
 }
 

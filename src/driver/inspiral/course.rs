@@ -1,0 +1,74 @@
+//! An inspiral that has passed its checks.
+
+use std::sync::OnceLock;
+
+use crate::driver::{Summation, force};
+use crate::engine::Node;
+use crate::physics::inspiral::Problem;
+use crate::physics::inspiral::outlook::Outlook;
+use crate::physics::inspiral::sample::Sample;
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::{Accuracy, Evolution, InspiralMethod};
+use crate::stages::mode_sum::{Sum, Summed};
+use crate::stages::{Summand, analysis, inspiral};
+use crate::tuning::inspiral::orbit_tolerance;
+
+#[derive(Clone, Debug)]
+pub struct Course {
+    /// As it was given.
+    pub start: Orbit,
+    pub evolution: Evolution,
+    pub accuracy: Accuracy,
+    /// What is expected of it: by guessed fluxes, and by rough ones.
+    pub(super) sketch: OnceLock<Outlook>,
+    pub(super) pilot: OnceLock<Outlook>,
+}
+
+impl PartialEq for Course {
+    fn eq(&self, other: &Self) -> bool {
+        (self.start, self.evolution, self.accuracy) == (other.start, other.evolution, other.accuracy)
+    }
+}
+
+impl Course {
+    pub fn new(start: Orbit, evolution: Evolution, accuracy: Accuracy) -> Self {
+        Self { start, evolution, accuracy, sketch: OnceLock::new(), pilot: OnceLock::new() }
+    }
+
+    pub(super) fn problem(&self) -> Problem<'static> {
+        Problem {
+            start: self.start.with_rising_phi(),
+            evolution: self.evolution,
+            tolerance: self.accuracy.tolerance,
+            others: None,
+            has_fixed_orbits: self.accuracy.l_max.is_some(),
+        }
+    }
+
+    /// That of one of its orbits.
+    pub fn summation(&self, orbit: Orbit, tolerance: f64) -> Summation {
+        let summand = match self.evolution.method {
+            InspiralMethod::Adiabatic => Summand::Fluxes,
+            InspiralMethod::SelfForced => Summand::SelfForce,
+        };
+        Summation::new(orbit, summand, Accuracy { tolerance, ..self.accuracy })
+    }
+
+    /// The same, at the tolerance that orbits have at first.
+    pub(super) fn first_summation(&self, orbit: Orbit) -> Summation {
+        let has_force = self.evolution.method == InspiralMethod::SelfForced;
+        self.summation(orbit, orbit_tolerance(self.accuracy.tolerance, has_force, 0))
+    }
+
+    pub fn node(&self) -> Node {
+        inspiral::node(analysis::STAGE, &self.first_summation(self.start).node(), &self.problem())
+    }
+}
+
+/// What is interpolated of the result of a summation.
+pub(super) fn sample(summation: &Summation, result: (Geodesic, Summed)) -> Sample {
+    let (geodesic, summed) = force::of_its_orbit(summation, result);
+    let grid = if let Sum::Force(sum) = &summed.sum { Some(sum.grid()) } else { None };
+    Sample::new(&geodesic, summation.given.sense(), &summed.fluxes, grid.as_ref())
+}

@@ -1,0 +1,113 @@
+//! An inspiral with the signs and the ε that were given.
+
+use std::array::from_fn;
+use std::collections::BTreeSet;
+
+use super::course::Course;
+use crate::numerics::Dd;
+use crate::physics::inspiral::Problem;
+use crate::physics::inspiral::request::least_distance;
+use crate::physics::inspiral::track::{InspiralPoint, Row, times_before};
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::separatrix::separatrix;
+use crate::quantities::{Convergence, Ending, Evolution, InspiralMethod};
+use crate::stages::inspiral::Evolved;
+
+/// The track of an orbit that its own scalar field changes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Inspiral {
+    /// The orbit at t = 0.
+    pub start: Orbit,
+    /// Points that are evenly spaced in time. The first is the start, and the last is the end.
+    pub points: Vec<InspiralPoint>,
+    /// What ended it.
+    pub ended_by: Ending,
+    /// The orbits between which it was interpolated.
+    pub orbits: Vec<Orbit>,
+    /// The largest relative error against the tolerance, and the highest `l_max` and precision of the orbits.
+    pub convergence: Convergence,
+    /// What a user should know, such as that the separatrix came before the end that was asked for.
+    pub warnings: Vec<String>,
+    pub(crate) evolution: Evolution,
+    pub(crate) outline: Vec<Row>,
+    /// t, and the self-forced p, e and φ less the adiabatic ones.
+    pub(crate) gaps: Vec<[f64; 4]>,
+}
+
+impl Inspiral {
+    pub(super) fn new(course: &Course, problem: &Problem, evolved: Evolved, mismatch: f64) -> Self {
+        let (Course { start, evolution, accuracy, .. }, Evolved { track, groundwork, convergence }) =
+            (course, evolved);
+        let (sense, scale) = (start.sense(), problem.time_scale());
+        let divisors = match evolution.method {
+            InspiralMethod::Adiabatic => [scale, 1.0, 1.0, sense, scale, scale, sense * scale],
+            InspiralMethod::SelfForced => [1.0, 1.0, 1.0, sense, 1.0, sense, 1.0],
+        };
+        let scaled = |row: &Row| -> Row { from_fn(|i| row[i] / divisors[i]) };
+        let reached = scaled(&track.rows[track.rows.len() - 1][0])[0];
+        let duration = evolution.until.t.filter(|_| track.ending == Ending::Time).unwrap_or(reached);
+        let times = times_before(duration, track.rows.len()).chain([duration]);
+        let point = |([row, errors], time): (&[Row; 2], f64)| {
+            let values = from_fn(|i| if i == 0 { time } else { scaled(row)[i] });
+            InspiralPoint::new(evolution.method, values, scaled(errors).map(f64::abs))
+        };
+        let mut seen = BTreeSet::new();
+        let is_new = |orbit: &Orbit| seen.insert([orbit.p, orbit.e, orbit.x].map(|value| value.hi.to_bits()));
+        let mirrored = |orbit: Orbit| Orbit { a: orbit.a * sense + 0.0, x: orbit.x * sense + 0.0, ..orbit };
+        let mut inspiral = Self {
+            start: *start,
+            points: track.rows.iter().zip(times).map(point).collect(),
+            ended_by: track.ending,
+            orbits: groundwork.orbits.iter().map(|&(orbit, _)| orbit).filter(is_new).map(mirrored).collect(),
+            convergence,
+            warnings: Vec::new(),
+            evolution: *evolution,
+            outline: track.outline.iter().map(scaled).collect(),
+            gaps: track.gaps.iter().map(|&[t, p, e, phi]| [t, p, e, phi * sense]).collect(),
+        };
+        inspiral.warnings.extend(inspiral.stopped_short());
+        inspiral.warnings.extend((mismatch > accuracy.tolerance).then(|| {
+            format!(
+                "the other fluxes of E and L differ by {mismatch:.1e} from those that keep a circular orbit circular. That \
+                 of E was taken, and those of L and Q were scaled to go with it"
+            )
+        }));
+        inspiral
+    }
+
+    /// The last of the points.
+    pub fn end(&self) -> &InspiralPoint {
+        &self.points[self.points.len() - 1]
+    }
+
+    pub(crate) fn separatrix_at(&self, &[_, _, e, x, ..]: &Row) -> f64 {
+        separatrix(self.start.a, Dd::exact(e), Dd::exact(x)).hi
+    }
+
+    pub(crate) fn least_distance(&self) -> f64 {
+        least_distance(&self.evolution, &self.start)
+    }
+
+    fn stopped_short(&self) -> Option<String> {
+        let (until, end) = (self.evolution.until, self.end());
+        if self.ended_by != Ending::Separatrix || until.p_above_separatrix.is_some() {
+            return None;
+        }
+        let asked: Vec<_> = [("p", until.p), ("t", until.t)]
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("{name} = {:?}", value?)))
+            .collect();
+        (!asked.is_empty()).then(|| {
+            format!(
+                "the inspiral from {} ends {:.3e} above the separatrix, at p = {:.6} and t = {:.6e}, before it reaches {}. \
+                 Add a smaller `p_above_separatrix` to `until` to go closer",
+                self.start,
+                self.least_distance(),
+                end.p.value.hi,
+                end.t.value.hi,
+                asked.join(" or ")
+            )
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! Computes the orbits that a track asks for, and caches the track.
+
+use std::time::{Duration, Instant};
+
+use super::course::{Course, sample};
+use super::result::Inspiral;
+use crate::driver::{NumericalError, RunError, run_summation};
+use crate::engine::{Engine, Halt, Progress, parallel};
+use crate::numerics::{Dd, Precision};
+use crate::physics::inspiral::Problem;
+use crate::physics::inspiral::sample::Sample;
+use crate::physics::inspiral::supply::{OtherFluxes, Stop, Supply};
+use crate::physics::inspiral::track::Judged;
+use crate::physics::orbit::{MAX_SEMI_LATUS_RECTUM, Orbit};
+use crate::quantities::{Convergence, Limit};
+use crate::stages::bundle_stage::PerBundleStage;
+use crate::stages::inspiral::{Evolved, Groundwork};
+use crate::stages::mode_sum;
+use crate::stages::{analysis, geodesic};
+use crate::tuning::inspiral::seconds_per_period;
+
+/// Why an inspiral with other fluxes has no result.
+pub enum Trouble {
+    Run(RunError),
+    OtherFluxes(String),
+}
+
+struct Workshop<'a> {
+    engine: &'a Engine,
+    course: &'a Course,
+    integration: Progress<'a>,
+    groundwork: Groundwork,
+    /// The highest `l_max` and precision, and the first limit that an orbit met.
+    convergence: Convergence,
+    halt: Option<RunError>,
+    /// For orbits, whose time is that of their own stages.
+    waited: Duration,
+}
+
+impl Workshop<'_> {
+    fn halted(&mut self, halt: RunError) -> Stop {
+        self.halt = Some(halt);
+        Stop::Supply
+    }
+}
+
+impl Supply for Workshop<'_> {
+    fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
+        let (Self { engine, course, groundwork, convergence, .. }, mut samples) = (&mut *self, Vec::new());
+        let compute = |&orbit: &Orbit| {
+            let summation = course.summation(orbit, tolerance);
+            let (geodesic, summed) = run_summation(engine, &summation)?;
+            Ok((summed.needed(), summed.convergence, sample(&summation, (geodesic, summed))))
+        };
+        let start = Instant::now();
+        let outcome = parallel::for_each_growing(orbits, compute, |&orbit, result: Result<_, RunError>| {
+            let (needed, own, sample): (PerBundleStage<u64>, Convergence, _) = result?;
+            groundwork.orbits.push((orbit, tolerance));
+            groundwork.modes += needed.amplitudes;
+            groundwork.projected += needed.projection;
+            convergence.l_max = convergence.l_max.max(own.l_max);
+            convergence.precision = convergence.precision.max(own.precision);
+            convergence.limited_by = convergence.limited_by.or(own.limited_by);
+            samples.push(sample);
+            Ok(())
+        });
+        self.waited += start.elapsed();
+        outcome.map(|()| samples).map_err(|halt| self.halted(halt))
+    }
+
+    fn proceed(&mut self, periods: f64) -> Result<(), Stop> {
+        self.integration.advance(periods * seconds_per_period(self.course.start.e.hi));
+        self.engine.meter.check().map_err(|halt| self.halted(halt))
+    }
+}
+
+/// Also returns the mismatch of any other fluxes.
+fn compute(engine: &Engine, course: &Course, problem: Problem) -> Result<(Evolved, f64), Trouble> {
+    let convergence = Convergence { l_max: 0, precision: Precision::Double, achieved: 0.0, limited_by: None };
+    let integration = engine.meter.begin(course.integration_seconds());
+    let mut workshop = Workshop {
+        engine,
+        course,
+        integration,
+        groundwork: Groundwork::default(),
+        convergence,
+        halt: None,
+        waited: Duration::ZERO,
+    };
+    let start = Instant::now();
+    let outcome = problem.solve(&mut workshop);
+    engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(workshop.waited));
+    let Judged { track, achieved, orbits_prevail, mismatch } = outcome.map_err(|stop| match stop {
+        Stop::Supply => Trouble::Run(workshop.halt.take().unwrap_or(Halt::Cancelled)),
+        Stop::Track(reason) => Trouble::Run(NumericalError::of_track(course.start, reason).into()),
+        Stop::OtherFluxes(reason) => Trouble::OtherFluxes(reason),
+    })?;
+    engine.count(analysis::STAGE, 1, 0);
+    let of_orbits = workshop.convergence.limited_by.unwrap_or(Limit::Tail);
+    let limit = if orbits_prevail { of_orbits } else { Limit::BetweenOrbits };
+    let limited_by = (achieved > problem.tolerance).then_some(limit);
+    let convergence = Convergence { achieved, limited_by, ..workshop.convergence };
+    Ok((Evolved { track, groundwork: workshop.groundwork, convergence }, mismatch))
+}
+
+/// The track from the start with x ≥ 0, from the cache or computed.
+pub fn evolved(engine: &Engine, course: &Course) -> Result<Evolved, RunError> {
+    engine.meter.check()?;
+    let fits = |stored: &Evolved| stored.track.rows.len() == course.evolution.samples;
+    if let Some(evolved) = engine.load(&course.node(), fits) {
+        let Groundwork { orbits, modes, projected } = &evolved.groundwork;
+        [geodesic::STAGE, mode_sum::STAGE]
+            .into_iter()
+            .for_each(|stage| engine.count(stage, 0, orbits.len() as u64));
+        PerBundleStage::default().book(engine, PerBundleStage::needed(*modes, *projected));
+        engine.count(analysis::STAGE, 0, 1);
+        drop(engine.meter.begin(course.cost().seconds));
+        return Ok(evolved);
+    }
+    let (evolved, _) = compute(engine, course, course.problem()).map_err(|trouble| match trouble {
+        Trouble::Run(halt) => halt,
+        Trouble::OtherFluxes(reason) => NumericalError::of_track(course.start, reason).into(),
+    })?;
+    engine.save(&course.node(), &evolved);
+    Ok(evolved)
+}
+
+pub fn run(engine: &Engine, course: &Course) -> Result<Inspiral, RunError> {
+    Ok(Inspiral::new(course, &course.problem(), evolved(engine, course)?, 0.0))
+}
+
+/// With `others`, which take orbits with the signs of the start. Only the orbits are cached.
+pub fn run_with(engine: &Engine, course: &Course, others: OtherFluxes) -> Result<Inspiral, Trouble> {
+    let sense = course.start.sense();
+    let checked = |orbit: &Orbit| {
+        let p = Dd::exact(orbit.p.hi.min(MAX_SEMI_LATUS_RECTUM));
+        let given = Orbit { a: orbit.a * sense + 0.0, p, e: orbit.e, x: orbit.x * sense + 0.0 };
+        let [energy, momentum, carter] = others(&given)?;
+        let fault = if ![energy, momentum, carter].iter().all(|flux| flux.is_finite()) {
+            "they must be finite"
+        } else if carter != 0.0 && !course.start.is_inclined() {
+            "that of Q must be 0 on the equator"
+        } else {
+            return Ok([energy, momentum * sense, carter]);
+        };
+        let Orbit { p, e, x, .. } = given;
+        Err(format!(
+            "the other fluxes of E, L and Q are ({energy:e}, {momentum:e}, {carter:e}) at (p, e, x) = ({:.6}, {:.6}, {:.6}): {fault}",
+            p.hi, e.hi, x.hi
+        ))
+    };
+    let problem = Problem { others: Some(&checked), ..course.problem() };
+    let (evolved, mismatch) = compute(engine, course, problem)?;
+    Ok(Inspiral::new(course, &problem, evolved, mismatch))
+}

@@ -1,0 +1,167 @@
+//! Steps of y′ = f(s, y) as Chebyshev series, by Picard iteration at the Chebyshev–Lobatto points.
+//!
+//! It suits equations that are nearly quadratures, for which two or three iterations are enough. A step can be evaluated
+//! anywhere, and its last terms bound its error.
+
+use std::array::from_fn;
+
+use super::chebyshev::{Grid, polynomials};
+
+const MOST_ITERATIONS: usize = 14;
+
+pub struct Collocation {
+    grid: Grid,
+    /// For each term of the integral's series, and for its value at each point, the weight of each point's slope.
+    to_series: Vec<Vec<f64>>,
+    to_values: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step<const N: usize> {
+    pub start: f64,
+    /// It may be negative.
+    pub length: f64,
+    /// That of y less its first value.
+    series: Vec<[f64; N]>,
+    /// s and y at each point.
+    pub points: Vec<(f64, [f64; N])>,
+    /// The last y less the first, which keeps its digits however small it is.
+    pub change: [f64; N],
+    pub error: [f64; N],
+}
+
+fn combined<const N: usize>(weights: &[f64], vectors: &[[f64; N]], factor: f64) -> [f64; N] {
+    let terms = weights.iter().zip(vectors);
+    terms
+        .fold([0.0; N], |sum, (weight, vector)| from_fn(|i| sum[i] + weight * vector[i]))
+        .map(|sum| sum * factor)
+}
+
+/// The largest ratio of an error to what is `allowed` of it; infinite for a NaN.
+pub fn excess<const N: usize>(errors: &[f64; N], allowed: &[f64; N]) -> f64 {
+    let ratios = errors.iter().zip(allowed).map(|(error, allowed)| error.abs() / allowed);
+    ratios.fold(0.0, |most, ratio| if ratio.is_nan() { f64::INFINITY } else { ratio.max(most) })
+}
+
+impl Collocation {
+    pub fn new(points: usize) -> Self {
+        let grid = Grid::new(points);
+        // ∫ T_k = T_(k+1) / 2(k + 1) − T_(k−1) / 2(k − 1), and the constant makes the integral vanish at −1.
+        let term = |k: usize, point: usize| grid.to_series.get(k).map_or(0.0, |weights| weights[point]);
+        let integrated = |k: usize, point| {
+            (term(k - 1, point) * if k == 1 { 2.0 } else { 1.0 } - term(k + 1, point)) / (2 * k) as f64
+        };
+        let weight = |k: usize, point| match k {
+            0 => (1..=points).map(|k| integrated(k, point) * if k % 2 == 0 { -1.0 } else { 1.0 }).sum(),
+            _ => integrated(k, point),
+        };
+        let to_series: Vec<Vec<f64>> =
+            (0..=points).map(|k| (0..points).map(|point| weight(k, point)).collect()).collect();
+        let at = |&x: &f64| {
+            let of_point = |point: usize| polynomials(x).zip(&to_series).map(|(t, row)| t * row[point]).sum();
+            (0..points).map(of_point).collect()
+        };
+        Self { to_values: grid.points.iter().map(at).collect(), to_series, grid }
+    }
+
+    /// Iterates until y is well within what is `allowed`. `None` if it will not be, or if `slope` has no value at a point:
+    /// a shorter step may then succeed. The caller judges the step's `error`.
+    pub fn step<const N: usize, E>(
+        &self,
+        (start, origin): (f64, [f64; N]),
+        length: f64,
+        allowed: impl Fn(&[f64; N]) -> [f64; N],
+        mut slope: impl FnMut(f64, &[f64; N]) -> Result<Option<[f64; N]>, E>,
+    ) -> Result<Option<Step<N>>, E> {
+        let places: Vec<f64> = self.grid.points.iter().map(|x| start + 0.5 * length * (x + 1.0)).collect();
+        let Some(first) = slope(start, &origin)? else { return Ok(None) };
+        let (mut slopes, mut changes) = (vec![first; places.len()], vec![[0.0; N]; places.len()]);
+        let mut earlier = None;
+        for _ in 0..MOST_ITERATIONS {
+            for point in 1..places.len() {
+                let state = from_fn(|i| origin[i] + changes[point][i]);
+                let Some(found) = slope(places[point], &state)? else { return Ok(None) };
+                slopes[point] = found;
+            }
+            let mut moved = [0.0_f64; N];
+            for (change, weights) in changes.iter_mut().zip(&self.to_values).skip(1) {
+                let next = combined(weights, &slopes, 0.5 * length);
+                (moved, *change) = (from_fn(|i| moved[i].max((next[i] - change[i]).abs())), next);
+            }
+            let change = changes[places.len() - 1];
+            if !change.iter().all(|part| part.is_finite()) {
+                return Ok(None);
+            }
+            let size = excess(&moved, &allowed(&change));
+            // The next iteration would move y less than this one did, by about the ratio of the last two.
+            let ratio = earlier.replace(size).map_or(1.0, |earlier: f64| (4.0 * size / earlier).min(1.0));
+            if size * ratio <= 0.25 {
+                let series: Vec<_> =
+                    self.to_series.iter().map(|weights| combined(weights, &slopes, 0.5 * length)).collect();
+                let tail = |i: usize| series.iter().rev().take(3).map(|term| term[i].abs()).sum::<f64>();
+                let state = |(&s, change): (&f64, &[f64; N])| (s, from_fn(|i| origin[i] + change[i]));
+                let (points, error) = (
+                    places.iter().zip(&changes).map(state).collect(),
+                    from_fn(|i| tail(i) + ratio * moved[i]),
+                );
+                return Ok(Some(Step { start, length, series, points, change, error }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The factor on the length of a step whose error has this `excess`, for the next.
+    pub fn growth(&self, excess: f64) -> f64 {
+        (0.9 * libm::pow(excess, -1.0 / self.grid.points.len() as f64)).clamp(0.3, 1.5)
+    }
+}
+
+impl<const N: usize> Step<N> {
+    pub fn end(&self) -> (f64, [f64; N]) {
+        self.points[self.points.len() - 1]
+    }
+
+    pub fn at(&self, s: f64) -> [f64; N] {
+        let (_, origin) = self.points[0];
+        if s == self.start {
+            return origin;
+        }
+        let terms = polynomials(2.0 * (s - self.start) / self.length - 1.0).zip(&self.series);
+        let change = terms.fold([0.0; N], |sum: [f64; N], (t, term)| from_fn(|i| sum[i] + t * term[i]));
+        from_fn(|i| origin[i] + change[i])
+    }
+
+    /// The first s at which `holds` becomes true, as far as the step's points show.
+    pub fn first(&self, mut holds: impl FnMut(f64, &[f64; N]) -> bool) -> Option<f64> {
+        let index = self.points.iter().position(|(s, state)| holds(*s, state))?;
+        let (mut before, mut after) = (self.points[index.saturating_sub(1)].0, self.points[index].0);
+        loop {
+            let middle = 0.5 * (before + after);
+            if middle == before || middle == after {
+                return Some(after);
+            }
+            *(if holds(middle, &self.at(middle)) { &mut after } else { &mut before }) = middle;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_of_the_oscillator_is_within_its_error_everywhere() {
+        let rotation = |_, &[x, y]: &[f64; 2]| Ok::<_, ()>(Some([-y, x]));
+        for (points, length) in [(7, 0.8), (9, -0.5), (17, 1.0)] {
+            let step = Collocation::new(points).step((0.0, [1.0, 0.0]), length, |_| [1e-9; 2], rotation);
+            let step = step.unwrap().unwrap();
+            for s in (0..=20).map(|j| length * f64::from(j) / 20.0) {
+                let [x, y] = step.at(s);
+                assert!((x - s.cos()).hypot(y - s.sin()) <= step.error[0] + step.error[1], "{points} at {s}");
+            }
+            assert!(step.error[0] < 1e-5);
+            let crossing = step.first(|_, &[_, y]| y.abs() >= 0.25).unwrap();
+            assert!((crossing.abs() - 0.25_f64.asin()).abs() < 1e-6);
+        }
+    }
+}

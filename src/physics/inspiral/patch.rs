@@ -1,0 +1,118 @@
+//! The force in one gap and one band of e, as a short Chebyshev series that is quick to sum.
+
+use std::array::from_fn;
+
+use super::sample::{COMPONENTS, FORCES, Series, channel};
+use super::station::Uncertainty;
+use super::strip::Section;
+use crate::numerics::chebyshev::{Grid, polynomials};
+use crate::numerics::trigonometric_series::Parity;
+use crate::physics::force::torus::parity;
+use crate::tuning::inspiral::{MOST_DEGREE, STENCIL};
+
+/// The share of the allowed error that the terms which are dropped may add.
+const DROPPED: f64 = 0.02;
+
+/// An interval, as its middle and half its length.
+#[derive(Clone, Copy)]
+pub struct Span(pub f64, pub f64);
+
+impl Span {
+    pub fn at(self, x: f64) -> f64 {
+        self.0 + self.1 * x
+    }
+
+    pub fn scaled(self, value: f64) -> f64 {
+        (value - self.0) / self.1
+    }
+}
+
+pub struct Patch {
+    depths: Span,
+    /// In e, from the curve through the centres.
+    offsets: Span,
+    /// For each harmonic in turn, the degrees in the depth and in the offset of each term, with its coefficients.
+    harmonics: Vec<Vec<([u8; 2], [f64; FORCES])>>,
+    /// Which lanes have sines.
+    is_odd: [bool; FORCES],
+    pub uncertainty: Uncertainty<FORCES>,
+    /// A bound on each lane.
+    pub size: [f64; FORCES],
+}
+
+impl Patch {
+    /// A lane whose weight is zero is switched off.
+    pub fn new(
+        section: &Section<FORCES>,
+        [depths, offsets]: [Span; 2],
+        mut uncertainty: Uncertainty<FORCES>,
+        weights: [f64; FORCES],
+    ) -> Self {
+        let degree = section.fits.iter().map(|fit| fit.degree_in_e()).max().unwrap_or(1);
+        let (along, across) = (Grid::new(section.stations.len()), Grid::new(degree + 1));
+        let transformed = |grid: &Grid, values: &[Series<FORCES>]| -> Vec<Series<FORCES>> {
+            grid.to_series.iter().map(|row| Series::combination(row.iter().copied().zip(values))).collect()
+        };
+        let in_offset = |&x: &f64| {
+            let value = |&y: &f64| section.beside_centre(depths.at(x), [offsets.at(y), 0.0]);
+            transformed(&across, &across.points.iter().map(value).collect::<Vec<_>>())
+        };
+        let halfway: Vec<_> = along.points.iter().map(in_offset).collect();
+
+        let mut terms = Vec::new();
+        for j in 0..=degree {
+            let column: Vec<_> = halfway.iter().map(|row| row[j].clone()).collect();
+            for (i, series) in transformed(&along, &column).into_iter().enumerate() {
+                for (harmonic, row) in series.0.into_iter().enumerate() {
+                    let row: [f64; FORCES] =
+                        from_fn(|lane| if weights[lane] > 0.0 { row[lane] } else { 0.0 });
+                    let importance: f64 = (0..FORCES).map(|lane| weights[lane] * row[lane].abs()).sum();
+                    terms.push((importance, harmonic, [i as u8, j as u8], row));
+                }
+            }
+        }
+        terms.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let (mut harmonics, mut dropped, mut size) = (Vec::<Vec<_>>::new(), 0.0, [0.0; FORCES]);
+        for (importance, harmonic, degrees, row) in terms {
+            dropped += importance;
+            let sums = if dropped <= DROPPED { &mut uncertainty.interpolation } else { &mut size };
+            *sums = from_fn(|lane| sums[lane] + row[lane].abs());
+            if dropped > DROPPED {
+                harmonics.resize(harmonics.len().max(harmonic + 1), Vec::new());
+                harmonics[harmonic].push((degrees, row));
+            }
+        }
+        let switched =
+            |errors: [f64; FORCES]| from_fn(|lane| if weights[lane] > 0.0 { errors[lane] } else { 0.0 });
+        let uncertainty = Uncertainty {
+            interpolation: switched(uncertainty.interpolation),
+            of_orbits: switched(uncertainty.of_orbits),
+        };
+        let is_odd = from_fn(|lane| parity(channel(lane)) == Parity::Odd);
+        Self { depths, offsets, harmonics, is_odd, uncertainty, size }
+    }
+
+    /// The [`COMPONENTS`] in their units, at the elliptic anomaly with this cosine and sine.
+    pub fn at(&self, depth: f64, offset: f64, [cos, sin]: [f64; 2]) -> [f64; 4] {
+        let (mut along, mut across) = ([0.0; STENCIL], [0.0; MOST_DEGREE + 1]);
+        along.iter_mut().zip(polynomials(self.depths.scaled(depth))).for_each(|(slot, value)| *slot = value);
+        across
+            .iter_mut()
+            .zip(polynomials(self.offsets.scaled(offset)))
+            .for_each(|(slot, value)| *slot = value);
+        // Cosines and sines of nξ obey one recurrence, from n = 0 and n = −1.
+        let mut wave: [f64; FORCES] = from_fn(|lane| if self.is_odd[lane] { 0.0 } else { 1.0 });
+        let mut before: [f64; FORCES] = from_fn(|lane| if self.is_odd[lane] { -sin } else { cos });
+        let mut sums = [0.0; FORCES];
+        for terms in &self.harmonics {
+            let mut coefficients = [0.0; FORCES];
+            for ([i, j], row) in terms {
+                let basis = along[usize::from(*i)] * across[usize::from(*j)];
+                coefficients.iter_mut().zip(row).for_each(|(sum, term)| *sum += basis * term);
+            }
+            sums = from_fn(|lane| sums[lane] + coefficients[lane] * wave[lane]);
+            (wave, before) = (from_fn(|lane| 2.0 * cos * wave[lane] - before[lane]), wave);
+        }
+        from_fn(|component| sums[component] + sums[component + COMPONENTS.len()])
+    }
+}
