@@ -82,8 +82,8 @@ class Case:
             shutil.rmtree(self.work / folder, ignore_errors=True)
 
 
-def report(cases: list[Case]) -> tuple[float, float]:
-    """The largest true over stated error, and the median of its inverse for the force."""
+def print_ratios(cases: list[Case]) -> dict[str, list[tuple[float, str]]]:
+    """Prints the table of true over stated error, and returns those by kind of column."""
     by_kind: dict[str, list[tuple[float, str]]] = defaultdict(list)
     for kind, items in (entry for case in cases for entry in case.ratios.items()):
         by_kind[kind] += items
@@ -95,9 +95,15 @@ def report(cases: list[Case]) -> tuple[float, float]:
         print(f"| {kind} | {len(ratios)} | " + " | ".join(f"{cut:.2g}" for cut in cuts) + " |")
     for kind, items in by_kind.items():
         print(f"largest for {kind}: {max(items)[0]:.2g} at {max(items)[1]}", file=sys.stderr)
+    return by_kind
+
+
+def report(cases: list[Case]) -> tuple[float, float]:
+    """The largest true over stated error, and the median of its inverse for the force."""
+    by_kind = print_ratios(cases)
     median = statistics.median(ratio for kind in FORCE_KINDS for ratio, _ in by_kind[kind])
     print(f"\nOver both parts of the force, the median stated error is {1 / median:.0f} times the true one.")
-    return max(everything)[0], 1 / median
+    return max(max(items) for items in by_kind.values() if items)[0], 1 / median
 
 
 def equatorial_orbits(seed: int) -> Iterator[str]:

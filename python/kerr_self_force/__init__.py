@@ -1,4 +1,4 @@
-"""The scalar self-force on any bound orbit of a Kerr black hole, with fluxes, single modes and the ISCO shift.
+"""The scalar self-force on any bound orbit of a Kerr black hole, with fluxes, modes, the ISCO shift and inspirals.
 
 >>> import kerr_self_force as ksf
 >>> force = ksf.Solver().self_force(ksf.Orbit(a=0.9, p=10, e=0.2), chi=[0, 1, 2])
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ._files import Archive, ArchivedOrbit, Results, read
     from ._fluxes import Fluxes, Spectrum
     from ._force import ForceSamples, SelfForce
+    from ._inspiral import Inspiral
     from ._isco import IscoShift
     from ._jobs import run
     from ._l_modes import LModes, Regularization
@@ -30,9 +31,10 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from . import _errors, _files, _fluxes, _force, _isco, _jobs, _l_modes, _mode, _orbit, _solver, _table
+        from importlib import import_module
 
-        for module in (_errors, _files, _fluxes, _force, _isco, _jobs, _l_modes, _mode, _orbit, _solver, _table):
+        for stem in "errors files fluxes force inspiral isco jobs l_modes mode orbit solver table".split():
+            module = import_module(f"._{stem}", __name__)
             globals().update((own, value) for own, value in vars(module).items() if own in __all__)
         return globals()[name]
 
@@ -45,6 +47,7 @@ __all__ = [
     "ArchivedOrbit",
     "Fluxes",
     "ForceSamples",
+    "Inspiral",
     "IscoShift",
     "LModes",
     "Mode",

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Final, SupportsIndex, TypeAlias, final
 
 import numpy as np
@@ -15,6 +15,7 @@ __all__ = [
     "check_settings",
     "constants",
     "fluxes",
+    "inspiral",
     "isco_shift",
     "main",
     "parameters",
@@ -55,6 +56,13 @@ def bracketed(high: float, low: float, error: float) -> str: ...
 def check_settings(settings: _Settings, call: Call) -> None: ...
 def constants(orbits: _Orbits, call: Call) -> _Columns: ...
 def fluxes(settings: _Settings, orbits: _Orbits, call: Call) -> list[_Outcome]: ...
+def inspiral(
+    settings: _Settings,
+    orbits: _Orbits,
+    evolution: str,
+    fluxes: Callable[[float, float, float, float], list[float]] | None,
+    call: Call,
+) -> tuple[_Group, str | None, list[str]]: ...
 def isco_shift(settings: _Settings, spins: Flat, method: str, call: Call) -> list[_Outcome]: ...
 def main(arguments: Sequence[str], launcher: Sequence[str]) -> int: ...
 def parameters(orbits: _Orbits, initial_phases: Flat, call: Call) -> NDArray[np.float64]: ...

@@ -14,6 +14,7 @@ from ._call import Call
 from ._errors import listed
 from ._fluxes import Fluxes
 from ._force import ForceSamples
+from ._inspiral import Inspiral
 from ._isco import IscoShift
 from ._numbers import Values
 from ._orbit import PARAMETERS
@@ -21,15 +22,20 @@ from ._pickling import Picklable
 from ._table import LOW_WORD, Table
 
 # The tables that have a class of their own, the most detailed first.
-MAIN_TABLES: dict[str, type[Table]] = {"self_force": ForceSamples, "orbits": Fluxes, "isco_shift": IscoShift}
+MAIN_TABLES: dict[str, type[Table]] = {
+    "self_force": ForceSamples,
+    "orbits": Fluxes,
+    "isco_shift": IscoShift,
+    "inspiral": Inspiral,
+}
 
 
 class Results(Picklable):
     """What a job gave: each table of `results.h5` is an attribute, and is in `tables`.
 
-    Those are `orbits` and `self_force`, or `isco_shift`; and `l_modes`, `regularization` or `paths`. The columns of the
-    first three are attributes too, as in `results.delta_r`. `attributes` holds the job's text and the file's other
-    attributes, and `record` the content of `run.json`, if it was there.
+    The main ones are `orbits` and `self_force`, `isco_shift` or `inspiral`, and their columns are attributes too, as in
+    `results.delta_r`. `attributes` holds the job's text and the file's other attributes, and `record` the content of
+    `run.json`, if it was there.
     """
 
     def __init__(self, group: _core._Group, record: str | None) -> None:
@@ -38,6 +44,8 @@ class Results(Picklable):
         self.tables: dict[str, Table] = {
             name: MAIN_TABLES.get(name, Table)(columns) for name, (_, columns, _) in group[2].items()
         }
+        if isinstance(inspiral := self.tables.get("inspiral"), Inspiral):
+            inspiral._beside = {name: table for name, table in self.tables.items() if table is not inspiral}
 
     def _main(self) -> list[Table]:
         return [self.tables[name] for name in MAIN_TABLES if name in self.tables]
@@ -56,11 +64,11 @@ class Results(Picklable):
         return [*super().__dir__(), *self.tables, *(name for table in self._main() for name in table.columns)]
 
     def to_dict(self, low_words: bool = False) -> dict[str, NDArray[Any]]:
-        """The columns of `self_force`, or else of `orbits` or `isco_shift`, for `pandas.DataFrame`."""
+        """The columns of `self_force`, or else of the one main table, for `pandas.DataFrame`."""
         return self._main()[0].to_dict(low_words)
 
     def plot(self) -> Any:
-        """Draws the ISCO shifts, or else the fluxes of the orbits. Returns the axes."""
+        """Draws the ISCO shifts or the inspirals, or else the fluxes of the orbits. Returns the axes."""
         return self._main()[-1].plot()
 
     def __repr__(self) -> str:

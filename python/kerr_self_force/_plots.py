@@ -25,7 +25,11 @@ LABELS = {
     "t": "$t/M$",
     "a": "$a/M$",
     "p": "$p/M$",
+    "Phi_r": r"$\Phi_r$",
+    "Phi_theta": r"$\Phi_\theta$",
+    "Phi_phi": r"$\Phi_\phi$",
 }
+PHASES = {"Phi_r": "--", "Phi_theta": "-.", "Phi_phi": "-"}
 COMPONENTS = ("Phi", "F_t", "F_r", "F_theta", "F_phi")
 PARTS = {"": ("total", "-"), "_cons": ("conservative", "--"), "_diss": ("dissipative", ":")}
 SIDES = {"Edot_inf": "to infinity", "Edot_hor": "through the horizon"}
@@ -162,4 +166,23 @@ def isco_shift(shifts: Table, axes: Sequence[Any] | None) -> Any:
         panel.errorbar(columns["a"][order], columns[name][order], columns[f"{name}_err"][order], fmt=".-")
         panel.set_ylabel(label(name))
     panels[-1].set_xlabel(label("a"))
+    return panels
+
+
+def inspiral(outline: Table, axes: Sequence[Any] | None) -> Any:
+    plane, history = panels = new_axes(2, figsize=(6.4, 6.4)) if axes is None else axes
+    for row in np.unique(outline.row):
+        track, is_first = outline[outline.row == row], row == outline.row[0]
+        plane.plot(track.p, track.e, f"C{row}")
+        plane.plot(track.p_separatrix, track.e, "k--", label="separatrix" if is_first else None)
+        if "mu" in track.columns:
+            history.plot(track.t, track.mu - 1, f"C{row}.", markersize=3)
+            continue
+        for name, dashes in PHASES.items():
+            history.plot(track.t, track[name], f"C{row}{dashes}", label=label(name) if is_first else None)
+    plane.set(xlabel=label("p"), ylabel=label("e"))
+    history.set(xlabel=label("t"), ylabel=r"$\mu/\mu_0 - 1$" if "mu" in outline.columns else "phase, in radians")
+    for panel in panels:
+        if panel.get_legend_handles_labels()[0]:
+            panel.legend()
     return panels

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, TypeVar
 
 import numpy as np
 
 from . import _core
 from ._call import Call
-from ._errors import NumericalError, ToleranceWarning, listed, warn
+from ._errors import NumericalError, PipelineWarning, ToleranceWarning, listed, warn
 from ._fluxes import Fluxes
 from ._force import SelfForce
+from ._inspiral import Inspiral, OtherFluxes, evolution_text, of_parameters
 from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode
@@ -52,11 +53,12 @@ def gathered(
 
 @dataclasses.dataclass(frozen=True)
 class Solver(Picklable):
-    """Computes fluxes, self-forces, single modes and ISCO shifts, with the bits that a job file would give.
+    """Computes fluxes, self-forces, single modes, ISCO shifts and inspirals, with the bits that a job would give.
 
     `tolerance`
         The error allowed, from 1e-28 to 0.1. It is relative to the largest force on the orbit, to the largest field and
-        to the total fluxes; for the ISCO shifts it is absolute. A result that misses it gives a `ToleranceWarning`.
+        to the total fluxes; for the ISCO shifts it is absolute. For an inspiral it is relative to t, p, e, x and the
+        phases, and at least 1e-12. A result that misses it gives a `ToleranceWarning`.
     `l_max`
         The highest l, up to 200. By default it rises until the tolerance is met.
     `cache`
@@ -173,3 +175,39 @@ class Solver(Picklable):
         with self._call() as call:
             outcomes = _core.isco_shift(self._settings("isco-shift"), flat(spins), str(method), call)
         return gathered(outcomes, spins.shape, lambda groups, _, shape, __: IscoShift._of_groups(groups, shape))
+
+    def inspiral(
+        self,
+        orbit: Orbits,
+        epsilon: float | str,
+        method: Literal["adiabatic", "self-forced"] = "adiabatic",
+        *,
+        until: Mapping[str, float | str] | None = None,
+        samples: int = 200,
+        conservative: bool = True,
+        dissipative: bool = True,
+        fluxes: OtherFluxes | None = None,
+    ) -> Inspiral:
+        """The track of a particle with q²/(μM) = `epsilon` that starts on this orbit. Only the scalar field acts.
+
+        "adiabatic" follows the mean fluxes, on any orbit. "self-forced" follows the whole force from periastron, on the
+        equator, and its `conservative` or its `dissipative` part can be switched off.
+
+        `until` has any of the keys "p", "t" and "p_above_separatrix", and the first to be reached holds. By default the
+        inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
+
+        `fluxes` adds other losses to an adiabatic inspiral, such as those to gravitational waves. It takes an `Orbit`,
+        and gives the (Edot, Ldot, Qdot) that it loses per unit rest mass and unit t/M, which are not multiplied by
+        `epsilon`. They must be smooth, and count as exact. With `epsilon=0` they act alone.
+        """
+        start = as_orbit(orbit)._single("inspiral")
+        if start._start() is not None:
+            raise ValueError(f"an inspiral starts with initial_phases = (0, 0, 0, 0), but here is {start}")
+        switches = {"conservative": conservative, "dissipative": dissipative}
+        evolution = evolution_text(until, epsilon=epsilon, method=method, samples=samples, **switches)
+        others = None if fluxes is None else of_parameters(fluxes)
+        with self._call() as call:
+            group, shortfall, warnings = _core.inspiral(self._settings(), start._flat(), evolution, others, call)
+        warn(warnings, PipelineWarning)
+        warn([shortfall] if shortfall else [], ToleranceWarning)
+        return Inspiral._of_group(group)

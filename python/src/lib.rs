@@ -5,6 +5,7 @@ mod columns;
 mod errors;
 mod files;
 mod geodesic;
+mod inspiral;
 mod mode;
 mod numbers;
 mod solving;
@@ -21,6 +22,8 @@ mod _core {
     use crate::files::{read, run};
     #[pymodule_export]
     use crate::geodesic::{constants, parameters, separatrix, states};
+    #[pymodule_export]
+    use crate::inspiral::inspiral;
     #[pymodule_export]
     use crate::mode::Mode;
     #[pymodule_export]

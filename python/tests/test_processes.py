@@ -22,6 +22,8 @@ LONG_CALLS = [
     "ksf.Solver(tolerance=1e-9).isco_shift(np.linspace(0, 0.99, 1000))",
     "ksf.Solver().regularization(ksf.Orbit(0.9, 10, 0.1, 0.5), np.arange(1000), order=16)",
     "ksf.Solver().self_force(ksf.Orbit(0.9, 10, 0.1), 0)(times=np.arange(5e6))",
+    "ksf.Solver(tolerance=1e-2).inspiral(ksf.Orbit(0, 20), 1e-10, 'self-forced')",
+    "ksf.Solver().inspiral(ksf.Orbit(0, 20), 0.1, fluxes=lambda _: threading.Event().wait(0.1) or (0, 0))",
     "ksf.run({'orbits': {'a': 0.9, 'p': 6, 'e': 0.6, 'x': 0.5}})",
 ]
 INTERRUPTED = """

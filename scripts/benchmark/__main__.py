@@ -8,6 +8,7 @@ from pathlib import Path
 import baseline
 import forecast
 import inclined
+import inspiral
 import scaling
 from runner import Runner
 
@@ -27,6 +28,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "sweep": scaling.sweep,
     "accuracy": scaling.accuracy,
     "inclined": inclined.costs,
+    "inspiral": inspiral.costs,
     "baseline": baseline.compare,
     "plan": forecast.compare,
     "simd": scaling.simd,

@@ -188,7 +188,7 @@ pub fn seconds(pieces: &[Piece]) -> f64 {
 /// bundles of each split orbit level the shards. A shard lists its pieces in the reverse order, with
 /// the bundles of a summation together.
 pub fn deal(mut pieces: Vec<Piece>, shards: usize) -> Vec<Shard> {
-    let microseconds = |piece: &Piece| 1 + (piece.seconds * 1e6) as u64;
+    let microseconds = |piece: &Piece| ((piece.seconds * 1e6) as u64).saturating_add(1);
     pieces.sort_by_key(|piece| {
         let summation = if let Part::Bundle { summation, .. } = piece.part {
             Some((piece.subject, summation))

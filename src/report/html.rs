@@ -31,10 +31,13 @@ pub fn publish(
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
     page.element("h1", &job.name);
-    let settings = record::settings(job).into_iter().map(|(key, value)| match value.as_f64() {
-        Some(number) if value.is_f64() => format!("{key}: {number:e}"),
-        _ => format!("{key}: {value}").replace('"', ""),
-    });
+    let settings = record::settings(job)
+        .into_iter()
+        .filter(|(_, value)| *value != serde_json::json!({}))
+        .map(|(key, value)| match value.as_f64() {
+            Some(number) if value.is_f64() => format!("{key}: {number:e}"),
+            _ => format!("{key}: {value}").replace('"', ""),
+        });
     page.element("p", &settings.collect::<Vec<_>>().join(" · "));
     page.element("p", &summary::verdict(job, digest));
     page.problems(digest.failures.iter().map(|(subject, reason)| format!("{subject} failed: {reason}")));

@@ -91,5 +91,5 @@ pub fn expected_orbits_across(tolerance: f64, has_force: bool) -> [usize; 2] {
 
 /// The time of one radial period of a self-forced track.
 pub fn seconds_per_period(e: f64) -> f64 {
-    6e-5 / (1.0 - e)
+    7e-5 / (1.0 - e)
 }

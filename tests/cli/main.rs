@@ -13,6 +13,7 @@ mod docs;
 mod fixtures;
 mod forecast;
 mod inclined;
+mod inspiral;
 mod interruption;
 mod output_folder;
 mod pinned;

@@ -17,6 +17,8 @@ fn every_kind_of_report_loads_offline_and_without_errors() {
         "analysis: fluxes\norbits: [{a: 0.5, p: [10, 12, 14], e: [0, 0.1, 0.2]}]",
         "spins: [0, 0.5]\ntolerance: 1e-3",
         "spins: [0]\nmethod: curves\ntolerance: 1e-2\nl_max: 10",
+        "orbits: [{a: 0.5, p: 12, e: 0, x: [1, 0.5]}]\nepsilon: 0.1\nuntil: {p: 10}",
+        "orbits: [{a: 0.5, p: 12, e: 0}]\nepsilon: 0.1\nmethod: self-forced\nuntil: {t: 900}\ntolerance: 1e-3",
     ] {
         let scratch = Scratch::with_job(job);
         scratch.run("--out out");

@@ -185,3 +185,18 @@ fn the_commands_of_the_manual_work() {
     );
     assert_eq!(computed_in_all(&record("table-1-fluxes")), 0);
 }
+
+#[test]
+#[ignore = "needs scripts/with-slurm.sh"]
+fn the_first_round_shares_out_most_of_an_inspirals_orbits() {
+    let site =
+        Site::with_slurm("inspiral", "orbits: [{a: 0.5, p: 10, e: 0.3}]\nepsilon: 0.01\nuntil: {p: 6}");
+    let record = site.run("--executor slurm --shards 3 --out out");
+    let needed = computed(&site.assert_same_bits_as_local("out"), "homogeneous");
+    let [shared, rest] = [0, 1].map(|round| modes_by_shard(&record["executor"]["rounds"][round]));
+    assert!(
+        shared.len() == 3 && 3 * rest.iter().sum::<u64>() < needed,
+        "{shared:?} and {rest:?} of {needed}"
+    );
+    assert_eq!(computed(&record, "analysis"), 1);
+}

@@ -5,6 +5,7 @@ mod error_bars;
 mod extremes;
 mod identities;
 mod inclined;
+mod inspiral;
 mod isco;
 mod modes;
 mod reference;

@@ -68,7 +68,7 @@ impl Course {
 
 /// What is interpolated of the result of a summation.
 pub(super) fn sample(summation: &Summation, result: (Geodesic, Summed)) -> Sample {
-    let (geodesic, summed) = force::of_its_orbit(summation, result);
+    let (_, summed) = force::of_its_orbit(summation, result);
     let grid = if let Sum::Force(sum) = &summed.sum { Some(sum.grid()) } else { None };
-    Sample::new(&geodesic, summation.given.sense(), &summed.fluxes, grid.as_ref())
+    Sample::new(&summation.given, &summed.fluxes, grid.as_ref())
 }

@@ -97,7 +97,7 @@ impl Course {
                 let (node, is_of) =
                     (summation.node(), |summed: &Summed| summed.sum.is_of(&summation.summand));
                 let summed = read(store, node.stage, &node.address, is_of)?;
-                Some((sample(&summation, (Geodesic::new(summation.orbit), summed)), summation))
+                Some((sample(&summation, (Geodesic::without_motion(summation.orbit), summed)), summation))
             };
             let (samples, summations): (Vec<_>, Vec<_>) = orbits.iter().filter_map(of_orbit).unzip();
             found.extend(summations);

@@ -96,14 +96,14 @@ impl Inspiral {
         }
         let asked: Vec<_> = [("p", until.p), ("t", until.t)]
             .into_iter()
-            .filter_map(|(name, value)| Some(format!("{name} = {:?}", value?)))
+            .filter_map(|(name, value)| Some(format!("{name} = {}", Dd::as_written(value?))))
             .collect();
         (!asked.is_empty()).then(|| {
             format!(
-                "the inspiral from {} ends {:.3e} above the separatrix, at p = {:.6} and t = {:.6e}, before it reaches {}. \
+                "the inspiral from {} ends {} above the separatrix, at p = {:.6} and t = {:.6e}, before it reaches {}. \
                  Add a smaller `p_above_separatrix` to `until` to go closer",
                 self.start,
-                self.least_distance(),
+                format!("{:.2e}", self.least_distance()).parse().unwrap_or(0.0),
                 end.p.value.hi,
                 end.t.value.hi,
                 asked.join(" or ")

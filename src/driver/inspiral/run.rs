@@ -93,6 +93,7 @@ fn compute(engine: &Engine, course: &Course, problem: Problem) -> Result<(Evolve
     let Judged { track, achieved, orbits_prevail, mismatch } = outcome.map_err(|stop| match stop {
         Stop::Supply => Trouble::Run(workshop.halt.take().unwrap_or(Halt::Cancelled)),
         Stop::Track(reason) => Trouble::Run(NumericalError::of_track(course.start, reason).into()),
+        Stop::OtherFluxes(_) if engine.meter.is_cancelled() => Trouble::Run(Halt::Cancelled),
         Stop::OtherFluxes(reason) => Trouble::OtherFluxes(reason),
     })?;
     engine.count(analysis::STAGE, 1, 0);
@@ -133,6 +134,7 @@ pub fn run(engine: &Engine, course: &Course) -> Result<Inspiral, RunError> {
 pub fn run_with(engine: &Engine, course: &Course, others: OtherFluxes) -> Result<Inspiral, Trouble> {
     let sense = course.start.sense();
     let checked = |orbit: &Orbit| {
+        engine.meter.check::<String>().map_err(|halt| halt.to_string())?;
         let p = Dd::exact(orbit.p.hi.min(MAX_SEMI_LATUS_RECTUM));
         let given = Orbit { a: orbit.a * sense + 0.0, p, e: orbit.e, x: orbit.x * sense + 0.0 };
         let [energy, momentum, carter] = others(&given)?;

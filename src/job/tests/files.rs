@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::*;
+use crate::job::inspiral::{INSPIRAL_METHODS, UNTIL_KEYS};
 use crate::job::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use crate::job::locate::load_from;
 use crate::job::orbits::ORBIT_KEYS;
@@ -122,6 +123,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
         ("", JOB_KEYS),
         ("/properties/slurm", SLURM_KEYS),
         ("/properties/orbits_csv", TABLE_KEYS),
+        ("/properties/until", UNTIL_KEYS),
         ("/definitions/orbit", ORBIT_KEYS),
         ("/definitions/range", RANGE_KEYS),
         ("/definitions/angle_range", RANGE_KEYS),
@@ -132,7 +134,8 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     let job = &schema["properties"];
     assert_eq!(job["analysis"]["enum"], words(ANALYSES));
     assert_eq!(job["invalid_orbits"]["enum"], words(INVALID_ORBITS));
-    assert_eq!(job["method"]["enum"], words(METHODS));
+    let methods = [words(METHODS), words(INSPIRAL_METHODS)].map(|words| words.as_array().unwrap().clone());
+    assert_eq!(job["method"]["enum"], Value::from(methods.concat()));
     assert_eq!(job["keep"]["enum"], words(KEEPS));
     assert_eq!(job["precision"]["enum"], words(PRECISIONS));
     assert_eq!(schema["definitions"]["range"]["properties"]["spacing"]["enum"], words(SPACINGS));

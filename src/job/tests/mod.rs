@@ -3,6 +3,7 @@
 mod accepted;
 mod files;
 mod inclined;
+mod inspiral;
 mod properties;
 mod refused;
 mod tables;

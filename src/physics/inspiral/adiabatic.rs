@@ -12,6 +12,7 @@ use crate::quantities::{Ending, Until};
 
 static COLLOCATION: LazyLock<Collocation> = LazyLock::new(|| Collocation::new(8));
 const SHORTEST_STEP: f64 = 1e-7;
+const MOST_LENIENCE: f64 = 1e4;
 /// Fluxes with jumps or noise could otherwise take any number.
 const MOST_TRIALS: usize = 2000;
 
@@ -89,6 +90,7 @@ impl Flow<'_> {
         tolerance: f64,
     ) -> Result<Vec<Leg>, Stop> {
         let (mut legs, mut length) = (Vec::new(), to - head.depth);
+        let whole = length;
         for _ in 0..MOST_TRIALS {
             let rest = to - head.depth;
             if rest == 0.0 {
@@ -96,7 +98,10 @@ impl Flow<'_> {
             }
             let is_last = length.abs() >= 0.99 * rest.abs();
             length = if is_last { rest } else { length };
-            let Some(step) = self.step(head, length, fluxes, tolerance)? else {
+            // A shorter step may have the error of the whole, or rounding in the fluxes could refuse every one.
+            let Some(step) =
+                self.step(head, length, fluxes, tolerance * (whole / length).min(MOST_LENIENCE))?
+            else {
                 length *= 0.5;
                 if length.abs() < SHORTEST_STEP {
                     break;

@@ -48,7 +48,8 @@ impl Problem<'_> {
             (false, _) => 0.0,
             (true, false) => survey.track.at(survey.end.0)[PHASES[0]] / self.evolution.epsilon,
             (true, true) => {
-                Geodesic::new(self.start).motion.omega_r.hi * self.evolution.until.t.unwrap_or(0.0)
+                Geodesic::with_frequencies_alone(self.start).motion.omega_r.hi
+                    * self.evolution.until.t.unwrap_or(0.0)
             }
         };
         Ok(Outlook { stations: survey.strip.stations.iter().map(of_station).collect(), periods: phase / TAU })

@@ -7,6 +7,7 @@ use super::station::Uncertainty;
 use super::strip::Section;
 use crate::numerics::chebyshev::{Grid, polynomials};
 use crate::numerics::trigonometric_series::Parity;
+use crate::numerics::{Real, Vector, Words, dispatch};
 use crate::physics::force::torus::parity;
 use crate::tuning::inspiral::{MOST_DEGREE, STENCIL};
 
@@ -27,12 +28,15 @@ impl Span {
     }
 }
 
+/// The coefficient of each lane, and the degrees in the depth and in the offset.
+type Term = (Words, [u8; 2]);
+
 pub struct Patch {
     depths: Span,
     /// In e, from the curve through the centres.
     offsets: Span,
-    /// For each harmonic in turn, the degrees in the depth and in the offset of each term, with its coefficients.
-    harmonics: Vec<Vec<([u8; 2], [f64; FORCES])>>,
+    /// The terms of each harmonic in turn.
+    harmonics: Vec<Vec<Term>>,
     /// Which lanes have sines.
     is_odd: [bool; FORCES],
     pub uncertainty: Uncertainty<FORCES>,
@@ -79,7 +83,7 @@ impl Patch {
             *sums = from_fn(|lane| sums[lane] + row[lane].abs());
             if dropped > DROPPED {
                 harmonics.resize(harmonics.len().max(harmonic + 1), Vec::new());
-                harmonics[harmonic].push((degrees, row));
+                harmonics[harmonic].push((Words(row), degrees));
             }
         }
         let switched =
@@ -101,18 +105,33 @@ impl Patch {
             .zip(polynomials(self.offsets.scaled(offset)))
             .for_each(|(slot, value)| *slot = value);
         // Cosines and sines of nξ obey one recurrence, from n = 0 and n = −1.
-        let mut wave: [f64; FORCES] = from_fn(|lane| if self.is_odd[lane] { 0.0 } else { 1.0 });
-        let mut before: [f64; FORCES] = from_fn(|lane| if self.is_odd[lane] { -sin } else { cos });
-        let mut sums = [0.0; FORCES];
-        for terms in &self.harmonics {
-            let mut coefficients = [0.0; FORCES];
-            for ([i, j], row) in terms {
-                let basis = along[usize::from(*i)] * across[usize::from(*j)];
-                coefficients.iter_mut().zip(row).for_each(|(sum, term)| *sum += basis * term);
-            }
-            sums = from_fn(|lane| sums[lane] + coefficients[lane] * wave[lane]);
-            (wave, before) = (from_fn(|lane| 2.0 * cos * wave[lane] - before[lane]), wave);
-        }
+        let first = Words(self.is_odd.map(|is_odd| if is_odd { 0.0 } else { 1.0 }));
+        let before = Words(self.is_odd.map(|is_odd| if is_odd { -sin } else { cos }));
+        let Words(sums) =
+            dispatch!(sum_harmonics::<f64>(&self.harmonics, (&along, &across), [&first, &before], 2.0 * cos));
         from_fn(|component| sums[component] + sums[component + COMPONENTS.len()])
     }
+}
+
+#[inline(always)]
+fn sum_harmonics<T: Real, V: Vector>(
+    isa: V::Isa,
+    harmonics: &[Vec<Term>],
+    (along, across): (&[f64], &[f64]),
+    [first, before]: [&Words; 2],
+    twice_cos: T,
+) -> Words {
+    let (mut wave, mut before) = (V::load(isa, first), V::load(isa, before));
+    let (zero, twice_cos) = (V::splat(isa, 0.0), V::splat(isa, twice_cos.to_f64()));
+    let mut sums = zero;
+    for terms in harmonics {
+        let mut coefficients = zero;
+        for (row, [i, j]) in terms {
+            let basis = V::splat(isa, along[usize::from(*i)] * across[usize::from(*j)]);
+            coefficients = coefficients + V::load(isa, row) * basis;
+        }
+        sums = sums + coefficients * wave;
+        (wave, before) = (twice_cos * wave - before, wave);
+    }
+    sums.store()
 }

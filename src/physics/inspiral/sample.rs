@@ -61,21 +61,17 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// The `geodesic` has x ≥ 0, and the sample is of its mirror image if `sense` is −1.
-    pub fn new(
-        geodesic: &Geodesic,
-        sense: f64,
-        fluxes: &PerConserved<Flux>,
-        force: Option<&ForceGrid>,
-    ) -> Self {
+    /// The `fluxes` and the `force` are those of the `orbit`'s image with x ≥ 0.
+    pub fn new(orbit: &Orbit, fluxes: &PerConserved<Flux>, force: Option<&ForceGrid>) -> Self {
+        let geodesic = &Geodesic::with_frequencies_alone(orbit.with_rising_phi());
         let totals = [fluxes.angular_momentum, fluxes.radial_action, fluxes.carter].map(|flux| flux.total());
         let per_unit = flux_units(geodesic).map(|unit| if unit > 0.0 { 1.0 / unit } else { 0.0 });
         let mut values: [f64; FLUXES] = from_fn(|lane| totals[lane].value.hi * per_unit[lane]);
-        values[0] *= sense;
+        values[0] *= orbit.sense();
         let errors = from_fn(|lane| totals[lane].error * per_unit[lane] + f64::EPSILON * values[lane].abs());
         Self {
             fluxes: Measured { series: Series(vec![values]), errors },
-            force: force.map_or(Measured::none(), |grid| harmonics(&geodesic.orbit, grid)),
+            force: force.map_or(Measured::none(), |grid| harmonics(orbit, grid)),
         }
     }
 

@@ -119,7 +119,7 @@ pub fn integrate(survey: &mut Survey) -> Result<Judged, Stop> {
 /// Without dissipation, the adiabatic track is the geodesic.
 fn gaps(survey: &Survey, outline: &[Row]) -> Vec<[f64; 4]> {
     let (start, epsilon) = (survey.flow.start, survey.evolution.epsilon);
-    let frequency = Geodesic::new(start).motion.omega_phi.hi;
+    let frequency = Geodesic::with_frequencies_alone(start).motion.omega_phi.hi;
     let adiabatic = |time: f64| {
         if survey.track.0.is_empty() {
             return Some([start.p.hi, start.e.hi, frequency * time]);

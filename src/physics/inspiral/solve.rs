@@ -114,11 +114,18 @@ impl<'a> Problem<'a> {
         }
         let Orbit { p, e, x, .. } = self.start;
         let first: Row = [0.0, p.hi, e.hi, x.hi, 0.0, 0.0, 0.0];
+        let exact = |mut errors: Row| {
+            errors[3] *= f64::from(survey.flow.varies()[1]);
+            errors
+        };
         let later = times_before(last[0], self.evolution.samples)
             .skip(1)
-            .map(|time| [at_time(time), spread.at_time(time)]);
-        let rows: Vec<_> =
-            [[first, [0.0; COLUMNS]]].into_iter().chain(later).chain([[last, spread.at_end]]).collect();
+            .map(|time| [at_time(time), exact(spread.at_time(time))]);
+        let rows: Vec<_> = [[first, [0.0; COLUMNS]]]
+            .into_iter()
+            .chain(later)
+            .chain([[last, exact(spread.at_end)]])
+            .collect();
 
         let depths =
             (1..).map(|step| survey.start + OUTLINE_STEP * f64::from(step)).take_while(|&depth| depth < end);

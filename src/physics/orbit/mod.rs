@@ -3,6 +3,7 @@
 //! A geodesic has x ≥ 0 and L ≥ 0, so a retrograde one has a < 0. An [`Orbit`] with x < 0 is the mirror image of one.
 
 pub mod constants;
+mod frequencies;
 pub mod geodesic;
 mod parameters;
 pub mod polar;

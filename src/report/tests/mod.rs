@@ -47,6 +47,7 @@ fn filled(folder: &Path, subjects: &Subjects) -> Output {
         |orbit: &Orbit| if orbit.a.hi < 0.0 { Precision::DoubleDouble } else { Precision::Double };
     match subjects {
         Subjects::SelfForce { sampling: Sampling::Times(_), .. } => unreachable!("no test here has times"),
+        Subjects::Inspiral { .. } => unreachable!("no test here has inspirals"),
         Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, .. } } => orbits
             .iter()
             .try_for_each(|orbit| output.add_self_force(&made_up::self_force(*orbit, chi, precision(orbit)))),
