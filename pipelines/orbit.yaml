@@ -2,7 +2,7 @@
 # Only `orbits` is required; the other keys are shown with their defaults.
 
 # name: my-orbit            # names the folder under results/; the default is this file's stem
-analysis: self-force        # self-force | fluxes | isco-shift
+analysis: self-force        # self-force | fluxes | isco-shift | inspiral
 
 orbits:
   # Spin a, semi-latus rectum p, eccentricity e:  r = p / (1 + e cos chi).
@@ -33,6 +33,14 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 # For analysis: isco-shift, in place of the orbits and phases:
 # spins: [0.9, 0.5, 0, -0.5]
 # method: direct            # or curves
+
+# For analysis: inspiral, in place of the phases; the orbits are the starts:
+# epsilon: 0.01             # q^2 / (mu M)
+# method: adiabatic         # or self-forced
+# until: {p: 6}             # or {t: 6000}; by default {p_above_separatrix: 0.05}
+# samples: 200              # rows, evenly spaced in time
+# conservative: true        # either part of the force can be switched off
+# dissipative: true
 
 # For a run on a cluster; the example cluster-sweep.yaml shows all the keys of this block.
 # slurm: {shards: 8, time: "1:00:00"}

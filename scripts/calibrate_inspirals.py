@@ -18,7 +18,7 @@ from pathlib import Path
 from calibrate import ROOT, Case, print_ratios
 
 # For each method: the tolerances of the trials, and that of the reference.
-TOLERANCES = {"adiabatic": ([1e-3, 1e-6], 1e-9), "self-forced": ([1e-3, 1e-5], 3e-8)}
+TOLERANCES = {"adiabatic": ([1e-3, 1e-6], 1e-9), "self-forced": ([1e-3, 1e-5], 1e-7)}
 
 
 def jobs(method: str, seed: int) -> Iterator[str]:

@@ -122,26 +122,45 @@ impl<const N: usize> Step<N> {
     }
 
     pub fn at(&self, s: f64) -> [f64; N] {
-        let (_, origin) = self.points[0];
-        if s == self.start {
-            return origin;
+        self.after((s - self.start) / self.length)
+    }
+
+    /// The share of its error that a part of this `length` can add. The error's slope is at most that of its last terms.
+    pub fn share_of_error(&self, length: f64) -> f64 {
+        (2.0 * self.points.len() as f64 * (length / self.length).abs()).min(1.0)
+    }
+
+    /// After this `share` of the step. The sum is over T_k(x) − T_k(−1), so that a small change keeps its digits.
+    fn after(&self, share: f64) -> [f64; N] {
+        let (mut sum, mut rise, mut earlier, mut sign) = ([0.0; N], 2.0 * share, 0.0, -1.0);
+        for term in &self.series[1..] {
+            sum = from_fn(|i| sum[i] + rise * term[i]);
+            (rise, earlier, sign) = ((4.0 * share - 2.0) * rise - earlier + 4.0 * share * sign, rise, -sign);
         }
-        let terms = polynomials(2.0 * (s - self.start) / self.length - 1.0).zip(&self.series);
-        let change = terms.fold([0.0; N], |sum: [f64; N], (t, term)| from_fn(|i| sum[i] + t * term[i]));
-        from_fn(|i| origin[i] + change[i])
+        from_fn(|i| self.points[0].1[i] + sum[i])
     }
 
     /// The first s at which `holds` becomes true, as far as the step's points show.
     pub fn first(&self, mut holds: impl FnMut(f64, &[f64; N]) -> bool) -> Option<f64> {
         let index = self.points.iter().position(|(s, state)| holds(*s, state))?;
-        let (mut before, mut after) = (self.points[index.saturating_sub(1)].0, self.points[index].0);
-        loop {
-            let middle = 0.5 * (before + after);
-            if middle == before || middle == after {
-                return Some(after);
-            }
-            *(if holds(middle, &self.at(middle)) { &mut after } else { &mut before }) = middle;
+        let ends = [index.saturating_sub(1), index].map(|index| self.points[index].0);
+        Some(bisected(ends, |s| holds(s, &self.at(s))))
+    }
+
+    /// y where the `part` of it that grows with s has this `value`, even if s could not tell that from the start.
+    pub fn when(&self, part: usize, value: f64) -> [f64; N] {
+        self.after(bisected([0.0, 1.0], |share| (self.after(share)[part] - value) * self.length >= 0.0))
+    }
+}
+
+/// The first number from `before` to `after` at which `holds` is true.
+fn bisected([mut before, mut after]: [f64; 2], mut holds: impl FnMut(f64) -> bool) -> f64 {
+    loop {
+        let middle = 0.5 * (before + after);
+        if middle == before || middle == after {
+            return after;
         }
+        *(if holds(middle) { &mut after } else { &mut before }) = middle;
     }
 }
 

@@ -4,6 +4,7 @@
 //! `scripts/calibrate_inspirals.py`). A change of the lattice orphans the orbits that inspirals have cached.
 
 use super::settings::FLUX_FLOOR;
+use crate::quantities::{Evolution, InspiralMethod};
 
 /// The first spacing of the stations in ln(p − p_sep). Halving it gives all others,
 pub const STATION_SPACING: f64 = 0.625;
@@ -51,20 +52,26 @@ pub const CONSERVATIVE_SHARE: f64 = 0.2;
 /// The tolerance counts x, and the e of a self-forced track, against at least this: both can pass through zero.
 pub const LEAST_SCALE: f64 = 0.05;
 
-/// The tolerance of each orbit, after `tightenings` that its errors called for.
-pub fn orbit_tolerance(tolerance: f64, has_force: bool, tightenings: i32) -> f64 {
+/// The tolerance of each orbit, once their errors have called for some `more` digits.
+///
+/// The force costs more for each digit than fluxes do. But toward the separatrix p falls fast, and any error in t shows.
+pub fn orbit_tolerance(evolution: &Evolution, tolerance: f64, more: i32) -> f64 {
     const LOOSEST: f64 = 1e-5;
-    // Up to the first tightening, fluxes stay in `f64`.
-    let (digits, floor) = if has_force { (2, 0.0) } else { (3, 1.5 * FLUX_FLOOR) };
+    let (digits, floor) = match (evolution.method, evolution.until.p.or(evolution.until.t)) {
+        // At first, fluxes stay in `f64`.
+        (InspiralMethod::Adiabatic, _) => (3, 1.5 * FLUX_FLOOR),
+        (InspiralMethod::SelfForced, None) => (3, 0.0),
+        (InspiralMethod::SelfForced, Some(_)) => (2, 0.0),
+    };
     // As a decimal, so that a job with this tolerance has the same keys.
     let lowered = |value: f64, digits: i32| {
         format!("{:.6e}", value * libm::exp10(-f64::from(digits))).parse().unwrap_or(value)
     };
-    lowered(lowered(tolerance, digits).clamp(floor, LOOSEST), 2 * tightenings)
+    lowered(lowered(tolerance, digits).clamp(floor, LOOSEST), more)
 }
-pub const MOST_TIGHTENINGS: i32 = 2;
-/// The most times that the interpolation is made twice as strict.
-pub const MOST_DOUBLINGS: u32 = 10;
+pub const MOST_MORE_DIGITS: i32 = 4;
+/// The largest factor by which the interpolation is made stricter.
+pub const STRICTEST: f64 = 1e3;
 
 /// The weight of J_N²/J_r beside J_r in the unit of the flux of J_r. That term prevails near the innermost stable orbit.
 pub const NEAR_ISCO_DAMPING: f64 = 0.05;

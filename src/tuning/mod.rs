@@ -1,4 +1,4 @@
-//! Every fitted constant and cost model. These are functions of plain numbers, so all of the physics can use them.
+//! Every fitted constant and cost model. These are functions of plain numbers and settings, so all of the physics can use them.
 //!
 //! The constants were set from trial runs. Each file says what they were fitted against, which is the measurement
 //! to repeat after a change. What a change then calls for differs:

@@ -43,6 +43,28 @@ fn fingerprints() -> String {
     lines
 }
 
+/// The revision of the tracks, and a hash of one by each method.
+fn track_fingerprint() -> String {
+    let scratch =
+        Scratch::with_job("orbits: [{a: 0.5, p: 12, e: 0.1}]\nepsilon: 0.1\nuntil: {p: 11}\ntolerance: 1e-4");
+    let runs = ["--set orbits={a:0.5,p:12,e:0,x:0.5}", "", "--set method=self-forced"]
+        .map(|options| scratch.run(options).tables);
+    let entry = scratch.entries("cache").into_iter().find(|path| stage_of(path) == "analysis").unwrap();
+    let text = String::from_utf8_lossy(&fs::read(entry).unwrap()).into_owned();
+    let revision = text.split_once("\"revision\":").unwrap().1.split(',').next().unwrap();
+    format!("{revision} {}\n", blake3::hash(format!("{runs:?}").as_bytes()))
+}
+
+#[test]
+fn inspirals_give_their_pinned_tracks() {
+    const PIN: &str = "tests/fixtures/pinned-tracks.txt";
+    let (found, pinned) = (track_fingerprint(), fs::read_to_string(repository().join(PIN)).unwrap());
+    assert_eq!(
+        found, pinned,
+        "raise `REVISION` in src/stages/inspiral.rs, unless a stage's version rose; then update {PIN}"
+    );
+}
+
 #[test]
 fn every_stage_gives_its_pinned_output() {
     let (found, pinned) = (fingerprints(), fs::read_to_string(repository().join(PINS)).unwrap());

@@ -66,12 +66,14 @@ fn self_forced_inspirals_match_the_prototype_and_tend_to_the_adiabatic_one_as_ep
     for row in table("inspiral_self_forced") {
         let (start, epsilon) =
             (orbit(row.number("a"), row.number("p_start"), row.number("e_start")), row.number("epsilon"));
-        let inspiral = solver.inspiral(&start, &self_forced(epsilon).until_t(row.number("t"))).unwrap();
+        let inspiral =
+            solver.inspiral(&start, &self_forced(epsilon).until_t(row.number("t")).samples(3000)).unwrap();
         assert_eq!((inspiral.ended_by, inspiral.convergence.limited_by), (Ending::Time, None));
         for (name, found) in columns(inspiral.end()).into_iter().filter(|(name, _)| *name != "x") {
             assert_meets(found, row.number(name), name);
         }
-        let adiabatic = solver.inspiral(&start, &Evolution::new(epsilon).until_t(row.number("t"))).unwrap();
+        let adiabatic =
+            solver.inspiral(&start, &Evolution::new(epsilon).until_t(row.number("t")).samples(3000)).unwrap();
         let gap = |name: &str| {
             let pairs = column(&inspiral, name).into_iter().zip(column(&adiabatic, name));
             pairs.map(|(forced, mean)| (forced - mean).powi(2)).sum::<f64>().sqrt() / epsilon
@@ -100,10 +102,10 @@ fn the_conservative_force_alone_makes_nothing_drift() {
     assert!(drifts(self_forced(2e-4).conservative(false))[..2].iter().all(|&drift| drift > 1.0));
 }
 
-/// The shift of Ω_r² at a fixed mean radius is smooth. At the ISCO it is that radius's shift times −dΩ_r²/dr.
+/// The shift of Ω_r² at a fixed mean radius tends, at the ISCO, to that radius's shift times −dΩ_r²/dr.
 #[test]
 fn the_radial_frequency_shifts_as_the_isco_shift_predicts() {
-    let (a, epsilon, solver) = (0.5, 1e-4, Solver::new());
+    let (a, epsilon, solver) = (0.5, 2e-5, Solver::new().tolerance(1e-7));
     let shift = solver.isco_shift(a, IscoMethod::Direct).unwrap();
     let squared =
         |r: f64| (1.0 - 6.0 / r + 8.0 * a / r.powf(1.5) - 3.0 * a * a / (r * r)) / (r.powf(1.5) + a).powi(2);
@@ -122,10 +124,11 @@ fn the_radial_frequency_shifts_as_the_isco_shift_predicts() {
             rising.map(|i| t[i] - (t[i] - t[i - 1]) * (r[i] - mean) / (r[i] - r[i - 1])).collect();
         ((2.0 * std::f64::consts::TAU / (crossings[2] - crossings[0])).powi(2) - squared(mean)) / epsilon
     };
-    let at_isco = 4.0 * change(0.05) - 6.0 * change(0.1) + 4.0 * change(0.15) - change(0.2);
+    // In the distance δ from the ISCO, these weights remove δ, δ², and the δ ln δ of the monopole's tail.
+    let at_isco = (16.0 * change(0.025) - 20.0 * change(0.05) + 8.0 * change(0.1) - change(0.2)) / 3.0;
     let slope = (squared(shift.r_isco.to_f64() + 1e-5) - squared(shift.r_isco.to_f64() - 1e-5)) / 2e-5;
     let measured = -at_isco / slope;
-    assert!((measured / value(shift.delta_r) - 1.0).abs() < 2e-3, "{measured} for {}", shift.delta_r);
+    assert!((measured / value(shift.delta_r) - 1.0).abs() < 1e-3, "{measured} for {}", shift.delta_r);
 }
 
 #[test]
@@ -258,6 +261,24 @@ fn the_separatrix_ends_a_track_that_would_pass_it_and_that_is_said() {
     assert_eq!((close.ended_by, value(close.end().p), close.warnings.len()), (Ending::P, 6.001, 0));
     let first = solve(Evolution::new(0.1).until_p(6.2).until_p_above_separatrix(0.5));
     assert_eq!((first.ended_by, first.warnings.len()), (Ending::Separatrix, 0));
+}
+
+#[test]
+fn a_track_too_short_to_change_the_orbit_has_the_phases_of_its_geodesic() {
+    let start = orbit(0.5, 20.0, 0.1);
+    let frequency = kerr_self_force::Worldline::new(&start).constants().omega_phi.to_f64();
+    for epsilon in [1e-30, 1e-12, 1e-9] {
+        let inspiral = Solver::new().inspiral(&start, &Evolution::new(epsilon).until_t(100.0)).unwrap();
+        assert_eq!(inspiral.convergence.limited_by, None);
+        for point in &inspiral.points {
+            let (_, phase) = columns(point)[6];
+            let expected = frequency * value(point.t);
+            assert!(
+                (value(phase) - expected).abs() <= phase.error + 0.1 * epsilon * expected,
+                "{epsilon}: {phase}"
+            );
+        }
+    }
 }
 
 #[test]

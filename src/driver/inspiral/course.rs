@@ -57,8 +57,7 @@ impl Course {
 
     /// The same, at the tolerance that orbits have at first.
     pub(super) fn first_summation(&self, orbit: Orbit) -> Summation {
-        let has_force = self.evolution.method == InspiralMethod::SelfForced;
-        self.summation(orbit, orbit_tolerance(self.accuracy.tolerance, has_force, 0))
+        self.summation(orbit, orbit_tolerance(&self.evolution, self.accuracy.tolerance, 0))
     }
 
     pub fn node(&self) -> Node {

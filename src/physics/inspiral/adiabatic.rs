@@ -51,10 +51,11 @@ impl MeanTrack {
         leg.step.at(depth.clamp(leg.shallow, leg.deep))
     }
 
-    /// The depth at a time, if the legs reach that.
-    pub fn depth_at(&self, time: f64) -> Option<f64> {
+    /// The depth and the state at a time, if the legs reach that.
+    pub fn at_time(&self, time: f64) -> Option<(f64, State)> {
         let leg = self.0.get(self.0.partition_point(|leg| leg.step.at(leg.deep)[TIME] < time))?;
-        Some(leg.step.first(|_, state| (state[TIME] - time) * leg.step.length >= 0.0).unwrap_or(leg.deep))
+        let depth = leg.step.first(|_, state| (state[TIME] - time) * leg.step.length >= 0.0);
+        Some((depth.unwrap_or(leg.deep), leg.step.when(TIME, time)))
     }
 }
 

@@ -63,7 +63,10 @@ struct Columns {
 impl Journey<'_> {
     /// t, p, e, x and the three phases.
     pub fn row(&self, depth: f64) -> Row {
-        let state = self.track.at(depth);
+        self.row_of((depth, self.track.at(depth)))
+    }
+
+    pub fn row_of(&self, (depth, state): (f64, State)) -> Row {
         let ([e, x], [radial, polar, azimuthal]) = (self.flow.across(&state), PHASES.map(|i| state[i]));
         [state[TIME], self.flow.p(depth, &state), e, x, radial, polar, azimuthal]
     }
@@ -153,7 +156,8 @@ impl Spread {
         let (Journey { track, end: (end, ending), .. }, rows) =
             (journey, samples.max(Evolution::DEFAULT_SAMPLES));
         let duration = track.at(end)[TIME];
-        let judged = track.depth_at(duration * (1.0 - 1.0 / (rows - 1) as f64)).unwrap_or(end);
+        let judged =
+            track.at_time(duration * (1.0 - 1.0 / (rows - 1) as f64)).map_or(end, |(depth, _)| depth);
         let mut spread = Self {
             pieces: Vec::new(),
             marks: vec![(0.0, [0.0; COLUMNS])],
@@ -172,8 +176,7 @@ impl Spread {
             for (lane, column) in per_flux.iter().enumerate() {
                 errors.add(Origin::Flux { piece, lane }, column.map(|rate| rate * (deep - shallow)));
             }
-            // A series and its error both vanish at the start of the step.
-            let share = (8.0 * (deep - shallow) / leg.step.length.abs()).min(1.0);
+            let share = leg.step.share_of_error(deep - shallow);
             (0..6).for_each(|i| errors.add(Origin::Step, unit(i, share * leg.step.error[i])));
             errors.advance(&half);
 
@@ -198,6 +201,13 @@ impl Spread {
         };
         spread.at_end = spread.bounds(&errors, last, fixed, true);
         spread.at_end[6] += either_sign.error;
+        if ending != Ending::Time {
+            // The rounding of the depths of the start and of the end, which shows on a very short track.
+            let blur = 4.0
+                * f64::EPSILON
+                * (1.0 + end.abs() + last.values[1] * libm::exp(end) * f64::from(ending == Ending::P));
+            spread.at_end = from_fn(|column| spread.at_end[column] + blur * last.slopes[column].abs());
+        }
         fixed.into_iter().for_each(|column| spread.at_end[column] = 0.0);
         spread.add_error_of_duration(&seen, &errors, last.gradients_at_fixed(fixed)[0], duration);
         Ok(spread)

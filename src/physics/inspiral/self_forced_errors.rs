@@ -1,8 +1,8 @@
 //! How the errors of the force and of the steps spread along a self-forced track.
 //!
 //! They follow the equations averaged over a radial period, in the frame that turns with the periastron. There a
-//! perturbation has the parts δp, δe, e δϖ, δt and δφ, at a fixed θ. The conservative force gives p no mean rate, whatever its
-//! error, so that error only makes p swing.
+//! perturbation has the parts δp, δe, e δϖ, δt and δφ, at a fixed θ. The conservative force gives p and e no mean
+//! rate, whatever its error, so that error only makes them swing.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
@@ -20,6 +20,9 @@ use crate::tuning::inspiral::SAFETY_OF_AVERAGING;
 const PIECE_DEPTH: f64 = 0.03;
 /// or once it has this share of the angle so far.
 const PIECE_SHARE: f64 = 1.0 / 12.0;
+
+/// The place of e δϖ.
+const APSIS: usize = 2;
 
 /// Bounds on δp, δe, e δϖ, δt and δφ − Ω_φ δt.
 type Bounds = [f64; 5];
@@ -110,7 +113,8 @@ impl Spread {
     ) -> Result<bool, Stop> {
         let (state, length) = (if is_last { step.at(end) } else { step.end().1 }, end - step.start);
         (self.angle, self.piece) = (self.angle + length, self.piece + length);
-        self.of_steps = from_fn(|i| self.of_steps[i] + step.error[i]);
+        let share = step.share_of_error(length);
+        self.of_steps = from_fn(|i| self.of_steps[i] + share * step.error[i]);
         let [depth, _] = motion.neighbourhood(&state);
         let is_over = is_last || depth > self.deepest + PIECE_DEPTH || self.piece >= PIECE_SHARE * self.angle;
         if is_over {
@@ -145,7 +149,7 @@ impl Spread {
         let of_steps =
             [steps_p, steps_first + steps_second, steps_first + steps_second, steps_time, steps_azimuth];
         for i in 0..3 {
-            let lasting = conservative[i] * if i == P { early } else { self.piece };
+            let lasting = conservative[i] * if i == APSIS { self.piece } else { early };
             self.errors.add(here.of_orbits, unit(i, lasting + dissipative[i] * self.piece));
         }
         (0..5).for_each(|i| self.errors.add(0.0, unit(i, of_steps[i])));
@@ -180,7 +184,10 @@ impl Spread {
 
         // Turning the periastron also changes the time since it was passed.
         let lag = of_time + of_apsis * slopes[TIME] / (1.0 - e).powi(2) + leeway;
-        let (p_error, e_error) = (of_p + p_rate * lag, of_e + libm::hypot(first, second) * lag);
+        let e_rate = libm::hypot(first, second);
+        // Where e is no larger than its swing, the frame is uncertain and any part may show in e.
+        let blur = (TAU * e_rate * slopes[TIME] / e).min(1.0);
+        let (p_error, e_error) = (of_p + p_rate * lag, of_e + blur * of_apsis + e_rate * lag);
         // This takes sin χ = 1 even at the turning points, where a lag would show in the second order.
         let r_error = r / p * (of_p + r * (of_e + of_apsis + e * lag / slopes[TIME]));
         let wobble =

@@ -124,7 +124,7 @@ fn gaps(survey: &Survey, outline: &[Row]) -> Vec<[f64; 4]> {
         if survey.track.0.is_empty() {
             return Some([start.p.hi, start.e.hi, frequency * time]);
         }
-        let [_, p, e, .., phase] = survey.journey().row(survey.track.depth_at(epsilon * time)?);
+        let [_, p, e, .., phase] = survey.journey().row_of(survey.track.at_time(epsilon * time)?);
         Some([p, e, phase / epsilon])
     };
     let gap = |&[time, p, e, _, _, phi, _]: &Row| {

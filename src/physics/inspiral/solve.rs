@@ -9,8 +9,8 @@ use super::mean::Flow;
 use super::request::least_distance;
 use super::self_forced_track;
 use super::supply::{OtherFluxes, Stop, Supply};
-use super::survey::Survey;
-use super::track::{COLUMNS, Judged, OUTLINE_POINTS, Row, Track, in_order, times_before};
+use super::survey::{SHORTEST_TRACK, Survey};
+use super::track::{COLUMNS, Judged, OUTLINE_POINTS, ROUNDING, Row, Track, in_order, times_before};
 use crate::numerics::Dd;
 use crate::numerics::collocation::excess;
 use crate::physics::orbit::Orbit;
@@ -72,20 +72,18 @@ impl<'a> Problem<'a> {
         let mut integrations = 0;
         loop {
             survey.refine()?;
-            let (track, factor) = match self.evolution.method {
-                InspiralMethod::Adiabatic => (self.sampled(&survey)?, 2.0),
+            let judged = match self.evolution.method {
+                InspiralMethod::Adiabatic => self.sampled(&survey)?,
                 InspiralMethod::SelfForced => {
                     integrations += 1;
-                    let track = self_forced_track::integrate(&mut survey)?;
-                    let factor = 2.0 * track.achieved / self.tolerance;
-                    (track, factor.min(100.0))
+                    self_forced_track::integrate(&mut survey)?
                 }
             };
-            if track.achieved <= self.tolerance
+            if judged.achieved <= self.tolerance
                 || integrations == MOST_INTEGRATIONS
-                || !survey.ask_more(track.orbits_prevail, self.has_fixed_orbits, factor)
+                || !survey.ask_more(&judged, self.has_fixed_orbits)
             {
-                return Ok(track);
+                return Ok(judged);
             }
         }
     }
@@ -94,38 +92,44 @@ impl<'a> Problem<'a> {
         let (journey, (end, ending)) = (survey.journey(), survey.end);
         let spread =
             survey.spread().ok_or_else(|| Stop::Track("the inspiral has no adiabatic track".to_owned()))?;
-        let row = |depth: f64| {
-            let mut row = journey.row(depth);
+        let kept = |mut row: Row| {
             if !survey.flow.varies()[1] {
                 row[3] = self.start.x.hi;
             }
             row
         };
+        let row = |depth: f64| kept(journey.row(depth));
         let at_time = |time: f64| {
-            let mut found = row(survey.track.depth_at(time).unwrap_or(end));
+            let mut found = survey.track.at_time(time).map_or(row(end), |point| kept(journey.row_of(point)));
             found[0] = time;
             found
         };
-        let mut last = row(end);
-        match ending {
-            Ending::P => last[1] = survey.goal.until.p.unwrap_or(last[1]),
-            Ending::Time => last[0] = survey.goal.until.t.unwrap_or(last[0]),
-            Ending::Separatrix => {}
+        let (mut last, mut at_end) = (row(end), spread.at_end);
+        match (ending, survey.goal.until) {
+            (Ending::P, Until { p: Some(p), .. }) => last[1] = p,
+            (Ending::Time, Until { t: Some(t), .. }) => {
+                last = at_time(t);
+                if end == survey.start + SHORTEST_TRACK {
+                    at_end = spread.at_time(t);
+                }
+            }
+            (Ending::P | Ending::Time | Ending::Separatrix, _) => {}
         }
         let Orbit { p, e, x, .. } = self.start;
         let first: Row = [0.0, p.hi, e.hi, x.hi, 0.0, 0.0, 0.0];
-        let exact = |mut errors: Row| {
+        // Rounding does not shrink with the time since the start, as the other errors do.
+        let entry = |row: Row, mut errors: Row| {
+            for (error, value) in errors.iter_mut().zip(row).filter(|(error, _)| **error > 0.0) {
+                *error = error.max(ROUNDING * value.abs());
+            }
             errors[3] *= f64::from(survey.flow.varies()[1]);
-            errors
+            [row, errors]
         };
         let later = times_before(last[0], self.evolution.samples)
             .skip(1)
-            .map(|time| [at_time(time), exact(spread.at_time(time))]);
-        let rows: Vec<_> = [[first, [0.0; COLUMNS]]]
-            .into_iter()
-            .chain(later)
-            .chain([[last, exact(spread.at_end)]])
-            .collect();
+            .map(|time| entry(at_time(time), spread.at_time(time)));
+        let rows: Vec<_> =
+            [[first, [0.0; COLUMNS]]].into_iter().chain(later).chain([entry(last, at_end)]).collect();
 
         let depths =
             (1..).map(|step| survey.start + OUTLINE_STEP * f64::from(step)).take_while(|&depth| depth < end);

@@ -14,15 +14,18 @@ use super::sample::{FLUXES, FORCES, channel};
 use super::station::{Demand, Fit};
 use super::strip::{Assessment, Pick, Section, Station, Strip};
 use super::supply::{Stop, Supply};
+use super::track::Judged;
 use crate::physics::orbit::MAX_ECCENTRICITY;
 use crate::quantities::{Channel, Component, Ending, Evolution, InspiralMethod, Part};
 use crate::tuning::inspiral::{
-    ACROSS_SHARE, CONSERVATIVE_SHARE, DISSIPATIVE_SHARE, MOST_DOUBLINGS, MOST_TIGHTENINGS, ROUGHEST,
-    STATION_CLEARANCE, STATION_SPACING, STEP_FLOOR, STEP_SHARE, orbit_tolerance,
+    ACROSS_SHARE, CONSERVATIVE_SHARE, DISSIPATIVE_SHARE, MOST_MORE_DIGITS, ROUGHEST, STATION_CLEARANCE,
+    STATION_SPACING, STEP_FLOOR, STEP_SHARE, STRICTEST, orbit_tolerance,
 };
 
 /// The relative error of a step while the track is first sought.
 const ROUGH_STEP: f64 = 1e-4;
+/// The errors of a track that ends at a time are found over at least this depth.
+pub const SHORTEST_TRACK: f64 = 1e-10;
 const MOST_PASSES: usize = 40;
 /// The share of the tolerance that a survey aims at, since errors between its marks may be a little larger.
 const AIM: f64 = 0.9;
@@ -48,7 +51,8 @@ pub struct Survey<'a> {
     spread: Option<Spread>,
     /// The factor on all weights.
     pub strictness: f64,
-    tightenings: i32,
+    /// Those that the orbits have beyond their first tolerance.
+    more_digits: i32,
 }
 
 impl<'a> Survey<'a> {
@@ -63,7 +67,7 @@ impl<'a> Survey<'a> {
             (evolution.method == InspiralMethod::SelfForced, Level::at_distance(distance(&flow.start)));
         let varies = if has_force { [true, false] } else { flow.varies() };
         let mut survey = Self {
-            strip: Strip::new(flow.start.a, varies, orbit_tolerance(tolerance, has_force, 0), supply),
+            strip: Strip::new(flow.start.a, varies, orbit_tolerance(&evolution, tolerance, 0), supply),
             flow,
             evolution,
             goal,
@@ -74,7 +78,7 @@ impl<'a> Survey<'a> {
             end: (level.depth, Ending::Time),
             spread: None,
             strictness: 1.0,
-            tightenings: 0,
+            more_digits: 0,
         };
         match has_force {
             true => survey.reach_to(level.depth),
@@ -247,7 +251,8 @@ impl<'a> Survey<'a> {
                 self.flow.advance(&mut head, to, &|depth, at| section.at(depth, at).0[0], tolerance)?;
             legs.splice(0..0, earlier.into_iter().rev());
         }
-        (self.track, self.end) = (MeanTrack(legs), end.unwrap_or(self.end));
+        let (depth, ending) = end.unwrap_or(self.end);
+        (self.track, self.end) = (MeanTrack(legs), (depth.max(self.start + SHORTEST_TRACK), ending));
         for index in 0..self.strip.stations.len() {
             self.strip.stations[index].centre = self.centre_at(self.strip.depth(index));
         }
@@ -354,18 +359,20 @@ impl<'a> Survey<'a> {
         self.spread.as_ref().is_some_and(|spread| spread.achieved <= AIM * self.tolerance)
     }
 
-    /// Asks more of the orbits if their errors prevail, or else of the interpolation, by at least this `factor`.
-    /// Returns whether more can be asked. `is_fixed` says that a tighter tolerance would not improve an orbit.
-    pub fn ask_more(&mut self, orbits_prevail: bool, is_fixed: bool, factor: f64) -> bool {
-        if orbits_prevail {
-            if is_fixed || self.tightenings == MOST_TIGHTENINGS {
+    /// After a track that missed the tolerance: asks more of the orbits if their errors prevail, or else of the
+    /// interpolation. Returns whether more can be asked. `is_fixed` says that a tighter tolerance would not improve an orbit.
+    pub fn ask_more(&mut self, judged: &Judged, is_fixed: bool) -> bool {
+        let factor = (2.0 * judged.achieved / self.tolerance).min(100.0);
+        if judged.orbits_prevail {
+            let more = (self.more_digits + libm::log10(factor).ceil() as i32).min(MOST_MORE_DIGITS);
+            if is_fixed || more == std::mem::replace(&mut self.more_digits, more) {
                 return false;
             }
-            self.tightenings += 1;
-            self.strip.tighten(orbit_tolerance(self.tolerance, self.has_force(), self.tightenings));
+            self.strip.tighten(orbit_tolerance(&self.evolution, self.tolerance, more));
             return true;
         }
-        self.strictness *= factor;
-        self.strictness <= f64::from(1 << MOST_DOUBLINGS)
+        // An adiabatic track costs little to follow again.
+        self.strictness *= if self.has_force() { factor } else { 2.0 };
+        self.strictness <= STRICTEST
     }
 }

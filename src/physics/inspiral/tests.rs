@@ -52,7 +52,7 @@ fn the_osculating_orbit_takes_up_the_force_and_keeps_its_place() {
         let (r, radial) = geodesic.radial_motion(Dd::ONE / Dd::TAU);
         let velocity = geodesic.velocity_with(r, radial);
         let work = force[0] * velocity.t.hi + force[1] * radial.hi + force[2] * velocity.phi.hi;
-        let (before, later, proper) = (after(0.0), after(1e-17), particle.drift()[0] / velocity.t.hi);
+        let ([before, later], proper) = ([-0.5e-17, 0.5e-17].map(after), particle.drift()[0] / velocity.t.hi);
         for (i, force) in force.into_iter().chain([0.0]).enumerate() {
             let expected = if i < 3 { force + before[i].hi * work } else { 0.0 };
             let found = (later[i] - before[i]).hi / 1e-17 / proper;

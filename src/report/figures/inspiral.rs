@@ -7,7 +7,7 @@ use crate::physics::inspiral::track::Row;
 use crate::physics::orbit::separatrix::separatrix;
 use crate::quantities::InspiralMethod;
 use crate::report::markup::signed;
-use crate::report::plot::{BLACK, DASH_DOTTED, DASHED, Figure, GREY, Panel, SOLID, Scale, Series, Style};
+use crate::report::plot::{DASH_DOTTED, DASHED, Figure, GREY, Panel, SOLID, Scale, Series, Style};
 use crate::report::summary::short;
 
 const TIME: (&str, Scale) = ("$t$/$M$", Scale::Linear);
@@ -76,21 +76,23 @@ impl Tracks<'_> {
     fn elements(&self) -> Figure {
         let most =
             self.drawn.iter().flat_map(|inspiral| &inspiral.outline).map(|row| row[2]).fold(0.05, f64::max);
-        let edge = |inspiral: &&Inspiral| {
+        let edge = |(index, inspiral): (usize, &&Inspiral)| {
             let (a, x) = (inspiral.start.a, inspiral.end().x.value);
             let points = (0..=24)
                 .map(|step| most * f64::from(step) / 24.0)
                 .map(|e| (separatrix(a, Dd::exact(e), x).hi, e));
-            Series::new("separatrix", Style::stroke(BLACK, DASHED), points)
+            Series::new("separatrix", Style::line(index).dashed(DASHED), points)
         };
-        let plane =
-            self.columns(smooth, |row| (row[1], row[2])).into_iter().chain(self.drawn.iter().map(edge));
+        let plane = self
+            .columns(smooth, |row| (row[1], row[2]))
+            .into_iter()
+            .chain(self.drawn.iter().enumerate().map(edge));
         let mut panels = vec![
             Panel::new(SEMI_LATUS_RECTUM, ("$e$", Scale::Linear), plane),
             Panel::new(TIME, SEMI_LATUS_RECTUM, self.columns(smooth, |row| (row[0], row[1]))),
         ];
         let mut caption =
-            "The track in the plane of $p$ and $e$, from right to left, and $p$ against time.".to_owned();
+            "The track in the plane of $p$ and $e$, from right to left, with the separatrix in its colour; and $p$ against time.".to_owned();
         if self.drawn.iter().any(|inspiral| inspiral.start.is_inclined()) {
             let change = |inspiral: &Inspiral| -> Vec<_> {
                 inspiral.outline.iter().map(|row| (row[1], row[3] - inspiral.start.x.hi)).collect()
@@ -114,7 +116,7 @@ impl Tracks<'_> {
                 style: series.style.dashed(dashes),
                 ..series
             });
-            tracks.chain([Series::new(label, Style::stroke(GREY, dashes), [(0.0, 0.0)])])
+            tracks.chain([Series::new(label, Style::stroke(GREY, dashes), [(0.0, 0.0); 2])])
         };
         let lead = self.columns(smooth, |row| (row[0], row[6].abs() - row[4]));
         figure(

@@ -78,7 +78,7 @@ impl Axis {
         let size = decade(low.abs().max(high.abs()));
         let exponent = if (-2..5).contains(&size) { 0 } else { size };
         // Long labels need more room.
-        let most = if size - decade(high - low) > 2 { 5.0 } else { MOST_LABELS };
+        let most = if size - decade(high - low) > 2 || size == 4 { 5.0 } else { MOST_LABELS };
         let rough = ((high - low) / most).max(least_step);
         let mut place = decade(rough);
         let leading = [1.0, 2.0, 5.0].into_iter().find(|leading| leading * power(place) >= rough);
