@@ -201,6 +201,10 @@ impl Output {
     /// Why the results in the folder are more than an earlier version of this run's.
     fn reason_to_keep(&self, earlier: &Ledger) -> Option<&'static str> {
         let is_same_orbit = || {
+            if let Some(Inspiral { start: Orbit { a, p, e, x }, .. }) = self.digest.inspirals.first() {
+                let ends = fs::read_to_string(self.staging.folder().join("ends.csv")).ok()?;
+                return Some(earlier.results() == 1 && ends.contains(&format!("\n0,{a},{p},{e},{x},")));
+            }
             let table =
                 fs::File::open(self.staging.folder().join(format!("{}.csv", columns::ORBITS))).ok()?;
             let (mut lines, orbit) =

@@ -8,6 +8,7 @@ use super::strip::Station;
 use super::supply::{Stop, Supply};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::Ending;
 use crate::tuning::inspiral::{expected_gap, expected_orbits_across};
 
 #[derive(Clone, Debug, Default)]
@@ -46,7 +47,13 @@ impl Problem<'_> {
         };
         let phase = match (has_force, survey.track.0.is_empty()) {
             (false, _) => 0.0,
-            (true, false) => survey.track.at(survey.end.0)[PHASES[0]] / self.evolution.epsilon,
+            (true, false) => {
+                let by_time = survey.goal.until.t.filter(|_| survey.end.1 == Ending::Time);
+                let end = by_time
+                    .and_then(|t| survey.track.at_time(t))
+                    .map_or(survey.track.at(survey.end.0), |(_, state)| state);
+                end[PHASES[0]] / self.evolution.epsilon
+            }
             (true, true) => {
                 Geodesic::with_frequencies_alone(self.start).motion.omega_r.hi
                     * self.evolution.until.t.unwrap_or(0.0)
