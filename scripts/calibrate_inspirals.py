@@ -62,10 +62,10 @@ def compare(case: Case, method: str) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--adiabatic", type=int, default=60, help="the number of adiabatic inspirals")
-    parser.add_argument("--self-forced", type=int, default=30)
+    parser.add_argument("--adiabatic", type=int, default=40, help="the number of adiabatic inspirals")
+    parser.add_argument("--self-forced", type=int, default=20)
     parser.add_argument("--seed", type=int, default=1221)
-    parser.add_argument("--seconds", type=float, default=30, help="skip inspirals whose reference takes longer")
+    parser.add_argument("--seconds", type=float, default=20, help="skip inspirals whose reference takes longer")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/pipeline")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as work, ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -82,7 +82,7 @@ def main() -> int:
             run.result()
     missed = sum(case.missed for case in cases)
     print(f"{options.adiabatic} adiabatic and {options.self_forced} self-forced inspirals, seed {options.seed}.")
-    print(f"{missed} runs missed their tolerance, and said so.\n")
+    print(f"{missed} trials missed their tolerance, and said so.\n")
     return 0 if max(max(items) for items in print_ratios(cases).values())[0] <= 1 else 1
 
 

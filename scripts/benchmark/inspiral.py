@@ -6,7 +6,7 @@ import sys
 from runner import Run, Runner, orbit_job, table
 
 ADIABATIC = orbit_job(0.9, 10, 0.3, analysis="inspiral", epsilon=0.01)
-SELF_FORCED = orbit_job(0.5, 10, 0.3, analysis="inspiral", method="self-forced", epsilon=3e-5, until="{t: 3e6}")
+SELF_FORCED = orbit_job(0.5, 10, 0.3, analysis="inspiral", method="self-forced", epsilon=3e-5, until="{t: 3.1e6}")
 MOST_ORBITS = 200
 LEAST_PERIODS = 10_000
 

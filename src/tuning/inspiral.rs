@@ -33,6 +33,11 @@ pub fn eccentricity_offset(distance: f64) -> f64 {
 pub const STEPS_TO_SINGULARITY: f64 = 16.0;
 /// In case a divided difference vanishes by chance, the one before it counts with this weight.
 pub const EARLIER_DIFFERENCE: f64 = 0.05;
+/// The distance in depth that is assumed from a track to the nearest singularity of its fluxes. That at p = 0 is π away.
+pub const DEPTH_TO_SINGULARITY: f64 = 1.5;
+/// The terms of a polynomial along the track that judge its error, from the last on: the least share of each that counts.
+/// Their sizes oscillate, so two in a row can be small by chance.
+pub const LEAST_SHARES: [f64; 4] = [1.0, 0.5, 0.0, 0.0];
 /// The factors on the estimates of the error across a station, and between stations.
 pub const SAFETY_ACROSS: f64 = 2.0;
 pub const SAFETY_ALONG: f64 = 2.0;

@@ -190,6 +190,22 @@ fn a_nearly_circular_or_nearly_equatorial_start_tends_to_the_limit() {
     assert!((1e-12..1.1e-12).contains(&(1.0 - value(tilted.x))));
 }
 
+/// Each has a first gap in which the last terms of the polynomial along the track are small by chance.
+#[test]
+fn error_bars_hold_where_the_interpolation_is_one_sided() {
+    for (a, p, distance, tolerance) in
+        [(-0.219, 10.681, 0.0457, 1e-4), (-0.219, 7.044, 0.0085, 1e-4), (0.616, 4.803, 0.015, 1e-3)]
+    {
+        let evolution = Evolution::new(0.01).until_p_above_separatrix(distance);
+        let [trial, truth] = [tolerance, 1e-8].map(|tolerance| {
+            Solver::new().tolerance(tolerance).inspiral(&orbit(a, p, 0.0), &evolution).unwrap()
+        });
+        for ((name, trial), (_, truth)) in columns(trial.end()).into_iter().zip(columns(truth.end())) {
+            assert!((value(trial) - value(truth)).abs() <= 0.5 * trial.error, "{name}: {trial} for {truth}");
+        }
+    }
+}
+
 #[test]
 fn the_mirror_image_has_the_same_bits_with_the_opposite_azimuth() {
     let (solver, _cache) = with_cache();

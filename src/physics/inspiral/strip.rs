@@ -13,7 +13,9 @@ use super::station::{Demand, Fit, Uncertainty, weighed};
 use super::supply::{Stop, Supply};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::tuning::inspiral::{CLOSEST_STATIONS, LEAST_STENCIL, SAFETY_ALONG, STENCIL};
+use crate::tuning::inspiral::{
+    CLOSEST_STATIONS, DEPTH_TO_SINGULARITY, LEAST_SHARES, LEAST_STENCIL, SAFETY_ALONG, STENCIL,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
@@ -192,7 +194,9 @@ impl<const L: usize> Section<'_, L> {
 
     /// The errors at the `depth` midway between two stations, for this `offset` in e from the centres.
     ///
-    /// That of the polynomial is judged by how much it changes without its farthest station, and then without the next.
+    /// That of the polynomial is judged by its last few terms: how much it changes as it loses its farthest stations, one by one.
+    /// With a pole at a distance D off the axis, and station k at w_k, the remainder is w_n / D times the last term, and
+    /// term k is w_(k−1) / √(w_k² + D²) times the one before. So at an end of the strip the remainder exceeds the last term.
     pub fn assess(&self, depth: f64, offset: f64, demand: impl Fn(&Station) -> Demand<L>) -> Assessment<L> {
         let (count, values) = (self.stations.len(), self.values([offset, 0.0]));
         let own: Vec<_> =
@@ -204,13 +208,17 @@ impl<const L: usize> Section<'_, L> {
         let (mut kept, mut weights) = (0..count, lagrange(self.stations, depth));
         let mut uncertainty = spread(&weights);
         let (mut along, mut feigned) = ([0.0_f64; L], [0.0_f64; L]);
-        for share in [1.0, 0.5].into_iter().take(count - 1) {
-            let away = |index: usize| (self.stations[index].level.depth - depth).abs();
+        let away = |index: usize| (self.stations[index].level.depth - depth).abs();
+        let reach = |kept: &Range<usize>| away(kept.start).max(away(kept.end - 1));
+        let mut remainder = reach(&kept) / DEPTH_TO_SINGULARITY;
+        for least in LEAST_SHARES.into_iter().take(count - 1) {
+            let (share, farthest) = (remainder.max(least), reach(&kept));
             if away(kept.start) > away(kept.end - 1) {
                 kept.start += 1
             } else {
                 kept.end -= 1
             }
+            remainder *= reach(&kept) / libm::hypot(farthest, DEPTH_TO_SINGULARITY);
             let mut fewer = vec![0.0; count];
             fewer[kept.clone()].copy_from_slice(&lagrange(&self.stations[kept.clone()], depth));
             let change: Vec<f64> = weights.iter().zip(&fewer).map(|(more, fewer)| more - fewer).collect();
