@@ -1,4 +1,6 @@
 #!/usr/bin/env bash
+# Usage: scripts/check-install.sh [--no-git]
+#
 # Checks that the program installs from its package and from a git URL, and then works in an empty folder.
 # Installs libhdf5 if it is missing; the program goes only into a temporary folder.
 set -euo pipefail
@@ -31,5 +33,6 @@ check() {
     echo "Installed from $1, the program gives the 14 ISCO shifts in an empty folder."
 }
 check package --path source
+[ "${1:-}" != --no-git ] || exit 0
 check git --git "file://$scratch/repository.git" kerr-self-force
 cmp empty-{package,git}/results/isco-shift/isco_shift.csv

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Usage: scripts/check-python-install.sh FOLDER, which holds what scripts/build-wheel.sh built.
+# Usage: scripts/check-python-install.sh FOLDER [--no-git], where FOLDER holds what scripts/build-wheel.sh built.
 #
 # Installs the Python package from the wheel, from the source distribution and from a git URL, each into a fresh
 # environment outside the checkout. Each must run the ISCO job and the README's example, and link no libhdf5.
 set -euo pipefail
-built=$(realpath "${1:?usage: check-python-install.sh FOLDER}")
+built=$(realpath "${1:?usage: check-python-install.sh FOLDER [--no-git]}")
 source "$(dirname "$0")/setup.sh"
 
 need_rust
@@ -29,11 +29,9 @@ check() {
     if has ldd; then linked=$(ldd "$module"); else linked=$(otool -L "$module"); fi
     ! grep -i hdf5 <<<"$linked" || fail "The $1 install links libhdf5."
     echo "Installed from $1, the command and the example work. The module links:" $(awk '{print $1}' <<<"$linked")
+    cmp {empty-wheel,"empty-$1"}/results/isco-shift/isco_shift.csv
+    cmp {empty-wheel,"empty-$1"}/example.txt
 }
 check wheel "$built"/*.whl /nonexistent
 check sdist "$built"/*.tar.gz "$PATH"
-check git "git+file://$scratch/repository.git" "$PATH"
-for name in sdist git; do
-    cmp {empty-wheel,empty-$name}/results/isco-shift/isco_shift.csv
-    cmp {empty-wheel,empty-$name}/example.txt
-done
+[ "${2:-}" = --no-git ] || check git "git+file://$scratch/repository.git" "$PATH"

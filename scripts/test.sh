@@ -25,12 +25,13 @@ trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
 scripts/calibrate_inspirals.py --adiabatic 4 --self-forced 2 --seconds 5 --binary "$pipeline"
 scripts/check-library.sh
-scripts/check-install.sh
+# Each install compiles the crate again. Those from git build the checkout's own files, so they are left for a release.
+scripts/check-install.sh --no-git
 
 scripts/build-wheel.sh "$work/dist"
 pip install --quiet --force-reinstall --no-deps "$work"/dist/*.whl
 (cd "$work" && python -m mypy.stubtest kerr_self_force)
 PIPELINE_BINARY=$pipeline pytest -m "not slurm"
 [ -z "$has_slurm" ] || scripts/with-slurm.sh pytest -m slurm
-scripts/check-python-install.sh "$work/dist"
+scripts/check-python-install.sh "$work/dist" --no-git
 conclude
