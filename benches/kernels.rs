@@ -14,7 +14,7 @@ const MEASURE_FLAG: &str = "--measure";
 const MODES_PER_BATCH: f64 = 8.0;
 const ROUNDS: usize = 3;
 /// The levels take turns, so that a slow spell of the machine touches all.
-const TURNS: usize = 20;
+const TURNS: usize = 12;
 
 #[derive(serde::Serialize, serde::Deserialize)]
 struct Timing {
@@ -72,27 +72,27 @@ fn main() -> Result<(), Box<dyn Error>> {
         timings.insert(level, latest);
     }
 
-    println!("| Kernel, µs a mode | Precision | {} |", levels.join(" | "));
-    println!("|---|---|{}", "---|".repeat(levels.len()));
+    let (fastest, level) = (&timings[levels[0]], levels[0]);
+    let peak = fastest[0].rate().ok_or("the peak loop has no count")?;
+    println!(
+        "| Kernel, µs a mode | Precision | {} | Multiply-adds a mode | Share of the peak |",
+        levels.join(" | ")
+    );
+    println!("|---|---|{}---|---|", "---|".repeat(levels.len()));
     for (row, scalar) in timings["portable"].iter().enumerate().skip(1) {
         let cell = |level: &&str| {
             let seconds = timings[level][row].seconds;
             format!("{:.2} ({:.1}×)", 1e6 * seconds / MODES_PER_BATCH, scalar.seconds / seconds)
         };
         let cells: Vec<_> = levels.iter().map(cell).collect();
-        println!("| {} | {} | {} |", scalar.kernel, scalar.precision, cells.join(" | "));
+        let count = scalar.multiply_adds.map(|count| count.to_string()).unwrap_or_default();
+        let share =
+            fastest[row].rate().map(|rate| format!("{:.0}%", 100.0 * rate / peak)).unwrap_or_default();
+        println!("| {} | {} | {} | {count} | {share} |", scalar.kernel, scalar.precision, cells.join(" | "));
     }
-    let fastest = &timings[levels[0]];
-    let peak = fastest[0].rate().ok_or("the peak loop has no count")?;
-    for (timing, rate) in fastest[1..].iter().filter_map(|timing| Some((timing, timing.rate()?))) {
-        println!(
-            "\n{} with {}: {:.1} of a peak {:.1} billion multiply-adds a second, or {:.0}%.",
-            timing.kernel,
-            levels[0],
-            1e-9 * rate * MODES_PER_BATCH,
-            1e-9 * peak * MODES_PER_BATCH,
-            100.0 * rate / peak
-        );
-    }
+    println!(
+        "\nThe peak with {level} is {:.1} billion multiply-adds a second.",
+        1e-9 * peak * MODES_PER_BATCH
+    );
     Ok(())
 }

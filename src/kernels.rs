@@ -7,8 +7,8 @@ use crate::driver::NumericalError;
 use crate::numerics::simd::Level;
 use crate::numerics::{Dd, Precision, Real, Vector, dispatch};
 use crate::physics::error::{Cause, ModeError};
+use crate::physics::modes::march::{Steps, march};
 use crate::physics::modes::panels::Panels;
-use crate::physics::modes::radial::march;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Integrands;
@@ -16,10 +16,12 @@ use crate::physics::source::batch;
 use crate::physics::source::harmonics::batch_from;
 use crate::physics::source::polar::PolarWeights;
 use crate::physics::source::quadrature::Quadrature;
-use crate::quantities::Mode;
+use crate::quantities::{Mode, Side};
 
 /// The multiplications and multiply-adds in one Taylor term of a complex solution.
 const PRODUCTS_PER_TERM: usize = 24;
+/// Those at one point of the source, apart from its series.
+const PRODUCTS_PER_POINT: usize = 16;
 const SOURCE_POINTS: f64 = 128.0;
 
 /// Receives a kernel's name, its count of vector multiply-adds if that is known, and the kernel.
@@ -42,29 +44,42 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
 
 fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
     let modes = batch_from(Mode { l: 25, m: 15, k: 0, n: 21 });
-    let boundaries: Vec<_> = batch::boundaries::<T>(geodesic, &modes)?.collect();
-    let solved: Vec<_> = batch::solve(geodesic, &boundaries)?.collect();
+    let (region, waves) = (batch::region(geodesic), batch::waves(geodesic, &modes));
+    let boundaries = batch::boundaries::<T>(geodesic, &modes, &waves)?;
+    let solved = batch::solve(geodesic, &modes, &waves, &boundaries)?;
     let (mut panels, mut integrands) = (Panels::default(), Integrands::default());
-    let equations = batch::expand(geodesic, &solved, &mut panels)?;
-    let starts = batch::lanes(&boundaries).map(|boundary| boundary.data.starts.outer);
-    let end = batch::region(geodesic).anchors.outer;
-    let terms = march(&equations, &starts, end).map_err(|error| error.cause.at(modes[error.lane]))?.terms;
-    let products = (T::PRECISION == Precision::Double).then_some(PRODUCTS_PER_TERM * terms);
+    solved.expand(&region, &mut panels)?;
     let quadrature = Quadrature::<T>::new(geodesic, 1e-10);
     let nodes = &quadrature.grid(SOURCE_POINTS).ok_or(Cause::Quadrature.at(modes[0]))?.nodes;
-
-    let polar = PolarWeights::on_equator(&solved);
+    let (equations, polar) = (solved.solved.equations, PolarWeights::on_equator(&solved));
+    let counted = |products: usize| (T::PRECISION == Precision::Double).then_some(products);
 
     visit("Eigenvalues and boundary series", None, &mut || {
-        black_box(batch::boundaries::<T>(geodesic, &modes).is_ok());
+        black_box(batch::boundaries::<T>(geodesic, &modes, &waves).is_ok());
     });
-    visit("March from infinity", products, &mut || {
-        black_box(march(&equations, black_box(&starts), end).is_ok());
+    for (name, side, steps) in [
+        ("March from the horizon", Side::Inner, Steps::FromEdge),
+        ("March from infinity", Side::Outer, Steps::FromEdge),
+        ("March from the horizon, centred", Side::Inner, Steps::Centred),
+        ("March from infinity, centred", Side::Outer, Steps::Centred),
+    ] {
+        let starts = boundaries.map(|one| one.starts[side]);
+        let carry = || march(&equations, black_box(&starts), region.anchors[side], steps);
+        let terms = carry().map_err(|error| error.cause.at(modes[error.lane]))?.terms;
+        visit(name, counted(PRODUCTS_PER_TERM * terms), &mut || {
+            black_box(carry().is_ok());
+        });
+    }
+    let (mut terms, mut of_source, mut sampled) = (0, 0, 0);
+    for panel in &panels.list {
+        let (length, points) = (panels.series(panel).len(), panel.count_within(&nodes.heights[sampled..]));
+        (terms, sampled) = (terms + length, sampled + points);
+        of_source += points * (2 * length + PRODUCTS_PER_POINT);
+    }
+    visit("Series across the orbit", counted(PRODUCTS_PER_TERM * terms), &mut || {
+        black_box(solved.expand(&region, &mut panels).is_ok());
     });
-    visit("Series across the orbit", None, &mut || {
-        black_box(batch::expand(geodesic, &solved, &mut panels).is_ok());
-    });
-    visit("Source at 128 points", None, &mut || {
+    visit("Source at 128 points", counted(of_source), &mut || {
         black_box(&mut integrands).sample(&panels, nodes, modes[0], &polar)
     });
     Ok(())
@@ -83,10 +98,21 @@ const CHAINS: usize = 12;
 
 #[inline(always)]
 fn multiply_adds<T: Real, V: Vector>(isa: V::Isa, factor: T, rounds: usize) -> f64 {
-    let factor = V::splat(isa, factor.to_f64());
+    // A part at a time, so that every chain has a register.
+    let mut largest = 0.0_f64;
+    for part in 0..V::PARTS {
+        largest =
+            largest.max(chains::<V::Part>(isa, black_box(factor.to_f64() + 0.01 * part as f64), rounds));
+    }
+    largest
+}
+
+#[inline(always)]
+fn chains<P: Vector>(isa: P::Isa, factor: f64, rounds: usize) -> f64 {
+    let factor = P::splat(isa, factor);
     let mut chains = [factor; CHAINS];
     for (i, chain) in chains.iter_mut().enumerate() {
-        *chain = V::splat(isa, i as f64);
+        *chain = P::splat(isa, i as f64);
     }
     for _ in 0..rounds {
         for chain in &mut chains {

@@ -13,6 +13,7 @@ import scaling
 from runner import Runner
 
 import cluster
+import stages
 
 
 def beside_the_peer(runner: Runner) -> None:
@@ -24,6 +25,7 @@ def beside_the_peer(runner: Runner) -> None:
 
 SECTIONS: dict[str, Callable[[Runner], None]] = {
     "threads": scaling.threads,
+    "stages": stages.shares,
     "rerun": scaling.rerun,
     "sweep": scaling.sweep,
     "accuracy": scaling.accuracy,

@@ -1,4 +1,4 @@
-"""The program beside pybhpt, on the fluxes of an equatorial and of an inclined orbit.
+"""The program beside pybhpt, on the fluxes of an equatorial and of an inclined orbit. Both are called from Python.
 
 The peer gets every advantage: it is told which modes matter, it solves only those that symmetry does not
 give, and each with its fastest method and the fewest samples that leave it accurate. Finding these is not timed.
@@ -17,6 +17,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import h5py
+import kerr_self_force as ksf
 import numpy as np
 from numpy.typing import NDArray
 from pybhpt.flux import FluxMode
@@ -39,6 +40,8 @@ SAMPLES = (16, 32, 64, 128, 256, 512)
 # What a mode may be off by, relative to the total flux. Aliasing only adds flux, so the errors add up.
 MODE_ERROR = AGREEMENT / 200
 ROUNDS = 9
+# Our call is so short that it is repeated in each round.
+CALLS = 5
 
 
 @contextlib.contextmanager
@@ -106,11 +109,18 @@ def radiating_modes(runner: Runner, job: str, l_max: int, totals: Fluxes) -> lis
     return [(ell, m, k, n) for ell, m, k, n in labels[needed].tolist() if ell <= l_max]
 
 
+def our_fluxes(orbit: Orbit, l_max: int) -> tuple[float, Fluxes]:
+    """The mean seconds of a call on one thread with no cache, the orbit and the solver included; and its fluxes."""
+    start = time.perf_counter()
+    for _ in range(CALLS):
+        found = ksf.Solver(tolerance=AGREEMENT, l_max=l_max, threads=1).fluxes(ksf.Orbit(*orbit))
+    return (time.perf_counter() - start) / CALLS, np.array([getattr(found, column) for column in COLUMNS])
+
+
 def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
-    flux_job = orbit_job(*orbit, analysis="fluxes", l_max=flux_l, tolerance=1e-10)
+    flux_job = orbit_job(*orbit, analysis="fluxes", l_max=flux_l, tolerance=AGREEMENT)
     force_job = orbit_job(*orbit, l_max=force_l)
-    row = runner.cold(flux_job, 1).rows("orbits.csv")[0]
-    ours = np.array([float(row[column]) for column in COLUMNS])
+    _, ours = our_fluxes(orbit, flux_l)
     modes = radiating_modes(runner, flux_job, flux_l, ours)
     print("Finding the peer's best settings…", file=sys.stderr)
     with silenced():
@@ -119,7 +129,7 @@ def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
             samples = pool.map(functools.partial(fewest_samples, orbit, method, ours), modes, 16)
         tuned = list(zip(modes, samples, strict=True))
         rounds = [
-            (solve_all(orbit, method, tuned[turn::ROUNDS]), runner.cold(flux_job, 1), runner.cold(force_job, 1))
+            (solve_all(orbit, method, tuned[turn::ROUNDS]), our_fluxes(orbit, flux_l)[0], runner.cold(force_job, 1))
             for turn in range(ROUNDS)
         ]
     peer_seconds = sum(seconds for (seconds, _), _, _ in rounds)
@@ -128,14 +138,18 @@ def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
     if not disagreement <= AGREEMENT:
         sys.exit(f"The fluxes differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
 
-    peer_per_mode = peer_seconds / len(modes)
-    name = f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}"
-    rows = [[name, f"{peer_seconds:.3g}", f"{len(modes):,}", f"{1e6 * peer_per_mode:.0f}", "1", "1"]]
-    for name, column in ((f"fluxes to l̂ = {flux_l}", 1), (f"self-force at `l_max: {force_l}`", 2)):
-        runs = [turn[1] if column == 1 else turn[2] for turn in rounds]
-        seconds, count = statistics.median(run.seconds for run in runs), runs[0].modes
-        ratios = [f"{peer_per_mode * count / seconds:.0f}", f"{peer_seconds / seconds:.0f}" if column == 1 else ""]
-        rows.append([f"`pipeline`, {name}", f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", *ratios])
+    def row(name: str, seconds: float, count: int, is_same_job: bool) -> list[str]:
+        ratios = [f"{peer_seconds / len(modes) * count / seconds:.0f}", f"{peer_seconds / seconds:.0f}" * is_same_job]
+        return [name, f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", *ratios]
+
+    # The peer's time is a sum over the rounds, so ours are means.
+    flux_seconds = statistics.mean(seconds for _, seconds, _ in rounds)
+    force_seconds = statistics.mean(run.seconds for _, _, run in rounds)
+    rows = [
+        row(f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}", peer_seconds, len(modes), True),
+        row(f"`Solver.fluxes` to l̂ = {flux_l}", flux_seconds, runner.cold(flux_job, 1).modes, True),
+        row(f"`pipeline run`, self-force at `l_max: {force_l}`", force_seconds, rounds[0][2].modes, False),
+    ]
     table([f"{orbit}, one thread", "Seconds", "Modes", "µs a mode", "Speed for a mode", "Speed for the job"], rows)
     print(f"\nThe peer used method {method} and {statistics.mean(samples):.0f} samples a mode on average.", end=" ")
     print(f"The fluxes agree to {disagreement:.0e}.\n")

@@ -18,16 +18,19 @@ def seconds(runner: Runner, job: str, threads: int, simd: str = "") -> float:
 
 def threads(runner: Runner) -> None:
     rows = []
-    for name, job, rounds in (
-        ("(0.9, 10, 0.5), `l_max: 30`", orbit_job(*HEADLINE, l_max=30), 15),
-        ("(0.9, 10, 0.5), tolerance 1e-8", orbit_job(*HEADLINE, tolerance=1e-8), 9),
-        ("(0, 10, 0.8)", orbit_job(0, 10, 0.8), 7),
-        ("A sweep of 100 orbits", sweep_job(100), 5),
+    for name, job in (
+        ("(0.9, 10, 0.5), `l_max: 45`", orbit_job(*HEADLINE, l_max=45)),
+        ("(0, 10, 0.9)", orbit_job(0, 10, 0.9)),
+        ("(0.9, 10, 0.2, 0.5), tolerance 1e-7", orbit_job(0.9, 10, 0.2, 0.5, tolerance=1e-7)),
+        ("A sweep of 100 orbits", sweep_job(100)),
     ):
-        one, two = (functools.partial(seconds, runner, job, count) for count in (1, 2))
-        single, double, pair = in_turn(rounds, one, two, functools.partial(runner.side_by_side, job))
-        rows.append([name, f"{single:.3g}", f"{double:.3g}", f"{single / double:.2f}", f"{2 * single / pair:.2f}"])
-    table(["Job", "1 thread, s", "2 threads, s", "Ratio", "Ratio of two separate runs"], rows)
+        rounds = [(seconds(runner, job, 1), seconds(runner, job, 2), runner.side_by_side(job)) for _ in range(7)]
+        single, double, pair = (statistics.median(column) for column in zip(*rounds, strict=True))
+        share = statistics.median(pair / (2 * double) for _, double, pair in rounds)
+        gains = [f"{single / double:.2f}", f"{2 * single / pair:.2f}", f"{share:.0%}"]
+        rows.append([name, f"{single:.3g}", f"{double:.3g}", *gains])
+        runner.clear()
+    table(["Job", "1 thread, s", "2 threads, s", "Gain", "Gain of two processes", "Share of that"], rows)
 
 
 def rerun(runner: Runner) -> None:

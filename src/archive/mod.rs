@@ -18,9 +18,10 @@ use crate::numerics::{Dd, LANES, Precision, Real};
 use crate::physics::isco::Isco;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::batch::Supply;
+use crate::physics::source::mode_list::ModeList;
 use crate::quantities::{Accuracy, Mode};
 use crate::stages::analysis::{Samples, Shift};
-use crate::stages::homogeneous::{Segment, segment_node};
+use crate::stages::homogeneous::segment_node;
 use crate::stages::library::Library;
 use crate::stages::mode_sum::Summed;
 use crate::stages::runner::Runner;
@@ -149,14 +150,16 @@ impl Exporter<'_> {
             let (nodes, output) = (runner.nodes(bundle), runner.run(bundle).map_err(numerical)?);
             let labels: Vec<Mode> =
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
-            let library = Library::<T>::open(self.engine, geodesic, &nodes);
-            let (mut reader, mut solved) = (library.reader(), Vec::with_capacity(labels.len()));
+            let library = Library::<T>::open(self.engine, geodesic, &nodes, &summed.settings);
+            let (mut reader, mut solved) = (library.reader(), ModeList::default());
+            reader.record = Some(ModeList::default());
             for batch in labels.chunks(LANES) {
-                solved.extend_from_slice(reader.batch(batch).map_err(numerical)?);
+                solved.push(&reader.batch(batch).map_err(numerical)?);
             }
+            let stored = reader.record.take().unwrap_or_default();
             library.close(vec![reader]);
             group.append(&output.spectra.amplitudes, &solved).map_err(failed)?;
-            self.add(&segment_node(&nodes.homogeneous, labels.into_iter()), &Segment(solved))?;
+            self.add(&segment_node(&nodes.homogeneous, stored.labels()), &stored)?;
             self.add(&nodes.amplitudes, &output.spectra)?;
             output.projected.map(|projected| self.add(&nodes.projection, &projected)).transpose()?;
         }

@@ -7,7 +7,8 @@ use crate::numerics::{Complex, Dd, Real, power_of_two};
 use crate::physics::modes::spheroidal::eigenvalue;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Amplitudes;
-use crate::physics::source::batch::{Solved, region};
+use crate::physics::source::batch::region;
+use crate::physics::source::mode_list::ModeList;
 use crate::quantities::Side;
 use crate::stages::Source;
 use crate::stages::mode_sum::Summed;
@@ -74,28 +75,22 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
         Ok(Self { group, geodesic, modes: summed.modes as usize, written: 0, couplings: Vec::new() })
     }
 
-    pub fn append(&mut self, amplitudes: &[Amplitudes<T>], solved: &[Solved<T>]) -> hdf5::Result<()> {
+    pub fn append(&mut self, amplitudes: &[Amplitudes<T>], list: &ModeList<T>) -> hdf5::Result<()> {
+        let solved = &list.modes;
         self.column("l", solved.iter().map(|one| one.mode.l))?;
         self.column("m", solved.iter().map(|one| one.mode.m))?;
         self.column("k", solved.iter().map(|one| one.mode.k))?;
         self.column("n", solved.iter().map(|one| one.mode.n))?;
         self.column("multiplicity", solved.iter().map(|one| one.mode.multiplicity() as i32))?;
         self.reals("omega", solved.iter().map(|one| self.geodesic.frequency(one.mode)))?;
-        self.reals(
-            "lambda",
-            solved.iter().map(|one| eigenvalue(one.mode.l, one.data.eigenvalue_shift).to_dd()),
-        )?;
-        self.column("b_first_l", solved.iter().map(|one| one.data.harmonic.first_l))?;
-        self.column("b_count", solved.iter().map(|one| one.data.harmonic.couplings.len() as i32))?;
-        let mut starts = Vec::with_capacity(solved.len());
-        for one in solved {
-            starts.push(self.couplings.len() as i64);
-            self.couplings.extend(&one.data.harmonic.couplings);
-        }
-        self.column("b_start", starts.into_iter())?;
+        self.reals("lambda", solved.iter().map(|one| eigenvalue(one.mode.l, one.eigenvalue_shift).to_dd()))?;
+        self.column("b_first_l", solved.iter().map(|one| one.first_l))?;
+        self.column("b_count", solved.iter().map(|one| one.couplings.len() as i32))?;
+        self.column("b_start", solved.iter().map(|one| (self.couplings.len() + one.couplings.start) as i64))?;
+        self.couplings.extend(&list.couplings);
 
         for (side, name) in [(Side::Outer, "plus"), (Side::Inner, "minus")] {
-            let radial = solved.iter().map(|one| one.data.radial[side]);
+            let radial = solved.iter().map(|one| one.radial[side]);
             let amplitude = amplitudes.iter().map(|one| one.sides[side]);
             let times = |value: Complex<T>, exponent: i32| {
                 value

@@ -10,11 +10,12 @@ use crate::tuning::cost::{
 };
 
 impl Summation {
-    fn model(&self, &Settings { precision, threshold, .. }: &Settings) -> Model<'_> {
+    fn model(&self, settings: &Settings) -> Model<'_> {
         Model {
             shape: &self.shape,
-            precision,
-            threshold,
+            precision: settings.precision,
+            threshold: settings.threshold,
+            interpolates: settings.interpolates(),
             cancellation: Scales::new(&self.orbit).cancellation,
         }
     }

@@ -97,14 +97,9 @@ impl<'a, T: Real> Shells<'a, T> {
         progress.expect(PROGRESS_MARGIN * costed.iter().map(|(_, seconds)| seconds).sum::<f64>());
         let reduce = |&(bundle, seconds): &(Bundle, f64)| {
             let BundleOutput { spectra, projected, computed } = runner.run(bundle)?;
-            let mut fluxes: Vec<_> = spectra
-                .omitted_flux
-                .iter()
-                .map(|&omitted| ShellFlux { omitted, ..Default::default() })
-                .collect();
-            for amplitudes in &spectra.amplitudes {
-                fluxes[(amplitudes.mode.l - bundle.first_l) as usize].add_mode(runner.geodesic, amplitudes);
-            }
+            let of_shell =
+                |(l, &omitted): (i32, &f64)| ShellFlux::new(runner.geodesic, spectra.shell(l), omitted);
+            let fluxes = (bundle.first_l..).zip(&spectra.omitted_flux).map(of_shell).collect();
             progress.advance(seconds);
             Ok(Reduced { fluxes, projected, modes: spectra.amplitudes.len() as u64, computed })
         };

@@ -15,7 +15,7 @@ use crate::physics::modes::{Wave, anywhere};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
-use crate::physics::source::batch::{Direct, Solved, Supply};
+use crate::physics::source::batch::{Batch, Direct, Supply};
 use crate::physics::source::harmonics::{batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::quadrature::Quadrature;
@@ -36,15 +36,15 @@ pub fn solve<T: Real>(orbit: Orbit, label: Mode) -> Result<SingleMode, ModeError
     let mode =
         if conjugated { Mode { l: rising.l, m: -rising.m, k: -rising.k, n: -rising.n } } else { rising };
     // The other lanes of the batch are the solver's own affair.
-    let (amplitudes, Solved { data: solved, .. }) =
+    let (amplitudes, Batch { solved, .. }, lane) =
         solve_in_its_batch::<T>(&geodesic, mode).map_err(|error| error.cause.at(label))?;
     let sign = if label.m < 0 { sign_of_order(label.m) } else { 1.0 };
     let signs = Complex::new(sign, if conjugated { -sign } else { sign });
     let Sides { outer: c_plus, inner: c_minus } = amplitudes.sides.map(|side| reported(side, signs));
     Ok(SingleMode {
         omega: geodesic.frequency(rising),
-        lambda: eigenvalue(mode.l, solved.eigenvalue_shift).to_dd(),
-        couplings: solved.harmonic.terms().map(|(l, b)| (l as u32, b.to_dd())).collect(),
+        lambda: eigenvalue(mode.l, solved.eigenvalue_shifts[lane]).to_dd(),
+        couplings: solved.harmonics.terms(lane).map(|(l, b)| (l as u32, b.to_dd())).collect(),
         c_plus,
         c_minus,
         orbit,
@@ -53,21 +53,21 @@ pub fn solve<T: Real>(orbit: Orbit, label: Mode) -> Result<SingleMode, ModeError
     })
 }
 
+/// The amplitudes of a mode, its batch and its lane.
 fn solve_in_its_batch<T: Real>(
     geodesic: &Geodesic,
     mode: Mode,
-) -> Result<(Amplitudes<T>, Solved<T>), ModeError> {
-    let (mut supply, first) =
-        (Direct::<T>::new(geodesic), Mode { n: batch_start(mode.line(), mode.n), ..mode });
+) -> Result<(Amplitudes<T>, Batch<T>, usize), ModeError> {
+    let (mut supply, first) = (Direct(geodesic), Mode { n: batch_start(mode.line(), mode.n), ..mode });
     let (batch, lane) = match geodesic.orbit.is_circular() {
         true => (supply.batch(&[mode; LANES])?, 0),
         false => (supply.batch(&batch_from(first))?, (mode.n - first.n) as usize),
     };
     let (quadrature, mut integrator) = (&Quadrature::new(geodesic, 0.0), Integrator::default());
     for oversampling in OVERSAMPLINGS {
-        let found = integrator.integrate_plainly(Grids { quadrature, oversampling }, batch);
+        let found = integrator.integrate_plainly(Grids { quadrature, oversampling }, &batch);
         match found.and_then(|found| integrator.check(quadrature, &found, empty()).map(|()| found)) {
-            Ok(found) => return Ok((found.amplitudes[lane], batch[lane].clone())),
+            Ok(found) => return Ok((found.amplitudes[lane], batch, lane)),
             Err(error) if error.cause == Cause::Quadrature => {}
             Err(error) => return Err(error),
         }

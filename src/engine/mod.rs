@@ -77,8 +77,13 @@ impl Engine {
         })
     }
 
+    /// Whether the outputs of this stage go to a cache.
+    pub fn saves(&self, stage: Stage) -> bool {
+        self.store.is_some() && !self.unsaved.contains(&stage)
+    }
+
     pub fn save<R: Record>(&self, node: &Node, record: &R) {
-        if let Some(store) = self.store().filter(|_| !self.unsaved.contains(&node.stage)) {
+        if let Some(store) = self.store().filter(|_| self.saves(node.stage)) {
             self.timed(node.stage, || store.put(&node.entry(record)));
         }
     }

@@ -248,7 +248,7 @@ impl From<f64> for Dd {
 
 impl Add<f64> for Dd {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn add(self, other: f64) -> Self {
         self.plus_word(other)
     }
@@ -256,7 +256,7 @@ impl Add<f64> for Dd {
 
 impl Sub<f64> for Dd {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: f64) -> Self {
         self.plus_word(-other)
     }
@@ -264,7 +264,7 @@ impl Sub<f64> for Dd {
 
 impl Mul<f64> for Dd {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: f64) -> Self {
         self.times_word(other)
     }
@@ -272,28 +272,28 @@ impl Mul<f64> for Dd {
 
 impl Div<f64> for Dd {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn div(self, other: f64) -> Self {
         self / Self::exact(other)
     }
 }
 
 impl AddAssign for Dd {
-    #[inline]
+    #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
 impl SubAssign for Dd {
-    #[inline]
+    #[inline(always)]
     fn sub_assign(&mut self, other: Self) {
         *self = *self - other;
     }
 }
 
 impl MulAssign for Dd {
-    #[inline]
+    #[inline(always)]
     fn mul_assign(&mut self, other: Self) {
         *self = *self * other;
     }

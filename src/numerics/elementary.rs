@@ -120,6 +120,21 @@ pub fn elliptic_mean(complement: Dd, [mut a, b]: [Dd; 2], pole: Dd) -> Dd {
     (b + a * upper) / (upper + pole)
 }
 
+/// The cube root of a number that is not negative, to 14 digits, several times as fast as that of `libm`.
+#[inline]
+pub fn cube_root(value: f64) -> f64 {
+    /// A third of a number's bits, plus these, is its cube root within 4%.
+    const BIAS: u64 = 0x2a9f_7893 << 32;
+    if !(1e-290..1e290).contains(&value) {
+        return libm::cbrt(value);
+    }
+    let halley = |root: f64| {
+        let cube = root * root * root;
+        root * ((cube + 2.0 * value) / (2.0 * cube + value))
+    };
+    halley(halley(f64::from_bits(value.to_bits() / 3 + BIAS)))
+}
+
 /// ⌊log₂ |value|⌋, kept within the range of [`power_of_two`].
 #[inline(always)]
 pub fn binary_exponent(value: f64) -> i32 {
@@ -139,6 +154,13 @@ mod tests {
     fn assert_close(value: Dd, expected: &str, tolerance: f64) {
         let error = (value / expected.parse::<Dd>().unwrap() - 1.0).hi.abs();
         assert!(error < tolerance, "{value:e} against {expected}: {error:e}");
+    }
+
+    #[test]
+    fn the_quick_cube_root_holds_thirteen_digits() {
+        for value in (-2150..2150).map(|step| 1.39_f64.powi(step)).chain([0.0]) {
+            assert!((cube_root(value) - value.cbrt()).abs() <= 1e-13 * value.cbrt(), "{value:e}");
+        }
     }
 
     /// Expected values are from mpmath at 40 digits.

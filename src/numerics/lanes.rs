@@ -20,6 +20,16 @@ impl<V: Vector> Lanes<f64, V> for V {
     }
 
     #[inline(always)]
+    fn unpack_at(isa: V::Isa, pack: &Words, part: usize) -> Self {
+        V::load_at(isa, pack, part)
+    }
+
+    #[inline(always)]
+    fn pack_at(self, pack: &mut Words, part: usize) {
+        self.store_at(pack, part);
+    }
+
+    #[inline(always)]
     fn widened(_: V::Isa, word: V) -> Self {
         word
     }
@@ -27,6 +37,11 @@ impl<V: Vector> Lanes<f64, V> for V {
     #[inline(always)]
     fn rounded(value: DoubleDouble<V>) -> Self {
         value.hi
+    }
+
+    #[inline(always)]
+    fn precise(self, isa: V::Isa) -> DoubleDouble<V> {
+        DoubleDouble { hi: self, lo: V::splat(isa, 0.0) }
     }
 
     #[inline(always)]
@@ -62,6 +77,17 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     }
 
     #[inline(always)]
+    fn unpack_at(isa: V::Isa, pack: &DoubleDouble<Words>, part: usize) -> Self {
+        Self { hi: V::load_at(isa, &pack.hi, part), lo: V::load_at(isa, &pack.lo, part) }
+    }
+
+    #[inline(always)]
+    fn pack_at(self, pack: &mut DoubleDouble<Words>, part: usize) {
+        self.hi.store_at(&mut pack.hi, part);
+        self.lo.store_at(&mut pack.lo, part);
+    }
+
+    #[inline(always)]
     fn widened(isa: V::Isa, word: V) -> Self {
         Self { hi: word, lo: V::splat(isa, 0.0) }
     }
@@ -69,6 +95,11 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     #[inline(always)]
     fn rounded(value: Self) -> Self {
         value
+    }
+
+    #[inline(always)]
+    fn precise(self, _: V::Isa) -> Self {
+        self
     }
 
     #[inline(always)]
@@ -87,8 +118,22 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     }
 }
 
+/// One [part](Vector::Part) of each of these `values`.
 #[inline(always)]
-fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
+pub fn part_of<T: Real, V: Vector, const N: usize>(
+    isa: V::Isa,
+    values: [T::Lanes<V>; N],
+    part: usize,
+) -> [T::Lanes<V::Part>; N] {
+    let mut parts = [Lanes::constant(isa, 0.0); N];
+    for (of_part, value) in parts.iter_mut().zip(values) {
+        *of_part = Lanes::unpack_at(isa, &value.pack(), part);
+    }
+    parts
+}
+
+#[inline(always)]
+pub fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
     // The sum has no bits left for a fraction.
     let shift = V::splat(isa, 1.5 * (1u64 << 52) as f64);
     (value + shift) - shift

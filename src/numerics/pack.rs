@@ -7,6 +7,18 @@ pub trait Pack<T>: Copy + Default + Send + Sync {
     fn get(&self, lane: usize) -> T;
     fn set(&mut self, lane: usize, value: T);
 
+    #[inline(always)]
+    fn from_array(values: &[T; LANES]) -> Self
+    where
+        T: Copy,
+    {
+        let mut pack = Self::default();
+        for (lane, &value) in values.iter().enumerate() {
+            pack.set(lane, value);
+        }
+        pack
+    }
+
     #[inline]
     fn from_fn(mut value: impl FnMut(usize) -> T) -> Self {
         let mut pack = Self::default();

@@ -50,6 +50,21 @@ impl Word for Words {
 
 impl Vector for Words {
     type Isa = ();
+    type Part = Self;
+    type ByPart<X: Copy> = [X; 1];
+    const PARTS: usize = 1;
+
+    fn by_part<X: Copy>(item: X) -> [X; 1] {
+        [item]
+    }
+
+    fn load_at((): (), words: &Words, _: usize) -> Self {
+        *words
+    }
+
+    fn store_at(self, words: &mut Words, _: usize) {
+        *words = self;
+    }
 
     fn splat((): (), value: f64) -> Self {
         Self([value; _])

@@ -43,8 +43,12 @@ pub trait Lanes<T: Real, V: Vector>: Arithmetic {
     fn fill(isa: V::Isa, value: T) -> Self;
     fn unpack(isa: V::Isa, pack: &T::Pack) -> Self;
     fn pack(self) -> T::Pack;
+    /// The same for one [part](Vector::Part) of a pack.
+    fn unpack_at(isa: V::Isa, pack: &T::Pack, part: usize) -> Self;
+    fn pack_at(self, pack: &mut T::Pack, part: usize);
     fn widened(isa: V::Isa, word: V) -> Self;
     fn rounded(value: DoubleDouble<V>) -> Self;
+    fn precise(self, isa: V::Isa) -> DoubleDouble<V>;
     /// The nearest `f64` in each lane.
     fn leading(self) -> V;
     fn times(self, word: V) -> Self;

@@ -30,10 +30,19 @@ pub struct Words(pub [f64; LANES]);
 pub trait Vector: Word {
     /// Proof that the processor has the instructions.
     type Isa: Copy;
+    /// The lanes in one register. A kernel with more state than fits in the registers takes them a part at a time.
+    type Part: Vector<Isa = Self::Isa>;
+    /// An array with an item for each part.
+    type ByPart<X: Copy>: AsMut<[X]>;
+    const PARTS: usize;
 
+    fn by_part<X: Copy>(item: X) -> Self::ByPart<X>;
     fn splat(isa: Self::Isa, value: f64) -> Self;
     fn load(isa: Self::Isa, words: &Words) -> Self;
     fn store(self) -> Words;
+    /// The same for the part with this index, in place of `load` and `store`.
+    fn load_at(isa: Self::Isa, words: &Words, part: usize) -> Self;
+    fn store_at(self, words: &mut Words, part: usize);
     fn abs(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -106,6 +115,26 @@ impl<S: Simd, const N: usize> Word for Registers<S, N> {
 
 impl<S: Simd, const N: usize> Vector for Registers<S, N> {
     type Isa = S;
+    type Part = Registers<S, 1>;
+    type ByPart<X: Copy> = [X; N];
+    const PARTS: usize = N;
+
+    #[inline(always)]
+    fn by_part<X: Copy>(item: X) -> [X; N] {
+        [item; N]
+    }
+
+    #[inline(always)]
+    fn load_at(isa: S, words: &Words, part: usize) -> Self {
+        let parts: &[[S::f64s; N]] = bytemuck::cast_slice(&words.0);
+        Self { isa, parts: parts[part % parts.len()] }
+    }
+
+    #[inline(always)]
+    fn store_at(self, words: &mut Words, part: usize) {
+        let parts: &mut [[S::f64s; N]] = bytemuck::cast_slice_mut(&mut words.0);
+        parts[part % parts.len()] = self.parts;
+    }
 
     #[inline(always)]
     fn splat(isa: S, value: f64) -> Self {
@@ -212,6 +241,19 @@ impl Level {
 #[inline(always)]
 pub fn enter<S: Simd, R>(isa: S, kernel: impl FnOnce() -> R) -> R {
     isa.vectorize(kernel)
+}
+
+/// Runs scalar `work` where a fused multiply-add is one instruction and not a call. The bits are the same. Only what
+/// is inlined gains, so mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn with_fused<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    match Level::current() {
+        Level::Avx512(isa) => return enter(*isa, work),
+        Level::Avx2(isa) => return enter(isa, work),
+        Level::Portable => {}
+    }
+    work()
 }
 
 /// Calls `kernel::<T, V>(isa, arguments…)` with the [`Vector`] of the current [`Level`].

@@ -15,7 +15,7 @@ use crate::tuning::source::WINDOW_REVISION;
 
 pub const STAGE: Stage = Stage {
     name: "amplitudes",
-    version: 1,
+    version: 2,
     migrations: &[migrations::name_columns],
     is_well_formed: |arrays| {
         Spectra::<f64>::from_arrays(arrays).is_some() || Spectra::<Dd>::from_arrays(arrays).is_some()
@@ -44,6 +44,11 @@ pub struct Spectra<T> {
 }
 
 impl<T: Real> Spectra<T> {
+    pub fn shell(&self, l: i32) -> &[Amplitudes<T>] {
+        let before = |limit: i32| self.amplitudes.partition_point(|amplitudes| amplitudes.mode.l < limit);
+        &self.amplitudes[before(l)..before(l + 1)]
+    }
+
     /// The n that it holds of `line`.
     pub fn range(&self, line: Line) -> Option<RangeInclusive<i32>> {
         let before = |limit: Mode| self.amplitudes.partition_point(|amplitudes| amplitudes.mode < limit);

@@ -8,14 +8,14 @@ use serde_json::Value;
 use super::bundle::Bundle;
 use super::columns::{self, solution_columns};
 use super::tables::{Table, paired};
-use super::{Settings, keys, migrations};
+use super::{Settings, geodesic, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
 use crate::physics::modes::homogeneous::Boundary;
 use crate::physics::modes::radial::Start;
-use crate::physics::source::batch::OfMode;
-use crate::quantities::Sides;
+use crate::quantities::{Mode, Sides};
 use crate::store::Arrays;
+use crate::tuning::knots::REVISION;
 
 pub const STAGE: Stage = Stage {
     name: "boundary",
@@ -34,23 +34,30 @@ const VALUES: Table<11> = Table("values", [
     "height_plus", "R_plus_re", "R_plus_im", "Y_plus_re", "Y_plus_im",
 ]);
 
-pub fn node(geodesic: &Node, settings: &Settings, bundle: Option<Bundle>) -> Node {
+pub fn node(root: &Node, settings: &Settings, bundle: Option<Bundle>) -> Node {
     let (source, precision) = (settings.source.into(), settings.precision.into());
-    geodesic.child(STAGE, &keys::Boundary { source, precision, bundle: bundle.map(Into::into) })
+    let knots = geodesic::is_inclined(root).then_some(REVISION);
+    root.child(STAGE, &keys::Boundary { source, precision, bundle: bundle.map(Into::into), knots })
 }
 
-pub struct Segment<T>(pub Vec<OfMode<Boundary<T>>>);
+#[derive(Clone, Copy)]
+pub struct OfMode<T> {
+    pub mode: Mode,
+    pub boundary: Boundary<T>,
+}
+
+pub struct Segment<T>(pub Vec<OfMode<T>>);
 
 impl<T: Real> Record for Segment<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |OfMode { mode, data: Boundary { starts, .. } }: &OfMode<Boundary<T>>| {
+        let labels = |OfMode { mode, boundary: Boundary { starts, .. } }: &OfMode<T>| {
             [mode.l, mode.m, mode.n, starts.inner.scaled.exponent, starts.outer.scaled.exponent]
         };
-        let values = |OfMode { data, .. }: &OfMode<Boundary<T>>| {
+        let values = |OfMode { boundary, .. }: &OfMode<T>| {
             let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } =
-                data.starts.map(|start| solution_columns(&start.scaled));
-            let heights = data.starts.map(|start| T::from_f64(start.height));
-            [data.eigenvalue_shift, heights.inner, a, b, c, d, heights.outer, e, f, g, h]
+                boundary.starts.map(|start| solution_columns(&start.scaled));
+            let heights = boundary.starts.map(|start| T::from_f64(start.height));
+            [boundary.eigenvalue_shift, heights.inner, a, b, c, d, heights.outer, e, f, g, h]
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.0.iter().map(labels));
@@ -69,8 +76,8 @@ impl<T: Real> Record for Segment<T> {
         let boundary = |((&[l, m, n, inner, outer], k), values): ((&[i32; 5], i32), [T; 11])| {
             let starts = Sides { outer: start(&values[6..], outer)?, inner: start(&values[1..], inner)? };
             Some(OfMode {
-                mode: columns::mode(l, m, k, n)?,
-                data: Boundary { eigenvalue_shift: values[0], starts },
+                mode: columns::mode_or_knot(l, m, k, n)?,
+                boundary: Boundary { eigenvalue_shift: values[0], starts },
             })
         };
         paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?

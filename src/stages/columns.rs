@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::tables::Table;
 use crate::numerics::{Complex, Dd, Real};
 use crate::physics::modes::radial::{Scaled, Solution};
-use crate::physics::modes::spheroidal::L_LIMIT;
+use crate::physics::modes::spherical::L_LIMIT;
 use crate::physics::source::harmonics::MAX_HARMONIC;
 use crate::physics::source::lines::MAX_POLAR_HARMONIC;
+use crate::physics::source::table::KNOT_LINE;
 use crate::quantities::{Channel, Coefficient, Component, Estimate, IscoQuantity, Mode};
 use crate::store::Arrays;
 
@@ -34,6 +35,15 @@ pub fn mode(l: i32, m: i32, k: i32, n: i32) -> Option<Mode> {
         && (-MAX_POLAR_HARMONIC..MAX_POLAR_HARMONIC).contains(&k)
         && (-2 * MAX_HARMONIC..2 * MAX_HARMONIC).contains(&n);
     (in_range && (l + m + k) % 2 == 0).then_some(Mode { l, m, k, n })
+}
+
+pub fn mode_or_knot(l: i32, m: i32, k: i32, n: i32) -> Option<Mode> {
+    let is_knot = k.checked_abs() == Some(KNOT_LINE) && n >= 0;
+    if is_knot {
+        mode(l, m, l.wrapping_add(m) % 2, 0).and(Some(Mode { l, m, k, n }))
+    } else {
+        mode(l, m, k, n)
+    }
 }
 
 pub fn put_polar_harmonics(arrays: &mut Arrays, modes: impl Iterator<Item = Mode> + Clone) {
@@ -79,8 +89,9 @@ pub fn estimate([value, error]: [Dd; 2]) -> Estimate {
     Estimate::new(value, error.hi)
 }
 
-/// The number of modes and their ranges of l̂ and n.
-pub fn mode_summary(modes: impl ExactSizeIterator<Item = Mode> + Clone) -> Value {
+/// The number of modes and their ranges of l̂ and n. Knots do not count.
+pub fn mode_summary(labels: impl Iterator<Item = Mode> + Clone) -> Value {
+    let modes = labels.filter(|label| label.k.abs() != KNOT_LINE);
     let range = |index: fn(Mode) -> i32| [modes.clone().map(index).min(), modes.clone().map(index).max()];
-    json!({"modes": modes.len(), "l": range(|mode| mode.l), "n": range(|mode| mode.n)})
+    json!({"modes": modes.clone().count(), "l": range(|mode| mode.l), "n": range(|mode| mode.n)})
 }

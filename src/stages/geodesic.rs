@@ -30,6 +30,11 @@ pub fn node(orbit: &Orbit) -> Node {
     Node::root(STAGE, &keys::Geodesic { a, p, e, x: orbit.is_inclined().then_some(x) })
 }
 
+/// Whether a [`node`] is that of an inclined orbit.
+pub fn is_inclined(node: &Node) -> bool {
+    node.inputs.contains_key("x")
+}
+
 pub fn run(engine: &Engine, orbit: &Orbit) -> Geodesic {
     let bare = Geodesic::without_motion(*orbit);
     let motion = engine.cached(&node(orbit), |_| true, || bare.integrate());

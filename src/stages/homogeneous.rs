@@ -9,9 +9,7 @@ use super::tables::{Table, paired};
 use super::{keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
-use crate::physics::modes::homogeneous::Homogeneous;
-use crate::physics::modes::spheroidal::Harmonic;
-use crate::physics::source::batch::Solved;
+use crate::physics::source::mode_list::{ModeList, Solved};
 use crate::quantities::{Mode, Sides};
 use crate::store::Arrays;
 
@@ -20,7 +18,7 @@ pub const STAGE: Stage = Stage {
     version: 1,
     migrations: &[migrations::name_columns],
     is_well_formed: |arrays| {
-        Segment::<f64>::from_arrays(arrays).is_some() || Segment::<Dd>::from_arrays(arrays).is_some()
+        ModeList::<f64>::from_arrays(arrays).is_some() || ModeList::<Dd>::from_arrays(arrays).is_some()
     },
 };
 
@@ -33,6 +31,8 @@ const VALUES: Table<9> = Table("values", [
     "R_plus_re", "R_plus_im", "Y_plus_re", "Y_plus_im",
 ]);
 const COUPLINGS: Table<1> = Table("couplings", ["b"]);
+/// Only if there are any.
+const INTERPOLATED: Table<4> = Table("interpolated", ["l", "m", "k", "n"]);
 
 pub fn node(boundary: &Node) -> Node {
     boundary.child(STAGE, &())
@@ -44,51 +44,68 @@ pub fn segment_node(family: &Node, modes: impl Iterator<Item = Mode>) -> Node {
     if labels.1.iter().any(|&k| k != 0) { family.member(&labels) } else { family.member(&labels.0) }
 }
 
-pub struct Segment<T>(pub Vec<Solved<T>>);
-
-impl<T: Real> Record for Segment<T> {
+impl<T: Real> Record for ModeList<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |Solved { mode, data: Homogeneous { radial, harmonic, .. } }: &Solved<T>| {
-            let (first_l, count) = (harmonic.first_l, harmonic.couplings.len() as i32);
-            [mode.l, mode.m, mode.n, radial.inner.exponent, radial.outer.exponent, first_l, count]
+        let labels = |Solved { mode, radial, first_l, couplings, .. }: &Solved<T>| {
+            [
+                mode.l,
+                mode.m,
+                mode.n,
+                radial.inner.exponent,
+                radial.outer.exponent,
+                *first_l,
+                couplings.len() as i32,
+            ]
         };
-        let values = |Solved { data, .. }: &Solved<T>| {
+        let values = |solved: &Solved<T>| {
             let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } =
-                data.radial.each_ref().map(solution_columns);
-            [data.eigenvalue_shift, a, b, c, d, e, f, g, h]
+                solved.radial.each_ref().map(solution_columns);
+            [solved.eigenvalue_shift, a, b, c, d, e, f, g, h]
         };
         let mut arrays = Arrays::default();
-        MODES.put_integers(&mut arrays, self.0.iter().map(labels));
-        columns::put_polar_harmonics(&mut arrays, self.0.iter().map(|one| one.mode));
-        VALUES.put(&mut arrays, self.0.iter().map(values));
-        COUPLINGS
-            .put_list(&mut arrays, self.0.iter().flat_map(|solved| &solved.data.harmonic.couplings).copied());
+        MODES.put_integers(&mut arrays, self.modes.iter().map(labels));
+        columns::put_polar_harmonics(&mut arrays, self.modes.iter().map(|one| one.mode));
+        VALUES.put(&mut arrays, self.modes.iter().map(values));
+        COUPLINGS.put_list(&mut arrays, self.couplings.iter().copied());
+        if !self.interpolated.is_empty() {
+            INTERPOLATED
+                .put_integers(&mut arrays, self.interpolated.iter().map(|&Mode { l, m, k, n }| [l, m, k, n]));
+        }
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
-        let mut couplings = COUPLINGS.get(arrays)?.map(|[b]| b);
+        let (couplings, mut taken) = (COUPLINGS.list(arrays)?, 0);
         let solved = |((&[l, m, n, inner, outer, first_l, count], k), values): ((&[i32; 7], i32), [T; 9])| {
             let count = usize::try_from(count)
                 .ok()
-                .filter(|count| (1..=couplings.len().min(1 << 16)).contains(count))?;
-            columns::mode(first_l, m, k, n)?;
-            let harmonic = Harmonic { first_l, couplings: couplings.by_ref().take(count).collect() };
-            columns::mode(harmonic.last_l(), m, k, n)?;
+                .filter(|count| (1..=(couplings.len() - taken).min(1 << 16)).contains(count))?;
+            columns::mode_or_knot(first_l, m, k, n)?;
+            columns::mode_or_knot(first_l + 2 * (count as i32 - 1), m, k, n)?;
             let radial = Sides {
                 outer: columns::scaled(&values[5..], outer)?,
                 inner: columns::scaled(&values[1..], inner)?,
             };
-            let data = Homogeneous { eigenvalue_shift: values[0], harmonic, radial };
-            Some(Solved { mode: columns::mode(l, m, k, n)?, data })
+            taken += count;
+            let mode = columns::mode_or_knot(l, m, k, n).filter(|_| (l - first_l) % 2 == 0)?;
+            Some(Solved {
+                mode,
+                eigenvalue_shift: values[0],
+                first_l,
+                couplings: taken - count..taken,
+                radial,
+            })
         };
-        paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?
-            .map(solved)
-            .collect::<Option<_>>()
-            .map(Self)
+        let rows = paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?;
+        let modes = rows.map(solved).collect::<Option<_>>()?;
+        let batches =
+            if arrays.columns(INTERPOLATED.0).is_some() { INTERPOLATED.integers(arrays)? } else { &[] };
+        let interpolated =
+            batches.iter().map(|&[l, m, k, n]| columns::mode(l, m, k, n)).collect::<Option<_>>()?;
+        Some(Self { modes, couplings, interpolated })
     }
 
     fn summary(&self) -> Value {
-        columns::mode_summary(self.0.iter().map(|solved| solved.mode))
+        columns::mode_summary(self.labels())
     }
 }

@@ -26,6 +26,9 @@ pub struct Boundary {
     pub precision: Precision,
     /// `None` stands for all bundles.
     pub bundle: Option<Bundle>,
+    /// The revision of the knots and of the steps of the marches; `None` on the equator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub knots: Option<u32>,
 }
 
 /// The l̂, m and n of each mode in one entry of a family.

@@ -6,7 +6,7 @@ use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
 use crate::physics::force::l_modes::{Cell, LModeSums, QuantitySet, Reach};
 use crate::physics::force::torus::Torus;
-use crate::physics::modes::spheroidal::L_LIMIT;
+use crate::physics::modes::spherical::L_LIMIT;
 use crate::quantities::{Channel, Coefficient, Component, Part, Parts};
 use crate::store::Arrays;
 

@@ -155,7 +155,7 @@ impl<'a, T: Real> Runner<'a, T> {
             known => known,
         };
 
-        let library = Library::open(engine, self.geodesic, &nodes);
+        let library = Library::open(engine, self.geodesic, &nodes, &self.settings);
         let mut readers = Vec::new();
         let result = match &self.kernel {
             Kernel::Extended(kernel) => self.walk(kernel, bundle, known.as_ref(), &library, &mut readers),
@@ -207,14 +207,14 @@ impl<'a, T: Real> Runner<'a, T> {
         let groups: Vec<&[Multipole]> = multipoles
             .chunk_by(|a, b| !self.settings.projects && !bundle.is_inclined && a.l == b.l)
             .collect();
-        readers.extend(groups.iter().map(|_| library.reader()));
         let mut failure = ModeError { cause: Cause::Quadrature, mode: None };
         for oversampling in OVERSAMPLINGS {
             if known.is_some_and(|known| known.oversampling != oversampling) {
                 continue;
             }
+            // A second walk is rare, and solves its modes again.
+            *readers = groups.iter().map(|_| library.reader()).collect();
             let walk = |(reader, group): (&mut Reader<T>, &&[Multipole])| {
-                reader.rewind();
                 self.timed(reader, |reader| kernel.walk(group, oversampling, known, reader))
             };
             // Every group finishes, so that what is solved and which error is reported do not depend on timing.
@@ -266,7 +266,7 @@ impl<'a, T: Real> Runner<'a, T> {
         let batches: Vec<&[Mode]> = modes.chunks(LANES).collect();
         readers.extend(batches.iter().map(|_| library.reader()));
         let solve = |panels: &mut Panels<T>, (reader, batch): (&mut Reader<T>, &&[Mode])| -> Outcome<_> {
-            self.timed(reader, |reader| Ok(source.project(reader.batch(batch)?, panels)?))
+            self.timed(reader, |reader| Ok(source.project(&reader.batch(batch)?, panels)?))
         };
         let solved: Vec<_> = readers.par_iter_mut().zip(&batches).map_init(Panels::default, solve).collect();
 

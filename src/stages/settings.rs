@@ -62,7 +62,13 @@ impl Settings {
         Torus { intervals: self.intervals << self.refinement, polar_points: self.polar_points }
     }
 
-    /// What they hold.
+    /// Whether the radial solutions are [interpolated](crate::physics::source::table) in ω. Only the force on an eccentric, inclined
+    /// orbit has enough modes to gain by that, and the series are too short for double-double.
+    pub fn interpolates(&self) -> bool {
+        self.source == Source::Eccentric && self.polar_points > 0 && self.precision == Precision::Double
+    }
+
+    /// What the l-modes hold.
     pub fn quantities(&self) -> QuantitySet {
         match self.source {
             Source::Eccentric | Source::Spherical if self.polar_points > 0 => QuantitySet::Components,

@@ -14,6 +14,13 @@ pub fn normalization_rounding(l: i32) -> f64 {
     f64::from(MARCHES + l * l)
 }
 
+/// The further error in their phase, in units of ε, given |K₀|/d at the horizon and |ω| r at the outer end.
+pub fn phase_rounding(toward_horizon: f64, toward_infinity: f64) -> f64 {
+    const AT_HORIZON: f64 = 8.0;
+    const AT_INFINITY: f64 = 4.0;
+    AT_HORIZON * toward_horizon + AT_INFINITY * toward_infinity
+}
+
 /// The rounding error of a polar mean, in units of ε times the mean of its terms' moduli.
 pub fn polar_rounding(l: i32) -> f64 {
     const AT_LOW_L: i32 = 24;

@@ -7,6 +7,7 @@
 //! |---|---|---|
 //! | [`partition`] | Which modes share a cache entry | Never change it: every cached mode would be orphaned |
 //! | [`radial`] | Starting radii and step lengths | Raise the version of `boundary`, `homogeneous` or `amplitudes` |
+//! | [`knots`] | The frequencies at which inclined orbits are solved | Raise its `REVISION` |
 //! | [`source`] | Windows, source grids and the range of n | Raise the version of `amplitudes`; for the force alone, the revision of the windows |
 //! | [`bounds`] | Safety factors of the error bars | Raise the version of the stage that applies the factor |
 //! | [`settings`] | Thresholds, grids, precision and the search for `l_max` | Raise the version of `mode_sum` |
@@ -17,6 +18,7 @@
 pub mod bounds;
 pub mod cost;
 pub mod inspiral;
+pub mod knots;
 pub mod partition;
 pub mod radial;
 pub mod settings;

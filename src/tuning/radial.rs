@@ -16,12 +16,22 @@ pub struct Series {
     separation_per_radian: f64,
     /// and their least is about exp(−2ωh), which takes this much more.
     radians_to_infinity: f64,
-    /// The longest step of a march where the solution oscillates, which makes its series cancel,
-    pub step_radians: f64,
-    /// and where it grows, which only lengthens the series.
-    pub step_e_folds: f64,
+    /// For each kind of step in a march.
+    pub from_edge: Reach,
+    pub centred: Reach,
     /// The half-width of a panel. A decaying solution loses twice as many e-folds at its edge.
     pub panel_e_folds: f64,
+}
+
+/// How far one series reaches from its origin.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// Where the solution oscillates, which makes its series cancel,
+    pub radians: f64,
+    /// where it grows, which only lengthens the series,
+    pub e_folds: f64,
+    /// and over the distance to the singular point at the horizon.
+    pub per_height: f64,
 }
 
 pub const SERIES: ByPrecision<Series> = ByPrecision {
@@ -30,8 +40,8 @@ pub const SERIES: ByPrecision<Series> = ByPrecision {
         wavenumber_per_height: 18.0,
         separation_per_radian: 10.0,
         radians_to_infinity: 19.0,
-        step_radians: 4.0,
-        step_e_folds: 10.0,
+        from_edge: Reach { radians: 4.0, e_folds: 10.0, per_height: 0.28 },
+        centred: Reach { radians: 3.4, e_folds: 6.0, per_height: 0.36 },
         panel_e_folds: 1.3,
     },
     double_double: Series {
@@ -39,8 +49,8 @@ pub const SERIES: ByPrecision<Series> = ByPrecision {
         wavenumber_per_height: 36.0,
         separation_per_radian: 14.0,
         radians_to_infinity: 38.0,
-        step_radians: 6.0,
-        step_e_folds: 14.0,
+        from_edge: Reach { radians: 6.0, e_folds: 14.0, per_height: 0.28 },
+        centred: Reach { radians: 5.0, e_folds: 8.0, per_height: 0.33 },
         panel_e_folds: 2.0,
     },
 };
@@ -48,9 +58,9 @@ pub const SERIES: ByPrecision<Series> = ByPrecision {
 /// The factors on a starting height at which a boundary series failed.
 pub const RETREAT_TO_HORIZON: f64 = 0.6;
 pub const RETREAT_TO_INFINITY: f64 = 1.4;
-/// The longest step of a march, over its distance to the singular point at the horizon.
-pub const STEP_PER_HEIGHT: f64 = 0.28;
-/// That distance, over the largest half-width of a panel.
+/// The most by which the rates of growth at the two ends of a centred step may differ, times its half-width.
+pub const STEP_IMBALANCE: f64 = 4.0;
+/// The distance to the singular point at the horizon, over the largest half-width of a panel.
 pub const HEIGHT_PER_PANEL: f64 = 6.0;
 /// The change of the Wronskian across a region that counts as a fault, in units of ε. Rounding moves it by a few
 /// units in each panel, and a fault or an overflow by far more.

@@ -58,7 +58,7 @@ pub const NEGLIGIBLE_MARGIN: f64 = 1.0;
 /// The couplings that were cut off count as an error where they may reach this share of the threshold.
 pub const NEGLIGIBLE_CUT: f64 = 1e-4;
 /// Off the equator, the series of a batch's polar phase ends at each radius where the rest is below this share of the threshold.
-pub const FAINT_TERM: f64 = 2e-3;
+pub const FAINT_TERM: f64 = 3e-2;
 /// That series gets a new centre when its argument passes this, so that its terms never cancel much.
 pub const POLAR_SERIES_REACH: f64 = 0.5;
 
@@ -108,5 +108,7 @@ pub fn line_wing(l: i32, sweep: f64) -> f64 {
 pub const POLAR_NOISE: f64 = 0.3;
 /// A bound on the energy flux of a line, times r_min², over the square of its polar mean. It holds with no barrier at all.
 pub const UNHINDERED_FLUX: f64 = 10.0;
+/// Lines count as strong from this share of the largest square of a polar mean.
+pub const STRONG_LINE: f64 = 1e-2;
 /// A line's flux may vanish by accident, so it counts as at least this share of that of the line before.
 pub const LEAST_FLUX_RATIO: f64 = 0.1;

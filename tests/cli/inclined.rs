@@ -17,6 +17,21 @@ fn new_samples_a_higher_l_max_and_a_tighter_tolerance_solve_no_mode_twice() {
 }
 
 #[test]
+fn knots_are_solved_once_and_an_archive_carries_them() {
+    let scratch = Scratch::with_job(
+        "orbits: [{a: 0.9, p: 10, e: 0.2, x: 0.5}]\ntolerance: 1e-2\nl_max: 8\nchi: 1\nchi_theta: 1",
+    );
+    let exported = scratch.json("export job.yaml -o modes.h5 --cache exporter");
+    scratch.json("import modes.h5");
+    let (warm, cold) =
+        (scratch.run("--set tolerance=1e-4"), scratch.run("--set tolerance=1e-4 --cache cold"));
+    assert_eq!(warm.tables, cold.tables);
+    assert_eq!(exported["modes"], cold.computed("homogeneous") - warm.computed("homogeneous"));
+    let stored = scratch.stored_modes("cache");
+    assert!(stored == scratch.stored_modes("cold") && (stored.len() as u64) < cold.computed("homogeneous"));
+}
+
+#[test]
 fn both_spellings_and_a_slight_inclination_share_their_entries() {
     let scratch = Scratch::with_job(
         "orbits: [{a: -0.7, p: 11, e: 0, x: [0.6, 1]}]\nchi: 1\nchi_theta: 2\ntolerance: 1e-4",

@@ -4,7 +4,7 @@ use super::l_modes::Cell;
 use super::terms::Squares;
 use super::torus::Torus;
 use crate::numerics::{Dd, Real};
-use crate::physics::modes::spheroidal::Harmonic;
+use crate::physics::modes::spherical::spherical_on_equator;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::nodes::Nodes;
@@ -58,12 +58,12 @@ impl<T: Real> FieldGrid<T> {
         }
     }
 
-    /// Calls `take` with each l and b_l Y_lm, on the equator or nominal.
-    #[inline]
-    pub fn for_each_coupling(&self, harmonic: &Harmonic<T>, m: i32, mut take: impl FnMut(i32, T)) {
-        match self.polar {
-            None => harmonic.terms_on_equator(m).for_each(|(l, term)| take(l, term)),
-            Some(_) => harmonic.terms().for_each(|(l, b)| take(l, b * NOMINAL_HARMONIC)),
+    /// What stands for Y_lm in the sums: its value on the equator, or else a nominal one.
+    pub fn harmonic(&self, l: i32, m: i32) -> T {
+        if self.polar.is_some() {
+            T::from_f64(NOMINAL_HARMONIC)
+        } else {
+            T::from_dd(spherical_on_equator(l, m))
         }
     }
 

@@ -10,7 +10,7 @@ use crate::physics::modes::radial::Solution;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::amplitudes::Amplitudes;
-use crate::physics::source::batch::Solved;
+use crate::physics::source::batch::Batch;
 use crate::physics::source::point::{ModeAtSource, PointSource};
 use crate::quantities::{Component, Components, MAX_L, Mode, Multipole};
 
@@ -35,19 +35,21 @@ pub trait AtOneRadius<T: Real>: Sync {
 
     fn project(
         &self,
-        batch: &[Solved<T>],
+        batch: &Batch<T>,
         panels: &mut Panels<T>,
     ) -> Result<Vec<Term<T, Self::Cells>>, ModeError> {
         let modes = self.source().solve(batch, panels, |mode, solution| self.excitation(mode, solution))?;
-        let term = |(at_source, Solved { mode, data }): (&ModeAtSource<T>, &Solved<T>)| {
-            let couplings = data.harmonic.terms_on_equator(mode.m).take_while(|&(l, _)| l <= MAX_L as i32);
+        let term = |(lane, at_source): (usize, &ModeAtSource<T>)| {
+            let mode = batch.modes[lane];
+            let couplings =
+                batch.solved.harmonics.terms_on_equator(lane).take_while(|&(l, _)| l <= MAX_L as i32);
             Term {
                 amplitudes: at_source.amplitudes,
                 cells: self.cells(at_source),
                 couplings: couplings.map(|(l, coupling)| (l, coupling * mode.multiplicity())).collect(),
             }
         };
-        Ok(modes.iter().zip(batch).map(term).collect())
+        Ok(modes.iter().enumerate().map(term).collect())
     }
 }
 

@@ -52,7 +52,7 @@ impl<T: Real> PolarSeries<T> {
 
     /// Finds the weights for these modes and their neighbours.
     pub fn centre_on(&mut self, geodesic: &Geodesic, nodes: &PolarNodes, modes: &[Mode; LANES]) {
-        nodes.phases::<T>(geodesic, *modes, &mut self.phases);
+        nodes.phases::<T>(modes, geodesic.frequencies_of(modes), &mut self.phases);
         self.centre = (!geodesic.orbit.is_circular()).then_some(modes[CENTRAL_LANE]);
         self.swing = nodes.points.iter().map(|point| point.time_lead.hi.abs()).fold(0.0, f64::max);
         self.weights.resize_with(nodes.points.len(), Vec::new);
@@ -125,7 +125,7 @@ mod tests {
                 series.centre_on(&geodesic, &nodes, &modes);
             }
             series.expand(&geodesic, &modes);
-            nodes.phases::<Dd>(&geodesic, modes, &mut exact);
+            nodes.phases::<Dd>(&modes, geodesic.frequencies_of(&modes), &mut exact);
             prop_assert!(*series.remainders.last().unwrap() <= Dd::EPSILON);
             for (exact, weights) in exact.iter().zip(&series.weights) {
                 for lane in 0..LANES {

@@ -12,13 +12,13 @@ use super::tier::{Tier, accumulate, slot_of};
 use crate::numerics::{Complex, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 use crate::physics::modes::panels::Pair;
 use crate::physics::source::amplitudes::Windowed;
-use crate::physics::source::batch::Solved;
+use crate::physics::source::batch::Batch;
 use crate::physics::source::harmonics::Edge;
 use crate::physics::source::integrator::{Integrated, Integrator};
 use crate::physics::source::nodes::phase_at;
 use crate::physics::source::quadrature::{Demand, Quadrature};
 use crate::physics::source::windows::{TIER_WIDTH, TIERS, in_order_of, tier_of};
-use crate::quantities::{Component, Components, Label, Multipole, Part, Parts, Side};
+use crate::quantities::{Component, Components, Label, Mode, Multipole, Part, Parts, Side};
 use crate::tuning::bounds::FAINT_TERMS;
 use crate::tuning::radial::COUPLING_CUT;
 use crate::tuning::source::{FAINT_TERM, NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
@@ -125,23 +125,28 @@ impl<T: Real> Projector<T> {
         &mut self,
         quadrature: &Quadrature<T>,
         field: &FieldGrid<T>,
-        batch: &[Solved<T>],
+        batch: &Batch<T>,
         polar_size: f64,
     ) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != Words::default()) {
             (tier.couplings, tier.strongest, tier.cut_at, tier.demand) = Default::default();
         }
-        let m = self.multipole.m;
-        for (lane, Solved { mode, data }) in batch.iter().enumerate() {
-            field.for_each_coupling(&data.harmonic, m, |l, term| {
-                let Some(tier) = self.tiers.get_mut(tier_of(l)) else { return };
-                let coupling = term * mode.multiplicity();
-                tier.couplings[lane].set(slot_of(l), coupling);
-                if l == data.harmonic.first_l && l > m + 1 {
-                    tier.cut_at[lane] = Some(slot_of(l));
-                }
-                tier.strongest.0[lane] = tier.strongest.0[lane].max(coupling.to_f64().abs());
-            });
+        let (m, harmonics) = (self.multipole.m, &batch.solved.harmonics);
+        let multiplicities = batch.modes.map(Mode::multiplicity);
+        for (l, row) in (harmonics.shared_l().0..).step_by(2).zip(harmonics.rows_of_span()) {
+            let Some(tier) = self.tiers.get_mut(tier_of(l)) else { break };
+            let (slot, spherical) = (slot_of(l), field.harmonic(l, m));
+            for lane in 0..LANES {
+                let coupling = row[lane] * spherical * multiplicities[lane];
+                tier.couplings[lane].set(slot, coupling);
+                let (size, strongest) = (coupling.to_f64().abs(), &mut tier.strongest.0[lane]);
+                *strongest = if size > *strongest { size } else { *strongest };
+            }
+        }
+        for (lane, l) in (0..LANES).map(|lane| (lane, harmonics.first_l(lane))).filter(|&(_, l)| l > m + 1) {
+            if let Some(tier) = self.tiers.get_mut(tier_of(l)) {
+                tier.cut_at[lane] = Some(slot_of(l));
+            }
         }
         let largest_term = polar_size * self.static_size(field);
         for (tier, windows) in self.tiers.iter_mut().zip(&quadrature.windows) {
@@ -169,6 +174,9 @@ impl<T: Real> Projector<T> {
         integrator: &Integrator<T>,
         batch: &Integrated<T>,
     ) -> [f64; LANES] {
+        if self.demands().next().is_none() {
+            return [0.0; LANES];
+        }
         integrator.panels.evaluate(&field.nodes.heights, &mut self.radial);
         field.nodes.phases(batch.first(), &mut self.phases);
         if let Some(polar) = &field.polar {

@@ -57,7 +57,7 @@ impl<'a, T: Real> Walker<'a, T> {
                 self.walk_line(buffers, (line, known(line)), &emitter, supply, &mut spectrum)?;
             }
         }
-        spectrum.amplitudes.sort_unstable_by_key(|amplitudes| amplitudes.mode);
+        spectrum.sort();
         Ok((spectrum, buffers.projector.finish(self.field)))
     }
 
@@ -68,7 +68,7 @@ impl<'a, T: Real> Walker<'a, T> {
         modes: &[Mode],
         supply: &mut S,
     ) -> Result<(Integrated<'a, T>, [f64; LANES]), S::Error> {
-        let (quadrature, solved) = (self.grids.quadrature, supply.batch(modes)?);
+        let (quadrature, solved) = (self.grids.quadrature, &supply.batch(modes)?);
         let polar = quadrature.polar.of_batch(&mut integrator.polar, solved);
         projector.couple(quadrature, self.field, solved, polar.largest());
         let batch = integrator.integrate(self.grids, solved, polar, projector.demands())?;

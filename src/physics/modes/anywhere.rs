@@ -1,7 +1,8 @@
 //! R± of one wave at any radius outside the horizon.
 
-use super::radial::{Equations, Scaled, Solution, march};
-use super::spheroidal::eigenvalue_shift;
+use super::march::{Steps, march};
+use super::radial::{Equations, Scaled, Solution};
+use super::spheroidal::eigenvalue_shifts;
 use super::{Wave, boundary};
 use crate::numerics::{Dd, LANES, Pack, Real, power_of_two};
 use crate::physics::error::LaneError;
@@ -17,14 +18,14 @@ pub fn solution<T: Real>(
     side: Side,
     height: Dd,
 ) -> Result<(Scaled<T>, [f64; 2]), LaneError> {
-    let (waves, shift) = ([wave; LANES], eigenvalue_shift::<T>(wave.l, wave.m, kerr.a * wave.omega));
-    let equations = Equations::new(kerr, &waves, [shift; LANES]);
+    let waves = [wave; LANES];
+    let equations = Equations::new(kerr, &waves, eigenvalue_shifts::<T>(kerr.a, &waves));
     let carried = |side: Side, end: f64| -> Result<Scaled<T>, LaneError> {
         let starts = match side {
             Side::Outer => boundary::at_infinity(&equations, &waves, end)?,
             Side::Inner => boundary::at_horizon(&equations, end)?,
         };
-        Ok(march(&equations, &starts, end)?.solutions[0])
+        Ok(march(&equations, &starts, end, Steps::FromEdge)?.solutions[0])
     };
     let (omega, separation) = (wave.omega.hi.abs(), equations.separation.get(0));
     let wave_zone = start_at_infinity(T::PRECISION, omega, separation.to_f64().abs());

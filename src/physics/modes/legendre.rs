@@ -1,7 +1,7 @@
 //! Spherical harmonics Y_lm(θ, 0) of one m at fixed polar angles, by the recurrence
 //! cos θ Y_l = c_{l+1} Y_{l+1} + c_l Y_{l−1}, which is stable toward higher l.
 
-use super::spheroidal::{ladder_squared, spherical_on_equator};
+use super::spherical::{ladder_squared, spherical_on_equator};
 use crate::numerics::{Dd, Real};
 
 #[derive(Default)]

@@ -6,10 +6,14 @@
 
 use std::ops::Range;
 
+use super::Region;
 use super::homogeneous::Homogeneous;
-use super::radial::{Coefficients, Equations, Recurrence, Solution, Terms, worst_lane};
-use super::{Region, Wave};
-use crate::numerics::elementary::{MAX_TERMS, reciprocals};
+use super::radial::{
+    Basis, Coefficients, Equations, Recurrence, Solution, basis_at_centre, from_centre, size_of_basis,
+    to_centre, unpack_basis, worst_lane,
+};
+use super::taylor::{Expansion, Latest, Sink, converge};
+use crate::numerics::elementary::MAX_TERMS;
 use crate::numerics::{
     Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
 };
@@ -19,9 +23,6 @@ use crate::tuning::radial::{HEIGHT_PER_PANEL, SERIES, WRONSKIAN_DRIFT};
 
 /// R⁺ and R⁻ at one radius.
 pub type Pair<A> = Sides<Solution<A>>;
-
-/// R of u, R of v, Y of u and Y of v.
-type Basis<A> = [A; 4];
 
 pub struct Panel<T: Real> {
     centre: f64,
@@ -50,7 +51,7 @@ impl<T: Real> Panel<T> {
 /// The buffers are reused from batch to batch.
 pub struct Panels<T: Real> {
     pub list: Vec<Panel<T>>,
-    /// The Taylor coefficients of u and v, panel after panel.
+    /// The Taylor coefficients of u and v, panel after panel, and then room for more.
     series: Vec<[T::Pack; 2]>,
     horizon_gap: T,
     /// The true R⁻ and R⁺ are those held here times 2 to these powers.
@@ -75,23 +76,26 @@ impl<T: Real> Panels<T> {
     pub fn expand(
         &mut self,
         region: &Region,
-        waves: &[Wave; LANES],
-        solved: [&Homogeneous<T>; LANES],
-    ) -> Result<Equations<T>, LaneError> {
-        let equations = Equations::new(&region.kerr, waves, solved.map(|solved| solved.eigenvalue_shift));
+        Homogeneous { equations, radial, .. }: &Homogeneous<T>,
+    ) -> Result<(), LaneError> {
         self.horizon_gap = equations.horizon_gap;
         let mut ends = Pair::<T::Pack>::default();
-        for (lane, Homogeneous { radial, .. }) in solved.into_iter().enumerate() {
+        for (lane, radial) in radial.iter().enumerate() {
             ends.inner.set(lane, radial.inner.solution);
             ends.outer.set(lane, radial.outer.solution);
             self.exponents[lane] = radial.map(|scaled| scaled.exponent);
         }
-        dispatch!(cut_into_panels::<T>(self, &equations, region))?;
+        dispatch!(cut_into_panels::<T>(self, equations, region))?;
         let drift = dispatch!(propagate::<T>(self, &ends));
         if !drift.0.iter().all(|&drift| drift < WRONSKIAN_DRIFT * T::EPSILON) {
             return Err(Cause::Wronskian.in_lane(worst_lane(drift)));
         }
-        Ok(equations)
+        Ok(())
+    }
+
+    /// The height at which the last panel ends.
+    pub fn outermost(&self) -> f64 {
+        self.list.last().map_or(0.0, |panel| panel.centre + panel.half_width)
     }
 
     #[inline(always)]
@@ -122,7 +126,6 @@ fn cut_into_panels<T: Real, V: Vector>(
     let coefficients = equations.unpack::<V>(isa);
     let rough = coefficients.leading::<T, V>();
     across.list.clear();
-    across.series.clear();
     let mut left = region.anchors.inner;
     let mut allowed = half_width::<T, V>(isa, &rough, left);
     while left < region.anchors.outer {
@@ -134,16 +137,16 @@ fn cut_into_panels<T: Real, V: Vector>(
 
         let recurrence =
             coefficients.recurrence(Lanes::constant(isa, centre), Lanes::constant(isa, half_width));
-        let first = across.series.len();
-        push_series::<T, V>(
-            isa,
-            &recurrence,
-            rough.slope_weight(isa, V::splat(isa, centre)),
-            &mut across.series,
-        )?;
+        let first = across.list.last().map_or(0, |panel| panel.terms.end);
+        let room = first + 1 + MAX_TERMS;
+        if across.series.len() < room {
+            across.series.resize(room, Default::default());
+        }
+        let slope_weight = rough.slope_weight(isa, V::splat(isa, centre));
+        let terms = first
+            ..first + fill_series::<T, V>(isa, &recurrence, slope_weight, &mut across.series[first..room])?;
         let factors = [left, right].map(|height| across.slope_factor(T::from_f64(height), half_width));
-        let [at_left, at_right] = at_edges::<T, V>(isa, &across.series[first..], factors);
-        let terms = first..across.series.len();
+        let [at_left, at_right] = at_edges::<T, V>(isa, &across.series[terms.clone()], factors);
         across.list.push(Panel { centre, half_width, terms, at_left, at_right, at_centre: Pair::default() });
         if across.list.len() > MAX_PANELS {
             return Err(
@@ -155,36 +158,64 @@ fn cut_into_panels<T: Real, V: Vector>(
     Ok(())
 }
 
-/// Appends the coefficients of u and v: an odd number of them, from the constant term.
+/// Writes one part of the coefficients of u and v.
+#[derive(Clone, Copy)]
+struct Writer<P> {
+    part: usize,
+    /// The typical |R/Y|, and its inverse.
+    weights: [P; 2],
+}
+
+impl<T: Real, P: Vector> Sink<T, P> for Writer<P> {
+    type Shared = [[T::Pack; 2]];
+    const TERMS_PER_CHECK: usize = 2;
+
+    #[inline(always)]
+    fn take(&mut self, order: usize, [u, v]: &Latest<T, P>, series: &mut Self::Shared) {
+        // With no way to panic, the loop keeps its state in registers.
+        if let Some(term) = series.get_mut(order) {
+            u.value[0].pack_at(&mut term[0], self.part);
+            v.value[0].pack_at(&mut term[1], self.part);
+        }
+    }
+
+    #[inline(always)]
+    fn excess(&self, isa: P::Isa, latest: &Latest<T, P>) -> P {
+        size_of_basis::<T, P>(latest, self.weights) - P::splat(isa, 4.0 * T::EPSILON)
+    }
+}
+
+/// Fills in the coefficients of u and v from the constant term, and returns their number, which is odd.
 #[inline(always)]
-fn push_series<T: Real, V: Vector>(
+fn fill_series<T: Real, V: Vector>(
     isa: V::Isa,
     recurrence: &Recurrence<T::Lanes<V>>,
     slope_weight: V,
-    series: &mut Vec<[T::Pack; 2]>,
-) -> Result<(), LaneError> {
-    let (zero, one) = (T::Lanes::<V>::constant(isa, 0.0), T::Lanes::<V>::constant(isa, 1.0));
-    let inverse_weight = V::splat(isa, 1.0) / slope_weight;
-    let (mut u, mut v) = (Terms::new(one, zero, zero), Terms::new(zero, one, zero));
-    series.push([one.pack(), zero.pack()]);
-    // With room assured the loop has no call in it, and its state stays in registers.
-    series.reserve(MAX_TERMS);
-    for pair in reciprocals().chunks_exact(2) {
-        for &reciprocal in pair {
-            let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
-            u.advance(recurrence, reciprocal);
-            v.advance(recurrence, reciprocal);
-            if series.len() < series.capacity() {
-                series.push([u.value[0].pack(), v.value[0].pack()]);
-            }
-        }
-        let of_u = u.slope.leading().abs().mul_add(slope_weight, u.value[0].leading().abs());
-        let of_v = v.value[0].leading().abs().mul_add(inverse_weight, v.slope.leading().abs());
-        if (of_u + of_v).largest() < 4.0 * T::EPSILON {
-            return Ok(());
-        }
+    series: &mut [[T::Pack; 2]],
+) -> Result<usize, LaneError> {
+    let weights = [slope_weight.store(), (V::splat(isa, 1.0) / slope_weight).store()];
+    let mut parts = V::by_part(writing::<T, V>(isa, recurrence, &weights, 0));
+    for part in 1..V::PARTS {
+        parts.as_mut()[part] = writing::<T, V>(isa, recurrence, &weights, part);
     }
-    Err(Cause::RadialMarch.in_lane(worst_lane(u.value[0].leading().abs().store())))
+    series[0] = [T::Lanes::<V>::constant(isa, 1.0).pack(), T::Pack::default()];
+    Ok(1 + converge(isa, parts.as_mut(), series)?)
+}
+
+#[inline(always)]
+fn writing<T: Real, V: Vector>(
+    isa: V::Isa,
+    recurrence: &Recurrence<T::Lanes<V>>,
+    weights: &[Words; 2],
+    part: usize,
+) -> Expansion<T, V::Part, Writer<V::Part>> {
+    let weights = [Vector::load_at(isa, &weights[0], part), Vector::load_at(isa, &weights[1], part)];
+    Expansion::new(
+        isa,
+        recurrence.part::<T, V>(isa, part),
+        basis_at_centre::<T, V::Part>(isa),
+        Writer { part, weights },
+    )
 }
 
 /// The basis at z = −1 and 1, from the sums of the even and the odd terms, smallest first.
@@ -234,30 +265,6 @@ fn half_width<T: Real, V: Vector>(isa: V::Isa, rough: &Coefficients<V>, height: 
 #[inline(always)]
 fn pack_basis<T: Real, V: Vector>(basis: Basis<T::Lanes<V>>) -> Basis<T::Pack> {
     [basis[0].pack(), basis[1].pack(), basis[2].pack(), basis[3].pack()]
-}
-
-#[inline(always)]
-fn unpack_basis<T: Real, V: Vector>(isa: V::Isa, basis: &Basis<T::Pack>) -> Basis<T::Lanes<V>> {
-    [
-        Lanes::unpack(isa, &basis[0]),
-        Lanes::unpack(isa, &basis[1]),
-        Lanes::unpack(isa, &basis[2]),
-        Lanes::unpack(isa, &basis[3]),
-    ]
-}
-
-/// The solution where the basis has the values given, from the solution at the centre.
-#[inline(always)]
-fn from_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, centre: Solution<L>) -> Solution<L> {
-    Solution {
-        value: centre.value.scale_add(u, centre.slope.scale(v)),
-        slope: centre.value.scale_add(u_slope, centre.slope.scale(v_slope)),
-    }
-}
-
-#[inline(always)]
-fn to_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, edge: Solution<L>) -> Solution<L> {
-    from_centre([v_slope, -v, -u_slope, u], edge)
 }
 
 /// W = R⁻Y⁺ − R⁺Y⁻, Eq. (42).

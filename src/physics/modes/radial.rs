@@ -11,13 +11,11 @@
 
 use super::Wave;
 use super::spheroidal::eigenvalue;
-use crate::numerics::elementary::{MAX_TERMS, reciprocals};
 use crate::numerics::{
-    Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
+    Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, part_of, power_of_two,
+    with_fused,
 };
-use crate::physics::error::{Cause, LaneError};
 use crate::physics::kerr::Kerr;
-use crate::tuning::radial::{SERIES, STEP_PER_HEIGHT, Series};
 
 /// A solution at one radius.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -110,13 +108,18 @@ impl<T: Real> Equations<T> {
         let empty = T::Pack::default();
         let (horizon, horizon_gap) = (T::from_dd(kerr.horizon), T::from_dd(kerr.horizon_gap));
         let mut equations = Self { horizon, horizon_gap, omega: empty, k_horizon: empty, separation: empty };
-        for (lane, &Wave { l, m, omega }) in waves.iter().enumerate() {
-            let lambda = eigenvalue(l, shifts[lane]);
-            let a_omega = T::from_dd(kerr.a) * T::from_dd(omega);
-            equations.omega.set(lane, T::from_dd(omega));
-            equations.k_horizon.set(lane, T::from_dd(kerr.horizon_wavenumber(m, omega)));
-            equations.separation.set(lane, lambda + a_omega * (a_omega - f64::from(2 * m)));
-        }
+        with_fused(
+            #[inline(always)]
+            || {
+                for (lane, &Wave { l, m, omega }) in waves.iter().enumerate() {
+                    let lambda = eigenvalue(l, shifts[lane]);
+                    let a_omega = T::from_dd(kerr.a) * T::from_dd(omega);
+                    equations.omega.set(lane, T::from_dd(omega));
+                    equations.k_horizon.set(lane, T::from_dd(kerr.horizon_wavenumber(m, omega)));
+                    equations.separation.set(lane, lambda + a_omega * (a_omega - f64::from(2 * m)));
+                }
+            },
+        );
         equations
     }
 
@@ -207,6 +210,21 @@ pub struct Recurrence<L> {
     barrier: [L; 5],
 }
 
+impl<L: Copy> Recurrence<L> {
+    #[inline(always)]
+    pub fn part<T: Real<Lanes<V> = L>, V: Vector>(
+        &self,
+        isa: V::Isa,
+        part: usize,
+    ) -> Recurrence<T::Lanes<V::Part>> {
+        Recurrence {
+            gain: part_of::<T, V, 1>(isa, [self.gain], part)[0],
+            damping: part_of::<T, V, 2>(isa, self.damping, part),
+            barrier: part_of::<T, V, 5>(isa, self.barrier, part),
+        }
+    }
+}
+
 /// The latest Taylor coefficients of one real solution, newest first.
 #[derive(Clone, Copy)]
 pub struct Terms<L> {
@@ -240,78 +258,46 @@ impl<L: Arithmetic> Terms<L> {
     }
 }
 
-/// Carries each lane from its own start to the height `end`. This is stable if the solution does not
-/// decay on the way.
-pub fn march<T: Real>(
-    equations: &Equations<T>,
-    starts: &[Start<T>; LANES],
-    end: f64,
-) -> Result<Marched<T>, LaneError> {
-    let mut state = MarchState::<T> {
-        height: Words(starts.map(|start| start.height)),
-        solution: Solution::default(),
-        exponent: Words(starts.map(|start| f64::from(start.scaled.exponent))),
-    };
-    for (lane, start) in starts.iter().enumerate() {
-        state.solution.set(lane, start.scaled.solution);
+/// Two real solutions u and v, with (R, Y) = (1, 0) and (0, 1) at some centre: R of u, R of v, Y of u and Y of v.
+/// Their Wronskian is 1, which inverts the map from the centre.
+pub type Basis<A> = [A; 4];
+
+#[inline(always)]
+pub fn unpack_basis<T: Real, V: Vector>(isa: V::Isa, basis: &Basis<T::Pack>) -> Basis<T::Lanes<V>> {
+    [
+        Lanes::unpack(isa, &basis[0]),
+        Lanes::unpack(isa, &basis[1]),
+        Lanes::unpack(isa, &basis[2]),
+        Lanes::unpack(isa, &basis[3]),
+    ]
+}
+
+/// R and Y of u, and of v, at their centre.
+#[inline(always)]
+pub fn basis_at_centre<T: Real, V: Vector>(isa: V::Isa) -> [[T::Lanes<V>; 2]; 2] {
+    let (zero, one) = (Lanes::constant(isa, 0.0), Lanes::constant(isa, 1.0));
+    [[one, zero], [zero, one]]
+}
+
+/// The size of the latest terms of u and v. `weights` has the typical |R/Y| and its inverse.
+#[inline(always)]
+pub fn size_of_basis<T: Real, V: Vector>([u, v]: &[Terms<T::Lanes<V>>; 2], weights: [V; 2]) -> V {
+    u.slope.leading().abs().mul_add(weights[0], u.value[0].leading().abs())
+        + v.value[0].leading().abs().mul_add(weights[1], v.slope.leading().abs())
+}
+
+/// The solution where the basis has the values given, from the solution at the centre.
+#[inline(always)]
+pub fn from_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, centre: Solution<L>) -> Solution<L> {
+    Solution {
+        value: centre.value.scale_add(u, centre.slope.scale(v)),
+        slope: centre.value.scale_add(u_slope, centre.slope.scale(v_slope)),
     }
-    let terms = dispatch!(march_lanes::<T>(equations, &mut state, end))?;
-    let at_end = |lane: usize| Scaled::normalized(state.solution.get(lane), state.exponent.0[lane] as i32);
-    Ok(Marched { solutions: std::array::from_fn(at_end), terms })
-}
-
-pub struct Marched<T> {
-    pub solutions: [Scaled<T>; LANES],
-    /// The number of Taylor terms in all steps.
-    pub terms: usize,
-}
-
-struct MarchState<T: Real> {
-    height: Words,
-    solution: Solution<T::Pack>,
-    exponent: Words,
 }
 
 #[inline(always)]
-fn march_lanes<T: Real, V: Vector>(
-    isa: V::Isa,
-    equations: &Equations<T>,
-    state: &mut MarchState<T>,
-    end: f64,
-) -> Result<usize, LaneError> {
-    const MAX_STEPS: usize = 100_000;
-    const RESCALING: i32 = 300;
-    let (zero, one, end) = (V::splat(isa, 0.0), V::splat(isa, 1.0), V::splat(isa, end));
-    let coefficients = equations.unpack::<V>(isa);
-    let rough = coefficients.leading::<T, V>();
-    let (mut height, mut exponent) = (V::load(isa, &state.height), V::load(isa, &state.exponent));
-    let mut solution = state.solution.unpack::<T, V>(isa);
-    let mut terms = 0;
-    for _ in 0..MAX_STEPS {
-        let remaining = end - height;
-        if remaining.abs().largest() == 0.0 {
-            *state =
-                MarchState { height: height.store(), solution: solution.pack(), exponent: exponent.store() };
-            return Ok(terms);
-        }
-        let direction = remaining.if_below(zero, -one, one);
-        let trial = step_length::<T, V>(isa, &rough, height);
-        let length = trial.min(
-            step_length::<T, V>(isa, &rough, direction.mul_add(trial, height))
-                .max(trial * V::splat(isa, 0.5)),
-        );
-        let next = length.if_below(remaining.abs(), direction.mul_add(length, height), end);
-        // The two radii are within a factor of two, so their difference is exact.
-        let recurrence =
-            coefficients.recurrence(Lanes::widened(isa, height), Lanes::widened(isa, next - height));
-        terms += taylor_step::<T, V>(isa, &recurrence, &mut solution, rough.slope_weight(isa, next))?;
-        height = next;
-
-        let (size, large) = (solution.value.sizes(), V::splat(isa, power_of_two(RESCALING)));
-        solution = solution.times_exact(size.if_below(large, one, V::splat(isa, power_of_two(-RESCALING))));
-        exponent = exponent + size.if_below(large, zero, V::splat(isa, f64::from(RESCALING)));
-    }
-    Err(Cause::RadialMarch.in_lane(worst_lane((end - height).abs().store())))
+pub fn to_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, edge: Solution<L>) -> Solution<L> {
+    from_centre([v_slope, -v, -u_slope, u], edge)
 }
 
 /// The lane with the largest value, or one that is not a number.
@@ -320,47 +306,4 @@ fn march_lanes<T: Real, V: Vector>(
 pub fn worst_lane(values: Words) -> usize {
     let rank = |lane: &usize| if values.0[*lane].is_nan() { f64::INFINITY } else { values.0[*lane] };
     (0..LANES).rev().max_by(|one, other| rank(one).total_cmp(&rank(other))).unwrap_or(0)
-}
-
-/// The longest step from `height`.
-#[inline(always)]
-fn step_length<T: Real, V: Vector>(isa: V::Isa, rough: &Coefficients<V>, height: V) -> V {
-    let Series { step_radians: radians, step_e_folds: e_folds, .. } = SERIES.at(T::PRECISION);
-    let barrier = rough.barrier(height);
-    let growing = barrier * V::splat(isa, 1.0 / (e_folds * e_folds));
-    let oscillating = barrier * V::splat(isa, -1.0 / (radians * radians));
-    (rough.delta(height) / growing.max(oscillating).abs().sqrt()).min(height * V::splat(isa, STEP_PER_HEIGHT))
-}
-
-/// Carries the solution to z = 1, and returns the number of terms that it took.
-#[inline(always)]
-fn taylor_step<T: Real, V: Vector>(
-    isa: V::Isa,
-    recurrence: &Recurrence<T::Lanes<V>>,
-    solution: &mut Solution<T::Lanes<V>>,
-    slope_weight: V,
-) -> Result<usize, LaneError> {
-    const TERMS_PER_CHECK: usize = 4;
-    let zero = T::Lanes::<V>::constant(isa, 0.0);
-    let mut re = Terms::new(solution.value.re, solution.slope.re, zero);
-    let mut im = Terms::new(solution.value.im, solution.slope.im, zero);
-    let (mut sum, mut excess) = (*solution, V::splat(isa, 0.0));
-    for (checks, reciprocals) in (1..).zip(reciprocals()[..MAX_TERMS].chunks_exact(TERMS_PER_CHECK)) {
-        for &reciprocal in reciprocals {
-            let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
-            re.advance(recurrence, reciprocal);
-            im.advance(recurrence, reciprocal);
-            sum.value = sum.value + Complex::new(re.value[0], im.value[0]);
-            sum.slope = sum.slope + Complex::new(re.slope, im.slope);
-        }
-        let last = Complex::new(re.slope, im.slope)
-            .sizes()
-            .mul_add(slope_weight, Complex::new(re.value[0], im.value[0]).sizes());
-        excess = sum.value.sizes().mul_add(V::splat(isa, -2.0 * T::EPSILON), last);
-        if excess.largest() < 0.0 {
-            *solution = sum;
-            return Ok(checks * TERMS_PER_CHECK);
-        }
-    }
-    Err(Cause::RadialMarch.in_lane(worst_lane(excess.store())))
 }

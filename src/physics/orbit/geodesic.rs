@@ -12,11 +12,11 @@
 use super::Orbit;
 use super::constants::Constants;
 use super::polar::Polar;
-use crate::numerics::Dd;
 use crate::numerics::elementary::{angle_in_turns, arithmetic_geometric_mean, exp, sin_cos_of_turns};
 use crate::numerics::trigonometric_series::{
     CircleMap, HalfPeriodGrid, NEGLIGIBLE, Parity, integrated, sum_series,
 };
+use crate::numerics::{Dd, DoubleDouble, LANES, Lanes, Vector, with_fused};
 use crate::physics::kerr::Kerr;
 use crate::quantities::Mode;
 
@@ -119,7 +119,7 @@ impl Geodesic {
     }
 
     /// r_max − r_min.
-    fn radial_range(&self) -> Dd {
+    pub(super) fn radial_range(&self) -> Dd {
         self.orbit.p * self.orbit.e * 2.0 / (Dd::ONE - self.orbit.e.squared())
     }
 
@@ -206,11 +206,6 @@ impl Geodesic {
         }
     }
 
-    /// The points of a uniform grid in ξ from periastron to apastron inclusive.
-    pub fn half_orbit(&self, intervals: usize) -> Vec<Point> {
-        HalfPeriodGrid::points(intervals).map(|anomaly| self.point(anomaly)).collect()
-    }
-
     pub fn velocity(&self, point: &Point) -> Velocity {
         self.velocity_with(
             point.r,
@@ -261,7 +256,7 @@ impl Geodesic {
     }
 
     /// ω = m Ω_φ + k Ω_θ + n Ω_r, which for k = 0 is Eq. (15).
-    #[inline]
+    #[inline(always)]
     pub fn frequency(&self, Mode { m, k, n, .. }: Mode) -> Dd {
         let in_plane = self.motion.omega_phi * f64::from(m) + self.motion.omega_r * f64::from(n);
         if k == 0 {
@@ -270,6 +265,30 @@ impl Geodesic {
         // Without spin Ω_θ = Ω_φ, and the modes with k = −m and n = 0 are static.
         let omega = in_plane + self.omega_theta * f64::from(k);
         if omega.hi.abs() < STATIC * in_plane.hi.abs() { Dd::ZERO } else { omega }
+    }
+
+    /// The same for eight modes, with the same bits.
+    pub fn frequencies_of(&self, modes: &[Mode; LANES]) -> [Dd; LANES] {
+        with_fused(
+            #[inline(always)]
+            || {
+                let mut frequencies = [Dd::ZERO; LANES];
+                for (frequency, &mode) in frequencies.iter_mut().zip(modes) {
+                    *frequency = self.frequency(mode);
+                }
+                frequencies
+            },
+        )
+    }
+
+    /// The same in SIMD lanes, from m, k and n, up to rounding.
+    #[inline(always)]
+    pub fn frequency_in_lanes<V: Vector>(&self, isa: V::Isa, [m, k, n]: [V; 3]) -> DoubleDouble<V> {
+        let in_plane = DoubleDouble::<V>::fill(isa, self.motion.omega_phi).times(m)
+            + DoubleDouble::fill(isa, self.motion.omega_r).times(n);
+        let omega = in_plane + DoubleDouble::fill(isa, self.omega_theta).times(k);
+        let noise = in_plane.hi.abs() * V::splat(isa, STATIC);
+        omega.scaled(omega.hi.abs().if_below(noise, V::splat(isa, 0.0), V::splat(isa, 1.0)))
     }
 }
 

@@ -6,6 +6,7 @@ pub mod constants;
 mod frequencies;
 pub mod geodesic;
 mod parameters;
+mod points;
 pub mod polar;
 pub mod rates;
 pub mod scales;

@@ -6,14 +6,13 @@
 //!
 //! On an inclined orbit the [polar means](super::polar) stand for S(π/2).
 
-use super::batch::Solved;
+use super::batch::Batch;
 use super::nodes::{Nodes, phase_at};
 use super::polar::PolarWeights;
 use super::windows::{WindowWeights, in_order_of};
 use crate::numerics::{Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 use crate::physics::modes::panels::Panels;
 use crate::quantities::{Label, Mode, Side, Sides};
-use crate::tuning::bounds::normalization_rounding;
 
 /// C⁺ or C⁻, as `value` × 2^`exponent`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -41,27 +40,30 @@ pub fn green_factor<T: Real>(panels: &Panels<T>, polar: &PolarWeights<T>) -> Com
     factor
 }
 
-/// The amplitudes of a batch, given each side's integrals and the bounds on their errors.
+/// The amplitudes in each lane of a batch, given each side's integrals and the bounds on their errors.
+#[inline]
 pub fn assemble<T: Real>(
     panels: &Panels<T>,
-    batch: &[Solved<T>],
+    batch: &Batch<T>,
     factor: &Complex<T::Pack>,
     integral: impl Fn(usize, Side) -> (Complex<T>, f64),
-) -> impl Iterator<Item = Amplitudes<T>> {
-    batch.iter().enumerate().map(move |(lane, solved)| {
+) -> [Amplitudes<T>; LANES] {
+    let mut amplitudes = [Amplitudes::default(); LANES];
+    for (lane, (amplitudes, &mode)) in amplitudes.iter_mut().zip(&batch.modes).enumerate() {
         let factor = factor.get(lane);
+        let of_normalization = batch.solved.normalization_error(lane, panels.outermost());
         let sides = Sides::from_fn(|side| {
             let (integral, error) = integral(lane, side);
-            let error = error + integral.size() * (normalization_rounding(solved.mode.l) * T::EPSILON);
             // R∓/W scales inversely to R±.
             Amplitude {
                 value: factor * integral,
-                error: factor.size() * error,
+                error: factor.size() * (error + integral.size() * of_normalization),
                 exponent: -panels.exponents[lane][side],
             }
         });
-        Amplitudes { mode: solved.mode, sides }
-    })
+        *amplitudes = Amplitudes { mode, sides };
+    }
+    amplitudes
 }
 
 /// The integrals under each window of a tier, for each side in its own order.

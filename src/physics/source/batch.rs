@@ -6,47 +6,35 @@
 use crate::numerics::{LANES, Real};
 use crate::physics::error::{LaneError, ModeError};
 use crate::physics::modes::homogeneous::{self, Boundary, Homogeneous};
+use crate::physics::modes::march::Steps;
 use crate::physics::modes::panels::Panels;
-use crate::physics::modes::radial::Equations;
 use crate::physics::modes::{Region, Wave};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::Mode;
 
-/// Something that belongs to one mode.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct OfMode<I> {
-    pub mode: Mode,
-    pub data: I,
+pub struct Batch<T: Real> {
+    /// That of each lane. The lanes beyond `count` repeat the last.
+    pub modes: [Mode; LANES],
+    pub count: usize,
+    pub solved: Homogeneous<T>,
 }
 
-pub type Solved<T> = OfMode<Homogeneous<T>>;
-
 /// Where solved modes come from: a cache, the solver, or both.
-pub trait Supply<T> {
+pub trait Supply<T: Real> {
     type Error: From<ModeError>;
 
-    fn batch(&mut self, modes: &[Mode]) -> Result<&[Solved<T>], Self::Error>;
+    fn batch(&mut self, modes: &[Mode]) -> Result<Batch<T>, Self::Error>;
 }
 
 /// Solves each batch afresh.
-pub struct Direct<'a, T> {
-    geodesic: &'a Geodesic,
-    latest: Vec<Solved<T>>,
-}
+pub struct Direct<'a>(pub &'a Geodesic);
 
-impl<'a, T> Direct<'a, T> {
-    pub fn new(geodesic: &'a Geodesic) -> Self {
-        Self { geodesic, latest: Vec::new() }
-    }
-}
-
-impl<T: Real> Supply<T> for Direct<'_, T> {
+impl<T: Real> Supply<T> for Direct<'_> {
     type Error = ModeError;
 
-    fn batch(&mut self, modes: &[Mode]) -> Result<&[Solved<T>], ModeError> {
-        let boundaries: Vec<_> = boundaries(self.geodesic, modes)?.collect();
-        self.latest = solve(self.geodesic, &boundaries)?.collect();
-        Ok(&self.latest)
+    fn batch(&mut self, modes: &[Mode]) -> Result<Batch<T>, ModeError> {
+        let waves = waves(self.0, modes);
+        solve(self.0, modes, &waves, &boundaries(self.0, modes, &waves)?)
     }
 }
 
@@ -61,39 +49,44 @@ pub fn lanes<I>(batch: &[I]) -> [&I; LANES] {
     std::array::from_fn(|lane| &batch[lane.min(batch.len() - 1)])
 }
 
-/// Runs a solver on the waves of `modes`, and names the mode that it fails on.
-fn on_waves<R>(
-    geodesic: &Geodesic,
-    modes: [Mode; LANES],
-    solver: impl FnOnce(&Region, &[Wave; LANES]) -> Result<R, LaneError>,
-) -> Result<R, ModeError> {
-    let waves = modes.map(|mode| Wave { l: mode.l, m: mode.m, omega: geodesic.frequency(mode) });
-    solver(&region(geodesic), &waves).map_err(|LaneError { cause, lane }| cause.at(modes[lane]))
+pub fn waves(geodesic: &Geodesic, modes: &[Mode]) -> [Wave; LANES] {
+    let modes = lanes(modes).map(|&mode| mode);
+    let omega = geodesic.frequencies_of(&modes);
+    std::array::from_fn(|lane| Wave { l: modes[lane].l, m: modes[lane].m, omega: omega[lane] })
+}
+
+/// Names the mode that a solver failed on.
+fn at_its_mode(modes: &[Mode]) -> impl Fn(LaneError) -> ModeError {
+    |LaneError { cause, lane }| cause.at(*lanes(modes)[lane])
 }
 
 pub fn boundaries<T: Real>(
     geodesic: &Geodesic,
     modes: &[Mode],
-) -> Result<impl Iterator<Item = OfMode<Boundary<T>>>, ModeError> {
-    let found = on_waves(geodesic, lanes(modes).map(|&mode| mode), homogeneous::boundaries)?;
-    Ok(modes.iter().zip(found).map(|(&mode, data)| OfMode { mode, data }))
+    waves: &[Wave; LANES],
+) -> Result<[Boundary<T>; LANES], ModeError> {
+    homogeneous::boundaries(&region(geodesic), waves).map_err(at_its_mode(modes))
 }
 
 pub fn solve<T: Real>(
     geodesic: &Geodesic,
-    batch: &[OfMode<Boundary<T>>],
-) -> Result<impl Iterator<Item = Solved<T>>, ModeError> {
-    let (modes, boundaries) = (lanes(batch).map(|one| one.mode), lanes(batch).map(|one| &one.data));
-    let found = on_waves(geodesic, modes, |region, waves| homogeneous::solve(region, waves, boundaries))?;
-    Ok(batch.iter().zip(found).map(|(one, data)| OfMode { mode: one.mode, data }))
+    modes: &[Mode],
+    waves: &[Wave; LANES],
+    boundaries: &[Boundary<T>; LANES],
+) -> Result<Batch<T>, ModeError> {
+    let steps = if geodesic.orbit.is_inclined() { Steps::Centred } else { Steps::FromEdge };
+    let solved =
+        Homogeneous::solve(&region(geodesic), waves, boundaries, steps).map_err(at_its_mode(modes))?;
+    Ok(Batch::new(modes, solved))
 }
 
-/// Expands the batch's radial solutions across the orbit, into `panels`.
-pub fn expand<T: Real>(
-    geodesic: &Geodesic,
-    batch: &[Solved<T>],
-    panels: &mut Panels<T>,
-) -> Result<Equations<T>, ModeError> {
-    let (modes, solved) = (lanes(batch).map(|one| one.mode), lanes(batch).map(|one| &one.data));
-    on_waves(geodesic, modes, |region, waves| panels.expand(region, waves, solved))
+impl<T: Real> Batch<T> {
+    pub fn new(modes: &[Mode], solved: Homogeneous<T>) -> Self {
+        Self { modes: lanes(modes).map(|&mode| mode), count: modes.len(), solved }
+    }
+
+    /// Expands its radial solutions across the orbit, into `panels`.
+    pub fn expand(&self, region: &Region, panels: &mut Panels<T>) -> Result<(), ModeError> {
+        panels.expand(region, &self.solved).map_err(at_its_mode(&self.modes))
+    }
 }

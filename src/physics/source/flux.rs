@@ -1,107 +1,87 @@
-//! Fluxes of E, L, Q and the radial action, positive when the orbit loses them.
+//! The fluxes of shells and of all modes, with their errors.
 
 use std::collections::BTreeMap;
 
 use super::amplitudes::Amplitudes;
-use crate::numerics::{Dd, Real, power_of_two};
-use crate::physics::kerr::Kerr;
+use super::rates::{self, Rates};
+use crate::numerics::{Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
-use crate::quantities::{Conserved, Errors, Flux, Label, Mode, PerConserved, Side, Sides};
+use crate::quantities::{Conserved, Errors, Flux, Label, PerConserved, Side, Sides};
 use crate::tuning::bounds::{FLUX_TAIL, FLUX_TRUNCATION, flux_ratio, share_of_sidebands};
 use crate::tuning::settings::LEAST_SHARE_OF_MOMENTUM;
-
-/// The wavenumbers in r*: ω at infinity, and the γ of Eq. (28) at the horizon.
-fn wavenumbers<T: Real>(kerr: &Kerr, m: i32, omega: Dd) -> Sides<T> {
-    let horizon = T::from_dd(kerr.horizon);
-    Sides {
-        outer: T::from_dd(omega),
-        inner: T::from_dd(kerr.horizon_wavenumber(m, omega)) / (horizon * horizon),
-    }
-}
-
-/// The fluxes of a mode and its conjugate over |C±|², Eqs. (56) and (57), are these times its wavenumber over 4π.
-/// That of Q is 2 [m ⟨L cot²θ⟩ − ω ⟨a²E cos²θ⟩ + kΥ_θ].
-fn per_quantum<T: Real>(
-    Geodesic { polar, .. }: &Geodesic,
-    Mode { m, k, n, .. }: Mode,
-    omega: Dd,
-) -> PerConserved<T> {
-    let [omega, azimuth, time, frequency] =
-        [omega, polar.azimuth_excess, polar.time_excess, polar.frequency].map(T::from_dd);
-    PerConserved {
-        energy: omega,
-        angular_momentum: T::from_f64(f64::from(m)),
-        carter: (azimuth * f64::from(m) - time * omega + frequency * f64::from(k)) * 2.0,
-        radial_action: T::from_f64(f64::from(n)),
-    }
-}
-
-/// The fluxes of a mode and its conjugate, or of several.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Rates<T> {
-    pub values: PerConserved<Sides<T>>,
-    pub errors: PerConserved<Sides<f64>>,
-}
-
-impl<T: Real> Rates<T> {
-    pub fn of_mode(geodesic: &Geodesic, &Amplitudes { mode, ref sides }: &Amplitudes<T>) -> Self {
-        let omega = geodesic.frequency(mode);
-        let per_quantum = per_quantum::<T>(geodesic, mode, omega);
-        let (wavenumbers, mut rates) = (wavenumbers::<T>(&geodesic.kerr, mode.m, omega), Self::default());
-        // A static mode carries nothing to infinity, and its amplitude may be beyond squaring.
-        for &side in Side::ALL.iter().filter(|&&side| wavenumbers[side].to_f64() != 0.0) {
-            let scale = power_of_two(sides[side].exponent);
-            let square = sides[side].value.scale(T::from_f64(scale)).norm_sqr();
-            let quanta = wavenumbers[side] * (0.25 * mode.multiplicity()) / T::from_dd(Dd::PI);
-            let (error, factors) = (sides[side].error * scale, per_quantum.map(|each| each * quanta));
-            for &kind in Conserved::ALL {
-                rates.values[kind][side] = factors[kind] * square;
-                rates.errors[kind][side] =
-                    factors[kind].to_f64().abs() * error * (2.0 * square.to_f64().sqrt() + error);
-            }
-        }
-        rates
-    }
-
-    /// The largest of one side's fluxes of E, L and Q, each relative to its scale; and the same for their errors.
-    pub fn relative_size(&self, side: Side, scales: &Scales) -> (f64, f64) {
-        let largest = |fluxes: PerConserved<f64>| {
-            (fluxes.energy.abs() / scales.fluxes.energy)
-                .max(fluxes.angular_momentum.abs() / scales.fluxes.angular_momentum)
-                .max(if scales.fluxes.carter > 0.0 {
-                    fluxes.carter.abs() / scales.fluxes.carter
-                } else {
-                    0.0
-                })
-        };
-        (largest(self.values.map(|flux| flux[side].to_f64())), largest(self.errors.map(|error| error[side])))
-    }
-}
 
 /// The energy fluxes of each (k, n).
 pub type ByHarmonic = BTreeMap<(i32, i32), Sides<f64>>;
 
+/// The same as they are summed: for each k, its least n and the fluxes from there on.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct ByLine(BTreeMap<i32, (i32, Vec<Sides<f64>>)>);
+
+impl ByLine {
+    /// Adds to the consecutive harmonics from (`k`, `n`).
+    fn add(&mut self, k: i32, n: i32, fluxes: impl ExactSizeIterator<Item = Sides<f64>>) {
+        let (first, sums) = self.0.entry(k).or_insert((n, Vec::new()));
+        if n < *first {
+            sums.splice(0..0, (n..*first).map(|_| Sides::default()));
+            *first = n;
+        }
+        let start = (n - *first) as usize;
+        sums.resize(sums.len().max(start + fluxes.len()), Sides::default());
+        for (sum, flux) in sums[start..].iter_mut().zip(fluxes) {
+            *sum = Sides::from_fn(|side| sum[side] + flux[side]);
+        }
+    }
+
+    fn by_harmonic(&self) -> ByHarmonic {
+        let lines = self.0.iter();
+        lines
+            .flat_map(|(&k, (first, sums))| (*first..).zip(sums).map(move |(n, &sum)| ((k, n), sum)))
+            .collect()
+    }
+}
+
 /// The fluxes of one shell.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ShellFlux {
-    pub rates: Rates<Dd>,
+    pub rates: Rates<Dd, f64>,
     /// The sums of the moduli of the modes' fluxes: horizon fluxes have both signs.
     pub moduli: PerConserved<f64>,
     /// A bound on the flux of the modes left out, relative to its scale.
     pub omitted: f64,
-    pub by_harmonic: ByHarmonic,
+    by_line: ByLine,
+}
+
+/// The sums over every eighth mode.
+#[derive(Default)]
+struct LaneSums {
+    rates: Rates<DoubleDouble<Words>, Words>,
+    moduli: PerConserved<Words>,
 }
 
 impl ShellFlux {
-    pub fn add_mode<T: Real>(&mut self, geodesic: &Geodesic, amplitudes: &Amplitudes<T>) {
-        let Rates { values, errors } = Rates::of_mode(geodesic, amplitudes);
-        let moduli = values.map(|flux| flux.outer.to_f64().abs() + flux.inner.to_f64().abs());
-        self.add_rates(&Rates { values: values.map(|flux| flux.map(T::to_dd)), errors }, moduli);
-        self.add_harmonic((amplitudes.mode.k, amplitudes.mode.n), values.energy.map(T::to_f64));
+    /// That of these `modes`, which are sorted.
+    pub fn new<T: Real>(geodesic: &Geodesic, modes: &[Amplitudes<T>], omitted: f64) -> Self {
+        let (mut shell, mut sums) = (Self { omitted, ..Self::default() }, LaneSums::default());
+        for modes in modes.chunks(LANES) {
+            let (rates, mut first) = (rates::of_modes(geodesic, modes), 0);
+            dispatch!(add_lanes::<T>(&mut sums, &rates));
+            for run in modes.chunk_by(|one, next| (one.mode.k, one.mode.n + 1) == (next.mode.k, next.mode.n))
+            {
+                let energy = |lane: usize| rates.values.energy.each_ref().map(|flux| flux.get(lane).to_f64());
+                shell.by_line.add(run[0].mode.k, run[0].mode.n, (first..first + run.len()).map(energy));
+                first += run.len();
+            }
+        }
+        for lane in 0..LANES {
+            let values = sums.rates.values.each_ref().map(|sides| sides.each_ref().map(|sum| sum.get(lane)));
+            let errors = sums.rates.errors.each_ref().map(|sides| sides.each_ref().map(|sum| sum.0[lane]));
+            shell.add_rates(&Rates { values, errors }, sums.moduli.each_ref().map(|sum| sum.0[lane]));
+        }
+        shell
     }
 
-    fn add_rates(&mut self, rates: &Rates<Dd>, moduli: PerConserved<f64>) {
+    fn add_rates(&mut self, rates: &Rates<Dd, f64>, moduli: PerConserved<f64>) {
         for &kind in Conserved::ALL {
             self.moduli[kind] += moduli[kind];
             for &side in Side::ALL {
@@ -111,15 +91,23 @@ impl ShellFlux {
         }
     }
 
-    fn add_harmonic(&mut self, harmonic: (i32, i32), fluxes: Sides<f64>) {
-        let sums = self.by_harmonic.entry(harmonic).or_default();
-        *sums = Sides::from_fn(|side| sums[side] + fluxes[side]);
-    }
-
     pub fn add(&mut self, other: &Self) {
         self.add_rates(&other.rates, other.moduli);
         self.omitted += other.omitted;
-        other.by_harmonic.iter().for_each(|(&harmonic, &fluxes)| self.add_harmonic(harmonic, fluxes));
+        other.by_line.0.iter().for_each(|(&k, (n, fluxes))| self.by_line.add(k, *n, fluxes.iter().copied()));
+    }
+}
+
+#[inline(always)]
+fn add_lanes<T: Real, V: Vector>(isa: V::Isa, sums: &mut LaneSums, rates: &Rates<T::Pack, Words>) {
+    for &kind in Conserved::ALL {
+        for side in [Side::Outer, Side::Inner] {
+            let flux = T::Lanes::<V>::unpack(isa, &rates.values[kind][side]);
+            let (value, error) = (&mut sums.rates.values[kind][side], &mut sums.rates.errors[kind][side]);
+            *value = (DoubleDouble::<V>::unpack(isa, value) + flux.precise(isa)).pack();
+            *error = (V::load(isa, error) + V::load(isa, &rates.errors[kind][side])).store();
+            sums.moduli[kind] = (V::load(isa, &sums.moduli[kind]) + flux.leading().abs()).store();
+        }
     }
 }
 
@@ -163,7 +151,7 @@ impl FluxSum {
             rounding: worst(|of| of.rounding),
             truncation: worst(|of| of.truncation),
         };
-        Self { fluxes, errors, by_harmonic: total.by_harmonic }
+        Self { fluxes, errors, by_harmonic: total.by_line.by_harmonic() }
     }
 }
 

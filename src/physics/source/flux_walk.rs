@@ -4,16 +4,18 @@ use std::iter::empty;
 
 use super::amplitudes::Amplitudes;
 use super::batch::Supply;
-use super::flux::Rates;
 use super::harmonics::{Band, Direction, Edge, Watch, batch_from, batch_start};
 use super::integrator::{Grids, Integrator};
 use super::lines::{Surveyed, brackets_the_shell, polar_batch_from, survey};
 use super::quadrature::Quadrature;
+use super::rates::{self, relative_sizes};
 use crate::numerics::{LANES, Real};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
-use crate::quantities::{Line, Multipole, Side, Sides};
-use crate::tuning::source::{FLUX_WORTH_A_HUMP, LEAST_FLUX_RATIO, LONGEST_IDLE_WALK, UNHINDERED_FLUX};
+use crate::quantities::{Line, Mode, Multipole, Side, Sides};
+use crate::tuning::source::{
+    FLUX_WORTH_A_HUMP, LEAST_FLUX_RATIO, LONGEST_IDLE_WALK, STRONG_LINE, UNHINDERED_FLUX,
+};
 
 /// The amplitudes of one multipole.
 #[derive(Default)]
@@ -22,6 +24,13 @@ pub struct Spectrum<T> {
     pub amplitudes: Vec<Amplitudes<T>>,
     /// An estimate of the flux left out, relative to its scale.
     pub omitted_flux: f64,
+}
+
+impl<T> Spectrum<T> {
+    /// Puts its batches in order.
+    pub fn sort(&mut self) {
+        self.amplitudes.as_chunks_mut::<LANES>().0.sort_unstable_by_key(|batch| batch[0].mode);
+    }
 }
 
 /// What the walks on one orbit share.
@@ -92,8 +101,8 @@ impl<'a> Emitter<'a> {
 
     /// The spectrum, and the sum of the moduli of its fluxes.
     ///
-    /// The flux over the strength falls steeply toward m + k = 0, so the lines are walked from each end inward, until
-    /// the rest could not reach the threshold.
+    /// The flux over the strength falls steeply toward m + k = 0, so on each side of that the lines are walked from the
+    /// outermost strong one, first inward and then outward, until the rest could not reach the threshold.
     fn walk_multipole<T: Real, S: Supply<T>>(
         &self,
         grids: Grids<T>,
@@ -109,26 +118,35 @@ impl<'a> Emitter<'a> {
         if self.geodesic.orbit.is_circular() {
             for Surveyed { line, .. } in lines.kept.drain(..) {
                 let batch = supply.batch(&polar_batch_from(line))?;
-                spectrum.amplitudes.extend(integrator.integrate_plainly(grids, batch)?.amplitudes);
+                spectrum.amplitudes.extend(integrator.integrate_plainly(grids, &batch)?.amplitudes);
             }
         }
         let turning = lines.kept.partition_point(|kept| kept.line.m + kept.line.k < 0);
         let (backward, forward) = lines.kept.split_at_mut(turning);
         forward.reverse();
         for inward in [forward, backward] {
-            let mut before: Option<LineFlux> = None;
-            for (index, &Surveyed { line, .. }) in inward.iter().enumerate() {
-                let found = self.walk_line(grids, integrator, line, supply, &mut spectrum)?;
-                flux += found.total;
-                let rest = before.map(|before| self.flux_of_rest(&before, &found, &inward[index + 1..]));
-                if let Some(rest) = rest.filter(|&rest| rest <= quadrature.threshold) {
-                    spectrum.omitted_flux += rest;
-                    break;
+            let strongest = inward.iter().map(|&line| self.strength(line)).fold(0.0, f64::max);
+            let is_strong = |&line: &Surveyed| self.strength(line) >= STRONG_LINE * strongest;
+            let (wing, inward) = inward.split_at_mut(inward.iter().position(is_strong).unwrap_or(0));
+            wing.reverse();
+            // The lines walked so far, of which the last two lie toward those to come.
+            let mut walked: Vec<LineFlux> = Vec::new();
+            for lines in [&*inward, &*wing] {
+                for (index, &Surveyed { line, .. }) in lines.iter().enumerate() {
+                    let rest = walked
+                        .last_chunk()
+                        .map(|[before, last]| self.flux_of_rest(before, last, &lines[index..]));
+                    if let Some(rest) = rest.filter(|&rest| rest <= quadrature.threshold) {
+                        spectrum.omitted_flux += rest;
+                        break;
+                    }
+                    walked.push(self.walk_line(grids, integrator, line, supply, &mut spectrum)?);
                 }
-                before = Some(found);
+                walked.reverse();
             }
+            flux += walked.iter().map(|line| line.total).sum::<f64>();
         }
-        spectrum.amplitudes.sort_unstable_by_key(|amplitudes| amplitudes.mode);
+        spectrum.sort();
         Ok((spectrum, flux))
     }
 
@@ -149,6 +167,8 @@ impl<'a> Emitter<'a> {
     /// 2. Going toward ω = 0, it has passed that dip in the flux, beyond which lies a lesser hump. This is waived if the
     ///    line is weak, or if ω = 0 is far off, as near the ISCO, and the amplitudes are only noise.
     /// 3. The flux to each side has been quiet for the width of a hump.
+    ///
+    /// A weak line is not walked toward ω = 0 at all if it has [faded](Self::faded_rest) by n = 0.
     fn walk_line<T: Real, S: Supply<T>>(
         &self,
         grids: Grids<T>,
@@ -159,14 +179,19 @@ impl<'a> Emitter<'a> {
     ) -> Result<LineFlux, S::Error> {
         let (band, threshold, mut flux) = (self.band, grids.quadrature.threshold, LineFlux::default());
         let is_checked = line.m + line.k == line.l && brackets_the_shell(self.geodesic, line);
+        let mut faded_rest = None;
         for (turn, &direction) in band.directions(line).iter().enumerate() {
             let is_worth_a_hump = turn > 0 && flux.total > FLUX_WORTH_A_HUMP * threshold;
+            if let Some(rest) = faded_rest.filter(|&rest| rest <= threshold && !is_worth_a_hump) {
+                spectrum.omitted_flux += rest;
+                break;
+            }
             let mut mandatory =
                 if is_worth_a_hump { band.through_static(line) } else { band.harmonics(line) };
             let mut watches = Sides::<Watch>::default();
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
-                let batch = integrator.integrate_plainly(grids, supply.batch(&batch_from(first))?)?;
+                let batch = integrator.integrate_plainly(grids, &supply.batch(&batch_from(first))?)?;
                 if direction.distance_to_end(first.n, &mandatory) > LONGEST_IDLE_WALK
                     && is_worth_a_hump
                     && is_spent(&batch.amplitudes, direction)
@@ -174,6 +199,9 @@ impl<'a> Emitter<'a> {
                     mandatory = band.harmonics(line);
                 }
                 let fluxes = self.batch_flux(&batch.amplitudes, direction);
+                if first.n == batch_start(line, 0) {
+                    faded_rest = self.faded_rest(first, &fluxes, direction.reversed());
+                }
                 flux.total += fluxes.outer.sizes.iter().sum::<f64>() + fluxes.inner.sizes.iter().sum::<f64>();
                 for lane in 0..LANES {
                     let size = batch.polar.sizes[lane] + batch.polar.errors[lane];
@@ -201,20 +229,35 @@ impl<'a> Emitter<'a> {
         Ok(flux)
     }
 
+    /// A bound on the flux in the rest of the band beyond a batch, toward ω = 0. Those frequencies come from ever farther out on
+    /// the orbit and meet an ever higher barrier, so none is taken to exceed the batch's strongest. `None` if the flux does
+    /// not fall that way, or if the band goes on through ω = 0 to as high a frequency.
+    fn faded_rest(&self, first: Mode, fluxes: &Sides<BatchFlux>, direction: Direction) -> Option<f64> {
+        let near = first.n + direction.lane_from_edge(0) as i32;
+        let count = direction.distance_to_end(near, &self.band.harmonics(first.line())).max(0);
+        let (far, omega) =
+            (near + direction.step() * count, |n| self.geodesic.frequency(Mode { n, ..first }).hi);
+        let is_hindered = omega(near) * omega(0) > 0.0 && omega(far).abs() <= omega(near).abs();
+        let of_side = |BatchFlux { sizes, .. }: &BatchFlux| {
+            let is_falling = Edge::new(sizes, direction, self.band).falling;
+            is_falling.then(|| sizes.iter().copied().fold(0.0, f64::max) * f64::from(count + LANES as i32))
+        };
+        fluxes.iter().map(of_side).sum::<Option<f64>>().filter(|_| is_hindered)
+    }
+
     /// The flux beyond a batch, relative to its scale.
     pub fn flux_beyond<T: Real>(&self, batch: &[Amplitudes<T>], direction: Direction) -> f64 {
         self.batch_flux(batch, direction).iter().map(|flux| flux.edge.omitted).sum()
     }
 
     fn batch_flux<T: Real>(&self, batch: &[Amplitudes<T>], direction: Direction) -> Sides<BatchFlux> {
-        let rates: [Rates<T>; LANES] =
-            std::array::from_fn(|lane| Rates::of_mode(self.geodesic, &batch[lane]));
+        let rates = rates::of_modes(self.geodesic, batch);
         Sides::from_fn(|side| {
-            let sizes = rates.map(|rates| rates.relative_size(side, &self.scales));
+            let [sizes, errors] = relative_sizes::<T>(&rates, side, &self.scales);
             BatchFlux {
-                sizes: sizes.map(|(size, _)| size),
-                edge: Edge::new(&sizes.map(|(size, _)| size), direction, self.band),
-                noise: sizes.iter().fold(0.0, |noise, &(_, error)| error.max(noise)),
+                sizes,
+                edge: Edge::new(&sizes, direction, self.band),
+                noise: errors.into_iter().fold(0.0, f64::max),
             }
         })
     }

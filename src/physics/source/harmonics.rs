@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::numerics::LANES;
+use crate::numerics::{LANES, cube_root};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Line, Mode};
@@ -92,9 +92,18 @@ pub enum Direction {
 }
 
 impl Direction {
+    pub fn reversed(self) -> Self {
+        if self == Self::Up { Self::Down } else { Self::Up }
+    }
+
+    /// The change of n.
+    pub fn step(self) -> i32 {
+        if self == Self::Up { 1 } else { -1 }
+    }
+
     /// The first mode of each batch, outward from n = 0. The batch of n = 0 itself is only in the first of a line's walks.
     pub fn batches(self, line: Line, is_first: bool) -> impl Iterator<Item = Result<Mode, ModeError>> {
-        let step = if self == Self::Up { BATCH } else { -BATCH };
+        let step = self.step() * BATCH;
         (i32::from(!is_first)..).map(move |count| {
             let mode = line.mode(batch_start(line, 0) + count * step);
             if mode.n.abs() < MAX_HARMONIC { Ok(mode) } else { Err(Cause::Spectrum.at(mode)) }
@@ -141,7 +150,7 @@ impl Edge {
         let at = |depth: usize| sizes[direction.lane_from_edge(depth)];
         let (size, before) = (at(0).max(at(1)).max(at(2)), at(3).max(at(4)).max(at(5)));
         let slowest = 1.0 - 1.0 / (2 * LANES * band.hump_batches) as f64;
-        let ratio = if size > 0.0 { libm::cbrt(size / before).min(slowest) } else { 0.0 };
+        let ratio = if size > 0.0 { cube_root(size / before).min(slowest) } else { 0.0 };
         let (depth, lead) = if at(0) >= at(1) * ratio { (0, ratio) } else { (1, ratio * ratio) };
         let factor = lead / (1.0 - ratio);
         Self {

@@ -1,7 +1,7 @@
 //! The integrals over an extended source, for one batch at a time, and their check on a finer grid.
 
 use super::amplitudes::{Amplitudes, Integrands, Windowed, assemble, green_factor};
-use super::batch::{self, Solved};
+use super::batch::Batch;
 use super::polar::{PolarBuffers, PolarWeights};
 use super::quadrature::{Demand, Quadrature, SourceGrid};
 use crate::numerics::{Complex, LANES, Pack, Real};
@@ -9,7 +9,7 @@ use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::panels::Panels;
 use crate::quantities::{Label, Mode, Side};
 use crate::tuning::bounds::INTEGRAL_ROUNDING;
-use crate::tuning::source::{CHECKING_GRID, PLAIN_ERROR, WINDOWED_CHECK_SLACK};
+use crate::tuning::source::{CHECKING_GRID, WINDOWED_CHECK_SLACK};
 
 /// Holds the radial solutions and the integrands of the latest batch. Its buffers are reused.
 #[derive(Default)]
@@ -29,13 +29,11 @@ pub struct Grids<'a, T: Real> {
 
 /// What one batch gave.
 pub struct Integrated<'a, T: Real> {
-    pub amplitudes: Vec<Amplitudes<T>>,
+    pub amplitudes: [Amplitudes<T>; LANES],
     pub omega: T::Pack,
     pub green_factor: Complex<T::Pack>,
     pub grid: &'a SourceGrid<T>,
     pub polar: PolarWeights<T>,
-    /// What the integrals with no window had to meet.
-    plain: Demand,
 }
 
 impl<T: Real> Integrated<'_, T> {
@@ -49,41 +47,35 @@ impl<T: Real> Integrator<T> {
     pub fn integrate<'a>(
         &mut self,
         Grids { quadrature, oversampling }: Grids<'a, T>,
-        batch: &[Solved<T>],
+        batch: &Batch<T>,
         polar: PolarWeights<T>,
         tiers: impl Iterator<Item = (usize, Demand)>,
     ) -> Result<Integrated<'a, T>, ModeError> {
-        let (Self { panels, integrands, .. }, first) = (self, batch[0].mode);
-        let equations = batch::expand(quadrature.geodesic, batch, panels)?;
-        let is_exact = quadrature.geodesic.orbit.is_circular();
-        let plain = Demand {
-            // At one radius the quadrature is exact.
-            e_folds: -libm::log(if is_exact {
-                T::EPSILON
-            } else {
-                (PLAIN_ERROR * quadrature.threshold).max(T::EPSILON)
-            }),
-            window_width: f64::INFINITY,
-        };
+        let (Self { panels, integrands, .. }, first) = (self, batch.modes[0]);
+        batch.expand(&quadrature.region, panels)?;
+        let (equations, plain) = (&batch.solved.equations, quadrature.plain);
         let demands = tiers.map(|(_, demand)| demand).chain([plain]);
-        let points = quadrature.points_needed(first.line(), &equations, demands) * oversampling;
+        let points = quadrature.points_needed(first.line(), equations, demands) * oversampling;
         let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
         integrands.sample(panels, &grid.nodes, first, &polar);
 
-        let (green_factor, relative_error) = (green_factor(panels, &polar), allowed_error::<T>(first, plain));
+        let (green_factor, relative_error) = (
+            green_factor(panels, &polar),
+            allowed_error::<T>(first, plain) + batch.solved.interpolation_error,
+        );
         let integral = |lane: usize, side: Side| {
             let of_polar = polar.mixture.map_or(0.0, |_| polar.errors[lane] / polar.scale.get(lane).to_f64());
             (integrands.totals[side].get(lane), integrands.moduli[side].0[lane] * (relative_error + of_polar))
         };
-        let amplitudes = assemble(panels, batch, &green_factor, integral).collect();
-        Ok(Integrated { amplitudes, omega: equations.omega, green_factor, grid, polar, plain })
+        let amplitudes = assemble(panels, batch, &green_factor, integral);
+        Ok(Integrated { amplitudes, omega: equations.omega, green_factor, grid, polar })
     }
 
     /// The same with no windows.
     pub fn integrate_plainly<'a>(
         &mut self,
         grids: Grids<'a, T>,
-        batch: &[Solved<T>],
+        batch: &Batch<T>,
     ) -> Result<Integrated<'a, T>, ModeError> {
         let polar = grids.quadrature.polar.of_batch(&mut self.polar, batch);
         self.integrate(grids, batch, polar, std::iter::empty())
@@ -120,7 +112,7 @@ impl<T: Real> Integrator<T> {
         integrands.sample(panels, &fine_grid.nodes, first, &latest.polar);
         for &side in Side::ALL {
             let totals = [&coarse_totals[side], &integrands.totals[side]];
-            agree(totals, &|lane| integrands.moduli[side].0[lane], latest.plain)?;
+            agree(totals, &|lane| integrands.moduli[side].0[lane], quadrature.plain)?;
         }
         if tiers.is_empty() {
             return Ok(());

@@ -3,12 +3,14 @@
 //! m + k lies mostly between (l̂ + ½) cos(μ ± ι), where cos μ = m/(l̂ + ½) and cos ι = x. The means have zeros inside that
 //! band, so a search never stops there. Beyond it they fall ever faster.
 
+use super::batch::waves;
 use super::harmonics::Band;
 use super::polar::PolarBuffers;
 use super::quadrature::Quadrature;
 use crate::numerics::{LANES, Real};
 use crate::physics::error::{Cause, ModeError};
-use crate::physics::modes::spheroidal::{Harmonic, L_LIMIT};
+use crate::physics::modes::spherical::L_LIMIT;
+use crate::physics::modes::spheroidal::Harmonics;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Line, Mode, Multipole};
 use crate::tuning::bounds::OMITTED_LINES;
@@ -68,8 +70,8 @@ pub fn survey<T: Real>(
                 return Err(Cause::Spectrum.at(line.mode(0)));
             }
             let modes = if orbit.is_circular() { polar_batch_from(line) } else { across_band(band, line) };
-            let harmonics = modes.map(|mode| Harmonic::<T>::solve(l, m, orbit.a * geodesic.frequency(mode)));
-            let weights = polar.of_harmonics(buffers, modes, harmonics.each_ref());
+            let waves = waves(geodesic, &modes);
+            let weights = polar.of_harmonics(buffers, &modes, &waves, &Harmonics::solve(orbit.a, &waves));
             let (size, noise) = (weights.largest(), POLAR_NOISE * weights.errors[0]);
             let is_beyond =
                 modes.iter().all(|mode| (f64::from(mode.k) - centre) * f64::from(step.signum()) > half_width);

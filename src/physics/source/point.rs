@@ -1,7 +1,7 @@
 //! A source at one radius, for which Eq. (45) needs no integral.
 
 use super::amplitudes::{Amplitudes, assemble, green_factor};
-use super::batch::{self, Solved};
+use super::batch::{Batch, region};
 use super::polar::PolarWeights;
 use crate::numerics::{Complex, Dd, Pack, Real};
 use crate::physics::error::{Cause, ModeError};
@@ -47,16 +47,16 @@ impl<'a, T: Real> PointSource<'a, T> {
     /// `excitation` gives what stands for R∓ in a mode's amplitude: for a circular orbit, R∓ itself.
     pub fn solve(
         &self,
-        batch: &[Solved<T>],
+        batch: &Batch<T>,
         panels: &mut Panels<T>,
         excitation: impl Fn(Mode, Solution<T>) -> Complex<T>,
     ) -> Result<Vec<ModeAtSource<T>>, ModeError> {
-        let equations = batch::expand(self.geodesic, batch, panels)?;
-        let mut values = Vec::new();
+        batch.expand(&region(self.geodesic), panels)?;
+        let (equations, mut values) = (&batch.solved.equations, Vec::new());
         panels.evaluate(&[self.height], &mut values);
-        let radial = values.first().ok_or(Cause::RadialMarch.at(batch[0].mode))?;
+        let radial = values.first().ok_or(Cause::RadialMarch.at(batch.modes[0]))?;
         let integral = |lane: usize, side: Side| {
-            let mode = batch[lane].mode;
+            let mode = batch.modes[lane];
             let integral = excitation(mode, radial[side.opposite()].get(lane))
                 .scale(T::from_f64(1.0) / self.time_dilation);
             (integral, integral.size() * (INTEGRAL_ROUNDING + f64::from(mode.l)) * T::EPSILON)
@@ -80,6 +80,11 @@ impl<'a, T: Real> PointSource<'a, T> {
             }
         };
         let factor = green_factor(panels, &PolarWeights::on_equator(batch));
-        Ok(assemble(panels, batch, &factor, integral).enumerate().map(at_source).collect())
+        Ok(assemble(panels, batch, &factor, integral)
+            .into_iter()
+            .take(batch.count)
+            .enumerate()
+            .map(at_source)
+            .collect())
     }
 }

@@ -9,13 +9,14 @@
 
 use std::sync::OnceLock;
 
-use super::batch::{Solved, lanes};
+use super::batch::Batch;
 use crate::numerics::{
     Arithmetic, Complex, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch,
     sin_cos_of_turns,
 };
+use crate::physics::modes::Wave;
 use crate::physics::modes::legendre::Legendre;
-use crate::physics::modes::spheroidal::Harmonic;
+use crate::physics::modes::spheroidal::Harmonics;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::polar::PolarPoint;
 use crate::quantities::Mode;
@@ -48,13 +49,33 @@ impl PolarNodes {
     /// exp(iα_θ) at each point, for eight modes of one m.
     pub fn phases<T: Real>(
         &self,
-        geodesic: &Geodesic,
-        modes: [Mode; LANES],
+        modes: &[Mode; LANES],
+        omega: [Dd; LANES],
         phases: &mut Vec<Complex<T::Pack>>,
     ) {
+        dispatch!(phases_in_lanes::<T>(&self.turns, &Harmonic::new(modes, omega), phases));
+    }
+}
+
+/// What multiplies q_θ, Δt_θ and Δφ_θ in the α_θ of eight modes.
+struct Harmonic {
+    m: f64,
+    k: Words,
+    omega: DoubleDouble<Words>,
+}
+
+impl Harmonic {
+    fn new(modes: &[Mode; LANES], omega: [Dd; LANES]) -> Self {
         let k = Words::from_fn(|lane| f64::from(modes[lane].k));
-        let omega = Pack::from_fn(|lane| geodesic.frequency(modes[lane]));
-        dispatch!(phases_in_lanes::<T>(&self.turns, modes[0].m, &k, &omega, phases));
+        Self { m: f64::from(modes[0].m), k, omega: Pack::from_fn(|lane| omega[lane]) }
+    }
+
+    /// α_θ at one point, in turns.
+    #[inline(always)]
+    fn phase<V: Vector>(&self, isa: V::Isa, &[angle, time, azimuth]: &[Dd; 3]) -> DoubleDouble<V> {
+        let whole = DoubleDouble::<V>::fill(isa, angle)
+            .mul_add(Lanes::widened(isa, V::load(isa, &self.k)), DoubleDouble::fill(isa, azimuth * self.m));
+        DoubleDouble::<V>::unpack(isa, &self.omega).mul_add(DoubleDouble::fill(isa, time), whole)
     }
 }
 
@@ -62,16 +83,12 @@ impl PolarNodes {
 fn phases_in_lanes<T: Real, V: Vector>(
     isa: V::Isa,
     turns: &[[Dd; 3]],
-    m: i32,
-    k: &Words,
-    omega: &DoubleDouble<Words>,
+    harmonic: &Harmonic,
     phases: &mut Vec<Complex<T::Pack>>,
 ) {
-    let (m, k, omega) = (V::splat(isa, f64::from(m)), V::load(isa, k), DoubleDouble::<V>::unpack(isa, omega));
     phases.clear();
-    for &[angle, time, azimuth] in turns {
-        let whole = DoubleDouble::<V>::fill(isa, angle).times(k) + DoubleDouble::fill(isa, azimuth).times(m);
-        let (sin, cos) = sin_cos_of_turns::<T, V>(isa, omega.mul_add(DoubleDouble::fill(isa, time), whole));
+    for turns in turns {
+        let (sin, cos) = sin_cos_of_turns::<T, V>(isa, harmonic.phase(isa, turns));
         phases.push(Complex::new(cos, sin).pack());
     }
 }
@@ -85,6 +102,7 @@ struct PolarGrid<T> {
 /// The polar grids of an orbit, each built when first needed.
 pub struct PolarQuadrature<'a, T> {
     geodesic: &'a Geodesic,
+    unevenness: (f64, f64),
     grids: Vec<OnceLock<PolarGrid<T>>>,
 }
 
@@ -100,8 +118,8 @@ pub struct PolarWeights<T: Real> {
 }
 
 impl<T: Real> PolarWeights<T> {
-    pub fn on_equator(batch: &[Solved<T>]) -> Self {
-        let values = lanes(batch).map(|solved| solved.data.harmonic.on_equator(solved.mode.m));
+    pub fn on_equator(batch: &Batch<T>) -> Self {
+        let values: [T; LANES] = std::array::from_fn(|lane| batch.solved.harmonics.on_equator(lane));
         let (scale, sizes) = (Pack::from_fn(|lane| values[lane]), values.map(|value| value.to_f64().abs()));
         Self { scale, mixture: None, sizes, errors: [0.0; LANES] }
     }
@@ -111,81 +129,94 @@ impl<T: Real> PolarWeights<T> {
     }
 }
 
+/// The Y_lm of one m on a grid, and the mean of each one's modulus, by l from m.
+#[derive(Default)]
+struct SphericalTable<T> {
+    legendre: Legendre<T>,
+    moduli: Vec<f64>,
+}
+
+impl<T: Real> SphericalTable<T> {
+    fn extend_to(&mut self, grid: &PolarGrid<T>, l: i32, m: i32) {
+        if !self.legendre.serves(m, grid.weights.len()) {
+            *self = Self { legendre: grid.nodes.legendre(m), moduli: Vec::new() };
+        }
+        self.legendre.extend_to(l);
+        for l in m + self.moduli.len() as i32..=l {
+            let terms = self.legendre.row(l).iter().zip(&grid.weights);
+            self.moduli.push(terms.map(|(value, [weight, _])| value.to_f64().abs() * weight.to_f64()).sum());
+        }
+    }
+}
+
 /// The memory that the polar means work in.
 #[derive(Default)]
 pub struct PolarBuffers<T: Real> {
     /// For each grid.
-    legendre: Vec<Legendre<T>>,
-    /// By l in steps of two.
-    couplings: Vec<T::Pack>,
-    phases: Vec<Complex<T::Pack>>,
+    tables: Vec<SphericalTable<T>>,
 }
 
 impl<'a, T: Real> PolarQuadrature<'a, T> {
     pub fn new(geodesic: &'a Geodesic) -> Self {
         let rungs = if geodesic.orbit.is_inclined() { RUNGS } else { 0 };
-        Self { geodesic, grids: (0..rungs).map(|_| OnceLock::new()).collect() }
+        Self {
+            geodesic,
+            unevenness: geodesic.polar.unevenness(),
+            grids: (0..rungs).map(|_| OnceLock::new()).collect(),
+        }
     }
 
-    pub fn of_batch(&self, buffers: &mut PolarBuffers<T>, batch: &[Solved<T>]) -> PolarWeights<T> {
+    pub fn of_batch(&self, buffers: &mut PolarBuffers<T>, batch: &Batch<T>) -> PolarWeights<T> {
         if !self.geodesic.orbit.is_inclined() {
             return PolarWeights::on_equator(batch);
         }
-        self.of_harmonics(
-            buffers,
-            lanes(batch).map(|one| one.mode),
-            lanes(batch).map(|one| &one.data.harmonic),
-        )
+        self.of_harmonics(buffers, &batch.modes, &batch.solved.waves, &batch.solved.harmonics)
     }
 
     /// For eight modes of one multipole of an inclined orbit.
     pub fn of_harmonics(
         &self,
         buffers: &mut PolarBuffers<T>,
-        modes: [Mode; LANES],
-        harmonics: [&Harmonic<T>; LANES],
+        modes: &[Mode; LANES],
+        waves: &[Wave; LANES],
+        harmonics: &Harmonics<T>,
     ) -> PolarWeights<T> {
-        let last_l = harmonics.iter().map(|harmonic| harmonic.last_l()).fold(0, i32::max);
-        self.on_rung(self.rung(modes, last_l), buffers, modes, harmonics)
+        let omega = waves.map(|wave| wave.omega);
+        self.on_rung(self.rung(modes, &omega, harmonics.shared_l().1), buffers, (modes, omega), harmonics)
     }
 
     /// The midpoint rule with N points errs by the integrand's harmonic 4N. On a great circle there is none above
     /// l + |m + k|, and the spin adds sidebands.
-    fn rung(&self, modes: [Mode; LANES], last_l: i32) -> usize {
-        let (ratio, time_swing) = self.geodesic.polar.unevenness();
-        let of_mode = |mode: Mode| {
-            let swing = self.geodesic.frequency(mode).hi.abs() * time_swing
-                + f64::from(mode.m + mode.k.abs()) * ratio;
-            last_l + (mode.m + mode.k).abs() + 2 * polar_sidebands(swing, ratio, T::EPSILON)
-        };
-        (of_mode(modes[0]).max(of_mode(modes[LANES - 1])) as usize / (4 * POINTS_PER_RUNG)).min(RUNGS - 1)
+    fn rung(&self, modes: &[Mode; LANES], omega: &[Dd; LANES], last_l: i32) -> usize {
+        let ((ratio, time_swing), [first, last]) = (self.unevenness, [modes[0], modes[LANES - 1]]);
+        let swing = omega[0].hi.abs().max(omega[LANES - 1].hi.abs()) * time_swing
+            + f64::from(first.m + first.k.abs().max(last.k.abs())) * ratio;
+        let order = (first.m + first.k).abs().max((last.m + last.k).abs());
+        let highest = last_l + order + 2 * polar_sidebands(swing, ratio, T::EPSILON);
+        (highest as usize / (4 * POINTS_PER_RUNG)).min(RUNGS - 1)
     }
 
     fn on_rung(
         &self,
         rung: usize,
-        PolarBuffers { legendre, couplings, phases }: &mut PolarBuffers<T>,
-        modes: [Mode; LANES],
-        harmonics: [&Harmonic<T>; LANES],
+        PolarBuffers { tables }: &mut PolarBuffers<T>,
+        (modes, omega): (&[Mode; LANES], [Dd; LANES]),
+        harmonics: &Harmonics<T>,
     ) -> PolarWeights<T> {
         let (geodesic, Mode { l, m, .. }) = (self.geodesic, modes[0]);
         let grid = self.grids[rung].get_or_init(|| PolarGrid::new(geodesic, POINTS_PER_RUNG * (rung + 1)));
-        let first_l = harmonics.iter().map(|harmonic| harmonic.first_l).fold(i32::MAX, i32::min);
-        couplings.clear();
-        for (lane, harmonic) in harmonics.iter().enumerate() {
-            let skipped = (harmonic.first_l - first_l) as usize / 2;
-            couplings.resize(couplings.len().max(skipped + harmonic.couplings.len()), Default::default());
-            couplings[skipped..].iter_mut().zip(&harmonic.couplings).for_each(|(pack, &b)| pack.set(lane, b));
+        tables.resize_with(tables.len().max(rung + 1), SphericalTable::default);
+        let (table, (first_l, last_l)) = (&mut tables[rung], harmonics.shared_l());
+        table.extend_to(grid, last_l, m);
+        let [plain, raised] =
+            dispatch!(means::<T>(grid, &table.legendre, harmonics, &Harmonic::new(modes, omega)));
+        // The mean of Σ |b_l Y_lm|.
+        let mut moduli = Words::default();
+        for (row, modulus) in
+            harmonics.rows_of_span().iter().zip(table.moduli[(first_l - m) as usize..].iter().step_by(2))
+        {
+            moduli.0.iter_mut().zip(row).for_each(|(sum, b)| *sum += b.to_f64().abs() * modulus);
         }
-        legendre.resize_with(legendre.len().max(rung + 1), Legendre::default);
-        let legendre = &mut legendre[rung];
-        if !legendre.serves(m, grid.weights.len()) {
-            *legendre = grid.nodes.legendre(m);
-        }
-        legendre.extend_to(first_l + 2 * (couplings.len() as i32 - 1));
-        grid.nodes.phases::<T>(geodesic, modes, phases);
-        let ([plain, raised], moduli) =
-            dispatch!(means::<T>(&grid.weights, legendre, first_l, couplings, phases));
 
         let inverse_square = geodesic.orbit.periastron().hi.powi(-2);
         let sizes: [f64; LANES] = std::array::from_fn(|lane| {
@@ -209,37 +240,35 @@ impl<T: Real> PolarGrid<T> {
     }
 }
 
-/// P₀ and P₂, and the mean of Σ |b_l Y_lm|.
+/// P₀ and P₂.
 #[inline(always)]
 fn means<T: Real, V: Vector>(
     isa: V::Isa,
-    weights: &[[T; 2]],
+    PolarGrid { nodes, weights }: &PolarGrid<T>,
     legendre: &Legendre<T>,
-    first_l: i32,
-    couplings: &[T::Pack],
-    phases: &[Complex<T::Pack>],
-) -> ([T::Pack; 2], Words) {
-    let zero = T::Lanes::<V>::constant(isa, 0.0);
-    let (mut plain, mut raised, mut moduli) = (zero, zero, V::splat(isa, 0.0));
+    harmonics: &Harmonics<T>,
+    harmonic: &Harmonic,
+) -> [T::Pack; 2] {
+    let (zero, first_l, couplings) =
+        (T::Lanes::<V>::constant(isa, 0.0), harmonics.shared_l().0, harmonics.rows_of_span());
+    let (mut plain, mut raised) = (zero, zero);
     for (first, weights) in (0..).step_by(POINTS_PER_RUNG).zip(weights.as_chunks::<POINTS_PER_RUNG>().0) {
-        let (mut values, mut sizes) = ([zero; POINTS_PER_RUNG], [V::splat(isa, 0.0); POINTS_PER_RUNG]);
-        for (l, coupling) in (first_l..).step_by(2).zip(couplings) {
-            let (coupling, row) =
-                (T::Lanes::<V>::unpack(isa, coupling), &legendre.row(l)[first..][..POINTS_PER_RUNG]);
+        let mut values = [zero; POINTS_PER_RUNG];
+        for (step, coupling) in couplings.iter().enumerate() {
+            let coupling = T::Lanes::<V>::unpack(isa, &Pack::from_array(coupling));
+            let row = &legendre.row(first_l + 2 * step as i32)[first..][..POINTS_PER_RUNG];
             for i in 0..POINTS_PER_RUNG {
-                let spherical = T::Lanes::<V>::fill(isa, row[i]);
-                values[i] = coupling.mul_add(spherical, values[i]);
-                sizes[i] = sizes[i] + (coupling.leading() * spherical.leading()).abs();
+                values[i] = coupling.mul_add(Lanes::fill(isa, row[i]), values[i]);
             }
         }
         for i in 0..POINTS_PER_RUNG {
-            let term = values[i] * Lanes::unpack(isa, &phases[first + i].re);
+            let term =
+                values[i] * sin_cos_of_turns::<T, V>(isa, harmonic.phase(isa, &nodes.turns[first + i])).1;
             plain = term.mul_add(Lanes::fill(isa, weights[i][0]), plain);
             raised = term.mul_add(Lanes::fill(isa, weights[i][1]), raised);
-            moduli = sizes[i].mul_add(V::splat(isa, weights[i][0].to_f64()), moduli);
         }
     }
-    ([plain.pack(), raised.pack()], moduli.store())
+    [plain.pack(), raised.pack()]
 }
 
 #[cfg(test)]
@@ -248,6 +277,7 @@ mod tests {
 
     use super::*;
     use crate::physics::orbit::{Orbit, checked_separatrix};
+    use crate::physics::source::batch::waves;
     use crate::physics::tests::seeded;
 
     proptest! {
@@ -263,10 +293,11 @@ mod tests {
             let m = (f64::from(l + 1) * share) as i32;
             let k = l - m - 2 * (f64::from(l) * (1.0 - reach) / 2.0) as i32;
             fn weights<T: Real>(geodesic: &Geodesic, modes: [Mode; LANES], extra: usize) -> Vec<(Dd, f64)> {
-                let harmonics = modes.map(|mode| Harmonic::<T>::solve(mode.l, mode.m, geodesic.orbit.a * geodesic.frequency(mode)));
+                let waves = waves(geodesic, &modes);
+                let (harmonics, omega) = (Harmonics::<T>::solve(geodesic.orbit.a, &waves), waves.map(|wave| wave.omega));
                 let quadrature = PolarQuadrature::<T>::new(geodesic);
-                let rung = quadrature.rung(modes, harmonics.iter().map(Harmonic::last_l).max().unwrap());
-                let found = quadrature.on_rung(rung + extra, &mut PolarBuffers::default(), modes, harmonics.each_ref());
+                let rung = quadrature.rung(&modes, &omega, harmonics.shared_l().1);
+                let found = quadrature.on_rung(rung + extra, &mut PolarBuffers::default(), (&modes, omega), &harmonics);
                 (0..LANES).map(|lane| ((found.mixture.unwrap()[0].get(lane) * found.scale.get(lane)).to_dd().abs(), found.errors[lane])).collect()
             }
             let modes = std::array::from_fn(|lane| Mode { l, m, k, n: n + lane as i32 });

@@ -7,20 +7,23 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use super::batch::region;
 use super::harmonics::Band;
 use super::nodes::Nodes;
 use super::polar::PolarQuadrature;
 use super::windows::{TIERS, WindowWeights, Windows, growth_coordinate};
-use crate::numerics::{Dd, LANES, Pack, Real};
+use crate::numerics::{Dd, LANES, Pack, Real, Vector, Words, cube_root, dispatch};
+use crate::physics::modes::Region;
 use crate::physics::modes::radial::Equations;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Line, Sides};
-use crate::tuning::source::{MARGIN_IN_WINDOW, USABLE_STRIP, WHIRL_COMPLEMENT, WHIRL_DISTANCE};
+use crate::tuning::source::{MARGIN_IN_WINDOW, PLAIN_ERROR, USABLE_STRIP, WHIRL_COMPLEMENT, WHIRL_DISTANCE};
 
 /// Grid sizes are 4, 5, 6 or 7 times a power of two; this many reach 57,344 points.
 const RUNGS: usize = 56;
-const PROBE_INTERVALS: usize = 23;
+/// The motion is probed at this many times eight points.
+const PROBES: usize = 3;
 
 fn points_on_rung(rung: usize) -> usize {
     (4 + rung % 4) << (rung / 4)
@@ -55,15 +58,16 @@ pub struct SourceGrid<T: Real> {
     window_weights: [OnceLock<Sides<WindowWeights<T>>>; TIERS],
 }
 
-/// The motion at one point, with rates per radian of s.
+/// The motion at eight points, with rates per radian of s.
+#[derive(Default)]
 struct Probe {
-    height: f64,
-    inverse_delta: f64,
-    t_rate: f64,
-    phi_rate: f64,
-    polar_rate: f64,
+    height: Words,
+    inverse_delta: Words,
+    t_rate: Words,
+    phi_rate: Words,
+    polar_rate: Words,
     /// Of the growth coordinate y of the windows.
-    y_rate: f64,
+    y_rate: Words,
 }
 
 /// What an integral must resolve.
@@ -80,10 +84,15 @@ pub struct Quadrature<'a, T: Real> {
     pub geodesic: &'a Geodesic,
     /// What one line may leave out, relative to the size of the force or of the flux.
     pub threshold: f64,
+    /// What the integrals with no window must meet.
+    pub plain: Demand,
+    pub region: Region,
     pub windows: [Windows; TIERS],
     pub polar: PolarQuadrature<'a, T>,
     pub band: Band,
-    probes: [Probe; PROBE_INTERVALS + 1],
+    probes: [Probe; PROBES],
+    /// Their greatest `y_rate`.
+    steepest: f64,
     /// The distance from real s to the nearest singularity of the integrand.
     strip: f64,
     /// The factor by which a long whirl shortens, in s, the passage through apastron.
@@ -96,74 +105,82 @@ impl<'a, T: Real> Quadrature<'a, T> {
         // The innermost stable spherical orbit has no radial period, and needs none.
         let frequency = if geodesic.motion.omega_r.hi == 0.0 { Dd::ONE } else { geodesic.motion.omega_r };
         let tau_rate = geodesic.motion.quadrature_weight / frequency;
-        let points = geodesic.half_orbit(PROBE_INTERVALS);
-        let probes: [Probe; PROBE_INTERVALS + 1] = std::array::from_fn(|j| {
-            let (r, velocity) = (points[j].r, geodesic.velocity(&points[j]));
-            let [t_rate, phi_rate, polar_rate, r_rate] =
+        let (points, mut probes) = (geodesic.half_orbit(PROBES * LANES - 1), <[Probe; PROBES]>::default());
+        for (j, point) in points.iter().enumerate() {
+            let (r, velocity, probe, lane) =
+                (point.r, geodesic.velocity(point), &mut probes[j / LANES], j % LANES);
+            let inverse_delta = 1.0 / geodesic.kerr.delta(r).hi;
+            let [t, phi, polar, radial] =
                 [velocity.t, velocity.phi, velocity.polar, velocity.r].map(|u| (u * r * tau_rate).hi);
-            let (height, inverse_delta) = ((r - geodesic.kerr.horizon).hi, 1.0 / geodesic.kerr.delta(r).hi);
-            Probe {
-                height,
-                inverse_delta,
-                t_rate,
-                phi_rate,
-                polar_rate,
-                y_rate: r_rate * inverse_delta.sqrt(),
-            }
-        });
+            (probe.height.0[lane], probe.inverse_delta.0[lane]) =
+                ((r - geodesic.kerr.horizon).hi, inverse_delta);
+            (probe.t_rate.0[lane], probe.phi_rate.0[lane], probe.polar_rate.0[lane]) = (t, phi, polar);
+            probe.y_rate.0[lane] = radial * inverse_delta.sqrt();
+        }
         // The horizon lies at Im ξ = −ln q, with q the nome; ds/dξ ∝ √r is least near it.
         // The pole of r lies as far from the real axis.
         let (nome, brevity) = nome_and_brevity(geodesic);
         let least_rate =
             points[0].r.hi.sqrt() * (geodesic.motion.elliptic_weight / geodesic.motion.quadrature_weight).hi;
-        let steepest = probes.iter().map(|probe| probe.y_rate).fold(1e-30, f64::max);
+        let steepest = probes.iter().flat_map(|probe| probe.y_rate.0).fold(1e-30, f64::max);
         // On a Kepler ellipse it lies at the imaginary s whose sinh is 1/max(d ln r/ds).
         let strip = libm::asinh(1.0 / steepest).min(-USABLE_STRIP * libm::log(nome) * least_rate);
         let (windows, grids) =
             (Windows::of_every_tier::<T>(geodesic, threshold), std::array::from_fn(|_| OnceLock::new()));
-        let rates =
-            probes.iter().map(|at| [at.phi_rate, at.polar_rate, at.y_rate].map(|rate| rate / at.t_rate));
+        let rates = probes.iter().flat_map(|at| {
+            (0..LANES).map(|lane| {
+                [at.phi_rate, at.polar_rate, at.y_rate].map(|rate| rate.0[lane] / at.t_rate.0[lane])
+            })
+        });
         let (polar, band) = (PolarQuadrature::new(geodesic), Band::new(geodesic, rates));
-        Self { geodesic, threshold, windows, polar, band, probes, strip, brevity, grids }
+        // At one radius the quadrature is exact.
+        let allowed = if geodesic.orbit.is_circular() { 0.0 } else { PLAIN_ERROR * threshold };
+        let plain = Demand { e_folds: -libm::log(allowed.max(T::EPSILON)), window_width: f64::INFINITY };
+        let region = region(geodesic);
+        Self {
+            geodesic,
+            threshold,
+            plain,
+            region,
+            windows,
+            polar,
+            band,
+            probes,
+            steepest,
+            strip,
+            brevity,
+            grids,
+        }
     }
 
     /// The number of points with which a batch of `line` meets every demand.
     pub fn points_needed(
         &self,
-        Line { l, m, k: polar }: Line,
+        line: Line,
         equations: &Equations<T>,
         demands: impl Iterator<Item = Demand>,
     ) -> f64 {
         if self.geodesic.orbit.is_circular() {
             return 1.0;
         }
-        // The phase's wavenumber at each probe, for the lowest and the highest frequency.
-        let ends = [0, LANES - 1].map(|lane| {
-            let [omega, k_horizon, separation] =
-                [&equations.omega, &equations.k_horizon, &equations.separation]
-                    .map(|pack| pack.get(lane).to_f64());
-            self.probes.each_ref().map(|probe| {
-                let k = k_horizon + omega * probe.height * (2.0 * equations.horizon.to_f64() + probe.height);
-                let radial = (k * k * probe.inverse_delta - separation).max(0.0).sqrt() * probe.y_rate;
-                (omega * probe.t_rate - f64::from(m) * probe.phi_rate - f64::from(polar) * probe.polar_rate)
-                    .abs()
-                    + radial
-            })
-        });
-        let phases = ends.as_flattened().iter().copied();
-        let swing = phases.clone().fold(0.0, f64::max) - phases.fold(f64::INFINITY, f64::min);
-        let growth = f64::from(l + 1);
-        let modulation =
-            self.probes.iter().fold(0.5 * swing, |largest, probe| largest.max(growth * probe.y_rate));
+        let (phases, swing) = dispatch!(wavenumbers::<T>(&self.probes, line, equations));
+        let growth = f64::from(line.l + 1);
+        let modulation = (0.5 * swing).max(growth * self.steepest);
         let of_demand = |Demand { e_folds, window_width }| {
             let envelope = (growth * growth + 2.0 * e_folds / (window_width * window_width)).sqrt();
-            let wavenumber = |j: usize| ends[0][j].max(ends[1][j]) + envelope * self.probes[j].y_rate;
+            let mut highest = [0.0; LANES];
+            for (phases, probe) in phases.iter().zip(&self.probes) {
+                for (lane, highest) in highest.iter_mut().enumerate() {
+                    let wavenumber = phases.0[lane] + envelope * probe.y_rate.0[lane];
+                    *highest = if *highest > wavenumber { *highest } else { wavenumber };
+                }
+            }
             // Beyond its argument z a Bessel function falls by D e-folds within ½ (3D)^⅔ z^⅓ orders.
             // A modulation that is ν times as brief has ν^⅔ times that width.
-            let airy = 0.5 * libm::cbrt(9.0 * e_folds * e_folds * modulation * self.brevity * self.brevity);
+            let airy = 0.5 * cube_root(9.0 * e_folds * e_folds * modulation * self.brevity * self.brevity);
             let poles = e_folds / self.strip;
             let overlap = if window_width.is_finite() { MARGIN_IN_WINDOW * airy.min(poles) } else { 0.0 };
-            0.5 * ((0..self.probes.len()).map(wavenumber).fold(0.0, f64::max) + airy + poles - overlap)
+            0.5 * (highest.into_iter().fold(0.0, f64::max) + airy + poles - overlap)
         };
         demands.map(of_demand).fold(0.0, f64::max)
     }
@@ -173,10 +190,9 @@ impl<'a, T: Real> Quadrature<'a, T> {
         let rung = (0..RUNGS).find(|&rung| points_on_rung(rung) as f64 >= points)?;
         Some(self.grids[rung].get_or_init(|| {
             let (motion, count) = (&self.geodesic.motion, points_on_rung(rung) as f64);
-            let point = |j: usize| {
-                self.geodesic.point(motion.quadrature_anomaly.inverse(Dd::ratio(j as f64 + 0.5, 2.0 * count)))
-            };
-            let points: Vec<_> = (0..points_on_rung(rung)).map(point).collect();
+            let anomalies: Vec<_> =
+                (0..points_on_rung(rung)).map(|j| Dd::ratio(j as f64 + 0.5, 2.0 * count)).collect();
+            let points = self.geodesic.at_quadrature_anomalies(&anomalies, T::EPSILON);
             SourceGrid {
                 nodes: Nodes::new(self.geodesic, &points, |point| point.r * motion.quadrature_weight / count),
                 growth: OnceLock::new(),
@@ -198,4 +214,34 @@ impl<'a, T: Real> Quadrature<'a, T> {
             WindowWeights::of_both_sides(&self.windows[tier], grid.growth.get_or_init(growth))
         })
     }
+}
+
+/// At each probe the higher wavenumber of the phase, of those for the batch's first and last frequency; and the range of all.
+#[inline(always)]
+fn wavenumbers<T: Real, V: Vector>(
+    isa: V::Isa,
+    probes: &[Probe; PROBES],
+    line: Line,
+    equations: &Equations<T>,
+) -> ([Words; PROBES], f64) {
+    let (zero, horizon) = (V::splat(isa, 0.0), V::splat(isa, 2.0 * equations.horizon.to_f64()));
+    let (m, polar) = (V::splat(isa, f64::from(line.m)), V::splat(isa, f64::from(line.k)));
+    let (mut higher, mut least, mut greatest) =
+        ([Words::default(); PROBES], V::splat(isa, f64::INFINITY), zero);
+    for (probe, higher) in probes.iter().zip(&mut higher) {
+        let (height, mut both) = (V::load(isa, &probe.height), zero);
+        let angles = m * V::load(isa, &probe.phi_rate) + polar * V::load(isa, &probe.polar_rate);
+        for lane in [0, LANES - 1] {
+            let omega = V::splat(isa, equations.omega.get(lane).to_f64());
+            let k =
+                V::splat(isa, equations.k_horizon.get(lane).to_f64()) + omega * height * (horizon + height);
+            let square = k * k * V::load(isa, &probe.inverse_delta)
+                - V::splat(isa, equations.separation.get(lane).to_f64());
+            let radial = square.max(zero).sqrt() * V::load(isa, &probe.y_rate);
+            let wavenumber = (omega * V::load(isa, &probe.t_rate) - angles).abs() + radial;
+            (both, least) = (both.max(wavenumber), least.min(wavenumber));
+        }
+        (*higher, greatest) = (both.store(), greatest.max(both));
+    }
+    (higher, greatest.largest() + (-least).largest())
 }

@@ -24,7 +24,7 @@ use crate::tuning::source::{SHELLS_ABOVE_TIER, WindowShape, window_shape};
 pub const TIER_WIDTH: i32 = 2 * LANES as i32;
 pub const TIERS: usize = (MAX_L as i32 / TIER_WIDTH + 1) as usize;
 /// Windows whose integrals are accumulated together in registers.
-const GROUP: usize = 4;
+const GROUP: usize = 3;
 
 pub fn tier_of(l: i32) -> usize {
     (l / TIER_WIDTH) as usize

@@ -12,7 +12,7 @@ use crate::physics::force::tail::fall_off;
 use crate::physics::force::torus::{Torus, parity};
 use crate::physics::force::walk::{Buffers, Walker};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::source::batch::{self, Direct, Supply};
+use crate::physics::source::batch::{self, Batch, Direct, Supply};
 use crate::physics::source::integrator::Grids;
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
@@ -32,7 +32,7 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         (Buffers::default(), LModeSums::<Dd>::new(QuantitySet::InPlane, INTERVALS + 1));
     for l in 0..=l_max + 10 {
         for m in (l % 2..=l).step_by(2) {
-            let walked = walker.walk(&mut buffers, Multipole { l, m }, |_| None, &mut Direct::new(geodesic));
+            let walked = walker.walk(&mut buffers, Multipole { l, m }, |_| None, &mut Direct(geodesic));
             for Contribution { l, cells, .. } in walked.unwrap().1 {
                 sums.add_at(l, |point, component: Component| cells[point][component]);
             }
@@ -123,7 +123,7 @@ fn with_n_orders_subtracted_the_modes_fall_two_powers_faster_for_each() {
 fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
     let (geodesic, modes) =
         (geodesic(0.9, 10.0, 0.95), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
-    let mut supply = Direct::<f64>::new(&geodesic);
-    let error = batch::expand(&geodesic, supply.batch(&modes).unwrap(), &mut Default::default()).err();
+    let solved: Batch<f64> = Direct(&geodesic).batch(&modes).unwrap();
+    let error = solved.expand(&batch::region(&geodesic), &mut Default::default()).err();
     assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));
 }

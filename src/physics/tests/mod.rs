@@ -2,6 +2,7 @@
 
 mod closed_form;
 mod geodesic;
+mod interpolation;
 mod l_modes;
 mod radial;
 mod singular;

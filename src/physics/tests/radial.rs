@@ -4,8 +4,10 @@ use super::seeded;
 use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
 use crate::physics::error::Cause;
 use crate::physics::kerr::Kerr;
+use crate::physics::modes::homogeneous::Homogeneous;
+use crate::physics::modes::march::{Steps, march};
 use crate::physics::modes::panels::Panels;
-use crate::physics::modes::radial::{Equations, Scaled, Solution, march};
+use crate::physics::modes::radial::{Equations, Scaled, Solution};
 use crate::physics::modes::spheroidal::eigenvalue;
 use crate::physics::modes::{Region, Wave, homogeneous};
 use crate::quantities::{Label, Side, Sides};
@@ -16,12 +18,18 @@ struct Case {
     kerr: Kerr,
     wave: Wave,
     radii: [Dd; 3],
+    steps: Steps,
 }
 
 impl Case {
     fn new(a: f64, l: i32, m: i32, omega: f64, radii: [f64; 3]) -> Self {
         let wave = Wave { l, m, omega: Dd::exact(omega) };
-        Self { kerr: Kerr::new(Dd::from_shortest_decimal(a).unwrap()), wave, radii: radii.map(Dd::exact) }
+        Self {
+            kerr: Kerr::new(Dd::from_shortest_decimal(a).unwrap()),
+            wave,
+            radii: radii.map(Dd::exact),
+            steps: Steps::FromEdge,
+        }
     }
 
     fn region(&self) -> Region {
@@ -32,14 +40,14 @@ impl Case {
     fn solve<T: Real>(&self, radii: &[Dd]) -> (Vec<Sides<Solution<Dd>>>, Dd) {
         let (region, waves) = (self.region(), [self.wave; LANES]);
         let boundaries = homogeneous::boundaries::<T>(&region, &waves).unwrap();
-        let solved = homogeneous::solve(&region, &waves, boundaries.each_ref()).unwrap();
+        let solved = Homogeneous::solve(&region, &waves, &boundaries, self.steps).unwrap();
         let (mut panels, mut values) = (Panels::default(), Vec::new());
-        panels.expand(&region, &waves, solved.each_ref()).unwrap();
+        panels.expand(&region, &solved).unwrap();
         panels.evaluate(&radii.iter().map(|&r| r - self.kerr.horizon).collect::<Vec<_>>(), &mut values);
         let pairs = values
             .iter()
             .map(|pair| Sides::from_fn(|side| unscaled::<T>(pair[side].get(0), panels.exponents[0][side])));
-        (pairs.collect(), eigenvalue(self.wave.l, solved[0].eigenvalue_shift).to_dd())
+        (pairs.collect(), eigenvalue(self.wave.l, solved.eigenvalue_shifts[0]).to_dd())
     }
 }
 
@@ -50,14 +58,15 @@ fn unscaled<T: Real>(solution: Solution<T>, exponent: i32) -> Solution<Dd> {
 }
 
 fn cases() -> impl Strategy<Value = Case> {
-    (-0.999..0.999, 1e-6..0.7, 0..12, 0..8, -0.8..1.6).prop_map(|(a, e, m, k, omega)| {
+    let steps = prop_oneof![Just(Steps::FromEdge), Just(Steps::Centred)];
+    (-0.999..0.999, 1e-6..0.7, 0..12, 0..8, -0.8..1.6, steps).prop_map(|(a, e, m, k, omega, steps)| {
         let (p, faster) = if a > 0.9 { (3.5, 4.0) } else { (11.0, 1.0) };
-        Case::new(a, m + 2 * k, m, omega * faster, [p / (1.0 + e), p, p / (1.0 - e)])
+        Case { steps, ..Case::new(a, m + 2 * k, m, omega * faster, [p / (1.0 + e), p, p / (1.0 - e)]) }
     })
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(96))]
 
     #[test]
     fn solutions_obey_the_radial_equation(case in cases()) {
@@ -82,6 +91,14 @@ proptest! {
         for (solution, expected) in case.solve::<Dd>(&[case.radii[1]]).0[0].iter().zip(expected.into_array()) {
             let flux = (solution.value.conj() * solution.slope).im;
             prop_assert!((flux - expected).hi.abs() <= 1e-27 * solution.value.size() * solution.slope.size());
+        }
+    }
+
+    #[test]
+    fn the_two_kinds_of_step_agree(case in cases()) {
+        let [one, other] = [Steps::FromEdge, Steps::Centred].map(|steps| Case { steps, ..case }.solve::<Dd>(&case.radii).0);
+        for (one, other) in one.iter().flat_map(Sides::iter).zip(other.iter().flat_map(Sides::iter)) {
+            prop_assert!((one.value - other.value).size() < 1e-26 * one.value.size());
         }
     }
 
@@ -117,7 +134,8 @@ fn solutions_have_the_phases_of_the_paper() {
     for (start, height, wavenumber, allowed) in
         [(boundary.starts.inner, 1e-9, -gamma, 1e-7), (boundary.starts.outer, 1e5, omega, 1e-3)]
     {
-        let Scaled { solution, exponent } = march(&equations, &[start; 8], height).unwrap().solutions[0];
+        let Scaled { solution, exponent } =
+            march(&equations, &[start; 8], height, Steps::Centred).unwrap().solutions[0];
         let r = kerr.horizon + height;
         let tortoise = r
             + kerr.delta(r).ln()
@@ -135,17 +153,17 @@ fn a_failure_is_laid_to_its_own_lane() {
     let case = Case::new(0.5, 4, 2, 0.1, [6.0, 8.0, 11.0]);
     let (region, waves) = (case.region(), [case.wave; LANES]);
     let boundaries = homogeneous::boundaries::<f64>(&region, &waves).unwrap();
-    let solved = homogeneous::solve(&region, &waves, boundaries.each_ref()).unwrap();
+    let solved = Homogeneous::solve(&region, &waves, &boundaries, case.steps).unwrap();
     for lane in 0..LANES {
         let mut spoiled = solved.clone();
-        spoiled[lane].radial.inner.solution.value.re = f64::MAX;
-        let error = Panels::default().expand(&region, &waves, spoiled.each_ref()).err();
+        spoiled.radial[lane].inner.solution.value.re = f64::MAX;
+        let error = Panels::default().expand(&region, &spoiled).err();
         assert_eq!(error, Some(Cause::Wronskian.in_lane(lane)));
 
         // Its march from infinity would take more steps than are allowed.
         let mut spoiled = boundaries;
         spoiled[lane].starts.outer.height = 1e9;
-        let error = homogeneous::solve(&region, &waves, spoiled.each_ref()).err();
+        let error = Homogeneous::solve(&region, &waves, &spoiled, case.steps).err();
         assert_eq!(error, Some(Cause::RadialMarch.in_lane(lane)));
     }
 }

@@ -2,19 +2,21 @@ use proptest::prelude::*;
 
 use super::seeded;
 use crate::numerics::elementary::sin_cos_of_turns;
-use crate::numerics::{Dd, Real};
+use crate::numerics::{Dd, LANES, Real};
+use crate::physics::modes::Wave;
 use crate::physics::modes::legendre::Legendre;
-use crate::physics::modes::spheroidal::{Harmonic, eigenvalue_shift, spherical_on_equator};
+use crate::physics::modes::spherical::spherical_on_equator;
+use crate::physics::modes::spheroidal::{Harmonics, eigenvalue_shifts};
 
-fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonic<T>) {
-    let shift = eigenvalue_shift::<T>(l, m, Dd::exact(c));
-    (shift.to_dd() + f64::from(l * (l + 1)), Harmonic::new(l, m, Dd::exact(c), shift))
+fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonics<T>) {
+    let waves = [Wave { l, m, omega: Dd::exact(c) }; LANES];
+    let shifts = eigenvalue_shifts::<T>(Dd::ONE, &waves);
+    (shifts[0].to_dd() + f64::from(l * (l + 1)), Harmonics::new(Dd::ONE, &waves, shifts))
 }
 
-fn overlap<A: Real, B: Real>(one: &Harmonic<A>, other: &Harmonic<B>) -> Dd {
-    let at =
-        |l: i32| usize::try_from((l - other.first_l) / 2).ok().and_then(|index| other.couplings.get(index));
-    (one.first_l..).step_by(2).zip(&one.couplings).filter_map(|(l, b)| Some(b.to_dd() * at(l)?.to_dd())).sum()
+fn overlap<A: Real, B: Real>(one: &Harmonics<A>, other: &Harmonics<B>) -> Dd {
+    let at = |l: i32| other.terms(0).find(|&(of, _)| of == l);
+    one.terms(0).filter_map(|(l, b)| Some(b.to_dd() * at(l)?.1.to_dd())).sum()
 }
 
 /// S and d²S/dz² at z = cos θ = 0 for m = 0, where P_l'' = −l(l+1) P_l, obey S'' + λS = 0.
@@ -65,7 +67,7 @@ fn an_odd_harmonic_keeps_the_sign_of_the_spherical_one() {
         let mut legendre = Legendre::<Dd>::new(m, std::iter::once((Dd::ONE, Dd::ZERO)));
         legendre.extend_to(l);
         assert!((legendre.slope(l, 0) + spherical_on_equator(l, m)).hi.abs() < 1e-28);
-        assert!(solve::<f64>(l, m, 0.5).1.terms().any(|(at, b)| at == l && b > 0.99));
+        assert!(solve::<f64>(l, m, 0.5).1.terms(0).any(|(at, b)| at == l && b > 0.99));
     }
 }
 
@@ -81,5 +83,23 @@ proptest! {
         let (rough, double) = solve::<f64>(l, m, c);
         prop_assert!((rough - lower).hi.abs() < 1e-15 * (1.0 + c * c));
         prop_assert!((overlap(&double, &one).hi.abs() - 1.0).abs() < 1e-14);
+    }
+
+    /// Stored modes have the bits of a harmonic that was solved by itself.
+    #[test]
+    fn a_harmonic_does_not_depend_on_the_other_lanes(m in 0..40, k in 0..40, c in -12.0..12.0, step in 0.0..1.0) {
+        fn check<T: Real>(waves: [Wave; LANES]) {
+            let (shifts, together) = (eigenvalue_shifts::<T>(Dd::ONE, &waves), Harmonics::<T>::solve(Dd::ONE, &waves));
+            for lane in 0..LANES {
+                // Lanes of different l̂ are solved one by one.
+                let mut mixed = waves;
+                mixed[(lane + 1) % LANES].l += 2;
+                assert_eq!(eigenvalue_shifts::<T>(Dd::ONE, &mixed)[lane], shifts[lane]);
+                assert!(Harmonics::<T>::solve(Dd::ONE, &mixed).terms(lane).eq(together.terms(lane)));
+            }
+        }
+        let waves = std::array::from_fn(|lane| Wave { l: m + k, m, omega: Dd::exact(c + step * lane as f64) });
+        check::<f64>(waves);
+        check::<Dd>(waves);
     }
 }
