@@ -26,7 +26,7 @@ pub const LEVEL_VARIABLE: &str = "PIPELINE_SIMD";
 #[repr(align(64))]
 pub struct Words(pub [f64; LANES]);
 
-/// A vector in registers.
+/// A vector in registers, or one part of it.
 pub trait Vector: Word {
     /// Proof that the processor has the instructions.
     type Isa: Copy;
@@ -40,7 +40,7 @@ pub trait Vector: Word {
     fn splat(isa: Self::Isa, value: f64) -> Self;
     fn load(isa: Self::Isa, words: &Words) -> Self;
     fn store(self) -> Words;
-    /// The same for the part with this index, in place of `load` and `store`.
+    /// A part has these in place of `load` and `store`, and is told which part it is.
     fn load_at(isa: Self::Isa, words: &Words, part: usize) -> Self;
     fn store_at(self, words: &mut Words, part: usize);
     fn abs(self) -> Self;
@@ -52,7 +52,7 @@ pub trait Vector: Word {
     fn largest(self) -> f64;
 }
 
-/// Eight lanes in `N` registers of the instruction set `S`.
+/// `N` registers of the instruction set `S`.
 #[derive(Clone, Copy)]
 pub struct Registers<S: Simd, const N: usize> {
     isa: S,

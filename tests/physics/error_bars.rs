@@ -1,7 +1,7 @@
 //! Orbits on which errors hide from a simple estimate. The true values are from this program, at a
 //! far tighter tolerance.
 
-use kerr_self_force::{DoubleDouble, Orbit, Solver};
+use kerr_self_force::{DoubleDouble, Orbit, Precision, Solver};
 
 use crate::support::*;
 
@@ -70,4 +70,15 @@ fn a_spectrum_that_levels_off_is_within_the_bound() {
 #[test]
 fn the_weakest_couplings_are_within_the_bound() {
     assert_bounded(&orbit(0.903, 2.9769, 0.503), 1e-6);
+}
+
+/// In `f64` the radial solutions are interpolated in ω, and in double-double each is solved.
+#[test]
+fn interpolation_in_frequency_is_within_the_bound_where_rounding_is_the_limit() {
+    let target = Orbit::inclined(0.9, 100.0, 0.02, 0.9).unwrap();
+    let [trial, truth] = [Precision::Double, Precision::DoubleDouble].map(|precision| {
+        Solver::new().tolerance(1e-12).precision(precision).self_force(&target, &[0.0, 1.0, 3.0]).unwrap()
+    });
+    assert!(truth.fluxes.convergence.achieved < 0.1 * trial.fluxes.convergence.achieved);
+    assert_same_force(&trial, &truth, 0.0);
 }

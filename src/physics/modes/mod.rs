@@ -14,6 +14,7 @@ pub mod panels;
 pub mod radial;
 pub mod spherical;
 pub mod spheroidal;
+mod steps;
 mod taylor;
 mod wave;
 

@@ -1,4 +1,4 @@
-//! Grids of points on the radial cycle, eight at a time in SIMD lanes.
+//! Grids of points on the radial cycle. Those of the source are many, and are found eight at a time.
 
 use std::f64::consts::TAU;
 
