@@ -33,6 +33,10 @@ def build(commit: str, target: Path) -> Path | None:
     folder.mkdir(exist_ok=True)
     source = subprocess.run(["git", "archive", name], capture_output=True, check=True).stdout
     subprocess.run(["tar", "-x", "-C", folder], input=source, check=True)
+    # Otherwise cargo takes it for a stray member of the checkout's workspace.
+    manifest = folder / "Cargo.toml"
+    if "[workspace]" not in manifest.read_text():
+        manifest.write_text(manifest.read_text() + "\n[workspace]\n")
     options = ["--release", "--locked", "--quiet", "--target-dir=target", f"--features={os.getenv('FEATURES', '')}"]
     subprocess.run(["cargo", "build", *options], cwd=folder, check=True)
     return folder / "target/release/pipeline"

@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -156,5 +157,7 @@ def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
 
 
 def compare(runner: Runner) -> None:
+    # Both sums stop at the same l, whatever lies beyond it.
+    warnings.simplefilter("ignore", ksf.ToleranceWarning)
     for case in CASES:
         compare_on(runner, *case)

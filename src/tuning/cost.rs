@@ -181,7 +181,7 @@ impl Model<'_> {
         const RADIATING: f64 = 6.0;
         /// The measured number of lines over the nominal one that sizes bundles.
         const FORCE_EXCESS: f64 = 1.5;
-        const FLUX_EXCESS: f64 = 1.8;
+        const FLUX_EXCESS: f64 = 2.1;
         let nominal = partition::lines(self.shape, multipole);
         if self.shape.tilt == 0.0 {
             nominal
