@@ -11,9 +11,11 @@ use crate::quantities::Multipole;
 const SECONDS_PER_FILE: f64 = 4e-4;
 const BYTES_PER_FILE: f64 = 4e3;
 /// The measured time of a mode over the nominal one that sizes bundles.
-const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 1.4, double_double: 2.4 };
+const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 1.6, double_double: 2.6 };
+/// A further factor off the equator, for the polar means and the torus.
+const INCLINED_SLOWDOWN: f64 = 1.3;
 /// The factor on the bytes of a mode that is interpolated between knots.
-const INTERPOLATED_BYTES: f64 = 0.4;
+const INTERPOLATED_BYTES: f64 = 0.55;
 /// With rounding within this factor of the tolerance, a sum in `f64` is often repeated in double-double.
 pub const NEAR_ROUNDING: f64 = 5.0;
 /// The factor on its time then, which lies between those of the two outcomes.
@@ -203,12 +205,12 @@ impl Model<'_> {
         let neighbours = (COUPLINGS_PER_ROOT_SPHEROIDICITY * spheroidicity.sqrt())
             .min(FEW_COUPLINGS + COUPLINGS_PER_SPHEROIDICITY * spheroidicity);
         let couplings = 1.0 + words * neighbours;
+        let slowdown =
+            SLOWDOWN.at(self.precision) * if self.shape.tilt > 0.0 { INCLINED_SLOWDOWN } else { 1.0 };
         let stored = if self.interpolates { INTERPOLATED_BYTES } else { 1.0 };
         Cost {
             modes,
-            seconds: SLOWDOWN.at(self.precision)
-                * modes
-                * partition::seconds_per_mode(self.shape, self.precision, l, modes),
+            seconds: slowdown * modes * partition::seconds_per_mode(self.shape, self.precision, l, modes),
             bytes: stored * modes * (LABEL_BYTES + 8.0 * words * NUMBERS + 8.0 * words * couplings),
             files: 0.0,
         }
