@@ -1,4 +1,4 @@
-# The self-force over the torus of an inclined orbit: a row for each chi with each chi_theta.
+# The self-force on an inclined orbit, for every pair of the radial phase chi and the polar phase chi_theta.
 analysis: self-force
 orbits:
   - {a: 0.9, p: 10, e: 0.2, x: 0.5}   # x = cos(inclination), from -1 to 1; 0 is polar

@@ -6,6 +6,6 @@ analysis: self-force
 
 orbits:
   - {a: [0.9, 0, -0.5], p: 10, e: [0.2, 0.5]}
-  - {a: 0.2, p: 6.15, e: 0.4}           # zoom-whirl
+  - {a: 0.2, p: 6.15, e: 0.4}           # near the separatrix: a zoom-whirl orbit
 
 tolerance: 1e-10
