@@ -75,7 +75,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (fastest, level) = (&timings[levels[0]], levels[0]);
     let peak = fastest[0].rate().ok_or("the peak loop has no count")?;
     println!(
-        "| Kernel, µs a mode | Precision | {} | Multiply-adds a mode | Share of the peak |",
+        "| Kernel, µs per mode | Precision | {} | Multiply-adds per mode | Share of the peak |",
         levels.join(" | ")
     );
     println!("|---|---|{}---|---|", "---|".repeat(levels.len()));

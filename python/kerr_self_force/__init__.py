@@ -15,7 +15,7 @@ from ._core import VERSION as __version__
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._errors import NumericalError, PipelineWarning, ToleranceWarning
-    from ._files import Archive, ArchivedOrbit, Results, read
+    from ._files import Archive, ArchivedOrbit, PlotData, Results, read
     from ._fluxes import Fluxes, Spectrum
     from ._force import ForceSamples, SelfForce
     from ._inspiral import Inspiral
@@ -54,6 +54,7 @@ __all__ = [
     "NumericalError",
     "Orbit",
     "PipelineWarning",
+    "PlotData",
     "Regularization",
     "Results",
     "SelfForce",

@@ -30,17 +30,32 @@ MAIN_TABLES: dict[str, type[Table]] = {
 }
 
 
+class PlotData(Table):
+    """The points of one figure of the report. `labels[i]` says what the rows with `series == i` show."""
+
+    def __init__(self, group: _core._Group) -> None:
+        super().__init__(group[1])
+        self.labels: list[str] = str(group[0]["labels"]).splitlines()
+
+    def _picked(self, rows: NDArray[np.intp]) -> PlotData:
+        picked = super()._picked(rows)
+        picked.labels = self.labels
+        return picked
+
+
 class Results(Picklable):
     """What a job gave: each table of `results.h5` is an attribute, and is in `tables`.
 
     The main ones are `orbits` and `self_force`, `isco_shift` or `inspiral`, and their columns are attributes too, as in
     `results.delta_r`. `attributes` holds the job's text and the file's other attributes, and `record` the content of
-    `run.json`, if it was there.
+    `run.json`, if it was there. `plots` has the points of each figure of the report, by the name of its file.
     """
 
     def __init__(self, group: _core._Group, record: str | None) -> None:
         self.attributes: dict[str, Any] = group[0]
         self.record: dict[str, Any] = json.loads(record or "{}")
+        figures = group[2].pop("plots")[2] if "plots" in group[2] else {}
+        self.plots: dict[str, PlotData] = {name: PlotData(figure) for name, figure in figures.items()}
         self.tables: dict[str, Table] = {
             name: MAIN_TABLES.get(name, Table)(columns) for name, (_, columns, _) in group[2].items()
         }

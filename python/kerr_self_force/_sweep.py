@@ -16,7 +16,7 @@ Own = TypeVar("Own", bound="Sweep")
 
 
 def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
-    """Beside rows in double-double, the others get low words of 0."""
+    """Beside rows in double-double, the others get low parts of 0."""
     widest = max(rows, key=len)
     return {name: np.array([row.get(name, np.zeros_like(first)) for row in rows]) for name, first in widest.items()}
 

@@ -39,7 +39,7 @@ class Column:
 class Table(Picklable):
     """Named columns that all have one `shape`. Each is an attribute, and also `table["name"]`.
 
-    Any other index picks rows, as it would from an array. A result in double-double also has the low word of each
+    Any other index picks rows, as it would from an array. A result in double-double also has the low part of each
     column `X` as `X_lo`, and its error bar holds for their sum, which `decimal` gives.
     """
 
@@ -66,7 +66,7 @@ class Table(Picklable):
 
     @property
     def columns(self) -> list[str]:
-        """The names of the columns, without those of low words."""
+        """The names of the columns, without those of low parts."""
         return [name for name in self._all_columns() if not name.endswith(LOW_WORD)]
 
     def to_dict(self, low_words: bool = False) -> dict[str, NDArray[Any]]:

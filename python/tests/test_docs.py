@@ -1,7 +1,9 @@
 """The Python in the README and the docs, the notebook, and the pictures."""
 
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import kerr_self_force as ksf
 import matplotlib.pyplot as plt
@@ -9,7 +11,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-from support import REPOSITORY, python_blocks
+from support import REPOSITORY, SCRIPT, python_blocks
 
 PAGES = [page for page in [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))] if python_blocks(page)]
 
@@ -18,6 +20,14 @@ PAGES = [page for page in [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("do
 def test_the_examples_of_each_page_run_in_order(page, capsys):
     exec("\n".join(python_blocks(page)), {})
     assert capsys.readouterr().out
+
+
+def test_the_commands_that_write_and_read_an_archive_run_as_printed():
+    commands = (REPOSITORY / "docs/formats.md").read_text().split("```sh\n")[1].split("```")[0]
+    Path("scripts").symlink_to(REPOSITORY / "scripts")
+    environment = os.environ | {"PATH": f"{SCRIPT.parent}:{os.environ['PATH']}"}
+    done = subprocess.run(["sh", "-ec", commands], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and "Edot_inf" in done.stdout, done.stderr
 
 
 def executed(notebook, folder):

@@ -32,6 +32,9 @@ def test_a_job_writes_what_the_command_writes(pipeline):
         assert stored.attributes == results.attributes and stored.tables.keys() == results.tables.keys()
         for name, table in stored.tables.items():
             assert_same_columns(table, results.tables[name])
+        assert stored.plots.keys() == results.plots.keys() == {"isco-shift", "isco-l-modes"}
+        for name, figure in stored.plots.items():
+            assert_same_columns(figure, results.plots[name])
     assert results.delta_r.tolist() == ksf.Solver().isco_shift([0.5, -0.5]).delta_r.tolist()
 
 

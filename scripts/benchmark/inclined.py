@@ -34,20 +34,19 @@ def costs(runner: Runner) -> None:
         sizes = [f"{run.peak_megabytes:.0f}", f"{run.cache_bytes() / 1e6:.0f}", len(run.cache_files())]
         rows.append([orbit, run.rows("orbits.csv")[0]["l_max"], f"{run.modes:,}", f"{run.seconds:.3g}", *sizes])
         runner.clear()
-    table(["(a, p, e, x)", "l_max", "Modes", "Seconds", "Peak MB", "Cache MB", "Files"], rows)
+    table(["(a, p, e, x)", "l_max", "Modes", "Seconds", "Peak memory, MB", "Cache, MB", "Cache files"], rows)
 
-    ratios = []
+    ratios, compared = [], []
     for orbit, l_max in [*PAIRS, STRONG_FIELD]:
         rounds = 3 if (orbit, l_max) in PAIRS else 1
         jobs = [orbit_job(*orbit), orbit_job(*orbit[:3]), orbit_job(*orbit[:3], l_max=l_max)]
         inclined, *level = in_turn(rounds, *(functools.partial(microseconds_per_mode, runner, job) for job in jobs))
-        ratios.append((orbit, inclined, level, inclined / min(level)))
+        highest = f"{l_max}, {runner.cold(jobs[2], 2).achieved}"
+        ratios.append(inclined / min(level))
+        compared.append([orbit, *(f"{one:.1f}" for one in (inclined, *level)), highest, f"{ratios[-1]:.2f}"])
         runner.clear()
     print()
-    header = ["One thread, µs a mode", "Inclined", "With x = 1", "With x = 1 and a high `l_max`", "Largest ratio"]
-    table(
-        header,
-        [[orbit, *(f"{one:.1f}" for one in (own, *level)), f"{ratio:.2f}"] for orbit, own, level, ratio in ratios],
-    )
-    if any(ratio > MOST_PER_MODE for *_, ratio in ratios[: len(PAIRS)]):
+    times = [f"{kind}, µs per mode" for kind in ("Inclined", "Equatorial", "Equatorial with a high `l_max`")]
+    table(["(a, p, e, x)", *times, "That `l_max`, and the achieved error", "Ratio"], compared)
+    if max(ratios[: len(PAIRS)]) > MOST_PER_MODE:
         sys.exit(f"a mode of an inclined orbit costs over {MOST_PER_MODE} times one of an equatorial orbit")

@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from pybhpt.flux import FluxMode
 from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
-from runner import Runner, orbit_job, table
+from runner import Run, Runner, orbit_job, table
 
 Mode = tuple[int, int, int, int]
 Orbit = tuple[float, float, float, float]
@@ -139,20 +139,22 @@ def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
     if not disagreement <= AGREEMENT:
         sys.exit(f"The fluxes differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
 
-    def row(name: str, seconds: float, count: int, is_same_job: bool) -> list[str]:
+    def row(name: str, seconds: float, run: Run | None, is_same_job: bool) -> list[str]:
+        count, error = (run.modes, run.achieved) if run else (len(modes), "")
         ratios = [f"{peer_seconds / len(modes) * count / seconds:.0f}", f"{peer_seconds / seconds:.0f}" * is_same_job]
-        return [name, f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", *ratios]
+        return [name, error, f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", *ratios]
 
     # The peer's time is a sum over the rounds, so ours are means.
     flux_seconds = statistics.mean(seconds for _, seconds, _ in rounds)
     force_seconds = statistics.mean(run.seconds for _, _, run in rounds)
     rows = [
-        row(f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}", peer_seconds, len(modes), True),
-        row(f"`Solver.fluxes` to l̂ = {flux_l}", flux_seconds, runner.cold(flux_job, 1).modes, True),
-        row(f"`pipeline run`, self-force at `l_max: {force_l}`", force_seconds, rounds[0][2].modes, False),
+        row(f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}", peer_seconds, None, True),
+        row(f"`Solver.fluxes` to l̂ = {flux_l}", flux_seconds, runner.cold(flux_job, 1), True),
+        row(f"`pipeline run`, self-force at `l_max: {force_l}`", force_seconds, rounds[0][2], False),
     ]
-    table([f"{orbit}, one thread", "Seconds", "Modes", "µs a mode", "Speed for a mode", "Speed for the job"], rows)
-    print(f"\nThe peer used method {method} and {statistics.mean(samples):.0f} samples a mode on average.", end=" ")
+    speeds = ["µs per mode", "Speed-up per mode", "Speed-up of the job"]
+    table([f"{orbit}, one thread", "Achieved error", "Seconds", "Modes", *speeds], rows)
+    print(f"\nThe peer used method {method} and {statistics.mean(samples):.0f} samples per mode on average.", end=" ")
     print(f"The fluxes agree to {disagreement:.0e}.\n")
 
 

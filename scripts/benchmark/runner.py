@@ -1,6 +1,7 @@
 """Times whole processes of the program, each in a folder of its own."""
 
 import csv
+import decimal
 import json
 import os
 import shutil
@@ -32,6 +33,12 @@ class Run:
     @property
     def modes(self) -> int:
         return int(self.record["stages"]["homogeneous"]["computed"])
+
+    @property
+    def achieved(self) -> str:
+        """The largest error bound, in the measure of the tolerance, rounded up."""
+        rounded = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING).create_decimal(str(self.record["achieved"]))
+        return f"{rounded:.1e}"
 
     def rows(self, table: str) -> list[dict[str, str]]:
         with (self.folder / "out" / table).open() as file:

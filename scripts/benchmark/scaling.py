@@ -28,9 +28,9 @@ def threads(runner: Runner) -> None:
         single, double, pair = (statistics.median(column) for column in zip(*rounds, strict=True))
         share = statistics.median(pair / (2 * double) for _, double, pair in rounds)
         gains = [f"{single / double:.2f}", f"{2 * single / pair:.2f}", f"{share:.0%}"]
-        rows.append([name, f"{single:.3g}", f"{double:.3g}", *gains])
+        rows.append([name, runner.cold(job, 2).achieved, f"{single:.3g}", f"{double:.3g}", *gains])
         runner.clear()
-    table(["Job", "1 thread, s", "2 threads, s", "Gain", "Gain of two processes", "Share of that"], rows)
+    table(["Self-force job", "Achieved error", "1 thread, s", "2 threads, s", "Gain", "Gain of two processes", "Share"], rows)
 
 
 def rerun(runner: Runner) -> None:
@@ -43,7 +43,7 @@ def rerun(runner: Runner) -> None:
             times.append([runner.run_in(folder, count, *options).seconds for options in steps])
         cold, *warm = (statistics.median(column) for column in zip(*times, strict=True))
         rows.append([count, f"{cold:.3g} s", *(f"{1e3 * time:.0f} ms, {100 * time / cold:.1f}%" for time in warm)])
-    table(["Threads", "Cold", "Unchanged", "New χ samples"], rows)
+    table(["Threads", "Empty cache", "Unchanged", "New phases χ"], rows)
 
 
 def sweep(runner: Runner) -> None:
@@ -56,14 +56,14 @@ def sweep(runner: Runner) -> None:
         [1000, f"{many.seconds:.3g}", f"{many.peak_megabytes:.0f}"],
         ["Ratio", f"{many.seconds / time:.1f}", f"{many.peak_megabytes / memory:.2f}"],
     ]
-    table(["Orbits", "Seconds", "Peak MB"], rows)
+    table(["Orbits", "Seconds", "Peak memory, MB"], rows)
 
 
 def cost_cells(run: Run) -> list[object]:
     files, size = run.cache_files(), run.cache_bytes()
     orbit = run.rows("orbits.csv")[0]
     cache = [f"{size / 1e6:.0f}", f"{size / run.modes:.0f}", len(files)]
-    return [orbit["l_max"], f"{run.modes:,}", f"{run.seconds:.3g}", f"{run.peak_megabytes:.0f}", *cache]
+    return [run.achieved, orbit["l_max"], f"{run.modes:,}", f"{run.seconds:.3g}", f"{run.peak_megabytes:.0f}", *cache]
 
 
 def accuracy(runner: Runner) -> None:
@@ -81,7 +81,8 @@ def accuracy(runner: Runner) -> None:
         median = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
         described = ", ".join(f"`{key}: {value}`".replace("e-0", "e-") for key, value in settings.items())
         rows.append([orbit, described.replace("0.0001", "1e-4"), *cost_cells(median)])
-    table(["(a, p, e)", "Asked for", "l_max", "Modes", "Seconds", "Peak MB", "Cache MB", "B a mode", "Files"], rows)
+    sizes = ["Peak memory, MB", "Cache, MB", "Cache bytes per mode", "Cache files"]
+    table(["(a, p, e)", "Asked for", "Achieved error", "l_max", "Modes", "Seconds", *sizes], rows)
 
 
 def simd(runner: Runner) -> None:
@@ -92,5 +93,6 @@ def simd(runner: Runner) -> None:
     for precision, l_max in (("double", 30), ("double-double", 12)):
         job = orbit_job(*HEADLINE, l_max=l_max, precision=precision)
         times = in_turn(3, *(functools.partial(seconds, runner, job, 1, level) for level in levels))
-        rows.append([f"{precision}, `l_max: {l_max}`", *(f"{time:.3g} s ({times[0] / time:.1f}×)" for time in times)])
-    table(["(0.9, 10, 0.5), one thread", *levels], rows)
+        cells = [f"{time:.3g} s ({times[0] / time:.1f}×)" for time in times]
+        rows.append([f"{precision}, `l_max: {l_max}`", runner.cold(job, 2).achieved, *cells])
+    table(["(0.9, 10, 0.5), one thread", "Achieved error", *levels], rows)

@@ -34,4 +34,4 @@ def shares(runner: Runner) -> None:
         columns.append(microseconds_per_mode(next(run for run in runs if run.seconds == median)))
     names = [*PARTS, "Start-up, outputs and the last sync", "In all"]
     rows = [[name, *(f"{time:.2f}" for time in times)] for name, *times in zip(names, *columns, strict=True)]
-    table(["One thread, µs a mode", *JOBS], rows)
+    table(["One thread, µs per mode", *JOBS], rows)

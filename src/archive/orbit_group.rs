@@ -26,7 +26,7 @@ R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r =
 orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
 Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. \
 The true R and Y are the stored ones times 2^exponent, and C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
-never leaves the range of a double. A dataset or attribute X_lo holds the low word of a double-double X. \
+never leaves the range of a double. A dataset or attribute X_lo holds the low part of a double-double X, whose value is X + X_lo. \
 In the group `regularization`, the row n = -1 holds A and the rows n >= 0 hold D_n, with D_0 = B. The spherical l-mode of the \
 singular field is +-A (l + 1/2) + sum over n of D_n / prod over j = 1..n of (2 l + 1 - 2 j) (2 l + 1 + 2 j).";
 

@@ -1,5 +1,6 @@
 //! `pipeline plan`.
 
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -8,11 +9,13 @@ use serde_json::{Map, Value, json};
 use super::console::table;
 use super::options::JobArguments;
 use super::{Context, Failure, progress, units};
+use crate::driver::Subject;
 use crate::driver::plan::{Plan, Planner, StagePlan};
 use crate::stages::STAGES;
 
-/// The orbits or spins whose reasons the text lists.
+/// The reasons that the text lists, and the orbits or spins that it names for each.
 const MOST_REASONS: usize = 20;
+const MOST_NAMED: usize = 2;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -39,7 +42,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
                 chunk.par_iter().map(|subject| planner.subject(subject, &job.accuracy)).collect();
             for (subject, plan) in chunk.iter().zip(plans) {
                 total.add(&plan);
-                reasons.extend(plan.reason.map(|reason| (subject.to_string(), reason)));
+                reasons.extend(plan.reason.map(|reason| (subject, reason)));
             }
             planned.fetch_add(chunk.len(), Ordering::Relaxed);
         }
@@ -55,12 +58,12 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         "core_seconds": total.seconds(),
         "bytes": total.bytes(),
         "files": total.files,
-        "reasons": reasons.iter().map(|(subject, reason)| json!({"subject": subject, "reason": reason})).collect::<Value>(),
+        "reasons": reasons.iter().map(|(subject, reason)| json!({"subject": subject.to_string(), "reason": reason})).collect::<Value>(),
     });
     context.console.report(context.global.json, &json, &text(&total, &reasons, subjects.len()))
 }
 
-fn text(total: &Plan, reasons: &[(String, String)], subjects: usize) -> String {
+fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize) -> String {
     let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
     for (stage, plan) in STAGES.iter().zip(&total.stages) {
         let cost = if plan.to_compute > 0 {
@@ -80,13 +83,7 @@ fn text(total: &Plan, reasons: &[(String, String)], subjects: usize) -> String {
     if reasons.is_empty() {
         return text + "Everything is cached: a run would compute nothing.\n";
     }
-    text += &format!("{} of {subjects} would run:\n", reasons.len());
-    text.extend(
-        reasons.iter().take(MOST_REASONS).map(|(subject, reason)| format!("  {subject}: {reason}\n")),
-    );
-    if reasons.len() > MOST_REASONS {
-        text += &format!("  and {} more; --json lists all\n", reasons.len() - MOST_REASONS);
-    }
+    text += &what_would_run(reasons, subjects);
     let threads = rayon::current_num_threads();
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
     text + &format!(
@@ -94,6 +91,30 @@ fn text(total: &Plan, reasons: &[(String, String)], subjects: usize) -> String {
         units::count(threads, "thread"),
         units::count(total.files.round(), "new file")
     )
+}
+
+/// Subjects with the same reason share a line.
+fn what_would_run(reasons: &[(&Subject, String)], subjects: usize) -> String {
+    let (mut places, mut groups) = (HashMap::new(), Vec::<(&String, Vec<&Subject>)>::new());
+    for (subject, reason) in reasons {
+        let place = *places.entry(reason).or_insert(groups.len());
+        groups.extend((place == groups.len()).then(|| (reason, Vec::new())));
+        groups[place].1.push(subject);
+    }
+    let mut text = format!("{} of {subjects} would run:\n", reasons.len());
+    for (reason, members) in groups.iter().take(MOST_REASONS) {
+        let names = match members.len() {
+            count if count == subjects && count > 1 => format!("each {}", members[0].noun()),
+            count if count > MOST_NAMED => format!("{:#} and {} more", members[0], count - 1),
+            _ => members.iter().map(|subject| format!("{subject:#}")).collect::<Vec<_>>().join(" and "),
+        };
+        text += &format!("  {names}: {reason}\n");
+    }
+    let unlisted: usize = groups.iter().skip(MOST_REASONS).map(|(_, members)| members.len()).sum();
+    if unlisted > 0 {
+        text += &format!("  and {unlisted} more; --json lists all\n");
+    }
+    text
 }
 
 fn dot(total: &Plan) -> String {

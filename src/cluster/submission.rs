@@ -49,6 +49,8 @@ pub(super) struct State {
     skipped: Vec<Skipped>,
     #[serde(default)]
     notes: Vec<String>,
+    #[serde(default)]
+    is_from_separatrix: bool,
     origin: String,
     pub started: SystemTime,
     sbatch_options: Vec<String>,
@@ -109,6 +111,7 @@ impl Submission {
             overrides: job.overrides.clone(),
             skipped: job.skipped.clone(),
             notes: job.notes.clone(),
+            is_from_separatrix: job.is_from_separatrix,
             origin: request.origin.to_owned(),
             started: SystemTime::now(),
             sbatch_options: sbatch::options(&job.folder_name(), options),
@@ -137,6 +140,7 @@ impl Submission {
         (job.name, job.text, job.overrides) =
             (state.name.clone(), state.text.clone(), state.overrides.clone());
         (job.skipped, job.notes) = (state.skipped.clone(), state.notes.clone());
+        job.is_from_separatrix = state.is_from_separatrix;
         let origin = state.origin.clone();
         Ok((Self { folder: absolute(folder)?, cache: absolute(cache)?, state }, origin))
     }
@@ -292,7 +296,7 @@ impl Submission {
         };
         let aim = match (retry, purpose) {
             (0, Purpose::Compute) => "what the cache lacks".to_owned(),
-            (0, Purpose::Complete) => "the last shells and the sums of the orbits that were split".to_owned(),
+            (0, Purpose::Complete) => "the last modes and the sums of the orbits that were split".to_owned(),
             _ => format!("what failed shards left undone (retry {retry} of {})", self.state.retries),
         };
         let folder = self.round_folder(self.state.rounds.len());

@@ -18,17 +18,23 @@ pub const PATHS: &str = "paths";
 
 /// The tables of fluxes. Here and below, the first has one row for each result.
 pub fn flux_schemas() -> Vec<Schema> {
-    vec![orbits(false)]
+    [orbits(false)].into_iter().chain(spectra()).collect()
+}
+
+fn spectra() -> [Schema; 2] {
+    [("spectrum_by_l", "row l"), ("spectrum_by_harmonic", "row k n")]
+        .map(|(name, labels)| hdf5_only(name, &[(Integer, labels), (Double, "Edot_inf Edot_hor")]))
 }
 
 pub fn force_schemas() -> Vec<Schema> {
     let modes = "chi chi_theta Phi_cons F_t_cons F_r_cons F_phi_cons F_theta_cons Phi_diss F_t_diss F_r_diss F_phi_diss F_theta_diss";
-    vec![
+    let own = [
         orbits(true),
         self_force(),
         hdf5_only(L_MODES, &[(Integer, "row l"), (Value, modes)]),
         hdf5_only(REGULARIZATION, &[(Integer, "row n"), (Value, "chi chi_theta Phi F_t F_r F_phi F_theta")]),
-    ]
+    ];
+    own.into_iter().chain(spectra()).collect()
 }
 
 pub fn isco_schemas(method: IscoMethod) -> Vec<Schema> {
@@ -45,19 +51,30 @@ pub fn isco_schemas(method: IscoMethod) -> Vec<Schema> {
     }
 }
 
-/// The cells of each of the [`flux_schemas`].
-pub fn flux_cells(result: &Fluxes) -> Vec<Vec<Dd>> {
-    vec![orbit_cells(result, None)]
+/// The cells of each of the [`flux_schemas`]. `row` is the result's row in the first.
+pub fn flux_cells(result: &Fluxes, row: usize) -> Vec<Vec<Dd>> {
+    [orbit_cells(result, None)].into_iter().chain(spectrum_cells(result, row)).collect()
 }
 
-/// The same for the [`force_schemas`]. `row` is the result's row in the first.
+/// The same for the [`force_schemas`].
 pub fn force_cells(result: &SelfForce, row: usize) -> Vec<Vec<Dd>> {
-    vec![
+    let own = [
         orbit_cells(&result.fluxes, Some(result)),
         sample_cells(&result.fluxes.orbit, &result.samples),
         force_mode_cells(result, row),
         regularization_cells(result, row),
-    ]
+    ];
+    own.into_iter().chain(spectrum_cells(&result.fluxes, row)).collect()
+}
+
+fn spectrum_cells(fluxes: &Fluxes, row: usize) -> [Vec<Dd>; 2] {
+    let by_l =
+        fluxes.flux_by_l.iter().enumerate().map(|(l, flux)| [row as f64, l as f64, flux.outer, flux.inner]);
+    let by_harmonic = fluxes
+        .flux_by_harmonic
+        .iter()
+        .map(|(&(k, n), flux)| [row as f64, k.into(), n.into(), flux.outer, flux.inner]);
+    [by_l.flatten().map(Dd::exact).collect(), by_harmonic.flatten().map(Dd::exact).collect()]
 }
 
 fn orbits(with_force: bool) -> Schema {

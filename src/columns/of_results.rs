@@ -2,7 +2,7 @@
 
 use super::cells::{self, REGULARIZATION};
 use super::inspiral::{inspiral_cells, inspiral_schemas};
-use super::schema::Kind::{Double, Integer, Parameter, Value};
+use super::schema::Kind::{Integer, Parameter, Value};
 use super::schema::{Schema, hdf5_only};
 use super::table::Table;
 use crate::driver::inspiral::Inspiral;
@@ -12,7 +12,7 @@ use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::{OrbitalConstants, State};
-use crate::quantities::{Estimate, InspiralMethod, IscoMethod, Sides};
+use crate::quantities::{Estimate, InspiralMethod, IscoMethod};
 
 /// The tables of every analysis.
 pub fn all_schemas() -> impl Iterator<Item = Schema> {
@@ -32,29 +32,11 @@ fn nested(schemas: &[Schema], cells: &[Vec<Dd>], precision: Precision) -> Table 
 }
 
 impl Fluxes {
-    /// The orbit's row of `/orbits` in `results.h5`. Its parts are the spectra of the flux of energy: `by_l` for each
-    /// spheroidal l, and `by_harmonic` for each (k, n), summed over l and over the m that have the sign of x or are 0.
-    /// Each mode counts together with its complex conjugate.
+    /// The orbit's row of `/orbits` in `results.h5`. Its parts are the spectra of the flux of energy: `spectrum_by_l` for
+    /// each spheroidal l, and `spectrum_by_harmonic` for each (k, n), summed over l and over the m that have the sign of x
+    /// or are 0. Each mode counts together with its complex conjugate.
     pub fn table(&self) -> Table {
-        self.with_spectra(nested(
-            &cells::flux_schemas(),
-            &cells::flux_cells(self),
-            self.convergence.precision,
-        ))
-    }
-
-    fn with_spectra(&self, mut table: Table) -> Table {
-        let mut add = |name, labels, cells: Vec<f64>| {
-            let schema = hdf5_only(name, &[(Integer, labels), (Double, "Edot_inf Edot_hor")]);
-            let cells: Vec<_> = cells.into_iter().map(Dd::exact).collect();
-            table.parts.push((name.to_owned(), Table::new(&schema, &cells, Precision::Double)));
-        };
-        let by_l = |(l, flux): (usize, &Sides<f64>)| [l as f64, flux.outer, flux.inner];
-        add("by_l", "l", self.flux_by_l.iter().enumerate().flat_map(by_l).collect());
-        let by_harmonic =
-            |(&(k, n), flux): (&(i32, i32), &Sides<f64>)| [k.into(), n.into(), flux.outer, flux.inner];
-        add("by_harmonic", "k n", self.flux_by_harmonic.iter().flat_map(by_harmonic).collect());
-        table
+        nested(&cells::flux_schemas(), &cells::flux_cells(self, 0), self.convergence.precision)
     }
 }
 
@@ -71,8 +53,7 @@ impl SelfForce {
     /// # Ok::<(), kerr_self_force::Error>(())
     /// ```
     pub fn table(&self) -> Table {
-        let precision = self.fluxes.convergence.precision;
-        self.fluxes.with_spectra(nested(&cells::force_schemas(), &cells::force_cells(self, 0), precision))
+        nested(&cells::force_schemas(), &cells::force_cells(self, 0), self.fluxes.convergence.precision)
     }
 }
 

@@ -5,10 +5,11 @@ use serde_json::{Map, Value};
 use super::inspiral::Course;
 use super::{Subject, Summation};
 use crate::engine::{Node, Stage};
-use crate::quantities::{Accuracy, Keep, Label};
+use crate::numerics::Dd;
+use crate::quantities::{Accuracy, Keep, Label, short};
 use crate::stages::bundle::Bundle;
 use crate::stages::bundle_stage::{self, BUNDLE_STAGES, BundleStage, PerBundleStage};
-use crate::stages::{STAGES, analysis, geodesic, mode_sum, unsaved};
+use crate::stages::{STAGES, Summand, analysis, geodesic, mode_sum, unsaved};
 use crate::store::{Address, Header, Store};
 use crate::tuning::cost::{self, Cost, Share};
 
@@ -134,7 +135,7 @@ impl<'a> Planner<'a> {
             let others: Vec<_> = inputs_of(&headers, analysis::STAGE).filter(of_this_sum).collect();
             plan.reason = Some(match nearest(others.into_iter(), &node.inputs, ANALYSIS_INPUTS) {
                 Some(change) if change.is_empty() => "other samples: only the analysis runs".to_owned(),
-                Some(change) => format!("{change}: only the analysis runs"),
+                Some(change) => format!("{}: only the analysis runs", change.join(", ")),
                 None => "the analysis is not cached".to_owned(),
             });
         }
@@ -221,17 +222,23 @@ impl<'a> Planner<'a> {
                 new_shells += bundle.shells();
             }
         }
-        let cause = if headers.is_empty() {
-            nearest(self.orbits.iter(), &root.inputs, ORBIT_INPUTS)
-                .map_or("new orbit".to_owned(), |change| format!("new orbit ({change})"))
-        } else {
-            nearest(inputs_of(&headers, mode_sum::STAGE), &node.inputs, SUM_INPUTS)
-                .filter(|change| !change.is_empty())
-                .unwrap_or_else(|| "partly cached".to_owned())
-        };
-        plan.reason =
-            Some(format!("{cause}: {new_shells} new shell{}", if new_shells == 1 { "" } else { "s" }));
+        plan.reason = Some(match headers.is_empty() {
+            true => self.novelty(summation),
+            false => format!("{}: {}", change_of_settings(summation, &headers), new_degrees(new_shells)),
+        });
         plan
+    }
+
+    /// Why a summation has nothing in the cache. A cached orbit is named only if one parameter sets it apart, as a typing
+    /// error would. The orbits that lead to an ISCO are the program's own choice, and say nothing to a user.
+    fn novelty(&self, summation: &Summation) -> String {
+        if let Summand::IscoCoefficients(_) = summation.summand {
+            return "not in the cache".to_owned();
+        }
+        match nearest(self.orbits.iter(), &summation.geodesic_node().inputs, ORBIT_INPUTS).as_deref() {
+            Some([change]) => format!("new orbit ({change})"),
+            _ => "new orbit".to_owned(),
+        }
     }
 
     /// The bundles that the summation is expected to need. A cached sum of the same orbit shows how many
@@ -246,6 +253,27 @@ impl<'a> Planner<'a> {
         let higher = headers.iter().filter(alike).filter(|header| count(header, "l_max") >= l_max);
         let at_most = higher.map(|header| count(header, "shells")).min().unwrap_or(u64::MAX);
         summation.expected_bundles().take_while(|bundle| (bundle.first_l as u64) < at_most).collect()
+    }
+}
+
+/// How a summation differs from the nearest cached one of its orbit.
+fn change_of_settings(summation: &Summation, headers: &[Header]) -> String {
+    let changes = nearest(inputs_of(headers, mode_sum::STAGE), &summation.node().inputs, SUM_INPUTS);
+    let mut changes = changes.unwrap_or_default();
+    // The sums behind an ISCO shift have tolerances of their own, which the job does not show.
+    if let Summand::IscoCoefficients(_) = summation.summand
+        && let Some(change) = changes.iter_mut().find(|change| change.starts_with("tolerance"))
+    {
+        *change = "another tolerance".to_owned();
+    }
+    if changes.is_empty() { "partly cached".to_owned() } else { changes.join(", ") }
+}
+
+fn new_degrees(count: usize) -> String {
+    match count {
+        0 => "no new spheroidal l".to_owned(),
+        1 => "1 new value of the spheroidal l".to_owned(),
+        _ => format!("{count} new values of the spheroidal l"),
     }
 }
 
@@ -282,7 +310,11 @@ fn differences(cached: &Value, wanted: &Map<String, Value>, names: &[&str]) -> V
             "fixed_precision" => "precision",
             other => other,
         };
-        (old != new).then(|| (format!("{label} {old} → {new}"), 1.0 + distance))
+        let shown = |text: &str| match text.parse::<Dd>() {
+            Ok(parameter) if ORBIT_INPUTS.contains(&name) => short(parameter),
+            _ => text.to_owned(),
+        };
+        (old != new).then(|| (format!("{label} {} → {}", shown(&old), shown(&new)), 1.0 + distance))
     };
     names.iter().filter_map(difference).collect()
 }
@@ -292,10 +324,10 @@ fn nearest<'v>(
     cached: impl Iterator<Item = &'v Value>,
     wanted: &Map<String, Value>,
     names: &[&str],
-) -> Option<String> {
+) -> Option<Vec<String>> {
     let distance = |changes: &Vec<(String, f64)>| changes.iter().map(|(_, distance)| distance).sum::<f64>();
     let changes = cached
         .map(|inputs| differences(inputs, wanted, names))
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-    Some(changes.into_iter().map(|(text, _)| text).collect::<Vec<_>>().join(", "))
+    Some(changes.into_iter().map(|(text, _)| text).collect())
 }

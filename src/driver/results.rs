@@ -7,8 +7,10 @@ use crate::physics::isco::paths::IscoPath;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::rates::OrbitalRates;
 use crate::physics::singular::Parameters;
-use crate::physics::source::flux::ByHarmonic;
-use crate::quantities::{Channels, Coefficients, Convergence, Estimate, Flux, IscoMethod, Mode, Sides};
+use crate::physics::source::flux::{ByHarmonic, sizes_given};
+use crate::quantities::{
+    Channels, Coefficients, Convergence, Estimate, Flux, IscoMethod, Mode, PerConserved, Sides,
+};
 
 /// An orbit's constants, frequencies and fluxes.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +67,28 @@ pub struct SelfForce {
     pub(crate) l_modes: LModes,
     /// On the orbit with x ≥ 0.
     pub(crate) grid: ForceGrid,
+}
+
+impl SelfForce {
+    /// The mean losses of E, L and Q to the local force, which the balances compare with the fluxes.
+    pub(crate) fn local_losses(&self) -> [Dd; 3] {
+        let fluxes = &self.fluxes;
+        let [energy, momentum, carter] =
+            [fluxes.energy_flux, fluxes.angular_momentum_flux, fluxes.carter_flux]
+                .map(|flux| flux.total().value);
+        let totals = PerConserved {
+            energy: energy.hi,
+            angular_momentum: momentum.hi,
+            carter: carter.hi,
+            radial_action: 0.0,
+        };
+        let sizes = sizes_given(fluxes.angular_momentum.hi, fluxes.carter.hi, totals);
+        [
+            energy - self.energy_balance * sizes.energy,
+            momentum - self.angular_momentum_balance * sizes.angular_momentum,
+            carter - self.carter_balance * sizes.carter,
+        ]
+    }
 }
 
 /// The regularized l-modes on the internal grid.

@@ -7,7 +7,7 @@ use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, IscoMethod, Sampling};
+use crate::quantities::{Accuracy, IscoMethod, Sampling, short};
 use crate::stages::Summand;
 use crate::store::Store;
 use crate::tuning::cost::Cost;
@@ -29,17 +29,29 @@ pub enum Outcome {
     Inspiral(Box<Inspiral>),
 }
 
+/// `{:#}` cuts long parameters short.
 impl std::fmt::Display for Subject<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::SelfForce(orbit, _) | Self::Fluxes(orbit) => orbit.fmt(out),
+            Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
-            Self::Inspiral(course) => write!(out, "the inspiral from {}", course.start),
+            Self::Inspiral(course) => {
+                out.write_str("the inspiral from ").and_then(|()| course.start.fmt(out))
+            }
         }
     }
 }
 
 impl<'a> Subject<'a> {
+    pub fn noun(&self) -> &'static str {
+        match self {
+            Self::SelfForce(..) | Self::Fluxes(_) => "orbit",
+            Self::IscoShift(..) => "spin",
+            Self::Inspiral(_) => "inspiral",
+        }
+    }
+
     pub fn course(&self) -> Option<&'a Course> {
         if let Self::Inspiral(course) = self { Some(course) } else { None }
     }

@@ -27,6 +27,8 @@ pub struct Job {
     pub skipped: Vec<Skipped>,
     /// What the user should know of how the job was read.
     pub notes: Vec<String>,
+    /// Whether every orbit was given by `p_above_separatrix`.
+    pub is_from_separatrix: bool,
 }
 
 /// The orbits or spins of a job, and what is asked of them.

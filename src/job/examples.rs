@@ -31,7 +31,7 @@ pub fn examples() -> &'static [Example] {
     embedded! {
         "orbit.yaml": "The self-force along one orbit, with every key explained",
         "fluxes.yaml": "Energy and angular-momentum fluxes on a small grid of orbits",
-        "inclined-orbit.yaml": "The self-force over the torus of an inclined orbit",
+        "inclined-orbit.yaml": "The self-force on an inclined orbit, at each pair of its two phases",
         "inclined-worldline.yaml": "The self-force against time, on a polar and on a resonant orbit",
         "inclined-fluxes.yaml": "Fluxes and the rates of p, e and x, from retrograde to prograde",
         "isco-shift.yaml": "The ISCO shift at the 14 spins of the paper's Table III",

@@ -52,17 +52,24 @@ pub struct Sieve {
     pub is_sweep: bool,
     /// Whether x = −1 is reported as it is, and not as a negative spin. Any inclined orbit makes it so.
     pub keeps_signs: bool,
+    /// Whether any orbit was given by p, and whether any by its height above the separatrix.
+    sizes: [bool; 2],
     /// The first negative spin with x = −1.
     doubly_negative: Option<(Dd, Place)>,
 }
 
 impl Sieve {
-    /// Takes note of an a and x, in range, that the job has.
-    pub fn observe(&mut self, a: Dd, x: Dd, place: &Place) {
+    /// Takes note of an a and x, in range, that the job has, and of how those orbits are sized.
+    pub fn observe(&mut self, a: Dd, x: Dd, size: Size, place: &Place) {
+        self.sizes[size as usize] = true;
         self.keeps_signs |= x.abs() != Dd::ONE;
         if a.hi < 0.0 && x == -Dd::ONE {
             self.doubly_negative.get_or_insert_with(|| (a, place.clone()));
         }
+    }
+
+    pub fn is_from_separatrix(&self) -> bool {
+        self.sizes == [false, true]
     }
 
     pub fn admit(
@@ -181,7 +188,7 @@ impl Grid {
         let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
         for &(a, _) in &spins {
             for &(x, place) in &inclinations {
-                sieve.observe(a, x, place);
+                sieve.observe(a, x, self.meaning, place);
                 for &(size, place) in &sizes {
                     for &(e, _) in &eccentricities {
                         orbits.extend(sieve.admit(place, self.meaning.orbit(a, size, e, x), problems));

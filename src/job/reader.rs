@@ -128,6 +128,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let accuracy = reader.accuracy(analysis);
     let subjects = reader.subjects(analysis, accuracy);
     let (keep, skipped) = (reader.keep(), reader.sieve.skipped().collect());
+    let is_from_separatrix = reader.sieve.is_from_separatrix();
     let name = keys.job.get("name").map_or(Some(input.name), |field| field.text(problems));
     let slurm = slurm::read(&keys.slurm, problems);
     Some(Job {
@@ -140,6 +141,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         slurm,
         skipped,
         notes: std::mem::take(&mut problems.notes),
+        is_from_separatrix,
     })
 }
 

@@ -4,6 +4,7 @@ mod accuracy;
 mod brackets;
 mod channels;
 mod convergence;
+mod digits;
 mod estimate;
 mod evolution;
 mod labelled;
@@ -16,6 +17,7 @@ pub use accuracy::{Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN
 pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};
+pub use digits::{short, significant};
 pub use estimate::{Errors, Estimate, Flux, Split};
 pub use evolution::{Ending, Evolution, InspiralMethod, Until};
 pub use labelled::Label;

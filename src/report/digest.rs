@@ -2,8 +2,9 @@
 
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
-use crate::job::Subjects;
+use crate::job::{Job, Subjects};
 use crate::numerics::Dd;
+use crate::physics::orbit::Orbit;
 use crate::quantities::{Components, Convergence, IscoMethod, Sampling};
 
 /// A job with more orbits than this is a sweep, of which only the first orbit is shown in full.
@@ -24,6 +25,8 @@ pub struct OrbitRow {
     /// Without the spectra.
     pub fluxes: Fluxes,
     pub force: Option<ForceRow>,
+    /// p less the separatrix, if the job gave that in place of p.
+    pub above_separatrix: Option<Dd>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +53,8 @@ pub struct Digest {
     pub expected: usize,
     /// Whether the samples are at given times.
     pub has_times: bool,
+    pub is_from_separatrix: bool,
+    pub tolerance: f64,
     pub orbits: Vec<OrbitRow>,
     pub details: Vec<Detail>,
     /// Only a few keep their l-modes or paths.
@@ -61,8 +66,8 @@ pub struct Digest {
 }
 
 impl Digest {
-    pub fn new(subjects: &Subjects) -> Self {
-        let (expected, has_times) = match subjects {
+    pub fn new(job: &Job) -> Self {
+        let (expected, has_times) = match &job.subjects {
             Subjects::SelfForce { orbits, sampling } => {
                 (orbits.len(), matches!(sampling, Sampling::Times(_)))
             }
@@ -73,6 +78,8 @@ impl Digest {
         Self {
             expected,
             has_times,
+            is_from_separatrix: job.is_from_separatrix,
+            tolerance: job.accuracy.tolerance,
             orbits: vec![],
             details: vec![],
             shifts: vec![],
@@ -89,6 +96,7 @@ impl Digest {
         self.orbits.push(OrbitRow {
             fluxes: Fluxes { flux_by_l: Vec::new(), flux_by_harmonic: Default::default(), ..*fluxes },
             force: force.map(ForceRow::of),
+            above_separatrix: self.is_from_separatrix.then(|| height_as_given(fluxes.orbit)),
         });
         if self.details.len() < if self.is_sweep() { 1 } else { MOST_DETAILED } {
             let count = force.map_or(0, |force| force.samples.len());
@@ -143,6 +151,10 @@ impl Digest {
         self.inspirals.iter().flat_map(|inspiral| inspiral.warnings.iter().cloned())
     }
 
+    pub fn has_force(&self) -> bool {
+        self.orbits.first().is_some_and(|row| row.force.is_some())
+    }
+
     /// Whether any orbit has an x that needs saying.
     pub fn has_x(&self) -> bool {
         self.orbits.iter().any(|row| row.fluxes.orbit.x != Dd::ONE)
@@ -153,6 +165,13 @@ impl Digest {
         let inspirals = self.inspirals.iter().map(|inspiral| &inspiral.convergence);
         orbits.chain(self.shifts.iter().map(|shift| &shift.convergence)).chain(inspirals)
     }
+}
+
+/// p less the separatrix, without the rounding of p, which would make equal heights differ.
+fn height_as_given(orbit: Orbit) -> Dd {
+    let height = (orbit.p - orbit.separatrix()).hi;
+    let rounded = format!("{height:.11e}").parse().ok().filter(|_| height > 1e-24);
+    Dd::as_written(rounded.unwrap_or(0.0))
 }
 
 impl ForceRow {

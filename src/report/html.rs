@@ -4,18 +4,22 @@
 
 use std::fmt::Write;
 
-use super::digest::{Digest, MOST_SAMPLES};
+use super::digest::{Detail, Digest, MOST_SAMPLES};
+use super::figures::{self, Figures};
 use super::markup::{self, escape};
 use super::names::{CITATION, CONVENTIONS, PLOTS, PROGRAM, REPORT, UNITS, VERSION};
-use super::plot::{Drawing, Figure};
+use super::plot::svg::{self, Sheet};
+use super::plot::{Drawing, Figure, legend_sample, pdf};
 use super::publication::Publication;
 use super::signatures::HTML_HEAD;
 use super::summary::{self, Grid};
-use super::{ReportError, RunRecord, figures, inspirals, record};
+use super::{ReportError, RunRecord, record};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 50;
+/// The problems of one kind that are listed, and those of them that are not folded away.
 const MOST_PROBLEMS: usize = 20;
+const OPEN_PROBLEMS: usize = 2;
 const MOST_JOB_LINES: usize = 200;
 
 /// Adds the report and each of its figures to `publication`.
@@ -23,53 +27,26 @@ pub fn publish(
     publication: &Publication,
     job: &Job,
     digest: &Digest,
+    figures: &Figures,
     run: &RunRecord,
     shortfalls: &[String],
 ) -> Result<(), ReportError> {
-    let mut page = Page { html: String::with_capacity(1 << 17), publication };
+    let mut page = Page { html: String::with_capacity(1 << 17), publication, has_table: false };
     page.html.push_str(HTML_HEAD);
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
     page.element("h1", &job.name);
-    let settings = record::settings(job)
-        .into_iter()
-        .filter(|(_, value)| *value != serde_json::json!({}))
-        .map(|(key, value)| match value.as_f64() {
-            Some(number) if value.is_f64() => format!("{key}: {number:e}"),
-            _ => format!("{key}: {value}").replace('"', ""),
-        });
-    page.element("p", &settings.collect::<Vec<_>>().join(" · "));
     page.element("p", &summary::verdict(job, digest));
     page.problems(digest.failures.iter().map(|(subject, reason)| format!("{subject} failed: {reason}")));
     page.problems(shortfalls.iter().cloned());
     page.problems(run.warnings.iter().cloned());
     page.problems(digest.warnings().collect::<Vec<_>>().into_iter());
 
-    page.element("h2", "Results");
-    page.note("Units are $M$ = $q$ = 1. A bracket bounds the error in the last digit; the CSV files have every digit.");
-    summary::overview(digest, MOST_ROWS)
-        .iter()
-        .chain(&inspirals::grids(digest, MOST_ROWS))
-        .for_each(|grid| page.grid(grid));
-    // With a single orbit there is nothing to compare, and the orbit itself comes first.
-    let mut overview = figures::overview(digest);
-    if digest.orbits.len() != 1 {
-        page.figures(std::mem::take(&mut overview))?;
-    }
-    for detail in &digest.details {
-        let which =
-            if digest.is_sweep() { "The first orbit".to_owned() } else { format!("Orbit {}", detail.number) };
-        page.label("<h2>", &format!("{which}: {}", figures::title(detail.fluxes.orbit)), "</h2>\n");
-        summary::of_orbit(digest, detail, MOST_SAMPLES).iter().for_each(|grid| page.grid(grid));
-        page.figures(figures::of_orbit(detail))?;
-    }
-
-    page.figures(overview)?;
-
+    page.results(digest, figures)?;
     page.reuse(run);
     page.element("h2", "Units and conventions");
     page.element("p", UNITS);
-    page.element("p", CONVENTIONS);
+    page.label("<p>", &CONVENTIONS.replace("_θ", "_{θ}").replace("_φ", "_{φ}"), "</p>\n");
     page.job(job);
     page.element("h2", "What to cite");
     page.element("p", &format!("The method: {CITATION}."));
@@ -81,6 +58,7 @@ pub fn publish(
 struct Page<'a> {
     html: String,
     publication: &'a Publication<'a>,
+    has_table: bool,
 }
 
 // Writing to a string cannot fail.
@@ -104,17 +82,69 @@ impl Page<'_> {
 
     fn problems(&mut self, sentences: impl ExactSizeIterator<Item = String>) {
         let count = sentences.len();
-        if count > 0 {
-            self.html.push_str("<ul class=\"problems\">\n");
-            sentences.take(MOST_PROBLEMS).for_each(|sentence| self.element("li", &sentence));
-            if count > MOST_PROBLEMS {
-                self.element("li", &format!("run.json lists {} more.", count - MOST_PROBLEMS));
-            }
-            self.html.push_str("</ul>\n");
+        if count == 0 {
+            return;
         }
+        self.html.push_str("<div class=\"problems\">\n");
+        for (index, sentence) in sentences.take(MOST_PROBLEMS).enumerate() {
+            if index == OPEN_PROBLEMS {
+                self.html.push_str("<details>");
+                self.element("summary", &format!("{} more", count - OPEN_PROBLEMS));
+            }
+            self.element("p", &sentence);
+        }
+        if count > MOST_PROBLEMS {
+            self.element("p", &format!("run.json lists {} more.", count - MOST_PROBLEMS));
+        }
+        self.html.push_str(if count > OPEN_PROBLEMS { "</details></div>\n" } else { "</div>\n" });
+    }
+
+    /// Each section leads with its picture. A job of one orbit has a single section.
+    fn results(&mut self, digest: &Digest, figures: &Figures) -> Result<(), ReportError> {
+        let (of_job, mut overview) = (&figures.of_job, summary::overview(digest, MOST_ROWS));
+        let of_orbit = |detail: &Detail| {
+            let mut grids = summary::of_orbit(digest, detail, MOST_SAMPLES);
+            grids.extend(detail.force.as_ref().map(summary::balance));
+            grids
+        };
+        if let ([detail], [own], false) = (&digest.details[..], &figures.of_orbits[..], digest.is_sweep()) {
+            overview.extend(of_orbit(detail));
+            self.section(&own.leading, &overview, &own.further)?;
+            return self.figures(&of_job.further);
+        }
+        self.section(&of_job.leading, &overview, &[])?;
+        if !digest.orbits.is_empty() {
+            self.html.push_str(if digest.is_sweep() { "<details>" } else { "<details open>" });
+            self.element("summary", "Constants of motion and frequencies");
+            self.grid(&summary::constants_of_all(digest, MOST_ROWS));
+            self.html.push_str("</details>\n");
+        }
+        self.figures(&of_job.further)?;
+        for (detail, own) in digest.details.iter().zip(&figures.of_orbits) {
+            let which = if digest.is_sweep() {
+                "The first orbit".to_owned()
+            } else {
+                format!("Orbit {}", detail.number)
+            };
+            self.label("<h2>", &format!("{which}: {}", figures::title(detail.fluxes.orbit)), "</h2>\n");
+            self.section(&own.leading, &of_orbit(detail), &own.further)?;
+        }
+        Ok(())
+    }
+
+    fn section(&mut self, leading: &[Figure], grids: &[Grid], further: &[Figure]) -> Result<(), ReportError> {
+        self.figures(leading)?;
+        grids.iter().for_each(|grid| self.grid(grid));
+        self.figures(further)
     }
 
     fn grid(&mut self, grid: &Grid) {
+        if !std::mem::replace(&mut self.has_table, true) {
+            self.note(
+                "In tables, $M$ = $q$ = 1. A bracket is an absolute bound on the error, in units of the last digit. \
+                 The CSV files have every digit.",
+            );
+        }
         self.html.push_str("<div class=\"table\"><table>\n<tr>");
         grid.header.iter().for_each(|(_, label)| self.label("<th>", label, "</th>"));
         for row in &grid.rows {
@@ -125,22 +155,38 @@ impl Page<'_> {
             }
         }
         self.html.push_str("</tr>\n</table></div>\n");
-        if let Some(note) = &grid.note {
-            self.note(note);
+        if !grid.notes.is_empty() {
+            self.note(&grid.notes.join(" "));
         }
     }
 
-    fn figures(&mut self, figures: Vec<Figure>) -> Result<(), ReportError> {
-        for mut figure in figures {
-            let file = format!("{PLOTS}{}.svg", figure.name);
-            let drawing = Drawing::of(&mut figure);
-            self.publication.put(&file, drawing.file(&figure.name).as_bytes())?;
-            self.html.push_str("<figure>\n");
-            drawing.inline(&mut self.html);
-            self.label("<figcaption>", &figure.caption, "");
-            let _ = writeln!(self.html, " <a href=\"{file}\">{file}</a></figcaption>\n</figure>");
+    fn figures(&mut self, figures: &[Figure]) -> Result<(), ReportError> {
+        for figure in figures {
+            let (stem, drawing) = (format!("{PLOTS}{}", figure.name), Drawing::of(figure));
+            let panels: Vec<_> = drawing.panels.iter().map(Sheet::of).collect();
+            self.publication
+                .put(&format!("{stem}.svg"), svg::file(&figure.name, &drawing, &panels).as_bytes())?;
+            self.publication.put(&format!("{stem}.pdf"), &pdf::file(&figure.name, &drawing))?;
+            self.figure(figure, &panels, &stem);
         }
         Ok(())
+    }
+
+    /// The legend's entries and the panels are separate, so that a narrow screen stacks them instead of shrinking them.
+    fn figure(&mut self, figure: &Figure, panels: &[Sheet], stem: &str) {
+        self.label("<figure>\n<div class=\"title\">", &figure.title, "</div>\n<div class=\"legend\">");
+        for (label, style) in figure.legend() {
+            self.html.push_str("<span>");
+            Sheet::of(&legend_sample(style)).inline(&mut self.html);
+            self.label("", label, "</span>\n");
+        }
+        self.html.push_str("</div>\n<div class=\"panels\">");
+        panels.iter().for_each(|panel| panel.inline(&mut self.html));
+        self.label("</div>\n<figcaption>", &figure.caption, "");
+        let _ = writeln!(
+            self.html,
+            " <a href=\"{stem}.pdf\">{stem}.pdf</a> · <a href=\"{stem}.svg\">svg</a></figcaption>\n</figure>"
+        );
     }
 
     fn reuse(&mut self, run: &RunRecord) {
@@ -168,6 +214,14 @@ impl Page<'_> {
 
     fn job(&mut self, job: &Job) {
         self.element("h2", "The job");
+        let settings = record::settings(job)
+            .into_iter()
+            .filter(|(_, value)| *value != serde_json::json!({}))
+            .map(|(key, value)| match value.as_f64() {
+                Some(number) if value.is_f64() => format!("{key}: {number:e}"),
+                _ => format!("{key}: {value}").replace('"', ""),
+            });
+        self.element("p", &settings.collect::<Vec<_>>().join(" · "));
         let mut lines = job.text.split_inclusive('\n');
         self.element("pre", &lines.by_ref().take(MOST_JOB_LINES).collect::<String>());
         if lines.next().is_some() {

@@ -11,7 +11,7 @@ use blake3::{Hash, Hasher};
 use serde_json::Value;
 
 use super::names::{PLOTS, PROGRAM, REPORT, RESULTS, RUN_RECORD};
-use super::plot::Drawing;
+use super::plot::{pdf, svg};
 use super::signatures::{HTML_HEAD, csv_headers, ends_with_a_seal};
 
 const FILES: &str = "files";
@@ -104,9 +104,10 @@ impl Ledger {
             RUN_RECORD => !self.record.is_null(),
             REPORT => opens_with(HTML_HEAD),
             RESULTS => ends_with_a_seal(&opening, file.metadata()?.len()),
-            _ => match name.strip_prefix(PLOTS).and_then(|plot| plot.strip_suffix(".svg")) {
-                Some(figure) => opens_with(&Drawing::signature(figure)),
-                None => headers().any(|header| opens_with(&(header + "\n"))),
+            _ => match name.strip_prefix(PLOTS).and_then(|plot| plot.rsplit_once('.')) {
+                Some((figure, "svg")) => opens_with(&svg::signature(figure)),
+                Some((figure, "pdf")) => opening.starts_with(&pdf::signature(figure)),
+                _ => headers().any(|header| opens_with(&(header + "\n"))),
             },
         };
         Ok(match is_ours {

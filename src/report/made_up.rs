@@ -29,6 +29,7 @@ pub fn job(subjects: Subjects) -> Job {
         slurm: SlurmOptions::default(),
         skipped: Vec::new(),
         notes: Vec::new(),
+        is_from_separatrix: false,
     }
 }
 
@@ -157,18 +158,23 @@ pub fn isco_shift(a: Dd, method: IscoMethod) -> IscoShift {
     let force =
         Coefficients { f0_r: 0.2 / r.powi(4), f1_r: 1.0 / r.powi(4), f1_t: 0.7 / (r * r), f1_phi: -0.7 / r };
     let path = |label, power: i32| {
-        let along = |step: f64| {
-            (r + 0.04 * step, force.map(|f| f * (1.0 - 0.01 * step - 1e-4 * f64::from(power) * step * step)))
+        let point = |step: f64| {
+            let (distance, residuals) =
+                (0.04 * step, force.map(|f| 1e-4 * f * f64::from(power - 2) * step * step));
+            let coefficients = Coefficients::from_fn(|of| force[of] * (1.0 - 0.01 * step) + residuals[of]);
+            PathPoint {
+                p: r + distance,
+                distance,
+                e: distance.powi(power),
+                coefficients,
+                residuals: Some(residuals),
+            }
         };
-        let point = |step: i32| {
-            let (p, coefficients) = along(step.into());
-            PathPoint { p, e: (p - r).powi(power), coefficients }
-        };
-        let extrapolation = (0..=40).map(|step| along(f64::from(step) / 4.0)).collect();
-        IscoPath { label, points: (2..=10).map(point).collect(), extrapolation }
+        let curve = (0..=40).map(|step| point(f64::from(step) / 4.0)).collect();
+        IscoPath { label, points: (2..=10).map(|step| point(step.into())).collect(), curve }
     };
     let direct = method == IscoMethod::Direct;
-    let paths = [path("p = r_isco + 3e", 1), path("p = r_isco + √e", 2), path("p = r_isco + e^(1/3)", 3)];
+    let paths = [path("p = r_isco + 3e", 1), path("p = r_isco + √e", 2), path("p = r_isco + ∛e", 3)];
     let shift = |value: f64| Estimate::new(full(value), if direct { 3e-7 } else { 4e-3 });
     IscoShift {
         a,

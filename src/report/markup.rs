@@ -2,19 +2,18 @@
 //!
 //! Users' text never passes through the markup; it gets [`escape`] alone.
 
-use std::fmt::Write;
-
-const SCRIPT_SCALE: f64 = 0.72;
+/// The size of subscripts and superscripts.
+pub const SCRIPT_SCALE: f64 = 0.72;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Level {
+pub enum Level {
     Base,
     Sub,
     Super,
 }
 
 /// Splits `label` into runs of one level and slant.
-fn runs(mut label: &str) -> impl Iterator<Item = (&str, Level, bool)> {
+pub fn runs(mut label: &str) -> impl Iterator<Item = (&str, Level, bool)> {
     let (mut level, mut italic) = (Level::Base, false);
     std::iter::from_fn(move || {
         loop {
@@ -62,52 +61,19 @@ pub fn html(out: &mut String, label: &str) {
     }
 }
 
-/// The content of an SVG `<text>` of font size `size`. A subscript that follows a superscript sits below it.
-pub fn svg(out: &mut String, label: &str, size: f64) {
-    let drop = |level| match level {
-        Level::Base => 0,
-        Level::Sub => (0.25 * size).round() as i32,
-        Level::Super => (-0.42 * size).round() as i32,
-    };
-    let script_size = (SCRIPT_SCALE * size).round() as i32;
-    let mut previous = ("", Level::Base);
-    // Writing to a string cannot fail. Shifts use `dy`, since Firefox ignores `baseline-shift`.
-    for (run, level, italic) in runs(label) {
-        out.push_str("<tspan");
-        if level != previous.1 {
-            let _ = write!(out, " dy=\"{}\"", drop(level) - drop(previous.1));
-        }
-        match (previous.1, level) {
-            (Level::Super, Level::Sub) => {
-                let back = width(previous.0, script_size.into()) as i32 + 1;
-                let _ = write!(out, " dx=\"-{back}\"");
-            }
-            (Level::Base, Level::Super) => out.push_str(" dx=\"1\""),
+/// As plain text, such as `F^1_r`.
+pub fn plain(label: &str) -> String {
+    let (mut text, mut before) = (String::new(), Level::Base);
+    for (run, level, _) in runs(label) {
+        match level {
+            Level::Sub if before != level => text.push('_'),
+            Level::Super if before != level => text.push('^'),
             _ => {}
         }
-        if level != Level::Base {
-            let _ = write!(out, " font-size=\"{script_size}\"");
-        }
-        out.push_str(if italic { " font-style=\"italic\">" } else { ">" });
-        escape(out, run);
-        out.push_str("</tspan>");
-        previous = (run, level);
+        text.push_str(run);
+        before = level;
     }
-}
-
-/// About how wide `label` is in a Times-like font.
-pub fn width(label: &str, size: f64) -> f64 {
-    let ems = |letter: char| match letter {
-        ' ' | '.' | ',' | 'i' | 'l' | 't' | '/' | '|' => 0.28,
-        '(' | ')' | 'r' | 'f' | 's' => 0.36,
-        '−' | '=' | '+' | '×' => 0.57,
-        _ if letter.is_uppercase() || letter == 'm' => 0.72,
-        _ => 0.5,
-    };
-    let run_width = |(run, level, _): (&str, Level, bool)| {
-        run.chars().map(ems).sum::<f64>() * if level == Level::Base { size } else { SCRIPT_SCALE * size }
-    };
-    runs(label).map(run_width).sum()
+    text
 }
 
 /// A number's text with a true minus sign.
@@ -127,11 +93,7 @@ mod tests {
     }
 
     #[test]
-    fn svg_text_returns_to_its_baseline() {
-        let mut out = String::new();
-        svg(&mut out, "$F$^{1}_{$r$} = 0", 16.0);
-        let shifts: Vec<i32> =
-            out.split("dy=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse().unwrap()).collect();
-        assert_eq!((shifts.len(), shifts.iter().sum::<i32>()), (3, 0));
+    fn plain_text_marks_each_script_once() {
+        assert_eq!(plain("$F$^{1}_{$r$} ∝ $l$^{−2$N$} in a_b.csv"), "F^1_r ∝ l^−2N in a_b.csv");
     }
 }

@@ -3,15 +3,17 @@
 use std::fmt::Display;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
+use std::sync::OnceLock;
 use std::{fs, panic, thread};
 
 use super::digest::Digest;
+use super::figures::Figures;
 use super::ledger::Ledger;
 use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
 use super::publication::{Publication, Published};
 use super::staging::Staging;
 use super::table::Table;
-use super::{ReportError, RunRecord, html, record, results_h5, staging, terminal};
+use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, terminal};
 use crate::columns;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
@@ -52,6 +54,8 @@ enum Placement {
 pub struct Output {
     pub(super) job: Job,
     digest: Digest,
+    /// Those of the digest, once they are needed. A further result clears them.
+    figures: OnceLock<Figures>,
     /// Whether a write of rows failed, after which the tables must not be published.
     has_gaps: bool,
     /// Whether results for anything but this job's one orbit are kept, not replaced.
@@ -75,9 +79,18 @@ impl Output {
             Subjects::Inspiral { evolution, .. } => columns::inspiral_schemas(evolution.method),
         };
         let tables = schemas.into_iter().map(Table::new).collect();
-        let (job, digest) = (job.clone(), Digest::new(&job.subjects));
-        let output =
-            Self { job, digest, has_gaps: false, keeps_other_orbits: false, tables, staging, _libhdf5 };
+        let (job, digest) = (job.clone(), Digest::new(job));
+        let figures = OnceLock::new();
+        let output = Self {
+            job,
+            digest,
+            figures,
+            has_gaps: false,
+            keeps_other_orbits: false,
+            tables,
+            staging,
+            _libhdf5,
+        };
         output.check_nothing_is_in_the_way()?;
         output.staging.hold_room(expected_bytes(&output.job.subjects))?;
         Ok(output)
@@ -91,7 +104,8 @@ impl Output {
     }
 
     pub fn add_fluxes(&mut self, result: &Fluxes) -> Result<(), ReportError> {
-        self.add(result.orbit, result.convergence.precision, &columns::flux_cells(result))?;
+        let cells = columns::flux_cells(result, self.digest.orbits.len());
+        self.add(result.orbit, result.convergence.precision, &cells)?;
         self.digest.add_orbit(result, None);
         Ok(())
     }
@@ -128,17 +142,23 @@ impl Output {
         {
             return Err(ReportError::NotFinite { subject: subject.to_string(), column });
         }
+        self.figures.take();
         let mut tables = self.tables.iter_mut().zip(cells);
         let written = tables.try_for_each(|(table, cells)| table.extend(cells, precision, &self.staging));
         self.has_gaps |= written.is_err();
         written
     }
 
+    fn figures(&self) -> &Figures {
+        self.figures.get_or_init(|| Figures::of(&self.digest))
+    }
+
     /// What `results.h5` will hold. The folder itself may be another run's by the time that anyone reads it.
     pub fn loaded(&self) -> Result<columns::Table, ReportError> {
         let loaded = |table: &Table| Ok((table.schema.name.to_owned(), table.loaded()?));
-        let parts =
+        let mut parts: Vec<_> =
             self.tables.iter().map(loaded).collect::<Result<_, _>>().map_err(self.staging.failed(RESULTS))?;
+        parts.push((plotted::GROUP.to_owned(), plotted::table(self.figures())));
         Ok(columns::Table { attributes: results_h5::attributes(&self.job), columns: Vec::new(), parts })
     }
 
@@ -158,10 +178,11 @@ impl Output {
         }
         let reason_to_keep = self.reason_to_keep(&publication.ledger);
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
-        let data = || results_h5::publish(&publication, &self.job, &self.tables);
+        let figures = self.figures();
+        let data = || results_h5::publish(&publication, &self.job, &self.tables, &plotted::table(figures));
         thread::scope(|scope| {
             let beside = thread::Builder::new().spawn_scoped(scope, data);
-            let report = html::publish(&publication, &self.job, &self.digest, run, &shortfalls);
+            let report = html::publish(&publication, &self.job, &self.digest, figures, run, &shortfalls);
             let joined =
                 beside.map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
             joined.unwrap_or_else(|_| data()).and(report)
@@ -246,17 +267,20 @@ impl Output {
 fn expected_bytes(subjects: &Subjects) -> u64 {
     /// A number as text, in the scratch file and in HDF5.
     const CELL: usize = 64;
-    /// The plots of one orbit or spin, which the report repeats. Only the first few have any.
-    const PLOTS: usize = 400_000;
+    /// The plots of one orbit or spin: as SVG, as PDF, in the report and in HDF5. Only the first few have any.
+    const PLOTS: usize = 900_000;
+    const SPECTRA: usize = 8_000;
     const L_MODES: usize = 300_000;
     /// The factor on those off the equator.
     const INCLINED: usize = 8;
+    let factor = |orbit: &Orbit| if orbit.is_inclined() { INCLINED } else { 1 };
     let (results, tables) = match subjects {
-        Subjects::Fluxes { orbits } => (orbits.len(), orbits.len() * 32 * CELL),
+        Subjects::Fluxes { orbits } => {
+            (orbits.len(), orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum())
+        }
         Subjects::SelfForce { orbits, sampling } => {
             let of_orbit = |orbit: &Orbit| {
-                L_MODES * if orbit.is_inclined() { INCLINED } else { 1 }
-                    + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
+                (L_MODES + SPECTRA) * factor(orbit) + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
             };
             (orbits.len(), orbits.iter().map(of_orbit).sum())
         }

@@ -13,13 +13,14 @@ use std::path::Path;
 
 use blake3::{Hash, Hasher, OUT_LEN};
 use hdf5::dataset::{AllocTime, FillTime};
+use hdf5::{Group, H5Type};
 
-use super::ReportError;
 use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNITS, VERSION};
 use super::publication::Publication;
 use super::record::analysis_name;
 use super::table::{Table, Words};
-use crate::columns::Attribute;
+use super::{ReportError, plotted};
+use crate::columns::{self, Attribute, Column};
 use crate::job::Job;
 use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
@@ -48,10 +49,15 @@ pub fn attributes(job: &Job) -> Vec<(String, Attribute)> {
     numbers.into_iter().chain(texts).map(|(name, value)| (name.to_owned(), value)).collect()
 }
 
-pub fn publish(publication: &Publication, job: &Job, tables: &[Table]) -> Result<(), ReportError> {
+pub fn publish(
+    publication: &Publication,
+    job: &Job,
+    tables: &[Table],
+    plots: &columns::Table,
+) -> Result<(), ReportError> {
     let staging = publication.staging;
     let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
-    let content = Content { tolerance: job.accuracy.tolerance, texts: &texts(job), tables };
+    let content = Content { tolerance: job.accuracy.tolerance, texts: &texts(job), tables, plots };
     let hash = content.hash().map_err(staging.failed(RESULTS))?;
     if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) && publication.keep(RESULTS) {
         return Ok(());
@@ -66,10 +72,36 @@ struct Content<'a> {
     tolerance: f64,
     texts: &'a [(&'a str, String)],
     tables: &'a [Table],
+    plots: &'a columns::Table,
 }
 
-/// A dataset's numbers, and their offset in the file.
-type Place<'a> = (&'a Table, &'a Words, u64);
+/// A dataset's numbers.
+enum Numbers<'a> {
+    Streamed(&'a Table, &'a Words),
+    Held(&'a Column),
+}
+
+impl Numbers<'_> {
+    /// In the machine's byte order.
+    fn copy(&self, out: &mut impl Write) -> io::Result<()> {
+        match self {
+            Self::Streamed(table, words) => table.copy(words, out),
+            Self::Held(Column::Reals(values)) => out.write_all(bytemuck::cast_slice(values)),
+            Self::Held(Column::Integers(values)) => out.write_all(bytemuck::cast_slice(values)),
+            Self::Held(Column::Complexes(_)) => unreachable!("plots show real numbers"),
+        }
+    }
+}
+
+/// Numbers, and their offset in the file.
+type Place<'a> = (Numbers<'a>, u64);
+
+/// Creates a dataset, and returns its offset unless it is empty.
+fn allocate<T: H5Type>(group: &Group, name: &str, rows: usize) -> hdf5::Result<Option<u64>> {
+    let builder = group.new_dataset::<T>().no_chunk().alloc_time(Some(AllocTime::Early));
+    let dataset = builder.fill_time(FillTime::Never).shape(rows).create(name)?;
+    (rows > 0).then(|| dataset.offset().ok_or_else(|| "a dataset was given no storage".into())).transpose()
+}
 
 impl Content<'_> {
     fn hash(&self) -> io::Result<Hash> {
@@ -82,6 +114,13 @@ impl Content<'_> {
             for (name, words) in table.datasets() {
                 write!(hasher, " {}/{name} {} ", table.schema.name, table.rows())?;
                 table.copy(words, &mut hasher)?;
+            }
+        }
+        for (figure, table) in &self.plots.parts {
+            write!(hasher, " {figure} {:?}", table.attributes)?;
+            for (name, column) in &table.columns {
+                write!(hasher, " {name} ")?;
+                Numbers::Held(column).copy(&mut hasher)?;
             }
         }
         Ok(hasher.finalize())
@@ -99,26 +138,44 @@ impl Content<'_> {
         let mut places = Vec::new();
         for table in self.tables {
             let group = create_group(&file, table.schema.name)?;
-            let builder = group.new_dataset::<f64>().no_chunk().alloc_time(Some(AllocTime::Early));
-            let builder = builder.fill_time(FillTime::Never).shape(table.rows());
             for (name, words) in table.datasets() {
-                let dataset = builder.create(name.as_str())?;
-                if table.rows() > 0 {
-                    places.push((table, words, dataset.offset().ok_or("a dataset was given no storage")?));
-                }
+                let offset = allocate::<f64>(&group, &name, table.rows())?;
+                places.extend(offset.map(|offset| (Numbers::Streamed(table, words), offset)));
             }
         }
+        places.extend(self.lay_out_plots(&create_group(&file, plotted::GROUP)?)?);
         file.flush()?;
         ManuallyDrop::into_inner(file).close()?;
+        Ok(places)
+    }
+
+    fn lay_out_plots(&self, plots: &Group) -> hdf5::Result<Vec<Place<'_>>> {
+        let mut places = Vec::new();
+        for (figure, table) in &self.plots.parts {
+            let group = create_group(plots, figure)?;
+            for (name, attribute) in &table.attributes {
+                if let Attribute::Text(text) = attribute {
+                    write_text_attribute(&group, name, text)?;
+                }
+            }
+            for (name, column) in &table.columns {
+                let offset = match column {
+                    Column::Integers(values) => allocate::<i64>(&group, name, values.len())?,
+                    Column::Reals(values) => allocate::<f64>(&group, name, values.len())?,
+                    Column::Complexes(_) => unreachable!("plots show real numbers"),
+                };
+                places.extend(offset.map(|offset| (Numbers::Held(column), offset)));
+            }
+        }
         Ok(places)
     }
 }
 
 fn fill(path: &Path, places: &[Place], content: &Hash) -> io::Result<()> {
     let mut file = File::options().read(true).write(true).open(path)?;
-    for &(table, words, offset) in places {
-        file.seek(SeekFrom::Start(offset))?;
-        table.copy(words, &mut file)?;
+    for (numbers, offset) in places {
+        file.seek(SeekFrom::Start(*offset))?;
+        numbers.copy(&mut file)?;
     }
     file.rewind()?;
     let seal = seal(content, &file)?;

@@ -6,10 +6,11 @@ use super::digest::{Digest, MOST_SAMPLES};
 use super::names::{CITATION, PROGRAM, VERSION};
 use super::record::analysis_name;
 use super::summary::{self, Grid, counted};
-use super::{RunRecord, inspirals};
+use super::{RunRecord, markup};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 30;
+const NOTE_WIDTH: usize = 108;
 
 pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
     let (name, analysis) = (printable(&job.name), analysis_name(&job.subjects));
@@ -17,7 +18,7 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
     let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
-        let _ = write!(out, "\n{}", detail.fluxes.orbit);
+        let _ = write!(out, "\n{:#}", detail.fluxes.orbit);
         let has_room = detail.samples <= MOST_SAMPLES || digest.details.len() == 1;
         for grid in summary::of_orbit(digest, detail, if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 })
         {
@@ -25,13 +26,12 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
             write_grid(&mut out, &grid);
         }
     }
-    // Reversed, so that the ISCO shifts follow their coefficients and are the last results on the screen.
-    for grid in summary::overview(digest, MOST_ROWS)
-        .iter()
-        .rev()
-        .chain(&inspirals::grids(digest, MOST_ROWS))
-        .chain([&summary::stages(run)])
-    {
+    let mut overview = summary::overview(digest, MOST_ROWS);
+    // The ISCO shifts follow their coefficients, so as to be the last results on the screen.
+    if !digest.shifts.is_empty() {
+        overview.reverse();
+    }
+    for grid in overview.iter().chain([&summary::stages(run)]) {
         out.push('\n');
         write_grid(&mut out, grid);
     }
@@ -65,7 +65,14 @@ fn write_grid(out: &mut String, grid: &Grid) {
         out.truncate(out.trim_end_matches(' ').len());
         out.push('\n');
     }
-    if let Some(note) = &grid.note {
-        let _ = writeln!(out, "  {note}");
+    for note in &grid.notes {
+        let mut line = String::new();
+        for word in markup::plain(note).split_whitespace() {
+            if line.chars().count() + word.chars().count() > NOTE_WIDTH {
+                let _ = writeln!(out, " {}", std::mem::take(&mut line));
+            }
+            line.extend([" ", word]);
+        }
+        let _ = writeln!(out, " {line}");
     }
 }

@@ -100,6 +100,11 @@ impl Browser {
         answer["result"]["value"].clone()
     }
 
+    pub fn resize(&mut self, width: u32, height: u32) {
+        let screen = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 500});
+        self.call("Emulation.setDeviceMetricsOverride", screen);
+    }
+
     pub fn visit(&mut self, page: &Path) -> Visit {
         let url = format!("file://{}", page.display());
         self.events.clear();

@@ -1,4 +1,4 @@
-//! Every command in a `sh` block of the README and the docs is run, here or elsewhere.
+//! Every command in a `sh` block of the README and the docs is run, here or elsewhere, and every link leads somewhere.
 //!
 //! The `pipeline` commands of a page run in order, in a scratch folder of their own. Each must exit
 //! with 0, or with N if it ends in the comment `# exits N`. Any other command must be a script among
@@ -24,20 +24,64 @@ fn pages() -> Vec<PathBuf> {
     pages
 }
 
-fn commands(page: &Path) -> Vec<String> {
-    let (mut commands, mut in_block) = (Vec::new(), false);
-    for line in fs::read_to_string(page).unwrap().replace("\\\n", " ").lines().map(str::trim) {
-        if let Some(language) = line.strip_prefix("```") {
-            assert!(
-                !["bash", "shell", "console", "zsh"].contains(&language),
-                "{page:?}: mark commands as `sh`"
-            );
-            in_block = language == "sh";
-        } else if in_block && !line.is_empty() && !line.starts_with('#') {
-            commands.push(line.to_owned());
+/// What a page asks its reader to do, or shows.
+enum Step {
+    /// A block `yaml NAME`.
+    Save {
+        name: String,
+        text: String,
+    },
+    Run(String),
+    /// A block `text output`: lines that the last command printed, with `…` for any in between.
+    Output(String),
+    /// A link to `figures/JOB/PLOT`, which is a copy of `results/JOB/plots/PLOT`.
+    Picture(String),
+}
+
+fn steps(page: &Path) -> Vec<Step> {
+    let mut steps = Vec::new();
+    for (index, part) in fs::read_to_string(page).unwrap().split("```").enumerate() {
+        if index % 2 == 0 {
+            let pictures = links(part).filter_map(|link| link.strip_prefix("figures/"));
+            steps.extend(pictures.map(|picture| Step::Picture(picture.to_owned())));
+            continue;
+        }
+        let (info, text) = part.split_once('\n').unwrap();
+        match info.split_whitespace().collect::<Vec<_>>()[..] {
+            ["bash" | "shell" | "console" | "zsh"] => panic!("{page:?}: mark commands as `sh`"),
+            ["sh"] => {
+                let text = text.replace("\\\n", " ");
+                let commands =
+                    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+                steps.extend(commands.map(|command| Step::Run(command.to_owned())));
+            }
+            ["yaml", name] => steps.push(Step::Save { name: name.to_owned(), text: text.to_owned() }),
+            ["text", "output"] => steps.push(Step::Output(text.to_owned())),
+            _ => {}
         }
     }
-    commands
+    steps
+}
+
+/// The targets of the links in `text`.
+fn links(text: &str) -> impl Iterator<Item = &str> {
+    text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0))
+}
+
+/// Whether `printed` has the runs of lines that are `shown`, in order. Seconds, which have three decimals, may differ.
+fn shows(shown: &str, printed: &str) -> bool {
+    fn timeless(line: &str) -> Vec<&str> {
+        let is_time = |word: &str| {
+            word.split_once('.').is_some_and(|(_, end)| end.len() == 3) && word.parse::<f64>().is_ok()
+        };
+        line.split(' ').map(|word| if is_time(word) { "" } else { word }).collect()
+    }
+    let [shown, printed] = [shown, printed].map(|text| text.lines().map(timeless).collect::<Vec<_>>());
+    let mut rest = &printed[..];
+    shown.split(|line| line == &["…"]).all(|run| {
+        let start = rest.windows(run.len()).position(|window| window == run);
+        start.map(|start| rest = &rest[start + run.len()..]).is_some()
+    })
 }
 
 /// What a command runs, without variables or an interpreter: `pipeline`, `scripts/test.sh`, `cargo install`.
@@ -73,21 +117,81 @@ fn run_elsewhere() -> Vec<String> {
 }
 
 #[test]
-fn the_pipeline_commands_of_each_page_work() {
+fn the_pipeline_commands_of_each_page_work_and_give_what_it_shows() {
+    assert!(
+        shows("a 0.001\n…\nc 0.9", "a 2.345\nb\nc 0.9") && !shows("a\nc", "a\nb\nc") && !shows("0.9", "0.8")
+    );
     let folder = Path::new(PROGRAM).parent().unwrap();
     let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-    let mut count = 0;
+    let (mut commands, mut outputs, mut pictures) = (0, 0, 0);
     for page in pages() {
-        let scratch = Scratch::empty();
-        for command in commands(&page).iter().filter(|command| program(command) == "pipeline") {
-            let status = command.rsplit_once("# exits ").map_or(0, |(_, status)| status.parse().unwrap());
-            let outcome =
-                Outcome::of(scratch.tool("bash").args(["-eo", "pipefail", "-c", command]).env("PATH", &path));
-            assert_eq!(outcome.status, Some(status), "{page:?}: {command}\n{}", outcome.stderr);
-            count += 1;
+        let (scratch, mut printed) = (Scratch::empty(), String::new());
+        for step in steps(&page) {
+            match step {
+                Step::Save { name, text } => scratch.write(&name, text),
+                Step::Run(command) if program(&command) == "pipeline" => {
+                    let status =
+                        command.rsplit_once("# exits ").map_or(0, |(_, status)| status.parse().unwrap());
+                    let mut shell = scratch.tool("bash");
+                    shell
+                        .args(["-eo", "pipefail", "-c", &command])
+                        .env("PATH", &path)
+                        .env("RAYON_NUM_THREADS", "2");
+                    let outcome = Outcome::of(&mut shell);
+                    assert_eq!(outcome.status, Some(status), "{page:?}: {command}\n{}", outcome.stderr);
+                    (printed, commands) = (outcome.stdout, commands + 1);
+                }
+                Step::Run(_) => {}
+                Step::Output(shown) => {
+                    assert!(
+                        shows(&shown, &printed),
+                        "{page:?} shows\n{shown}\nbut the command prints\n{printed}"
+                    );
+                    outputs += 1;
+                }
+                Step::Picture(name) => {
+                    let drawn = fs::read(scratch.path("results").join(name.replace('/', "/plots/"))).unwrap();
+                    let copy = repository().join("docs/figures").join(&name);
+                    if std::env::var_os("REDRAW_DOCS").is_some() {
+                        fs::create_dir_all(copy.parent().unwrap())
+                            .and_then(|()| fs::write(&copy, &drawn))
+                            .unwrap();
+                    }
+                    assert!(
+                        fs::read(&copy).is_ok_and(|kept| kept == drawn),
+                        "{name} is stale: set REDRAW_DOCS=1"
+                    );
+                    pictures += 1;
+                }
+            }
         }
     }
-    assert!(count > 0);
+    assert!(commands > 0 && outputs > 0 && pictures > 0);
+}
+
+#[test]
+fn every_link_within_the_manual_leads_to_a_file_and_a_heading() {
+    // As GitHub makes it.
+    let anchor = |heading: &str| -> String {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.chars().filter(|&letter| letter.is_alphanumeric() || "-_\u{302}".contains(letter)).collect()
+    };
+    let others = TESTED_ELSEWHERE.iter().map(|name| repository().join("docs").join(name));
+    for page in pages().into_iter().chain(others) {
+        let text = fs::read_to_string(&page).unwrap();
+        // Brackets in code are no links.
+        let prose: String =
+            text.split("```").step_by(2).flat_map(|part| part.split('`').step_by(2)).collect();
+        for link in links(&prose).filter(|link| !link.starts_with("https://")) {
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = || {
+                let text = fs::read_to_string(&target).unwrap();
+                text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted)
+            };
+            assert!(target.exists() && (wanted.is_empty() || has_heading()), "{page:?}: {link}");
+        }
+    }
 }
 
 #[test]
@@ -97,8 +201,12 @@ fn every_other_command_is_run_by_ci_or_the_benchmark() {
     assert!(["cargo install --path .", "A=1 python3 scripts/read_archive.py x.h5"].into_iter().all(is_known));
     assert!(!["cargo publish", "make", "scripts/write-fixtures.sh 2"].into_iter().any(is_known));
     for page in pages() {
-        for command in commands(&page).iter().filter(|command| program(command) != "pipeline") {
-            assert!(command.split("&&").all(is_known), "{page:?}: nothing runs `{command}`");
+        for step in steps(&page) {
+            if let Step::Run(command) = step
+                && program(&command) != "pipeline"
+            {
+                assert!(command.split("&&").all(is_known), "{page:?}: nothing runs `{command}`");
+            }
         }
     }
 }

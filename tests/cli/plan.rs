@@ -52,7 +52,7 @@ fn a_plan_names_the_input_that_changed_and_is_no_use_of_the_cache() {
     }
     for (arguments, reason) in [
         ("job.yaml --set l_max=30", "l_max 10 → 30: "),
-        ("job.yaml --set l_max=8", "l_max 10 → 8: 0 new shells"),
+        ("job.yaml --set l_max=8", "l_max 10 → 8: no new spheroidal l"),
         ("job.yaml --set tolerance=1e-4", "tolerance 1e-2 → 1e-4"),
         ("job.yaml --set precision=double-double", "precision auto → double-double"),
         ("job.yaml --set analysis=fluxes", "analysis self-force → fluxes"),
@@ -64,6 +64,25 @@ fn a_plan_names_the_input_that_changed_and_is_no_use_of_the_cache() {
     let raised = &scratch.json("plan job.yaml --set l_max=30")["stages"]["homogeneous"];
     assert!(raised["cached"].as_u64() > Some(0) && raised["to_compute"].as_u64() > Some(0), "{raised}");
     assert_eq!(times(), before);
+}
+
+#[test]
+fn a_plan_prints_few_digits_and_none_of_the_orbits_behind_an_isco_shift() {
+    let scratch = Scratch::with_job("spins: [0.1, 0.2, 0.3]\ntolerance: 1e-2");
+    scratch.pipeline("plan job.yaml").exits(0).prints("3 of 3 would run:\n  each spin: not in the cache\n\n");
+    scratch.run("");
+    scratch.write("near.yaml", "analysis: fluxes\norbits: {a: 0.1, p_above_separatrix: 1, e: 0}");
+    for (arguments, reason) in [
+        ("job.yaml --set spins=[0.1,0.4]", "  a = 0.4: not in the cache\n"),
+        ("job.yaml --set tolerance=1e-7", ": another tolerance: "),
+        ("near.yaml", "(0.1, 6.6693025…, 0): new orbit (p 5.6693025… → 6.6693025…)\n"),
+    ] {
+        let text = scratch.pipeline(&format!("plan {arguments}")).exits(0).prints(reason).stdout;
+        assert!(
+            text.split(|letter: char| !letter.is_ascii_digit()).all(|digits| digits.len() < 10),
+            "{text}"
+        );
+    }
 }
 
 #[test]

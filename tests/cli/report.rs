@@ -1,7 +1,13 @@
 //! Reports in a real browser.
 
 use crate::browser::{Browser, Visit};
-use crate::support::{INCLINED, SMALL, Scratch, files};
+use crate::support::{INCLINED, SMALL, Scratch, files, has_extension};
+
+const LAYOUT: &str = "{
+    const panels = [...document.querySelectorAll('.panels svg')];
+    const shrink = Math.min(...panels.map(svg => svg.clientWidth / svg.viewBox.baseVal.width));
+    ({top: panels[0].getBoundingClientRect().top, shrink, width: document.documentElement.scrollWidth})
+}";
 
 #[test]
 #[ignore = "needs Chromium"]
@@ -23,11 +29,22 @@ fn every_kind_of_report_loads_offline_and_without_errors() {
         let scratch = Scratch::with_job(job);
         scratch.run("--out out");
         assert_eq!(browser.visit(&scratch.path("out/report.html")), Visit::default(), "{job}");
-        let plots = files(&scratch.path("out/plots"));
-        let drawn =
-            "[...document.querySelectorAll('figure svg')].filter(svg => svg.getBBox().width > 100).length";
+        let mut plots = files(&scratch.path("out/plots"));
+        plots.retain(|plot| has_extension(plot, "svg"));
+        let drawn = "[...document.querySelectorAll('figure')].filter(one => one.querySelector('.panels svg').getBBox().width > 100).length";
         assert!(!plots.is_empty());
         assert_eq!(browser.evaluate(drawn), plots.len(), "{job}");
+        // On a phone, too, a picture is on the first screen, the page does not scroll sideways, and no panel is shrunk
+        // by more than a quarter.
+        for width in [375, 1200] {
+            browser.resize(width, 700);
+            let page = browser.evaluate(LAYOUT);
+            assert!(
+                page["top"].as_f64() < Some(450.0) && page["shrink"].as_f64() > Some(0.75),
+                "{job}: {page}"
+            );
+            assert!(page["width"].as_u64() <= Some(width.into()), "{job}: {page}");
+        }
         let text = browser.evaluate("document.body.textContent").to_string();
         assert!(text.contains("Warburton") && text.contains("reused") && !text.contains("NaN"), "{job}");
         for plot in plots {

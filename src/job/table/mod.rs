@@ -110,7 +110,7 @@ impl Table<'_> {
         let x = x.map_or(Some(Dd::ONE), read);
         let (a, x) = (a?, x?);
         problems.check(place, check_inclination(x))?;
-        sieve.observe(a, x, place);
+        sieve.observe(a, x, columns.meaning, place);
         if a.hi > 0.0 && x.hi > 0.0 {
             problems.check(place, columns.check_prograde(self.layout, row))?;
         }

@@ -20,6 +20,12 @@ struct Path {
     start: f64,
 }
 
+impl Path {
+    fn eccentricity(&self, distance: Dd) -> Dd {
+        (distance / self.stretch).powi(self.power)
+    }
+}
+
 const PATHS: [Path; 3] = [
     Path { label: "p = r_isco + √e", stretch: 1.0, power: 2, start: 0.125 },
     Path { label: "p = r_isco + 1.5 √e", stretch: 1.5, power: 2, start: 0.25 },
@@ -59,12 +65,7 @@ pub fn orbits(isco: &Isco, tolerance: f64) -> Vec<Orbit> {
     let scale = (0.5 * isco.height.hi).min(1.0);
     let orbit = |path: &Path, halvings: u32| {
         let distance = Dd::exact(scale * path.start / f64::from(1 << halvings));
-        Orbit {
-            a: isco.a,
-            p: isco.radius + distance,
-            e: (distance / path.stretch).powi(path.power),
-            x: Dd::ONE,
-        }
+        Orbit { a: isco.a, p: isco.radius + distance, e: path.eccentricity(distance), x: Dd::ONE }
     };
     PATHS.iter().flat_map(|path| (0..count).map(move |halvings| orbit(path, halvings))).collect()
 }
@@ -114,38 +115,65 @@ pub struct IscoPath {
     /// The path's equation, such as `p = r_isco + √e`.
     pub label: &'static str,
     pub points: Vec<PathPoint>,
-    /// The extrapolating curve as p and the coefficients, from p = r_isco to the farthest point.
-    pub extrapolation: Vec<(f64, Coefficients<f64>)>,
+    /// The fit that extrapolates them, from the ISCO to the farthest one.
+    pub curve: Vec<PathPoint>,
 }
 
-/// One orbit of an [`IscoPath`].
+/// One orbit of an [`IscoPath`], or one point of its fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PathPoint {
     pub p: f64,
+    /// δ = p − r_isco.
+    pub distance: f64,
     pub e: f64,
-    /// As this orbit gives them.
     pub coefficients: Coefficients<f64>,
+    /// The coefficients less the mean of all paths' fits, as far as every path reaches.
+    pub residuals: Option<Coefficients<f64>>,
 }
 
 /// The paths, for plots.
 pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
-    const STEPS: u32 = 32;
-    let describe = |(path, points): (&Path, &[Measurement])| {
-        let point = |(orbit, values): &Measurement| PathPoint {
-            p: orbit.p.hi,
-            e: orbit.e.hi,
-            coefficients: values.coefficients().map(|estimate| estimate.value.hi),
-        };
-        let on_curve = |step: u32| {
-            let distance = (points[0].0.p - isco.radius) * f64::from(step) / f64::from(STEPS);
-            let values = series(isco, points, distance);
-            ((isco.radius + distance).hi, values.coefficients().map(|estimate| estimate.value.hi))
-        };
-        IscoPath {
-            label: path.label,
-            points: points.iter().map(point).collect(),
-            extrapolation: (0..=STEPS).map(on_curve).collect(),
+    // The fits are drawn at distances that halve in whole steps, so those of all orbits are among them.
+    const STEPS_TO_HALVE: u32 = 6;
+    const HALVINGS: u32 = 10;
+    let paths: Vec<_> = measurements.chunks(measurements.len() / PATHS.len()).collect();
+    let distance_of = |(orbit, _): &Measurement| (orbit.p - isco.radius).hi;
+    let farthest = paths.iter().map(|path| distance_of(&path[0])).fold(0.0, f64::max);
+    let steps =
+        (0..HALVINGS * STEPS_TO_HALVE).map(|step| libm::exp2(-f64::from(step) / f64::from(STEPS_TO_HALVE)));
+    let distances: Vec<f64> = steps.map(|share| farthest * share).chain([0.0]).collect();
+    let values = |of: IscoQuantities<Estimate>| of.coefficients().map(|estimate| estimate.value.hi);
+    // By distance, and then by path.
+    let fits: Vec<Vec<_>> = distances
+        .iter()
+        .map(|&at| {
+            let fit = |path: &&[Measurement]| {
+                (at < 1.01 * distance_of(&path[0])).then(|| values(series(isco, path, Dd::exact(at))))
+            };
+            paths.iter().map(fit).collect()
+        })
+        .collect();
+    let point = |path: &Path, distance: f64, coefficients: Coefficients<f64>| {
+        let step = distances.partition_point(|&other| other > 1.01 * distance);
+        let all: Option<Vec<Coefficients<f64>>> = fits[step].iter().copied().collect();
+        let residuals = all.map(|all| {
+            Coefficients::from_fn(|of| {
+                coefficients[of] - all.iter().map(|fit| fit[of]).sum::<f64>() / all.len() as f64
+            })
+        });
+        PathPoint {
+            p: (isco.radius + distance).hi,
+            distance,
+            e: path.eccentricity(Dd::exact(distance)).hi,
+            coefficients,
+            residuals,
         }
     };
-    PATHS.iter().zip(measurements.chunks(measurements.len() / PATHS.len())).map(describe).collect()
+    let describe = |(index, path): (usize, &Path)| {
+        let measured = paths[index].iter().map(|one| point(path, distance_of(one), values(one.1)));
+        let fitted =
+            distances.iter().zip(&fits).filter_map(|(&at, fits)| Some(point(path, at, fits[index]?)));
+        IscoPath { label: path.label, points: measured.collect(), curve: fitted.collect() }
+    };
+    PATHS.iter().enumerate().map(describe).collect()
 }

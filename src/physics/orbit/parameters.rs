@@ -5,6 +5,7 @@ use std::fmt;
 use super::constants::Constants;
 use super::separatrix::{self, separatrix};
 use crate::numerics::Dd;
+use crate::quantities::short;
 
 /// The largest |a| accepted.
 pub const MAX_SPIN: f64 = 0.9999;
@@ -213,10 +214,12 @@ impl Orbit {
     }
 }
 
+/// `{:#}` cuts long parameters short.
 impl fmt::Display for Orbit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { a, p, e, x } = self;
-        if is_one(x) {
+        let text = |value: Dd| if out.alternate() { short(value) } else { value.to_string() };
+        let [a, p, e, x] = [self.a, self.p, self.e, self.x].map(text);
+        if is_one(&self.x) {
             write!(out, "(a, p, e) = ({a}, {p}, {e})")
         } else {
             write!(out, "(a, p, e, x) = ({a}, {p}, {e}, {x})")

@@ -26,6 +26,11 @@ pub struct OrbitalRates {
 }
 
 impl OrbitalRates {
+    /// Whether dp/dt does, as on the innermost stable orbit.
+    pub(crate) fn diverges(&self) -> bool {
+        self.p.error >= UNBOUNDED
+    }
+
     /// They are linear in the fluxes of J_r, L and Q. That of E would give ė as a small difference.
     pub(crate) fn new(geodesic: &Geodesic, fluxes: &PerConserved<Flux>) -> Self {
         let (orbit, [zero, one]) = (&geodesic.orbit, [Dd::ZERO, Dd::ONE]);

@@ -160,9 +160,13 @@ impl FluxSum {
 /// That is the flux itself, but that of L passes through zero on a nearly polar orbit. It then counts against a share
 /// of the flux of √(L² + Q).
 pub fn sizes(Geodesic { constants, .. }: &Geodesic, fluxes: &PerConserved<Flux>) -> PerConserved<f64> {
-    let (totals, momentum) = (fluxes.map(|flux| flux.total().value.hi), constants.angular_momentum.hi);
-    let of_all = (momentum * totals.angular_momentum + 0.5 * totals.carter)
-        / (momentum * momentum + constants.carter.hi).sqrt();
+    sizes_given(constants.angular_momentum.hi, constants.carter.hi, fluxes.map(|flux| flux.total().value.hi))
+}
+
+/// The same from L, Q and the total fluxes.
+pub fn sizes_given(momentum: f64, carter: f64, totals: PerConserved<f64>) -> PerConserved<f64> {
+    let of_all =
+        (momentum * totals.angular_momentum + 0.5 * totals.carter) / (momentum * momentum + carter).sqrt();
     let angular_momentum =
         totals.angular_momentum.abs().max(LEAST_SHARE_OF_MOMENTUM * of_all).copysign(totals.angular_momentum);
     PerConserved { angular_momentum, radial_action: 0.0, ..totals }

@@ -45,7 +45,7 @@ pub struct Windows {
     pub width: f64,
     /// The orbit's range in y.
     pub span: f64,
-    /// The highest l of the tier.
+    /// One above the highest l of the tier.
     top: f64,
 }
 

@@ -1,20 +1,55 @@
 //! The spectra of the fluxes.
 
-use super::parts::figure;
+use std::collections::BTreeMap;
+
+use super::parts::{parameter_names, parameters};
+use super::{Section, family};
+use crate::driver::results::Fluxes;
+use crate::numerics::Dd;
 use crate::physics::source::flux::ByHarmonic;
 use crate::quantities::{Side, Sides};
 use crate::report::digest::Detail;
 use crate::report::plot::{Figure, Panel, Scale, Series, Shading, Style};
 
-pub fn spectrum(detail: &Detail) -> Figure {
-    let fluxes = &detail.fluxes;
-    let by_l: Vec<_> = fluxes.flux_by_l.iter().zip(0..).map(|(&flux, l)| (f64::from(l), flux)).collect();
-    // Far below the error bound, terms are rounding noise or sums cut short.
-    let floor = 1e-3 * fluxes.energy_flux.error.min(1e-9 * fluxes.energy_flux.total().value.hi.abs());
-    let panel = |x: &str, y: &str, lines: &[(f64, Sides<f64>)]| {
+const FLUX: (&str, Scale) = ("($M$/$q$)^{2} |$Ė$|", Scale::Log);
+const DEGREE: (&str, Scale) = ("spheroidal $l$", Scale::Count);
+const RADIAL: (&str, Scale) = ("radial harmonic $n$", Scale::Count);
+const POLAR: (&str, Scale) = ("polar harmonic $k$", Scale::Count);
+const LEFT_OUT: &str = "Terms far below the error bound are not drawn.";
+/// More terms than this get small markers.
+const MOST_LARGE: usize = 80;
+
+/// The fluxes to either side, against an index.
+type Lines = Vec<(f64, Sides<f64>)>;
+
+/// Far below the error bound, terms are rounding noise or sums cut short.
+fn floor(Fluxes { energy_flux: flux, .. }: &Fluxes) -> f64 {
+    1e-3 * flux.error.min(1e-9 * flux.total().value.hi.abs())
+}
+
+fn by_l(fluxes: &Fluxes) -> Lines {
+    fluxes.flux_by_l.iter().zip(0..).map(|(&flux, l)| (f64::from(l), flux)).collect()
+}
+
+/// Against the `index` of k and n, and summed over the other.
+fn by_harmonic(fluxes: &Fluxes, index: fn(&(i32, i32)) -> i32) -> Lines {
+    let mut sums = BTreeMap::<i32, Sides<f64>>::new();
+    for (harmonic, flux) in &fluxes.flux_by_harmonic {
+        let sum = sums.entry(index(harmonic)).or_default();
+        (sum.outer, sum.inner) = (sum.outer + flux.outer, sum.inner + flux.inner);
+    }
+    sums.into_iter().map(|(index, flux)| (f64::from(index), flux)).collect()
+}
+
+pub fn spectrum(fluxes: &Fluxes) -> Figure {
+    let (floor, has_k) = (floor(fluxes), fluxes.flux_by_harmonic.keys().any(|&(k, _)| k != 0));
+    let is_map = has_k && !fluxes.orbit.is_circular();
+    let is_dense =
+        !is_map && fluxes.flux_by_harmonic.len() > MOST_LARGE || fluxes.flux_by_l.len() > MOST_LARGE;
+    let panel = |x: (&str, Scale), lines: Lines| {
         let series = |index: usize, label: &str, side: Side, sign: f64| {
-            let style = if lines.len() > 80 { Style::markers(index).dense() } else { Style::markers(index) };
             let lines = lines.iter().filter(|(_, flux)| flux[side] * sign > floor);
+            let style = Style::markers(index).dense_if(is_dense);
             Series::new(label, style, lines.map(|(x, flux)| (*x, flux[side])))
         };
         let series = [
@@ -22,38 +57,52 @@ pub fn spectrum(detail: &Detail) -> Figure {
             series(1, "into the horizon", Side::Inner, 1.0),
             series(2, "out of the horizon (superradiant)", Side::Inner, -1.0),
         ];
-        Panel::new((x, Scale::Count), (y, Scale::Log), series)
+        Panel::new(x, FLUX, series)
     };
-    let in_l = panel("spheroidal $l$", "|$Ė_{l}$|", &by_l);
-    let along = |index: fn(&(i32, i32)) -> i32| -> Vec<_> {
-        fluxes.flux_by_harmonic.iter().map(|(harmonic, &flux)| (f64::from(index(harmonic)), flux)).collect()
-    };
-    let has_k = fluxes.flux_by_harmonic.keys().any(|&(k, _)| k != 0);
-    let (harmonics, mut panels) = match (has_k, !fluxes.orbit.is_circular()) {
-        (false, false) => ("", Vec::new()),
-        (false, true) => ("radial harmonic $n$", vec![panel("$n$", "|$Ė_{n}$|", &along(|&(_, n)| n))]),
-        (true, false) => ("polar harmonic $k$", vec![panel("$k$", "|$Ė_{k}$|", &along(|&(k, _)| k))]),
-        (true, true) => {
-            let sides = [("|$Ė$|, infinity", Side::Outer), ("|$Ė$|, horizon", Side::Inner)];
+    let (harmonics, mut panels) = match (has_k, fluxes.orbit.is_circular()) {
+        (false, true) => (None, Vec::new()),
+        (false, false) => (Some(RADIAL.0), vec![panel(RADIAL, by_harmonic(fluxes, |&(_, n)| n))]),
+        (true, true) => (Some(POLAR.0), vec![panel(POLAR, by_harmonic(fluxes, |&(k, _)| k))]),
+        (true, false) => {
+            let sides = [("to infinity", Side::Outer), ("at the horizon", Side::Inner)];
             let maps =
                 sides.map(|(label, side)| over_harmonics(&fluxes.flux_by_harmonic, label, side, floor));
-            ("pair of polar and radial harmonics ($k$, $n$)", maps.into())
+            (Some("pair of harmonics ($k$, $n$)"), maps.into())
         }
     };
     let summed = if fluxes.orbit.sense() < 0.0 { "$m$ ≤ 0" } else { "$m$ ≥ 0" };
-    let first = if panels.is_empty() {
-        String::new()
-    } else {
-        format!("each {harmonics}, summed over $l$ and {summed}, and in ")
+    let first = harmonics.map(|harmonics| format!("each {harmonics}, summed over $l$ and {summed}, and in "));
+    panels.push(panel(DEGREE, by_l(fluxes)));
+    let caption =
+        format!("The flux of energy $Ė$ in {}each spheroidal $l$. {LEFT_OUT}", first.unwrap_or_default());
+    Figure::new("spectrum", &caption, panels)
+}
+
+/// The spectra of a job's orbits overlaid, if it has several and asks only for their fluxes.
+pub fn comparison(details: &[Detail]) -> Section {
+    if details.len() < 2 || details[0].force.is_some() {
+        return Section::default();
+    }
+    let orbits = || details.iter().map(|detail| &detail.fluxes);
+    let has_x = orbits().any(|fluxes| fluxes.orbit.x != Dd::ONE);
+    let is_dense = orbits().any(|fluxes| by_harmonic(fluxes, |&(_, n)| n).len() > MOST_LARGE / 2);
+    let styles = family::styles(orbits().map(|fluxes| fluxes.orbit));
+    let panel = |x: (&str, Scale), lines: fn(&Fluxes) -> Lines| {
+        let series = orbits().zip(&styles).map(|(fluxes, style)| {
+            let totals = lines(fluxes).into_iter().map(|(x, flux)| (x, flux.outer + flux.inner));
+            let (label, style) = (parameters(fluxes.orbit, has_x), style.dense_if(is_dense));
+            Series::new(&label, style, totals.filter(|(_, total)| total.abs() > floor(fluxes)))
+        });
+        Panel::new(x, FLUX, series)
     };
-    panels.push(in_l);
-    figure(
-        "spectrum",
-        &format!(
-            "The energy flux in {first}each spheroidal $l$. Terms far below the error bound are not drawn."
-        ),
-        panels,
-    )
+    let has_n = orbits().any(|fluxes| !fluxes.orbit.is_circular());
+    let in_n = has_n.then(|| panel(RADIAL, |fluxes| by_harmonic(fluxes, |&(_, n)| n)));
+    let caption = format!(
+        "The spectra of each orbit's flux of energy $Ė$, to infinity and the horizon together. {LEFT_OUT}"
+    );
+    let figure = Figure::new("spectra", &caption, in_n.into_iter().chain([panel(DEGREE, by_l)]));
+    let leading = vec![Figure { title: format!("Orbits {}", parameter_names(has_x)), ..figure }];
+    Section { leading, further: Vec::new() }
 }
 
 /// A long spectrum in n is drawn in steps of several, each with their largest flux.
@@ -74,9 +123,13 @@ fn over_harmonics(fluxes: &ByHarmonic, label: &str, side: Side, floor: f64) -> P
         let cell = &mut values[((n - first_n) / step * height + k - first_k) as usize];
         *cell = cell.max(flux[side].abs());
     }
-    let edges =
-        |first: i32, step: i32, count: i32| (0..=count).map(|i| f64::from(first + i * step) - 0.5).collect();
-    let edges = [edges(first_n, step, width), edges(first_k, 1, height)];
-    let shading = Shading { label: label.to_owned(), edges, values, scale: Scale::Log };
-    Panel { shading: Some(shading), ..Panel::new(("$n$", Scale::Count), ("$k$", Scale::Count), []) }
+    let axes = [(first_n, step, width), (first_k, 1, height)];
+    let at = |first: i32, step: i32, steps: f64| f64::from(first) - 0.5 + steps * f64::from(step);
+    let shading = Shading {
+        places: axes
+            .map(|(first, step, count)| (0..count).map(|i| at(first, step, f64::from(i) + 0.5)).collect()),
+        ranges: axes.map(|(first, step, count)| (at(first, step, 0.0), at(first, step, count.into()))),
+        values,
+    };
+    Panel::shaded(RADIAL, POLAR, (&format!("{} {label}", FLUX.0), FLUX.1), shading)
 }

@@ -1,39 +1,16 @@
 //! Figures of the self-force along an orbit.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
+use std::f64::consts::{PI, TAU};
 
-use super::orbit;
-use super::parts::{
-    ANOMALY, COMPONENTS, DEGREE, POLAR_ANOMALY, figure, inverse_square_guide, parameter_names, parameters,
-    title,
-};
+use super::parts::{ANOMALY, COMPONENTS, POLAR_ANOMALY, components, parameter_names, parameters, title};
+use super::{Section, family, orbit};
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
-use crate::physics::force::tail::fall_off;
-use crate::quantities::{Channel, Component, Estimate, Label, Part, Split};
-use crate::report::digest::{Detail, evenly};
+use crate::quantities::{Component, Estimate, Label, Split};
+use crate::report::digest::Detail;
 use crate::report::plot::{BLACK, DASH_DOTTED, DASHED, Figure, Panel, SOLID, Scale, Series, Shading, Style};
 use crate::stages::analysis::MAP_COLUMNS;
-
-/// The most orders of the singular field whose subtraction is drawn.
-const MOST_ORDERS: usize = 7;
-
-pub fn figures(force: &SelfForce) -> Vec<Figure> {
-    let mut figures = vec![orbit::of_one(force)];
-    figures.extend((!force.map.is_empty()).then(|| over_torus(force)));
-    figures.extend([along_orbit(force), l_modes(force)]);
-    figures
-}
-
-/// Those that any of these orbits has.
-fn components(forces: &[&SelfForce]) -> &'static [Component] {
-    if forces.iter().any(|force| force.fluxes.orbit.is_inclined()) {
-        Component::ALL
-    } else {
-        &Component::IN_PLANE
-    }
-}
 
 fn is_spherical(force: &SelfForce) -> bool {
     force.fluxes.orbit.is_circular() && force.fluxes.orbit.is_inclined()
@@ -46,73 +23,6 @@ fn abscissa(forces: &[&SelfForce]) -> (&'static str, Scale) {
         count if count == forces.len() => POLAR_ANOMALY,
         _ => ("$χ$, or $χ_{θ}$ if $e$ = 0", Scale::Angle),
     }
-}
-
-fn over_torus(force: &SelfForce) -> Figure {
-    let chi: Vec<f64> = force.map.iter().step_by(MAP_COLUMNS).map(|sample| sample.chi.hi).collect();
-    let between = chi.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
-    let x_edges: Vec<f64> = [0.0].into_iter().chain(between).chain([TAU]).collect();
-    let y_edges: Vec<f64> = (0..=MAP_COLUMNS).map(|i| PI * i as f64 / MAP_COLUMNS as f64).collect();
-    let panel = |of: Component, name: &str, part: fn(Split) -> Estimate| {
-        let values = force.map.iter().map(|sample| part(sample.components()[of]).value.hi).collect();
-        let (label, edges) = (format!("{}, {name}", COMPONENTS[of]), [x_edges.clone(), y_edges.clone()]);
-        Panel {
-            shading: Some(Shading { label, edges, values, scale: Scale::Linear }),
-            ..Panel::new(ANOMALY, POLAR_ANOMALY, [])
-        }
-    };
-    let parts = |&of: &Component| {
-        [panel(of, "cons.", |split| split.conservative), panel(of, "diss.", |split| split.dissipative)]
-    };
-    figure(
-        "torus",
-        "The conservative and dissipative parts of the regular field and of the self-force, over the torus. Periastron is \
-         at $χ$ = 0, and the equator at $χ_{θ}$ = π/2. From $χ_{θ}$ = π to 2π they repeat, with $F_{θ}$ of the other sign.",
-        Component::ALL.iter().flat_map(parts),
-    )
-}
-
-/// The orbits of a job overlaid.
-pub fn comparisons(details: &[Detail], is_sweep: bool) -> Vec<Figure> {
-    let forces: Vec<_> = details.iter().filter_map(|detail| detail.force.as_ref()).collect();
-    if forces.is_empty() || is_sweep {
-        return Vec::new();
-    }
-    let has_x = forces.iter().any(|force| force.fluxes.orbit.x != Dd::ONE);
-    let legend = |force: &SelfForce| {
-        if forces.len() > 1 { parameters(force.fluxes.orbit, has_x) } else { String::new() }
-    };
-    let overlay = |label: &str, value: &dyn Fn(&ForceSample) -> Estimate| {
-        let series = forces
-            .iter()
-            .enumerate()
-            .map(|(index, force)| Series::new(&legend(force), Style::line(index), curve(force, value)));
-        Panel::new(abscissa(&forces), (label, Scale::Linear), series)
-    };
-    let mut figures = Vec::new();
-    if forces.len() > 1 {
-        let caption = "One radial period of each orbit, from periastron, seen along the axis. The disc is the largest horizon.";
-        figures.push(figure("orbits", caption, [orbit::from_above(&forces, legend)]));
-        let totals = components(&forces)
-            .iter()
-            .map(|&of| overlay(COMPONENTS[of], &|sample| sample.components()[of].total()));
-        figures.push(figure("forces", "The regular field and the full self-force along each orbit.", totals));
-    }
-    figures.push(figure(
-        "mass-change",
-        "The change of rest mass since periastron, Δ$μ$ = −[Φ^{R}($χ$) − Φ^{R}(0)], and its dissipative part.",
-        [
-            overlay("Δ$μ$", &|sample| sample.mass_change.total()),
-            overlay("Δ$μ$^{diss}", &|sample| sample.mass_change.dissipative),
-        ],
-    ));
-    for figure in &mut figures {
-        figure.title = match forces[..] {
-            [only] => title(only.fluxes.orbit),
-            _ => format!("Orbits {}", parameter_names(has_x)),
-        };
-    }
-    figures
 }
 
 /// A quantity against χ, or on a spherical orbit against χ_θ. On a circular orbit it is constant, however few points the curve has.
@@ -128,7 +38,7 @@ fn curve(force: &SelfForce, value: &dyn Fn(&ForceSample) -> Estimate) -> Vec<(f6
     }
 }
 
-fn along_orbit(force: &SelfForce) -> Figure {
+pub fn along_orbit(force: &SelfForce) -> Figure {
     let panel = |&of: &Component| {
         let part = |label: &str, style: Style, part: fn(&Split) -> Estimate| {
             Series::new(label, style, curve(force, &|sample| part(&sample.components()[of])))
@@ -140,59 +50,88 @@ fn along_orbit(force: &SelfForce) -> Figure {
         ];
         Panel::new(abscissa(&[force]), (COMPONENTS[of], Scale::Linear), series)
     };
-    figure(
-        "force",
-        "The regular field and the self-force along the orbit, from periastron and the least $θ$.",
-        components(&[force]).iter().map(panel),
-    )
+    let along = match (force.fluxes.orbit.is_circular(), force.fluxes.orbit.is_inclined()) {
+        (true, false) => "around the circular orbit, on which they are constant",
+        (true, true) => "over one polar period, with cos $θ$ = √(1 − $x$^{2}) cos $χ_{θ}$",
+        (false, false) => "over one radial period, with $r$ = $p$/(1 + $e$ cos $χ$)",
+        (false, true) => {
+            "over one radial period, with $r$ = $p$/(1 + $e$ cos $χ$), starting from the least $θ$"
+        }
+    };
+    let caption = format!("The regular field Φ^{{R}} and the self-force $F$ {along}.");
+    Figure::new("force", &caption, components(&[force]).iter().map(panel))
 }
 
-fn l_modes(force: &SelfForce) -> Figure {
-    let modes = &force.l_modes;
-    let distance =
-        |j: usize| (modes.phases(j)[0].hi - FRAC_PI_2).abs() + (modes.phases(j)[1].hi - FRAC_PI_4).abs();
-    let nearest = modes.with_parameters().min_by(|(i, _), (j, _)| distance(*i).total_cmp(&distance(*j)));
-    let (shown, parameters) = nearest.expect("every sum has parameters at periastron");
-    let of_channel = |channel: Channel| modes.values.iter().map(move |grid| grid[shown][channel]).enumerate();
-    let markers = |part: Part| -> Vec<Series> {
-        let series = |&of: &Component| {
-            let points = of_channel(Channel(part, of)).map(|(l, mode)| (l as f64, mode.hi));
-            Series::new(COMPONENTS[of], Style::markers(of.index()), points)
-        };
-        components(&[force]).iter().map(series).collect()
+/// Maps over both phases, if both vary.
+pub fn over_torus(force: &SelfForce) -> Option<Figure> {
+    let chi_theta = force.map.get(..MAP_COLUMNS)?.iter().map(|sample| sample.chi_theta.hi);
+    let places =
+        [force.map.iter().step_by(MAP_COLUMNS).map(|sample| sample.chi.hi).collect(), chi_theta.collect()];
+    let panel = |of: Component, name: &str, part: fn(Split) -> Estimate| {
+        let values = force.map.iter().map(|sample| part(sample.components()[of]).value.hi).collect();
+        let shading = Shading { places: places.clone(), ranges: [(0.0, TAU), (0.0, PI)], values };
+        Panel::shaded(
+            ANOMALY,
+            POLAR_ANOMALY,
+            (&format!("{}, {name}", COMPONENTS[of]), Scale::Linear),
+            shading,
+        )
     };
-    let mut conservative = markers(Part::Conservative);
-    conservative.push(inverse_square_guide(&conservative));
-    let subtracted = |of: Component| {
-        let series = |(index, order): (usize, usize)| {
-            let singular =
-                |l: usize| (1..=order).map(|n| parameters.orders[n][of] * fall_off(l, n)).sum::<Dd>();
-            // Up to l = N the terms that are subtracted exceed the modes by far.
-            let beyond = of_channel(Channel(Part::Conservative, of)).skip(order + 1);
-            let points = beyond.map(|(l, mode)| (l as f64, (mode - singular(l)).hi));
-            Series::new(&format!("$N$ = {order}"), Style::joined_markers(index), points)
-        };
-        let label = format!("|mode of {}\u{2009}|, less $N$ orders", COMPONENTS[of]);
-        Panel::new(DEGREE, (&label, Scale::Log), evenly(modes.order + 1, MOST_ORDERS).enumerate().map(series))
+    let parts = |&of: &Component| {
+        [
+            panel(of, "conservative", |split| split.conservative),
+            panel(of, "dissipative", |split| split.dissipative),
+        ]
     };
-    let panels = [
-        Panel::new(DEGREE, ("|conservative mode|", Scale::Log), conservative),
-        Panel::new(("$l$", Scale::Count), ("|dissipative mode|", Scale::Log), markers(Part::Dissipative)),
-        subtracted(Component::Field),
-        subtracted(Component::R),
-    ];
-    let caption = format!(
-        "The regularized $l$-modes. Less the parameter $B$, conservative modes fall as $l$^{{−2}}, and less $N$ further \
-        orders of the singular field as $l$^{{−2$N$−2}}. The sum takes the modes beyond $l$_{{max}} from $N$ = {} orders. \
-        Dissipative modes fall exponentially. All level off where they meet rounding or truncation. Modes that vanish are \
-        not drawn.",
-        modes.order
+    Some(Figure::new(
+        "torus",
+        "Both parts of the regular field and of the self-force, at every pair of the radial phase $χ$ and the polar phase \
+         $χ_{θ}$. Periastron is at $χ$ = 0, and the equator at $χ_{θ}$ = π/2. From $χ_{θ}$ = π to 2π the maps repeat, with \
+         $F_{θ}$ of the other sign.",
+        Component::ALL.iter().flat_map(parts),
+    ))
+}
+
+/// The orbits of a job overlaid.
+pub fn comparisons(details: &[Detail]) -> Section {
+    let forces: Vec<_> = details.iter().filter_map(|detail| detail.force.as_ref()).collect();
+    if forces.is_empty() {
+        return Section::default();
+    }
+    let has_x = forces.iter().any(|force| force.fluxes.orbit.x != Dd::ONE);
+    let styles = family::styles(forces.iter().map(|force| force.fluxes.orbit));
+    let overlay = |label: &str, value: &dyn Fn(&ForceSample) -> Estimate| {
+        let series = forces.iter().zip(&styles).map(|(force, style)| {
+            Series::new(&parameters(force.fluxes.orbit, has_x), style.without_markers(), curve(force, value))
+                .listed_if(forces.len() > 1)
+        });
+        Panel::new(abscissa(&forces), (label, Scale::Linear), series)
+    };
+    let mass = Figure::new(
+        "mass-change",
+        "The change of rest mass since the start, Δ$μ$ = −$q$ [Φ^{R} − Φ^{R}(0)], and its dissipative part.",
+        [
+            overlay("($M$/$q$^{2}) Δ$μ$", &|sample| sample.mass_change.total()),
+            overlay("($M$/$q$^{2}) Δ$μ$^{diss}", &|sample| sample.mass_change.dissipative),
+        ],
     );
-    let varying =
-        [("$χ$", modes.chi.len()), ("$χ_{θ}$", modes.chi_theta.len())].into_iter().zip(modes.phases(shown));
-    let phases = varying.filter(|&((_, count), _)| count > 1);
-    let title = phases
-        .map(|((name, _), phase)| format!(", {name} = {}π", (1e3 * phase.hi / PI).round() / 1e3))
-        .collect();
-    Figure { title, ..figure("l-modes", &caption, panels) }
+    if let [only] = forces[..] {
+        return Section {
+            leading: Vec::new(),
+            further: vec![Figure { title: title(only.fluxes.orbit), ..mass }],
+        };
+    }
+    let totals = components(&forces)
+        .iter()
+        .map(|&of| overlay(COMPONENTS[of], &|sample| sample.components()[of].total()));
+    let totals = Figure::new(
+        "forces",
+        "The regular field Φ^{R} and the full self-force $F$ along each orbit.",
+        totals,
+    );
+    let caption = "One radial period of each orbit, seen along the axis. The dots are at periastron, and the disc is the \
+        largest horizon.";
+    let orbits = Figure::new("orbits", caption, [orbit::from_above(&forces, has_x)]);
+    let titled = |figure| Figure { title: format!("Orbits {}", parameter_names(has_x)), ..figure };
+    Section { leading: [totals, mass].map(titled).into(), further: vec![titled(orbits)] }
 }

@@ -1,100 +1,101 @@
 //! Figures of inspirals.
 
-use super::parts::{figure, parameter_names, parameters};
+use super::parts::{SEMI_LATUS_RECTUM, parameter_names, parameters};
+use super::{Section, family};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::physics::inspiral::track::Row;
 use crate::physics::orbit::separatrix::separatrix;
-use crate::quantities::InspiralMethod;
+use crate::quantities::{InspiralMethod, short};
 use crate::report::markup::signed;
-use crate::report::plot::{DASH_DOTTED, DASHED, Figure, GREY, Panel, SOLID, Scale, Series, Style};
-use crate::report::summary::short;
+use crate::report::plot::{DOTTED, Figure, GREY, Panel, Scale, Series, Style};
 
 const TIME: (&str, Scale) = ("$t$/$M$", Scale::Linear);
-const SEMI_LATUS_RECTUM: (&str, Scale) = ("$p$/$M$", Scale::Linear);
 /// Beyond so many turns, an outline samples the swings of a self-forced track too sparsely to be joined by a line.
 const MOST_JOINED_TURNS: f64 = 40.0;
 
-pub fn figures(inspirals: &[Inspiral]) -> Vec<Figure> {
+pub fn figures(inspirals: &[Inspiral]) -> Section {
     let count = inspirals.len();
     let drawn: Vec<&Inspiral> = inspirals.iter().filter(|inspiral| !inspiral.outline.is_empty()).collect();
-    let Some(first) = drawn.first() else { return Vec::new() };
-    let tracks =
-        Tracks { has_x: drawn.iter().any(|inspiral| inspiral.start.x != Dd::ONE), drawn: drawn.clone() };
-    let mut figures = match first.evolution.method {
-        InspiralMethod::Adiabatic => vec![tracks.elements(), tracks.phases()],
-        InspiralMethod::SelfForced => vec![tracks.elements(), tracks.particle(), tracks.gaps()],
+    let Some(&Inspiral { evolution, .. }) = drawn.first().copied() else { return Section::default() };
+    let styles = family::styles(drawn.iter().map(|inspiral| inspiral.start));
+    let tracks = Tracks { styles, has_x: drawn.iter().any(|inspiral| inspiral.start.x != Dd::ONE), drawn };
+    let further = match evolution.method {
+        InspiralMethod::Adiabatic => vec![tracks.phases()],
+        InspiralMethod::SelfForced => vec![tracks.particle(), tracks.gaps()],
     };
-    for figure in &mut figures {
-        figure.title = format!(
-            "$ε$ = {}, from {}",
-            signed(short(Dd::as_written(first.evolution.epsilon))),
-            parameter_names(tracks.has_x)
-        );
-        if drawn.len() < count {
-            figure.caption += &format!(" The first {} of the {count} inspirals are drawn.", drawn.len());
+    let mut section = Section { leading: vec![tracks.elements()], further };
+    for figure in section.leading.iter_mut().chain(&mut section.further) {
+        let epsilon = signed(short(Dd::as_written(evolution.epsilon)));
+        figure.title = format!("$ε$ = {epsilon}, from {}", parameter_names(tracks.has_x));
+        if tracks.drawn.len() < count {
+            figure.caption +=
+                &format!(" The first {} of the {count} inspirals are drawn.", tracks.drawn.len());
         }
     }
-    figures
+    section
 }
 
 struct Tracks<'a> {
     drawn: Vec<&'a Inspiral>,
+    styles: Vec<Style>,
     has_x: bool,
 }
 
-/// For what swings with each radial period.
-fn swinging(index: usize, inspiral: &Inspiral) -> Style {
+/// For a figure of what swings with each radial period.
+fn swinging(style: Style, inspiral: &Inspiral) -> Style {
     let turns = inspiral.outline.last().map_or(0.0, |row| row[5].abs()) / std::f64::consts::TAU;
-    if turns > MOST_JOINED_TURNS { Style::markers(index).dense() } else { smooth(index, inspiral) }
+    if turns > MOST_JOINED_TURNS { style.without_line().sized(1.2) } else { smooth(style, inspiral) }
 }
 
-fn smooth(index: usize, _: &Inspiral) -> Style {
-    Style::line(index).dashed(SOLID)
+fn smooth(style: Style, _: &Inspiral) -> Style {
+    style.without_markers()
 }
 
 impl Tracks<'_> {
-    fn series<P: IntoIterator<Item = (f64, f64)>>(
+    fn series(
         &self,
-        style: fn(usize, &Inspiral) -> Style,
-        points: impl Fn(&Inspiral) -> P,
+        style: fn(Style, &Inspiral) -> Style,
+        points: impl Fn(&Inspiral) -> Vec<(f64, f64)>,
     ) -> Vec<Series> {
-        let of_track = |(index, inspiral): (usize, &&Inspiral)| {
-            Series::new(&parameters(inspiral.start, self.has_x), style(index, inspiral), points(inspiral))
+        let of_track = |(inspiral, own): (&&Inspiral, &Style)| {
+            Series::new(&parameters(inspiral.start, self.has_x), style(*own, inspiral), points(inspiral))
         };
-        self.drawn.iter().enumerate().map(of_track).collect()
+        self.drawn.iter().zip(&self.styles).map(of_track).collect()
     }
 
-    fn columns(
+    fn against_time(
         &self,
-        style: fn(usize, &Inspiral) -> Style,
-        pair: impl Fn(&Row) -> (f64, f64),
-    ) -> Vec<Series> {
-        self.series(style, |inspiral| inspiral.outline.iter().map(&pair).collect::<Vec<_>>())
+        label: &str,
+        style: fn(Style, &Inspiral) -> Style,
+        value: impl Fn(&Row) -> f64,
+    ) -> Panel {
+        let points = |inspiral: &Inspiral| inspiral.outline.iter().map(|row| (row[0], value(row))).collect();
+        Panel::new(TIME, (label, Scale::Linear), self.series(style, points))
     }
 
     fn elements(&self) -> Figure {
         let most =
             self.drawn.iter().flat_map(|inspiral| &inspiral.outline).map(|row| row[2]).fold(0.05, f64::max);
-        let edge = |(index, inspiral): (usize, &&Inspiral)| {
+        let edge = |inspiral: &Inspiral| {
             let (a, x) = (inspiral.start.a, inspiral.end().x.value);
-            let points = (0..=24)
-                .map(|step| most * f64::from(step) / 24.0)
-                .map(|e| (separatrix(a, Dd::exact(e), x).hi, e));
-            Series::new("separatrix", Style::line(index).dashed(DASHED), points)
+            let eccentricities = (0..=24).map(|step| most * f64::from(step) / 24.0);
+            eccentricities.map(|e| (separatrix(a, Dd::exact(e), x).hi, e)).collect()
         };
-        let plane = self
-            .columns(smooth, |row| (row[1], row[2]))
-            .into_iter()
-            .chain(self.drawn.iter().enumerate().map(edge));
+        let edges = self.series(|style, _| Style::stroke(style.colour, DOTTED), edge).into_iter();
+        let edges =
+            edges.map(|edge| Series { label: format!("separatrix of {}", edge.label), ..edge.unlisted() });
+        let tracks =
+            self.series(smooth, |inspiral| inspiral.outline.iter().map(|row| (row[1], row[2])).collect());
         let mut panels = vec![
-            Panel::new(SEMI_LATUS_RECTUM, ("$e$", Scale::Linear), plane),
-            Panel::new(TIME, SEMI_LATUS_RECTUM, self.columns(smooth, |row| (row[0], row[1]))),
+            Panel::new(SEMI_LATUS_RECTUM, ("$e$", Scale::Linear), tracks.into_iter().chain(edges)),
+            self.against_time(SEMI_LATUS_RECTUM.0, smooth, |row| row[1]),
         ];
-        let mut caption =
-            "The track in the plane of $p$ and $e$, from right to left, with the separatrix in its colour; and $p$ against time.".to_owned();
+        let mut caption = "The track in the plane of $p$ and $e$, from right to left, and $p$ against time. Each track has \
+            its separatrix, the edge of the stable orbits, in its own colour. The strength of the force is $ε$ = $q$^{2}/($μM$)."
+            .to_owned();
         if self.drawn.iter().any(|inspiral| inspiral.start.is_inclined()) {
-            let change = |inspiral: &Inspiral| -> Vec<_> {
+            let change = |inspiral: &Inspiral| {
                 inspiral.outline.iter().map(|row| (row[1], row[3] - inspiral.start.x.hi)).collect()
             };
             panels.push(Panel::new(
@@ -104,61 +105,49 @@ impl Tracks<'_> {
             ));
             caption += " The separatrix is that of the last inclination, whose change is in the third panel.";
         }
-        figure("inspiral-track", &caption, panels)
+        let colour = if self.drawn.len() == 1 { self.styles[0].colour } else { GREY };
+        let keys = vec![("separatrix".to_owned(), Style::stroke(colour, DOTTED))];
+        Figure { keys, ..Figure::new("inspiral-track", &caption, panels) }
     }
 
     fn phases(&self) -> Figure {
-        let phases = [("Φ_{$r$}", 4, DASHED), ("Φ_{$θ$}", 5, DASH_DOTTED), ("Φ_{$φ$}", 6, SOLID)];
-        let of_phase = |(label, column, dashes): (&str, usize, &'static str)| {
-            let tracks = self.columns(smooth, |row| (row[0], row[column])).into_iter();
-            let tracks = tracks.map(move |series| Series {
-                label: String::new(),
-                style: series.style.dashed(dashes),
-                ..series
-            });
-            tracks.chain([Series::new(label, Style::stroke(GREY, dashes), [(0.0, 0.0); 2])])
-        };
-        let lead = self.columns(smooth, |row| (row[0], row[6].abs() - row[4]));
-        figure(
+        Figure::new(
             "inspiral-phases",
-            "The phases Φ_{$i$} = ∫ Ω_{$i$} d$t$, and the advance of the periastron. On average the rest mass does not change, so \
-             this method keeps it constant.",
+            "The radial, polar and azimuthal phases Φ = ∫ Ω d$t$, and the advance of the periastron. On average the rest \
+             mass does not change, so this method keeps it constant.",
             [
-                Panel::new(TIME, ("phase, in radians", Scale::Linear), phases.into_iter().flat_map(of_phase)),
-                Panel::new(TIME, ("|Φ_{$φ$}| − Φ_{$r$}", Scale::Linear), lead),
+                self.against_time("Φ_{$r$} (rad)", smooth, |row| row[4]),
+                self.against_time("Φ_{$θ$} (rad)", smooth, |row| row[5]),
+                self.against_time("Φ_{$φ$} (rad)", smooth, |row| row[6]),
+                self.against_time("|Φ_{$φ$}| − Φ_{$r$} (rad)", smooth, |row| row[6].abs() - row[4]),
             ],
         )
     }
 
     fn particle(&self) -> Figure {
-        figure(
+        Figure::new(
             "inspiral-particle",
-            "The particle's azimuth, its radius and the change of its rest mass. The last two swing with each radial period, so \
-             on a long track the dots only fill their range.",
+            "The particle's azimuth, its radius and the change of its rest mass $μ$. The last two swing with each radial \
+             period, so on a long track the dots only fill their range.",
             [
-                Panel::new(TIME, ("$φ$", Scale::Linear), self.columns(smooth, |row| (row[0], row[5]))),
-                Panel::new(TIME, ("$r$/$M$", Scale::Linear), self.columns(swinging, |row| (row[0], row[4]))),
-                Panel::new(
-                    TIME,
-                    ("$μ$/$μ$_{0} − 1", Scale::Linear),
-                    self.columns(swinging, |row| (row[0], row[6] - 1.0)),
-                ),
+                self.against_time("$φ$ (rad)", swinging, |row| row[5]),
+                self.against_time("$r$/$M$", swinging, |row| row[4]),
+                self.against_time("$μ$/$μ$_{0} − 1", swinging, |row| row[6] - 1.0),
             ],
         )
     }
 
     fn gaps(&self) -> Figure {
         let panel = |label: &str, column: usize| {
-            let points = |inspiral: &Inspiral| -> Vec<_> {
-                inspiral.gaps.iter().map(|gap| (gap[0], gap[column])).collect()
-            };
+            let points =
+                |inspiral: &Inspiral| inspiral.gaps.iter().map(|gap| (gap[0], gap[column])).collect();
             Panel::new(TIME, (label, Scale::Linear), self.series(swinging, points))
         };
-        figure(
+        Figure::new(
             "inspiral-gap",
-            "The self-forced track less the adiabatic one from the same start, at equal times. Without the dissipative force, \
-             that is the geodesic. The gap in $p$ and $e$ is of order $ε$, and that in phase of order 1.",
-            [panel("Δ$p$/$M$", 1), panel("Δ$e$", 2), panel("$φ$ − Φ_{$φ$}", 3)],
+            "The self-forced track minus the adiabatic one from the same start, at equal times. If the dissipative force is \
+             switched off, the latter is the geodesic. The gap in $p$ and $e$ is of order $ε$, and that in phase of order 1.",
+            [panel("Δ$p$/$M$", 1), panel("Δ$e$", 2), panel("$φ$ − Φ_{$φ$} (rad)", 3)],
         )
     }
 }

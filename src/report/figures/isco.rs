@@ -1,27 +1,36 @@
 //! Figures of the ISCO shift.
 
-use super::parts::{DEGREE, figure, inverse_square_guide};
+use super::Section;
+use super::parts::{DEGREE, inverse_square_guide};
 use crate::driver::results::IscoShift;
-use crate::quantities::{Coefficient, Coefficients, Estimate, Label};
+use crate::physics::isco::paths::{IscoPath, PathPoint};
+use crate::quantities::{Coefficient, Coefficients, Estimate, Label, short};
 use crate::report::markup::signed;
-use crate::report::plot::{BLACK, Figure, Panel, Scale, Series, Style};
-use crate::report::summary::short;
+use crate::report::plot::{BLACK, Colour, Figure, Panel, Scale, Series, Style};
+use crate::report::summary::COEFFICIENTS_DEFINED;
 
+/// Each with the factor that makes it a pure number.
 const COEFFICIENTS: Coefficients<&str> = Coefficients {
-    f0_r: "$F$^{0}_{$r$}",
-    f1_r: "$F$^{1}_{$r$}",
-    f1_t: "$F$^{1}_{$t$}",
-    f1_phi: "$F$^{1}_{$φ$}",
+    f0_r: "($M$/$q$)^{2} $F$^{0}_{$r$}",
+    f1_r: "($M$/$q$)^{2} $F$^{1}_{$r$}",
+    f1_t: "($M$/$q$^{2}) $F$^{1}_{$t$}",
+    f1_phi: "(1/$q$^{2}) $F$^{1}_{$φ$}",
 };
-const SEMI_LATUS_RECTUM: (&str, Scale) = ("$p$/$M$", Scale::Linear);
+const DISTANCE: (&str, Scale) = ("($p$ − $r$_{isco})/$M$", Scale::Linear);
+/// The paths' points nearly coincide, so each path's markers lie within those of the one before.
+const RADII: [f64; 3] = [4.6, 3.2, 2.2];
 
-pub fn figures(shifts: &[IscoShift]) -> Vec<Figure> {
+pub fn figures(shifts: &[IscoShift]) -> Section {
     let with_modes: Vec<_> = shifts.iter().filter(|shift| !shift.l_modes.is_empty()).collect();
     let with_paths = shifts.iter().zip(1..).filter(|(shift, _)| !shift.paths.is_empty());
-    let mut figures = Vec::from_iter((!shifts.is_empty()).then(|| against_spin(shifts)));
-    figures.extend((!with_modes.is_empty()).then(|| l_modes(&with_modes)));
-    figures.extend(with_paths.map(|(shift, number)| extrapolation(shift, number)));
-    figures
+    let modes = (!with_modes.is_empty()).then(|| l_modes(with_modes));
+    Section {
+        leading: Vec::from_iter((!shifts.is_empty()).then(|| against_spin(shifts))),
+        further: modes
+            .into_iter()
+            .chain(with_paths.map(|(shift, number)| extrapolation(shift, number)))
+            .collect(),
+    }
 }
 
 fn spin(shift: &IscoShift) -> String {
@@ -35,16 +44,13 @@ fn against_spin(shifts: &[IscoShift]) -> Figure {
         points.sort_by(|left, right| left[0].total_cmp(&right[0]));
         // A line through a few spins would suggest values that were not computed.
         let style = if points.len() > 4 { Style::joined_markers(0) } else { Style::markers(0) };
-        Panel::new(
-            ("$a$/$M$", Scale::Linear),
-            (label, Scale::Linear),
-            [Series { label: String::new(), style, points }],
-        )
+        let series = Series::with_errors("", style.dense_if(points.len() > 50), points).unlisted();
+        Panel::new(("$a$/$M$", Scale::Linear), (label, Scale::Linear), [series])
     };
-    figure(
+    Figure::new(
         "isco-shift",
-        "The shift of the ISCO in radius and in frequency against spin; $a$ < 0 is retrograde. Every point has its \
-         error bar, which may be smaller than its marker.",
+        "How the conservative self-force shifts the radius and the frequency of the innermost stable circular orbit \
+         (ISCO); $a$ < 0 is retrograde. Every point has its error bar, which may be smaller than its marker.",
         [
             panel("($μ$/$q$^{2}) Δ$r$_{isco}", |shift| shift.delta_r),
             panel("($μM$/$q$^{2}) ΔΩ/Ω", |shift| shift.delta_omega_over_omega),
@@ -52,59 +58,68 @@ fn against_spin(shifts: &[IscoShift]) -> Figure {
     )
 }
 
-fn l_modes(shifts: &[&IscoShift]) -> Figure {
+fn l_modes(mut shifts: Vec<&IscoShift>) -> Figure {
+    shifts.sort_by(|left, right| left.a.hi.total_cmp(&right.a.hi));
     let panel = |&of: &Coefficient| {
-        let series = shifts.iter().enumerate().map(|(index, shift)| {
+        let series = shifts.iter().enumerate().map(|(rank, shift)| {
             let modes = shift.l_modes.iter().zip(0..).map(|(modes, l)| (f64::from(l), modes[of].hi));
-            Series::new(&spin(shift), Style::markers(index), modes)
+            Series::new(
+                &spin(shift),
+                Style::markers(rank).coloured(Colour::of_rank(rank, shifts.len())),
+                modes,
+            )
         });
         let mut series: Vec<_> = series.collect();
         series.push(inverse_square_guide(&series));
-        Panel::new(DEGREE, (&format!("|mode of {}\u{2009}|", COEFFICIENTS[of]), Scale::Log), series)
+        Panel::new(DEGREE, (&format!("|$l$-mode| of {}", COEFFICIENTS[of]), Scale::Log), series)
     };
-    let caption = "The regularized $l$-modes of the coefficients of the conservative force at the ISCO.";
-    figure("isco-l-modes", caption, Coefficient::ALL.iter().map(panel))
+    let caption = format!(
+        "The terms of the sums over spherical $l$ at the ISCO, with the regularization parameter $B$ subtracted. \
+         {COEFFICIENTS_DEFINED}"
+    );
+    Figure::new("isco-l-modes", &caption, Coefficient::ALL.iter().map(panel))
 }
 
-/// A path's equation, such as `p = r_isco + e^(1/3)`, in the markup of labels.
-fn equation(label: &str) -> String {
-    let label = label.replace('p', "$p$").replace('e', "$e$").replace("r_isco", "$r$_{isco}");
-    match label.split_once("^(") {
-        Some((base, power)) => format!("{base}^{{{}", power.replacen(')', "}", 1)),
-        None => label,
-    }
+/// A path's equation, such as `p = r_isco + √e`, in the markup of labels.
+fn equation(path: &IscoPath) -> String {
+    path.label.replace('p', "$p$").replace('e', "$e$").replace("r_isco", "$r$_{isco}")
 }
 
 fn extrapolation(shift: &IscoShift, number: usize) -> Figure {
-    let paths = || shift.paths.iter().enumerate();
-    let coefficient = |&of: &Coefficient| {
-        let series = paths().flat_map(|(index, path)| {
-            let points = path.points.iter().map(|point| (point.p, point.coefficients[of]));
-            let fit = path.extrapolation.iter().map(|(p, fit)| (*p, fit[of]));
-            [
-                Series::new("", Style::line(index), fit),
-                Series::new(&equation(path.label), Style::markers(index), points),
-            ]
+    let style = |index: usize| Style::joined_markers(index).sized(RADII[index % RADII.len()]);
+    let panel = |label: &str, value: &dyn Fn(&PathPoint) -> Option<f64>, limit: Option<Estimate>| {
+        let of_paths =
+            |name: &str, points: fn(&IscoPath) -> &[PathPoint], part: fn(Style) -> Style| -> Vec<_> {
+                let of_path = |(index, path): (usize, &IscoPath)| {
+                    let points =
+                        points(path).iter().filter_map(|point| Some((point.distance, value(point)?)));
+                    Series::new(&format!("{name} {}", equation(path)), part(style(index)), points).unlisted()
+                };
+                shift.paths.iter().enumerate().map(of_path).collect()
+            };
+        let curves = of_paths("curve of", |path| &path.curve, Style::without_markers);
+        let orbits = of_paths("orbits on", |path| &path.points, Style::without_line);
+        let limit = limit.map(|limit| {
+            let point = vec![[0.0, limit.value.hi, limit.error]];
+            Series::with_errors("at the ISCO", Style::markers(3).coloured(BLACK), point)
         });
-        let limit =
-            Coefficients { f0_r: shift.f0_r, f1_r: shift.f1_r, f1_t: shift.f1_t, f1_phi: shift.f1_phi }[of];
-        let limit = Series {
-            label: "at the ISCO".to_owned(),
-            style: Style::markers(3).coloured(BLACK),
-            points: vec![[shift.r_isco.hi, limit.value.hi, limit.error]],
-        };
-        Panel::new(SEMI_LATUS_RECTUM, (COEFFICIENTS[of], Scale::Linear), series.chain([limit]))
+        Panel::new(DISTANCE, (label, Scale::Linear), curves.into_iter().chain(orbits).chain(limit))
     };
-    let plane = paths().map(|(index, path)| {
-        let mut points: Vec<_> = path.points.iter().map(|point| (point.p, point.e)).collect();
-        points.sort_by(|left, right| left.0.total_cmp(&right.0));
-        Series::new("", Style::joined_markers(index), points)
-    });
-    let isco = Series::new("", Style::markers(3).coloured(BLACK), [(shift.r_isco.hi, 0.0)]);
-    let plane = Panel::new(SEMI_LATUS_RECTUM, ("$e$", Scale::Linear), plane.chain([isco]));
-    let caption = "The coefficients of the conservative force from eccentric orbits, with the fits that extrapolate \
-        them to the ISCO. The last panel shows the orbits' paths in the $e$–$p$ plane.";
+    let limits = Coefficients { f0_r: shift.f0_r, f1_r: shift.f1_r, f1_t: shift.f1_t, f1_phi: shift.f1_phi };
+    let pair = |&of: &Coefficient| {
+        [
+            panel(COEFFICIENTS[of], &|point| Some(point.coefficients[of]), Some(limits[of])),
+            panel(&format!("residual of {}", COEFFICIENTS[of]), &|point| Some(point.residuals?[of]), None),
+        ]
+    };
+    let plane = panel("$e$", &|point| Some(point.e), Some(Estimate::default()));
     let panels =
-        [Coefficient::F1R, Coefficient::F1T, Coefficient::F1Phi].iter().map(coefficient).chain([plane]);
-    Figure { title: spin(shift), ..figure(&format!("extrapolation-{number}"), caption, panels) }
+        [Coefficient::F1R, Coefficient::F1T, Coefficient::F1Phi].iter().flat_map(pair).chain([plane]);
+    let caption = format!(
+        "Markers are eccentric orbits on three paths to the ISCO, which the last panel shows. Curves are the fits that \
+         extrapolate them. A residual is the difference from the mean of the three fits, as far as all three reach. The \
+         value at the ISCO has its error bar. {COEFFICIENTS_DEFINED}"
+    );
+    let keys = shift.paths.iter().enumerate().map(|(index, path)| (equation(path), style(index))).collect();
+    Figure { title: spin(shift), keys, ..Figure::new(&format!("extrapolation-{number}"), &caption, panels) }
 }

@@ -1,9 +1,12 @@
 //! Which figures a job gets, and what they show.
 
+mod accuracy;
+mod family;
 mod fluxes;
 mod force;
 mod inspiral;
 mod isco;
+mod l_modes;
 mod orbit;
 mod parts;
 mod sweep;
@@ -12,22 +15,61 @@ pub use self::parts::title;
 use super::digest::{Detail, Digest};
 use super::plot::Figure;
 
-/// The figures of the whole job.
-pub fn overview(digest: &Digest) -> Vec<Figure> {
-    let mut figures = force::comparisons(&digest.details, digest.is_sweep());
-    figures.extend(sweep::figures(digest));
-    figures.extend(isco::figures(&digest.shifts));
-    figures.extend(inspiral::figures(&digest.inspirals));
-    figures
+/// The figures of one section of the report.
+#[derive(Default)]
+pub struct Section {
+    /// The result at a glance, shown before any table.
+    pub leading: Vec<Figure>,
+    /// Details and checks, shown after the tables.
+    pub further: Vec<Figure>,
 }
 
-/// The figures of one orbit.
-pub fn of_orbit(detail: &Detail) -> Vec<Figure> {
-    let mut figures = detail.force.as_ref().map_or(Vec::new(), force::figures);
-    figures.push(fluxes::spectrum(detail));
-    for figure in &mut figures {
+pub struct Figures {
+    pub of_job: Section,
+    /// For each of the digest's `details`.
+    pub of_orbits: Vec<Section>,
+}
+
+impl Figures {
+    pub fn of(digest: &Digest) -> Self {
+        let parts = match digest.is_sweep() {
+            true => [sweep::figures(digest), Section::default()],
+            false => [force::comparisons(&digest.details), fluxes::comparison(&digest.details)],
+        };
+        let parts =
+            parts.into_iter().chain([isco::figures(&digest.shifts), inspiral::figures(&digest.inspirals)]);
+        let mut of_job = Section::default();
+        for part in parts {
+            of_job.leading.extend(part.leading);
+            of_job.further.extend(part.further);
+        }
+        of_job.further.extend(accuracy::balance(digest));
+        Self { of_job, of_orbits: digest.details.iter().map(of_orbit).collect() }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Figure> {
+        let sections = [&self.of_job].into_iter().chain(&self.of_orbits);
+        sections.flat_map(|section| section.leading.iter().chain(&section.further))
+    }
+}
+
+fn of_orbit(detail: &Detail) -> Section {
+    let spectrum = fluxes::spectrum(&detail.fluxes);
+    let mut section = match &detail.force {
+        None => Section { leading: vec![spectrum], further: Vec::new() },
+        Some(force) => {
+            let (along, orbit) = (force::along_orbit(force), orbit::of_one(force));
+            let further = force::over_torus(force).into_iter().chain([l_modes::figure(force), spectrum]);
+            // A constant force makes no picture to lead with.
+            match force.fluxes.orbit.is_circular() && !force.fluxes.orbit.is_inclined() {
+                true => Section { leading: vec![orbit], further: further.chain([along]).collect() },
+                false => Section { leading: vec![along, orbit], further: further.collect() },
+            }
+        }
+    };
+    for figure in section.leading.iter_mut().chain(&mut section.further) {
         figure.name = format!("{}-{}", figure.name, detail.number);
         figure.title.insert_str(0, &title(detail.fluxes.orbit));
     }
-    figures
+    section
 }

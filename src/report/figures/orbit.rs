@@ -2,12 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::parts::figure;
+use super::family;
+use super::parts::parameters;
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::report::plot::{DOTTED, Figure, GREY, Panel, SOLID, Scale, Series, Style};
+use crate::report::plot::{Colour, DOTTED, Figure, GREY, Panel, SOLID, Scale, Series, Style};
 
 /// The largest step in angle that still draws as a smooth arc.
 const SMOOTH_ANGLE: f64 = 0.06;
@@ -15,24 +16,24 @@ const SMOOTH_ANGLE: f64 = 0.06;
 const POLAR_CYCLES: f64 = 6.0;
 /// The direction from which it is seen: radians from the X axis, and above the equator.
 const VIEW: (f64, f64) = (-1.0, 0.4);
-const FAR_SIDE: &str = "#9cc3e0";
+const FAR_SIDE: Colour = Colour::hex(0x9cc3e0);
 
 pub fn of_one(force: &SelfForce) -> Figure {
     let orbit = force.fluxes.orbit;
     if !orbit.is_inclined() {
         let caption = "One radial period from periastron, which is the dot, with $X$ + i$Y$ = $r$ e^{i$φ$} in \
             Boyer–Lindquist coordinates. The disc is the horizon.";
-        return figure("orbit", caption, [from_above(&[force], |_| String::new())]);
+        return Figure::new("orbit", caption, [from_above(&[force], false)]);
     }
     let track = track(orbit, POLAR_CYCLES);
     let meridional = track.iter().map(|&[x, y, z]| (libm::hypot(x, y), z));
     let series = [
-        Series::new("", Style::line(0), meridional.clone()),
-        Series::new("", Style::markers(1), meridional.take(1)),
+        Series::new("", Style::line(0), meridional.clone()).unlisted(),
+        Series::new("start", Style::markers(1), meridional.take(1)),
     ];
     let caption = "The orbit in three dimensions, in Boyer–Lindquist coordinates, and in the plane through the axis that turns \
-        with it. It starts at the square, at periastron and its least $θ$. The disc is the horizon.";
-    figure(
+        with it. It starts at periastron and its least $θ$. The disc is the horizon.";
+    Figure::new(
         "orbit",
         caption,
         [
@@ -51,17 +52,19 @@ fn about_the_hole([x, y]: [&str; 2], series: impl IntoIterator<Item = Series>, h
 }
 
 /// One radial period of each orbit, projected on the equator.
-pub fn from_above(forces: &[&SelfForce], legend: impl Fn(&SelfForce) -> String) -> Panel {
-    let series = forces.iter().enumerate().flat_map(|(index, force)| {
+pub fn from_above(forces: &[&SelfForce], with_x: bool) -> Panel {
+    let styles = family::styles(forces.iter().map(|force| force.fluxes.orbit));
+    let series = forces.iter().zip(styles).flat_map(|(force, style)| {
         let orbit = force.fluxes.orbit;
         let points = if orbit.is_inclined() {
             track(orbit, 1.0).into_iter().map(|[x, y, _]| (x, y)).collect()
         } else {
             in_plane(force)
         };
-        let start =
-            Series::new("", Style::markers(0).coloured(Style::line(index).colour), points.first().copied());
-        [Series::new(&legend(force), Style::line(index), points), start]
+        let (label, style) = (parameters(orbit, with_x), style.without_markers());
+        let dot = Style::markers(0).coloured(style.colour);
+        let start = Series::new(&format!("start of {label}"), dot, points.first().copied()).unlisted();
+        [Series::new(&label, style, points).listed_if(forces.len() > 1), start]
     });
     let largest = forces.iter().map(|force| horizon(force.fluxes.orbit)).fold(0.0, f64::max);
     about_the_hole(["$X$/$M$", "$Y$/$M$"], series, largest)
@@ -99,7 +102,7 @@ fn in_perspective(orbit: Orbit, track: &[[f64; 3]]) -> Panel {
             ));
         }
     }
-    series.push(Series::new("", Style::markers(1), points.first().map(flat)));
+    series.push(Series::new("start", Style::markers(1), points.first().map(flat)));
     about_the_hole(["across the line of sight / $M$", "upward / $M$"], series, horizon(orbit))
 }
 

@@ -1,17 +1,24 @@
 //! What several figures share.
 
+use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::Components;
+use crate::quantities::{Component, Components, Label, short};
 use crate::report::markup::signed;
-use crate::report::plot::{DOTTED, Figure, GREY, Panel, Scale, Series, Style};
-use crate::report::summary::short;
+use crate::report::plot::{DOTTED, GREY, Scale, Series, Style};
 
-pub const COMPONENTS: Components<&str> =
-    Components { field: "Φ^{R}", t: "$F_{t}$", r: "$F_{r}$", phi: "$F_{φ}$", theta: "$F_{θ}$" };
+/// Each with the factor that makes it a pure number.
+pub const COMPONENTS: Components<&str> = Components {
+    field: "($M$/$q$) Φ^{R}",
+    t: "($M$/$q$)^{2} $F_{t}$",
+    r: "($M$/$q$)^{2} $F_{r}$",
+    phi: "($M$/$q$^{2}) $F_{φ}$",
+    theta: "($M$/$q$^{2}) $F_{θ}$",
+};
 pub const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
 pub const POLAR_ANOMALY: (&str, Scale) = ("$χ_{θ}$", Scale::Angle);
 pub const DEGREE: (&str, Scale) = ("$l$", Scale::Log);
+pub const SEMI_LATUS_RECTUM: (&str, Scale) = ("$p$/$M$", Scale::Linear);
 
 /// As in `(a, p, e) = (0.9, 10, 0.5)`.
 pub fn title(orbit: Orbit) -> String {
@@ -28,9 +35,13 @@ pub fn parameters(orbit: Orbit, with_x: bool) -> String {
     signed(format_args!("({})", values[..if with_x { 4 } else { 3 }].join(", ")))
 }
 
-pub fn figure(name: &str, caption: &str, panels: impl IntoIterator<Item = Panel>) -> Figure {
-    let panels = panels.into_iter().collect();
-    Figure { name: name.to_owned(), title: String::new(), caption: caption.to_owned(), panels }
+/// Those that any of these orbits has.
+pub fn components(forces: &[&SelfForce]) -> &'static [Component] {
+    if forces.iter().any(|force| force.fluxes.orbit.is_inclined()) {
+        Component::ALL
+    } else {
+        &Component::IN_PLANE
+    }
 }
 
 /// A line ∝ l⁻² that passes a little above the last modes of `series`.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::fonts::room_for;
 use crate::report::markup::signed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,14 +16,16 @@ pub enum Scale {
     Angle,
 }
 
+/// The font size of an axis's numbers.
+pub const TICK_SIZE: f64 = 14.0;
 /// An axis has at most about this many labels.
-const MOST_LABELS: f64 = 8.0;
+const MOST_LABELS: u8 = 8;
 /// The least ratio of largest to smallest value on a logarithmic axis.
 const LEAST_LOG_RATIO: f64 = 6.0;
 /// Spare room at either end, as a fraction of the range.
 const MARGIN: f64 = 0.06;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Axis {
     is_log: bool,
     /// The ends; on a logarithmic axis, their logarithms.
@@ -34,24 +37,63 @@ pub struct Axis {
     pub exponent: i32,
 }
 
+#[derive(Clone, Copy)]
+struct Room {
+    /// The least range, as a fraction of its middle. It keeps labels short.
+    narrowest: f64,
+    margin: f64,
+    labels: u8,
+}
+
 impl Axis {
-    /// An axis that holds `low..=high` and spans at least `narrowest` times its middle, to keep labels short.
-    pub fn new(scale: Scale, low: f64, high: f64, narrowest: f64) -> Self {
+    /// A level axis of this `length` that holds `low..=high`, with as many labels as fit side by side.
+    pub fn across(scale: Scale, low: f64, high: f64, length: f64) -> Self {
+        let with =
+            |labels: u8| Self::new(scale, (low, high), Room { narrowest: 2e-5, margin: MARGIN, labels });
+        let fits = |axis: &Self| {
+            axis.major.windows(2).all(|pair| {
+                let needed = room_for(&pair[0].1, TICK_SIZE).midpoint(room_for(&pair[1].1, TICK_SIZE)) + 4.0;
+                length * (axis.fraction(pair[1].0) - axis.fraction(pair[0].0)) >= needed
+            })
+        };
+        (5..=MOST_LABELS).rev().map(with).find(fits).unwrap_or_else(|| with(5).with_every_other_label())
+    }
+
+    pub fn upward(scale: Scale, low: f64, high: f64) -> Self {
+        Self::new(scale, (low, high), Room { narrowest: 4e-3, margin: MARGIN, labels: MOST_LABELS })
+    }
+
+    /// That of a colour bar, whose ends are the extreme values.
+    pub fn of_colours(scale: Scale, low: f64, high: f64) -> Self {
+        Self::new(scale, (low, high), Room { narrowest: 4e-3, margin: 1e-9, labels: MOST_LABELS })
+    }
+
+    fn with_every_other_label(mut self) -> Self {
+        if self.major.len() > 2 {
+            self.minor.extend(self.major.iter().skip(1).step_by(2).map(|(value, _)| *value));
+            self.major = self.major.into_iter().step_by(2).collect();
+        }
+        self
+    }
+
+    fn new(scale: Scale, (low, high): (f64, f64), room: Room) -> Self {
         match scale {
             Scale::Angle => Self::angle(if high == PI { 2 } else { 4 }),
-            Scale::Log if high >= LEAST_LOG_RATIO * low => Self::log(libm::log10(low), libm::log10(high)),
-            Scale::Log if low == high => Self::log(libm::log10(low) - 1.0, libm::log10(high) + 1.0),
+            Scale::Log if high >= LEAST_LOG_RATIO * low => {
+                Self::log(libm::log10(low), libm::log10(high), room)
+            }
+            Scale::Log if low == high => Self::log(libm::log10(low) - 1.0, libm::log10(high) + 1.0, room),
             _ if low == high && (low == 0.0 || scale == Scale::Count) => Self {
                 low: low - 1.0,
                 high: high + 1.0,
                 major: vec![(low, signed(low + 0.0))],
                 ..Self::default()
             },
-            Scale::Count => Self::linear(low - 0.3, high + 0.3, 1.0),
+            Scale::Count => Self::linear(low - 0.3, high + 0.3, 1.0, room),
             _ => {
                 let middle = low.midpoint(high);
-                let least = if low == high { 0.1 } else { 0.5 * narrowest } * middle.abs();
-                Self::linear(low.min(middle - least), high.max(middle + least), 1e-300)
+                let least = if low == high { 0.1 } else { 0.5 * room.narrowest } * middle.abs();
+                Self::linear(low.min(middle - least), high.max(middle + least), 1e-300, room)
             }
         }
     }
@@ -72,14 +114,12 @@ impl Axis {
         Self { high: f64::from(quarters) * PI / 2.0, major, minor, ..Self::default() }
     }
 
-    fn linear(low: f64, high: f64, least_step: f64) -> Self {
-        let margin = (MARGIN * (high - low)).max(1e-300);
+    fn linear(low: f64, high: f64, least_step: f64, room: Room) -> Self {
+        let margin = (room.margin * (high - low)).max(1e-300);
         let (low, high) = (low - margin, high + margin);
         let size = decade(low.abs().max(high.abs()));
         let exponent = if (-2..5).contains(&size) { 0 } else { size };
-        // Long labels need more room.
-        let most = if size - decade(high - low) > 2 || size == 4 { 5.0 } else { MOST_LABELS };
-        let rough = ((high - low) / most).max(least_step);
+        let rough = ((high - low) / f64::from(room.labels)).max(least_step);
         let mut place = decade(rough);
         let leading = [1.0, 2.0, 5.0].into_iter().find(|leading| leading * power(place) >= rough);
         place += i32::from(leading.is_none());
@@ -103,13 +143,15 @@ impl Axis {
         }
     }
 
-    fn log(low: f64, high: f64) -> Self {
-        let margin = MARGIN * (high - low);
+    fn log(low: f64, high: f64, room: Room) -> Self {
+        let margin = room.margin * (high - low);
         let (low, high) = (low - margin, high + margin);
         let mut axis = Self { is_log: true, low, high, ..Self::default() };
         let span = high - low;
-        let stride =
-            [1, 2, 3, 5, 10, 20, 50].into_iter().find(|n| span / f64::from(*n) <= MOST_LABELS).unwrap_or(100);
+        let stride = [1, 2, 3, 5, 10, 20, 50]
+            .into_iter()
+            .find(|n| span / f64::from(*n) <= f64::from(room.labels))
+            .unwrap_or(100);
         let plain = span < 3.0 && low > -3.0 && high < 4.0;
         let labelled: &[i32] = match span {
             ..2.3 => &[1, 2, 5],
@@ -156,12 +198,13 @@ mod tests {
 
     #[test]
     fn ticks_are_round_numbers() {
-        let small = Axis::new(Scale::Linear, -1.2e-4, 2.9e-4, 2e-5);
+        let small = Axis::across(Scale::Linear, -1.2e-4, 2.9e-4, 330.0);
         assert_eq!((labels(&small), small.exponent), (vec!["−1", "0", "1", "2", "3"], -4));
-        assert_eq!(labels(&Axis::new(Scale::Log, 1.0, 60.0, 2e-5)), ["1", "2", "5", "10", "20", "50"]);
-        assert_eq!(labels(&Axis::new(Scale::Log, 1e-35, 1e-4, 2e-5))[..2], ["10^{−35}", "10^{−30}"]);
-        assert_eq!(labels(&Axis::new(Scale::Count, 30.0, 30.0, 2e-5)), ["30"]);
-        assert_eq!(labels(&Axis::new(Scale::Linear, 0.0, 0.0, 2e-5)), ["0"]);
+        assert_eq!(labels(&Axis::across(Scale::Log, 1.0, 60.0, 330.0)), ["1", "2", "5", "10", "20", "50"]);
+        assert_eq!(labels(&Axis::upward(Scale::Log, 1e-35, 1e-4))[..2], ["10^{−35}", "10^{−30}"]);
+        assert_eq!(labels(&Axis::across(Scale::Linear, 0.0, 6.3e4, 250.0)), ["0", "20000", "40000", "60000"]);
+        assert_eq!(labels(&Axis::across(Scale::Count, 30.0, 30.0, 330.0)), ["30"]);
+        assert_eq!(labels(&Axis::across(Scale::Linear, 0.0, 0.0, 330.0)), ["0"]);
     }
 
     proptest! {
@@ -171,7 +214,7 @@ mod tests {
         fn any_range_fits_and_each_label_states_its_value(size in -250.0..20.0f64, width in -18.0..30.0f64, log: bool) {
             let low = 10f64.powf(size);
             let high = low * (1.0 + 10f64.powf(width));
-            let axis = Axis::new(if log { Scale::Log } else { Scale::Linear }, low, high, 2e-5);
+            let axis = Axis::across(if log { Scale::Log } else { Scale::Linear }, low, high, 330.0);
             prop_assert!(0.0 < axis.fraction(low) && axis.fraction(high) < 1.0);
             prop_assert!((2..=9).contains(&axis.major.len()), "{axis:?}");
             for (value, label) in &axis.major {

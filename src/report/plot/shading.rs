@@ -1,61 +1,79 @@
-//! A quantity over a plane, as coloured cells.
+//! Values as colours, and a quantity over a plane as coloured cells.
 
-use super::Scale;
+use super::axis::{Axis, Scale};
+use super::style::Colour;
 
-const LEVELS: usize = 24;
-/// Viridis, from the lowest value to the highest.
-const RAMP: [[f64; 3]; 5] =
-    [[68.0, 1.0, 84.0], [59.0, 82.0, 139.0], [33.0, 145.0, 140.0], [94.0, 201.0, 98.0], [253.0, 231.0, 37.0]];
+/// The colours of a bar.
+pub const LEVELS: usize = 32;
+
+/// The key to colours that stand for values.
+#[derive(Clone)]
+pub struct ColourBar {
+    pub label: String,
+    pub(super) axis: Axis,
+    is_log: bool,
+}
+
+impl ColourBar {
+    /// One that holds the `values`, if it can show any. A logarithmic one leaves out zeros.
+    pub fn of((label, scale): (&str, Scale), values: impl Iterator<Item = f64>) -> Option<Self> {
+        let is_log = scale == Scale::Log;
+        let shown = values.filter(|&value| is_shown(value, is_log)).map(|value| (value, value));
+        let (low, high) = shown.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))?;
+        Some(Self { label: label.to_owned(), axis: Axis::of_colours(scale, low, high), is_log })
+    }
+
+    /// The index of the colour of `value`, if it has one.
+    pub fn level(&self, value: f64) -> Option<usize> {
+        is_shown(value, self.is_log)
+            .then(|| ((self.axis.fraction(value) * LEVELS as f64) as usize).min(LEVELS - 1))
+    }
+
+    pub fn colour(level: usize) -> Colour {
+        Colour::on_ramp(level as f64 / (LEVELS - 1) as f64)
+    }
+}
+
+fn is_shown(value: f64, is_log: bool) -> bool {
+    value.is_finite() && (!is_log || value > 0.0)
+}
 
 pub struct Shading {
-    pub label: String,
-    /// The cells' edges in x and in y, ascending.
-    pub edges: [Vec<f64>; 2],
-    /// By x, and then by y. On a logarithmic scale a zero stays blank.
+    /// The x and the y that the values belong to, ascending.
+    pub places: [Vec<f64>; 2],
+    /// Where the cells start and end in x and in y. Each reaches halfway to its neighbours.
+    pub ranges: [(f64, f64); 2],
+    /// By x, and then by y.
     pub values: Vec<f64>,
-    pub scale: Scale,
 }
 
 /// Cells of one colour and one step in y, from one corner to the opposite one.
 pub type Strip = [[f64; 2]; 2];
 
 impl Shading {
-    fn is_drawn(&self, value: f64) -> bool {
-        value.is_finite() && (self.scale != Scale::Log || value > 0.0)
+    /// x, y and the value of each cell that `bar` gives a colour.
+    pub fn cells(&self, bar: &ColourBar) -> impl Iterator<Item = [f64; 3]> {
+        let [xs, ys] = &self.places;
+        let places = xs.iter().flat_map(move |&x| ys.iter().map(move |&y| (x, y)));
+        places.zip(&self.values).map(|((x, y), &z)| [x, y, z]).filter(|cell| bar.level(cell[2]).is_some())
     }
 
-    /// The values of the first and the last colour, if any cell is drawn.
-    pub fn range(&self) -> Option<[f64; 2]> {
-        let drawn = self.values.iter().filter(|&&value| self.is_drawn(value));
-        drawn.map(|&value| [value; 2]).reduce(|[least, most], [next, _]| [least.min(next), most.max(next)])
-    }
-
-    /// Each colour from the lowest, with its cells.
-    pub fn levels(&self) -> Vec<(String, Vec<Strip>)> {
-        let mut levels: Vec<_> = (0..LEVELS).map(|level| (colour(level), Vec::new())).collect();
-        let measure = |value: f64| if self.scale == Scale::Log { libm::log(value) } else { value };
-        let ([least, most], [x, y]) = (self.range().unwrap_or_default().map(measure), &self.edges);
-        let level = |value: f64| {
-            self.is_drawn(value).then(|| {
-                (((measure(value) - least) / (most - least) * LEVELS as f64) as usize).min(LEVELS - 1)
-            })
-        };
+    /// The cells of each colour, from the lowest.
+    pub fn strips(&self, bar: &ColourBar) -> Vec<Vec<Strip>> {
+        let [x, y] = [0, 1].map(|axis| -> Vec<f64> {
+            let between = self.places[axis].windows(2).map(|pair| pair[0].midpoint(pair[1]));
+            [self.ranges[axis].0].into_iter().chain(between).chain([self.ranges[axis].1]).collect()
+        });
+        let mut strips = vec![Vec::new(); LEVELS];
         for j in 0..y.len() - 1 {
-            let row: Vec<_> =
-                self.values.iter().skip(j).step_by(y.len() - 1).copied().map(level).enumerate().collect();
+            let row = self.values.iter().skip(j).step_by(y.len() - 1);
+            let row: Vec<_> = row.map(|&value| bar.level(value)).enumerate().collect();
             for run in row.chunk_by(|left, right| left.1 == right.1) {
                 if let (first, Some(level)) = run[0] {
-                    levels[level].1.push([[x[first], y[j]], [x[first + run.len()], y[j + 1]]]);
+                    strips[level].push([[x[first], y[j]], [x[first + run.len()], y[j + 1]]]);
                 }
             }
         }
-        levels
+        strips
     }
-}
-
-fn colour(level: usize) -> String {
-    let place = (level as f64 + 0.5) / LEVELS as f64 * (RAMP.len() - 1) as f64;
-    let (below, above) = (RAMP[place as usize], RAMP[place as usize + 1]);
-    let [red, green, blue] = [0, 1, 2].map(|i| (below[i] + (above[i] - below[i]) * place.fract()) as u8);
-    format!("#{red:02x}{green:02x}{blue:02x}")
 }

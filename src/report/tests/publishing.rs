@@ -32,14 +32,17 @@ fn obsolete_outputs_go_and_a_users_files_stay() {
     let (folder, fresh) = (tempdir().unwrap(), tempdir().unwrap());
     write(folder.path(), &forces(&sweep(2), 4));
     fs::copy(folder.path().join("self_force.csv"), folder.path().join("kept.csv")).unwrap();
-    fs::copy(folder.path().join("plots/force-1.svg"), folder.path().join("plots/force-7.svg")).unwrap();
+    for kind in ["pdf", "svg"] {
+        let plot = |number: u32| folder.path().join(format!("plots/force-{number}.{kind}"));
+        fs::copy(plot(1), plot(7)).unwrap();
+    }
     fs::write(folder.path().join("orbits.csv"), "a,p,e\n0,10,0\n").unwrap();
     for folder in [&folder, &fresh] {
         write(folder.path(), &spins(&[0.0], IscoMethod::Direct));
     }
     let (found, expected) = (contents(folder.path()), contents(fresh.path()));
     let others: Vec<_> = found.keys().filter(|name| !expected.contains_key(*name)).collect();
-    assert_eq!(others, ["kept.csv", "orbits.csv", "plots/force-7.svg"]);
+    assert_eq!(others, ["kept.csv", "orbits.csv", "plots/force-7.pdf", "plots/force-7.svg"]);
     let mode = |name: &str| folder.path().join(name).metadata().unwrap().permissions().mode();
     fs::write(folder.path().join("plain"), "").unwrap();
     assert!(expected.keys().all(|name| mode(name) == mode("plain")));

@@ -1,0 +1,110 @@
+"""The figures of the report: their PDF files, and their numbers in results.h5."""
+
+import pickle
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import kerr_self_force as ksf
+import numpy as np
+import pypdfium2
+import pytest
+from fontTools.ttLib import TTFont
+from numpy.testing import assert_allclose
+from support import REPOSITORY
+
+SVG = "{http://www.w3.org/2000/svg}"
+FONTS = {
+    slant: TTFont(REPOSITORY / f"src/report/plot/fonts/{name}.ttf").getBestCmap()
+    for slant, name in ((None, "regular"), ("italic", "italic"))
+}
+GRID = {"a": 0.5, "p_above_separatrix": [4, 8, 16], "e": [0, 0.05, 0.1, 0.15]}
+JOBS = {
+    "inclined": {"orbits": {"a": 0.5, "p": 14, "e": [0, 0.05], "x": -0.8}, "chi": 0},
+    "few fluxes": {"analysis": "fluxes", "orbits": {"a": 0.5, "p": 10, "e": [0, 0.2]}},
+    "sweep": {"orbits": GRID, "chi": 0},
+    "inclined sweep": {"analysis": "fluxes", "orbits": {"a": 0.5, "p": [12, 14], "e": 0, "x": np.linspace(-1, 1, 5)}},
+    "direct": {"spins": [-0.5, 0.5]},
+    "curves": {"spins": 0, "method": "curves"},
+    "adiabatic": {"orbits": {"a": 0.5, "p": 12, "e": 0, "x": 0.5}, "epsilon": 0.1, "until": {"p": 11}},
+    "forced": {"orbits": {"a": 0.5, "p": 12, "e": 0}, "epsilon": 0.1, "until": {"t": 900}, "method": "self-forced"},
+}
+
+
+def run(job):
+    return ksf.run(job, out="out", tolerance=1e-2)
+
+
+def series(figure, label):
+    (index,) = (index for index, own in enumerate(figure.labels) if own == label)
+    return figure[figure.series == index]
+
+
+@pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
+def test_each_pdf_has_the_letters_and_colours_of_its_svg(job):
+    results = run(job)
+    assert {path.stem for path in Path("out/plots").iterdir()} == results.plots.keys()
+    for name in results.plots:
+        svg = ElementTree.parse(f"out/plots/{name}.svg").getroot()
+        runs = list(svg.iter(SVG + "tspan"))
+        lacking = {letter for one in runs for letter in one.text if ord(letter) not in FONTS[one.get("font-style")]}
+        assert not lacking, "scripts/subset_fonts.py must add these"
+        with pypdfium2.PdfDocument(f"out/plots/{name}.pdf") as document:
+            (page,) = document
+            assert page.get_width() == pytest.approx(246 * float(svg.get("width")) / 440)
+            letters = page.get_textpage().get_text_bounded()
+            pixels = page.render(scale=3, rev_byteorder=True).to_numpy()[..., :3].astype(int)
+        assert set("".join(letters.split())) == set("".join(one.text for one in runs)) - {" "}, name
+        # What is drawn last is hidden by nothing, and the edges of the page are blank.
+        paints = [path.get("stroke") or path.get("fill") for path in svg.iter(SVG + "path")]
+        colour = [paint for paint in paints if paint not in ("#000000", "#cccccc")][-1]
+        assert np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=-1).min() <= 2, name
+        assert (pixels[[0, -1]] == 255).all() and (pixels[:, [0, -1]] == 255).all(), name
+
+
+def test_the_spectra_add_up_to_the_fluxes_and_are_what_is_drawn():
+    results = ksf.run({"analysis": "fluxes", "orbits": {"a": 0.9, "p": 10, "e": 0.2, "x": [1, -0.5]}}, out="out")
+    for spectrum in (results.spectrum_by_l, results.spectrum_by_harmonic):
+        for side in ("Edot_inf", "Edot_hor"):
+            assert_allclose(np.bincount(spectrum.row, spectrum[side]), results.orbits[side], rtol=1e-9)
+    by_l = results.spectrum_by_l[results.spectrum_by_l.row == 1]
+    drawn = series(results.plots["spectrum-2"], "(M/q)^2 |Ė| against spheroidal l: to infinity")
+    assert len(drawn) > 8 and drawn.y.tolist() == by_l.Edot_inf[drawn.x.astype(int)].tolist()
+    cells = series(results.plots["spectrum-2"], "(M/q)^2 |Ė| to infinity over radial harmonic n and polar harmonic k")
+    lines = results.spectrum_by_harmonic[results.spectrum_by_harmonic.row == 1]
+    stored = dict(zip(zip(lines.n, lines.k, strict=True), lines.Edot_inf, strict=True))
+    assert len(cells) > 100 and all(stored[cell.x, cell.y] == cell.z for cell in cells)
+    assert pickle.loads(pickle.dumps(results)).plots["spectra"].labels == results.plots["spectra"].labels
+
+
+def test_a_sweep_from_the_separatrix_is_drawn_against_that_distance():
+    results = run({"analysis": "fluxes", "orbits": GRID})
+    curve = series(results.plots["sweep"], "(M/q)^2 |flux of E| against (p − p_sep)/M: e = 0.1")
+    orbits = results.orbits[results.e == 0.1]
+    assert curve.x.tolist() == GRID["p_above_separatrix"]
+    assert_allclose(curve.y, orbits.Edot_inf + orbits.Edot_hor, rtol=1e-15)
+
+
+def test_the_residuals_of_the_isco_paths_lie_on_their_curves_and_cancel():
+    figure = run(JOBS["curves"]).plots["extrapolation-1"]
+    paths = [f"p = r_isco + {root}" for root in ("√e", "1.5 √e", "∛e")]
+    curves, orbits = (
+        [series(figure, f"residual of (1/q^2) F^1_φ against (p − r_isco)/M: {kind} {path}") for path in paths]
+        for kind in ("curve of", "orbits on")
+    )
+    size = np.abs(curves[0].y).max()
+    assert size > 1e-5 and curves[0].x.min() == 0
+    assert_allclose(sum(curve.y for curve in curves), 0, atol=1e-10 * size)
+    for curve, points in zip(curves, orbits, strict=True):
+        assert_allclose(np.interp(points.x, curve.x[::-1], curve.y[::-1]), points.y, atol=1e-9 * size)
+
+
+def test_the_reports_local_loss_is_the_mean_of_the_force():
+    # On a circular orbit the losses of E and L are F_t/u^t and -F_φ/u^t.
+    results = ksf.run({"orbits": {"a": 0.9, "p": 4, "e": 0}, "chi": 0, "l_max": 10, "tolerance": 0.1}, out="out")
+    balance = Path("out/report.html").read_text().split("local loss</th>")[1].replace("−", "-")
+    rows = re.findall(r"</td><td>([-\d.]+)\((\d+)\)(e-?\d+)</td><td[^>]*>(-?\d\.\de-\d+)</td>", balance)
+    time_dilation = ksf.Orbit(0.9, 4, 0).trajectory(times=0).ut
+    for (digits, bracket, power, _), force in zip(rows, (results.F_t, -results.F_phi), strict=True):
+        last_place = float("1" + power) * 10.0 ** -len(digits.split(".")[1])
+        assert abs(float(digits + power) - force[0] / time_dilation) <= 0.5 * last_place and int(bracket) > 0

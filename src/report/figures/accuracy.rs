@@ -1,0 +1,59 @@
+//! Figures of errors, each with the tolerance.
+
+use super::family::{Family, share_drawn, thinned};
+use crate::quantities::round_up;
+use crate::report::digest::{Digest, OrbitRow};
+use crate::report::markup::signed;
+use crate::report::plot::{BLACK, Colour, DASHED, Figure, Panel, Scale, Series, Style};
+
+const LIMIT: Colour = Colour::hex(0xc00000);
+
+/// Adds a level line across the panel's data.
+fn with_tolerance(mut panel: Panel, tolerance: f64) -> Panel {
+    let places = || panel.series.iter().flat_map(|series| &series.points).map(|point| point[0]);
+    let ends = [places().fold(f64::INFINITY, f64::min), places().fold(f64::NEG_INFINITY, f64::max)];
+    panel.series.push(Series::new("tolerance", Style::stroke(LIMIT, DASHED), ends.map(|x| (x, tolerance))));
+    panel
+}
+
+pub fn of_sweep(family: &Family, digest: &Digest) -> Figure {
+    let subject = if digest.has_force() { "force" } else { "fluxes" };
+    let errors = family.panel((&format!("relative error of the {subject}"), Scale::Log), |row| {
+        row.fluxes.convergence.achieved
+    });
+    let degrees = family.panel(("$l$_{max}", Scale::Count), |row| row.fluxes.convergence.l_max.into());
+    let worst = digest.convergences().map(|convergence| convergence.achieved).fold(0.0, f64::max);
+    let caption = format!(
+        "The error bound that the tolerance applies to, and the highest $l$ that was summed. The largest bound of all is {}.",
+        signed(format_args!("{:.1e}", round_up(worst, 2)))
+    );
+    family.figure("sweep-accuracy", &caption, [with_tolerance(errors, digest.tolerance), degrees])
+}
+
+/// For several orbits. The table of one orbit gives its balance as numbers.
+pub fn balance(digest: &Digest) -> Option<Figure> {
+    if !digest.has_force() || digest.orbits.len() < 2 {
+        return None;
+    }
+    let rows: Vec<_> = thinned(digest.orbits.iter().enumerate()).collect();
+    let series = |label: &str, style: Style, value: &dyn Fn(&OrbitRow) -> f64| {
+        let points = rows.iter().map(|(index, row)| (*index as f64 + 1.0, value(row)));
+        Series::new(label, style.dense_if(rows.len() > 100), points)
+    };
+    let balances =
+        ["energy", "angular momentum", "Carter constant"].into_iter().enumerate().map(|(index, label)| {
+            series(label, Style::markers(index), &|row| row.force.map_or(0.0, |force| force.balance[index]))
+        });
+    let bounds = series("relative error of the force", Style::markers(3).coloured(BLACK), &|row| {
+        row.fluxes.convergence.achieved
+    });
+    let panel = Panel::new(
+        ("number of the orbit", Scale::Count),
+        ("|1 − local loss / flux|", Scale::Log),
+        balances.chain([bounds]),
+    );
+    let caption = "A check of the force: what it takes from the orbit on average must equal the flux to infinity and the \
+        horizon. Orbits are numbered as the rows of orbits.csv, from 1. An exact balance is not drawn.";
+    let caption = caption.to_owned() + &share_drawn(rows.len(), digest.orbits.len());
+    Some(Figure::new("flux-balance", &caption, [with_tolerance(panel, digest.tolerance)]))
+}

@@ -1,0 +1,80 @@
+//! The fonts that PDF files embed, and that text is measured in. `scripts/subset_fonts.py` builds them.
+
+use std::sync::LazyLock;
+
+use ttf_parser::{Face, GlyphId};
+
+use crate::report::markup::{self, Level, SCRIPT_SCALE};
+
+pub struct Font {
+    pub name: &'static str,
+    pub file: &'static [u8],
+    pub face: Face<'static>,
+}
+
+/// Upright, and italic.
+pub static FONTS: LazyLock<[Font; 2]> = LazyLock::new(|| {
+    let files: [(_, &[u8]); 2] = [
+        ("FigureSerif-Regular", include_bytes!("fonts/regular.ttf")),
+        ("FigureSerif-Italic", include_bytes!("fonts/italic.ttf")),
+    ];
+    files.map(|(name, file)| Font { name, file, face: Face::parse(file, 0).expect("it is built in") })
+});
+
+impl Font {
+    /// A letter that the font lacks gets glyph 0, an empty box.
+    pub fn glyph(&self, letter: char) -> u16 {
+        self.face.glyph_index(letter).map_or(0, |glyph| glyph.0)
+    }
+
+    /// A length of the font's own, as a fraction of its size.
+    pub fn ems(&self, length: impl Into<f64>) -> f64 {
+        length.into() / f64::from(self.face.units_per_em())
+    }
+
+    pub fn advance(&self, glyph: u16) -> f64 {
+        self.ems(self.face.glyph_hor_advance(GlyphId(glyph)).unwrap_or(0))
+    }
+}
+
+/// Letters of one font and size.
+pub struct Run<'a> {
+    pub text: &'a str,
+    pub is_italic: bool,
+    pub size: f64,
+    /// From the end of the run before it, or from the start of the label.
+    pub gap: f64,
+    pub width: f64,
+    /// How far its baseline lies below the label's.
+    pub drop: f64,
+}
+
+/// The runs of `label` at this font `size`. A subscript that follows a superscript sits below it.
+pub fn typeset(label: &str, size: f64) -> impl Iterator<Item = Run<'_>> {
+    let mut before = (Level::Base, 0.0);
+    markup::runs(label).map(move |(text, level, is_italic)| {
+        let (size, drop) = match level {
+            Level::Base => (size, 0.0),
+            Level::Sub => (SCRIPT_SCALE * size, 0.25 * size),
+            Level::Super => (SCRIPT_SCALE * size, -0.42 * size),
+        };
+        let gap = match (before, level) {
+            ((Level::Super, width), Level::Sub) => -width - 1.5,
+            ((Level::Base, _), Level::Super) => 1.0,
+            _ => 0.0,
+        };
+        let font = &FONTS[usize::from(is_italic)];
+        let width = size * text.chars().map(|letter| font.advance(font.glyph(letter))).sum::<f64>();
+        before = (level, width);
+        Run { text, is_italic, size, gap, width, drop }
+    })
+}
+
+pub fn width(label: &str, size: f64) -> f64 {
+    typeset(label, size).map(|run| run.gap + run.width).sum()
+}
+
+/// The room to leave for `label`. A viewer of SVG that has no font like Times falls back on a wider one.
+pub fn room_for(label: &str, size: f64) -> f64 {
+    1.25 * width(label, size)
+}

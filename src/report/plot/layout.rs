@@ -1,0 +1,95 @@
+//! Lays a [`Figure`] out. The legend lies above the panels, so it covers no data.
+
+use super::canvas::{Anchor, Canvas, Point};
+use super::figure::Figure;
+use super::fonts::room_for;
+use super::panel::{self, LEFT, RIGHT};
+use super::style::Style;
+
+const TITLE_SIZE: f64 = 16.0;
+const LEGEND_SIZE: f64 = 15.0;
+const LINE_HEIGHT: f64 = 21.0;
+/// The length of a legend's sample of a line, and the room of a marker alone.
+const SAMPLE: [f64; 2] = [38.0, 12.0];
+const AFTER_SAMPLE: f64 = 5.0;
+const BETWEEN_ENTRIES: f64 = 14.0;
+
+/// The parts of a figure. A file stacks them, and a web page lets them flow.
+pub struct Drawing {
+    /// The title and the legend.
+    pub head: Canvas,
+    pub panels: Vec<Canvas>,
+}
+
+impl Drawing {
+    pub fn of(figure: &Figure) -> Self {
+        let panels: Vec<_> = figure.panels.iter().map(panel::drawn).collect();
+        let mut head = Canvas::new([panel::WIDTH * panels.len().min(2) as f64, 4.0]);
+        if !figure.title.is_empty() {
+            head.size[1] += LINE_HEIGHT;
+            let width = room_for(&figure.title, TITLE_SIZE);
+            let middle = centred(width, &head) + width / 2.0;
+            head.text([middle, head.size[1] - 4.0], Anchor::Middle, TITLE_SIZE, &figure.title);
+        }
+        add_legend(&mut head, &figure.legend());
+        Self { head, panels }
+    }
+
+    /// The top left corner of each panel in a file. One that has a row to itself is centred.
+    pub fn corners(&self) -> impl Iterator<Item = Point> {
+        let height = self.panels.iter().map(|panel| panel.size[1]).fold(0.0, f64::max);
+        self.panels.chunks(2).zip(0..).flat_map(move |(row, index)| {
+            let left = (self.head.size[0] - panel::WIDTH * row.len() as f64) / 2.0;
+            let top = self.head.size[1] + height * f64::from(index);
+            (0..row.len()).map(move |column| [left + panel::WIDTH * column as f64, top])
+        })
+    }
+
+    /// That of a file.
+    pub fn size(&self) -> Point {
+        let bottoms = self.panels.iter().zip(self.corners()).map(|(panel, [_, top])| top + panel.size[1]);
+        [self.head.size[0], bottoms.fold(0.0, f64::max)]
+    }
+}
+
+/// Where something of this `width` starts: above the middle of the panels' frames, as far as the sheet allows.
+fn centred(width: f64, head: &Canvas) -> f64 {
+    ((head.size[0] + LEFT - RIGHT - width) / 2.0).min(head.size[0] - width).max(0.0)
+}
+
+fn sample_width(style: Style) -> f64 {
+    SAMPLE[usize::from(style.line.is_none())]
+}
+
+fn add_sample(canvas: &mut Canvas, style: Style, [x, y]: Point) {
+    canvas.curve(style, &[[x, y], [x + sample_width(style), y]]);
+    canvas.markers(style, vec![[x + sample_width(style) / 2.0, y]]);
+}
+
+/// What a legend shows of a style.
+pub fn legend_sample(style: Style) -> Canvas {
+    let mut canvas = Canvas::new([sample_width(style), SAMPLE[1]]);
+    add_sample(&mut canvas, style, [0.0, SAMPLE[1] / 2.0]);
+    canvas
+}
+
+fn add_legend(head: &mut Canvas, entries: &[(&str, Style)]) {
+    let entry_width = |&(label, style): &(&str, Style)| {
+        sample_width(style) + AFTER_SAMPLE + room_for(label, LEGEND_SIZE) + BETWEEN_ENTRIES
+    };
+    let row_width = |row: &[(&str, Style)]| row.iter().map(entry_width).sum::<f64>();
+    let rows_of = |count: usize| entries.chunks(count);
+    let fits = |count: &usize| rows_of(*count).all(|row| row_width(row) <= head.size[0]);
+    // As few rows as possible, and those evenly filled.
+    let Some(most) = (1..=entries.len()).rfind(|count| *count == 1 || fits(count)) else { return };
+    let even = entries.len().div_ceil(rows_of(most).len());
+    for row in rows_of(Some(even).filter(fits).unwrap_or(most)) {
+        head.size[1] += LINE_HEIGHT;
+        let (mut x, y) = (centred(row_width(row), head) + BETWEEN_ENTRIES / 2.0, head.size[1] - 8.0);
+        for entry @ &(label, style) in row {
+            add_sample(head, style, [x, y]);
+            head.text([x + sample_width(style) + AFTER_SAMPLE, y + 5.0], Anchor::Start, LEGEND_SIZE, label);
+            x += entry_width(entry);
+        }
+    }
+}

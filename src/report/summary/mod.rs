@@ -1,0 +1,76 @@
+//! The readable tables that the terminal and the HTML report share.
+
+mod inspirals;
+mod orbits;
+mod shifts;
+
+pub use self::orbits::{balance, constants_of_all, of_orbit};
+pub use self::shifts::COEFFICIENTS_DEFINED;
+use super::RunRecord;
+use super::digest::Digest;
+use crate::job::{Job, Subjects};
+use crate::quantities::{Convergence, round_up};
+
+/// A heading as in the CSV files, and in the markup of labels.
+type Heading = (&'static str, &'static str);
+
+/// A table of text.
+pub struct Grid {
+    pub header: Vec<Heading>,
+    pub rows: Vec<Vec<String>>,
+    /// Sentences in the markup of labels, which define its terms and say what was left out.
+    pub notes: Vec<String>,
+}
+
+/// `1 orbit`, `2 orbits`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// One sentence on how the results stand against the tolerance.
+pub fn verdict(job: &Job, digest: &Digest) -> String {
+    let noun = match job.subjects {
+        Subjects::SelfForce { .. } | Subjects::Fluxes { .. } => "orbit",
+        Subjects::IscoShift { .. } => "spin",
+        Subjects::Inspiral { .. } => "inspiral",
+    };
+    let (count, tolerance) = (digest.convergences().count(), job.accuracy.tolerance);
+    let missed = digest.convergences().filter(|convergence| convergence.limited_by.is_some()).count();
+    let mut verdict = match (count, missed) {
+        (0, _) => "There are no results".to_owned(),
+        (_, 0) => format!("{} met the tolerance of {tolerance:e}", counted(count, noun)),
+        _ => format!("{missed} of {} missed the tolerance of {tolerance:e} (marked *)", counted(count, noun)),
+    };
+    if !digest.failures.is_empty() {
+        verdict += &format!("; {} failed", digest.failures.len());
+    }
+    verdict + "."
+}
+
+fn achieved(convergence: &Convergence) -> String {
+    let mark = if convergence.limited_by.is_some() { " *" } else { "" };
+    format!("{:.1e}{mark}", round_up(convergence.achieved, 2))
+}
+
+fn abridged(shown: usize, count: usize, noun: &str, file: &str) -> Option<String> {
+    (shown < count).then(|| format!("{shown} of {count} {noun} are shown; {file} has them all."))
+}
+
+/// The tables with one row for each orbit, spin or inspiral, of at most `most_rows` rows.
+pub fn overview(digest: &Digest, most_rows: usize) -> Vec<Grid> {
+    let grids = [orbits::overview(digest, most_rows)].into_iter().chain(shifts::grids(digest, most_rows));
+    grids.chain(inspirals::grids(digest, most_rows)).filter(|grid| !grid.rows.is_empty()).collect()
+}
+
+pub fn stages(run: &RunRecord) -> Grid {
+    let header = ["stage", "computed", "reused", "seconds"].map(|name| (name, name)).to_vec();
+    let rows = run.stages.iter().map(|(name, count)| {
+        vec![
+            (*name).to_owned(),
+            count.computed.to_string(),
+            count.reused.to_string(),
+            format!("{:.3}", count.seconds),
+        ]
+    });
+    Grid { header, rows: rows.collect(), notes: Vec::new() }
+}
