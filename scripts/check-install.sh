@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Usage: scripts/check-install.sh [--no-git]
+# Usage: scripts/check-install.sh [--quick]
 #
 # Checks that the program installs from its package and from a git URL, and then works in an empty folder.
+# With --quick it installs only from the package, without optimizing the crate, and computes fewer spins.
 # Installs libhdf5 if it is missing; the program goes only into a temporary folder.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
@@ -23,16 +24,23 @@ tar -xzf "$CARGO_TARGET_DIR/package/kerr-self-force-$version.crate" -C "$scratch
 copy_repository "$scratch/repository.git"
 cd "$scratch"
 
+install_options=() run_options=() spins=14
+if [ "${1:-}" = --quick ]; then
+    install_options=(--config profile.release.package.kerr-self-force.opt-level=0)
+    run_options=(--set "spins=[0, -0.5]") spins=2
+fi
+
 # Usage: check NAME ARGUMENT..., where the arguments tell cargo what to install.
 check() {
-    cargo install --locked $features --root "$scratch/$1" "${@:2}"
+    cargo install --locked $features "${install_options[@]}" --root "$scratch/$1" "${@:2}"
     rm -rf source
     mkdir "empty-$1"
-    (cd "empty-$1" && "$scratch/$1/bin/pipeline" run isco-shift.yaml --quiet)
-    [ "$(grep -c '' "empty-$1/results/isco-shift/isco_shift.csv")" -eq 15 ] || fail "The $1 install did not give 14 shifts."
-    echo "Installed from $1, the program gives the 14 ISCO shifts in an empty folder."
+    (cd "empty-$1" && "$scratch/$1/bin/pipeline" run isco-shift.yaml --quiet "${run_options[@]}")
+    [ "$(grep -c '' "empty-$1/results/isco-shift/isco_shift.csv")" -eq $((spins + 1)) ] ||
+        fail "The $1 install did not give $spins shifts."
+    echo "Installed from $1, the program gives the $spins ISCO shifts in an empty folder."
 }
 check package --path source
-[ "${1:-}" != --no-git ] || exit 0
+[ "${1:-}" != --quick ] || exit 0
 check git --git "file://$scratch/repository.git" kerr-self-force
 cmp empty-{package,git}/results/isco-shift/isco_shift.csv

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Checks that the library without its default features passes the tests of the released API, cache included,
-# and needs neither libhdf5 nor the crates of the command line.
+# and needs neither libhdf5 nor the crates of the command line. It is built without optimization, as a program that
+# depends on it is by default, so this also checks that the kernels then fit on the stack.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
@@ -9,7 +10,8 @@ options=(--locked --no-default-features)
 crates=$(cargo tree "${options[@]}" --edges normal,build --prefix none)
 ! grep -E '^(hdf5|clap|indicatif|ndarray)' <<<"$crates" || fail "The library alone should not need these crates."
 
-program=$(cargo test --release "${options[@]}" --test released_api --no-run --message-format json-render-diagnostics |
+export CARGO_PROFILE_DEV_OPT_LEVEL=0
+program=$(cargo test "${options[@]}" --test released_api --no-run --message-format json-render-diagnostics |
     sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
 "$program" --quiet
 if has ldd; then linked=$(ldd "$program"); else linked=$(otool -L "$program"); fi

@@ -26,7 +26,7 @@ scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$
 scripts/calibrate_inspirals.py --adiabatic 4 --self-forced 2 --seconds 5 --binary "$pipeline"
 scripts/check-library.sh
 # Each install compiles the crate again. Those from git build the checkout's own files, so they are left for a release.
-scripts/check-install.sh --no-git
+scripts/check-install.sh --quick
 
 scripts/build-wheel.sh "$work/dist"
 pip install --quiet --force-reinstall --no-deps "$work"/dist/*.whl

@@ -11,13 +11,13 @@ pub struct Complex<A> {
 }
 
 impl<A> Complex<A> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub const fn new(re: A, im: A) -> Self {
         Self { re, im }
     }
 
     /// One lane of a complex pack.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn get<T>(&self, lane: usize) -> Complex<T>
     where
         A: Pack<T>,
@@ -25,7 +25,7 @@ impl<A> Complex<A> {
         Complex::new(self.re.get(lane), self.im.get(lane))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn set<T>(&mut self, lane: usize, value: Complex<T>)
     where
         A: Pack<T>,
@@ -34,12 +34,12 @@ impl<A> Complex<A> {
         self.im.set(lane, value.im);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn unpack<T: Real<Pack = A>, V: Vector>(&self, isa: V::Isa) -> Complex<T::Lanes<V>> {
         Complex::new(Lanes::unpack(isa, &self.re), Lanes::unpack(isa, &self.im))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn pack<T: Real, V: Vector>(self) -> Complex<T::Pack>
     where
         A: Lanes<T, V>,
@@ -48,7 +48,7 @@ impl<A> Complex<A> {
     }
 
     /// |re| + |im| in each lane: a size that cannot overflow.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn sizes<T: Real, V: Vector>(self) -> V
     where
         A: Lanes<T, V>,
@@ -56,7 +56,7 @@ impl<A> Complex<A> {
         self.re.leading().abs() + self.im.leading().abs()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn times_exact<T: Real, V: Vector>(self, word: V) -> Self
     where
         A: Lanes<T, V>,
@@ -66,34 +66,34 @@ impl<A> Complex<A> {
 }
 
 impl<A: Arithmetic> Complex<A> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn scale(self, factor: A) -> Self {
         Self::new(self.re * factor, self.im * factor)
     }
 
     /// `self * factor + addend` for a real factor.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn scale_add(self, factor: A, addend: Self) -> Self {
         Self::new(self.re.mul_add(factor, addend.re), self.im.mul_add(factor, addend.im))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn times_i(self) -> Self {
         Self::new(-self.im, self.re)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn conj(self) -> Self {
         Self::new(self.re, -self.im)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn norm_sqr(self) -> A {
         self.re.mul_add(self.re, self.im * self.im)
     }
 
     /// `numerator / self`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn dividing(self, numerator: A) -> Self {
         self.conj().scale(numerator / self.norm_sqr())
     }
@@ -115,7 +115,7 @@ impl<T: Real> Complex<T> {
 
 impl<A: Arithmetic> Add for Complex<A> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add(self, other: Self) -> Self {
         Self::new(self.re + other.re, self.im + other.im)
     }
@@ -123,7 +123,7 @@ impl<A: Arithmetic> Add for Complex<A> {
 
 impl<A: Arithmetic> Sub for Complex<A> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sub(self, other: Self) -> Self {
         Self::new(self.re - other.re, self.im - other.im)
     }
@@ -131,7 +131,7 @@ impl<A: Arithmetic> Sub for Complex<A> {
 
 impl<A: Arithmetic> Mul for Complex<A> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul(self, other: Self) -> Self {
         Self::new(
             self.re.mul_add(other.re, -(self.im * other.im)),

@@ -23,19 +23,19 @@ pub trait Word: Arithmetic {
 }
 
 impl Word for f64 {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fused(self, factor: Self, addend: Self) -> Self {
         f64::mul_add(self, factor, addend)
     }
 }
 
 impl Arithmetic for f64 {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         self * factor + addend
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sqrt(self) -> Self {
         f64::sqrt(self)
     }
@@ -64,7 +64,7 @@ pub type Dd = DoubleDouble;
 
 impl<W: Word> DoubleDouble<W> {
     /// The exact sum of two words (Knuth).
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn two_sum(a: W, b: W) -> Self {
         let hi = a + b;
         let b_part = hi - a;
@@ -73,7 +73,7 @@ impl<W: Word> DoubleDouble<W> {
     }
 
     /// The exact sum of two words, the first the larger (Dekker).
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn renormalized(large: W, small: W) -> Self {
         let hi = large + small;
         let lo = small - (hi - large);
@@ -81,7 +81,7 @@ impl<W: Word> DoubleDouble<W> {
     }
 
     /// The product, not yet renormalized.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn loose_product(self, other: Self) -> Self {
         let hi = self.hi * other.hi;
         let residual = self.hi.fused(other.hi, -hi);
@@ -89,20 +89,20 @@ impl<W: Word> DoubleDouble<W> {
         Self { hi, lo }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn times_word(self, factor: W) -> Self {
         let hi = self.hi * factor;
         Self::renormalized(hi, self.lo.mul_add(factor, self.hi.fused(factor, -hi)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn plus_word(self, addend: W) -> Self {
         let sum = Self::two_sum(self.hi, addend);
         Self::renormalized(sum.hi, sum.lo + self.lo)
     }
 
     /// The exact product with a power of two.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn scaled(self, power_of_two: W) -> Self {
         Self { hi: self.hi * power_of_two, lo: self.lo * power_of_two }
     }
@@ -110,7 +110,7 @@ impl<W: Word> DoubleDouble<W> {
 
 impl<W: Word> Add for DoubleDouble<W> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add(self, other: Self) -> Self {
         let sum = Self::two_sum(self.hi, other.hi);
         Self::renormalized(sum.hi, sum.lo + (self.lo + other.lo))
@@ -119,7 +119,7 @@ impl<W: Word> Add for DoubleDouble<W> {
 
 impl<W: Word> Sub for DoubleDouble<W> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sub(self, other: Self) -> Self {
         self + -other
     }
@@ -127,7 +127,7 @@ impl<W: Word> Sub for DoubleDouble<W> {
 
 impl<W: Word> Neg for DoubleDouble<W> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn neg(self) -> Self {
         Self { hi: -self.hi, lo: -self.lo }
     }
@@ -135,7 +135,7 @@ impl<W: Word> Neg for DoubleDouble<W> {
 
 impl<W: Word> Mul for DoubleDouble<W> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul(self, other: Self) -> Self {
         let product = self.loose_product(other);
         Self::renormalized(product.hi, product.lo)
@@ -144,7 +144,7 @@ impl<W: Word> Mul for DoubleDouble<W> {
 
 impl<W: Word> Div for DoubleDouble<W> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn div(self, divisor: Self) -> Self {
         let leading = self.hi / divisor.hi;
         let remainder = (-leading).fused(divisor.hi, self.hi);
@@ -154,12 +154,12 @@ impl<W: Word> Div for DoubleDouble<W> {
 }
 
 impl<W: Word> Arithmetic for DoubleDouble<W> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         self.loose_product(factor) + addend
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sqrt(self) -> Self {
         let root = self.hi.sqrt();
         let remainder = (-root).fused(root, self.hi) + self.lo;
@@ -248,7 +248,7 @@ impl From<f64> for Dd {
 
 impl Add<f64> for Dd {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add(self, other: f64) -> Self {
         self.plus_word(other)
     }
@@ -256,7 +256,7 @@ impl Add<f64> for Dd {
 
 impl Sub<f64> for Dd {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sub(self, other: f64) -> Self {
         self.plus_word(-other)
     }
@@ -264,7 +264,7 @@ impl Sub<f64> for Dd {
 
 impl Mul<f64> for Dd {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul(self, other: f64) -> Self {
         self.times_word(other)
     }
@@ -272,28 +272,28 @@ impl Mul<f64> for Dd {
 
 impl Div<f64> for Dd {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn div(self, other: f64) -> Self {
         self / Self::exact(other)
     }
 }
 
 impl AddAssign for Dd {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
 impl SubAssign for Dd {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sub_assign(&mut self, other: Self) {
         *self = *self - other;
     }
 }
 
 impl MulAssign for Dd {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_assign(&mut self, other: Self) {
         *self = *self * other;
     }

@@ -136,13 +136,13 @@ pub fn cube_root(value: f64) -> f64 {
 }
 
 /// ⌊log₂ |value|⌋, kept within the range of [`power_of_two`].
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn binary_exponent(value: f64) -> i32 {
     (((value.to_bits() >> 52) & 0x7ff) as i32 - 1023).clamp(-1022, 1022)
 }
 
 /// 2 to the power `exponent`: zero below the normal range of an `f64` and infinite above it.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent.clamp(-1023, 1024) + 1023) as u64) << 52)
 }

@@ -4,122 +4,122 @@ use super::elementary::inverse_factorials;
 use super::{Arithmetic, ByPrecision, Dd, DoubleDouble, Lanes, Real, Vector, Words};
 
 impl<V: Vector> Lanes<f64, V> for V {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fill(isa: V::Isa, value: f64) -> Self {
         V::splat(isa, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn unpack(isa: V::Isa, pack: &Words) -> Self {
         V::load(isa, pack)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn pack(self) -> Words {
         self.store()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn unpack_at(isa: V::Isa, pack: &Words, part: usize) -> Self {
         V::load_at(isa, pack, part)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn pack_at(self, pack: &mut Words, part: usize) {
         self.store_at(pack, part);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn widened(_: V::Isa, word: V) -> Self {
         word
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn rounded(value: DoubleDouble<V>) -> Self {
         value.hi
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn precise(self, isa: V::Isa) -> DoubleDouble<V> {
         DoubleDouble { hi: self, lo: V::splat(isa, 0.0) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn leading(self) -> V {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn times(self, word: V) -> Self {
         self * word
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn times_exact(self, word: V) -> Self {
         self * word
     }
 }
 
 impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fill(isa: V::Isa, value: Dd) -> Self {
         Self { hi: V::splat(isa, value.hi), lo: V::splat(isa, value.lo) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn unpack(isa: V::Isa, pack: &DoubleDouble<Words>) -> Self {
         Self { hi: V::load(isa, &pack.hi), lo: V::load(isa, &pack.lo) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn pack(self) -> DoubleDouble<Words> {
         DoubleDouble { hi: self.hi.store(), lo: self.lo.store() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn unpack_at(isa: V::Isa, pack: &DoubleDouble<Words>, part: usize) -> Self {
         Self { hi: V::load_at(isa, &pack.hi, part), lo: V::load_at(isa, &pack.lo, part) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn pack_at(self, pack: &mut DoubleDouble<Words>, part: usize) {
         self.hi.store_at(&mut pack.hi, part);
         self.lo.store_at(&mut pack.lo, part);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn widened(isa: V::Isa, word: V) -> Self {
         Self { hi: word, lo: V::splat(isa, 0.0) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn rounded(value: Self) -> Self {
         value
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn precise(self, _: V::Isa) -> Self {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn leading(self) -> V {
         self.hi
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn times(self, word: V) -> Self {
         self.times_word(word)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn times_exact(self, word: V) -> Self {
         self.scaled(word)
     }
 }
 
 /// One [part](Vector::Part) of each of these `values`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn part_of<T: Real, V: Vector, const N: usize>(
     isa: V::Isa,
     values: [T::Lanes<V>; N],
@@ -132,7 +132,7 @@ pub fn part_of<T: Real, V: Vector, const N: usize>(
     parts
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
     // The sum has no bits left for a fraction.
     let shift = V::splat(isa, 1.5 * (1u64 << 52) as f64);
@@ -141,7 +141,7 @@ pub fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
 
 /// The sine and cosine of 2π × `turns`. Whole turns are dropped in double-double, so a phase of
 /// thousands of radians still has the accuracy of `T`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn sin_cos_of_turns<T: Real, V: Vector>(
     isa: V::Isa,
     turns: DoubleDouble<V>,

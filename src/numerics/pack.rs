@@ -7,7 +7,7 @@ pub trait Pack<T>: Copy + Default + Send + Sync {
     fn get(&self, lane: usize) -> T;
     fn set(&mut self, lane: usize, value: T);
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_array(values: &[T; LANES]) -> Self
     where
         T: Copy,
@@ -30,24 +30,24 @@ pub trait Pack<T>: Copy + Default + Send + Sync {
 }
 
 impl Pack<f64> for Words {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self, lane: usize) -> f64 {
         self.0[lane]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn set(&mut self, lane: usize, value: f64) {
         self.0[lane] = value;
     }
 }
 
 impl Pack<Dd> for DoubleDouble<Words> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self, lane: usize) -> Dd {
         Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn set(&mut self, lane: usize, value: Dd) {
         (self.hi.0[lane], self.lo.0[lane]) = (value.hi, value.lo);
     }

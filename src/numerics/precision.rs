@@ -30,7 +30,7 @@ pub struct ByPrecision<V> {
 }
 
 impl<V: Copy> ByPrecision<V> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub const fn at(&self, precision: Precision) -> V {
         match precision {
             Precision::Double => self.double,

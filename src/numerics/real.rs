@@ -55,7 +55,7 @@ pub trait Lanes<T: Real, V: Vector>: Arithmetic {
     /// The product with zero or a signed power of two, which needs no rounding.
     fn times_exact(self, word: V) -> Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn constant(isa: V::Isa, value: f64) -> Self {
         Self::fill(isa, T::from_f64(value))
     }
@@ -69,22 +69,22 @@ impl Real for f64 {
     type Pack = Words;
     type Lanes<V: Vector> = V;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_f64(value: f64) -> Self {
         value
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_dd(value: Dd) -> Self {
         value.hi
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_f64(self) -> f64 {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_dd(self) -> Dd {
         Dd::exact(self)
     }
@@ -110,22 +110,22 @@ impl Real for Dd {
     type Pack = DoubleDouble<Words>;
     type Lanes<V: Vector> = DoubleDouble<V>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_f64(value: f64) -> Self {
         Self::exact(value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_dd(value: Dd) -> Self {
         value
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_f64(self) -> f64 {
         self.hi
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_dd(self) -> Dd {
         self
     }

@@ -7,6 +7,9 @@
 //! [`dispatch!`]. Whatever it calls on vectors must be inlined too, so kernels use no closures.
 //! Nor do they put a vector in a `Result`: it would share bytes with the error, and the compiler then
 //! takes it apart and rebuilds it in every turn of a loop.
+//!
+//! The arithmetic in `numerics` is inlined only where the build is `optimized`. A debug build gives each inlined
+//! temporary its own place on the stack, and a kernel's frame would then overflow the 2 MB of a thread.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::LazyLock;
@@ -73,7 +76,7 @@ macro_rules! operator {
     ($trait:ident, $name:ident, $method:ident) => {
         impl<S: Simd, const N: usize> $trait for Registers<S, N> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn $name(self, other: Self) -> Self {
                 lanewise!($method: self, other)
             }
@@ -88,26 +91,26 @@ operator!(Div, div, div_f64s);
 
 impl<S: Simd, const N: usize> Neg for Registers<S, N> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn neg(self) -> Self {
         lanewise!(neg_f64s: self)
     }
 }
 
 impl<S: Simd, const N: usize> Arithmetic for Registers<S, N> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         lanewise!(mul_add_f64s: self, factor, addend)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sqrt(self) -> Self {
         lanewise!(sqrt_f64s: self)
     }
 }
 
 impl<S: Simd, const N: usize> Word for Registers<S, N> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
     }
@@ -119,54 +122,54 @@ impl<S: Simd, const N: usize> Vector for Registers<S, N> {
     type ByPart<X: Copy> = [X; N];
     const PARTS: usize = N;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn by_part<X: Copy>(item: X) -> [X; N] {
         [item; N]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_at(isa: S, words: &Words, part: usize) -> Self {
         let parts: &[[S::f64s; N]] = bytemuck::cast_slice(&words.0);
         Self { isa, parts: parts[part % parts.len()] }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store_at(self, words: &mut Words, part: usize) {
         let parts: &mut [[S::f64s; N]] = bytemuck::cast_slice_mut(&mut words.0);
         parts[part % parts.len()] = self.parts;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn splat(isa: S, value: f64) -> Self {
         Self { isa, parts: [isa.splat_f64s(value); N] }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load(isa: S, words: &Words) -> Self {
         Self { isa, parts: pulp::cast(words.0) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store(self) -> Words {
         Words(pulp::cast(self.parts))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn abs(self) -> Self {
         lanewise!(abs_f64s: self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn min(self, other: Self) -> Self {
         lanewise!(min_f64s: self, other)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn max(self, other: Self) -> Self {
         lanewise!(max_f64s: self, other)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
         let mut result = self;
         for i in 0..N {
@@ -176,7 +179,7 @@ impl<S: Simd, const N: usize> Vector for Registers<S, N> {
         result
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn largest(self) -> f64 {
         let mut largest = self.parts[0];
         for i in 1..N {
@@ -238,14 +241,14 @@ impl Level {
 
 /// Runs `kernel` with the instructions of `isa` enabled. The bound makes the closure `FnOnce` only:
 /// an `Fn` would be called through a shim that is not inlined, and lose them again.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn enter<S: Simd, R>(isa: S, kernel: impl FnOnce() -> R) -> R {
     isa.vectorize(kernel)
 }
 
 /// Runs scalar `work` where a fused multiply-add is one instruction and not a call. The bits are the same. Only what
-/// is inlined gains, so mark the closure `#[inline(always)]`.
-#[inline(always)]
+/// is inlined gains, so mark the closure `#[cfg_attr(optimized, inline(always))]`.
+#[cfg_attr(optimized, inline(always))]
 pub fn with_fused<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     match Level::current() {
@@ -264,7 +267,7 @@ macro_rules! dispatch {
             ($isa:ident, $simd:ty, $registers:literal) => {
                 $crate::numerics::simd::enter(
                     $isa,
-                    #[inline(always)]
+                    #[cfg_attr(optimized, inline(always))]
                     || $kernel::<$real, Registers<$simd, $registers>>($isa, $($argument),*),
                 )
             };
