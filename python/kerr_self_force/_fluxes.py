@@ -55,7 +55,7 @@ class Fluxes(Constants, Sweep):
     @property
     def by_l(self) -> Spectrum:
         """The flux of energy from each spheroidal l."""
-        return Spectrum(self._part("spectrum_by_l"))
+        return Spectrum(self._part("by_l"))
 
     @property
     def by_harmonic(self) -> Spectrum:
@@ -64,7 +64,7 @@ class Fluxes(Constants, Sweep):
         A mode counts together with its complex conjugate (−m, −k, −n), under the one whose m has the sign of x. For
         m = 0 that is the one with k > 0, or with k = 0 and n ≥ 0.
         """
-        return Spectrum(self._part("spectrum_by_harmonic"))
+        return Spectrum(self._part("by_harmonic"))
 
     def plot(self, ax: Axes | None = None) -> Any:
         """Draws one orbit's spectrum, or a sweep's fluxes against the parameter with the most values."""

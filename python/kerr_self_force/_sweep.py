@@ -34,7 +34,11 @@ class Sweep(Table):
     @classmethod
     def _of_groups(cls: type[Own], groups: Sequence[_core._Group], shape: Shape) -> Own:
         sweep = cls(stacked([row for row, _, _ in groups]), shape)
-        sweep._parts = [{name: columns for name, (_, columns, _) in parts.items()} for _, _, parts in groups]
+        # The parts have the names of the attributes that give them, which pickles store.
+        sweep._parts = [
+            {name.removeprefix("spectrum_"): columns for name, (_, columns, _) in parts.items()}
+            for _, _, parts in groups
+        ]
         return sweep
 
     def _picked(self: Own, rows: NDArray[np.intp]) -> Own:

@@ -63,4 +63,7 @@ def compare(runner: Runner) -> None:
         rows.append([name, *cells, f"{first[1].record['stages']['mode_sum']['seconds'] / first[1].seconds:.0%}"])
         runner.clear()
     ratios_of = ["Time ratio", "Modes ratio", "Cache ratio"]
-    table(["One thread", f"{commit}, s", "This version, s", *ratios_of, f"{commit} over itself", "Share of `mode_sum`"], rows)
+    table(
+        ["One thread", f"{commit}, s", "This version, s", *ratios_of, f"{commit} over itself", "Share of `mode_sum`"],
+        rows,
+    )

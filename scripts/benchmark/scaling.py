@@ -30,7 +30,10 @@ def threads(runner: Runner) -> None:
         gains = [f"{single / double:.2f}", f"{2 * single / pair:.2f}", f"{share:.0%}"]
         rows.append([name, runner.cold(job, 2).achieved, f"{single:.3g}", f"{double:.3g}", *gains])
         runner.clear()
-    table(["Self-force job", "Achieved error", "1 thread, s", "2 threads, s", "Gain", "Gain of two processes", "Share"], rows)
+    table(
+        ["Self-force job", "Achieved error", "1 thread, s", "2 threads, s", "Gain", "Gain of two processes", "Share"],
+        rows,
+    )
 
 
 def rerun(runner: Runner) -> None:

@@ -134,8 +134,8 @@ pub struct PathPoint {
 /// The paths, for plots.
 pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
     // The fits are drawn at distances that halve in whole steps, so those of all orbits are among them.
-    const STEPS_TO_HALVE: u32 = 6;
-    const HALVINGS: u32 = 10;
+    const STEPS_TO_HALVE: u32 = 12;
+    const HALVINGS: u32 = TERMS.len() as u32 + 1;
     let paths: Vec<_> = measurements.chunks(measurements.len() / PATHS.len()).collect();
     let distance_of = |(orbit, _): &Measurement| (orbit.p - isco.radius).hi;
     let farthest = paths.iter().map(|path| distance_of(&path[0])).fold(0.0, f64::max);

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::parts::{parameter_names, parameters};
-use super::{Section, family};
+use super::family;
+use super::parts::{Section, parameter_names, parameters};
 use crate::driver::results::Fluxes;
 use crate::numerics::Dd;
 use crate::physics::source::flux::ByHarmonic;

@@ -2,8 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::parts::{ANOMALY, COMPONENTS, POLAR_ANOMALY, components, parameter_names, parameters, title};
-use super::{Section, family, orbit};
+use super::parts::{
+    ANOMALY, COMPONENTS, POLAR_ANOMALY, Section, components, parameter_names, parameters, title,
+};
+use super::{family, orbit};
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;

@@ -1,7 +1,7 @@
 //! Figures of inspirals.
 
-use super::parts::{SEMI_LATUS_RECTUM, parameter_names, parameters};
-use super::{Section, family};
+use super::family;
+use super::parts::{SEMI_LATUS_RECTUM, Section, parameter_names, parameters};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::physics::inspiral::track::Row;

@@ -1,7 +1,6 @@
 //! Figures of the ISCO shift.
 
-use super::Section;
-use super::parts::{DEGREE, inverse_square_guide};
+use super::parts::{DEGREE, Section, inverse_square_guide};
 use crate::driver::results::IscoShift;
 use crate::physics::isco::paths::{IscoPath, PathPoint};
 use crate::quantities::{Coefficient, Coefficients, Estimate, Label, short};

@@ -11,18 +11,10 @@ mod orbit;
 mod parts;
 mod sweep;
 
+use self::parts::Section;
 pub use self::parts::title;
 use super::digest::{Detail, Digest};
 use super::plot::Figure;
-
-/// The figures of one section of the report.
-#[derive(Default)]
-pub struct Section {
-    /// The result at a glance, shown before any table.
-    pub leading: Vec<Figure>,
-    /// Details and checks, shown after the tables.
-    pub further: Vec<Figure>,
-}
 
 pub struct Figures {
     pub of_job: Section,

@@ -5,7 +5,7 @@ use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Component, Components, Label, short};
 use crate::report::markup::signed;
-use crate::report::plot::{DOTTED, GREY, Scale, Series, Style};
+use crate::report::plot::{DOTTED, Figure, GREY, Scale, Series, Style};
 
 /// Each with the factor that makes it a pure number.
 pub const COMPONENTS: Components<&str> = Components {
@@ -19,6 +19,15 @@ pub const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
 pub const POLAR_ANOMALY: (&str, Scale) = ("$χ_{θ}$", Scale::Angle);
 pub const DEGREE: (&str, Scale) = ("$l$", Scale::Log);
 pub const SEMI_LATUS_RECTUM: (&str, Scale) = ("$p$/$M$", Scale::Linear);
+
+/// The figures of one section of the report.
+#[derive(Default)]
+pub struct Section {
+    /// The result at a glance, shown before any table.
+    pub leading: Vec<Figure>,
+    /// Details and checks, shown after the tables.
+    pub further: Vec<Figure>,
+}
 
 /// As in `(a, p, e) = (0.9, 10, 0.5)`.
 pub fn title(orbit: Orbit) -> String {

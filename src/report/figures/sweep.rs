@@ -1,7 +1,8 @@
 //! The results of a sweep, with one point for each orbit.
 
+use super::accuracy;
 use super::family::Family;
-use super::{Section, accuracy};
+use super::parts::Section;
 use crate::report::digest::Digest;
 use crate::report::plot::{Figure, Scale};
 

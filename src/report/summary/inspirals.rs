@@ -1,6 +1,6 @@
 //! The readable tables of inspirals.
 
-use super::{Grid, Heading, abridged, achieved};
+use super::grid::{Grid, Heading, abridged, achieved};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::quantities::{Ending, Estimate, InspiralMethod, short};

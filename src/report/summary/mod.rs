@@ -1,26 +1,16 @@
 //! The readable tables that the terminal and the HTML report share.
 
+mod grid;
 mod inspirals;
 mod orbits;
 mod shifts;
 
+pub use self::grid::Grid;
 pub use self::orbits::{balance, constants_of_all, of_orbit};
 pub use self::shifts::COEFFICIENTS_DEFINED;
 use super::RunRecord;
 use super::digest::Digest;
 use crate::job::{Job, Subjects};
-use crate::quantities::{Convergence, round_up};
-
-/// A heading as in the CSV files, and in the markup of labels.
-type Heading = (&'static str, &'static str);
-
-/// A table of text.
-pub struct Grid {
-    pub header: Vec<Heading>,
-    pub rows: Vec<Vec<String>>,
-    /// Sentences in the markup of labels, which define its terms and say what was left out.
-    pub notes: Vec<String>,
-}
 
 /// `1 orbit`, `2 orbits`.
 pub fn counted(count: usize, noun: &str) -> String {
@@ -45,15 +35,6 @@ pub fn verdict(job: &Job, digest: &Digest) -> String {
         verdict += &format!("; {} failed", digest.failures.len());
     }
     verdict + "."
-}
-
-fn achieved(convergence: &Convergence) -> String {
-    let mark = if convergence.limited_by.is_some() { " *" } else { "" };
-    format!("{:.1e}{mark}", round_up(convergence.achieved, 2))
-}
-
-fn abridged(shown: usize, count: usize, noun: &str, file: &str) -> Option<String> {
-    (shown < count).then(|| format!("{shown} of {count} {noun} are shown; {file} has them all."))
 }
 
 /// The tables with one row for each orbit, spin or inspiral, of at most `most_rows` rows.

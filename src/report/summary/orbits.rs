@@ -1,6 +1,6 @@
 //! The readable tables of orbits, their fluxes and their forces.
 
-use super::{Grid, Heading, abridged, achieved};
+use super::grid::{Grid, Heading, abridged, achieved};
 use crate::driver::results::{Fluxes, SelfForce};
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;

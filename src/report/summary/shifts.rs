@@ -1,6 +1,6 @@
 //! The readable tables of ISCO shifts.
 
-use super::{Grid, abridged, achieved};
+use super::grid::{Grid, abridged, achieved};
 use crate::driver::results::IscoShift;
 use crate::quantities::short;
 use crate::report::digest::{Digest, evenly};
