@@ -32,6 +32,6 @@ def shares(runner: Runner) -> None:
     for runs in zip(*rounds, strict=True):
         median = statistics.median_low(run.seconds for run in runs)
         columns.append(microseconds_per_mode(next(run for run in runs if run.seconds == median)))
-    names = [*PARTS, "Start-up, outputs and the last sync", "In all"]
+    names = [*PARTS, "Start-up, outputs and the last flush to disk", "In all"]
     rows = [[name, *(f"{time:.2f}" for time in times)] for name, *times in zip(names, *columns, strict=True)]
     table(["One thread, µs per mode", *JOBS], rows)
