@@ -60,10 +60,14 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         "files": total.files,
         "reasons": reasons.iter().map(|(subject, reason)| json!({"subject": subject.to_string(), "reason": reason})).collect::<Value>(),
     });
-    context.console.report(context.global.json, &json, &text(&total, &reasons, subjects.len()))
+    context.console.report(
+        context.global.json,
+        &json,
+        &text(&total, &reasons, subjects.len(), job.subjects.noun()),
+    )
 }
 
-fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize) -> String {
+fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &str) -> String {
     let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
     for (stage, plan) in STAGES.iter().zip(&total.stages) {
         let cost = if plan.to_compute > 0 {
@@ -83,7 +87,7 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize) -> String
     if reasons.is_empty() {
         return text + "Everything is cached: a run would compute nothing.\n";
     }
-    text += &what_would_run(reasons, subjects);
+    text += &what_would_run(reasons, subjects, noun);
     let threads = rayon::current_num_threads();
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
     text + &format!(
@@ -94,7 +98,7 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize) -> String
 }
 
 /// Subjects with the same reason share a line.
-fn what_would_run(reasons: &[(&Subject, String)], subjects: usize) -> String {
+fn what_would_run(reasons: &[(&Subject, String)], subjects: usize, noun: &str) -> String {
     let (mut places, mut groups) = (HashMap::new(), Vec::<(&String, Vec<&Subject>)>::new());
     for (subject, reason) in reasons {
         let place = *places.entry(reason).or_insert(groups.len());
@@ -104,7 +108,7 @@ fn what_would_run(reasons: &[(&Subject, String)], subjects: usize) -> String {
     let mut text = format!("{} of {subjects} would run:\n", reasons.len());
     for (reason, members) in groups.iter().take(MOST_REASONS) {
         let names = match members.len() {
-            count if count == subjects && count > 1 => format!("each {}", members[0].noun()),
+            count if count == subjects && count > 1 => format!("each {noun}"),
             count if count > MOST_NAMED => format!("{:#} and {} more", members[0], count - 1),
             _ => members.iter().map(|subject| format!("{subject:#}")).collect::<Vec<_>>().join(" and "),
         };

@@ -44,14 +44,6 @@ impl std::fmt::Display for Subject<'_> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn noun(&self) -> &'static str {
-        match self {
-            Self::SelfForce(..) | Self::Fluxes(_) => "orbit",
-            Self::IscoShift(..) => "spin",
-            Self::Inspiral(_) => "inspiral",
-        }
-    }
-
     pub fn course(&self) -> Option<&'a Course> {
         if let Self::Inspiral(course) = self { Some(course) } else { None }
     }

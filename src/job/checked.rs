@@ -53,6 +53,15 @@ pub enum Subjects {
 }
 
 impl Subjects {
+    /// What one of them is called.
+    pub fn noun(&self) -> &'static str {
+        match self {
+            Self::SelfForce { .. } | Self::Fluxes { .. } => "orbit",
+            Self::IscoShift { .. } => "spin",
+            Self::Inspiral { .. } => "inspiral",
+        }
+    }
+
     pub fn each(&self) -> Vec<Subject<'_>> {
         match self {
             Self::SelfForce { orbits, sampling } => {

@@ -4,15 +4,15 @@ use super::family::{Family, share_drawn, thinned};
 use crate::quantities::round_up;
 use crate::report::digest::{Digest, OrbitRow};
 use crate::report::markup::signed;
-use crate::report::plot::{BLACK, Colour, DASHED, Figure, Panel, Scale, Series, Style};
+use crate::report::plot::{BLACK, Colour, DASHED, Figure, Panel, Scale, Series, Style, hull};
 
 const LIMIT: Colour = Colour::hex(0xc00000);
 
 /// Adds a level line across the panel's data.
 fn with_tolerance(mut panel: Panel, tolerance: f64) -> Panel {
-    let places = || panel.series.iter().flat_map(|series| &series.points).map(|point| point[0]);
-    let ends = [places().fold(f64::INFINITY, f64::min), places().fold(f64::NEG_INFINITY, f64::max)];
-    panel.series.push(Series::new("tolerance", Style::stroke(LIMIT, DASHED), ends.map(|x| (x, tolerance))));
+    let places = panel.series.iter().flat_map(|series| &series.points).map(|point| (point[0], point[0]));
+    let ends = hull(places).into_iter().flat_map(|(left, right)| [(left, tolerance), (right, tolerance)]);
+    panel.series.push(Series::new("tolerance", Style::stroke(LIMIT, DASHED), ends));
     panel
 }
 

@@ -78,9 +78,9 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
     Figure::new("spectrum", &caption, panels)
 }
 
-/// The spectra of a job's orbits overlaid, if it has several and asks only for their fluxes.
+/// The spectra of a job's orbits overlaid, if it has several.
 pub fn comparison(details: &[Detail]) -> Section {
-    if details.len() < 2 || details[0].force.is_some() {
+    if details.len() < 2 {
         return Section::default();
     }
     let orbits = || details.iter().map(|detail| &detail.fluxes);

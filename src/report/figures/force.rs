@@ -97,9 +97,6 @@ pub fn over_torus(force: &SelfForce) -> Option<Figure> {
 /// The orbits of a job overlaid.
 pub fn comparisons(details: &[Detail]) -> Section {
     let forces: Vec<_> = details.iter().filter_map(|detail| detail.force.as_ref()).collect();
-    if forces.is_empty() {
-        return Section::default();
-    }
     let has_x = forces.iter().any(|force| force.fluxes.orbit.x != Dd::ONE);
     let styles = family::styles(forces.iter().map(|force| force.fluxes.orbit));
     let overlay = |label: &str, value: &dyn Fn(&ForceSample) -> Estimate| {

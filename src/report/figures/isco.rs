@@ -24,7 +24,7 @@ pub fn figures(shifts: &[IscoShift]) -> Section {
     let with_paths = shifts.iter().zip(1..).filter(|(shift, _)| !shift.paths.is_empty());
     let modes = (!with_modes.is_empty()).then(|| l_modes(with_modes));
     Section {
-        leading: Vec::from_iter((!shifts.is_empty()).then(|| against_spin(shifts))),
+        leading: vec![against_spin(shifts)],
         further: modes
             .into_iter()
             .chain(with_paths.map(|(shift, number)| extrapolation(shift, number)))

@@ -24,17 +24,14 @@ pub struct Figures {
 
 impl Figures {
     pub fn of(digest: &Digest) -> Self {
-        let parts = match digest.is_sweep() {
-            true => [sweep::figures(digest), Section::default()],
-            false => [force::comparisons(&digest.details), fluxes::comparison(&digest.details)],
+        let mut of_job = match digest {
+            _ if !digest.shifts.is_empty() => isco::figures(&digest.shifts),
+            _ if !digest.inspirals.is_empty() => inspiral::figures(&digest.inspirals),
+            _ if digest.orbits.is_empty() => Section::default(),
+            _ if digest.is_sweep() => sweep::figures(digest),
+            _ if digest.has_force() => force::comparisons(&digest.details),
+            _ => fluxes::comparison(&digest.details),
         };
-        let parts =
-            parts.into_iter().chain([isco::figures(&digest.shifts), inspiral::figures(&digest.inspirals)]);
-        let mut of_job = Section::default();
-        for part in parts {
-            of_job.leading.extend(part.leading);
-            of_job.further.extend(part.further);
-        }
         of_job.further.extend(accuracy::balance(digest));
         Self { of_job, of_orbits: digest.details.iter().map(of_orbit).collect() }
     }

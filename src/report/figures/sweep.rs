@@ -7,9 +7,6 @@ use crate::report::digest::Digest;
 use crate::report::plot::{Figure, Scale};
 
 pub fn figures(digest: &Digest) -> Section {
-    if digest.orbits.is_empty() {
-        return Section::default();
-    }
     let family = Family::new(digest);
     let leading =
         [fluxes(&family, digest.has_force())].into_iter().chain(digest.has_x().then(|| rates(&family)));

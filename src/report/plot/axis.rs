@@ -177,6 +177,11 @@ impl Axis {
     }
 }
 
+/// The least interval that holds all the `intervals`, if there are any.
+pub fn hull(intervals: impl Iterator<Item = (f64, f64)>) -> Option<(f64, f64)> {
+    intervals.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))
+}
+
 fn decade(size: f64) -> i32 {
     libm::log10(size).floor() as i32
 }

@@ -11,7 +11,7 @@ mod shading;
 mod style;
 pub mod svg;
 
-pub use axis::Scale;
+pub use axis::{Scale, hull};
 pub use figure::{Figure, Panel, Series};
 pub use layout::{Drawing, legend_sample};
 pub use shading::{ColourBar, Shading};

@@ -1,6 +1,6 @@
 //! Draws one [`Panel`]: its data, frame, ticks and labels.
 
-use super::axis::{Axis, TICK_SIZE};
+use super::axis::{Axis, TICK_SIZE, hull};
 use super::canvas::{Anchor, Canvas, Mark, Point};
 use super::figure::{Panel, Series};
 use super::fonts::room_for;
@@ -24,6 +24,8 @@ const TICKS: [f64; 2] = [6.0, 3.0];
 const ZERO_LINE: Colour = Colour::hex(0xcccccc);
 /// A shorter error bar lies within its marker.
 const LEAST_ERROR_BAR: f64 = 4.0;
+/// A range that every scale can take.
+const NO_DATA: (f64, f64) = (1.0, 1.0);
 
 pub fn drawn(panel: &Panel) -> Canvas {
     let frame = Frame::new(panel);
@@ -147,8 +149,8 @@ struct Frame {
 impl Frame {
     fn new(panel: &Panel) -> Self {
         let points = || panel.series.iter().flat_map(|series| &series.points);
-        let mut x = range(points().map(|point| (point[0], point[0])));
-        let mut y = range(points().map(|point| (point[1] - point[2], point[1] + point[2])));
+        let mut x = hull(points().map(|point| (point[0], point[0]))).unwrap_or(NO_DATA);
+        let mut y = hull(points().map(|point| (point[1] - point[2], point[1] + point[2]))).unwrap_or(NO_DATA);
         let width = WIDTH - LEFT - RIGHT - if panel.colour_bar.is_some() { BAR_ROOM } else { 0.0 };
         let mut height = FRAME_HEIGHT;
         if let Some(shading) = &panel.shading {
@@ -177,10 +179,6 @@ impl Frame {
     fn place(&self, x: f64, y: f64) -> Point {
         [self.offset_of(x), self.height_of(&self.y, y)]
     }
-}
-
-fn range(intervals: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
-    intervals.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1))).unwrap_or((1.0, 1.0))
 }
 
 #[cfg(test)]

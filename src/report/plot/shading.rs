@@ -1,6 +1,6 @@
 //! Values as colours, and a quantity over a plane as coloured cells.
 
-use super::axis::{Axis, Scale};
+use super::axis::{Axis, Scale, hull};
 use super::style::Colour;
 
 /// The colours of a bar.
@@ -19,7 +19,7 @@ impl ColourBar {
     pub fn of((label, scale): (&str, Scale), values: impl Iterator<Item = f64>) -> Option<Self> {
         let is_log = scale == Scale::Log;
         let shown = values.filter(|&value| is_shown(value, is_log)).map(|value| (value, value));
-        let (low, high) = shown.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))?;
+        let (low, high) = hull(shown)?;
         Some(Self { label: label.to_owned(), axis: Axis::of_colours(scale, low, high), is_log })
     }
 

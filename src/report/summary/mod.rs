@@ -10,7 +10,7 @@ pub use self::orbits::{balance, constants_of_all, of_orbit};
 pub use self::shifts::COEFFICIENTS_DEFINED;
 use super::RunRecord;
 use super::digest::Digest;
-use crate::job::{Job, Subjects};
+use crate::job::Job;
 
 /// `1 orbit`, `2 orbits`.
 pub fn counted(count: usize, noun: &str) -> String {
@@ -19,11 +19,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// One sentence on how the results stand against the tolerance.
 pub fn verdict(job: &Job, digest: &Digest) -> String {
-    let noun = match job.subjects {
-        Subjects::SelfForce { .. } | Subjects::Fluxes { .. } => "orbit",
-        Subjects::IscoShift { .. } => "spin",
-        Subjects::Inspiral { .. } => "inspiral",
-    };
+    let noun = job.subjects.noun();
     let (count, tolerance) = (digest.convergences().count(), job.accuracy.tolerance);
     let missed = digest.convergences().filter(|convergence| convergence.limited_by.is_some()).count();
     let mut verdict = match (count, missed) {
