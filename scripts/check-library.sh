@@ -11,9 +11,11 @@ crates=$(cargo tree "${options[@]}" --edges normal,build --prefix none)
 ! grep -E '^(hdf5|clap|indicatif|ndarray)' <<<"$crates" || fail "The library alone should not need these crates."
 
 export CARGO_PROFILE_DEV_OPT_LEVEL=0
-program=$(cargo test "${options[@]}" --test released_api --no-run --message-format json-render-diagnostics |
+programs=$(cargo test "${options[@]}" --test 'released_api*' --no-run --message-format json-render-diagnostics |
     sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
-"$program" --quiet
-if has ldd; then linked=$(ldd "$program"); else linked=$(otool -L "$program"); fi
-! grep hdf5 <<<"$linked" || fail "The library alone should not link libhdf5."
+while read -r program; do
+    "$program" --quiet
+    if has ldd; then linked=$(ldd "$program"); else linked=$(otool -L "$program"); fi
+    ! grep hdf5 <<<"$linked" || fail "The library alone should not link libhdf5."
+done <<<"$programs"
 echo "Without its default features the library works, and links no libhdf5."

@@ -22,6 +22,8 @@ for job in tests/fixtures/jobs/*.yaml; do
         cd "$fixture"
         "$pipeline" run job.yaml --quiet --cache cache --out expected
         "$pipeline" export job.yaml --cache cache -o archive.h5
+        # A large archive holds little but the entries of its cache, and every clone would carry it.
+        find archive.h5 -size +4096k -delete
     )
     grep -q "\"format_version\": ${1%%-*}," "$fixture/expected/run.json" || fail "This program does not write format ${1%%-*}."
 done

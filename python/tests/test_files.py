@@ -15,6 +15,7 @@ from kerr_self_force import _pickling
 from support import REPOSITORY, SCRIPT, Command, assert_same_columns, read_csv
 
 RELEASED = REPOSITORY / "tests/fixtures/format-1"
+FIXTURES = sorted(job.parent for job in REPOSITORY.glob("tests/fixtures/*/*/job.yaml"))
 
 
 def assert_holds(table, group):
@@ -77,15 +78,20 @@ def test_an_archive_is_read_as_h5py_reads_it_and_beside_it(pipeline):
     assert "modes" in repr(archive) and "C_plus" in repr(modes)
 
 
-@pytest.mark.parametrize("fixture", sorted(RELEASED.iterdir()), ids=lambda path: path.name)
-def test_what_the_first_release_stored_opens_whole(fixture):
-    with h5py.File(fixture / "archive.h5") as file:
-        assert_holds(ksf.read(fixture / "archive.h5").orbits[0], file["orbits/0"])
-    if (fixture / "expected/results.h5").exists():
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_what_a_release_stored_opens_whole(fixture):
+    archive, stored = fixture / "archive.h5", fixture / "expected/results.h5"
+    assert archive.exists() or stored.exists()
+    if archive.exists():
+        with h5py.File(archive) as file:
+            for orbit, index in zip(ksf.read(archive).orbits, range(len(file["orbits"])), strict=True):
+                assert_holds(orbit, file[f"orbits/{index}"])
+    if stored.exists():
         results = ksf.read(fixture / "expected")
-        with h5py.File(fixture / "expected/results.h5") as file:
-            for name, group in file.items():
-                assert_holds(results.tables[name], group)
+        with h5py.File(stored) as file:
+            for name, group in [*file.items(), *file.get("plots", {}).items()]:
+                if name != "plots":
+                    assert_holds((results.tables | results.plots)[name], group)
         assert results.record["format_version"] == 1 and repr(results)
 
 

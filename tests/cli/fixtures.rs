@@ -1,10 +1,13 @@
 //! This release reads the caches and archives of every format version.
 //! `scripts/write-fixtures.sh` writes those of a new one.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::support::{SMALL, Scratch, copy_folder, file_name, files, repository, tables};
+use crate::support::{
+    SMALL, Scratch, copy_folder, file_name, files, has_extension, repository, stage_of, tables,
+};
 
 fn fixtures() -> Vec<PathBuf> {
     let all = files(&repository().join("tests/fixtures"));
@@ -40,7 +43,8 @@ fn assert_consistent(found: &str, expected: &str) {
 }
 
 fn check(fixture: &Path, fill_cache: impl Fn(&Scratch)) {
-    let scratch = Scratch::with_job(&fs::read_to_string(fixture.join("job.yaml")).unwrap());
+    let job = fs::read_to_string(fixture.join("job.yaml")).unwrap();
+    let scratch = Scratch::with_job(&job);
     fill_cache(&scratch);
     scratch.pipeline("cache verify").exits(0);
     let served = scratch.run("");
@@ -50,6 +54,9 @@ fn check(fixture: &Path, fill_cache: impl Fn(&Scratch)) {
         assert_consistent(&served.tables[&name], &expected);
     }
 
+    if job.contains("keep: results") {
+        return;
+    }
     let (raised, cold) = (scratch.run("--set l_max=20"), scratch.run("--set l_max=20 --cache cold-20"));
     assert!(raised.computed("homogeneous") > 0);
     assert!(served.reused("homogeneous") + raised.computed("homogeneous") <= cold.computed("homogeneous"));
@@ -65,7 +72,7 @@ fn stored_caches_are_served() {
 
 #[test]
 fn stored_archives_are_served() {
-    for fixture in fixtures() {
+    for fixture in fixtures().into_iter().filter(|fixture| fixture.join("archive.h5").exists()) {
         check(&fixture, |scratch| {
             scratch.write("archive.h5", fs::read(fixture.join("archive.h5")).unwrap());
             scratch.json("import archive.h5");
@@ -74,10 +81,44 @@ fn stored_archives_are_served() {
 }
 
 #[test]
+fn stored_results_are_replaced_as_a_run_s_own() {
+    for fixture in fixtures().into_iter().filter(|fixture| fixture.join("expected/plots").exists()) {
+        let scratch = Scratch::with_job("spins: 0\ntolerance: 1e-1");
+        copy_folder(&fixture.join("expected"), &scratch.path("out"));
+        assert_eq!(scratch.run("--out out").tables.keys().collect::<Vec<_>>(), ["isco_shift.csv"]);
+    }
+}
+
+/// Each line of the list is a command with its flags, or a place in the schema of jobs with its keys.
+#[test]
+fn released_flags_and_keys_are_still_known() {
+    let (scratch, list) = (Scratch::empty(), include_str!("../fixtures/released-flags-and-keys.txt"));
+    let schema = scratch.pipeline("schema").json();
+    for (owner, words) in list.lines().map(|line| line.split_once(": ").unwrap()) {
+        let known: Vec<String> = match schema.pointer(owner) {
+            Some(keys) => keys.as_object().unwrap().keys().cloned().collect(),
+            None => {
+                let help = scratch.pipeline(&format!("{owner} --help")).exits(0).stdout;
+                help.split([' ', ',', '\n', '[', ']']).map(str::to_owned).collect()
+            }
+        };
+        words.split(' ').for_each(|word| assert!(known.iter().any(|own| own == word), "{owner}: {word}"));
+    }
+}
+
+#[test]
 fn the_format_that_is_written_has_fixtures() {
     let scratch = Scratch::with_job(SMALL);
     scratch.run("");
-    let seal = fs::read(&scratch.entries("cache")[0]).unwrap();
-    let folder = format!("format-{}", u32::from_le_bytes(seal[8..12].try_into().unwrap()));
-    assert!(fixtures().iter().any(|fixture| fixture.parent().unwrap().ends_with(&folder)));
+    let layout = |entry: &PathBuf| {
+        let (seal, file) = (fs::read(entry).unwrap(), hdf5::File::open(entry).unwrap());
+        let layout = file.attr("layout").map_or(1, |layout| layout.read_scalar::<u32>().unwrap());
+        (stage_of(entry).to_owned(), u32::from_le_bytes(seal[8..12].try_into().unwrap()), layout)
+    };
+    let entries = fixtures().into_iter().flat_map(|fixture| files(&fixture.join("cache")));
+    let stored: BTreeSet<_> =
+        entries.filter(|path| has_extension(path, "h5")).map(|path| layout(&path)).collect();
+    for written in scratch.entries("cache").iter().map(layout) {
+        assert!(stored.contains(&written), "no fixture has the stage, format and layout {written:?}");
+    }
 }
