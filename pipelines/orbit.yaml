@@ -9,6 +9,10 @@ orbits:
   - {a: 0.9, p: 10, e: 0.5}
   # x is the cosine of the inclination: 1 by default, 0 over the poles, -1 retrograde.
   # - {a: 0.9, p: 10, e: 0.2, x: 0.5}
+  # Y = L / sqrt(L^2 + Q), the inclination of post-Newtonian codes, may stand in its place.
+  # - {a: 0.9, p: 10, e: 0.2, Y: 0.5}
+  # For times and inspirals, the worldline may start at other t, q_r, q_theta and phi than 0.
+  # - {a: 0.9, p: 10, e: 0.2, initial_phases: [0, pi, 0, 0]}
   # A retrograde orbit has a < 0, or a > 0 with x < 0.
   # - {a: 0.5, x: -1, p: 10, e: 0.2}
   # p may be given as a distance above the separatrix.
@@ -27,7 +31,8 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 # chi: [0, pi/2, 3.0]       # or, in place of chi_samples, at these phases
 # chi_theta_samples: 16     # on an inclined orbit, the same for the polar phase,
 # chi_theta: [0, pi/2]      # where cos(theta) = sqrt(1 - x^2) cos(chi_theta)
-# times: [0, 50, 100]       # or, in place of all phases, along the worldline at these t
+# times: [0, 50, 100]       # or, in place of all phases, along the worldline at these t,
+# mino_times: [0, 0.5, 1]   # or at these Mino times
 # signs: auto               # or as-given, to report x: -1 in the signs of that a and x
 
 # For analysis: isco-shift, in place of the orbits and phases:

@@ -183,7 +183,8 @@ def compare_orbit(population: Population, case: Case, orbit: str, sharpness: flo
             case.add(kind, where, trial["orbits"][0], flux_truth, f"{flux}_{side}", f"{flux}_err")
         for rate in ("pdot", "edot", "xdot"):
             case.add("Rates of p, e and x", where, trial["orbits"][0], flux_truth, rate, f"{rate}_err")
-        for row, true_row in zip(trial.get("self_force", []), truth["self_force"], strict=False):
+        samples = [] if settings in flux_trials else list(zip(trial["self_force"], truth["self_force"], strict=True))
+        for row, true_row in samples:
             at = f"{where} chi = {float(row['chi']):.2f}, chi_theta = {float(row['chi_theta']):.2f}"
             for quantity in population.quantities:
                 for kind, column in zip(FORCE_KINDS, (f"{quantity}_cons", f"{quantity}_diss"), strict=True):

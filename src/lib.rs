@@ -55,19 +55,22 @@ mod stages;
 mod store;
 mod tuning;
 
-pub use api::{Error, ForceInterpolant, Monitor, Solver, Worldline, separatrix};
+pub use api::{
+    Error, ForceInterpolant, Monitor, Solver, Worldline, ensure_memory, separatrix, separatrix_with_y,
+};
 #[cfg(feature = "reports")]
 pub use api::{Job, Run, read_results, text};
 #[cfg(feature = "archives")]
 pub use api::{is_archive, read_archive};
 pub use columns::{Attribute, Column, Table};
 pub use driver::inspiral::Inspiral;
+pub use driver::modes::{Modes, SummedMode};
 pub use driver::results::{
     Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
     SingularSeries,
 };
 pub use driver::{ModeLabel, NumericalError};
-pub use engine::parallel::MAX_THREADS;
+pub use engine::parallel::{MAX_THREADS, threads_to_start};
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};
 pub use physics::force::along_orbit::ForceSample;
 pub use physics::inspiral::track::{InspiralMotion, InspiralPoint};

@@ -208,8 +208,10 @@ fn modes_at_any_point() -> Result<(), Error> {
 }
 
 /// Compiles only if a failure still says where it happened.
-const _: fn(NumericalError) -> (Orbit, Option<(u32, i32, i32, i32)>) =
-    |error| (error.orbit(), error.mode().map(|ModeLabel { l, m, k, n, .. }| (l, m, k, n)));
+const _: fn(NumericalError) -> Orbit = |error| {
+    let _: Option<(u32, [i32; 3])> = error.mode().map(|ModeLabel { l, m, k, n, .. }| (l, [m, k, n]));
+    error.orbit()
+};
 
 #[test]
 fn regularization_parameters() -> Result<(), Error> {

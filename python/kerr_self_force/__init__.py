@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ._isco import IscoShift
     from ._jobs import run
     from ._l_modes import LModes, Regularization
-    from ._mode import Mode
+    from ._mode import Mode, Modes
     from ._orbit import Orbit, Trajectory, isco_radius, separatrix
     from ._solver import Solver
     from ._table import Table
@@ -51,6 +51,7 @@ __all__ = [
     "IscoShift",
     "LModes",
     "Mode",
+    "Modes",
     "NumericalError",
     "Orbit",
     "PipelineWarning",

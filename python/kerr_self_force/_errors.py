@@ -28,6 +28,7 @@ class ToleranceWarning(PipelineWarning):
 
 
 def listed(sentences: Sequence[str]) -> str:
+    sentences = list(dict.fromkeys(sentences))
     more = [f"… and {len(sentences) - MOST_LISTED} more"] if len(sentences) > MOST_LISTED else []
     return "\n".join([*sentences[:MOST_LISTED], *more])
 

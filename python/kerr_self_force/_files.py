@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,12 @@ from ._call import Call
 from ._errors import listed
 from ._fluxes import Fluxes
 from ._force import ForceSamples
+from ._given_orbits import PARAMETERS
 from ._inspiral import Inspiral
 from ._isco import IscoShift
 from ._numbers import Values
-from ._orbit import PARAMETERS
 from ._pickling import Picklable
-from ._table import LOW_WORD, Table
+from ._table import LOW_WORD, Column, Table
 
 # The tables that have a class of their own, the most detailed first.
 MAIN_TABLES: dict[str, type[Table]] = {
@@ -32,6 +32,12 @@ MAIN_TABLES: dict[str, type[Table]] = {
 
 class PlotData(Table):
     """The points of one figure of the report. `labels[i]` says what the rows with `series == i` show."""
+
+    series = Column("The curve, set of markers or map that the point belongs to, from 0.")
+    x = Column("The horizontal coordinate, as the axis labels it.")
+    y = Column("The vertical coordinate.")
+    y_err = Column("The half-length of its error bar, if the figure has any.")
+    z = Column("The value that its colour shows, if the figure has a map.")
 
     def __init__(self, group: _core._Group) -> None:
         super().__init__(group[1])
@@ -50,6 +56,11 @@ class Results(Picklable):
     `results.delta_r`. `attributes` holds the job's text and the file's other attributes, and `record` the content of
     `run.json`, if it was there. `plots` has the points of each figure of the report, by the name of its file.
     """
+
+    orbits: Fluxes
+    self_force: ForceSamples
+    isco_shift: IscoShift
+    inspiral: Inspiral
 
     def __init__(self, group: _core._Group, record: str | None) -> None:
         self.attributes: dict[str, Any] = group[0]
@@ -84,7 +95,8 @@ class Results(Picklable):
 
     def plot(self) -> Any:
         """Draws the ISCO shifts or the inspirals, or else the fluxes of the orbits. Returns the axes."""
-        return self._main()[-1].plot()
+        drawn: Any = self._main()[-1]
+        return drawn.plot()
 
     def __repr__(self) -> str:
         return f"Results of {self.attributes['job_name']!r}, with {', '.join(self.tables)}\n{self._main()[-1]!r}"
@@ -110,6 +122,13 @@ class ArchivedOrbit(Table):
     def attributes(self) -> dict[str, Any]:
         """The numbers and words that describe the orbit."""
         return {name: value for name, value in self._shared.items() if np.isscalar(value)}
+
+    if TYPE_CHECKING:
+        # Its columns and attributes are those of the file.
+        def __getattr__(self, name: str) -> Values: ...
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._shared]
 
     def _column(self, name: str) -> Values:
         return self._shared[name] if name in self._shared else super()._column(name)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _plots
 from ._orbit import Constants
-from ._sweep import Sweep
+from ._sweep import Convergence, Sweep
 from ._table import Column, Table
 
 if TYPE_CHECKING:
@@ -19,6 +19,9 @@ class Spectrum(Table):
     Its errors are bounded only by the total's `Edot_err`, so entries below that may have no correct digit.
     """
 
+    l = Column("The spheroidal index, in a spectrum by l.")
+    k = Column("The polar harmonic, in a spectrum by harmonic.")
+    n = Column("The radial harmonic, in a spectrum by harmonic.")
     Edot_inf = Column("The flux to infinity, in units of q²/M².")
     Edot_hor = Column("The flux through the horizon, in units of q²/M².")
 
@@ -27,14 +30,8 @@ class Spectrum(Table):
         return _plots.spectrum(self, ax)
 
 
-class Fluxes(Constants, Sweep):
-    """The mean losses of one orbit or of an array of them, with the columns of `orbits.csv`.
-
-    A flux is positive if the orbit loses the quantity. The fluxes that come with a force also have `Edot_balance`,
-    `Ldot_balance` and `Qdot_balance`: the total flux less the mean loss to the local force, relative to the flux.
-    """
-
-    _headline = ("a", "p", "e", "x", "Edot_inf", "Edot_hor", "Ldot_inf", "Ldot_hor", "l_max")
+class Losses(Table):
+    """The columns of the fluxes, which are positive if the orbit loses the quantity."""
 
     Edot_inf = Column("The flux of energy to infinity, in units of q²/M².")
     Edot_hor = Column("The flux of energy through the horizon, in units of q²/M². Superradiance makes it negative.")
@@ -45,12 +42,46 @@ class Fluxes(Constants, Sweep):
     Qdot_inf = Column("The part of −μ dQ/dt that goes to infinity, in units of q².")
     Qdot_hor = Column("The part of −μ dQ/dt that goes through the horizon, in units of q².")
     Qdot_err = Column("A bound on the error of either part, and of their sum.")
+
+
+class FluxColumns(Losses, Constants, Convergence):
+    """The columns of `orbits.csv`."""
+
+    Edot_balance = Column(
+        "With a force: the total flux of E less the mean loss to the local force, relative to the flux."
+    )
+    Ldot_balance = Column("The balance of L, likewise.")
+    Qdot_balance = Column("The balance of Q, likewise.")
     pdot = Column("The mean dp/dt, per unit ε = q²/(μM).")
     pdot_err = Column("A bound on its error; 1e300 on the innermost stable orbit, where dp/dt diverges.")
     edot = Column("The mean de/dt, per unit ε, in units of 1/M.")
     edot_err = Column("A bound on its error.")
     xdot = Column("The mean dx/dt, per unit ε, in units of 1/M.")
     xdot_err = Column("A bound on its error.")
+
+
+class Fluxes(FluxColumns, Sweep):
+    """The mean losses of one orbit or of an array of them, with the columns of `orbits.csv`.
+
+    A flux is positive if the orbit loses the quantity. Only the fluxes that come with a force have the balances.
+    """
+
+    _headline = (
+        "a",
+        "p",
+        "e",
+        "x",
+        "Edot_inf",
+        "Edot_hor",
+        "Ldot_inf",
+        "Ldot_hor",
+        "Qdot_inf",
+        "Qdot_hor",
+        "pdot",
+        "edot",
+        "xdot",
+        "l_max",
+    )
 
     @property
     def by_l(self) -> Spectrum:

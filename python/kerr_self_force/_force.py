@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from . import _core, _plots
 from ._call import Call
-from ._fluxes import Fluxes
+from ._fluxes import FluxColumns, Fluxes
 from ._l_modes import LModes, Regularization, grid_shape
 from ._numbers import Numbers, Places, Shape, Values, check_not_empty, check_size, places
-from ._orbit import Orbit, Position
-from ._sweep import stacked
-from ._table import Column
+from ._orbit import Constants, Orbit, Position
+from ._table import Column, stacked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +30,10 @@ class ForceSamples(Position):
 
     _headline = ("chi", "chi_theta", "Phi", "F_t", "F_r", "F_theta", "F_phi")
 
+    a = Constants.a
+    p = Constants.p
+    e = Constants.e
+    x = Constants.x
     Phi = Column("The regular field Φ^R at the particle, in units of q/M.")
     Phi_cons = Column(CONSERVATIVE)
     Phi_cons_err = Column(ERROR)
@@ -61,7 +64,7 @@ class ForceSamples(Position):
     delta_mu_diss = Column(DISSIPATIVE)
 
 
-class SelfForce(ForceSamples):
+class SelfForce(ForceSamples, FluxColumns):
     """The self-force on one orbit or on an array of them. `Solver.self_force` makes it.
 
     Its columns hold the force at the points that were asked for, with the axes of the orbits first. Call it for the
@@ -84,10 +87,15 @@ class SelfForce(ForceSamples):
         super().__init__(stacked(rows) if orbit.shape else rows[0], orbit.shape + points[1])
 
     def __call__(
-        self, chi: Numbers | None = None, chi_theta: Numbers | None = None, *, times: Numbers | None = None
+        self,
+        chi: Numbers | None = None,
+        chi_theta: Numbers | None = None,
+        *,
+        times: Numbers | None = None,
+        mino_times: Numbers | None = None,
     ) -> SelfForce:
-        """The force at other phases, in radians, or at coordinate `times`, in units of M. The phases broadcast."""
-        points = places(chi, chi_theta, times=times)
+        """The force at other phases, which broadcast, at coordinate `times` (units of M), or at `mino_times` (1/M)."""
+        points = places(chi, chi_theta, times=times, mino_times=mino_times)
         check_not_empty("orbits", self._orbit.shape)
         check_size("the orbits and their points", self._orbit.shape + points[1])
         with Call(self._threads, progress=self._progress) as call:

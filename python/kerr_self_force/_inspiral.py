@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from . import _core, _plots
 from ._orbit import Orbit
@@ -12,6 +12,8 @@ from ._table import Column, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ._part_types import Gaps, Outline
 
 # The losses of E, L and Q on an orbit, per unit of t/M. On the equator that of Q may be left out.
 OtherFluxes: TypeAlias = Callable[[Orbit], Sequence[float]]
@@ -55,6 +57,7 @@ class Inspiral(Table):
 
     _headline = ("t", "p", "e", "x", "Phi_r", "Phi_phi", "r", "phi", "mu")
 
+    row = Column("In the results of a job, the inspiral that a point belongs to, from 0.")
     t = Column("Boyer–Lindquist time, in units of M.")
     t_err = Column("Its share of the error of the whole duration.")
     p = Column("The semi-latus rectum, in units of M.")
@@ -100,27 +103,27 @@ class Inspiral(Table):
     @property
     def ended_by(self) -> Any:
         """The key of `until` that ended it: "p", "t" or "p_above_separatrix". A list, if a job had several starts."""
-        return self._of_each([ENDINGS[code] for code in self._other("ends").ended_by])
+        return self._of_each([ENDINGS[code] for code in self._other("ends")["ended_by"]])
 
     @property
     def achieved(self) -> Any:
         """The largest relative error, which the tolerance applies to."""
-        return self._of_each(self._other("ends").achieved.tolist())
+        return self._of_each(self._other("ends")["achieved"].tolist())
 
     @property
     def orbits(self) -> Any:
         """The number of orbits between which it was interpolated."""
-        return self._of_each(self._other("ends").orbits.tolist())
+        return self._of_each(self._other("ends")["orbits"].tolist())
 
     @property
-    def outline(self) -> Table:
+    def outline(self) -> Outline:
         """Points to draw from, which are closer where the orbit changes fast, with `p_separatrix`."""
-        return self._other("outline")
+        return cast("Outline", self._other("outline"))
 
     @property
-    def gaps(self) -> Table:
+    def gaps(self) -> Gaps:
         """Against `t`, the self-forced `p`, `e` and `phi` less those of the adiabatic inspiral from the same start."""
-        return self._other("gaps")
+        return cast("Gaps", self._other("gaps"))
 
     def plot(self, axes: Sequence[Axes] | None = None) -> Any:
         """Draws the track in (p, e) with the separatrix, and the phases or the mass, on two `axes`. Returns those."""

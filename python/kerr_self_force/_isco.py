@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _plots
 from ._sweep import Sweep
@@ -11,6 +11,8 @@ from ._table import Column, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ._part_types import Coefficients, Paths
 
 ERROR = "A bound on its error."
 
@@ -41,19 +43,19 @@ class IscoShift(Sweep):
     F1_phi_err = Column(ERROR)
 
     @property
-    def l_modes(self) -> Table:
+    def l_modes(self) -> Coefficients:
         """The regularized l-modes of the four coefficients, from the direct method."""
-        return Table(self._part("l_modes"))
+        return cast("Coefficients", Table(self._part("l_modes")))
 
     @property
-    def regularization(self) -> Table:
+    def regularization(self) -> Coefficients:
         """Their regularization parameters D_n, from D₀ = B."""
-        return Table(self._part("regularization"))
+        return cast("Coefficients", Table(self._part("regularization")))
 
     @property
-    def paths(self) -> Table:
+    def paths(self) -> Paths:
         """The coefficients on each orbit of the three paths to the ISCO, from the method of curves."""
-        return Table(self._part("paths"))
+        return cast("Paths", Table(self._part("paths")))
 
     def plot(self, axes: Sequence[Axes] | None = None) -> Any:
         """Draws both shifts against the spin, on two `axes`, and returns those."""

@@ -11,8 +11,9 @@ from . import _core
 from ._call import Call
 from ._errors import NumericalError, ToleranceWarning, listed, warn
 from ._files import Results
-from ._numbers import as_array
-from ._orbit import PARAMETERS, Orbit, is_orbit
+from ._given_orbits import PARAMETERS, is_orbit
+from ._numbers import as_array, check_unmasked
+from ._orbit import Orbit, is_default
 from ._solver import cache_folder
 
 
@@ -26,13 +27,14 @@ def plain(value: Any) -> Any:
         return os.fspath(value)
     if is_orbit(value):
         orbits = Orbit(value)
-        if any(orbits._start(index) is not None for index in np.ndindex(orbits.shape)):
-            raise ValueError(
-                "a job starts each orbit at initial_phases = (0, 0, 0, 0); `Solver.self_force` takes others"
-            )
         rows = zip(*(values.ravel().tolist() for values in orbits._given), strict=True)
-        return [dict(zip(PARAMETERS, row, strict=True)) for row in rows]
+        starts = orbits.initial_phases.reshape(-1, 4).tolist()
+        return [
+            dict(zip(PARAMETERS, row, strict=True)) | ({} if is_default(start, 0) else {"initial_phases": start})
+            for row, start in zip(rows, starts, strict=True)
+        ]
     if isinstance(value, np.ndarray | np.generic):
+        check_unmasked("an array of the job", value)
         return as_array("an array of the job", value).tolist() if value.dtype != object else plain(value.tolist())
     if not np.iterable(value):
         return str(value)

@@ -16,6 +16,11 @@ from ._table import Column, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ._part_types import Parameters
+
+CONSERVATIVE = "The mode of the conservative part."
+DISSIPATIVE = "The mode of the dissipative part."
+
 
 def grid_shape(columns: Mapping[str, NDArray[Any]]) -> Shape:
     """That of the points in a table of one orbit: (χ,) on the equator, and else (χ, χ_θ)."""
@@ -36,6 +41,16 @@ class LModes(Table):
     l = Column("The spherical index.")
     chi = Column("The radial phase, in radians.")
     chi_theta = Column("The polar phase, in radians.")
+    Phi_cons = Column(CONSERVATIVE)
+    Phi_diss = Column(DISSIPATIVE)
+    F_t_cons = Column(CONSERVATIVE)
+    F_t_diss = Column(DISSIPATIVE)
+    F_r_cons = Column(CONSERVATIVE)
+    F_r_diss = Column(DISSIPATIVE)
+    F_theta_cons = Column(CONSERVATIVE)
+    F_theta_diss = Column(DISSIPATIVE)
+    F_phi_cons = Column(CONSERVATIVE)
+    F_phi_diss = Column(DISSIPATIVE)
 
     def plot(self, ax: Axes | None = None) -> Any:
         """Draws the size of each mode against l, near χ = π/2. Returns the axes."""
@@ -58,21 +73,21 @@ class Regularization(Picklable):
         )
 
     @property
-    def A(self) -> Table:
+    def A(self) -> Parameters:
         """A, at each point."""
-        table: Table = self._by_n[0]
+        table: Parameters = self._by_n[0]
         return table
 
     @property
-    def B(self) -> Table:
+    def B(self) -> Parameters:
         """B = D₀, at each point."""
-        table: Table = self._by_n[1]
+        table: Parameters = self._by_n[1]
         return table
 
     @property
-    def D(self) -> Table:
+    def D(self) -> Parameters:
         """D_n, with n along the first axis: `D.F_r[2]` is D₂ of F_r."""
-        table: Table = self._by_n[1:]
+        table: Parameters = self._by_n[1:]
         return table
 
     def to_dict(self, low_words: bool = False) -> dict[str, NDArray[Any]]:

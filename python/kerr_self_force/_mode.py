@@ -1,8 +1,8 @@
-"""A single mode of the field."""
+"""A single mode of the field, and all the modes of a sum."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _core, _plots
 from ._call import Call
+from ._fluxes import Fluxes, Losses
 from ._numbers import Numbers, Values, as_array, flat, shaped
 from ._orbit import Orbit
 from ._table import Column, Table
@@ -18,37 +19,48 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def unscaled(name: str, values: NDArray[Any], errors: NDArray[Any], exponents: NDArray[np.int32]) -> list[NDArray[Any]]:
+def with_exponents(values: NDArray[Any], errors: NDArray[Any], exponents: NDArray[Any]) -> list[NDArray[Any]]:
     """Complex `values` and their `errors`, times 2^`exponents`. The errors cover an underflow."""
-    with np.errstate(over="ignore", under="ignore"):
+    with np.errstate(all="ignore"):
         real, imaginary, errors = np.ldexp([values.real, values.imag, errors], exponents)
-    if not np.isfinite([real, imaginary, errors]).all():
+        return [real + 1j * imaginary, errors + 2 * np.finfo(float).smallest_subnormal]
+
+
+def unscaled(name: str, values: NDArray[Any], errors: NDArray[Any], exponents: NDArray[np.int32]) -> list[NDArray[Any]]:
+    """As `with_exponents`, but an overflow is an error."""
+    found = with_exponents(values, errors, exponents)
+    if not np.isfinite(found).all():
         raise OverflowError(f"{name} is beyond the range of a float; `times_C=True` gives the product C R")
-    return [real + 1j * imaginary, errors + 2 * np.finfo(float).smallest_subnormal]
+    return found
 
 
-class Mode(Table):
-    """One spheroidal mode. Outside the orbit (plus) and inside it (minus), its field is C R(r) S(θ) exp(imφ − iωt).
-
-    The normalization is that of Warburton & Barack: r R⁺ → exp(iωr*) at infinity, and r R⁻ → exp(−iγr*) at the horizon,
-    with γ = (2r₊ω − am)/r₊² and r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1). The
-    particle is at periastron, the least θ and φ = 0 when t = 0. The manual converts this to other codes' conventions.
-    """
+class ModeColumns(Table):
+    """The columns that label a mode and give its amplitudes."""
 
     l = Column("The spheroidal index.")
     m = Column("The azimuthal index.")
     k = Column("The polar harmonic.")
     n = Column("The radial harmonic.")
     omega = Column("The frequency ω = m Ω_φ + k Ω_θ + n Ω_r, in units of 1/M.")
-    eigenvalue = Column("The spheroidal eigenvalue λ, which is l(l + 1) for aω = 0.")
     C_plus = Column("The complex amplitude of the solution that is outgoing at infinity, in units of q.")
     C_plus_err = Column("A bound on the modulus of its error.")
     C_minus = Column("The complex amplitude of the solution that is ingoing at the horizon, in units of q.")
     C_minus_err = Column("A bound on the modulus of its error.")
 
+
+class Mode(ModeColumns):
+    """One spheroidal mode. Outside the orbit (plus) and inside it (minus), its field is C R(r) S(θ) exp(imφ − iωt).
+
+    The normalization is that of Warburton & Barack: r R⁺ → exp(iωr*) at infinity, and r R⁻ → exp(−iγr*) at the horizon,
+    with γ = (2r₊ω − am)/r₊² and r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1). The
+    phase of C follows the orbit's `initial_phases`. The manual converts this to other codes' conventions.
+    """
+
+    eigenvalue = Column("The spheroidal eigenvalue λ, which is l(l + 1) for aω = 0.")
+
     def __init__(self, orbit: Orbit, indices: Sequence[int], settings: Sequence[tuple[str, str]], call: Call) -> None:
         self._orbit, self._settings, self._threads = orbit, list(settings), call.threads
-        self._cached_mode = _core.Mode(settings, orbit._flat(), indices, call)
+        self._cached_mode = _core.Mode(settings, orbit._flat(), orbit._start(), indices, call)
         columns: dict[str, Any] = dict(zip("lmkn", map(int, indices), strict=True))
         columns["omega"], columns["eigenvalue"] = self._cached_mode.eigenvalues()
         values, errors, exponents = self._cached_mode.amplitudes()
@@ -69,7 +81,7 @@ class Mode(Table):
         """A pickle holds only the columns, and the rest takes a moment to solve again."""
         if "_cached_mode" not in vars(self):
             self._cached_mode = _core.Mode(
-                self._settings, self._orbit._flat(), [self.l, self.m, self.k, self.n], Call()
+                self._settings, self._orbit._flat(), self._orbit._start(), [self.l, self.m, self.k, self.n], Call()
             )
         return self._cached_mode
 
@@ -82,6 +94,12 @@ class Mode(Table):
     def couplings(self) -> dict[int, float]:
         """S(θ) exp(imφ) as a sum of spherical harmonics Y_lm with the Condon–Shortley phase: each l's coefficient."""
         return dict(self._solved().couplings())
+
+    @property
+    def b(self) -> NDArray[np.float64]:
+        """The `couplings` as an array from l = 0: `b[l]` is the coefficient of Y_lm."""
+        couplings = self.couplings
+        return np.array([couplings.get(l, 0.0) for l in range(max(couplings) + 1)])
 
     def _radial(self, is_outer: bool, r: Numbers, derivative: bool, times_C: bool, with_error: bool) -> Values:
         radii, name = as_array("r", r), "R_plus" if is_outer else "R_minus"
@@ -125,3 +143,50 @@ class Mode(Table):
         inner = orbit.r_plus + np.geomspace(1e-3, 1, 100) * (orbit.r_min - orbit.r_plus)
         outer = orbit.r_max + np.linspace(0, 1, 200) * (20 / abs(self.omega) if self.omega else 5 * orbit.r_max)
         return _plots.mode(inner, self.R_minus(inner, times_C=True), outer, self.R_plus(outer, times_C=True), ax)
+
+
+class Modes(ModeColumns, Losses):
+    """Every mode of one orbit's sum of fluxes, with a row for each, in order of l, m, k and n.
+
+    A mode and its complex conjugate (−m, −k, −n) have a row each, so each column of fluxes adds up to that of `fluxes`.
+    The amplitudes are those of a `Mode`. A weak mode has only the digits that the sum needs, as its errors show.
+    """
+
+    _headline = ("l", "m", "k", "n", "omega", "C_plus", "Edot_inf", "Edot_hor")
+    _amplitudes = ("C_plus", "C_minus")
+
+    def __init__(self, orbit: Orbit, columns: Mapping[str, NDArray[Any]], fluxes: Fluxes) -> None:
+        self._orbit, self._fluxes, own = orbit, fluxes, dict(columns)
+        for name in self._amplitudes:
+            own[name], own[f"{name}_err"] = with_exponents(own[name], own[f"{name}_err"], own.pop(f"{name}_exponent"))
+        super().__init__(own)
+
+    def _column(self, name: str) -> Values:
+        values = super()._column(name)
+        if name.startswith(self._amplitudes) and not np.isfinite(values).all():
+            raise OverflowError(
+                f"{name} of a static mode is beyond the range of a float: pick the others, with modes[modes.omega != 0]"
+            )
+        return values
+
+    def to_dict(self, low_words: bool = False) -> dict[str, NDArray[Any]]:
+        """Each column as a flat array, for `pandas.DataFrame`."""
+        return {name: np.array(self._column(name)).ravel() for name in self.columns}
+
+    @property
+    def orbit(self) -> Orbit:
+        """The orbit that excites them."""
+        return self._orbit
+
+    @property
+    def fluxes(self) -> Fluxes:
+        """The sums over all modes, with errors that cover the modes left out."""
+        return self._fluxes
+
+    def _picked(self, rows: NDArray[np.intp]) -> Modes:
+        picked = super()._picked(rows)
+        picked._orbit, picked._fluxes = self._orbit, self._fluxes
+        return picked
+
+    def _title(self) -> str:
+        return f"Modes of {self._orbit}"

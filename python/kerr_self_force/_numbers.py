@@ -21,10 +21,25 @@ Shape: TypeAlias = tuple[int, ...]
 MOST_VALUES = 50_000_000
 
 
+def has_masked_entries(value: object) -> bool:
+    """NumPy drops the mask of an array that is inside a list, at any depth."""
+    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+        return True
+    if getattr(value, "dtype", None) == np.dtype(object):
+        value = np.ravel(np.asarray(value)).tolist()
+    if not isinstance(value, Sequence) or isinstance(value, str | bytes | range):
+        return False
+    return not set(map(type, value)) <= {float, int, str, np.float64} and any(map(has_masked_entries, value))
+
+
+def check_unmasked(name: str, value: object) -> None:
+    if has_masked_entries(value):
+        raise ValueError(f"{name} has masked entries: give only those that are wanted")
+
+
 def as_array(name: str, value: Numbers) -> NDArray[Any]:
     """A copy, of floats or else of text. The extension refuses text that is no number."""
-    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
-        raise ValueError(f"{name} has masked entries: give only those that are wanted")
+    check_unmasked(name, value)
     try:
         array = np.asarray(value)
     except ValueError:

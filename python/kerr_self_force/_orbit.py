@@ -11,17 +11,28 @@ from numpy.typing import NDArray
 
 from . import _core, _plots
 from ._call import Call
-from ._numbers import Flat, Numbers, Shape, Values, as_array, broadcast, flat, places, shaped
-from ._table import Column, Table
+from ._given_orbits import AT_PERIASTRON, PARAMETERS, is_orbit, parameters_of, phases_array, x_of_y
+from ._numbers import (
+    Flat,
+    Numbers,
+    Shape,
+    Values,
+    as_array,
+    broadcast,
+    check_not_empty,
+    check_size,
+    flat,
+    places,
+    shaped,
+)
+from ._table import Column, Table, stacked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PARAMETERS = ("a", "p", "e", "x")
-
 
 class OrbitLike(Protocol):
-    """An `Orbit`, or one of another package, such as KerrGeoPy's `StableOrbit`."""
+    """An `Orbit`, one of another package such as KerrGeoPy's `StableOrbit`, or a table. It may also have `x` or `Y`."""
 
     @property
     def a(self) -> Any: ...
@@ -29,25 +40,33 @@ class OrbitLike(Protocol):
     def p(self) -> Any: ...
     @property
     def e(self) -> Any: ...
-    @property
-    def x(self) -> Any: ...
 
 
 Orbits: TypeAlias = OrbitLike | Iterable[Any]
 
 
-def separatrix(a: Numbers, e: Numbers = 0, x: Numbers = 1) -> Values:
-    """The p, in units of M, below which orbits of this spin, eccentricity and inclination plunge."""
-    arrays = broadcast(a=a, e=e, x=x)
+def is_default(value: Any, default: int) -> bool:
+    return set(np.ravel(value).tolist()) <= {default, str(default), str(float(default))}
+
+
+def check_no_x(x: Numbers) -> None:
+    if np.ndim(np.asarray(x)) or not is_default(x, 1):
+        raise ValueError("give x or Y, not both")
+
+
+def separatrix(a: Numbers, e: Numbers = 0, x: Numbers = 1, *, Y: Numbers | None = None) -> Values:
+    """The p, in units of M, below which orbits of this spin, eccentricity and inclination `x` or `Y` plunge."""
+    if Y is not None:
+        check_no_x(x)
+    spins, eccentricities, cosines = broadcast(a=a, e=e, **{"x": x} if Y is None else {"Y": Y}).values()
     with Call() as call:
-        return shaped(
-            _core.separatrix(flat(arrays["a"]), flat(arrays["e"]), flat(arrays["x"]), call), arrays["a"].shape
-        )
+        found = _core.separatrix(flat(spins), flat(eccentricities), flat(cosines), Y is not None, call)
+    return shaped(found, spins.shape)
 
 
-def isco_radius(a: Numbers, x: Numbers = 1) -> Values:
+def isco_radius(a: Numbers, x: Numbers = 1, *, Y: Numbers | None = None) -> Values:
     """The radius of the innermost stable circular orbit, in units of M; off the equator, of the spherical one."""
-    return separatrix(a, 0, x)
+    return separatrix(a, 0, x, Y=Y)
 
 
 class Constants(Table):
@@ -63,6 +82,7 @@ class Constants(Table):
     Omega_r = Column("The radial frequency in coordinate time, in units of 1/M.")
     Omega_theta = Column("The polar frequency, in units of 1/M.")
     Omega_phi = Column("The azimuthal frequency, in units of 1/M. It has the sign of x.")
+    Y = Column("L/√(L² + Q), the cosine of the inclination as post-Newtonian codes define it.")
     p_separatrix = Column("The least stable p at this a, e and x, in units of M.")
 
 
@@ -96,8 +116,11 @@ class Orbit(Constants):
     A float stands for the decimal that it prints as, as in a job file; text, a `Decimal` or a `Fraction` gives up to 28
     digits. `Orbit(other)` converts an orbit of KerrGeoPy, or a list of orbits.
 
-    `initial_phases` are t, q_r, q_θ and φ at Mino time 0, as in KerrGeoPy. They matter only where a point is given by
-    its time. By default the particle starts at periastron and the least θ.
+    `Y` = L/√(L² + Q) may stand in place of `x`.
+
+    `initial_phases` are t, q_r, q_θ and φ at Mino time 0, as in KerrGeoPy, and each broadcasts with the parameters.
+    They matter for points that are given by a time, for the phases of modes, and for inspirals. By default the particle
+    starts at periastron and the least θ.
     """
 
     Upsilon_r = Column("The radial frequency in Mino time, in units of M.")
@@ -115,15 +138,18 @@ class Orbit(Constants):
         e: Numbers = 0,
         x: Numbers = 1,
         initial_phases: Numbers = (0, 0, 0, 0),
+        *,
+        Y: Numbers | None = None,
     ) -> None:
-        given: list[Any] = [a, p, e, x, initial_phases]
+        given: list[Any] = [a, p, e, x, phases_array(initial_phases)]
         if p is None:
-            if any(np.any(np.not_equal(value, usual)) for value, usual in zip(given[2:], (0, 1, 0), strict=True)):
+            if Y is not None or not (is_default(e, 0) and is_default(x, 1) and is_default(given[-1], 0)):
                 raise ValueError("`p` is missing: an orbit needs a and p")
             given = unpacked(a)
-        starts = as_array("initial_phases", given.pop())
-        if starts.shape[-1:] != (4,):
-            raise ValueError(f"initial_phases has the shape {starts.shape}: it must be four numbers, t, q_r, q_θ and φ")
+        elif Y is not None:
+            check_no_x(x)
+            given[3] = x_of_y(given[0], p, e, Y)
+        starts = given.pop()
         arrays = broadcast(**dict(zip(PARAMETERS, given, strict=True)), initial_phases=np.zeros(starts.shape[:-1]))
         self._shape = arrays["a"].shape
         self._given = tuple(arrays[name] for name in PARAMETERS)
@@ -136,6 +162,16 @@ class Orbit(Constants):
     def _flat(self) -> tuple[Flat, ...]:
         return tuple(map(flat, self._given))
 
+    def _distinct(self) -> tuple[tuple[Flat, ...], NDArray[np.intp]]:
+        """The parameters without repeats, which arrays of initial phases make, and each orbit's place among them."""
+        if not self._shape:
+            return self._flat(), np.zeros(1, np.intp)
+        rows = self._words.reshape(-1, 8)
+        _, firsts, places = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+        return tuple(flat(values.ravel()[np.sort(firsts)]) for values in self._given), firsts.argsort().argsort()[
+            places.ravel()
+        ]
+
     def _single(self, purpose: str) -> Orbit:
         if self._shape:
             raise ValueError(f"{purpose} takes one orbit, but here is an array of shape {self._shape}: pick or loop")
@@ -146,8 +182,7 @@ class Orbit(Constants):
 
     def _start(self, index: Shape = ()) -> Flat | None:
         """The initial phases of one orbit, unless they are the usual ones."""
-        start = self._starts[index]
-        return None if set(start.tolist()) <= {0, "0", "0.0"} else flat(start)
+        return None if is_default(self._starts[index], 0) else flat(self._starts[index])
 
     def _column(self, name: str) -> Values:
         if name in PARAMETERS:
@@ -180,11 +215,20 @@ class Orbit(Constants):
     ) -> Trajectory:
         """The position and four-velocity at coordinate `times` (units of M), at `mino_times` (1/M), or at phases.
 
-        The phases `chi` and `chi_theta` are in radians and broadcast. There t, φ and λ count from periastron.
+        The phases `chi` and `chi_theta` are in radians and broadcast. There t, φ and λ count from periastron. Of an
+        array of orbits each gets every point, and their axes come first.
         """
         points, shape = places(chi, chi_theta, times=times, mino_times=mino_times)
+        check_not_empty("orbits", self._shape)
+        check_size("the orbits and their points", self._shape + shape)
         with Call() as call:
-            return Trajectory(_core.states(self._single("trajectory")._flat(), self._start(), points, call), shape)
+            rows = [
+                _core.states(
+                    tuple(flat(np.asarray(values[index])) for values in self._given), self._start(index), points, call
+                )
+                for index in np.ndindex(self._shape)
+            ]
+        return Trajectory(stacked(rows) if self._shape else rows[0], self._shape + shape)
 
     def four_velocity(
         self,
@@ -219,22 +263,20 @@ class Orbit(Constants):
         return f"Orbit({', '.join(f'{name}={text}' for name, text in zip(PARAMETERS, texts, strict=True))}{start})"
 
 
-def is_orbit(value: object) -> bool:
-    return all(hasattr(value, name) for name in PARAMETERS)
-
-
 def unpacked(orbits: Any) -> list[Any]:
     """a, p, e, x and the initial phases of one orbit, or of nested lists of them."""
     if isinstance(orbits, Orbit):
         return [*orbits._given, orbits._starts]
     if is_orbit(orbits):
-        return [*(getattr(orbits, name) for name in PARAMETERS), getattr(orbits, "initial_phases", (0, 0, 0, 0))]
+        *parameters, start = parameters_of(orbits)
+        return [*parameters, phases_array(start)]
     if isinstance(orbits, str | bytes | dict) or not np.iterable(orbits):
         raise ValueError(f"{orbits!r} is not an orbit: give Orbit(a, p, e, x), a stable one of KerrGeoPy, or a list")
-    rows = [unpacked(orbit) for orbit in orbits]
+    # An `Orbit` broadcasts the x and the phases that a table lacks.
+    rows = [unpacked(Orbit(orbit) if is_orbit(orbit) and np.ndim(orbit.a) else orbit) for orbit in orbits]
     names = (*PARAMETERS, "initial_phases")
     if not rows:
-        return [*np.zeros((4, 0)), (0, 0, 0, 0)]
+        return [*np.zeros((4, 0)), phases_array(AT_PERIASTRON)]
     return [as_array(name, [as_array(name, row[index]) for row in rows]) for index, name in enumerate(names)]
 
 

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._table import Table
+
+if TYPE_CHECKING:
+    from ._fluxes import Spectrum
+    from ._orbit import Orbit, Position
+    from ._part_types import Outline
 
 LABELS = {
     "Phi": r"$(M/q)\,\Phi^R$",
@@ -57,7 +62,7 @@ def sizes(values: NDArray[Any]) -> Any:
     return np.where(values == 0, np.nan, np.abs(values))
 
 
-def orbit(orbit: Table, path: Table, ax: Any) -> Any:
+def orbit(orbit: Orbit, path: Position, ax: Any) -> Any:
     cylinder = path.r * np.sin(path.theta)
     x, y, z = cylinder * np.cos(path.phi), cylinder * np.sin(path.phi), path.r * np.cos(path.theta)
     ax = ax or new_axes(subplot_kw={"projection": "3d"} if abs(orbit.x) < 1 else {})
@@ -92,7 +97,7 @@ def force(samples: Table, abscissa: str, column: str | None, ax: Any) -> Any:
     return axes
 
 
-def torus(samples: Table, column: str, ax: Any) -> Any:
+def torus(samples: Position, column: str, ax: Any) -> Any:
     values, ax = samples[column], ax or new_axes()
     most = np.abs(values).max()
     mesh = ax.pcolormesh(
@@ -118,7 +123,7 @@ def l_modes(modes: Table, ax: Any) -> Any:
     return ax
 
 
-def spectrum(spectrum: Table, ax: Any) -> Any:
+def spectrum(spectrum: Spectrum, ax: Any) -> Any:
     ax, most = ax or new_axes(), spectrum.Edot_inf.max()
     least = most * 10.0**-DECADES
     if "k" in spectrum.columns and np.any(spectrum.k):
@@ -169,7 +174,7 @@ def isco_shift(shifts: Table, axes: Sequence[Any] | None) -> Any:
     return panels
 
 
-def inspiral(outline: Table, axes: Sequence[Any] | None) -> Any:
+def inspiral(outline: Outline, axes: Sequence[Any] | None) -> Any:
     plane, history = panels = new_axes(2, figsize=(6.4, 6.4)) if axes is None else axes
     for row in np.unique(outline.row):
         track, is_first = outline[outline.row == row], row == outline.row[0]

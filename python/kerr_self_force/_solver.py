@@ -17,7 +17,7 @@ from ._force import SelfForce
 from ._inspiral import Inspiral, OtherFluxes, evolution_text, of_parameters
 from ._isco import IscoShift
 from ._l_modes import Regularization
-from ._mode import Mode
+from ._mode import Mode, Modes
 from ._numbers import Numbers, Shape, as_array, check_not_empty, check_size, even_angles, flat, places
 from ._orbit import Orbits, as_orbit
 from ._pickling import Picklable
@@ -51,6 +51,10 @@ def gathered(
     raise error
 
 
+def as_fluxes(outcomes: Sequence[_core._Outcome], shape: Shape) -> Fluxes:
+    return gathered(outcomes, shape, lambda groups, _, found, __: Fluxes._of_groups(groups, found))
+
+
 @dataclasses.dataclass(frozen=True)
 class Solver(Picklable):
     """Computes fluxes, self-forces, single modes, ISCO shifts and inspirals, with the bits that a job would give.
@@ -64,7 +68,8 @@ class Solver(Picklable):
     `cache`
         A folder in which solved modes are kept, which the `pipeline` command can share. By default there is none.
     `threads`
-        By default one for each core. No result depends on their number.
+        By default one for each core. No more are started than there are cores, or 16 if that is more. No result
+        depends on their number.
     `precision`
         "double", "double-double", or "auto" for whichever the tolerance needs.
     `keep`
@@ -102,9 +107,17 @@ class Solver(Picklable):
         """
         orbits = as_orbit(orbit)
         check_not_empty("orbits", orbits.shape)
+        distinct, rows = orbits._distinct()
         with self._call() as call:
-            outcomes = _core.fluxes(self._settings("fluxes"), orbits._flat(), call)
-        return gathered(outcomes, orbits.shape, lambda groups, _, shape, __: Fluxes._of_groups(groups, shape))
+            outcomes = _core.fluxes(self._settings("fluxes"), distinct, call)
+        return as_fluxes([outcomes[row] for row in rows], orbits.shape)
+
+    def modes(self, orbit: Orbits) -> Modes:
+        """Every mode of the sum that gives one orbit's fluxes, as arrays of labels, amplitudes and fluxes."""
+        single = as_orbit(orbit)._single("modes")
+        with self._call() as call:
+            columns, outcomes = _core.modes(self._settings("fluxes"), single._flat(), single._start(), call)
+        return Modes(single, columns, as_fluxes(outcomes, ()))
 
     def self_force(
         self,
@@ -113,8 +126,9 @@ class Solver(Picklable):
         chi_theta: Numbers | None = None,
         *,
         times: Numbers | None = None,
+        mino_times: Numbers | None = None,
     ) -> SelfForce:
-        """The regular field and the self-force, at phases in radians or at coordinate `times` in units of M.
+        """The regular field and the self-force, at phases in radians, coordinate `times` (M) or `mino_times` (1/M).
 
         The particle is at r = p / (1 + e cos χ) and cos θ = √(1 − x²) cos χ_θ. The two phases broadcast, and one
         that is left out is 0. Text such as "pi/2" keeps every digit. With no points given there are 64 values of χ,
@@ -124,11 +138,11 @@ class Solver(Picklable):
         """
         orbits = as_orbit(orbit)
         check_not_empty("orbits", orbits.shape)
-        if chi is None and chi_theta is None and times is None:
+        if chi is None and chi_theta is None and times is None and mino_times is None:
             chi = even_angles(CHI_SAMPLES)
             if orbits._has_inclined():
                 chi, chi_theta = chi[:, None], even_angles(CHI_THETA_SAMPLES)
-        points = places(chi, chi_theta, times=times)
+        points = places(chi, chi_theta, times=times, mino_times=mino_times)
         check_size("the orbits and their points", orbits.shape + points[1])
         with self._call() as call:
 
@@ -141,8 +155,9 @@ class Solver(Picklable):
                 solved = orbits if shape == orbits.shape else orbits._picked(rows)
                 return SelfForce(solved, Fluxes._of_groups(groups, shape), interpolants, points, call)
 
-            outcomes = _core.self_force(self._settings("self-force"), orbits._flat(), points[0], call)
-            return gathered(outcomes, orbits.shape, build)
+            distinct, rows = orbits._distinct()
+            outcomes = _core.self_force(self._settings("self-force"), distinct, points[0], call)
+            return gathered([outcomes[row] for row in rows], orbits.shape, build)
 
     def mode(self, orbit: Orbits, l: int, m: int, k: int = 0, n: int = 0) -> Mode:
         """One spheroidal mode, of frequency m Ω_φ + k Ω_θ + n Ω_r. It is in double-double unless a precision is set.
@@ -150,8 +165,6 @@ class Solver(Picklable):
         An orbit excites only even l + m + k; an equatorial one only k = 0, and a circular one only n = 0.
         """
         single = as_orbit(orbit)._single("mode")
-        if single._start() is not None:
-            raise ValueError(f"the phase of a mode is that of initial_phases = (0, 0, 0, 0), but here is {single}")
         with self._call() as call:
             return Mode(single, (l, m, k, n), self._settings(), call)
 
@@ -190,24 +203,25 @@ class Solver(Picklable):
     ) -> Inspiral:
         """The track of a particle with q²/(μM) = `epsilon` that starts on this orbit. Only the scalar field acts.
 
-        "adiabatic" follows the mean fluxes, on any orbit. "self-forced" follows the whole force from periastron, on the
-        equator, and its `conservative` or its `dissipative` part can be switched off.
+        "adiabatic" follows the mean fluxes, on any orbit. "self-forced" follows the whole force, on the equator, and
+        its `conservative` or its `dissipative` part can be switched off. Either starts at the orbit's `initial_phases`.
 
         `until` has any of the keys "p", "t" and "p_above_separatrix", and the first to be reached holds. By default the
         inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
 
         `fluxes` adds other losses to an adiabatic inspiral, such as those to gravitational waves. It takes an `Orbit`,
         and gives the (Edot, Ldot, Qdot) that it loses per unit rest mass and unit t/M, which are not multiplied by
-        `epsilon`. They must be smooth, and count as exact. With `epsilon=0` they act alone.
+        `epsilon`. They must be smooth, and count as exact. With `epsilon=0` they act alone. The function runs on your
+        thread.
         """
         start = as_orbit(orbit)._single("inspiral")
-        if start._start() is not None:
-            raise ValueError(f"an inspiral starts with initial_phases = (0, 0, 0, 0), but here is {start}")
         switches = {"conservative": conservative, "dissipative": dissipative}
         evolution = evolution_text(until, epsilon=epsilon, method=method, samples=samples, **switches)
         others = None if fluxes is None else of_parameters(fluxes)
         with self._call() as call:
-            group, shortfall, warnings = _core.inspiral(self._settings(), start._flat(), evolution, others, call)
+            group, shortfall, warnings = _core.inspiral(
+                self._settings(), start._flat(), start._start(), evolution, others, call
+            )
         warn(warnings, PipelineWarning)
         warn([shortfall] if shortfall else [], ToleranceWarning)
         return Inspiral._of_group(group)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,23 +10,22 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._numbers import Shape
-from ._table import Column, Table
+from ._table import Column, Table, stacked
 
 Own = TypeVar("Own", bound="Sweep")
 
 
-def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
-    """Beside rows in double-double, the others get low parts of 0."""
-    widest = max(rows, key=len)
-    return {name: np.array([row.get(name, np.zeros_like(first)) for row in rows]) for name, first in widest.items()}
-
-
-class Sweep(Table):
-    """One row or many, each with further tables of its own."""
+class Convergence(Table):
+    """The columns that say how far a sum went."""
 
     l_max = Column("The highest spherical l summed; for fluxes alone, the highest spheroidal l.")
     achieved = Column("The largest error bound, in the measure that the tolerance applies to.")
     precision = Column("The words of the arithmetic used: 1 for double, and 2 for double-double.")
+    order = Column("The highest order of the regularization parameters that a sum of the force used.")
+
+
+class Sweep(Convergence):
+    """One row or many, each with further tables of its own."""
 
     # For each row, the columns of each further table. A job's results hold those apart.
     _parts: list[dict[str, dict[str, NDArray[Any]]]] | None = None

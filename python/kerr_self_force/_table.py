@@ -2,8 +2,8 @@
 
 import decimal
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,12 @@ LOW_WORD = "_lo"
 DIGITS_HELD = 32
 # The rows that `repr` shows at each end of a long table.
 EDGE_ROWS = 7
+
+
+def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
+    """The columns of all `rows`, along a new first axis. Beside rows in double-double, others get low parts of 0."""
+    widest = max(rows, key=len)
+    return {name: np.array([row.get(name, np.zeros_like(first)) for row in rows]) for name, first in widest.items()}
 
 
 class Column:
@@ -86,10 +92,13 @@ class Table(Picklable):
     def _low_words(self, name: str) -> Values:
         return self._all_columns().get(name + LOW_WORD, 0.0)
 
-    def __getattr__(self, name: str) -> Values:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return self._column(name)
+    # A type checker that saw this would accept any name. It knows the declared columns, and takes the rest by index.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Values:
+            if name.startswith("_"):
+                raise AttributeError(name)
+            return self._column(name)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._all_columns()]

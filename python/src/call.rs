@@ -1,26 +1,26 @@
-//! Runs work without the GIL, while the calling thread looks out for Ctrl-C and reports the progress.
+//! Runs work without the GIL, while the calling thread looks out for Ctrl-C and for a lack of memory, reports the progress,
+//! and runs the user's functions.
 //!
 //! Each call starts its own threads and joins them. So none is alive between calls, and the process can fork.
 
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use kerr_self_force::{Error, MAX_THREADS, Monitor, Solver};
+use kerr_self_force::{Error, MAX_THREADS, Monitor, Solver, threads_to_start};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
 use crate::errors::{exception, guarded};
+use crate::memory::{Headroom, Rows};
 
-const TICK: Duration = Duration::from_millis(50);
-/// How long cancelled work may take to stop. After that it is left to stop by itself.
-const GRACE: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(20);
 /// The chunks that each thread gets before their results are gathered.
 const CHUNKS_PER_THREAD: usize = 16;
 
@@ -50,12 +50,33 @@ impl<'py> FromPyObject<'_, 'py> for Call<'py> {
     }
 }
 
-/// What the work and the calling thread share.
-#[derive(Default)]
-struct Control {
+/// What the work sends to the calling thread.
+enum Message {
+    /// Python code to run. Its exception ends the call.
+    Task(Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>),
+    Finished,
+}
+
+/// The calling thread, as the work sees it.
+pub struct Caller {
     monitor: Monitor,
     /// The bits of the part that is done, of work that no solver does.
     fraction: AtomicU64,
+    messages: Sender<Message>,
+}
+
+impl Caller {
+    /// Runs `task` on the calling thread. `None` if it raised an exception, or if the call was interrupted.
+    pub fn ask<A: Send + 'static>(
+        &self,
+        task: impl FnOnce(Python<'_>) -> PyResult<A> + Send + 'static,
+    ) -> Option<A> {
+        let (sender, answer) = mpsc::channel();
+        self.messages
+            .send(Message::Task(Box::new(move |py| task(py).map(|found| drop(sender.send(found))))))
+            .ok()?;
+        answer.recv().ok()
+    }
 }
 
 impl<'py> Call<'py> {
@@ -71,12 +92,12 @@ impl<'py> Call<'py> {
     pub fn solving<R: Send + 'static>(
         &self,
         solver: Solver,
-        work: impl FnOnce(&Solver) -> Result<R, Error> + Send + 'static,
+        work: impl FnOnce(&Solver, &Caller) -> Result<R, Error> + Send + 'static,
     ) -> PyResult<R> {
         let solver = self.with_cache(solver).map_err(exception)?;
-        let (result, warnings) = self.run(move |control| {
-            let solver = solver.monitor(&control.monitor);
-            let result = work(&solver)?;
+        let (result, warnings) = self.run(Headroom::growing(), move |caller| {
+            let solver = solver.monitor(&caller.monitor);
+            let result = work(&solver, caller)?;
             solver.flush();
             Ok((result, solver.take_warnings()))
         })?;
@@ -84,28 +105,37 @@ impl<'py> Call<'py> {
         Ok(result)
     }
 
-    /// Applies `work` to the indices below `count`, `chunk` at a time, and `add`s up the results in order. A chunk should
-    /// take milliseconds, and a single one then runs on the calling thread.
-    pub fn in_chunks<R: Default + Send + 'static>(
+    /// Runs `work` on one thread. It asks for its own memory, and cannot be interrupted.
+    pub fn reading<R: Send + 'static>(
+        mut self,
+        work: impl FnOnce() -> Result<R, Error> + Send + 'static,
+    ) -> PyResult<R> {
+        self.threads = Some(1);
+        self.run(Headroom::Fixed, |_| work())
+    }
+
+    /// Applies `work` to the indices below `count`, `chunk` at a time, and joins the results in order. The memory for all is
+    /// taken once the first is known. A chunk should take milliseconds, and a single one then runs on the calling thread.
+    pub fn in_chunks<R: Rows>(
         &self,
         (count, chunk): (usize, usize),
         work: impl Fn(Range<usize>) -> Result<R, Error> + Send + Sync + 'static,
-        add: fn(&mut R, R),
     ) -> PyResult<R> {
         if count <= chunk {
             return self.py().detach(|| guarded(|| work(0..count)));
         }
-        let starts: Vec<usize> = (0..count).step_by(chunk).collect();
-        self.run(move |control| {
-            let of_chunk = |&start: &usize| match control.monitor.is_cancelled() {
+        self.run(Headroom::Fixed, move |caller| {
+            let of_chunk = |start: usize| match caller.monitor.is_cancelled() {
                 true => Err(Error::Cancelled),
                 false => work(start..count.min(start + chunk)),
             };
-            let mut total = R::default();
-            for wave in starts.chunks(CHUNKS_PER_THREAD * rayon::current_num_threads()) {
-                control.fraction.store((wave[0] as f64 / count as f64).to_bits(), Ordering::Relaxed);
-                for result in wave.par_iter().map(of_chunk).collect::<Vec<_>>() {
-                    add(&mut total, result?);
+            let (mut total, wave) = (of_chunk(0)?, chunk * CHUNKS_PER_THREAD * rayon::current_num_threads());
+            total.make_room(count, chunk)?;
+            for first in (chunk..count).step_by(wave) {
+                caller.fraction.store((first as f64 / count as f64).to_bits(), Ordering::Relaxed);
+                let starts = (first..count.min(first + wave)).into_par_iter().step_by(chunk);
+                for result in starts.map(of_chunk).collect::<Vec<_>>() {
+                    total.add_rows(result?);
                 }
             }
             Ok(total)
@@ -114,43 +144,71 @@ impl<'py> Call<'py> {
 
     fn run<R: Send + 'static>(
         &self,
-        work: impl FnOnce(&Control) -> Result<R, Error> + Send + 'static,
+        headroom: Headroom,
+        work: impl FnOnce(&Caller) -> Result<R, Error> + Send + 'static,
     ) -> PyResult<R> {
-        let (py, control, mut handles) = (self.py(), Arc::<Control>::default(), Vec::new());
-        let pool = ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).spawn_handler(|worker| {
+        headroom.check()?;
+        let (py, mut handles) = (self.py(), Vec::new());
+        let pool = ThreadPoolBuilder::new().num_threads(threads_to_start(self.threads));
+        let pool = pool.spawn_handler(|worker| {
             handles.push(thread::Builder::new().name("self-force".into()).spawn(|| worker.run())?);
             Ok(())
         });
         let pool = pool.build().map_err(|error| exception(Error::Threads(error.to_string())))?;
-        let ((sender, receiver), shared) = (mpsc::channel(), Arc::clone(&control));
-        pool.spawn(move || drop(sender.send(guarded(|| work(&shared)))));
+        let ((messages, inbox), (sender, result)) = (mpsc::channel(), mpsc::channel());
+        let caller = Arc::new(Caller { monitor: Monitor::new(), fraction: AtomicU64::new(0), messages });
+        let shared = Arc::clone(&caller);
+        pool.spawn(move || {
+            drop(sender.send(guarded(|| work(&shared))));
+            drop(shared.messages.send(Message::Finished));
+        });
         // Its threads end with that work.
         drop(pool);
 
-        let receiver = Mutex::new(receiver);
-        let wait =
-            |time| py.detach(|| receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(time));
-        let report = || {
-            let fraction =
-                f64::from_bits(control.fraction.load(Ordering::Relaxed)).max(control.monitor.progress());
-            py.check_signals()?;
-            self.object.call_method1("update", (fraction, control.monitor.take_warnings())).map(drop)
-        };
-        let result = loop {
-            match (wait(TICK), report()) {
-                (Ok(result), reported) => break reported.and(result),
-                (Err(RecvTimeoutError::Timeout), Ok(())) => {}
-                (Err(RecvTimeoutError::Disconnected), _) => break Err(exception(Error::Cancelled)),
-                (Err(RecvTimeoutError::Timeout), Err(interruption)) => {
-                    control.monitor.cancel();
-                    if wait(GRACE).is_err() {
-                        return Err(interruption);
-                    }
-                    break Err(interruption);
-                }
+        let inbox = Inbox(Mutex::new(inbox));
+        let served = self.serve(&caller, &inbox, &headroom);
+        if served.is_err() {
+            caller.monitor.cancel();
+            // A second Ctrl-C gives up on work that cannot stop, such as a write to a stalled disk.
+            while !matches!(inbox.next(py), Ok(Message::Finished)) {
+                py.check_signals()?;
             }
-        };
+        }
         py.detach(|| handles.into_iter().for_each(|handle| drop(handle.join())));
-        result
+        served?;
+        self.report(&caller)?;
+        result.try_recv().unwrap_or_else(|_| Err(exception(Error::Cancelled)))
+    }
+
+    /// Attends to the work until it has finished, or until an exception is to end it.
+    fn serve(&self, caller: &Caller, inbox: &Inbox, headroom: &Headroom) -> PyResult<()> {
+        let mut reported = Instant::now();
+        loop {
+            match inbox.next(self.py()) {
+                Ok(Message::Finished) => return Ok(()),
+                Ok(Message::Task(task)) => task(self.py())?,
+                Err(_) => {}
+            }
+            if reported.elapsed() >= TICK {
+                self.report(caller).and_then(|()| headroom.check())?;
+                reported = Instant::now();
+            }
+        }
+    }
+
+    fn report(&self, Caller { monitor, fraction, .. }: &Caller) -> PyResult<()> {
+        let fraction = f64::from_bits(fraction.load(Ordering::Relaxed)).max(monitor.progress());
+        self.py().check_signals()?;
+        self.object.call_method1("update", (fraction, monitor.take_warnings())).map(drop)
+    }
+}
+
+/// The lock lets it be used without the GIL.
+struct Inbox(Mutex<Receiver<Message>>);
+
+impl Inbox {
+    /// Waits for at most a tick.
+    fn next(&self, py: Python<'_>) -> Result<Message, RecvTimeoutError> {
+        py.detach(|| self.0.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(TICK))
     }
 }

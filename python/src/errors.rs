@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use kerr_self_force::Error;
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(kerr_self_force._errors, NumericalError);
@@ -16,6 +16,7 @@ pub fn exception(error: Error) -> PyErr {
         }
         Error::Numerical(_) => NumericalError::new_err(message),
         Error::Output(_) | Error::Threads(_) => PyOSError::new_err(message),
+        Error::Memory(_) => PyMemoryError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }
 }

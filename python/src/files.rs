@@ -17,7 +17,7 @@ pub fn run<'py>(
     out: Option<PathBuf>,
     call: Call<'py>,
 ) -> PyResult<(Group<'py>, String, Option<String>)> {
-    let run = call.solving(Solver::new(), move |solver| {
+    let run = call.solving(Solver::new(), move |solver, _| {
         let job = match text {
             Some(text) => Job::from_text(&name.to_string_lossy(), &text, &overrides),
             None => Job::load(&name, &overrides),
@@ -32,13 +32,12 @@ pub fn run<'py>(
 pub fn read<'py>(
     path: PathBuf,
     verify: bool,
-    mut call: Call<'py>,
+    call: Call<'py>,
 ) -> PyResult<(bool, Group<'py>, Option<String>)> {
-    call.threads = Some(1);
-    let (is_archive, (table, record)) =
-        call.solving(Solver::new(), move |_| match path.is_file() && is_archive(&path) {
-            true => Ok((true, (read_archive(&path)?, None))),
-            false => Ok((false, read_results(&path, verify)?)),
-        })?;
-    Ok((is_archive, group(call.py(), table)?, record))
+    let py = call.py();
+    let (is_archive, (table, record)) = call.reading(move || match path.is_file() && is_archive(&path) {
+        true => Ok((true, (read_archive(&path)?, None))),
+        false => Ok((false, read_results(&path, verify)?)),
+    })?;
+    Ok((is_archive, group(py, table)?, record))
 }

@@ -1,6 +1,6 @@
 //! Orbits, their constants and their trajectories.
 
-use kerr_self_force::{Table, Worldline};
+use kerr_self_force::{Orbit, Table, Worldline, separatrix_with_y, text};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -8,7 +8,8 @@ use pyo3::types::PyDict;
 use crate::call::Call;
 use crate::columns::computed;
 use crate::errors::guarded;
-use crate::numbers::{self, Numbers, Orbits, Places, each};
+use crate::memory::ensure;
+use crate::numbers::{Numbers, Orbits, Places, each};
 
 /// So many geodesics, or points of one, take a few milliseconds.
 const ORBITS_AT_ONCE: usize = 16;
@@ -22,26 +23,50 @@ pub fn parameters<'py>(
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     each(&call, initial_phases.len(), move |index| initial_phases.initial_phase(index))?;
-    let orbits = orbits.all(&call)?;
-    let values = orbits.iter().flat_map(|orbit| [orbit.a(), orbit.p(), orbit.e(), orbit.x()]);
-    Ok(values.flat_map(|value| <[f64; 2]>::from(value.parts())).collect::<Vec<_>>().into_pyarray(call.py()))
+    let count = orbits.len();
+    let words = move |index| {
+        let orbit = orbits.orbit(index)?;
+        Ok([orbit.a(), orbit.p(), orbit.e(), orbit.x()].map(|value| <[f64; 2]>::from(value.parts())))
+    };
+    Ok(each(&call, count, words)?.into_flattened().into_flattened().into_pyarray(call.py()))
 }
 
+/// The x of each orbit with this Y, as text with all its digits.
+#[pyfunction]
+pub fn x_of_y(a: Numbers, p: Numbers, e: Numbers, y: Numbers, call: Call<'_>) -> PyResult<Vec<String>> {
+    let count = a.len();
+    // The texts, here and in Python.
+    ensure(count * 200, "the inclinations")?;
+    let of_index = move |index| {
+        let [a, p, e, y] =
+            [(&a, "a"), (&p, "p"), (&e, "e"), (&y, "Y")].map(|(values, name)| values.decimal(index, name));
+        Ok(Orbit::with_y(a?, p?, e?, y?)?.x().to_string())
+    };
+    each(&call, count, of_index)
+}
+
+#[pyfunction]
+pub fn may_give_inclination(heading: &str, values: Vec<f64>) -> bool {
+    text::may_give_inclination(heading, &values)
+}
+
+/// `cosines` are values of Y if `is_y`, and else of x.
 #[pyfunction]
 pub fn separatrix<'py>(
     a: Numbers,
     e: Numbers,
-    x: Numbers,
+    cosines: Numbers,
+    is_y: bool,
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let count = a.len();
     let of_index = move |index| {
-        Ok(kerr_self_force::separatrix(
-            a.decimal(index, "a")?,
-            e.decimal(index, "e")?,
-            x.decimal(index, "x")?,
-        )?
-        .to_f64())
+        let (a, e) = (a.decimal(index, "a")?, e.decimal(index, "e")?);
+        let found = match is_y {
+            true => separatrix_with_y(a, e, cosines.decimal(index, "Y")?),
+            false => kerr_self_force::separatrix(a, e, cosines.decimal(index, "x")?),
+        };
+        Ok(found?.to_f64())
     };
     Ok(each(&call, count, of_index)?.into_pyarray(call.py()))
 }
@@ -53,7 +78,7 @@ pub fn constants<'py>(orbits: Orbits, call: Call<'py>) -> PyResult<Bound<'py, Py
         let rows = range.map(|index| orbits.orbit(index).map(|orbit| Worldline::new(&orbit).constants()));
         Ok(Table::of_constants(&rows.collect::<Result<Vec<_>, _>>()?))
     };
-    computed(call.py(), call.in_chunks((count, ORBITS_AT_ONCE), of_range, Table::append)?)
+    computed(call.py(), call.in_chunks((count, ORBITS_AT_ONCE), of_range)?)
 }
 
 /// Those of the first of the `orbits`.
@@ -64,16 +89,11 @@ pub fn states<'py>(
     places: Places,
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let start = || {
-        let worldline = Worldline::new(&orbits.orbit(0)?);
-        numbers::initial_phases(initial_phases.as_ref())?
-            .into_iter()
-            .try_fold(worldline, Worldline::starting_at)
-    };
-    let (worldline, count) = (call.py().detach(|| guarded(start))?, places.len());
+    let (worldline, count) =
+        (call.py().detach(|| guarded(|| orbits.worldline(initial_phases.as_ref())))?, places.len());
     let of_range = move |range| {
         let states = places.read(range)?.into_iter().map(|place| worldline.state(place));
         Ok(Table::of_states(&states.collect::<Result<Vec<_>, _>>()?))
     };
-    computed(call.py(), call.in_chunks((count, POINTS_AT_ONCE), of_range, Table::append)?)
+    computed(call.py(), call.in_chunks((count, POINTS_AT_ONCE), of_range)?)
 }

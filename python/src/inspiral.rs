@@ -1,6 +1,6 @@
 //! Inspirals, with other fluxes from a Python function.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use kerr_self_force::{Orbit, text};
 use pyo3::prelude::*;
@@ -8,39 +8,40 @@ use pyo3::prelude::*;
 use crate::call::Call;
 use crate::columns::{Group, group, not_finite};
 use crate::errors::{NumericalError, guarded};
-use crate::numbers::Orbits;
+use crate::numbers::{self, Numbers, Orbits};
 use crate::solving::{Settings, solver};
 
 /// The tables of the inspiral from the first of the `orbits`, its shortfall and its warnings. `evolution` is JSON.
 ///
-/// `fluxes` takes a, p, e and x, and is called from the solver's thread. An exception of its own is raised here.
+/// `fluxes` takes a, p, e and x, and is called on the calling thread. An exception of its own is raised here.
 #[pyfunction]
 pub fn inspiral<'py>(
     settings: Settings,
     orbits: Orbits,
+    initial_phases: Option<Numbers>,
     evolution: &str,
     fluxes: Option<Py<PyAny>>,
     call: Call<'py>,
 ) -> PyResult<(Group<'py>, Option<String>, Vec<String>)> {
-    let (start, evolution) = guarded(|| Ok((orbits.orbit(0)?, text::evolution(evolution)?)))?;
-    let (py, raised) = (call.py(), Arc::new(OnceLock::<PyErr>::new()));
-    let keeper = Arc::clone(&raised);
-    let outcome = call.solving(solver(&settings)?, move |solver| {
+    let (start, evolution) = guarded(|| {
+        let phases = numbers::initial_phases(initial_phases.as_ref())?.unwrap_or_default();
+        Ok((orbits.orbit(0)?, text::evolution(evolution)?.starting_at(phases)))
+    })?;
+    // This thread keeps the last reference to the function, since dropping that needs the GIL.
+    let (py, kept) = (call.py(), fluxes.map(Arc::new));
+    let fluxes = kept.clone();
+    let (table, shortfall, warnings) = call.solving(solver(&settings)?, move |solver, caller| {
         let inspiral = match fluxes {
             None => solver.inspiral(&start, &evolution),
             Some(fluxes) => solver.inspiral_with_fluxes(&start, &evolution, |orbit: &Orbit| {
                 let [a, p, e, x] = [orbit.a(), orbit.p(), orbit.e(), orbit.x()].map(|value| value.to_f64());
-                let answer = Python::try_attach(|py| fluxes.call1(py, (a, p, e, x))?.extract(py));
-                answer.ok_or("Python is shutting down")?.map_err(|error| {
-                    keeper.get_or_init(|| error);
-                    "the function `fluxes` failed".to_owned()
-                })
+                let fluxes = Arc::clone(&fluxes);
+                let answer = caller.ask(move |py| fluxes.call1(py, (a, p, e, x))?.extract(py));
+                answer.ok_or_else(|| "the function `fluxes` gave no answer".to_owned())
             }),
         }?;
         Ok((inspiral.table(), solver.inspiral_shortfall(&inspiral), inspiral.warnings))
-    });
-    let (table, shortfall, warnings) =
-        outcome.map_err(|error| raised.get().map_or(error, |own| own.clone_ref(py)))?;
+    })?;
     if let Some(name) = not_finite(&table) {
         return Err(NumericalError::new_err(format!("{name} is not a finite number")));
     }

@@ -6,11 +6,13 @@ mod errors;
 mod files;
 mod geodesic;
 mod inspiral;
+mod memory;
 mod mode;
 mod numbers;
 mod solving;
 
-#[pyo3::pymodule]
+// PyO3 would otherwise declare the module safe for free-threaded Python, on which it is not tested.
+#[pyo3::pymodule(gil_used = true)]
 mod _core {
     use std::ffi::OsString;
 
@@ -21,11 +23,11 @@ mod _core {
     #[pymodule_export]
     use crate::files::{read, run};
     #[pymodule_export]
-    use crate::geodesic::{constants, parameters, separatrix, states};
+    use crate::geodesic::{constants, may_give_inclination, parameters, separatrix, states, x_of_y};
     #[pymodule_export]
     use crate::inspiral::inspiral;
     #[pymodule_export]
-    use crate::mode::Mode;
+    use crate::mode::{Mode, modes};
     #[pymodule_export]
     use crate::solving::{Interpolant, check_settings, fluxes, isco_shift, regularization, self_force};
 

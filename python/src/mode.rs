@@ -1,14 +1,17 @@
-//! A single mode.
+//! A single mode, and all the modes of a sum.
 
 use std::sync::Arc;
 
-use kerr_self_force::{MAX_L, ModeAmplitude, SingleMode, text};
+use kerr_self_force::{MAX_L, ModeAmplitude, SingleMode, ensure_memory, text};
 use numpy::{Complex64, IntoPyArray, PyArray1};
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
 
 use crate::call::Call;
+use crate::columns::computed;
+use crate::memory::ensure;
 use crate::numbers::{Numbers, Orbits, each, whole};
-use crate::solving::{Settings, solver};
+use crate::solving::{Kept, Settings, outcomes, solver};
 
 /// Each radius takes a march of its own from the boundary.
 const RADII_AT_ONCE: usize = 2;
@@ -37,6 +40,7 @@ impl Mode {
     fn new<'py>(
         settings: Settings,
         orbits: Orbits,
+        initial_phases: Option<Numbers>,
         indices: [Bound<'py, PyAny>; 4],
         mut call: Call<'py>,
     ) -> PyResult<Self> {
@@ -45,9 +49,11 @@ impl Mode {
         let within = |most: i32| format!("from -{most} to {most}");
         let (k, n) = (whole("k", k, &within(SingleMode::MAX_K))?, whole("n", n, &within(SingleMode::MAX_N))?);
         call.threads = Some(1);
-        let solve =
-            move |solver: &kerr_self_force::Solver| solver.inclined_mode(&orbits.orbit(0)?, l, m, k, n);
-        Ok(Self(Arc::new(call.solving(solver(&settings)?, solve)?)))
+        let solved = call.solving(solver(&settings)?, move |solver, _| match &initial_phases {
+            None => solver.inclined_mode(&orbits.orbit(0)?, l, m, k, n),
+            Some(phases) => solver.mode_on(&orbits.worldline(Some(phases))?, l, m, k, n),
+        });
+        Ok(Self(Arc::new(solved?)))
     }
 
     /// ω and λ.
@@ -77,8 +83,9 @@ impl Mode {
             let found = if is_outer { mode.r_plus(r) } else { mode.r_minus(r) }?;
             Ok(if derivative { found.derivative } else { found.value })
         };
-        let values =
-            call.in_chunks((count, RADII_AT_ONCE), move |range| range.map(&at).collect(), Vec::extend)?;
+        let values = call
+            .in_chunks((count, RADII_AT_ONCE), move |range| range.map(&at).collect::<Result<Vec<_>, _>>())?;
+        ensure(count * size_of::<(Complex64, f64, i32)>(), "the radial solution")?;
         Ok(scaled(call.py(), &values))
     }
 
@@ -87,4 +94,20 @@ impl Mode {
         let at = move |index| Ok(mode.s(theta.read(index, "theta", text::angle)?.to_f64())?.to_f64());
         Ok(each(&call, count, at)?.into_pyarray(call.py()))
     }
+}
+
+/// The modes of the first of the `orbits`, and a list of one outcome with its fluxes.
+#[pyfunction]
+pub fn modes<'py>(
+    settings: Settings,
+    orbits: Orbits,
+    initial_phases: Option<Numbers>,
+    call: Call<'py>,
+) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyList>)> {
+    let (table, fluxes) = call.solving(solver(&settings)?, move |solver, _| {
+        let all = solver.modes(&orbits.worldline(initial_phases.as_ref())?)?;
+        ensure_memory(size_of_val(&all.modes[..]), "the table of modes")?;
+        Ok((all.table(), Kept::of_fluxes(solver, &all.fluxes)))
+    })?;
+    Ok((computed(call.py(), table)?, outcomes(call.py(), vec![Ok(fluxes)])?))
 }

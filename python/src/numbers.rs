@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
-use kerr_self_force::{DoubleDouble, Error, Orbit, Place, text};
+use kerr_self_force::{DoubleDouble, Error, Orbit, Place, Worldline, text};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::call::Call;
+use crate::memory::ensure;
 
 /// So many numbers or orbits are read in a few milliseconds.
 const READ_AT_ONCE: usize = 64;
+
+/// A number of 30 digits as a `String`, with room to spare for the growth of their list.
+const BYTES_PER_TEXT: usize = 128;
 
 type Reader = fn(&str, &str) -> Result<DoubleDouble, Error>;
 
@@ -25,8 +29,14 @@ impl FromPyObject<'_, '_> for Numbers {
 
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
         match object.extract::<PyReadonlyArray1<f64>>() {
-            Ok(array) => Ok(Self::Floats(array.as_array().to_vec())),
-            Err(_) => object.extract().map(Self::Texts),
+            Ok(array) => {
+                ensure(array.as_array().len() * size_of::<f64>(), "a copy of the arguments")?;
+                Ok(Self::Floats(array.as_array().to_vec()))
+            }
+            Err(_) => {
+                ensure(object.len()? * BYTES_PER_TEXT, "a copy of the arguments")?;
+                object.extract().map(Self::Texts)
+            }
         }
     }
 }
@@ -62,12 +72,20 @@ pub fn each<R: Send + 'static>(
     count: usize,
     of_index: impl Fn(usize) -> Result<R, Error> + Send + Sync + 'static,
 ) -> PyResult<Vec<R>> {
-    call.in_chunks((count, READ_AT_ONCE), move |range| range.map(&of_index).collect(), Vec::extend)
+    call.in_chunks((count, READ_AT_ONCE), move |range| range.map(&of_index).collect())
 }
 
 /// a, p, e and x, all of one length.
-#[derive(FromPyObject)]
 pub struct Orbits(Numbers, Numbers, Numbers, Numbers);
+
+// A derived conversion would turn a `MemoryError` into a `TypeError`, here and for `Places`.
+impl FromPyObject<'_, '_> for Orbits {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        object.extract().map(|(a, p, e, x)| Self(a, p, e, x))
+    }
+}
 
 impl Orbits {
     pub fn len(&self) -> usize {
@@ -79,6 +97,12 @@ impl Orbits {
         let [a, p, e, x] =
             [(a, "a"), (p, "p"), (e, "e"), (x, "x")].map(|(values, name)| values.decimal(index, name));
         Ok(Orbit::precise_inclined(a?, p?, e?, x?)?)
+    }
+
+    /// The geodesic of the first orbit, from these `initial_phases`.
+    pub fn worldline(&self, initial_phases: Option<&Numbers>) -> Result<Worldline, Error> {
+        let worldline = Worldline::new(&self.orbit(0)?);
+        self::initial_phases(initial_phases)?.into_iter().try_fold(worldline, Worldline::starting_at)
     }
 
     pub fn all(self, call: &Call) -> PyResult<Vec<Orbit>> {
@@ -96,22 +120,25 @@ pub fn initial_phases(given: Option<&Numbers>) -> Result<Option<[DoubleDouble; 4
 }
 
 /// A dictionary with the keys of one variant.
-#[derive(FromPyObject)]
 pub enum Places {
-    Phases {
-        #[pyo3(item)]
-        chi: Numbers,
-        #[pyo3(item)]
-        chi_theta: Numbers,
-    },
-    Times {
-        #[pyo3(item)]
-        times: Numbers,
-    },
-    MinoTimes {
-        #[pyo3(item)]
-        mino_times: Numbers,
-    },
+    Phases { chi: Numbers, chi_theta: Numbers },
+    Times { times: Numbers },
+    MinoTimes { mino_times: Numbers },
+}
+
+impl FromPyObject<'_, '_> for Places {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let item = |key: &str| object.get_item(key)?.extract();
+        Ok(if object.contains("chi")? {
+            Self::Phases { chi: item("chi")?, chi_theta: item("chi_theta")? }
+        } else if object.contains("times")? {
+            Self::Times { times: item("times")? }
+        } else {
+            Self::MinoTimes { mino_times: item("mino_times")? }
+        })
+    }
 }
 
 impl Places {

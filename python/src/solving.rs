@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kerr_self_force::{ForceInterpolant, NumericalError, Place, Solver, Table, text};
+use kerr_self_force::{Error, Fluxes, ForceInterpolant, NumericalError, Place, Solver, Table, text};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple, PyType};
 
@@ -10,7 +10,11 @@ use crate::call::Call;
 use crate::columns::{computed, group, not_finite, single_row};
 use crate::errors::{exception, guarded};
 use crate::geodesic::POINTS_AT_ONCE;
+use crate::memory::{Headroom, Rows, ensure};
 use crate::numbers::{self, Numbers, Orbits, Places, each, whole};
+
+/// The points whose regularization parameters are held at once.
+const PARAMETERS_AT_ONCE: usize = 1024;
 
 /// Keys of a job, each with the text of its value.
 pub type Settings = Vec<(String, String)>;
@@ -26,17 +30,29 @@ pub fn check_settings(settings: Settings, call: Call<'_>) -> PyResult<()> {
 }
 
 /// What is kept of one result of a sweep.
-struct Kept {
+pub struct Kept {
     table: Table,
     shortfall: Option<String>,
     interpolant: Option<ForceInterpolant>,
 }
 
+impl Kept {
+    pub fn of_fluxes(solver: &Solver, fluxes: &Fluxes) -> Self {
+        Self { table: fluxes.table(), shortfall: solver.shortfall(fluxes), interpolant: None }
+    }
+}
+
+/// Checks the memory for the lists that a sweep of `count` results takes at its start.
+fn ensure_room_for_sweep(count: usize) -> PyResult<()> {
+    const BYTES_PER_RESULT: usize = 2000;
+    ensure(count * BYTES_PER_RESULT, &format!("a sweep of {count} results"))
+}
+
 /// For each result its group, its shortfall and its interpolant; or else the reason that there is none.
-fn outcomes(py: Python<'_>, results: Vec<Result<Kept, NumericalError>>) -> PyResult<Bound<'_, PyList>> {
+pub fn outcomes(py: Python<'_>, results: Vec<Result<Kept, NumericalError>>) -> PyResult<Bound<'_, PyList>> {
     let list = PyList::empty(py);
     for result in results {
-        py.check_signals()?;
+        py.check_signals().and_then(|()| Headroom::Fixed.check())?;
         match result {
             Ok(Kept { ref table, .. }) if let Some(name) = not_finite(table) => {
                 let given = ["a", "p", "e", "x"]
@@ -59,13 +75,10 @@ fn outcomes(py: Python<'_>, results: Vec<Result<Kept, NumericalError>>) -> PyRes
 
 #[pyfunction]
 pub fn fluxes<'py>(settings: Settings, orbits: Orbits, call: Call<'py>) -> PyResult<Bound<'py, PyList>> {
+    ensure_room_for_sweep(orbits.len())?;
     let orbits = orbits.all(&call)?;
-    let results = call.solving(solver(&settings)?, move |solver| {
-        solver.fluxes_of_each(&orbits, |fluxes| Kept {
-            table: fluxes.table(),
-            shortfall: solver.shortfall(&fluxes),
-            interpolant: None,
-        })
+    let results = call.solving(solver(&settings)?, move |solver, _| {
+        solver.fluxes_of_each(&orbits, |fluxes| Kept::of_fluxes(solver, &fluxes))
     })?;
     outcomes(call.py(), results)
 }
@@ -78,9 +91,10 @@ pub fn self_force<'py>(
     places: Places,
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyList>> {
+    ensure_room_for_sweep(orbits.len())?;
     let (orbits, count) = (orbits.all(&call)?, places.len());
-    call.in_chunks((count, 64 * POINTS_AT_ONCE), move |range| places.read(range).map(drop), |(), ()| ())?;
-    let results = call.solving(solver(&settings)?, move |solver| {
+    call.in_chunks((count, 16 * POINTS_AT_ONCE), move |range| places.read(range).map(|_| Vec::<()>::new()))?;
+    let results = call.solving(solver(&settings)?, move |solver, _| {
         solver.self_force_of_each(&orbits, |force| Kept {
             table: force.table(),
             shortfall: solver.shortfall(&force.fluxes),
@@ -98,8 +112,9 @@ pub fn isco_shift<'py>(
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyList>> {
     let method = guarded(|| text::isco_method(method))?;
+    ensure_room_for_sweep(spins.len())?;
     let spins = each(&call, spins.len(), move |index| spins.decimal(index, "a"))?;
-    let results = call.solving(solver(&settings)?, move |solver| {
+    let results = call.solving(solver(&settings)?, move |solver, _| {
         solver.isco_shift_of_each(&spins, method, |shift| Kept {
             table: shift.table(),
             shortfall: solver.isco_shortfall(&shift),
@@ -119,11 +134,26 @@ pub fn regularization<'py>(
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let order = whole("order", &order, &format!("from 0 to {}", kerr_self_force::MAX_ORDER))?;
-    let table = call.solving(solver(&settings)?, move |solver| {
+    let (solver, orbit, count) = (solver(&settings)?, guarded(|| orbits.orbit(0))?, places.len());
+    let table = call.solving(solver, move |solver, _| {
         let phases =
             |place| if let Place::Phases(chi, chi_theta) = place { Some([chi, chi_theta]) } else { None };
-        let phases: Vec<_> = places.read(0..places.len())?.into_iter().filter_map(phases).collect();
-        Ok(Table::of_parameters(&solver.regularization_at_each(&orbits.orbit(0)?, &phases, order)?))
+        let of_chunk = |first: usize| -> Result<Table, Error> {
+            let phases: Vec<_> = places
+                .read(first..count.min(first + PARAMETERS_AT_ONCE))?
+                .into_iter()
+                .filter_map(phases)
+                .collect();
+            Ok(Table::of_parameters(&solver.regularization_at_each(&orbit, &phases, order)?))
+        };
+        let mut table = of_chunk(0)?;
+        for first in (PARAMETERS_AT_ONCE..count).step_by(PARAMETERS_AT_ONCE) {
+            if first == PARAMETERS_AT_ONCE {
+                table.make_room(count, first)?;
+            }
+            table.add_rows(of_chunk(first)?);
+        }
+        Ok(table)
     })?;
     computed(call.py(), table)
 }
@@ -154,6 +184,6 @@ impl Interpolant {
             None => Ok(Arc::clone(&self.0)),
         })?;
         let (count, of_range) = (places.len(), move |range| force.table(&places.read(range)?));
-        computed(call.py(), call.in_chunks((count, POINTS_AT_ONCE), of_range, Table::append)?)
+        computed(call.py(), call.in_chunks((count, POINTS_AT_ONCE), of_range)?)
     }
 }

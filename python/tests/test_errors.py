@@ -51,6 +51,14 @@ def test_bad_input_gets_the_message_of_the_command(pipeline, orbit, settings, po
         ("ksf.Orbit(0.9, 10, None)", "e = `None` is not a decimal"),
         ("ksf.Orbit(0.9, 10**400)", "p = `1000"),
         ("ksf.Orbit(0.9, np.ma.masked_greater([8, 9], 8))", "p has masked entries"),
+        ("ksf.Orbit(0.9, [masked, masked])", "p has masked entries"),
+        ("ksf.Orbit(0.9, [(list(masked),)])", "p has masked entries"),
+        ("ksf.Orbit(0.9, 10, initial_phases=(0, masked, 0, 0))", "initial_phases has masked entries"),
+        ("orbit.trajectory(times=[masked])", "times has masked entries"),
+        ("solver.isco_shift([[masked / 10]])", "a has masked entries"),
+        ("ksf.Orbit(0.9, 10, 0, 0.5, Y=0.5)", "give x or Y, not both"),
+        ("ksf.Orbit(0.9, 10, Y=[0.5, 2])", "Y = 2 is not the cosine"),
+        ("ksf.Orbit(0.9, 10, initial_phases=(0, [1, 2], [1, 2, 3], 0))", "q_r (2,), initial_phases' q_theta (3,)"),
         ("ksf.Orbit(0.9, 10, initial_phases=(0, 1))", "it must be four numbers"),
         ("ksf.Orbit(0.9, 10, initial_phases=(0, np.nan, 0, 0))", "initial_phases = `NaN`"),
         ("ksf.Orbit(0.9, [*range(8, 200), 2])", "p = 2 is an unstable orbit"),
@@ -71,21 +79,25 @@ def test_bad_input_gets_the_message_of_the_command(pipeline, orbit, settings, po
         ("solver.mode(orbit, 2, 1)", "with l + m + k even"),
         ("solver.mode(orbit, 2, 2, 0, 2**70)", "from -10000 to 10000"),
         ("solver.mode([orbit, orbit], 2, 2)", "mode takes one orbit"),
-        ("solver.mode(ksf.Orbit(0, 9, initial_phases=(0, 0, 0, 1)), 2, 2)", "the phase of a mode"),
+        ("solver.modes([orbit, orbit])", "modes takes one orbit"),
         ("solver.mode(orbit, 2, 2).R_plus([3, 1])", "r = 1 is not allowed: it must be outside the horizon"),
         ("solver.mode(orbit, 2, 2).S(4)", "theta = 4 is not allowed"),
         ("solver.regularization(orbit, order=17)", "order = 17 is not allowed: it must be from 0 to 16"),
         ("solver.fluxes([orbit, orbit]).by_l", "pick one first"),
         ("ksf.run('isco-shfit')", "did you mean `isco-shift`?"),
         ("ksf.run('isco-shift', tolerence=1e-3)", "did you mean `tolerance`?"),
-        ("ksf.run({'orbits': ksf.Orbit(0, 9, initial_phases=(1, 0, 0, 0))})", "a job starts each orbit"),
+        ("ksf.run({'orbits': {'a': 0, 'p': [masked], 'e': 0}})", "has masked entries"),
         ("ksf.read('nowhere')", "cannot read the results nowhere"),
         ("ksf.read(__file__)", "cannot read the results"),
     ],
 )
 def test_other_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=re.escape(message)):
-        eval(call, globals() | {"solver": ksf.Solver(), "orbit": ksf.Orbit(**ORBIT)})
+        eval(
+            call,
+            globals()
+            | {"solver": ksf.Solver(), "orbit": ksf.Orbit(**ORBIT), "masked": np.ma.masked_greater([8, 9], 8)},
+        )
 
 
 def test_a_missed_tolerance_warns_at_the_callers_line_in_the_words_of_the_command(pipeline):
@@ -130,5 +142,5 @@ def test_a_sweep_with_one_failure_keeps_the_other_results(monkeypatch):
 @pytest.mark.parametrize("count", [2, 1000])
 def test_a_panic_becomes_an_ordinary_exception(count):
     with pytest.raises(RuntimeError, match="internal fault"):
-        _core.separatrix(np.zeros(count), np.zeros(1), np.ones(1), _call.Call())
+        _core.separatrix(np.zeros(count), np.zeros(1), np.ones(1), False, _call.Call())
     assert ksf.separatrix(0, np.zeros(count)).tolist() == [6] * count

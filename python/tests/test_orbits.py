@@ -6,6 +6,7 @@ from fractions import Fraction
 import kerr_self_force as ksf
 import kerrgeopy
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -91,3 +92,38 @@ def test_arrays_of_orbits_broadcast_and_index_as_arrays_do():
     assert ksf.Orbit([list(row) for row in grid]) == grid
     with pytest.raises(AttributeError, match="p cannot be changed"):
         grid.p = 7
+
+
+def test_y_stands_in_for_x_with_the_digits_of_a_job(pipeline):
+    orbits = ksf.Orbit(0.9, 10, 0.3, Y=[-0.49928, 0.2, 1])
+    assert orbits.Y.tolist() == [-0.49928, 0.2, 1] and abs(orbits.x[0] + 0.5) < 1e-5
+    for orbit in orbits[:2]:
+        theirs = kerrgeopy.StableOrbit(0.9, 10, 0.3, orbit.x)
+        assert theirs.L / np.sqrt(theirs.L**2 + theirs.Q) == pytest.approx(orbit.Y, rel=1e-12)
+    fluxes = ksf.Solver(tolerance=1e-2, cache="cache").fluxes(orbits)
+    pipeline.run(
+        {"analysis": "fluxes", "orbits": {"a": 0.9, "p": 10, "e": 0.3, "Y": orbits.Y.tolist()}, "tolerance": 1e-2}
+    )
+    assert ksf.read("out").record["stages"]["mode_sum"]["computed"] == 0 and fluxes.Y.tolist() == orbits.Y.tolist()
+    nearest = ksf.Orbit(0.9, ksf.separatrix(0.9, 0.3, Y=0.2) + 1e-9, 0.3, Y=0.2)
+    assert nearest.p - nearest.p_separatrix == pytest.approx(1e-9, rel=1e-2)
+
+
+def test_a_table_without_x_is_equatorial_unless_it_may_say_otherwise():
+    table, level = pd.DataFrame({"a": 0.9, "p": [10, 12], "e": 0.1}), ksf.Orbit(0.9, [10, 12], 0.1)
+    for given in (table, table.assign(L=3, Q=0, note="text"), table.to_records(), list(table.itertuples())):
+        assert ksf.Orbit(given) == level
+    assert ksf.Orbit(table.iloc[1]) == level[1] and ksf.Orbit([table, table]).shape == (2, 2)
+    assert ksf.run({"analysis": "fluxes", "orbits": table, "tolerance": 1e-2}).x.tolist() == [1, 1]
+    assert ksf.Orbit(table.assign(Y0=0.5)) == ksf.Orbit(0.9, [10, 12], 0.1, Y=0.5)
+    for column in ({"iota": 30}, {"x0": 0.5}, {"X": 0.5}, {"Q": [0, 2]}, {"Lz": [3, -3]}, {"direction": "retrograde"}):
+        doubtful = table.assign(**column)
+        for given in (doubtful, doubtful.iloc[1], doubtful.to_records(), list(doubtful.itertuples())):
+            with pytest.raises(ValueError, match="may give their inclination"):
+                ksf.Orbit(given)
+
+
+def test_kerrgeopy_turns_a_negative_spin_into_the_mirror_image():
+    theirs, ours = kerrgeopy.StableOrbit(-0.9, 12, 0.3, 0.5), ksf.Orbit(-0.9, 12, 0.3, 0.5)
+    assert ksf.Orbit(theirs) == ksf.Orbit(0.9, 12, 0.3, -0.5)
+    assert [theirs.E, theirs.L, theirs.omega_phi] == pytest.approx([ours.E, -ours.L, -ours.Omega_phi], rel=1e-12)

@@ -1,6 +1,8 @@
 """What the solver returns: the command's bits, in the shapes of the arguments."""
 
 import json
+import subprocess
+import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -140,3 +142,25 @@ def test_a_result_prints_with_its_errors(force):
     assert "delta_r                 -1.268354(2)e-1" in repr(ksf.Solver().isco_shift(0))
     assert len(repr(force(np.linspace(0, 1, 1000))).splitlines()) < 20
     assert "q²/M²" in ksf.SelfForce.F_r.__doc__ and {"F_r", "Edot_inf"} <= set(dir(force))
+    shown = {line.split()[0] for line in repr(force.fluxes).splitlines()}
+    assert {"Qdot_inf", "Qdot_hor", "pdot", "edot", "xdot"} <= shown
+
+
+TYPED = """
+import kerr_self_force as ksf
+solver, orbit = ksf.Solver(), ksf.Orbit(0.9, 10, Y=0.5)
+force, track = solver.self_force(orbit), solver.inspiral(orbit, 0.1)
+"""
+TABLES = ["orbit", "orbit.trajectory(times=1)", "force", "force.fluxes", "force.fluxes.by_l", "force.l_modes"]
+TABLES += ["force.fluxes.by_harmonic", "solver.regularization(orbit).B", "solver.mode(orbit, 2, 2)", "track"]
+TABLES += ["solver.modes(orbit)", "solver.isco_shift(0)", "solver.isco_shift(0).l_modes", "track.outline"]
+
+
+def test_a_type_checker_knows_every_column_and_no_other():
+    names = {}
+    exec(TYPED.replace("Y=0.5", "x=1"), names)
+    right = [f"{table}.{column}" for table in TABLES for column in eval(table, names).columns]
+    Path("typed.py").write_text("\n".join([TYPED, *right, *(f"{table}.F_rr" for table in TABLES)]))
+    done = subprocess.run([sys.executable, "-m", "mypy", "typed.py"], capture_output=True, text=True)
+    errors = [line for line in done.stdout.splitlines() if ": error:" in line]
+    assert len(errors) == len(TABLES) and all('no attribute "F_rr"' in line for line in errors), done.stdout

@@ -6,12 +6,14 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
-from runner import Runner, table
+from runner import Json, Runner, table
 
 ORBITS = 100
 MOST_SECONDS = 20
 ALLOWED_FACTOR = 5
+KEPT_AS_RESULTS = ("geodesic", "mode_sum", "analysis")
 
 
 def random_jobs() -> Iterator[str]:
@@ -28,27 +30,36 @@ def random_jobs() -> Iterator[str]:
         )
 
 
+def planned(runner: Runner, folder: Path, keep: str) -> Json:
+    command = [str(runner.binary), "plan", "job.yaml", "--cache", "cache", "--json", "--set", f"keep={keep}"]
+    plan: Json = json.loads(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout)
+    return plan
+
+
 def compare(runner: Runner) -> None:
-    ratios: list[tuple[float, float, float]] = []
+    ratios: list[tuple[float, ...]] = []
     skipped = 0
     for job in random_jobs():
         if len(ratios) == ORBITS:
             break
         folder = runner.folder(job)
-        command = [str(runner.binary), "plan", "job.yaml", "--cache", "cache", "--json"]
-        plan = json.loads(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout)
+        plan, lean_plan = (planned(runner, folder, keep) for keep in ("modes", "results"))
         if plan["core_seconds"] > MOST_SECONDS:
             skipped += 1
             continue
         run = runner.run_in(folder, 1)
+        results = (path for path in run.cache_files() if path.name.startswith(KEPT_AS_RESULTS))
         ratios.append(
             (
                 run.record["seconds"] / plan["core_seconds"],
                 run.modes / plan["stages"]["homogeneous"]["to_compute"],
                 run.cache_bytes() / plan["bytes"],
+                sum(path.stat().st_size for path in results) / lean_plan["bytes"],
             )
         )
-    columns = dict(zip(["Time", "Modes", "Cache size"], zip(*ratios, strict=True), strict=True))
+    columns = dict(
+        zip(["Time", "Modes", "Cache size", "Cache size with `keep: results`"], zip(*ratios, strict=True), strict=True)
+    )
     rows = [[name, *(f"{f(column):.2f}" for f in (min, statistics.median, max))] for name, column in columns.items()]
     table(["Run over plan", "Least", "Median", "Largest"], rows)
     print(f"\n{ORBITS} orbits; {skipped} more were skipped, as planned at over {MOST_SECONDS} s.")

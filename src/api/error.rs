@@ -5,7 +5,7 @@ use crate::engine::Halt;
 use crate::numerics::Dd;
 use crate::physics::orbit::OrbitError;
 use crate::physics::orbit::trajectory::Place;
-use crate::quantities::{MAX_PHASE, MAX_TIME};
+use crate::quantities::{InitialPhases, MAX_PHASE, MAX_TIME};
 
 /// Why a [`Solver`](crate::Solver) gave no result. A missed tolerance is not an error: see
 /// [`Convergence::limited_by`](crate::Convergence::limited_by).
@@ -44,6 +44,9 @@ pub enum Error {
     /// The results of a job could not be written.
     #[error("{0}")]
     Output(String),
+    /// The system does not grant the memory that the result needs.
+    #[error("{0}")]
+    Memory(String),
 }
 
 impl Error {
@@ -75,6 +78,16 @@ pub(super) fn require(
 pub(super) fn check_sizes(name: &'static str, values: &[Dd], most: f64) -> Result<(), Error> {
     let beyond = values.iter().find(|value| !(-most..=most).contains(&value.to_f64()));
     beyond.map_or(Ok(()), |value| require(false, name, value, format!("at most {most:e} in magnitude")))
+}
+
+pub(super) fn check_initial_phases(
+    &InitialPhases { t, q_r, q_theta, phi }: &InitialPhases,
+) -> Result<(), Error> {
+    check_sizes("initial_phases", &[t], MAX_TIME).and(check_sizes(
+        "initial_phases",
+        &[q_r, q_theta, phi],
+        MAX_PHASE,
+    ))
 }
 
 pub(super) fn check_place(place: Place) -> Result<(), Error> {

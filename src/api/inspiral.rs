@@ -1,7 +1,8 @@
 //! Inspirals.
 
 use super::Solver;
-use super::error::{Error, of_run};
+use super::error::{Error, check_initial_phases, of_run};
+use super::memory::ensure_room_for_rows;
 use crate::driver::inspiral::{self, Course, Inspiral, Trouble};
 use crate::driver::{Subject, shortfall};
 use crate::engine::Engine;
@@ -78,6 +79,7 @@ impl Solver {
     fn course(&self, start: &Orbit, evolution: &Evolution, has_other_fluxes: bool) -> Result<Course, Error> {
         let least_l = if evolution.method == InspiralMethod::Adiabatic { MIN_FLUX_L } else { MIN_FORCE_L };
         let accuracy = self.checked_accuracy(least_l)?;
+        check_initial_phases(&evolution.initial_phases)?;
         request::check(evolution, accuracy.tolerance, has_other_fluxes)?;
         request::check_start(evolution, start)?;
         Ok(Course::new(*start, *evolution, *accuracy))
@@ -89,7 +91,9 @@ impl Solver {
         work: impl FnOnce(&Engine) -> Result<Inspiral, Error> + Send,
     ) -> Result<Inspiral, Error> {
         let announced = |engine: &Engine| {
-            self.announce(engine, &[Subject::Inspiral(course)], Vec::new());
+            let subjects = [Subject::Inspiral(course)];
+            ensure_room_for_rows(&subjects)?;
+            self.announce(engine, &subjects, Vec::new());
             work(engine)
         };
         self.watched(|| 0.0, announced)

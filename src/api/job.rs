@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::Solver;
 use super::error::Error;
+use super::memory::{ensure_memory, ensure_room_for_rows};
 use crate::columns::Table;
 use crate::engine::{Engine, Halt};
 use crate::job;
@@ -65,6 +66,7 @@ impl Solver {
         let warn = |warnings: &[String]| self.monitor.iter().for_each(|monitor| monitor.warn(warnings));
         let unwritten = |error: ReportError| Error::Output(error.to_string());
         let work = |engine: &Engine| {
+            ensure_room_for_rows(&subjects)?;
             warn(&job.notes);
             let others = job.ignored_setting().into_iter().chain(job.skipped_warning()).collect();
             let early = solver.announce(engine, &subjects, others);
@@ -75,10 +77,12 @@ impl Solver {
             let run =
                 RunRecord::of_engine(engine, origin.clone(), start.elapsed().as_secs_f64(), early.clone());
             warn(&run.warnings[early.len()..]);
-            let tables = output.loaded().map_err(unwritten)?;
+            let purpose = "the job's tables, which are in its output folder";
+            let tables = ensure_memory(output.bytes_to_load(), purpose)
+                .and_then(|()| output.loaded().map_err(unwritten));
             let finished = output.finish(&run).map_err(unwritten)?;
             warn(&finished.warnings);
-            Ok(Run { tables, record: finished.json, failure: finished.failure })
+            Ok(Run { tables: tables?, record: finished.json, failure: finished.failure })
         };
         solver.watched(|| 0.0, work)
     }

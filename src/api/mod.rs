@@ -5,6 +5,7 @@ mod inspiral;
 mod interpolant;
 #[cfg(feature = "reports")]
 mod job;
+mod memory;
 mod mode;
 mod monitor;
 mod solver;
@@ -19,10 +20,11 @@ pub use error::Error;
 pub use interpolant::ForceInterpolant;
 #[cfg(feature = "reports")]
 pub use job::{Job, Run};
+pub use memory::ensure_memory;
 pub use monitor::Monitor;
 pub use solver::Solver;
 #[cfg(feature = "reports")]
 pub use stored::read_results;
 #[cfg(feature = "archives")]
 pub use stored::{is_archive, read_archive};
-pub use worldline::{Worldline, separatrix};
+pub use worldline::{Worldline, separatrix, separatrix_with_y};

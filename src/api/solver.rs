@@ -6,18 +6,19 @@ use std::sync::Arc;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::Monitor;
 use super::error::{Error, check_place, check_sizes, of_run, require};
+use super::{Monitor, Worldline};
+use crate::driver::modes::{self, Modes};
 use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce, SingleMode};
 use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode, singular};
-use crate::engine::parallel::MAX_THREADS;
+use crate::engine::parallel::{MAX_THREADS, threads_to_start};
 use crate::engine::{Engine, Halt};
 use crate::numerics::{Dd, Precision};
-use crate::physics::orbit::trajectory::Place;
+use crate::physics::orbit::trajectory::{Angles, Place};
 use crate::physics::orbit::{self, Orbit};
 use crate::quantities::{
-    Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MAX_PHASE, MAX_TIME, MIN_FLUX_L, MIN_FORCE_L, Mode,
-    Sampling, TOLERANCE_RANGE,
+    Accuracy, InitialPhases, IscoMethod, Keep, MAX_L, MAX_ORDER, MAX_PHASE, MAX_TIME, MIN_FLUX_L,
+    MIN_FORCE_L, Mode, Sampling, TOLERANCE_RANGE,
 };
 use crate::stages::{STAGES, unsaved};
 use crate::store::Store;
@@ -104,7 +105,7 @@ impl Solver {
     }
 
     /// Computes on `count` threads of its own, from 1 to 4096, in place of the caller's rayon pool.
-    /// No result depends on their number.
+    /// No result depends on their number, which [`threads_to_start`] limits.
     ///
     /// ```
     /// use kerr_self_force::{Orbit, Solver};
@@ -115,8 +116,9 @@ impl Solver {
     /// ```
     pub fn threads(self, count: usize) -> Result<Self, Error> {
         require((1..=MAX_THREADS).contains(&count), "threads", count, format!("from 1 to {MAX_THREADS}"))?;
-        let pool =
-            ThreadPoolBuilder::new().num_threads(count).thread_name(|index| format!("self-force-{index}"));
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(threads_to_start(Some(count)))
+            .thread_name(|index| format!("self-force-{index}"));
         let pool = pool.build().map_err(|error| Error::Threads(error.to_string()))?;
         Ok(Self { pool: Some(Arc::new(pool)), ..self })
     }
@@ -236,8 +238,10 @@ impl Solver {
 
     fn sampled(&self, orbit: &Orbit, sampling: &Sampling) -> Result<SelfForce, Error> {
         let accuracy = self.checked_accuracy(MIN_FORCE_L)?;
-        let seconds = || Subject::SelfForce(*orbit, sampling).cost(accuracy).seconds;
-        self.run(seconds, |engine| force::self_force(engine, *orbit, sampling, accuracy))
+        let seconds = || Subject::SelfForce(*orbit, sampling, &InitialPhases::ZERO).cost(accuracy).seconds;
+        self.run(seconds, |engine| {
+            force::self_force(engine, *orbit, sampling, &InitialPhases::ZERO, accuracy)
+        })
     }
 
     /// The fluxes alone, which cost far less than the force.
@@ -253,6 +257,25 @@ impl Solver {
         let accuracy = self.checked_accuracy(MIN_FLUX_L)?;
         let seconds = || Subject::Fluxes(*orbit).cost(accuracy).seconds;
         self.run(seconds, |engine| force::fluxes(engine, *orbit, accuracy))
+    }
+
+    /// Every mode of the sum that gives the fluxes, with the phase that it has on this `worldline`.
+    ///
+    /// ```
+    /// use kerr_self_force::{Orbit, Solver, Worldline};
+    ///
+    /// let all = Solver::new().modes(&Worldline::new(&Orbit::new(0.9, 10.0, 0.5)?))?;
+    /// let total: f64 = all.modes.iter().map(|mode| mode.energy_flux.infinity.to_f64()).sum();
+    /// assert!((total / all.fluxes.energy_flux.infinity.to_f64() - 1.0).abs() < 1e-13);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    pub fn modes(&self, worldline: &Worldline) -> Result<Modes, Error> {
+        let (accuracy, subjects) = (self.checked_accuracy(MIN_FLUX_L)?, [Subject::Fluxes(worldline.0.orbit)]);
+        let list = |engine: &Engine| {
+            self.announce(engine, &subjects, Vec::new());
+            modes::of_worldline(engine, &worldline.0, accuracy)
+        };
+        self.run(|| 0.0, list)
     }
 
     /// One spheroidal mode with k = 0, in double-double unless a precision was set.
@@ -275,6 +298,27 @@ impl Solver {
     /// As [`Solver::mode`], with the polar harmonic `k`. An orbit excites only even `l` + `m` + `k`, and an equatorial one
     /// only `k` = 0. The mode has a phase that vanishes at periastron and θ_min.
     pub fn inclined_mode(&self, orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Result<SingleMode, Error> {
+        self.shifted_mode(orbit, &Angles::default(), (l, m, k, n))
+    }
+
+    /// As [`Solver::inclined_mode`], with the phase that the mode has on this `worldline`.
+    pub fn mode_on(
+        &self,
+        worldline: &Worldline,
+        l: u32,
+        m: i32,
+        k: i32,
+        n: i32,
+    ) -> Result<SingleMode, Error> {
+        self.shifted_mode(&worldline.0.orbit, &worldline.0.angles_at(Dd::ZERO), (l, m, k, n))
+    }
+
+    fn shifted_mode(
+        &self,
+        orbit: &Orbit,
+        start: &Angles,
+        (l, m, k, n): (u32, i32, i32, i32),
+    ) -> Result<SingleMode, Error> {
         require(l <= MAX_L, "l", l, format!("from 0 to {MAX_L}"))?;
         require(m.unsigned_abs() <= l, "m", m, format!("from -{l} to {l}"))?;
         let most = if orbit.is_inclined() { SingleMode::MAX_K } else { 0 };
@@ -293,8 +337,8 @@ impl Solver {
             |engine| {
                 engine.meter.check()?;
                 let solved = match self.accuracy.precision {
-                    Some(Precision::Double) => single_mode::solve::<f64>(*orbit, mode),
-                    Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>(*orbit, mode),
+                    Some(Precision::Double) => single_mode::solve::<f64>(*orbit, start, mode),
+                    Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>(*orbit, start, mode),
                 };
                 Ok(solved.map_err(|error| NumericalError::new(*orbit, error))?)
             },

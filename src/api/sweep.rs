@@ -8,7 +8,7 @@ use crate::driver::{NumericalError, RunError, Subject, force, isco, shortfall};
 use crate::engine::{Engine, Halt, parallel};
 use crate::numerics::Dd;
 use crate::physics::orbit::{Orbit, check_spin};
-use crate::quantities::{IscoMethod, MIN_FLUX_L, MIN_FORCE_L, Sampling};
+use crate::quantities::{InitialPhases, IscoMethod, MIN_FLUX_L, MIN_FORCE_L, Sampling};
 
 /// For each orbit or spin in order, what was kept of its result, or why it has none.
 type Sweep<K> = Result<Vec<Result<K, NumericalError>>, Error>;
@@ -38,8 +38,10 @@ impl Solver {
         keep: impl Fn(SelfForce) -> K + Sync,
     ) -> Sweep<K> {
         let (accuracy, sampling) = (self.checked_accuracy(MIN_FORCE_L)?, &Sampling::Times(Vec::new()));
-        let solve = |engine: &Engine, orbit| force::self_force(engine, orbit, sampling, accuracy).map(&keep);
-        self.sweep(orbits, |orbit| Subject::SelfForce(orbit, sampling), solve)
+        let start = &InitialPhases::ZERO;
+        let solve =
+            |engine: &Engine, orbit| force::self_force(engine, orbit, sampling, start, accuracy).map(&keep);
+        self.sweep(orbits, |orbit| Subject::SelfForce(orbit, sampling, start), solve)
     }
 
     /// [`Solver::isco_shift`] at each spin.

@@ -47,3 +47,9 @@ pub fn solver(settings: &[(&str, &str)]) -> Result<Solver, Error> {
     solver.accuracy = settings.accuracy;
     Ok(solver)
 }
+
+/// Whether a table's column with this heading and these `values` could say that an orbit is inclined or retrograde. A table
+/// that has one, and no column of x or Y, must not be taken for equatorial.
+pub fn may_give_inclination(heading: &str, values: &[f64]) -> bool {
+    job::may_give_inclination(heading, values)
+}

@@ -1,15 +1,21 @@
 //! The geodesic by itself.
 
-use super::error::{Error, check_place, check_sizes};
+use super::error::{Error, check_initial_phases, check_place};
 use crate::numerics::Dd;
+use crate::physics::orbit::inclination::x_above_separatrix;
 use crate::physics::orbit::trajectory::{OrbitalConstants, Place, State, Trajectory};
 use crate::physics::orbit::{Orbit, OrbitError, checked_separatrix};
-use crate::quantities::{MAX_PHASE, MAX_TIME};
+use crate::quantities::InitialPhases;
 
 /// The p below which orbits of this spin, eccentricity and inclination plunge. For `e` = 0 it is the radius of the
 /// innermost stable orbit.
 pub fn separatrix(a: Dd, e: Dd, x: Dd) -> Result<Dd, OrbitError> {
     checked_separatrix(a, e, x)
+}
+
+/// The [`separatrix`] of the orbits with this Y = L/√(L² + Q).
+pub fn separatrix_with_y(a: Dd, e: Dd, y: Dd) -> Result<Dd, OrbitError> {
+    checked_separatrix(a, e, x_above_separatrix(a, Dd::ZERO, e, y)?)
 }
 
 /// The motion of a particle on an [`Orbit`], in double-double.
@@ -35,9 +41,8 @@ impl Worldline {
     /// The one with these values of t, q_r, q_θ and φ at λ = 0, which KerrGeoPy calls the initial phases.
     /// The angles q_r and q_θ grow evenly in Mino time λ, from periastron and θ_min.
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Result<Self, Error> {
-        check_sizes("initial_phases", &initial_phases[..1], MAX_TIME)?;
-        check_sizes("initial_phases", &initial_phases[1..], MAX_PHASE)?;
-        Ok(Self(self.0.starting_at(initial_phases)))
+        let initial_phases = InitialPhases::from(initial_phases);
+        check_initial_phases(&initial_phases).map(|()| Self(self.0.starting_at(&initial_phases)))
     }
 
     /// The constants of motion and the frequencies.

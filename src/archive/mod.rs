@@ -5,14 +5,14 @@ mod orbit_group;
 mod reading;
 mod regularization;
 
-pub use reading::read;
+pub use reading::Reader;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use self::orbit_group::OrbitGroup;
 use crate::driver::inspiral::{self, Course};
-use crate::driver::{RunError, Subject, Summation, force, isco, run_summation};
+use crate::driver::{RunError, Subject, Summation, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
 use crate::physics::isco::Isco;
@@ -48,6 +48,7 @@ struct Exporter<'a> {
     orbits: hdf5::Group,
     /// The sums and analyses already written, since a job may repeat an orbit.
     seen: HashSet<Key>,
+    seen_without_modes: HashSet<Key>,
     exported: Exported,
 }
 
@@ -71,6 +72,7 @@ pub fn export(
         archive: &archive,
         orbits,
         seen: HashSet::new(),
+        seen_without_modes: HashSet::new(),
         exported: Exported::default(),
     };
     subjects.iter().try_for_each(|subject| match subject.course() {
@@ -101,18 +103,22 @@ impl Exporter<'_> {
     }
 
     fn subject(&mut self, subject: &Subject, summations: &[Summation]) -> Result<(), ExportError> {
-        let (is_new, analysis) =
-            (self.seen.insert(summations[0].node().address.key), subject.analysis_node(summations));
-        let analysis = analysis.filter(|node| self.seen.insert(node.address.key));
-        if !is_new && analysis.is_none() {
-            return Ok(());
-        }
+        let analysis = subject.analysis_node(summations).filter(|node| self.seen.insert(node.address.key));
         let mut results = Vec::new();
-        for summation in summations {
+        for (index, summation) in summations.iter().enumerate() {
+            // The sums that only serve an orbit's rates are no orbits of the job, and go without their modes.
+            let is_listed = index == 0 || matches!(subject, Subject::IscoShift(..));
+            let seen = if is_listed { &mut self.seen } else { &mut self.seen_without_modes };
+            let is_new = seen.insert(summation.node().address.key);
+            if !is_new && analysis.is_none() {
+                continue;
+            }
             let (geodesic, summed) = run_summation(self.engine, summation)?;
             if is_new {
                 self.add(&summation.geodesic_node(), &geodesic.motion)?;
                 self.add(&summation.node(), &summed)?;
+            }
+            if is_new && is_listed {
                 match summed.settings.precision {
                     Precision::Double => self.modes::<f64>(summation, &geodesic, &summed)?,
                     Precision::DoubleDouble => self.modes::<Dd>(summation, &geodesic, &summed)?,
@@ -123,9 +129,12 @@ impl Exporter<'_> {
         let Some(node) = analysis else { return Ok(()) };
         match *subject {
             Subject::Fluxes(_) | Subject::Inspiral(_) => {}
-            Subject::SelfForce(_, sampling) => {
-                let (geodesic, summed) = force::of_its_orbit(&summations[0], results.remove(0));
-                self.add(&node, &Samples::new(&geodesic, &summed, sampling))?;
+            Subject::SelfForce(orbit, sampling, start) => {
+                let (geodesic, summed) = summations[0].of_its_orbit(results.remove(0));
+                self.add(
+                    &node,
+                    &Samples::new(&geodesic, &summed, sampling, &start.with_sense(orbit.sense())),
+                )?;
             }
             Subject::IscoShift(a, method) => {
                 let measurements = isco::measurements(summations, results.iter().map(|(_, summed)| summed));

@@ -5,16 +5,36 @@ use std::path::Path;
 use crate::columns::{Table, read_attributes, read_group};
 use crate::store::{StoreError, open_archive};
 
-/// The attributes of its root, and as parts the groups of `/orbits`, in order.
-pub fn read(path: &Path) -> Result<Table, StoreError> {
-    let file = open_archive(path)?;
-    let read = || {
-        let mut orbits = read_group(&file.group("orbits")?)?.parts;
-        orbits.sort_by_key(|(name, _)| name.parse::<u64>().ok());
-        Ok(Table { attributes: read_attributes(&file)?, columns: Vec::new(), parts: orbits })
-    };
-    read().map_err(|error: hdf5::Error| StoreError::RefusedArchive {
-        path: path.to_owned(),
-        reason: error.to_string(),
-    })
+pub struct Reader<'a> {
+    path: &'a Path,
+    file: hdf5::File,
+}
+
+impl<'a> Reader<'a> {
+    pub fn open(path: &'a Path) -> Result<Self, StoreError> {
+        Ok(Self { path, file: open_archive(path)? })
+    }
+
+    /// The memory that [`Reader::read`] needs. Damage is left for that to report.
+    pub fn bytes_to_load(&self) -> usize {
+        let orbits = self.file.group("orbits").and_then(|orbits| orbits.groups()).unwrap_or_default();
+        let datasets = orbits.iter().flat_map(|orbit| orbit.datasets().unwrap_or_default());
+        let sizes: Vec<usize> =
+            datasets.map(|dataset| dataset.storage_size().min(self.file.size()) as usize).collect();
+        // Integers double in size, as does each dataset while it is converted.
+        sizes.iter().sum::<usize>() / 4 * 5 + sizes.iter().max().unwrap_or(&0)
+    }
+
+    /// The attributes of its root, and as parts the groups of `/orbits`, in order.
+    pub fn read(&self) -> Result<Table, StoreError> {
+        let read = || {
+            let mut orbits = read_group(&self.file.group("orbits")?)?.parts;
+            orbits.sort_by_key(|(name, _)| name.parse::<u64>().ok());
+            Ok(Table { attributes: read_attributes(&self.file)?, columns: Vec::new(), parts: orbits })
+        };
+        read().map_err(|error: hdf5::Error| StoreError::RefusedArchive {
+            path: self.path.to_owned(),
+            reason: error.to_string(),
+        })
+    }
 }

@@ -29,6 +29,7 @@ use self::console::Console;
 use self::context::Context;
 use self::failure::Failure;
 use self::options::Global;
+use crate::engine::parallel::threads_to_start;
 use crate::job;
 use crate::numerics::simd::{LEVEL_VARIABLE, Level};
 
@@ -78,7 +79,7 @@ fn check_simd_level(console: Console) {
 }
 
 fn start_threads(global: &Global) -> Result<(), Failure> {
-    let threads = global.threads.map_or(0, usize::from);
+    let threads = threads_to_start(global.threads.map(usize::from));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
     pool.build_global().map_err(|error| Failure::Failed(format!("cannot start the threads: {error}")))
 }

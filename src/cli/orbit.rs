@@ -28,6 +28,9 @@ pub struct Arguments {
     /// The cosine of the inclination, from -1 to 1; 0 is polar [default: 1]
     #[arg(short, long, allow_hyphen_values = true)]
     x: Option<String>,
+    /// In place of x: L/sqrt(L^2 + Q), as post-Newtonian codes give the inclination
+    #[arg(short = 'Y', long = "Y", allow_hyphen_values = true, conflicts_with = "x")]
+    y: Option<String>,
     /// Set any other key of a job, as in --set tolerance=1e-8 (repeatable)
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
@@ -39,6 +42,7 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let mut flags = vec![("a", &*arguments.a), ("p", &arguments.p), ("e", &arguments.e)];
     flags.extend(arguments.x.as_deref().map(|x| ("x", x)));
+    flags.extend(arguments.y.as_deref().map(|y| ("Y", y)));
     let job = job::from_flags("one-orbit", &flags, &arguments.overrides)?;
     let store = context.open_store()?;
     let mut output = outputs::begin_output(&job, arguments.out.as_deref())?;

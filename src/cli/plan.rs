@@ -60,14 +60,16 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         "files": total.files,
         "reasons": reasons.iter().map(|(subject, reason)| json!({"subject": subject.to_string(), "reason": reason})).collect::<Value>(),
     });
+    // The plan may be for a larger machine than this one.
+    let threads = context.global.threads.map_or_else(rayon::current_num_threads, usize::from);
     context.console.report(
         context.global.json,
         &json,
-        &text(&total, &reasons, subjects.len(), job.subjects.noun()),
+        &text(&total, &reasons, subjects.len(), job.subjects.noun(), threads),
     )
 }
 
-fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &str) -> String {
+fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &str, threads: usize) -> String {
     let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
     for (stage, plan) in STAGES.iter().zip(&total.stages) {
         let cost = if plan.to_compute > 0 {
@@ -88,7 +90,6 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &st
         return text + "Everything is cached: a run would compute nothing.\n";
     }
     text += &what_would_run(reasons, subjects, noun);
-    let threads = rayon::current_num_threads();
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
     text + &format!(
         "\nRoughly {time} on {}, and {size} in {}.\n",

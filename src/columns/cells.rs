@@ -87,7 +87,7 @@ fn orbits(with_force: bool) -> Schema {
         (Parameter, "x"),
         (Value, "Q Omega_theta p_separatrix Qdot_inf Qdot_hor Qdot_err"),
         (Double, if with_force { "Qdot_balance" } else { "" }),
-        (Value, "pdot pdot_err edot edot_err xdot xdot_err"),
+        (Value, "pdot pdot_err edot edot_err xdot xdot_err Y"),
     ]);
     let order = (Integer, if with_force { "order" } else { "" });
     Schema { name: ORBITS, shared, hdf5_only: columns(&[(Integer, "precision"), (Error, "achieved"), order]) }
@@ -107,6 +107,7 @@ fn orbit_cells(fluxes: &Fluxes, force: Option<&SelfForce>) -> Vec<Dd> {
     cells.extend([carter.infinity, carter.horizon, Dd::exact(carter.error)]);
     cells.extend(force.map(|force| Dd::exact(force.carter_balance)));
     cells.extend([rates.p, rates.e, rates.x].map(estimate_columns).as_flattened());
+    cells.push(orbit.y());
     cells.extend(precision_and_achieved(convergence));
     cells.extend(force.map(|force| Dd::exact(force.l_modes.order as f64)));
     cells

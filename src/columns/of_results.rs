@@ -4,15 +4,16 @@ use super::cells::{self, REGULARIZATION};
 use super::inspiral::{inspiral_cells, inspiral_schemas};
 use super::schema::Kind::{Integer, Parameter, Value};
 use super::schema::{Schema, hdf5_only};
-use super::table::Table;
+use super::table::{Column, Table};
 use crate::driver::inspiral::Inspiral;
-use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce};
+use crate::driver::modes::{Modes, SummedMode};
+use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, RegularizationParameters, SelfForce};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::{OrbitalConstants, State};
-use crate::quantities::{Estimate, InspiralMethod, IscoMethod};
+use crate::quantities::{Estimate, Flux, InspiralMethod, IscoMethod};
 
 /// The tables of every analysis.
 pub fn all_schemas() -> impl Iterator<Item = Schema> {
@@ -57,6 +58,46 @@ impl SelfForce {
     }
 }
 
+impl Modes {
+    /// A row for each mode: `l`, `m`, `k`, `n`, `omega`, its fluxes with the names that they have in `orbits.csv`, and `C_plus` and
+    /// `C_minus`. Each amplitude and its `_err` are to be multiplied by 2 to the power of its `_exponent`. All numbers have one
+    /// word, and the errors cover that rounding.
+    pub fn table(&self) -> Table {
+        let column = |name: String, kind, of: &dyn Fn(&SummedMode) -> f64| {
+            (name, Column::of_kind(kind, self.modes.iter().map(of)))
+        };
+        let mut columns = vec![
+            column("l".into(), Integer, &|mode| mode.label.l.into()),
+            column("m".into(), Integer, &|mode| mode.label.m.into()),
+            column("k".into(), Integer, &|mode| mode.label.k.into()),
+            column("n".into(), Integer, &|mode| mode.label.n.into()),
+            column("omega".into(), Value, &|mode| mode.omega.hi),
+        ];
+        type Part<P> = (&'static str, fn(&SummedMode) -> P);
+        let amplitudes: [Part<ModeAmplitude>; 2] =
+            [("C_plus", |mode| mode.c_plus), ("C_minus", |mode| mode.c_minus)];
+        for (name, of) in amplitudes {
+            let values = self.modes.iter().map(of).map(|amplitude| [amplitude.re.hi, amplitude.im.hi]);
+            let error = |one: ModeAmplitude| one.error + one.re.lo.abs() + one.im.lo.abs();
+            columns.push((name.into(), Column::Complexes(values.collect())));
+            columns.push(column(format!("{name}_err"), Value, &|mode| error(of(mode))));
+            columns.push(column(format!("{name}_exponent"), Integer, &|mode| of(mode).exponent.into()));
+        }
+        let fluxes: [Part<Flux>; 3] = [
+            ("Edot", |mode| mode.energy_flux),
+            ("Ldot", |mode| mode.angular_momentum_flux),
+            ("Qdot", |mode| mode.carter_flux),
+        ];
+        for (name, of) in fluxes {
+            let error = |one: Flux| one.error + one.infinity.lo.abs() + one.horizon.lo.abs();
+            columns.push(column(format!("{name}_inf"), Value, &|mode| of(mode).infinity.hi));
+            columns.push(column(format!("{name}_hor"), Value, &|mode| of(mode).horizon.hi));
+            columns.push(column(format!("{name}_err"), Value, &|mode| error(of(mode))));
+        }
+        Table { columns, ..Table::default() }
+    }
+}
+
 impl IscoShift {
     /// The spin's row of `/isco_shift` in `results.h5`, with the parts `l_modes` and `regularization`, or `paths`.
     pub fn table(&self) -> Table {
@@ -79,7 +120,7 @@ impl Table {
     /// A row for each orbit, with low words. The columns are named as in `orbits.csv`, and there are also
     /// `Upsilon_r`, `Upsilon_theta`, `Upsilon_phi`, `Gamma`, the turning points `r_min` and `r_max`, and the horizon `r_plus`.
     pub fn of_constants(rows: &[OrbitalConstants]) -> Self {
-        let values = "E L Q Omega_r Omega_theta Omega_phi Upsilon_r Upsilon_theta Upsilon_phi Gamma p_separatrix r_min r_max r_plus";
+        let values = "E L Q Omega_r Omega_theta Omega_phi Upsilon_r Upsilon_theta Upsilon_phi Gamma p_separatrix r_min r_max r_plus Y";
         let of_row = |row: &OrbitalConstants| {
             let Orbit { a, p, e, x } = row.orbit;
             let constants = [a, p, e, x, row.energy, row.angular_momentum, row.carter];
@@ -87,7 +128,7 @@ impl Table {
             let of_mino_time = [row.upsilon_r, row.upsilon_theta, row.upsilon_phi, row.gamma];
             let radii =
                 [row.orbit.separatrix(), row.orbit.periastron(), row.orbit.apastron(), Kerr::new(a).horizon];
-            constants.into_iter().chain(frequencies).chain(of_mino_time).chain(radii)
+            constants.into_iter().chain(frequencies).chain(of_mino_time).chain(radii).chain([row.orbit.y()])
         };
         let schema = hdf5_only("constants", &[(Parameter, "a p e x"), (Value, values)]);
         Self::new(&schema, &rows.iter().flat_map(of_row).collect::<Vec<_>>(), Precision::DoubleDouble)

@@ -11,6 +11,7 @@ use crate::numerics::{Dd, Precision, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::force::budget::Budget;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::FluxSum;
 use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
@@ -25,6 +26,15 @@ use crate::tuning::source::quadrature_prevails;
 
 /// The geodesic and the mode sum, from the cache or computed.
 pub fn run_summation(engine: &Engine, summation: &Summation) -> Result<(Geodesic, Summed), RunError> {
+    run_keeping(engine, summation, None)
+}
+
+/// As [`run_summation`], and fills `amplitudes` with those of its modes. The sum is then formed again, even if it is cached.
+pub fn run_keeping(
+    engine: &Engine,
+    summation: &Summation,
+    amplitudes: Option<&mut Vec<Amplitudes<Dd>>>,
+) -> Result<(Geodesic, Summed), RunError> {
     engine.meter.check()?;
     let geodesic = geodesic::run(engine, &summation.orbit);
     let (node, progress) = (summation.node(), engine.meter.begin(summation.cost().seconds));
@@ -32,17 +42,20 @@ pub fn run_summation(engine: &Engine, summation: &Summation) -> Result<(Geodesic
     let cached = engine.load(&node, |summed: &Summed| summed.sum.is_of(&summation.summand));
     engine.count(mode_sum::STAGE, u64::from(cached.is_none()), u64::from(cached.is_some()));
     let summed = match cached {
-        Some(summed) => summed,
-        None => {
+        Some(summed) if amplitudes.is_none() => summed,
+        cached => {
             let search = Search {
                 engine,
                 summation,
                 geodesic: &geodesic,
                 progress: &progress,
                 computed: &mut computed,
+                amplitudes,
             };
             let summed = search.run().map_err(|halt| halt.map(|error| summation.failure(error)))?;
-            engine.save(&node, &summed);
+            if cached.is_none() {
+                engine.save(&node, &summed);
+            }
             summed
         }
     };
@@ -56,6 +69,7 @@ struct Search<'a> {
     geodesic: &'a Geodesic,
     progress: &'a Progress<'a>,
     computed: &'a mut PerBundleStage<u64>,
+    amplitudes: Option<&'a mut Vec<Amplitudes<Dd>>>,
 }
 
 impl Search<'_> {
@@ -148,6 +162,7 @@ impl Search<'_> {
         let Self { engine, summation, geodesic, .. } = *self;
         let Accuracy { tolerance, l_max: given, .. } = summation.accuracy;
         let mut shells = Shells::<T>::new(Runner::new(engine, geodesic, settings), summation, self.progress);
+        shells.amplitudes = self.amplitudes.as_ref().map(|_| Vec::new());
         let singular = || Singular::new(summation, geodesic, &settings, &|| engine.meter.is_cancelled());
         let singular = engine.timed(mode_sum::STAGE, singular).ok_or(Halt::Cancelled)?;
         let mut wanted = given
@@ -186,6 +201,9 @@ impl Search<'_> {
                 next_l_max(l_max, tail / (tolerance - others).max(NEGLIGIBLE_TAIL * others), gain).min(MAX_L);
         };
         self.computed.add(shells.computed);
+        if let Some((kept, found)) = self.amplitudes.as_deref_mut().zip(shells.amplitudes) {
+            *kept = found.iter().map(Amplitudes::widened).collect();
+        }
         Ok(outcome)
     }
 }

@@ -3,11 +3,10 @@
 use super::Summation;
 use crate::numerics::Precision;
 use crate::physics::orbit::scales::Scales;
+use crate::quantities::Multipole;
 use crate::stages::bundle::Bundle;
 use crate::stages::{Settings, Source};
-use crate::tuning::cost::{
-    Cost, FLUX_SUM, FORCE_SUM, MAY_BE_REPEATED, Model, NEAR_ROUNDING, l_mode_bytes, singular_seconds,
-};
+use crate::tuning::cost::{self, Cost, MAY_BE_REPEATED, Model, NEAR_ROUNDING, singular_seconds};
 
 impl Summation {
     fn model(&self, settings: &Settings) -> Model<'_> {
@@ -15,30 +14,47 @@ impl Summation {
             shape: &self.shape,
             precision: settings.precision,
             threshold: settings.threshold,
+            projects: settings.projects,
             interpolates: settings.interpolates(),
             cancellation: Scales::new(&self.orbit).cancellation,
         }
     }
 
+    /// The last shell that the summation is expected to need.
+    fn last_shell(&self, settings: &Settings) -> i32 {
+        let l_max = self.expected_l_max();
+        l_max as i32
+            + match self.accuracy.l_max {
+                _ if settings.projects => self.model(settings).shells_above(l_max),
+                Some(_) => 0,
+                None => Model::FLUX_OVERSHOOT,
+            }
+    }
+
     /// The bundles under the first settings, as far as the summation is expected to go.
     pub fn expected_bundles(&self) -> impl Iterator<Item = Bundle> + use<> {
-        let (settings, l_max) = (self.first_settings(), self.expected_l_max());
-        let last =
-            l_max as i32 + if settings.projects { self.model(&settings).shells_above(l_max) } else { 0 };
+        let settings = self.first_settings();
+        let last = self.last_shell(&settings);
         self.partition(&settings).bundles().take_while(move |bundle| bundle.first_l <= last)
     }
 
+    /// The expected modes of a line of each multipole.
+    fn line_modes<'a>(&self, model: &'a Model, settings: &Settings) -> impl Fn(Multipole) -> f64 + use<'a> {
+        let (force_modes, flux_modes, partition) =
+            (model.force_modes(), model.flux_modes(), self.partition(settings));
+        move |multipole| match partition.source {
+            Source::Eccentric if model.projects => force_modes(multipole),
+            Source::Eccentric => flux_modes(multipole),
+            Source::Circular | Source::Linearized | Source::Spherical => partition.modes(multipole),
+        }
+    }
+
     pub fn bundle_cost(&self, settings: &Settings, bundle: Bundle) -> Cost {
-        let (model, partition) = (self.model(settings), self.partition(settings));
-        let (force_modes, flux_modes) = (model.force_modes(), model.flux_modes());
+        let model = self.model(settings);
+        let modes = self.line_modes(&model, settings);
         let mut cost = Model::files(if settings.projects { 4.0 } else { 3.0 });
         for multipole in bundle.multipoles() {
-            let modes = match settings.source {
-                Source::Eccentric if settings.projects => force_modes(multipole),
-                Source::Eccentric => flux_modes(multipole),
-                Source::Circular | Source::Linearized | Source::Spherical => partition.modes(multipole),
-            };
-            cost += model.line(multipole.l, modes) * model.lines(multipole, settings.projects);
+            cost += model.line(multipole.l, modes(multipole)) * model.lines(multipole);
         }
         if settings.projects {
             cost.bytes += model.projection_bytes(bundle.shells(), settings.torus().points());
@@ -49,28 +65,25 @@ impl Summation {
         cost
     }
 
-    /// The cost of the stages outside the bundles.
-    pub fn fixed_cost(&self) -> Cost {
+    /// The cost of the sum over the bundles.
+    pub fn sum_cost(&self) -> Cost {
         let settings = self.first_settings();
-        if !settings.projects {
-            return FLUX_SUM;
+        let (model, l) = (self.model(&settings), self.last_shell(&settings));
+        let longest = self.line_modes(&model, &settings)(Multipole { l, m: l });
+        let mut cost = cost::of_flux_sum(model.harmonics(l, longest));
+        if settings.projects {
+            let (depth, torus) = (self.depth(), settings.torus());
+            let points = (depth.intervals.min(torus.intervals) + 1) * torus.columns();
+            cost += cost::of_l_modes(self.expected_l_max(), torus.points(), points * (depth.order + 2));
+            cost.seconds += singular_seconds(&self.shape, depth.order, points);
         }
-        let (depth, torus) = (self.depth(), settings.torus());
-        Cost {
-            seconds: FORCE_SUM.seconds
-                + singular_seconds(
-                    &self.shape,
-                    depth.order,
-                    (depth.intervals.min(torus.intervals) + 1) * torus.columns(),
-                ),
-            bytes: FORCE_SUM.bytes + l_mode_bytes(self.expected_l_max(), torus.points()),
-            ..FORCE_SUM
-        }
+        cost
     }
 
     /// The expected cost with an empty cache.
     pub fn cost(&self) -> Cost {
-        let (settings, mut cost) = (self.first_settings(), self.fixed_cost());
+        let (settings, mut cost) = (self.first_settings(), self.sum_cost());
+        cost += cost::GEODESIC;
         self.expected_bundles().for_each(|bundle| cost += self.bundle_cost(&settings, bundle));
         cost
     }

@@ -41,7 +41,7 @@ impl NumericalError {
     /// The mode on which a check failed; `None` if the fault is that of a whole sum.
     pub fn mode(&self) -> Option<ModeLabel> {
         let Failure::Mode(failure) = self.failure else { return None };
-        failure.mode.map(|Mode { l, m, k, n }| ModeLabel { l: l as u32, m, k, n })
+        failure.mode.map(ModeLabel::of)
     }
 }
 
@@ -67,6 +67,12 @@ pub struct ModeLabel {
     pub k: i32,
     /// The radial harmonic.
     pub n: i32,
+}
+
+impl ModeLabel {
+    pub(super) fn of(Mode { l, m, k, n }: Mode) -> Self {
+        Self { l: l as u32, m, k, n }
+    }
 }
 
 impl fmt::Display for ModeLabel {

@@ -37,7 +37,7 @@ pub fn restored(orbit: Orbit, tolerance: f64, (level, mut summed): (Geodesic, Su
         error: flux.error + second_order * (flux.infinity.hi.abs() + flux.horizon.hi.abs()),
         ..flux
     });
-    // Without spin x does not change. With it this is right only in its order of magnitude.
+    // Without spin x does not change. With it this is right only in its order of magnitude, which serves an inspiral.
     let (momentum, per_momentum) = (
         summed.fluxes.angular_momentum,
         geodesic.constants.carter * 2.0 / geodesic.constants.angular_momentum,

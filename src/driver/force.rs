@@ -1,25 +1,21 @@
 //! The fluxes and the self-force of one orbit, from its mode sum. They take the signs of the orbit as it was given.
 
 use super::results::{Fluxes, LModes, SelfForce};
-use super::{RunError, Summation, flattening, run_summation};
+use super::{RunError, Summation, rates, run_summation};
 use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::rates::OrbitalRates;
-use crate::quantities::{Accuracy, Channel, Component, Flux, Label, Part, Sampling};
+use crate::quantities::{Accuracy, Channel, Component, Flux, InitialPhases, Label, Part, Sampling};
 use crate::stages::Summand;
 use crate::stages::analysis::{self, Samples};
 use crate::stages::mode_sum::{Sum, Summed};
 
-/// From the result of a summation to that of its orbit with x ≥ 0.
-pub fn of_its_orbit(summation: &Summation, result: (Geodesic, Summed)) -> (Geodesic, Summed) {
-    flattening::restored(summation.given.with_rising_phi(), summation.accuracy.tolerance, result)
-}
-
-pub fn samples_node(summation: &Summation, sampling: &Sampling) -> Node {
-    analysis::samples_node(&summation.node(), &summation.given.with_rising_phi(), sampling)
+pub fn samples_node(summation: &Summation, sampling: &Sampling, start: &InitialPhases) -> Node {
+    let (orbit, start) = (summation.given.with_rising_phi(), start.with_sense(summation.given.sense()));
+    analysis::samples_node(&summation.node(), &orbit, sampling, &start)
 }
 
 /// `value` × `sense`, with no −0.
@@ -27,9 +23,14 @@ fn signed(value: Dd, sense: f64) -> Dd {
     value * sense + 0.0
 }
 
-fn flux_result(orbit: Orbit, geodesic: &Geodesic, summed: Summed) -> (Fluxes, Sum) {
-    let (sense, rates, momentum) =
-        (orbit.sense(), OrbitalRates::new(geodesic, &summed.fluxes), summed.fluxes.angular_momentum);
+pub(super) fn flux_result(
+    engine: &Engine,
+    summation: &Summation,
+    geodesic: &Geodesic,
+    mut summed: Summed,
+) -> Result<(Fluxes, Sum), RunError> {
+    let (orbit, rates) = (summation.given, rates::of_orbit(engine, summation, geodesic, &mut summed)?);
+    let (sense, momentum) = (orbit.sense(), summed.fluxes.angular_momentum);
     let fluxes = Fluxes {
         orbit,
         energy: geodesic.constants.energy,
@@ -50,23 +51,24 @@ fn flux_result(orbit: Orbit, geodesic: &Geodesic, summed: Summed) -> (Fluxes, Su
         flux_by_l: summed.flux_by_l,
         flux_by_harmonic: summed.flux_by_harmonic,
     };
-    (fluxes, summed.sum)
+    Ok((fluxes, summed.sum))
 }
 
 pub fn fluxes(engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Fluxes, RunError> {
-    let summation = Summation::new(orbit, Summand::Fluxes, *accuracy);
-    let (geodesic, summed) = of_its_orbit(&summation, run_summation(engine, &summation)?);
-    Ok(flux_result(orbit, &geodesic, summed).0)
+    let summation = Summation::of_fluxes(orbit, *accuracy);
+    let (geodesic, summed) = summation.of_its_orbit(run_summation(engine, &summation)?);
+    Ok(flux_result(engine, &summation, &geodesic, summed)?.0)
 }
 
 pub fn self_force(
     engine: &Engine,
     orbit: Orbit,
     sampling: &Sampling,
+    start: &InitialPhases,
     accuracy: &Accuracy,
 ) -> Result<SelfForce, RunError> {
     let summation = Summation::new(orbit, Summand::SelfForce, *accuracy);
-    let (geodesic, summed) = of_its_orbit(&summation, run_summation(engine, &summation)?);
+    let (geodesic, summed) = summation.of_its_orbit(run_summation(engine, &summation)?);
     let torus = summed.settings.torus();
     let fits = |stored: &Samples| {
         stored.samples.len() == sampling.count(orbit.is_inclined())
@@ -78,9 +80,10 @@ pub fn self_force(
         map,
         balance: [energy_balance, angular_momentum_balance, carter_balance],
         grid: chi,
-    } = engine
-        .cached(&samples_node(&summation, sampling), fits, || Samples::new(&geodesic, &summed, sampling));
-    let (fluxes, Sum::Force(sum)) = flux_result(orbit, &geodesic, summed) else {
+    } = engine.cached(&samples_node(&summation, sampling, start), fits, || {
+        Samples::new(&geodesic, &summed, sampling, &start.with_sense(orbit.sense()))
+    });
+    let (fluxes, Sum::Force(sum)) = flux_result(engine, &summation, &geodesic, summed)? else {
         unreachable!("a sum is checked against its summand")
     };
     let grid = sum.grid();

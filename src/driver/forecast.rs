@@ -102,7 +102,7 @@ impl<'a> Forecast<'a> {
 /// Ranks subjects roughly by cost.
 fn hardness(subject: &Subject) -> f64 {
     match subject {
-        Subject::SelfForce(orbit, _) | Subject::Fluxes(orbit) => {
+        Subject::SelfForce(orbit, ..) | Subject::Fluxes(orbit) => {
             cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
         }
         Subject::IscoShift(a, _) => a.hi,

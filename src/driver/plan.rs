@@ -82,8 +82,8 @@ impl Plan {
             Some(_) => stage.cached += 1,
             None => {
                 stage.to_compute += 1;
-                stage.seconds += cost.seconds / cost.files;
-                stage.bytes += cost.bytes / cost.files;
+                stage.seconds += cost.seconds;
+                stage.bytes += cost.bytes;
             }
         }
         header
@@ -127,7 +127,7 @@ impl<'a> Planner<'a> {
         let (summations, mut plan) = (subject.summations(accuracy), Plan::default());
         summations.iter().for_each(|summation| plan.add(&self.summation(summation)));
         if let Some(node) = subject.analysis_node(&summations)
-            && plan.single(self.store, &node, summations[0].fixed_cost()).is_none()
+            && plan.single(self.store, &node, subject.analysis_cost(&summations)).is_none()
             && plan.reason.is_none()
         {
             let headers = self.store.headers(&node.address.scope);
@@ -173,8 +173,8 @@ impl<'a> Planner<'a> {
     pub fn summation(&self, summation: &Summation) -> Plan {
         let (mut plan, settings, root, node) =
             (Plan::default(), summation.first_settings(), summation.geodesic_node(), summation.node());
-        let has_geodesic = plan.single(self.store, &root, summation.fixed_cost()).is_some();
-        if let Some(header) = plan.single(self.store, &node, summation.fixed_cost()) {
+        let has_geodesic = plan.single(self.store, &root, cost::GEODESIC).is_some();
+        if let Some(header) = plan.single(self.store, &node, summation.sum_cost()) {
             plan.book_bundles_beneath(&header);
             plan.reason = (!has_geodesic).then(|| "the geodesic is not cached".to_owned());
             return plan;

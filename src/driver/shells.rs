@@ -6,6 +6,7 @@ use crate::numerics::{Dd, Real};
 use crate::physics::error::ModeError;
 use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::mode_sum::RawModes;
+use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::ShellFlux;
 use crate::physics::source::windows::tier_of;
 use crate::quantities::MAX_L;
@@ -26,6 +27,8 @@ pub struct Shells<'a, T: Real> {
     pub modes: u64,
     pub computed: PerBundleStage<u64>,
     pub fluxes: Vec<ShellFlux>,
+    /// The amplitudes of every mode, if they are to be kept.
+    pub amplitudes: Option<Vec<Amplitudes<T>>>,
     reach: Vec<Reach>,
     sums: LModeSums<Dd>,
 }
@@ -34,6 +37,7 @@ pub struct Shells<'a, T: Real> {
 struct Reduced<T> {
     fluxes: Vec<ShellFlux>,
     projected: Option<Projected<T>>,
+    amplitudes: Vec<Amplitudes<T>>,
     modes: u64,
     computed: PerBundleStage<u64>,
 }
@@ -51,6 +55,7 @@ impl<'a, T: Real> Shells<'a, T> {
             modes: 0,
             computed: Default::default(),
             fluxes: Vec::new(),
+            amplitudes: None,
             reach: Vec::new(),
             sums,
         }
@@ -90,6 +95,7 @@ impl<'a, T: Real> Shells<'a, T> {
     }
 
     fn add(&mut self, bundles: &[Bundle]) -> Result<(), Halt<ModeError>> {
+        let keeps_amplitudes = self.amplitudes.is_some();
         let Self { runner, summation, progress, .. } = self;
         let with_seconds =
             |&bundle: &Bundle| (bundle, summation.bundle_cost(&runner.settings, bundle).seconds);
@@ -101,13 +107,16 @@ impl<'a, T: Real> Shells<'a, T> {
                 |(l, &omitted): (i32, &f64)| ShellFlux::new(runner.geodesic, spectra.shell(l), omitted);
             let fluxes = (bundle.first_l..).zip(&spectra.omitted_flux).map(of_shell).collect();
             progress.advance(seconds);
-            Ok(Reduced { fluxes, projected, modes: spectra.amplitudes.len() as u64, computed })
+            let modes = spectra.amplitudes.len() as u64;
+            let amplitudes = if keeps_amplitudes { spectra.amplitudes } else { Vec::new() };
+            Ok(Reduced { fluxes, projected, amplitudes, modes, computed })
         };
         parallel::for_each_growing(
             &costed,
             reduce,
             |(bundle, _), reduced: Result<Reduced<T>, Halt<ModeError>>| {
-                let Reduced { fluxes, projected, modes, computed } = reduced?;
+                let Reduced { fluxes, projected, amplitudes, modes, computed } = reduced?;
+                self.amplitudes.iter_mut().for_each(|kept| kept.extend(&amplitudes));
                 self.bundles += 1;
                 self.multipoles += bundle.multipoles().count() as u64;
                 self.modes += modes;

@@ -14,6 +14,7 @@ use crate::physics::modes::spheroidal::eigenvalue;
 use crate::physics::modes::{Wave, anywhere};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::trajectory::Angles;
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
 use crate::physics::source::batch::{Batch, Direct, Supply};
 use crate::physics::source::harmonics::{batch_from, batch_start};
@@ -27,8 +28,36 @@ fn sign_of_order(m: i32) -> f64 {
     if m % 2 == 0 { 1.0 } else { -1.0 }
 }
 
-/// A mode that the orbit excites, for any sign of m.
-pub fn solve<T: Real>(orbit: Orbit, label: Mode) -> Result<SingleMode, ModeError> {
+/// C⁺ and C⁻ of the mode `label`, from the amplitudes of the mode that is solved for it, whose complex conjugate it may be.
+/// The worldline has the phases `start` at t = 0.
+pub(super) fn amplitudes_of(
+    label: Mode,
+    solved: Sides<Amplitude<Dd>>,
+    is_conjugate: bool,
+    start: &Angles,
+) -> Sides<ModeAmplitude> {
+    /// The relative error of the phases, with that of the frequencies in them.
+    const ROUNDING: f64 = 1e-27;
+    let sign = if label.m < 0 { sign_of_order(label.m) } else { 1.0 };
+    let plain =
+        solved.map(|side| reported(side, Complex::new(sign, if is_conjugate { -sign } else { sign })));
+    if *start == Angles::default() {
+        return plain;
+    }
+    let terms =
+        [start.phi * f64::from(label.m), start.theta * f64::from(label.k), start.r * f64::from(label.n)];
+    let (sin, cos) = sin_cos_of_turns(in_turns(-terms.into_iter().sum::<Dd>()));
+    let slip = ROUNDING * (1.0 + terms.iter().map(|term| term.hi.abs()).sum::<f64>());
+    plain.map(|one| ModeAmplitude {
+        re: one.re * cos - one.im * sin,
+        im: one.re * sin + one.im * cos,
+        error: one.error + slip * one.modulus().value.hi,
+        ..one
+    })
+}
+
+/// A mode that the orbit excites, for any sign of m. The worldline has the phases `start` at t = 0.
+pub fn solve<T: Real>(orbit: Orbit, start: &Angles, label: Mode) -> Result<SingleMode, ModeError> {
     // The mirror image has the mode −m, and the mode (−m, −k, −n) is the complex conjugate.
     let (geodesic, rising) =
         (Geodesic::new(orbit.with_rising_phi()), Mode { m: label.m * orbit.sense() as i32, ..label });
@@ -38,9 +67,8 @@ pub fn solve<T: Real>(orbit: Orbit, label: Mode) -> Result<SingleMode, ModeError
     // The other lanes of the batch are the solver's own affair.
     let (amplitudes, Batch { solved, .. }, lane) =
         solve_in_its_batch::<T>(&geodesic, mode).map_err(|error| error.cause.at(label))?;
-    let sign = if label.m < 0 { sign_of_order(label.m) } else { 1.0 };
-    let signs = Complex::new(sign, if conjugated { -sign } else { sign });
-    let Sides { outer: c_plus, inner: c_minus } = amplitudes.sides.map(|side| reported(side, signs));
+    let Sides { outer: c_plus, inner: c_minus } =
+        amplitudes_of(label, amplitudes.widened().sides, conjugated, start);
     Ok(SingleMode {
         omega: geodesic.frequency(rising),
         lambda: eigenvalue(mode.l, solved.eigenvalue_shifts[lane]).to_dd(),

@@ -2,19 +2,20 @@
 
 use super::inspiral::{self, Course, Inspiral};
 use super::results::{Fluxes, IscoShift, SelfForce};
-use super::{RunError, Summation, force, isco};
+use super::{RunError, Summation, force, isco, rates};
 use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, IscoMethod, Sampling, short};
+use crate::quantities::{Accuracy, InitialPhases, IscoMethod, Sampling, short};
 use crate::stages::Summand;
+use crate::stages::analysis::plotted_points;
 use crate::store::Store;
-use crate::tuning::cost::Cost;
+use crate::tuning::cost::{self, Cost};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Subject<'a> {
-    SelfForce(Orbit, &'a Sampling),
+    SelfForce(Orbit, &'a Sampling, &'a InitialPhases),
     Fluxes(Orbit),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
@@ -33,7 +34,7 @@ pub enum Outcome {
 impl std::fmt::Display for Subject<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::SelfForce(orbit, _) | Self::Fluxes(orbit) => orbit.fmt(out),
+            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit) => orbit.fmt(out),
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
             Self::Inspiral(course) => {
@@ -48,12 +49,14 @@ impl<'a> Subject<'a> {
         if let Self::Inspiral(course) = self { Some(course) } else { None }
     }
 
-    /// The sums over modes that the result rests on: one, except along the curves to the ISCO. For an inspiral they are
-    /// only those that it is expected to need.
+    /// The sums over modes that the result rests on. For an orbit, its own comes first. For an inspiral they are only those
+    /// that it is expected to need.
     pub fn summations(&self, accuracy: &Accuracy) -> Vec<Summation> {
         match *self {
-            Self::SelfForce(orbit, _) => vec![Summation::new(orbit, Summand::SelfForce, *accuracy)],
-            Self::Fluxes(orbit) => vec![Summation::new(orbit, Summand::Fluxes, *accuracy)],
+            Self::SelfForce(orbit, ..) => {
+                rates::summations(Summation::new(orbit, Summand::SelfForce, *accuracy))
+            }
+            Self::Fluxes(orbit) => rates::summations(Summation::of_fluxes(orbit, *accuracy)),
             Self::IscoShift(a, method) => isco::summations(&Isco::new(a), method, accuracy),
             Self::Inspiral(course) => course.expected_summations(),
         }
@@ -77,20 +80,36 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// The rows of its longest table that were asked for.
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::SelfForce(orbit, sampling, _) => sampling.count(orbit.is_inclined()),
+            Self::Fluxes(_) | Self::IscoShift(..) => 1,
+            Self::Inspiral(course) => course.evolution.samples,
+        }
+    }
+
     /// The node of the analysis stage, which fluxes do not need.
     pub fn analysis_node(&self, summations: &[Summation]) -> Option<Node> {
         match *self {
-            Self::SelfForce(_, sampling) => Some(force::samples_node(&summations[0], sampling)),
+            Self::SelfForce(_, sampling, start) => Some(force::samples_node(&summations[0], sampling, start)),
             Self::Fluxes(_) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
             Self::Inspiral(course) => Some(course.node()),
         }
     }
 
+    /// The cost of that node, for an orbit or a spin.
+    pub fn analysis_cost(&self, summations: &[Summation]) -> Cost {
+        let plotted = matches!(self, Self::SelfForce(..))
+            .then(|| plotted_points(summations[0].first_settings().torus()));
+        cost::of_analysis(self.rows(), plotted.unwrap_or(0))
+    }
+
     pub fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Outcome, RunError> {
         Ok(match *self {
-            Self::SelfForce(orbit, sampling) => {
-                Outcome::SelfForce(Box::new(force::self_force(engine, orbit, sampling, accuracy)?))
+            Self::SelfForce(orbit, sampling, start) => {
+                Outcome::SelfForce(Box::new(force::self_force(engine, orbit, sampling, start, accuracy)?))
             }
             Self::Fluxes(orbit) => Outcome::Fluxes(Box::new(force::fluxes(engine, orbit, accuracy)?)),
             Self::IscoShift(a, method) => {

@@ -8,11 +8,13 @@ use crate::numerics::Precision;
 use crate::physics::error::ModeError;
 use crate::physics::force::regularization::Depth;
 use crate::physics::orbit::Orbit;
+use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::shape::shape_of;
 use crate::physics::source::quadrature::whirls_long;
 use crate::quantities::{Accuracy, MAX_L, MIN_FLUX_L, MIN_FORCE_L};
 use crate::stages::bundle::Partition;
+use crate::stages::mode_sum::Summed;
 use crate::stages::{Settings, Source, Summand, geodesic, mode_sum};
 use crate::tuning::bounds::JUDGED_MODES;
 use crate::tuning::{Shape, settings};
@@ -31,8 +33,29 @@ pub struct Summation {
 
 impl Summation {
     pub fn new(given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
-        let orbit = flattening::summed_orbit(given.with_rising_phi(), accuracy.tolerance);
+        Self::over(
+            flattening::summed_orbit(given.with_rising_phi(), accuracy.tolerance),
+            given,
+            summand,
+            accuracy,
+        )
+    }
+
+    /// The sum of the fluxes of the orbit itself, however slight its inclination. It resolves the flux of Q.
+    pub fn of_fluxes(given: Orbit, accuracy: Accuracy) -> Self {
+        if given.tilt().hi < settings::LEAST_TILT {
+            return Self::new(given, Summand::Fluxes, accuracy);
+        }
+        Self::over(given.with_rising_phi(), given, Summand::Fluxes, accuracy)
+    }
+
+    fn over(orbit: Orbit, given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
         Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), whirls_long: whirls_long(&orbit) }
+    }
+
+    /// From its result to that of the given orbit, with x ≥ 0.
+    pub fn of_its_orbit(&self, result: (Geodesic, Summed)) -> (Geodesic, Summed) {
+        flattening::restored(self.given.with_rising_phi(), self.accuracy.tolerance, result)
     }
 
     pub fn failure(&self, error: ModeError) -> NumericalError {

@@ -10,6 +10,20 @@ pub const MAX_THREADS: usize = 4096;
 /// The most items whose results are held at once, for each thread.
 const CHUNK_PER_THREAD: usize = 16;
 
+/// The threads that are started for so many `asked` for, or by default for those of `RAYON_NUM_THREADS` or one for each core.
+/// They are no more than there are cores, or 16 if that is more.
+///
+/// An idle thread looks for work at every other, so thousands of them on a few cores would do nothing else.
+pub fn threads_to_start(asked: Option<usize>) -> usize {
+    const ALWAYS_GRANTED: usize = 16;
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    match asked.or_else(|| std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok()) {
+        None | Some(0) => cores(),
+        Some(few @ ..=ALWAYS_GRANTED) => few,
+        Some(many) => many.min(cores().max(ALWAYS_GRANTED)),
+    }
+}
+
 /// Applies `work` to every item on the thread pool, and hands the results to `consume` in order, while
 /// later items are worked on. After an error of `consume`, no further item starts.
 ///

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::error::listed;
 use super::orbits::Skipped;
+use super::starts::Starts;
 use crate::driver::Subject;
 use crate::driver::inspiral::Course;
 use crate::numerics::{Dd, Precision};
@@ -37,6 +38,7 @@ pub enum Subjects {
     SelfForce {
         orbits: Vec<Orbit>,
         sampling: Sampling,
+        starts: Starts,
     },
     Fluxes {
         orbits: Vec<Orbit>,
@@ -45,7 +47,7 @@ pub enum Subjects {
         spins: Vec<Dd>,
         method: IscoMethod,
     },
-    /// Every course has this evolution, and the accuracy of the job.
+    /// Every course has this evolution, with initial phases of its own, and the accuracy of the job.
     Inspiral {
         courses: Vec<Course>,
         evolution: Evolution,
@@ -64,8 +66,9 @@ impl Subjects {
 
     pub fn each(&self) -> Vec<Subject<'_>> {
         match self {
-            Self::SelfForce { orbits, sampling } => {
-                orbits.iter().map(|&orbit| Subject::SelfForce(orbit, sampling)).collect()
+            Self::SelfForce { orbits, sampling, starts } => {
+                let subject = |(index, &orbit)| Subject::SelfForce(orbit, sampling, starts.of(index));
+                orbits.iter().enumerate().map(subject).collect()
             }
             Self::Fluxes { orbits } => orbits.iter().copied().map(Subject::Fluxes).collect(),
             Self::IscoShift { spins, method } => {

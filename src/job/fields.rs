@@ -106,13 +106,23 @@ fn find<'a>(text: &str, names: &[&'a str]) -> Option<&'a str> {
     })
 }
 
-/// "; did you mean …?" if one of `names` is close to `text`.
+/// "; did you mean …?" if `text` is a slip of typing away from one of `names`, or if one begins with the other.
 pub fn suggestion<'a>(text: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    const LETTERS_PER_SLIP: usize = 3;
+    const SHORTEST_STEM: usize = 3;
     let text: String = folded(text).chars().take(64).collect();
-    let scored = names.into_iter().map(|name| (strsim::jaro_winkler(&text, &folded(name)), name));
-    match scored.min_by(|left, right| right.0.total_cmp(&left.0)) {
-        Some((score, name)) if score > 0.75 => format!("; did you mean `{name}`?"),
-        _ => ".".to_owned(),
+    let slips = |name: &'a str| {
+        let own = folded(name);
+        let (slips, shorter) = (strsim::damerau_levenshtein(&text, &own), text.len().min(own.len()));
+        let shares_stem = shorter >= SHORTEST_STEM && (own.starts_with(&text) || text.starts_with(&own));
+        // As in `p0`, `e0` and `Y0`, the names of initial values.
+        let is_initial = text.strip_suffix('0') == Some(&own);
+        let is_slip = slips <= shorter / LETTERS_PER_SLIP && own.len() > SHORTEST_STEM;
+        (is_slip || shares_stem || is_initial).then_some((slips, name))
+    };
+    match names.into_iter().filter_map(slips).min_by_key(|&(slips, _)| slips) {
+        Some((_, name)) => format!("; did you mean `{name}`?"),
+        None => ".".to_owned(),
     }
 }
 

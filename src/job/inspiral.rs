@@ -3,11 +3,12 @@
 use super::error::{JobError, Place, Problems, Source};
 use super::fields::{Field, Fields, word_for};
 use super::limits::{MAX_INSPIRALS, MAX_ROWS};
+use super::starts::Starts;
 use super::yaml;
 use crate::driver::inspiral::Course;
 use crate::physics::inspiral::request::{self, Refusal, SAMPLES};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, Evolution, InspiralMethod, Until};
+use crate::quantities::{Accuracy, Evolution, InitialPhases, InspiralMethod, Until};
 
 /// Those that no other analysis has.
 pub const INSPIRAL_KEYS: &[&str] = &["epsilon", "until", "samples", "conservative", "dissipative"];
@@ -43,6 +44,7 @@ pub fn read(fields: &Fields, start: &Place, problems: &mut Problems) -> Option<E
         samples: samples?,
         conservative: conservative?,
         dissipative: dissipative?,
+        initial_phases: InitialPhases::ZERO,
     })
 }
 
@@ -56,7 +58,7 @@ fn until(field: &Field, problems: &mut Problems) -> Option<Until> {
 
 /// An inspiral from each of the `starts`, if all can be computed.
 pub fn courses(
-    starts: Vec<Orbit>,
+    (starts, phases): (Vec<Orbit>, &Starts),
     (evolution, accuracy): (Evolution, Accuracy),
     (fields, start): (&Fields, &Place),
     problems: &mut Problems,
@@ -68,7 +70,9 @@ pub fn courses(
     let mut check = |outcome: Result<(), Refusal>| {
         outcome.map_err(|refusal| problems.add(place(refusal.key), refusal)).is_ok()
     };
-    let is_sound = check(request::check(&evolution, accuracy.tolerance, false));
+    let own = |index: usize| Evolution { initial_phases: *phases.of(index), ..evolution };
+    let is_sound =
+        (0..starts.len().max(1)).all(|index| check(request::check(&own(index), accuracy.tolerance, false)));
     let refused = starts.iter().filter(|orbit| !check(request::check_start(&evolution, orbit))).count();
     let (count, rows) = (starts.len(), starts.len() * evolution.samples);
     if count > MAX_INSPIRALS || rows > MAX_ROWS {
@@ -77,8 +81,13 @@ pub fn courses(
         );
         return problems.refuse(place("samples"), cause);
     }
-    (is_sound && refused == 0)
-        .then(|| starts.into_iter().map(|orbit| Course::new(orbit, evolution, accuracy)).collect())
+    (is_sound && refused == 0).then(|| {
+        starts
+            .into_iter()
+            .enumerate()
+            .map(|(index, orbit)| Course::new(orbit, own(index), accuracy))
+            .collect()
+    })
 }
 
 /// From a mapping in YAML or JSON with `method` and the [`INSPIRAL_KEYS`].
@@ -101,6 +110,7 @@ pub fn settings(evolution: &Evolution) -> Vec<(&'static str, serde_json::Value)>
         samples,
         conservative,
         dissipative,
+        initial_phases: _,
     } = *evolution;
     let ends =
         UNTIL_KEYS.iter().zip([p, t, p_above_separatrix]).filter_map(|(&name, value)| Some((name, value?)));

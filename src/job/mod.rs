@@ -16,6 +16,7 @@ mod resolved;
 mod sampling;
 mod sbatch_option;
 mod slurm;
+mod starts;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ pub use overrides::key_named;
 pub use reader::{from_flags, settings};
 pub use sampling::time;
 pub use sbatch_option::{SbatchOption, with_values};
+pub use table::may_give_inclination;
 
 /// Reads a job that has no file. An `orbits_csv` in it is relative to the current folder.
 pub fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Job, JobError> {

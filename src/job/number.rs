@@ -1,12 +1,8 @@
 //! Numbers and angles from their text, never by way of an `f64`.
 
 use super::error::quoted;
-use crate::numerics::Dd;
+use crate::numerics::{DIGITS, Dd};
 use crate::quantities::MAX_PHASE;
-
-/// Significant digits kept. A decimal of this length survives the trip through a [`Dd`] and back
-/// with digits to spare, so a computed 0.3 and a typed one get the same bits.
-pub const DIGITS: usize = 28;
 
 /// Undoes what typesetting and spreadsheets do to a number.
 pub fn plain(text: &str) -> String {
@@ -39,22 +35,13 @@ pub fn could_be_thousands(text: &str, mark: char) -> bool {
     })
 }
 
-/// `value` as the nearest decimal of `digits` digits, or zero if that is too small to write.
-pub fn rounded(value: Dd, digits: usize) -> Dd {
-    match value.to_scientific(digits).parse() {
-        Ok(decimal) => decimal,
-        Err(_) if value.hi.abs() < 1.0 => Dd::ZERO,
-        Err(_) => value,
-    }
-}
-
 /// A decimal, or a fraction of two whole numbers, from text that [`plain`] has cleaned.
 pub fn parse(plain: &str) -> Option<Dd> {
     let Some((above, below)) = plain.split_once('/') else { return parse_decimal(plain) };
     let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let quotient = parse_decimal(above)? / parse_decimal(below)?;
     let is_sound = is_whole(above.trim_start_matches(['-', '+'])) && is_whole(below) && quotient.is_finite();
-    is_sound.then(|| rounded(quotient, DIGITS))
+    is_sound.then(|| quotient.to_digits(DIGITS))
 }
 
 fn parse_decimal(plain: &str) -> Option<Dd> {
@@ -71,9 +58,9 @@ fn parse_decimal(plain: &str) -> Option<Dd> {
     {
         return None;
     }
-    let value =
+    let value: Dd =
         exponent.map_or_else(|| digits.parse(), |exponent| format!("{digits}e{exponent}").parse()).ok()?;
-    Some(if plain.len() > DIGITS { rounded(value, DIGITS) } else { value })
+    Some(if plain.len() > DIGITS { value.to_digits(DIGITS) } else { value })
 }
 
 /// Reads the value of the field `name` as a decimal.

@@ -5,13 +5,16 @@ use serde::{Deserialize, Serialize};
 use super::error::{Place, Problems};
 use super::fields::{Field, Fields};
 use super::limits::MAX_ORBITS;
-use super::number::{self, DIGITS};
+use super::number;
+use super::starts::{self, Starts};
 use super::values::Values;
 use super::yaml::Node;
-use crate::numerics::Dd;
+use crate::numerics::{DIGITS, Dd};
+use crate::physics::orbit::inclination::{check_y, x_above_separatrix};
 use crate::physics::orbit::{self, Orbit, OrbitError};
+use crate::quantities::InitialPhases;
 
-pub const ORBIT_KEYS: &[&str] = &["a", "p", "e", "x", "p_above_separatrix"];
+pub const ORBIT_KEYS: &[&str] = &["a", "p", "e", "x", "Y", "p_above_separatrix", "initial_phases"];
 
 /// What the number that sizes an orbit means.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,13 +23,34 @@ pub enum Size {
     AboveSeparatrix,
 }
 
+/// Which cosine of the inclination is given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cosine {
+    X,
+    /// L/√(L² + Q).
+    Y,
+}
+
+impl Cosine {
+    pub fn check(self, value: Dd) -> Result<(), OrbitError> {
+        match self {
+            Self::X => orbit::check_inclination(value),
+            Self::Y => check_y(value),
+        }
+    }
+}
+
 impl Size {
-    pub fn orbit(self, a: Dd, size: Dd, e: Dd, x: Dd) -> Result<Orbit, OrbitError> {
-        let p = match self {
-            Self::SemiLatusRectum => size,
-            Self::AboveSeparatrix => number::rounded(orbit::checked_separatrix(a, e, x)? + size, DIGITS),
+    pub fn orbit(self, a: Dd, size: Dd, e: Dd, (cosine, value): (Cosine, Dd)) -> Result<Orbit, OrbitError> {
+        let above = |x: Dd| {
+            Orbit::precise_inclined(a, (orbit::checked_separatrix(a, e, x)? + size).to_digits(DIGITS), e, x)
         };
-        Orbit::precise_inclined(a, p, e, x)
+        match (self, cosine) {
+            (Self::SemiLatusRectum, Cosine::X) => Orbit::precise_inclined(a, size, e, value),
+            (Self::SemiLatusRectum, Cosine::Y) => Orbit::with_y(a, size, e, value),
+            (Self::AboveSeparatrix, Cosine::X) => above(value),
+            (Self::AboveSeparatrix, Cosine::Y) => above(x_above_separatrix(a, size, e, value)?),
+        }
     }
 }
 
@@ -56,6 +80,8 @@ pub struct Sieve {
     sizes: [bool; 2],
     /// The first negative spin with x = −1.
     doubly_negative: Option<(Dd, Place)>,
+    /// The initial phases of the orbits that were let through.
+    pub starts: Starts,
 }
 
 impl Sieve {
@@ -91,10 +117,11 @@ impl Sieve {
     }
 
     /// Gives all of a job's orbits the signs that they are reported with.
-    pub fn spell(&self, orbits: &mut [Orbit], problems: &mut Problems) {
+    pub fn spell(&mut self, orbits: &mut [Orbit], problems: &mut Problems) {
         if self.keeps_signs {
             return;
         }
+        self.starts.mirror(orbits);
         orbits.iter_mut().for_each(|orbit| *orbit = orbit.with_rising_phi());
         if let Some((a, place)) = &self.doubly_negative {
             let cause = format_args!(
@@ -118,10 +145,13 @@ impl Sieve {
 /// One entry of `orbits`.
 struct Grid {
     a: Values,
+    /// x or Y.
     x: Values,
     size: Values,
     e: Values,
     meaning: Size,
+    cosine: Cosine,
+    start: InitialPhases,
 }
 
 pub fn read(field: &Field, sieve: &mut Sieve, problems: &mut Problems) -> Option<Vec<Orbit>> {
@@ -137,7 +167,9 @@ pub fn read(field: &Field, sieve: &mut Sieve, problems: &mut Problems) -> Option
         // Past the limit, grids are only counted.
         if count <= f64::from(MAX_ORBITS) {
             sieve.is_sweep |= grid.count() > 1.0;
+            let first = orbits.len();
             grid.expand(&mut orbits, sieve, problems);
+            sieve.starts.extend(first..orbits.len(), grid.start);
         }
     }
     if count > f64::from(MAX_ORBITS) {
@@ -161,11 +193,16 @@ impl Grid {
             let field = fields.require(name, &node.place, "an orbit needs a, p and e", problems)?;
             Some(Values::read(field, number::decimal, problems))
         });
-        let x = match fields.get("x") {
-            Some(field) => Values::read(field, number::decimal, problems),
-            None => Values::single(Dd::ONE, &node.place),
+        let (x, cosine) = match (fields.get("x"), fields.get("Y")) {
+            (Some(_), Some(both)) => return problems.refuse(&both.key, "give x or Y, not both"),
+            (Some(field), None) => (Values::read(field, number::decimal, problems), Cosine::X),
+            (None, Some(field)) => (Values::read(field, number::decimal, problems), Cosine::Y),
+            (None, None) => (Values::single(Dd::ONE, &node.place), Cosine::X),
         };
-        Some(Self { a: a?, x, size: size?, e: e?, meaning })
+        let start = fields
+            .get("initial_phases")
+            .map_or(Some(InitialPhases::ZERO), |field| starts::read(field, problems));
+        Some(Self { a: a?, x, size: size?, e: e?, meaning, cosine, start: start? })
     }
 
     /// An axis whose values were all refused counts as one, since the others are still checked.
@@ -177,13 +214,13 @@ impl Grid {
     fn expand(&self, orbits: &mut Vec<Orbit>, sieve: &mut Sieve, problems: &mut Problems) {
         fn in_range<'a>(
             values: &'a Values,
-            check: fn(Dd) -> Result<(), OrbitError>,
+            check: impl Fn(Dd) -> Result<(), OrbitError>,
             problems: &mut Problems,
         ) -> Vec<(Dd, &'a Place)> {
             values.points().filter(|&(value, place)| problems.check(place, check(value)).is_some()).collect()
         }
         let spins = in_range(&self.a, orbit::check_spin, problems);
-        let inclinations = in_range(&self.x, orbit::check_inclination, problems);
+        let inclinations = in_range(&self.x, |x| self.cosine.check(x), problems);
         let eccentricities = in_range(&self.e, orbit::check_eccentricity, problems);
         let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
         for &(a, _) in &spins {
@@ -191,7 +228,11 @@ impl Grid {
                 sieve.observe(a, x, self.meaning, place);
                 for &(size, place) in &sizes {
                     for &(e, _) in &eccentricities {
-                        orbits.extend(sieve.admit(place, self.meaning.orbit(a, size, e, x), problems));
+                        orbits.extend(sieve.admit(
+                            place,
+                            self.meaning.orbit(a, size, e, (self.cosine, x)),
+                            problems,
+                        ));
                     }
                 }
             }

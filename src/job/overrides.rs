@@ -21,6 +21,7 @@ pub const JOB_KEYS: &[&str] = &[
     "chi_theta_samples",
     "chi_theta",
     "times",
+    "mino_times",
     "epsilon",
     "until",
     "samples",
@@ -45,6 +46,11 @@ const ALTERNATIVES: &[[&str; 2]] = &[
     ["times", "chi_samples"],
     ["times", "chi_theta"],
     ["times", "chi_theta_samples"],
+    ["mino_times", "times"],
+    ["mino_times", "chi"],
+    ["mino_times", "chi_samples"],
+    ["mino_times", "chi_theta"],
+    ["mino_times", "chi_theta_samples"],
 ];
 
 pub struct Keys {

@@ -203,7 +203,7 @@ impl Reader<'_> {
                 let (orbits, sampling) = (self.orbits(), sampling::read(self.fields, self.problems));
                 let (orbits, sampling) = (orbits?, sampling?);
                 sampling::check_rows(&sampling, &orbits, (self.fields, self.start), self.problems)?;
-                Some(Subjects::SelfForce { orbits, sampling })
+                Some(Subjects::SelfForce { orbits, sampling, starts: std::mem::take(&mut self.sieve.starts) })
             }
             Analysis::IscoShift => {
                 let method = self.method();
@@ -214,7 +214,7 @@ impl Reader<'_> {
                     (self.orbits(), inspiral::read(self.fields, self.start, self.problems));
                 let (starts, evolution) = (starts?, evolution?);
                 let courses = inspiral::courses(
-                    starts,
+                    (starts, &self.sieve.starts),
                     (evolution, accuracy),
                     (self.fields, self.start),
                     self.problems,

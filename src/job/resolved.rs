@@ -4,10 +4,10 @@ use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{ANALYSES, Analysis, KEEPS, METHODS, PRECISIONS};
 use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
-use super::{Job, Subjects, inspiral};
+use super::{Job, Subjects, inspiral, starts};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Keep, Sampling};
+use crate::quantities::{InitialPhases, Keep, Sampling};
 
 /// Opens a resolved job, which may be as large as the CSV file that it replaces.
 pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
@@ -17,10 +17,11 @@ impl Job {
     /// name, subjects, accuracy and `keep`, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
         let (analysis, subjects) = match &self.subjects {
-            Subjects::SelfForce { orbits, sampling } => {
-                (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(orbits))
-            }
-            Subjects::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits)),
+            Subjects::SelfForce { orbits, sampling, starts } => (
+                Analysis::SelfForce,
+                sampling_text(sampling) + &orbits_text(orbits, |index| *starts.of(index)),
+            ),
+            Subjects::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits, |_| InitialPhases::ZERO)),
             Subjects::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
@@ -29,7 +30,11 @@ impl Job {
                 let starts: Vec<Orbit> = courses.iter().map(|course| course.start).collect();
                 let lines =
                     inspiral::settings(evolution).into_iter().map(|(key, value)| format!("{key}: {value}\n"));
-                (Analysis::Inspiral, lines.collect::<String>() + &orbits_text(&starts))
+                (
+                    Analysis::Inspiral,
+                    lines.collect::<String>()
+                        + &orbits_text(&starts, |index| courses[index].evolution.initial_phases),
+                )
             }
         };
         // A submission is known by this text, so the default stays unsaid.
@@ -74,6 +79,7 @@ fn sampling_text(sampling: &Sampling) -> String {
         }
         Sampling::Torus { chi, chi_theta } => angles_text("chi", chi) + &angles_text("chi_theta", chi_theta),
         Sampling::Times(times) => list("times", times.iter().copied().map(decimal_text)),
+        Sampling::MinoTimes(times) => list("mino_times", times.iter().copied().map(decimal_text)),
     }
 }
 
@@ -84,12 +90,15 @@ fn angles_text(key: &str, angles: &[Dd]) -> String {
     list(key, angles.iter().copied().map(angle_text))
 }
 
-fn orbits_text(orbits: &[Orbit]) -> String {
-    let entry = |orbit: &Orbit| {
+fn orbits_text(orbits: &[Orbit], start_of: impl Fn(usize) -> InitialPhases) -> String {
+    let entry = |(index, orbit): (usize, &Orbit)| {
         let [a, p, e] = [orbit.a, orbit.p, orbit.e].map(decimal_text);
         let x = if orbit.x == Dd::ONE { String::new() } else { format!(", x: {}", decimal_text(orbit.x)) };
-        format!("{{a: {a}, p: {p}, e: {e}{x}}}")
+        let start = Some(start_of(index)).filter(|start| *start != InitialPhases::ZERO);
+        let start =
+            start.map_or(String::new(), |start| format!(", initial_phases: {}", starts::text(&start)));
+        format!("{{a: {a}, p: {p}, e: {e}{x}{start}}}")
     };
     let signs = if orbits.iter().any(|orbit| orbit.sense() < 0.0) { "signs: as-given\n" } else { "" };
-    signs.to_owned() + &list("orbits", orbits.iter().map(entry))
+    signs.to_owned() + &list("orbits", orbits.iter().enumerate().map(entry))
 }

@@ -7,22 +7,26 @@ use super::number;
 use super::values::{ReadNumber, Values};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{MAX_TIME, Sampling};
+use crate::quantities::{MAX_PHASE, MAX_TIME, Sampling};
 
-pub const SAMPLING_KEYS: &[&str] = &["chi", "chi_samples", "chi_theta", "chi_theta_samples", "times"];
+pub const SAMPLING_KEYS: &[&str] =
+    &["chi", "chi_samples", "chi_theta", "chi_theta_samples", "times", "mino_times"];
 const DEFAULT_CHI_SAMPLES: u32 = 64;
 pub const DEFAULT_CHI_THETA_SAMPLES: u32 = 16;
 
 pub fn read(fields: &Fields, problems: &mut Problems) -> Option<Sampling> {
-    let Some(times) = fields.get("times") else {
+    let Some(times) = fields.get("times").or(fields.get("mino_times")) else {
         let chi = angles(fields, ["chi", "chi_samples"], DEFAULT_CHI_SAMPLES, problems);
         let chi_theta =
             angles(fields, ["chi_theta", "chi_theta_samples"], DEFAULT_CHI_THETA_SAMPLES, problems);
         return Some(Sampling::Torus { chi: chi?, chi_theta: chi_theta? });
     };
-    match SAMPLING_KEYS.iter().find(|&&name| name != "times" && fields.get(name).is_some()) {
-        Some(phase) => problems.refuse(&times.key, format_args!("give `times` or `{phase}`, not both")),
-        None => listed(times, time, problems).map(Sampling::Times),
+    match SAMPLING_KEYS.iter().find(|&&name| name != times.name && fields.get(name).is_some()) {
+        Some(other) => {
+            problems.refuse(&times.key, format_args!("give `{}` or `{other}`, not both", times.name))
+        }
+        None if times.name == "times" => listed(times, time, problems).map(Sampling::Times),
+        None => listed(times, mino_time, problems).map(Sampling::MinoTimes),
     }
 }
 
@@ -49,9 +53,17 @@ fn listed(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<
 }
 
 pub fn time(name: &str, text: &str) -> Result<Dd, String> {
+    bounded(name, text, "t", MAX_TIME)
+}
+
+fn mino_time(name: &str, text: &str) -> Result<Dd, String> {
+    bounded(name, text, "λ", MAX_PHASE)
+}
+
+fn bounded(name: &str, text: &str, symbol: &str, most: f64) -> Result<Dd, String> {
     let time = number::decimal(name, text)?;
-    let beyond = || format!("{name} = {} is outside the allowed range |t| ≤ {MAX_TIME:e}", quoted(text));
-    if time.hi.abs() <= MAX_TIME { Ok(time) } else { Err(beyond()) }
+    let beyond = || format!("{name} = {} is outside the allowed range |{symbol}| ≤ {most:e}", quoted(text));
+    if time.hi.abs() <= most { Ok(time) } else { Err(beyond()) }
 }
 
 /// Refuses more samples than can be held. `start` is where the job's `fields` begin.

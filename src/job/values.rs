@@ -3,9 +3,8 @@
 use super::error::{Place, Problems};
 use super::fields::{Field, Fields};
 use super::limits::MAX_ORBITS;
-use super::number::{DIGITS, rounded};
 use super::yaml::Value;
-use crate::numerics::Dd;
+use crate::numerics::{DIGITS, Dd};
 
 pub const RANGE_KEYS: &[&str] = &["from", "to", "count", "spacing"];
 pub const SPACINGS: &[(&str, Spacing)] = &[("linear", Spacing::Linear), ("log", Spacing::Log)];
@@ -105,7 +104,7 @@ impl Range {
         (0..=steps).map(move |i| match roots {
             _ if i == 0 => self.from,
             _ if i == steps => self.to,
-            Some((from, to)) => rounded(from.powi(steps - i) * to.powi(i), LOG_DIGITS),
+            Some((from, to)) => (from.powi(steps - i) * to.powi(i)).to_digits(LOG_DIGITS),
             None => {
                 let share = |end: Dd, weight: u32| end * f64::from(weight) / f64::from(steps);
                 rounded_sum(share(self.from, steps - i), share(self.to, i))
@@ -118,7 +117,7 @@ impl Range {
 fn rounded_sum(left: Dd, right: Dd) -> Dd {
     let sum = left + right;
     let lost = libm::log10((left.hi.abs() + right.hi.abs()) / sum.hi.abs());
-    if lost < DIGITS as f64 { rounded(sum, DIGITS - lost as usize) } else { Dd::ZERO }
+    if lost < DIGITS as f64 { sum.to_digits(DIGITS - lost as usize) } else { Dd::ZERO }
 }
 
 /// The positive root of xⁿ = `value`, by Newton's method from the root in `f64`.

@@ -83,6 +83,10 @@ fn leading_digits(value: Dd, count: usize) -> (String, i32) {
     }
 }
 
+/// The significant digits that an input keeps. A decimal of this length survives the trip through a [`Dd`] and back with
+/// digits to spare, so a computed 0.3 and a typed one get the same bits.
+pub const DIGITS: usize = 28;
+
 impl Dd {
     /// Scientific notation with `count` digits, at most 34. It is quick, but the 32nd digit may be out.
     /// Computed orbits are rounded through it, so its last digit is part of the cache's keys.
@@ -92,6 +96,11 @@ impl Dd {
         }
         let (digits, exponent) = leading_digits(self, count);
         format!("{}{}", if self.hi < 0.0 { "-" } else { "" }, scientific(&digits, exponent))
+    }
+
+    /// The nearest decimal of `count` digits, or zero if that is too small to write.
+    pub(crate) fn to_digits(self, count: usize) -> Self {
+        parse(&self.to_scientific(count)).unwrap_or(if self.hi.abs() < 1.0 { Self::ZERO } else { self })
     }
 
     /// The decimal that `value` prints as, so that `0.9` means nine tenths, as it does in a job file.

@@ -19,7 +19,7 @@ pub mod trigonometric_series;
 mod wide;
 
 pub use complex::Complex;
-pub use decimal::ParseNumberError;
+pub use decimal::{DIGITS, ParseNumberError};
 pub use double_double::{Arithmetic, Dd, DoubleDouble};
 pub use elementary::{binary_exponent, cube_root, power_of_two};
 pub use lanes::{nearest_integer, part_of, sin_cos_of_turns};

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use super::sampling::InitialPhases;
+use crate::numerics::Dd;
+
 /// How an orbit is evolved. Only the scalar field acts: a real body also radiates gravitational waves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -65,6 +68,7 @@ pub struct Evolution {
     pub(crate) samples: usize,
     pub(crate) conservative: bool,
     pub(crate) dissipative: bool,
+    pub(crate) initial_phases: InitialPhases,
 }
 
 impl Evolution {
@@ -72,8 +76,23 @@ impl Evolution {
 
     /// For a particle with q²/(μM) = `epsilon` at the start.
     pub fn new(epsilon: f64) -> Self {
-        let (method, until) = Default::default();
-        Self { epsilon, method, until, samples: Self::DEFAULT_SAMPLES, conservative: true, dissipative: true }
+        let ((method, until, initial_phases), samples) = (Default::default(), Self::DEFAULT_SAMPLES);
+        Self { epsilon, method, until, samples, conservative: true, dissipative: true, initial_phases }
+    }
+
+    /// Starts where [`Worldline::starting_at`](crate::Worldline::starting_at) does with these t, q_r, q_θ and φ. The track's
+    /// time and phases go on from there, and [`Evolution::until_t`] is on the same clock.
+    #[must_use]
+    pub fn starting_at(self, initial_phases: [Dd; 4]) -> Self {
+        Self { initial_phases: initial_phases.into(), ..self }
+    }
+
+    /// The same inspiral, with t counted from its start.
+    pub(crate) fn timed_from_start(self) -> Self {
+        let first = self.initial_phases.t;
+        let elapsed = |t: f64| if first.hi == 0.0 { t } else { (Dd::as_written(t) - first).to_f64() };
+        let initial_phases = InitialPhases { t: Dd::ZERO, ..self.initial_phases };
+        Self { until: Until { t: self.until.t.map(elapsed), ..self.until }, initial_phases, ..self }
     }
 
     /// Sets the method.

@@ -27,4 +27,4 @@ pub use labels::{
     PerConserved, PerCycle, Shifts, Side, Sides,
 };
 pub use mode::{Line, Mode, Multipole};
-pub use sampling::{MAX_PHASE, MAX_TIME, Sampling};
+pub use sampling::{InitialPhases, MAX_PHASE, MAX_TIME, Sampling};

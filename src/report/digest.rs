@@ -68,8 +68,8 @@ pub struct Digest {
 impl Digest {
     pub fn new(job: &Job) -> Self {
         let (expected, has_times) = match &job.subjects {
-            Subjects::SelfForce { orbits, sampling } => {
-                (orbits.len(), matches!(sampling, Sampling::Times(_)))
+            Subjects::SelfForce { orbits, sampling, .. } => {
+                (orbits.len(), !matches!(sampling, Sampling::Torus { .. }))
             }
             Subjects::Fluxes { orbits } => (orbits.len(), false),
             Subjects::IscoShift { spins, .. } => (spins.len(), false),

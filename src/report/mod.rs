@@ -29,5 +29,5 @@ mod tests;
 pub use error::ReportError;
 pub use names::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
 pub use output::Output;
-pub use reading::read_results;
+pub use reading::{read_results, results_file};
 pub use record::RunRecord;

@@ -153,6 +153,11 @@ impl Output {
         self.figures.get_or_init(|| Figures::of(&self.digest))
     }
 
+    /// The memory that [`Output::loaded`] needs.
+    pub fn bytes_to_load(&self) -> usize {
+        self.tables.iter().map(|table| table.rows() * table.datasets().len() * size_of::<f64>()).sum()
+    }
+
     /// What `results.h5` will hold. The folder itself may be another run's by the time that anyone reads it.
     pub fn loaded(&self) -> Result<columns::Table, ReportError> {
         let loaded = |table: &Table| Ok((table.schema.name.to_owned(), table.loaded()?));
@@ -278,7 +283,7 @@ fn expected_bytes(subjects: &Subjects) -> u64 {
         Subjects::Fluxes { orbits } => {
             (orbits.len(), orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum())
         }
-        Subjects::SelfForce { orbits, sampling } => {
+        Subjects::SelfForce { orbits, sampling, .. } => {
             let of_orbit = |orbit: &Orbit| {
                 (L_MODES + SPECTRA) * factor(orbit) + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
             };

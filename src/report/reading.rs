@@ -1,18 +1,22 @@
 //! Reads an output folder back.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::ledger::{Ledger, hash_of};
 use super::names::{FORMAT_VERSION, PROGRAM, RESULTS, RUN_RECORD};
 use crate::columns::{Attribute, Column, Schema, Table, all_schemas, read_attributes, read_group};
 use crate::store::open_hdf5;
 
-/// The content of `results.h5`, and the text of the `run.json` beside it. `path` is that file or its folder.
+/// The `results.h5` that `path` is, or holds.
+pub fn results_file(path: &Path) -> PathBuf {
+    if path.is_dir() { path.join(RESULTS) } else { path.to_owned() }
+}
+
+/// The content of a `results.h5`, and the text of the `run.json` beside it.
 ///
 /// With `verify`, a file that differs from the hash in `run.json` is refused. The first release recorded none.
-pub fn read_results(path: &Path, verify: bool) -> Result<(Table, Option<String>), String> {
-    let file = if path.is_dir() { path.join(RESULTS) } else { path.to_owned() };
+pub fn read_results(file: &Path, verify: bool) -> Result<(Table, Option<String>), String> {
     let refusal = |reason: String| format!("cannot read the results {}: {reason}", file.display());
     if !file.metadata().map_err(|error| refusal(error.to_string()))?.is_file() {
         return Err(refusal("it is not a regular file".to_owned()));
@@ -21,7 +25,7 @@ pub fn read_results(path: &Path, verify: bool) -> Result<(Table, Option<String>)
     let folder = file.parent().filter(|_| file.ends_with(RESULTS));
     if let Some(ledger) = folder.filter(|_| verify).map(Ledger::read)
         && let Some(listed) = ledger.listed_hash(RESULTS)
-        && hash_of(&file).map_err(|error| refusal(error.to_string()))?.to_hex().as_str() != listed
+        && hash_of(file).map_err(|error| refusal(error.to_string()))?.to_hex().as_str() != listed
     {
         return Err(refusal(format!(
             "it was changed or damaged after the run wrote it, as the hash in {RUN_RECORD} shows. \
@@ -29,7 +33,7 @@ pub fn read_results(path: &Path, verify: bool) -> Result<(Table, Option<String>)
         )));
     }
     let read = || {
-        let root = open_hdf5(&file)?;
+        let root = open_hdf5(file)?;
         check_origin(&read_attributes(&root).unwrap_or_default())?;
         read_group(&root)
     };

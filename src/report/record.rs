@@ -38,7 +38,7 @@ pub fn analysis_name(subjects: &Subjects) -> &'static str {
 pub fn settings(job: &Job) -> Map<String, Value> {
     let Accuracy { tolerance, l_max, precision } = job.accuracy;
     let last = match &job.subjects {
-        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, chi_theta } } => {
+        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, chi_theta }, .. } => {
             let polar = orbits
                 .iter()
                 .any(|orbit| orbit.is_inclined())
@@ -46,6 +46,9 @@ pub fn settings(job: &Job) -> Map<String, Value> {
             [("chi_samples", json!(chi.len()))].into_iter().chain(polar).collect()
         }
         Subjects::SelfForce { sampling: Sampling::Times(times), .. } => vec![("times", json!(times.len()))],
+        Subjects::SelfForce { sampling: Sampling::MinoTimes(times), .. } => {
+            vec![("mino_times", json!(times.len()))]
+        }
         Subjects::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Subjects::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Subjects::Fluxes { .. } => Vec::new(),

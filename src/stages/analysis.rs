@@ -9,12 +9,15 @@ use super::{keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceSample};
+use crate::physics::force::torus::Torus;
 use crate::physics::isco::paths::{self, Measurement};
 use crate::physics::isco::{Isco, linearized};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::flux::sizes;
-use crate::quantities::{Conserved, Estimate, IscoMethod, IscoQuantities, IscoQuantity, Sampling, Split};
+use crate::quantities::{
+    Conserved, Estimate, InitialPhases, IscoMethod, IscoQuantities, IscoQuantity, Sampling, Split,
+};
 use crate::store::{Arrays, Key};
 
 pub const STAGE: Stage = Stage {
@@ -56,8 +59,8 @@ const GRID: Table<1> = Table("grid", ["chi"]);
 const SHIFT: Table<2> = Table("shift", ESTIMATE);
 const EXTRAPOLATION: Table<{ IscoQuantity::COUNT }> = Table("extrapolation", ISCO_QUANTITIES);
 
-/// For an `orbit` with x ≥ 0.
-pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling) -> Node {
+/// For an `orbit` with x ≥ 0, and the `start` of its worldline.
+pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling, start: &InitialPhases) -> Node {
     let digest = |name: &str, values: &[Dd]| {
         let numbers: Vec<_> = values.iter().copied().map(keys::Number).collect();
         (values.len() as u64, Key::derive(name, STAGE.version, &numbers, &[]).to_string())
@@ -67,10 +70,25 @@ pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling) -> Node
             (digest("chi", chi), orbit.is_inclined().then(|| digest("chi_theta", chi_theta)))
         }
         Sampling::Times(times) => (digest("times", times), None),
+        Sampling::MinoTimes(times) => (digest("mino_times", times), None),
     };
+    let is_shifted = *start != InitialPhases::ZERO && !matches!(sampling, Sampling::Torus { .. });
+    let initial_phases = is_shifted.then(|| [start.t, start.q_r, start.q_theta, start.phi].map(keys::Number));
     let ((chi_theta_samples, chi_theta), x) =
         (polar.unzip(), orbit.is_inclined().then_some(keys::Number(orbit.x)));
-    mode_sum.child(STAGE, &keys::Samples { chi_samples, chi, chi_theta_samples, chi_theta, x })
+    mode_sum
+        .child(STAGE, &keys::Samples { chi_samples, chi, chi_theta_samples, chi_theta, x, initial_phases })
+}
+
+fn has_map(torus: Torus) -> bool {
+    torus.intervals > 0 && torus.polar_points > 0
+}
+
+/// The points that [`Samples`] holds for the plots.
+pub fn plotted_points(torus: Torus) -> usize {
+    2 * CURVE_INTERVALS.max(torus.intervals)
+        + 1
+        + usize::from(has_map(torus)) * (2 * MAP_INTERVALS + 1) * MAP_COLUMNS
 }
 
 /// The force along an orbit.
@@ -86,14 +104,19 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn new(geodesic: &Geodesic, summed: &Summed, sampling: &Sampling) -> Self {
+    pub fn new(geodesic: &Geodesic, summed: &Summed, sampling: &Sampling, start: &InitialPhases) -> Self {
         match summed.settings.precision {
-            Precision::Double => Self::in_precision::<f64>(geodesic, summed, sampling),
-            Precision::DoubleDouble => Self::in_precision::<Dd>(geodesic, summed, sampling),
+            Precision::Double => Self::in_precision::<f64>(geodesic, summed, sampling, start),
+            Precision::DoubleDouble => Self::in_precision::<Dd>(geodesic, summed, sampling, start),
         }
     }
 
-    fn in_precision<T: Real>(geodesic: &Geodesic, summed: &Summed, sampling: &Sampling) -> Self {
+    fn in_precision<T: Real>(
+        geodesic: &Geodesic,
+        summed: &Summed,
+        sampling: &Sampling,
+        start: &InitialPhases,
+    ) -> Self {
         let sum = summed.sum.force();
         let (force, torus) = (ForceAlongOrbit::<T>::new(geodesic, sum.grid()), sum.torus);
         // What plots are drawn from is stored in one word, and must be the same whether computed or read.
@@ -103,14 +126,13 @@ impl Samples {
                 .map(|point| sample(sample_columns(point).map(|column| Dd::exact(column.hi))))
                 .collect()
         };
-        let has_map = torus.intervals > 0 && torus.polar_points > 0;
         let (losses, sizes) = (force.local_losses(), sizes(geodesic, &summed.fluxes));
         let balance = |kind| (summed.fluxes[kind].total().value - losses[kind]).hi / sizes[kind];
         let of_carter = if torus.polar_points > 0 { balance(Conserved::Carter) } else { 0.0 };
         Self {
-            samples: force.samples(sampling),
+            samples: force.samples(sampling, start),
             curve: as_stored(force.curve(CURVE_INTERVALS.max(torus.intervals))),
-            map: if has_map { as_stored(force.map(MAP_INTERVALS, MAP_COLUMNS)) } else { Vec::new() },
+            map: if has_map(torus) { as_stored(force.map(MAP_INTERVALS, MAP_COLUMNS)) } else { Vec::new() },
             balance: [balance(Conserved::Energy), balance(Conserved::AngularMomentum), of_carter],
             grid: geodesic
                 .half_orbit(torus.intervals)

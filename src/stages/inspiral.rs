@@ -31,7 +31,7 @@ const ORBITS: Table<5> = Table("orbits", ["a", "p", "e", "x", "tolerance"]);
 
 /// `stage` is the analysis. An adiabatic track serves every ε.
 pub fn node(stage: Stage, mode_sum: &Node, problem: &Problem) -> Node {
-    let Problem { start, evolution, tolerance, .. } = problem;
+    let Problem { start, start_chi, evolution, tolerance, .. } = problem;
     let is_adiabatic = evolution.method == InspiralMethod::Adiabatic;
     let inputs = keys::Inspiral {
         revision: REVISION,
@@ -44,6 +44,7 @@ pub fn node(stage: Stage, mode_sum: &Node, problem: &Problem) -> Node {
         until_p_above_separatrix: least_distance(evolution, start),
         samples: evolution.samples as u64,
         track_tolerance: *tolerance,
+        start_chi: (*start_chi != 0.0).then_some(*start_chi),
     };
     mode_sum.child(stage, &inputs)
 }

@@ -77,6 +77,9 @@ pub struct Samples {
     /// That of an inclined orbit, whose sum may be an equatorial one's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x: Option<Number>,
+    /// t, q_r, q_θ and φ at the start, if times were asked for and any is not 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub initial_phases: Option<[Number; 4]>,
 }
 
 #[derive(Serialize)]
@@ -98,6 +101,9 @@ pub struct Inspiral {
     pub until_p_above_separatrix: f64,
     pub samples: u64,
     pub track_tolerance: f64,
+    /// The χ at which a self-forced track starts, if it is not 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_chi: Option<f64>,
 }
 
 /// A double-double: decimal text for people, and its two exact words, with no −0, for keys.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
 
 use tempfile::NamedTempFile;
 
@@ -34,7 +35,7 @@ struct State {
     /// The temporary file of each entry that is queued or being committed.
     pending: BTreeMap<Address, PathBuf>,
     queue: VecDeque<(Address, NamedTempFile)>,
-    threads: usize,
+    threads: Vec<JoinHandle<()>>,
     closed: bool,
 }
 
@@ -49,12 +50,12 @@ impl Committer {
         let mut state = self
             .wait_while(|state| state.pending.len() >= MAX_PENDING || state.pending.contains_key(address));
         state.pending.insert(address.clone(), file.path().to_owned());
-        if state.threads < state.pending.len().min(MAX_THREADS) {
+        if state.threads.len() < state.pending.len().min(MAX_THREADS) {
             let shared = Arc::clone(&self.0);
             let spawned = std::thread::Builder::new().name("cache-sync".into()).spawn(move || shared.work());
-            state.threads += usize::from(spawned.is_ok());
+            state.threads.extend(spawned);
         }
-        if state.threads == 0 {
+        if state.threads.is_empty() {
             // The process is at its limit of threads.
             drop(state);
             return self.0.commit(address, file);
@@ -88,8 +89,12 @@ impl Committer {
 
 impl Drop for Committer {
     fn drop(&mut self) {
-        self.wait_while(|state| !state.pending.is_empty()).closed = true;
+        let mut state = self.wait_while(|state| !state.pending.is_empty());
+        state.closed = true;
+        let threads = std::mem::take(&mut state.threads);
+        drop(state);
         self.0.queued.notify_all();
+        threads.into_iter().for_each(|thread| drop(thread.join()));
     }
 }
 

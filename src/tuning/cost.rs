@@ -10,16 +10,18 @@ use crate::quantities::Multipole;
 
 const SECONDS_PER_FILE: f64 = 4e-4;
 const BYTES_PER_FILE: f64 = 4e3;
-/// The measured time of a mode over the nominal one that sizes bundles.
-const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 1.6, double_double: 2.6 };
-/// A further factor off the equator, for the polar means and the torus.
-const INCLINED_SLOWDOWN: f64 = 1.3;
+/// The measured time of a mode over the nominal one that sizes bundles. It lies between those with AVX2 and with AVX-512.
+const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 2.4, double_double: 2.2 };
+/// A further factor off the equator, where the marches are centred and batches share their polar means.
+const INCLINED_SLOWDOWN: f64 = 0.75;
+/// A further factor where r is constant, so that a batch is of several lines or multipoles: on the equator, and off it.
+const ONE_RADIUS_SLOWDOWN: [f64; 2] = [4.0, 2.5];
 /// The factor on the bytes of a mode that is interpolated between knots.
 const INTERPOLATED_BYTES: f64 = 0.55;
 /// With rounding within this factor of the tolerance, a sum in `f64` is often repeated in double-double.
 pub const NEAR_ROUNDING: f64 = 5.0;
 /// The factor on its time then, which lies between those of the two outcomes.
-pub const MAY_BE_REPEATED: f64 = 6.0;
+pub const MAY_BE_REPEATED: f64 = 2.0;
 const WORDS: ByPrecision<f64> = ByPrecision { double: 1.0, double_double: 2.0 };
 /// The factor on the time of the shells in hand that stands for those that may follow.
 pub const PROGRESS_MARGIN: f64 = 1.25;
@@ -97,16 +99,45 @@ pub fn hardness(e: f64, periastron: f64, tilt: f64) -> f64 {
         * (1.0 + STRONG_FIELD / (periastron - INSIDE_ANY_HORIZON)).powi(3)
 }
 
-/// The cost of the stages outside the bundles, for fluxes alone.
-pub const FLUX_SUM: Cost = Cost { modes: 0.0, seconds: 5e-3, bytes: 1.2e4, files: 3.0 };
-/// The same for the force.
-pub const FORCE_SUM: Cost = Cost { modes: 0.0, seconds: 6e-3, bytes: 6e4, files: 3.0 };
+/// The cost of a geodesic.
+pub const GEODESIC: Cost = Cost { modes: 0.0, seconds: 1e-3, bytes: 4e3, files: 1.0 };
+
+/// The cost of a sum of fluxes whose spectrum has so many harmonics (k, n).
+pub fn of_flux_sum(harmonics: f64) -> Cost {
+    const BYTES_PER_HARMONIC: f64 = 32.0;
+    Cost { modes: 0.0, seconds: 2e-3, bytes: BYTES_PER_FILE + BYTES_PER_HARMONIC * harmonics, files: 1.0 }
+}
+
+/// What a sum of the force adds to that: its l-modes on these `points`, and as many regularization `parameters` of each component.
+pub fn of_l_modes(l_max: u32, points: usize, parameters: usize) -> Cost {
+    const SECONDS_PER_L_MODE: f64 = 2e-5;
+    const BYTES_PER_L_MODE: f64 = 160.0;
+    const BYTES_PER_PARAMETER: f64 = 80.0;
+    // The sums with their errors take the room of two more l.
+    let l_modes = points as f64 * f64::from(l_max + 3);
+    let bytes = BYTES_PER_L_MODE * l_modes + BYTES_PER_PARAMETER * parameters as f64;
+    Cost { seconds: SECONDS_PER_L_MODE * l_modes, bytes, ..Cost::default() }
+}
+
+/// The cost of an analysis with so many `samples` of the force, and so many points for the plots.
+pub fn of_analysis(samples: usize, plotted: usize) -> Cost {
+    const SECONDS_PER_POINT: f64 = 1.6e-5;
+    const BYTES_PER_WORD_OF_POINT: f64 = 240.0;
+    Cost {
+        modes: 0.0,
+        seconds: SECONDS_PER_FILE + SECONDS_PER_POINT * (samples + plotted) as f64,
+        bytes: BYTES_PER_FILE + BYTES_PER_WORD_OF_POINT * (2 * samples + plotted) as f64,
+        files: 1.0,
+    }
+}
 
 /// The cost of the modes of one orbit, at given settings.
 pub struct Model<'a> {
     pub shape: &'a Shape,
     pub precision: Precision,
     pub threshold: f64,
+    /// Whether it is for the force, and not for fluxes alone.
+    pub projects: bool,
     pub interpolates: bool,
     /// The size of an l-mode of the force over that of the force.
     pub cancellation: f64,
@@ -125,6 +156,9 @@ impl Model<'_> {
         };
         2 * (1..100).take_while(reaches).count() as i32
     }
+
+    /// The shells by which a sum of fluxes tends to pass the `l_max` that it was expected to need.
+    pub const FLUX_OVERSHOOT: i32 = 2;
 
     /// The modes of a line that the force on an eccentric orbit needs.
     pub fn force_modes(&self) -> impl Fn(Multipole) -> f64 {
@@ -179,19 +213,33 @@ impl Model<'_> {
     }
 
     /// The lines of a multipole that are solved.
-    pub fn lines(&self, multipole: Multipole, projects: bool) -> f64 {
+    pub fn lines(&self, multipole: Multipole) -> f64 {
         const RADIATING: f64 = 6.0;
         /// The measured number of lines over the nominal one that sizes bundles.
         const FORCE_EXCESS: f64 = 1.5;
-        const FLUX_EXCESS: f64 = 2.1;
+        const FLUX_EXCESS: f64 = 1.45;
+        /// With fewer e-folds than these left to the threshold, a shell radiates in fewer lines, down to this share.
+        const FADING_E_FOLDS: f64 = 16.0;
+        const LEAST_SHARE: f64 = 0.16;
         let nominal = partition::lines(self.shape, multipole);
         if self.shape.tilt == 0.0 {
             nominal
-        } else if projects {
+        } else if self.projects {
             FORCE_EXCESS * nominal
+        } else if self.shape.span == 0.0 {
+            FLUX_EXCESS * nominal
         } else {
-            FLUX_EXCESS * if self.shape.span == 0.0 { nominal } else { nominal.min(RADIATING) }
+            let left = -libm::log(self.threshold) - self.shape.radiative_decay * f64::from(multipole.l);
+            FLUX_EXCESS * nominal.min(RADIATING) * (left / FADING_E_FOLDS).clamp(LEAST_SHARE, 1.0)
         }
+    }
+
+    /// The harmonics (k, n) of all shells up to `l`, whose longest line has this many modes.
+    pub fn harmonics(&self, l: i32, modes: f64) -> f64 {
+        const EQUATORIAL: f64 = 1.2;
+        const INCLINED: f64 = 3.3;
+        let with_every_k = partition::lines(self.shape, Multipole { l: 2 * l, m: 0 });
+        modes * if self.shape.tilt > 0.0 { INCLINED * with_every_k } else { EQUATORIAL }
     }
 
     /// A line of shell `l` with this many modes.
@@ -205,12 +253,22 @@ impl Model<'_> {
         let neighbours = (COUPLINGS_PER_ROOT_SPHEROIDICITY * spheroidicity.sqrt())
             .min(FEW_COUPLINGS + COUPLINGS_PER_SPHEROIDICITY * spheroidicity);
         let couplings = 1.0 + words * neighbours;
-        let slowdown =
-            SLOWDOWN.at(self.precision) * if self.shape.tilt > 0.0 { INCLINED_SLOWDOWN } else { 1.0 };
+        let is_inclined = self.shape.tilt > 0.0;
+        let slowdown = SLOWDOWN.at(self.precision)
+            * if is_inclined { INCLINED_SLOWDOWN } else { 1.0 }
+            * if self.shape.span == 0.0 { ONE_RADIUS_SLOWDOWN[usize::from(is_inclined)] } else { 1.0 };
+        // The share that is left of the nominal time of the source integrals, which grows with the length of the line.
+        let integrated = match (self.projects, is_inclined) {
+            (true, false) => 0.3,
+            (true, true) => 0.08,
+            (false, _) => 0.04,
+        } * modes;
         let stored = if self.interpolates { INTERPOLATED_BYTES } else { 1.0 };
         Cost {
             modes,
-            seconds: slowdown * modes * partition::seconds_per_mode(self.shape, self.precision, l, modes),
+            seconds: slowdown
+                * modes
+                * partition::seconds_per_mode(self.shape, self.precision, l, integrated),
             bytes: stored * modes * (LABEL_BYTES + 8.0 * words * NUMBERS + 8.0 * words * couplings),
             files: 0.0,
         }
@@ -224,12 +282,6 @@ impl Model<'_> {
         let reached = shells as f64 + REACH_PER_ROOT_SPHEROIDICITY * self.shape.spheroidicity.sqrt();
         reached * points as f64 * (ERROR_BYTES + VALUE_BYTES * WORDS.at(self.precision))
     }
-}
-
-/// The bytes of the regularized l-modes that a sum keeps.
-pub fn l_mode_bytes(l_max: u32, points: usize) -> f64 {
-    const PER_L_AND_POINT: f64 = 160.0;
-    PER_L_AND_POINT * points as f64 * f64::from(l_max)
 }
 
 /// The time for the regularization parameters to this `order`, at this many points of an orbit.

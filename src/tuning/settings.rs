@@ -32,6 +32,28 @@ pub const LEAST_SHARE_OF_MOMENTUM: f64 = 0.05;
 /// An orbit is computed as an equatorial one if that takes no more than these shares of the tolerance: of F_θ, which has
 /// no other error then, and of everything else.
 pub const FLATTENING_SHARES: [f64; 2] = [0.5, 1e-6];
+/// Below this sine of the inclination the flux of Q would underflow. No decimal of 28 digits comes near it.
+pub const LEAST_TILT: f64 = 1e-100;
+
+/// The eccentricity at which ė/e is found for far smaller ones, this `distance` in p from the separatrix. The ratio changes
+/// by about (e/distance)², and rounding in double-double leaves it 1e-29/e².
+pub fn stand_in_eccentricity(tolerance: f64, distance: f64) -> f64 {
+    const PER_ROOT_TOLERANCE: f64 = 0.1;
+    const BEST_FOR_ROUNDING: f64 = 1e-7;
+    const MOST: f64 = 1e-3;
+    let scale = distance.min(1.0);
+    (PER_ROOT_TOLERANCE * tolerance.sqrt() * scale).max(BEST_FOR_ROUNDING).min(MOST * scale)
+}
+
+/// An orbit's own ė serves down to this share of that eccentricity.
+pub const OWN_ECCENTRICITY_SHARE: f64 = 0.03;
+
+/// The tolerance of the fluxes at that eccentricity. What they leave out weighs more in ė than in any flux.
+pub fn stand_in_tolerance(tolerance: f64) -> f64 {
+    const SHARE: f64 = 1e-3;
+    const LEAST_OF_USE: f64 = 1e-18;
+    (SHARE * tolerance).max(LEAST_OF_USE)
+}
 
 /// What a whole shell may leave out of an l-mode, over that. Two more shells cost far more than a few more n.
 pub const SHELL_THRESHOLD: f64 = 4.0;

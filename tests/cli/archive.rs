@@ -37,6 +37,7 @@ fn every_kind_of_job_travels_from_an_empty_cache() {
         "orbits: [{a: -0.5, p: 10, e: 0}]\ntolerance: 1e-4\nprecision: double-double",
         INCLINED,
         "orbits: [{a: 0.5, p: 10, e: 0, x: [1, 0.9999999999999999]}]\ntimes: [0, 9]",
+        "analysis: fluxes\norbits: [{a: 0.5, p: 30, e: [1e-12, 1e-13, 1e-7]}]\ntolerance: 1e-18",
         "spins: [0, 0.3]\ntolerance: 1e-3",
         "spins: [0]\nmethod: curves\ntolerance: 1e-2\nl_max: 8",
     ] {

@@ -4,13 +4,16 @@ use std::process::Stdio;
 
 use crate::support::{MEDIUM, Outcome, SMALL, Scratch, snapshot};
 
-/// Each kind of source, in both precisions.
-const JOBS: [&str; 5] = [
+/// Each analysis and each kind of source, in both precisions.
+const JOBS: [&str; 8] = [
     MEDIUM,
     "orbits: [{a: 0.5, p: 12, e: [0, 0.05]}]\nprecision: double-double\ntolerance: 1e-2\nl_max: 8\nchi: 1",
     "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.4}]",
     "orbits: [{a: 0.5, p: 20, e: [0, 1e-3], x: 0.999}]\ntolerance: 1e-2\nl_max: 8\nchi: 1\nchi_theta: 1",
     "spins: [0.3]\ntolerance: 1e-3",
+    "analysis: fluxes\norbits: [{a: 0.9, p: 9, e: [0, 1e-9, 0.1], Y: 0.4}]\ntolerance: 1e-2",
+    "orbits: [{a: 0.5, p: 30, e: 0.05}]\nepsilon: 0.1\nuntil: {p: 29}\ntolerance: 1e-2",
+    "orbits: [{a: 0, p: 30, e: 0}]\nepsilon: 0.1\nmethod: self-forced\nuntil: {t: 500}\ntolerance: 1e-1",
 ];
 
 #[test]
@@ -25,6 +28,13 @@ fn any_number_of_threads_gives_the_same_bits() {
             assert_eq!(snapshot(&scratch.path(format!("cache-{threads}"))), snapshot(&scratch.path("cache")));
         }
     }
+}
+
+#[test]
+fn far_more_threads_than_cores_are_not_started() {
+    let (scratch, cores) = (Scratch::with_job(SMALL), std::thread::available_parallelism().unwrap().get());
+    scratch.pipeline("plan job.yaml --threads 4096").exits(0).prints("4096 threads");
+    assert_eq!(scratch.run("--threads 4096").record["threads"], cores.clamp(16, 4096));
 }
 
 fn levels_of_this_processor() -> Vec<&'static str> {

@@ -41,6 +41,25 @@ fn random_job(seed: usize) -> String {
 }
 
 #[test]
+fn the_plan_knows_the_size_of_results_alone() {
+    for job in [
+        "orbits: {a: 0.9, p: 10, e: 0.3}\nchi_samples: 5000",
+        "orbits: {a: 0.9, p: 10, e: 0, x: 0.5}\ntolerance: 1e-3",
+        "orbits: {a: 0.5, p: 20, e: 0.1, x: 0.9}\ntolerance: 1e-3\nchi: 0",
+        "analysis: fluxes\norbits: {a: 0.7, p: 7, e: 0.5, x: 0.3}\ntolerance: 1e-4",
+        "analysis: fluxes\norbits: {a: 0.7, p: 7, e: [0, 0.5]}",
+        "spins: [0, 0.9]\ntolerance: 1e-3",
+        "orbits: {a: 0.5, p: 12, e: 0.1}\nepsilon: 0.1\ntolerance: 1e-3",
+    ] {
+        let scratch = Scratch::with_job(&format!("{job}\nkeep: results"));
+        let planned = scratch.json("plan job.yaml")["bytes"].as_f64().unwrap();
+        scratch.run("");
+        let bytes: u64 = scratch.entries("cache").iter().map(|path| path.metadata().unwrap().len()).sum();
+        assert!((0.4..2.5).contains(&(bytes as f64 / planned)), "{job}\n{bytes} for {planned}");
+    }
+}
+
+#[test]
 #[ignore = "takes long"]
 fn the_plan_is_within_a_factor_of_five_on_random_orbits() {
     let planned = (0..).map(random_job).map(|job| {

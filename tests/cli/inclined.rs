@@ -28,6 +28,7 @@ fn knots_are_solved_once_and_an_archive_carries_them() {
     assert_eq!(warm.tables, cold.tables);
     assert_eq!(exported["modes"], cold.computed("homogeneous") - warm.computed("homogeneous"));
     let stored = scratch.stored_modes("cache");
+    assert!(stored.windows(2).all(|pair| pair[0] != pair[1]), "a mode or a knot is stored twice");
     assert!(stored == scratch.stored_modes("cold") && (stored.len() as u64) < cold.computed("homogeneous"));
 }
 
@@ -54,7 +55,14 @@ fn both_spellings_and_a_slight_inclination_share_their_entries() {
         let [own, mirrored] = [&own, &mirrored].map(|run| run.column(&format!("{table}.csv"), column));
         assert_eq!(own.iter().map(|value| sign * value).collect::<Vec<_>>(), mirrored, "{column}");
     }
-    assert_eq!(scratch.run("--set orbits={a:-0.7,p:11,e:0,x:0.9999999999999999}").computed("homogeneous"), 0);
+    // The force is that of the equatorial orbit, and only the flux of Q takes modes of the orbit's own.
+    let slight = "--set orbits={a:-0.7,p:11,e:0,x:0.9999999999999999}";
+    let (force, fluxes) =
+        (scratch.run(slight), scratch.run(&format!("{slight} --set analysis=fluxes --cache cold")));
+    assert_eq!(
+        [force.computed("homogeneous"), force.computed("projection")],
+        [fluxes.computed("homogeneous"), 0]
+    );
 }
 
 #[test]
@@ -76,4 +84,37 @@ fn the_results_of_another_inclination_are_kept() {
     assert!(!orbit("0.5").stderr.contains("earlier"));
     orbit("-0.5").says("not of this orbit");
     scratch.pipeline("orbit -a 0.5 -p 12 -x 1.01").exits(2).says("-1 ≤ x ≤ 1");
+}
+
+#[test]
+fn y_stands_in_for_x_and_is_reported() {
+    let scratch = Scratch::with_job("analysis: fluxes\norbits_csv: grid.csv\ntolerance: 1e-2");
+    scratch.write("grid.csv", "a,p0,e0,Y0\n0.9,10,0.3,-0.49928\n0.9,10,0.3,1\n");
+    let run = scratch.run("");
+    let [x, y, momentum, carter] = ["x", "Y", "L", "Q"].map(|name| run.column("orbits.csv", name));
+    assert!(y == [-0.49928, 1.0] && (x[0] + 0.5).abs() < 1e-5 && x[1] == 1.0, "{x:?} {y:?}");
+    assert!((momentum[0] / (momentum[0].powi(2) + carter[0]).sqrt() - y[0]).abs() < 1e-15);
+
+    scratch.write("grid.csv", &run.tables["orbits.csv"]);
+    scratch.run("").assert_all_reused();
+    let flags = "orbit -a 0.9 -p 10 -e 0.3 -Y -0.49928 --set analysis=fluxes --set tolerance=1e-2";
+    scratch.finished(scratch.pipeline(&format!("{flags} --json")).exits(0)).assert_all_reused();
+    scratch.pipeline(&format!("{flags} -x 0.5")).exits(2);
+}
+
+#[test]
+fn the_sums_behind_slight_rates_are_planned_archived_and_spared() {
+    let scratch = Scratch::with_job(
+        "orbits: [{a: 0.9, p: 10, e: 1e-12, x: 0.999999999999999}]\ntolerance: 1e-4\nchi: 0",
+    );
+    let planned = scratch.json("plan job.yaml")["stages"]["mode_sum"]["to_compute"].clone();
+    let run = scratch.run("");
+    assert!(planned == 4 && run.computed("mode_sum") == 4);
+    scratch.json("cache gc --keep job.yaml");
+    scratch.run("").assert_all_reused();
+    assert_eq!(scratch.json("export job.yaml -o modes.h5")["orbits"], 1);
+    scratch.json("import modes.h5 --cache imported");
+    let imported = scratch.run("--cache imported");
+    imported.assert_all_reused();
+    assert_eq!(imported.tables, run.tables);
 }

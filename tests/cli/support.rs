@@ -117,12 +117,15 @@ impl Scratch {
         files(&self.path(cache)).into_iter().filter(|path| has_extension(path, "h5")).collect()
     }
 
-    /// The (l̂, m, n) of every homogeneous mode in a cache of one orbit, sorted, with any repeats.
-    pub fn stored_modes(&self, cache: &str) -> Vec<[i32; 3]> {
+    /// The (l̂, m, k, n) of every homogeneous mode in a cache of one orbit, sorted, with any repeats.
+    pub fn stored_modes(&self, cache: &str) -> Vec<[i32; 4]> {
         let mut modes = Vec::new();
         for path in self.entries(cache).iter().filter(|path| stage_of(path) == "homogeneous") {
-            let table = hdf5::File::open(path).unwrap().dataset("modes").unwrap().read_2d::<i32>().unwrap();
-            modes.extend(table.rows().into_iter().map(|row| [row[0], row[1], row[2]]));
+            let file = hdf5::File::open(path).unwrap();
+            let table = file.dataset("modes").unwrap().read_2d::<i32>().unwrap();
+            let k = file.dataset("polar_harmonics").map_or(vec![0; table.nrows()], |k| k.read_raw().unwrap());
+            assert_eq!(k.len(), table.nrows());
+            modes.extend(table.rows().into_iter().zip(k).map(|(row, k)| [row[0], row[1], k, row[2]]));
         }
         modes.sort_unstable();
         modes

@@ -36,7 +36,7 @@ fn the_list_agrees_with_the_files() {
     let range =
         |i: usize| json!([modes.iter().map(|mode| mode[i]).min(), modes.iter().map(|mode| mode[i]).max()]);
     let orbit = &scratch.json("cache list")[0];
-    assert_eq!([&orbit["l"], &orbit["n"]], [&range(0), &range(2)]);
+    assert_eq!([&orbit["l"], &orbit["n"]], [&range(0), &range(3)]);
     assert_eq!([&orbit["modes"], &orbit["files"]], [modes.len(), entries.len()]);
     assert_eq!(orbit["bytes"], entries.iter().map(|path| path.metadata().unwrap().len()).sum::<u64>());
     scratch

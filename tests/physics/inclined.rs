@@ -32,8 +32,9 @@ fn assert_force_of_the_prototype(orbit: Orbit, tolerance: f64) {
     let force =
         solver.self_force_on_torus(&orbit, &angles("chi_over_pi"), &angles("chi_theta_over_pi")).unwrap();
     assert_eq!((force.fluxes.convergence.limited_by, rows.len() >= 20), (None, true), "{orbit}");
+    assert_eq!(force.samples.len(), rows.len() * rows.len());
     for (row, sample) in rows.iter().zip(force.samples.iter().step_by(rows.len() + 1)) {
-        let mut all = quantities(sample).into_iter().chain([("F_theta", sample.f_theta)]);
+        let mut all = quantities(sample).into_iter();
         for (part, found) in parts(all.find(|(name, _)| *name == row.text("quantity")).unwrap().1) {
             assert_near(
                 found,

@@ -9,5 +9,6 @@ mod inspiral;
 mod isco;
 mod modes;
 mod reference;
+mod slight;
 mod support;
 mod worldline;

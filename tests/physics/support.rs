@@ -48,8 +48,14 @@ pub fn distance(a: DoubleDouble, b: DoubleDouble) -> f64 {
     (a - b).to_f64().abs()
 }
 
-pub fn quantities(sample: &ForceSample) -> [(&'static str, Split); 4] {
-    [("Phi", sample.field), ("F_t", sample.f_t), ("F_r", sample.f_r), ("F_phi", sample.f_phi)]
+pub fn quantities(sample: &ForceSample) -> [(&'static str, Split); 5] {
+    [
+        ("Phi", sample.field),
+        ("F_t", sample.f_t),
+        ("F_r", sample.f_r),
+        ("F_phi", sample.f_phi),
+        ("F_theta", sample.f_theta),
+    ]
 }
 
 pub fn parts(split: Split) -> [(&'static str, Estimate); 2] {
@@ -64,12 +70,18 @@ pub fn force_at_quarters(solver: &Solver, orbit: &Orbit) -> SelfForce {
     force
 }
 
-/// Every part of every quantity agrees within the two error bounds, plus `slack` times its size.
+/// Both have the same points, at which every part of every quantity agrees within the two error bounds, plus `slack` times its
+/// size. The size of the change of mass is that of Φ.
 #[track_caller]
 pub fn assert_same_force(one: &SelfForce, other: &SelfForce, slack: f64) {
+    let phases =
+        |force: &SelfForce| force.samples.iter().map(|at| (at.chi, at.chi_theta)).collect::<Vec<_>>();
+    assert!(phases(one) == phases(other) && !one.samples.is_empty(), "the forces are at other points");
+    let with_mass =
+        |sample: &ForceSample| quantities(sample).into_iter().chain([("delta_mu", sample.mass_change)]);
     for (one_sample, other_sample) in one.samples.iter().zip(&other.samples) {
-        for ((name, a), (_, b)) in quantities(one_sample).into_iter().zip(quantities(other_sample)) {
-            let size = a.total().value.to_f64().abs();
+        for ((name, a), (_, b)) in with_mass(one_sample).zip(with_mass(other_sample)) {
+            let size = if name == "delta_mu" { one_sample.field } else { a }.total().value.to_f64().abs();
             for ((part, a), (_, b)) in parts(a).into_iter().zip(parts(b)) {
                 let context =
                     format!("{name} {part} of {} at {}: {a} and {b}", one.fluxes.orbit, one_sample.chi);

@@ -2,13 +2,15 @@
 
 use std::sync::OnceLock;
 
-use crate::driver::{Summation, force};
+use crate::driver::Summation;
 use crate::engine::Node;
+use crate::numerics::Dd;
 use crate::physics::inspiral::Problem;
 use crate::physics::inspiral::outlook::Outlook;
 use crate::physics::inspiral::sample::Sample;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::trajectory::{Place, Trajectory};
 use crate::quantities::{Accuracy, Evolution, InspiralMethod};
 use crate::stages::mode_sum::{Sum, Summed};
 use crate::stages::{Summand, analysis, inspiral};
@@ -36,10 +38,21 @@ impl Course {
         Self { start, evolution, accuracy, sketch: OnceLock::new(), pilot: OnceLock::new() }
     }
 
+    /// The geodesic on which the particle starts.
+    pub(super) fn worldline(&self) -> Trajectory {
+        Trajectory::new(self.start).starting_at(&self.evolution.initial_phases)
+    }
+
     pub(super) fn problem(&self) -> Problem<'static> {
+        let is_shifted = self.evolution.initial_phases.q_r.hi != 0.0;
+        let start_chi = (is_shifted && self.evolution.method == InspiralMethod::SelfForced).then(|| {
+            let chi = self.worldline().state(Place::MinoTime(Dd::ZERO)).chi;
+            (chi - Dd::TAU * (chi / Dd::TAU).floor()).to_f64()
+        });
         Problem {
             start: self.start.with_rising_phi(),
-            evolution: self.evolution,
+            start_chi: start_chi.unwrap_or(0.0),
+            evolution: self.evolution.timed_from_start(),
             tolerance: self.accuracy.tolerance,
             others: None,
             has_fixed_orbits: self.accuracy.l_max.is_some(),
@@ -67,7 +80,7 @@ impl Course {
 
 /// What is interpolated of the result of a summation.
 pub(super) fn sample(summation: &Summation, result: (Geodesic, Summed)) -> Sample {
-    let (_, summed) = force::of_its_orbit(summation, result);
+    let (_, summed) = summation.of_its_orbit(result);
     let grid = if let Sum::Force(sum) = &summed.sum { Some(sum.grid()) } else { None };
     Sample::new(&summation.given, &summed.fluxes, grid.as_ref())
 }

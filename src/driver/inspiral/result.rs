@@ -7,17 +7,18 @@ use super::course::Course;
 use crate::numerics::Dd;
 use crate::physics::inspiral::Problem;
 use crate::physics::inspiral::request::least_distance;
-use crate::physics::inspiral::track::{InspiralPoint, Row, times_before};
+use crate::physics::inspiral::track::{COLUMNS, InspiralPoint, Row, times_before};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::separatrix::separatrix;
-use crate::quantities::{Convergence, Ending, Evolution, InspiralMethod};
+use crate::physics::orbit::trajectory::Angles;
+use crate::quantities::{Convergence, Ending, Evolution, InitialPhases, InspiralMethod};
 use crate::stages::inspiral::Evolved;
 
 /// The track of an orbit that its own scalar field changes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Inspiral {
-    /// The orbit at t = 0.
+    /// The orbit at the start.
     pub start: Orbit,
     /// Points that are evenly spaced in time. The first is the start, and the last is the end.
     pub points: Vec<InspiralPoint>,
@@ -35,6 +36,19 @@ pub struct Inspiral {
     pub(crate) gaps: Vec<[f64; 4]>,
 }
 
+/// The time and the phases at the start, which a computed track counts from 0.
+fn offsets(course: &Course) -> [Dd; COLUMNS] {
+    let (start, zero) = (course.evolution.initial_phases, Dd::ZERO);
+    match course.evolution.method {
+        _ if start == InitialPhases::ZERO => [zero; COLUMNS],
+        InspiralMethod::Adiabatic => {
+            let Angles { r, theta, phi } = course.worldline().angles_at(start.t);
+            [start.t, zero, zero, zero, r, theta, phi]
+        }
+        InspiralMethod::SelfForced => [start.t, zero, zero, zero, zero, start.phi, zero],
+    }
+}
+
 impl Inspiral {
     pub(super) fn new(course: &Course, problem: &Problem, evolved: Evolved, mismatch: f64) -> Self {
         let (Course { start, evolution, accuracy, .. }, Evolved { track, groundwork, convergence }) =
@@ -46,11 +60,14 @@ impl Inspiral {
         };
         let scaled = |row: &Row| -> Row { from_fn(|i| row[i] / divisors[i]) };
         let reached = scaled(&track.rows[track.rows.len() - 1][0])[0];
-        let duration = evolution.until.t.filter(|_| track.ending == Ending::Time).unwrap_or(reached);
+        let duration = problem.evolution.until.t.filter(|_| track.ending == Ending::Time).unwrap_or(reached);
         let times = times_before(duration, track.rows.len()).chain([duration]);
+        let offsets = offsets(course);
+        let shifted = |row: Row| -> Row { from_fn(|i| (offsets[i] + row[i]).to_f64()) };
         let point = |([row, errors], time): (&[Row; 2], f64)| {
-            let values = from_fn(|i| if i == 0 { time } else { scaled(row)[i] });
-            InspiralPoint::new(evolution.method, values, scaled(errors).map(f64::abs))
+            let values = shifted(from_fn(|i| if i == 0 { time } else { scaled(row)[i] }));
+            let rounding = |i: usize| if offsets[i].hi == 0.0 { 0.0 } else { f64::EPSILON * values[i].abs() };
+            InspiralPoint::new(evolution.method, values, from_fn(|i| scaled(errors)[i].abs() + rounding(i)))
         };
         let mut seen = BTreeSet::new();
         let is_new = |orbit: &Orbit| seen.insert([orbit.p, orbit.e, orbit.x].map(|value| value.hi.to_bits()));
@@ -63,8 +80,12 @@ impl Inspiral {
             convergence,
             warnings: Vec::new(),
             evolution: *evolution,
-            outline: track.outline.iter().map(scaled).collect(),
-            gaps: track.gaps.iter().map(|&[t, p, e, phi]| [t, p, e, phi * sense]).collect(),
+            outline: track.outline.iter().map(scaled).map(shifted).collect(),
+            gaps: track
+                .gaps
+                .iter()
+                .map(|&[t, p, e, phi]| [(offsets[0] + t).to_f64(), p, e, phi * sense])
+                .collect(),
         };
         inspiral.warnings.extend(inspiral.stopped_short());
         inspiral.warnings.extend((mismatch > accuracy.tolerance).then(|| {

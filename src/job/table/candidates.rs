@@ -20,7 +20,7 @@ impl Origin {
     }
 }
 
-/// What may give each of a, the orbit's size, e and x, with the surest first.
+/// What may give each of a, the orbit's size, e, and x or Y, with the surest first.
 pub struct Candidates(pub [Vec<(Match, Parameter, Origin)>; 4]);
 
 impl Candidates {
@@ -39,9 +39,14 @@ impl Candidates {
                 Parameter::Spin => 0,
                 Parameter::SemiLatusRectum | Parameter::AboveSeparatrix => 1,
                 Parameter::Eccentricity => 2,
-                Parameter::CosInclination => 3,
+                Parameter::CosInclination | Parameter::MomentumRatio => 3,
             };
             found[slot].push(candidate);
+        }
+        // Beside x, a column of Y is one of those that follow from the orbit.
+        if found[3].iter().any(|candidate| candidate.1 == Parameter::CosInclination) {
+            found[3]
+                .retain(|candidate| !matches!(candidate, (_, Parameter::MomentumRatio, Origin::Column(_))));
         }
         found.iter_mut().for_each(|found| found.sort_by_key(|candidate| candidate.0));
         Self(found)
@@ -75,11 +80,13 @@ impl Candidates {
         for found in &self.0 {
             let [(sureness, parameter, origin), (next_sureness, other, _), ..] = found[..] else { continue };
             let (name, is_tie) = (parameter.name(), sureness == next_sureness);
-            if is_tie && parameter != other {
+            if parameter != other && [parameter, other].contains(&Parameter::MomentumRatio) {
+                return Err("give x or Y, not both".to_owned());
+            } else if is_tie && parameter != other {
                 return Err("give p or p_above_separatrix, not both".to_owned());
             } else if origin.column().is_none() && next_sureness != Match::MayBeEnergy {
                 return Err(format!("`{name}` is both a column and a constant of `orbits_csv`; keep one"));
-            } else if is_tie || parameter == Parameter::CosInclination {
+            } else if is_tie || matches!(parameter, Parameter::CosInclination | Parameter::MomentumRatio) {
                 return Err(format!(
                     "more than one column could be `{name}`; give that heading to one of them only"
                 ));

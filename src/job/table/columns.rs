@@ -7,13 +7,15 @@ use super::layout::Layout;
 use super::rows::Row;
 use super::settings::Settings;
 use crate::job::error::{listed, quoted};
-use crate::job::orbits::Size;
+use crate::job::orbits::{Cosine, Size};
 
 pub struct Columns {
     pub a: Origin,
     pub size: Origin,
     pub e: Origin,
+    /// x or Y.
     pub x: Option<Origin>,
+    pub cosine: Cosine,
     pub meaning: Size,
     /// The columns that give no parameter, and that the user has not marked as ignored.
     others: Vec<usize>,
@@ -43,6 +45,7 @@ impl Columns {
             size: size.2,
             e: e.2,
             x: x.map(|x| x.2),
+            cosine: if x.is_some_and(|x| x.1 == Parameter::MomentumRatio) { Cosine::Y } else { Cosine::X },
             meaning: if size.1 == Parameter::SemiLatusRectum {
                 Size::SemiLatusRectum
             } else {
@@ -84,8 +87,8 @@ impl Columns {
         });
         let inclinations = self.others.iter().filter(|&&column| self.may_tilt(layout, column)).map(|&column| {
             format!(
-                "{} may give the inclination or the direction, which is read only from a column x = cos(inclination), \
-                 with 1 for prograde and -1 for retrograde. Convert it, or if it means something else, say so: {}",
+                "{} may give the inclination or the direction, which is read only from a column x = cos(inclination) \
+                 or Y = L/sqrt(L^2 + Q), with 1 for prograde and -1 for retrograde. Convert it, or if it means something else, say so: {}",
                 layout.describe(column),
                 renamed(column, IGNORE)
             )

@@ -13,6 +13,8 @@ pub enum Parameter {
     AboveSeparatrix,
     Eccentricity,
     CosInclination,
+    /// Y = L/√(L² + Q), which serves if nothing gives x.
+    MomentumRatio,
 }
 
 /// How surely a heading names a parameter; the surest comes first.
@@ -26,8 +28,14 @@ pub enum Match {
 }
 
 impl Parameter {
-    pub const ALL: [Self; 5] =
-        [Self::Spin, Self::SemiLatusRectum, Self::AboveSeparatrix, Self::Eccentricity, Self::CosInclination];
+    pub const ALL: [Self; 6] = [
+        Self::Spin,
+        Self::SemiLatusRectum,
+        Self::AboveSeparatrix,
+        Self::Eccentricity,
+        Self::CosInclination,
+        Self::MomentumRatio,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -36,6 +44,7 @@ impl Parameter {
             Self::AboveSeparatrix => "p_above_separatrix",
             Self::Eccentricity => "e",
             Self::CosInclination => "x",
+            Self::MomentumRatio => "Y",
         }
     }
 
@@ -49,6 +58,7 @@ impl Parameter {
             Self::CosInclination => {
                 &["x", "xi", "xinc", "xincl", "cosi", "cosinc", "cosincl", "cosinclination", "costhetainc"]
             }
+            Self::MomentumRatio => &["y"],
         }
     }
 
@@ -56,6 +66,10 @@ impl Parameter {
         let (heading, stem) = (bare(heading), stem(heading));
         let parameter =
             Self::ALL.into_iter().find(|parameter| parameter.synonyms().contains(&stem.as_str()))?;
+        // A small y is often the post-Newtonian parameter.
+        if parameter == Self::MomentumRatio && !heading.contains('Y') {
+            return None;
+        }
         let sureness = if heading == parameter.name() {
             Match::Exact
         } else if stem == "e" && heading.contains('E') {
@@ -137,4 +151,13 @@ pub fn is_signed_by_direction(heading: &str) -> bool {
 
 pub fn is_angular_momentum(heading: &str) -> bool {
     ["l", "lz", "angularmomentum"].contains(&stem(heading).as_str())
+}
+
+/// Whether a column with this heading and these `values` could say that an orbit is inclined or retrograde.
+pub fn may_give_inclination(heading: &str, values: &[f64]) -> bool {
+    let parameter = Parameter::named_by(heading).map(|(parameter, _)| parameter);
+    matches!(parameter, Some(Parameter::CosInclination | Parameter::MomentumRatio))
+        || may_be_inclination(heading)
+        || (is_carter_constant(heading) && values.iter().any(|&value| value != 0.0))
+        || (is_signed_by_direction(heading) && values.iter().any(|&value| value < 0.0))
 }

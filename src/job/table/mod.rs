@@ -13,6 +13,7 @@ use std::path::Path;
 use self::candidates::Origin;
 use self::cells::Marks;
 use self::columns::Columns;
+pub use self::headings::may_give_inclination;
 use self::layout::Layout;
 use self::rows::{Row, Separator};
 use self::settings::Settings;
@@ -24,7 +25,7 @@ use super::orbits::Sieve;
 use super::{decode, number};
 use crate::job::limits::{MAX_ORBITS, MAX_TABLE_BYTES};
 use crate::numerics::Dd;
-use crate::physics::orbit::{Orbit, check_inclination};
+use crate::physics::orbit::Orbit;
 
 /// Labels of a row of sums, whose numbers could pass for an orbit.
 const SUMMARIES: &[&str] = &["total", "totals", "subtotal", "grand total", "sum", "mean", "average"];
@@ -109,12 +110,12 @@ impl Table<'_> {
         let x = columns.x.filter(|x| x.column().is_none_or(|column| !row.cell(column).is_empty()));
         let x = x.map_or(Some(Dd::ONE), read);
         let (a, x) = (a?, x?);
-        problems.check(place, check_inclination(x))?;
+        problems.check(place, columns.cosine.check(x))?;
         sieve.observe(a, x, columns.meaning, place);
         if a.hi > 0.0 && x.hi > 0.0 {
             problems.check(place, columns.check_prograde(self.layout, row))?;
         }
-        sieve.admit(place, columns.meaning.orbit(a, size?, e?, x), problems)
+        sieve.admit(place, columns.meaning.orbit(a, size?, e?, (columns.cosine, x)), problems)
     }
 
     /// Refuses a row whose cells may have slipped into other columns, or that has swallowed others.

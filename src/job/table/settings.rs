@@ -6,7 +6,7 @@ use crate::job::fields::{Field, Fields};
 use crate::job::yaml::Value;
 use crate::numerics::Dd;
 
-pub const TABLE_KEYS: &[&str] = &["file", "columns", "a", "p", "e", "x", "p_above_separatrix"];
+pub const TABLE_KEYS: &[&str] = &["file", "columns", "a", "p", "e", "x", "Y", "p_above_separatrix"];
 /// As the last of `columns`, it stands for any further ones.
 pub const AND_THE_REST: &str = "...";
 

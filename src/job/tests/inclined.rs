@@ -1,6 +1,7 @@
 //! x, its sign, and the samples of an inclined orbit.
 
 use super::*;
+use crate::driver::Subject;
 
 fn spins_and_cosines(text: &str) -> Vec<[f64; 2]> {
     let job = job(text);
@@ -45,5 +46,52 @@ fn times_stand_in_for_both_phases() {
         ("chi_samples: 1000\nchi_theta_samples: 1000", "1000000 rows for one orbit"),
     ] {
         assert_refused(try_with(&format!("orbits: {{a: 0, p: 9, e: 0, x: 0.5}}\n{keys}"), &[]), cause);
+    }
+}
+
+#[test]
+fn y_is_read_wherever_x_is() {
+    let text = "orbits: [{a: 0.9, p: 10, e: 0.3, Y: [-0.5, 0, 1]}, {a: 0.9, p_above_separatrix: 1e-3, e: 0.3, Y: 0.3}]";
+    let given = job(text);
+    assert_resolves(&given);
+    assert_eq!(orbits(&given).iter().map(|orbit| orbit.y().hi).collect::<Vec<_>>(), [-0.5, 0.0, 1.0, 0.3]);
+    let near = orbits(&given)[3];
+    assert!((near.p - near.separatrix() - dd("1e-3")).hi.abs() < 1e-24);
+    assert_eq!(spins_and_cosines("orbits: {a: 0.9, p: 12, e: 0, Y: -1}"), [[-0.9, 1.0]]);
+    assert_eq!(job("orbits: {a: 0.9, p: 5, e: 0.2, Y: [1, 0.1]}\ninvalid_orbits: skip").skipped.len(), 1);
+    for (keys, cause) in
+        [("x: 1, Y: 1", "give x or Y, not both"), ("Y: -1.5", "-1 ≤ Y ≤ 1"), ("Y0: 1", "mean `Y`?")]
+    {
+        assert_refused(try_with(&format!("orbits: {{a: 0.9, p: 12, e: 0, {keys}}}"), &[]), cause);
+    }
+}
+
+#[test]
+fn initial_phases_stay_with_their_orbits_and_turn_with_a_mirrored_one() {
+    let orbits = "orbits:\n- {a: 0.5, p: 10, e: 0}\n- {a: 0.5, p: [3, 10], e: 0, x: [1, -1], initial_phases: [7, pi/3, 0, 1]}\n\
+                  - {a: 0.5, p: 11, e: 0}\ninvalid_orbits: skip\n";
+    for keys in ["mino_times: [0, 1]", "epsilon: 0.1"] {
+        let given = job(&format!("{orbits}{keys}"));
+        assert_resolves(&given);
+        let azimuth = |subject: &Subject| match subject {
+            Subject::SelfForce(.., start) => start.phi.hi,
+            _ => subject.course().unwrap().evolution.initial_phases.phi.hi,
+        };
+        assert_eq!(given.subjects.each().iter().map(azimuth).collect::<Vec<_>>(), [0.0, 1.0, -1.0, 0.0]);
+    }
+    for (keys, cause) in [
+        ("times: 1\nmino_times: 1", "`times` or `mino_times`, not both"),
+        ("mino_times: 1e7", "|λ| ≤ 1e6"),
+        ("epsilon: 0.1\nuntil: {t: 5}", "later than the start at t = 7"),
+    ] {
+        assert_refused(try_with(&format!("{orbits}{keys}"), &[]), cause);
+    }
+    for (phases, cause) in
+        [("[0, 1]", "a list of four numbers"), ("1", "four numbers"), ("[0, half, 0, 0]", "not an angle")]
+    {
+        assert_refused(
+            try_with(&format!("orbits: {{a: 0, p: 9, e: 0, initial_phases: {phases}}}"), &[]),
+            cause,
+        );
     }
 }

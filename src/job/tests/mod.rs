@@ -42,7 +42,8 @@ fn orbits(job: &Job) -> &[Orbit] {
 fn numbers(job: &Job) -> &[Dd] {
     match &job.subjects {
         Subjects::SelfForce {
-            sampling: Sampling::Torus { chi: numbers, .. } | Sampling::Times(numbers),
+            sampling:
+                Sampling::Torus { chi: numbers, .. } | Sampling::Times(numbers) | Sampling::MinoTimes(numbers),
             ..
         }
         | Subjects::IscoShift { spins: numbers, .. } => numbers,

@@ -186,3 +186,25 @@ fn messages_stay_short_and_printable() {
     let message = try_with(&text, &[]).unwrap_err().to_string();
     assert!(message.len() < 600 && !message.contains('\u{1b}'), "{message}");
 }
+
+#[test]
+fn only_a_key_that_is_alike_is_suggested() {
+    for (key, hint) in [
+        ("scalar_mass", None),
+        ("mass_ratio", None),
+        ("spin_weight", None),
+        ("field", None),
+        ("threads", None),
+        ("tables", None),
+        ("phi", None),
+        ("tol", Some("tolerance")),
+        ("spin", Some("spins")),
+        ("lmx", Some("l_max")),
+        ("epsilno", Some("epsilon")),
+        ("orbits_file", Some("orbits")),
+    ] {
+        let message = try_with(&format!("{ORBIT}{key}: 1"), &[]).unwrap_err().to_string();
+        let found = message.split_once("did you mean `").map(|(_, rest)| rest.split('`').next().unwrap());
+        assert_eq!(found, hint, "{message}");
+    }
+}

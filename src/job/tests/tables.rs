@@ -53,7 +53,7 @@ fn what_may_be_an_inclination_is_refused_until_the_job_says_otherwise() {
         "i",
         "theta_inc",
         "θ_min",
-        "Y0",
+        "y",
         "cos_iota",
         "z_max",
         "x_final",
@@ -241,4 +241,24 @@ fn a_table_follows_the_listed_orbits_unless_it_overrides_them() {
     assert_eq!(orbits(&both), [orbit(0.9, 10.0, 0.5), orbit(0.0, 8.0, 0.0)]);
     let replaced = try_with(ORBIT, &[&format!("orbits_csv='{}'", path.display())]).unwrap();
     assert_eq!(orbits(&replaced), [orbit(0.0, 8.0, 0.0)]);
+}
+
+#[test]
+fn y_serves_where_nothing_gives_x() {
+    let [a, p, e, cosine] = ["0.9", "12", "0.2", "0.5"].map(dd);
+    let (by_y, by_x) =
+        (Orbit::with_y(a, p, e, cosine).unwrap(), Orbit::precise_inclined(a, p, e, cosine).unwrap());
+    for heading in ["Y", "Y0", "$Y_0$"] {
+        assert_reads(&format!("a,p,e,{heading}\n0.9,12,0.2,0.5"), "", &[by_y], "");
+    }
+    assert_reads("a,p,e\n0.9,12,0.2", "Y: 0.5", &[by_y], "");
+    assert_reads("0.9 12 0.2 0.5", "columns: [a, p, e, Y]", &[by_y], "");
+    assert_reads("a,p,e,Y,x\n0.9,12,0.2,0.4995,0.5", "", &[by_x], "ignored the column `Y`");
+    assert_refused(read_table("a,p,e,x,Y\n0.9,12,0.2,1,0.5"), "may give the inclination");
+    assert_refused(read_table("a,p,e,Y,Y0\n0.9,12,0.2,0.4,0.5"), "more than one column could be `Y`");
+    assert_refused(read_table("a,p,e,Y\n0.9,12,0.2,2"), "-1 ≤ Y ≤ 1");
+    assert_refused(
+        read_with("a,p,e,x\n0.9,12,0.2,1", "orbits_csv: {file: orbits.csv, Y: 0.5}"),
+        "x or Y, not both",
+    );
 }

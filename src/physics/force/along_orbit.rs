@@ -9,10 +9,10 @@ use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, in_turns, su
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::polar::PolarPoint;
-use crate::physics::orbit::trajectory::Located;
+use crate::physics::orbit::trajectory::{Located, Place, Trajectory};
 use crate::physics::orbit::worldline::{Event, RadialPhase};
 use crate::quantities::{
-    Channel, Channels, Components, Estimate, Part, Parts, PerConserved, Sampling, Split,
+    Channel, Channels, Components, Estimate, InitialPhases, Part, Parts, PerConserved, Sampling, Split,
 };
 
 /// The regular field and the self-force at one point of an orbit.
@@ -95,7 +95,11 @@ impl<T: Real> ForceAlongOrbit<T> {
         Self { start, ..force }
     }
 
-    pub fn samples(&self, sampling: &Sampling) -> Vec<ForceSample> {
+    pub fn samples(&self, sampling: &Sampling, start: &InitialPhases) -> Vec<ForceSample> {
+        let along = |times: &[Dd], place: fn(Dd) -> Place| {
+            let worldline = Trajectory::on(self.geodesic.clone()).starting_at(start);
+            times.par_iter().map(|&time| self.at_event(worldline.locate(place(time)).event)).collect()
+        };
         match sampling {
             Sampling::Torus { chi, chi_theta } => {
                 let chi_theta = if self.geodesic.orbit.is_inclined() { &chi_theta[..] } else { &[Dd::ZERO] };
@@ -106,9 +110,9 @@ impl<T: Real> ForceAlongOrbit<T> {
                 let of_chi = |&chi: &Dd| self.around(chi, self.geodesic.at_chi(in_turns(chi)), &latitudes);
                 chi.par_iter().flat_map_iter(of_chi).collect()
             }
-            Sampling::Times(times) => {
-                times.par_iter().map(|&t| self.at_event(self.geodesic.at_time(t))).collect()
-            }
+            Sampling::Times(times) if times.is_empty() => Vec::new(),
+            Sampling::Times(times) => along(times, Place::Time),
+            Sampling::MinoTimes(times) => along(times, Place::MinoTime),
         }
     }
 

@@ -49,14 +49,19 @@ pub fn distance(orbit: &Orbit) -> f64 {
 
 /// What must hold whatever the start is.
 pub fn check(evolution: &Evolution, tolerance: f64, has_other_fluxes: bool) -> Result<(), Refusal> {
-    let Evolution { epsilon, method, until, samples, conservative, dissipative } = *evolution;
+    let Evolution { epsilon, method, until, samples, conservative, dissipative, initial_phases } = *evolution;
     let between = |range: &RangeInclusive<f64>| format!("from {:e} to {:e}", range.start(), range.end());
     let is_neutral = has_other_fluxes && epsilon == 0.0;
     require(EPSILONS.contains(&epsilon) || is_neutral, "epsilon", epsilon, || between(&EPSILONS))?;
     require(tolerance >= LEAST_TOLERANCE, "tolerance", tolerance, || {
         format!("from {LEAST_TOLERANCE:e} to 0.1 for an inspiral")
     })?;
-    until.t.map_or(Ok(()), |t| require(TIMES.contains(&t), "until.t", t, || between(&TIMES)))?;
+    if let Some((t, elapsed)) = until.t.zip(evolution.timed_from_start().until.t) {
+        require(TIMES.contains(&elapsed), "until.t", t, || match initial_phases.t.hi {
+            0.0 => between(&TIMES),
+            first => format!("{} later than the start at t = {first:?}", between(&TIMES)),
+        })?;
+    }
     let refuse = |key, value: &dyn ToString, allowed: &str| {
         Err(Refusal { key, name: key, value: value.to_string(), allowed: allowed.to_owned() })
     };

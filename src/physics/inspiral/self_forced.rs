@@ -73,14 +73,15 @@ fn elements(angle: f64, &[p, first, second, ..]: &State) -> ([f64; 3], (f64, f64
 }
 
 impl<'a, 's> Motion<'a, 's> {
-    pub fn new(field: Field<'a, 's>) -> Result<(Self, Head), Stop> {
+    /// `angle` is χ at the start.
+    pub fn new(field: Field<'a, 's>, angle: f64) -> Result<(Self, Head), Stop> {
         let (start, epsilon) = (field.survey.flow.start, field.survey.evolution.epsilon);
         let tolerance =
             (STEP_SHARE * field.survey.tolerance / field.survey.strictness).clamp(STEP_FLOOR, 1e-8);
         let mut motion = Self { field, epsilon, first_field: 0.0, tolerance };
-        let head = Head { angle: 0.0, sums: [start.p, start.e, Dd::ZERO, Dd::ZERO, Dd::ZERO], length: 1.0 };
+        let head = Head { angle, sums: [start.p, start.e, Dd::ZERO, Dd::ZERO, Dd::ZERO], length: 1.0 };
         let near = motion.neighbourhood(&head.state());
-        let push = motion.field.at(elements(0.0, &head.state()).0, near)?.map(|push| push.components[0]);
+        let push = motion.field.at(elements(angle, &head.state()).0, near)?.map(|push| push.components[0]);
         motion.first_field = push.ok_or_else(|| motion.impasse(&head.state()))?;
         Ok((motion, head))
     }

@@ -68,10 +68,10 @@ fn relative(&[row, errors]: &[Row; 2]) -> f64 {
         .fold(0.0, f64::max)
 }
 
-pub fn integrate(survey: &mut Survey) -> Result<Judged, Stop> {
+pub fn integrate(survey: &mut Survey, start_chi: f64) -> Result<Judged, Stop> {
     let evolution = survey.evolution;
     let mut spread = Spread::new(survey.start);
-    let (mut motion, mut head) = Motion::new(Field::new(survey))?;
+    let (mut motion, mut head) = Motion::new(Field::new(survey), start_chi)?;
     let (mut heads, mut outline) = (Heads { kept: Vec::new(), stride: 1, steps: 0 }, Vec::new());
     let (mut last, ending) = loop {
         heads.offer(head);

@@ -26,6 +26,9 @@ const OUTLINE_STEP: f64 = 0.05;
 pub struct Problem<'a> {
     /// It has x ≥ 0.
     pub start: Orbit,
+    /// The χ at which a self-forced particle starts, from 0 to 2π; 0 for the adiabatic method.
+    pub start_chi: f64,
+    /// Its t counts from the start.
     pub evolution: Evolution,
     pub tolerance: f64,
     pub others: Option<OtherFluxes<'a>>,
@@ -76,7 +79,7 @@ impl<'a> Problem<'a> {
                 InspiralMethod::Adiabatic => self.sampled(&survey)?,
                 InspiralMethod::SelfForced => {
                     integrations += 1;
-                    self_forced_track::integrate(&mut survey)?
+                    self_forced_track::integrate(&mut survey, self.start_chi)?
                 }
             };
             if judged.achieved <= self.tolerance

@@ -90,6 +90,7 @@ fn the_bounds_hold_against_a_direct_integration_of_known_fluxes() {
     for (a, p, e, x) in [(0.9, 12.0, 0.5, 0.6), (-0.6, 20.0, 0.85, 1.0), (0.7, 9.0, 1e-3, 0.9999)] {
         let start = Orbit::inclined(a, p, e, x).unwrap();
         let problem = |tolerance| Problem {
+            start_chi: 0.0,
             start,
             evolution: Evolution::new(1.0),
             tolerance,

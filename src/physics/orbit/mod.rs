@@ -5,6 +5,7 @@
 pub mod constants;
 mod frequencies;
 pub mod geodesic;
+pub mod inclination;
 mod parameters;
 mod points;
 pub mod polar;

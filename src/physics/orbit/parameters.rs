@@ -70,6 +70,9 @@ pub enum OrbitError {
         /// The semi-latus rectum of the separatrix.
         separatrix: Dd,
     },
+    /// |Y| > 1.
+    #[error("Y = {0} is not the cosine of an inclination; the allowed range is -1 ≤ Y ≤ 1")]
+    YOutOfRange(Dd),
 }
 
 /// A stable bound geodesic of a Kerr black hole of unit mass.

@@ -9,6 +9,7 @@ use super::worldline::{Event, RadialPhase};
 use crate::numerics::Dd;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{CircleMap, HalfPeriodGrid, Parity, in_turns, integrated};
+use crate::quantities::InitialPhases;
 
 /// A point of an orbit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +95,14 @@ struct Start {
     phi: Dd,
 }
 
+/// The phases Φ_r, Φ_θ and Φ_φ, in radians, whose rates are Ω_r, Ω_θ and Ω_φ. A mode varies as exp[−i(mΦ_φ + kΦ_θ + nΦ_r)].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Angles {
+    pub r: Dd,
+    pub theta: Dd,
+    pub phi: Dd,
+}
+
 /// A [`Place`] on the orbit with x ≥ 0.
 pub struct Located {
     pub event: Event,
@@ -103,17 +112,33 @@ pub struct Located {
 
 impl Trajectory {
     pub fn new(orbit: Orbit) -> Self {
-        let geodesic = Geodesic::new(orbit.with_rising_phi());
-        Self { orbit, mino_angle: mino_angle(&geodesic), geodesic, start: Start::default() }
+        Self { orbit, ..Self::on(Geodesic::new(orbit.with_rising_phi())) }
     }
 
-    /// The worldline that has these t, q_r, q_θ and φ at λ = 0. The angles are in radians.
-    pub fn starting_at(self, [t, radial, polar, phi]: [Dd; 4]) -> Self {
+    pub fn on(geodesic: Geodesic) -> Self {
+        Self { orbit: geodesic.orbit, mino_angle: mino_angle(&geodesic), geodesic, start: Start::default() }
+    }
+
+    pub fn starting_at(self, initial_phases: &InitialPhases) -> Self {
+        if *initial_phases == InitialPhases::ZERO {
+            return Self { start: Start::default(), ..self };
+        }
+        let InitialPhases { t, q_r: radial, q_theta: polar, phi } = *initial_phases;
         let first = self.at_mino_angle(in_turns(radial));
         let polar = in_turns(polar) - self.geodesic.polar_advance(&first);
         let event = self.geodesic.on_shifted_worldline(first, polar);
         let (t, phi) = (t - event.t, phi * self.orbit.sense() - event.phi);
         Self { start: Start { radial: in_turns(radial), polar, t, phi }, ..self }
+    }
+
+    /// The angles of the motion that grow evenly in t, at the time `t`.
+    pub fn angles_at(&self, t: Dd) -> Angles {
+        let (Geodesic { motion, omega_theta, .. }, elapsed) = (&self.geodesic, t - self.start.t);
+        Angles {
+            r: self.geodesic.cycle_frequency() * elapsed,
+            theta: *omega_theta * elapsed + self.start.polar * Dd::TAU,
+            phi: self.signed(motion.omega_phi * elapsed + self.start.phi),
+        }
     }
 
     /// `value` for the orbit as given, if it is odd in φ.

@@ -23,11 +23,24 @@ pub struct Amplitude<T> {
     pub exponent: i32,
 }
 
+impl<T: Real> Amplitude<T> {
+    pub fn widened(self) -> Amplitude<Dd> {
+        let Self { value, error, exponent } = self;
+        Amplitude { value: Complex::new(value.re.to_dd(), value.im.to_dd()), error, exponent }
+    }
+}
+
 /// The amplitudes of one mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Amplitudes<T> {
     pub mode: Mode,
     pub sides: Sides<Amplitude<T>>,
+}
+
+impl<T: Real> Amplitudes<T> {
+    pub fn widened(&self) -> Amplitudes<Dd> {
+        Amplitudes { mode: self.mode, sides: self.sides.map(Amplitude::widened) }
+    }
 }
 
 /// −4π S(π/2) / W in each lane: the factor before the integral in Eq. (45).

@@ -44,7 +44,8 @@ struct Tracks<'a> {
 
 /// For a figure of what swings with each radial period.
 fn swinging(style: Style, inspiral: &Inspiral) -> Style {
-    let turns = inspiral.outline.last().map_or(0.0, |row| row[5].abs()) / std::f64::consts::TAU;
+    let turns = inspiral.outline.last().map_or(0.0, |row| (row[5] - inspiral.outline[0][5]).abs())
+        / std::f64::consts::TAU;
     if turns > MOST_JOINED_TURNS { style.without_line().sized(1.2) } else { smooth(style, inspiral) }
 }
 

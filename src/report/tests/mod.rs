@@ -24,6 +24,7 @@ fn forces(orbits: &[Orbit], samples: usize) -> Subjects {
     Subjects::SelfForce {
         orbits: orbits.to_vec(),
         sampling: Sampling::Torus { chi: made_up::chi(samples), chi_theta: Vec::new() },
+        starts: Default::default(),
     }
 }
 
@@ -46,9 +47,11 @@ fn filled(folder: &Path, subjects: &Subjects) -> Output {
     let precision =
         |orbit: &Orbit| if orbit.a.hi < 0.0 { Precision::DoubleDouble } else { Precision::Double };
     match subjects {
-        Subjects::SelfForce { sampling: Sampling::Times(_), .. } => unreachable!("no test here has times"),
+        Subjects::SelfForce { sampling: Sampling::Times(_) | Sampling::MinoTimes(_), .. } => {
+            unreachable!("no test here has times")
+        }
         Subjects::Inspiral { .. } => unreachable!("no test here has inspirals"),
-        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, .. } } => orbits
+        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, .. }, .. } => orbits
             .iter()
             .try_for_each(|orbit| output.add_self_force(&made_up::self_force(*orbit, chi, precision(orbit)))),
         Subjects::Fluxes { orbits } => {
@@ -105,7 +108,7 @@ fn headers_start_with_the_released_ones() {
         |name: &str| fs::read_to_string(folder.path().join(name)).unwrap().lines().next().unwrap().to_owned();
     let fluxes = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
     let carter = "x,Q,Omega_theta,p_separatrix,Qdot_inf,Qdot_hor,Qdot_err";
-    let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err";
+    let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err,Y";
     write(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
     assert_eq!(header("orbits.csv"), format!("{fluxes},{carter},{rates}"));
     write(folder.path(), &forces(&sweep(1), 2));

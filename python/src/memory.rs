@@ -1,0 +1,94 @@
+//! A failed allocation would abort the interpreter. So results get their memory before they are computed, and work stops
+//! with a `MemoryError` while there is still room for what it allocates meanwhile.
+
+use std::collections::TryReserveError;
+
+use kerr_self_force::{Column, Error, Table, ensure_memory};
+use pyo3::prelude::*;
+
+use crate::errors::exception;
+
+/// What work may allocate between two checks, apart from its large arrays.
+const LEAST_HEADROOM: usize = 64 << 20;
+
+/// The memory that must stay free while work goes on.
+pub enum Headroom {
+    /// For work that asks for its large arrays itself.
+    Fixed,
+    /// For a solver, whose next array may be as large as all that it has taken beyond these resident bytes.
+    Growing(usize),
+}
+
+impl Headroom {
+    pub fn growing() -> Self {
+        Self::Growing(resident_bytes())
+    }
+
+    pub fn check(&self) -> PyResult<()> {
+        let taken = match self {
+            Self::Fixed => 0,
+            Self::Growing(before) => resident_bytes().saturating_sub(*before),
+        };
+        ensure(LEAST_HEADROOM + taken / 2, "the computation to go on")
+    }
+}
+
+/// Raises `MemoryError` unless so many `bytes` can be had.
+pub fn ensure(bytes: usize, purpose: &str) -> PyResult<()> {
+    ensure_memory(bytes, purpose).map_err(exception)
+}
+
+/// Those of this process; 0 where the system does not tell.
+fn resident_bytes() -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.strip_suffix("kB")?.trim().parse().ok());
+    kilobytes.unwrap_or(0_usize) << 10
+}
+
+/// A result that is built from pieces.
+pub trait Rows: Send + 'static {
+    /// Takes the memory for `count` items, given that it holds those of the first `done`.
+    fn make_room(&mut self, count: usize, done: usize) -> Result<(), Error>;
+
+    fn add_rows(&mut self, next: Self);
+}
+
+impl<T: Send + 'static> Rows for Vec<T> {
+    fn make_room(&mut self, count: usize, done: usize) -> Result<(), Error> {
+        reserve(self, count, done).map_err(|_| too_many(count))
+    }
+
+    fn add_rows(&mut self, next: Self) {
+        self.extend(next);
+    }
+}
+
+impl Rows for Table {
+    fn make_room(&mut self, count: usize, done: usize) -> Result<(), Error> {
+        let reserved = self.columns.iter_mut().try_for_each(|(_, column)| match column {
+            Column::Reals(values) => reserve(values, count, done),
+            Column::Integers(values) => reserve(values, count, done),
+            Column::Complexes(values) => reserve(values, count, done),
+            _ => Ok(()),
+        });
+        if reserved.is_err() {
+            // Even the message needs memory.
+            self.columns.clear();
+            return Err(too_many(count));
+        }
+        ensure_memory(LEAST_HEADROOM, "the computation to go on")
+    }
+
+    fn add_rows(&mut self, next: Self) {
+        self.append(next);
+    }
+}
+
+fn reserve<T>(values: &mut Vec<T>, count: usize, done: usize) -> Result<(), TryReserveError> {
+    values.try_reserve_exact(values.len() / done * (count - done))
+}
+
+fn too_many(count: usize) -> Error {
+    Error::Memory(format!("there is no memory for the results at {count} points; take fewer at a time"))
+}

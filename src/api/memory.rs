@@ -1,0 +1,30 @@
+//! A failed allocation ends the process, so whatever needs much memory asks for it first.
+
+use super::error::Error;
+use crate::driver::Subject;
+use crate::quantities::units;
+
+/// Returns [`Error::Memory`] unless the system would now grant so many `bytes` at once. The message names their `purpose`.
+///
+/// It sees a limit such as that of `ulimit -v`. It cannot see that of a container or a batch system, which kills the process.
+pub fn ensure_memory(bytes: usize, purpose: &str) -> Result<(), Error> {
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes);
+    // Otherwise the compiler would drop the allocation.
+    std::hint::black_box(&mut probe);
+    granted.map_err(|_| {
+        Error::Memory(format!(
+            "there is no memory for {purpose}: {} more are needed",
+            units::size(bytes as f64)
+        ))
+    })
+}
+
+/// Checks the memory for the rows that the threads will hold at once.
+pub(super) fn ensure_room_for_rows(subjects: &[Subject]) -> Result<(), Error> {
+    /// A row as a result, as an entry of the cache and as the cells of a table.
+    const BYTES_PER_ROW: usize = 2000;
+    let rows = subjects.iter().map(Subject::rows).max().unwrap_or(0);
+    let at_once = subjects.len().min(rayon::current_num_threads());
+    ensure_memory(rows * at_once * BYTES_PER_ROW, &format!("{rows} samples"))
+}

@@ -1,0 +1,94 @@
+//! Every mode of an orbit's sum of fluxes.
+
+use rayon::prelude::*;
+
+use super::converge::run_keeping;
+use super::force::flux_result;
+use super::results::{Fluxes, ModeAmplitude};
+use super::single_mode::amplitudes_of;
+use super::{ModeLabel, RunError, Summation};
+use crate::engine::Engine;
+use crate::numerics::{Dd, LANES, Pack};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::trajectory::{Angles, Trajectory};
+use crate::physics::source::amplitudes::Amplitudes;
+use crate::physics::source::rates;
+use crate::quantities::{Accuracy, Conserved, Flux, Mode, Sides};
+
+/// The modes whose fluxes add up to those of an orbit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Modes {
+    /// The orbit, the sums of the modes' fluxes, and how they went.
+    pub fluxes: Fluxes,
+    /// In order of l, m, k and n. A mode and its complex conjugate (−m, −k, −n) are listed apart.
+    pub modes: Vec<SummedMode>,
+}
+
+/// One term of the sum of fluxes, in the conventions of a [`SingleMode`](crate::SingleMode).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SummedMode {
+    /// Its l, m, k and n.
+    pub label: ModeLabel,
+    /// The frequency ω = m Ω_φ + k Ω_θ + n Ω_r.
+    pub omega: Dd,
+    /// The amplitude C⁺ of the solution that is outgoing at infinity.
+    pub c_plus: ModeAmplitude,
+    /// The amplitude C⁻ of the solution that is ingoing at the horizon.
+    pub c_minus: ModeAmplitude,
+    /// Its flux of energy.
+    pub energy_flux: Flux,
+    /// Its flux of angular momentum.
+    pub angular_momentum_flux: Flux,
+    /// Its flux of Carter's constant.
+    pub carter_flux: Flux,
+}
+
+pub fn of_worldline(engine: &Engine, worldline: &Trajectory, accuracy: &Accuracy) -> Result<Modes, RunError> {
+    let (summation, mut amplitudes) = (Summation::of_fluxes(worldline.orbit, *accuracy), Vec::new());
+    let (geodesic, summed) = summation.of_its_orbit(run_keeping(engine, &summation, Some(&mut amplitudes))?);
+    amplitudes.retain(|one| one.mode.l as u32 <= summed.convergence.l_max);
+    let (sense, start) = (worldline.orbit.sense(), worldline.angles_at(Dd::ZERO));
+    let mut modes: Vec<_> = amplitudes
+        .par_chunks(LANES)
+        .flat_map_iter(|batch| with_conjugates(&geodesic, batch, sense, &start))
+        .collect();
+    modes.par_sort_unstable_by_key(|&SummedMode { label, .. }| (label.l, label.m, label.k, label.n));
+    Ok(Modes { fluxes: flux_result(engine, &summation, &geodesic, summed)?.0, modes })
+}
+
+/// The modes that a `batch` stands for, on the orbit whose φ has this `sense`.
+fn with_conjugates(
+    geodesic: &Geodesic,
+    batch: &[Amplitudes<Dd>],
+    sense: f64,
+    start: &Angles,
+) -> Vec<SummedMode> {
+    let (rates, mut modes) = (rates::of_modes(geodesic, batch), Vec::with_capacity(2 * batch.len()));
+    for (lane, &Amplitudes { mode, sides }) in batch.iter().enumerate() {
+        let flux = |kind: Conserved, sign: f64| {
+            // Adding zero turns −0 into 0.
+            let part =
+                rates.values[kind].each_ref().map(|flux| flux.get(lane) * (sign / mode.multiplicity()) + 0.0);
+            let error =
+                rates.errors[kind].iter().map(|errors| errors.0[lane]).sum::<f64>() / mode.multiplicity();
+            Flux { infinity: part.outer, horizon: part.inner, error }
+        };
+        for sign in [1, -1].into_iter().take(mode.multiplicity() as usize) {
+            let label =
+                Mode { l: mode.l, m: sign * mode.m * sense as i32, k: sign * mode.k, n: sign * mode.n };
+            let Sides { outer: c_plus, inner: c_minus } = amplitudes_of(label, sides, sign < 0, start);
+            modes.push(SummedMode {
+                label: ModeLabel::of(label),
+                omega: geodesic.frequency(mode) * f64::from(sign) + 0.0,
+                c_plus,
+                c_minus,
+                energy_flux: flux(Conserved::Energy, 1.0),
+                angular_momentum_flux: flux(Conserved::AngularMomentum, sense),
+                carter_flux: flux(Conserved::Carter, 1.0),
+            });
+        }
+    }
+    modes
+}
