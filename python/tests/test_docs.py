@@ -1,6 +1,8 @@
 """The Python in the README and the docs, the notebook, and the pictures."""
 
+import importlib.metadata
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,15 +13,26 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-from support import REPOSITORY, SCRIPT, python_blocks
+from support import REPOSITORY, SCRIPT, python_blocks, read_csv
 
-PAGES = [page for page in [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))] if python_blocks(page)]
+PAGES = [page for page in sorted([*REPOSITORY.glob("*.md"), *REPOSITORY.glob("docs/*.md")]) if python_blocks(page)]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_of_each_page_run_in_order(page, capsys):
     exec("\n".join(python_blocks(page)), {})
     assert capsys.readouterr().out
+
+
+def test_the_recipe_for_the_losses_on_a_resonance_meets_the_reference():
+    names, rows = {}, read_csv(REPOSITORY / "tests/data/resonance.csv")
+    exec(python_blocks(REPOSITORY / "docs/results.md")[0], names)
+    phases = np.pi * rows["q_theta0_over_pi"].astype(float)
+    orbits = ksf.Orbit(*(rows[name][0] for name in "apex"), initial_phases=(0, 0, phases, 0))
+    for row, force in enumerate(ksf.Solver(tolerance=1e-6, cache="cache").self_force(orbits, 0)):
+        expected = [float(rows[name][row]) for name in ("Edot", "Ldot", "Qdot")]
+        expected[2] += float(rows["Qdot_cons"][row])
+        assert names["resonant_losses"](force, 2) == pytest.approx(expected, rel=2e-6)
 
 
 def test_the_commands_that_write_and_read_an_archive_run_as_printed():
@@ -69,6 +82,14 @@ def test_every_picture_draws_labelled_data(parameters):
         last.figure.canvas.draw()
         assert last.has_data() and last.get_xlabel() and last.get_ylabel()
     plt.close("all")
+
+
+def test_the_wheel_has_its_notices_and_a_page_whose_links_work_on_an_index():
+    package = importlib.metadata.distribution("kerr-self-force")
+    notices = package.read_text("licenses/LICENSE-THIRD-PARTY")
+    assert notices == (REPOSITORY / "LICENSE-THIRD-PARTY").read_text() and "The HDF Group" in notices
+    links = re.findall(r"\]\(([^)]*)\)", package.read_text("METADATA"))
+    assert links and all(link.startswith("https://") for link in links)
 
 
 def test_only_the_pictures_need_matplotlib():
