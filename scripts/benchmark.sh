@@ -4,7 +4,8 @@
 # Measures the figures of docs/performance.md and docs/cluster.md, and prints them as Markdown. With no
 # argument it runs every section: threads stages rerun sweep accuracy inclined inspiral baseline plan simd shards
 # projection peer kernels.
-# Installs libhdf5 if it is missing, and the peer, pybhpt, and the Python package into .venv.
+# Installs libhdf5 if it is missing. For `peer` it installs pybhpt and the Python package into an environment of their own
+# under target/, which needs Python 3.12 or later: PEER_PYTHON names one, if it is not found.
 # It needs 8 GB free under target/.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
@@ -12,13 +13,17 @@ source "$(dirname "$0")/setup.sh"
 build
 need_python
 sections=" ${*:-peer kernels} "
+python=python
 if [[ $sections == *" peer "* ]]; then
+    need_peers
+    python=$peers/bin/python
     dist=$(mktemp -d)
     trap 'rm -rf "$dist"' EXIT
     scripts/build-wheel.sh "$dist" >&2
-    pip install --quiet --force-reinstall --no-deps "$dist"/*.whl
+    "$python" -m pip install --quiet --force-reinstall --no-deps "$dist"/*.whl
+    "$python" -m pytest --quiet python/tests/test_conventions.py >&2
 fi
-python scripts/benchmark --binary "$pipeline" "$@"
+"$python" scripts/benchmark --binary "$pipeline" "$@"
 if [[ $sections == *" kernels "* ]]; then
     printf '\n## kernels\n\n'
     cargo bench --quiet --locked $features --bench kernels

@@ -87,6 +87,36 @@ need_python() {
     pip install --quiet -r scripts/requirements.txt
 }
 
+# Prints a Python of 3.12 or later. On an older one, pip would take an old and far slower pybhpt.
+recent_python() {
+    local candidate candidates=(python3 python3.1{2..9} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/*/bin/python3)
+    [ -z "${PEER_PYTHON:-}" ] || candidates=("$PEER_PYTHON")
+    for candidate in "${candidates[@]}"; do
+        "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 12))' 2>/dev/null && echo "$candidate" && return
+    done
+    fail "The peer needs Python 3.12 or later. Install one, as with 'micromamba create -p DIR -c conda-forge python=3.12'," \
+        "and set PEER_PYTHON to its path."
+}
+
+# Makes the environment "$peers", with scripts/requirements-peers.txt in it.
+peers=${CARGO_TARGET_DIR:-$PWD/target}/peers
+need_peers() {
+    local python
+    if [ ! -x "$peers/bin/pip" ]; then
+        python=$(recent_python)
+        "$python" -m venv "$peers"
+    fi
+    echo "Installing into $peers, if missing:" $(cat scripts/requirements-peers.txt) >&2
+    "$peers/bin/pip" install --quiet -r scripts/requirements-peers.txt
+    local mode='from pybhpt.geo import KerrGeodesic as G; from pybhpt.teuk import TeukolskyMode as M
+g = G(0.9, 10, 0.2, 0.5, 32); M(0, 2, 2, 0, 0, g).solve(g)'
+    "$peers/bin/python" -c "$mode" && return
+    echo "The wheel of pybhpt does not run on this processor, which may lack AVX-512. Building it from source." >&2
+    install_packages "g++ libgsl-dev libboost-dev" "gcc-c++ gsl-devel boost-devel" "gsl boost"
+    "$peers/bin/pip" install --quiet --force-reinstall --no-deps --no-binary pybhpt "$(grep ^pybhpt scripts/requirements-peers.txt)"
+    "$peers/bin/python" -c "$mode"
+}
+
 # Usage: for_python COMMAND... Runs a command that builds the Python package. Its HDF5 is compiled in, so it has a build
 # folder of its own.
 python_target=${CARGO_TARGET_DIR:-$PWD/target}/python

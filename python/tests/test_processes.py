@@ -26,6 +26,7 @@ LONG_CALLS = [
     "ksf.Solver(tolerance=1e-2).inspiral(ksf.Orbit(0, 20), 1e-10, 'self-forced')",
     "ksf.Solver().inspiral(ksf.Orbit(0, 20), 0.1, fluxes=lambda _: threading.Event().wait(0.1) or (0, 0))",
     "ksf.Solver().inspiral(ksf.Orbit(0, 10), 0, fluxes=lambda _: [sum(range(10**4)) for _ in range(10**9)])",
+    "ksf.Solver().inspiral(ksf.Orbit(0, 10), 0.1, samples=10**6)",
     "ksf.Solver(tolerance=1e-12).modes(ksf.Orbit(0.9, 6, 0.7, 0.5))",
     "ksf.run({'orbits': {'a': 0.9, 'p': 6, 'e': 0.6, 'x': 0.5}})",
 ]
@@ -116,6 +117,7 @@ except MemoryError:
         ("ksf.Orbit(0.9, many / 10 + 10)", 300, ""),
         ("solver.fluxes(orbits)", 200, "orbits = ksf.Orbit(0, np.linspace(10, 20, 200000))"),
         ("solver.self_force(ksf.Orbit(0.9, 6, 0.5, 0.5), 0)", 200, ""),
+        ("ksf.Solver(tolerance=1e-10).modes(ksf.Orbit(0.9, 5, 0.6, 0.5))", 600, ""),
         ("solver.inspiral(orbit, 0.1, samples=10**6)", 200, ""),
         ("ksf.run({'orbits': ksf.Orbit(0.9, 10, 0, 0.5), 'chi_samples': 500, 'chi_theta_samples': 500})", 200, ""),
         ("ksf.read('out')", 200, "import os; os.mkdir('out'); open('out/results.h5', 'w').truncate(1 << 30)"),

@@ -8,7 +8,7 @@ from pathlib import Path
 from runner import Runner, in_turn, orbit_job, table
 from scaling import HEADLINE, seconds, sweep_job
 
-LATEST_RELEASE = "0a466e6"
+LATEST_RELEASE = "5a8efc6"
 ROUNDS = 7
 # A job gets fewer rounds if the earlier build would take longer than this over all of them.
 MOST_SECONDS = 40

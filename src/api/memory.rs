@@ -22,9 +22,8 @@ pub fn ensure_memory(bytes: usize, purpose: &str) -> Result<(), Error> {
 
 /// Checks the memory for the rows that the threads will hold at once.
 pub(super) fn ensure_room_for_rows(subjects: &[Subject]) -> Result<(), Error> {
-    /// A row as a result, as an entry of the cache and as the cells of a table.
-    const BYTES_PER_ROW: usize = 2000;
-    let rows = subjects.iter().map(Subject::rows).max().unwrap_or(0);
+    // The bytes of a row as a result, as an entry of the cache and as the cells of a table.
+    let bytes = |subject: &Subject| subject.rows() * if subject.course().is_some() { 1000 } else { 1500 };
     let at_once = subjects.len().min(rayon::current_num_threads());
-    ensure_memory(rows * at_once * BYTES_PER_ROW, &format!("{rows} samples"))
+    ensure_memory(subjects.iter().map(bytes).max().unwrap_or(0) * at_once, "so many samples")
 }

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::error::{Error, check_place, check_sizes, of_run, require};
+use super::memory::ensure_memory;
 use super::{Monitor, Worldline};
-use crate::driver::modes::{self, Modes};
+use crate::driver::modes::{Modes, SolvedModes, SummedMode};
 use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce, SingleMode};
 use crate::driver::{NumericalError, RunError, Subject, force, isco, single_mode, singular};
 use crate::engine::parallel::{MAX_THREADS, threads_to_start};
@@ -273,9 +274,11 @@ impl Solver {
         let (accuracy, subjects) = (self.checked_accuracy(MIN_FLUX_L)?, [Subject::Fluxes(worldline.0.orbit)]);
         let list = |engine: &Engine| {
             self.announce(engine, &subjects, Vec::new());
-            modes::of_worldline(engine, &worldline.0, accuracy)
+            let solved = SolvedModes::new(engine, worldline.0.orbit, accuracy).map_err(of_run)?;
+            ensure_memory(solved.count() * size_of::<SummedMode>(), "the list of modes")?;
+            Ok(solved.listed(&worldline.0.angles_at(Dd::ZERO)))
         };
-        self.run(|| 0.0, list)
+        self.watched(|| 0.0, list)
     }
 
     /// One spheroidal mode with k = 0, in double-double unless a precision was set.

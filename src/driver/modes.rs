@@ -9,8 +9,9 @@ use super::single_mode::amplitudes_of;
 use super::{ModeLabel, RunError, Summation};
 use crate::engine::Engine;
 use crate::numerics::{Dd, LANES, Pack};
+use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::trajectory::{Angles, Trajectory};
+use crate::physics::orbit::trajectory::Angles;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::rates;
 use crate::quantities::{Accuracy, Conserved, Flux, Mode, Sides};
@@ -45,17 +46,39 @@ pub struct SummedMode {
     pub carter_flux: Flux,
 }
 
-pub fn of_worldline(engine: &Engine, worldline: &Trajectory, accuracy: &Accuracy) -> Result<Modes, RunError> {
-    let (summation, mut amplitudes) = (Summation::of_fluxes(worldline.orbit, *accuracy), Vec::new());
-    let (geodesic, summed) = summation.of_its_orbit(run_keeping(engine, &summation, Some(&mut amplitudes))?);
-    amplitudes.retain(|one| one.mode.l as u32 <= summed.convergence.l_max);
-    let (sense, start) = (worldline.orbit.sense(), worldline.angles_at(Dd::ZERO));
-    let mut modes: Vec<_> = amplitudes
-        .par_chunks(LANES)
-        .flat_map_iter(|batch| with_conjugates(&geodesic, batch, sense, &start))
-        .collect();
-    modes.par_sort_unstable_by_key(|&SummedMode { label, .. }| (label.l, label.m, label.k, label.n));
-    Ok(Modes { fluxes: flux_result(engine, &summation, &geodesic, summed)?.0, modes })
+/// An orbit's fluxes, with the amplitudes of the modes that were solved for them.
+pub struct SolvedModes {
+    fluxes: Fluxes,
+    geodesic: Geodesic,
+    amplitudes: Vec<Amplitudes<Dd>>,
+}
+
+impl SolvedModes {
+    pub fn new(engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Self, RunError> {
+        let (summation, mut amplitudes) = (Summation::of_fluxes(orbit, *accuracy), Vec::new());
+        let (geodesic, summed) =
+            summation.of_its_orbit(run_keeping(engine, &summation, Some(&mut amplitudes))?);
+        amplitudes.retain(|one| one.mode.l as u32 <= summed.convergence.l_max);
+        Ok(Self { fluxes: flux_result(engine, &summation, &geodesic, summed)?.0, geodesic, amplitudes })
+    }
+
+    /// The most modes that they stand for, with their conjugates.
+    pub fn count(&self) -> usize {
+        2 * self.amplitudes.len()
+    }
+
+    /// All of them, on the worldline that has the phases `start` at t = 0.
+    pub fn listed(self, start: &Angles) -> Modes {
+        /// So many are converted at once, which bounds the memory beside the list itself.
+        const AT_ONCE: usize = 1024 * LANES;
+        let (sense, mut modes) = (self.fluxes.orbit.sense(), Vec::with_capacity(self.count()));
+        let of_batch = |batch| with_conjugates(&self.geodesic, batch, sense, start);
+        for some in self.amplitudes.chunks(AT_ONCE) {
+            modes.par_extend(some.par_chunks(LANES).flat_map_iter(of_batch));
+        }
+        modes.par_sort_unstable_by_key(|&SummedMode { label, .. }| (label.l, label.m, label.k, label.n));
+        Modes { fluxes: self.fluxes, modes }
+    }
 }
 
 /// The modes that a `batch` stands for, on the orbit whose φ has this `sense`.

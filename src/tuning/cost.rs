@@ -15,7 +15,7 @@ const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 2.4, double_double: 2.2
 /// A further factor off the equator, where the marches are centred and batches share their polar means.
 const INCLINED_SLOWDOWN: f64 = 0.75;
 /// A further factor where r is constant, so that a batch is of several lines or multipoles: on the equator, and off it.
-const ONE_RADIUS_SLOWDOWN: [f64; 2] = [4.0, 2.5];
+const ONE_RADIUS_SLOWDOWN: [f64; 2] = [3.0, 2.5];
 /// The factor on the bytes of a mode that is interpolated between knots.
 const INTERPOLATED_BYTES: f64 = 0.55;
 /// With rounding within this factor of the tolerance, a sum in `f64` is often repeated in double-double.

@@ -70,7 +70,12 @@ impl Supply for Workshop<'_> {
 
     fn proceed(&mut self, periods: f64) -> Result<(), Stop> {
         self.integration.advance(periods * seconds_per_period(self.course.start.e.hi));
-        self.engine.meter.check().map_err(|halt| self.halted(halt))
+        self.check()
+    }
+
+    /// A stop that leaves no `halt` stands for a cancellation.
+    fn check(&self) -> Result<(), Stop> {
+        if self.engine.meter.is_cancelled() { Err(Stop::Supply) } else { Ok(()) }
     }
 }
 

@@ -10,12 +10,9 @@ use crate::numerics::{Dd, LANES, Precision};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::polar::PolarPoint;
 use crate::physics::orbit::scales::Scales;
-use crate::physics::singular::{Parameters, Particle, Variation, parameters};
+use crate::physics::singular::{Parameters, Particle, Stop, Variation, parameters_unless};
 use crate::quantities::{Channel, Component, Components, Estimate, Label, Part};
 use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
-
-/// Says when to give up, after which a function returns `None`.
-pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// What a sum asks of the parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -154,7 +151,7 @@ impl Parameters {
     ) -> Option<Vec<Self>> {
         let is_stationary = geodesic.orbit.is_circular() && !geodesic.orbit.is_inclined();
         let variation = if is_stationary { Variation::Stationary } else { Variation::General };
-        let of_lanes = |points| (!stop()).then(|| parameters(points, variation, precision, order));
+        let of_lanes = |points| parameters_unless(stop, points, variation, precision, order);
         let batches: Option<Vec<_>> = points.par_chunks(LANES).map(of_lanes).collect();
         Some(batches?.into_iter().flatten().collect())
     }

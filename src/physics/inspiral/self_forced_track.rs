@@ -39,6 +39,7 @@ impl Heads {
     fn points(&self, motion: &mut Motion, times: impl Iterator<Item = f64>) -> Result<Vec<Point>, Stop> {
         let (mut head, mut last, mut points) = (self.kept[0], None::<Step<5>>, Vec::new());
         for time in times {
+            motion.field.survey.strip.supply.check()?;
             let nearest = self.kept[self.kept.partition_point(|head| head.state()[TIME] <= time) - 1];
             if nearest.state()[TIME] > head.state()[TIME] {
                 head = nearest;

@@ -130,9 +130,12 @@ impl<'a> Problem<'a> {
         };
         let later = times_before(last[0], self.evolution.samples)
             .skip(1)
-            .map(|time| entry(at_time(time), spread.at_time(time)));
-        let rows: Vec<_> =
-            [[first, [0.0; COLUMNS]]].into_iter().chain(later).chain([entry(last, at_end)]).collect();
+            .map(|time| survey.strip.supply.check().map(|()| entry(at_time(time), spread.at_time(time))));
+        let rows: Vec<_> = [Ok([first, [0.0; COLUMNS]])]
+            .into_iter()
+            .chain(later)
+            .chain([Ok(entry(last, at_end))])
+            .collect::<Result<_, _>>()?;
 
         let depths =
             (1..).map(|step| survey.start + OUTLINE_STEP * f64::from(step)).take_while(|&depth| depth < end);

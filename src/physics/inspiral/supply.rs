@@ -20,6 +20,11 @@ pub trait Supply {
 
     /// A point at which the work may stop. A self-forced track has gone on by so many radial `periods`.
     fn proceed(&mut self, periods: f64) -> Result<(), Stop>;
+
+    /// A point at which work that makes no progress along the track may stop.
+    fn check(&self) -> Result<(), Stop> {
+        Ok(())
+    }
 }
 
 /// The further losses of E, L and Q on an orbit, per unit time.

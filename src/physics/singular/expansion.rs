@@ -51,18 +51,25 @@ impl<T: Real> Solver<T> {
     }
 }
 
+/// Says when to give up, after which a function returns `None`.
+pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// Γ, as far as `truncation` keeps it.
 pub fn expand<T: Real>(
     worldline: &Worldline<T>,
     operator: &WaveOperator<T>,
     truncation: Truncation,
-) -> Graded<T> {
+    stop: Stop,
+) -> Option<Graded<T>> {
     let solver = Solver::new(worldline);
     let of_square = Truncation { total_degree: truncation.total_degree + 2, ..truncation };
     let (mut wave, mut wave_of_square) = (Wave::new(operator, truncation), Wave::new(operator, of_square));
     // Γ, Γ² and ΔΣ □Γ.
     let [mut gamma, mut square, mut boxed]: [Graded<T>; 3] = Default::default();
     for degree in 2..=truncation.total_degree {
+        if stop() {
+            return None;
+        }
         // Γ² short of the new form: each pair of unlike forms counts twice, and the middle one, if any, once.
         let mut known_square = of_square.zero(degree + 2, 0);
         let mut unlike = known_square.clone();
@@ -97,7 +104,7 @@ pub fn expand<T: Real>(
             gamma.set(form);
         }
     }
-    gamma
+    Some(gamma)
 }
 
 /// Adds the product of each form of `left` with one of these `degrees` and the form of `right` that goes with it.

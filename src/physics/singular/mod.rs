@@ -14,5 +14,6 @@ mod rays;
 mod wave;
 mod worldline;
 
-pub use parameters::{Parameters, parameters};
+pub use expansion::Stop;
+pub use parameters::{Parameters, parameters, parameters_unless};
 pub use worldline::{Particle, Variation};

@@ -3,7 +3,7 @@
 //! From outside (+) and inside (−) these are ±A (l + ½) + Σ D_n / ∏ (2l+1−2j)(2l+1+2j), over j = 1..n, with D₀ = B.
 //! Rotations commute with taking an l-mode, so the parameters of a derivative belong to the derivative of Φ's l-mode.
 
-use super::expansion::expand;
+use super::expansion::{Stop, expand};
 use super::form::{Form, Graded, Symmetry};
 use super::rays;
 use super::wave::{Truncation, WaveOperator};
@@ -29,20 +29,36 @@ pub fn parameters(
     precision: Precision,
     order: usize,
 ) -> Vec<Parameters> {
+    parameters_unless(&|| false, particles, variation, precision, order).unwrap_or_default()
+}
+
+/// As [`parameters`], which take seconds at the highest orders, unless told to `stop`.
+pub fn parameters_unless(
+    stop: Stop,
+    particles: &[Particle],
+    variation: Variation,
+    precision: Precision,
+    order: usize,
+) -> Option<Vec<Parameters>> {
     match precision {
-        Precision::Double => in_precision::<f64>(particles, variation, order),
-        Precision::DoubleDouble => in_precision::<Dd>(particles, variation, order),
+        Precision::Double => in_precision::<f64>(particles, variation, order, stop),
+        Precision::DoubleDouble => in_precision::<Dd>(particles, variation, order, stop),
     }
 }
 
-fn in_precision<T: Real>(particles: &[Particle], variation: Variation, order: usize) -> Vec<Parameters> {
+fn in_precision<T: Real>(
+    particles: &[Particle],
+    variation: Variation,
+    order: usize,
+    stop: Stop,
+) -> Option<Vec<Parameters>> {
     let symmetry =
         if particles.iter().all(Particle::is_equatorial) { Symmetry::Mirror } else { Symmetry::None };
     let truncation = Truncation { symmetry, total_degree: 2 * order + 3, most_terms: variation.most_terms() };
     let terms = (truncation.total_degree - 1).min(truncation.most_terms);
     let worldline = Worldline::<T>::new(lanes(particles), terms);
     let operator = WaveOperator::new(&worldline);
-    let gamma = expand(&worldline, &operator, truncation);
+    let gamma = expand(&worldline, &operator, truncation, stop)?;
 
     let slope = |add: &dyn Fn(&mut Form<T>)| {
         let mut slope = Graded::default();
@@ -93,7 +109,7 @@ fn in_precision<T: Real>(particles: &[Particle], variation: Variation, order: us
             orders: weights.iter().map(of_order).collect(),
         }
     };
-    particles.iter().enumerate().map(of_point).collect()
+    Some(particles.iter().enumerate().map(of_point).collect())
 }
 
 /// For each n, the weight in D_n of the coefficient of each ρ^(2j−1).
