@@ -78,8 +78,6 @@ def x_if_missing(orbit: Any) -> Any:
 
 def fields(record: Any) -> Mapping[Any, Any]:
     """The columns of a table, or the entries of one of its rows, or else the object's attributes."""
-    if hasattr(record, "to_dict") and hasattr(record, "columns") and not hasattr(record, "items"):
-        return dict(record.to_dict())
     if hasattr(record, "items"):
         return dict(record.items())
     names = getattr(getattr(record, "dtype", None), "names", None) or dir(record)
