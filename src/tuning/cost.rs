@@ -29,7 +29,7 @@ pub const PROGRESS_MARGIN: f64 = 1.25;
 /// An orbit is split among shards if it costs more than this part of one (`scripts/benchmark.sh shards`),
 pub const LARGE_IN_SHARD: f64 = 0.25;
 /// and more than this many seconds, since each of its shards has to set it up.
-pub const WORTH_SPLITTING: f64 = 0.02;
+pub const WORTH_SPLITTING: f64 = 0.03;
 
 /// The expected cost of some work, on one core.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
