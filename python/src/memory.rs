@@ -38,7 +38,7 @@ pub fn ensure(bytes: usize, purpose: &str) -> PyResult<()> {
     ensure_memory(bytes, purpose).map_err(exception)
 }
 
-/// Those of this process; 0 where the system does not tell.
+/// The resident memory of this process; 0 where the system does not tell.
 fn resident_bytes() -> usize {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kilobytes =

@@ -87,7 +87,7 @@ impl Evolution {
         Self { initial_phases: initial_phases.into(), ..self }
     }
 
-    /// The same inspiral, with t counted from its start.
+    /// This inspiral, with t counted from its start.
     pub(crate) fn timed_from_start(self) -> Self {
         let first = self.initial_phases.t;
         let elapsed = |t: f64| if first.hi == 0.0 { t } else { (Dd::as_written(t) - first).to_f64() };
