@@ -167,10 +167,10 @@ class Orbit(Constants):
         if not self._shape:
             return self._flat(), np.zeros(1, np.intp)
         rows = self._words.reshape(-1, 8)
-        _, firsts, places = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-        return tuple(flat(values.ravel()[np.sort(firsts)]) for values in self._given), firsts.argsort().argsort()[
-            places.ravel()
-        ]
+        _, firsts, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+        kept = np.sort(firsts)
+        parameters = tuple(flat(values.ravel()[kept]) for values in self._given)
+        return parameters, np.searchsorted(kept, firsts[inverse.ravel()])
 
     def _single(self, purpose: str) -> Orbit:
         if self._shape:

@@ -29,8 +29,12 @@ impl Headroom {
             Self::Fixed => 0,
             Self::Growing(before) => resident_bytes().saturating_sub(*before),
         };
-        ensure(LEAST_HEADROOM + taken / 2, "the computation to go on")
+        ensure_headroom(taken / 2).map_err(exception)
     }
+}
+
+fn ensure_headroom(further_bytes: usize) -> Result<(), Error> {
+    ensure_memory(LEAST_HEADROOM + further_bytes, "the computation to go on")
 }
 
 /// Raises `MemoryError` unless so many `bytes` can be had.
@@ -77,7 +81,7 @@ impl Rows for Table {
             self.columns.clear();
             return Err(too_many(count));
         }
-        ensure_memory(LEAST_HEADROOM, "the computation to go on")
+        ensure_headroom(0)
     }
 
     fn add_rows(&mut self, next: Self) {

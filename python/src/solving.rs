@@ -147,10 +147,10 @@ pub fn regularization<'py>(
             Ok(Table::of_parameters(&solver.regularization_at_each(&orbit, &phases, order)?))
         };
         let mut table = of_chunk(0)?;
+        if count > PARAMETERS_AT_ONCE {
+            table.make_room(count, PARAMETERS_AT_ONCE)?;
+        }
         for first in (PARAMETERS_AT_ONCE..count).step_by(PARAMETERS_AT_ONCE) {
-            if first == PARAMETERS_AT_ONCE {
-                table.make_room(count, first)?;
-            }
             table.add_rows(of_chunk(first)?);
         }
         Ok(table)
