@@ -23,6 +23,7 @@ LAYERS = [
     ["physics::isco", "physics::inspiral"],
     ["physics::force"],
     ["physics::singular"],
+    ["physics::field"],
     ["physics::source"],
     ["physics::orbit", "physics::modes"],
     ["physics::kerr", "physics::error"],

@@ -7,20 +7,22 @@ use crate::driver::NumericalError;
 use crate::numerics::simd::Level;
 use crate::numerics::{Dd, Precision, Real, Vector, dispatch};
 use crate::physics::error::{Cause, ModeError};
-use crate::physics::modes::march::{Steps, march};
-use crate::physics::modes::panels::Panels;
+use crate::physics::field::Scalar;
+use crate::physics::modes::march::march;
+use crate::physics::modes::radial::WaveParameters;
+use crate::physics::modes::{FieldEquation, homogeneous};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::source::amplitudes::Integrands;
-use crate::physics::source::batch;
+use crate::physics::source::Field;
+use crate::physics::source::batch::{Batch, at_its_mode};
 use crate::physics::source::harmonics::batch_from;
-use crate::physics::source::polar::PolarWeights;
+use crate::physics::source::integrator::Integrator;
 use crate::physics::source::quadrature::Quadrature;
 use crate::quantities::{Mode, Side};
 
 /// The multiplications and multiply-adds in one Taylor term of a complex solution.
 const PRODUCTS_PER_TERM: usize = 24;
-/// Those at one point of the source, apart from its series.
+/// The multiply-adds at one point of the source, apart from its series.
 const PRODUCTS_PER_POINT: usize = 16;
 const SOURCE_POINTS: f64 = 128.0;
 
@@ -44,43 +46,37 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
 
 fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
     let modes = batch_from(Mode { l: 25, m: 15, k: 0, n: 21 });
-    let (region, waves) = (batch::region(geodesic), batch::waves(geodesic, &modes));
-    let boundaries = batch::boundaries::<T>(geodesic, &modes, &waves)?;
-    let solved = batch::solve(geodesic, &modes, &waves, &boundaries)?;
-    let (mut panels, mut integrands) = (Panels::default(), Integrands::default());
-    solved.expand(&region, &mut panels)?;
-    let quadrature = Quadrature::<T>::new(geodesic, 1e-10);
+    let (batch, quadrature) = (Batch::<T>::solve(Scalar, geodesic, &modes)?, Quadrature::<T>::new(geodesic, 1e-10));
+    let (region, parameters, mut integrator) = (&quadrature.region, &batch.solved.parameters, Integrator::new(Scalar));
+    let starts = homogeneous::starts(Scalar, region, parameters).map_err(at_its_mode(&modes))?;
+    integrator.prepare(&quadrature, &batch)?;
     let nodes = &quadrature.grid(SOURCE_POINTS).ok_or(Cause::Quadrature.at(modes[0]))?.nodes;
-    let (equations, polar) = (solved.solved.equations, PolarWeights::on_equator(&solved));
     let counted = |products: usize| (T::PRECISION == Precision::Double).then_some(products);
 
     visit("Eigenvalues and boundary series", None, &mut || {
-        black_box(batch::boundaries::<T>(geodesic, &modes, &waves).is_ok());
+        let shifts = Scalar.eigenvalue_shifts::<T>(region.kerr.a, black_box(&parameters.waves));
+        let parameters = WaveParameters::new(&region.kerr, &parameters.waves, shifts);
+        black_box(homogeneous::starts(Scalar, region, &parameters).is_ok());
     });
-    for (name, side, steps) in [
-        ("March from the horizon", Side::Inner, Steps::FromEdge),
-        ("March from infinity", Side::Outer, Steps::FromEdge),
-        ("March from the horizon, centred", Side::Inner, Steps::Centred),
-        ("March from infinity, centred", Side::Outer, Steps::Centred),
-    ] {
-        let starts = boundaries.map(|one| one.starts[side]);
-        let carry = || march(&equations, black_box(&starts), region.anchors[side], steps);
-        let terms = carry().map_err(|error| error.cause.at(modes[error.lane]))?.terms;
+    for (name, side) in [("March from the horizon", Side::Inner), ("March from infinity", Side::Outer)] {
+        let starts = starts.map(|starts| starts[side]);
+        let carry = || march(Scalar, parameters, black_box(&starts), region.anchors[side]);
+        let terms = carry().map_err(at_its_mode(&modes))?.terms;
         visit(name, counted(PRODUCTS_PER_TERM * terms), &mut || {
             black_box(carry().is_ok());
         });
     }
-    let (mut terms, mut of_source, mut sampled) = (0, 0, 0);
+    let (panels, mut terms, mut of_source, mut sampled) = (&integrator.source.panels, 0, 0, 0);
     for panel in &panels.list {
         let (length, points) = (panels.series(panel).len(), panel.count_within(&nodes.heights[sampled..]));
         (terms, sampled) = (terms + length, sampled + points);
         of_source += points * (2 * length + PRODUCTS_PER_POINT);
     }
     visit("Series across the orbit", counted(PRODUCTS_PER_TERM * terms), &mut || {
-        black_box(solved.expand(&region, &mut panels).is_ok());
+        black_box(Scalar.expand(&mut integrator.source, region, &batch.solved).is_ok());
     });
     visit("Source at 128 points", counted(of_source), &mut || {
-        black_box(&mut integrands).sample(&panels, nodes, modes[0], &polar)
+        black_box(&mut integrator).sample(nodes, modes[0])
     });
     Ok(())
 }

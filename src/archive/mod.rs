@@ -15,14 +15,14 @@ use crate::driver::inspiral::{self, Course};
 use crate::driver::{RunError, Subject, Summation, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
+use crate::physics::field::AnyField;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::source::batch::Supply;
+use crate::physics::source::batch::ModeProvider;
 use crate::physics::source::mode_list::ModeList;
 use crate::quantities::{Accuracy, Mode};
 use crate::stages::analysis::{Samples, Shift};
 use crate::stages::homogeneous::segment_node;
-use crate::stages::library::Library;
 use crate::stages::mode_sum::Summed;
 use crate::stages::runner::Runner;
 use crate::store::{ArchiveWriter, Key, StoreError, create_group, hdf5_write_error, write_text_attribute};
@@ -94,7 +94,7 @@ impl Exporter<'_> {
     fn inspiral(&mut self, course: &Course) -> Result<(), ExportError> {
         let (evolved, node) = (inspiral::evolved(self.engine, course)?, course.node());
         for &(orbit, tolerance) in &evolved.groundwork.orbits {
-            self.subject(&Subject::Fluxes(orbit), &[course.summation(orbit, tolerance)])?;
+            self.subject(&Subject::Fluxes(orbit, AnyField::SCALAR), &[course.summation(orbit, tolerance)])?;
         }
         if self.seen.insert(node.address.key) {
             self.add(&node, &evolved)?;
@@ -128,7 +128,7 @@ impl Exporter<'_> {
         }
         let Some(node) = analysis else { return Ok(()) };
         match *subject {
-            Subject::Fluxes(_) | Subject::Inspiral(_) => {}
+            Subject::Fluxes(..) | Subject::Inspiral(_) => {}
             Subject::SelfForce(orbit, sampling, start) => {
                 let (geodesic, summed) = summations[0].of_its_orbit(results.remove(0));
                 self.add(
@@ -152,14 +152,14 @@ impl Exporter<'_> {
     ) -> Result<(), ExportError> {
         let numerical = |halt: Halt<_>| halt.map(|error| summation.failure(error));
         let failed = |error: hdf5::Error| hdf5_write_error(&self.path, &error);
-        let runner = Runner::<T>::new(self.engine, geodesic, summed.settings);
+        let runner = Runner::<T>::new(self.engine, geodesic, summation.summand.field(), summed.settings);
         let mut group =
             OrbitGroup::<T>::create(&self.orbits, self.exported.orbits, geodesic, summed).map_err(failed)?;
         for bundle in summation.partition(&summed.settings).bundles().take(summed.bundles) {
             let (nodes, output) = (runner.nodes(bundle), runner.run(bundle).map_err(numerical)?);
             let labels: Vec<Mode> =
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
-            let library = Library::<T>::open(self.engine, geodesic, &nodes, &summed.settings);
+            let library = runner.mode_cache(&nodes);
             let (mut reader, mut solved) = (library.reader(), ModeList::default());
             reader.record = Some(ModeList::default());
             for batch in labels.chunks(LANES) {

@@ -66,7 +66,7 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
         group.new_attr::<u32>().create("l_max")?.write_scalar(&summed.convergence.l_max)?;
         write_text_attribute(&group, "precision", &summed.settings.precision.to_string())?;
         let source = match summed.settings.source {
-            Source::Eccentric => "eccentric",
+            Source::Eccentric(_) => "eccentric",
             Source::Circular => "circular",
             Source::Linearized => "linearized",
             Source::Spherical => "spherical",
@@ -76,14 +76,14 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
     }
 
     pub fn append(&mut self, amplitudes: &[Amplitudes<T>], list: &ModeList<T>) -> hdf5::Result<()> {
-        let solved = &list.modes;
-        self.column("l", solved.iter().map(|one| one.mode.l))?;
-        self.column("m", solved.iter().map(|one| one.mode.m))?;
-        self.column("k", solved.iter().map(|one| one.mode.k))?;
-        self.column("n", solved.iter().map(|one| one.mode.n))?;
-        self.column("multiplicity", solved.iter().map(|one| one.mode.multiplicity() as i32))?;
-        self.reals("omega", solved.iter().map(|one| self.geodesic.frequency(one.mode)))?;
-        self.reals("lambda", solved.iter().map(|one| eigenvalue(one.mode.l, one.eigenvalue_shift).to_dd()))?;
+        let (solved, modes) = (&list.solved, amplitudes.iter().map(|one| one.mode));
+        self.column("l", modes.clone().map(|mode| mode.l))?;
+        self.column("m", modes.clone().map(|mode| mode.m))?;
+        self.column("k", modes.clone().map(|mode| mode.k))?;
+        self.column("n", modes.clone().map(|mode| mode.n))?;
+        self.column("multiplicity", modes.clone().map(|mode| mode.multiplicity() as i32))?;
+        self.reals("omega", modes.clone().map(|mode| self.geodesic.frequency(mode)))?;
+        self.reals("lambda", modes.zip(solved).map(|(mode, one)| eigenvalue(mode.l, one.eigenvalue_shift).to_dd()))?;
         self.column("b_first_l", solved.iter().map(|one| one.first_l))?;
         self.column("b_count", solved.iter().map(|one| one.couplings.len() as i32))?;
         self.column("b_start", solved.iter().map(|one| (self.couplings.len() + one.couplings.start) as i64))?;

@@ -6,7 +6,7 @@ use super::Summation;
 use crate::engine::{Engine, parallel};
 use crate::numerics::{Dd, Precision, Real};
 use crate::stages::bundle::Bundle;
-use crate::stages::bundle_stage::{self, PerBundleStage};
+use crate::stages::bundle_stage::PerBundleStage;
 use crate::stages::geodesic;
 use crate::stages::runner::Runner;
 use crate::store::Store;
@@ -14,11 +14,11 @@ use crate::store::Store;
 /// The index and the expected seconds of each bundle that the summation is expected to use, and that
 /// `store` lacks. Only the sum can tell how far an automatic l_max really goes.
 pub fn lacking(summation: &Summation, store: Option<&Store>) -> Vec<(usize, f64)> {
-    let (settings, root) = (summation.first_settings(), summation.geodesic_node());
+    let (settings, nodes) = (summation.first_settings(), summation.bundle_nodes());
     let is_cached = |bundle: Bundle, store: &Store| {
-        let nodes = bundle_stage::nodes(&root, &settings, Some(bundle));
+        let nodes = nodes.of(Some(bundle));
         store.peek(&nodes.amplitudes.address).is_some()
-            && (!settings.projects || store.peek(&nodes.projection.address).is_some())
+            && (!settings.projects() || store.peek(&nodes.projection.address).is_some())
     };
     summation
         .expected_bundles()
@@ -30,7 +30,7 @@ pub fn lacking(summation: &Summation, store: Option<&Store>) -> Vec<(usize, f64)
 
 /// Computes and caches the bundles with these indices.
 ///
-/// One that fails numerically is passed over: the sum meets the same error if it needs that bundle.
+/// A bundle that fails numerically is passed over: the sum meets the same error if it needs that bundle.
 pub fn run(engine: &Engine, summation: &Summation, indices: &[usize]) {
     let expected: Vec<Bundle> = summation.expected_bundles().collect();
     let bundles: Vec<Bundle> = indices.iter().filter_map(|&index| expected.get(index).copied()).collect();
@@ -42,7 +42,7 @@ pub fn run(engine: &Engine, summation: &Summation, indices: &[usize]) {
 
 fn run_bundles<T: Real>(engine: &Engine, summation: &Summation, bundles: &[Bundle]) {
     let (geodesic, settings) = (geodesic::run(engine, &summation.orbit), summation.first_settings());
-    let runner = Runner::<T>::new(engine, &geodesic, settings);
+    let runner = Runner::<T>::new(engine, &geodesic, summation.summand.field(), settings);
     let compute = |&bundle: &Bundle| {
         let _progress = engine.meter.begin(summation.bundle_cost(&settings, bundle).seconds);
         let Ok(output) = runner.run(bundle) else { return };

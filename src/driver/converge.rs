@@ -9,6 +9,7 @@ use super::{RunError, Summation};
 use crate::engine::{Engine, Halt, Progress};
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::error::{Cause, ModeError};
+use crate::physics::field::with_field;
 use crate::physics::force::budget::Budget;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Amplitudes;
@@ -17,7 +18,7 @@ use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
 use crate::stages::mode_sum::{self, Summed};
 use crate::stages::runner::Runner;
-use crate::stages::{Settings, Source, Summand, geodesic};
+use crate::stages::{Settings, Summand, geodesic};
 use crate::tuning::settings::{
     INTERPOLATION_SHARE, LOWEST_TIGHTENING, MAX_REFINEMENT, NEGLIGIBLE_TAIL, PROBE_L,
     TRUNCATION_PER_ROUNDING, WORTH_A_PROBE, first_l_max, more_polar_points, next_l_max,
@@ -92,16 +93,12 @@ impl Search<'_> {
         // Noise shows in the highest harmonics too, and no grid resolves that.
         let allowed = INTERPOLATION_SHARE * self.summation.accuracy.tolerance + budget.noise();
         let is_coarse = budget.interpolation.map(|error| error > allowed);
-        let finer = Settings {
-            refinement: (settings.refinement + u32::from(is_coarse.radial)).min(MAX_REFINEMENT),
-            polar_points: if is_coarse.polar {
-                more_polar_points(settings.polar_points)
-            } else {
-                settings.polar_points
-            },
-            ..settings
-        };
-        (finer != settings).then_some(finer)
+        let mut grid = settings.grid?;
+        grid.refinement = (grid.refinement + u32::from(is_coarse.radial)).min(MAX_REFINEMENT);
+        if is_coarse.polar {
+            grid.coarse.polar_points = more_polar_points(grid.coarse.polar_points);
+        }
+        Some(Settings { grid: Some(grid), ..settings }).filter(|&finer| finer != settings)
     }
 
     /// The settings that may do better. Less noise is of no use while a given `l_max` limits the sum.
@@ -161,17 +158,18 @@ impl Search<'_> {
     fn raise_l_max<T: Real>(&mut self, settings: Settings) -> Result<(Summed, Budget), Halt<ModeError>> {
         let Self { engine, summation, geodesic, .. } = *self;
         let Accuracy { tolerance, l_max: given, .. } = summation.accuracy;
-        let mut shells = Shells::<T>::new(Runner::new(engine, geodesic, settings), summation, self.progress);
+        let runner = Runner::new(engine, geodesic, summation.summand.field(), settings);
+        let mut shells = Shells::<T>::new(runner, summation, self.progress);
         shells.amplitudes = self.amplitudes.as_ref().map(|_| Vec::new());
         let singular = || Singular::new(summation, geodesic, &settings, &|| engine.meter.is_cancelled());
         let singular = engine.timed(mode_sum::STAGE, singular).ok_or(Halt::Cancelled)?;
         let mut wanted = given
-            .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects).max(summation.least_l()));
+            .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects()).max(summation.least_l()));
         let is_too_coarse =
             |budget: &Budget| budget.total > tolerance && self.finer_grid(settings, budget).is_some();
         // What is hard to resolve along the orbit, such as the ringing of the hole, shows at low l.
         let mut probe = None;
-        if settings.source == Source::Eccentric && settings.projects && wanted > WORTH_A_PROBE {
+        if settings.source.is_eccentric() && settings.projects() && wanted > WORTH_A_PROBE {
             probe = Some(self.sum_to(&mut shells, &singular, PROBE_L)?)
                 .filter(|(_, budget)| is_too_coarse(budget));
         }
@@ -218,12 +216,12 @@ fn sum<T: Real>(
     let (sum, mut budget) = singular.sum::<T>(geodesic, || shells.raw_modes(l_max));
     // The force uses every shell at hand; fluxes alone stop at l_max.
     let summed_shells =
-        &shells.fluxes[..if settings.projects { shells.fluxes.len() } else { l_max as usize + 1 }];
+        &shells.fluxes[..if settings.projects() { shells.fluxes.len() } else { l_max as usize + 1 }];
     let is_quadrature =
-        settings.source == Source::Eccentric && quadrature_prevails(settings.threshold, T::EPSILON);
-    let flux = FluxSum::new(geodesic, summed_shells, is_quadrature);
+        settings.source.is_eccentric() && quadrature_prevails(settings.threshold, T::EPSILON);
+    let flux = with_field!(shells.runner.field, |field| FluxSum::new(field, geodesic, summed_shells, is_quadrature));
     match summation.summand {
-        Summand::Fluxes | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
+        Summand::Fluxes(_) | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
         Summand::IscoCoefficients(_) => {}
     }
     let limited_by = (budget.total > summation.accuracy.tolerance).then(|| budget.limit());

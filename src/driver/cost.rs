@@ -14,7 +14,7 @@ impl Summation {
             shape: &self.shape,
             precision: settings.precision,
             threshold: settings.threshold,
-            projects: settings.projects,
+            projects: settings.projects(),
             interpolates: settings.interpolates(),
             cancellation: Scales::new(&self.orbit).cancellation,
         }
@@ -25,7 +25,7 @@ impl Summation {
         let l_max = self.expected_l_max();
         l_max as i32
             + match self.accuracy.l_max {
-                _ if settings.projects => self.model(settings).shells_above(l_max),
+                _ if settings.projects() => self.model(settings).shells_above(l_max),
                 Some(_) => 0,
                 None => Model::FLUX_OVERSHOOT,
             }
@@ -43,8 +43,8 @@ impl Summation {
         let (force_modes, flux_modes, partition) =
             (model.force_modes(), model.flux_modes(), self.partition(settings));
         move |multipole| match partition.source {
-            Source::Eccentric if model.projects => force_modes(multipole),
-            Source::Eccentric => flux_modes(multipole),
+            Source::Eccentric(_) if model.projects => force_modes(multipole),
+            Source::Eccentric(_) => flux_modes(multipole),
             Source::Circular | Source::Linearized | Source::Spherical => partition.modes(multipole),
         }
     }
@@ -52,11 +52,11 @@ impl Summation {
     pub fn bundle_cost(&self, settings: &Settings, bundle: Bundle) -> Cost {
         let model = self.model(settings);
         let modes = self.line_modes(&model, settings);
-        let mut cost = Model::files(if settings.projects { 4.0 } else { 3.0 });
+        let mut cost = Model::files(if settings.projects() { 4.0 } else { 3.0 });
         for multipole in bundle.multipoles() {
             cost += model.line(multipole.l, modes(multipole)) * model.lines(multipole);
         }
-        if settings.projects {
+        if settings.projects() {
             cost.bytes += model.projection_bytes(bundle.shells(), settings.torus().points());
         }
         if settings.precision == Precision::Double && self.precision_for(NEAR_ROUNDING) != Precision::Double {
@@ -71,7 +71,7 @@ impl Summation {
         let (model, l) = (self.model(&settings), self.last_shell(&settings));
         let longest = self.line_modes(&model, &settings)(Multipole { l, m: l });
         let mut cost = cost::of_flux_sum(model.harmonics(l, longest));
-        if settings.projects {
+        if settings.projects() {
             let (depth, torus) = (self.depth(), settings.torus());
             let points = (depth.intervals.min(torus.intervals) + 1) * torus.columns();
             cost += cost::of_l_modes(self.expected_l_max(), torus.points(), points * (depth.order + 2));

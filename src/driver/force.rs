@@ -4,6 +4,7 @@ use super::results::{Fluxes, LModes, SelfForce};
 use super::{RunError, Summation, rates, run_summation};
 use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
+use crate::physics::field::AnyField;
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
@@ -54,8 +55,8 @@ pub(super) fn flux_result(
     Ok((fluxes, summed.sum))
 }
 
-pub fn fluxes(engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Fluxes, RunError> {
-    let summation = Summation::of_fluxes(orbit, *accuracy);
+pub fn fluxes(engine: &Engine, orbit: Orbit, field: AnyField, accuracy: &Accuracy) -> Result<Fluxes, RunError> {
+    let summation = Summation::of_fluxes(orbit, field, *accuracy);
     let (geodesic, summed) = summation.of_its_orbit(run_summation(engine, &summation)?);
     Ok(flux_result(engine, &summation, &geodesic, summed)?.0)
 }

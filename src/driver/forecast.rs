@@ -41,45 +41,46 @@ impl<'a> Forecast<'a> {
     pub fn lacking_in(&self, store: &Store, keep: Keep) -> Cost {
         self.total(|subject| {
             let plan = Planner::new(store, keep).subject(subject, self.accuracy);
-            Cost { seconds: plan.seconds(), bytes: plan.bytes(), ..Cost::default() }
+            let serial_seconds = uncached_track(subject, Some(store)).map_or(0.0, Course::integration_seconds);
+            Cost { seconds: plan.seconds(), serial_seconds, bytes: plan.bytes(), ..Cost::default() }
         })
     }
 
-    /// The cost with an empty cache, and warnings if what the cache lacks is much work for the current thread pool.
+    /// The cost by which progress is measured, and warnings if what the cache lacks is much work for the current thread
+    /// pool. That cost is the one with an empty cache, less the cached tracks, whose estimates take time.
     pub fn announced(&self, store: Option<&Store>, keep: Keep) -> (Cost, Vec<String>) {
-        let (cost, threads) = (self.with_empty_cache(), rayon::current_num_threads());
-        let is_long = |cost: &Cost| cost.seconds / threads as f64 > LONG_SECONDS;
-        let is_heavy = |cost: &Cost| is_long(cost) || cost.bytes > LARGE_BYTES;
-        let takes = |cost: Cost| {
+        let cost = self.total(|subject| {
+            let is_cached_track = subject.course().is_some() && uncached_track(subject, store).is_none();
+            if is_cached_track { Cost::default() } else { subject.cost(self.accuracy) }
+        });
+        let threads = rayon::current_num_threads();
+        // The longest integration gets a warning of its own.
+        let wall_seconds = |cost: &Cost| {
+            (cost.seconds - if cost.serial_seconds > LONG_SECONDS { cost.serial_seconds } else { 0.0 }) / threads as f64
+        };
+        let is_heavy = |cost: &Cost| wall_seconds(cost) > LONG_SECONDS || cost.bytes > LARGE_BYTES;
+        let takes = |cost: &Cost| {
             format!(
                 "this job may take about {} on {threads} thread(s)",
-                units::time(cost.seconds / threads as f64)
+                units::time(wall_seconds(cost))
             )
         };
-        // One integration gets a warning of its own.
-        let integration = self.long_integration(store);
-        let longest =
-            self.sample.iter().filter_map(|(subject, _)| subject.course()).map(Course::integration_seconds);
-        let told = longest.fold(0.0, f64::max) * f64::from(integration.is_some());
-        let rest = |cost: Cost| Cost { seconds: cost.seconds - told, ..cost };
         let warning = match store {
-            None => is_long(&rest(cost)).then(|| format!("{}. With no cache, an interruption loses the work", takes(rest(cost)))),
-            Some(store) => is_heavy(&rest(cost)).then(|| rest(self.lacking_in(store, keep))).filter(is_heavy).map(|lacking| {
+            None => (wall_seconds(&cost) > LONG_SECONDS).then(|| format!("{}. With no cache, an interruption loses the work", takes(&cost))),
+            Some(store) => is_heavy(&cost).then(|| self.lacking_in(store, keep)).filter(is_heavy).map(|lacking| {
                 format!(
                     "{} and add about {} to the cache. It can be interrupted at any time, and a rerun resumes it",
-                    takes(lacking),
+                    takes(&lacking),
                     units::size(lacking.bytes)
                 )
             }),
         };
-        (cost, warning.into_iter().chain(integration).collect())
+        (cost, warning.into_iter().chain(self.long_integration(store)).collect())
     }
 
     /// A self-forced track is integrated on one thread, and in one go.
     fn long_integration(&self, store: Option<&Store>) -> Option<String> {
-        let courses = self.sample.iter().filter_map(|(subject, _)| subject.course());
-        let lacking =
-            courses.filter(|course| store.is_none_or(|store| store.peek(&course.node().address).is_none()));
+        let lacking = self.sample.iter().filter_map(|(subject, _)| uncached_track(subject, store));
         let longest =
             lacking.max_by(|one, other| one.integration_seconds().total_cmp(&other.integration_seconds()))?;
         (longest.integration_seconds() > LONG_SECONDS).then(|| {
@@ -99,14 +100,18 @@ impl<'a> Forecast<'a> {
     }
 }
 
+/// The subject's inspiral, if it is one and `store` lacks its track.
+fn uncached_track<'a>(subject: &Subject<'a>, store: Option<&Store>) -> Option<&'a Course> {
+    subject.course().filter(|course| store.is_none_or(|store| store.peek(&course.node().address).is_none()))
+}
+
 /// Ranks subjects roughly by cost.
 fn hardness(subject: &Subject) -> f64 {
     match subject {
-        Subject::SelfForce(orbit, ..) | Subject::Fluxes(orbit) => {
+        Subject::SelfForce(orbit, ..) | Subject::Fluxes(orbit, _) | Subject::Inspiral(Course { start: orbit, .. }) => {
             cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
         }
         Subject::IscoShift(a, _) => a.hi,
-        Subject::Inspiral(course) => hardness(&Subject::Fluxes(course.start)),
     }
 }
 

@@ -1,10 +1,9 @@
-//! From a request to the stages: chooses the settings, raises `l_max` to the tolerance, and foresees the cost.
+//! From a request to the stages: chooses the settings, raises `l_max` to the tolerance, and estimates the cost.
 
 pub mod ahead;
 mod converge;
 mod cost;
 mod error;
-mod flattening;
 pub mod force;
 pub mod forecast;
 pub mod inspiral;

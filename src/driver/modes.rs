@@ -9,6 +9,7 @@ use super::single_mode::amplitudes_of;
 use super::{ModeLabel, RunError, Summation};
 use crate::engine::Engine;
 use crate::numerics::{Dd, LANES, Pack};
+use crate::physics::field::{AnyField, with_field};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::trajectory::Angles;
@@ -22,7 +23,7 @@ use crate::quantities::{Accuracy, Conserved, Flux, Mode, Sides};
 pub struct Modes {
     /// The orbit, the sums of the modes' fluxes, and how they went.
     pub fluxes: Fluxes,
-    /// In order of l, m, k and n. A mode and its complex conjugate (−m, −k, −n) are listed apart.
+    /// The modes in order of l, m, k and n. A mode and its complex conjugate (−m, −k, −n) are listed apart.
     pub modes: Vec<SummedMode>,
 }
 
@@ -30,7 +31,7 @@ pub struct Modes {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SummedMode {
-    /// Its l, m, k and n.
+    /// The mode's l, m, k and n.
     pub label: ModeLabel,
     /// The frequency ω = m Ω_φ + k Ω_θ + n Ω_r.
     pub omega: Dd,
@@ -38,11 +39,11 @@ pub struct SummedMode {
     pub c_plus: ModeAmplitude,
     /// The amplitude C⁻ of the solution that is ingoing at the horizon.
     pub c_minus: ModeAmplitude,
-    /// Its flux of energy.
+    /// The mode's flux of energy.
     pub energy_flux: Flux,
-    /// Its flux of angular momentum.
+    /// The mode's flux of angular momentum.
     pub angular_momentum_flux: Flux,
-    /// Its flux of Carter's constant.
+    /// The mode's flux of Carter's constant.
     pub carter_flux: Flux,
 }
 
@@ -50,29 +51,30 @@ pub struct SummedMode {
 pub struct SolvedModes {
     fluxes: Fluxes,
     geodesic: Geodesic,
+    field: AnyField,
     amplitudes: Vec<Amplitudes<Dd>>,
 }
 
 impl SolvedModes {
-    pub fn new(engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Self, RunError> {
-        let (summation, mut amplitudes) = (Summation::of_fluxes(orbit, *accuracy), Vec::new());
+    pub fn new(engine: &Engine, orbit: Orbit, field: AnyField, accuracy: &Accuracy) -> Result<Self, RunError> {
+        let (summation, mut amplitudes) = (Summation::of_fluxes(orbit, field, *accuracy), Vec::new());
         let (geodesic, summed) =
             summation.of_its_orbit(run_keeping(engine, &summation, Some(&mut amplitudes))?);
         amplitudes.retain(|one| one.mode.l as u32 <= summed.convergence.l_max);
-        Ok(Self { fluxes: flux_result(engine, &summation, &geodesic, summed)?.0, geodesic, amplitudes })
+        Ok(Self { fluxes: flux_result(engine, &summation, &geodesic, summed)?.0, geodesic, field, amplitudes })
     }
 
-    /// The most modes that they stand for, with their conjugates.
+    /// The most modes that the amplitudes stand for, with their conjugates.
     pub fn count(&self) -> usize {
         2 * self.amplitudes.len()
     }
 
-    /// All of them, on the worldline that has the phases `start` at t = 0.
+    /// All the modes, on the worldline that has the phases `start` at t = 0.
     pub fn listed(self, start: &Angles) -> Modes {
-        /// So many are converted at once, which bounds the memory beside the list itself.
+        /// So many modes are converted at once, which bounds the memory beside the list itself.
         const AT_ONCE: usize = 1024 * LANES;
         let (sense, mut modes) = (self.fluxes.orbit.sense(), Vec::with_capacity(self.count()));
-        let of_batch = |batch| with_conjugates(&self.geodesic, batch, sense, start);
+        let of_batch = |batch| with_conjugates(self.field, &self.geodesic, batch, sense, start);
         for some in self.amplitudes.chunks(AT_ONCE) {
             modes.par_extend(some.par_chunks(LANES).flat_map_iter(of_batch));
         }
@@ -83,12 +85,13 @@ impl SolvedModes {
 
 /// The modes that a `batch` stands for, on the orbit whose φ has this `sense`.
 fn with_conjugates(
+    field: AnyField,
     geodesic: &Geodesic,
     batch: &[Amplitudes<Dd>],
     sense: f64,
     start: &Angles,
 ) -> Vec<SummedMode> {
-    let (rates, mut modes) = (rates::of_modes(geodesic, batch), Vec::with_capacity(2 * batch.len()));
+    let (rates, mut modes) = (with_field!(field, |field| rates::of_modes(field, geodesic, batch)), Vec::with_capacity(2 * batch.len()));
     for (lane, &Amplitudes { mode, sides }) in batch.iter().enumerate() {
         let flux = |kind: Conserved, sign: f64| {
             // Adding zero turns −0 into 0.

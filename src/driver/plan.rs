@@ -8,7 +8,7 @@ use crate::engine::{Node, Stage};
 use crate::numerics::Dd;
 use crate::quantities::{Accuracy, Keep, Label, short};
 use crate::stages::bundle::Bundle;
-use crate::stages::bundle_stage::{self, BUNDLE_STAGES, BundleStage, PerBundleStage};
+use crate::stages::bundle_stage::{BUNDLE_STAGES, BundleStage, PerBundleStage};
 use crate::stages::{STAGES, Summand, analysis, geodesic, mode_sum, unsaved};
 use crate::store::{Address, Header, Store};
 use crate::tuning::cost::{self, Cost, Share};
@@ -25,7 +25,7 @@ const SHARES: PerBundleStage<Share> = PerBundleStage {
     projection: cost::PROJECTION_SHARE,
 };
 
-/// Counts are in the units of `run.json`, and those to compute are estimates.
+/// The plan for one stage. Counts are in the units of `run.json`, and those to compute are estimates.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub struct StagePlan {
     pub cached: u64,
@@ -36,7 +36,7 @@ pub struct StagePlan {
 
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
-    /// In the order of [`STAGES`].
+    /// A plan for each stage, in the order of [`STAGES`].
     pub stages: [StagePlan; STAGES.len()],
     pub files: f64,
     /// Why something must run; `None` if all is cached.
@@ -181,10 +181,10 @@ impl<'a> Planner<'a> {
         }
 
         let headers = self.store.headers(&root.address.scope);
-        let mut new_shells = 0;
+        let (mut new_shells, bundle_nodes) = (0, summation.bundle_nodes());
         for bundle in self.bundles(summation, &headers) {
             let (nodes, cost) = (
-                bundle_stage::nodes(&root, &settings, Some(bundle)),
+                bundle_nodes.of(Some(bundle)),
                 summation.bundle_cost(&settings, bundle),
             );
             let members = |node: &Node| {
@@ -196,7 +196,7 @@ impl<'a> Planner<'a> {
             let modes_of =
                 |node: &Node| members(node).into_iter().map(|header| count(header, "modes")).sum::<u64>();
             let (solved, integrated) = (modes_of(&nodes.homogeneous), modes_of(&nodes.amplitudes));
-            let projected = !settings.projects || !members(&nodes.projection).is_empty();
+            let projected = !settings.projects() || !members(&nodes.projection).is_empty();
             let needed = if integrated > 0 { integrated } else { cost.modes as u64 };
             let available = if integrated > 0 && projected { needed } else { solved.min(needed) };
             let multipoles = settings.projected(bundle.multipoles().count() as u64);

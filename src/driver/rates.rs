@@ -1,6 +1,6 @@
 //! The rates of p, e and x. Those of a slight eccentricity or inclination vanish with it, and take further sums of fluxes.
 //!
-//! - A [flattened](super::flattening) force has no flux of Q. The fluxes of the orbit itself supply it.
+//! - A [flattened](crate::physics::force::flattening) force has no flux of Q. The fluxes of the orbit itself supply it.
 //! - ė comes from sidebands of relative size e, which rounding drowns as e falls. But ė/e is a smooth function of e², so it is
 //!   taken at a larger e, and a second orbit at twice that e bounds the change.
 
@@ -23,11 +23,11 @@ pub fn summations(own: Summation) -> Vec<Summation> {
 fn unflattened(own: &Summation) -> Option<Summation> {
     let is_flattened = own.orbit.is_inclined() != own.given.is_inclined();
     is_flattened
-        .then(|| Summation::of_fluxes(own.given, own.accuracy))
+        .then(|| Summation::of_fluxes(own.given, own.summand.field(), own.accuracy))
         .filter(|fluxes| fluxes.orbit != own.orbit)
 }
 
-fn stand_ins(&Summation { given, accuracy, .. }: &Summation) -> Option<[Summation; 2]> {
+fn stand_ins(&Summation { given, summand, accuracy, .. }: &Summation) -> Option<[Summation; 2]> {
     let is_slight = |stand_in: f64| given.e.hi > 0.0 && given.e.hi < OWN_ECCENTRICITY_SHARE * stand_in;
     // Most orbits are told apart without their separatrix, which takes time to find.
     if !is_slight(stand_in_eccentricity(accuracy.tolerance, f64::INFINITY)) {
@@ -35,12 +35,12 @@ fn stand_ins(&Summation { given, accuracy, .. }: &Summation) -> Option<[Summatio
     }
     let e = stand_in_eccentricity(accuracy.tolerance, (given.p - given.separatrix()).hi);
     let accuracy = Accuracy { tolerance: stand_in_tolerance(accuracy.tolerance), ..accuracy };
-    // A power of ten, so that orbits that differ only in e share these.
+    // The stand-in e is a power of ten, so that orbits that differ only in e share its sums.
     let e = is_slight(e).then(|| Dd::as_written(libm::exp10(libm::log10(e).round())).to_digits(1))?;
-    Some([e, e * 2.0].map(|e| Summation::of_fluxes(Orbit { e, ..given }, accuracy)))
+    Some([e, e * 2.0].map(|e| Summation::of_fluxes(Orbit { e, ..given }, summand.field(), accuracy)))
 }
 
-/// The rates of the orbit with x ≥ 0, from the result of its `own` summation. That gains any flux of Q that it lacks.
+/// The rates of the orbit with x ≥ 0, from the result of its `own` summation. That result gains any flux of Q that it lacks.
 pub fn of_orbit(
     engine: &Engine,
     own: &Summation,

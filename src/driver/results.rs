@@ -1,6 +1,7 @@
 //! What the analyses return. Units are M = q = 1; components are covariant Boyer–Lindquist ones.
 
 use crate::numerics::{Dd, Precision};
+use crate::physics::field::AnyField;
 use crate::physics::force::along_orbit::{ForceGrid, ForceSample};
 use crate::physics::force::tail::fall_off;
 use crate::physics::isco::paths::IscoPath;
@@ -42,7 +43,7 @@ pub struct Fluxes {
     pub convergence: Convergence,
     /// The energy flux to infinity and to the horizon from each spheroidal l, from 0.
     pub(crate) flux_by_l: Vec<Sides<f64>>,
-    /// The same from each (k, n), summed over l and m ≥ 0, on the orbit with x ≥ 0.
+    /// The energy flux to infinity and to the horizon from each (k, n), summed over l and m ≥ 0, on the orbit with x ≥ 0.
     pub(crate) flux_by_harmonic: ByHarmonic,
 }
 
@@ -58,14 +59,14 @@ pub struct SelfForce {
     pub energy_balance: f64,
     /// 1 − (local loss of angular momentum) / (flux of angular momentum).
     pub angular_momentum_balance: f64,
-    /// The same for Carter's constant; 0 on the equator.
+    /// 1 − (local loss of Q) / (flux of Q); 0 on the equator.
     pub carter_balance: f64,
     /// The force at enough points of one period of the worldline to draw smooth curves.
     pub(crate) curve: Vec<ForceSample>,
-    /// The same over the torus, if both r and θ vary.
+    /// The force at enough points to draw a map of the torus, if both r and θ vary.
     pub(crate) map: Vec<ForceSample>,
     pub(crate) l_modes: LModes,
-    /// On the orbit with x ≥ 0.
+    /// The force on the internal grid, for the orbit with x ≥ 0.
     pub(crate) grid: ForceGrid,
 }
 
@@ -96,13 +97,13 @@ impl SelfForce {
 pub(crate) struct LModes {
     /// The grid, from χ = 0 to π inclusive; the one point χ = 0 for a circular orbit.
     pub chi: Vec<Dd>,
-    /// Its χ_θ, between 0 and π; the one point χ_θ = 0 for an equatorial orbit.
+    /// The grid's χ_θ, between 0 and π; the one point χ_θ = 0 for an equatorial orbit.
     pub chi_theta: Vec<Dd>,
-    /// Indexed by l, then grid point: each χ with each χ_θ.
+    /// The l-modes by l, then grid point: each χ with each χ_θ.
     pub values: Vec<Vec<Channels<Dd>>>,
     /// The regularization parameters, at evenly spaced χ of the grid from its first to its last.
     pub parameters: Vec<Parameters<Dd>>,
-    /// The highest of their orders that the sums use.
+    /// The highest order of the parameters that the sums use.
     pub order: usize,
 }
 
@@ -128,7 +129,7 @@ pub struct IscoShift {
     pub a: Dd,
     /// The radius of the geodesic ISCO.
     pub r_isco: Dd,
-    /// Its azimuthal frequency.
+    /// The azimuthal frequency of the geodesic ISCO.
     pub omega_isco: Dd,
     /// F⁰_r in F_r^cons = F⁰_r + e F¹_r cos ω_r τ.
     pub f0_r: Estimate,
@@ -148,7 +149,7 @@ pub struct IscoShift {
     pub convergence: Convergence,
     /// For `direct`: the regularized l-modes of the coefficients, from l = 0.
     pub(crate) l_modes: Vec<Coefficients<Dd>>,
-    /// For `direct`: their regularization parameters D₀ = B, D₁, ….
+    /// For `direct`: the coefficients' regularization parameters D₀ = B, D₁, ….
     pub(crate) parameters: Vec<Coefficients<Dd>>,
     /// The highest order of the parameters that any of the sums uses.
     pub(crate) order: usize,
@@ -162,17 +163,17 @@ pub struct IscoShift {
 pub struct RegularizationParameters {
     /// The point's χ.
     pub chi: Dd,
-    /// Its χ_θ.
+    /// The point's χ_θ.
     pub chi_theta: Dd,
-    /// Those of the field Φ.
+    /// The parameters of the field Φ.
     pub field: SingularSeries,
-    /// Those of F_t.
+    /// The parameters of F_t.
     pub f_t: SingularSeries,
-    /// Those of F_r.
+    /// The parameters of F_r.
     pub f_r: SingularSeries,
-    /// Those of F_θ.
+    /// The parameters of F_θ.
     pub f_theta: SingularSeries,
-    /// Those of F_φ.
+    /// The parameters of F_φ.
     pub f_phi: SingularSeries,
 }
 
@@ -212,6 +213,7 @@ pub struct SingleMode {
     /// The amplitude C⁻ of the solution that is ingoing at the horizon.
     pub c_minus: ModeAmplitude,
     pub(crate) orbit: Orbit,
+    pub(crate) field: AnyField,
     pub(crate) label: Mode,
     pub(crate) precision: Precision,
 }

@@ -4,6 +4,7 @@ use super::Summation;
 use crate::engine::{Halt, Progress, parallel};
 use crate::numerics::{Dd, Real};
 use crate::physics::error::ModeError;
+use crate::physics::field::with_field;
 use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::mode_sum::RawModes;
 use crate::physics::source::amplitudes::Amplitudes;
@@ -104,7 +105,7 @@ impl<'a, T: Real> Shells<'a, T> {
         let reduce = |&(bundle, seconds): &(Bundle, f64)| {
             let BundleOutput { spectra, projected, computed } = runner.run(bundle)?;
             let of_shell =
-                |(l, &omitted): (i32, &f64)| ShellFlux::new(runner.geodesic, spectra.shell(l), omitted);
+                |(l, &omitted): (i32, &f64)| with_field!(runner.field, |field| ShellFlux::new(field, runner.geodesic, spectra.shell(l), omitted));
             let fluxes = (bundle.first_l..).zip(&spectra.omitted_flux).map(of_shell).collect();
             progress.advance(seconds);
             let modes = spectra.amplitudes.len() as u64;

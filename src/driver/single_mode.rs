@@ -7,26 +7,22 @@ use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::in_turns;
 use crate::numerics::{Complex, Dd, LANES, Real, binary_exponent, power_of_two};
 use crate::physics::error::{Cause, ModeError};
+use crate::physics::field::{AnyField, with_field};
 use crate::physics::kerr::Kerr;
-use crate::physics::modes::legendre::Legendre;
 use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::modes::spheroidal::eigenvalue;
-use crate::physics::modes::{Wave, anywhere};
+use crate::physics::modes::{FieldEquation, Wave, anywhere};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::trajectory::Angles;
+use crate::physics::source::Field;
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
-use crate::physics::source::batch::{Batch, Direct, Supply};
+use crate::physics::source::batch::Batch;
 use crate::physics::source::harmonics::{batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::quadrature::Quadrature;
 use crate::quantities::{Mode, Side, Sides};
 use crate::tuning::source::OVERSAMPLINGS;
-
-/// The Condon–Shortley sign between m and −m.
-fn sign_of_order(m: i32) -> f64 {
-    if m % 2 == 0 { 1.0 } else { -1.0 }
-}
 
 /// C⁺ and C⁻ of the mode `label`, from the amplitudes of the mode that is solved for it, whose complex conjugate it may be.
 /// The worldline has the phases `start` at t = 0.
@@ -38,7 +34,8 @@ pub(super) fn amplitudes_of(
 ) -> Sides<ModeAmplitude> {
     /// The relative error of the phases, with that of the frequencies in them.
     const ROUNDING: f64 = 1e-27;
-    let sign = if label.m < 0 { sign_of_order(label.m) } else { 1.0 };
+    // The Condon–Shortley sign between m and −m.
+    let sign = if label.m < 0 && label.m % 2 != 0 { -1.0 } else { 1.0 };
     let plain =
         solved.map(|side| reported(side, Complex::new(sign, if is_conjugate { -sign } else { sign })));
     if *start == Angles::default() {
@@ -57,7 +54,7 @@ pub(super) fn amplitudes_of(
 }
 
 /// A mode that the orbit excites, for any sign of m. The worldline has the phases `start` at t = 0.
-pub fn solve<T: Real>(orbit: Orbit, start: &Angles, label: Mode) -> Result<SingleMode, ModeError> {
+pub fn solve<T: Real>(field: AnyField, orbit: Orbit, start: &Angles, label: Mode) -> Result<SingleMode, ModeError> {
     // The mirror image has the mode −m, and the mode (−m, −k, −n) is the complex conjugate.
     let (geodesic, rising) =
         (Geodesic::new(orbit.with_rising_phi()), Mode { m: label.m * orbit.sense() as i32, ..label });
@@ -65,17 +62,18 @@ pub fn solve<T: Real>(orbit: Orbit, start: &Angles, label: Mode) -> Result<Singl
     let mode =
         if conjugated { Mode { l: rising.l, m: -rising.m, k: -rising.k, n: -rising.n } } else { rising };
     // The other lanes of the batch are the solver's own affair.
-    let (amplitudes, Batch { solved, .. }, lane) =
-        solve_in_its_batch::<T>(&geodesic, mode).map_err(|error| error.cause.at(label))?;
+    let (amplitudes, Batch { harmonics, solved, .. }, lane) =
+        with_field!(field, |field| solve_in_its_batch::<T>(field, &geodesic, mode)).map_err(|error| error.cause.at(label))?;
     let Sides { outer: c_plus, inner: c_minus } =
         amplitudes_of(label, amplitudes.widened().sides, conjugated, start);
     Ok(SingleMode {
         omega: geodesic.frequency(rising),
-        lambda: eigenvalue(mode.l, solved.eigenvalue_shifts[lane]).to_dd(),
-        couplings: solved.harmonics.terms(lane).map(|(l, b)| (l as u32, b.to_dd())).collect(),
+        lambda: eigenvalue(mode.l, solved.parameters.eigenvalue_shifts[lane]).to_dd(),
+        couplings: harmonics.terms(lane).map(|(l, b)| (l as u32, b.to_dd())).collect(),
         c_plus,
         c_minus,
         orbit,
+        field,
         label,
         precision: T::PRECISION,
     })
@@ -83,15 +81,16 @@ pub fn solve<T: Real>(orbit: Orbit, start: &Angles, label: Mode) -> Result<Singl
 
 /// The amplitudes of a mode, its batch and its lane.
 fn solve_in_its_batch<T: Real>(
+    field: impl Field,
     geodesic: &Geodesic,
     mode: Mode,
 ) -> Result<(Amplitudes<T>, Batch<T>, usize), ModeError> {
-    let (mut supply, first) = (Direct(geodesic), Mode { n: batch_start(mode.line(), mode.n), ..mode });
+    let first = Mode { n: batch_start(mode.line(), mode.n), ..mode };
     let (batch, lane) = match geodesic.orbit.is_circular() {
-        true => (supply.batch(&[mode; LANES])?, 0),
-        false => (supply.batch(&batch_from(first))?, (mode.n - first.n) as usize),
+        true => (Batch::solve(field, geodesic, &[mode; LANES])?, 0),
+        false => (Batch::solve(field, geodesic, &batch_from(first))?, (mode.n - first.n) as usize),
     };
-    let (quadrature, mut integrator) = (&Quadrature::new(geodesic, 0.0), Integrator::default());
+    let (quadrature, mut integrator) = (&Quadrature::new(geodesic, 0.0), Integrator::new(field));
     for oversampling in OVERSAMPLINGS {
         let found = integrator.integrate_plainly(Grids { quadrature, oversampling }, &batch);
         match found.and_then(|found| integrator.check(quadrature, &found, empty()).map(|()| found)) {
@@ -104,26 +103,17 @@ fn solve_in_its_batch<T: Real>(
 }
 
 /// S(θ), for 0 ≤ θ ≤ π.
-pub fn angular(SingleMode { couplings, label, .. }: &SingleMode, theta: Dd) -> Dd {
-    let mut legendre = Legendre::<Dd>::new(label.m.abs(), std::iter::once(sin_cos_of_turns(in_turns(theta))));
-    let term = |&(l, b): &(u32, Dd)| {
-        legendre.extend_to(l as i32);
-        b * legendre.row(l as i32)[0]
-    };
-    couplings.iter().map(term).sum::<Dd>() * if label.m < 0 { sign_of_order(label.m) } else { 1.0 }
+pub fn angular(SingleMode { field, couplings, label, .. }: &SingleMode, theta: Dd) -> Dd {
+    with_field!(*field, |field| field.angular(couplings, label.m, theta))
 }
 
-/// R⁺ or R⁻ at a radius outside the horizon. That of (−m, −ω) is the complex conjugate.
+/// R⁺ or R⁻ at a radius outside the horizon. The solution of (−m, −ω) is the complex conjugate.
 pub fn radial<T: Real>(mode: &SingleMode, side: Side, r: Dd) -> Result<RadialValue, ModeError> {
     let (kerr, Mode { l, m, .. }) = (Kerr::new(mode.orbit.a), mode.label);
     let sign = if m < 0 { -1.0 } else { 1.0 };
+    let wave = Wave { l, m: m.abs(), omega: mode.omega * sign };
     let (Scaled { solution: Solution { value, slope }, exponent }, [of_value, of_slope]) =
-        anywhere::solution::<T>(
-            &kerr,
-            Wave { l, m: m.abs(), omega: mode.omega * sign },
-            side,
-            r - kerr.horizon,
-        )
+        with_field!(mode.field, |field| anywhere::solution::<T>(field, &kerr, wave, side, r - kerr.horizon))
         .map_err(|error| error.cause.at(mode.label))?;
     let (signs, inverse_delta) = (Complex::new(1.0, sign), Dd::ONE / kerr.delta(r));
     let derivative = Amplitude {

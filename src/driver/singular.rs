@@ -29,7 +29,7 @@ impl Singular {
         let depth = summation.depth();
         let grid = || RegularizedGrid::new(geodesic, settings.torus(), depth, stop);
         Some(match summation.summand {
-            Summand::Fluxes => Self::None,
+            Summand::Fluxes(_) => Self::None,
             Summand::SelfForce => Self::Force(grid()?),
             Summand::IscoCoefficients(isco) if settings.source.is_extended() => {
                 Self::IscoOnOrbit(isco, grid()?)

@@ -1,10 +1,11 @@
-//! One orbit or spin of a job, with what is asked of it.
+//! One orbit, spin or inspiral of a job, with what is asked of it.
 
 use super::inspiral::{self, Course, Inspiral};
 use super::results::{Fluxes, IscoShift, SelfForce};
 use super::{RunError, Summation, force, isco, rates};
 use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
+use crate::physics::field::AnyField;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, InitialPhases, IscoMethod, Sampling, short};
@@ -16,10 +17,10 @@ use crate::tuning::cost::{self, Cost};
 #[derive(Clone, Copy, Debug)]
 pub enum Subject<'a> {
     SelfForce(Orbit, &'a Sampling, &'a InitialPhases),
-    Fluxes(Orbit),
+    Fluxes(Orbit, AnyField),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
-    /// It holds its own accuracy.
+    /// An inspiral holds its own accuracy.
     Inspiral(&'a Course),
 }
 
@@ -34,7 +35,7 @@ pub enum Outcome {
 impl std::fmt::Display for Subject<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit) => orbit.fmt(out),
+            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) => orbit.fmt(out),
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
             Self::Inspiral(course) => {
@@ -56,17 +57,17 @@ impl<'a> Subject<'a> {
             Self::SelfForce(orbit, ..) => {
                 rates::summations(Summation::new(orbit, Summand::SelfForce, *accuracy))
             }
-            Self::Fluxes(orbit) => rates::summations(Summation::of_fluxes(orbit, *accuracy)),
+            Self::Fluxes(orbit, field) => rates::summations(Summation::of_fluxes(orbit, field, *accuracy)),
             Self::IscoShift(a, method) => isco::summations(&Isco::new(a), method, accuracy),
             Self::Inspiral(course) => course.expected_summations(),
         }
     }
 
-    /// The same, with what `store` shows of those of an inspiral.
+    /// The [`summations`](Self::summations), of an inspiral as far as `store` shows which they are.
     pub fn summations_given(&self, accuracy: &Accuracy, store: &Store) -> Vec<Summation> {
         match self {
             Self::Inspiral(course) => course.summations_given(store),
-            Self::SelfForce(..) | Self::Fluxes(_) | Self::IscoShift(..) => self.summations(accuracy),
+            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => self.summations(accuracy),
         }
     }
 
@@ -74,17 +75,17 @@ impl<'a> Subject<'a> {
     pub fn cost(&self, accuracy: &Accuracy) -> Cost {
         match self {
             Self::Inspiral(course) => course.cost(),
-            Self::SelfForce(..) | Self::Fluxes(_) | Self::IscoShift(..) => {
+            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => {
                 self.summations(accuracy).iter().map(Summation::cost).sum()
             }
         }
     }
 
-    /// The rows of its longest table that were asked for.
+    /// The rows of the result's longest table that were asked for.
     pub fn rows(&self) -> usize {
         match self {
             Self::SelfForce(orbit, sampling, _) => sampling.count(orbit.is_inclined()),
-            Self::Fluxes(_) | Self::IscoShift(..) => 1,
+            Self::Fluxes(..) | Self::IscoShift(..) => 1,
             Self::Inspiral(course) => course.evolution.samples,
         }
     }
@@ -93,13 +94,13 @@ impl<'a> Subject<'a> {
     pub fn analysis_node(&self, summations: &[Summation]) -> Option<Node> {
         match *self {
             Self::SelfForce(_, sampling, start) => Some(force::samples_node(&summations[0], sampling, start)),
-            Self::Fluxes(_) => None,
+            Self::Fluxes(..) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
             Self::Inspiral(course) => Some(course.node()),
         }
     }
 
-    /// The cost of that node, for an orbit or a spin.
+    /// The cost of the analysis stage, for an orbit or a spin.
     pub fn analysis_cost(&self, summations: &[Summation]) -> Cost {
         let plotted = matches!(self, Self::SelfForce(..))
             .then(|| plotted_points(summations[0].first_settings().torus()));
@@ -111,7 +112,7 @@ impl<'a> Subject<'a> {
             Self::SelfForce(orbit, sampling, start) => {
                 Outcome::SelfForce(Box::new(force::self_force(engine, orbit, sampling, start, accuracy)?))
             }
-            Self::Fluxes(orbit) => Outcome::Fluxes(Box::new(force::fluxes(engine, orbit, accuracy)?)),
+            Self::Fluxes(orbit, field) => Outcome::Fluxes(Box::new(force::fluxes(engine, orbit, field, accuracy)?)),
             Self::IscoShift(a, method) => {
                 Outcome::IscoShift(Box::new(isco::shift(engine, a, method, accuracy)?))
             }

@@ -2,20 +2,24 @@
 //!
 //! The settings depend on the orbit and the tolerance alone, never on `l_max` or on χ.
 
-use super::{NumericalError, flattening};
+use super::NumericalError;
 use crate::engine::Node;
 use crate::numerics::Precision;
 use crate::physics::error::ModeError;
+use crate::physics::field::AnyField;
+use crate::physics::force::flattening;
 use crate::physics::force::regularization::Depth;
+use crate::physics::force::torus::Torus;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::shape::shape_of;
-use crate::physics::source::quadrature::whirls_long;
-use crate::quantities::{Accuracy, MAX_L, MIN_FLUX_L, MIN_FORCE_L};
+use crate::physics::source::quadrature::Whirl;
+use crate::quantities::{Accuracy, Limit, MAX_L, MIN_FLUX_L, MIN_FORCE_L, OrbitKind};
 use crate::stages::bundle::Partition;
-use crate::stages::mode_sum::Summed;
-use crate::stages::{Settings, Source, Summand, geodesic, mode_sum};
+use crate::stages::bundle_stage::BundleNodes;
+use crate::stages::mode_sum::{Sum, Summed};
+use crate::stages::{RefinedGrid, Settings, Source, Summand, geodesic, mode_sum};
 use crate::tuning::bounds::JUDGED_MODES;
 use crate::tuning::{Shape, settings};
 
@@ -28,7 +32,7 @@ pub struct Summation {
     pub summand: Summand,
     pub accuracy: Accuracy,
     pub shape: Shape,
-    whirls_long: bool,
+    source: Source,
 }
 
 impl Summation {
@@ -42,20 +46,34 @@ impl Summation {
     }
 
     /// The sum of the fluxes of the orbit itself, however slight its inclination. It resolves the flux of Q.
-    pub fn of_fluxes(given: Orbit, accuracy: Accuracy) -> Self {
+    pub fn of_fluxes(given: Orbit, field: AnyField, accuracy: Accuracy) -> Self {
         if given.tilt().hi < settings::LEAST_TILT {
-            return Self::new(given, Summand::Fluxes, accuracy);
+            return Self::new(given, Summand::Fluxes(field), accuracy);
         }
-        Self::over(given.with_rising_phi(), given, Summand::Fluxes, accuracy)
+        Self::over(given.with_rising_phi(), given, Summand::Fluxes(field), accuracy)
     }
 
     fn over(orbit: Orbit, given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
-        Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), whirls_long: whirls_long(&orbit) }
+        let source = match (orbit.kind(), summand) {
+            (OrbitKind::Eccentric | OrbitKind::Generic, _) => Source::Eccentric(Whirl::of(&orbit)),
+            (OrbitKind::Spherical, _) => Source::Spherical,
+            (OrbitKind::Circular, Summand::Fluxes(_) | Summand::SelfForce) => Source::Circular,
+            (OrbitKind::Circular, Summand::IscoCoefficients(_)) => Source::Linearized,
+        };
+        Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), source }
     }
 
-    /// From its result to that of the given orbit, with x ≥ 0.
-    pub fn of_its_orbit(&self, result: (Geodesic, Summed)) -> (Geodesic, Summed) {
-        flattening::restored(self.given.with_rising_phi(), self.accuracy.tolerance, result)
+    /// From the result for the orbit that was summed to that for the given orbit, with x ≥ 0.
+    pub fn of_its_orbit(&self, (geodesic, mut summed): (Geodesic, Summed)) -> (Geodesic, Summed) {
+        if self.orbit.kind() == self.given.kind() {
+            return (geodesic, summed);
+        }
+        let (geodesic, convergence) = (Geodesic::new(self.given.with_rising_phi()), &mut summed.convergence);
+        let force = if let Sum::Force(sum) = &mut summed.sum { Some(sum) } else { None };
+        convergence.achieved = flattening::restore_inclination(&geodesic, &mut summed.fluxes, force, convergence.achieved);
+        let is_short = convergence.achieved > self.accuracy.tolerance;
+        convergence.limited_by = convergence.limited_by.or(is_short.then_some(Limit::Truncation));
+        (geodesic, summed)
     }
 
     pub fn failure(&self, error: ModeError) -> NumericalError {
@@ -67,26 +85,21 @@ impl Summation {
     }
 
     pub fn node(&self) -> Node {
-        mode_sum::node(&self.geodesic_node(), &self.first_settings(), &self.summand, &self.accuracy)
+        mode_sum::node(&self.orbit, &self.first_settings(), &self.summand, &self.accuracy)
     }
 
-    pub fn partition(&self, settings: &Settings) -> Partition {
-        Partition { shape: self.shape, source: settings.source, precision: settings.precision }
+    pub fn bundle_nodes(&self) -> BundleNodes {
+        BundleNodes::new(&self.orbit, self.summand.field(), self.first_settings())
     }
 
-    fn source(&self) -> Source {
-        match self.summand {
-            _ if !self.orbit.is_circular() => Source::Eccentric,
-            _ if self.orbit.is_inclined() => Source::Spherical,
-            Summand::Fluxes | Summand::SelfForce => Source::Circular,
-            Summand::IscoCoefficients(_) => Source::Linearized,
-        }
+    pub fn partition(&self, &Settings { source, precision, .. }: &Settings) -> Partition {
+        Partition { shape: self.shape, selection: self.summand.field().selection(), source, precision }
     }
 
-    /// Whether it needs spherical l-modes.
+    /// Whether the summand needs spherical l-modes.
     fn projects(&self) -> bool {
         match self.summand {
-            Summand::Fluxes => false,
+            Summand::Fluxes(_) => false,
             Summand::SelfForce | Summand::IscoCoefficients(_) => true,
         }
     }
@@ -95,56 +108,45 @@ impl Summation {
     fn relative_tolerance(&self) -> f64 {
         match &self.summand {
             // The coefficients are the parts of the force of order e and e ω_r.
-            Summand::IscoCoefficients(isco) if self.source().is_extended() => {
+            Summand::IscoCoefficients(isco) if self.source.is_extended() => {
                 let omega_r = isco.frequency.hi * ((self.orbit.p - isco.radius).hi / isco.radius.hi).sqrt();
                 let allowed =
                     self.accuracy.tolerance * self.orbit.e.hi * omega_r * isco.coefficient_scales().f1_t;
                 allowed / Scales::new(&self.orbit).force
             }
-            Summand::Fluxes | Summand::SelfForce | Summand::IscoCoefficients(_) => self.accuracy.tolerance,
+            Summand::Fluxes(_) | Summand::SelfForce | Summand::IscoCoefficients(_) => self.accuracy.tolerance,
         }
     }
 
     /// The accuracy that the tail must have, relative to the result.
     fn tail_tolerance(&self) -> f64 {
         match self.summand {
-            Summand::Fluxes | Summand::SelfForce => self.accuracy.tolerance,
+            Summand::Fluxes(_) | Summand::SelfForce => self.accuracy.tolerance,
             Summand::IscoCoefficients(_) => self.accuracy.tolerance * settings::ISCO_TAIL_TOLERANCE,
         }
     }
 
     pub fn first_settings(&self) -> Settings {
-        let (source, projects, tolerance) = (self.source(), self.projects(), self.relative_tolerance());
-        let precision = self.precision_for(1.0);
-        let intervals = if source == Source::Eccentric && projects {
-            settings::field_intervals(&self.shape, self.orbit.a.hi, self.orbit.e.hi, tolerance)
-        } else {
-            0
-        };
-        let polar_points = if self.orbit.is_inclined() && projects {
-            settings::polar_points(&self.shape, self.orbit.a.hi / self.orbit.periastron().hi, tolerance)
-        } else {
-            0
-        };
-        let (threshold, whirls_long) = (self.threshold(precision), self.whirls_long);
-        Settings {
-            source,
-            precision,
-            projects,
-            threshold,
-            intervals,
-            refinement: 0,
-            polar_points,
-            whirls_long,
-        }
+        let (Self { orbit, shape, source, .. }, precision) = (self, self.precision_for(1.0));
+        let grid = self.projects().then(|| {
+            let (a, tolerance, mut coarse) = (orbit.a.hi, self.relative_tolerance(), Torus::default());
+            if shape.kind.is_eccentric() {
+                coarse.intervals = settings::field_intervals(shape, a, orbit.e.hi, tolerance);
+            }
+            if shape.kind.is_inclined() {
+                coarse.polar_points = settings::polar_points(shape, a / orbit.periastron().hi, tolerance);
+            }
+            RefinedGrid { coarse, refinement: 0 }
+        });
+        Settings { source: *source, precision, threshold: self.threshold(precision), grid }
     }
 
     /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance by this `margin`.
     pub(super) fn precision_for(&self, margin: f64) -> Precision {
-        let l_mode_floor = match self.source() {
-            Source::Eccentric => settings::ECCENTRIC_FLOOR,
+        let l_mode_floor = match self.source {
+            Source::Eccentric(_) => settings::ECCENTRIC_FLOOR,
             Source::Circular | Source::Spherical => settings::CIRCULAR_FLOOR,
-            // Its second difference in ω cancels twelve digits.
+            // The second difference in ω cancels twelve digits.
             Source::Linearized => return Precision::DoubleDouble,
         };
         let floor = if self.projects() {
@@ -179,7 +181,7 @@ impl Summation {
     }
 
     pub fn least_l(&self) -> u32 {
-        if self.projects() { MIN_FORCE_L } else { MIN_FLUX_L }
+        if self.projects() { MIN_FORCE_L } else { self.summand.field().selection().least_l as u32 + MIN_FLUX_L }
     }
 
     /// The l_max that was given, or else the one that the tolerance is expected to need.

@@ -118,20 +118,6 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     }
 }
 
-/// One [part](Vector::Part) of each of these `values`.
-#[cfg_attr(optimized, inline(always))]
-pub fn part_of<T: Real, V: Vector, const N: usize>(
-    isa: V::Isa,
-    values: [T::Lanes<V>; N],
-    part: usize,
-) -> [T::Lanes<V::Part>; N] {
-    let mut parts = [Lanes::constant(isa, 0.0); N];
-    for (of_part, value) in parts.iter_mut().zip(values) {
-        *of_part = Lanes::unpack_at(isa, &value.pack(), part);
-    }
-    parts
-}
-
 #[cfg_attr(optimized, inline(always))]
 pub fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
     // The sum has no bits left for a fraction.

@@ -22,7 +22,7 @@ pub use complex::Complex;
 pub use decimal::{DIGITS, ParseNumberError};
 pub use double_double::{Arithmetic, Dd, DoubleDouble};
 pub use elementary::{binary_exponent, cube_root, power_of_two};
-pub use lanes::{nearest_integer, part_of, sin_cos_of_turns};
+pub use lanes::{nearest_integer, sin_cos_of_turns};
 pub use pack::Pack;
 pub use precision::{ByPrecision, Precision};
 pub use real::{Lanes, Real};

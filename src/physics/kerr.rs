@@ -26,7 +26,12 @@ impl Kerr {
         height * (height + self.horizon_gap)
     }
 
-    /// K = (r² + a²) ω − am at the horizon: 2r₊ (ω − m Ω_H), which is r₊² times the γ of Eq. (28).
+    /// K = (r² + a²) ω − am.
+    pub fn wavenumber(&self, m: i32, omega: Dd, r: Dd) -> Dd {
+        (r.squared() + self.a.squared()) * omega - self.a * f64::from(m)
+    }
+
+    /// K at the horizon: 2r₊ (ω − m Ω_H), which is r₊² times the γ of Eq. (28).
     #[inline(always)]
     pub fn horizon_wavenumber(&self, m: i32, omega: Dd) -> Dd {
         self.horizon * omega * 2.0 - self.a * f64::from(m)

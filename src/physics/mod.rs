@@ -4,6 +4,7 @@
 //! spherical one. A *height* is h = r − r₊.
 
 pub mod error;
+pub mod field;
 pub mod force;
 pub mod inspiral;
 pub mod isco;

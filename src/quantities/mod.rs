@@ -26,5 +26,5 @@ pub use labels::{
     Coefficient, Coefficients, Component, Components, Conserved, IscoQuantities, IscoQuantity, Part, Parts,
     PerConserved, PerCycle, Shifts, Side, Sides,
 };
-pub use mode::{Line, Mode, Multipole};
+pub use mode::{Knot, Line, Mode, Multipole, OrbitKind, SelectionRule, WaveLabel};
 pub use sampling::{InitialPhases, MAX_PHASE, MAX_TIME, Sampling};

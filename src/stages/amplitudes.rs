@@ -5,11 +5,12 @@ use std::ops::RangeInclusive;
 use serde_json::Value;
 
 use super::tables::{Table, paired};
-use super::{Settings, columns, keys, migrations};
+use super::{Settings, Source, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Complex, Dd, Real};
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
-use crate::quantities::{Line, Mode, Sides};
+use crate::physics::source::quadrature::Whirl;
+use crate::quantities::{Line, Mode, Sides, WaveLabel};
 use crate::store::Arrays;
 use crate::tuning::source::WINDOW_REVISION;
 
@@ -29,13 +30,13 @@ const SHELLS: Table<2> = Table("shells", ["omitted_flux", "oversampling"]);
 
 pub fn node(homogeneous: &Node, settings: &Settings) -> Node {
     let threshold = settings.source.is_extended().then_some(settings.threshold);
-    let intervals = threshold.and(settings.projects.then_some(settings.intervals as u64));
-    let (whirls_long, windows) = (settings.whirls_long, intervals.map(|_| WINDOW_REVISION));
+    let intervals = threshold.and(settings.grid.map(|grid| grid.coarse.intervals as u64));
+    let (whirls_long, windows) = (settings.source == Source::Eccentric(Whirl::Long), intervals.map(|_| WINDOW_REVISION));
     homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long, windows })
 }
 
 pub struct Spectra<T> {
-    /// Sorted by mode.
+    /// The amplitudes, sorted by mode.
     pub amplitudes: Vec<Amplitudes<T>>,
     /// For each shell of the bundle, an estimate of the flux left out, relative to its scale.
     pub omitted_flux: Vec<f64>,
@@ -49,7 +50,7 @@ impl<T: Real> Spectra<T> {
         &self.amplitudes[before(l)..before(l + 1)]
     }
 
-    /// The n that it holds of `line`.
+    /// The n of `line` that have amplitudes.
     pub fn range(&self, line: Line) -> Option<RangeInclusive<i32>> {
         let before = |limit: Mode| self.amplitudes.partition_point(|amplitudes| amplitudes.mode < limit);
         let within = &self.amplitudes[before(line.mode(i32::MIN))..before(line.mode(i32::MAX))];
@@ -74,7 +75,7 @@ impl<T: Real> Record for Spectra<T> {
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.amplitudes.iter().map(labels));
-        columns::put_polar_harmonics(&mut arrays, self.amplitudes.iter().map(|one| one.mode));
+        columns::put_polar_harmonics(&mut arrays, self.amplitudes.iter().map(|one| WaveLabel::Mode(one.mode)));
         VALUES.put(&mut arrays, self.amplitudes.iter().map(values));
         SHELLS.put(&mut arrays, self.omitted_flux.iter().map(|&omitted| [omitted, self.oversampling]));
         arrays
@@ -104,6 +105,6 @@ impl<T: Real> Record for Spectra<T> {
     }
 
     fn summary(&self) -> Value {
-        columns::mode_summary(self.amplitudes.iter().map(|amplitudes| amplitudes.mode))
+        columns::mode_summary(self.amplitudes.iter().map(|one| WaveLabel::Mode(one.mode)))
     }
 }

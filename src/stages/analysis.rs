@@ -16,7 +16,7 @@ use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::flux::sizes;
 use crate::quantities::{
-    Conserved, Estimate, InitialPhases, IscoMethod, IscoQuantities, IscoQuantity, Sampling, Split,
+    Conserved, Estimate, InitialPhases, IscoMethod, IscoQuantities, IscoQuantity, OrbitKind, Sampling, Split,
 };
 use crate::store::{Arrays, Key};
 
@@ -34,7 +34,7 @@ pub const STAGE: Stage = Stage {
 
 /// The intervals on half the orbit of the curve that plots are drawn from.
 const CURVE_INTERVALS: usize = 48;
-/// The same for the map of the torus, and its steps in χ_θ from 0 to π.
+/// The intervals on half the orbit of the map of the torus, and its steps in χ_θ from 0 to π.
 const MAP_INTERVALS: usize = 16;
 pub const MAP_COLUMNS: usize = 20;
 
@@ -55,11 +55,11 @@ const CURVE: Table<{ SAMPLE.len() }> = Table("curve", SAMPLE);
 const MAP: Table<{ SAMPLE.len() }> = Table("map", SAMPLE);
 const BALANCE: Table<3> = Table("balance", ["energy", "angular_momentum", "carter"]);
 const GRID: Table<1> = Table("grid", ["chi"]);
-/// A row for each column of the next.
+/// A row for each of the ISCO's quantities.
 const SHIFT: Table<2> = Table("shift", ESTIMATE);
 const EXTRAPOLATION: Table<{ IscoQuantity::COUNT }> = Table("extrapolation", ISCO_QUANTITIES);
 
-/// For an `orbit` with x ≥ 0, and the `start` of its worldline.
+/// The node of the force on an `orbit` with x ≥ 0, whose worldline has this `start`.
 pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling, start: &InitialPhases) -> Node {
     let digest = |name: &str, values: &[Dd]| {
         let numbers: Vec<_> = values.iter().copied().map(keys::Number).collect();
@@ -81,7 +81,7 @@ pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling, start: 
 }
 
 fn has_map(torus: Torus) -> bool {
-    torus.intervals > 0 && torus.polar_points > 0
+    torus.kind() == OrbitKind::Generic
 }
 
 /// The points that [`Samples`] holds for the plots.
@@ -94,7 +94,7 @@ pub fn plotted_points(torus: Torus) -> usize {
 /// The force along an orbit.
 pub struct Samples {
     pub samples: Vec<ForceSample>,
-    /// For plots: along the worldline, and over the torus if both r and θ vary.
+    /// The force for plots: along the worldline, and over the torus if both r and θ vary.
     pub curve: Vec<ForceSample>,
     pub map: Vec<ForceSample>,
     /// The flux less the local loss, over the flux, for E, L and Q.
@@ -128,7 +128,7 @@ impl Samples {
         };
         let (losses, sizes) = (force.local_losses(), sizes(geodesic, &summed.fluxes));
         let balance = |kind| (summed.fluxes[kind].total().value - losses[kind]).hi / sizes[kind];
-        let of_carter = if torus.polar_points > 0 { balance(Conserved::Carter) } else { 0.0 };
+        let of_carter = if torus.kind().is_inclined() { balance(Conserved::Carter) } else { 0.0 };
         Self {
             samples: force.samples(sampling, start),
             curve: as_stored(force.curve(CURVE_INTERVALS.max(torus.intervals))),

@@ -6,14 +6,14 @@
 use serde_json::Value;
 
 use super::bundle::Bundle;
-use super::columns::{self, solution_columns};
+use super::columns::{self, indices};
 use super::tables::{Table, paired};
-use super::{Settings, geodesic, keys, migrations};
+use super::{Settings, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
-use crate::physics::modes::homogeneous::Boundary;
+use crate::physics::field::AnyField;
 use crate::physics::modes::radial::Start;
-use crate::quantities::{Mode, Sides};
+use crate::quantities::{OrbitKind, Sides, WaveLabel};
 use crate::store::Arrays;
 use crate::tuning::knots::REVISION;
 
@@ -34,34 +34,36 @@ const VALUES: Table<11> = Table("values", [
     "height_plus", "R_plus_re", "R_plus_im", "Y_plus_re", "Y_plus_im",
 ]);
 
-pub fn node(root: &Node, settings: &Settings, bundle: Option<Bundle>) -> Node {
-    let (source, precision) = (settings.source.into(), settings.precision.into());
-    let knots = geodesic::is_inclined(root).then_some(REVISION);
-    root.child(STAGE, &keys::Boundary { source, precision, bundle: bundle.map(Into::into), knots })
+pub fn node(geodesic: &Node, kind: OrbitKind, field: AnyField, settings: &Settings, bundle: Option<Bundle>) -> Node {
+    let (source, precision, bundle) = (settings.source.into(), settings.precision.into(), bundle.map(Into::into));
+    let knots = kind.is_inclined().then_some(REVISION);
+    geodesic.child(STAGE, &keys::Boundary { source, precision, bundle, knots, field: field.into() })
 }
 
 #[derive(Clone, Copy)]
-pub struct OfMode<T> {
-    pub mode: Mode,
-    pub boundary: Boundary<T>,
+pub struct Boundary<T> {
+    pub label: WaveLabel,
+    /// λ − l̂(l̂ + 1).
+    pub eigenvalue_shift: T,
+    pub starts: Sides<Start<T>>,
 }
 
-pub struct Segment<T>(pub Vec<OfMode<T>>);
+pub struct Segment<T>(pub Vec<Boundary<T>>);
 
 impl<T: Real> Record for Segment<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |OfMode { mode, boundary: Boundary { starts, .. } }: &OfMode<T>| {
-            [mode.l, mode.m, mode.n, starts.inner.scaled.exponent, starts.outer.scaled.exponent]
+        let labels = |&Boundary { label, starts, .. }: &Boundary<T>| {
+            let [l, m, _, n] = indices(label);
+            [l, m, n, starts.inner.scaled.exponent, starts.outer.scaled.exponent]
         };
-        let values = |OfMode { boundary, .. }: &OfMode<T>| {
-            let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } =
-                boundary.starts.map(|start| solution_columns(&start.scaled));
-            let heights = boundary.starts.map(|start| T::from_f64(start.height));
-            [boundary.eigenvalue_shift, heights.inner, a, b, c, d, heights.outer, e, f, g, h]
+        let values = |&Boundary { eigenvalue_shift, starts, .. }: &Boundary<T>| {
+            let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } = starts.map(|start| start.scaled.solution.parts());
+            let heights = starts.map(|start| T::from_f64(start.height));
+            [eigenvalue_shift, heights.inner, a, b, c, d, heights.outer, e, f, g, h]
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.0.iter().map(labels));
-        columns::put_polar_harmonics(&mut arrays, self.0.iter().map(|one| one.mode));
+        columns::put_polar_harmonics(&mut arrays, self.0.iter().map(|one| one.label));
         VALUES.put(&mut arrays, self.0.iter().map(values));
         arrays
     }
@@ -75,10 +77,7 @@ impl<T: Real> Record for Segment<T> {
         };
         let boundary = |((&[l, m, n, inner, outer], k), values): ((&[i32; 5], i32), [T; 11])| {
             let starts = Sides { outer: start(&values[6..], outer)?, inner: start(&values[1..], inner)? };
-            Some(OfMode {
-                mode: columns::mode_or_knot(l, m, k, n)?,
-                boundary: Boundary { eigenvalue_shift: values[0], starts },
-            })
+            Some(Boundary { label: columns::wave_label(l, m, k, n)?, eigenvalue_shift: values[0], starts })
         };
         paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?
             .map(boundary)
@@ -87,6 +86,6 @@ impl<T: Real> Record for Segment<T> {
     }
 
     fn summary(&self) -> Value {
-        columns::mode_summary(self.0.iter().map(|boundary| boundary.mode))
+        columns::mode_summary(self.0.iter().map(|boundary| boundary.label))
     }
 }

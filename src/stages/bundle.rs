@@ -1,10 +1,10 @@
 //! The unit of work and of storage: a few spheroidal shells, or a part of a heavy one.
 //!
-//! The partition depends only on the orbit, the source and the precision. It enters the keys, so it is frozen.
+//! The partition depends only on the orbit, the field, the source and the precision. It enters the keys, so it is frozen.
 
 use super::Source;
 use crate::numerics::Precision;
-use crate::quantities::Multipole;
+use crate::quantities::{Multipole, SelectionRule};
 use crate::tuning::Shape;
 use crate::tuning::partition::{self, LEAST_SECONDS, MOST_SECONDS, MOST_SHELLS};
 
@@ -15,31 +15,28 @@ pub struct Bundle {
     pub last_l: i32,
     pub part: i32,
     pub parts: i32,
-    /// Whether a shell has every m. An equatorial source excites only even l̂ − m.
-    pub is_inclined: bool,
+    /// The field's least l̂, and the step between the m of a shell that the orbit excites.
+    least_l: i32,
+    step_in_m: i32,
 }
 
 impl Bundle {
-    /// In ascending order.
+    /// The multipoles in ascending order.
     pub fn multipoles(self) -> impl Iterator<Item = Multipole> + Clone {
-        let step = self.step_in_m();
-        (self.first_l..=self.last_l).flat_map(move |l| {
+        let step = self.step_in_m;
+        (self.first_l.max(self.least_l)..=self.last_l).flat_map(move |l| {
             (l % step + step * self.part..=l)
                 .step_by((step * self.parts) as usize)
                 .map(move |m| Multipole { l, m })
         })
     }
 
-    fn step_in_m(self) -> i32 {
-        if self.is_inclined { 1 } else { 2 }
-    }
-
-    /// The number of shells that it holds, or holds a part of.
+    /// The number of shells that the bundle holds, or holds a part of.
     pub fn shells(self) -> usize {
         (self.last_l + 1 - self.first_l) as usize
     }
 
-    /// Whether its last shell is whole once it and those before it are done.
+    /// Whether the last shell is whole once this bundle and those before it are done.
     pub fn completes_shell(self) -> bool {
         self.part + 1 == self.parts
     }
@@ -49,6 +46,7 @@ impl Bundle {
 #[derive(Clone, Copy, Debug)]
 pub struct Partition {
     pub shape: Shape,
+    pub selection: SelectionRule,
     pub source: Source,
     pub precision: Precision,
 }
@@ -56,21 +54,23 @@ pub struct Partition {
 impl Partition {
     /// All bundles, in order of l̂.
     pub fn bundles(self) -> impl Iterator<Item = Bundle> {
-        let mut next_l = 0;
+        let (mut next_l, SelectionRule { least_l, spacing }) = (0, self.selection);
+        // On the equator k = 0, so the selection rule is one on m.
+        let step_in_m = if self.shape.kind.is_inclined() { 1 } else { spacing };
         let shell_group = move || {
             let mut whole = Bundle {
                 first_l: next_l,
                 last_l: next_l,
                 part: 0,
                 parts: 1,
-                is_inclined: self.shape.tilt > 0.0,
+                least_l, step_in_m,
             };
             while self.seconds(whole) < LEAST_SECONDS && whole.shells() < MOST_SHELLS {
                 whole.last_l += 1;
             }
             next_l = whole.last_l + 1;
             let parts = ((self.seconds(whole) / MOST_SECONDS).ceil() as i32)
-                .clamp(1, whole.first_l / whole.step_in_m() + 1);
+                .clamp(1, whole.first_l / step_in_m + 1);
             (0..parts).map(move |part| Bundle { part, parts, ..whole })
         };
         std::iter::repeat_with(shell_group).flatten()
@@ -79,7 +79,7 @@ impl Partition {
     /// The nominal number of modes in a line of `multipole` that the force needs.
     pub fn modes(&self, multipole: Multipole) -> f64 {
         match self.source {
-            Source::Eccentric => partition::eccentric_modes(&self.shape, multipole),
+            Source::Eccentric(_) => partition::eccentric_modes(&self.shape, multipole),
             Source::Circular | Source::Spherical => 1.0,
             Source::Linearized => 3.0,
         }

@@ -1,12 +1,14 @@
 //! The four stages that have a node for each bundle.
 
 use super::bundle::Bundle;
-use super::{Settings, amplitudes, boundary, homogeneous, projection};
+use super::{Settings, amplitudes, boundary, geodesic, homogeneous, projection};
 use crate::engine::{Engine, Node, Stage};
-use crate::quantities::{Label, labelled};
+use crate::physics::field::AnyField;
+use crate::physics::orbit::Orbit;
+use crate::quantities::{Label, OrbitKind, labelled};
 
 labelled! {
-    /// The first three count their work in modes, and the last in multipoles.
+    /// A stage with a node for each bundle. The first three count their work in modes, and the last in multipoles.
     BundleStage, PerBundleStage {
         Boundary: boundary,
         Homogeneous: homogeneous,
@@ -22,12 +24,27 @@ pub const BUNDLE_STAGES: PerBundleStage<Stage> = PerBundleStage {
     projection: projection::STAGE,
 };
 
-/// The nodes of `bundle`; for `None`, nodes that stand for all bundles together.
-pub fn nodes(geodesic: &Node, settings: &Settings, bundle: Option<Bundle>) -> PerBundleStage<Node> {
-    let boundary = boundary::node(geodesic, settings, bundle);
-    let homogeneous = homogeneous::node(&boundary);
-    let amplitudes = amplitudes::node(&homogeneous, settings);
-    PerBundleStage { projection: projection::node(&amplitudes, settings), boundary, homogeneous, amplitudes }
+/// Makes the nodes of the bundles of one field on one orbit.
+pub struct BundleNodes {
+    geodesic: Node,
+    kind: OrbitKind,
+    field: AnyField,
+    settings: Settings,
+}
+
+impl BundleNodes {
+    pub fn new(orbit: &Orbit, field: AnyField, settings: Settings) -> Self {
+        Self { geodesic: geodesic::node(orbit), kind: orbit.kind(), field, settings }
+    }
+
+    /// The nodes of `bundle`; for `None`, nodes that stand for all bundles together.
+    pub fn of(&self, bundle: Option<Bundle>) -> PerBundleStage<Node> {
+        let Self { geodesic, kind, field, settings } = self;
+        let boundary = boundary::node(geodesic, *kind, *field, settings, bundle);
+        let homogeneous = homogeneous::node(&boundary);
+        let amplitudes = amplitudes::node(&homogeneous, settings);
+        PerBundleStage { projection: projection::node(&amplitudes, settings), boundary, homogeneous, amplitudes }
+    }
 }
 
 impl PerBundleStage<u64> {

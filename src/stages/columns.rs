@@ -3,13 +3,12 @@
 use serde_json::{Value, json};
 
 use super::tables::Table;
-use crate::numerics::{Complex, Dd, Real};
+use crate::numerics::{Dd, Real};
 use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::modes::spherical::L_LIMIT;
 use crate::physics::source::harmonics::MAX_HARMONIC;
 use crate::physics::source::lines::MAX_POLAR_HARMONIC;
-use crate::physics::source::table::KNOT_LINE;
-use crate::quantities::{Channel, Coefficient, Component, Estimate, IscoQuantity, Mode};
+use crate::quantities::{Channel, Coefficient, Component, Estimate, IscoQuantity, Knot, Mode, WaveLabel};
 use crate::store::Arrays;
 
 /// No solution that the stages compute has a binary exponent this large.
@@ -26,29 +25,41 @@ pub const ISCO_QUANTITIES: [&str; IscoQuantity::COUNT] =
     ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"];
 pub const ESTIMATE: [&str; 2] = ["value", "error"];
 
-/// It goes with a table of modes, unless k = 0 in all.
+/// The k of each row of a table of modes. It is left out if all are 0.
 const POLAR_HARMONICS: Table<1> = Table("polar_harmonics", ["k"]);
+/// A knot is stored with ± this k, which no mode has. The sign is that of ω, and n is the knot's index.
+const K_OF_KNOTS: i32 = 1 << 20;
 
 pub fn mode(l: i32, m: i32, k: i32, n: i32) -> Option<Mode> {
     let in_range = (0..L_LIMIT).contains(&l)
         && (0..=l).contains(&m)
         && (-MAX_POLAR_HARMONIC..MAX_POLAR_HARMONIC).contains(&k)
         && (-2 * MAX_HARMONIC..2 * MAX_HARMONIC).contains(&n);
-    (in_range && (l + m + k) % 2 == 0).then_some(Mode { l, m, k, n })
+    in_range.then_some(Mode { l, m, k, n })
 }
 
-pub fn mode_or_knot(l: i32, m: i32, k: i32, n: i32) -> Option<Mode> {
-    let is_knot = k.checked_abs() == Some(KNOT_LINE) && n >= 0;
-    if is_knot {
-        mode(l, m, l.wrapping_add(m) % 2, 0).and(Some(Mode { l, m, k, n }))
-    } else {
-        mode(l, m, k, n)
+/// The l, m, k and n under which a wave is stored.
+pub fn indices(label: WaveLabel) -> [i32; 4] {
+    match label {
+        WaveLabel::Mode(Mode { l, m, k, n }) => [l, m, k, n],
+        WaveLabel::Knot(Knot { multipole, is_negative, index }) => {
+            [multipole.l, multipole.m, if is_negative { -K_OF_KNOTS } else { K_OF_KNOTS }, index]
+        }
     }
 }
 
-pub fn put_polar_harmonics(arrays: &mut Arrays, modes: impl Iterator<Item = Mode> + Clone) {
-    if modes.clone().any(|mode| mode.k != 0) {
-        POLAR_HARMONICS.put_integers(arrays, modes.map(|mode| [mode.k]));
+/// The inverse of [`indices`].
+pub fn wave_label(l: i32, m: i32, k: i32, n: i32) -> Option<WaveLabel> {
+    if k.checked_abs() != Some(K_OF_KNOTS) || n < 0 {
+        return mode(l, m, k, n).map(WaveLabel::Mode);
+    }
+    Some(WaveLabel::Knot(Knot { multipole: mode(l, m, 0, 0)?.multipole(), is_negative: k < 0, index: n }))
+}
+
+pub fn put_polar_harmonics(arrays: &mut Arrays, labels: impl Iterator<Item = WaveLabel> + Clone) {
+    let harmonics = labels.map(indices).map(|[_, _, k, _]| [k]);
+    if harmonics.clone().any(|[k]| k != 0) {
+        POLAR_HARMONICS.put_integers(arrays, harmonics);
     }
 }
 
@@ -69,16 +80,9 @@ pub fn exponent(exponent: i32) -> Option<i32> {
     (-MAX_EXPONENT..MAX_EXPONENT).contains(&exponent).then_some(exponent)
 }
 
-/// Re R, Im R, Re Y and Im Y.
-pub fn solution_columns<T: Real>(scaled: &Scaled<T>) -> [T; 4] {
-    let Solution { value, slope } = scaled.solution;
-    [value.re, value.im, slope.re, slope.im]
-}
-
+/// The solution whose [parts](Solution::parts) are the first of the `columns`.
 pub fn scaled<T: Real>(columns: &[T], power: i32) -> Option<Scaled<T>> {
-    let solution =
-        Solution { value: Complex::new(columns[0], columns[1]), slope: Complex::new(columns[2], columns[3]) };
-    Some(Scaled { solution, exponent: exponent(power)? })
+    Some(Scaled { solution: Solution::from_parts(*columns.first_chunk()?), exponent: exponent(power)? })
 }
 
 pub fn estimate_columns(estimate: Estimate) -> [Dd; 2] {
@@ -90,8 +94,8 @@ pub fn estimate([value, error]: [Dd; 2]) -> Estimate {
 }
 
 /// The number of modes and their ranges of l̂ and n. Knots do not count.
-pub fn mode_summary(labels: impl Iterator<Item = Mode> + Clone) -> Value {
-    let modes = labels.filter(|label| label.k.abs() != KNOT_LINE);
+pub fn mode_summary(labels: impl Iterator<Item = WaveLabel> + Clone) -> Value {
+    let modes = labels.filter_map(WaveLabel::mode);
     let range = |index: fn(Mode) -> i32| [modes.clone().map(index).min(), modes.clone().map(index).max()];
     json!({"modes": modes.clone().count(), "l": range(|mode| mode.l), "n": range(|mode| mode.n)})
 }

@@ -21,18 +21,13 @@ const ECCENTRIC_ANOMALY: Table<1> = Table("eccentric_anomaly", ["sine"]);
 const QUADRATURE_ANOMALY: Table<1> = Table("quadrature_anomaly", ["sine"]);
 const MEAN_ANOMALY: Table<1> = Table("mean_anomaly", ["sine"]);
 const AZIMUTH_LEAD: Table<1> = Table("azimuth_lead", ["sine"]);
-/// Only an eccentric, inclined orbit has it.
+/// Only an eccentric, inclined orbit has this table.
 const POLAR_LEAD: Table<1> = Table("polar_lead", ["sine"]);
 
-/// Of an orbit with x ≥ 0.
+/// The orbit must have x ≥ 0.
 pub fn node(orbit: &Orbit) -> Node {
     let [a, p, e, x] = [orbit.a, orbit.p, orbit.e, orbit.x].map(Number);
     Node::root(STAGE, &keys::Geodesic { a, p, e, x: orbit.is_inclined().then_some(x) })
-}
-
-/// Whether a [`node`] is that of an inclined orbit.
-pub fn is_inclined(node: &Node) -> bool {
-    node.inputs.contains_key("x")
 }
 
 pub fn run(engine: &Engine, orbit: &Orbit) -> Geodesic {

@@ -4,13 +4,14 @@
 
 use serde_json::Value;
 
-use super::columns::{self, solution_columns};
+use super::columns::{self, indices};
 use super::tables::{Table, paired};
 use super::{keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
+use crate::physics::modes::spherical::L_LIMIT;
 use crate::physics::source::mode_list::{ModeList, Solved};
-use crate::quantities::{Mode, Sides};
+use crate::quantities::{Mode, Sides, WaveLabel};
 use crate::store::Arrays;
 
 pub const STAGE: Stage = Stage {
@@ -31,41 +32,34 @@ const VALUES: Table<9> = Table("values", [
     "R_plus_re", "R_plus_im", "Y_plus_re", "Y_plus_im",
 ]);
 const COUPLINGS: Table<1> = Table("couplings", ["b"]);
-/// Only if there are any.
+/// The first mode of each interpolated batch. The table is left out if there are none.
 const INTERPOLATED: Table<4> = Table("interpolated", ["l", "m", "k", "n"]);
 
 pub fn node(boundary: &Node) -> Node {
     boundary.child(STAGE, &())
 }
 
-/// The node of the segment of `family` that holds `modes`.
-pub fn segment_node(family: &Node, modes: impl Iterator<Item = Mode>) -> Node {
-    let labels: keys::InclinedSegment = modes.map(|Mode { l, m, k, n }| ([l, m, n], k)).unzip();
+/// The node of the segment of `family` that holds these `labels`.
+pub fn segment_node(family: &Node, labels: impl Iterator<Item = WaveLabel>) -> Node {
+    let labels: keys::InclinedSegment = labels.map(indices).map(|[l, m, k, n]| ([l, m, n], k)).unzip();
     if labels.1.iter().any(|&k| k != 0) { family.member(&labels) } else { family.member(&labels.0) }
 }
 
 impl<T: Real> Record for ModeList<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |Solved { mode, radial, first_l, couplings, .. }: &Solved<T>| {
-            [
-                mode.l,
-                mode.m,
-                mode.n,
-                radial.inner.exponent,
-                radial.outer.exponent,
-                *first_l,
-                couplings.len() as i32,
-            ]
+        let labels = |Solved { label, radial, first_l, couplings, .. }: &Solved<T>| {
+            let [l, m, _, n] = indices(*label);
+            [l, m, n, radial.inner.exponent, radial.outer.exponent, *first_l, couplings.len() as i32]
         };
         let values = |solved: &Solved<T>| {
             let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } =
-                solved.radial.each_ref().map(solution_columns);
+                solved.radial.map(|scaled| scaled.solution.parts());
             [solved.eigenvalue_shift, a, b, c, d, e, f, g, h]
         };
         let mut arrays = Arrays::default();
-        MODES.put_integers(&mut arrays, self.modes.iter().map(labels));
-        columns::put_polar_harmonics(&mut arrays, self.modes.iter().map(|one| one.mode));
-        VALUES.put(&mut arrays, self.modes.iter().map(values));
+        MODES.put_integers(&mut arrays, self.solved.iter().map(labels));
+        columns::put_polar_harmonics(&mut arrays, self.solved.iter().map(|one| one.label));
+        VALUES.put(&mut arrays, self.solved.iter().map(values));
         COUPLINGS.put_list(&mut arrays, self.couplings.iter().copied());
         if !self.interpolated.is_empty() {
             INTERPOLATED
@@ -80,16 +74,16 @@ impl<T: Real> Record for ModeList<T> {
             let count = usize::try_from(count)
                 .ok()
                 .filter(|count| (1..=(couplings.len() - taken).min(1 << 16)).contains(count))?;
-            columns::mode_or_knot(first_l, m, k, n)?;
-            columns::mode_or_knot(first_l + 2 * (count as i32 - 1), m, k, n)?;
+            let label = columns::wave_label(l, m, k, n)?;
+            // The couplings of no field lie more than 2 apart.
+            (m..L_LIMIT - 2 * (count as i32 - 1)).contains(&first_l).then_some(())?;
             let radial = Sides {
                 outer: columns::scaled(&values[5..], outer)?,
                 inner: columns::scaled(&values[1..], inner)?,
             };
             taken += count;
-            let mode = columns::mode_or_knot(l, m, k, n).filter(|_| (l - first_l) % 2 == 0)?;
             Some(Solved {
-                mode,
+                label,
                 eigenvalue_shift: values[0],
                 first_l,
                 couplings: taken - count..taken,
@@ -97,12 +91,12 @@ impl<T: Real> Record for ModeList<T> {
             })
         };
         let rows = paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?;
-        let modes = rows.map(solved).collect::<Option<_>>()?;
+        let solved = rows.map(solved).collect::<Option<_>>()?;
         let batches =
             if arrays.columns(INTERPOLATED.0).is_some() { INTERPOLATED.integers(arrays)? } else { &[] };
         let interpolated =
             batches.iter().map(|&[l, m, k, n]| columns::mode(l, m, k, n)).collect::<Option<_>>()?;
-        Some(Self { modes, couplings, interpolated })
+        Some(Self { solved, couplings, interpolated })
     }
 
     fn summary(&self) -> Value {

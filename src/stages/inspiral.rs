@@ -17,11 +17,11 @@ use crate::physics::orbit::{MAX_SEMI_LATUS_RECTUM, Orbit};
 use crate::quantities::{Convergence, Ending, InspiralMethod, MAX_L, TOLERANCE_RANGE};
 use crate::store::Arrays;
 
-/// It must rise whenever the numbers of a track change.
+/// The revision of the tracks, which must rise with any change to them beyond rounding.
 const REVISION: u32 = 1;
 
 const OUTCOME: &str = "outcome";
-/// The last three are Φ_r, Φ_θ and Φ_φ, or else r, φ and μ/μ₀.
+/// The last three columns are Φ_r, Φ_θ and Φ_φ, or else r, φ and μ/μ₀.
 const NAMES: [&str; COLUMNS] = ["t", "p", "e", "x", "first", "second", "third"];
 const ROWS: Table<COLUMNS> = Table("track", NAMES);
 const ERRORS: Table<COLUMNS> = Table("track_errors", NAMES);
@@ -49,10 +49,10 @@ pub fn node(stage: Stage, mode_sum: &Node, problem: &Problem) -> Node {
     mode_sum.child(stage, &inputs)
 }
 
-/// The work beneath a track.
+/// The orbits and modes that a track was computed from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Groundwork {
-    /// Each with the tolerance of its sum.
+    /// Each orbit with the tolerance of its sum.
     pub orbits: Vec<(Orbit, f64)>,
     pub modes: u64,
     pub projected: u64,
@@ -92,7 +92,7 @@ impl Record for Evolved {
         let rows: Vec<Entry> =
             tables::paired(ROWS.get(arrays)?, ERRORS.get(arrays)?)?.map(Into::into).collect();
         let of_orbit = |[a, p, e, x, tolerance]: [Dd; 5]| {
-            // Those around the widest start are a little wider still.
+            // The orbits around the widest start are a little wider still.
             let within = if p.hi > MAX_SEMI_LATUS_RECTUM { p * 0.5 } else { p };
             let is_sound =
                 Orbit::precise_inclined(a, within, e, x).is_ok() && TOLERANCE_RANGE.contains(&tolerance.hi);

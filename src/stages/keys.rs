@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::{bundle, settings};
 use crate::numerics::{self, Dd};
+use crate::physics::field::AnyField;
 use crate::quantities::IscoMethod;
 
 #[derive(Serialize)]
@@ -26,14 +27,36 @@ pub struct Boundary {
     pub precision: Precision,
     /// `None` stands for all bundles.
     pub bundle: Option<Bundle>,
-    /// The revision of the knots and of the steps of the marches; `None` on the equator.
+    /// The revision of the knots; `None` on the equator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub knots: Option<u32>,
+    #[serde(skip_serializing_if = "Field::is_massless_scalar")]
+    pub field: Field,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Field {
+    Scalar,
+}
+
+impl Field {
+    fn is_massless_scalar(&self) -> bool {
+        matches!(self, Self::Scalar)
+    }
+}
+
+impl From<AnyField> for Field {
+    fn from(field: AnyField) -> Self {
+        match field {
+            AnyField::Scalar(_) => Self::Scalar,
+        }
+    }
 }
 
 /// The l̂, m and n of each mode in one entry of a family.
 pub type Segment = Vec<[i32; 3]>;
-/// The same and the k of each, if any is not 0.
+/// A [`Segment`] with the k of each mode, for an entry in which any k is not 0.
 pub type InclinedSegment = (Segment, Vec<i32>);
 
 /// A source at one radius has no range of n to choose, and so neither a threshold nor a grid.
@@ -68,13 +91,13 @@ pub struct ModeSum {
 #[derive(Serialize)]
 pub struct Samples {
     pub chi_samples: u64,
-    /// The digest of their list of [`Number`]s; or that of the times, if those were asked for.
+    /// The digest of the χ as [`Number`]s; or that of the times, if those were asked for.
     pub chi: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub chi_theta_samples: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub chi_theta: Option<String>,
-    /// That of an inclined orbit, whose sum may be an equatorial one's.
+    /// The x of an inclined orbit, whose sum may be an equatorial one's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x: Option<Number>,
     /// t, q_r, q_θ and φ at the start, if times were asked for and any is not 0.
@@ -90,9 +113,9 @@ pub struct Shift {
 #[derive(Serialize)]
 pub struct Inspiral {
     pub revision: u32,
-    /// That of the start, whose sum may be an equatorial one's.
+    /// The x of the start, whose sum may be an equatorial one's.
     pub x: Number,
-    /// `None` if it is adiabatic. `until_t` is then εt.
+    /// `None` if the inspiral is adiabatic. `until_t` is then εt.
     pub epsilon: Option<f64>,
     pub conservative: bool,
     pub dissipative: bool,
@@ -128,7 +151,7 @@ pub struct Bundle {
 }
 
 impl From<bundle::Bundle> for Bundle {
-    fn from(bundle::Bundle { first_l, last_l, part, parts, is_inclined: _ }: bundle::Bundle) -> Self {
+    fn from(bundle::Bundle { first_l, last_l, part, parts, .. }: bundle::Bundle) -> Self {
         Self { first_l, last_l, part, parts }
     }
 }
@@ -145,7 +168,7 @@ pub enum Source {
 impl From<settings::Source> for Source {
     fn from(source: settings::Source) -> Self {
         match source {
-            settings::Source::Eccentric => Self::Eccentric,
+            settings::Source::Eccentric(_) => Self::Eccentric,
             settings::Source::Circular => Self::Circular,
             settings::Source::Linearized => Self::Linearized,
             settings::Source::Spherical => Self::Spherical,
@@ -180,7 +203,7 @@ pub enum Summand {
 impl From<&settings::Summand> for Summand {
     fn from(summand: &settings::Summand) -> Self {
         match summand {
-            settings::Summand::Fluxes => Self::Fluxes,
+            settings::Summand::Fluxes(_) => Self::Fluxes,
             settings::Summand::SelfForce => Self::SelfForce,
             settings::Summand::IscoCoefficients(_) => Self::IscoCoefficients,
         }

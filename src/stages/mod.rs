@@ -10,14 +10,15 @@ pub mod amplitudes;
 pub mod analysis;
 pub mod boundary;
 pub mod bundle;
+mod bundle_solver;
 pub mod bundle_stage;
 pub mod columns;
 pub mod geodesic;
 pub mod homogeneous;
 pub mod inspiral;
 mod keys;
-pub mod library;
 mod migrations;
+mod mode_cache;
 pub mod mode_sum;
 pub mod projection;
 pub mod runner;
@@ -26,7 +27,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use settings::{Settings, Source, Summand};
+pub use settings::{RefinedGrid, Settings, Source, Summand};
 
 use crate::engine::Stage;
 use crate::quantities::Keep;

@@ -5,19 +5,21 @@
 
 use serde_json::{Value, json};
 
-use super::bundle_stage::{self, PerBundleStage};
+use super::bundle_stage::{BundleNodes, PerBundleStage};
 use super::columns::{
     CHANNELS, COEFFICIENTS, COMPONENTS, ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns,
 };
 use super::tables::{self, Table};
-use super::{Settings, Source, Summand, keys, migrations};
+use super::{RefinedGrid, Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::mode_sum::ForceSum;
 use crate::physics::force::torus::Torus;
 use crate::physics::isco::sum::IscoSum;
+use crate::physics::orbit::Orbit;
 use crate::physics::singular::Parameters;
 use crate::physics::source::flux::ByHarmonic;
+use crate::physics::source::quadrature::Whirl;
 use crate::quantities::{
     Accuracy, Channel, Channels, Coefficient, Coefficients, Component, Components, Convergence, Estimate,
     Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, PerConserved, Sides,
@@ -42,7 +44,7 @@ const WHIRLS_LONG: Table<1> = Table("whirls_long", ["flag"]);
 const SUMS: Table<2> = Table("sums", ESTIMATE);
 const INTERPOLATION: Table<{ Channel::COUNT }> = Table("interpolation", CHANNELS);
 const L_MODES: Table<{ Channel::COUNT }> = Table("l_modes", CHANNELS);
-/// A at each of their points, and D_n by point and then by n.
+/// A at each point that has regularization parameters, and D_n by point and then by n.
 const JUMPS: Table<{ Component::COUNT }> = Table("jumps", COMPONENTS);
 const PARAMETERS: Table<{ Component::COUNT }> = Table("parameters", COMPONENTS);
 const ISCO_L_MODES: Table<{ IscoQuantity::COUNT }> = Table("l_modes", ISCO_QUANTITIES);
@@ -63,12 +65,11 @@ macro_rules! codes {
     };
 }
 
-codes!(source_code, source_of, Source {
-    0.0 => [Source::Eccentric],
-    1.0 => [Source::Circular],
-    2.0 => [Source::Linearized],
-    3.0 => [Source::Spherical],
-});
+/// The sources by their stored codes. The whirl of an eccentric one is stored apart.
+fn sources(whirl: Whirl) -> [Source; 4] {
+    [Source::Eccentric(whirl), Source::Circular, Source::Linearized, Source::Spherical]
+}
+
 codes!(precision_code, precision_of, Precision {
     0.0 => [Precision::Double],
     1.0 => [Precision::DoubleDouble],
@@ -83,15 +84,15 @@ codes!(limit_code, limit_of, Option<Limit> {
     6.0 => [Some(Limit::BetweenOrbits)],
 });
 
-pub fn node(geodesic: &Node, first: &Settings, summand: &Summand, accuracy: &Accuracy) -> Node {
-    let all = bundle_stage::nodes(geodesic, first, None);
+pub fn node(orbit: &Orbit, first: &Settings, summand: &Summand, accuracy: &Accuracy) -> Node {
+    let all = BundleNodes::new(orbit, summand.field(), *first).of(None);
     let inputs = keys::ModeSum {
         summand: summand.into(),
         tolerance: accuracy.tolerance,
         l_max: accuracy.l_max,
         fixed_precision: accuracy.precision.map(Into::into),
     };
-    if first.projects { all.projection } else { all.amplitudes }.child(STAGE, &inputs)
+    if first.projects() { all.projection } else { all.amplitudes }.child(STAGE, &inputs)
 }
 
 /// The sum over spherical l of each [`Summand`].
@@ -105,13 +106,13 @@ pub enum Sum {
 impl Sum {
     pub fn is_of(&self, summand: &Summand) -> bool {
         match summand {
-            Summand::Fluxes => matches!(self, Self::FluxesAlone),
+            Summand::Fluxes(_) => matches!(self, Self::FluxesAlone),
             Summand::SelfForce => matches!(self, Self::Force(_)),
             Summand::IscoCoefficients(_) => matches!(self, Self::Isco(_)),
         }
     }
 
-    /// The highest order of the regularization parameters that it uses.
+    /// The highest order of the regularization parameters that the sum uses.
     pub fn order(&self) -> usize {
         match self {
             Self::FluxesAlone => 0,
@@ -136,7 +137,7 @@ impl Sum {
 pub struct Summed {
     /// The settings that gave the result.
     pub settings: Settings,
-    /// The numbers of bundles, multipoles and modes beneath it.
+    /// The numbers of bundles, multipoles and modes in the sum.
     pub bundles: usize,
     pub multipoles: u64,
     pub modes: u64,
@@ -164,7 +165,7 @@ impl Summed {
             && self.convergence.achieved.is_finite()
     }
 
-    /// The work of the stages beneath it.
+    /// The work of the stages beneath the sum.
     pub fn needed(&self) -> PerBundleStage<u64> {
         PerBundleStage::needed(self.modes, self.settings.projected(self.multipoles))
     }
@@ -173,13 +174,16 @@ impl Summed {
 impl Record for Summed {
     fn to_arrays(&self) -> Arrays {
         let Self { settings, convergence, .. } = self;
+        let whirl = if let Source::Eccentric(whirl) = settings.source { whirl } else { Whirl::Brief };
+        let source = sources(whirl).into_iter().take_while(|&source| source != settings.source).count();
+        let RefinedGrid { coarse, refinement } = settings.grid.unwrap_or_default();
         let values = [
-            ("source", source_code(settings.source)),
+            ("source", source as f64),
             ("precision", precision_code(settings.precision)),
             ("threshold", settings.threshold),
-            ("intervals", settings.intervals as f64),
-            ("refinement", f64::from(settings.refinement)),
-            ("polar_points", settings.polar_points as f64),
+            ("intervals", coarse.intervals as f64),
+            ("refinement", f64::from(refinement)),
+            ("polar_points", coarse.polar_points as f64),
             ("bundles", self.bundles as f64),
             ("multipoles", self.multipoles as f64),
             ("modes", self.modes as f64),
@@ -199,7 +203,7 @@ impl Record for Summed {
             [f64::from(k), f64::from(n), flux.outer, flux.inner]
         };
         FLUX_BY_HARMONIC.put(&mut arrays, self.flux_by_harmonic.iter().map(of_harmonic));
-        if settings.whirls_long {
+        if whirl == Whirl::Long {
             WHIRLS_LONG.put_list(&mut arrays, [1.0]);
         }
         match &self.sum {
@@ -228,15 +232,14 @@ impl Record for Summed {
         let count =
             |name, most: f64| value(name).filter(|value| (0.0..=most).contains(value)).map(|v| v as usize);
         let (precision, l_max) = (precision_of(value("precision")?)?, count("l_max", f64::from(MAX_L))?);
+        let coarse = Torus { intervals: count("intervals", 4096.0)?, polar_points: count("polar_points", 4096.0)? };
+        let grid = RefinedGrid { coarse, refinement: count("refinement", 8.0)? as u32 };
+        let whirl = if WHIRLS_LONG.is_in(arrays) { Whirl::Long } else { Whirl::Brief };
         let settings = Settings {
-            source: source_of(value("source")?)?,
+            source: sources(whirl)[count("source", 3.0)?],
             precision,
-            projects: arrays.columns(SUMS.0).is_some(),
             threshold: value("threshold")?,
-            intervals: count("intervals", 4096.0)?,
-            refinement: count("refinement", 8.0)? as u32,
-            polar_points: count("polar_points", 4096.0)?,
-            whirls_long: WHIRLS_LONG.is_in(arrays),
+            grid: arrays.columns(SUMS.0).map(|_| grid),
         };
         let sum = read_sum(arrays, settings.torus(), l_max, count("order", l_max as f64)?)?;
         let fluxes = FLUXES.rows::<Dd, _>(arrays)?;

@@ -34,14 +34,14 @@ const COEFFICIENTS: Columns<{ Coefficient::COUNT }, { Part::COUNT * Coefficient:
 );
 
 pub fn node(amplitudes: &Node, settings: &Settings) -> Node {
-    let Torus { intervals, polar_points } = settings.torus();
-    let polar_points = (polar_points > 0).then_some(polar_points as u64);
+    let size @ Torus { intervals, polar_points } = settings.torus();
+    let polar_points = size.kind().is_inclined().then_some(polar_points as u64);
     amplitudes.child(STAGE, &keys::Projection { field_intervals: intervals as u64, polar_points })
 }
 
 pub struct Projected<T> {
     pub sums: LModeSums<T>,
-    /// For each shell of the bundle.
+    /// What each shell of the bundle gives to the l below it.
     pub reach: Vec<Reach>,
 }
 

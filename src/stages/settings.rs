@@ -1,24 +1,37 @@
 //! What is summed over the modes of an orbit, and with which numerical settings.
 
 use crate::numerics::Precision;
+use crate::physics::field::AnyField;
 use crate::physics::force::l_modes::QuantitySet;
 use crate::physics::force::torus::Torus;
 use crate::physics::isco::Isco;
+use crate::physics::source::quadrature::Whirl;
+use crate::quantities::OrbitKind;
 
 /// What is summed.
 #[derive(Clone, Copy, Debug)]
 pub enum Summand {
-    Fluxes,
+    Fluxes(AnyField),
     SelfForce,
     /// The coefficients of the force, and the shifts that they would give at this ISCO.
     IscoCoefficients(Isco),
+}
+
+impl Summand {
+    /// The field whose modes are solved. Only the scalar field has a self-force.
+    pub fn field(&self) -> AnyField {
+        match *self {
+            Self::Fluxes(field) => field,
+            Self::SelfForce | Self::IscoCoefficients(_) => AnyField::SCALAR,
+        }
+    }
 }
 
 /// Which radial harmonics an orbit excites.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
     /// All n.
-    Eccentric,
+    Eccentric(Whirl),
     /// Only n = 0, on the equator.
     Circular,
     /// n = 0 and ±1, at first order in e about a circular orbit.
@@ -28,12 +41,16 @@ pub enum Source {
 }
 
 impl Source {
-    /// Whether r or θ varies, so that it has a range of harmonics to choose, windows and a field grid.
+    /// Whether r or θ varies, so that the source has a range of harmonics to choose, and windows.
     pub fn is_extended(self) -> bool {
         match self {
-            Self::Eccentric | Self::Spherical => true,
+            Self::Eccentric(_) | Self::Spherical => true,
             Self::Circular | Self::Linearized => false,
         }
+    }
+
+    pub fn is_eccentric(self) -> bool {
+        matches!(self, Self::Eccentric(_))
     }
 }
 
@@ -42,43 +59,55 @@ impl Source {
 pub struct Settings {
     pub source: Source,
     pub precision: Precision,
-    /// Whether spherical l-modes are wanted, or only fluxes.
-    pub projects: bool,
     /// What one line may leave out, relative to the size of the result.
     pub threshold: f64,
-    /// The intervals of the field grid that judges the size of terms; 0 for a source at one radius.
-    pub intervals: usize,
-    /// The number of times that grid is halved for the l-modes.
+    /// Where spherical l-modes are wanted; `None` for fluxes alone.
+    pub grid: Option<RefinedGrid>,
+}
+
+/// The grid of the l-modes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RefinedGrid {
+    /// The grid on which the size of terms is judged.
+    pub coarse: Torus,
+    /// The number of times that its radial intervals are halved for the l-modes.
     pub refinement: u32,
-    /// The points of that grid on a quarter of the polar cycle; 0 on the equator.
-    pub polar_points: usize,
-    /// Whether the source grids are those of [`crate::physics::source::quadrature::whirls_long`].
-    pub whirls_long: bool,
+}
+
+impl RefinedGrid {
+    pub fn size(self) -> Torus {
+        Torus { intervals: self.coarse.intervals << self.refinement, ..self.coarse }
+    }
 }
 
 impl Settings {
-    /// The grid of the l-modes.
-    pub fn torus(&self) -> Torus {
-        Torus { intervals: self.intervals << self.refinement, polar_points: self.polar_points }
+    /// Whether the modes are projected on spherical l-modes.
+    pub fn projects(&self) -> bool {
+        self.grid.is_some()
     }
 
-    /// Whether the radial solutions are [interpolated](crate::physics::source::table) in ω. Only the force on an eccentric, inclined
-    /// orbit has enough modes to gain by that, and the series are too short for double-double.
+    /// The size of the grid of the l-modes; one point if there are none.
+    pub fn torus(&self) -> Torus {
+        self.grid.unwrap_or_default().size()
+    }
+
+    /// Whether the radial solutions are [interpolated](crate::physics::source::interpolation) in ω. Only the force on a
+    /// generic orbit has enough modes to gain by that, and the series are too short for double-double.
     pub fn interpolates(&self) -> bool {
-        self.source == Source::Eccentric && self.polar_points > 0 && self.precision == Precision::Double
+        self.grid.is_some_and(|grid| grid.coarse.kind() == OrbitKind::Generic) && self.precision == Precision::Double
     }
 
     /// What the l-modes hold.
     pub fn quantities(&self) -> QuantitySet {
-        match self.source {
-            Source::Eccentric | Source::Spherical if self.polar_points > 0 => QuantitySet::Components,
-            Source::Eccentric | Source::Spherical | Source::Circular => QuantitySet::InPlane,
-            Source::Linearized => QuantitySet::Coefficients,
+        match self.torus().kind() {
+            OrbitKind::Circular if self.source == Source::Linearized => QuantitySet::Coefficients,
+            OrbitKind::Circular | OrbitKind::Eccentric => QuantitySet::InPlane,
+            OrbitKind::Spherical | OrbitKind::Generic => QuantitySet::Components,
         }
     }
 
     /// How many of this many multipoles go through the projection.
     pub fn projected(&self, multipoles: u64) -> u64 {
-        if self.projects { multipoles } else { 0 }
+        if self.projects() { multipoles } else { 0 }
     }
 }

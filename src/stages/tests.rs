@@ -2,8 +2,10 @@ use super::bundle::Partition;
 use super::tables::{self, Table};
 use super::*;
 use crate::numerics::{Dd, Precision};
+use crate::physics::field::AnyField;
 use crate::physics::orbit::shape::shape_of;
 use crate::physics::orbit::{Orbit, checked_separatrix};
+use crate::physics::source::quadrature::Whirl;
 use crate::store::Arrays;
 
 /// The digest is that of the release 0a466e6. If it moves, users lose their cached modes.
@@ -14,10 +16,10 @@ fn the_partition_into_bundles_is_frozen() {
         for e in [0.0, 1e-5, 0.1, 0.5, 0.9].map(Dd::exact) {
             for gap in [1e-8, 1e-2, 1.0, 30.0, 1e4] {
                 let orbit = Orbit::precise(a, checked_separatrix(a, e, Dd::ONE).unwrap() + gap, e).unwrap();
-                for source in [Source::Eccentric, Source::Circular, Source::Linearized] {
+                for source in [Source::Eccentric(Whirl::Brief), Source::Circular, Source::Linearized] {
                     for precision in [Precision::Double, Precision::DoubleDouble] {
                         for bundle in
-                            (Partition { shape: shape_of(&orbit), source, precision }).bundles().take(60)
+                            (Partition { shape: shape_of(&orbit), selection: AnyField::SCALAR.selection(), source, precision }).bundles().take(60)
                         {
                             let fields = [bundle.first_l, bundle.last_l, bundle.part, bundle.parts];
                             hasher.update(fields.map(i32::to_le_bytes).as_flattened());
@@ -30,7 +32,7 @@ fn the_partition_into_bundles_is_frozen() {
     assert_eq!(&hasher.finalize().to_hex()[..32], "8307e187fda012d1198885c754722f49");
 }
 
-/// Likewise for inclined orbits.
+/// The digest is that of the release 5a8efc6.
 #[test]
 fn the_partition_off_the_equator_is_frozen() {
     let mut hasher = blake3::Hasher::new();
@@ -38,9 +40,9 @@ fn the_partition_off_the_equator_is_frozen() {
         [(0.9, 10.0, 0.2, 0.5), (0.998, 4.0, 0.0, 0.5), (-0.7, 30.0, 0.8, 0.0), (0.0, 9.0, 0.4, 0.99)]
     {
         let shape = shape_of(&Orbit::inclined(a, p, e, x).unwrap());
-        let source = if e == 0.0 { Source::Spherical } else { Source::Eccentric };
+        let source = if e == 0.0 { Source::Spherical } else { Source::Eccentric(Whirl::Brief) };
         for precision in [Precision::Double, Precision::DoubleDouble] {
-            for bundle in (Partition { shape, source, precision }).bundles().take(60) {
+            for bundle in (Partition { shape, selection: AnyField::SCALAR.selection(), source, precision }).bundles().take(60) {
                 hasher.update(
                     [bundle.first_l, bundle.last_l, bundle.part, bundle.parts]
                         .map(i32::to_le_bytes)

@@ -14,7 +14,7 @@ pub fn normalization_rounding(l: i32) -> f64 {
     f64::from(MARCHES + l * l)
 }
 
-/// The further error in their phase, in units of ε, given |K₀|/d at the horizon and |ω| r at the outer end.
+/// The further error in the phase of R±, in units of ε, given |K₀|/d at the horizon and |ω| r at the outer end.
 pub fn phase_rounding(toward_horizon: f64, toward_infinity: f64) -> f64 {
     const AT_HORIZON: f64 = 8.0;
     const AT_INFINITY: f64 = 4.0;
@@ -27,7 +27,7 @@ pub fn polar_rounding(l: i32) -> f64 {
     f64::from(AT_LOW_L + 2 * l)
 }
 
-/// The polar means beyond the first that is left out, with it, over its size.
+/// The sum of the polar means that are left out, over the first of them.
 pub const OMITTED_LINES: f64 = 2.0;
 /// The sum of the terms that are too faint to be projected, over the root of their squares: neighbours in n may be in phase.
 pub const FAINT_TERMS: f64 = 4.0;
@@ -35,7 +35,7 @@ pub const FAINT_TERMS: f64 = 4.0;
 /// A bound on |F_θ|/r over the largest force, for each part, per unit of a small inclination.
 pub const TILT_FIRST_ORDER: f64 = 2.0;
 
-/// A bound on the relative change of all else, per unit of its square, this far in p from the separatrix.
+/// A bound on the relative change of all but F_θ, per unit of a small inclination's square, this far in p from the separatrix.
 pub fn tilt_second_order(distance: f64) -> f64 {
     const FAR_FROM_IT: f64 = 100.0;
     FAR_FROM_IT * (1.0 + 1.0 / distance)
@@ -66,9 +66,9 @@ pub const L_MODE_ROUNDING: Parts<f64> = Parts { conservative: 64.0, dissipative:
 pub const L_MODE_TRUNCATION: f64 = 3.5;
 /// The share of each part in the couplings that were passed over, which come from high l̂.
 pub const MISSING_SHARE: Parts<f64> = Parts { conservative: 1.0, dissipative: 0.005 };
-/// Their size in Φ over that in r F_r.
+/// The size in Φ of the couplings that were passed over, over that in r F_r.
 pub const MISSING_IN_FIELD: f64 = 2.0;
-/// The power of r with which they fall away from periastron, as the local frequency and with it the couplings do.
+/// The power of r with which the couplings that were passed over fall away from periastron, as the local frequency and with it the couplings do.
 pub const MISSING_FALL_OFF: i32 = 4;
 /// What passing over tiers leaves out of the l at their edges, over the threshold.
 pub const PASSED_OVER: f64 = 0.2;
@@ -109,9 +109,9 @@ pub const SPREAD_E_FOLDS: f64 = 20.0;
 
 /// How harmonics along the orbit are continued beyond the field grid's.
 pub struct Interpolation {
-    /// The share of the e-folds of their decay that is trusted.
+    /// The share of the e-folds of the harmonics' decay that is trusted.
     pub trusted_decay: f64,
-    /// The factor on their sum.
+    /// The factor on the sum of the continued harmonics.
     pub safety: f64,
     /// The largest ratio of successive harmonics, of signal and of noise.
     pub slowest: f64,

@@ -6,29 +6,25 @@
 use super::settings::SHELL_THRESHOLD;
 use super::{Shape, partition};
 use crate::numerics::{ByPrecision, LANES, Precision};
-use crate::quantities::Multipole;
+use crate::quantities::{Multipole, OrbitKind};
 
 const SECONDS_PER_FILE: f64 = 4e-4;
 const BYTES_PER_FILE: f64 = 4e3;
 /// The measured time of a mode over the nominal one that sizes bundles. It lies between those with AVX2 and with AVX-512.
 const SLOWDOWN: ByPrecision<f64> = ByPrecision { double: 2.4, double_double: 2.2 };
-/// A further factor off the equator, where the marches are centred and batches share their polar means.
-const INCLINED_SLOWDOWN: f64 = 0.75;
-/// A further factor where r is constant, so that a batch is of several lines or multipoles: on the equator, and off it.
-const ONE_RADIUS_SLOWDOWN: [f64; 2] = [3.0, 2.5];
 /// The factor on the bytes of a mode that is interpolated between knots.
 const INTERPOLATED_BYTES: f64 = 0.55;
 /// With rounding within this factor of the tolerance, a sum in `f64` is often repeated in double-double.
 pub const NEAR_ROUNDING: f64 = 5.0;
-/// The factor on its time then, which lies between those of the two outcomes.
+/// The factor on the time of a sum that may be repeated, which lies between those of the two outcomes.
 pub const MAY_BE_REPEATED: f64 = 2.0;
 const WORDS: ByPrecision<f64> = ByPrecision { double: 1.0, double_double: 2.0 };
 /// The factor on the time of the shells in hand that stands for those that may follow.
 pub const PROGRESS_MARGIN: f64 = 1.25;
 
-/// An orbit is split among shards if it costs more than this part of one (`scripts/benchmark.sh shards`),
+/// An orbit is split among shards if it costs more than this part of one (`scripts/benchmark.sh shards`).
 pub const LARGE_IN_SHARD: f64 = 0.25;
-/// and more than this many seconds, since each of its shards has to set it up.
+/// An orbit is never split below this many seconds, since each of its shards has to set it up.
 pub const WORTH_SPLITTING: f64 = 0.03;
 
 /// The expected cost of some work, on one core.
@@ -36,14 +32,23 @@ pub const WORTH_SPLITTING: f64 = 0.03;
 pub struct Cost {
     pub modes: f64,
     pub seconds: f64,
+    /// The longest stretch of those seconds that one thread must do alone, with no checkpoint.
+    pub serial_seconds: f64,
     pub bytes: f64,
     pub files: f64,
+}
+
+impl Cost {
+    const fn of_file(seconds: f64, bytes: f64) -> Self {
+        Self { modes: 0.0, seconds, serial_seconds: 0.0, bytes, files: 1.0 }
+    }
 }
 
 impl std::ops::AddAssign for Cost {
     fn add_assign(&mut self, other: Self) {
         self.modes += other.modes;
         self.seconds += other.seconds;
+        self.serial_seconds = self.serial_seconds.max(other.serial_seconds);
         self.bytes += other.bytes;
         self.files += other.files;
     }
@@ -53,8 +58,8 @@ impl std::ops::Mul<f64> for Cost {
     type Output = Self;
 
     fn mul(self, count: f64) -> Self {
-        let Self { modes, seconds, bytes, files } = self;
-        Self { modes: modes * count, seconds: seconds * count, bytes: bytes * count, files: files * count }
+        let Self { modes, seconds, bytes, files, .. } = self;
+        Self { modes: modes * count, seconds: seconds * count, bytes: bytes * count, files: files * count, ..self }
     }
 }
 
@@ -66,14 +71,14 @@ impl std::iter::Sum for Cost {
     }
 }
 
-/// That of an inspiral's track with so many rows, apart from its orbits.
+/// The cost of an inspiral's track with so many rows, apart from its orbits.
 pub fn of_track(rows: usize, integration_seconds: f64) -> Cost {
     const SURVEY_SECONDS: f64 = 0.2;
     const SECONDS_PER_ROW: f64 = 1e-5;
     const OUTLINE_BYTES: f64 = 5e4;
     const BYTES_PER_ROW: f64 = 112.0;
     let seconds = SURVEY_SECONDS + SECONDS_PER_ROW * rows as f64 + integration_seconds;
-    Cost { modes: 0.0, seconds, bytes: OUTLINE_BYTES + BYTES_PER_ROW * rows as f64, files: 1.0 }
+    Cost::of_file(seconds, OUTLINE_BYTES + BYTES_PER_ROW * rows as f64)
 }
 
 /// One stage's share of the time and of the bytes of a bundle.
@@ -100,15 +105,15 @@ pub fn hardness(e: f64, periastron: f64, tilt: f64) -> f64 {
 }
 
 /// The cost of a geodesic.
-pub const GEODESIC: Cost = Cost { modes: 0.0, seconds: 1e-3, bytes: 4e3, files: 1.0 };
+pub const GEODESIC: Cost = Cost::of_file(1e-3, 4e3);
 
 /// The cost of a sum of fluxes whose spectrum has so many harmonics (k, n).
 pub fn of_flux_sum(harmonics: f64) -> Cost {
     const BYTES_PER_HARMONIC: f64 = 32.0;
-    Cost { modes: 0.0, seconds: 2e-3, bytes: BYTES_PER_FILE + BYTES_PER_HARMONIC * harmonics, files: 1.0 }
+    Cost::of_file(2e-3, BYTES_PER_FILE + BYTES_PER_HARMONIC * harmonics)
 }
 
-/// What a sum of the force adds to that: its l-modes on these `points`, and as many regularization `parameters` of each component.
+/// What a sum of the force adds to that of its fluxes: its l-modes on these `points`, and as many regularization `parameters` of each component.
 pub fn of_l_modes(l_max: u32, points: usize, parameters: usize) -> Cost {
     const SECONDS_PER_L_MODE: f64 = 2e-5;
     const BYTES_PER_L_MODE: f64 = 160.0;
@@ -123,12 +128,8 @@ pub fn of_l_modes(l_max: u32, points: usize, parameters: usize) -> Cost {
 pub fn of_analysis(samples: usize, plotted: usize) -> Cost {
     const SECONDS_PER_POINT: f64 = 1.6e-5;
     const BYTES_PER_WORD_OF_POINT: f64 = 240.0;
-    Cost {
-        modes: 0.0,
-        seconds: SECONDS_PER_FILE + SECONDS_PER_POINT * (samples + plotted) as f64,
-        bytes: BYTES_PER_FILE + BYTES_PER_WORD_OF_POINT * (2 * samples + plotted) as f64,
-        files: 1.0,
-    }
+    let seconds = SECONDS_PER_FILE + SECONDS_PER_POINT * (samples + plotted) as f64;
+    Cost::of_file(seconds, BYTES_PER_FILE + BYTES_PER_WORD_OF_POINT * (2 * samples + plotted) as f64)
 }
 
 /// The cost of the modes of one orbit, at given settings.
@@ -136,7 +137,7 @@ pub struct Model<'a> {
     pub shape: &'a Shape,
     pub precision: Precision,
     pub threshold: f64,
-    /// Whether it is for the force, and not for fluxes alone.
+    /// Whether the modes are for the force, and not for fluxes alone.
     pub projects: bool,
     pub interpolates: bool,
     /// The size of an l-mode of the force over that of the force.
@@ -199,7 +200,7 @@ impl Model<'_> {
         let e_folds = -libm::log(self.threshold);
         move |Multipole { l, m }| {
             // Off the equator the lines that radiate are those with m + k near l.
-            let m = if self.shape.tilt > 0.0 { l } else { m };
+            let m = if self.shape.kind.is_inclined() { l } else { m };
             let fallen =
                 self.shape.radiative_decay * f64::from(l) + E_FOLDS_PER_L_MINUS_M * f64::from(l - m - 2);
             let radiates = fallen < e_folds + SPARE_E_FOLDS || l - m <= 2;
@@ -209,7 +210,7 @@ impl Model<'_> {
 
     /// The files of a bundle, short of their content.
     pub fn files(count: f64) -> Cost {
-        Cost { files: count, seconds: count * SECONDS_PER_FILE, bytes: count * BYTES_PER_FILE, modes: 0.0 }
+        Cost::of_file(SECONDS_PER_FILE, BYTES_PER_FILE) * count
     }
 
     /// The lines of a multipole that are solved.
@@ -222,15 +223,14 @@ impl Model<'_> {
         const FADING_E_FOLDS: f64 = 16.0;
         const LEAST_SHARE: f64 = 0.16;
         let nominal = partition::lines(self.shape, multipole);
-        if self.shape.tilt == 0.0 {
-            nominal
-        } else if self.projects {
-            FORCE_EXCESS * nominal
-        } else if self.shape.span == 0.0 {
-            FLUX_EXCESS * nominal
-        } else {
-            let left = -libm::log(self.threshold) - self.shape.radiative_decay * f64::from(multipole.l);
-            FLUX_EXCESS * nominal.min(RADIATING) * (left / FADING_E_FOLDS).clamp(LEAST_SHARE, 1.0)
+        match self.shape.kind {
+            OrbitKind::Circular | OrbitKind::Eccentric => nominal,
+            OrbitKind::Spherical | OrbitKind::Generic if self.projects => FORCE_EXCESS * nominal,
+            OrbitKind::Spherical => FLUX_EXCESS * nominal,
+            OrbitKind::Generic => {
+                let left = -libm::log(self.threshold) - self.shape.radiative_decay * f64::from(multipole.l);
+                FLUX_EXCESS * nominal.min(RADIATING) * (left / FADING_E_FOLDS).clamp(LEAST_SHARE, 1.0)
+            }
         }
     }
 
@@ -239,7 +239,7 @@ impl Model<'_> {
         const EQUATORIAL: f64 = 1.2;
         const INCLINED: f64 = 3.3;
         let with_every_k = partition::lines(self.shape, Multipole { l: 2 * l, m: 0 });
-        modes * if self.shape.tilt > 0.0 { INCLINED * with_every_k } else { EQUATORIAL }
+        modes * if self.shape.kind.is_inclined() { INCLINED * with_every_k } else { EQUATORIAL }
     }
 
     /// A line of shell `l` with this many modes.
@@ -253,12 +253,16 @@ impl Model<'_> {
         let neighbours = (COUPLINGS_PER_ROOT_SPHEROIDICITY * spheroidicity.sqrt())
             .min(FEW_COUPLINGS + COUPLINGS_PER_SPHEROIDICITY * spheroidicity);
         let couplings = 1.0 + words * neighbours;
-        let is_inclined = self.shape.tilt > 0.0;
+        // Where r is constant a batch is of several lines or multipoles. Off the equator batches share their polar means.
         let slowdown = SLOWDOWN.at(self.precision)
-            * if is_inclined { INCLINED_SLOWDOWN } else { 1.0 }
-            * if self.shape.span == 0.0 { ONE_RADIUS_SLOWDOWN[usize::from(is_inclined)] } else { 1.0 };
+            * match self.shape.kind {
+                OrbitKind::Circular => 3.0,
+                OrbitKind::Eccentric => 1.0,
+                OrbitKind::Spherical => 1.875,
+                OrbitKind::Generic => 0.75,
+            };
         // The share that is left of the nominal time of the source integrals, which grows with the length of the line.
-        let integrated = match (self.projects, is_inclined) {
+        let integrated = match (self.projects, self.shape.kind.is_inclined()) {
             (true, false) => 0.3,
             (true, true) => 0.08,
             (false, _) => 0.04,
@@ -270,7 +274,7 @@ impl Model<'_> {
                 * modes
                 * partition::seconds_per_mode(self.shape, self.precision, l, integrated),
             bytes: stored * modes * (LABEL_BYTES + 8.0 * words * NUMBERS + 8.0 * words * couplings),
-            files: 0.0,
+            ..Cost::default()
         }
     }
 
@@ -291,12 +295,10 @@ pub fn singular_seconds(shape: &Shape, order: usize, points: usize) -> f64 {
     const ECCENTRIC: (f64, f64) = (1.9e-3, 4.7);
     const CIRCULAR: (f64, f64) = (0.8e-3, 3.1);
     const INCLINED: (f64, f64) = (5.7e-3, 4.8);
-    let (seconds, power) = if shape.tilt > 0.0 {
-        INCLINED
-    } else if points > 1 {
-        ECCENTRIC
-    } else {
-        CIRCULAR
+    let (seconds, power) = match shape.kind {
+        OrbitKind::Circular => CIRCULAR,
+        OrbitKind::Eccentric => ECCENTRIC,
+        OrbitKind::Spherical | OrbitKind::Generic => INCLINED,
     };
     points.div_ceil(LANES) as f64 * seconds * libm::pow(order as f64 / NOMINAL_ORDER, power)
 }

@@ -6,7 +6,7 @@
 //! | File | Decides | After a change |
 //! |---|---|---|
 //! | [`partition`] | Which modes share a cache entry | Never change it: every cached mode would be orphaned |
-//! | [`radial`] | Starting radii and step lengths | For panels raise the version of `amplitudes`, and for centred steps the revision of the [`knots`]. Never change the rest: stored modes have its bits |
+//! | [`radial`] | Starting radii and step lengths | Nothing: only the rounding errors of the modes change |
 //! | [`knots`] | The frequencies at which inclined orbits are solved | Raise its `REVISION` |
 //! | [`source`] | Windows, source grids and the range of n | Raise the version of `amplitudes`; for the force alone, the revision of the windows |
 //! | [`bounds`] | Safety factors of the error bars | Raise the version of the stage that applies the factor |

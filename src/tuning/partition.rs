@@ -17,7 +17,7 @@ pub const MOST_SHELLS: usize = 8;
 pub fn lines(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
     const WINGS: f64 = 3.0;
     const WINGS_PER_ROOT_TILT: f64 = 5.0;
-    if shape.tilt == 0.0 {
+    if !shape.kind.is_inclined() {
         return 1.0;
     }
     let both_signs =
@@ -25,7 +25,7 @@ pub fn lines(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
     both_signs * if m == 0 { 0.5 } else { 1.0 }
 }
 
-/// The typical |m + k| of those lines, which acts as m does on the equator.
+/// The typical |m + k| of a multipole's lines, which acts as m does on the equator.
 pub fn typical_order(shape: &Shape, Multipole { l, m }: Multipole) -> f64 {
     (f64::from(m * m) + 0.5 * shape.tilt * shape.tilt * f64::from(l * l - 3 * m * m)).max(0.0).sqrt()
 }

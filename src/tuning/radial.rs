@@ -12,26 +12,18 @@ pub struct Series {
     pub allowed_loss: f64,
     /// The horizon's series falls for long enough out to a height of the order of K₀ over this.
     wavenumber_per_height: f64,
-    /// The terms at infinity peak near exp(Λ/2ωh), so ωh must reach Λ over this,
+    /// The terms at infinity peak near exp(Λ/2ωh), so ωh must reach Λ over this.
     separation_per_radian: f64,
-    /// and their least is about exp(−2ωh), which takes this much more.
+    /// The least term at infinity is about exp(−2ωh), so ωh must be this much greater still.
     radians_to_infinity: f64,
-    /// For each kind of step in a march.
-    pub from_edge: Reach,
-    pub centred: Reach,
+    /// The greatest half-width of a step where the solution oscillates, which makes its series cancel.
+    pub step_radians: f64,
+    /// The greatest half-width of a step where the solution grows, which only lengthens the series.
+    pub step_e_folds: f64,
+    /// The greatest half-width of a step, over the distance to the singular point at the horizon.
+    pub step_per_height: f64,
     /// The half-width of a panel. A decaying solution loses twice as many e-folds at its edge.
     pub panel_e_folds: f64,
-}
-
-/// How far one series reaches from its origin.
-#[derive(Clone, Copy)]
-pub struct Reach {
-    /// Where the solution oscillates, which makes its series cancel,
-    pub radians: f64,
-    /// where it grows, which only lengthens the series,
-    pub e_folds: f64,
-    /// and over the distance to the singular point at the horizon.
-    pub per_height: f64,
 }
 
 pub const SERIES: ByPrecision<Series> = ByPrecision {
@@ -40,8 +32,9 @@ pub const SERIES: ByPrecision<Series> = ByPrecision {
         wavenumber_per_height: 18.0,
         separation_per_radian: 10.0,
         radians_to_infinity: 19.0,
-        from_edge: Reach { radians: 4.0, e_folds: 10.0, per_height: 0.28 },
-        centred: Reach { radians: 3.4, e_folds: 6.0, per_height: 0.36 },
+        step_radians: 3.4,
+        step_e_folds: 6.0,
+        step_per_height: 0.36,
         panel_e_folds: 1.3,
     },
     double_double: Series {
@@ -49,8 +42,9 @@ pub const SERIES: ByPrecision<Series> = ByPrecision {
         wavenumber_per_height: 36.0,
         separation_per_radian: 14.0,
         radians_to_infinity: 38.0,
-        from_edge: Reach { radians: 6.0, e_folds: 14.0, per_height: 0.28 },
-        centred: Reach { radians: 5.0, e_folds: 8.0, per_height: 0.33 },
+        step_radians: 5.0,
+        step_e_folds: 8.0,
+        step_per_height: 0.33,
         panel_e_folds: 2.0,
     },
 };
@@ -58,7 +52,12 @@ pub const SERIES: ByPrecision<Series> = ByPrecision {
 /// The factors on a starting height at which a boundary series failed.
 pub const RETREAT_TO_HORIZON: f64 = 0.6;
 pub const RETREAT_TO_INFINITY: f64 = 1.4;
-/// The most by which the rates of growth at the two ends of a centred step may differ, times its half-width.
+/// The most by which a step may exceed the one that its start allows. Solutions vary slowest at a turning point, so the
+/// step's centre alone would allow too much.
+pub const MOST_STEP_PER_FIRST_GUESS: f64 = 1.5;
+/// The least height, over that of a step's start, at which the growth at its end is judged.
+pub const LEAST_END_PER_START: f64 = 0.4;
+/// The most by which the rates of growth at the two ends of a step may differ, times its half-width.
 pub const STEP_IMBALANCE: f64 = 4.0;
 /// The distance to the singular point at the horizon, over the largest half-width of a panel.
 pub const HEIGHT_PER_PANEL: f64 = 6.0;

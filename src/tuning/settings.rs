@@ -18,7 +18,7 @@ pub fn flux_threshold(precision: Precision, tolerance: f64) -> f64 {
     (PER_TOLERANCE * tolerance).max(PER_EPSILON * EPSILON.at(precision))
 }
 
-/// The same for the force, whose l-modes exceed it by the factor `cancellation`.
+/// What one line may leave out of the force, whose l-modes exceed it by the factor `cancellation`.
 pub fn force_threshold(precision: Precision, tolerance: f64, cancellation: f64) -> f64 {
     const PER_TOLERANCE: f64 = 2e-3;
     const PER_EPSILON: f64 = 30.0;
@@ -45,22 +45,22 @@ pub fn stand_in_eccentricity(tolerance: f64, distance: f64) -> f64 {
     (PER_ROOT_TOLERANCE * tolerance.sqrt() * scale).max(BEST_FOR_ROUNDING).min(MOST * scale)
 }
 
-/// An orbit's own ė serves down to this share of that eccentricity.
+/// An orbit's own ė serves down to this share of the [`stand_in_eccentricity`].
 pub const OWN_ECCENTRICITY_SHARE: f64 = 0.03;
 
-/// The tolerance of the fluxes at that eccentricity. What they leave out weighs more in ė than in any flux.
+/// The tolerance of the fluxes at the [`stand_in_eccentricity`]. What they leave out weighs more in ė than in any flux.
 pub fn stand_in_tolerance(tolerance: f64) -> f64 {
     const SHARE: f64 = 1e-3;
     const LEAST_OF_USE: f64 = 1e-18;
     (SHARE * tolerance).max(LEAST_OF_USE)
 }
 
-/// What a whole shell may leave out of an l-mode, over that. Two more shells cost far more than a few more n.
+/// What a whole shell may leave out of an l-mode, over what one line may. Two more shells cost far more than a few more n.
 pub const SHELL_THRESHOLD: f64 = 4.0;
 
-/// About the least relative error that `f64` allows in the fluxes,
+/// About the least relative error that `f64` allows in the fluxes.
 pub const FLUX_FLOOR: f64 = 2e-13;
-/// and in the l-modes of a circular and of an eccentric orbit.
+/// About the least relative error that `f64` allows in the l-modes of a circular and of an eccentric orbit.
 pub const CIRCULAR_FLOOR: f64 = 2e-13;
 pub const ECCENTRIC_FLOOR: f64 = 1e-13;
 
@@ -73,7 +73,7 @@ pub fn singular_intervals(shape: &Shape, tolerance: f64) -> usize {
     (points.min(MOST).ceil() as usize).next_multiple_of(LANES) - 1
 }
 
-/// The intervals of the first field grid, which are a multiple of those. A spinning hole rings after each passage, faster than
+/// The intervals of the first field grid, a multiple of the [`singular_intervals`]. A spinning hole rings after each passage, faster than
 /// the orbit varies, and the fainter the ringing that matters, the higher its harmonics.
 pub fn field_intervals(shape: &Shape, a: f64, e: f64, tolerance: f64) -> usize {
     const SPARE_E_FOLDS: f64 = 8.0;
@@ -144,9 +144,9 @@ pub fn force_l_max(shape: &Shape, tolerance: f64) -> f64 {
 
 /// The relative tolerance of the tail, over an absolute one on the ISCO shifts.
 pub const ISCO_TAIL_TOLERANCE: f64 = 3.0;
-/// The share of that tolerance for the direct sum; the rest is for the offset of its source from the ISCO.
+/// The share of an ISCO shift's tolerance for the direct sum; the rest is for the offset of its source from the ISCO.
 pub const ISCO_DIRECT_SHARE: f64 = 0.9;
-/// The share for the sums along the curves; the rest is for the extrapolation.
+/// The share of an ISCO shift's tolerance for the sums along the curves; the rest is for the extrapolation.
 pub const ISCO_CURVES_SHARE: f64 = 0.5;
 /// The weight of the coefficients in the choice of an order, beside the shifts, to which alone the tolerance applies.
 pub const ISCO_COEFFICIENT_WEIGHT: f64 = 0.1;
@@ -161,23 +161,23 @@ pub fn orbits_per_path(tolerance: f64, most: usize) -> usize {
 
 /// The l_max at which the field grid is first judged, when few modes have been projected on it.
 pub const PROBE_L: u32 = 10;
-/// That is done if the first sum is to go beyond this l.
+/// The field grid is judged at [`PROBE_L`] if the first sum is to go beyond this l.
 pub const WORTH_A_PROBE: u32 = 15;
-/// The grid is refined if interpolation takes more than this share of the tolerance,
+/// The grid is refined if interpolation takes more than this share of the tolerance.
 pub const INTERPOLATION_SHARE: f64 = 0.3;
-/// at most this many times.
+/// The most times that the field grid is refined.
 pub const MAX_REFINEMENT: u32 = 4;
 
 const MOST_POLAR_POINTS: usize = 96;
 
-/// The points on a quarter of the polar cycle, after these proved too few.
+/// The points on a quarter of the polar cycle, after this many proved too few.
 pub fn more_polar_points(points: usize) -> usize {
     (points + points.div_ceil(2)).min(MOST_POLAR_POINTS)
 }
 
-/// A threshold is lowered if truncation exceeds rounding by this factor,
+/// A threshold is lowered if truncation exceeds rounding by this factor.
 pub const TRUNCATION_PER_ROUNDING: f64 = 2.0;
-/// in two steps, by at most this factor.
+/// A threshold is lowered by at most this factor, in two steps.
 pub const LOWEST_TIGHTENING: f64 = 1e-4;
 /// More l is of no use once the tail has no more than this share of the other errors.
 pub const NEGLIGIBLE_TAIL: f64 = 0.25;

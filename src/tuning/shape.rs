@@ -1,8 +1,11 @@
 //! What the models know of an orbit.
 
+use crate::quantities::OrbitKind;
+
 /// Rough measures of an orbit, from closed forms. Those of the radial motion are zero for a circular one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Shape {
+    pub kind: OrbitKind,
     /// The range of the angular velocity, over Ω_r.
     pub band: f64,
     /// The greatest d(ln r)/dt, over Ω_r.

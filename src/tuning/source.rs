@@ -34,9 +34,9 @@ pub const SHELLS_ABOVE_TIER: f64 = 1.3;
 
 /// The factors on the source grids to try in turn, should a check of the quadrature fail.
 pub const OVERSAMPLINGS: [f64; 4] = [1.0, 1.3, 2.0, 4.0];
-/// The factor on the grid that makes that check,
+/// The factor on the size of the grid that checks a quadrature.
 pub const CHECKING_GRID: f64 = 1.25;
-/// and on the error that it allows a windowed integral.
+/// The factor on the error that this check allows a windowed integral.
 pub const WINDOWED_CHECK_SLACK: f64 = 4.0;
 /// The phase grows fast toward the pole of r, so only this part of the strip up to it is of use.
 pub const USABLE_STRIP: f64 = 0.7;
@@ -45,7 +45,7 @@ pub const MARGIN_IN_WINDOW: f64 = 0.4;
 /// The error allowed in a plain integral, over the threshold.
 pub const PLAIN_ERROR: f64 = 1e-2;
 
-/// Whether that far exceeds the integral's rounding.
+/// Whether the error allowed in a plain integral far exceeds the integral's rounding.
 pub fn quadrature_prevails(threshold: f64, epsilon: f64) -> bool {
     const FAR_ABOVE_ROUNDING: f64 = 1e3;
     PLAIN_ERROR * threshold > FAR_ABOVE_ROUNDING * epsilon
@@ -59,18 +59,18 @@ pub const NEGLIGIBLE_MARGIN: f64 = 1.0;
 pub const NEGLIGIBLE_CUT: f64 = 1e-4;
 /// Off the equator, the series of a batch's polar phase ends at each radius where the rest is below this share of the threshold.
 pub const FAINT_TERM: f64 = 3e-2;
-/// That series gets a new centre when its argument passes this, so that its terms never cancel much.
+/// The series of a batch's polar phase gets a new centre when its argument passes this, so that its terms never cancel much.
 pub const POLAR_SERIES_REACH: f64 = 0.5;
 
 /// Orbits nearer than this to the separatrix, in p, may whirl for long. From there on the grids of a Kepler
 /// ellipse serve. The answer enters the keys, so a change here or in the next recomputes the orbits that it moves.
 pub const WHIRL_DISTANCE: f64 = 0.99e-2;
-/// They do if 1 − k² is below this, where the nome is 0.2.
+/// An orbit near the separatrix whirls for long if 1 − k² is below this, where the nome is 0.2.
 pub const WHIRL_COMPLEMENT: f64 = 0.034;
 
-/// A multipole whose flux exceeds the threshold by this factor is followed to its hump beyond ω = 0,
+/// A multipole whose flux exceeds the threshold by this factor is followed to its hump beyond ω = 0.
 pub const FLUX_WORTH_A_HUMP: f64 = 100.0;
-/// unless more than this many harmonics with no source in them lie on the way.
+/// A hump beyond ω = 0 is left out if more than this many harmonics with no source in them lie on the way.
 pub const LONGEST_IDLE_WALK: i32 = 64;
 /// The ratio of successive terms of the force, far out in n. Under a window they can first fall much faster.
 pub fn least_ratio_of_terms(e: f64) -> f64 {
@@ -106,7 +106,7 @@ pub fn line_wing(l: i32, sweep: f64) -> f64 {
 
 /// A polar mean below this many times its rounding error is noise.
 pub const POLAR_NOISE: f64 = 0.3;
-/// A bound on the energy flux of a line, times r_min², over the square of its polar mean. It holds with no barrier at all.
+/// A bound on the scalar field's energy flux in a line, times r_min², over the square of its polar mean. It holds with no barrier at all.
 pub const UNHINDERED_FLUX: f64 = 10.0;
 /// Lines count as strong from this share of the largest square of a polar mean.
 pub const STRONG_LINE: f64 = 1e-2;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use crate::driver::Summation;
 use crate::engine::Node;
 use crate::numerics::Dd;
+use crate::physics::field::AnyField;
 use crate::physics::inspiral::Problem;
 use crate::physics::inspiral::outlook::Outlook;
 use crate::physics::inspiral::sample::Sample;
@@ -18,11 +19,11 @@ use crate::tuning::inspiral::orbit_tolerance;
 
 #[derive(Clone, Debug)]
 pub struct Course {
-    /// As it was given.
+    /// The first orbit, as it was given.
     pub start: Orbit,
     pub evolution: Evolution,
     pub accuracy: Accuracy,
-    /// What is expected of it: by guessed fluxes, and by rough ones.
+    /// The orbits and the duration that are expected of the track: by guessed fluxes, and by rough ones.
     pub(super) sketch: OnceLock<Outlook>,
     pub(super) pilot: OnceLock<Outlook>,
 }
@@ -59,16 +60,16 @@ impl Course {
         }
     }
 
-    /// That of one of its orbits.
+    /// The summation of one of the inspiral's orbits.
     pub fn summation(&self, orbit: Orbit, tolerance: f64) -> Summation {
         let summand = match self.evolution.method {
-            InspiralMethod::Adiabatic => Summand::Fluxes,
+            InspiralMethod::Adiabatic => Summand::Fluxes(AnyField::SCALAR),
             InspiralMethod::SelfForced => Summand::SelfForce,
         };
         Summation::new(orbit, summand, Accuracy { tolerance, ..self.accuracy })
     }
 
-    /// The same, at the tolerance that orbits have at first.
+    /// The summation of an orbit, at the tolerance that orbits have at first.
     pub(super) fn first_summation(&self, orbit: Orbit) -> Summation {
         self.summation(orbit, orbit_tolerance(&self.evolution, self.accuracy.tolerance, 0))
     }

@@ -1,7 +1,7 @@
 //! An inspiral from one start. Each orbit that it needs is an ordinary summation.
 
 mod course;
-mod foresight;
+mod expected;
 mod result;
 mod run;
 

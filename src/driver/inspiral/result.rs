@@ -22,9 +22,9 @@ pub struct Inspiral {
     pub start: Orbit,
     /// Points that are evenly spaced in time. The first is the start, and the last is the end.
     pub points: Vec<InspiralPoint>,
-    /// What ended it.
+    /// What ended the inspiral.
     pub ended_by: Ending,
-    /// The orbits between which it was interpolated.
+    /// The orbits between which the track was interpolated.
     pub orbits: Vec<Orbit>,
     /// The largest relative error against the tolerance, and the highest `l_max` and precision of the orbits.
     pub convergence: Convergence,
@@ -71,12 +71,11 @@ impl Inspiral {
         };
         let mut seen = BTreeSet::new();
         let is_new = |orbit: &Orbit| seen.insert([orbit.p, orbit.e, orbit.x].map(|value| value.hi.to_bits()));
-        let mirrored = |orbit: Orbit| Orbit { a: orbit.a * sense + 0.0, x: orbit.x * sense + 0.0, ..orbit };
         let mut inspiral = Self {
             start: *start,
             points: track.rows.iter().zip(times).map(point).collect(),
             ended_by: track.ending,
-            orbits: groundwork.orbits.iter().map(|&(orbit, _)| orbit).filter(is_new).map(mirrored).collect(),
+            orbits: groundwork.orbits.iter().map(|&(orbit, _)| orbit).filter(is_new).map(|orbit| orbit.mirrored(sense)).collect(),
             convergence,
             warnings: Vec::new(),
             evolution: *evolution,

@@ -25,7 +25,8 @@ pub enum Trouble {
     OtherFluxes(String),
 }
 
-struct Workshop<'a> {
+/// Computes the orbits of one track, and keeps account of them.
+struct OrbitSampler<'a> {
     engine: &'a Engine,
     course: &'a Course,
     integration: Progress<'a>,
@@ -33,18 +34,18 @@ struct Workshop<'a> {
     /// The highest `l_max` and precision, and the first limit that an orbit met.
     convergence: Convergence,
     halt: Option<RunError>,
-    /// For orbits, whose time is that of their own stages.
+    /// The time spent on orbits, which counts under their own stages.
     waited: Duration,
 }
 
-impl Workshop<'_> {
+impl OrbitSampler<'_> {
     fn halted(&mut self, halt: RunError) -> Stop {
         self.halt = Some(halt);
         Stop::Supply
     }
 }
 
-impl Supply for Workshop<'_> {
+impl Supply for OrbitSampler<'_> {
     fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
         let (Self { engine, course, groundwork, convergence, .. }, mut samples) = (&mut *self, Vec::new());
         let compute = |&orbit: &Orbit| {
@@ -79,11 +80,11 @@ impl Supply for Workshop<'_> {
     }
 }
 
-/// Also returns the mismatch of any other fluxes.
+/// Computes a track. Also returns the mismatch of any other fluxes.
 fn compute(engine: &Engine, course: &Course, problem: Problem) -> Result<(Evolved, f64), Trouble> {
     let convergence = Convergence { l_max: 0, precision: Precision::Double, achieved: 0.0, limited_by: None };
     let integration = engine.meter.begin(course.integration_seconds());
-    let mut workshop = Workshop {
+    let mut sampler = OrbitSampler {
         engine,
         course,
         integration,
@@ -93,20 +94,20 @@ fn compute(engine: &Engine, course: &Course, problem: Problem) -> Result<(Evolve
         waited: Duration::ZERO,
     };
     let start = Instant::now();
-    let outcome = problem.solve(&mut workshop);
-    engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(workshop.waited));
+    let outcome = problem.solve(&mut sampler);
+    engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(sampler.waited));
     let Judged { track, achieved, orbits_prevail, mismatch } = outcome.map_err(|stop| match stop {
-        Stop::Supply => Trouble::Run(workshop.halt.take().unwrap_or(Halt::Cancelled)),
+        Stop::Supply => Trouble::Run(sampler.halt.take().unwrap_or(Halt::Cancelled)),
         Stop::Track(reason) => Trouble::Run(NumericalError::of_track(course.start, reason).into()),
         Stop::OtherFluxes(_) if engine.meter.is_cancelled() => Trouble::Run(Halt::Cancelled),
         Stop::OtherFluxes(reason) => Trouble::OtherFluxes(reason),
     })?;
     engine.count(analysis::STAGE, 1, 0);
-    let of_orbits = workshop.convergence.limited_by.unwrap_or(Limit::Tail);
+    let of_orbits = sampler.convergence.limited_by.unwrap_or(Limit::Tail);
     let limit = if orbits_prevail { of_orbits } else { Limit::BetweenOrbits };
     let limited_by = (achieved > problem.tolerance).then_some(limit);
-    let convergence = Convergence { achieved, limited_by, ..workshop.convergence };
-    Ok((Evolved { track, groundwork: workshop.groundwork, convergence }, mismatch))
+    let convergence = Convergence { achieved, limited_by, ..sampler.convergence };
+    Ok((Evolved { track, groundwork: sampler.groundwork, convergence }, mismatch))
 }
 
 /// The track from the start with x ≥ 0, from the cache or computed.
@@ -120,7 +121,7 @@ pub fn evolved(engine: &Engine, course: &Course) -> Result<Evolved, RunError> {
             .for_each(|stage| engine.count(stage, 0, orbits.len() as u64));
         PerBundleStage::default().book(engine, PerBundleStage::needed(*modes, *projected));
         engine.count(analysis::STAGE, 0, 1);
-        drop(engine.meter.begin(course.cost().seconds));
+        drop(engine.meter.begin(course.announced_seconds()));
         return Ok(evolved);
     }
     let (evolved, _) = compute(engine, course, course.problem()).map_err(|trouble| match trouble {
@@ -135,13 +136,13 @@ pub fn run(engine: &Engine, course: &Course) -> Result<Inspiral, RunError> {
     Ok(Inspiral::new(course, &course.problem(), evolved(engine, course)?, 0.0))
 }
 
-/// With `others`, which take orbits with the signs of the start. Only the orbits are cached.
+/// The inspiral under `others` too, which take orbits with the signs of the start. Only the orbits are cached.
 pub fn run_with(engine: &Engine, course: &Course, others: OtherFluxes) -> Result<Inspiral, Trouble> {
     let sense = course.start.sense();
     let checked = |orbit: &Orbit| {
         engine.meter.check::<String>().map_err(|halt| halt.to_string())?;
         let p = Dd::exact(orbit.p.hi.min(MAX_SEMI_LATUS_RECTUM));
-        let given = Orbit { a: orbit.a * sense + 0.0, p, e: orbit.e, x: orbit.x * sense + 0.0 };
+        let given = Orbit { p, ..orbit.mirrored(sense) };
         let [energy, momentum, carter] = others(&given)?;
         let fault = if ![energy, momentum, carter].iter().all(|flux| flux.is_finite()) {
             "they must be finite"

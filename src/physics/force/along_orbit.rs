@@ -240,7 +240,7 @@ impl<T: Real> ForceAlongOrbit<T> {
 
     /// The time averages of the losses of E, L and Q to the force, which equal the fluxes by Eqs. (62) and (63).
     ///
-    /// Those of E and L are F_t/u^t and −F_φ/u^t, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
+    /// The losses of E and L are F_t/u^t and −F_φ/u^t, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
     /// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
     pub fn local_losses(&self) -> PerConserved<Dd> {
         let (geodesic, torus) = (&self.geodesic, self.grid.torus);
@@ -253,7 +253,7 @@ impl<T: Real> ForceAlongOrbit<T> {
             .zip(self.grid.points.chunks(torus.columns()))
             .enumerate()
         {
-            let share = if torus.intervals > 0 && (j == 0 || j == torus.intervals) { 0.5 } else { 1.0 };
+            let share = if torus.kind().is_eccentric() && (j == 0 || j == torus.intervals) { 0.5 } else { 1.0 };
             // dλ/dt, times the weight of this radius.
             let radial = geodesic.stretch(point.r) / point.r.sqrt() * geodesic.motion.elliptic_weight * share;
             for (force, at) in row.iter().zip(&latitudes) {

@@ -12,7 +12,7 @@ use crate::physics::source::polar::PolarNodes;
 use crate::physics::source::windows::{TIERS, Windows, growth_coordinate};
 use crate::quantities::{Components, Multipole};
 
-/// What stands for Y_lm in the sums of an inclined orbit, until they are finished at each θ. It is about its largest.
+/// What stands for Y_lm in the sums of an inclined orbit, until they are finished at each θ. It is about the largest Y_lm.
 pub const NOMINAL_HARMONIC: f64 = 0.5;
 
 pub struct FieldGrid<T: Real> {
@@ -52,7 +52,7 @@ impl<T: Real> FieldGrid<T> {
             torus,
             nodes: Nodes::new(geodesic, &points, |_| Dd::ONE),
             radii: points.iter().map(|point| describe(point.r)).collect(),
-            polar: (torus.polar_points > 0).then(|| PolarNodes::new(geodesic, torus.polar_points)),
+            polar: torus.kind().is_inclined().then(|| PolarNodes::new(geodesic, torus.polar_points)),
             stride,
             scales: Scales::new(&geodesic.orbit),
         }

@@ -14,7 +14,7 @@ use crate::tuning::bounds::{INTERPOLATION, Interpolation};
 /// The highest harmonics of one channel.
 #[derive(Default)]
 struct SpectrumEnd {
-    /// Their sizes, from the highest down, over a quarter of the spectrum.
+    /// The harmonics' sizes, from the highest down, over a quarter of the spectrum.
     sizes: Vec<f64>,
     /// The ratio of successive harmonics, from the peaks of this quarter and of the one before.
     ratio: f64,
@@ -24,7 +24,7 @@ struct SpectrumEnd {
 }
 
 impl SpectrumEnd {
-    /// `sizes` has those of all harmonics, at least four. `noise` bounds the errors of the samples that are not smooth.
+    /// `sizes` covers all harmonics, at least four. `noise` bounds the errors of the samples that are not smooth.
     fn new(mut sizes: Vec<f64>, noise: f64) -> Self {
         let Interpolation { trusted_decay, slowest, slowest_noise, noise_share, .. } = INTERPOLATION;
         sizes.reverse();
@@ -41,7 +41,7 @@ impl SpectrumEnd {
         }
     }
 
-    /// That of the sum of the moduli of these series in ξ.
+    /// The highest harmonics of the sum of the moduli of these series in ξ.
     fn in_radius<'a, T: Real>(series: impl Iterator<Item = (Parity, &'a [T])> + Clone, noise: f64) -> Self {
         // The highest sine vanishes on the grid.
         let known =
@@ -50,7 +50,7 @@ impl SpectrumEnd {
         known.map_or_else(Self::default, |known| Self::new((0..known).map(size).collect(), noise))
     }
 
-    /// That of the largest size of each wavenumber in χ_θ. The highest that is even has no cosine on the grid.
+    /// The highest harmonics in χ_θ, each with its largest size at any radius. The highest even one has no cosine on the grid.
     fn in_latitude<T: Real>(profiles: &[Profile<T>], torus: Torus, noise: f64) -> Self {
         let size = |alike: &[Profile<T>]| {
             let at = |j: usize| {
@@ -61,7 +61,7 @@ impl SpectrumEnd {
         let by_wavenumber =
             profiles.chunk_by(|one, next| one.harmonic.wavenumber == next.harmonic.wavenumber);
         let end = Self::new(by_wavenumber.take(torus.polar_points).map(size).collect(), noise);
-        // These fall so fast that little can hide beneath the noise.
+        // The polar harmonics fall so fast that little can hide beneath the noise.
         Self { ceiling: end.is_noise.then_some(2.0 * INTERPOLATION.noise_share * noise), ..end }
     }
 
@@ -84,8 +84,8 @@ pub fn on_torus<T: Real>(
     };
     let in_latitude = |channel| SpectrumEnd::in_latitude(&series[channel], torus, noise[channel]);
     PerCycle {
-        radial: if torus.intervals > 0 { errors(&Channels::from_fn(in_radius)) } else { Channels::default() },
-        polar: if torus.polar_points > 0 {
+        radial: if torus.kind().is_eccentric() { errors(&Channels::from_fn(in_radius)) } else { Channels::default() },
+        polar: if torus.kind().is_inclined() {
             errors(&Channels::from_fn(in_latitude))
         } else {
             Channels::default()

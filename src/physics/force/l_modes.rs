@@ -28,7 +28,7 @@ impl QuantitySet {
 
 /// Something that has l-modes.
 pub trait Quantity: Label {
-    /// The sets that hold the first few of its kind.
+    /// The sets that hold quantities of this type, each the first few of them.
     const SETS: &[QuantitySet];
 }
 
@@ -44,7 +44,7 @@ impl Quantity for Coefficient {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cell<T> {
     pub values: Parts<T>,
-    /// The sum of the squares of its terms, which sets its rounding error.
+    /// The sum of the squares of the terms, which sets the rounding error.
     pub terms_squared: f64,
     /// The sum of the squares of the estimates of what was left out.
     pub omitted_squared: Parts<f64>,
@@ -66,7 +66,7 @@ impl<T: Real> Cell<T> {
         }
     }
 
-    /// The larger of its parts.
+    /// The modulus of the larger part.
     pub fn size(&self) -> f64 {
         self.values.iter().map(|value| value.to_f64().abs()).fold(0.0, f64::max)
     }
@@ -86,7 +86,7 @@ pub struct LModeSums<T> {
     pub set: QuantitySet,
     pub first_l: i32,
     pub points: usize,
-    /// Indexed by l, then by point, then by quantity.
+    /// The l-modes by l, then by point, then by quantity.
     pub cells: Vec<Cell<T>>,
 }
 

@@ -1,9 +1,10 @@
-//! From spheroidal modes to the self-force: spherical l-modes, their regularization, and their sum.
+//! From the scalar field's modes to the self-force: spherical l-modes, their regularization, and their sum.
 
 pub mod along_orbit;
 mod angular;
 pub mod budget;
 pub mod field_grid;
+pub mod flattening;
 pub mod interpolation;
 pub mod l_modes;
 pub mod mode_sum;

@@ -26,7 +26,7 @@ use crate::tuning::bounds::{
 #[derive(Clone, Debug, PartialEq)]
 pub struct ForceSum {
     pub torus: Torus,
-    /// With the parts along and across the heading for F_φ and F_θ. All points of one radius have the same errors.
+    /// The sums at each point, with the parts along and across the heading for F_φ and F_θ. All points of one radius have the same errors.
     pub points: Vec<Channels<Estimate>>,
     /// A bound on the further error of interpolating between the points.
     pub interpolation: Channels<f64>,
@@ -126,7 +126,7 @@ impl RawModes<'_> {
     }
 }
 
-/// The scales against which what is missing from the l-modes counts at radius `r`. That was measured where it is largest:
+/// The scales against which what is missing from the l-modes counts at radius `r`. It was measured where it is largest:
 /// in the force, at periastron.
 fn scales_of_missing(scales: &Scales, periastron: f64, r: f64) -> Components<f64> {
     let at_periastron = scales.of_components(periastron);
@@ -236,7 +236,7 @@ fn angular_channels() -> [[Channel; 2]; Part::COUNT] {
 
 /// Off the equator the two angular components mix, so both get the `length` of their errors.
 fn isotropic<E: Copy>(torus: Torus, mut errors: Channels<E>, length: impl Fn(E, E) -> E) -> Channels<E> {
-    for [phi, theta] in angular_channels().into_iter().filter(|_| torus.polar_points > 0) {
+    for [phi, theta] in angular_channels().into_iter().filter(|_| torus.kind().is_inclined()) {
         errors[phi] = length(errors[phi], errors[theta]);
         errors[theta] = errors[phi];
     }

@@ -11,9 +11,9 @@ use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector};
 /// What the latest batch has in common for all tiers.
 pub struct Common<'a, T: Real> {
     pub series: &'a PolarSeries<T>,
-    /// At each radius, the weights in the squared relative size of a term,
+    /// At each radius, the weights in the squared relative size of a term.
     pub size_weights: &'a [Squares<f64>],
-    /// and the size below which the rest of the series is left out.
+    /// The size below which the rest of the series is left out.
     pub faint: f64,
 }
 

@@ -3,16 +3,49 @@
 use std::ops::Index;
 
 use super::l_modes::{Cell, LModeSums, Quantity};
-use crate::numerics::{Complex, Real};
-use crate::physics::error::ModeError;
-use crate::physics::modes::panels::Panels;
-use crate::physics::modes::radial::Solution;
-use crate::physics::orbit::geodesic::Geodesic;
+use crate::numerics::{Dd, LANES, Real};
+use crate::physics::error::{Cause, ModeError};
+use crate::physics::field::Scalar;
+use crate::physics::modes::panels::Pair;
+use crate::physics::modes::radial::{Coefficients, Solution};
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::batch::Batch;
-use crate::physics::source::point::{ModeAtSource, PointSource};
-use crate::quantities::{Component, Components, MAX_L, Mode, Multipole};
+use crate::physics::source::integrator::{Grids, Integrator};
+use crate::physics::source::quadrature::Quadrature;
+use crate::quantities::{Component, Components, MAX_L, Mode, Multipole, Sides};
+
+/// A circular equatorial orbit.
+pub struct PointSource<'a, T: Real> {
+    pub quadrature: Quadrature<'a, T>,
+    pub height: Dd,
+    pub delta: T,
+}
+
+impl<'a, T: Real> PointSource<'a, T> {
+    pub fn new(quadrature: Quadrature<'a, T>) -> Self {
+        let (kerr, r) = (quadrature.geodesic.kerr, quadrature.geodesic.orbit.p);
+        Self { quadrature, height: r - kerr.horizon, delta: T::from_dd(kerr.delta(r)) }
+    }
+
+    /// R± at the source, of the `batch` that the `integrator` has prepared.
+    pub fn radial(&self, batch: &Batch<T>, integrator: &Integrator<T, Scalar>) -> Result<Pair<T::Pack>, ModeError> {
+        let mut values = Vec::new();
+        integrator.source.panels.evaluate(&[self.height], &mut values);
+        values.pop().ok_or(Cause::RadialMarch.at(batch.modes[0]))
+    }
+}
+
+/// One mode at the source: G = ½ (C⁺R⁺ + C⁻R⁻), the mean of its two one-sided limits.
+pub struct ModeAtSource<T> {
+    pub mode: Mode,
+    pub omega: T,
+    pub coefficients: Coefficients<T>,
+    /// G and Δ ∂G/∂r.
+    pub solution: Solution<T>,
+    /// The size of the two terms of ∂G/∂r, which cancel.
+    pub derivative_size: f64,
+}
 
 /// A source at one radius, and the quantities that are read from its field.
 pub trait AtOneRadius<T: Real>: Sync {
@@ -21,11 +54,15 @@ pub trait AtOneRadius<T: Real>: Sync {
 
     fn source(&self) -> &PointSource<'_, T>;
 
-    /// The modes of `multipole` that it excites.
+    /// The modes of `multipole` that the source excites.
     fn modes(&self, multipole: Multipole) -> impl Iterator<Item = Mode>;
 
-    /// What stands for R∓ in a mode's amplitude.
-    fn excitation(&self, mode: Mode, solution: Solution<T>) -> Complex<T>;
+    /// The amplitudes of a batch, which is left prepared in the `integrator`.
+    fn amplitudes(
+        &self,
+        batch: &Batch<T>,
+        integrator: &mut Integrator<T, Scalar>,
+    ) -> Result<[Amplitudes<T>; LANES], ModeError>;
 
     /// A mode's terms, short of their couplings to spherical harmonics.
     fn cells(&self, mode: &ModeAtSource<T>) -> Self::Cells;
@@ -36,20 +73,25 @@ pub trait AtOneRadius<T: Real>: Sync {
     fn project(
         &self,
         batch: &Batch<T>,
-        panels: &mut Panels<T>,
+        integrator: &mut Integrator<T, Scalar>,
     ) -> Result<Vec<Term<T, Self::Cells>>, ModeError> {
-        let modes = self.source().solve(batch, panels, |mode, solution| self.excitation(mode, solution))?;
-        let term = |(lane, at_source): (usize, &ModeAtSource<T>)| {
-            let mode = batch.modes[lane];
-            let couplings =
-                batch.solved.harmonics.terms_on_equator(lane).take_while(|&(l, _)| l <= MAX_L as i32);
-            Term {
-                amplitudes: at_source.amplitudes,
-                cells: self.cells(at_source),
-                couplings: couplings.map(|(l, coupling)| (l, coupling * mode.multiplicity())).collect(),
-            }
+        let (amplitudes, radial) = (self.amplitudes(batch, integrator)?, self.source().radial(batch, integrator)?);
+        let term = |(lane, &amplitudes): (usize, &Amplitudes<T>)| {
+            let (mode, coefficients) = (amplitudes.mode, batch.solved.parameters.lane(lane));
+            let Sides { outer, inner } =
+                Sides::from_fn(|side| radial[side].get(lane).times(amplitudes.sides[side].value.scale(T::from_f64(0.5))));
+            let at_source = ModeAtSource {
+                mode,
+                omega: coefficients.k[2],
+                coefficients,
+                solution: Solution { value: outer.value + inner.value, slope: outer.slope + inner.slope },
+                derivative_size: (outer.slope.size() + inner.slope.size()) / self.source().delta.to_f64(),
+            };
+            let couplings = batch.harmonics.terms_on_equator(lane).take_while(|&(l, _)| l <= MAX_L as i32);
+            let couplings = couplings.map(|(l, coupling)| (l, coupling * mode.multiplicity())).collect();
+            Term { amplitudes, cells: self.cells(&at_source), couplings }
         };
-        Ok(modes.iter().enumerate().map(term).collect())
+        Ok(amplitudes[..batch.count].iter().enumerate().map(term).collect())
     }
 }
 
@@ -73,15 +115,15 @@ impl<T: Real, Cells> Term<T, Cells> {
 }
 
 /// The field and the force on a circular equatorial orbit.
-pub struct Circular<'a, T> {
+pub struct Circular<'a, T: Real> {
     source: PointSource<'a, T>,
     scales: Components<f64>,
 }
 
 impl<'a, T: Real> Circular<'a, T> {
-    pub fn new(geodesic: &'a Geodesic) -> Self {
-        let scales = Scales::new(&geodesic.orbit).of_components(geodesic.orbit.p.hi);
-        Self { source: PointSource::new(geodesic), scales }
+    pub fn new(quadrature: Quadrature<'a, T>) -> Self {
+        let orbit = &quadrature.geodesic.orbit;
+        Self { scales: Scales::new(orbit).of_components(orbit.p.hi), source: PointSource::new(quadrature) }
     }
 }
 
@@ -97,18 +139,23 @@ impl<T: Real> AtOneRadius<T> for Circular<'_, T> {
         std::iter::once(multipole.line(0).mode(0))
     }
 
-    fn excitation(&self, _: Mode, solution: Solution<T>) -> Complex<T> {
-        solution.value
+    /// The fluxes share these amplitudes, so they are found in the same way.
+    fn amplitudes(
+        &self,
+        batch: &Batch<T>,
+        integrator: &mut Integrator<T, Scalar>,
+    ) -> Result<[Amplitudes<T>; LANES], ModeError> {
+        Ok(integrator.integrate_plainly(Grids { quadrature: &self.source.quadrature, oversampling: 1.0 }, batch)?.amplitudes)
     }
 
     /// By Eq. (40), Φ and F_r are purely conservative here, and F_t and F_φ purely dissipative.
     fn cells(&self, mode: &ModeAtSource<T>) -> Self::Cells {
-        let &ModeAtSource { amplitudes, omega, value, derivative, derivative_size, .. } = mode;
-        let (m, zero) = (T::from_f64(f64::from(amplitudes.mode.m)), T::default());
+        let &ModeAtSource { mode, omega, solution: Solution { value, slope }, derivative_size, .. } = mode;
+        let (m, zero) = (T::from_f64(f64::from(mode.m)), T::default());
         Components {
             field: Cell::of_term(value.re, zero, value.size()),
             t: Cell::of_term(zero, omega * value.im, omega.to_f64().abs() * value.size()),
-            r: Cell::of_term(derivative.re, zero, derivative_size),
+            r: Cell::of_term(slope.re / self.source.delta, zero, derivative_size),
             phi: Cell::of_term(zero, -m * value.im, m.to_f64() * value.size()),
             theta: Cell::default(),
         }

@@ -10,6 +10,7 @@ use super::polar_series::PolarSeries;
 use super::terms::{Ahead, Gradient, Squares, Terms};
 use super::tier::{Tier, accumulate, slot_of};
 use crate::numerics::{Complex, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
+use crate::physics::field::Scalar;
 use crate::physics::modes::panels::Pair;
 use crate::physics::source::amplitudes::Windowed;
 use crate::physics::source::batch::Batch;
@@ -26,9 +27,9 @@ use crate::tuning::source::{FAINT_TERM, NEGLIGIBLE_MARGIN, WINDOWED_MARGIN};
 /// What one multipole adds to one l.
 pub struct Contribution<T> {
     pub l: i32,
-    /// At each field point.
+    /// The l-mode of each component at each field point.
     pub cells: Vec<Components<Cell<T>>>,
-    /// Their largest relative size.
+    /// The largest of these, relative to its scale.
     pub size: f64,
 }
 
@@ -99,7 +100,7 @@ impl<T: Real> Projector<T> {
         at.inverse_delta.to_f64().sqrt() / f64::from(2 * self.multipole.l + 1)
     }
 
-    /// That bound at periastron relative to the force, for a polar mean and a coupling of 1.
+    /// The [bound](Self::static_green) on a line's G at periastron, relative to the force, for a polar mean and a coupling of 1.
     pub fn static_size(&self, field: &FieldGrid<T>) -> f64 {
         4.0 * PI * self.static_green(&field.radii[0]) * self.size_weights[0].plain.sqrt()
     }
@@ -131,7 +132,7 @@ impl<T: Real> Projector<T> {
         for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != Words::default()) {
             (tier.couplings, tier.strongest, tier.cut_at, tier.demand) = Default::default();
         }
-        let (m, harmonics) = (self.multipole.m, &batch.solved.harmonics);
+        let (m, harmonics) = (self.multipole.m, &batch.harmonics);
         let multiplicities = batch.modes.map(Mode::multiplicity);
         for (l, row) in (harmonics.shared_l().0..).step_by(2).zip(harmonics.rows_of_span()) {
             let Some(tier) = self.tiers.get_mut(tier_of(l)) else { break };
@@ -171,13 +172,13 @@ impl<T: Real> Projector<T> {
         &mut self,
         quadrature: &Quadrature<T>,
         field: &FieldGrid<T>,
-        integrator: &Integrator<T>,
+        integrator: &Integrator<T, Scalar>,
         batch: &Integrated<T>,
     ) -> [f64; LANES] {
         if self.demands().next().is_none() {
             return [0.0; LANES];
         }
-        integrator.panels.evaluate(&field.nodes.heights, &mut self.radial);
+        integrator.source.panels.evaluate(&field.nodes.heights, &mut self.radial);
         field.nodes.phases(batch.first(), &mut self.phases);
         if let Some(polar) = &field.polar {
             let modes = std::array::from_fn(|lane| batch.amplitudes[lane].mode);
@@ -212,7 +213,7 @@ impl<T: Real> Projector<T> {
         sizes
     }
 
-    /// Must come before the series gets other weights.
+    /// Moves the moments into the sums, as must be done before the polar series gets other weights.
     fn spread_moments(&mut self) {
         for tier in
             self.tiers.iter_mut().filter(|tier| tier.moments.iter().any(|moments| !moments.is_empty()))
@@ -221,7 +222,7 @@ impl<T: Real> Projector<T> {
         }
     }
 
-    /// Records what the terms beyond the latest batch would add. `edge` is that of their largest sizes
+    /// Records what the terms beyond the latest batch would add. `edge` continues their largest sizes
     /// on the orbit, and `edge_of` continues any other spectrum.
     pub fn omit_beyond(&mut self, edge: &Edge, edge_of: impl Fn(&[f64; LANES]) -> Edge) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.demand.is_some()) {

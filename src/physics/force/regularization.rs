@@ -11,10 +11,10 @@ use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::polar::PolarPoint;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::singular::{Parameters, Particle, Stop, Variation, parameters_unless};
-use crate::quantities::{Channel, Component, Components, Estimate, Label, Part};
+use crate::quantities::{Channel, Component, Components, Estimate, Label, OrbitKind, Part};
 use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
 
-/// What a sum asks of the parameters.
+/// What a sum over l asks of the regularization parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Depth {
     /// The highest n.
@@ -141,7 +141,7 @@ fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], torus: Toru
 }
 
 impl Parameters {
-    /// At each of `points`, up to this `order`.
+    /// The parameters at each of `points`, up to this `order`.
     pub fn at(
         geodesic: &Geodesic,
         points: &[Particle],
@@ -149,7 +149,7 @@ impl Parameters {
         order: usize,
         stop: Stop,
     ) -> Option<Vec<Self>> {
-        let is_stationary = geodesic.orbit.is_circular() && !geodesic.orbit.is_inclined();
+        let is_stationary = geodesic.orbit.kind() == OrbitKind::Circular;
         let variation = if is_stationary { Variation::Stationary } else { Variation::General };
         let of_lanes = |points| parameters_unless(stop, points, variation, precision, order);
         let batches: Option<Vec<_>> = points.par_chunks(LANES).map(of_lanes).collect();

@@ -42,7 +42,7 @@ pub struct Gradient<A> {
     pub phi: A,
 }
 
-/// Both parts. As terms they have modes in the lanes, and as sums the l of a tier.
+/// The conservative and the dissipative [`Gradient`]. As terms they have modes in the lanes, and as sums the l of a tier.
 #[derive(Clone, Copy, Default)]
 pub struct Terms<P>([P; 8]);
 
@@ -107,7 +107,7 @@ impl<P> Terms<P> {
         }
     }
 
-    /// The same terms at α_r + π/2, where Φ and its derivative by φ trade places.
+    /// The terms at α_r + π/2, where Φ and its derivative by φ trade places.
     #[inline(always)]
     pub fn turned<T: Real<Pack = P>, V: Vector>(&self, isa: V::Isa, ahead: &Ahead<P>) -> Self
     where

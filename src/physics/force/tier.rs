@@ -29,7 +29,7 @@ pub struct Tier<P> {
     pub squares: Vec<Squares<Words>>,
     /// Off the equator, at each radius, what has yet to be spread into the sums.
     pub moments: Vec<Vec<Moment<P>>>,
-    /// By radius, and then by column.
+    /// The sums by radius, and then by column.
     pub sums: Vec<Terms<P>>,
     /// At each radius, the squares of the terms in the sums, of the faint rest of their series, and of what else is left out.
     pub summed_squares: Vec<Squares<Words>>,
@@ -65,7 +65,7 @@ impl<P: Copy + Default> Tier<P> {
 }
 
 /// On the equator, the matrix product that turns terms by mode into sums by l at each radius: Eqs. (49) and (50).
-/// The same for their squares.
+/// The squares of the terms are summed alike.
 #[inline(always)]
 pub fn accumulate<T: Real, V: Vector>(isa: V::Isa, tier: &mut Tier<T::Pack>) {
     for (sums, terms) in tier.sums.iter_mut().zip(&tier.terms) {

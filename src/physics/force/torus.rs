@@ -4,15 +4,16 @@
 //! from 0 to π. Points are in order of ξ, and then of χ_θ. An equatorial orbit has one χ_θ, and a circular one one ξ.
 //!
 //! F_θ and F_φ/sin θ swap abruptly as an orbit passes the axis, so the series are those of the parts along and across
-//! the orbit's heading. Those stand in the places of F_φ and F_θ.
+//! the orbit's heading. These parts stand in the places of F_φ and F_θ.
 
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity};
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::polar::PolarPoint;
-use crate::quantities::{Channel, Component, Label, Part};
+use crate::quantities::{Channel, Component, Label, OrbitKind, Part};
 
+/// The size of the grid on which l-modes are evaluated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Torus {
     /// The steps in ξ.
@@ -22,6 +23,11 @@ pub struct Torus {
 }
 
 impl Torus {
+    /// The kind of orbit that has a grid of this size.
+    pub fn kind(self) -> OrbitKind {
+        OrbitKind::new(self.intervals > 0, self.polar_points > 0)
+    }
+
     /// The points at each ξ.
     pub fn columns(self) -> usize {
         (2 * self.polar_points).max(1)
@@ -31,17 +37,17 @@ impl Torus {
         (self.intervals + 1) * self.columns()
     }
 
-    /// Those that do not vanish.
+    /// The components that do not vanish on the orbit.
     pub fn components(self) -> &'static [Component] {
-        if self.polar_points == 0 { &Component::IN_PLANE } else { Component::ALL }
+        if self.kind().is_inclined() { Component::ALL } else { &Component::IN_PLANE }
     }
 
     fn polar_anomalies(self) -> impl Iterator<Item = Dd> + Clone {
-        let middle = if self.polar_points == 0 { 0.0 } else { 0.5 };
+        let middle = if self.kind().is_inclined() { 0.5 } else { 0.0 };
         (0..self.columns()).map(move |i| Dd::ratio(i as f64 + middle, 2.0 * self.columns() as f64))
     }
 
-    /// That of each column, in radians.
+    /// The χ_θ of each column, in radians.
     pub fn chi_theta(self) -> impl Iterator<Item = Dd> + Clone {
         self.polar_anomalies().map(|anomaly| anomaly * Dd::TAU)
     }
@@ -57,7 +63,7 @@ impl Torus {
         let both = wavenumbers.flat_map(|wavenumber| {
             [Parity::Even, Parity::Odd].map(|parity| PolarHarmonic { wavenumber, parity })
         });
-        // These two vanish at every point.
+        // The highest cosine and the sine of wavenumber 0 vanish at every point.
         both.filter(move |&PolarHarmonic { wavenumber, parity }| match parity {
             Parity::Even => wavenumber != self.columns(),
             Parity::Odd => wavenumber != 0,
@@ -90,7 +96,7 @@ pub struct PolarHarmonic {
 }
 
 impl PolarHarmonic {
-    /// Its value, given the [`multiples`] of χ_θ.
+    /// The harmonic's value, given the [`multiples`] of χ_θ.
     pub fn at<T: Real>(self, multiples: &[(T, T)]) -> T {
         let (sin, cos) = multiples[self.wavenumber];
         if self.parity == Parity::Even { cos } else { sin }
@@ -111,7 +117,7 @@ pub fn multiples<T: Real>(torus: Torus, anomaly: Dd) -> Vec<(T, T)> {
 #[derive(Clone, Debug)]
 pub struct Profile<T> {
     pub harmonic: PolarHarmonic,
-    /// In ξ.
+    /// The parity in ξ.
     pub parity: Parity,
     pub samples: Vec<T>,
     pub coefficients: Vec<T>,
@@ -129,7 +135,7 @@ impl<T: Real> Transform<T> {
     pub fn new(torus: Torus) -> Self {
         Self {
             torus,
-            radial: (torus.intervals > 0).then(|| HalfPeriodGrid::new(torus.intervals)),
+            radial: torus.kind().is_eccentric().then(|| HalfPeriodGrid::new(torus.intervals)),
             polar: torus.polar_anomalies().map(|anomaly| multiples(torus, anomaly)).collect(),
         }
     }

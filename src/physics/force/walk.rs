@@ -8,11 +8,13 @@ use std::ops::RangeInclusive;
 use super::field_grid::FieldGrid;
 use super::projection::{Contribution, Projector};
 use crate::numerics::{LANES, Real};
-use crate::physics::source::batch::Supply;
+use crate::physics::field::Scalar;
+use crate::physics::modes::FieldEquation;
+use crate::physics::source::batch::ModeProvider;
 use crate::physics::source::flux_walk::{Emitter, Spectrum};
 use crate::physics::source::harmonics::{Edge, Watch, batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrated, Integrator};
-use crate::physics::source::lines::{Surveyed, brackets_the_shell, polar_batch_from, survey};
+use crate::physics::source::lines::{Surveyed, brackets_the_shell, polar_batch_from, select_lines};
 use crate::quantities::{Line, Mode, Multipole};
 use crate::tuning::source::{FORCE_NOISE, least_ratio_of_terms};
 
@@ -20,13 +22,18 @@ use crate::tuning::source::{FORCE_NOISE, least_ratio_of_terms};
 pub type Walked<T> = (Spectrum<T>, Vec<Contribution<T>>);
 
 /// The memory that walks work in.
-#[derive(Default)]
 pub struct Buffers<T: Real> {
-    pub integrator: Integrator<T>,
+    integrator: Integrator<T, Scalar>,
     projector: Projector<T>,
 }
 
-/// What the walks on one orbit share.
+impl<T: Real> Default for Buffers<T> {
+    fn default() -> Self {
+        Self { integrator: Integrator::new(Scalar), projector: Projector::default() }
+    }
+}
+
+/// The walks for the force on one orbit.
 pub struct Walker<'a, T: Real> {
     pub grids: Grids<'a, T>,
     pub field: &'a FieldGrid<T>,
@@ -34,27 +41,27 @@ pub struct Walker<'a, T: Real> {
 
 impl<'a, T: Real> Walker<'a, T> {
     /// `known` gives the range of n that was found for a line before, if any; the spectrum then lacks its amplitudes.
-    pub fn walk<S: Supply<T>>(
+    pub fn walk<S: ModeProvider<T>>(
         &self,
         buffers: &mut Buffers<T>,
         multipole: Multipole,
         known: impl Fn(Line) -> Option<RangeInclusive<i32>>,
-        supply: &mut S,
+        provider: &mut S,
     ) -> Result<Walked<T>, S::Error> {
         let (quadrature, mut spectrum) = (self.grids.quadrature, Spectrum::<T>::default());
-        let emitter = Emitter::new(quadrature);
+        let emitter = Emitter::new(Scalar, quadrature);
         buffers.projector.begin(self.field, multipole);
         let negligible = quadrature.threshold / buffers.projector.static_size(self.field);
-        let lines = survey(quadrature, &mut buffers.integrator.polar, multipole, |_| negligible)?;
+        let lines = select_lines(quadrature, &mut buffers.integrator, multipole, |_| negligible)?;
         for &omitted in &lines.omitted {
             spectrum.omitted_flux += emitter.unhindered_flux(omitted);
             buffers.projector.omit_line(self.field, omitted.size);
         }
         for Surveyed { line, .. } in lines.kept {
             if quadrature.geodesic.orbit.is_circular() {
-                spectrum.amplitudes.extend(self.add(buffers, &polar_batch_from(line), supply)?.0.amplitudes);
+                spectrum.amplitudes.extend(self.add(buffers, &polar_batch_from(line, Scalar.selection()), provider)?.0.amplitudes);
             } else {
-                self.walk_line(buffers, (line, known(line)), &emitter, supply, &mut spectrum)?;
+                self.walk_line(buffers, (line, known(line)), &emitter, provider, &mut spectrum)?;
             }
         }
         spectrum.sort();
@@ -62,16 +69,16 @@ impl<'a, T: Real> Walker<'a, T> {
     }
 
     /// Integrates and projects a batch. Also gives the size of each mode's largest term, relative to the force.
-    fn add<S: Supply<T>>(
+    fn add<S: ModeProvider<T>>(
         &self,
         Buffers { integrator, projector }: &mut Buffers<T>,
         modes: &[Mode],
-        supply: &mut S,
+        provider: &mut S,
     ) -> Result<(Integrated<'a, T>, [f64; LANES]), S::Error> {
-        let (quadrature, solved) = (self.grids.quadrature, &supply.batch(modes)?);
-        let polar = quadrature.polar.of_batch(&mut integrator.polar, solved);
-        projector.couple(quadrature, self.field, solved, polar.largest());
-        let batch = integrator.integrate(self.grids, solved, polar, projector.demands())?;
+        let (quadrature, solved) = (self.grids.quadrature, &provider.batch(modes)?);
+        let prepared = integrator.prepare(quadrature, solved)?;
+        projector.couple(quadrature, self.field, solved, prepared.0.largest());
+        let batch = integrator.integrate(self.grids, solved, prepared, projector.demands())?;
         let sizes = projector.add(quadrature, self.field, integrator, &batch);
         Ok((batch, sizes))
     }
@@ -80,12 +87,12 @@ impl<'a, T: Real> Walker<'a, T> {
     ///
     /// 1. it has cleared the band of orbital frequencies, and
     /// 2. the terms beyond, continued as a geometric series, are below the threshold, or have settled on noise.
-    fn walk_line<S: Supply<T>>(
+    fn walk_line<S: ModeProvider<T>>(
         &self,
         buffers: &mut Buffers<T>,
         (line, known): (Line, Option<RangeInclusive<i32>>),
-        emitter: &Emitter,
-        supply: &mut S,
+        emitter: &Emitter<Scalar>,
+        provider: &mut S,
         spectrum: &mut Spectrum<T>,
     ) -> Result<(), S::Error> {
         let (quadrature, mut peak) = (self.grids.quadrature, 0.0_f64);
@@ -96,7 +103,7 @@ impl<'a, T: Real> Walker<'a, T> {
             let edge_of = |sizes: &_| Edge::new(sizes, direction, band).with_ratio_of_at_least(least_ratio);
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
-                let (batch, sizes) = self.add(buffers, &batch_from(first), supply)?;
+                let (batch, sizes) = self.add(buffers, &batch_from(first), provider)?;
                 peak = sizes.into_iter().fold(peak, f64::max);
                 let edge = edge_of(&sizes);
                 let done = match &known {

@@ -11,26 +11,32 @@
 //! in the amplitude.
 
 use super::Isco;
-use crate::numerics::{ByPrecision, Complex, Dd, Precision, Real};
+use crate::numerics::{ByPrecision, Dd, LANES, Precision, Real};
+use crate::physics::error::ModeError;
+use crate::physics::field::Scalar;
 use crate::physics::force::l_modes::Cell;
-use crate::physics::force::point::AtOneRadius;
+use crate::physics::force::point::{AtOneRadius, ModeAtSource, PointSource};
 use crate::physics::force::regularization::Depth;
+use crate::physics::modes::FieldEquation;
 use crate::physics::modes::radial::Solution;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::singular::{Particle, Variation, parameters};
-use crate::physics::source::point::{ModeAtSource, PointSource};
+use crate::physics::source::amplitudes::Amplitudes;
+use crate::physics::source::batch::Batch;
+use crate::physics::source::integrator::Integrator;
+use crate::physics::source::quadrature::Quadrature;
 use crate::quantities::{
-    Coefficient, Coefficients, Estimate, IscoQuantities, Label, Mode, Multipole, Shifts,
+    Coefficient, Coefficients, Estimate, IscoQuantities, Label, Mode, Multipole, Shifts, Side,
 };
-use crate::tuning::bounds::ISCO_SLOPE;
+use crate::tuning::bounds::{INTEGRAL_ROUNDING, ISCO_SLOPE};
 
 /// The source sits this far outside the ISCO, relative to r − r₊. At the ISCO Ω_r = 0 and F¹ is a second
 /// difference in ω, so the rounding error grows as the inverse of this offset.
 const OFFSET: f64 = 1e-12;
 /// A step for central differences in double-double, relative to r − r₊: their error is near 1e-20.
 const DIFFERENCE_STEP: f64 = 1e-10;
-/// The same for differences of fourth order: ε^(1/4), at which rounding is the larger of their errors.
+/// The step for differences of fourth order, relative to r − r₊: ε^(1/4), at which rounding is the larger of their errors.
 const STENCIL_STEP: ByPrecision<f64> = ByPrecision { double: 1e-4, double_double: 1e-8 };
 
 /// The circular orbit that carries the source.
@@ -94,10 +100,12 @@ fn differences(
     (0..=order).map(of_order).collect()
 }
 
-pub struct Linearized<'a, T> {
+pub struct Linearized<'a, T: Real> {
     source: PointSource<'a, T>,
     scales: Coefficients<f64>,
     radius: T,
+    /// u^t₀.
+    time_dilation: T,
     /// τ₁.
     dilation_swing: T,
     /// φ₁/Ω_r.
@@ -105,17 +113,18 @@ pub struct Linearized<'a, T> {
 }
 
 impl<'a, T: Real> Linearized<'a, T> {
-    /// `geodesic` is that of [`orbit`].
-    pub fn new(geodesic: &'a Geodesic) -> Self {
-        let r = geodesic.orbit.p;
+    /// The `quadrature` is on the [`orbit`] of an ISCO.
+    pub fn new(quadrature: Quadrature<'a, T>) -> Self {
+        let (geodesic, r) = (quadrature.geodesic, quadrature.geodesic.orbit.p);
         let step = (r - geodesic.kerr.horizon) * DIFFERENCE_STEP;
         let [below, at, above] = [r - step, r, r + step].map(|r| geodesic.velocity_with(r, Dd::ZERO));
         let by_log_radius = r / (step * 2.0);
         let phi_1 = (below.phi / below.t - above.phi / above.t) * by_log_radius;
         Self {
-            source: PointSource::new(geodesic),
+            source: PointSource::new(quadrature),
             scales: Isco::new(geodesic.orbit.a).coefficient_scales(),
             radius: T::from_dd(r),
+            time_dilation: T::from_dd(at.t),
             dilation_swing: T::from_dd((above.t - below.t) / at.t * by_log_radius),
             azimuth_swing: T::from_dd(phi_1 / geodesic.motion.omega_r),
         }
@@ -134,24 +143,34 @@ impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
         (if multipole.m == 0 { 0 } else { -1 }..=1).map(move |n| multipole.line(0).mode(n))
     }
 
-    /// Per unit e if n ≠ 0.
-    fn excitation(&self, mode: Mode, solution: Solution<T>) -> Complex<T> {
-        if mode.n == 0 {
-            return solution.value;
-        }
-        let swing = self.dilation_swing + self.azimuth_swing * f64::from(mode.n * mode.m);
-        solution.value.scale_add(swing * 0.5, solution.slope.scale(self.radius * -0.5 / self.source.delta))
+    /// The amplitudes of n ≠ 0 are per unit e.
+    fn amplitudes(
+        &self,
+        batch: &Batch<T>,
+        integrator: &mut Integrator<T, Scalar>,
+    ) -> Result<[Amplitudes<T>; LANES], ModeError> {
+        let PointSource { quadrature, delta, .. } = &self.source;
+        let ((_, normalization), radial) = (integrator.prepare(quadrature, batch)?, self.source.radial(batch, integrator)?);
+        let integral = |lane: usize, side: Side| {
+            let (Mode { l, m, n, .. }, Solution { value, slope }) = (batch.modes[lane], radial[side.opposite()].get(lane));
+            let swing = self.dilation_swing + self.azimuth_swing * f64::from(n * m);
+            let excited = if n == 0 { value } else { value.scale_add(swing * 0.5, slope.scale(self.radius * -0.5 / *delta)) };
+            let integral = excited.scale(T::from_f64(1.0) / self.time_dilation);
+            (integral, integral.size() * (INTEGRAL_ROUNDING + f64::from(l)) * T::EPSILON)
+        };
+        Ok(normalization.amplitudes(&quadrature.region, batch, integral))
     }
 
     fn cells(&self, mode: &ModeAtSource<T>) -> Self::Cells {
-        let &ModeAtSource { amplitudes, omega, barrier, value, derivative, derivative_size } = mode;
-        let &PointSource { geodesic, delta, time_dilation, .. } = &self.source;
-        let (m, n) = (T::from_f64(f64::from(amplitudes.mode.m)), amplitudes.mode.n);
+        let &ModeAtSource { mode, omega, coefficients, solution, derivative_size } = mode;
+        let (&PointSource { height, delta, .. }, geodesic) = (&self.source, self.source.quadrature.geodesic);
+        let (m, n, value, derivative) = (T::from_f64(f64::from(mode.m)), mode.n, solution.value, solution.slope.re / delta);
         let term = |conservative: T, size: f64| Cell::of_term(conservative, T::default(), size);
 
-        let slope = term(derivative.re, derivative_size);
+        let slope = term(derivative, derivative_size);
         let (f0_r, f1_r) = if n == 0 {
-            let curvature = (barrier * value.re / delta - (self.radius - 1.0) * derivative.re * 2.0) / delta;
+            let of_slope = Scalar.derivatives(&coefficients, T::from_dd(height), solution).slope.re;
+            let curvature = (of_slope - (self.radius - 1.0) * derivative * 2.0) / delta;
             let f1_r = -self.radius * curvature;
             (slope, term(f1_r, f1_r.to_f64().abs()))
         } else {
@@ -159,7 +178,7 @@ impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
         };
         // The sine coefficient of q exp(imδφ − inψ), where q is −iωG for F_t and imG for F_φ.
         let turning = if n == 0 { -m * self.azimuth_swing } else { T::from_f64(f64::from(n)) };
-        let sine = turning / (time_dilation * T::from_dd(geodesic.motion.omega_r));
+        let sine = turning / (self.time_dilation * T::from_dd(geodesic.motion.omega_r));
         let sine_size = value.size() * sine.to_f64().abs();
         Coefficients {
             f0_r,

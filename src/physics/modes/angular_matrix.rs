@@ -1,10 +1,10 @@
-//! The angular equation, Eq. (20), on spherical harmonics: the symmetric tridiagonal matrix
+//! The operator of the spheroidal harmonics of spin weight 0, on spherical harmonics: the symmetric tridiagonal matrix
 //!
 //! ```text
-//! diagonal l(l+1) − a²ω² (c_l² + c_{l+1}²),   off-diagonal −a²ω² c_{l+1} c_{l+2}.
+//! diagonal l(l+1) − c² (c_l² + c_{l+1}²),   off-diagonal −c² c_{l+1} c_{l+2}.
 //! ```
 //!
-//! `N` of them are held side by side, so that their divisions overlap. No lane's bits depend on the others.
+//! `N` matrices are held side by side, so that their divisions overlap. No lane's bits depend on the others.
 
 use std::array::from_fn;
 
@@ -18,13 +18,13 @@ const ABSENT: f64 = 1e30;
 pub struct Problem {
     pub l: i32,
     pub m: i32,
-    /// a²ω².
+    /// The squared spheroidicity c² ≥ 0.
     pub c2: Dd,
 }
 
 #[derive(Clone, Copy)]
 struct Row<T, const N: usize> {
-    /// Less l̂(l̂ + 1).
+    /// The diagonal entries less l̂(l̂ + 1).
     diagonal: [T; N],
     to_next: [T; N],
 }
@@ -45,12 +45,12 @@ pub struct Sweep<T, const N: usize> {
     pub defect: [T; N],
     pub norm_squared: [T; N],
     pub negative_pivots: [f64; N],
-    /// Whether that row is the one of l̂.
+    /// Whether the twist row is the one of l̂.
     pub is_at_own_l: bool,
 }
 
-/// The rows below and above l̂, up to where the eigenvector is `negligible`. The off-diagonal entries are below 0.3 a²ω², and
-/// −a²ω² ≤ λ − l̂(l̂+1) ≤ 0.
+/// The rows below and above l̂, up to where the eigenvector is `negligible`. The off-diagonal entries are below 0.3 c², and
+/// −c² ≤ λ − l̂(l̂+1) ≤ 0.
 #[inline(always)]
 fn reach<const N: usize>(problems: &[Problem; N], negligible: f64) -> [[f64; N]; 2] {
     let (mut c2, mut odd, mut rooms) = ([0.0; N], [0.0; N], [[0.0; N]; 2]);
@@ -80,7 +80,7 @@ fn reach<const N: usize>(problems: &[Problem; N], negligible: f64) -> [[f64; N];
 }
 
 impl<T: Real, const N: usize> Matrix<T, N> {
-    /// That of Eq. (20). Several problems must be of one l̂ and m.
+    /// Several problems must be of one l̂ and m.
     pub fn new(problems: &[Problem; N], negligible: f64) -> Self {
         let [below, above] = with_fused(
             #[inline(always)]
@@ -122,7 +122,7 @@ impl<T: Real, const N: usize> Matrix<T, N> {
         (-(self.own as i32), self.vectors)
     }
 
-    /// Of λ − l̂(l̂ + 1).
+    /// λ − l̂(l̂ + 1) to second order in c².
     pub fn second_order_estimate(&self, lane: usize) -> f64 {
         let centre = &self.rows[self.own];
         let pull =
@@ -167,7 +167,7 @@ impl<T: Real, const N: usize> Matrix<T, N> {
         }
     }
 
-    /// At large aω the component at the twist can be near zero; the twist then moves to the largest. Lanes share
+    /// At large c the component at the twist can be near zero; the twist then moves to the largest. Lanes share
     /// their twist, so this gives `None` if there are several, and one that `matters` must be solved by itself.
     pub fn well_conditioned_sweep(&mut self, shifts: [T; N], matters: [bool; N]) -> Option<Sweep<T, N>> {
         let sweep = self.sweep(shifts);

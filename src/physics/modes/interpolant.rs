@@ -1,4 +1,4 @@
-//! R± at the anchors across one [cell](super::knots) of frequencies, from their values at its knots.
+//! R± at the anchors across one [interval](super::frequency_intervals) of ω, from their values at its knots.
 //!
 //! Each solution is an *envelope* exp(P) times a Chebyshev series in x. P is the complex quadratic that fits its size
 //! and phase, so the series is of order one throughout, and its error is a relative one. The knots are the zeros of
@@ -40,9 +40,10 @@ fn weight(k: usize) -> f64 {
 
 #[derive(Clone, Copy)]
 struct Envelope {
-    /// The coefficients of 1, x and x² in P: its real part in doublings, and its imaginary part in turns.
+    /// The coefficients of 1, x and x² in Re P, in units of ln 2.
     doublings: [f64; 3],
-    turns: [f64; 3],
+    /// The coefficients of x and x² in Im P, in turns. A constant phase is left in the series.
+    turns: [f64; 2],
     /// A further power of two.
     exponent: i32,
 }
@@ -69,9 +70,8 @@ impl Envelope {
                 |k: usize| weight(k) * polynomials()[k].iter().zip(values).map(|(t, v)| t * v).sum::<f64>();
             [series(0) - series(2), series(1), 2.0 * series(2)]
         };
-        // A constant phase is left in the series.
         let [_, rate, curvature] = quadratic(turns);
-        Self { doublings: quadratic(doublings), turns: [0.0, rate, curvature], exponent }
+        Self { doublings: quadratic(doublings), turns: [rate, curvature], exponent }
     }
 }
 
@@ -89,17 +89,8 @@ pub struct Interpolant {
     pub tail: f64,
 }
 
-fn parts<A: Copy>(Solution { value, slope }: Solution<A>) -> [A; 4] {
-    [value.re, value.im, slope.re, slope.im]
-}
-
 fn of_side(words: &Words, side: Side) -> Solution<f64> {
-    let [value_re, value_im, slope_re, slope_im] = words.0.as_chunks().0[side.index()];
-    Solution { value: Complex::new(value_re, value_im), slope: Complex::new(slope_re, slope_im) }
-}
-
-fn times(Solution { value, slope }: Solution<f64>, factor: Complex<f64>) -> Solution<f64> {
-    Solution { value: value * factor, slope: slope * factor }
+    Solution::from_parts(words.0.as_chunks().0[side.index()])
 }
 
 impl Interpolant {
@@ -113,8 +104,8 @@ impl Interpolant {
             for (lane, &side) in (0..LANES).flat_map(|lane| Side::ALL.iter().map(move |side| (lane, side))) {
                 let Scaled { solution, exponent } = at_knots[first + lane][side];
                 let excess = exponent.saturating_sub(found[side].exponents.0[lane] as i32);
-                let residual = times(solution, found[side].factors.get(lane).dividing(power_of_two(excess)));
-                residuals[first + lane].0.as_chunks_mut().0[side.index()] = parts(residual);
+                let residual = solution.times(found[side].factors.get(lane).dividing(power_of_two(excess)));
+                residuals[first + lane].0.as_chunks_mut().0[side.index()] = residual.parts();
             }
         }
         let series = dispatch!(transform::<f64>(&residuals));
@@ -136,16 +127,14 @@ impl Interpolant {
         ERROR_PER_TAIL * self.tail
     }
 
-    /// The solutions at `x` in each lane's own cell.
-    pub fn evaluate<T: Real>(cells: [&Self; LANES], x: &Words) -> Anchored<T> {
-        let found = dispatch!(envelopes_at::<f64>(&cells.map(|cell| &cell.envelopes), x));
-        let sums = dispatch!(sum_series::<f64>(&cells, x));
-        let widened = |z: Complex<f64>| Complex::new(T::from_f64(z.re), T::from_f64(z.im));
+    /// The solutions at `x` in each lane's own interval.
+    pub fn evaluate<T: Real>(intervals: [&Self; LANES], x: &Words) -> Anchored<T> {
+        let found = dispatch!(envelopes_at::<f64>(&intervals.map(|interval| &interval.envelopes), x));
+        let sums = dispatch!(sum_series::<f64>(&intervals, x));
         from_fn(|lane| {
             Sides::from_fn(|side| {
-                let Solution { value, slope } =
-                    times(of_side(&sums[lane], side), found[side].factors.get(lane));
-                let solution = Solution { value: widened(value), slope: widened(slope) };
+                let solution = of_side(&sums[lane], side).times(found[side].factors.get(lane));
+                let solution = Solution::from_parts(solution.parts().map(T::from_f64));
                 Scaled { solution, exponent: found[side].exponents.0[lane] as i32 }
             })
         })
@@ -171,13 +160,13 @@ fn envelope_at<V: Vector>(
     side: Side,
     x: &Words,
 ) -> Factors {
-    /// Those of exp y above rounding, for |y| ≤ ½ ln 2.
+    /// The Taylor terms of exp y that are above rounding, for |y| ≤ ½ ln 2.
     const TERMS: usize = 14;
     let [mut doublings, mut turns, mut exponents] = [Words::default(); 3];
     for (lane, &x) in x.0.iter().enumerate() {
         let Envelope { doublings: real, turns: imaginary, exponent } = envelopes[lane][side];
         doublings.0[lane] = (real[2] * x + real[1]) * x + real[0];
-        turns.0[lane] = (imaginary[2] * x + imaginary[1]) * x + imaginary[0];
+        turns.0[lane] = (imaginary[1] * x + imaginary[0]) * x;
         exponents.0[lane] = f64::from(exponent);
     }
     let (doublings, zero) = (V::load(isa, &doublings), V::splat(isa, 0.0));
@@ -206,9 +195,9 @@ fn transform<T: Real, V: Vector>(isa: V::Isa, values: &[Words; KNOTS]) -> [Words
     series
 }
 
-/// The series of each lane's cell at its x, smallest terms first.
+/// The series of each lane's interval at its x, smallest terms first.
 #[inline(always)]
-fn sum_series<T: Real, V: Vector>(isa: V::Isa, cells: &[&Interpolant; LANES], x: &Words) -> [Words; LANES] {
+fn sum_series<T: Real, V: Vector>(isa: V::Isa, intervals: &[&Interpolant; LANES], x: &Words) -> [Words; LANES] {
     /// Lanes that are summed together, for independent chains of multiply-adds.
     const ABREAST: usize = 4;
     let (mut polynomials, x) = ([Words::default(); KNOTS], V::load(isa, x));
@@ -222,7 +211,7 @@ fn sum_series<T: Real, V: Vector>(isa: V::Isa, cells: &[&Interpolant; LANES], x:
         let mut sums = [V::splat(isa, 0.0); ABREAST];
         for (k, polynomial) in polynomials.iter().enumerate().rev() {
             for (lane, sum) in (first..first + ABREAST).zip(&mut sums) {
-                *sum = V::load(isa, &cells[lane].series[k]).mul_add(V::splat(isa, polynomial.0[lane]), *sum);
+                *sum = V::load(isa, &intervals[lane].series[k]).mul_add(V::splat(isa, polynomial.0[lane]), *sum);
             }
         }
         for (found, sum) in found[first..].iter_mut().zip(sums) {

@@ -11,7 +11,7 @@ pub struct Legendre<T> {
     angles: Vec<(T, T)>,
     /// c_l from l = m.
     ladder: Vec<T>,
-    /// By l from m, and then by angle.
+    /// Y_lm by l from m, and then by angle.
     values: Vec<T>,
 }
 
@@ -26,7 +26,7 @@ impl<T: Real> Legendre<T> {
         }
     }
 
-    /// Whether it is for this `m` and this many angles.
+    /// Whether the table is for this `m` and this many angles.
     pub fn serves(&self, m: i32, angles: usize) -> bool {
         (self.m, self.angles.len()) == (m, angles)
     }

@@ -1,27 +1,18 @@
 //! Carries radial solutions over a range of r, in Taylor steps.
 
-use super::radial::{Coefficients, Equations, Scaled, Solution, Start, worst_lane};
-use super::steps::{centred_step, step_from_edge};
+use super::FieldEquation;
+use super::radial::{Coefficients, Interval, Scaled, Solution, Start, WaveParameters, worst_lane};
 use crate::numerics::{LANES, Lanes, Real, Vector, Words, dispatch, power_of_two};
 use crate::physics::error::{Cause, LaneError};
-use crate::tuning::radial::{Reach, SERIES, STEP_IMBALANCE};
-
-/// Where the series of a step is expanded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Steps {
-    /// At its start. **Frozen**: these are the bits of the equatorial modes that users have stored.
-    FromEdge,
-    /// At its middle, so that a series of the same length covers twice the distance.
-    Centred,
-}
+use crate::tuning::radial::{LEAST_END_PER_START, MOST_STEP_PER_FIRST_GUESS, SERIES, STEP_IMBALANCE};
 
 /// Carries each lane from its own start to the height `end`. This is stable if the solution does not
 /// decay on the way.
 pub fn march<T: Real>(
-    equations: &Equations<T>,
+    field: impl FieldEquation,
+    parameters: &WaveParameters<T>,
     starts: &[Start<T>; LANES],
     end: f64,
-    steps: Steps,
 ) -> Result<Marched<T>, LaneError> {
     let mut state = MarchState::<T> {
         height: Words(starts.map(|start| start.height)),
@@ -31,7 +22,7 @@ pub fn march<T: Real>(
     for (lane, start) in starts.iter().enumerate() {
         state.solution.set(lane, start.scaled.solution);
     }
-    let terms = dispatch!(march_lanes::<T>(equations, &mut state, end, steps))?;
+    let terms = dispatch!(march_lanes::<T>(field, parameters, &mut state, end))?;
     let at_end = |lane: usize| Scaled::normalized(state.solution.get(lane), state.exponent.0[lane] as i32);
     Ok(Marched { solutions: std::array::from_fn(at_end), terms })
 }
@@ -51,16 +42,15 @@ struct MarchState<T: Real> {
 #[inline(always)]
 fn march_lanes<T: Real, V: Vector>(
     isa: V::Isa,
-    equations: &Equations<T>,
+    field: impl FieldEquation,
+    parameters: &WaveParameters<T>,
     state: &mut MarchState<T>,
     end: f64,
-    steps: Steps,
 ) -> Result<usize, LaneError> {
     const MAX_STEPS: usize = 100_000;
     const RESCALING: i32 = 300;
-    let (zero, one, end) = (V::splat(isa, 0.0), V::splat(isa, 1.0), V::splat(isa, end));
-    let coefficients = equations.unpack::<V>(isa);
-    let rough = coefficients.leading::<T, V>();
+    let (zero, half, one) = (V::splat(isa, 0.0), V::splat(isa, 0.5), V::splat(isa, 1.0));
+    let (rough, end) = (parameters.rough::<V>(isa), V::splat(isa, end));
     let (mut height, mut exponent) = (V::load(isa, &state.height), V::load(isa, &state.exponent));
     let mut solution = state.solution.unpack::<T, V>(isa);
     let mut terms = 0;
@@ -72,30 +62,14 @@ fn march_lanes<T: Real, V: Vector>(
             return Ok(terms);
         }
         let direction = remaining.if_below(zero, -one, one);
-        let next = match steps {
-            Steps::FromEdge => next_from_edge::<T, V>(isa, &rough, height, direction),
-            Steps::Centred => next_centred::<T, V>(isa, &rough, height, direction),
-        };
-        let next = next.length.if_below(remaining.abs(), next.height, end);
+        let length = step_length::<T, V>(isa, field, &rough, height, direction);
+        // With 20 bits to spare in both ends, their mean and their difference are exact (Veltkamp).
+        let reached = direction.mul_add(length, height);
+        let spread = reached * V::splat(isa, power_of_two(20) + 1.0);
+        let next = length.if_below(remaining.abs(), spread - (spread - reached), end);
         let (from, to) = (T::Lanes::<V>::widened(isa, height), T::Lanes::<V>::widened(isa, next));
-        terms += match steps {
-            Steps::FromEdge => {
-                // The two radii are within a factor of two, so their difference is exact.
-                let recurrence = coefficients.recurrence(from, Lanes::widened(isa, next - height));
-                step_from_edge::<T, V>(isa, &recurrence, &mut solution, rough.slope_weight(isa, next))?
-            }
-            Steps::Centred => {
-                let half = V::splat(isa, 0.5);
-                let (centre, half_width) = ((from + to).times_exact(half), (to - from).times_exact(half));
-                let slope_weight = rough.slope_weight(isa, centre.leading());
-                centred_step::<T, V>(
-                    isa,
-                    &coefficients.recurrence(centre, half_width),
-                    &mut solution,
-                    slope_weight,
-                )?
-            }
-        };
+        let interval = Interval::new::<V>(isa, &rough, [(from + to).times_exact(half), (to - from).times_exact(half)]);
+        terms += field.step::<T, V>(isa, parameters, &interval, &mut solution)?;
         height = next;
 
         let (size, large) = (solution.value.sizes(), V::splat(isa, power_of_two(RESCALING)));
@@ -105,60 +79,41 @@ fn march_lanes<T: Real, V: Vector>(
     Err(Cause::RadialMarch.in_lane(worst_lane((end - height).abs().store())))
 }
 
-/// The longest step, and where it leads.
-struct Next<V> {
-    length: V,
-    height: V,
-}
-
+/// The longest step from `height` that a series about the step's centre can cover.
 #[inline(always)]
-fn next_from_edge<T: Real, V: Vector>(
+fn step_length<T: Real, V: Vector>(
     isa: V::Isa,
+    field: impl FieldEquation,
     rough: &Coefficients<V>,
     height: V,
     direction: V,
-) -> Next<V> {
-    let reach = SERIES.at(T::PRECISION).from_edge;
-    let trial = radius(isa, rough, &reach, height);
-    let at_its_end = radius(isa, rough, &reach, direction.mul_add(trial, height));
-    let length = trial.min(at_its_end.max(trial * V::splat(isa, 0.5)));
-    Next { length, height: direction.mul_add(length, height) }
-}
-
-#[inline(always)]
-fn next_centred<T: Real, V: Vector>(
-    isa: V::Isa,
-    rough: &Coefficients<V>,
-    height: V,
-    direction: V,
-) -> Next<V> {
-    let reach = SERIES.at(T::PRECISION).centred;
-    let trial = radius(isa, rough, &reach, height);
-    let at_centre = radius(isa, rough, &reach, direction.mul_add(trial, height));
-    // The solutions vary slowest at a turning point, so the start has a say.
-    let trial = at_centre.min(trial * V::splat(isa, 1.5));
+) -> V {
+    let guess = half_width_at::<T, V>(isa, field, rough, height);
+    let at_centre = half_width_at::<T, V>(isa, field, rough, direction.mul_add(guess, height));
+    let trial = at_centre.min(guess * V::splat(isa, MOST_STEP_PER_FIRST_GUESS));
     // The two ends are sums and differences of the same terms, so the one with less growth loses digits to the other.
-    let far_end = direction.mul_add(trial + trial, height).max(height * V::splat(isa, 0.4));
-    let imbalance = (growth_rate(isa, rough, far_end) - growth_rate(isa, rough, height)).abs();
+    let far_end = direction.mul_add(trial + trial, height).max(height * V::splat(isa, LEAST_END_PER_START));
+    let imbalance = (growth_rate(isa, field, rough, far_end) - growth_rate(isa, field, rough, height)).abs();
     let half_width = trial.min((trial * V::splat(isa, STEP_IMBALANCE) / imbalance).sqrt());
-    let length = half_width + half_width;
-    // With 20 bits to spare in both ends, their mean and their difference are exact (Veltkamp).
-    let end = direction.mul_add(length, height);
-    let spread = end * V::splat(isa, power_of_two(20) + 1.0);
-    Next { length, height: spread - (spread - end) }
+    half_width + half_width
 }
 
 #[inline(always)]
-fn growth_rate<V: Vector>(isa: V::Isa, rough: &Coefficients<V>, height: V) -> V {
-    rough.barrier(height).max(V::splat(isa, 0.0)).sqrt() / rough.delta(height)
+fn growth_rate<V: Vector>(isa: V::Isa, field: impl FieldEquation, rough: &Coefficients<V>, height: V) -> V {
+    field.barrier(isa, rough, height).max(V::splat(isa, 0.0)).sqrt() / rough.delta(height)
 }
 
 /// How far a series about `height` may reach.
 #[inline(always)]
-fn radius<V: Vector>(isa: V::Isa, rough: &Coefficients<V>, reach: &Reach, height: V) -> V {
-    let barrier = rough.barrier(height);
-    let growing = barrier * V::splat(isa, 1.0 / (reach.e_folds * reach.e_folds));
-    let oscillating = barrier * V::splat(isa, -1.0 / (reach.radians * reach.radians));
+fn half_width_at<T: Real, V: Vector>(
+    isa: V::Isa,
+    field: impl FieldEquation,
+    rough: &Coefficients<V>,
+    height: V,
+) -> V {
+    let (barrier, most) = (field.barrier(isa, rough, height), SERIES.at(T::PRECISION));
+    let growing = barrier * V::splat(isa, 1.0 / (most.step_e_folds * most.step_e_folds));
+    let oscillating = barrier * V::splat(isa, -1.0 / (most.step_radians * most.step_radians));
     (rough.delta(height) / growing.max(oscillating).abs().sqrt())
-        .min(height * V::splat(isa, reach.per_height))
+        .min(height * V::splat(isa, most.step_per_height))
 }

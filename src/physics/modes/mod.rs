@@ -1,21 +1,22 @@
-//! Solutions of the source-free field equation, separated as in Eq. (12).
+//! Solutions of a source-free [field equation](FieldEquation), separated as in Eq. (12).
 //!
-//! They depend on the spin, on l̂, m and ω, and on a range of r. Nothing here knows of an orbit.
+//! They depend on the spin, on l̂, m and ω, and on a range of r. Nothing here knows of an orbit, or of any one field.
 
 mod angular_matrix;
 pub mod anywhere;
-mod boundary;
+pub mod boundary;
+mod equation;
+pub mod frequency_intervals;
 pub mod homogeneous;
 pub mod interpolant;
-pub mod knots;
 pub mod legendre;
 pub mod march;
 pub mod panels;
 pub mod radial;
 pub mod spherical;
 pub mod spheroidal;
-mod steps;
-mod taylor;
+pub mod taylor;
 mod wave;
 
+pub use equation::FieldEquation;
 pub use wave::{Region, Wave};

@@ -1,4 +1,4 @@
-//! R± at any radius of a region, for eight waves.
+//! R± at any radius of a region, for eight waves of a [`RealEquation`].
 //!
 //! The region is cut into panels about one e-fold or radian in half-width. On each,
 //! two real Taylor series u and v with (R, Y) = (1, 0) and (0, 1) at the centre serve both complex
@@ -8,11 +8,8 @@ use std::ops::Range;
 
 use super::Region;
 use super::homogeneous::Homogeneous;
-use super::radial::{
-    Basis, Coefficients, Equations, Recurrence, Solution, basis_at_centre, from_centre, size_of_basis,
-    to_centre, unpack_basis, worst_lane,
-};
-use super::taylor::{Expansion, Latest, Sink, converge};
+use super::radial::{Coefficients, Interval, Solution, WaveParameters, worst_lane};
+use super::taylor::{Basis, RealEquation, Sink, converge, expansions, from_centre, to_centre, unpack_basis};
 use crate::numerics::elementary::MAX_TERMS;
 use crate::numerics::{
     Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
@@ -42,13 +39,14 @@ impl<T: Real> Panel<T> {
 
     /// The panel's own coordinate, from −1 to 1.
     #[inline(always)]
-    pub fn coordinate(&self, height: Dd) -> T {
+    fn coordinate(&self, height: Dd) -> T {
         (T::from_f64(height.hi - self.centre) + height.lo) / self.half_width
     }
 }
 
 /// The solutions of one batch across the region, scaled to be of order one in its middle.
 /// The buffers are reused from batch to batch.
+#[derive(Default)]
 pub struct Panels<T: Real> {
     pub list: Vec<Panel<T>>,
     /// The Taylor coefficients of u and v, panel after panel, and then room for more.
@@ -59,33 +57,22 @@ pub struct Panels<T: Real> {
     pub wronskian: Complex<T::Pack>,
 }
 
-impl<T: Real> Default for Panels<T> {
-    fn default() -> Self {
-        Self {
-            list: Vec::new(),
-            series: Vec::new(),
-            horizon_gap: T::default(),
-            exponents: Default::default(),
-            wronskian: Complex::default(),
-        }
-    }
-}
-
 impl<T: Real> Panels<T> {
     /// Expands the solved waves across their region.
     pub fn expand(
         &mut self,
+        field: impl RealEquation,
         region: &Region,
-        Homogeneous { equations, radial, .. }: &Homogeneous<T>,
+        Homogeneous { parameters, radial, .. }: &Homogeneous<T>,
     ) -> Result<(), LaneError> {
-        self.horizon_gap = equations.horizon_gap;
+        self.horizon_gap = parameters.horizon_gap;
         let mut ends = Pair::<T::Pack>::default();
         for (lane, radial) in radial.iter().enumerate() {
             ends.inner.set(lane, radial.inner.solution);
             ends.outer.set(lane, radial.outer.solution);
             self.exponents[lane] = radial.map(|scaled| scaled.exponent);
         }
-        dispatch!(cut_into_panels::<T>(self, equations, region))?;
+        dispatch!(cut_into_panels::<T>(self, field, parameters, region))?;
         let drift = dispatch!(propagate::<T>(self, &ends));
         if !drift.0.iter().all(|&drift| drift < WRONSKIAN_DRIFT * T::EPSILON) {
             return Err(Cause::Wronskian.in_lane(worst_lane(drift)));
@@ -93,14 +80,31 @@ impl<T: Real> Panels<T> {
         Ok(())
     }
 
-    /// The height at which the last panel ends.
-    pub fn outermost(&self) -> f64 {
-        self.list.last().map_or(0.0, |panel| panel.centre + panel.half_width)
-    }
-
     #[inline(always)]
     pub fn series(&self, panel: &Panel<T>) -> &[[T::Pack; 2]] {
         &self.series[panel.terms.clone()]
+    }
+
+    /// The R of u and of v at the first `N` of some `heights` in a panel. The last height repeats if there are fewer.
+    #[inline(always)]
+    pub fn basis_at<V: Vector, const N: usize>(
+        &self,
+        isa: V::Isa,
+        panel: &Panel<T>,
+        heights: &[Dd],
+    ) -> [[T::Lanes<V>; 2]; N] {
+        let zero = T::Lanes::<V>::constant(isa, 0.0);
+        let (mut z, mut basis) = ([zero; N], [[zero; 2]; N]);
+        for (i, z) in z.iter_mut().enumerate() {
+            *z = Lanes::fill(isa, panel.coordinate(heights[i.min(heights.len() - 1)]));
+        }
+        for term in self.series(panel).iter().rev() {
+            let (u, v) = (Lanes::unpack(isa, &term[0]), Lanes::unpack(isa, &term[1]));
+            for i in 0..N {
+                basis[i] = [basis[i][0].mul_add(z[i], u), basis[i][1].mul_add(z[i], v)];
+            }
+        }
+        basis
     }
 
     /// Y over dR/dz at `height`, in a panel of this half-width.
@@ -119,39 +123,38 @@ impl<T: Real> Panels<T> {
 fn cut_into_panels<T: Real, V: Vector>(
     isa: V::Isa,
     across: &mut Panels<T>,
-    equations: &Equations<T>,
+    field: impl RealEquation,
+    parameters: &WaveParameters<T>,
     region: &Region,
 ) -> Result<(), LaneError> {
     const MAX_PANELS: usize = 20_000;
-    let coefficients = equations.unpack::<V>(isa);
-    let rough = coefficients.leading::<T, V>();
+    let rough = parameters.rough::<V>(isa);
     across.list.clear();
     let mut left = region.anchors.inner;
-    let mut allowed = half_width::<T, V>(isa, &rough, left);
+    let mut allowed = half_width::<T, V>(isa, field, &rough, left);
     while left < region.anchors.outer {
-        let at_far_edge = half_width::<T, V>(isa, &rough, left + 2.0 * allowed);
+        let at_far_edge = half_width::<T, V>(isa, field, &rough, left + 2.0 * allowed);
         let widest = allowed.min(at_far_edge).max(0.5 * allowed);
         let half_width =
             ((widest / region.quantum).ceil() * region.quantum).min(0.5 * (region.anchors.outer - left));
         let (centre, right) = (left + half_width, left + 2.0 * half_width);
 
-        let recurrence =
-            coefficients.recurrence(Lanes::constant(isa, centre), Lanes::constant(isa, half_width));
+        let interval = Interval::new::<V>(isa, &rough, [Lanes::constant(isa, centre), Lanes::constant(isa, half_width)]);
         let first = across.list.last().map_or(0, |panel| panel.terms.end);
         let room = first + 1 + MAX_TERMS;
         if across.series.len() < room {
             across.series.resize(room, Default::default());
         }
-        let slope_weight = rough.slope_weight(isa, V::splat(isa, centre));
-        let terms = first
-            ..first + fill_series::<T, V>(isa, &recurrence, slope_weight, &mut across.series[first..room])?;
+        across.series[first] = [T::Lanes::<V>::constant(isa, 1.0).pack(), T::Pack::default()];
+        let mut parts = expansions::<T, V, _, Writer>(isa, field, parameters, &interval);
+        let last_order = converge::<T, V::Part, _, _>(isa, parts.as_mut(), &mut across.series[first..room])?;
+        let terms = first..first + last_order + 1;
         let factors = [left, right].map(|height| across.slope_factor(T::from_f64(height), half_width));
         let [at_left, at_right] = at_edges::<T, V>(isa, &across.series[terms.clone()], factors);
         across.list.push(Panel { centre, half_width, terms, at_left, at_right, at_centre: Pair::default() });
         if across.list.len() > MAX_PANELS {
-            return Err(
-                Cause::RadialMarch.in_lane(worst_lane(rough.barrier(V::splat(isa, left)).abs().store()))
-            );
+            let barrier = field.barrier(isa, &rough, V::splat(isa, left));
+            return Err(Cause::RadialMarch.in_lane(worst_lane(barrier.abs().store())));
         }
         (left, allowed) = (right, at_far_edge);
     }
@@ -160,62 +163,33 @@ fn cut_into_panels<T: Real, V: Vector>(
 
 /// Writes one part of the coefficients of u and v.
 #[derive(Clone, Copy)]
-struct Writer<P> {
+struct Writer {
     part: usize,
-    /// The typical |R/Y|, and its inverse.
-    weights: [P; 2],
 }
 
-impl<T: Real, P: Vector> Sink<T, P> for Writer<P> {
+impl<T: Real, P: Vector> Sink<T, P> for Writer {
     type Shared = [[T::Pack; 2]];
     const TERMS_PER_CHECK: usize = 2;
 
     #[inline(always)]
-    fn take(&mut self, order: usize, [u, v]: &Latest<T, P>, series: &mut Self::Shared) {
-        // With no way to panic, the loop keeps its state in registers.
-        if let Some(term) = series.get_mut(order) {
-            u.value[0].pack_at(&mut term[0], self.part);
-            v.value[0].pack_at(&mut term[1], self.part);
-        }
+    fn new(_: P::Isa, part: usize) -> Self {
+        Self { part }
     }
 
     #[inline(always)]
-    fn excess(&self, isa: P::Isa, latest: &Latest<T, P>) -> P {
-        size_of_basis::<T, P>(latest, self.weights) - P::splat(isa, 4.0 * T::EPSILON)
+    fn take(&mut self, order: usize, [u, v, ..]: Basis<T::Lanes<P>>, series: &mut Self::Shared) {
+        // With no way to panic, the loop keeps its state in registers.
+        if let Some(term) = series.get_mut(order) {
+            u.pack_at(&mut term[0], self.part);
+            v.pack_at(&mut term[1], self.part);
+        }
     }
-}
 
-/// Fills in the coefficients of u and v from the constant term, and returns their number, which is odd.
-#[inline(always)]
-fn fill_series<T: Real, V: Vector>(
-    isa: V::Isa,
-    recurrence: &Recurrence<T::Lanes<V>>,
-    slope_weight: V,
-    series: &mut [[T::Pack; 2]],
-) -> Result<usize, LaneError> {
-    let weights = [slope_weight.store(), (V::splat(isa, 1.0) / slope_weight).store()];
-    let mut parts = V::by_part(writing::<T, V>(isa, recurrence, &weights, 0));
-    for part in 1..V::PARTS {
-        parts.as_mut()[part] = writing::<T, V>(isa, recurrence, &weights, part);
+    /// On a panel u and the weighted v are each of order one.
+    #[inline(always)]
+    fn size(&self, isa: P::Isa, _: P) -> P {
+        P::splat(isa, 2.0)
     }
-    series[0] = [T::Lanes::<V>::constant(isa, 1.0).pack(), T::Pack::default()];
-    Ok(1 + converge(isa, parts.as_mut(), series)?)
-}
-
-#[inline(always)]
-fn writing<T: Real, V: Vector>(
-    isa: V::Isa,
-    recurrence: &Recurrence<T::Lanes<V>>,
-    weights: &[Words; 2],
-    part: usize,
-) -> Expansion<T, V::Part, Writer<V::Part>> {
-    let weights = [Vector::load_at(isa, &weights[0], part), Vector::load_at(isa, &weights[1], part)];
-    Expansion::new(
-        isa,
-        recurrence.part::<T, V>(isa, part),
-        basis_at_centre::<T, V::Part>(isa),
-        Writer { part, weights },
-    )
 }
 
 /// The basis at z = −1 and 1, from the sums of the even and the odd terms, smallest first.
@@ -255,10 +229,10 @@ fn at_edges<T: Real, V: Vector>(
 }
 
 #[inline(always)]
-fn half_width<T: Real, V: Vector>(isa: V::Isa, rough: &Coefficients<V>, height: f64) -> f64 {
+fn half_width<T: Real, V: Vector>(isa: V::Isa, field: impl RealEquation, rough: &Coefficients<V>, height: f64) -> f64 {
     let e_folds = SERIES.at(T::PRECISION).panel_e_folds;
     let at = V::splat(isa, height);
-    let rate = (rough.barrier(at).abs().sqrt() / rough.delta(at)).largest();
+    let rate = (field.barrier(isa, rough, at).abs().sqrt() / rough.delta(at)).largest();
     1.0 / (rate / e_folds + HEIGHT_PER_PANEL / height)
 }
 
@@ -270,8 +244,7 @@ fn pack_basis<T: Real, V: Vector>(basis: Basis<T::Lanes<V>>) -> Basis<T::Pack> {
 /// W = R⁻Y⁺ − R⁺Y⁻, Eq. (42).
 #[inline(always)]
 fn wronskian<T: Real, V: Vector>(isa: V::Isa, pair: &Pair<T::Pack>) -> Complex<T::Lanes<V>> {
-    let (inner, outer) = (pair.inner.unpack::<T, V>(isa), pair.outer.unpack::<T, V>(isa));
-    inner.value * outer.slope - outer.value * inner.slope
+    pair.inner.unpack::<T, V>(isa).wronskian(pair.outer.unpack::<T, V>(isa))
 }
 
 /// Fills in the panels' centres, and returns the relative change of W from the first to the last.

@@ -1,19 +1,12 @@
-//! The radial equation, Eq. (19), solved by Taylor series for eight modes at once.
+//! Radial solutions, and the numbers of a wave that enter the radial equation of any field.
 //!
-//! With Y = Δ dR/dr, K = (r² + a²) ω − am and Λ = λ − 2amω + a²ω², it is the pair
-//!
-//! ```text
-//! Δ dR/dr = Y,      Δ dY/dr = (ΛΔ − K²) R.
-//! ```
-//!
-//! Its coefficients are real polynomials, so the Taylor coefficients about any radius obey a short
-//! real recurrence. The Wronskian R⁻Y⁺ − R⁺Y⁻ of two solutions is constant.
+//! A solution is held as R and Y = Δ dR/dr. With K = (r² + a²) ω − am and the angular eigenvalue λ, the separation
+//! constant is Λ = λ − 2amω + a²ω².
 
 use super::Wave;
 use super::spheroidal::eigenvalue;
 use crate::numerics::{
-    Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, part_of, power_of_two,
-    with_fused,
+    Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, power_of_two, with_fused,
 };
 use crate::physics::kerr::Kerr;
 
@@ -27,6 +20,15 @@ pub struct Solution<A> {
 }
 
 impl<A> Solution<A> {
+    /// Re R, Im R, Re Y and Im Y.
+    pub fn parts(self) -> [A; 4] {
+        [self.value.re, self.value.im, self.slope.re, self.slope.im]
+    }
+
+    pub fn from_parts([value_re, value_im, slope_re, slope_im]: [A; 4]) -> Self {
+        Self { value: Complex { re: value_re, im: value_im }, slope: Complex { re: slope_re, im: slope_im } }
+    }
+
     #[inline(always)]
     pub fn get<T>(&self, lane: usize) -> Solution<T>
     where
@@ -66,6 +68,18 @@ impl<A> Solution<A> {
     }
 }
 
+impl<A: Arithmetic> Solution<A> {
+    pub fn times(self, factor: Complex<A>) -> Self {
+        Self { value: self.value * factor, slope: self.slope * factor }
+    }
+
+    /// R Y′ − R′ Y, where the primed solution is `other`.
+    #[inline(always)]
+    pub fn wronskian(self, other: Self) -> Complex<A> {
+        self.value * other.slope - other.value * self.slope
+    }
+}
+
 /// A solution times 2^`exponent`: at small ω and high l̂ the range exceeds that of an `f64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Scaled<T> {
@@ -74,7 +88,7 @@ pub struct Scaled<T> {
 }
 
 impl<T: Real> Scaled<T> {
-    /// The same number with R of order one.
+    /// Moves a power of two into the exponent, so that R is of order one.
     pub fn normalized(solution: Solution<T>, exponent: i32) -> Self {
         let excess = binary_exponent(solution.value.size());
         let factor = T::from_f64(power_of_two(-excess));
@@ -90,9 +104,12 @@ pub struct Start<T> {
     pub scaled: Scaled<T>,
 }
 
-/// The radial equations of eight modes.
+/// Eight waves, with their eigenvalues and what follows from those.
 #[derive(Clone, Copy)]
-pub struct Equations<T: Real> {
+pub struct WaveParameters<T: Real> {
+    pub waves: [Wave; LANES],
+    /// λ − l̂(l̂ + 1).
+    pub eigenvalue_shifts: [T; LANES],
     pub horizon: T,
     pub horizon_gap: T,
     pub omega: T::Pack,
@@ -102,39 +119,53 @@ pub struct Equations<T: Real> {
     pub separation: T::Pack,
 }
 
-impl<T: Real> Equations<T> {
-    /// `shifts` holds each wave's λ − l̂(l̂ + 1).
-    pub fn new(kerr: &Kerr, waves: &[Wave; LANES], shifts: [T; LANES]) -> Self {
-        let empty = T::Pack::default();
-        let (horizon, horizon_gap) = (T::from_dd(kerr.horizon), T::from_dd(kerr.horizon_gap));
-        let mut equations = Self { horizon, horizon_gap, omega: empty, k_horizon: empty, separation: empty };
+impl<T: Real> WaveParameters<T> {
+    pub fn new(kerr: &Kerr, waves: &[Wave; LANES], eigenvalue_shifts: [T; LANES]) -> Self {
+        let [mut omega, mut k_horizon, mut separation] = [T::Pack::default(); 3];
         with_fused(
             #[inline(always)]
             || {
-                for (lane, &Wave { l, m, omega }) in waves.iter().enumerate() {
-                    let lambda = eigenvalue(l, shifts[lane]);
-                    let a_omega = T::from_dd(kerr.a) * T::from_dd(omega);
-                    equations.omega.set(lane, T::from_dd(omega));
-                    equations.k_horizon.set(lane, T::from_dd(kerr.horizon_wavenumber(m, omega)));
-                    equations.separation.set(lane, lambda + a_omega * (a_omega - f64::from(2 * m)));
+                for (lane, wave) in waves.iter().enumerate() {
+                    let lambda = eigenvalue(wave.l, eigenvalue_shifts[lane]);
+                    let a_omega = T::from_dd(kerr.a) * T::from_dd(wave.omega);
+                    omega.set(lane, T::from_dd(wave.omega));
+                    k_horizon.set(lane, T::from_dd(kerr.horizon_wavenumber(wave.m, wave.omega)));
+                    separation.set(lane, lambda + a_omega * (a_omega - f64::from(2 * wave.m)));
                 }
             },
         );
-        equations
+        let (horizon, horizon_gap) = (T::from_dd(kerr.horizon), T::from_dd(kerr.horizon_gap));
+        Self { waves: *waves, eigenvalue_shifts, horizon, horizon_gap, omega, k_horizon, separation }
     }
 
+    pub fn lane(&self, lane: usize) -> Coefficients<T> {
+        let omega = self.omega.get(lane);
+        let k = [self.k_horizon.get(lane), omega * (self.horizon * 2.0), omega];
+        Coefficients { gap: self.horizon_gap, k, separation: self.separation.get(lane) }
+    }
+
+    /// The coefficients of one [part](Vector::Part) of the lanes. A whole vector is its own part 0.
     #[inline(always)]
-    pub fn unpack<V: Vector>(&self, isa: V::Isa) -> Coefficients<T::Lanes<V>> {
-        let omega = T::Lanes::<V>::unpack(isa, &self.omega);
+    pub fn unpack_at<V: Vector>(&self, isa: V::Isa, part: usize) -> Coefficients<T::Lanes<V>> {
+        let omega = T::Lanes::<V>::unpack_at(isa, &self.omega, part);
+        let linear = omega * Lanes::fill(isa, self.horizon * 2.0);
         Coefficients {
             gap: Lanes::fill(isa, self.horizon_gap),
-            k: [Lanes::unpack(isa, &self.k_horizon), omega * Lanes::fill(isa, self.horizon * 2.0), omega],
-            separation: Lanes::unpack(isa, &self.separation),
+            k: [Lanes::unpack_at(isa, &self.k_horizon, part), linear, omega],
+            separation: Lanes::unpack_at(isa, &self.separation, part),
         }
+    }
+
+    /// The coefficients in `f64`, which serve to choose steps.
+    #[inline(always)]
+    pub fn rough<V: Vector>(&self, isa: V::Isa) -> Coefficients<V> {
+        let Coefficients { gap, k, separation } = self.unpack_at::<V>(isa, 0);
+        let k = [k[0].leading(), k[1].leading(), k[2].leading()];
+        Coefficients { gap: gap.leading(), k, separation: separation.leading() }
     }
 }
 
-/// [`Equations`] in registers: Δ = h (h + `gap`) and K = k₀ + k₁h + k₂h².
+/// Δ = h (h + `gap`), K = k₀ + k₁h + k₂h² and Λ, of one wave or of one in each lane.
 #[derive(Clone, Copy)]
 pub struct Coefficients<L> {
     pub gap: L,
@@ -148,156 +179,35 @@ impl<L: Arithmetic> Coefficients<L> {
         height * (height + self.gap)
     }
 
+    /// K.
     #[inline(always)]
     pub fn wavenumber(&self, height: L) -> L {
         self.k[2].mul_add(height, self.k[1]).mul_add(height, self.k[0])
     }
-
-    /// ΛΔ − K², which is minus the bracket of Eq. (19): positive where
-    /// solutions grow and decay, negative where they oscillate.
-    #[inline(always)]
-    pub fn barrier(&self, height: L) -> L {
-        let k = self.wavenumber(height);
-        self.separation.mul_add(self.delta(height), -(k * k))
-    }
-
-    #[inline(always)]
-    pub fn leading<T: Real, V: Vector>(&self) -> Coefficients<V>
-    where
-        L: Lanes<T, V>,
-    {
-        let k = [self.k[0].leading(), self.k[1].leading(), self.k[2].leading()];
-        Coefficients { gap: self.gap.leading(), k, separation: self.separation.leading() }
-    }
-
-    /// The recurrence in z for the radius `height` + `step` z.
-    #[inline(always)]
-    pub fn recurrence(&self, height: L, step: L) -> Recurrence<L> {
-        let delta = self.delta(height);
-        let gain = step / delta;
-        let (d1, d2) = ((height + height + self.gap) * gain, step * gain);
-        let k0 = self.wavenumber(height);
-        let k1 = self.k[2].mul_add(height + height, self.k[1]) * step;
-        let k2 = self.k[2] * step * step;
-        let (g0, g1, g2) = (-gain * k0, -gain * k1, -gain * k2);
-        let angular = self.separation * step;
-        let barrier = [
-            g0.mul_add(k0, angular),
-            (g0 + g0).mul_add(k1, angular * d1),
-            (g0 + g0).mul_add(k2, g1.mul_add(k1, angular * d2)),
-            (g1 + g1) * k2,
-            g2 * k2,
-        ];
-        Recurrence { gain, damping: [-d1, -d2], barrier }
-    }
 }
 
-impl<V: Vector> Coefficients<V> {
-    /// The typical |R/Y| at `height`, by which an error in Y compares with one in R.
-    #[inline(always)]
-    pub fn slope_weight(&self, isa: V::Isa, height: V) -> V {
-        let (one, k) = (V::splat(isa, 1.0), self.wavenumber(height));
-        one / (self.separation.abs() + one).mul_add(self.delta(height), k * k).sqrt()
-    }
-}
-
-/// (1 + d₁z + d₂z²) dR/dz = `gain` Y and (1 + d₁z + d₂z²) dY/dz = Σ `barrier`ⱼ zʲ R.
-#[derive(Clone, Copy)]
-pub struct Recurrence<L> {
-    gain: L,
-    /// −d₁ and −d₂.
-    damping: [L; 2],
-    barrier: [L; 5],
-}
-
-impl<L: Copy> Recurrence<L> {
-    #[inline(always)]
-    pub fn part<T: Real<Lanes<V> = L>, V: Vector>(
-        &self,
-        isa: V::Isa,
-        part: usize,
-    ) -> Recurrence<T::Lanes<V::Part>> {
-        Recurrence {
-            gain: part_of::<T, V, 1>(isa, [self.gain], part)[0],
-            damping: part_of::<T, V, 2>(isa, self.damping, part),
-            barrier: part_of::<T, V, 5>(isa, self.barrier, part),
-        }
-    }
-}
-
-/// The latest Taylor coefficients of one real solution, newest first.
-#[derive(Clone, Copy)]
-pub struct Terms<L> {
-    pub value: [L; 5],
-    pub slope: L,
-    /// k times the coefficients of R and of Y.
-    value_rate: [L; 2],
-    slope_rate: [L; 2],
-}
-
-impl<L: Arithmetic> Terms<L> {
-    #[inline(always)]
-    pub fn new(value: L, slope: L, zero: L) -> Self {
-        Self { value: [value, zero, zero, zero, zero], slope, value_rate: [zero; 2], slope_rate: [zero; 2] }
-    }
-
-    /// Moves on to the term k; `reciprocal` is 1/k. The newest terms enter last, to shorten the
-    /// chain of dependent operations.
-    #[inline(always)]
-    pub fn advance(&mut self, recurrence: &Recurrence<L>, reciprocal: L) {
-        let Recurrence { gain, damping: [d1, d2], barrier: u } = *recurrence;
-        let [a0, a1, a2, a3, a4] = self.value;
-        let value_rate = gain.mul_add(self.slope, d1.mul_add(self.value_rate[0], d2 * self.value_rate[1]));
-        let older = u[2].mul_add(a2, u[3].mul_add(a3, u[4] * a4));
-        let older = u[1].mul_add(a1, d2.mul_add(self.slope_rate[1], older));
-        let slope_rate = u[0].mul_add(a0, d1.mul_add(self.slope_rate[0], older));
-        self.value = [value_rate * reciprocal, a0, a1, a2, a3];
-        self.slope = slope_rate * reciprocal;
-        self.value_rate = [value_rate, self.value_rate[0]];
-        self.slope_rate = [slope_rate, self.slope_rate[0]];
-    }
-}
-
-/// Two real solutions u and v, with (R, Y) = (1, 0) and (0, 1) at some centre: R of u, R of v, Y of u and Y of v.
-/// Their Wronskian is 1, which inverts the map from the centre.
-pub type Basis<A> = [A; 4];
-
+/// The typical |R/Y|, by which an error in Y compares with one in R, given 1, |Λ|, Δ and K.
 #[inline(always)]
-pub fn unpack_basis<T: Real, V: Vector>(isa: V::Isa, basis: &Basis<T::Pack>) -> Basis<T::Lanes<V>> {
-    [
-        Lanes::unpack(isa, &basis[0]),
-        Lanes::unpack(isa, &basis[1]),
-        Lanes::unpack(isa, &basis[2]),
-        Lanes::unpack(isa, &basis[3]),
-    ]
+pub fn slope_weight<L: Arithmetic>(one: L, separation: L, delta: L, wavenumber: L) -> L {
+    one / ((separation + one) * delta + wavenumber * wavenumber).sqrt()
 }
 
-/// R and Y of u, and of v, at their centre.
-#[inline(always)]
-pub fn basis_at_centre<T: Real, V: Vector>(isa: V::Isa) -> [[T::Lanes<V>; 2]; 2] {
-    let (zero, one) = (Lanes::constant(isa, 0.0), Lanes::constant(isa, 1.0));
-    [[one, zero], [zero, one]]
+/// The heights `centre` + `half_width` z in each lane, for z from −1 to 1.
+pub struct Interval<T: Real> {
+    pub centre: T::Pack,
+    pub half_width: T::Pack,
+    /// The [`slope_weight`] at the centre, and its inverse.
+    pub weights: [Words; 2],
 }
 
-/// The size of the latest terms of u and v. `weights` has the typical |R/Y| and its inverse.
-#[inline(always)]
-pub fn size_of_basis<T: Real, V: Vector>([u, v]: &[Terms<T::Lanes<V>>; 2], weights: [V; 2]) -> V {
-    u.slope.leading().abs().mul_add(weights[0], u.value[0].leading().abs())
-        + v.value[0].leading().abs().mul_add(weights[1], v.slope.leading().abs())
-}
-
-/// The solution where the basis has the values given, from the solution at the centre.
-#[inline(always)]
-pub fn from_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, centre: Solution<L>) -> Solution<L> {
-    Solution {
-        value: centre.value.scale_add(u, centre.slope.scale(v)),
-        slope: centre.value.scale_add(u_slope, centre.slope.scale(v_slope)),
+impl<T: Real> Interval<T> {
+    #[inline(always)]
+    pub fn new<V: Vector>(isa: V::Isa, rough: &Coefficients<V>, [centre, half_width]: [T::Lanes<V>; 2]) -> Self {
+        let (one, height) = (V::splat(isa, 1.0), centre.leading());
+        let weight = slope_weight(one, rough.separation.abs(), rough.delta(height), rough.wavenumber(height));
+        let weights = [weight.store(), (one / weight).store()];
+        Self { centre: centre.pack(), half_width: half_width.pack(), weights }
     }
-}
-
-#[inline(always)]
-pub fn to_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, edge: Solution<L>) -> Solution<L> {
-    from_centre([v_slope, -v, -u_slope, u], edge)
 }
 
 /// The lane with the largest value, or one that is not a number.

@@ -34,7 +34,7 @@ pub fn spherical(m: i32, l: i32) -> &'static [Spherical] {
     tables[odd as usize][m as usize].get_or_init(|| {
         let c2 = |l: i32| ladder_squared(l, m);
         let sectoral = (1..=m).fold(Dd::ONE, |product, k| product * f64::from(2 * k + 1) / f64::from(2 * k));
-        // That of the even one of l and l − 1.
+        // Y_lm(π/2, 0) for whichever of l and l − 1 has the parity of m.
         let mut even = (sectoral / (Dd::PI * 4.0)).sqrt() * if m % 2 == 0 { 1.0 } else { -1.0 };
         (m + odd..limit)
             .step_by(2)

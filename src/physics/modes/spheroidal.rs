@@ -1,23 +1,24 @@
-//! Scalar spheroidal harmonics as sums of spherical ones, for eight waves at once.
+//! Spheroidal harmonics as sums of spherical ones, for eight waves at once, and the solver for those of spin weight 0.
 //!
-//! S = Σ b_l Y_lm over the l ≥ m of the parity of l̂, where b is an eigenvector of the
-//! [angular equation](super::angular_matrix), and λ its eigenvalue. The sign of b gives S the sign of Y_l̂m
-//! just north of the equator, which is the choice that is continuous in aω.
+//! For spin weight 0, S = Σ b_l Y_lm over the l ≥ m of the parity of l̂, where b is an eigenvector of a
+//! [tridiagonal matrix](super::angular_matrix), and λ its eigenvalue. The sign of b gives S the sign of Y_l̂m
+//! just north of the equator, which is the choice that is continuous in c².
 
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::Wave;
-use super::angular_matrix::{Matrix, Problem};
+use super::angular_matrix::Matrix;
+pub use super::angular_matrix::Problem;
 use super::spherical::{spherical, spherical_on_equator};
-use crate::numerics::{Dd, LANES, Precision, Real, with_fused};
+use crate::numerics::{LANES, Precision, Real};
 use crate::tuning::radial::COUPLING_CUT;
 
-/// The harmonics of `N` waves. A *step* j stands for l = l̂ + 2j.
+/// The harmonics of `N` waves. A *step* j stands for l = l̂ + j `spacing`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Harmonics<T, const N: usize = LANES> {
     /// l̂ and m.
     orders: [(i32, i32); N],
+    spacing: i32,
     /// The steps of each lane's couplings. Beyond them its b is zero.
     spans: [Range<i32>; N],
     lowest: i32,
@@ -26,24 +27,20 @@ pub struct Harmonics<T, const N: usize = LANES> {
 }
 
 impl<T: Real> Harmonics<T> {
-    /// For the spin `a`, given the [`eigenvalue_shifts`]: the b of Eq. (31), normalized by Eq. (14).
-    pub fn new(a: Dd, waves: &[Wave; LANES], shifts: [T; LANES]) -> Self {
-        let problems = problems(a, waves);
-        side_by_side(&problems).and_then(|all| Self::of_problems(all, shifts)).unwrap_or_else(|| {
+    /// The harmonics of spin weight 0, given their [`eigenvalue_shifts`]: the b of Eq. (31), normalized by Eq. (14).
+    pub fn new(problems: &[Problem; LANES], shifts: [T; LANES]) -> Self {
+        side_by_side(problems).and_then(|all| Self::of_problems(all, shifts)).unwrap_or_else(|| {
             let alone: [_; LANES] = from_fn(|lane| Harmonics::of_problems(&[problems[lane]], [shifts[lane]]));
             let alone = alone.each_ref().map(|one| one.as_ref().expect("a single lane is always solved"));
-            Self::from_couplings(waves, alone.map(|one| (one.first_l(0), one.rows_of_span().as_flattened())))
+            let couplings = alone.map(|one| (one.first_l(0), one.rows_of_span().as_flattened()));
+            Self::from_couplings(problems.map(|one| (one.l, one.m)), 2, couplings)
         })
     }
 
-    pub fn solve(a: Dd, waves: &[Wave; LANES]) -> Self {
-        Self::new(a, waves, eigenvalue_shifts(a, waves))
-    }
-
-    /// From the l of each wave's first coupling, and its couplings.
-    pub fn from_couplings(waves: &[Wave; LANES], couplings: [(i32, &[T]); LANES]) -> Self {
+    /// From each lane's l̂ and m, and the l of its first coupling with its couplings, which are `spacing` apart in l.
+    pub fn from_couplings(orders: [(i32, i32); LANES], spacing: i32, couplings: [(i32, &[T]); LANES]) -> Self {
         let spans: [_; LANES] = from_fn(|lane| {
-            let first = (couplings[lane].0 - waves[lane].l) / 2;
+            let first = (couplings[lane].0 - orders[lane].0) / spacing;
             first..first + couplings[lane].1.len() as i32
         });
         let steps = hull(&spans);
@@ -52,7 +49,7 @@ impl<T: Real> Harmonics<T> {
             let rows = &mut rows[(span.start - steps.start) as usize..];
             rows.iter_mut().zip(couplings).for_each(|(row, &b)| row[lane] = b);
         }
-        Self { orders: waves.map(|wave| (wave.l, wave.m)), spans, lowest: steps.start, rows }
+        Self { orders, spacing, spans, lowest: steps.start, rows }
     }
 }
 
@@ -68,7 +65,7 @@ impl<T: Real, const N: usize> Harmonics<T, N> {
             let last = rows.iter().rposition(is_significant).unwrap_or(first);
             lowest + first as i32..lowest + last as i32 + 1
         });
-        let mut harmonics = Self { orders: problems.map(|one| (one.l, one.m)), spans, lowest, rows };
+        let mut harmonics = Self { orders: problems.map(|one| (one.l, one.m)), spacing: 2, spans, lowest, rows };
         let scales: [T; N] = from_fn(|lane| {
             // Unless it is strongly mixed, S has the sign of its largest coupling, which is now 1.
             let is_pure = sweep.is_at_own_l && sweep.norm_squared[lane].to_f64() < 1.01;
@@ -97,12 +94,12 @@ impl<T: Real, const N: usize> Harmonics<T, N> {
     /// The lowest and the highest l of any coupling, where all lanes have one l̂.
     pub fn shared_l(&self) -> (i32, i32) {
         let (steps, l) = (hull(&self.spans), self.orders[0].0);
-        (l + 2 * steps.start, l + 2 * (steps.end - 1))
+        (l + self.spacing * steps.start, l + self.spacing * (steps.end - 1))
     }
 
     /// The l of a lane's first coupling.
     pub fn first_l(&self, lane: usize) -> i32 {
-        self.orders[lane].0 + 2 * self.spans[lane].start
+        self.orders[lane].0 + self.spacing * self.spans[lane].start
     }
 
     /// (l, b_l) for each coupling of a lane.
@@ -111,10 +108,10 @@ impl<T: Real, const N: usize> Harmonics<T, N> {
         self.rows_of(&self.spans[lane])
             .iter()
             .enumerate()
-            .map(move |(j, row)| (first_l + 2 * j as i32, row[lane]))
+            .map(move |(j, row)| (first_l + self.spacing * j as i32, row[lane]))
     }
 
-    /// The same, each times [`spherical_on_equator`].
+    /// (l, b_l Y_lm) on the equator for each coupling of a lane, with the Y_lm of [`spherical_on_equator`].
     pub fn terms_on_equator(&self, lane: usize) -> impl Iterator<Item = (i32, T)> + '_ {
         let (l, m) = self.orders[lane];
         let table = spherical(m, l + 2 * (self.spans[lane].end - 1));
@@ -137,32 +134,18 @@ fn side_by_side(problems: &[Problem; LANES]) -> Option<&[Problem; LANES]> {
     problems.iter().all(|one| (one.l, one.m) == (problems[0].l, problems[0].m)).then_some(problems)
 }
 
-fn problems(a: Dd, waves: &[Wave; LANES]) -> [Problem; LANES] {
-    let mut problems = waves.map(|Wave { l, m, omega }| Problem { l, m, c2: omega });
-    with_fused(
-        #[inline(always)]
-        || {
-            for Problem { c2, .. } in &mut problems {
-                *c2 = (a * *c2) * (a * *c2);
-            }
-        },
-    );
-    problems
-}
-
 /// λ, from its [shift](eigenvalue_shifts).
 pub fn eigenvalue<T: Real>(l: i32, shift: T) -> T {
     shift + f64::from(l * (l + 1))
 }
 
-/// λ − l̂(l̂ + 1) of each wave, for the spin `a`.
-pub fn eigenvalue_shifts<T: Real>(a: Dd, waves: &[Wave; LANES]) -> [T; LANES] {
-    let problems = problems(a, waves);
+/// λ − l̂(l̂ + 1) of each harmonic of spin weight 0.
+pub fn eigenvalue_shifts<T: Real>(problems: &[Problem; LANES]) -> [T; LANES] {
     let alone = |problem| shifts_of::<T, 1>(&[problem]).expect("a single lane is always solved")[0];
-    side_by_side(&problems).and_then(shifts_of).unwrap_or_else(|| problems.map(alone))
+    side_by_side(problems).and_then(shifts_of).unwrap_or_else(|| problems.map(alone))
 }
 
-/// Rayleigh-quotient iteration finds each in `f64`, inside a bracket that Sturm counts keep on the
+/// Rayleigh-quotient iteration finds each shift in `f64`, inside a bracket that Sturm counts keep on the
 /// right eigenvalue. One more step squares the error for double-double.
 fn shifts_of<T: Real, const N: usize>(problems: &[Problem; N]) -> Option<[T; N]> {
     let mut matrix = Matrix::<f64, N>::new(problems, 1e-9);

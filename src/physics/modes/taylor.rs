@@ -1,84 +1,217 @@
-//! Generates the Taylor series of two solutions until they have converged in every lane.
+//! Taylor series of the two basis solutions of a radial equation with real coefficients, and a step with them.
 //!
-//! The recurrence has more state than AVX2 has registers for eight lanes, so it runs on one [part](Vector::Part) of them at
+//! A recurrence has more state than AVX2 has registers for eight lanes, so it runs on one [part](Vector::Part) of them at
 //! a time. All parts end at the same term, and the bits do not depend on their number.
 
-use super::radial::{Recurrence, Terms, worst_lane};
+use super::FieldEquation;
+use super::radial::{Coefficients, Interval, Solution, WaveParameters, worst_lane};
 use crate::numerics::elementary::reciprocals;
-use crate::numerics::{Lanes, Real, Vector, Words};
+use crate::numerics::{Arithmetic, Lanes, Real, Vector, Words};
 use crate::physics::error::{Cause, LaneError};
 
-/// The latest terms of both solutions, in the lanes of `P`.
-pub type Latest<T, P> = [Terms<<T as Real>::Lanes<P>>; 2];
+/// A radial equation with real coefficients, whose solutions have a constant Wronskian in R and Y.
+pub trait RealEquation: FieldEquation {
+    type Series<L: Arithmetic>: BasisSeries<L>;
 
-/// What is made of the terms of one part.
+    /// The series in z of the [`Basis`] about `centre`, at its constant terms. The height is `centre` + `half_width` z.
+    fn series<T: Real, V: Vector>(
+        self,
+        isa: V::Isa,
+        coefficients: &Coefficients<T::Lanes<V>>,
+        centre: T::Lanes<V>,
+        half_width: T::Lanes<V>,
+    ) -> Self::Series<T::Lanes<V>>;
+}
+
+/// The Taylor coefficients of a [`Basis`], one order after another.
+pub trait BasisSeries<L>: Copy {
+    /// Moves on to the order k; `reciprocal` is 1/k.
+    fn advance(&mut self, reciprocal: L);
+
+    fn latest(&self) -> Basis<L>;
+}
+
+/// Two real solutions u and v, with (R, Y) = (1, 0) and (0, 1) at some centre: R of u, R of v, Y of u and Y of v.
+/// Their Wronskian is 1, which inverts the map from the centre.
+pub type Basis<A> = [A; 4];
+
+#[inline(always)]
+pub fn unpack_basis<T: Real, V: Vector>(isa: V::Isa, basis: &Basis<T::Pack>) -> Basis<T::Lanes<V>> {
+    [
+        Lanes::unpack(isa, &basis[0]),
+        Lanes::unpack(isa, &basis[1]),
+        Lanes::unpack(isa, &basis[2]),
+        Lanes::unpack(isa, &basis[3]),
+    ]
+}
+
+/// The solution where the basis has the values given, from the solution at the centre.
+#[inline(always)]
+pub fn from_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, centre: Solution<L>) -> Solution<L> {
+    Solution {
+        value: centre.value.scale_add(u, centre.slope.scale(v)),
+        slope: centre.value.scale_add(u_slope, centre.slope.scale(v_slope)),
+    }
+}
+
+#[inline(always)]
+pub fn to_centre<L: Arithmetic>([u, v, u_slope, v_slope]: Basis<L>, edge: Solution<L>) -> Solution<L> {
+    from_centre([v_slope, -v, -u_slope, u], edge)
+}
+
+/// Takes the terms of one part as they are generated.
 pub trait Sink<T: Real, P: Vector>: Copy {
-    /// What all parts write to.
+    /// The memory that all parts write to.
     type Shared: ?Sized;
-    /// It is even.
+    /// The number of terms between checks of convergence, which is even.
     const TERMS_PER_CHECK: usize;
 
+    fn new(isa: P::Isa, part: usize) -> Self;
+
     /// Takes the terms of the next order. `order` counts from 1.
-    fn take(&mut self, order: usize, latest: &Latest<T, P>, shared: &mut Self::Shared);
+    fn take(&mut self, order: usize, terms: Basis<T::Lanes<P>>, shared: &mut Self::Shared);
 
-    /// Negative in the lanes that have converged.
-    fn excess(&self, isa: P::Isa, latest: &Latest<T, P>) -> P;
+    /// The size against which a term counts as negligible. `rate` is the typical |Y/R|.
+    fn size(&self, isa: P::Isa, rate: P) -> P;
 }
 
+/// The series of one part of the lanes.
 #[derive(Clone, Copy)]
-pub struct Expansion<T: Real, P: Vector, S> {
-    recurrence: Recurrence<T::Lanes<P>>,
-    latest: Latest<T, P>,
+pub struct Expansion<P, R, S> {
+    series: R,
+    /// The typical |R/Y|, and its inverse.
+    weights: [P; 2],
     checks: usize,
-    pub sink: S,
+    sink: S,
 }
 
-impl<T: Real, P: Vector, S> Expansion<T, P, S> {
-    /// `start` has R and Y of each solution.
-    #[inline(always)]
-    pub fn new(
-        isa: P::Isa,
-        recurrence: Recurrence<T::Lanes<P>>,
-        start: [[T::Lanes<P>; 2]; 2],
-        sink: S,
-    ) -> Self {
-        let zero = Lanes::constant(isa, 0.0);
-        let latest = [Terms::new(start[0][0], start[0][1], zero), Terms::new(start[1][0], start[1][1], zero)];
-        Self { recurrence, latest, checks: 0, sink }
+type ExpansionOf<T, P, F, S> = Expansion<P, <F as RealEquation>::Series<<T as Real>::Lanes<P>>, S>;
+
+/// The series of every part on an interval, ready for [`converge`].
+#[inline(always)]
+pub fn expansions<T: Real, V: Vector, F: RealEquation, S: Sink<T, V::Part>>(
+    isa: V::Isa,
+    field: F,
+    parameters: &WaveParameters<T>,
+    interval: &Interval<T>,
+) -> V::ByPart<ExpansionOf<T, V::Part, F, S>> {
+    let mut parts = V::by_part(expansion::<T, V::Part, F, S>(isa, field, parameters, interval, 0));
+    for part in 1..V::PARTS {
+        parts.as_mut()[part] = expansion::<T, V::Part, F, S>(isa, field, parameters, interval, part);
+    }
+    parts
+}
+
+#[inline(always)]
+fn expansion<T: Real, P: Vector, F: RealEquation, S: Sink<T, P>>(
+    isa: P::Isa,
+    field: F,
+    parameters: &WaveParameters<T>,
+    Interval { centre, half_width, weights }: &Interval<T>,
+    part: usize,
+) -> ExpansionOf<T, P, F, S> {
+    let (centre, half_width) = (Lanes::unpack_at(isa, centre, part), Lanes::unpack_at(isa, half_width, part));
+    Expansion {
+        series: field.series::<T, P>(isa, &parameters.unpack_at::<P>(isa, part), centre, half_width),
+        weights: [P::load_at(isa, &weights[0], part), P::load_at(isa, &weights[1], part)],
+        checks: 0,
+        sink: S::new(isa, part),
     }
 }
 
 /// Runs to the first check that every part passes, and returns the order of the last term.
 #[inline(always)]
-pub fn converge<T: Real, P: Vector, S: Sink<T, P>>(
+pub fn converge<T: Real, P: Vector, R: BasisSeries<T::Lanes<P>>, S: Sink<T, P>>(
     isa: P::Isa,
-    parts: &mut [Expansion<T, P, S>],
+    parts: &mut [Expansion<P, R, S>],
     shared: &mut S::Shared,
 ) -> Result<usize, LaneError> {
     let (mut wanted, mut index, reciprocals) = (1, 0, reciprocals());
     while parts[index].checks < wanted {
-        let Expansion { recurrence, mut latest, mut checks, mut sink } = parts[index];
+        let Expansion { mut series, weights, mut checks, mut sink } = parts[index];
         loop {
             let done = checks * S::TERMS_PER_CHECK;
             let Some(reciprocals) = reciprocals.get(done..done + S::TERMS_PER_CHECK) else {
-                let mut excess = Words([f64::NEG_INFINITY; _]);
-                sink.excess(isa, &latest).store_at(&mut excess, index);
-                return Err(Cause::RadialMarch.in_lane(worst_lane(excess)));
+                let mut by_lane = Words([f64::NEG_INFINITY; _]);
+                excess::<T, P>(isa, series.latest(), weights, &sink).store_at(&mut by_lane, index);
+                return Err(Cause::RadialMarch.in_lane(worst_lane(by_lane)));
             };
             for (k, &reciprocal) in reciprocals.iter().enumerate() {
-                let reciprocal = Lanes::fill(isa, T::from_dd(reciprocal));
-                latest[0].advance(&recurrence, reciprocal);
-                latest[1].advance(&recurrence, reciprocal);
-                sink.take(done + k + 1, &latest, shared);
+                series.advance(Lanes::fill(isa, T::from_dd(reciprocal)));
+                sink.take(done + k + 1, series.latest(), shared);
             }
             checks += 1;
-            if checks >= wanted && sink.excess(isa, &latest).largest() < 0.0 {
+            if checks >= wanted && excess::<T, P>(isa, series.latest(), weights, &sink).largest() < 0.0 {
                 break;
             }
         }
         let part = &mut parts[index];
-        (part.latest, part.checks, part.sink) = (latest, checks, sink);
+        (part.series, part.checks, part.sink) = (series, checks, sink);
         (wanted, index) = (checks, if index + 1 < parts.len() { index + 1 } else { 0 });
     }
     Ok(wanted * S::TERMS_PER_CHECK)
+}
+
+/// The size of the latest terms less the rounding error of their sums: negative in the lanes that have converged.
+#[inline(always)]
+fn excess<T: Real, P: Vector>(
+    isa: P::Isa,
+    [u, v, u_slope, v_slope]: Basis<T::Lanes<P>>,
+    [weight, rate]: [P; 2],
+    sink: &impl Sink<T, P>,
+) -> P {
+    let latest = u_slope.leading().abs().mul_add(weight, u.leading().abs())
+        + v.leading().abs().mul_add(rate, v_slope.leading().abs());
+    sink.size(isa, rate).mul_add(P::splat(isa, -2.0 * T::EPSILON), latest)
+}
+
+/// The sums of the terms that have the parity of the latest, and of the others. At a check the even ones are first.
+#[derive(Clone, Copy)]
+struct SumsByParity<L>([Basis<L>; 2]);
+
+impl<T: Real, P: Vector> Sink<T, P> for SumsByParity<T::Lanes<P>> {
+    type Shared = ();
+    const TERMS_PER_CHECK: usize = 4;
+
+    #[inline(always)]
+    fn new(isa: P::Isa, _: usize) -> Self {
+        let (zero, one) = (Lanes::constant(isa, 0.0), Lanes::constant(isa, 1.0));
+        Self([[one, zero, zero, one], [zero; 4]])
+    }
+
+    #[inline(always)]
+    fn take(&mut self, _: usize, terms: Basis<T::Lanes<P>>, (): &mut ()) {
+        let [last, sums] = self.0;
+        self.0 = [[sums[0] + terms[0], sums[1] + terms[1], sums[2] + terms[2], sums[3] + terms[3]], last];
+    }
+
+    #[inline(always)]
+    fn size(&self, _: P::Isa, rate: P) -> P {
+        let [even, odd] = self.0;
+        odd[1].leading().abs().mul_add(rate, even[0].leading().abs())
+    }
+}
+
+/// A [step](FieldEquation::step) by one series about the interval's centre, which serves both of its ends.
+#[inline(always)]
+pub fn step<T: Real, V: Vector, F: RealEquation>(
+    isa: V::Isa,
+    field: F,
+    parameters: &WaveParameters<T>,
+    interval: &Interval<T>,
+    solution: &mut Solution<T::Lanes<V>>,
+) -> Result<usize, LaneError> {
+    let mut parts = expansions::<T, V, F, SumsByParity<T::Lanes<V::Part>>>(isa, field, parameters, interval);
+    let terms = converge::<T, V::Part, _, _>(isa, parts.as_mut(), &mut ())?;
+    let [mut at_start, mut at_end] = [[T::Pack::default(); 4]; 2];
+    for (part, expansion) in parts.as_mut().iter().enumerate() {
+        let [even, odd] = expansion.sink.0;
+        for i in 0..4 {
+            (even[i] - odd[i]).pack_at(&mut at_start[i], part);
+            (even[i] + odd[i]).pack_at(&mut at_end[i], part);
+        }
+    }
+    let at_centre = to_centre(unpack_basis::<T, V>(isa, &at_start), *solution);
+    *solution = from_centre(unpack_basis::<T, V>(isa, &at_end), at_centre);
+    Ok(terms)
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::constants::Constants;
 use super::separatrix::{self, separatrix};
 use crate::numerics::Dd;
-use crate::quantities::short;
+use crate::quantities::{OrbitKind, short};
 
 /// The largest |a| accepted.
 pub const MAX_SPIN: f64 = 0.9999;
@@ -189,7 +189,16 @@ impl Orbit {
 
     /// The orbit with x ≥ 0: itself, or its mirror image under φ → −φ.
     pub(crate) fn with_rising_phi(&self) -> Self {
-        if self.x.hi < 0.0 { Self { a: -self.a + 0.0, x: -self.x + 0.0, ..*self } } else { *self }
+        self.mirrored(self.sense())
+    }
+
+    /// The mirror image under φ → −φ if `sense` is −1, and else the orbit itself.
+    pub(crate) fn mirrored(self, sense: f64) -> Self {
+        Self { a: self.a * sense + 0.0, x: self.x * sense + 0.0, ..self }
+    }
+
+    pub(crate) fn kind(&self) -> OrbitKind {
+        OrbitKind::new(!self.is_circular(), self.is_inclined())
     }
 
     /// Whether r is constant.

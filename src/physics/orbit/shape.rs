@@ -23,7 +23,8 @@ pub fn shape_of(orbit: &Orbit) -> Shape {
     let root_delta = |r: f64| geodesic.kerr.delta(Dd::exact(r)).hi.sqrt();
     let growth = |r: f64| libm::log(r - 1.0 + root_delta(r));
 
-    // The barrier that this mode meets between periastron and the wave zone.
+    // The barrier that this mode meets between periastron and the wave zone, in the limit of high l, where it is that of
+    // null geodesics for any field.
     let (a, omega) = (orbit.a.hi, angular(least));
     let barrier = |j: u32| {
         let r = least * libm::pow(1.0 / (omega * least), (f64::from(j) + 0.5) / f64::from(POINTS));
@@ -36,6 +37,7 @@ pub fn shape_of(orbit: &Orbit) -> Shape {
         spheroidicity: a.abs() * omega,
         radiative_decay: (2.0 * barrier).max(0.02),
         tilt,
+        kind: orbit.kind(),
         ..Shape::default()
     };
     if orbit.is_circular() {

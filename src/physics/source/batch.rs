@@ -5,37 +5,53 @@
 
 use crate::numerics::{LANES, Real};
 use crate::physics::error::{LaneError, ModeError};
-use crate::physics::modes::homogeneous::{self, Boundary, Homogeneous};
-use crate::physics::modes::march::Steps;
-use crate::physics::modes::panels::Panels;
-use crate::physics::modes::{Region, Wave};
+use crate::physics::modes::homogeneous::{self, Homogeneous};
+use crate::physics::modes::radial::WaveParameters;
+use crate::physics::modes::spheroidal::Harmonics;
+use crate::physics::modes::{FieldEquation, Region, Wave};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::Mode;
 
 pub struct Batch<T: Real> {
-    /// That of each lane. The lanes beyond `count` repeat the last.
+    /// The mode in each lane. The lanes beyond `count` repeat the last.
     pub modes: [Mode; LANES],
     pub count: usize,
+    pub harmonics: Harmonics<T>,
     pub solved: Homogeneous<T>,
 }
 
+impl<T: Real> Batch<T> {
+    pub fn new(modes: &[Mode], harmonics: Harmonics<T>, solved: Homogeneous<T>) -> Self {
+        Self { modes: lanes(modes).map(|&mode| mode), count: modes.len(), harmonics, solved }
+    }
+
+    /// The batch of `modes` with these radial solutions. It finds their harmonics.
+    pub fn of_radial(field: impl FieldEquation, geodesic: &Geodesic, modes: &[Mode], solved: Homogeneous<T>) -> Self {
+        let WaveParameters { waves, eigenvalue_shifts, .. } = &solved.parameters;
+        Self::new(modes, field.harmonics(geodesic.kerr.a, waves, *eigenvalue_shifts), solved)
+    }
+
+    /// Solves `modes` with no cache.
+    pub fn solve(field: impl FieldEquation, geodesic: &Geodesic, modes: &[Mode]) -> Result<Self, ModeError> {
+        let solved = solve_waves(field, &region(geodesic), &waves(geodesic, modes)).map_err(at_its_mode(modes))?;
+        Ok(Self::of_radial(field, geodesic, modes, solved))
+    }
+}
+
+pub fn solve_waves<T: Real>(
+    field: impl FieldEquation,
+    region: &Region,
+    waves: &[Wave; LANES],
+) -> Result<Homogeneous<T>, LaneError> {
+    let parameters = WaveParameters::new(&region.kerr, waves, field.eigenvalue_shifts(region.kerr.a, waves));
+    Homogeneous::marched(field, region, parameters, &homogeneous::starts(field, region, &parameters)?)
+}
+
 /// Where solved modes come from: a cache, the solver, or both.
-pub trait Supply<T: Real> {
+pub trait ModeProvider<T: Real> {
     type Error: From<ModeError>;
 
     fn batch(&mut self, modes: &[Mode]) -> Result<Batch<T>, Self::Error>;
-}
-
-/// Solves each batch afresh.
-pub struct Direct<'a>(pub &'a Geodesic);
-
-impl<T: Real> Supply<T> for Direct<'_> {
-    type Error = ModeError;
-
-    fn batch(&mut self, modes: &[Mode]) -> Result<Batch<T>, ModeError> {
-        let waves = waves(self.0, modes);
-        solve(self.0, modes, &waves, &boundaries(self.0, modes, &waves)?)
-    }
 }
 
 /// The radii that the orbit covers.
@@ -56,37 +72,6 @@ pub fn waves(geodesic: &Geodesic, modes: &[Mode]) -> [Wave; LANES] {
 }
 
 /// Names the mode that a solver failed on.
-fn at_its_mode(modes: &[Mode]) -> impl Fn(LaneError) -> ModeError {
+pub fn at_its_mode(modes: &[Mode]) -> impl Fn(LaneError) -> ModeError {
     |LaneError { cause, lane }| cause.at(*lanes(modes)[lane])
-}
-
-pub fn boundaries<T: Real>(
-    geodesic: &Geodesic,
-    modes: &[Mode],
-    waves: &[Wave; LANES],
-) -> Result<[Boundary<T>; LANES], ModeError> {
-    homogeneous::boundaries(&region(geodesic), waves).map_err(at_its_mode(modes))
-}
-
-pub fn solve<T: Real>(
-    geodesic: &Geodesic,
-    modes: &[Mode],
-    waves: &[Wave; LANES],
-    boundaries: &[Boundary<T>; LANES],
-) -> Result<Batch<T>, ModeError> {
-    let steps = if geodesic.orbit.is_inclined() { Steps::Centred } else { Steps::FromEdge };
-    let solved =
-        Homogeneous::solve(&region(geodesic), waves, boundaries, steps).map_err(at_its_mode(modes))?;
-    Ok(Batch::new(modes, solved))
-}
-
-impl<T: Real> Batch<T> {
-    pub fn new(modes: &[Mode], solved: Homogeneous<T>) -> Self {
-        Self { modes: lanes(modes).map(|&mode| mode), count: modes.len(), solved }
-    }
-
-    /// Expands its radial solutions across the orbit, into `panels`.
-    pub fn expand(&self, region: &Region, panels: &mut Panels<T>) -> Result<(), ModeError> {
-        panels.expand(region, &self.solved).map_err(at_its_mode(&self.modes))
-    }
 }

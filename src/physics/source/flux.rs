@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::Field;
 use super::amplitudes::Amplitudes;
-use super::rates::{self, Rates};
+use super::rates::{self, Rates, flux_scales};
 use crate::numerics::{Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
 use crate::quantities::{Conserved, Errors, Flux, Label, PerConserved, Side, Sides};
 use crate::tuning::bounds::{FLUX_TAIL, FLUX_TRUNCATION, flux_ratio, share_of_sidebands};
 use crate::tuning::settings::LEAST_SHARE_OF_MOMENTUM;
@@ -14,7 +14,7 @@ use crate::tuning::settings::LEAST_SHARE_OF_MOMENTUM;
 /// The energy fluxes of each (k, n).
 pub type ByHarmonic = BTreeMap<(i32, i32), Sides<f64>>;
 
-/// The same as they are summed: for each k, its least n and the fluxes from there on.
+/// The energy fluxes of each (k, n) while they are summed: for each k, its least n and the fluxes from there on.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct ByLine(BTreeMap<i32, (i32, Vec<Sides<f64>>)>);
 
@@ -60,11 +60,11 @@ struct LaneSums {
 }
 
 impl ShellFlux {
-    /// That of these `modes`, which are sorted.
-    pub fn new<T: Real>(geodesic: &Geodesic, modes: &[Amplitudes<T>], omitted: f64) -> Self {
+    /// The `modes` must be sorted.
+    pub fn new<T: Real>(field: impl Field, geodesic: &Geodesic, modes: &[Amplitudes<T>], omitted: f64) -> Self {
         let (mut shell, mut sums) = (Self { omitted, ..Self::default() }, LaneSums::default());
         for modes in modes.chunks(LANES) {
-            let (rates, mut first) = (rates::of_modes(geodesic, modes), 0);
+            let (rates, mut first) = (rates::of_modes(field, geodesic, modes), 0);
             dispatch!(add_lanes::<T>(&mut sums, &rates));
             for run in modes.chunk_by(|one, next| (one.mode.k, one.mode.n + 1) == (next.mode.k, next.mode.n))
             {
@@ -111,7 +111,7 @@ fn add_lanes<T: Real, V: Vector>(isa: V::Isa, sums: &mut LaneSums, rates: &Rates
     }
 }
 
-/// The sum of the shells 0, 1, …, at least three of them.
+/// The sum of the shells from l̂ = 0, at least three of which have modes.
 pub struct FluxSum {
     pub fluxes: PerConserved<Flux>,
     /// The errors from later shells, from rounding and from omitted modes, relative to the [`sizes`].
@@ -121,15 +121,15 @@ pub struct FluxSum {
 
 impl FluxSum {
     /// If `quadrature_prevails` in the errors of the amplitudes, a lower threshold mends them, so they count as truncation.
-    pub fn new(geodesic: &Geodesic, shells: &[ShellFlux], quadrature_prevails: bool) -> Self {
-        let (scales, mut total) = (Scales::new(&geodesic.orbit), ShellFlux::default());
+    pub fn new(field: impl Field, geodesic: &Geodesic, shells: &[ShellFlux], quadrature_prevails: bool) -> Self {
+        let (scales, mut total) = (flux_scales(field, &geodesic.orbit), ShellFlux::default());
         shells.iter().for_each(|shell| total.add(shell));
         let errors = PerConserved::from_fn(|kind| {
             let omitted = match kind {
                 Conserved::Energy | Conserved::AngularMomentum | Conserved::Carter => {
-                    total.omitted * scales.fluxes[kind]
+                    total.omitted * scales[kind]
                 }
-                Conserved::RadialAction => omitted_action(geodesic, shells, &scales),
+                Conserved::RadialAction => omitted_action(geodesic, shells, scales.energy),
             };
             let of_amplitudes = total.rates.errors[kind].iter().sum::<f64>();
             let (rounding, of_quadrature) =
@@ -157,13 +157,13 @@ impl FluxSum {
 
 /// What the error of each flux is relative to, with its sign; zero for one that the tolerance does not apply to.
 ///
-/// That is the flux itself, but that of L passes through zero on a nearly polar orbit. It then counts against a share
+/// The size is the flux itself, but that of L passes through zero on a nearly polar orbit. It then counts against a share
 /// of the flux of √(L² + Q).
 pub fn sizes(Geodesic { constants, .. }: &Geodesic, fluxes: &PerConserved<Flux>) -> PerConserved<f64> {
     sizes_given(constants.angular_momentum.hi, constants.carter.hi, fluxes.map(|flux| flux.total().value.hi))
 }
 
-/// The same from L, Q and the total fluxes.
+/// The [`sizes`], from L, Q and the total fluxes.
 pub fn sizes_given(momentum: f64, carter: f64, totals: PerConserved<f64>) -> PerConserved<f64> {
     let of_all =
         (momentum * totals.angular_momentum + 0.5 * totals.carter) / (momentum * momentum + carter).sqrt();
@@ -174,13 +174,13 @@ pub fn sizes_given(momentum: f64, carter: f64, totals: PerConserved<f64>) -> Per
 
 /// The radial action in the modes left out. Ω_r times it is a combination of the other three fluxes. On a nearly circular
 /// orbit it is far less: omitted lines have most of their flux in n = 0, and omitted n lie at least four from it.
-fn omitted_action(Geodesic { orbit, motion, .. }: &Geodesic, shells: &[ShellFlux], scales: &Scales) -> f64 {
+fn omitted_action(Geodesic { orbit, motion, .. }: &Geodesic, shells: &[ShellFlux], energy_scale: f64) -> f64 {
     if orbit.is_circular() {
         return 0.0;
     }
     let swing = orbit.e.hi * (1.0 + motion.omega_phi.hi / motion.omega_r.hi);
     let of_shell = |(l, shell): (usize, &ShellFlux)| {
-        let (omitted, share) = (shell.omitted * scales.fluxes.energy, share_of_sidebands(l, swing));
+        let (omitted, share) = (shell.omitted * energy_scale, share_of_sidebands(l, swing));
         share * omitted + omitted.min(share.powi(4) * shell.moduli.energy)
     };
     shells.iter().enumerate().map(of_shell).sum::<f64>() / motion.omega_r.hi

@@ -2,42 +2,45 @@
 
 use std::iter::empty;
 
+use super::Field;
 use super::amplitudes::Amplitudes;
-use super::batch::Supply;
+use super::batch::ModeProvider;
 use super::harmonics::{Band, Direction, Edge, Watch, batch_from, batch_start};
 use super::integrator::{Grids, Integrator};
-use super::lines::{Surveyed, brackets_the_shell, polar_batch_from, survey};
+use super::lines::{Surveyed, brackets_the_shell, polar_batch_from, select_lines};
 use super::quadrature::Quadrature;
-use super::rates::{self, relative_sizes};
+use super::rates::{self, flux_scales, relative_sizes};
 use crate::numerics::{LANES, Real};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
-use crate::quantities::{Line, Mode, Multipole, Side, Sides};
+use crate::quantities::{Line, Mode, Multipole, OrbitKind, PerConserved, Side, Sides};
 use crate::tuning::source::{
-    FLUX_WORTH_A_HUMP, LEAST_FLUX_RATIO, LONGEST_IDLE_WALK, STRONG_LINE, UNHINDERED_FLUX,
+    FLUX_WORTH_A_HUMP, LEAST_FLUX_RATIO, LONGEST_IDLE_WALK, STRONG_LINE,
 };
 
 /// The amplitudes of one multipole.
 #[derive(Default)]
 pub struct Spectrum<T> {
-    /// In order of k and n.
+    /// The modes in order of k and n.
     pub amplitudes: Vec<Amplitudes<T>>,
     /// An estimate of the flux left out, relative to its scale.
     pub omitted_flux: f64,
 }
 
 impl<T> Spectrum<T> {
-    /// Puts its batches in order.
+    /// Puts the batches in order.
     pub fn sort(&mut self) {
         self.amplitudes.as_chunks_mut::<LANES>().0.sort_unstable_by_key(|batch| batch[0].mode);
     }
 }
 
-/// What the walks on one orbit share.
-pub struct Emitter<'a> {
+/// The walks for the fluxes of one field on one orbit.
+pub struct Emitter<'a, F> {
+    field: F,
     geodesic: &'a Geodesic,
     band: &'a Band,
-    scales: Scales,
+    scales: PerConserved<f64>,
+    /// The unhindered flux of a line of unit [strength](Self::strength), relative to its scale.
+    unhindered: f64,
 }
 
 /// The flux of one batch to one side, relative to its scale.
@@ -51,31 +54,50 @@ struct BatchFlux {
 #[derive(Default)]
 struct LineFlux {
     total: f64,
-    /// To each side, over the [`Emitter::strength`] of its modes: what the radial equation lets through.
+    /// The flux to each side, over the [`Emitter::strength`] of its modes: what the radial equation lets through.
     transmission: Sides<f64>,
 }
 
-impl<'a> Emitter<'a> {
-    pub fn new<T: Real>(Quadrature { geodesic, band, .. }: &'a Quadrature<T>) -> Self {
-        Self { geodesic, band, scales: Scales::new(&geodesic.orbit) }
+impl<'a, F: Field> Emitter<'a, F> {
+    pub fn new<T: Real>(field: F, Quadrature { geodesic, band, .. }: &'a Quadrature<T>) -> Self {
+        let scales = flux_scales(field, &geodesic.orbit);
+        let unhindered = field.unhindered_flux(geodesic.orbit.periastron()) / scales.energy;
+        Self { field, geodesic, band, scales, unhindered }
     }
 
-    /// Walks multipoles of one shell, given from the highest m down. On the equator the flux falls steeply with
-    /// l̂ − m, so the rest are left out once one is negligible and below the one before.
-    pub fn walk_shell<T: Real, S: Supply<T>>(
+    /// Splits ascending multipoles into the groups that are walked together.
+    pub fn groups<'m>(&self, multipoles: &'m [Multipole]) -> Vec<&'m [Multipole]> {
+        match self.geodesic.orbit.kind() {
+            OrbitKind::Circular => multipoles.chunks(LANES).collect(),
+            OrbitKind::Eccentric => multipoles.chunk_by(|one, next| one.l == next.l).collect(),
+            OrbitKind::Spherical | OrbitKind::Generic => multipoles.chunks(1).collect(),
+        }
+    }
+
+    /// The spectra of one of the [`groups`](Self::groups), which on a circular orbit is one batch.
+    ///
+    /// On the equator the flux falls steeply with l̂ − m. So a shell is walked from the highest m down, and the rest are
+    /// left out once one is negligible and below the one before.
+    pub fn walk_group<T: Real, S: ModeProvider<T>>(
         &self,
         grids: Grids<T>,
-        integrator: &mut Integrator<T>,
+        integrator: &mut Integrator<T, F>,
         multipoles: &[Multipole],
-        supply: &mut S,
-    ) -> Result<Vec<Spectrum<T>>, S::Error> {
+        provider: &mut S,
+    ) -> Result<Vec<(Multipole, Spectrum<T>)>, S::Error> {
+        if self.geodesic.orbit.kind() == OrbitKind::Circular {
+            let modes: Vec<Mode> = multipoles.iter().map(|multipole| multipole.line(0).mode(0)).collect();
+            let amplitudes = integrator.integrate_plainly(grids, &provider.batch(&modes)?)?.amplitudes;
+            let spectra = amplitudes.map(|one| Spectrum { amplitudes: vec![one], omitted_flux: 0.0 });
+            return Ok(multipoles.iter().copied().zip(spectra).collect());
+        }
         let (mut spectra, mut previous) = (Vec::new(), 0.0);
-        for &multipole in multipoles {
-            let (mut spectrum, flux) = self.walk_multipole(grids, integrator, multipole, supply)?;
+        for &multipole in multipoles.iter().rev() {
+            let (mut spectrum, flux) = self.walk_multipole(grids, integrator, multipole, provider)?;
             let is_last = flux <= grids.quadrature.threshold && flux <= 0.5 * previous;
             previous = flux;
             spectrum.omitted_flux += if is_last { flux } else { 0.0 };
-            spectra.push(spectrum);
+            spectra.push((multipole, spectrum));
             if is_last {
                 break;
             }
@@ -95,29 +117,28 @@ impl<'a> Emitter<'a> {
 
     /// A bound on the flux of a line, relative to its scale.
     pub fn unhindered_flux(&self, surveyed: Surveyed) -> f64 {
-        let unit = self.geodesic.orbit.periastron().hi.powi(2) * self.scales.fluxes.energy;
-        UNHINDERED_FLUX * self.strength(surveyed) / unit
+        self.unhindered * self.strength(surveyed)
     }
 
     /// The spectrum, and the sum of the moduli of its fluxes.
     ///
     /// The flux over the strength falls steeply toward m + k = 0, so on each side of that the lines are walked from the
     /// outermost strong one, first inward and then outward, until the rest could not reach the threshold.
-    fn walk_multipole<T: Real, S: Supply<T>>(
+    fn walk_multipole<T: Real, S: ModeProvider<T>>(
         &self,
         grids: Grids<T>,
-        integrator: &mut Integrator<T>,
+        integrator: &mut Integrator<T, F>,
         multipole: Multipole,
-        supply: &mut S,
+        provider: &mut S,
     ) -> Result<(Spectrum<T>, f64), S::Error> {
         let (quadrature, mut spectrum, mut flux) = (grids.quadrature, Spectrum::<T>::default(), 0.0);
         let negligible =
             |line| (quadrature.threshold / self.unhindered_flux(Surveyed { line, size: 1.0 })).sqrt();
-        let mut lines = survey(quadrature, &mut integrator.polar, multipole, negligible)?;
+        let mut lines = select_lines(quadrature, integrator, multipole, negligible)?;
         spectrum.omitted_flux = lines.omitted.iter().map(|&line| self.unhindered_flux(line)).sum();
         if self.geodesic.orbit.is_circular() {
             for Surveyed { line, .. } in lines.kept.drain(..) {
-                let batch = supply.batch(&polar_batch_from(line))?;
+                let batch = provider.batch(&polar_batch_from(line, self.field.selection()))?;
                 spectrum.amplitudes.extend(integrator.integrate_plainly(grids, &batch)?.amplitudes);
             }
         }
@@ -140,7 +161,7 @@ impl<'a> Emitter<'a> {
                         spectrum.omitted_flux += rest;
                         break;
                     }
-                    walked.push(self.walk_line(grids, integrator, line, supply, &mut spectrum)?);
+                    walked.push(self.walk_line(grids, integrator, line, provider, &mut spectrum)?);
                 }
                 walked.reverse();
             }
@@ -169,12 +190,12 @@ impl<'a> Emitter<'a> {
     /// 3. The flux to each side has been quiet for the width of a hump.
     ///
     /// A weak line is not walked toward ω = 0 at all if it has [faded](Self::faded_rest) by n = 0.
-    fn walk_line<T: Real, S: Supply<T>>(
+    fn walk_line<T: Real, S: ModeProvider<T>>(
         &self,
         grids: Grids<T>,
-        integrator: &mut Integrator<T>,
+        integrator: &mut Integrator<T, F>,
         line: Line,
-        supply: &mut S,
+        provider: &mut S,
         spectrum: &mut Spectrum<T>,
     ) -> Result<LineFlux, S::Error> {
         let (band, threshold, mut flux) = (self.band, grids.quadrature.threshold, LineFlux::default());
@@ -191,7 +212,7 @@ impl<'a> Emitter<'a> {
             let mut watches = Sides::<Watch>::default();
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
-                let batch = integrator.integrate_plainly(grids, &supply.batch(&batch_from(first))?)?;
+                let batch = integrator.integrate_plainly(grids, &provider.batch(&batch_from(first))?)?;
                 if direction.distance_to_end(first.n, &mandatory) > LONGEST_IDLE_WALK
                     && is_worth_a_hump
                     && is_spent(&batch.amplitudes, direction)
@@ -204,7 +225,7 @@ impl<'a> Emitter<'a> {
                 }
                 flux.total += fluxes.outer.sizes.iter().sum::<f64>() + fluxes.inner.sizes.iter().sum::<f64>();
                 for lane in 0..LANES {
-                    let size = batch.polar.sizes[lane] + batch.polar.errors[lane];
+                    let size = batch.polar.bound(lane);
                     let strength = self.strength(Surveyed { line, size }).max(f64::MIN_POSITIVE);
                     flux.transmission =
                         Sides::from_fn(|side| flux.transmission[side] + fluxes[side].sizes[lane] / strength);
@@ -251,7 +272,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn batch_flux<T: Real>(&self, batch: &[Amplitudes<T>], direction: Direction) -> Sides<BatchFlux> {
-        let rates = rates::of_modes(self.geodesic, batch);
+        let rates = rates::of_modes(self.field, self.geodesic, batch);
         Sides::from_fn(|side| {
             let [sizes, errors] = relative_sizes::<T>(&rates, side, &self.scales);
             BatchFlux {

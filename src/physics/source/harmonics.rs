@@ -40,7 +40,7 @@ pub struct Band {
 }
 
 impl Band {
-    /// `rates` has those of φ, of the polar angle and of y per unit t, at points from periastron to apastron.
+    /// `rates` has dφ/dt, that of the polar angle and dy/dt, at points from periastron to apastron.
     pub fn new(geodesic: &Geodesic, rates: impl Iterator<Item = [f64; 3]> + Clone) -> Self {
         let (omega_r, means) =
             (geodesic.motion.omega_r.hi, [geodesic.motion.omega_phi.hi, geodesic.omega_theta.hi]);
@@ -125,7 +125,7 @@ impl Direction {
         if self == Self::Up { first + BATCH > *range.end() } else { first <= *range.start() }
     }
 
-    /// Whether the outer half of that batch lies beyond that end.
+    /// Whether the outer half of the batch that starts at `first` lies beyond the end of `range` that lies this way.
     pub fn clears(self, first: i32, range: &RangeInclusive<i32>) -> bool {
         self.reaches(if self == Self::Up { first - BATCH / 2 + 1 } else { first + BATCH / 2 - 1 }, range)
     }
@@ -134,11 +134,11 @@ impl Direction {
 /// The end of a spectrum, continued as a geometric series.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
-    /// The larger of the last two terms; a single one may sit on a zero.
+    /// The lane of the larger of the last two terms; a single one may sit on a zero.
     pub lane: usize,
     /// The terms beyond the batch sum to this times the term in `lane`.
     pub factor: f64,
-    /// That sum.
+    /// The sum of the terms beyond the batch.
     pub omitted: f64,
     /// The largest term of the batch's outer half.
     pub size: f64,
@@ -162,7 +162,7 @@ impl Edge {
         }
     }
 
-    /// The same edge, if a steeper fall than this is not trusted to last.
+    /// The tail if a fall that is steeper than this `ratio` is not trusted to last.
     pub fn with_ratio_of_at_least(self, ratio: f64) -> Self {
         let factor = self.factor.max(ratio / (1.0 - ratio));
         Self {
@@ -173,7 +173,7 @@ impl Edge {
     }
 }
 
-/// Watches one spectrum for the point at which its terms no longer matter.
+/// Finds the point in one spectrum at which its terms no longer matter.
 #[derive(Clone, Copy, Debug)]
 pub struct Watch {
     lowest: f64,

@@ -1,22 +1,26 @@
-//! The integrals over an extended source, for one batch at a time, and their check on a finer grid.
+//! The integrals over the orbit, for one batch at a time, and their check on a finer grid.
 
-use super::amplitudes::{Amplitudes, Integrands, Windowed, assemble, green_factor};
-use super::batch::Batch;
-use super::polar::{PolarBuffers, PolarWeights};
+use std::iter::empty;
+
+use super::Field;
+use super::amplitudes::{Amplitudes, Integrands, Normalization, Windowed};
+use super::batch::{Batch, at_its_mode};
+use super::nodes::Nodes;
+use super::polar::PolarSizes;
 use super::quadrature::{Demand, Quadrature, SourceGrid};
 use crate::numerics::{Complex, LANES, Pack, Real};
 use crate::physics::error::{Cause, ModeError};
-use crate::physics::modes::panels::Panels;
+use crate::physics::modes::Wave;
+use crate::physics::modes::spheroidal::Harmonics;
 use crate::quantities::{Label, Mode, Side};
 use crate::tuning::bounds::INTEGRAL_ROUNDING;
 use crate::tuning::source::{CHECKING_GRID, WINDOWED_CHECK_SLACK};
 
-/// Holds the radial solutions and the integrands of the latest batch. Its buffers are reused.
-#[derive(Default)]
-pub struct Integrator<T: Real> {
-    pub panels: Panels<T>,
+/// Holds the source and the integrands of the latest batch. Its buffers are reused, on one orbit.
+pub struct Integrator<T: Real, F: Field> {
+    pub field: F,
+    pub source: F::Source<T>,
     pub integrands: Integrands<T>,
-    pub polar: PolarBuffers<T>,
 }
 
 /// The source grids that an integrator uses.
@@ -27,13 +31,13 @@ pub struct Grids<'a, T: Real> {
     pub oversampling: f64,
 }
 
-/// What one batch gave.
+/// The amplitudes of one batch, and how they were found.
 pub struct Integrated<'a, T: Real> {
     pub amplitudes: [Amplitudes<T>; LANES],
     pub omega: T::Pack,
     pub green_factor: Complex<T::Pack>,
     pub grid: &'a SourceGrid<T>,
-    pub polar: PolarWeights<T>,
+    pub polar: PolarSizes,
 }
 
 impl<T: Real> Integrated<'_, T> {
@@ -42,43 +46,77 @@ impl<T: Real> Integrated<'_, T> {
     }
 }
 
-impl<T: Real> Integrator<T> {
-    /// The amplitudes of a batch with these `polar` weights, on a grid that also meets the demands of `tiers` of windows.
+impl<T: Real, F: Field> Integrator<T, F> {
+    pub fn new(field: F) -> Self {
+        Self { field, source: Default::default(), integrands: Integrands::default() }
+    }
+
+    /// Averages the source of eight modes over the polar motion. It must come before their integrals over r.
+    pub fn polar_means(
+        &mut self,
+        quadrature: &Quadrature<T>,
+        modes: &[Mode; LANES],
+        waves: &[Wave; LANES],
+        harmonics: &Harmonics<T>,
+    ) -> PolarSizes {
+        let rule = (quadrature.polar.as_ref())
+            .map(|polar| polar.rule::<T>(modes, waves.map(|wave| wave.omega), harmonics.shared_l().1));
+        self.field.polar_means(&mut self.source, quadrature.geodesic, rule, harmonics)
+    }
+
+    /// Takes a batch's polar means, and expands its radial solutions across the orbit.
+    pub fn prepare(
+        &mut self,
+        quadrature: &Quadrature<T>,
+        Batch { modes, harmonics, solved, .. }: &Batch<T>,
+    ) -> Result<(PolarSizes, Normalization<T>), ModeError> {
+        let polar = self.polar_means(quadrature, modes, &solved.parameters.waves, harmonics);
+        let normalization = self.field.expand(&mut self.source, &quadrature.region, solved);
+        Ok((polar, normalization.map_err(at_its_mode(modes))?))
+    }
+
+    /// `first` is the mode of the first lane; the others follow in n.
+    pub fn sample(&mut self, nodes: &Nodes<T>, first: Mode) {
+        nodes.phases(first, &mut self.integrands.phases);
+        for &side in Side::ALL {
+            self.integrands.samples[side].resize(nodes.heights.len(), Complex::default());
+        }
+        self.field.sample(&self.source, nodes, &mut self.integrands);
+    }
+
+    /// The amplitudes of a [prepared](Self::prepare) batch, on a grid that also resolves the windows of some `tiers`.
     pub fn integrate<'a>(
         &mut self,
         Grids { quadrature, oversampling }: Grids<'a, T>,
         batch: &Batch<T>,
-        polar: PolarWeights<T>,
+        (polar, normalization): (PolarSizes, Normalization<T>),
         tiers: impl Iterator<Item = (usize, Demand)>,
     ) -> Result<Integrated<'a, T>, ModeError> {
-        let (Self { panels, integrands, .. }, first) = (self, batch.modes[0]);
-        batch.expand(&quadrature.region, panels)?;
-        let (equations, plain) = (&batch.solved.equations, quadrature.plain);
+        let (first, parameters, plain) = (batch.modes[0], &batch.solved.parameters, quadrature.plain);
         let demands = tiers.map(|(_, demand)| demand).chain([plain]);
-        let points = quadrature.points_needed(first.line(), equations, demands) * oversampling;
+        let points = quadrature.points_needed(self.field, first.line(), parameters, demands) * oversampling;
         let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
-        integrands.sample(panels, &grid.nodes, first, &polar);
+        self.sample(&grid.nodes, first);
 
-        let (green_factor, relative_error) = (
-            green_factor(panels, &polar),
-            allowed_error::<T>(first, plain) + batch.solved.interpolation_error,
-        );
+        // The lanes of a circular orbit's batch rise in l̂.
+        let highest = Mode { l: batch.modes[LANES - 1].l, ..first };
+        let relative_error = allowed_error::<T>(highest, plain) + batch.solved.interpolation_error;
+        let Integrands { totals, moduli, .. } = &self.integrands;
         let integral = |lane: usize, side: Side| {
-            let of_polar = polar.mixture.map_or(0.0, |_| polar.errors[lane] / polar.scale.get(lane).to_f64());
-            (integrands.totals[side].get(lane), integrands.moduli[side].0[lane] * (relative_error + of_polar))
+            (totals[side].get(lane), moduli[side].0[lane] * (relative_error + polar.relative_error(lane)))
         };
-        let amplitudes = assemble(panels, batch, &green_factor, integral);
-        Ok(Integrated { amplitudes, omega: equations.omega, green_factor, grid, polar })
+        let amplitudes = normalization.amplitudes(&quadrature.region, batch, integral);
+        Ok(Integrated { amplitudes, omega: parameters.omega, green_factor: normalization.factor, grid, polar })
     }
 
-    /// The same with no windows.
+    /// Prepares a batch, and gives its amplitudes with no windows.
     pub fn integrate_plainly<'a>(
         &mut self,
         grids: Grids<'a, T>,
         batch: &Batch<T>,
     ) -> Result<Integrated<'a, T>, ModeError> {
-        let polar = grids.quadrature.polar.of_batch(&mut self.polar, batch);
-        self.integrate(grids, batch, polar, std::iter::empty())
+        let prepared = self.prepare(grids.quadrature, batch)?;
+        self.integrate(grids, batch, prepared, empty())
     }
 
     /// Repeats the latest batch's integrals on a finer grid, and fails if they move.
@@ -88,7 +126,7 @@ impl<T: Real> Integrator<T> {
         latest: &Integrated<T>,
         tiers: impl Iterator<Item = (usize, Demand)>,
     ) -> Result<(), ModeError> {
-        let (Self { panels, integrands, .. }, first) = (self, latest.first());
+        let first = latest.first();
         let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, demand| {
             let allowed = allowed_error::<T>(first, demand);
             let is_sound =
@@ -108,8 +146,9 @@ impl<T: Real> Integrator<T> {
 
         let points = CHECKING_GRID * latest.grid.nodes.heights.len() as f64;
         let fine_grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
-        let (coarse_totals, coarse) = (integrands.totals, windowed(integrands, latest.grid));
-        integrands.sample(panels, &fine_grid.nodes, first, &latest.polar);
+        let (coarse_totals, coarse) = (self.integrands.totals, windowed(&self.integrands, latest.grid));
+        self.sample(&fine_grid.nodes, first);
+        let integrands = &mut self.integrands;
         for &side in Side::ALL {
             let totals = [&coarse_totals[side], &integrands.totals[side]];
             agree(totals, &|lane| integrands.moduli[side].0[lane], quadrature.plain)?;

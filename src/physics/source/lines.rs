@@ -3,16 +3,16 @@
 //! m + k lies mostly between (l̂ + ½) cos(μ ± ι), where cos μ = m/(l̂ + ½) and cos ι = x. The means have zeros inside that
 //! band, so a search never stops there. Beyond it they fall ever faster.
 
+use super::Field;
 use super::batch::waves;
 use super::harmonics::Band;
-use super::polar::PolarBuffers;
+use super::integrator::Integrator;
 use super::quadrature::Quadrature;
 use crate::numerics::{LANES, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::spherical::L_LIMIT;
-use crate::physics::modes::spheroidal::Harmonics;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{Line, Mode, Multipole};
+use crate::quantities::{Line, Mode, Multipole, SelectionRule};
 use crate::tuning::bounds::OMITTED_LINES;
 use crate::tuning::source::{POLAR_NOISE, line_wing};
 
@@ -20,8 +20,8 @@ use crate::tuning::source::{POLAR_NOISE, line_wing};
 pub const MAX_POLAR_HARMONIC: i32 = 2 * L_LIMIT;
 
 /// A spherical orbit has only n = 0, so its batches run along k. This is the one that starts at `first`.
-pub fn polar_batch_from(first: Line) -> [Mode; LANES] {
-    std::array::from_fn(|lane| Line { k: first.k + 2 * lane as i32, ..first }.mode(0))
+pub fn polar_batch_from(first: Line, SelectionRule { spacing, .. }: SelectionRule) -> [Mode; LANES] {
+    std::array::from_fn(|lane| Line { k: first.k + spacing * lane as i32, ..first }.mode(0))
 }
 
 /// A line, or on a spherical orbit the first of a batch, with the size of its polar means.
@@ -34,16 +34,16 @@ pub struct Surveyed {
 /// The lines of one multipole.
 #[derive(Default)]
 pub struct Lines {
-    /// In order of k.
+    /// The lines to solve, in order of k.
     pub kept: Vec<Surveyed>,
-    /// The first that were left out, with sizes that stand for all beyond them too.
+    /// The first lines that were left out, with sizes that stand for all beyond them too.
     pub omitted: Vec<Surveyed>,
 }
 
 /// The lines whose polar means are above the size that is `negligible` in each.
-pub fn survey<T: Real>(
-    Quadrature { geodesic, band, polar, .. }: &Quadrature<T>,
-    buffers: &mut PolarBuffers<T>,
+pub fn select_lines<T: Real, F: Field>(
+    quadrature @ Quadrature { geodesic, band, .. }: &Quadrature<T>,
+    integrator: &mut Integrator<T, F>,
     multipole: Multipole,
     negligible: impl Fn(Line) -> f64,
 ) -> Result<Lines, ModeError> {
@@ -54,14 +54,12 @@ pub fn survey<T: Real>(
     }
     let centre = f64::from(m) * (orbit.x.hi - 1.0);
     let half_width = ((f64::from(l) + 0.5).powi(2) - f64::from(m * m)).sqrt() * geodesic.polar.tilt.hi;
-    let width = if orbit.is_circular() { 2 * LANES as i32 } else { 2 };
+    let (field, selection @ SelectionRule { spacing, .. }) = (integrator.field, integrator.field.selection());
+    let width = spacing * if orbit.is_circular() { LANES as i32 } else { 1 };
     // For m = 0 only k ≥ 0 exist.
-    let parity = (l + m) % 2;
-    let start = if m == 0 {
-        parity
-    } else {
-        parity + 2 * (0.5 * (centre - f64::from(parity + width / 2 - 1))).round() as i32
-    };
+    let least = (l + m) % spacing;
+    let steps_to_centre = (centre - f64::from(least + (width - spacing) / 2)) / f64::from(spacing);
+    let start = if m == 0 { least } else { least + spacing * steps_to_centre.round() as i32 };
     for (first, step) in
         [(start, width), (start - width, -width)].into_iter().take(if m == 0 { 1 } else { 2 })
     {
@@ -69,10 +67,11 @@ pub fn survey<T: Real>(
             if line.k.abs() + width >= MAX_POLAR_HARMONIC {
                 return Err(Cause::Spectrum.at(line.mode(0)));
             }
-            let modes = if orbit.is_circular() { polar_batch_from(line) } else { across_band(band, line) };
+            let modes = if orbit.is_circular() { polar_batch_from(line, selection) } else { across_band(band, line) };
             let waves = waves(geodesic, &modes);
-            let weights = polar.of_harmonics(buffers, &modes, &waves, &Harmonics::solve(orbit.a, &waves));
-            let (size, noise) = (weights.largest(), POLAR_NOISE * weights.errors[0]);
+            let harmonics = field.harmonics(orbit.a, &waves, field.eigenvalue_shifts(orbit.a, &waves));
+            let means = integrator.polar_means(quadrature, &modes, &waves, &harmonics);
+            let (size, noise) = (means.largest(), POLAR_NOISE * means.errors[0]);
             let is_beyond =
                 modes.iter().all(|mode| (f64::from(mode.k) - centre) * f64::from(step.signum()) > half_width);
             if is_beyond && size <= negligible(line).max(noise) {

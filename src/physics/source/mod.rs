@@ -1,17 +1,19 @@
-//! The orbit as a source: which modes it excites, their amplitudes, and the fluxes that they carry.
+//! The orbit as the source of any [`Field`]: which modes it excites, their amplitudes, and the fluxes that they carry.
 
 pub mod amplitudes;
 pub mod batch;
+mod field;
 pub mod flux;
 pub mod flux_walk;
 pub mod harmonics;
 pub mod integrator;
+pub mod interpolation;
 pub mod lines;
 pub mod mode_list;
 pub mod nodes;
-pub mod point;
 pub mod polar;
 pub mod quadrature;
 pub mod rates;
-pub mod table;
 pub mod windows;
+
+pub use field::Field;

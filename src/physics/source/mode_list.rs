@@ -1,6 +1,5 @@
-//! Solved modes one after another, as they are stored.
+//! Solved modes and knots one after another, as they are stored.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::batch::{Batch, lanes};
@@ -9,16 +8,16 @@ use crate::numerics::{LANES, Real};
 use crate::physics::kerr::Kerr;
 use crate::physics::modes::Wave;
 use crate::physics::modes::homogeneous::Homogeneous;
-use crate::physics::modes::radial::{Equations, Scaled};
+use crate::physics::modes::radial::{Scaled, WaveParameters};
 use crate::physics::modes::spheroidal::Harmonics;
-use crate::quantities::{Mode, Sides};
+use crate::quantities::{Knot, Mode, Sides, WaveLabel};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solved<T> {
-    pub mode: Mode,
+    pub label: WaveLabel,
     /// λ − l̂(l̂ + 1).
     pub eigenvalue_shift: T,
-    /// The l of its first coupling, and the place of its couplings in the list.
+    /// The l of the first coupling, and the place of the couplings in the list. Those of a knot are never read.
     pub first_l: i32,
     pub couplings: Range<usize>,
     /// R⁺ and R⁻, each at its anchor.
@@ -27,66 +26,73 @@ pub struct Solved<T> {
 
 #[derive(Default)]
 pub struct ModeList<T> {
-    /// Knots too.
-    pub modes: Vec<Solved<T>>,
-    /// In the order in which the modes were added.
+    pub solved: Vec<Solved<T>>,
+    /// The b of all of them, in the order in which they were added.
     pub couplings: Vec<T>,
     /// The first mode of each batch that was interpolated. Its numbers take longer to store than to find again.
     pub interpolated: Vec<Mode>,
 }
 
 impl<T: Real> ModeList<T> {
-    pub fn push(&mut self, Batch { modes, count, solved }: &Batch<T>) {
+    pub fn push(&mut self, Batch { modes, count, harmonics, solved }: &Batch<T>) {
         for (lane, &mode) in modes[..*count].iter().enumerate() {
-            let first = self.couplings.len();
-            self.couplings.extend(solved.harmonics.terms(lane).map(|(_, b)| b));
-            self.modes.push(Solved {
-                mode,
-                eigenvalue_shift: solved.eigenvalue_shifts[lane],
-                first_l: solved.harmonics.first_l(lane),
-                couplings: first..self.couplings.len(),
-                radial: solved.radial[lane],
-            });
+            let couplings = harmonics.terms(lane).map(|(_, b)| b);
+            self.push_lane(WaveLabel::Mode(mode), solved, lane, harmonics.first_l(lane), couplings);
         }
     }
 
-    /// Those of all that it holds.
-    pub fn labels(&self) -> impl Iterator<Item = Mode> + Clone {
-        self.modes
-            .iter()
-            .map(|one| one.mode)
-            .chain(self.interpolated.iter().flat_map(|&first| batch_from(first)))
+    /// The stored form wants a coupling for each row, so a knot gets a single zero.
+    pub fn push_knots(&mut self, knots: &[Knot; LANES], solved: &Homogeneous<T>) {
+        for (lane, &knot) in knots.iter().enumerate() {
+            self.push_lane(WaveLabel::Knot(knot), solved, lane, knot.multipole.l, [T::default()].into_iter());
+        }
+    }
+
+    fn push_lane(
+        &mut self,
+        label: WaveLabel,
+        Homogeneous { parameters, radial, .. }: &Homogeneous<T>,
+        lane: usize,
+        first_l: i32,
+        couplings: impl Iterator<Item = T>,
+    ) {
+        let (first, eigenvalue_shift) = (self.couplings.len(), parameters.eigenvalue_shifts[lane]);
+        self.couplings.extend(couplings);
+        let couplings = first..self.couplings.len();
+        self.solved.push(Solved { label, eigenvalue_shift, first_l, couplings, radial: radial[lane] });
+    }
+
+    /// The labels of all that the list holds, with the interpolated modes.
+    pub fn labels(&self) -> impl Iterator<Item = WaveLabel> + Clone {
+        let interpolated = self.interpolated.iter().flat_map(|&first| batch_from(first)).map(WaveLabel::Mode);
+        self.solved.iter().map(|one| one.label).chain(interpolated)
     }
 
     pub fn joined(lists: Vec<Self>) -> Self {
         let mut all = Self {
-            modes: Vec::with_capacity(lists.iter().map(|list| list.modes.len()).sum()),
+            solved: Vec::with_capacity(lists.iter().map(|list| list.solved.len()).sum()),
             couplings: Vec::with_capacity(lists.iter().map(|list| list.couplings.len()).sum()),
             interpolated: Vec::new(),
         };
-        for Self { modes, couplings, interpolated } in lists {
+        for Self { solved, couplings, interpolated } in lists {
             let offset = all.couplings.len();
             let moved = |Range { start, end }: Range<usize>| start + offset..end + offset;
-            all.modes.extend(modes.into_iter().map(|one| Solved { couplings: moved(one.couplings), ..one }));
+            all.solved.extend(solved.into_iter().map(|one| Solved { couplings: moved(one.couplings), ..one }));
             all.couplings.extend(couplings);
             all.interpolated.extend(interpolated);
         }
         all
     }
 
-    /// The batch of a `run` of its modes.
-    pub fn batch(&self, run: &[Solved<T>], kerr: &Kerr, waves: &[Wave; LANES]) -> Batch<T> {
-        let each = lanes(run);
-        let eigenvalue_shifts = each.map(|one| one.eigenvalue_shift);
-        let couplings = each.map(|one| (one.first_l, &self.couplings[one.couplings.clone()]));
-        let solved = Homogeneous {
-            waves: *waves,
-            eigenvalue_shifts,
-            harmonics: Harmonics::from_couplings(waves, couplings),
-            equations: Equations::new(kerr, waves, eigenvalue_shifts),
-            radial: each.map(|one| one.radial),
-            interpolation_error: 0.0,
-        };
-        Batch { modes: from_fn(|lane| each[lane].mode), count: run.len(), solved }
+    /// The harmonics of a `run` of the list's modes, whose couplings are `spacing` apart in l.
+    pub fn harmonics(&self, run: &[Solved<T>], waves: &[Wave; LANES], spacing: i32) -> Harmonics<T> {
+        let couplings = lanes(run).map(|one| (one.first_l, &self.couplings[one.couplings.clone()]));
+        Harmonics::from_couplings(waves.map(|wave| (wave.l, wave.m)), spacing, couplings)
     }
+}
+
+/// The radial solutions of a `run` of stored modes or knots.
+pub fn radial_solutions<T: Real>(run: &[Solved<T>], kerr: &Kerr, waves: &[Wave; LANES]) -> Homogeneous<T> {
+    let parameters = WaveParameters::new(kerr, waves, lanes(run).map(|one| one.eigenvalue_shift));
+    Homogeneous { parameters, radial: lanes(run).map(|one| one.radial), interpolation_error: 0.0 }
 }

@@ -12,39 +12,47 @@ use super::harmonics::Band;
 use super::nodes::Nodes;
 use super::polar::PolarQuadrature;
 use super::windows::{TIERS, WindowWeights, Windows, growth_coordinate};
-use crate::numerics::{Dd, LANES, Pack, Real, Vector, Words, cube_root, dispatch};
-use crate::physics::modes::Region;
-use crate::physics::modes::radial::Equations;
+use crate::numerics::{Dd, LANES, Real, Vector, Words, cube_root, dispatch};
+use crate::physics::modes::radial::{Coefficients, WaveParameters};
+use crate::physics::modes::{FieldEquation, Region};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Line, Sides};
 use crate::tuning::source::{MARGIN_IN_WINDOW, PLAIN_ERROR, USABLE_STRIP, WHIRL_COMPLEMENT, WHIRL_DISTANCE};
 
-/// Grid sizes are 4, 5, 6 or 7 times a power of two; this many reach 57,344 points.
-const RUNGS: usize = 56;
+/// The number of grids. Their sizes are 4, 5, 6 or 7 times a power of two, up to 57,344 points.
+const GRIDS: usize = 56;
 /// The motion is probed at this many times eight points.
 const PROBES: usize = 3;
 
-fn points_on_rung(rung: usize) -> usize {
-    (4 + rung % 4) << (rung / 4)
+fn points_of_grid(index: usize) -> usize {
+    (4 + index % 4) << (index / 4)
 }
 
-/// Whether the orbit whirls for so long that its grids must follow the exact nome q.
-///
-/// Elsewhere the margins of a Kepler ellipse serve, with q/(1 + q²) for q. The answer is part of the
-/// cache's keys.
-pub fn whirls_long(orbit: &Orbit) -> bool {
-    let third_root = orbit.constants().inner_roots(orbit.a, orbit.periastron(), orbit.apastron()).0;
-    !orbit.is_circular()
-        && (orbit.periastron() - third_root).hi < WHIRL_COMPLEMENT * (orbit.apastron() - third_root).hi
-        && (orbit.p - orbit.separatrix()).hi < WHIRL_DISTANCE
+/// How long an eccentric orbit whirls near periastron. It is part of the cache's keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Whirl {
+    /// The grids of a Kepler ellipse serve, with q/(1 + q²) for the nome q.
+    Brief,
+    /// The grids must follow the exact nome.
+    Long,
+}
+
+impl Whirl {
+    pub fn of(orbit: &Orbit) -> Self {
+        let third_root = orbit.constants().inner_roots(orbit.a, orbit.periastron(), orbit.apastron()).0;
+        let is_long = !orbit.is_circular()
+            && (orbit.periastron() - third_root).hi < WHIRL_COMPLEMENT * (orbit.apastron() - third_root).hi
+            && (orbit.p - orbit.separatrix()).hi < WHIRL_DISTANCE;
+        if is_long { Self::Long } else { Self::Brief }
+    }
 }
 
 /// The nome q, and 2K/π ≈ −π/ln q: the factor by which whirling shortens the passage through apastron.
 fn nome_and_brevity(geodesic: &Geodesic) -> (f64, f64) {
     // The first term of ψ(ξ) is −4q/(1 + q²), in radians.
     let damped = geodesic.motion.eccentric_anomaly.coefficients.get(1).map_or(0.0, |c| -0.5 * PI * c.hi);
-    if !whirls_long(&geodesic.orbit) {
+    if Whirl::of(&geodesic.orbit) == Whirl::Brief {
         return (damped, 1.0);
     }
     let nome = 2.0 * damped / (1.0 + (1.0 - 4.0 * damped * damped).sqrt());
@@ -52,7 +60,7 @@ fn nome_and_brevity(geodesic: &Geodesic) -> (f64, f64) {
 }
 
 pub struct SourceGrid<T: Real> {
-    /// Weighted so that a sum over them is the integral over σ divided by T_r.
+    /// The nodes, weighted so that a sum over them is the integral over r² dλ divided by T_r.
     pub nodes: Nodes<T>,
     growth: OnceLock<Vec<Dd>>,
     window_weights: [OnceLock<Sides<WindowWeights<T>>>; TIERS],
@@ -66,7 +74,7 @@ struct Probe {
     t_rate: Words,
     phi_rate: Words,
     polar_rate: Words,
-    /// Of the growth coordinate y of the windows.
+    /// The rate of the growth coordinate y of the windows.
     y_rate: Words,
 }
 
@@ -88,16 +96,17 @@ pub struct Quadrature<'a, T: Real> {
     pub plain: Demand,
     pub region: Region,
     pub windows: [Windows; TIERS],
-    pub polar: PolarQuadrature<'a, T>,
+    /// `None` on the equator.
+    pub polar: Option<PolarQuadrature<'a>>,
     pub band: Band,
     probes: [Probe; PROBES],
-    /// Their greatest `y_rate`.
+    /// The greatest `y_rate` of the probes.
     steepest: f64,
     /// The distance from real s to the nearest singularity of the integrand.
     strip: f64,
     /// The factor by which a long whirl shortens, in s, the passage through apastron.
     brevity: f64,
-    grids: [OnceLock<SourceGrid<T>>; RUNGS],
+    grids: [OnceLock<SourceGrid<T>>; GRIDS],
 }
 
 impl<'a, T: Real> Quadrature<'a, T> {
@@ -132,7 +141,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
                 [at.phi_rate, at.polar_rate, at.y_rate].map(|rate| rate.0[lane] / at.t_rate.0[lane])
             })
         });
-        let (polar, band) = (PolarQuadrature::new(geodesic), Band::new(geodesic, rates));
+        let (polar, band) = (geodesic.orbit.is_inclined().then(|| PolarQuadrature::new(geodesic)), Band::new(geodesic, rates));
         // At one radius the quadrature is exact.
         let allowed = if geodesic.orbit.is_circular() { 0.0 } else { PLAIN_ERROR * threshold };
         let plain = Demand { e_folds: -libm::log(allowed.max(T::EPSILON)), window_width: f64::INFINITY };
@@ -156,14 +165,15 @@ impl<'a, T: Real> Quadrature<'a, T> {
     /// The number of points with which a batch of `line` meets every demand.
     pub fn points_needed(
         &self,
+        field: impl FieldEquation,
         line: Line,
-        equations: &Equations<T>,
+        parameters: &WaveParameters<T>,
         demands: impl Iterator<Item = Demand>,
     ) -> f64 {
         if self.geodesic.orbit.is_circular() {
             return 1.0;
         }
-        let (phases, swing) = dispatch!(wavenumbers::<T>(&self.probes, line, equations));
+        let (phases, swing) = dispatch!(wavenumbers::<T>(field, &self.probes, line, parameters));
         let growth = f64::from(line.l + 1);
         let modulation = (0.5 * swing).max(growth * self.steepest);
         let of_demand = |Demand { e_folds, window_width }| {
@@ -187,11 +197,11 @@ impl<'a, T: Real> Quadrature<'a, T> {
 
     /// The smallest grid with at least this many points, if there is one so large.
     pub fn grid(&self, points: f64) -> Option<&SourceGrid<T>> {
-        let rung = (0..RUNGS).find(|&rung| points_on_rung(rung) as f64 >= points)?;
-        Some(self.grids[rung].get_or_init(|| {
-            let (motion, count) = (&self.geodesic.motion, points_on_rung(rung) as f64);
+        let index = (0..GRIDS).find(|&index| points_of_grid(index) as f64 >= points)?;
+        Some(self.grids[index].get_or_init(|| {
+            let (motion, count) = (&self.geodesic.motion, points_of_grid(index) as f64);
             let anomalies: Vec<_> =
-                (0..points_on_rung(rung)).map(|j| Dd::ratio(j as f64 + 0.5, 2.0 * count)).collect();
+                (0..points_of_grid(index)).map(|j| Dd::ratio(j as f64 + 0.5, 2.0 * count)).collect();
             let points = self.geodesic.at_quadrature_anomalies(&anomalies, T::EPSILON);
             SourceGrid {
                 nodes: Nodes::new(self.geodesic, &points, |point| point.r * motion.quadrature_weight / count),
@@ -216,27 +226,29 @@ impl<'a, T: Real> Quadrature<'a, T> {
     }
 }
 
-/// At each probe the higher wavenumber of the phase, of those for the batch's first and last frequency; and the range of all.
+/// The wavenumber of the integrand's phase at each probe, the higher of those for the batch's first and last frequency;
+/// and the range of all these wavenumbers.
 #[inline(always)]
 fn wavenumbers<T: Real, V: Vector>(
     isa: V::Isa,
+    field: impl FieldEquation,
     probes: &[Probe; PROBES],
     line: Line,
-    equations: &Equations<T>,
+    parameters: &WaveParameters<T>,
 ) -> ([Words; PROBES], f64) {
-    let (zero, horizon) = (V::splat(isa, 0.0), V::splat(isa, 2.0 * equations.horizon.to_f64()));
+    let (zero, ends) = (V::splat(isa, 0.0), [parameters.lane(0), parameters.lane(LANES - 1)]);
     let (m, polar) = (V::splat(isa, f64::from(line.m)), V::splat(isa, f64::from(line.k)));
     let (mut higher, mut least, mut greatest) =
         ([Words::default(); PROBES], V::splat(isa, f64::INFINITY), zero);
     for (probe, higher) in probes.iter().zip(&mut higher) {
         let (height, mut both) = (V::load(isa, &probe.height), zero);
         let angles = m * V::load(isa, &probe.phi_rate) + polar * V::load(isa, &probe.polar_rate);
-        for lane in [0, LANES - 1] {
-            let omega = V::splat(isa, equations.omega.get(lane).to_f64());
-            let k =
-                V::splat(isa, equations.k_horizon.get(lane).to_f64()) + omega * height * (horizon + height);
-            let square = k * k * V::load(isa, &probe.inverse_delta)
-                - V::splat(isa, equations.separation.get(lane).to_f64());
+        for Coefficients { gap, k, separation } in &ends {
+            let omega = V::splat(isa, k[2].to_f64());
+            let k = [V::splat(isa, k[0].to_f64()), V::splat(isa, k[1].to_f64()), omega];
+            let (gap, separation) = (V::splat(isa, gap.to_f64()), V::splat(isa, separation.to_f64()));
+            let barrier = field.barrier(isa, &Coefficients { gap, k, separation }, height);
+            let square = -barrier * V::load(isa, &probe.inverse_delta);
             let radial = square.max(zero).sqrt() * V::load(isa, &probe.y_rate);
             let wavenumber = (omega * V::load(isa, &probe.t_rate) - angles).abs() + radial;
             (both, least) = (both.max(wavenumber), least.min(wavenumber));

@@ -2,12 +2,14 @@
 
 use std::array::from_fn;
 
+use super::Field;
 use super::amplitudes::Amplitudes;
 use crate::numerics::{
-    Arithmetic, Complex, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch, power_of_two,
+    Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, dispatch, power_of_two,
 };
+use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::scales::Scales;
+use crate::physics::orbit::scales::kepler_frequency;
 use crate::quantities::{Conserved, Label, PerConserved, Side, Sides};
 
 /// Fluxes with bounds on their errors: numbers, or one in each lane.
@@ -17,20 +19,32 @@ pub struct Rates<V, E> {
     pub errors: PerConserved<Sides<E>>,
 }
 
-/// Those of each mode and its conjugate. Lanes beyond the given modes have none.
-pub fn of_modes<T: Real>(geodesic: &Geodesic, modes: &[Amplitudes<T>]) -> Rates<T::Pack, Words> {
-    dispatch!(rates_in_lanes::<T>(geodesic, modes))
+/// Rough sizes of an orbit's fluxes, known before any mode is solved. They set thresholds and floors on the noise.
+pub fn flux_scales(field: impl Field, orbit: &Orbit) -> PerConserved<f64> {
+    let frequency = kepler_frequency(orbit, orbit.p.hi);
+    let angular_momentum = field.nominal_flux(orbit, frequency);
+    PerConserved {
+        energy: angular_momentum * frequency,
+        angular_momentum,
+        carter: 2.0 * orbit.p.hi.sqrt() * orbit.tilt().squared().hi * angular_momentum,
+        radial_action: angular_momentum,
+    }
+}
+
+/// The fluxes of each mode together with its conjugate. Lanes beyond the given modes have none.
+pub fn of_modes<T: Real>(field: impl Field, geodesic: &Geodesic, modes: &[Amplitudes<T>]) -> Rates<T::Pack, Words> {
+    dispatch!(rates_in_lanes::<T>(field, geodesic, modes))
 }
 
 /// The largest of each lane's fluxes of E, L and Q to one side, each relative to its scale; and the same for their errors.
 pub fn relative_sizes<T: Real>(
     rates: &Rates<T::Pack, Words>,
     side: Side,
-    scales: &Scales,
+    scales: &PerConserved<f64>,
 ) -> [[f64; LANES]; 2] {
     let mut largest = [[0.0; LANES]; 2];
     for kind in [Conserved::Energy, Conserved::AngularMomentum, Conserved::Carter] {
-        let weight = if scales.fluxes[kind] > 0.0 { 1.0 / scales.fluxes[kind] } else { 0.0 };
+        let weight = if scales[kind] > 0.0 { 1.0 / scales[kind] } else { 0.0 };
         let sizes =
             [from_fn(|lane| rates.values[kind][side].get(lane).to_f64().abs()), rates.errors[kind][side].0];
         for (largest, size) in largest.as_flattened_mut().iter_mut().zip(sizes.as_flattened()) {
@@ -40,12 +54,12 @@ pub fn relative_sizes<T: Real>(
     largest
 }
 
-/// Eqs. (56) and (57). A mode and its conjugate carry |C±|²/4π times their wavenumber in r* quanta in unit time: ω at
-/// infinity, and the γ of Eq. (28) at the horizon. Each has the energy ω, the angular momentum m, the radial action n,
-/// and 2 [m ⟨L cot²θ⟩ − ω ⟨a²E cos²θ⟩ + kΥ_θ] of Q.
+/// Each quantum of a mode has the energy ω, the angular momentum m, the radial action n, and
+/// 2 [m ⟨L cot²θ⟩ − ω ⟨a²E cos²θ⟩ + kΥ_θ] of Q. The field says how many quanta leave in unit time.
 #[inline(always)]
 fn rates_in_lanes<T: Real, V: Vector>(
     isa: V::Isa,
+    field: impl Field,
     geodesic: &Geodesic,
     modes: &[Amplitudes<T>],
 ) -> Rates<T::Pack, Words> {
@@ -57,13 +71,7 @@ fn rates_in_lanes<T: Real, V: Vector>(
     }
     let (m, k, n) = (V::load(isa, &m), V::load(isa, &k), V::load(isa, &n));
     let precise_omega = geodesic.frequency_in_lanes(isa, [m, k, n]);
-    let at_horizon = precise_omega.mul_add(
-        DoubleDouble::fill(isa, kerr.horizon.scaled(2.0)),
-        DoubleDouble::fill(isa, -kerr.a).times(m),
-    );
-    let (omega, horizon) =
-        (T::Lanes::<V>::rounded(precise_omega), T::Lanes::<V>::fill(isa, T::from_dd(kerr.horizon)));
-    let wavenumbers = Sides { outer: omega, inner: T::Lanes::<V>::rounded(at_horizon) / (horizon * horizon) };
+    let (omega, factors) = (T::Lanes::<V>::rounded(precise_omega), field.flux_factors::<T, V>(isa, kerr, m, precise_omega));
     let half_carter = T::Lanes::<V>::fill(isa, T::from_dd(polar.azimuth_excess)).times(m)
         - T::Lanes::<V>::fill(isa, T::from_dd(polar.time_excess)) * omega
         + T::Lanes::<V>::fill(isa, T::from_dd(polar.frequency)).times(k);
@@ -79,14 +87,14 @@ fn rates_in_lanes<T: Real, V: Vector>(
     let mut rates = Rates::<T::Pack, Words>::default();
     for side in [Side::Outer, Side::Inner] {
         let (mut value, [mut error, mut scale]) = (Complex::<T::Pack>::default(), [Words::default(); 2]);
-        let wavenumber = wavenumbers[side].leading().store();
+        let leading = factors[side].leading().store();
         for (lane, Amplitudes { sides, .. }) in modes.iter().enumerate() {
             value.set(lane, sides[side].value);
             error.0[lane] = sides[side].error;
             // A static mode carries nothing to infinity, and its amplitude may be beyond squaring.
-            scale.0[lane] = if wavenumber.0[lane] == 0.0 { 0.0 } else { power_of_two(sides[side].exponent) };
+            scale.0[lane] = if leading.0[lane] == 0.0 { 0.0 } else { power_of_two(sides[side].exponent) };
         }
-        let (scale, quanta) = (V::load(isa, &scale), wavenumbers[side] * weight);
+        let (scale, quanta) = (V::load(isa, &scale), factors[side] * weight);
         let (square, error) =
             (value.unpack::<T, V>(isa).times_exact(scale).norm_sqr(), V::load(isa, &error) * scale);
         let size = square.leading().sqrt();

@@ -2,37 +2,39 @@ use proptest::prelude::*;
 
 use super::seeded;
 use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
+use crate::physics::field::Scalar;
 use crate::physics::modes::Wave;
-use crate::physics::modes::homogeneous::Anchored;
 use crate::physics::modes::radial::Scaled;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::{Orbit, checked_separatrix};
-use crate::physics::source::batch::{self, Batch, Direct, Supply};
+use crate::physics::source::batch::{self, Batch, solve_waves};
 use crate::physics::source::harmonics::batch_from;
-use crate::physics::source::table::{KnotSupply, Table};
+use crate::physics::source::interpolation::InterpolatedMultipole;
 use crate::quantities::{Label, Mode, Multipole, Side};
 
-/// Solves knots, counts them, and multiplies one lane's R⁺ by `spoil`.
-struct Knots<'a> {
+/// Interpolates one multipole, counts its knots, and multiplies one lane's R⁺ at them by `spoil`.
+struct Trial<'a> {
     geodesic: &'a Geodesic,
-    count: usize,
+    interpolated: InterpolatedMultipole,
+    knots: usize,
     spoil: f64,
 }
 
-impl<'a> Knots<'a> {
-    fn new(geodesic: &'a Geodesic) -> Self {
-        Self { geodesic, count: 0, spoil: 1.0 }
+impl<'a> Trial<'a> {
+    fn new(geodesic: &'a Geodesic, multipole: Multipole) -> Self {
+        let interpolated = InterpolatedMultipole::new(batch::region(geodesic), multipole);
+        Self { geodesic, interpolated, knots: 0, spoil: 1.0 }
     }
-}
 
-impl KnotSupply<f64> for Knots<'_> {
-    fn knots(&mut self, labels: &[Mode; LANES], waves: &[Wave; LANES]) -> Option<Anchored<f64>> {
-        let boundaries = batch::boundaries(self.geodesic, labels, waves).unwrap();
-        let mut radial = batch::solve(self.geodesic, labels, waves, &boundaries).unwrap().solved.radial;
-        radial[3].outer.solution.value = radial[3].outer.solution.value.scale(self.spoil);
-        self.count += LANES;
-        Some(radial)
+    fn batch(&mut self, modes: &[Mode]) -> Option<Batch<f64>> {
+        let solved = self.interpolated.evaluate(Scalar, &batch::waves(self.geodesic, modes), &mut |_, waves| {
+            let mut radial = solve_waves::<f64>(Scalar, &batch::region(self.geodesic), waves).unwrap().radial;
+            radial[3].outer.solution.value = radial[3].outer.solution.value.scale(self.spoil);
+            self.knots += LANES;
+            Some(radial)
+        });
+        Some(Batch::of_radial(Scalar, self.geodesic, modes, solved?))
     }
 }
 
@@ -48,12 +50,11 @@ fn modes_at(geodesic: &Geodesic, Multipole { l, m }: Multipole, share: f64) -> [
 
 /// The largest error of a batch over its bound; and that of Y/R, which alone reaches the force, in units of ε.
 fn errors(geodesic: &Geodesic, found: &Batch<f64>) -> (f64, f64) {
-    let (exact, anchors): (Batch<Dd>, _) =
-        (Direct(geodesic).batch(&found.modes).unwrap(), batch::region(geodesic).anchors);
+    let (exact, region) = (Batch::<Dd>::solve(Scalar, geodesic, &found.modes).unwrap(), batch::region(geodesic));
     let (mut over_bound, mut of_ratio) = (0.0_f64, 0.0_f64);
     for (lane, &side) in (0..LANES).flat_map(|lane| Side::ALL.iter().map(move |side| (lane, side))) {
-        let (Wave { l, m, omega }, kerr) = (found.solved.waves[lane], geodesic.kerr);
-        let r = kerr.horizon + anchors[side];
+        let (Wave { l, m, omega }, kerr) = (found.solved.parameters.waves[lane], geodesic.kerr);
+        let r = kerr.horizon + region.anchors[side];
         let wavenumber = (r.squared() + kerr.a.squared()) * omega - kerr.a * f64::from(m);
         let weight = 1.0 / (kerr.delta(r) * f64::from(l * (l + 1) + 1) + wavenumber.squared()).hi.sqrt();
         let (Scaled { solution, exponent }, truth) =
@@ -65,7 +66,7 @@ fn errors(geodesic: &Geodesic, found: &Batch<f64>) -> (f64, f64) {
         let (value, slope, truth) = (widened(solution.value), widened(solution.slope), truth.solution);
         let size = truth.value.size() + weight * truth.slope.size();
         let error = ((value - truth.value).size() + weight * (slope - truth.slope).size()) / size;
-        over_bound = over_bound.max(error / found.solved.normalization_error(lane, anchors.outer));
+        over_bound = over_bound.max(error / found.solved.normalization_error(lane, &region));
         let cross = (value * truth.slope - slope * truth.value).size() * weight / (size * size);
         of_ratio = of_ratio.max(cross / <f64 as Real>::EPSILON);
     }
@@ -86,8 +87,8 @@ proptest! {
         let geodesic = Geodesic::new(Orbit::precise_inclined(a, p, e, x).unwrap());
         let multipole = Multipole { l, m: (f64::from(l + 1) * share_of_l) as i32 };
         let modes = modes_at(&geodesic, multipole, share);
-        let interpolated = Table::new(&geodesic, multipole).batch(&geodesic, &modes, &mut Knots::new(&geodesic));
-        for found in interpolated.into_iter().chain([Direct(&geodesic).batch(&modes).unwrap()]) {
+        let interpolated = Trial::new(&geodesic, multipole).batch(&modes);
+        for found in interpolated.into_iter().chain([Batch::solve(Scalar, &geodesic, &modes).unwrap()]) {
             let (over_bound, of_ratio) = errors(&geodesic, &found);
             prop_assert!(over_bound < 1.0 && of_ratio < 300.0, "{over_bound} and {of_ratio}");
         }
@@ -101,29 +102,28 @@ fn nearly_all_modes_are_interpolated_from_a_few_hundred_knots() {
     {
         let (geodesic, mut served) = (inclined(a, p, e, x), Vec::new());
         for (l, m) in [(1, 1), (6, 0), (12, 7), (20, 20), (33, 2)] {
-            let (mut table, mut knots) = (Table::new(&geodesic, Multipole { l, m }), Knots::new(&geodesic));
+            let mut trial = Trial::new(&geodesic, Multipole { l, m });
             for modes in
                 (-20..=20).map(|step| modes_at(&geodesic, Multipole { l, m }, f64::from(step) / 20.0))
             {
-                served.push(table.batch(&geodesic, &modes, &mut knots).is_some());
+                served.push(trial.batch(&modes).is_some());
             }
-            assert!(knots.count < 1300, "{} knots for {l}, {m} at a = {a}", knots.count);
+            assert!(trial.knots < 1300, "{} knots for {l}, {m} at a = {a}", trial.knots);
         }
         assert!(10 * served.iter().filter(|&&is_served| is_served).count() > 9 * served.len(), "a = {a}");
     }
 }
 
 #[test]
-fn a_cell_whose_knots_are_not_smooth_is_not_used_or_solved_again() {
+fn an_interval_whose_knots_are_not_smooth_is_not_used_or_solved_again() {
     let (geodesic, multipole) = (inclined(0.9, 10.0, 0.2, 0.5), Multipole { l: 8, m: 5 });
     let modes = modes_at(&geodesic, multipole, 0.3);
     for (spoil, is_used) in [(1.0, true), (1.0 + 1e-11, false), (0.0, false), (f64::NAN, false)] {
-        let (mut table, mut knots) =
-            (Table::new(&geodesic, multipole), Knots { spoil, ..Knots::new(&geodesic) });
-        assert_eq!(table.batch(&geodesic, &modes, &mut knots).is_some(), is_used, "{spoil}");
-        let solved = knots.count;
-        table.batch(&geodesic, &modes, &mut knots);
-        assert_eq!(knots.count, solved);
+        let mut trial = Trial { spoil, ..Trial::new(&geodesic, multipole) };
+        assert_eq!(trial.batch(&modes).is_some(), is_used, "{spoil}");
+        let solved = trial.knots;
+        trial.batch(&modes);
+        assert_eq!(trial.knots, solved);
     }
 }
 
@@ -131,5 +131,5 @@ fn a_cell_whose_knots_are_not_smooth_is_not_used_or_solved_again() {
 fn a_static_mode_is_not_interpolated() {
     let (geodesic, multipole) = (inclined(0.0, 10.0, 0.2, 0.5), Multipole { l: 4, m: 2 });
     let modes = batch_from(multipole.line(-2).mode(-3));
-    assert!(Table::new(&geodesic, multipole).batch(&geodesic, &modes, &mut Knots::new(&geodesic)).is_none());
+    assert!(Trial::new(&geodesic, multipole).batch(&modes).is_none());
 }

@@ -2,7 +2,8 @@ use super::geodesic;
 use crate::numerics::Dd;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, sum_series};
-use crate::physics::error::Cause;
+use crate::physics::error::{Cause, ModeError};
+use crate::physics::field::Scalar;
 use crate::physics::force::field_grid::FieldGrid;
 use crate::physics::force::l_modes::{LModeSums, QuantitySet};
 use crate::physics::force::mode_sum::{RawModes, by_l};
@@ -12,15 +13,25 @@ use crate::physics::force::tail::fall_off;
 use crate::physics::force::torus::{Torus, parity};
 use crate::physics::force::walk::{Buffers, Walker};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::source::batch::{self, Batch, Direct, Supply};
-use crate::physics::source::integrator::Grids;
+use crate::physics::source::batch::{Batch, ModeProvider};
+use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
-use crate::quantities::{Channel, Channels, Component, Components, Label, Multipole, Part, Side};
+use crate::quantities::{Channel, Channels, Component, Components, Label, Mode, Multipole, Part, Side};
 use crate::{Orbit, Solver};
 
 const INTERVALS: usize = 24;
 const TORUS: Torus = Torus { intervals: INTERVALS, polar_points: 0 };
+
+struct Uncached<'a>(&'a Geodesic);
+
+impl ModeProvider<f64> for Uncached<'_> {
+    type Error = ModeError;
+
+    fn batch(&mut self, modes: &[Mode]) -> Result<Batch<f64>, ModeError> {
+        Batch::solve(Scalar, self.0, modes)
+    }
+}
 
 /// The regularized l-modes by l, point and channel, under windows that `reshape` may change.
 fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows) -> Vec<Vec<Channels<Dd>>> {
@@ -32,7 +43,7 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         (Buffers::default(), LModeSums::<Dd>::new(QuantitySet::InPlane, INTERVALS + 1));
     for l in 0..=l_max + 10 {
         for m in (l % 2..=l).step_by(2) {
-            let walked = walker.walk(&mut buffers, Multipole { l, m }, |_| None, &mut Direct(geodesic));
+            let walked = walker.walk(&mut buffers, Multipole { l, m }, |_| None, &mut Uncached(geodesic));
             for Contribution { l, cells, .. } in walked.unwrap().1 {
                 sums.add_at(l, |point, component: Component| cells[point][component]);
             }
@@ -123,7 +134,7 @@ fn with_n_orders_subtracted_the_modes_fall_two_powers_faster_for_each() {
 fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
     let (geodesic, modes) =
         (geodesic(0.9, 10.0, 0.95), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
-    let solved: Batch<f64> = Direct(&geodesic).batch(&modes).unwrap();
-    let error = solved.expand(&batch::region(&geodesic), &mut Default::default()).err();
+    let solved: Batch<f64> = Batch::solve(Scalar, &geodesic, &modes).unwrap();
+    let error = Integrator::new(Scalar).prepare(&Quadrature::new(&geodesic, 0.0), &solved).err();
     assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));
 }

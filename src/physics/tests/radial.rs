@@ -3,13 +3,15 @@ use proptest::prelude::*;
 use super::seeded;
 use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
 use crate::physics::error::Cause;
+use crate::physics::field::Scalar;
 use crate::physics::kerr::Kerr;
 use crate::physics::modes::homogeneous::Homogeneous;
-use crate::physics::modes::march::{Steps, march};
+use crate::physics::modes::march::march;
 use crate::physics::modes::panels::Panels;
-use crate::physics::modes::radial::{Equations, Scaled, Solution};
+use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::modes::spheroidal::eigenvalue;
 use crate::physics::modes::{Region, Wave, homogeneous};
+use crate::physics::source::batch::solve_waves;
 use crate::quantities::{Label, Side, Sides};
 
 /// A wave, and three ascending radii around a black hole. The solvers need no orbit.
@@ -18,7 +20,6 @@ struct Case {
     kerr: Kerr,
     wave: Wave,
     radii: [Dd; 3],
-    steps: Steps,
 }
 
 impl Case {
@@ -28,7 +29,6 @@ impl Case {
             kerr: Kerr::new(Dd::from_shortest_decimal(a).unwrap()),
             wave,
             radii: radii.map(Dd::exact),
-            steps: Steps::FromEdge,
         }
     }
 
@@ -36,18 +36,20 @@ impl Case {
         Region::new(self.kerr, self.radii[0]..=self.radii[2])
     }
 
+    fn marched<T: Real>(&self) -> Homogeneous<T> {
+        solve_waves(Scalar, &self.region(), &[self.wave; LANES]).unwrap()
+    }
+
     /// R⁺ and R⁻ at each radius, and λ.
     fn solve<T: Real>(&self, radii: &[Dd]) -> (Vec<Sides<Solution<Dd>>>, Dd) {
-        let (region, waves) = (self.region(), [self.wave; LANES]);
-        let boundaries = homogeneous::boundaries::<T>(&region, &waves).unwrap();
-        let solved = Homogeneous::solve(&region, &waves, &boundaries, self.steps).unwrap();
+        let (region, solved) = (self.region(), self.marched::<T>());
         let (mut panels, mut values) = (Panels::default(), Vec::new());
-        panels.expand(&region, &solved).unwrap();
+        panels.expand(Scalar, &region, &solved).unwrap();
         panels.evaluate(&radii.iter().map(|&r| r - self.kerr.horizon).collect::<Vec<_>>(), &mut values);
         let pairs = values
             .iter()
             .map(|pair| Sides::from_fn(|side| unscaled::<T>(pair[side].get(0), panels.exponents[0][side])));
-        (pairs.collect(), eigenvalue(self.wave.l, solved.eigenvalue_shifts[0]).to_dd())
+        (pairs.collect(), eigenvalue(self.wave.l, solved.parameters.eigenvalue_shifts[0]).to_dd())
     }
 }
 
@@ -58,10 +60,9 @@ fn unscaled<T: Real>(solution: Solution<T>, exponent: i32) -> Solution<Dd> {
 }
 
 fn cases() -> impl Strategy<Value = Case> {
-    let steps = prop_oneof![Just(Steps::FromEdge), Just(Steps::Centred)];
-    (-0.999..0.999, 1e-6..0.7, 0..12, 0..8, -0.8..1.6, steps).prop_map(|(a, e, m, k, omega, steps)| {
+    (-0.999..0.999, 1e-6..0.7, 0..12, 0..8, -0.8..1.6).prop_map(|(a, e, m, k, omega)| {
         let (p, faster) = if a > 0.9 { (3.5, 4.0) } else { (11.0, 1.0) };
-        Case { steps, ..Case::new(a, m + 2 * k, m, omega * faster, [p / (1.0 + e), p, p / (1.0 - e)]) }
+        Case::new(a, m + 2 * k, m, omega * faster, [p / (1.0 + e), p, p / (1.0 - e)])
     })
 }
 
@@ -94,9 +95,11 @@ proptest! {
         }
     }
 
+    /// A wider region has other steps and other panels.
     #[test]
-    fn the_two_kinds_of_step_agree(case in cases()) {
-        let [one, other] = [Steps::FromEdge, Steps::Centred].map(|steps| Case { steps, ..case }.solve::<Dd>(&case.radii).0);
+    fn solutions_do_not_depend_on_the_region(case in cases()) {
+        let wider = Case { radii: [case.radii[0] * 0.9, case.radii[1], case.radii[2] * 1.7], ..case };
+        let [one, other] = [case, wider].map(|each| each.solve::<Dd>(&case.radii).0);
         for (one, other) in one.iter().flat_map(Sides::iter).zip(other.iter().flat_map(Sides::iter)) {
             prop_assert!((one.value - other.value).size() < 1e-26 * one.value.size());
         }
@@ -127,15 +130,14 @@ fn static_solutions_are_legendre_functions() {
 #[test]
 fn solutions_have_the_phases_of_the_paper() {
     let case = Case::new(0.7, 2, 2, 0.15, [6.0, 8.0, 11.0]);
-    let (kerr, omega, waves) = (case.kerr, case.wave.omega, [case.wave; LANES]);
-    let [boundary, ..] = homogeneous::boundaries::<Dd>(&case.region(), &waves).unwrap();
-    let equations = Equations::new(&kerr, &waves, [boundary.eigenvalue_shift; LANES]);
+    let (kerr, omega, parameters) = (case.kerr, case.wave.omega, case.marched::<Dd>().parameters);
+    let [starts, ..] = homogeneous::starts(Scalar, &case.region(), &parameters).unwrap();
     let gamma = kerr.horizon_wavenumber(2, omega) / kerr.horizon.squared();
     for (start, height, wavenumber, allowed) in
-        [(boundary.starts.inner, 1e-9, -gamma, 1e-7), (boundary.starts.outer, 1e5, omega, 1e-3)]
+        [(starts.inner, 1e-9, -gamma, 1e-7), (starts.outer, 1e5, omega, 1e-3)]
     {
         let Scaled { solution, exponent } =
-            march(&equations, &[start; 8], height, Steps::Centred).unwrap().solutions[0];
+            march(Scalar, &parameters, &[start; 8], height).unwrap().solutions[0];
         let r = kerr.horizon + height;
         let tortoise = r
             + kerr.delta(r).ln()
@@ -151,19 +153,18 @@ fn solutions_have_the_phases_of_the_paper() {
 #[test]
 fn a_failure_is_laid_to_its_own_lane() {
     let case = Case::new(0.5, 4, 2, 0.1, [6.0, 8.0, 11.0]);
-    let (region, waves) = (case.region(), [case.wave; LANES]);
-    let boundaries = homogeneous::boundaries::<f64>(&region, &waves).unwrap();
-    let solved = Homogeneous::solve(&region, &waves, &boundaries, case.steps).unwrap();
+    let (region, solved) = (case.region(), case.marched::<f64>());
+    let starts = homogeneous::starts(Scalar, &region, &solved.parameters).unwrap();
     for lane in 0..LANES {
         let mut spoiled = solved.clone();
         spoiled.radial[lane].inner.solution.value.re = f64::MAX;
-        let error = Panels::default().expand(&region, &spoiled).err();
+        let error = Panels::default().expand(Scalar, &region, &spoiled).err();
         assert_eq!(error, Some(Cause::Wronskian.in_lane(lane)));
 
-        // Its march from infinity would take more steps than are allowed.
-        let mut spoiled = boundaries;
-        spoiled[lane].starts.outer.height = 1e9;
-        let error = Homogeneous::solve(&region, &waves, &spoiled, case.steps).err();
+        // This lane's march from infinity would take more steps than are allowed.
+        let mut spoiled = starts;
+        spoiled[lane].outer.height = 1e9;
+        let error = Homogeneous::marched(Scalar, &region, solved.parameters, &spoiled).err();
         assert_eq!(error, Some(Cause::RadialMarch.in_lane(lane)));
     }
 }

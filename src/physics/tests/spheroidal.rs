@@ -3,15 +3,16 @@ use proptest::prelude::*;
 use super::seeded;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::{Dd, LANES, Real};
-use crate::physics::modes::Wave;
+use crate::physics::field::Scalar;
+use crate::physics::modes::{FieldEquation, Wave};
 use crate::physics::modes::legendre::Legendre;
 use crate::physics::modes::spherical::spherical_on_equator;
-use crate::physics::modes::spheroidal::{Harmonics, eigenvalue_shifts};
+use crate::physics::modes::spheroidal::Harmonics;
 
 fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonics<T>) {
     let waves = [Wave { l, m, omega: Dd::exact(c) }; LANES];
-    let shifts = eigenvalue_shifts::<T>(Dd::ONE, &waves);
-    (shifts[0].to_dd() + f64::from(l * (l + 1)), Harmonics::new(Dd::ONE, &waves, shifts))
+    let shifts = Scalar.eigenvalue_shifts::<T>(Dd::ONE, &waves);
+    (shifts[0].to_dd() + f64::from(l * (l + 1)), Scalar.harmonics(Dd::ONE, &waves, shifts))
 }
 
 fn overlap<A: Real, B: Real>(one: &Harmonics<A>, other: &Harmonics<B>) -> Dd {
@@ -89,13 +90,14 @@ proptest! {
     #[test]
     fn a_harmonic_does_not_depend_on_the_other_lanes(m in 0..40, k in 0..40, c in -12.0..12.0, step in 0.0..1.0) {
         fn check<T: Real>(waves: [Wave; LANES]) {
-            let (shifts, together) = (eigenvalue_shifts::<T>(Dd::ONE, &waves), Harmonics::<T>::solve(Dd::ONE, &waves));
+            let harmonics = |waves: &[Wave; LANES]| Scalar.harmonics::<T>(Dd::ONE, waves, Scalar.eigenvalue_shifts(Dd::ONE, waves));
+            let (shifts, together) = (Scalar.eigenvalue_shifts::<T>(Dd::ONE, &waves), harmonics(&waves));
             for lane in 0..LANES {
                 // Lanes of different l̂ are solved one by one.
                 let mut mixed = waves;
                 mixed[(lane + 1) % LANES].l += 2;
-                assert_eq!(eigenvalue_shifts::<T>(Dd::ONE, &mixed)[lane], shifts[lane]);
-                assert!(Harmonics::<T>::solve(Dd::ONE, &mixed).terms(lane).eq(together.terms(lane)));
+                assert_eq!(Scalar.eigenvalue_shifts::<T>(Dd::ONE, &mixed)[lane], shifts[lane]);
+                assert!(harmonics(&mixed).terms(lane).eq(together.terms(lane)));
             }
         }
         let waves = std::array::from_fn(|lane| Wave { l: m + k, m, omega: Dd::exact(c + step * lane as f64) });

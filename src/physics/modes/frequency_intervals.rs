@@ -1,48 +1,48 @@
-//! Cuts the frequencies of one multipole into *cells*, in each of which R± at the anchors are a short series in ln |ω|.
+//! Cuts the frequencies of one multipole into intervals, in each of which R± at the anchors are a short series in ln |ω|.
 //!
 //! R⁺ has a branch point at ω = 0, which the logarithm removes. R⁻ has poles at ω = m Ω_H − i j κ for j = 1, 2, …, with κ the
-//! surface gravity, and both oscillate in ω r. The cells depend on the region and the multipole alone.
+//! surface gravity, and both oscillate in ω r. The intervals depend on the region and the multipole alone.
 
 use super::Region;
 use crate::numerics::Dd;
 use crate::quantities::Multipole;
 use crate::tuning::knots::{LOWEST_FREQUENCY, half_width, turning_length};
 
-/// The cells of one sign of ω end here; beyond, nothing is interpolated.
-const MOST_CELLS: usize = 10_000;
+/// The intervals of one sign of ω end here; beyond, nothing is interpolated.
+const MOST_INTERVALS: usize = 10_000;
 
 /// An interval of ω, with a coordinate x from −1 to 1 that is linear in ln |ω|.
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub struct FrequencyInterval {
     /// ω at x = −1, the end nearer zero.
     start: f64,
     half_width: f64,
 }
 
-impl Cell {
+impl FrequencyInterval {
     pub fn frequency(&self, x: f64) -> Dd {
         Dd::two_sum(self.start, self.start * libm::expm1(self.half_width * (1.0 + x)))
     }
 
-    /// Near a pole a cell is narrow, so the low word of ω matters.
+    /// Near a pole an interval is narrow, so the low word of ω matters.
     pub fn coordinate(&self, omega: Dd) -> f64 {
         libm::log1p(((omega.hi - self.start) + omega.lo) / self.start) / self.half_width - 1.0
     }
 }
 
-/// The cells of one sign of ω, from zero outward, as far as they have been asked for.
-pub struct Cells {
+/// The intervals of one sign of ω, from zero outward, as far as they have been asked for.
+pub struct FrequencyIntervals {
     l: i32,
     sign: f64,
     length: f64,
     /// ln |ω| and the argument of the nearest pole, for this sign.
     pole: [f64; 2],
-    list: Vec<Cell>,
-    /// |ω| at the start of each, and at the end of the last.
+    list: Vec<FrequencyInterval>,
+    /// |ω| at the start of each interval, and at the end of the last.
     edges: Vec<f64>,
 }
 
-impl Cells {
+impl FrequencyIntervals {
     pub fn new(Region { kerr, anchors, .. }: &Region, Multipole { l, m }: Multipole, sign: f64) -> Self {
         let horizon = kerr.horizon.hi;
         let length = turning_length(horizon + anchors.inner, horizon + anchors.outer);
@@ -52,13 +52,13 @@ impl Cells {
         Self { l, sign, length, pole, list: Vec::new(), edges: vec![LOWEST_FREQUENCY / length] }
     }
 
-    /// The index of the cell that holds |ω| = `size`, if one does.
+    /// The index of the interval that holds |ω| = `size`, if one does.
     pub fn find(&mut self, size: f64) -> Option<usize> {
-        while let Some(&start) = self.edges.last().filter(|&&end| end <= size && self.list.len() < MOST_CELLS)
+        while let Some(&start) = self.edges.last().filter(|&&end| end <= size && self.list.len() < MOST_INTERVALS)
         {
             let pole = [self.pole[0] - libm::log(start), self.pole[1]];
             let half_width = half_width(self.l, start * self.length, pole);
-            self.list.push(Cell { start: self.sign * start, half_width });
+            self.list.push(FrequencyInterval { start: self.sign * start, half_width });
             self.edges.push(start * libm::exp(2.0 * half_width));
         }
         self.edges
@@ -67,7 +67,7 @@ impl Cells {
             .filter(|&index| index < self.list.len())
     }
 
-    pub fn get(&self, index: usize) -> Cell {
+    pub fn get(&self, index: usize) -> FrequencyInterval {
         self.list[index]
     }
 }

@@ -3,12 +3,11 @@
 //! F_θ is of first order in it, so its terms would cost as much as the rest. Where that is below the tolerance, the sum is
 //! that of the equatorial orbit instead, and the errors say what was left out.
 
+use super::mode_sum::{ForceSum, largest};
 use crate::numerics::Dd;
-use crate::physics::force::mode_sum::largest;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{Channel, Component, Flux, Label, Limit, Part};
-use crate::stages::mode_sum::{Sum, Summed};
+use crate::quantities::{Channel, Component, Flux, Label, Part, PerConserved};
 use crate::tuning::bounds::{TILT_FIRST_ORDER, tilt_second_order};
 use crate::tuning::settings::FLATTENING_SHARES;
 
@@ -27,28 +26,29 @@ pub fn summed_orbit(orbit: Orbit, tolerance: f64) -> Orbit {
     if is_level { Orbit { x: Dd::ONE, ..orbit } } else { orbit }
 }
 
-/// From the geodesic and the sum of [`summed_orbit`] to those of `orbit`.
-pub fn restored(orbit: Orbit, tolerance: f64, (level, mut summed): (Geodesic, Summed)) -> (Geodesic, Summed) {
-    if level.orbit == orbit {
-        return (level, summed);
-    }
-    let (geodesic, [first_order, second_order]) = (Geodesic::new(orbit), errors(&orbit));
-    summed.fluxes = summed.fluxes.map(|flux| Flux {
+/// Turns the results of the [`summed_orbit`] into those of a `geodesic` that differs from it, and returns their relative
+/// error, given the one `achieved` by the sum.
+pub fn restore_inclination(
+    geodesic: &Geodesic,
+    fluxes: &mut PerConserved<Flux>,
+    force: Option<&mut ForceSum>,
+    achieved: f64,
+) -> f64 {
+    let [first_order, second_order] = errors(&geodesic.orbit);
+    *fluxes = fluxes.map(|flux| Flux {
         error: flux.error + second_order * (flux.infinity.hi.abs() + flux.horizon.hi.abs()),
         ..flux
     });
     // Without spin x does not change. With it this is right only in its order of magnitude, which serves an inspiral.
     let (momentum, per_momentum) = (
-        summed.fluxes.angular_momentum,
+        fluxes.angular_momentum,
         geodesic.constants.carter * 2.0 / geodesic.constants.angular_momentum,
     );
     let [infinity, horizon] = [momentum.infinity, momentum.horizon].map(|part| part * per_momentum);
-    summed.fluxes.carter =
+    fluxes.carter =
         Flux { infinity, horizon, error: TILT_FIRST_ORDER * (infinity.hi.abs() + 2.0 * horizon.hi.abs()) };
 
-    let convergence = &mut summed.convergence;
-    convergence.achieved += second_order;
-    if let Sum::Force(sum) = &mut summed.sum {
+    let Some(sum) = force else { return achieved + second_order };
         let radii: Vec<f64> =
             geodesic.half_orbit(sum.torus.intervals).iter().map(|point| point.r.hi).collect();
         let values = radii.iter().zip(&sum.points).map(|(&r, point)| (r, point.map(|one| one.value.hi)));
@@ -66,9 +66,5 @@ pub fn restored(orbit: Orbit, tolerance: f64, (level, mut summed): (Geodesic, Su
                     };
             }
         }
-        convergence.achieved = convergence.achieved.max(first_order);
-    }
-    convergence.limited_by =
-        convergence.limited_by.or((convergence.achieved > tolerance).then_some(Limit::Truncation));
-    (geodesic, summed)
+    (achieved + second_order).max(first_order)
 }

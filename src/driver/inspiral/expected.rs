@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::course::{Course, sample};
 use crate::driver::{Summation, run_summation};
 use crate::engine::{Engine, read};
+use crate::physics::field::AnyField;
 use crate::physics::inspiral::outlook::Outlook;
 use crate::physics::inspiral::sample::Sample;
 use crate::physics::inspiral::supply::{Stop, Supply};
@@ -18,7 +19,7 @@ use crate::store::Store;
 use crate::tuning::cost::Cost;
 use crate::tuning::inspiral::{PILOT_TOLERANCE, seconds_per_period};
 
-/// A supply that has, or lacks, the sample of each orbit at a tolerance.
+/// A function that gives the samples of some orbits at a tolerance, or lacks them.
 struct Each<F>(F);
 
 impl<F: FnMut(&[Orbit], f64) -> Option<Vec<Sample>>> Supply for Each<F> {
@@ -32,7 +33,7 @@ impl<F: FnMut(&[Orbit], f64) -> Option<Vec<Sample>>> Supply for Each<F> {
 }
 
 impl Course {
-    /// By guessed fluxes, which cost nothing and tell roughly how much there is to do.
+    /// The track by guessed fluxes, which cost nothing and tell roughly how much there is to do.
     fn sketch(&self) -> &Outlook {
         self.sketch.get_or_init(|| {
             let guess = |orbits: &[Orbit], _| Some(orbits.iter().map(Sample::nominal).collect());
@@ -41,7 +42,7 @@ impl Course {
         })
     }
 
-    /// By rough fluxes, which cost a small part of the work and tell which orbits it is.
+    /// The track by rough fluxes, which cost a small part of the work and tell which orbits it needs.
     fn pilot(&self) -> &Outlook {
         if let Some(known) = self.pilot.get() {
             return known;
@@ -49,7 +50,7 @@ impl Course {
         let (engine, accuracy) =
             (Engine::new(STAGES, None), Accuracy { tolerance: PILOT_TOLERANCE, ..Accuracy::default() });
         let rough = |&orbit: &Orbit| {
-            let summation = Summation::new(orbit, Summand::Fluxes, accuracy);
+            let summation = Summation::new(orbit, Summand::Fluxes(AnyField::SCALAR), accuracy);
             Some(sample(&summation, run_summation(&engine, &summation).ok()?))
         };
         // Not within the lock: a thread that waits for parallel work may be handed another call of this.
@@ -58,7 +59,7 @@ impl Course {
         self.pilot.get_or_init(|| found.unwrap_or_else(|_| self.sketch().clone()))
     }
 
-    /// Those that it is expected to need. They follow from the job alone.
+    /// The summations that the track is expected to need. They follow from the job alone.
     pub fn expected_summations(&self) -> Vec<Summation> {
         self.pilot().stations.iter().flatten().map(|&orbit| self.first_summation(orbit)).collect()
     }
@@ -72,18 +73,24 @@ impl Course {
         self.periods() * seconds_per_period(self.start.e.hi)
     }
 
-    /// With an empty cache.
+    /// The expected cost with an empty cache.
     pub fn cost(&self) -> Cost {
         let of_stations = |alike: &[Vec<Orbit>]| {
             self.first_summation(alike[alike.len() / 2][0]).cost()
                 * alike.iter().map(Vec::len).sum::<usize>() as f64
         };
         let mut cost: Cost = self.sketch().stations.chunks(3).map(of_stations).sum();
-        cost.seconds += self.integration_seconds();
+        cost.serial_seconds = self.integration_seconds();
+        cost.seconds += cost.serial_seconds;
         cost
     }
 
-    /// The summations that `store` has of it, as far as the track can be followed with them; and whether they are all.
+    /// The seconds that were announced for the inspiral: none, unless its cost has been asked for.
+    pub(super) fn announced_seconds(&self) -> f64 {
+        self.sketch.get().map_or(0.0, |_| self.cost().seconds)
+    }
+
+    /// The summations that `store` has of the inspiral, as far as the track can be followed with them; and whether they are all.
     pub fn summations_in(&self, store: &Store) -> (Vec<Summation>, bool) {
         let node = self.node();
         if let Some(evolved) = read(store, node.stage, &node.address, |_: &Evolved| true) {
@@ -107,7 +114,7 @@ impl Course {
         (found, is_complete)
     }
 
-    /// Those, and unless they are all, the others that it is expected to need.
+    /// The summations that `store` has, and unless they are all, the others that the track is expected to need.
     pub fn summations_given(&self, store: &Store) -> Vec<Summation> {
         let (mut summations, is_complete) = self.summations_in(store);
         if !is_complete {
