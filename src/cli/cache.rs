@@ -230,15 +230,15 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
         if arguments.dry_run { "Would remove" } else { "Removed" },
         units::count(report.removed.len(), "orbit"),
         units::size(bytes as f64),
-        units::count(report.debris_files, "leftover file"),
-        units::size(report.debris_bytes as f64),
+        units::count(report.leftover_files, "leftover file"),
+        units::size(report.leftover_bytes as f64),
         units::count(report.kept_scopes, "orbit"),
         units::size(report.kept_bytes as f64),
     );
     let json = json!({
         "dry_run": arguments.dry_run,
         "removed": {"orbits": report.removed.len(), "files": files, "bytes": bytes},
-        "leftovers": {"files": report.debris_files, "bytes": report.debris_bytes},
+        "leftovers": {"files": report.leftover_files, "bytes": report.leftover_bytes},
         "kept": {"orbits": report.kept_scopes, "bytes": report.kept_bytes},
     });
     context.console.report(context.global.json, &json, &text)?;

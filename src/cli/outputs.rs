@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::{Context, Failure, progress};
-use crate::cluster::Account;
+use crate::cluster::SubmissionReport;
 use crate::driver::Subject;
 use crate::driver::forecast::Forecast;
 use crate::engine::Engine;
@@ -18,7 +18,7 @@ pub fn begin_output(job: &Job, out: Option<&Path>) -> Result<Output, Failure> {
     Output::begin(&job.output_folder(out), job).map_err(Failure::invalid)
 }
 
-/// Computes what the cache lacks and writes the outputs. After a run on a cluster, whose account is
+/// Computes what the cache lacks and writes the outputs. After a run on a cluster, whose report is
 /// `cluster`, what the workers failed to compute is reported and left out.
 pub fn write_results(
     context: &Context,
@@ -26,30 +26,28 @@ pub fn write_results(
     origin: String,
     store: Store,
     mut output: Output,
-    cluster: Option<&Account>,
+    cluster: Option<&SubmissionReport>,
 ) -> Result<(), Failure> {
     let start = Instant::now();
     let engine = Context::engine(job, store);
     let subjects = job.subjects.each();
     let (expected, mut warnings) = match cluster {
         None => announce(context, &engine, job, &subjects),
-        Some(account) => {
-            (Forecast::new(&subjects, &job.accuracy).with_empty_cache(), account.warnings.clone())
-        }
+        Some(report) => (Forecast::new(&subjects, &job.accuracy).with_empty_cache(), report.warnings.clone()),
     };
     warnings.extend(job.skipped_warning());
 
-    let missing = |index| cluster.and_then(|account| account.missing.get(&index).cloned());
+    let missing = |index| cluster.and_then(|report| report.missing.get(&index).cloned());
     let compute = || output.fill(&engine, &subjects, missing, |reason| context.console.error(reason));
     engine.meter.expect(expected.seconds);
     let computed = progress::showing(context.console, || engine.meter.fraction(), compute);
     let mut run = RunRecord::of_engine(&engine, origin, start.elapsed().as_secs_f64(), warnings);
     computed.map_err(Failure::failed)?;
 
-    if let Some(account) = cluster {
-        account.add_to(&mut run.stages);
-        run.seconds += account.seconds;
-        run.executor = Some(account.record.clone());
+    if let Some(report) = cluster {
+        report.add_to(&mut run.stages);
+        run.seconds += report.seconds;
+        run.executor = Some(report.record.clone());
     }
     let finished = output.finish(&run).map_err(Failure::failed)?;
     engine.store().map(Store::settle);

@@ -46,23 +46,23 @@ pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Fa
     let engine = Context::engine(job, context.open_store()?);
     // What the cache holds changes as the other workers run, so the split must not look at it.
     let work = Work::new(job, None);
-    let (pieces, status_file) = match &arguments.round {
+    let (items, status_file) = match &arguments.round {
         Some(round) => {
-            let (pieces, file) = cluster::frozen_shard(round, shard, &work).map_err(Failure::invalid)?;
-            (pieces, Some(file))
+            let (items, file) = cluster::planned_shard(round, shard, &work).map_err(Failure::invalid)?;
+            (items, Some(file))
         }
         None => {
-            let pieces = work.cut(work.lacking(), shards);
-            let pieces = if arguments.complete { work.completions(&pieces) } else { pieces };
-            (split::deal(pieces, shards).swap_remove(shard - 1), None)
+            let items = work.split_large(work.uncached(), shards);
+            let items = if arguments.complete { work.completions(&items) } else { items };
+            (split::assign(items, shards).swap_remove(shard - 1), None)
         }
     };
     let threads = rayon::current_num_threads();
     context
         .console
-        .note(format_args!("shard {shard} of {shards}: {} piece(s) on {threads} thread(s)", pieces.len()));
+        .note(format_args!("shard {shard} of {shards}: {} piece(s) on {threads} thread(s)", items.len()));
 
-    let worker = Worker::new(&engine, &work, &pieces);
+    let worker = Worker::new(&engine, &work, &items);
     let status =
         progress::showing(context.console, || worker.fraction(), || worker.run(status_file.as_deref()));
     let warnings = engine.store().map(Store::settle).unwrap_or_default();

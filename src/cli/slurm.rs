@@ -12,7 +12,7 @@ use signal_hook::flag;
 use super::{Context, Failure, outputs, progress, units};
 use crate::cluster::split::{self, Work};
 use crate::cluster::{
-    Account, ClusterError, Event, FORMAT_VERSION, JobId, Request, Slurm, Submission, Watcher,
+    ClusterError, Event, FORMAT_VERSION, JobId, Request, Slurm, Submission, SubmissionReport, Watcher,
 };
 use crate::job::Job;
 
@@ -143,46 +143,47 @@ pub fn run(
 
     let (submission, origin) = if let Some((submission, origin)) = resumed {
         let (signals, warnings_shown) = (Signals::catch()?, submission.warnings().len());
-        let mut driver = Driver { context, slurm, work: &work, signals, submission, warnings_shown };
-        if driver.resume(out)? {
+        let mut supervisor = Supervisor { context, slurm, work: &work, signals, submission, warnings_shown };
+        if supervisor.resume(out)? {
             return Ok(());
         }
-        (Some(driver.submission), origin)
+        (Some(supervisor.submission), origin)
     } else {
         if work.subjects.len() > SLOW_TO_LOOK_UP {
             context.console.note(format_args!("looking up {} results in the cache", work.subjects.len()));
         }
-        let pieces = work.lacking();
-        if pieces.is_empty() {
+        let items = work.uncached();
+        if items.is_empty() {
             context.console.note("everything is cached, so nothing is submitted");
             (None, origin)
         } else {
             let most_tasks = slurm.most_tasks(&job.slurm.sbatch_options);
-            let (count, time) = (pieces.len(), units::time(split::seconds(&pieces)));
+            let (count, time) = (items.len(), units::time(split::seconds(&items)));
             context.console.note(format_args!("the cache lacks {count} result(s), about {time} of one core"));
             let signals = Signals::catch()?;
             let request = Request { job: &job, origin: &origin, out, cache, most_tasks };
-            let submission = Submission::start(&slurm, &request, &work, pieces).map_err(Failure::failed)?;
-            let mut driver = Driver { context, slurm, work: &work, signals, submission, warnings_shown: 0 };
+            let submission = Submission::start(&slurm, &request, &work, items).map_err(Failure::failed)?;
+            let mut supervisor =
+                Supervisor { context, slurm, work: &work, signals, submission, warnings_shown: 0 };
             if arguments.detach {
-                let assembler = driver.hand_over(out).map_err(|error| driver.cancel(error))?;
-                return driver.report_detached(&assembler, out);
+                let dependent = supervisor.hand_over(out).map_err(|error| supervisor.cancel(error))?;
+                return supervisor.report_detached(&dependent, out);
             }
-            driver.follow()?;
-            (Some(driver.submission), origin)
+            supervisor.follow()?;
+            (Some(supervisor.submission), origin)
         }
     };
 
-    let account =
-        submission.map(|submission| submission.account(&work)).transpose().map_err(Failure::failed)?;
-    let mut account = account.unwrap_or_else(Account::of_nothing);
-    account.warnings.extend(job.ignored_setting().inspect(|warning| context.console.warn(warning)));
-    account.failed_shards.iter().take(MOST_LOGS_SHOWN).for_each(|shard| context.console.error(shard));
-    outputs::write_results(context, &job, origin, store, output, Some(&account))
+    let report =
+        submission.map(|submission| submission.report(&work)).transpose().map_err(Failure::failed)?;
+    let mut report = report.unwrap_or_else(SubmissionReport::fully_cached);
+    report.warnings.extend(job.ignored_setting().inspect(|warning| context.console.warn(warning)));
+    report.failed_shards.iter().take(MOST_LOGS_SHOWN).for_each(|shard| context.console.error(shard));
+    outputs::write_results(context, &job, origin, store, output, Some(&report))
 }
 
 /// Takes a submission from round to round.
-struct Driver<'a> {
+struct Supervisor<'a> {
     context: &'a Context,
     slurm: Slurm,
     work: &'a Work<'a>,
@@ -191,7 +192,7 @@ struct Driver<'a> {
     warnings_shown: usize,
 }
 
-impl Driver<'_> {
+impl Supervisor<'_> {
     /// Stays until the last round has ended.
     fn follow(&mut self) -> Result<(), Failure> {
         loop {
@@ -224,7 +225,7 @@ impl Driver<'_> {
     fn hand_over(&mut self, out: &Path) -> Result<JobId, ClusterError> {
         loop {
             self.announce_round();
-            match self.submission.submit_assembler(&self.slurm, out) {
+            match self.submission.submit_dependent_job(&self.slurm, out) {
                 Err(error) if error.is_submit_limit() && self.submission.tasks() > 1 => {
                     self.submission.cancel(&self.slurm)?;
                     self.wait(Duration::ZERO)?;
@@ -235,25 +236,25 @@ impl Driver<'_> {
         }
     }
 
-    fn report_detached(&self, assembler: &JobId, out: &Path) -> Result<(), Failure> {
+    fn report_detached(&self, dependent: &JobId, out: &Path) -> Result<(), Failure> {
         if self.signals.raised() {
-            self.slurm.cancel(assembler).unwrap_or_else(|error| self.context.console.warn(error));
+            self.slurm.cancel(dependent).unwrap_or_else(|error| self.context.console.warn(error));
             return Err(self.cancel("interrupted"));
         }
         let (array, log) = (self.submission.array().map(|job| job.number), self.submission.assembly_log());
         let record = json!({
             "format_version": FORMAT_VERSION,
             "array_job": array,
-            "assembly_job": assembler.number,
-            "cluster": assembler.cluster,
+            "assembly_job": dependent.number,
+            "cluster": dependent.cluster,
             "folder": self.submission.folder.to_string_lossy(),
             "output": out.to_string_lossy(),
         });
-        let cluster = assembler.cluster_option().map_or(String::new(), |option| option + " ");
-        let (array, assembler) = (array.unwrap_or_default(), assembler.number);
+        let cluster = dependent.cluster_option().map_or(String::new(), |option| option + " ");
+        let (array, dependent) = (array.unwrap_or_default(), dependent.number);
         let text = format!(
-            "Job {assembler} follows the array {array}, and sees to the outputs in {}.\n\
-             Its log is {}\nTo stop both: scancel {cluster}{assembler} {array}\n",
+            "Job {dependent} follows the array {array}, and sees to the outputs in {}.\n\
+             Its log is {}\nTo stop both: scancel {cluster}{dependent} {array}\n",
             out.display(),
             log.display()
         );
@@ -263,7 +264,7 @@ impl Driver<'_> {
     /// The dependent job's turn. Returns whether it has handed on to another.
     fn resume(&mut self, out: &Path) -> Result<bool, Failure> {
         if let Some(number) = std::env::var("SLURM_JOB_ID").ok().and_then(|id| id.parse().ok()) {
-            self.submission.add_assembler(number);
+            self.submission.add_dependent_job(number);
         }
         // The dependency says that the round has ended, so the queue need not answer.
         if let Err(ClusterError::Interrupted) = self.wait(Duration::ZERO) {
@@ -274,7 +275,7 @@ impl Driver<'_> {
         }
         let rounds = self.submission.rounds();
         match self.hand_over(out) {
-            Ok(assembler) => self.report_detached(&assembler, out).map(|()| true),
+            Ok(dependent) => self.report_detached(&dependent, out).map(|()| true),
             Err(ClusterError::Interrupted) => Err(self.cancel(ClusterError::Interrupted)),
             // Nothing would follow that round, so the results so far are written now.
             Err(error) => {

@@ -2,7 +2,7 @@
 //!
 //! A [`Submission`] is a folder and a series of rounds, each one job array. `docs/cluster.md` describes it.
 
-mod account;
+mod report;
 mod rounds;
 mod sbatch;
 mod script;
@@ -18,9 +18,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use account::Account;
+pub use report::SubmissionReport;
 pub use slurm::{JobId, Slurm};
-pub use submission::{Request, Submission, frozen_shard};
+pub use submission::{Request, Submission, planned_shard};
 pub use watch::{Event, Watcher};
 
 pub const FORMAT_VERSION: u32 = 1;

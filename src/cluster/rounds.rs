@@ -1,11 +1,11 @@
 //! The rule for which round of a submission comes next.
 //!
 //! The first round computes what the cache lacks, and a second completes the orbits that it split. After
-//! either, the undone pieces of failed shards are dealt anew, at most `retries` times.
+//! either, the undone items of failed shards are assigned anew, at most `retries` times.
 
 use std::fs;
 
-use super::split::{Piece, Work};
+use super::split::{Work, WorkItem};
 use super::submission::Purpose;
 use super::{ClusterError, Slurm, Submission};
 
@@ -17,8 +17,8 @@ impl Submission {
             return Ok(false);
         }
         let next = self.next_round(work)?;
-        next.map_or(Ok(false), |(purpose, retry, pieces)| {
-            self.submit(slurm, purpose, retry, pieces).map(|()| true)
+        next.map_or(Ok(false), |(purpose, retry, items)| {
+            self.submit(slurm, purpose, retry, items).map(|()| true)
         })
     }
 
@@ -41,26 +41,26 @@ impl Submission {
         (cancelled >= last.cancelled_singly + last.estimates.len().min(2)).then_some(last.job.number)
     }
 
-    fn next_round(&self, work: &Work) -> Result<Option<(Purpose, u32, Vec<Piece>)>, ClusterError> {
+    fn next_round(&self, work: &Work) -> Result<Option<(Purpose, u32, Vec<WorkItem>)>, ClusterError> {
         let Some(last) = self.state.rounds.last() else { return Ok(None) };
         let (number, failures) = (self.state.rounds.len(), self.numerical_failures());
-        let worth_trying = |mut pieces: Vec<Piece>| {
-            pieces.retain(|piece| !failures.contains_key(&piece.subject));
-            work.undone(pieces)
+        let worth_trying = |mut items: Vec<WorkItem>| {
+            items.retain(|item| !failures.contains_key(&item.subject));
+            work.undone(items)
         };
         if last.retry < self.state.retries {
             let shards = self.plan(number)?.into_iter().zip(self.statuses(number));
-            let pieces =
+            let items =
                 worth_trying(shards.filter(|(_, status)| !status.finished).flat_map(|pair| pair.0).collect());
-            if !pieces.is_empty() {
-                return Ok(Some((last.purpose, last.retry + 1, pieces)));
+            if !items.is_empty() {
+                return Ok(Some((last.purpose, last.retry + 1, items)));
             }
         }
         if last.purpose == Purpose::Complete {
             return Ok(None);
         }
-        let pieces = worth_trying(work.completions(&self.plan(1)?.concat()));
-        Ok((!pieces.is_empty()).then_some((Purpose::Complete, 0, pieces)))
+        let items = worth_trying(work.completions(&self.plan(1)?.concat()));
+        Ok((!items.is_empty()).then_some((Purpose::Complete, 0, items)))
     }
 }
 
@@ -92,16 +92,16 @@ mod tests {
             Submission::resume(folder.path(), Path::new("cache"), &mut job.clone()).unwrap();
         let round = submission.round_folder(1);
         fs::create_dir(&round).unwrap();
-        write_json(&round.join(PLAN), &[work.lacking()]).unwrap();
+        write_json(&round.join(PLAN), &[work.uncached()]).unwrap();
         let killed = Status { failures: [(1, "no convergence".to_owned())].into(), ..Status::default() };
         write_json(&status_path(&round, 1), &killed).unwrap();
 
-        let (_, retry, pieces) = submission.next_round(&work).unwrap().unwrap();
-        assert_eq!((retry, pieces.iter().map(|piece| piece.subject).collect()), (1, vec![0, 2]));
+        let (_, retry, items) = submission.next_round(&work).unwrap().unwrap();
+        assert_eq!((retry, items.iter().map(|item| item.subject).collect()), (1, vec![0, 2]));
         submission.state.retries = 0;
         assert!(submission.next_round(&work).unwrap().is_none());
-        let account = submission.account(&work).unwrap();
-        assert_eq!(account.missing[&1], "no convergence");
-        assert!(account.missing[&2].contains("1.log"));
+        let report = submission.report(&work).unwrap();
+        assert_eq!(report.missing[&1], "no convergence");
+        assert!(report.missing[&2].contains("1.log"));
     }
 }

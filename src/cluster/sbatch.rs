@@ -18,7 +18,7 @@ const START_CONDITIONS: [SbatchOption; 3] = [
 /// After each try that is not answered, the controller has this many seconds to catch up.
 const PAUSES: [u64; 3] = [1, 5, 20];
 /// How Slurm and [`run`] say that the controller did not answer.
-const SILENCES: [&str; 7] = [
+const NO_ANSWER_MESSAGES: [&str; 7] = [
     "timed out",
     "Unable to contact slurm controller",
     "Zero Bytes were transmitted or received",
@@ -88,23 +88,23 @@ impl Slurm {
             Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
         };
 
-        let (mut silence, mut is_absent) = (None, true);
+        let (mut unanswered, mut is_absent) = (None, true);
         for pause in PAUSES {
             if is_absent {
                 match try_once(arguments())? {
-                    Ok(job) if silence.is_none() => return Ok(job),
-                    Ok(job) => return Ok(self.without_twins(job, find().unwrap_or_default())),
-                    Err(message) => silence = Some(message),
+                    Ok(job) if unanswered.is_none() => return Ok(job),
+                    Ok(job) => return Ok(self.cancel_duplicates(job, find().unwrap_or_default())),
+                    Err(message) => unanswered = Some(message),
                 }
             }
             std::thread::sleep(Duration::from_secs(pause));
             let found = find();
             is_absent = found.is_ok();
             if let Ok([job, others @ ..]) = found.as_deref() {
-                return Ok(self.without_twins(job.clone(), others.to_vec()));
+                return Ok(self.cancel_duplicates(job.clone(), others.to_vec()));
             }
         }
-        let message = silence.unwrap_or_default();
+        let message = unanswered.unwrap_or_default();
         Err(if is_absent {
             ClusterError::Command { command: "sbatch", message }
         } else {
@@ -113,8 +113,8 @@ impl Slurm {
     }
 
     /// Cancels the tries that the controller accepted late.
-    fn without_twins(&self, job: JobId, found: Vec<JobId>) -> JobId {
-        found.iter().filter(|twin| twin.number != job.number).for_each(|twin| drop(self.cancel(twin)));
+    fn cancel_duplicates(&self, job: JobId, found: Vec<JobId>) -> JobId {
+        found.iter().filter(|other| other.number != job.number).for_each(|other| drop(self.cancel(other)));
         job
     }
 }
@@ -123,7 +123,9 @@ impl Slurm {
 fn try_once(arguments: impl Iterator<Item = OsString>) -> Result<Result<JobId, String>, ClusterError> {
     match run("sbatch", arguments, &|| false) {
         Ok(output) => Ok(job_id(&output).ok_or_else(|| format!("it printed no job id, but {output:?}"))),
-        Err(ClusterError::Command { message, .. }) if SILENCES.iter().any(|it| message.contains(it)) => {
+        Err(ClusterError::Command { message, .. })
+            if NO_ANSWER_MESSAGES.iter().any(|it| message.contains(it)) =>
+        {
             Ok(Err(message))
         }
         Err(refusal) => Err(refusal),

@@ -1,4 +1,4 @@
-//! Cuts a job into pieces, and deals them into shards of about equal estimated cost.
+//! Cuts a job into items, and deals them into shards of about equal estimated cost.
 //!
 //! The estimate for one orbit can be far out. So no shard gets a whole orbit that is large beside it:
 //! the bundles of such an orbit go to all the shards, which then share its error.
@@ -19,16 +19,16 @@ use crate::tuning::cost::{LARGE_IN_SHARD, WORTH_SPLITTING};
 
 /// Some work on the orbit or spin with the index `subject`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Piece {
+pub struct WorkItem {
     pub subject: usize,
-    pub part: Part,
+    pub part: Portion,
     /// The estimated cost on one core.
     pub seconds: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Part {
+pub enum Portion {
     Whole,
     /// One of the orbits on the curves to an ISCO, or of those that an inspiral is expected to need.
     #[serde(rename = "task")]
@@ -40,7 +40,7 @@ pub enum Part {
     },
 }
 
-pub type Shard = Vec<Piece>;
+pub type Shard = Vec<WorkItem>;
 
 /// The work of a job that a cache lacks. Without a store that is all of it, and every answer is a
 /// function of the job alone.
@@ -65,7 +65,7 @@ impl<'a> Work<'a> {
         self.subjects.get(subject).map_or(0.0, |subject| subject.cost(self.accuracy).seconds)
     }
 
-    fn whole(&self, subject: usize) -> Option<Piece> {
+    fn whole(&self, subject: usize) -> Option<WorkItem> {
         let seconds = match self.store {
             None => self.full_seconds(subject),
             Some(store) => {
@@ -73,7 +73,7 @@ impl<'a> Work<'a> {
                 plan.reason.as_ref().map(|_| plan.seconds())?
             }
         };
-        Some(Piece { subject, part: Part::Whole, seconds })
+        Some(WorkItem { subject, part: Portion::Whole, seconds })
     }
 
     fn summation_seconds(&self, summation: &Summation) -> Option<f64> {
@@ -96,33 +96,33 @@ impl<'a> Work<'a> {
         self.store.is_some_and(|store| nodes.iter().all(|node| has(node, store)))
     }
 
-    /// A piece for each subject that is not wholly cached.
-    pub fn lacking(&self) -> Vec<Piece> {
+    /// An item for each subject that is not wholly cached.
+    pub fn uncached(&self) -> Vec<WorkItem> {
         (0..self.subjects.len()).into_par_iter().filter_map(|subject| self.whole(subject)).collect()
     }
 
-    /// Splits those of the whole `pieces` that are large beside one of `shards`.
-    pub fn cut(&self, pieces: Vec<Piece>, shards: usize) -> Vec<Piece> {
-        let most = (LARGE_IN_SHARD * seconds(&pieces) / shards as f64).max(WORTH_SPLITTING);
-        let cut = |piece: Piece| {
-            let is_large = shards > 1 && piece.seconds > most;
-            let parts = if is_large { self.parts(piece.subject, most) } else { Vec::new() };
-            if parts.len() > 1 { parts } else { vec![piece] }
+    /// Splits those of the whole `items` that are large beside one of `shards`.
+    pub fn split_large(&self, items: Vec<WorkItem>, shards: usize) -> Vec<WorkItem> {
+        let most = (LARGE_IN_SHARD * seconds(&items) / shards as f64).max(WORTH_SPLITTING);
+        let cut = |item: WorkItem| {
+            let is_large = shards > 1 && item.seconds > most;
+            let parts = if is_large { self.parts(item.subject, most) } else { Vec::new() };
+            if parts.len() > 1 { parts } else { vec![item] }
         };
-        pieces.into_par_iter().flat_map_iter(cut).collect()
+        items.into_par_iter().flat_map_iter(cut).collect()
     }
 
-    fn parts(&self, subject: usize, most: f64) -> Vec<Piece> {
+    fn parts(&self, subject: usize, most: f64) -> Vec<WorkItem> {
         let mut parts = Vec::new();
         for (number, summation) in self.summations(subject).iter().enumerate() {
             match self.summation_seconds(summation) {
                 // Bundles pass from one shard to another through the cache.
                 Some(seconds) if seconds <= most || self.keep == Keep::Results => {
-                    parts.push(Piece { subject, part: Part::Summation(number), seconds })
+                    parts.push(WorkItem { subject, part: Portion::Summation(number), seconds })
                 }
                 Some(_) => {
                     parts.extend(ahead::lacking(summation, self.store).into_iter().map(|(index, seconds)| {
-                        Piece { subject, part: Part::Bundle { summation: number, index }, seconds }
+                        WorkItem { subject, part: Portion::Bundle { summation: number, index }, seconds }
                     }))
                 }
                 None => {}
@@ -131,83 +131,83 @@ impl<'a> Work<'a> {
         parts
     }
 
-    /// The subjects that `pieces` leave unfinished, as whole pieces. What remains of an orbit is its
+    /// The subjects that `items` leave unfinished, as whole items. What remains of an orbit is its
     /// highest shells, which cost in proportion to all of it.
-    pub fn completions(&self, pieces: &[Piece]) -> Vec<Piece> {
+    pub fn completions(&self, items: &[WorkItem]) -> Vec<WorkItem> {
         let split: BTreeSet<usize> =
-            pieces.iter().filter(|piece| piece.part != Part::Whole).map(|piece| piece.subject).collect();
-        let whole = |subject| Piece { subject, part: Part::Whole, seconds: self.full_seconds(subject) };
+            items.iter().filter(|item| item.part != Portion::Whole).map(|item| item.subject).collect();
+        let whole = |subject| WorkItem { subject, part: Portion::Whole, seconds: self.full_seconds(subject) };
         split.into_iter().map(whole).collect()
     }
 
-    /// Those of `pieces` that are still not in the cache.
-    pub fn undone(&self, mut pieces: Vec<Piece>) -> Vec<Piece> {
-        pieces.sort_by_key(|piece| (piece.subject, piece.part));
-        let undone = |group: &[Piece]| {
+    /// Those of `items` that are still not in the cache.
+    pub fn undone(&self, mut items: Vec<WorkItem>) -> Vec<WorkItem> {
+        items.sort_by_key(|item| (item.subject, item.part));
+        let undone = |group: &[WorkItem]| {
             let (subject, mut left) = (group[0].subject, group.to_vec());
             match group[0].part {
-                Part::Whole => left.retain(|_| self.whole(subject).is_some()),
-                Part::Summation(summation) => left.retain(|_| {
+                Portion::Whole => left.retain(|_| self.whole(subject).is_some()),
+                Portion::Summation(summation) => left.retain(|_| {
                     self.summations(subject)
                         .get(summation)
                         .and_then(|summation| self.summation_seconds(summation))
                         .is_some()
                 }),
-                Part::Bundle { summation, .. } => {
+                Portion::Bundle { summation, .. } => {
                     let lacking = self
                         .summations(subject)
                         .get(summation)
                         .map(|summation| ahead::lacking(summation, self.store));
-                    let parts: BTreeSet<Part> = lacking
+                    let parts: BTreeSet<Portion> = lacking
                         .iter()
                         .flatten()
-                        .map(|&(index, _)| Part::Bundle { summation, index })
+                        .map(|&(index, _)| Portion::Bundle { summation, index })
                         .collect();
-                    left.retain(|piece| parts.contains(&piece.part));
+                    left.retain(|item| parts.contains(&item.part));
                 }
             }
             left
         };
-        pieces.par_chunk_by(share_a_summation).flat_map_iter(undone).collect()
+        items.par_chunk_by(share_a_summation).flat_map_iter(undone).collect()
     }
 }
 
 /// Whether both are bundles of one summation.
-pub fn share_a_summation(one: &Piece, other: &Piece) -> bool {
+pub fn share_a_summation(one: &WorkItem, other: &WorkItem) -> bool {
     one.subject == other.subject
-        && matches!((one.part, other.part), (Part::Bundle { summation, .. }, Part::Bundle { summation: same, .. }) if summation == same)
+        && matches!((one.part, other.part), (Portion::Bundle { summation, .. }, Portion::Bundle { summation: same, .. }) if summation == same)
 }
 
-pub fn seconds(pieces: &[Piece]) -> f64 {
-    pieces.iter().fold(0.0, |sum, piece| sum + piece.seconds)
+pub fn seconds(items: &[WorkItem]) -> f64 {
+    items.iter().fold(0.0, |sum, item| sum + item.seconds)
 }
 
-/// Gives each piece to the shard that has least so far; the last shards stay empty if pieces run out.
+/// Gives each item to the shard that has least so far; the last shards stay empty if items run out.
 ///
 /// Whole orbits go first, from costly to cheap, so that every shard gets some of each kind. Then the
-/// bundles of each split orbit level the shards. A shard lists its pieces in the reverse order, with
+/// bundles of each split orbit level the shards. A shard lists its items in the reverse order, with
 /// the bundles of a summation together.
-pub fn deal(mut pieces: Vec<Piece>, shards: usize) -> Vec<Shard> {
-    let microseconds = |piece: &Piece| ((piece.seconds * 1e6) as u64).saturating_add(1);
-    pieces.sort_by_key(|piece| {
-        let summation = if let Part::Bundle { summation, .. } = piece.part {
-            Some((piece.subject, summation))
+pub fn assign(mut items: Vec<WorkItem>, shards: usize) -> Vec<Shard> {
+    let microseconds = |item: &WorkItem| ((item.seconds * 1e6) as u64).saturating_add(1);
+    items.sort_by_key(|item| {
+        let summation = if let Portion::Bundle { summation, .. } = item.part {
+            Some((item.subject, summation))
         } else {
             None
         };
-        (summation, Reverse(microseconds(piece)), piece.subject, piece.part)
+        (summation, Reverse(microseconds(item)), item.subject, item.part)
     });
     let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0_u64, shard))).collect();
-    let mut dealt = vec![Shard::new(); shards];
-    for piece in pieces {
+    let mut assigned = vec![Shard::new(); shards];
+    for item in items {
         if let Some(mut least) = loads.peek_mut() {
             let Reverse((load, shard)) = &mut *least;
-            *load = load.saturating_add(microseconds(&piece));
-            dealt[*shard].push(piece);
+            *load = load.saturating_add(microseconds(&item));
+            assigned[*shard].push(item);
         }
     }
-    dealt.iter_mut().for_each(|shard| shard.reverse());
-    dealt
+    assigned.iter_mut().for_each(|shard| shard.reverse());
+    assigned
 }
 
 #[cfg(test)]
@@ -215,34 +215,34 @@ mod tests {
     use super::*;
     use crate::job;
 
-    fn pieces(text: &str, shards: usize) -> (Vec<Piece>, Vec<Shard>) {
+    fn items(text: &str, shards: usize) -> (Vec<WorkItem>, Vec<Shard>) {
         let job = job::from_text("split", text, &[]).unwrap();
         let work = Work::new(&job, None);
-        let pieces = work.cut(work.lacking(), shards);
-        (pieces.clone(), deal(pieces, shards))
+        let items = work.split_large(work.uncached(), shards);
+        (items.clone(), assign(items, shards))
     }
 
     #[test]
-    fn pieces_keep_the_names_that_released_submissions_have() {
+    fn work_items_keep_the_names_that_released_submissions_have() {
         let stored = serde_json::json!(["whole", {"task": 2}, {"bundle": {"task": 1, "index": 7}}]);
-        let parts = [Part::Whole, Part::Summation(2), Part::Bundle { summation: 1, index: 7 }];
-        assert_eq!(serde_json::from_value::<[Part; 3]>(stored).unwrap(), parts);
+        let parts = [Portion::Whole, Portion::Summation(2), Portion::Bundle { summation: 1, index: 7 }];
+        assert_eq!(serde_json::from_value::<[Portion; 3]>(stored).unwrap(), parts);
     }
 
     #[test]
-    fn every_piece_is_dealt_once() {
+    fn every_item_is_assigned_once() {
         for text in [
             "orbits: [{a: 0.5, p: 12, e: [0, 0.3, 0.8]}]",
             "analysis: isco-shift\nmethod: curves\nspins: [0]",
         ] {
             for count in [1, 3, 1000] {
-                let (pieces, shards) = pieces(text, count);
-                let sorted = |pieces: &[Piece]| {
-                    let mut names: Vec<_> = pieces.iter().map(|piece| (piece.subject, piece.part)).collect();
+                let (items, shards) = items(text, count);
+                let sorted = |items: &[WorkItem]| {
+                    let mut names: Vec<_> = items.iter().map(|item| (item.subject, item.part)).collect();
                     names.sort();
                     names
                 };
-                assert_eq!((shards.len(), sorted(&shards.concat())), (count, sorted(&pieces)));
+                assert_eq!((shards.len(), sorted(&shards.concat())), (count, sorted(&items)));
             }
         }
     }
@@ -256,11 +256,11 @@ mod tests {
             "orbits: [{a: 0.9, p: 10, e: 0.9}]",
         ];
         for grid in grids {
-            let (_, shards) = pieces(grid, 8);
+            let (_, shards) = items(grid, 8);
             for seed in 0..50_u8 {
-                let true_cost = |piece: &Piece| {
-                    let random = blake3::hash(&[seed, piece.subject as u8]).as_bytes()[0];
-                    piece.seconds * (0.5 + f64::from(random) / 255.0)
+                let true_cost = |item: &WorkItem| {
+                    let random = blake3::hash(&[seed, item.subject as u8]).as_bytes()[0];
+                    item.seconds * (0.5 + f64::from(random) / 255.0)
                 };
                 let costs: Vec<f64> = shards.iter().map(|shard| shard.iter().map(true_cost).sum()).collect();
                 let mean = costs.iter().sum::<f64>() / 8.0;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::script::{self, Script};
 use super::slurm::{JobId, Slurm};
-use super::split::{self, Piece, Shard, Work};
+use super::split::{self, Shard, Work, WorkItem};
 use super::worker::Status;
 use super::{ClusterError, read_json, sbatch, write, write_json};
 use crate::job::{Job, Skipped};
@@ -36,11 +36,11 @@ pub struct Request<'a> {
 pub struct Submission {
     pub folder: PathBuf,
     cache: PathBuf,
-    pub(super) state: State,
+    pub(super) state: SubmissionState,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct State {
+pub(super) struct SubmissionState {
     /// What the outputs record of the job, and the frozen job lacks.
     name: String,
     text: String,
@@ -58,7 +58,8 @@ pub(super) struct State {
     pub retries: u32,
     pub rounds: Vec<Round>,
     /// The dependent jobs of a detached run.
-    pub assemblers: Vec<JobId>,
+    #[serde(rename = "assemblers")]
+    pub dependent_jobs: Vec<JobId>,
     pub warnings: Vec<String>,
 }
 
@@ -86,12 +87,12 @@ pub(super) enum Purpose {
 }
 
 impl Submission {
-    /// Freezes the job and submits its first round, of the whole `pieces` that the cache lacks.
+    /// Freezes the job and submits its first round, of the whole `items` that the cache lacks.
     pub fn start(
         slurm: &Slurm,
         request: &Request,
         work: &Work,
-        pieces: Vec<Piece>,
+        items: Vec<WorkItem>,
     ) -> Result<Self, ClusterError> {
         let (job, most_tasks, options) = (request.job, request.most_tasks, &request.job.slurm);
         if most_tasks == 0 {
@@ -99,13 +100,13 @@ impl Submission {
         }
         let per_task = SECONDS_PER_TASK * f64::from(options.cpus_per_task.unwrap_or(1));
         let wanted =
-            options.shards.map_or((split::seconds(&pieces) / per_task).ceil() as usize, |n| n as usize);
+            options.shards.map_or((split::seconds(&items) / per_task).ceil() as usize, |n| n as usize);
         let too_many = options.shards.filter(|_| wanted > most_tasks).map(|_| {
             format!(
                 "{wanted} shards are more than a job array may have here (MaxArraySize); using {most_tasks}"
             )
         });
-        let state = State {
+        let state = SubmissionState {
             name: job.name.clone(),
             text: job.text.clone(),
             overrides: job.overrides.clone(),
@@ -118,15 +119,15 @@ impl Submission {
             shards: wanted.clamp(1, most_tasks),
             retries: options.retries.unwrap_or(DEFAULT_RETRIES),
             rounds: Vec::new(),
-            assemblers: Vec::new(),
+            dependent_jobs: Vec::new(),
             warnings: too_many.into_iter().collect(),
         };
         let cache = absolute(request.cache)?;
         let mut submission =
             Self { folder: new_folder(&absolute(request.out)?.join("slurm"))?, cache, state };
-        let pieces = work.cut(pieces, submission.state.shards);
+        let items = work.split_large(items, submission.state.shards);
         let submitted = write(&submission.folder.join(JOB), job.resolved_text().as_bytes())
-            .and_then(|()| submission.submit(slurm, Purpose::Compute, 0, pieces));
+            .and_then(|()| submission.submit(slurm, Purpose::Compute, 0, items));
         if submitted.as_ref().is_err_and(|error| !matches!(error, ClusterError::Unconfirmed { .. })) {
             let _ = fs::remove_dir_all(&submission.folder);
             let _ = fs::remove_dir(request.out.join("slurm"));
@@ -136,7 +137,7 @@ impl Submission {
 
     /// Takes up a detached submission, and gives the frozen `job` back its text. Also returns its origin.
     pub fn resume(folder: &Path, cache: &Path, job: &mut Job) -> Result<(Self, String), ClusterError> {
-        let state: State = read_json(&folder.join(STATE))?;
+        let state: SubmissionState = read_json(&folder.join(STATE))?;
         (job.name, job.text, job.overrides) =
             (state.name.clone(), state.text.clone(), state.overrides.clone());
         (job.skipped, job.notes) = (state.skipped.clone(), state.notes.clone());
@@ -151,12 +152,12 @@ impl Submission {
         slurm: &Slurm,
         purpose: Purpose,
         retry: u32,
-        pieces: Vec<Piece>,
+        items: Vec<WorkItem>,
     ) -> Result<(), ClusterError> {
-        let wanted = self.state.shards.min(pieces.len());
+        let wanted = self.state.shards.min(items.len());
         let mut count = wanted;
         let (job, estimates) = loop {
-            match self.submit_array(slurm, retry, pieces.clone(), count) {
+            match self.submit_array(slurm, retry, items.clone(), count) {
                 Err(error) if error.is_submit_limit() && count > 1 => count /= 2,
                 outcome => break outcome?,
             }
@@ -181,11 +182,11 @@ impl Submission {
         &self,
         slurm: &Slurm,
         retry: u32,
-        pieces: Vec<Piece>,
+        items: Vec<WorkItem>,
         count: usize,
     ) -> Result<(JobId, Vec<f64>), ClusterError> {
-        let mut shards = split::deal(pieces, count);
-        // Should a piece kill its worker, those behind it come first the next time.
+        let mut shards = split::assign(items, count);
+        // Should an item kill its worker, those behind it come first the next time.
         if retry % 2 == 1 {
             shards.iter_mut().for_each(|shard| shard.reverse());
         }
@@ -230,15 +231,15 @@ impl Submission {
     /// Replaces the last round, which has ended, by one that leaves room in the queue for a dependent job.
     pub fn resubmit_one_task_fewer(&mut self, slurm: &Slurm) -> Result<(), ClusterError> {
         let (number, tasks) = (self.state.rounds.len(), self.tasks());
-        let pieces = self.plan(number)?.concat();
+        let items = self.plan(number)?.concat();
         let Some(Round { purpose, retry, .. }) = self.state.rounds.pop() else { return Ok(()) };
         let _ = fs::remove_dir_all(self.round_folder(number));
         self.lower_shards(tasks, tasks - 1);
-        self.submit(slurm, purpose, retry, pieces)
+        self.submit(slurm, purpose, retry, items)
     }
 
     /// Submits the job that runs after the last round, to submit the next or to write the outputs to `out`.
-    pub fn submit_assembler(&mut self, slurm: &Slurm, out: &Path) -> Result<JobId, ClusterError> {
+    pub fn submit_dependent_job(&mut self, slurm: &Slurm, out: &Path) -> Result<JobId, ClusterError> {
         let script = Script::new().code("exec >>").text(self.assembly_log()).code(" 2>&1\nPATH=\"$PATH\":");
         let script = self.command(slurm, script.text(absolute(&slurm.programs)?).code("\nexport PATH\n"))?;
         let script =
@@ -254,10 +255,9 @@ impl Submission {
     }
 
     /// Notes that this process is the dependent job `number`.
-    pub fn add_assembler(&mut self, number: u64) {
-        self.state
-            .assemblers
-            .push(JobId { number, cluster: self.array().and_then(|job| job.cluster.clone()) });
+    pub fn add_dependent_job(&mut self, number: u64) {
+        let cluster = self.array().and_then(|job| job.cluster.clone());
+        self.state.dependent_jobs.push(JobId { number, cluster });
     }
 
     fn command(&self, slurm: &Slurm, script: Script) -> Result<Script, ClusterError> {
@@ -332,19 +332,20 @@ impl Submission {
     }
 }
 
-/// The pieces of a shard of the round in `folder`, and the file for its status.
-pub fn frozen_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, PathBuf), ClusterError> {
+/// The items of a shard of the round in `folder`, and the file for its status.
+pub fn planned_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, PathBuf), ClusterError> {
     let path = folder.join(PLAN);
-    let fits = |piece: &Piece| {
-        let (split::Part::Summation(summation) | split::Part::Bundle { summation, .. }) = piece.part else {
-            return piece.subject < work.subjects.len();
+    let fits = |item: &WorkItem| {
+        let (split::Portion::Summation(summation) | split::Portion::Bundle { summation, .. }) = item.part
+        else {
+            return item.subject < work.subjects.len();
         };
-        summation < work.summations(piece.subject).len()
+        summation < work.summations(item.subject).len()
     };
-    let pieces =
-        read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|pieces| pieces.iter().all(fits));
+    let items =
+        read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|items| items.iter().all(fits));
     let reason = format!("it has no shard {shard} of this job");
-    Ok((pieces.ok_or(ClusterError::Read { path, reason })?, status_path(folder, shard)))
+    Ok((items.ok_or(ClusterError::Read { path, reason })?, status_path(folder, shard)))
 }
 
 /// The path of this program. Linux marks it as deleted once the file is replaced, as by a new build,

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
-use super::split::{Part, Piece, Work, share_a_summation};
+use super::split::{Portion, Work, WorkItem, share_a_summation};
 use super::{ClusterError, read_json, write_json};
 use crate::driver::{RunError, ahead, run_summation};
 use crate::engine::{Engine, parallel};
@@ -26,7 +26,7 @@ pub fn pause(elapsed: Duration) -> Duration {
 /// What a worker has done.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Status {
-    /// Every piece is in the cache, or its subject is in `failures`.
+    /// Every item is in the cache, or its subject is in `failures`.
     pub finished: bool,
     /// The part of the shard that is done, by estimate.
     pub fraction: f64,
@@ -47,19 +47,19 @@ pub struct Tally {
 pub struct Worker<'a> {
     engine: &'a Engine,
     work: &'a Work<'a>,
-    pieces: &'a [Piece],
+    items: &'a [WorkItem],
     start: Instant,
     failures: Mutex<BTreeMap<usize, String>>,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(engine: &'a Engine, work: &'a Work<'a>, pieces: &'a [Piece]) -> Self {
-        let full_seconds = |piece: &Piece| match piece.part {
-            Part::Whole => work.full_seconds(piece.subject),
-            _ => piece.seconds,
+    pub fn new(engine: &'a Engine, work: &'a Work<'a>, items: &'a [WorkItem]) -> Self {
+        let full_seconds = |item: &WorkItem| match item.part {
+            Portion::Whole => work.full_seconds(item.subject),
+            _ => item.seconds,
         };
-        engine.meter.expect(pieces.iter().map(full_seconds).sum());
-        Self { engine, work, pieces, start: Instant::now(), failures: Mutex::default() }
+        engine.meter.expect(items.iter().map(full_seconds).sum());
+        Self { engine, work, items, start: Instant::now(), failures: Mutex::default() }
     }
 
     pub fn fraction(&self) -> f64 {
@@ -93,8 +93,8 @@ impl<'a> Worker<'a> {
     /// Returns whether all that was computed is in the cache.
     fn compute(&self) -> bool {
         let failed_writes = || self.engine.store().map_or(0, Store::failed_writes);
-        let groups: Vec<&[Piece]> = self.pieces.chunk_by(share_a_summation).collect();
-        let compute = |group: &&[Piece]| {
+        let groups: Vec<&[WorkItem]> = self.items.chunk_by(share_a_summation).collect();
+        let compute = |group: &&[WorkItem]| {
             if failed_writes() <= MOST_FAILED_WRITES
                 && let Err(error) = self.compute_group(group)
             {
@@ -108,16 +108,16 @@ impl<'a> Worker<'a> {
         failed_writes() == 0
     }
 
-    fn compute_group(&self, group: &[Piece]) -> Result<(), RunError> {
+    fn compute_group(&self, group: &[WorkItem]) -> Result<(), RunError> {
         let (Self { engine, work, .. }, subject) = (self, group[0].subject);
         match group[0].part {
-            Part::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
-            Part::Summation(summation) => {
+            Portion::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
+            Portion::Summation(summation) => {
                 run_summation(engine, &work.summations(subject)[summation]).map(drop)
             }
-            Part::Bundle { summation, .. } => {
-                let index = |piece: &Piece| match piece.part {
-                    Part::Bundle { index, .. } => Some(index),
+            Portion::Bundle { summation, .. } => {
+                let index = |item: &WorkItem| match item.part {
+                    Portion::Bundle { index, .. } => Some(index),
                     _ => None,
                 };
                 ahead::run(

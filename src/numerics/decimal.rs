@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Dd;
-use super::expansion::{Expansion, scientific};
+use super::exact_decimal::{ExactDecimal, scientific};
 
 /// Digits read from text. Every spelling of one decimal gives the same bits.
 const DIGITS_READ: usize = 34;
@@ -130,7 +130,7 @@ impl Dd {
     fn exponent_text(self, places: Option<usize>) -> String {
         places.map_or_else(
             || self.abs().to_scientific(DIGITS_HELD),
-            |places| Expansion::of(self).scientific(places),
+            |places| ExactDecimal::of(self).scientific(places),
         )
     }
 }
@@ -163,7 +163,7 @@ impl fmt::Display for Dd {
             return fmt::Display::fmt(&self.hi, out);
         }
         if let Some(places) = out.precision() {
-            return self.pad(&Expansion::of(*self).fixed(places), out);
+            return self.pad(&ExactDecimal::of(*self).fixed(places), out);
         }
         let (digits, exponent) = leading_digits(*self, DIGITS_ECHOED);
         let digits = digits.trim_end_matches('0');

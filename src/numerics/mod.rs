@@ -6,7 +6,7 @@ mod complex;
 mod decimal;
 mod double_double;
 pub mod elementary;
-mod expansion;
+mod exact_decimal;
 mod lanes;
 pub mod least_squares;
 mod pack;

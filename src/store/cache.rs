@@ -9,12 +9,12 @@ use tempfile::NamedTempFile;
 
 use super::commit::Committer;
 use super::entry::{Address, Entry, Header};
-use super::entry_file::{self, Image};
+use super::entry_file::{self, FileImage};
 use super::error::StoreError;
 use super::key::Key;
-use super::names::{self, Role};
+use super::names::{self, FileKind};
 use super::notices::Notices;
-use super::seal::{Fault, Opened};
+use super::seal::{Fault, OpenFile};
 use super::use_marks::record_use;
 
 /// How often to make a scope's folder again after a concurrent `gc` has removed it.
@@ -96,7 +96,7 @@ impl Store {
     ///
     /// A failure is counted in [`Store::failed_writes`], and the first gives a notice.
     pub fn put(&self, entry: &Entry) {
-        if self.notices.forgoes_write() {
+        if self.notices.skips_write() {
             return;
         }
         let address = &entry.header.address;
@@ -136,15 +136,15 @@ impl Store {
         self.notices.take()
     }
 
-    pub(super) fn open_entry(&self, address: &Address) -> io::Result<Opened> {
-        match self.committer.pending_path(address).map(|path| Opened::new(&path)) {
+    pub(super) fn open_entry(&self, address: &Address) -> io::Result<OpenFile> {
+        match self.committer.pending_path(address).map(|path| OpenFile::new(&path)) {
             Some(Ok(opened)) => Ok(opened),
-            _ => Opened::new(&names::entry_path(&self.root, address)),
+            _ => OpenFile::new(&names::entry_path(&self.root, address)),
         }
     }
 
     /// Moves `damaged` out of the way, unless another process has replaced it or the cache is read-only.
-    pub(super) fn set_aside(&self, address: &Address, damaged: &Opened) -> bool {
+    pub(super) fn set_aside(&self, address: &Address, damaged: &OpenFile) -> bool {
         self.committer.wait_for(address);
         let path = names::entry_path(&self.root, address);
         fs::metadata(&path).is_ok_and(|present| present.ino() == damaged.metadata.ino())
@@ -163,7 +163,7 @@ impl Store {
         for file in fs::read_dir(names::scope_folder(&self.root, scope)).into_iter().flatten().flatten() {
             let name = file.file_name();
             if name.as_encoded_bytes().starts_with(prefix.as_bytes())
-                && let Some((address, Role::Entry)) = names::parse(scope, &name)
+                && let Some((address, FileKind::Entry)) = names::parse(scope, &name)
             {
                 addresses.push(address);
             }
@@ -175,7 +175,7 @@ impl Store {
 
     fn write_temporary(&self, entry: &Entry) -> io::Result<NamedTempFile> {
         let address = &entry.header.address;
-        let image = Image::new(entry).map_err(|reason| {
+        let image = FileImage::new(entry).map_err(|reason| {
             io::Error::other(format!("an entry of {} is invalid: {reason}", address.stage))
         })?;
         let mut file = create_with_folder(&names::entry_path(&self.root, address))?;

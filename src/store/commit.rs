@@ -12,7 +12,7 @@ use super::disk::sync_file;
 use super::entry::Address;
 use super::key::Key;
 use super::notices::Notices;
-use super::seal::{Fault, Opened};
+use super::seal::{Fault, OpenFile};
 use super::{entry_file, names};
 
 /// A sync waits milliseconds for the disk, and a file system merges those that wait together.
@@ -25,13 +25,13 @@ pub(super) struct Committer(Arc<Shared>);
 struct Shared {
     root: PathBuf,
     notices: Arc<Notices>,
-    state: Mutex<State>,
+    state: Mutex<CommitState>,
     queued: Condvar,
     committed: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct CommitState {
     /// The temporary file of each entry that is queued or being committed.
     pending: BTreeMap<Address, PathBuf>,
     queue: VecDeque<(Address, NamedTempFile)>,
@@ -82,7 +82,7 @@ impl Committer {
         drop(self.wait_while(|state| !state.pending.is_empty()));
     }
 
-    fn wait_while(&self, condition: impl FnMut(&mut State) -> bool) -> MutexGuard<'_, State> {
+    fn wait_while(&self, condition: impl FnMut(&mut CommitState) -> bool) -> MutexGuard<'_, CommitState> {
         self.0.committed.wait_while(self.0.state(), condition).unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -118,7 +118,7 @@ impl Shared {
         self.committed.notify_all();
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, CommitState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -126,8 +126,8 @@ impl Shared {
 /// The data is on the disk before the name is, so a power cut leaves a whole entry or none.
 fn sync_and_rename(file: NamedTempFile, target: &Path, address: &Address) -> io::Result<()> {
     let is_newer =
-        |present: Opened| matches!(entry_file::read_header(&present, address), Err(Fault::Newer(_)));
-    if Opened::new(target).is_ok_and(is_newer) {
+        |present: OpenFile| matches!(entry_file::read_header(&present, address), Err(Fault::Newer(_)));
+    if OpenFile::new(target).is_ok_and(is_newer) {
         return Ok(());
     }
     sync_file(file.as_file())?;

@@ -152,7 +152,7 @@ pub(super) enum Element {
 
 /// An array without its numbers.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Outline {
+pub(super) struct ArrayHeader {
     pub name: String,
     #[serde(rename = "type")]
     pub element: Element,
@@ -161,7 +161,7 @@ pub(super) struct Outline {
     pub columns: Vec<String>,
 }
 
-impl Outline {
+impl ArrayHeader {
     pub fn byte_length(&self) -> u64 {
         let width = match self.element {
             Element::F64 => 8,
@@ -181,7 +181,7 @@ impl Outline {
     }
 
     fn check(&self) -> Result<(), String> {
-        let Outline { name, shape, columns, .. } = self;
+        let ArrayHeader { name, shape, columns, .. } = self;
         check_name("array", name)?;
         columns.iter().try_for_each(|column| check_name("column", column))?;
         if !columns.is_empty() && shape.get(1) != Some(&columns.len()) {
@@ -203,18 +203,18 @@ impl Outline {
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Manifest {
     pub header: Header,
-    pub arrays: Vec<Outline>,
+    pub arrays: Vec<ArrayHeader>,
 }
 
 impl Manifest {
     pub fn of(entry: &Entry) -> Manifest {
-        let outline = |array: &Array| Outline {
+        let header = |array: &Array| ArrayHeader {
             name: array.name.clone(),
             element: array.data.element(),
             shape: array.shape.clone(),
             columns: array.columns.clone(),
         };
-        Manifest { header: entry.header.clone(), arrays: entry.arrays.0.iter().map(outline).collect() }
+        Manifest { header: entry.header.clone(), arrays: entry.arrays.0.iter().map(header).collect() }
     }
 
     /// Fails for an entry beyond the limits, so that whatever is written can be read.
@@ -238,7 +238,7 @@ impl Manifest {
     }
 
     pub fn payload_bytes(&self) -> u64 {
-        self.arrays.iter().map(Outline::byte_length).fold(0, u64::saturating_add)
+        self.arrays.iter().map(ArrayHeader::byte_length).fold(0, u64::saturating_add)
     }
 
     fn check(&self) -> Result<(), String> {

@@ -7,15 +7,15 @@ use std::iter::once;
 
 use super::entry::{Address, Arrays, Entry, Header, Manifest, is_first_layout};
 use super::hdf5_layout::{self, Attribute};
-use super::seal::{self, ENTRY_MAGIC, FORMAT_VERSION, Fault, Opened, SealedReader};
+use super::seal::{self, ENTRY_MAGIC, FORMAT_VERSION, Fault, OpenFile, SealedReader};
 
 /// The bytes of an entry's file. The arrays are borrowed, not copied.
-pub(super) struct Image<'a> {
+pub(super) struct FileImage<'a> {
     head: Vec<u8>,
     arrays: &'a Arrays,
 }
 
-impl<'a> Image<'a> {
+impl<'a> FileImage<'a> {
     pub fn new(entry: &'a Entry) -> Result<Self, String> {
         let manifest = Manifest::of(entry);
         let json = manifest.to_json()?;
@@ -40,7 +40,7 @@ impl<'a> Image<'a> {
         let mut head = seal::user_block(ENTRY_MAGIC, FORMAT_VERSION, &json, file_length);
         head.extend(metadata);
 
-        let mut image = Image { head, arrays: &entry.arrays };
+        let mut image = FileImage { head, arrays: &entry.arrays };
         let mut hasher = blake3::Hasher::new();
         for part in image.parts() {
             hasher.update(part);
@@ -69,17 +69,17 @@ impl<'a> Image<'a> {
 }
 
 /// Checks the header, the address and the file's length, but not the arrays.
-pub(super) fn read_header(opened: &Opened, address: &Address) -> Result<Header, Fault> {
+pub(super) fn read_header(opened: &OpenFile, address: &Address) -> Result<Header, Fault> {
     Ok(start(opened, address)?.1.header)
 }
 
 /// Checks every byte.
-pub(super) fn read(opened: &Opened, address: &Address) -> Result<Entry, Fault> {
+pub(super) fn read(opened: &OpenFile, address: &Address) -> Result<Entry, Fault> {
     let (mut reader, manifest) = start(opened, address)?;
     reader.skip_to_last(manifest.payload_bytes())?;
     let mut arrays = Arrays::default();
-    for outline in &manifest.arrays {
-        let mut array = outline.allocate();
+    for header in &manifest.arrays {
+        let mut array = header.allocate();
         reader.read(array.data.bytes_mut())?;
         arrays.0.push(array);
     }
@@ -88,11 +88,11 @@ pub(super) fn read(opened: &Opened, address: &Address) -> Result<Entry, Fault> {
 }
 
 /// Checks every byte, and keeps none.
-pub(super) fn verify(opened: &Opened, address: &Address) -> Result<(), Fault> {
+pub(super) fn verify(opened: &OpenFile, address: &Address) -> Result<(), Fault> {
     start(opened, address)?.0.finish()
 }
 
-fn start<'a>(opened: &'a Opened, address: &Address) -> Result<(SealedReader<'a>, Manifest), Fault> {
+fn start<'a>(opened: &'a OpenFile, address: &Address) -> Result<(SealedReader<'a>, Manifest), Fault> {
     let (reader, json) = SealedReader::start(opened, ENTRY_MAGIC)?;
     let manifest = Manifest::from_json(&json).map_err(Fault::Damaged)?;
     if manifest.header.address != *address {

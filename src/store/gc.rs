@@ -10,10 +10,10 @@ use std::time::{Duration, SystemTime};
 
 use super::cache::{Store, is_absent};
 use super::error::StoreError;
+use super::inventory::{CacheFile, last_use};
 use super::key::Key;
-use super::names::{self, Role};
-use super::seal::{ENTRY_MAGIC, Magic, Opened};
-use super::survey::{Found, last_use};
+use super::names::{self, FileKind};
+use super::seal::{ENTRY_MAGIC, Magic, OpenFile};
 use super::use_marks::UseMarks;
 
 /// A live temporary file is seconds old. The margin covers stalled servers and skewed clocks.
@@ -37,8 +37,8 @@ pub struct GcReport {
     /// Least recently used first.
     pub removed: Vec<ScopeUsage>,
     /// Set-aside files and stale temporaries that were removed.
-    pub debris_files: u64,
-    pub debris_bytes: u64,
+    pub leftover_files: u64,
+    pub leftover_bytes: u64,
     pub kept_scopes: u64,
     pub kept_bytes: u64,
     /// Folders that could not be read or trimmed.
@@ -55,7 +55,7 @@ pub struct ScopeUsage {
 }
 
 impl ScopeUsage {
-    fn of(scope: Key, entries: &[Found], marks: &UseMarks) -> Option<ScopeUsage> {
+    fn of(scope: Key, entries: &[CacheFile], marks: &UseMarks) -> Option<ScopeUsage> {
         let bytes = entries.iter().map(|file| file.bytes).sum();
         Some(ScopeUsage {
             scope,
@@ -85,12 +85,12 @@ impl Store {
         let (mut usages, marks) = (Vec::new(), UseMarks::read(&self.root));
         for scope in self.scopes()? {
             match self.removable(&scope) {
-                Ok(Removable { entries, debris }) => {
+                Ok(Removable { entries, leftovers }) => {
                     usages.extend(ScopeUsage::of(scope, &entries, &marks));
-                    match self.remove(&scope, &debris, policy) {
+                    match self.remove(&scope, &leftovers, policy) {
                         Ok(()) => {
-                            report.debris_files += debris.len() as u64;
-                            report.debris_bytes += debris.iter().map(|file| file.bytes).sum::<u64>();
+                            report.leftover_files += leftovers.len() as u64;
+                            report.leftover_bytes += leftovers.iter().map(|file| file.bytes).sum::<u64>();
                         }
                         Err(error) => report.failures.push(error),
                     }
@@ -134,22 +134,22 @@ impl Store {
     fn removable(&self, scope: &Key) -> Result<Removable, StoreError> {
         let mut removable = Removable::default();
         for file in self.scan(scope)?.into_iter().filter(|file| file.is_regular) {
-            match file.role {
-                Role::Entry if has_seal(&file) => removable.entries.push(file),
-                Role::SetAside => removable.debris.push(file),
-                Role::Temporary if age(file.modified) > STALE_AFTER => removable.debris.push(file),
-                Role::Entry | Role::Temporary => {}
+            match file.kind {
+                FileKind::Entry if has_seal(&file) => removable.entries.push(file),
+                FileKind::SetAside => removable.leftovers.push(file),
+                FileKind::Temporary if age(file.modified) > STALE_AFTER => removable.leftovers.push(file),
+                FileKind::Entry | FileKind::Temporary => {}
             }
         }
         Ok(removable)
     }
 
     /// Removes `files`, then the scope's folder if nothing is left in it.
-    fn remove(&self, scope: &Key, files: &[Found], policy: &GcPolicy) -> Result<(), StoreError> {
+    fn remove(&self, scope: &Key, files: &[CacheFile], policy: &GcPolicy) -> Result<(), StoreError> {
         if policy.dry_run {
             return Ok(());
         }
-        for Found { path, .. } in files {
+        for CacheFile { path, .. } in files {
             if let Err(source) = fs::remove_file(path)
                 && !is_absent(&source)
             {
@@ -164,13 +164,13 @@ impl Store {
 /// The files of a scope that are certainly the cache's, and that no live run is writing.
 #[derive(Default)]
 struct Removable {
-    entries: Vec<Found>,
-    debris: Vec<Found>,
+    entries: Vec<CacheFile>,
+    leftovers: Vec<CacheFile>,
 }
 
-fn has_seal(file: &Found) -> bool {
+fn has_seal(file: &CacheFile) -> bool {
     let mut magic = Magic::default();
-    Opened::new(&file.path).and_then(|mut opened| opened.file.read_exact(&mut magic)).is_ok()
+    OpenFile::new(&file.path).and_then(|mut opened| opened.file.read_exact(&mut magic)).is_ok()
         && magic == ENTRY_MAGIC
 }
 

@@ -4,7 +4,7 @@
 //! This subset of the HDF5 File Format Specification (superblock and object headers of version 2, which
 //! libhdf5 has read since 1.8) needs neither. The tests read it back with libhdf5.
 
-use super::entry::{Element, Outline};
+use super::entry::{ArrayHeader, Element};
 use super::superblock::SIGNATURE;
 
 pub(super) enum Attribute<'a> {
@@ -38,7 +38,7 @@ const U32: &[u8] = &[0x10, 0x00, 0, 0, 4, 0, 0, 0, 0, 0, 32, 0];
 const TEXT: [u8; 4] = [0x13, 0x11, 0, 0];
 
 /// The bytes between a user block of `base` bytes and the arrays, which follow in order with no gaps.
-pub(super) fn metadata(base: usize, attributes: &[(&str, Attribute)], arrays: &[Outline]) -> Vec<u8> {
+pub(super) fn metadata(base: usize, attributes: &[(&str, Attribute)], arrays: &[ArrayHeader]) -> Vec<u8> {
     // Addresses have a fixed width, so a first pass with any address finds where the data starts.
     let data_address = lay_out(base, attributes, arrays, 0).len();
     lay_out(base, attributes, arrays, data_address as u64)
@@ -47,7 +47,7 @@ pub(super) fn metadata(base: usize, attributes: &[(&str, Attribute)], arrays: &[
 fn lay_out(
     base: usize,
     attributes: &[(&str, Attribute)],
-    arrays: &[Outline],
+    arrays: &[ArrayHeader],
     mut data_address: u64,
 ) -> Vec<u8> {
     // Version 0, no flags, no heap and no index: links and attributes lie in the object header itself.
@@ -84,7 +84,7 @@ fn lay_out(
     bytes
 }
 
-fn dataset(array: &Outline, data_address: u64) -> ObjectHeader {
+fn dataset(array: &ArrayHeader, data_address: u64) -> ObjectHeader {
     let length = array.byte_length();
     let address = if length == 0 { UNDEFINED_ADDRESS } else { data_address.to_le_bytes() };
     let datatype = match array.element {

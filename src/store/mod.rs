@@ -16,12 +16,12 @@ mod hdf5_file;
 mod hdf5_layout;
 #[cfg(any(feature = "archives", feature = "reports"))]
 mod hdf5_structure;
+mod inventory;
 mod key;
 mod names;
 mod notices;
 mod seal;
 mod superblock;
-mod survey;
 #[cfg(test)]
 mod tests;
 mod use_marks;
@@ -37,6 +37,6 @@ pub use gc::GcPolicy;
 pub use hdf5_file::{
     EarlyStart, create_group, create_hdf5, hdf5_write_error, open_hdf5, write_text_attribute,
 };
+pub use inventory::ScopeListing;
 pub use key::Key;
 pub use superblock::Superblock;
-pub use survey::ScopeListing;

@@ -13,7 +13,7 @@ use super::key::Key;
 const RANDOM_LETTERS: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub(super) enum FileKind {
     Entry,
     /// `<entry>.<random>.tmp`: written, but not yet renamed.
     Temporary,
@@ -56,15 +56,15 @@ pub(super) fn create_temporary(target: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// `None` for a name that the cache would not have given.
-pub(super) fn parse(scope: &Key, file_name: &OsStr) -> Option<(Address, Role)> {
+pub(super) fn parse(scope: &Key, file_name: &OsStr) -> Option<(Address, FileKind)> {
     let parts: Vec<&str> = file_name.to_str()?.split('.').collect();
     let [stage, family, key, "h5", ref ending @ ..] = parts[..] else { return None };
-    let role = match ending {
-        [] => Role::Entry,
-        ["damaged"] => Role::SetAside,
-        [random, "tmp"] if random.len() == RANDOM_LETTERS => Role::Temporary,
+    let kind = match ending {
+        [] => FileKind::Entry,
+        ["damaged"] => FileKind::SetAside,
+        [random, "tmp"] if random.len() == RANDOM_LETTERS => FileKind::Temporary,
         _ => return None,
     };
     let (family, key) = (family.parse().ok()?, key.parse().ok()?);
-    is_safe_name(stage).then(|| (Address { scope: *scope, stage: stage.to_owned(), family, key }, role))
+    is_safe_name(stage).then(|| (Address { scope: *scope, stage: stage.to_owned(), family, key }, kind))
 }

@@ -15,12 +15,12 @@ pub(super) type Listener = Box<dyn Fn(&str) + Send + Sync>;
 
 #[derive(Default)]
 pub(super) struct Notices {
-    state: Mutex<State>,
+    log: Mutex<NoticeLog>,
     pub listener: OnceLock<Listener>,
 }
 
 #[derive(Default)]
-struct State {
+struct NoticeLog {
     waiting: Vec<String>,
     dropped: u64,
     failed_writes: u64,
@@ -30,66 +30,66 @@ struct State {
 
 impl Notices {
     pub fn push(&self, notice: String) {
-        let mut state = self.state();
-        if state.waiting.contains(&notice) {
+        let mut log = self.log();
+        if log.waiting.contains(&notice) {
             return;
         }
-        if state.waiting.len() < MAX_WAITING {
-            self.give(&mut state, notice);
+        if log.waiting.len() < MAX_WAITING {
+            self.give(&mut log, notice);
         } else {
-            state.dropped += 1;
+            log.dropped += 1;
         }
     }
 
-    fn give(&self, state: &mut State, notice: String) {
+    fn give(&self, log: &mut NoticeLog, notice: String) {
         self.listener.get().inspect(|listener| listener(&notice));
-        state.waiting.push(notice);
+        log.waiting.push(notice);
     }
 
     /// Counts every failure, and gives notice of the first.
     pub fn write_failed(&self, root: &Path, reason: &io::Error) {
-        let mut state = self.state();
-        state.failed_writes += 1;
+        let mut log = self.log();
+        log.failed_writes += 1;
         if is_disk_full(reason) {
-            state.found_full = Some(Instant::now());
+            log.found_full = Some(Instant::now());
         }
-        if state.first_write_failure.is_none() {
-            state.first_write_failure = Some(reason.to_string());
+        if log.first_write_failure.is_none() {
+            log.first_write_failure = Some(reason.to_string());
             let notice = format!(
                 "cannot write to the cache {}: {reason}. What is not stored will have to be computed again \
                  by a later run, or after an interruption",
                 root.display()
             );
-            self.give(&mut state, notice);
+            self.give(&mut log, notice);
         }
     }
 
     /// Counts a write as failed if the disk was full a moment ago, and returns whether it did.
-    pub fn forgoes_write(&self) -> bool {
-        let mut state = self.state();
-        let is_full = state.found_full.is_some_and(|time| time.elapsed() < PAUSE_WHEN_FULL);
-        state.failed_writes += u64::from(is_full);
+    pub fn skips_write(&self) -> bool {
+        let mut log = self.log();
+        let is_full = log.found_full.is_some_and(|time| time.elapsed() < PAUSE_WHEN_FULL);
+        log.failed_writes += u64::from(is_full);
         is_full
     }
 
     pub fn failed_writes(&self) -> u64 {
-        self.state().failed_writes
+        self.log().failed_writes
     }
 
     pub fn first_write_failure(&self) -> Option<String> {
-        self.state().first_write_failure.clone()
+        self.log().first_write_failure.clone()
     }
 
     pub fn take(&self) -> Vec<String> {
-        let mut state = self.state();
-        match std::mem::take(&mut state.dropped) {
+        let mut log = self.log();
+        match std::mem::take(&mut log.dropped) {
             0 => {}
-            dropped => self.give(&mut state, format!("{dropped} more cache files could not be used")),
+            dropped => self.give(&mut log, format!("{dropped} more cache files could not be used")),
         }
-        std::mem::take(&mut state.waiting)
+        std::mem::take(&mut log.waiting)
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn log(&self) -> MutexGuard<'_, NoticeLog> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

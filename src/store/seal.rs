@@ -102,17 +102,17 @@ fn little_endian(bytes: &[u8]) -> u64 {
 }
 
 /// A file open for reading, with its state at that moment.
-pub(super) struct Opened {
+pub(super) struct OpenFile {
     pub file: File,
     pub metadata: Metadata,
 }
 
-impl Opened {
+impl OpenFile {
     /// Does not block if `path` is a named pipe.
-    pub fn new(path: &Path) -> io::Result<Opened> {
+    pub fn new(path: &Path) -> io::Result<OpenFile> {
         let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
-        Ok(Opened { metadata: file.metadata()?, file })
+        Ok(OpenFile { metadata: file.metadata()?, file })
     }
 }
 
@@ -126,7 +126,7 @@ pub(super) struct SealedReader<'a> {
 
 impl<'a> SealedReader<'a> {
     /// Checks the header and the file's length, and returns the header's text.
-    pub fn start(opened: &'a Opened, magic: Magic) -> Result<(Self, Vec<u8>), Fault> {
+    pub fn start(opened: &'a OpenFile, magic: Magic) -> Result<(Self, Vec<u8>), Fault> {
         let length = opened.metadata.len();
         if !opened.metadata.is_file() {
             return Err(Fault::damaged("it is not a regular file"));

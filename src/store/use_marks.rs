@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use rustix::fs::{Timespec, Timestamps, UTIME_NOW};
 
 use super::key::Key;
-use super::seal::{FORMAT_VERSION, Opened};
+use super::seal::{FORMAT_VERSION, OpenFile};
 
 const INFIX: &str = ".used-by-";
 
@@ -21,11 +21,11 @@ fn touch(file: &File) -> io::Result<()> {
     Ok(rustix::fs::futimens(file, &Timestamps { last_access: now, last_modification: now })?)
 }
 
-pub(super) fn record_use(root: &Path, scope: &Key, entry: &Opened) {
+pub(super) fn record_use(root: &Path, scope: &Key, entry: &OpenFile) {
     // A cache that is read-only throughout still serves hits.
     let _ = touch(&entry.file).or_else(|_| {
         let mark = root.join(format!("{scope}{INFIX}{}", rustix::process::geteuid().as_raw()));
-        match Opened::new(&mark) {
+        match OpenFile::new(&mark) {
             Ok(mark) => touch(&mark.file),
             Err(_) => writeln!(File::create_new(mark)?, "format version {FORMAT_VERSION}"),
         }

@@ -11,7 +11,7 @@ use crate::numerics::power_series::PowerSeries;
 use crate::numerics::{Real, Wide};
 
 /// The operators at eight points that find one form from the lower ones.
-struct Solver<T: Real> {
+struct FormSolver<T: Real> {
     /// Γ₂.
     distance: Operator<T>,
     /// ∇².
@@ -20,7 +20,7 @@ struct Solver<T: Real> {
     scale: Operator<T>,
 }
 
-impl<T: Real> Solver<T> {
+impl<T: Real> FormSolver<T> {
     fn new(worldline: &Worldline<T>) -> Self {
         let contracted = |matrix: &[Triple<T>; 3], term: fn(_, _) -> Terms<T>| {
             let pairs = (0..3).flat_map(|i| (0..3).map(move |j| (i, j)));
@@ -61,7 +61,7 @@ pub fn expand<T: Real>(
     truncation: Truncation,
     stop: Stop,
 ) -> Option<Graded<T>> {
-    let solver = Solver::new(worldline);
+    let solver = FormSolver::new(worldline);
     let of_square = Truncation { total_degree: truncation.total_degree + 2, ..truncation };
     let (mut wave, mut wave_of_square) = (Wave::new(operator, truncation), Wave::new(operator, of_square));
     // Γ, Γ² and ΔΣ □Γ.

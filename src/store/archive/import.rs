@@ -8,9 +8,9 @@ use hdf5::{Datatype, Group, H5Type};
 
 use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
 use crate::store::cache::Store;
-use crate::store::entry::{Array, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest, Outline};
+use crate::store::entry::{Array, ArrayHeader, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest};
 use crate::store::error::StoreError;
-use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, Opened, SealedReader};
+use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, OpenFile, SealedReader};
 use crate::store::{Superblock, hdf5_file, names};
 
 /// The seal covers the file's bytes, and libhdf5 cannot safely be given a file that nothing vouches for.
@@ -121,7 +121,7 @@ fn refusal(path: &Path, reason: String) -> StoreError {
 /// Whether the file is whole as HDF5, though it lacks the seal or the length of an archive.
 fn was_rewritten(path: &Path) -> bool {
     let judge = || {
-        let (opened, mut opening) = (Opened::new(path).ok()?, Vec::new());
+        let (opened, mut opening) = (OpenFile::new(path).ok()?, Vec::new());
         (&opened.file).take(1024).read_to_end(&mut opening).ok()?;
         let (length, user_block) = (opened.metadata.len(), seal::block_length(""));
         let Superblock { end, .. } =
@@ -134,7 +134,7 @@ fn was_rewritten(path: &Path) -> bool {
 
 /// Returns the length of the file.
 fn check_seal(path: &Path) -> Result<u64, Fault> {
-    let opened = Opened::new(path)?;
+    let opened = OpenFile::new(path)?;
     SealedReader::start(&opened, ARCHIVE_MAGIC)?.0.finish()?;
     Ok(opened.metadata.len())
 }
@@ -158,24 +158,24 @@ fn read_entry(parent: &Group, scope: &str, stem: &str, bytes_left: &mut u64) -> 
         return Err(format!("it has {} arrays, but lists {}", group.len(), manifest.arrays.len()).into());
     }
     let arrays =
-        Arrays(manifest.arrays.iter().map(|outline| read_array(&group, outline)).collect::<Result<_, _>>()?);
+        Arrays(manifest.arrays.iter().map(|header| read_array(&group, header)).collect::<Result<_, _>>()?);
     if read_text(&group, HASH)? != entry_hash(&json, &arrays).as_bytes() {
         return Err("its content does not match its hash".into());
     }
     Ok(Entry { header: manifest.header, arrays })
 }
 
-fn read_array(group: &Group, outline: &Outline) -> hdf5::Result<Array> {
-    let mut array = outline.allocate();
+fn read_array(group: &Group, header: &ArrayHeader) -> hdf5::Result<Array> {
+    let mut array = header.allocate();
     match &mut array.data {
-        Data::Reals(data) => read_dataset(group, outline, data),
-        Data::Integers(data) => read_dataset(group, outline, data),
+        Data::Reals(data) => read_dataset(group, header, data),
+        Data::Integers(data) => read_dataset(group, header, data),
     }?;
     Ok(array)
 }
 
-fn read_dataset<T: H5Type + Copy>(group: &Group, outline: &Outline, data: &mut [T]) -> hdf5::Result<()> {
-    let Outline { name, shape, .. } = outline;
+fn read_dataset<T: H5Type + Copy>(group: &Group, header: &ArrayHeader, data: &mut [T]) -> hdf5::Result<()> {
+    let ArrayHeader { name, shape, .. } = header;
     let dataset = group.dataset(name)?;
     if !dataset.dtype()?.is::<T>() {
         return Err(format!("array {name} is not of type {}", T::type_descriptor()).into());
@@ -183,7 +183,7 @@ fn read_dataset<T: H5Type + Copy>(group: &Group, outline: &Outline, data: &mut [
     if dataset.get_shape()? != *shape {
         return Err(format!("array {name} has shape {:?} instead of {shape:?}", dataset.shape()).into());
     }
-    let (stored, listed) = (dataset.storage_size(), outline.byte_length());
+    let (stored, listed) = (dataset.storage_size(), header.byte_length());
     if stored != listed {
         return Err(format!("array {name} stores {stored} bytes instead of {listed}").into());
     }

@@ -44,7 +44,7 @@ fn verify_names_each_damaged_file() {
         assert!(report.damaged.iter().all(|damage| damage.set_aside == set_aside));
     }
     assert!(store.verify(false).unwrap().damaged.is_empty());
-    assert_eq!(store.gc(&GcPolicy::default()).unwrap().debris_files, 2);
+    assert_eq!(store.gc(&GcPolicy::default()).unwrap().leftover_files, 2);
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn gc_removes_only_what_the_cache_wrote_and_no_live_temporary() {
     set_age(stale.path(), 2);
     fs::write(names::set_aside_path(&entry), "").unwrap();
     let report = store.gc(&remove_all()).unwrap();
-    assert_eq!((report.removed.len(), report.debris_files, report.failures.len()), (1, 2, 0));
+    assert_eq!((report.removed.len(), report.leftover_files, report.failures.len()), (1, 2, 0));
     assert_eq!(files_below(folder.path()), kept);
     assert_eq!(files_below(elsewhere.path()).len(), 2);
 }

@@ -11,8 +11,8 @@ use super::entry::{Address, Header};
 use super::entry_file;
 use super::error::StoreError;
 use super::key::Key;
-use super::names::{self, Role};
-use super::seal::{Fault, Opened};
+use super::names::{self, FileKind};
+use super::seal::{Fault, OpenFile};
 use super::use_marks::UseMarks;
 
 #[derive(Clone, Debug)]
@@ -47,10 +47,10 @@ pub struct Damage {
 }
 
 /// Something in a scope's folder with a name that the cache gives.
-pub(super) struct Found {
+pub(super) struct CacheFile {
     pub path: PathBuf,
     pub address: Address,
-    pub role: Role,
+    pub kind: FileKind,
     /// Not a symbolic link or a folder.
     pub is_regular: bool,
     pub bytes: u64,
@@ -85,7 +85,7 @@ impl Store {
                 report.unreadable.push((path, reason));
                 Vec::new()
             });
-            entries.retain(|file| file.role == Role::Entry);
+            entries.retain(|file| file.kind == FileKind::Entry);
             let outcomes: Vec<_> = entries.par_iter().map(|file| self.verify_file(file, set_aside)).collect();
             for (file, (outcome, set_aside)) in entries.into_iter().zip(outcomes) {
                 match outcome {
@@ -106,8 +106,8 @@ impl Store {
     }
 
     /// The outcome, and whether the file was set aside.
-    fn verify_file(&self, file: &Found, set_aside: bool) -> (Result<(), Fault>, bool) {
-        let opened = match Opened::new(&file.path) {
+    fn verify_file(&self, file: &CacheFile, set_aside: bool) -> (Result<(), Fault>, bool) {
+        let opened = match OpenFile::new(&file.path) {
             Ok(opened) => opened,
             Err(error) => return (Err(Fault::Io(error)), false),
         };
@@ -129,12 +129,12 @@ impl Store {
     }
 
     /// Sorted by path.
-    pub(super) fn scan(&self, scope: &Key) -> Result<Vec<Found>, StoreError> {
+    pub(super) fn scan(&self, scope: &Key) -> Result<Vec<CacheFile>, StoreError> {
         let mut found = read_folder(names::scope_folder(&self.root, scope), |item| {
-            let Some((address, role)) = names::parse(scope, &item.file_name()) else { return Ok(None) };
+            let Some((address, kind)) = names::parse(scope, &item.file_name()) else { return Ok(None) };
             let metadata = item.metadata()?;
             let (is_regular, bytes, modified) = (metadata.is_file(), metadata.len(), metadata.modified()?);
-            Ok(Some(Found { path: item.path(), address, role, is_regular, bytes, modified }))
+            Ok(Some(CacheFile { path: item.path(), address, kind, is_regular, bytes, modified }))
         })?;
         found.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(found)
@@ -142,8 +142,8 @@ impl Store {
 }
 
 /// `None` if there is no entry among `files`.
-pub(super) fn last_use(files: &[Found]) -> Option<SystemTime> {
-    files.iter().filter(|file| file.role == Role::Entry).map(|file| file.modified).max()
+pub(super) fn last_use(files: &[CacheFile]) -> Option<SystemTime> {
+    files.iter().filter(|file| file.kind == FileKind::Entry).map(|file| file.modified).max()
 }
 
 /// What `select` makes of a folder's items. Other processes may remove them, or the folder, at any time.

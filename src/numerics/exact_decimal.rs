@@ -6,11 +6,11 @@ use super::Dd;
 const WHOLE: usize = 310;
 
 /// The exact value of a double-double, with its sign left aside.
-pub struct Expansion {
+pub struct ExactDecimal {
     digits: Vec<u8>,
 }
 
-impl Expansion {
+impl ExactDecimal {
     pub fn of(value: Dd) -> Self {
         // No `f64` has more than 1074 decimals.
         let digits_of =

@@ -16,7 +16,7 @@ const LOG_LINES: usize = 10;
 const LOG_BYTES: u64 = 4096;
 
 #[derive(Default)]
-pub struct Account {
+pub struct SubmissionReport {
     /// Why each subject that has no result lacks it. These must not be computed by the assembling run.
     pub missing: BTreeMap<usize, String>,
     /// Each shard that failed for good, with the end of its log.
@@ -29,9 +29,9 @@ pub struct Account {
     stages: BTreeMap<String, Tally>,
 }
 
-impl Account {
-    /// The account of a job that was wholly cached.
-    pub fn of_nothing() -> Self {
+impl SubmissionReport {
+    /// The report of a job that was wholly cached.
+    pub fn fully_cached() -> Self {
         let record =
             json!({ "name": "slurm", "folder": null, "jobs": [], "shards": 0, "retries": 0, "rounds": [] });
         Self { record, ..Self::default() }
@@ -49,23 +49,24 @@ impl Account {
 }
 
 impl Submission {
-    pub fn account(&self, work: &Work) -> Result<Account, ClusterError> {
+    pub fn report(&self, work: &Work) -> Result<SubmissionReport, ClusterError> {
         let state = &self.state;
         let seconds = state.started.elapsed().unwrap_or_default().as_secs_f64();
-        let mut account = Account { seconds, warnings: state.warnings.clone(), ..Account::default() };
-        // For each subject, the last shard that had a piece of it, or a failed one of the same round.
+        let mut report =
+            SubmissionReport { seconds, warnings: state.warnings.clone(), ..SubmissionReport::default() };
+        // For each subject, the last shard that had an item of it, or a failed one of the same round.
         let mut last_shard = BTreeMap::new();
         let mut rounds = Vec::new();
         for (number, round) in (1..).zip(&state.rounds) {
             let mut shards = Vec::new();
-            for (shard, (status, pieces)) in (1..).zip(self.statuses(number).iter().zip(self.plan(number)?)) {
+            for (shard, (status, items)) in (1..).zip(self.statuses(number).iter().zip(self.plan(number)?)) {
                 for (stage, tally) in &status.stages {
-                    let sum = account.stages.entry(stage.clone()).or_default();
+                    let sum = report.stages.entry(stage.clone()).or_default();
                     (sum.computed, sum.seconds) =
                         (sum.computed + tally.computed, sum.seconds + tally.seconds);
                 }
-                for piece in pieces {
-                    let latest = last_shard.entry(piece.subject).or_insert((0, false, 0));
+                for item in items {
+                    let latest = last_shard.entry(item.subject).or_insert((0, false, 0));
                     *latest = (number, !status.finished, shard).max(*latest);
                 }
                 shards.push(json!({
@@ -88,7 +89,7 @@ impl Submission {
         for subject in missing {
             let reason = match (failures.get(&subject), last_shard.get(&subject)) {
                 (Some(failure), _) => {
-                    account.missing.insert(subject, failure.clone());
+                    report.missing.insert(subject, failure.clone());
                     continue;
                 }
                 (None, Some(&(number, true, shard))) => {
@@ -112,19 +113,19 @@ impl Submission {
                         .to_owned()
                 }
             };
-            account.missing.insert(subject, format!("{} was not computed: {reason}", work.subjects[subject]));
+            report.missing.insert(subject, format!("{} was not computed: {reason}", work.subjects[subject]));
         }
-        account.failed_shards = failed_shards.into_values().collect();
+        report.failed_shards = failed_shards.into_values().collect();
 
         let mut jobs: Vec<u64> = state
             .rounds
             .iter()
             .map(|round| &round.job)
-            .chain(&state.assemblers)
+            .chain(&state.dependent_jobs)
             .map(|job| job.number)
             .collect();
         jobs.sort_unstable();
-        account.record = json!({
+        report.record = json!({
             "name": "slurm",
             "folder": self.folder.to_string_lossy(),
             "jobs": jobs,
@@ -132,7 +133,7 @@ impl Submission {
             "retries": state.rounds.iter().filter(|round| round.retry > 0).count(),
             "rounds": rounds,
         });
-        Ok(account)
+        Ok(report)
     }
 }
 
