@@ -1,5 +1,6 @@
 //! `pipeline cache`.
 
+use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
@@ -9,7 +10,7 @@ use serde_json::{Value, json};
 use super::console::table;
 use super::{Context, Failure, units};
 use crate::stages::homogeneous;
-use crate::store::{GcPolicy, Header, ScopeListing, Store};
+use crate::store::{Damage, GcPolicy, Header, ScopeUsage, Store};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
@@ -69,8 +70,9 @@ fn without_equatorial_x(orbit: &[String; 4]) -> &[String] {
     if orbit[3] == "1" { &orbit[..3] } else { orbit }
 }
 
-fn describe(listing: &ScopeListing) -> Value {
-    let solved = || listing.headers.iter().filter(|header| header.address.stage == homogeneous::STAGE.name);
+/// One line of `cache list`, and its JSON.
+fn describe(usage: &ScopeUsage, headers: &[Header]) -> (Vec<String>, Value) {
+    let solved = || headers.iter().filter(|header| header.address.stage == homogeneous::STAGE.name);
     let range = |index: &str| {
         let ends = |end: usize| solved().filter_map(move |header| header.summary[index][end].as_i64());
         ends(0).min().zip(ends(1).max())
@@ -78,18 +80,38 @@ fn describe(listing: &ScopeListing) -> Value {
     let mut precisions: Vec<_> = solved().filter_map(|header| header.inputs["precision"].as_str()).collect();
     precisions.sort_unstable();
     precisions.dedup();
-    let [a, p, e, x] = orbit_of(&listing.headers);
-    json!({
+    let modes = solved().filter_map(|header| header.summary["modes"].as_u64()).fold(0, u64::saturating_add);
+    let (orbit, [l, n]) = (orbit_of(headers), ["l", "n"].map(range));
+    let span = |range: Option<_>| range.map_or(String::new(), |(low, high)| format!("{low} to {high}"));
+    let parameters = orbit.each_ref().map(|text| rounded(text).to_string());
+    let line = vec![
+        format!("({})", without_equatorial_x(&parameters).join(", ")),
+        precisions.join(", ").escape_debug().to_string(),
+        span(l),
+        span(n),
+        modes.to_string(),
+        usage.files.to_string(),
+        units::size(usage.bytes as f64),
+        age(usage.last_use),
+    ];
+    let [a, p, e, x] = orbit;
+    let json = json!({
         "a": a, "p": p, "e": e, "x": x,
         "precisions": precisions,
-        "l": range("l"),
-        "n": range("n"),
-        "modes": solved().filter_map(|header| header.summary["modes"].as_u64()).fold(0, u64::saturating_add),
-        "files": listing.files,
-        "bytes": listing.bytes,
-        "last_use": listing.last_use.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |time| time.as_secs()),
-        "folder": listing.scope.to_string(),
-    })
+        "l": l,
+        "n": n,
+        "modes": modes,
+        "files": usage.files,
+        "bytes": usage.bytes,
+        "last_use": usage.last_use.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |time| time.as_secs()),
+        "folder": usage.scope.to_string(),
+    });
+    (line, json)
+}
+
+/// A parameter of [`orbit_of`] as an `f64`; zero if it is unknown.
+fn rounded(parameter: &str) -> f64 {
+    parameter.parse().unwrap_or(0.0)
 }
 
 fn age(last_use: SystemTime) -> String {
@@ -97,71 +119,42 @@ fn age(last_use: SystemTime) -> String {
 }
 
 fn list(context: &Context, store: &Store) -> Result<(), Failure> {
-    let mut orbits: Vec<_> = store
-        .list()
-        .map_err(Failure::failed)?
-        .map(|listing| (describe(&listing), listing.last_use))
-        .collect();
-    let number = |orbit: &Value, name: &str| {
-        orbit[name].as_str().and_then(|text| text.parse().ok()).or(orbit[name].as_f64()).unwrap_or(0.0)
-    };
-    orbits.sort_by(|(x, _), (y, _)| {
-        ["a", "p", "e", "x"]
-            .map(|name| number(x, name).total_cmp(&number(y, name)))
-            .into_iter()
-            .fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
-    });
-
-    let mut lines = vec![
-        ["(a, p, e[, x])", "precision", "l", "n", "modes", "files", "size", "last use"]
-            .map(str::to_owned)
-            .to_vec(),
-    ];
-    for (orbit, last_use) in &orbits {
-        let range = |index: &str| {
-            orbit[index].as_array().map_or(String::new(), |ends| format!("{} to {}", ends[0], ends[1]))
-        };
-        let precisions: Vec<_> =
-            orbit["precisions"].as_array().into_iter().flatten().filter_map(Value::as_str).collect();
-        let parameters = ["a", "p", "e", "x"].map(|name| number(orbit, name).to_string());
-        lines.push(vec![
-            format!("({})", without_equatorial_x(&parameters).join(", ")),
-            precisions.join(", ").escape_debug().to_string(),
-            range("l"),
-            range("n"),
-            orbit["modes"].to_string(),
-            orbit["files"].to_string(),
-            units::size(number(orbit, "bytes")),
-            age(*last_use),
-        ]);
+    let (mut orbits, mut files, mut bytes) = (Vec::new(), 0, 0.0);
+    for usage in store.list().map_err(Failure::failed)? {
+        let headers = store.headers(&usage.scope);
+        orbits.push((orbit_of(&headers).map(|text| rounded(&text)), describe(&usage, &headers)));
+        files += usage.files;
+        bytes += usage.bytes as f64;
     }
-    let total = |name: &str| orbits.iter().map(|(orbit, _)| number(orbit, name)).sum::<f64>() + 0.0;
+    orbits.sort_by(|(one, _), (other, _)| {
+        one.iter().zip(other).fold(Ordering::Equal, |order, (x, y)| order.then(x.total_cmp(y)))
+    });
+    let (mut lines, records): (Vec<_>, Vec<_>) = orbits.into_iter().map(|(_, entry)| entry).unzip();
+    let headings = ["(a, p, e[, x])", "precision", "l", "n", "modes", "files", "size", "last use"];
+    lines.insert(0, headings.map(str::to_owned).to_vec());
     let summary = format!(
         "{} in {}: {} in {}.\n",
-        units::count(orbits.len(), "orbit"),
+        units::counted(records.len(), "orbit"),
         context.global.cache.display(),
-        units::size(total("bytes")),
-        units::count(total("files"), "file")
+        units::size(bytes),
+        units::counted(files, "file")
     );
-    let text = if orbits.is_empty() { summary } else { table(&lines) + &summary };
-    context.console.report(context.global.json, &orbits.into_iter().map(|(orbit, _)| orbit).collect(), &text)
+    let text = if records.is_empty() { summary } else { table(&lines) + &summary };
+    context.console.report(&records.into(), &text)
 }
 
 fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
     let found = store.verify(true).map_err(Failure::failed)?;
-    let mut text: String = (found.damaged.iter())
-        .map(|damage| {
-            format!(
-                "damaged{}: {}: {}\n",
-                if damage.set_aside { ", set aside" } else { "" },
-                damage.path.display(),
-                damage.reason
-            )
-        })
-        .collect();
-    text.extend(
-        found.unreadable.iter().map(|(path, reason)| format!("not checked: {}: {reason}\n", path.display())),
-    );
+    let (mut text, mut damaged, mut unreadable) = (String::new(), Vec::new(), Vec::new());
+    for Damage { path, reason, set_aside } in &found.damaged {
+        let action = if *set_aside { ", set aside" } else { "" };
+        text += &format!("damaged{action}: {}: {reason}\n", path.display());
+        damaged.push(json!({"path": path.to_string_lossy(), "reason": reason, "set_aside": set_aside}));
+    }
+    for (path, reason) in &found.unreadable {
+        text += &format!("not checked: {}: {reason}\n", path.display());
+        unreadable.push(json!({"path": path.to_string_lossy(), "reason": reason}));
+    }
     text += &format!(
         "{} files ({}) are intact and {} damaged.\n",
         found.intact_files,
@@ -171,13 +164,11 @@ fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
     if found.newer_files > 0 {
         text += &format!("{} files have a newer format, and were not checked.\n", found.newer_files);
     }
-    let damaged = found.damaged.iter().map(|damage| json!({"path": damage.path.to_string_lossy(), "reason": damage.reason, "set_aside": damage.set_aside}));
-    let unreadable = found
-        .unreadable
-        .iter()
-        .map(|(path, reason)| json!({"path": path.to_string_lossy(), "reason": reason}));
-    let json = json!({"intact_files": found.intact_files, "intact_bytes": found.intact_bytes, "newer_files": found.newer_files, "damaged": damaged.collect::<Value>(), "unreadable": unreadable.collect::<Value>()});
-    context.console.report(context.global.json, &json, &text)?;
+    let json = json!({
+        "intact_files": found.intact_files, "intact_bytes": found.intact_bytes, "newer_files": found.newer_files,
+        "damaged": damaged, "unreadable": unreadable,
+    });
+    context.console.report(&json, &text)?;
     match (found.damaged.len(), found.unreadable.len()) {
         (0, 0) => Ok(()),
         (0, count) => Err(Failure::Failed(format!(
@@ -185,7 +176,7 @@ fn verify(context: &Context, store: &Store) -> Result<(), Failure> {
         ))),
         (count, _) => Err(Failure::Failed(format!(
             "found {}; a run computes again whatever it needs of that",
-            units::count(count, "damaged file")
+            units::counted(count, "damaged file")
         ))),
     }
 }
@@ -201,16 +192,11 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
         }
     }
     let keep = (!arguments.keep.is_empty()).then_some(keep);
-    let policy = GcPolicy {
-        max_bytes: arguments.max_size,
-        max_age: arguments.older_than,
-        keep,
-        dry_run: arguments.dry_run,
-    };
-    let report = store.gc(&policy).map_err(Failure::failed)?;
+    let GcArguments { max_size: max_bytes, older_than: max_age, dry_run, .. } = *arguments;
+    let report = store.gc(&GcPolicy { max_bytes, max_age, keep, dry_run }).map_err(Failure::failed)?;
 
     let mut text = String::new();
-    for usage in report.removed.iter().filter(|_| arguments.dry_run) {
+    for usage in report.removed.iter().filter(|_| dry_run) {
         let orbit = orbit_of(&store.headers(&usage.scope));
         let values = without_equatorial_x(&orbit);
         text += &format!(
@@ -221,30 +207,28 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
             age(usage.last_use)
         );
     }
-    let (files, bytes) = report
-        .removed
-        .iter()
-        .fold((0, 0), |(files, bytes), usage| (files + usage.files, bytes + usage.bytes));
+    let files: u64 = report.removed.iter().map(|usage| usage.files).sum();
+    let bytes: u64 = report.removed.iter().map(|usage| usage.bytes).sum();
     text += &format!(
         "{} {} ({}) and {} ({}), keeping {} ({}).\n",
-        if arguments.dry_run { "Would remove" } else { "Removed" },
-        units::count(report.removed.len(), "orbit"),
+        if dry_run { "Would remove" } else { "Removed" },
+        units::counted(report.removed.len(), "orbit"),
         units::size(bytes as f64),
-        units::count(report.leftover_files, "leftover file"),
+        units::counted(report.leftover_files, "leftover file"),
         units::size(report.leftover_bytes as f64),
-        units::count(report.kept_scopes, "orbit"),
+        units::counted(report.kept_scopes, "orbit"),
         units::size(report.kept_bytes as f64),
     );
     let json = json!({
-        "dry_run": arguments.dry_run,
+        "dry_run": dry_run,
         "removed": {"orbits": report.removed.len(), "files": files, "bytes": bytes},
         "leftovers": {"files": report.leftover_files, "bytes": report.leftover_bytes},
         "kept": {"orbits": report.kept_scopes, "bytes": report.kept_bytes},
     });
-    context.console.report(context.global.json, &json, &text)?;
+    context.console.report(&json, &text)?;
     report.failures.iter().for_each(|failure| context.console.warn(failure));
     match report.failures.len() {
         0 => Ok(()),
-        count => Err(Failure::Failed(format!("could not remove {}", units::count(count, "file")))),
+        count => Err(Failure::Failed(format!("could not remove {}", units::counted(count, "file")))),
     }
 }

@@ -17,25 +17,13 @@ pub fn current_bar() -> MutexGuard<'static, Option<ProgressBar>> {
     BAR.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Takes the bar away while `print` writes its lines.
-fn above_the_bar(print: impl FnOnce()) {
-    let bar = current_bar().clone();
-    match bar {
-        Some(bar) => bar.suspend(print),
-        None => print(),
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Console {
     pub quiet: bool,
+    pub json: bool,
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
-        Self { quiet }
-    }
-
     /// Prints what the user asked for, even under `--quiet`.
     pub fn print(&self, text: &str) -> Result<(), Failure> {
         let mut out = io::stdout().lock();
@@ -48,8 +36,8 @@ impl Console {
     }
 
     /// Prints a command's report: as JSON if that was asked for, and else as text unless quiet.
-    pub fn report(&self, as_json: bool, json: &serde_json::Value, text: &str) -> Result<(), Failure> {
-        match (as_json, self.quiet) {
+    pub fn report(&self, json: &serde_json::Value, text: &str) -> Result<(), Failure> {
+        match (self.json, self.quiet) {
             (true, _) => self.print(&format!("{json:#}\n")),
             (false, false) => self.print(text),
             (false, true) => Ok(()),
@@ -76,7 +64,9 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     let line = format!("{style}{label}:{style:#} {}\n", message.to_string().trim_end());
     // There is nowhere left to report a failure to write here.
-    above_the_bar(|| drop(AutoStream::auto(io::stderr().lock()).write_all(line.as_bytes())));
+    let print = || drop(AutoStream::auto(io::stderr().lock()).write_all(line.as_bytes()));
+    let bar = current_bar().clone();
+    bar.map_or_else(print, |bar| bar.suspend(print));
 }
 
 /// Lines of cells in aligned columns: the first to the left and the others to the right.
@@ -86,13 +76,6 @@ pub fn table(lines: &[Vec<String>]) -> String {
     let cell = |(column, (text, &width)): (usize, (&String, &usize))| {
         if column == 0 { format!("{text:<width$}") } else { format!("{text:>width$}") }
     };
-    lines
-        .iter()
-        .map(|line| {
-            format!(
-                "  {}\n",
-                line.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>().join("   ").trim_end()
-            )
-        })
-        .collect()
+    let cells = |line: &[String]| line.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>();
+    lines.iter().map(|line| format!("  {}\n", cells(line).join("   ").trim_end())).collect()
 }

@@ -49,24 +49,18 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         ("job", &job.text),
         ("overrides", &overrides),
     ];
-    let exported = progress::showing(
-        context.console,
-        || engine.meter.fraction(),
-        || export(&engine, &subjects, &job.accuracy, &provenance, path),
-    );
+    let write = || export(&engine, &subjects, &job.accuracy, &provenance, path);
+    let exported = progress::showing(context.console, || engine.meter.fraction(), write);
     engine.store().map(Store::settle);
     let exported = exported.map_err(Failure::failed)?;
     let bytes = path.metadata().map_or(0, |data| data.len());
     let text = format!(
         "Wrote {} modes of {} to {} ({}).\n",
         exported.modes,
-        units::count(exported.orbits, "orbit"),
+        units::counted(exported.orbits, "orbit"),
         path.display(),
         units::size(bytes as f64)
     );
-    context.console.report(
-        context.global.json,
-        &json!({"orbits": exported.orbits, "modes": exported.modes, "bytes": bytes}),
-        &text,
-    )
+    let json = json!({"orbits": exported.orbits, "modes": exported.modes, "bytes": bytes});
+    context.console.report(&json, &text)
 }

@@ -30,8 +30,8 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let text = format!(
         "Added {added} entries ({}) for {}; the cache already had {already_present}.\n",
         units::size(added_bytes as f64),
-        units::count(scopes, "orbit")
+        units::counted(scopes, "orbit")
     );
     let json = json!({"orbits": scopes, "added": added, "added_bytes": added_bytes, "already_present": already_present});
-    context.console.report(context.global.json, &json, &text)
+    context.console.report(&json, &text)
 }

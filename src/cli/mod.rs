@@ -47,24 +47,21 @@ pub fn main_in_host(arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
 fn exit_status(arguments: Vec<OsString>, launcher: Option<Vec<OsString>>) -> u8 {
     heap::keep_freed_memory();
     let Cli { command, global } = args::parse(arguments);
-    let context = Context { console: Console::new(global.quiet), global, launcher };
-    std::panic::set_hook(Box::new(|info| {
-        Console::new(false).error(format_args!("internal fault, please report it with the job file: {info}"));
+    let console = Console { quiet: global.quiet, json: global.json };
+    let context = Context { console, global, launcher };
+    std::panic::set_hook(Box::new(move |info| {
+        console.error(format_args!("internal fault, please report it with the job file: {info}"));
         std::process::exit(1);
     }));
-    check_simd_level(context.console);
-    match start_threads(&context.global).and_then(|()| execute(&context, command)) {
-        Ok(()) => 0,
-        Err(Failure::Failed(message)) => {
-            context.console.error(message);
-            1
-        }
-        Err(Failure::InvalidInput(message)) => {
-            context.console.error(message);
-            2
-        }
-        Err(Failure::ToleranceMissed) => 3,
-    }
+    check_simd_level(console);
+    let (status, message) = match start_threads(&context.global).and_then(|()| execute(&context, command)) {
+        Ok(()) => return 0,
+        Err(Failure::Failed(message)) => (1, message),
+        Err(Failure::InvalidInput(message)) => (2, message),
+        Err(Failure::ToleranceMissed) => return 3,
+    };
+    console.error(message);
+    status
 }
 
 fn check_simd_level(console: Console) {

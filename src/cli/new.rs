@@ -29,7 +29,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         );
         let list =
             job::examples().iter().map(|example| json!({"name": example.name(), "summary": example.summary}));
-        return context.console.report(context.global.json, &list.collect(), &text);
+        return context.console.report(&list.collect(), &text);
     };
     let example = job::example(name).ok_or_else(|| {
         let names: Vec<_> = job::examples().iter().map(Example::name).collect();
@@ -40,7 +40,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     match std::fs::File::create_new(&path).and_then(|mut file| file.write_all(example.text.as_bytes())) {
         Ok(()) => {
             let text = format!("Wrote {shown}. Edit it, then give it to `pipeline run`.\n");
-            context.console.report(context.global.json, &json!({"file": shown.to_string()}), &text)
+            context.console.report(&json!({"file": shown.to_string()}), &text)
         }
         Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(Failure::InvalidInput(format!(
             "{shown} already exists, and is left as it is; choose another name with -o"

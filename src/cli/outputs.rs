@@ -51,19 +51,16 @@ pub fn write_results(
     }
     let finished = output.finish(&run).map_err(Failure::failed)?;
     engine.store().map(Store::settle);
-    if context.global.json || !context.console.quiet {
-        context.console.print(if context.global.json { &finished.json } else { &finished.text })?;
+    if context.console.json || !context.console.quiet {
+        context.console.print(if context.console.json { &finished.json } else { &finished.text })?;
     }
     report_shortfalls(context, &finished.shortfalls);
     finished.warnings.iter().for_each(|warning| context.console.warn(warning));
     if let Some(failure) = finished.failure {
         return Err(Failure::Failed(failure));
     }
-    if job.accuracy.l_max.is_none() && !finished.shortfalls.is_empty() {
-        Err(Failure::ToleranceMissed)
-    } else {
-        Ok(())
-    }
+    let is_missed = job.accuracy.l_max.is_none() && !finished.shortfalls.is_empty();
+    if is_missed { Err(Failure::ToleranceMissed) } else { Ok(()) }
 }
 
 /// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.

@@ -62,27 +62,16 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     });
     // The plan may be for a larger machine than this one.
     let threads = context.global.threads.map_or_else(rayon::current_num_threads, usize::from);
-    context.console.report(
-        context.global.json,
-        &json,
-        &text(&total, &reasons, subjects.len(), job.subjects.noun(), threads),
-    )
+    context.console.report(&json, &text(&total, &reasons, subjects.len(), job.subjects.noun(), threads))
 }
 
 fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &str, threads: usize) -> String {
     let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
     for (stage, plan) in STAGES.iter().zip(&total.stages) {
-        let cost = if plan.to_compute > 0 {
-            [units::time(plan.seconds), units::size(plan.bytes)]
-        } else {
-            Default::default()
-        };
-        lines.push(
-            [stage.name.to_owned(), plan.cached.to_string(), plan.to_compute.to_string()]
-                .into_iter()
-                .chain(cost)
-                .collect(),
-        );
+        let mut line = vec![stage.name.to_owned(), plan.cached.to_string(), plan.to_compute.to_string()];
+        let cost = (plan.to_compute > 0).then(|| [units::time(plan.seconds), units::size(plan.bytes)]);
+        line.extend(cost.unwrap_or_default());
+        lines.push(line);
     }
     let graph: Vec<_> = STAGES.iter().map(|stage| stage.name).collect();
     let mut text = format!("{}\n\n{}\n", graph.join(" → "), table(&lines));
@@ -93,8 +82,8 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &st
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
     text + &format!(
         "\nRoughly {time} on {}, and {size} in {}.\n",
-        units::count(threads, "thread"),
-        units::count(total.files.round(), "new file")
+        units::counted(threads, "thread"),
+        units::counted(total.files.round(), "new file")
     )
 }
 

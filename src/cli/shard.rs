@@ -89,7 +89,7 @@ pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Fa
         "cpu_seconds": status.cpu_seconds,
         "threads": threads,
     });
-    context.console.report(context.global.json, &record, &text)?;
+    context.console.report(&record, &text)?;
     if !status.finished {
         let cache = context.global.cache.display();
         return Err(Failure::Failed(format!(

@@ -258,7 +258,7 @@ impl Supervisor<'_> {
             out.display(),
             log.display()
         );
-        self.context.console.report(self.context.global.json, &record, &text)
+        self.context.console.report(&record, &text)
     }
 
     /// The dependent job's turn. Returns whether it has handed on to another.

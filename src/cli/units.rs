@@ -2,13 +2,7 @@
 
 use std::time::Duration;
 
-pub use crate::quantities::units::{size, time};
-
-/// As in `1 orbit` and `2 orbits`.
-pub fn count(number: impl std::fmt::Display, noun: &str) -> String {
-    let number = number.to_string();
-    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
-}
+pub use crate::quantities::units::{counted, size, time};
 
 /// A number that is not negative, and the unit after it in lower case.
 fn quantity(text: &str) -> Option<(f64, String)> {

@@ -42,13 +42,8 @@ impl Engine {
     }
 
     pub fn sharing(stages: &'static [Stage], store: Option<Arc<Store>>, meter: Arc<Meter>) -> Self {
-        Self {
-            store,
-            stages,
-            unsaved: &[],
-            counts: Mutex::new(vec![StageCount::default(); stages.len()]),
-            meter,
-        }
+        let counts = Mutex::new(vec![StageCount::default(); stages.len()]);
+        Self { store, stages, unsaved: &[], counts, meter }
     }
 
     #[must_use]
@@ -68,9 +63,7 @@ impl Engine {
 
     /// The outputs of all cached members of the node's family.
     pub fn load_family<R: Record>(&self, node: &Node) -> Vec<R> {
-        let Some(store) = self.store() else {
-            return Vec::new();
-        };
+        let Some(store) = self.store() else { return Vec::new() };
         self.timed(node.stage, || {
             let members = store.family(&node.address.scope, node.stage.name, &node.address.family);
             members.iter().filter_map(|address| read(store, node.stage, address, |_| true)).collect()

@@ -18,12 +18,8 @@ impl Node {
     /// A node without parents. It and its descendants share a folder of the cache.
     pub fn root(stage: Stage, inputs: &impl Serialize) -> Self {
         let key = Key::derive(stage.name, stage.version, inputs, &[]);
-        Self {
-            stage,
-            address: Address { scope: key, stage: stage.name.to_owned(), family: key, key },
-            inputs: Map::new(),
-        }
-        .described(inputs)
+        let address = Address { scope: key, stage: stage.name.to_owned(), family: key, key };
+        Self { stage, address, inputs: Map::new() }.described(inputs)
     }
 
     /// A node of `stage` that depends on this one.

@@ -5,15 +5,14 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::Read;
 use std::time::{Duration, SystemTime};
 
 use super::cache::{Store, is_absent};
 use super::error::StoreError;
-use super::inventory::{CacheFile, last_use};
+use super::inventory::{CacheFile, ScopeUsage, last_use};
 use super::key::Key;
 use super::names::{self, FileKind};
-use super::seal::{ENTRY_MAGIC, Magic, OpenFile};
+use super::seal::{ENTRY_MAGIC, has_magic};
 use super::use_marks::UseMarks;
 
 /// A live temporary file is seconds old. The margin covers stalled servers and skewed clocks.
@@ -45,27 +44,6 @@ pub struct GcReport {
     pub failures: Vec<StoreError>,
 }
 
-/// The entries of one scope.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ScopeUsage {
-    pub scope: Key,
-    pub files: u64,
-    pub bytes: u64,
-    pub last_use: SystemTime,
-}
-
-impl ScopeUsage {
-    fn of(scope: Key, entries: &[CacheFile], marks: &UseMarks) -> Option<ScopeUsage> {
-        let bytes = entries.iter().map(|file| file.bytes).sum();
-        Some(ScopeUsage {
-            scope,
-            files: entries.len() as u64,
-            bytes,
-            last_use: marks.latest(&scope, last_use(entries)?),
-        })
-    }
-}
-
 impl GcPolicy {
     fn removes(&self, usage: &ScopeUsage, cache_bytes: u64) -> bool {
         match (&self.keep, self.max_bytes, self.max_age) {
@@ -84,19 +62,14 @@ impl Store {
         let mut report = GcReport::default();
         let (mut usages, marks) = (Vec::new(), UseMarks::read(&self.root));
         for scope in self.scopes()? {
-            match self.removable(&scope) {
-                Ok(Removable { entries, leftovers }) => {
-                    usages.extend(ScopeUsage::of(scope, &entries, &marks));
-                    match self.remove(&scope, &leftovers, policy) {
-                        Ok(()) => {
-                            report.leftover_files += leftovers.len() as u64;
-                            report.leftover_bytes += leftovers.iter().map(|file| file.bytes).sum::<u64>();
-                        }
-                        Err(error) => report.failures.push(error),
-                    }
-                }
-                Err(error) => report.failures.push(error),
-            }
+            let outcome = self.removable(&scope).and_then(|Removable { entries, leftovers }| {
+                usages.extend(ScopeUsage::of(scope, &entries, &marks));
+                self.remove(&scope, &leftovers, policy)?;
+                report.leftover_files += leftovers.len() as u64;
+                report.leftover_bytes += leftovers.iter().map(|file| file.bytes).sum::<u64>();
+                Ok(())
+            });
+            report.failures.extend(outcome.err());
         }
 
         usages.sort_by_key(|usage| usage.last_use);
@@ -135,7 +108,7 @@ impl Store {
         let mut removable = Removable::default();
         for file in self.scan(scope)?.into_iter().filter(|file| file.is_regular) {
             match file.kind {
-                FileKind::Entry if has_seal(&file) => removable.entries.push(file),
+                FileKind::Entry if has_magic(&file.path, ENTRY_MAGIC) => removable.entries.push(file),
                 FileKind::SetAside => removable.leftovers.push(file),
                 FileKind::Temporary if age(file.modified) > STALE_AFTER => removable.leftovers.push(file),
                 FileKind::Entry | FileKind::Temporary => {}
@@ -166,12 +139,6 @@ impl Store {
 struct Removable {
     entries: Vec<CacheFile>,
     leftovers: Vec<CacheFile>,
-}
-
-fn has_seal(file: &CacheFile) -> bool {
-    let mut magic = Magic::default();
-    OpenFile::new(&file.path).and_then(|mut opened| opened.file.read_exact(&mut magic)).is_ok()
-        && magic == ENTRY_MAGIC
 }
 
 /// Zero for a time that another host's clock put in the future.

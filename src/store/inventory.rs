@@ -7,7 +7,7 @@ use std::{fs, io};
 use rayon::prelude::*;
 
 use super::cache::{Store, is_absent};
-use super::entry::{Address, Header};
+use super::entry::Address;
 use super::entry_file;
 use super::error::StoreError;
 use super::key::Key;
@@ -15,16 +15,24 @@ use super::names::{self, FileKind};
 use super::seal::{Fault, OpenFile};
 use super::use_marks::UseMarks;
 
+/// The room that files of one scope take, and when the scope was last used.
 #[derive(Clone, Debug)]
-pub struct ScopeListing {
+pub struct ScopeUsage {
     pub scope: Key,
-    pub headers: Vec<Header>,
-    /// Of all the cache's files in the scope, temporary and set-aside ones included; likewise `files`.
-    /// A link takes no room here, and counts for nothing.
-    pub bytes: u64,
+    /// Symbolic links count toward neither `files` nor `bytes`.
     pub files: u64,
-    /// The latest of its entries', since a warm run reads only the top one.
+    pub bytes: u64,
+    /// The latest use of any entry, since a run that is wholly cached reads only that of the last stage.
     pub last_use: SystemTime,
+}
+
+impl ScopeUsage {
+    /// `None` if there is no entry among `files`.
+    pub(super) fn of(scope: Key, files: &[CacheFile], marks: &UseMarks) -> Option<Self> {
+        let last_use = marks.latest(&scope, last_use(files)?);
+        let sizes = files.iter().filter(|file| file.is_regular).map(|file| file.bytes);
+        Some(Self { scope, files: sizes.clone().count() as u64, bytes: sizes.sum(), last_use })
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -58,19 +66,13 @@ pub(super) struct CacheFile {
 }
 
 impl Store {
-    /// The scopes that have entries, in the order of their keys. An unreadable folder gives a notice.
-    pub fn list(&self) -> Result<impl Iterator<Item = ScopeListing>, StoreError> {
+    /// The scopes that have entries, in the order of their keys. Temporary and set-aside files are counted too.
+    /// An unreadable folder gives a notice.
+    pub fn list(&self) -> Result<impl Iterator<Item = ScopeUsage>, StoreError> {
         let marks = UseMarks::read(&self.root);
         Ok(self.scopes()?.into_iter().filter_map(move |scope| {
             let found = self.scan(&scope).map_err(|error| self.notices.push(error.to_string())).ok()?;
-            let files = || found.iter().filter(|file| file.is_regular);
-            Some(ScopeListing {
-                scope,
-                last_use: marks.latest(&scope, last_use(&found)?),
-                headers: self.headers(&scope),
-                bytes: files().map(|file| file.bytes).sum(),
-                files: files().count() as u64,
-            })
+            ScopeUsage::of(scope, &found, &marks)
         }))
     }
 

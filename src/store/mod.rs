@@ -37,6 +37,6 @@ pub use gc::GcPolicy;
 pub use hdf5_file::{
     EarlyStart, create_group, create_hdf5, hdf5_write_error, open_hdf5, write_text_attribute,
 };
-pub use inventory::ScopeListing;
+pub use inventory::{Damage, ScopeUsage};
 pub use key::Key;
 pub use superblock::Superblock;

@@ -87,6 +87,12 @@ pub(super) fn seal_in_place(mut file: &File, magic: Magic, version: u32) -> io::
     file.write_all_at(digest.as_bytes(), DIGEST.start as u64)
 }
 
+/// Whether the file starts with `magic`, whatever the state of the rest.
+pub(super) fn has_magic(path: &Path, magic: Magic) -> bool {
+    let mut start = Magic::default();
+    OpenFile::new(path).and_then(|mut opened| opened.file.read_exact(&mut start)).is_ok() && start == magic
+}
+
 /// The length that the seal at the start of `opening` gives its file, if there is a seal.
 pub(super) fn sealed_length(opening: &[u8], magic: Magic) -> Option<u64> {
     opening.get(FILE_LENGTH).filter(|_| opening.starts_with(&magic)).map(little_endian)

@@ -1,7 +1,6 @@
 //! Writes an archive under a temporary name, then seals it and renames it into place.
 
 use std::fmt::Display;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -59,8 +58,7 @@ impl ArchiveWriter {
 
 /// Whether the file starts as an archive does, sound or not.
 pub fn is_archive(path: &Path) -> bool {
-    let mut magic = seal::Magic::default();
-    fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == ARCHIVE_MAGIC
+    seal::has_magic(path, ARCHIVE_MAGIC)
 }
 
 fn write_error(path: &Path, reason: impl Display) -> StoreError {

@@ -9,8 +9,10 @@ fn entries() -> [Entry; 3] {
     [sample(1, 1), sample(1, 2), sample(2, 1)]
 }
 
-fn export(path: &Path) {
-    let writer = ArchiveWriter::create(path).unwrap();
+/// Writes an archive of [`entries`] into `folder`, and returns its path.
+fn export(folder: &TempDir) -> PathBuf {
+    let path = folder.path().join("modes.h5");
+    let writer = ArchiveWriter::create(&path).unwrap();
     for entry in entries().iter().chain(&[sample(1, 1)]) {
         writer.add_entry(entry).unwrap();
     }
@@ -19,13 +21,13 @@ fn export(path: &Path) {
     write_text_attribute(&orbits, "units", "M = q = 1, l̂").unwrap();
     drop(orbits);
     writer.finish().unwrap();
+    path
 }
 
 /// Imports an archive after `change`, and expects a refusal for `reason` with nothing written.
 fn assert_refused(reason: &str, change: impl FnOnce(&Path)) {
     let (folder, store) = store_with(&[]);
-    let path = folder.path().join("modes.h5");
-    export(&path);
+    let path = export(&folder);
     change(&path);
     let error = import(&path, &store, |_| Ok(())).unwrap_err();
     assert!(matches!(error, StoreError::RefusedArchive { .. }), "{error}");
@@ -58,8 +60,7 @@ fn import_restores_what_the_cache_lacks() {
     own.header.summary = json!({"computed": "here"});
     let (folder, store) = store_with(&[own.clone(), sample(1, 2)]);
     alter(&path_of(&store, &sample(1, 2)), Vec::clear);
-    let path = folder.path().join("modes.h5");
-    export(&path);
+    let path = export(&folder);
 
     let report = import(&path, &store, |_| Ok(())).unwrap();
     assert_eq!(
@@ -74,8 +75,7 @@ fn import_restores_what_the_cache_lacks() {
 #[test]
 fn an_archive_is_ordinary_hdf5_with_no_timestamps() {
     let folder = TempDir::new().unwrap();
-    let path = folder.path().join("modes.h5");
-    export(&path);
+    let path = export(&folder);
     let file = hdf5::File::open(&path).unwrap();
     assert_eq!(file.attr("format_version").unwrap().read_scalar::<u32>().unwrap(), 1);
     let units = file.group("orbits").unwrap().attr("units").unwrap();
@@ -179,8 +179,7 @@ fn bad_manifests_are_refused() {
 #[test]
 fn one_entry_that_the_caller_rejects_stops_them_all() {
     let (folder, store) = store_with(&[]);
-    let path = folder.path().join("modes.h5");
-    export(&path);
+    let path = export(&folder);
     for rejected in entries() {
         let accept =
             |entry: &Entry| if *entry == rejected { Err("unknown stage".to_owned()) } else { Ok(()) };
@@ -192,8 +191,7 @@ fn one_entry_that_the_caller_rejects_stops_them_all() {
 #[test]
 fn a_failed_write_fails_the_import() {
     let (folder, store) = store_with(&[]);
-    let path = folder.path().join("modes.h5");
-    export(&path);
+    let path = export(&folder);
     fs::write(&store.root, "").unwrap();
     assert!(matches!(import(&path, &store, |_| Ok(())), Err(StoreError::Write { .. })));
 }

@@ -26,7 +26,7 @@ fn listing_sums_each_scope() {
     let listing = listings.iter().find(|listing| listing.scope == key(1)).unwrap();
     let file_bytes = fs::metadata(path_of(&store, &sample(1, 1))).unwrap().len();
     assert_eq!((listing.files, listing.bytes), (2, 2 * file_bytes));
-    assert!(listing.headers.contains(&sample(1, 2).header));
+    assert!(store.headers(&listing.scope).contains(&sample(1, 2).header));
     assert_eq!(listing.last_use.elapsed().unwrap().as_secs() / 3600, 10);
 }
 
