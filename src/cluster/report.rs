@@ -61,9 +61,7 @@ impl Submission {
             let mut shards = Vec::new();
             for (shard, (status, items)) in (1..).zip(self.statuses(number).iter().zip(self.plan(number)?)) {
                 for (stage, tally) in &status.stages {
-                    let sum = report.stages.entry(stage.clone()).or_default();
-                    (sum.computed, sum.seconds) =
-                        (sum.computed + tally.computed, sum.seconds + tally.seconds);
+                    report.stages.entry(stage.clone()).or_default().add(tally.computed, tally.seconds);
                 }
                 for item in items {
                     let latest = last_shard.entry(item.subject).or_insert((0, false, 0));
@@ -93,15 +91,11 @@ impl Submission {
                     continue;
                 }
                 (None, Some(&(number, true, shard))) => {
-                    let (round, log) =
-                        (&state.rounds[number - 1], self.round_folder(number).join(format!("{shard}.log")));
+                    let (round, log) = (&state.rounds[number - 1], self.log_path(number, shard));
                     let ending =
                         round.end_states.get(&shard).map_or(String::new(), |state| format!(" ({state})"));
-                    let name = format!(
-                        "shard {shard} of job {} failed{ending} on try {}",
-                        round.job.number,
-                        round.retry + 1
-                    );
+                    let (job, attempt) = (round.job.number, round.retry + 1);
+                    let name = format!("shard {shard} of job {job} failed{ending} on try {attempt}");
                     failed_shards
                         .entry((number, shard))
                         .or_insert_with(|| format!("{name}. {}", end_of_log(&log)));
@@ -117,13 +111,8 @@ impl Submission {
         }
         report.failed_shards = failed_shards.into_values().collect();
 
-        let mut jobs: Vec<u64> = state
-            .rounds
-            .iter()
-            .map(|round| &round.job)
-            .chain(&state.dependent_jobs)
-            .map(|job| job.number)
-            .collect();
+        let arrays = state.rounds.iter().map(|round| &round.job);
+        let mut jobs: Vec<u64> = arrays.chain(&state.dependent_jobs).map(|job| job.number).collect();
         jobs.sort_unstable();
         report.record = json!({
             "name": "slurm",

@@ -16,10 +16,8 @@ impl Submission {
             self.add_warning(format!("job {job} was cancelled, so nothing more is submitted"));
             return Ok(false);
         }
-        let next = self.next_round(work)?;
-        next.map_or(Ok(false), |(purpose, retry, items)| {
-            self.submit(slurm, purpose, retry, items).map(|()| true)
-        })
+        let Some((purpose, retry, items)) = self.next_round(work)? else { return Ok(false) };
+        self.submit(slurm, purpose, retry, items).map(|()| true)
     }
 
     /// The last array, if someone cancelled it as a whole. Slurm records only how each task ended, and a single
@@ -29,7 +27,7 @@ impl Submission {
         let was_cancelled = |shard: usize| match last.end_states.get(&shard).or(last.end_states.get(&0)) {
             Some(state) => state == "CANCELLED",
             // Once the queue has forgotten a task, its log still tells.
-            None => fs::read(self.round_folder(number).join(format!("{shard}.log"))).map_or(true, |log| {
+            None => fs::read(self.log_path(number, shard)).map_or(true, |log| {
                 let log = String::from_utf8_lossy(&log);
                 log.lines()
                     .rfind(|line| line.contains(" CANCELLED AT "))
@@ -43,7 +41,7 @@ impl Submission {
 
     fn next_round(&self, work: &Work) -> Result<Option<(Purpose, u32, Vec<WorkItem>)>, ClusterError> {
         let Some(last) = self.state.rounds.last() else { return Ok(None) };
-        let (number, failures) = (self.state.rounds.len(), self.numerical_failures());
+        let (number, failures) = (self.rounds(), self.numerical_failures());
         let worth_trying = |mut items: Vec<WorkItem>| {
             items.retain(|item| !failures.contains_key(&item.subject));
             work.undone(items)

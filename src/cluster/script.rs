@@ -10,12 +10,8 @@ pub struct Script(Vec<u8>);
 
 impl Script {
     pub fn new() -> Self {
-        Self(
-            format!(
-                "#!/bin/sh\n# Written by `pipeline run --executor slurm`, format version {FORMAT_VERSION}\n"
-            )
-            .into(),
-        )
+        let origin = format!("Written by `pipeline run --executor slurm`, format version {FORMAT_VERSION}");
+        Self(format!("#!/bin/sh\n# {origin}\n").into())
     }
 
     pub fn code(mut self, code: &str) -> Self {
@@ -39,14 +35,13 @@ impl Script {
 
     /// Sets where shared libraries are sought, as it is now. Under `--export=NONE` a job would not inherit that,
     /// and a cluster's HDF5 is often found no other way.
-    pub fn with_library_path(self) -> Self {
-        ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"].into_iter().fold(
-            self,
-            |script, name| match std::env::var_os(name) {
-                Some(path) => script.code(&format!("export {name}=")).text(path).code("\n"),
-                None => script,
-            },
-        )
+    pub fn with_library_path(mut self) -> Self {
+        for name in ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"] {
+            if let Some(path) = std::env::var_os(name) {
+                self = self.code(&format!("export {name}=")).text(path).code("\n");
+            }
+        }
+        self
     }
 
     pub fn bytes(&self) -> &[u8] {

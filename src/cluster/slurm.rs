@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
@@ -65,13 +65,9 @@ impl Slurm {
     /// Looks for the commands, and runs none.
     pub fn find(launcher: Option<Vec<OsString>>) -> Result<Self, ClusterError> {
         let path = std::env::var_os("PATH").unwrap_or_default();
+        let is_executable = |file: Metadata| file.is_file() && file.permissions().mode() & 0o111 != 0;
         let find = |name: &'static str| {
-            let has_it = |folder: &PathBuf| {
-                folder
-                    .join(name)
-                    .metadata()
-                    .is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
-            };
+            let has_it = |folder: &PathBuf| folder.join(name).metadata().is_ok_and(is_executable);
             std::env::split_paths(&path).find(has_it).ok_or(ClusterError::NotInstalled(name))
         };
         let programs = find("sbatch")?;
@@ -93,9 +89,7 @@ impl Slurm {
         mark: &str,
         cluster: &Option<String>,
     ) -> Result<Vec<JobId>, ClusterError> {
-        let options = ["--me", "--all", "--states=all", "--noheader", "--format=job=%F|%o"];
-        let output =
-            run("squeue", options.into_iter().map(str::to_owned).chain(cluster_option(cluster)), &|| false)?;
+        let output = squeue(&["--format=job=%F|%o"], cluster, &|| false)?;
         // A path may hold line breaks.
         let output = format!("\n{output}");
         let jobs = output.split("\njob=").filter(|job| job.contains(mark));
@@ -106,9 +100,7 @@ impl Slurm {
     /// The tasks of an array that Slurm still remembers.
     pub fn tasks(&self, job: &JobId, stop: &dyn Fn() -> bool) -> Result<Vec<QueuedTask>, ClusterError> {
         // With --jobs, a job that Slurm has forgotten would be an error like any other.
-        let options = ["--me", "--all", "--array", "--states=all", "--noheader", "--format=%F|%K|%T|%r"];
-        let output =
-            run("squeue", options.into_iter().map(str::to_owned).chain(cluster_option(&job.cluster)), stop)?;
+        let output = squeue(&["--array", "--format=%F|%K|%T|%r"], &job.cluster, stop)?;
         Ok(queued_tasks(&output, job.number))
     }
 
@@ -127,6 +119,16 @@ impl JobId {
 
 fn cluster_option(cluster: &Option<String>) -> Option<String> {
     cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
+}
+
+/// Lists all of the user's jobs on one cluster, in any state and partition.
+fn squeue(
+    options: &[&str],
+    cluster: &Option<String>,
+    stop: &dyn Fn() -> bool,
+) -> Result<String, ClusterError> {
+    let options = ["--me", "--all", "--states=all", "--noheader"].iter().chain(options).copied();
+    run("squeue", options.chain(cluster_option(cluster).as_deref()), stop)
 }
 
 /// Runs a command until it ends or `stop` holds, and returns its standard output.

@@ -40,6 +40,14 @@ pub enum Portion {
     },
 }
 
+impl WorkItem {
+    /// The indices of the subject and of the summation, if this item is a bundle.
+    fn bundle_of(&self) -> Option<(usize, usize)> {
+        let Portion::Bundle { summation, .. } = self.part else { return None };
+        Some((self.subject, summation))
+    }
+}
+
 pub type Shard = Vec<WorkItem>;
 
 /// The work of a job that a cache lacks. Without a store that is all of it, and every answer is a
@@ -145,24 +153,17 @@ impl<'a> Work<'a> {
         items.sort_by_key(|item| (item.subject, item.part));
         let undone = |group: &[WorkItem]| {
             let (subject, mut left) = (group[0].subject, group.to_vec());
+            let numbered = |number: usize| self.summations(subject).into_iter().nth(number);
             match group[0].part {
                 Portion::Whole => left.retain(|_| self.whole(subject).is_some()),
-                Portion::Summation(summation) => left.retain(|_| {
-                    self.summations(subject)
-                        .get(summation)
-                        .and_then(|summation| self.summation_seconds(summation))
-                        .is_some()
-                }),
+                Portion::Summation(number) => {
+                    left.retain(|_| numbered(number).and_then(|one| self.summation_seconds(&one)).is_some())
+                }
                 Portion::Bundle { summation, .. } => {
-                    let lacking = self
-                        .summations(subject)
-                        .get(summation)
-                        .map(|summation| ahead::lacking(summation, self.store));
-                    let parts: BTreeSet<Portion> = lacking
-                        .iter()
-                        .flatten()
-                        .map(|&(index, _)| Portion::Bundle { summation, index })
-                        .collect();
+                    let lacking =
+                        numbered(summation).map_or(Vec::new(), |one| ahead::lacking(&one, self.store));
+                    let parts: BTreeSet<_> =
+                        lacking.iter().map(|&(index, _)| Portion::Bundle { summation, index }).collect();
                     left.retain(|item| parts.contains(&item.part));
                 }
             }
@@ -174,8 +175,7 @@ impl<'a> Work<'a> {
 
 /// Whether both are bundles of one summation.
 pub fn share_a_summation(one: &WorkItem, other: &WorkItem) -> bool {
-    one.subject == other.subject
-        && matches!((one.part, other.part), (Portion::Bundle { summation, .. }, Portion::Bundle { summation: same, .. }) if summation == same)
+    one.bundle_of().is_some() && one.bundle_of() == other.bundle_of()
 }
 
 pub fn seconds(items: &[WorkItem]) -> f64 {
@@ -189,14 +189,7 @@ pub fn seconds(items: &[WorkItem]) -> f64 {
 /// the bundles of a summation together.
 pub fn assign(mut items: Vec<WorkItem>, shards: usize) -> Vec<Shard> {
     let microseconds = |item: &WorkItem| ((item.seconds * 1e6) as u64).saturating_add(1);
-    items.sort_by_key(|item| {
-        let summation = if let Portion::Bundle { summation, .. } = item.part {
-            Some((item.subject, summation))
-        } else {
-            None
-        };
-        (summation, Reverse(microseconds(item)), item.subject, item.part)
-    });
+    items.sort_by_key(|item| (item.bundle_of(), Reverse(microseconds(item)), item.subject, item.part));
     let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0_u64, shard))).collect();
     let mut assigned = vec![Shard::new(); shards];
     for item in items {

@@ -190,7 +190,7 @@ impl Submission {
         if retry % 2 == 1 {
             shards.iter_mut().for_each(|shard| shard.reverse());
         }
-        let folder = self.round_folder(self.state.rounds.len() + 1);
+        let folder = self.round_folder(self.rounds() + 1);
         fs::create_dir_all(&folder).map_err(|source| ClusterError::Write { path: folder.clone(), source })?;
         write_json(&folder.join(PLAN), &shards)?;
         let script = Script::new().code("exec >>").text(&folder).code("/\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n");
@@ -198,17 +198,14 @@ impl Submission {
             self.command(slurm, script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
         let script = script.text(&folder).code("\n");
         let ours = [format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
-        let users = if self.state.rounds.is_empty() {
-            self.state.sbatch_options.clone()
-        } else {
-            self.later_options()
-        };
-        let job = slurm.submit(&users, &ours, &script, &folder.join("worker.sh"))?;
+        let job = slurm.submit(&self.next_options(), &ours, &script, &folder.join("worker.sh"))?;
         Ok((job, shards.iter().map(|shard| split::seconds(shard)).collect()))
     }
 
-    fn later_options(&self) -> Vec<String> {
-        sbatch::without_start_conditions(&self.state.sbatch_options)
+    /// The user's options of `sbatch` for the next job. Only the first job waits for the start conditions.
+    fn next_options(&self) -> Vec<String> {
+        let options = &self.state.sbatch_options;
+        if self.rounds() == 0 { options.clone() } else { sbatch::without_start_conditions(options) }
     }
 
     /// The number of tasks in the last round.
@@ -230,7 +227,7 @@ impl Submission {
 
     /// Replaces the last round, which has ended, by one that leaves room in the queue for a dependent job.
     pub fn resubmit_one_task_fewer(&mut self, slurm: &Slurm) -> Result<(), ClusterError> {
-        let (number, tasks) = (self.state.rounds.len(), self.tasks());
+        let (number, tasks) = (self.rounds(), self.tasks());
         let items = self.plan(number)?.concat();
         let Some(Round { purpose, retry, .. }) = self.state.rounds.pop() else { return Ok(()) };
         let _ = fs::remove_dir_all(self.round_folder(number));
@@ -248,7 +245,7 @@ impl Submission {
         let ours: Vec<_> =
             after.into_iter().chain([script::output_option(&self.folder, "assemble.log")]).collect();
         // A dependency holds only within a cluster.
-        let mut users = self.later_options();
+        let mut users = self.next_options();
         users.extend(self.array().and_then(JobId::cluster_option));
         // The state is not saved after this, since the new job may start at once. It adds its own id.
         slurm.submit(&users, &ours, &script, &self.folder.join("assemble.sh"))
@@ -299,7 +296,7 @@ impl Submission {
             (0, Purpose::Complete) => "the last modes and the sums of the orbits that were split".to_owned(),
             _ => format!("what failed shards left undone (retry {retry} of {})", self.state.retries),
         };
-        let folder = self.round_folder(self.state.rounds.len());
+        let folder = self.round_folder(self.rounds());
         let (job, count) = (job.number, estimates.len());
         format!("submitted job {job}, {count} shard(s), for {aim}; the logs are in {}", folder.display())
     }
@@ -311,6 +308,10 @@ impl Submission {
     /// Rounds and shards count from 1.
     pub(super) fn round_folder(&self, round: usize) -> PathBuf {
         self.folder.join(format!("round-{round}"))
+    }
+
+    pub(super) fn log_path(&self, round: usize, shard: usize) -> PathBuf {
+        self.round_folder(round).join(format!("{shard}.log"))
     }
 
     pub(super) fn plan(&self, round: usize) -> Result<Vec<Shard>, ClusterError> {
@@ -327,7 +328,7 @@ impl Submission {
     }
 
     pub(super) fn numerical_failures(&self) -> BTreeMap<usize, String> {
-        let statuses = (1..=self.state.rounds.len()).flat_map(|round| self.statuses(round));
+        let statuses = (1..=self.rounds()).flat_map(|round| self.statuses(round));
         statuses.flat_map(|status| status.failures).collect()
     }
 }

@@ -27,7 +27,7 @@ pub struct Watcher<'a> {
 
 impl Watcher<'_> {
     pub fn wait(&self, submission: &mut Submission) -> Result<(), ClusterError> {
-        let (start, number) = (Instant::now(), submission.state.rounds.len());
+        let (start, number) = (Instant::now(), submission.rounds());
         let Some(job) = submission.array().cloned() else { return Ok(()) };
         let (mut last_news, mut worked, mut said) = (start, 0.0, BTreeSet::new());
         loop {
@@ -62,10 +62,8 @@ impl Watcher<'_> {
                 Err(error) if last_news.elapsed() >= self.patience => return Err(error),
                 Err(error) => {
                     if said.insert(error.to_string()) {
-                        (self.report)(Event::Warning(format!(
-                            "{error}; still waiting for job {}",
-                            job.number
-                        )));
+                        let warning = format!("{error}; still waiting for job {}", job.number);
+                        (self.report)(Event::Warning(warning));
                     }
                 }
             }

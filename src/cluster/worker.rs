@@ -44,6 +44,13 @@ pub struct Tally {
     pub seconds: f64,
 }
 
+impl Tally {
+    pub fn add(&mut self, computed: u64, seconds: f64) {
+        self.computed += computed;
+        self.seconds += seconds;
+    }
+}
+
 pub struct Worker<'a> {
     engine: &'a Engine,
     work: &'a Work<'a>,
@@ -120,11 +127,8 @@ impl<'a> Worker<'a> {
                     Portion::Bundle { index, .. } => Some(index),
                     _ => None,
                 };
-                ahead::run(
-                    engine,
-                    &work.summations(subject)[summation],
-                    &group.iter().filter_map(index).collect::<Vec<_>>(),
-                );
+                let bundles: Vec<_> = group.iter().filter_map(index).collect();
+                ahead::run(engine, &work.summations(subject)[summation], &bundles);
                 Ok(())
             }
         }
@@ -140,9 +144,7 @@ impl<'a> Worker<'a> {
         status.threads = rayon::current_num_threads();
         status.failures.extend(self.failures.lock().unwrap_or_else(PoisonError::into_inner).clone());
         for (stage, count) in self.engine.counts() {
-            let tally = status.stages.entry(stage.to_owned()).or_default();
-            tally.computed += count.computed;
-            tally.seconds += count.seconds;
+            status.stages.entry(stage.to_owned()).or_default().add(count.computed, count.seconds);
         }
         status
     }
