@@ -127,31 +127,28 @@ impl Dd {
         out.pad_integral(!is_negative, "", text)
     }
 
-    fn exponent_text(self, places: Option<usize>) -> String {
-        places.map_or_else(
-            || self.abs().to_scientific(DIGITS_HELD),
-            |places| ExactDecimal::of(self).scientific(places),
-        )
+    /// Writes scientific notation, with this `letter` before the exponent.
+    fn write_scientific(self, letter: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = match out.precision() {
+            _ if !self.is_finite() => return fmt::LowerExp::fmt(&self.hi, out),
+            Some(places) => ExactDecimal::of(self).scientific(places),
+            None => self.abs().to_scientific(DIGITS_HELD),
+        };
+        self.pad(&text.replace('e', letter), out)
     }
 }
 
 /// As for an `f64`. Without a precision it gives every digit.
 impl fmt::LowerExp for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.is_finite() {
-            return fmt::LowerExp::fmt(&self.hi, out);
-        }
-        self.pad(&self.exponent_text(out.precision()), out)
+        self.write_scientific("e", out)
     }
 }
 
 /// As `{:e}`, with a capital.
 impl fmt::UpperExp for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.is_finite() {
-            return fmt::UpperExp::fmt(&self.hi, out);
-        }
-        self.pad(&self.exponent_text(out.precision()).replace('e', "E"), out)
+        self.write_scientific("E", out)
     }
 }
 

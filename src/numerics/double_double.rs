@@ -278,26 +278,19 @@ impl Div<f64> for Dd {
     }
 }
 
-impl AddAssign for Dd {
-    #[cfg_attr(optimized, inline(always))]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
+macro_rules! assignment {
+    ($trait:ident, $method:ident, $operator:tt) => {
+        impl $trait for Dd {
+            #[cfg_attr(optimized, inline(always))]
+            fn $method(&mut self, other: Self) {
+                *self = *self $operator other;
+            }
+        }
+    };
 }
-
-impl SubAssign for Dd {
-    #[cfg_attr(optimized, inline(always))]
-    fn sub_assign(&mut self, other: Self) {
-        *self = *self - other;
-    }
-}
-
-impl MulAssign for Dd {
-    #[cfg_attr(optimized, inline(always))]
-    fn mul_assign(&mut self, other: Self) {
-        *self = *self * other;
-    }
-}
+assignment!(AddAssign, add_assign, +);
+assignment!(SubAssign, sub_assign, -);
+assignment!(MulAssign, mul_assign, *);
 
 impl std::iter::Sum for Dd {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {

@@ -17,6 +17,12 @@ impl Estimate {
         Self { value, error }
     }
 
+    /// Σ weight × estimate, for exact weights. The error bounds add.
+    pub(crate) fn weighted_sum(terms: impl Iterator<Item = (Self, Dd)> + Clone) -> Self {
+        let value = terms.clone().map(|(term, weight)| term.value * weight).sum();
+        Self::new(value, terms.map(|(term, weight)| term.error * weight.hi.abs()).sum())
+    }
+
     /// The product with an exact `factor`.
     pub(crate) fn times(self, factor: f64) -> Self {
         // Adding zero turns −0 into 0.

@@ -39,13 +39,9 @@ const TERMS: [(u32, u32); 9] = [(0, 0), (2, 0), (2, 1), (4, 0), (6, 0), (3, 0), 
 fn weights(distances: &[Dd], at: Dd) -> Vec<Dd> {
     let count = distances.len();
     let column = |&(k, j): &(u32, u32)| {
-        let term = |ratio: Dd| {
-            if ratio.hi > 0.0 {
-                ratio.sqrt().powi(k) * ratio.ln().powi(j)
-            } else {
-                Dd::exact(f64::from(k == 0))
-            }
-        };
+        let at_zero = Dd::exact(f64::from(k == 0));
+        let term =
+            |ratio: Dd| if ratio.hi > 0.0 { ratio.sqrt().powi(k) * ratio.ln().powi(j) } else { at_zero };
         distances.iter().chain([&at]).map(|&distance| term(distance / distances[0])).collect()
     };
     let basis = orthonormalize(TERMS[..count].iter().map(column), count);
@@ -78,11 +74,7 @@ fn series(isco: &Isco, path: &[Measurement], at: Dd) -> IscoQuantities<Estimate>
     let distances: Vec<Dd> = path.iter().map(|(orbit, _)| orbit.p - isco.radius).collect();
     let weights = weights(&distances, at);
     IscoQuantities::from_fn(|of| {
-        let terms = || path.iter().map(|(_, values)| values[of]).zip(&weights);
-        Estimate::new(
-            terms().map(|(measured, &weight)| measured.value * weight).sum(),
-            terms().map(|(measured, weight)| measured.error * weight.hi.abs()).sum(),
-        )
+        Estimate::weighted_sum(path.iter().map(|(_, values)| values[of]).zip(weights.iter().copied()))
     })
 }
 

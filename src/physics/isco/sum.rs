@@ -86,15 +86,8 @@ fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (Isco
 
     let mut budget = Budget::default();
     sums.shifts().iter().for_each(|&(_, errors)| budget.include(&[errors], Default::default(), 1.0));
-    (
-        IscoSum {
-            values: sums.map(|(value, errors)| Estimate::new(value, errors.total())),
-            l_modes,
-            parameters,
-            order,
-        },
-        budget,
-    )
+    let values = sums.map(|(value, errors)| Estimate::new(value, errors.total()));
+    (IscoSum { values, l_modes, parameters, order }, budget)
 }
 
 /// Σ weight × series. The errors of one l are not independent, so their bounds add.
@@ -108,17 +101,11 @@ fn combination<'a>(terms: impl Iterator<Item = (&'a Series, Dd)>) -> Series {
         modes.clone().map(|l| bound(l) * bound(l)).collect()
     };
     let parameter = |n: usize| {
-        let of_terms = terms.iter().map(|(series, weight)| (series.parameters[n], *weight));
-        Estimate::new(
-            of_terms.clone().map(|(parameter, weight)| parameter.value * weight).sum(),
-            of_terms.map(|(parameter, weight)| parameter.error * weight.hi.abs()).sum(),
-        )
+        Estimate::weighted_sum(terms.iter().map(|(series, weight)| (series.parameters[n], *weight)))
     };
+    let mode = |l: usize| terms.iter().map(|(series, weight)| series.modes[l] * *weight).sum();
     Series {
-        modes: modes
-            .clone()
-            .map(|l| terms.iter().map(|(series, weight)| series.modes[l] * *weight).sum())
-            .collect(),
+        modes: modes.clone().map(mode).collect(),
         rounding: bounds(|series| &series.rounding),
         truncation: bounds(|series| &series.truncation),
         parameters: (0..terms[0].0.parameters.len()).map(parameter).collect(),

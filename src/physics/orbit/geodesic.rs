@@ -132,7 +132,9 @@ impl Geodesic {
         };
         let [s_rate, t_rate, phi_rate, polar_rate] = self.rate_series(&eccentric_anomaly);
         let anomaly_rate = (self.constants.binding * reach).sqrt() * mean;
-        let (omega_r, omega_phi) = self.frequencies(t_rate[0], phi_rate[0], anomaly_rate);
+        // Eq. (6).
+        let omega_r = if self.orbit.is_marginally_stable() { Dd::ZERO } else { anomaly_rate / t_rate[0] };
+        let omega_phi = phi_rate[0] / t_rate[0];
         let lead = |rate: &[Dd]| {
             let Some(frequency) = rate.first().map(|&mean| mean / t_rate[0]) else { return Vec::new() };
             let excess: Vec<Dd> =
@@ -150,11 +152,6 @@ impl Geodesic {
             azimuth_lead: lead(&phi_rate),
             polar_lead: lead(&polar_rate),
         }
-    }
-
-    /// Ω_r and Ω_φ, Eq. (6), from the mean rates of t and φ and the rate of ξ, in one unit.
-    fn frequencies(&self, t_rate: Dd, phi_rate: Dd, anomaly_rate: Dd) -> (Dd, Dd) {
-        (if self.orbit.is_marginally_stable() { Dd::ZERO } else { anomaly_rate / t_rate }, phi_rate / t_rate)
     }
 
     /// The cosine series of ds/dξ, dt/dξ, dφ/dξ and, off the equator, Υ_θ dλ/dξ, up to constant factors.
@@ -207,10 +204,8 @@ impl Geodesic {
     }
 
     pub fn velocity(&self, point: &Point) -> Velocity {
-        self.velocity_with(
-            point.r,
-            self.radial_velocity(point.r, sin_cos_of_turns(point.eccentric_anomaly).0),
-        )
+        let sine = sin_cos_of_turns(point.eccentric_anomaly).0;
+        self.velocity_with(point.r, self.radial_velocity(point.r, sine))
     }
 
     /// r and u^r at `chi`, in turns.

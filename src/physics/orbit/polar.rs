@@ -68,16 +68,15 @@ impl Polar {
         let (x, tilt, total_momentum) = (orbit.x, orbit.tilt(), constants.total_momentum);
         let oblateness = orbit.a.squared() * constants.binding;
         let frequency = (total_momentum.squared() + oblateness).sqrt();
-        let level = Self { x, tilt, total_momentum, oblateness, frequency, ..Self::default() };
-        if orbit.is_inclined() { level.integrate(orbit.a.squared() * constants.energy) } else { level }
+        let polar = Self { x, tilt, total_momentum, oblateness, frequency, ..Self::default() };
+        if orbit.is_inclined() { polar.integrate(orbit.a.squared() * constants.energy) } else { polar }
     }
 
     /// `spin_energy` is a²E.
     fn integrate(self, spin_energy: Dd) -> Self {
         let Self { x, tilt, total_momentum, oblateness, .. } = self;
-        // The harmonics of 1/V fall by at most this ratio.
-        let ratio = 0.25 * (oblateness * tilt.squared() / total_momentum.squared()).hi;
-        let grid = HalfPeriodGrid::new(3 + (libm::log(NEGLIGIBLE) / libm::log(ratio)) as usize);
+        let grid =
+            HalfPeriodGrid::new(3 + (libm::log(NEGLIGIBLE) / libm::log(self.harmonic_ratio())) as usize);
         let per_anomaly = |&(_, cos_twice): &(Dd, Dd)| {
             let cos_squared = tilt.squared() * (cos_twice + 1.0) * 0.5;
             let rate = self.rate(Dd::ONE - cos_squared);
@@ -106,6 +105,11 @@ impl Polar {
             ),
             ..self
         }
+    }
+
+    /// A bound on the ratio of successive harmonics of 1/V in 2χ_θ: βs²/4ℓ².
+    fn harmonic_ratio(&self) -> f64 {
+        0.25 * (self.oblateness * self.tilt.squared() / self.total_momentum.squared()).hi
     }
 
     fn rate(&self, sin_squared: Dd) -> Dd {
@@ -150,8 +154,7 @@ impl Polar {
 
     /// A bound on the ratio of successive harmonics of the series in 2χ_θ, and the amplitude of Δt_θ.
     pub fn unevenness(&self) -> (f64, f64) {
-        let ratio = (self.oblateness * self.tilt.squared() / self.total_momentum.squared()).hi;
-        (0.25 * ratio, self.time_lead.get(1).map_or(0.0, |first| first.hi.abs()))
+        (self.harmonic_ratio(), self.time_lead.get(1).map_or(0.0, |first| first.hi.abs()))
     }
 }
 

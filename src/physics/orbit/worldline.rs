@@ -74,11 +74,8 @@ impl Geodesic {
         } else {
             self.polar.at_mino_angle(polar.mino_angle - self.polar_advance(&radial))
         };
-        self.event(
-            radial,
-            polar,
-            (polar.time_lead - start.time_lead, polar.azimuth_lead - start.azimuth_lead),
-        )
+        let leads = (polar.time_lead - start.time_lead, polar.azimuth_lead - start.azimuth_lead);
+        self.event(radial, polar, leads)
     }
 
     /// The point at this radial phase, on the worldline that starts at periastron and θ_min. An equatorial orbit
@@ -99,12 +96,8 @@ impl Geodesic {
 
     fn event(&self, radial: RadialPhase, polar: PolarPoint, (time_lead, azimuth_lead): (Dd, Dd)) -> Event {
         let lead = (radial.point.azimuth_lead + azimuth_lead) * Dd::TAU;
-        Event {
-            radial,
-            polar,
-            t: radial.mean_time + time_lead,
-            phi: self.motion.omega_phi * radial.mean_time + lead,
-        }
+        let (t, phi) = (radial.mean_time + time_lead, self.motion.omega_phi * radial.mean_time + lead);
+        Event { radial, polar, t, phi }
     }
 
     /// The point at the time `t`, on the worldline that starts at periastron and θ_min.
@@ -116,10 +109,8 @@ impl Geodesic {
     pub fn at_shifted_time(&self, t: Dd, polar_start: Dd) -> Event {
         let at_mean_time = |time: Dd| {
             let (periods, rest) = whole_and_rest(time * self.cycle_frequency() / Dd::TAU);
-            self.on_shifted_worldline(
-                self.in_period(self.motion.mean_anomaly.inverse(rest), periods),
-                polar_start,
-            )
+            let radial = self.in_period(self.motion.mean_anomaly.inverse(rest), periods);
+            self.on_shifted_worldline(radial, polar_start)
         };
         let mut event = at_mean_time(t);
         for _ in 0..20 {

@@ -80,12 +80,8 @@ pub struct Form<T: Real> {
 
 impl<T: Real> Form<T> {
     pub fn zero(symmetry: Symmetry, degree: usize, terms: usize) -> Self {
-        Self {
-            symmetry,
-            degree,
-            terms,
-            coefficients: vec![T::Pack::default(); symmetry.count(degree) * terms],
-        }
+        let coefficients = vec![T::Pack::default(); symmetry.count(degree) * terms];
+        Self { symmetry, degree, terms, coefficients }
     }
 
     pub fn one(symmetry: Symmetry, terms: usize) -> Self {
@@ -150,13 +146,8 @@ fn add_action<T: Real, V: Vector>(
     source: &Form<T>,
 ) {
     if target.terms == 1 || factor.len() == 1 {
-        return add_each::<T, V>(
-            isa,
-            target,
-            &Constant(T::Lanes::<V>::unpack(isa, &factor[0])),
-            action,
-            source,
-        );
+        let multiplier = Constant(T::Lanes::<V>::unpack(isa, &factor[0]));
+        return add_each::<T, V>(isa, target, &multiplier, action, source);
     }
     macro_rules! unrolled {
         ($($terms:literal)+) => {
@@ -232,13 +223,8 @@ fn combine<T: Real, V: Vector>(isa: V::Isa, target: &mut Form<T>, [own, of_other
 }
 
 /// A power series in the offsets: a form of each degree, of which some may be missing and count as zero.
+#[derive(Default)]
 pub struct Graded<T: Real>(Vec<Option<Form<T>>>);
-
-impl<T: Real> Default for Graded<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
 
 impl<T: Real> Graded<T> {
     pub fn get(&self, degree: usize) -> Option<&Form<T>> {

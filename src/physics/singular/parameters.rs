@@ -85,14 +85,10 @@ fn in_precision<T: Real>(
     let jump_r = worldline.radial_jump();
     let jump_t = -worldline.radial_speed.0[0] * jump_r;
     let of_point = |(lane, particle): (usize, &Particle)| {
+        // The size of each component in flat space.
         let inverse = 1.0 / particle.r.hi;
-        let flat = Components {
-            field: inverse,
-            t: inverse * inverse,
-            r: inverse * inverse,
-            theta: inverse,
-            phi: inverse,
-        };
+        let squared = inverse * inverse;
+        let flat = Components { field: inverse, t: squared, r: squared, theta: inverse, phi: inverse };
         let of_order = |weights: &Vec<T>| {
             let values = Components::from_fn(|of| {
                 let terms = weights.iter().zip(&means[of.index()]);
