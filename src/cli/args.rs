@@ -28,7 +28,7 @@ pub struct Cli {
     pub global: Global,
 }
 
-/// The first of the `arguments` is the program. A job's key that is typed as an option gets a pointer to `--set`.
+/// Parses `arguments`, which start with the program, or exits. A job's key typed as an option gets a hint at `--set`.
 pub fn parse(arguments: Vec<OsString>) -> Cli {
     Cli::try_parse_from(arguments).unwrap_or_else(|mut error| {
         if let Some(ContextValue::String(argument)) = error.get(ContextKind::InvalidArg)

@@ -58,7 +58,7 @@ pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
     outcome
 }
 
-/// The orbit of a scope, which every entry records among its inputs; x only off the equator.
+/// The a, p, e and x of a scope, which every entry records among its inputs. An equatorial orbit records no x.
 fn orbit_of(headers: &[Header]) -> [String; 4] {
     [("a", "?"), ("p", "?"), ("e", "?"), ("x", "1")].map(|(name, absent)| {
         let text = headers.first().and_then(|header| header.inputs[name].as_str());

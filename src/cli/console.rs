@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 
 use super::Failure;
 
-/// The bar that is on the screen.
+/// The progress bar that is on the screen. It is taken away while a message is printed.
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 pub fn current_bar() -> MutexGuard<'static, Option<ProgressBar>> {
@@ -59,7 +59,7 @@ impl Console {
     }
 }
 
-/// The stream drops the colour under `NO_COLOR` and when it is not a terminal.
+/// Prints `label: message` to standard error, in colour on a terminal unless `NO_COLOR` is set.
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     let line = format!("{style}{label}:{style:#} {}\n", message.to_string().trim_end());

@@ -20,7 +20,7 @@ pub struct Arguments {
     output: PathBuf,
 }
 
-/// A slip of the hand must not overwrite the job file or a run's results.
+/// Refuses to replace anything but an archive or an empty file, so that a slip cannot destroy a job file or results.
 fn check_destination(path: &Path) -> Result<(), Failure> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let fault = match path.metadata() {

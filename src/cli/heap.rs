@@ -1,7 +1,7 @@
 //! Settings of the process's allocator.
 
-/// A run frees the buffers of each bundle, and soon needs as much again. By default glibc returns those pages to the
-/// system and faults them in anew, which costs a short run about a tenth of its time.
+/// Tells glibc to keep freed memory. A run frees the buffers of each bundle and soon needs as much again, and faulting
+/// those pages in anew costs a short run about a tenth of its time.
 pub fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     for (parameter, megabytes) in

@@ -27,7 +27,7 @@ pub struct Global {
     pub json: bool,
 }
 
-/// An empty variable counts as unset.
+/// The cache folder that `text` names. An empty `PIPELINE_CACHE` counts as unset.
 fn cache_folder(text: OsString) -> PathBuf {
     if text.is_empty() { "cache".into() } else { text.into() }
 }

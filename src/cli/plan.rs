@@ -13,8 +13,9 @@ use crate::driver::Subject;
 use crate::driver::plan::{Plan, Planner, StagePlan};
 use crate::stages::STAGES;
 
-/// The reasons that the text lists, and the orbits or spins that it names for each.
+/// The most reasons for computing that the text lists.
 const MOST_REASONS: usize = 20;
+/// The most orbits or spins that are named for one reason.
 const MOST_NAMED: usize = 2;
 
 #[derive(Debug, clap::Args)]
@@ -87,7 +88,7 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &st
     )
 }
 
-/// Subjects with the same reason share a line.
+/// Lists the subjects that a run would compute, with a line for each reason.
 fn what_would_run(reasons: &[(&Subject, String)], subjects: usize, noun: &str) -> String {
     let (mut places, mut groups) = (HashMap::new(), Vec::<(&String, Vec<&Subject>)>::new());
     for (subject, reason) in reasons {

@@ -101,7 +101,7 @@ impl Arguments {
     }
 }
 
-/// While this lives, the first SIGINT or SIGTERM is only noted. Any other ends the process as usual.
+/// A guard under which the first SIGINT or SIGTERM only sets a flag. A later one ends the process as usual.
 struct Signals(Arc<AtomicBool>);
 
 impl Signals {
@@ -193,7 +193,7 @@ struct Supervisor<'a> {
 }
 
 impl Supervisor<'_> {
-    /// Stays until the last round has ended.
+    /// Waits for each round and submits the next, until the last has ended.
     fn follow(&mut self) -> Result<(), Failure> {
         loop {
             self.announce_round();
@@ -221,7 +221,7 @@ impl Supervisor<'_> {
         self.warnings_shown = warnings.len();
     }
 
-    /// Leaves the round just submitted to a dependent job, and returns that.
+    /// Leaves the round just submitted to a dependent job, and returns that job's id.
     fn hand_over(&mut self, out: &Path) -> Result<JobId, ClusterError> {
         loop {
             self.announce_round();
@@ -261,7 +261,7 @@ impl Supervisor<'_> {
         self.context.console.report(&record, &text)
     }
 
-    /// The dependent job's turn. Returns whether it has handed on to another.
+    /// Does the work of a dependent job. Returns whether it submitted another round, with a new dependent job.
     fn resume(&mut self, out: &Path) -> Result<bool, Failure> {
         if let Some(number) = std::env::var("SLURM_JOB_ID").ok().and_then(|id| id.parse().ok()) {
             self.submission.add_dependent_job(number);
@@ -289,7 +289,7 @@ impl Supervisor<'_> {
         }
     }
 
-    /// A round that cannot be submitted does not cost the results of the earlier ones.
+    /// Submits the next round, and returns whether it did. A failure only warns, so that the earlier results are written.
     fn advance(&mut self) -> bool {
         let advanced = self.submission.advance(&self.slurm, self.work).unwrap_or_else(|error| {
             self.submission.add_warning(format!("the next round could not be submitted: {error}"));

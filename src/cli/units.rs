@@ -20,7 +20,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     bytes.map(|bytes| bytes as u64).ok_or_else(|| "expected a size such as 500MB, 20GB or 1.5TiB".to_owned())
 }
 
-/// A bare number is refused, and so is `m`, which may mean minutes or months.
+/// Reads an age such as `30d`. A bare number is refused, and so is `m`, which may mean minutes or months.
 pub fn parse_age(text: &str) -> Result<Duration, String> {
     let age = quantity(text).and_then(|(value, unit)| {
         let seconds = match unit.as_str() {

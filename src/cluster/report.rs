@@ -1,4 +1,4 @@
-//! What the workers of a submission did and failed to do, for the run that assembles the outputs.
+//! What the workers of a submission did and failed to do, for the run that writes the outputs.
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom};
@@ -17,7 +17,7 @@ const LOG_BYTES: u64 = 4096;
 
 #[derive(Default)]
 pub struct SubmissionReport {
-    /// Why each subject that has no result lacks it. These must not be computed by the assembling run.
+    /// The subjects that have no result, by index, with the reason. The final run must not compute them.
     pub missing: BTreeMap<usize, String>,
     /// Each shard that failed for good, with the end of its log.
     pub failed_shards: Vec<String>,
@@ -30,14 +30,14 @@ pub struct SubmissionReport {
 }
 
 impl SubmissionReport {
-    /// The report of a job that was wholly cached.
+    /// The report of a job that was wholly cached, so that nothing was submitted.
     pub fn fully_cached() -> Self {
         let record =
             json!({ "name": "slurm", "folder": null, "jobs": [], "shards": 0, "retries": 0, "rounds": [] });
         Self { record, ..Self::default() }
     }
 
-    /// Books what the workers computed, which to the assembling run looked reused.
+    /// Adds the workers' work to the `counts` of the run that writes the outputs, which took their results for reused.
     pub fn add_to(&self, counts: &mut [(&'static str, StageCount)]) {
         for (stage, count) in counts {
             let Tally { computed, seconds } = self.stages.get(*stage).copied().unwrap_or_default();

@@ -1,7 +1,7 @@
 //! The rule for which round of a submission comes next.
 //!
 //! The first round computes what the cache lacks, and a second completes the orbits that it split. After
-//! either, the undone items of failed shards are assigned anew, at most `retries` times.
+//! either, the undone items of failed shards are assigned to new shards, at most `retries` times.
 
 use std::fs;
 
@@ -20,8 +20,8 @@ impl Submission {
         self.submit(slurm, purpose, retry, items).map(|()| true)
     }
 
-    /// The last array, if someone cancelled it as a whole. Slurm records only how each task ended, and a single
-    /// task that was cancelled among others is made up for.
+    /// The id of the last array, if someone cancelled it as a whole. Slurm records only how each task ended, so this
+    /// means its only task, or two or more besides those that were cancelled while others ran on.
     fn cancelled_array(&self) -> Option<u64> {
         let (last, number) = (self.state.rounds.last()?, self.rounds());
         let was_cancelled = |shard: usize| match last.end_states.get(&shard).or(last.end_states.get(&0)) {

@@ -9,7 +9,7 @@ use super::slurm::{JobId, Slurm, clusters, run};
 use super::{ClusterError, write};
 use crate::job::{SbatchOption, SlurmOptions, with_values};
 
-/// These say when a run may start, so they hold for its first job alone.
+/// The options of `sbatch` that say when a run may start, and so hold for its first job alone.
 const START_CONDITIONS: [SbatchOption; 3] = [
     SbatchOption("dependency", Some('d')),
     SbatchOption("begin", Some('b')),
@@ -17,7 +17,7 @@ const START_CONDITIONS: [SbatchOption; 3] = [
 ];
 /// After each try that is not answered, the controller has this many seconds to catch up.
 const PAUSES: [u64; 3] = [1, 5, 20];
-/// How Slurm and [`run`] say that the controller did not answer.
+/// The messages by which Slurm and [`run`] say that the controller did not answer.
 const NO_ANSWER_MESSAGES: [&str; 7] = [
     "timed out",
     "Unable to contact slurm controller",
@@ -43,7 +43,7 @@ pub fn options(name: &str, options: &SlurmOptions) -> Vec<String> {
     given.chain(options.sbatch_options.iter().cloned()).collect()
 }
 
-/// Those of `options` that the later jobs get too.
+/// The `options` that apply to every job of a submission, and not only to its first.
 pub fn without_start_conditions(options: &[String]) -> Vec<String> {
     let is_lasting =
         |option: &&[String]| START_CONDITIONS.iter().all(|it| it.attached_in(&option[0]).is_none());
@@ -59,7 +59,7 @@ impl ClusterError {
 }
 
 impl Slurm {
-    /// Is not interrupted, since the job could then exist with its id unknown.
+    /// Submits `script`, with the user's options and then ours. No signal stops this, lest the job's id be lost.
     ///
     /// A submission that times out may have been accepted all the same. So `script` is written to `path`, and what is
     /// submitted is a copy with a name that no other job has, by which it is found in the queue.
@@ -112,14 +112,14 @@ impl Slurm {
         })
     }
 
-    /// Cancels the tries that the controller accepted late.
+    /// Returns `job`, and cancels the other `found` jobs: tries of the same submission that the controller accepted late.
     fn cancel_duplicates(&self, job: JobId, found: Vec<JobId>) -> JobId {
         found.iter().filter(|other| other.number != job.number).for_each(|other| drop(self.cancel(other)));
         job
     }
 }
 
-/// The job, or what was heard in place of an answer. Only a refusal is an error.
+/// Runs `sbatch` once. The inner error is its message if it gave no clear answer, and the outer one a refusal.
 fn try_once(arguments: impl Iterator<Item = OsString>) -> Result<Result<JobId, String>, ClusterError> {
     match run("sbatch", arguments, &|| false) {
         Ok(output) => Ok(job_id(&output).ok_or_else(|| format!("it printed no job id, but {output:?}"))),

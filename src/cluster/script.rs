@@ -1,4 +1,4 @@
-//! Batch scripts, in which every path stays text.
+//! Batch scripts, with every path quoted so that neither the shell nor `sbatch` takes it for code.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -33,7 +33,7 @@ impl Script {
         self.code("'")
     }
 
-    /// Sets where shared libraries are sought, as it is now. Under `--export=NONE` a job would not inherit that,
+    /// Exports this process's search path for shared libraries. Under `--export=NONE` a job would not inherit it,
     /// and a cluster's HDF5 is often found no other way.
     pub fn with_library_path(mut self) -> Self {
         for name in ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"] {

@@ -16,11 +16,11 @@ use super::ClusterError;
 use crate::job::SbatchOption;
 
 const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
-/// The commands have shorter limits of their own; this one is for a command that hangs.
+/// The time after which a hung command is killed. Slurm's commands have shorter time limits of their own.
 const LONGEST_COMMAND: Duration = Duration::from_secs(300);
 /// The default of `MaxArraySize`.
 const USUAL_ARRAY_SIZE: usize = 1001;
-/// A job in any other state may still run.
+/// The states in which a task has ended. In any other it may still run.
 const END_STATES: [&str; 9] = [
     "BOOT_FAIL",
     "CANCELLED",
@@ -36,7 +36,7 @@ const END_STATES: [&str; 9] = [
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct JobId {
     pub number: u64,
-    /// Set if the job went to another cluster than the default.
+    /// The cluster that the job went to, if not the default one.
     pub cluster: Option<String>,
 }
 
@@ -62,7 +62,7 @@ pub struct Slurm {
 }
 
 impl Slurm {
-    /// Looks for the commands, and runs none.
+    /// Finds `sbatch`, `squeue` and `scancel` on the `PATH`, without running them.
     pub fn find(launcher: Option<Vec<OsString>>) -> Result<Self, ClusterError> {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let is_executable = |file: Metadata| file.is_file() && file.permissions().mode() & 0o111 != 0;
@@ -111,7 +111,7 @@ impl Slurm {
 }
 
 impl JobId {
-    /// What a command needs to reach this job's cluster.
+    /// The `--clusters` option that a command needs to reach this job, if any.
     pub fn cluster_option(&self) -> Option<String> {
         cluster_option(&self.cluster)
     }
@@ -138,9 +138,9 @@ pub(super) fn run(
     stop: &dyn Fn() -> bool,
 ) -> Result<String, ClusterError> {
     let mut command = Command::new(name);
-    // In a group of its own, it does not get the terminal's Ctrl-C.
+    // In a process group of its own, the command does not get the terminal's Ctrl-C.
     command.args(arguments).stdin(Stdio::null()).process_group(0);
-    // These would hide jobs from squeue and scancel, or change what sbatch does.
+    // Variables that would hide jobs from squeue and scancel, or change what sbatch does.
     let interfering = ["SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX", "SBATCH_WAIT"];
     for (variable, _) in std::env::vars_os() {
         let text = variable.to_string_lossy();

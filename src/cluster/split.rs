@@ -1,6 +1,6 @@
-//! Cuts a job into items, and deals them into shards of about equal estimated cost.
+//! Splits a job into work items, and assigns them to shards of about equal estimated cost.
 //!
-//! The estimate for one orbit can be far out. So no shard gets a whole orbit that is large beside it:
+//! The estimate for one orbit can be far out. So no shard gets a whole orbit that costs much of a shard:
 //! the bundles of such an orbit go to all the shards, which then share its error.
 
 use std::cmp::Reverse;
@@ -17,7 +17,7 @@ use crate::quantities::{Accuracy, Keep};
 use crate::store::Store;
 use crate::tuning::cost::{LARGE_IN_SHARD, WORTH_SPLITTING};
 
-/// Some work on the orbit or spin with the index `subject`.
+/// The unit of work that is assigned to a shard: all or part of the orbit, spin or inspiral with the index `subject`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WorkItem {
     pub subject: usize,
@@ -30,7 +30,7 @@ pub struct WorkItem {
 #[serde(rename_all = "snake_case")]
 pub enum Portion {
     Whole,
-    /// One of the orbits on the curves to an ISCO, or of those that an inspiral is expected to need.
+    /// One sum over modes: for instance, that of an orbit on the way to an ISCO, or along an inspiral.
     #[serde(rename = "task")]
     Summation(usize),
     Bundle {
@@ -50,8 +50,8 @@ impl WorkItem {
 
 pub type Shard = Vec<WorkItem>;
 
-/// The work of a job that a cache lacks. Without a store that is all of it, and every answer is a
-/// function of the job alone.
+/// The work of a job that a cache lacks. Without a store the whole job counts as uncached, so that its
+/// split depends on the job alone.
 pub struct Work<'a> {
     pub subjects: Vec<Subject<'a>>,
     pub accuracy: &'a Accuracy,
@@ -109,7 +109,7 @@ impl<'a> Work<'a> {
         (0..self.subjects.len()).into_par_iter().filter_map(|subject| self.whole(subject)).collect()
     }
 
-    /// Splits those of the whole `items` that are large beside one of `shards`.
+    /// Splits each of `items`, which are whole subjects, if it would take up too much of one of `shards` equal shards.
     pub fn split_large(&self, items: Vec<WorkItem>, shards: usize) -> Vec<WorkItem> {
         let most = (LARGE_IN_SHARD * seconds(&items) / shards as f64).max(WORTH_SPLITTING);
         let cut = |item: WorkItem| {
@@ -139,7 +139,7 @@ impl<'a> Work<'a> {
         parts
     }
 
-    /// The subjects that `items` leave unfinished, as whole items. What remains of an orbit is its
+    /// An item to complete each subject that was split among `items`. What remains of an orbit is its
     /// highest shells, which cost in proportion to all of it.
     pub fn completions(&self, items: &[WorkItem]) -> Vec<WorkItem> {
         let split: BTreeSet<usize> =
@@ -148,7 +148,7 @@ impl<'a> Work<'a> {
         split.into_iter().map(whole).collect()
     }
 
-    /// Those of `items` that are still not in the cache.
+    /// The `items` whose results are still not in the cache.
     pub fn undone(&self, mut items: Vec<WorkItem>) -> Vec<WorkItem> {
         items.sort_by_key(|item| (item.subject, item.part));
         let undone = |group: &[WorkItem]| {
@@ -173,7 +173,7 @@ impl<'a> Work<'a> {
     }
 }
 
-/// Whether both are bundles of one summation.
+/// Whether both items are bundles of one summation.
 pub fn share_a_summation(one: &WorkItem, other: &WorkItem) -> bool {
     one.bundle_of().is_some() && one.bundle_of() == other.bundle_of()
 }
@@ -182,7 +182,7 @@ pub fn seconds(items: &[WorkItem]) -> f64 {
     items.iter().fold(0.0, |sum, item| sum + item.seconds)
 }
 
-/// Gives each item to the shard that has least so far; the last shards stay empty if items run out.
+/// Gives each item to the shard with the least work so far; the last shards stay empty if items run out.
 ///
 /// Whole orbits go first, from costly to cheap, so that every shard gets some of each kind. Then the
 /// bundles of each split orbit level the shards. A shard lists its items in the reverse order, with

@@ -1,4 +1,4 @@
-//! A job on its way through Slurm: a folder of frozen plans, and the jobs that were submitted for them.
+//! A job on its way through Slurm: a folder with the plan of each round, and the jobs that were submitted for them.
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
@@ -39,9 +39,10 @@ pub struct Submission {
     pub(super) state: SubmissionState,
 }
 
+/// The content of `submission.json`.
 #[derive(Serialize, Deserialize)]
 pub(super) struct SubmissionState {
-    /// What the outputs record of the job, and the frozen job lacks.
+    // The fields up to `origin` are what the outputs record of the job, and its copy in `job.yaml` lacks.
     name: String,
     text: String,
     overrides: Vec<String>,
@@ -68,7 +69,7 @@ pub(super) struct SubmissionState {
 pub(super) struct Round {
     pub job: JobId,
     pub purpose: Purpose,
-    /// 0 for the first try.
+    /// The number of the retry; 0 for the first try.
     pub retry: u32,
     /// The estimated cost of each shard.
     pub estimates: Vec<f64>,
@@ -87,7 +88,7 @@ pub(super) enum Purpose {
 }
 
 impl Submission {
-    /// Freezes the job and submits its first round, of the whole `items` that the cache lacks.
+    /// Saves a copy of the job and submits its first round. The `items` are the whole subjects that the cache lacks.
     pub fn start(
         slurm: &Slurm,
         request: &Request,
@@ -135,7 +136,7 @@ impl Submission {
         submitted.map(|()| submission)
     }
 
-    /// Takes up a detached submission, and gives the frozen `job` back its text. Also returns its origin.
+    /// Takes up a detached submission, and restores to `job` what its copy lacks. Also returns the job's origin.
     pub fn resume(folder: &Path, cache: &Path, job: &mut Job) -> Result<(Self, String), ClusterError> {
         let state: SubmissionState = read_json(&folder.join(STATE))?;
         (job.name, job.text, job.overrides) =
@@ -146,7 +147,7 @@ impl Submission {
         Ok((Self { folder: absolute(folder)?, cache: absolute(cache)?, state }, origin))
     }
 
-    /// Halves the array until it is within the user's limit on submitted jobs, which only `sbatch` is sure to know.
+    /// Submits a round, halving its array until it fits the user's limit on jobs, which only `sbatch` is sure to know.
     pub(super) fn submit(
         &mut self,
         slurm: &Slurm,
@@ -177,7 +178,7 @@ impl Submission {
         ));
     }
 
-    /// Returns the job, and the estimated cost of each shard.
+    /// Submits `items` as an array of `count` tasks. Returns the job, and the estimated cost of each shard.
     fn submit_array(
         &self,
         slurm: &Slurm,
@@ -305,7 +306,7 @@ impl Submission {
         write_json(&self.folder.join(STATE), &self.state)
     }
 
-    /// Rounds and shards count from 1.
+    /// The folder of a round. Rounds and shards count from 1.
     pub(super) fn round_folder(&self, round: usize) -> PathBuf {
         self.folder.join(format!("round-{round}"))
     }
@@ -318,7 +319,7 @@ impl Submission {
         read_json(&self.round_folder(round).join(PLAN))
     }
 
-    /// A shard that has written no status has done nothing.
+    /// The status of each shard of a round. A shard that has written none has done nothing.
     pub(super) fn statuses(&self, round: usize) -> Vec<Status> {
         let folder = self.round_folder(round);
         // Opening the folder makes NFS forget that a file was not there.

@@ -11,7 +11,7 @@ use super::{ClusterError, Slurm, Submission};
 const ORDINARY_REASONS: [&str; 5] = ["None", "BeginTime", "Priority", "Resources", "JobArrayTaskLimit"];
 
 pub enum Event {
-    /// The part of the round that is done, by estimate.
+    /// The fraction of the round's estimated cost that is done.
     Progress(f64),
     Note(String),
     Warning(String),
@@ -74,7 +74,7 @@ impl Watcher<'_> {
         }
     }
 
-    /// Gives each reason for waiting once.
+    /// Reports why tasks are waiting, unless that reason is already among those `said`.
     fn explain_waiting(&self, job: u64, tasks: &[QueuedTask], said: &mut BTreeSet<String>) {
         for QueuedTask { state, reason, .. } in tasks.iter().filter(|task| !task.has_ended()) {
             let is_under_way = ["RUNNING", "COMPLETING", "CONFIGURING"].contains(&state.as_str());

@@ -18,7 +18,7 @@ use crate::store::Store;
 /// More failed writes than one orbit accounts for mean that the cache is full or out of reach.
 const MOST_FAILED_WRITES: u64 = 1000;
 
-/// The time between two looks, which grows so that a long run spares the controller and the file system.
+/// The time between two polls or status updates. It grows, so that a long run spares the controller and the file system.
 pub fn pause(elapsed: Duration) -> Duration {
     (elapsed / 10).clamp(Duration::from_millis(500), Duration::from_secs(30))
 }
@@ -26,9 +26,9 @@ pub fn pause(elapsed: Duration) -> Duration {
 /// What a worker has done.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Status {
-    /// Every item is in the cache, or its subject is in `failures`.
+    /// Whether every item is in the cache, or its subject is in `failures`.
     pub finished: bool,
-    /// The part of the shard that is done, by estimate.
+    /// The fraction of the shard's estimated cost that is done.
     pub fraction: f64,
     pub seconds: f64,
     pub cpu_seconds: f64,
@@ -79,7 +79,7 @@ impl<'a> Worker<'a> {
             let finished = self.compute();
             return Ok(self.status(Status::default(), finished));
         };
-        // A task that Slurm has requeued adds to the record of its earlier lives.
+        // A task that Slurm has requeued adds to the status of its earlier runs.
         let earlier: &Status = &read_json(file).unwrap_or_default();
         write_json(file, &self.status(earlier.clone(), false))?;
         let (done, ended) = mpsc::channel::<()>();
@@ -97,7 +97,7 @@ impl<'a> Worker<'a> {
         write_json(file, &status).map(|()| status)
     }
 
-    /// Returns whether all that was computed is in the cache.
+    /// Computes the items, and returns whether every write to the cache succeeded.
     fn compute(&self) -> bool {
         let failed_writes = || self.engine.store().map_or(0, Store::failed_writes);
         let groups: Vec<&[WorkItem]> = self.items.chunk_by(share_a_summation).collect();

@@ -20,7 +20,7 @@ impl<E> Halt<E> {
     }
 }
 
-/// Progress is counted in the estimated cost of the work, in nanoseconds, however long it takes.
+/// A computation's progress and its cancellation. Work counts by its estimated cost in nanoseconds, not by the clock.
 #[derive(Debug, Default)]
 pub struct Meter {
     expected: AtomicU64,
@@ -43,7 +43,7 @@ impl Meter {
         Progress { meter: self, remaining: AtomicU64::new(nanoseconds(seconds)) }
     }
 
-    /// The part that is done. It stays short of 1, and falls back when a piece outgrows its estimate.
+    /// The fraction of the announced work that is done. It stays short of 1, and falls when an estimate is raised.
     pub fn fraction(&self) -> f64 {
         let [done, expected] = [&self.done, &self.expected].map(|time| time.load(Ordering::Relaxed));
         (done as f64 / expected.max(1) as f64).min(0.99)
@@ -57,13 +57,13 @@ impl Meter {
         self.cancelled.load(Ordering::Relaxed)
     }
 
-    /// A point at which the computation may stop.
+    /// Fails if the computation has been cancelled. Call this wherever it can stop.
     pub fn check<E>(&self) -> Result<(), Halt<E>> {
         if self.is_cancelled() { Err(Halt::Cancelled) } else { Ok(()) }
     }
 }
 
-/// One piece of work. Dropping it counts the rest of its estimate as done.
+/// The progress of one piece of the announced work. Dropping it counts the rest of its estimate as done.
 pub struct Progress<'a> {
     meter: &'a Meter,
     remaining: AtomicU64,

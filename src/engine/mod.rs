@@ -1,4 +1,4 @@
-//! Keyed nodes, their cache, and the tally of the work. No physics.
+//! Looks up a stage's output by its key or computes it, and counts the work. The engine knows no physics.
 
 mod meter;
 mod node;
@@ -122,14 +122,14 @@ impl Engine {
         }
     }
 
-    /// The tally of every stage, in order.
+    /// The work done so far in each stage, in the order of the stages.
     pub fn counts(&self) -> Vec<(&'static str, StageCount)> {
         let counts = self.counts.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         self.stages.iter().map(|stage| stage.name).zip(counts.iter().copied()).collect()
     }
 }
 
-/// Every entry is read here, and so through its stage's migrations.
+/// Reads a stage's output from the store. All reads go through here, so that old layouts are always migrated.
 pub fn read<R: Record>(
     store: &Store,
     stage: Stage,

@@ -29,7 +29,7 @@ impl Node {
         Self { stage, address, inputs: self.inputs.clone() }.described(inputs)
     }
 
-    /// A node of `stage` that depends on this one and on `others`, in their order. It lies in this one's folder.
+    /// A node of `stage` that depends on this one and on `others`, in their order, and shares this one's folder.
     ///
     /// However many the parents are, they enter the key and the listings as one digest, which is named `role`.
     pub fn child_with(&self, others: &[Self], role: &str, stage: Stage, inputs: &impl Serialize) -> Self {

@@ -10,8 +10,8 @@ pub const MAX_THREADS: usize = 4096;
 /// The most items whose results are held at once, for each thread.
 const CHUNK_PER_THREAD: usize = 16;
 
-/// The threads that are started for so many `asked` for, or by default for those of `RAYON_NUM_THREADS` or one for each core.
-/// They are no more than there are cores, or 16 if that is more.
+/// The number of threads to start: as `asked`, or else `RAYON_NUM_THREADS`, or else one for each core. It is capped at
+/// the number of cores, or at 16 if that is more.
 ///
 /// An idle thread looks for work at every other, so thousands of them on a few cores would do nothing else.
 pub fn threads_to_start(asked: Option<usize>) -> usize {
@@ -37,7 +37,7 @@ pub fn for_each_in_order<I: Sync, R: Send, E: Send>(
     in_chunks(items, |claim, _| claim, work, consume)
 }
 
-/// As [`for_each_in_order`], for items that grow in cost. The dearest start first, so that threads
+/// As [`for_each_in_order`], for items that grow in cost. The costliest start first, so that threads
 /// wait only for a cheap one at the end.
 pub fn for_each_growing<I: Sync, R: Send, E: Send>(
     items: &[I],
@@ -70,7 +70,7 @@ impl<C, E> Consumer<C, E> {
     }
 }
 
-/// `pick` gives the index of the item that starts at a given turn, in a chunk of a given length.
+/// Works through `items` a chunk at a time. `pick(turn, chunk_length)` is the index of the item that starts at that turn.
 fn in_chunks<I: Sync, R: Send, E: Send>(
     items: &[I],
     pick: fn(usize, usize) -> usize,

@@ -14,9 +14,9 @@ pub type Migration = fn(&mut Entry) -> Option<()>;
 #[derive(Clone, Copy, Debug)]
 pub struct Stage {
     pub name: &'static str,
-    /// It must rise whenever the stage's numbers change.
+    /// The version of the algorithm, which must rise whenever the stage's numbers change.
     pub version: u32,
-    /// From layout 1 to 2, from 2 to 3, and so on. One must be added whenever the arrays change.
+    /// The conversions from layout 1 to 2, from 2 to 3, and so on. Add one whenever the arrays change.
     pub migrations: &'static [Migration],
     /// Whether arrays in the present layout are an output of the stage.
     pub is_well_formed: fn(&Arrays) -> bool,
@@ -32,7 +32,7 @@ impl PartialEq for Stage {
 pub trait Record: Sized {
     fn to_arrays(&self) -> Arrays;
 
-    /// `None` unless the arrays are well formed: they may come from anyone's archive.
+    /// Decodes the output; `None` unless the arrays are well formed, since they may come from anyone's archive.
     fn from_arrays(arrays: &Arrays) -> Option<Self>;
 
     /// A few facts for listings of the cache.
@@ -75,8 +75,8 @@ impl Stage {
 
 /// Checks that an entry from an archive is the output of one of `stages`.
 ///
-/// One from an earlier version of its stage passes as it is. It is never read, and must not keep the modes
-/// beside it from being imported.
+/// An entry from an earlier version of its stage passes unchecked: it is never read, and must not keep the
+/// modes beside it from being imported.
 pub fn check(stages: &[Stage], entry: &Entry) -> Result<(), Unreadable> {
     let (name, version) = (&entry.header.address.stage, entry.header.version);
     let stage = stages.iter().find(|stage| stage.name == name && (1..=stage.version).contains(&version));

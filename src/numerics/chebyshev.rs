@@ -9,7 +9,7 @@ pub fn polynomials(x: f64) -> impl Iterator<Item = f64> {
     pairs.map(|(this, _)| this)
 }
 
-/// The extrema of one polynomial, from −1 to 1.
+/// The Chebyshev–Lobatto points: the extrema of one T_n, from −1 to 1.
 pub struct Grid {
     pub points: Vec<f64>,
     /// For each term of the series through values at the points, the weight of each value.
@@ -17,7 +17,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// At least two `points`.
+    /// The grid with this many `points`, at least two.
     pub fn new(points: usize) -> Self {
         let last = points - 1;
         let cosine = |k: usize, j: usize| libm::cos(PI * (k * (last - j)) as f64 / last as f64);

@@ -1,7 +1,7 @@
 //! Steps of y′ = f(s, y) as Chebyshev series, by Picard iteration at the Chebyshev–Lobatto points.
 //!
-//! It suits equations that are nearly quadratures, for which two or three iterations are enough. A step can be evaluated
-//! anywhere, and its last terms bound its error.
+//! The method suits equations that are nearly quadratures, for which two or three iterations are enough. A step can be
+//! evaluated anywhere, and its last terms bound its error.
 
 use std::array::from_fn;
 
@@ -19,9 +19,9 @@ pub struct Collocation {
 #[derive(Clone, Debug)]
 pub struct Step<const N: usize> {
     pub start: f64,
-    /// It may be negative.
+    /// The change of s, which may be negative.
     pub length: f64,
-    /// That of y less its first value.
+    /// The Chebyshev coefficients of y less its first value.
     series: Vec<[f64; N]>,
     /// s and y at each point.
     pub points: Vec<(f64, [f64; N])>,
@@ -110,7 +110,7 @@ impl Collocation {
         Ok(None)
     }
 
-    /// The factor on the length of a step whose error has this `excess`, for the next.
+    /// The ratio of the next step's length to that of a step whose error had this [`excess`].
     pub fn growth(&self, excess: f64) -> f64 {
         (0.9 * libm::pow(excess, -1.0 / self.grid.points.len() as f64)).clamp(0.3, 1.5)
     }
@@ -125,12 +125,12 @@ impl<const N: usize> Step<N> {
         self.after((s - self.start) / self.length)
     }
 
-    /// The share of its error that a part of this `length` can add. The error's slope is at most that of its last terms.
+    /// The share of the step's error that a stretch of this `length` can add, from the slope of the series' last terms.
     pub fn share_of_error(&self, length: f64) -> f64 {
         (2.0 * self.points.len() as f64 * (length / self.length).abs()).min(1.0)
     }
 
-    /// After this `share` of the step. The sum is over T_k(x) − T_k(−1), so that a small change keeps its digits.
+    /// y after this `share` of the step. The sum is over T_k(x) − T_k(−1), so that a small change keeps its digits.
     fn after(&self, share: f64) -> [f64; N] {
         let (mut sum, mut rise, mut earlier, mut sign) = ([0.0; N], 2.0 * share, 0.0, -1.0);
         for term in &self.series[1..] {
@@ -147,7 +147,7 @@ impl<const N: usize> Step<N> {
         Some(bisected(ends, |s| holds(s, &self.at(s))))
     }
 
-    /// y where the `part` of it that grows with s has this `value`, even if s could not tell that from the start.
+    /// y where its component `part`, which grows with s, has this `value`, even if s there would round to the start.
     pub fn when(&self, part: usize, value: f64) -> [f64; N] {
         self.after(bisected([0.0, 1.0], |share| (self.after(share)[part] - value) * self.length >= 0.0))
     }

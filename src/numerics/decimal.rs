@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::Dd;
 use super::exact_decimal::{ExactDecimal, scientific};
 
-/// Digits read from text. Every spelling of one decimal gives the same bits.
+/// The most digits that are read from text. Every spelling of one decimal gives the same bits.
 const DIGITS_READ: usize = 34;
 /// Digits that `{:e}` prints: every one that a double-double holds.
 const DIGITS_HELD: usize = 32;
@@ -116,7 +116,7 @@ impl Dd {
         parse(&format!("{value:e}"))
     }
 
-    /// The same, or the binary value of a number beyond its range.
+    /// As [`Self::from_shortest_decimal`], but a number beyond that range keeps its binary value.
     pub(crate) fn as_written(value: f64) -> Self {
         Self::from_shortest_decimal(value).unwrap_or(Self::exact(value))
     }
@@ -138,22 +138,22 @@ impl Dd {
     }
 }
 
-/// As for an `f64`. Without a precision it gives every digit.
+/// Scientific notation, as for an `f64`. Without a precision it gives every digit.
 impl fmt::LowerExp for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_scientific("e", out)
     }
 }
 
-/// As `{:e}`, with a capital.
+/// Scientific notation as with `{:e}`, but with a capital E.
 impl fmt::UpperExp for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_scientific("E", out)
     }
 }
 
-/// As for an `f64`. Without a precision it gives at most 30 digits and no trailing zeros, as in `0.9`, `10`
-/// and `1e-12`.
+/// Decimal notation, as for an `f64`. Without a precision it gives at most 30 digits and no trailing zeros, as in
+/// `0.9`, `10` and `1e-12`.
 impl fmt::Display for Dd {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.is_finite() {

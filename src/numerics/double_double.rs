@@ -16,7 +16,7 @@ pub trait Arithmetic:
     fn sqrt(self) -> Self;
 }
 
-/// One half of a double-double.
+/// The type of `hi` and `lo`, the two words of a double-double: an `f64` or a vector of them.
 pub trait Word: Arithmetic {
     /// `self * factor + addend`, rounded once.
     fn fused(self, factor: Self, addend: Self) -> Self;

@@ -40,7 +40,7 @@ pub fn exp(x: Dd) -> Dd {
     polynomial(inverse_factorials()[..23].iter(), x - LN_2 * doublings).scaled(power_of_two(doublings as i32))
 }
 
-/// One Newton step on exp y = x, from the `f64` logarithm.
+/// The natural logarithm, by one Newton step on exp y = x from the `f64` logarithm.
 pub fn ln(x: Dd) -> Dd {
     let guess = libm::log(x.hi);
     let residual = x * exp(Dd::exact(-guess)) - 1.0;
@@ -120,10 +120,10 @@ pub fn elliptic_mean(complement: Dd, [mut a, b]: [Dd; 2], pole: Dd) -> Dd {
     (b + a * upper) / (upper + pole)
 }
 
-/// The cube root of a number that is not negative, to 14 digits, several times as fast as that of `libm`.
+/// The cube root of a number that is not negative, to 13 digits, by two steps of Halley's method.
 #[inline]
 pub fn cube_root(value: f64) -> f64 {
-    /// A third of a number's bits, plus these, is its cube root within 4%.
+    /// A third of a number's bits, plus this bias, are the bits of its cube root within 4%.
     const BIAS: u64 = 0x2a9f_7893 << 32;
     if !(1e-290..1e290).contains(&value) {
         return libm::cbrt(value);

@@ -5,7 +5,7 @@ use super::Dd;
 /// The digits before the point: room for any `f64` and a carry.
 const WHOLE: usize = 310;
 
-/// The exact value of a double-double, with its sign left aside.
+/// Every decimal digit of the magnitude of a double-double.
 pub struct ExactDecimal {
     digits: Vec<u8>,
 }

@@ -134,7 +134,7 @@ pub fn part_of<T: Real, V: Vector, const N: usize>(
 
 #[cfg_attr(optimized, inline(always))]
 pub fn nearest_integer<V: Vector>(isa: V::Isa, value: V) -> V {
-    // The sum has no bits left for a fraction.
+    // Adding 1.5 × 2⁵² leaves no bits for a fraction, and so rounds.
     let shift = V::splat(isa, 1.5 * (1u64 << 52) as f64);
     (value + shift) - shift
 }

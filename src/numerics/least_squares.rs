@@ -21,7 +21,7 @@ pub fn orthonormalize(columns: impl IntoIterator<Item = Vec<Dd>>, fitted: usize)
     basis
 }
 
-/// The inner product over the shorter of the two.
+/// The inner product over the length of the shorter vector.
 pub fn dot<A: Arithmetic + Default>(left: &[A], right: &[A]) -> A {
     left.iter().zip(right).fold(A::default(), |sum, (&a, &b)| a.mul_add(b, sum))
 }

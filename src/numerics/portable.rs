@@ -1,6 +1,6 @@
 //! The vector of a processor without SIMD: [`Words`] itself, one lane at a time.
 //!
-//! Its operations are not inlined. Eight copies of every double-double operation would double the
+//! The operations are not inlined. Eight copies of every double-double operation would double the
 //! time to build the program, for a path that few machines take.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{Real, Wide};
 
-/// The coefficients, from the constant term. A result has as many as the shorter operand.
+/// A series by its coefficients, from the constant term. A result has as many terms as the shorter operand.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PowerSeries<T>(pub Vec<Wide<T>>);
 
@@ -19,7 +19,7 @@ impl<T: Real> PowerSeries<T> {
         pairs.fold(Wide::default(), |sum, (&left, &right)| left * right + sum)
     }
 
-    /// The coefficients in packs, without the highest if they vanish in every lane.
+    /// The coefficients in packs, without the highest ones if they vanish in every lane.
     pub fn packed(&self) -> Vec<T::Pack> {
         let terms = self.0.iter().rposition(|&term| term != Wide::default()).map_or(0, |last| last + 1);
         self.0[..terms].iter().map(Wide::pack).collect()

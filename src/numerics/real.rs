@@ -43,7 +43,7 @@ pub trait Lanes<T: Real, V: Vector>: Arithmetic {
     fn fill(isa: V::Isa, value: T) -> Self;
     fn unpack(isa: V::Isa, pack: &T::Pack) -> Self;
     fn pack(self) -> T::Pack;
-    /// The same for one [part](Vector::Part) of a pack.
+    /// Loads one [part](Vector::Part) of a pack, which `pack_at` stores.
     fn unpack_at(isa: V::Isa, pack: &T::Pack, part: usize) -> Self;
     fn pack_at(self, pack: &mut T::Pack, part: usize);
     fn widened(isa: V::Isa, word: V) -> Self;

@@ -24,12 +24,12 @@ pub const LANES: usize = 8;
 /// The environment variable that overrides the choice of [`Level`].
 pub const LEVEL_VARIABLE: &str = "PIPELINE_SIMD";
 
-/// A vector in memory.
+/// Eight `f64` in memory, aligned for loading into a [`Vector`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
 pub struct Words(pub [f64; LANES]);
 
-/// A vector in registers, or one part of it.
+/// Eight `f64` in registers, or the [part](Vector::Part) of them that fits in one register.
 pub trait Vector: Word {
     /// Proof that the processor has the instructions.
     type Isa: Copy;
@@ -43,7 +43,7 @@ pub trait Vector: Word {
     fn splat(isa: Self::Isa, value: f64) -> Self;
     fn load(isa: Self::Isa, words: &Words) -> Self;
     fn store(self) -> Words;
-    /// A part has these in place of `load` and `store`, and is told which part it is.
+    /// Loads the lanes of one `part`. A [`Vector::Part`] uses this and `store_at` in place of `load` and `store`.
     fn load_at(isa: Self::Isa, words: &Words, part: usize) -> Self;
     fn store_at(self, words: &mut Words, part: usize);
     fn abs(self) -> Self;

@@ -5,7 +5,7 @@
 use super::elementary::sin_cos_of_turns;
 use super::{Dd, Real};
 
-/// The angle of these `radians`. A multiple of π/2 lands on its quarter turn despite the rounding of the quotient.
+/// Converts `radians` to turns. A multiple of π/2 lands on its quarter turn despite the rounding of the quotient.
 pub fn in_turns(radians: Dd) -> Dd {
     let turns = radians / Dd::TAU;
     let (quarters, rest) = whole_and_rest(turns * 4.0);
@@ -26,7 +26,7 @@ pub enum Parity {
 }
 
 impl Parity {
-    /// That of a product.
+    /// The parity of a product of two functions.
     pub fn times(self, other: Self) -> Self {
         if self == other { Self::Even } else { Self::Odd }
     }
@@ -116,7 +116,7 @@ impl CircleMap {
         theta + sum_series(Parity::Odd, &self.coefficients, phase)
     }
 
-    /// The value and the slope in `f64`.
+    /// The map's value and slope at `theta`, in `f64`.
     fn roughly_at(&self, theta: f64) -> (f64, f64) {
         let (step_sin, step_cos) = libm::sincos(std::f64::consts::TAU * theta);
         let (mut sin, mut cos, mut value, mut slope) = (0.0, 1.0, theta, 0.0);
@@ -137,7 +137,7 @@ impl CircleMap {
         whole + self.inverse_on_first_half(rest.abs()) * rest.hi.signum()
     }
 
-    /// Newton's method inside a bracket.
+    /// The inverse for an `image` from 0 to ½: Newton's method inside a bracket in `f64`, then refined in double-double.
     fn inverse_on_first_half(&self, image: Dd) -> Dd {
         let (mut low, mut high, mut theta, mut slope) = (0.0, 0.5, image.hi, 1.0);
         for _ in 0..80 {

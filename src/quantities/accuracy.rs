@@ -19,7 +19,7 @@ pub const MIN_FLUX_L: u32 = 2;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub enum IscoMethod {
-    /// From the source linearized in the eccentricity.
+    /// Directly, from the source linearized in the eccentricity.
     #[default]
     Direct,
     /// By extrapolating eccentric orbits along the three curves of Warburton & Barack.

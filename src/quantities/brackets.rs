@@ -7,7 +7,7 @@ use crate::numerics::Dd;
 
 /// The decimals that a double-double can always supply.
 const MOST_DECIMALS: usize = 29;
-/// In units of the last digit. Keeps an error of 3e-10, which binary cannot hold, from printing as (4).
+/// An allowance, in units of the last digit, so that an error of 3e-10, which binary cannot hold, prints as (3), not (4).
 const SLACK: f64 = 1e-6;
 
 /// The bracket is in units of the last digit, and bounds the error plus the rounding of the printed

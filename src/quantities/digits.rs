@@ -13,7 +13,7 @@ pub fn short(parameter: Dd) -> String {
     format!("{}…{exponent}", &text[..9 - exponent.len()])
 }
 
-/// Rounded to this many `digits`, with an exponent only if it is very large or small.
+/// `value` rounded to this many `digits`, with an exponent only if it is very large or small.
 pub fn significant(value: f64, digits: usize) -> String {
     let decimals = digits as f64 - 1.0 - libm::log10(value.abs()).floor();
     match value.abs() {

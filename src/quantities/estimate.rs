@@ -8,7 +8,7 @@ use crate::numerics::Dd;
 pub struct Estimate {
     /// The value.
     pub value: Dd,
-    /// A bound on the sum of all its errors.
+    /// A bound on the sum of all the errors of `value`.
     pub error: f64,
 }
 
@@ -76,7 +76,7 @@ pub struct Errors {
 }
 
 impl Errors {
-    /// Combines those of each source.
+    /// Applies `combine` to the two bounds from each source of error.
     pub fn with(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self {
             tail: combine(self.tail, other.tail),

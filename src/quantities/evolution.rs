@@ -20,16 +20,16 @@ pub enum InspiralMethod {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
-    /// It reached the p that was asked for.
+    /// The orbit reached the p that was asked for.
     P,
-    /// It reached the time that was asked for.
+    /// The inspiral reached the time that was asked for.
     Time,
-    /// It came as close to the separatrix as it may.
+    /// The orbit came as close to the separatrix as it may.
     Separatrix,
 }
 
 impl Ending {
-    /// In the order of their codes in tables.
+    /// Every ending, in the order of their codes in tables.
     pub(crate) const ALL: [Self; 3] = [Self::P, Self::Time, Self::Separatrix];
 
     pub(crate) fn code(self) -> f64 {
@@ -48,7 +48,7 @@ impl fmt::Display for Ending {
     }
 }
 
-/// The first of these that is reached ends an inspiral.
+/// The conditions that end an inspiral. The first to be reached holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Until {
     pub p: Option<f64>,
@@ -74,14 +74,14 @@ pub struct Evolution {
 impl Evolution {
     pub(crate) const DEFAULT_SAMPLES: usize = 200;
 
-    /// For a particle with q²/(μM) = `epsilon` at the start.
+    /// The inspiral of a particle with q²/(μM) = `epsilon` at the start.
     pub fn new(epsilon: f64) -> Self {
         let ((method, until, initial_phases), samples) = (Default::default(), Self::DEFAULT_SAMPLES);
         Self { epsilon, method, until, samples, conservative: true, dissipative: true, initial_phases }
     }
 
-    /// Starts where [`Worldline::starting_at`](crate::Worldline::starting_at) does with these t, q_r, q_θ and φ. The track's
-    /// time and phases go on from there, and [`Evolution::until_t`] is on the same clock.
+    /// Starts where [`Worldline::starting_at`](crate::Worldline::starting_at) does with these t, q_r, q_θ and φ. The
+    /// inspiral's time and phases go on from there, and [`Evolution::until_t`] is on the same clock.
     #[must_use]
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Self {
         Self { initial_phases: initial_phases.into(), ..self }

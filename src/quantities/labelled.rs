@@ -2,7 +2,7 @@
 //!
 //! A container has a field for each label, so a new label breaks the build wherever one is filled in.
 
-/// One of a small set.
+/// A member of a small fixed set, such as the sides or the components.
 pub trait Label: Copy + 'static {
     /// The whole set, in the order of arrays.
     const ALL: &'static [Self];

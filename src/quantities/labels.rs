@@ -39,7 +39,7 @@ labelled! {
 }
 
 impl Component {
-    /// Those that an equatorial orbit has. They come first.
+    /// The components that do not vanish on an equatorial orbit. They come first in arrays.
     pub const IN_PLANE: [Self; 4] = [Self::Field, Self::T, Self::R, Self::Phi];
 }
 
@@ -56,9 +56,9 @@ labelled! {
     Conserved, PerConserved {
         Energy: energy,
         AngularMomentum: angular_momentum,
-        /// Q.
+        /// Carter's constant Q.
         Carter: carter,
-        /// J_r. It follows from the other three, but only as a small difference if e is small.
+        /// The radial action J_r, which follows from E, L and Q, but only as a small difference if e is small.
         RadialAction: radial_action,
     }
 }

@@ -28,7 +28,7 @@ pub struct Store {
 }
 
 impl Store {
-    /// Creates nothing: the folder appears with the first [`Store::put`].
+    /// Opens the cache at `root`, and creates nothing: the folder appears with the first [`Store::put`].
     pub fn open(root: &Path) -> Result<Store, StoreError> {
         let root = if root.as_os_str().is_empty() { Path::new(".") } else { root };
         if let Err(source) = fs::read_dir(root)
@@ -77,7 +77,7 @@ impl Store {
         self.notices.push(format!("ignored an entry of the cache {}: {reason}", self.root.display()));
     }
 
-    /// The header alone. Changes nothing, and does not check the arrays.
+    /// Reads an entry's header alone, without checking its arrays or recording a use.
     pub fn peek(&self, address: &Address) -> Option<Header> {
         entry_file::read_header(&self.open_entry(address).ok()?, address).ok()
     }
@@ -125,13 +125,13 @@ impl Store {
         self
     }
 
-    /// [`Store::take_notices`], once every write has ended.
+    /// Waits for every write to end, and then takes the warnings, as [`Store::take_notices`] does.
     pub fn settle(&self) -> Vec<String> {
         self.flush();
         self.take_notices()
     }
 
-    /// The warnings since the last call.
+    /// The warnings that have arisen since they were last taken.
     pub fn take_notices(&self) -> Vec<String> {
         self.notices.take()
     }
@@ -191,7 +191,7 @@ fn create_with_folder(target: &Path) -> io::Result<NamedTempFile> {
             outcome => return outcome,
         }
         match fs::create_dir_all(names::folder_of(target)) {
-            // Either is what a folder that comes and goes during the call looks like.
+            // Both errors arise when other processes make and remove the folder during the call.
             Err(error) if is_absent(&error) || error.kind() == io::ErrorKind::AlreadyExists => {}
             outcome => outcome?,
         }

@@ -15,9 +15,9 @@ use super::notices::Notices;
 use super::seal::{Fault, OpenFile};
 use super::{entry_file, names};
 
-/// A sync waits milliseconds for the disk, and a file system merges those that wait together.
+/// Many threads sync at once, since a sync takes milliseconds and a file system merges concurrent ones.
 const MAX_THREADS: usize = 16;
-/// Bounds the open files, and the work that a killed process loses.
+/// The most entries that await their rename. This bounds the open files, and the work that a killed process loses.
 const MAX_PENDING: usize = 64;
 
 pub(super) struct Committer(Arc<Shared>);
@@ -45,7 +45,7 @@ impl Committer {
         Committer(Arc::new(Shared { root: root.to_owned(), notices, state, queued, committed }))
     }
 
-    /// Blocks while the queue is full.
+    /// Queues a written file for its sync and rename. Blocks while the queue is full or holds the same address.
     pub fn submit(&self, address: &Address, file: NamedTempFile) {
         let mut state = self
             .wait_while(|state| state.pending.len() >= MAX_PENDING || state.pending.contains_key(address));
@@ -65,7 +65,7 @@ impl Committer {
         self.0.queued.notify_one();
     }
 
-    /// An entry stays pending until after its rename, so look here first and in the folder second.
+    /// An entry's temporary file. It stays pending until after its rename, so look here first and in the folder second.
     pub fn pending_path(&self, address: &Address) -> Option<PathBuf> {
         self.0.state().pending.get(address).cloned()
     }
@@ -123,7 +123,7 @@ impl Shared {
     }
 }
 
-/// The data is on the disk before the name is, so a power cut leaves a whole entry or none.
+/// Syncs before it renames, so that a power cut leaves a whole entry or none. A file of a newer format is kept.
 fn sync_and_rename(file: NamedTempFile, target: &Path, address: &Address) -> io::Result<()> {
     let is_newer =
         |present: OpenFile| matches!(entry_file::read_header(&present, address), Err(Fault::Newer(_)));

@@ -1,4 +1,4 @@
-//! What file systems differ in.
+//! Syncing a file and recognizing a full disk, on any file system.
 
 use std::fs::File;
 use std::io;
@@ -7,7 +7,7 @@ use rustix::io::Errno;
 
 /// Waits until the file's data is on the disk, as far as the file system can promise that.
 ///
-/// Some refuse a full sync, as SMB does under macOS, and some refuse any. Their files are written all the same.
+/// A file system may refuse a full sync, as SMB does under macOS, or any sync. A refusal is not an error.
 pub fn sync_file(file: &File) -> io::Result<()> {
     let is_refusal = |error: &io::Error| {
         let refusals = [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY];

@@ -8,7 +8,7 @@ use super::key::Key;
 
 const _: () = assert!(cfg!(target_endian = "little"), "arrays are stored and hashed as they lie in memory");
 
-/// Limits on one entry, far above real use. They bound what a damaged or hostile file can ask for.
+/// The limits on one entry are far above real use. They bound what a damaged or hostile file can ask for.
 pub(super) const MAX_PAYLOAD_BYTES: u64 = 1 << 31;
 pub(super) const MAX_MANIFEST_BYTES: usize = 1 << 15;
 const MAX_RANK: usize = 8;
@@ -20,7 +20,7 @@ pub struct Address {
     /// Entries of one scope share a folder, and are kept or trimmed together.
     pub scope: Key,
     pub stage: String,
-    /// Groups entries that can be listed together; often equal to `key`.
+    /// The key shared by entries that are looked up together; for most stages it equals `key`.
     pub family: Key,
     pub key: Key,
 }
@@ -31,7 +31,7 @@ pub struct Header {
     pub address: Address,
     /// The version of the stage's algorithm.
     pub version: u32,
-    /// The version of the arrangement of its arrays. Layout 1 is that of files that do not state one.
+    /// The version of the arrangement of the arrays; 1 if the file states none.
     #[serde(default = "first_layout", skip_serializing_if = "is_first_layout")]
     pub layout: u32,
     /// The inputs behind the key, in readable form.
@@ -74,12 +74,12 @@ pub(super) enum Data {
 }
 
 impl Arrays {
-    /// Panics unless `data` fills `shape`.
+    /// Appends an array of `f64`. Panics unless `data` fills `shape`.
     pub fn push_reals(&mut self, name: &str, shape: &[usize], data: Vec<f64>) {
         self.push(name, shape, data.len(), Data::Reals(data));
     }
 
-    /// Panics unless `data` fills `shape`.
+    /// Appends an array of `i32`. Panics unless `data` fills `shape`.
     pub fn push_integers(&mut self, name: &str, shape: &[usize], data: Vec<i32>) {
         self.push(name, shape, data.len(), Data::Integers(data));
     }
@@ -98,7 +98,7 @@ impl Arrays {
         }
     }
 
-    /// Names the columns of an array. `None` unless it exists and has just so many.
+    /// Names the columns of an array. `None` unless the array exists and has that many columns.
     pub fn name_columns(&mut self, name: &str, columns: impl IntoIterator<Item: Into<String>>) -> Option<()> {
         let array = self.0.iter_mut().find(|array| array.name == name)?;
         let columns: Vec<String> = columns.into_iter().map(Into::into).collect();
@@ -217,7 +217,7 @@ impl Manifest {
         Manifest { header: entry.header.clone(), arrays: entry.arrays.0.iter().map(header).collect() }
     }
 
-    /// Fails for an entry beyond the limits, so that whatever is written can be read.
+    /// Refuses an entry beyond the limits of size, so that whatever is written can be read.
     pub fn to_json(&self) -> Result<String, String> {
         self.check()?;
         let json = serde_json::to_string(self).map_err(|error| error.to_string())?;

@@ -68,12 +68,12 @@ impl<'a> FileImage<'a> {
     }
 }
 
-/// Checks the header, the address and the file's length, but not the arrays.
+/// Reads an entry's header. Checks the seal, the address and the file's length, but not the arrays.
 pub(super) fn read_header(opened: &OpenFile, address: &Address) -> Result<Header, Fault> {
     Ok(start(opened, address)?.1.header)
 }
 
-/// Checks every byte.
+/// Reads an entry, and checks every byte.
 pub(super) fn read(opened: &OpenFile, address: &Address) -> Result<Entry, Fault> {
     let (mut reader, manifest) = start(opened, address)?;
     reader.skip_to_last(manifest.payload_bytes())?;
@@ -87,7 +87,7 @@ pub(super) fn read(opened: &OpenFile, address: &Address) -> Result<Entry, Fault>
     Ok(Entry { header: manifest.header, arrays })
 }
 
-/// Checks every byte, and keeps none.
+/// Checks every byte of an entry, without keeping its arrays.
 pub(super) fn verify(opened: &OpenFile, address: &Address) -> Result<(), Fault> {
     start(opened, address)?.0.finish()
 }

@@ -1,6 +1,6 @@
 //! Trims a cache by whole scopes, least recently used first.
 //!
-//! It needs no lock: a reader keeps a file that it has opened, a missing entry is computed again,
+//! Trimming needs no lock: a reader keeps a file that it has opened, a missing entry is computed again,
 //! and a writer makes its folder again.
 
 use std::collections::HashSet;
@@ -15,10 +15,10 @@ use super::names::{self, FileKind};
 use super::seal::{ENTRY_MAGIC, has_magic};
 use super::use_marks::UseMarks;
 
-/// A live temporary file is seconds old. The margin covers stalled servers and skewed clocks.
+/// The age at which a temporary file counts as abandoned. A live one is seconds old, but servers stall and clocks differ.
 const STALE_AFTER: Duration = Duration::from_secs(3600);
 
-/// The default removes only set-aside files and stale temporaries.
+/// What [`Store::gc`] removes. The default removes only set-aside files and stale temporaries.
 #[derive(Clone, Debug, Default)]
 pub struct GcPolicy {
     /// Remove scopes until the entries take at most this much.
@@ -27,13 +27,13 @@ pub struct GcPolicy {
     pub max_age: Option<Duration>,
     /// Never remove these scopes. With neither limit given, remove all others.
     pub keep: Option<HashSet<Key>>,
-    /// Report the same, and change nothing.
+    /// Report what would be removed, and change nothing.
     pub dry_run: bool,
 }
 
 #[derive(Debug, Default)]
 pub struct GcReport {
-    /// Least recently used first.
+    /// The scopes that were removed, least recently used first.
     pub removed: Vec<ScopeUsage>,
     /// Set-aside files and stale temporaries that were removed.
     pub leftover_files: u64,
@@ -95,7 +95,7 @@ impl Store {
         Ok(report)
     }
 
-    /// Spares a scope that a job has used since `usage` was taken. Returns whether it was removed.
+    /// Removes a scope unless a job has used it since `usage` was taken, and returns whether it did.
     fn remove_unless_used(&self, usage: &ScopeUsage, policy: &GcPolicy) -> Result<bool, StoreError> {
         let entries = self.removable(&usage.scope)?.entries;
         if last_use(&entries) > Some(usage.last_use) {
@@ -141,7 +141,7 @@ struct Removable {
     leftovers: Vec<CacheFile>,
 }
 
-/// Zero for a time that another host's clock put in the future.
+/// The time since `time`; zero if another host's clock put that in the future.
 fn age(time: SystemTime) -> Duration {
     time.elapsed().unwrap_or_default()
 }

@@ -58,7 +58,7 @@ pub(super) fn options() -> FileBuilder {
     builder
 }
 
-/// Stands in for the builder's own method, which libhdf5 before 1.10.7 lacks.
+/// Stands in for `FileAccessBuilder::file_locking`, which libhdf5 before 1.10.7 lacks.
 #[allow(dead_code)]
 trait FileLockingFallback {
     fn file_locking(&mut self, _enabled: bool) {}

@@ -9,7 +9,7 @@ use super::superblock::SIGNATURE;
 
 pub(super) enum Attribute<'a> {
     Integer(u32),
-    /// Not empty, and shorter than the 64 kB of a header message.
+    /// The text must not be empty, and must fit in the 64 kB of a header message.
     Text(&'a str),
 }
 
@@ -30,11 +30,11 @@ enum Message {
 }
 
 // A datatype is version and class, three bytes of flags, the size, then the properties of its class.
-/// Little-endian; sign at bit 63, 11 bits of exponent at 52 with bias 1023, 52 bits of mantissa at 0.
+/// An `f64`: little-endian; sign at bit 63, 11 bits of exponent at 52 with bias 1023, 52 bits of mantissa at 0.
 const F64: &[u8] = &[0x11, 0x20, 63, 0, 8, 0, 0, 0, 0, 0, 64, 0, 52, 11, 0, 52, 0xff, 0x03, 0, 0];
 const I32: &[u8] = &[0x10, 0x08, 0, 0, 4, 0, 0, 0, 0, 0, 32, 0];
 const U32: &[u8] = &[0x10, 0x00, 0, 0, 4, 0, 0, 0, 0, 0, 32, 0];
-/// Fixed-length, null-padded UTF-8; the size follows.
+/// The start of the datatype of fixed-length, null-padded UTF-8; the size follows.
 const TEXT: [u8; 4] = [0x13, 0x11, 0, 0];
 
 /// The bytes between a user block of `base` bytes and the arrays, which follow in order with no gaps.
@@ -99,7 +99,7 @@ fn dataset(array: &ArrayHeader, data_address: u64) -> ObjectHeader {
     header
 }
 
-/// Version 2, the rank, no flags, scalar or simple, then the extents.
+/// A dataspace message: version 2, the rank, no flags, scalar or simple, then the extents.
 fn dataspace(shape: &[usize]) -> Vec<u8> {
     let mut bytes = vec![2, shape.len() as u8, 0, u8::from(!shape.is_empty())];
     bytes.extend(shape.iter().flat_map(|&extent| (extent as u64).to_le_bytes()));

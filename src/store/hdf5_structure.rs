@@ -4,7 +4,7 @@ use hdf5::dataset::Layout;
 use hdf5::{Dataset, Group, LinkType, LocationType};
 
 const MAX_DEPTH: usize = 16;
-/// Less than any object header with its link, so a file with more links than this allows repeats itself.
+/// A lower bound on the size of an object header with its link. More links than fit in the file must repeat objects.
 const MIN_BYTES_PER_OBJECT: u64 = 16;
 
 pub(super) fn check(root: &Group, file_length: u64) -> hdf5::Result<()> {

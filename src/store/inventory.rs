@@ -41,7 +41,7 @@ pub struct Verification {
     pub intact_bytes: u64,
     /// Files of a newer format, which this program cannot judge.
     pub newer_files: u64,
-    /// In the order of their paths.
+    /// The damaged files, in the order of their paths.
     pub damaged: Vec<Damage>,
     /// Files and folders that could not be read, which says nothing of their content.
     pub unreadable: Vec<(PathBuf, String)>,
@@ -54,12 +54,12 @@ pub struct Damage {
     pub set_aside: bool,
 }
 
-/// Something in a scope's folder with a name that the cache gives.
+/// An item of a scope's folder that is named like an entry, a temporary file or a set-aside file.
 pub(super) struct CacheFile {
     pub path: PathBuf,
     pub address: Address,
     pub kind: FileKind,
-    /// Not a symbolic link or a folder.
+    /// False for a symbolic link or a folder.
     pub is_regular: bool,
     pub bytes: u64,
     pub modified: SystemTime,
@@ -107,7 +107,7 @@ impl Store {
         Ok(report)
     }
 
-    /// The outcome, and whether the file was set aside.
+    /// Checks one file, and also returns whether it was set aside as damaged.
     fn verify_file(&self, file: &CacheFile, set_aside: bool) -> (Result<(), Fault>, bool) {
         let opened = match OpenFile::new(&file.path) {
             Ok(opened) => opened,
@@ -130,7 +130,7 @@ impl Store {
         Ok(scopes)
     }
 
-    /// Sorted by path.
+    /// The cache's files in a scope's folder, sorted by path.
     pub(super) fn scan(&self, scope: &Key) -> Result<Vec<CacheFile>, StoreError> {
         let mut found = read_folder(names::scope_folder(&self.root, scope), |item| {
             let Some((address, kind)) = names::parse(scope, &item.file_name()) else { return Ok(None) };
@@ -143,7 +143,7 @@ impl Store {
     }
 }
 
-/// `None` if there is no entry among `files`.
+/// The latest modification time of the entries among `files`, if there are any.
 pub(super) fn last_use(files: &[CacheFile]) -> Option<SystemTime> {
     files.iter().filter(|file| file.kind == FileKind::Entry).map(|file| file.modified).max()
 }

@@ -55,7 +55,7 @@ pub(super) fn create_temporary(target: &Path) -> io::Result<NamedTempFile> {
         .make_in(folder_of(target), |path| File::create_new(path))
 }
 
-/// `None` for a name that the cache would not have given.
+/// The address and the kind that a file's name stands for; `None` if the cache would not have given that name.
 pub(super) fn parse(scope: &Key, file_name: &OsStr) -> Option<(Address, FileKind)> {
     let parts: Vec<&str> = file_name.to_str()?.split('.').collect();
     let [stage, family, key, "h5", ref ending @ ..] = parts[..] else { return None };

@@ -64,7 +64,7 @@ impl Notices {
         }
     }
 
-    /// Counts a write as failed if the disk was full a moment ago, and returns whether it did.
+    /// Whether to skip a write, because the disk was full a moment ago. A skipped write counts as failed.
     pub fn skips_write(&self) -> bool {
         let mut log = self.log();
         let is_full = log.found_full.is_some_and(|time| time.elapsed() < PAUSE_WHEN_FULL);

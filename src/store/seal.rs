@@ -107,14 +107,14 @@ fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
-/// A file open for reading, with its state at that moment.
+/// A file open for reading, with its metadata at the time of opening.
 pub(super) struct OpenFile {
     pub file: File,
     pub metadata: Metadata,
 }
 
 impl OpenFile {
-    /// Does not block if `path` is a named pipe.
+    /// Opens a file without blocking, even if `path` is a named pipe.
     pub fn new(path: &Path) -> io::Result<OpenFile> {
         let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
@@ -189,7 +189,7 @@ impl<'a> SealedReader<'a> {
         Ok(())
     }
 
-    /// Passes over the rest, and compares the digest.
+    /// Hashes the rest of the file, and compares the result with the seal's digest.
     pub fn finish(mut self) -> Result<(), Fault> {
         self.skip_to_last(0)?;
         if self.hasher.finalize() != self.digest {

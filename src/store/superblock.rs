@@ -10,10 +10,10 @@ pub struct Superblock {
 }
 
 impl Superblock {
-    /// `None` unless `bytes` start with a superblock of 8-byte addresses.
+    /// Reads the superblock at the start of `bytes`; `None` unless there is one, with 8-byte addresses.
     pub fn read(bytes: &[u8]) -> Option<Self> {
         let version = *bytes.strip_prefix(SIGNATURE)?.first()?;
-        // The places of the size of an address and of the end, in each version.
+        // For each version, the offsets of the fields "size of offsets" and "end of file address".
         let (size, end) = *[(13, 40), (13, 44), (9, 28), (9, 28)].get(usize::from(version))?;
         let end = u64::from_le_bytes(*bytes.get(end..)?.first_chunk()?);
         (bytes[size] == 8).then_some(Self { version, end })

@@ -14,8 +14,8 @@ use super::seal::{FORMAT_VERSION, OpenFile};
 
 const INFIX: &str = ".used-by-";
 
-/// Asking for "now" uses the file server's clock, and needs only write permission where a given time
-/// would need ownership.
+/// Sets a file's times to "now". That uses the file server's clock, and needs only write permission where a
+/// given time would need ownership.
 fn touch(file: &File) -> io::Result<()> {
     let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
     Ok(rustix::fs::futimens(file, &Timestamps { last_access: now, last_modification: now })?)
@@ -32,7 +32,7 @@ pub(super) fn record_use(root: &Path, scope: &Key, entry: &OpenFile) {
     });
 }
 
-/// The marks in a cache, with their times.
+/// The files `<scope>.used-by-<user id>` of a cache, with their modification times, by scope.
 pub(super) struct UseMarks(HashMap<Key, Vec<(PathBuf, SystemTime)>>);
 
 impl UseMarks {
@@ -55,7 +55,7 @@ impl UseMarks {
         self.0.get(scope).into_iter().flatten().map(|(_, time)| *time).fold(own, SystemTime::max)
     }
 
-    /// A mark that belongs to another user may have to stay.
+    /// Removes a scope's marks, as far as their owners' permissions allow.
     pub fn remove(&self, scope: &Key) {
         self.0.get(scope).into_iter().flatten().for_each(|(path, _)| drop(fs::remove_file(path)));
     }

@@ -18,7 +18,7 @@ pub struct Isco {
 }
 
 impl Isco {
-    /// The spin must be in range.
+    /// The ISCO for the spin `a`, which must be in range.
     pub fn new(a: Dd) -> Self {
         let radius = separatrix(a, Dd::ZERO, Dd::ONE);
         let circle = Circle::new(a, radius);

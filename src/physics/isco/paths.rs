@@ -11,7 +11,7 @@ use crate::physics::orbit::Orbit;
 use crate::quantities::{Coefficients, Estimate, IscoQuantities};
 use crate::tuning::settings::orbits_per_path;
 
-/// e = (δ/`stretch`)^`power`.
+/// A path to the ISCO, on which e = (δ/`stretch`)^`power`.
 struct Path {
     label: &'static str,
     stretch: f64,
@@ -69,7 +69,7 @@ pub fn orbits(isco: &Isco, tolerance: f64) -> Vec<Orbit> {
 /// The coefficients measured on one orbit.
 pub type Measurement = (Orbit, IscoQuantities<Estimate>);
 
-/// The series through the measurements at δ = `at`, with the errors that they pass on.
+/// The fit through one path's measurements, evaluated at δ = `at`, with the errors that they pass on.
 fn series(isco: &Isco, path: &[Measurement], at: Dd) -> IscoQuantities<Estimate> {
     let distances: Vec<Dd> = path.iter().map(|(orbit, _)| orbit.p - isco.radius).collect();
     let weights = weights(&distances, at);
@@ -81,7 +81,7 @@ fn series(isco: &Isco, path: &[Measurement], at: Dd) -> IscoQuantities<Estimate>
 /// The limits in Eqs. (106) and (107), as their mean over the paths; and the part of its error that is due
 /// to extrapolation.
 ///
-/// That part is their spread, plus the larger change from leaving out a path's farthest point, which
+/// The extrapolation error is the paths' spread, plus the larger change from leaving out a path's farthest point, which
 /// shows terms of high order, or its nearest, which shows any of low order that [`TERMS`] lacks.
 pub fn extrapolate(isco: &Isco, measurements: &[Measurement]) -> IscoQuantities<(Estimate, f64)> {
     let limits = |path: &[Measurement]| {
@@ -135,7 +135,7 @@ pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
         (0..HALVINGS * STEPS_TO_HALVE).map(|step| libm::exp2(-f64::from(step) / f64::from(STEPS_TO_HALVE)));
     let distances: Vec<f64> = steps.map(|share| farthest * share).chain([0.0]).collect();
     let values = |of: IscoQuantities<Estimate>| of.coefficients().map(|estimate| estimate.value.hi);
-    // By distance, and then by path.
+    // The fits' values, by distance and then by path.
     let fits: Vec<Vec<_>> = distances
         .iter()
         .map(|&at| {

@@ -21,11 +21,11 @@ pub struct IscoSum {
     pub l_modes: Vec<IscoQuantities<Dd>>,
     /// The regularization parameters D₀ = B, D₁, … of the coefficients.
     pub parameters: Vec<Coefficients<Dd>>,
-    /// The highest of their orders that the sums use.
+    /// The highest order n of the D_n that the sums use.
     pub order: usize,
 }
 
-/// From the l-modes of the linearized source, and its regularization `parameters`.
+/// Sums the coefficients and the shifts from the l-modes of the linearized source, and its regularization `parameters`.
 pub fn of_linearized_source(
     isco: &Isco,
     parameters: &[Coefficients<Estimate>],
@@ -39,7 +39,7 @@ pub fn of_linearized_source(
     sum(isco, raw, Coefficients::from_fn(series))
 }
 
-/// From the l-modes of the force on an orbit of small eccentricity.
+/// Sums the coefficients and the shifts from the l-modes of the force on an orbit of small eccentricity.
 pub fn of_eccentric_orbit<T: Real>(
     isco: &Isco,
     geodesic: &Geodesic,
@@ -50,7 +50,7 @@ pub fn of_eccentric_orbit<T: Real>(
     sum(isco, raw, lowest_harmonics(geodesic, &force))
 }
 
-/// Eqs. (106) and (107), with the elliptic anomaly in place of ω_r τ, which it equals as e → 0.
+/// The coefficients by Eqs. (106) and (107), with the elliptic anomaly in place of ω_r τ, which it equals as e → 0.
 fn lowest_harmonics(geodesic: &Geodesic, force: &[Channels<Series>]) -> Coefficients<Series> {
     let (Orbit { p, e, .. }, intervals) = (geodesic.orbit, force.len() - 1);
     let sine_scale = Dd::exact(2.0) / (e * geodesic.motion.omega_r * geodesic.velocity_with(p, Dd::ZERO).t);

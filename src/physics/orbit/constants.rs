@@ -21,7 +21,7 @@ impl Constants {
         if x == Dd::ONE { Self::equatorial(a, p, e) } else { Self::inclined(a, p, e, x) }
     }
 
-    /// Eq. (4). Cached modes rest on its bits.
+    /// The constants for x = 1, Eq. (4). Cached modes depend on the last bits of these.
     fn equatorial(a: Dd, p: Dd, e: Dd) -> Self {
         let reduced_squared = reduced_momentum_squared(a, p, e);
         let binding = binding(p, e, reduced_squared);
@@ -31,13 +31,13 @@ impl Constants {
         Self { energy, angular_momentum, carter, total_momentum, reduced_momentum, binding }
     }
 
-    /// With η = ℓ/E and s² = 1 − x², the radial potential is E² (d + f − 2gη − hη²) − d, where
+    /// The constants for x < 1. With η = ℓ/E and s² = 1 − x², the radial potential is E² (d + f − 2gη − hη²) − d, where
     ///
     /// ```text
     /// d = (r² + a²s²) Δ,      f = 2r (r² + a²),      g = 2axr,      h = r (r − 2) + a²s².
     /// ```
     ///
-    /// It vanishes at periastron, and so does its divided difference up to apastron. That is a quadratic in η.
+    /// The potential vanishes at periastron, and so does its divided difference up to apastron. That is a quadratic in η.
     fn inclined(a: Dd, p: Dd, e: Dd, x: Dd) -> Self {
         let (a2, tilt_squared) = (a.squared(), (Dd::ONE - x) * (x + 1.0));
         let (polar, least, greatest) = (a2 * tilt_squared, p / (e + 1.0), p / (Dd::ONE - e));

@@ -1,7 +1,7 @@
-//! The frequencies of a geodesic in closed form, for those who need many and no series.
+//! The frequencies of a geodesic in closed form, for callers that need those of many orbits and no series.
 //!
 //! In Mino time, y = r − r₃ is y_min/[cn² + (y_min/y_max) sn²]. So the means of y and of each 1/(r − r±) are complete
-//! elliptic integrals. That of y² follows from them, since d/dλ (ẏ/y) has no mean.
+//! elliptic integrals. The mean of y² follows from them, since d/dλ (ẏ/y) has no mean.
 
 use super::Orbit;
 use super::geodesic::{Geodesic, Motion};
@@ -9,7 +9,7 @@ use crate::numerics::Dd;
 use crate::numerics::elementary::{arithmetic_geometric_mean, elliptic_mean};
 
 impl Geodesic {
-    /// Of its [`Motion`], only Ω_r and Ω_φ are filled in. The orbit must lie off its separatrix.
+    /// A geodesic whose [`Motion`] holds only Ω_r and Ω_φ. The orbit must lie off its separatrix.
     pub fn with_frequencies_alone(orbit: Orbit) -> Self {
         let bare = Self::without_motion(orbit);
         let Self { kerr, constants, polar, third_root: third, fourth_root: fourth, .. } = &bare;

@@ -20,19 +20,19 @@ use crate::numerics::{Dd, DoubleDouble, LANES, Lanes, Vector, with_fused};
 use crate::physics::kerr::Kerr;
 use crate::quantities::Mode;
 
-/// A frequency below this, relative to its terms, is their rounding error.
+/// A mode is static if ω is below this fraction of mΩ_φ + nΩ_r, since what is left is rounding error.
 const STATIC: f64 = 1e-29;
 
 #[derive(Clone, Debug)]
 pub struct Geodesic {
-    /// It has x ≥ 0.
+    /// The orbit, which has x ≥ 0.
     pub orbit: Orbit,
     pub kerr: Kerr,
     pub constants: Constants,
     pub motion: Motion,
     pub polar: Polar,
     pub omega_theta: Dd,
-    /// r₃ and r₄.
+    /// r₃ ≥ r₄ are the roots of the radial potential below periastron.
     pub third_root: Dd,
     pub fourth_root: Dd,
 }
@@ -54,7 +54,7 @@ pub struct Motion {
     pub mean_anomaly: CircleMap,
     /// The sine series of (φ − Ω_φ t)/2π in ξ.
     pub azimuth_lead: Vec<Dd>,
-    /// The same for (Υ_θ λ − Ω_θ t)/2π; none on an equatorial orbit.
+    /// The sine series of (Υ_θ λ − Ω_θ t)/2π in ξ; empty on an equatorial orbit.
     pub polar_lead: Vec<Dd>,
 }
 
@@ -78,7 +78,7 @@ pub struct Velocity {
     pub t: Dd,
     pub r: Dd,
     pub phi: Dd,
-    /// That of Υ_θ λ.
+    /// d(Υ_θ λ)/dσ.
     pub polar: Dd,
 }
 
@@ -89,7 +89,7 @@ impl Geodesic {
         bare.with_motion(motion)
     }
 
-    /// Its constants and its polar motion, with no radial series and no frequencies.
+    /// A geodesic with its constants and its polar motion, but no radial series and no frequencies.
     pub fn without_motion(orbit: Orbit) -> Self {
         let constants = orbit.constants();
         let (third_root, fourth_root) = constants.inner_roots(orbit.a, orbit.periastron(), orbit.apastron());
@@ -221,7 +221,7 @@ impl Geodesic {
         self.radial_range() * 0.5 * sine * in_plane / self.stretch(r)
     }
 
-    /// The rates with this orbit's constants at radius `r`, given that of r: the integrands of Eqs. (A1) and (A2).
+    /// The rates per unit σ at radius `r`, with dr/dσ = `radial`: the integrands of Eqs. (A1) and (A2).
     pub fn velocity_with(&self, r: Dd, radial: Dd) -> Velocity {
         let (a, reduced, r2) = (self.orbit.a, self.constants.reduced_momentum, r.squared());
         let p_over_delta = (self.constants.energy * r2 - a * reduced) / self.kerr.delta(r);
@@ -262,7 +262,7 @@ impl Geodesic {
         if omega.hi.abs() < STATIC * in_plane.hi.abs() { Dd::ZERO } else { omega }
     }
 
-    /// The same for eight modes, with the same bits.
+    /// [`Self::frequency`] of eight modes, bit for bit.
     pub fn frequencies_of(&self, modes: &[Mode; LANES]) -> [Dd; LANES] {
         with_fused(
             #[inline(always)]
@@ -276,7 +276,7 @@ impl Geodesic {
         )
     }
 
-    /// The same in SIMD lanes, from m, k and n, up to rounding.
+    /// [`Self::frequency`] in SIMD lanes, from m, k and n, up to rounding.
     #[inline(always)]
     pub fn frequency_in_lanes<V: Vector>(&self, isa: V::Isa, [m, k, n]: [V; 3]) -> DoubleDouble<V> {
         let in_plane = DoubleDouble::<V>::fill(isa, self.motion.omega_phi).times(m)
@@ -288,7 +288,7 @@ impl Geodesic {
 }
 
 /// ψ(ξ) for the parameter k² and its complement, from the Fourier series of Jacobi's amplitude:
-/// ψ = ξ + 4 Σ (−q)^n sin nξ / [n (1 + q^2n)] in radians, with q the nome. Also π/2K.
+/// ψ = ξ + 4 Σ (−q)^n sin nξ / [n (1 + q^2n)] in radians, with q the nome. Also returns π/2K.
 fn jacobi_amplitude(parameter: Dd, complement: Dd) -> (CircleMap, Dd) {
     let mean = arithmetic_geometric_mean(complement.sqrt());
     let nome = exp(-Dd::PI * mean / arithmetic_geometric_mean(parameter.sqrt()));

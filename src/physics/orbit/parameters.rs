@@ -202,12 +202,12 @@ impl Orbit {
         self.is_circular() && (self.p - self.separatrix()).hi < 1e-24
     }
 
-    /// Eq. (5) at χ = 0.
+    /// r_min = p/(1 + e): Eq. (5) at χ = 0.
     pub(crate) fn periastron(&self) -> Dd {
         self.p / (self.e + 1.0)
     }
 
-    /// Eq. (5) at χ = π.
+    /// r_max = p/(1 − e): Eq. (5) at χ = π.
     pub(crate) fn apastron(&self) -> Dd {
         self.p / (Dd::ONE - self.e)
     }

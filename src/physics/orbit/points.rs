@@ -1,4 +1,4 @@
-//! Grids of points on the radial cycle. Those of the source are many, and are found eight at a time.
+//! Grids of points on the radial cycle. The source integrals need many, which are found eight at a time.
 
 use std::f64::consts::TAU;
 
@@ -8,7 +8,7 @@ use crate::numerics::{
     Arithmetic, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch, sin_cos_of_turns,
 };
 
-/// The terms of the series that are left out, relative to the error allowed. A phase is thousands of times such a series.
+/// Terms of a series below this fraction of the allowed error are left out. A phase is thousands of times such a series.
 const NEGLIGIBLE_TERM: f64 = 1e-7;
 
 impl Geodesic {
@@ -17,7 +17,7 @@ impl Geodesic {
         HalfPeriodGrid::points(intervals).map(|anomaly| self.point(anomaly)).collect()
     }
 
-    /// The points with these s, from 0 to ½, for work in a precision of this `epsilon`.
+    /// The points with these quadrature anomalies s, from 0 to ½, for work in a precision of this `epsilon`.
     pub fn at_quadrature_anomalies(&self, anomalies: &[Dd], epsilon: f64) -> Vec<Point> {
         let motion = &self.motion;
         let series = [
@@ -57,7 +57,7 @@ fn points_in_lanes<T: Real, V: Vector>(
     series: &[&[Dd]; 5],
     images: &DoubleDouble<Words>,
 ) -> [DoubleDouble<Words>; 6] {
-    /// Each gains as many digits as the slope has.
+    /// Each refinement of ξ gains as many digits as the `f64` slope has.
     const MOST_REFINEMENTS: usize = 4;
     let images = DoubleDouble::<V>::unpack(isa, images);
     let (rough, slope) = rough_inverse(isa, series[0], images.hi);
@@ -86,7 +86,7 @@ fn points_in_lanes<T: Real, V: Vector>(
     found
 }
 
-/// By Clenshaw's recurrence, given the sine and the cosine.
+/// Σ c_k sin kξ from k = 1, given (sin ξ, cos ξ), by Clenshaw's recurrence.
 #[inline(always)]
 fn sine_series<V: Vector>(
     isa: V::Isa,
@@ -103,6 +103,8 @@ fn sine_series<V: Vector>(
 }
 
 /// The ξ at which ξ + `series` is `image`, and the slope there, by Newton's method inside a bracket.
+///
+/// `CircleMap::inverse` starts with a like search, but rounds differently, and the last bits of ξ follow that rounding.
 #[inline(always)]
 fn rough_inverse<V: Vector>(isa: V::Isa, series: &[Dd], image: V) -> (V, V) {
     let (zero, half, one) = (V::splat(isa, 0.0), V::splat(isa, 0.5), V::splat(isa, 1.0));

@@ -6,8 +6,8 @@
 //! cos θ = s cos χ_θ,      V = dχ_θ/dλ = √(ℓ² + β sin²θ).
 //! ```
 //!
-//! It adds a²E cos²θ to dt/dλ, and L cot²θ to dφ/dλ. The latter peaks sharply near the axis, but with L it integrates to
-//! arg(x cos χ_θ + i sin χ_θ) − ∫ xβ/[V (ℓ + V)] dχ_θ. Angles are in turns, and vanish at θ_min.
+//! The polar motion adds a²E cos²θ to dt/dλ, and L cot²θ to dφ/dλ. The latter peaks sharply near the axis, but with L
+//! it integrates to arg(x cos χ_θ + i sin χ_θ) − ∫ xβ/[V (ℓ + V)] dχ_θ. Angles are in turns, and vanish at θ_min.
 
 use super::Orbit;
 use super::constants::Constants;
@@ -20,11 +20,11 @@ use crate::numerics::trigonometric_series::{
 #[derive(Clone, Debug, Default)]
 pub struct Polar {
     x: Dd,
-    /// s.
+    /// s = √(1 − x²).
     pub tilt: Dd,
-    /// ℓ.
+    /// ℓ = L/x.
     total_momentum: Dd,
-    /// β.
+    /// β = a²(1 − E²).
     oblateness: Dd,
     /// Υ_θ, the frequency in Mino time.
     pub frequency: Dd,
@@ -52,13 +52,13 @@ pub struct PolarPoint {
     pub anomaly: Dd,
     pub cos_theta: Dd,
     pub sin_theta: Dd,
-    /// That of the great circle of this inclination. On the axis it is the limit from x > 0.
+    /// The direction of motion on the great circle of this inclination. On the axis it is the limit from x > 0.
     pub heading: Heading,
-    /// V.
+    /// V = dχ_θ/dλ.
     pub rate: Dd,
     /// q_θ, which grows uniformly with λ.
     pub mino_angle: Dd,
-    /// Δt_θ and Δφ_θ: the oscillation that this motion adds to t and φ.
+    /// Δt_θ and Δφ_θ: the oscillation that the polar motion adds to t and φ.
     pub time_lead: Dd,
     pub azimuth_lead: Dd,
 }
@@ -72,7 +72,7 @@ impl Polar {
         if orbit.is_inclined() { polar.integrate(orbit.a.squared() * constants.energy) } else { polar }
     }
 
-    /// `spin_energy` is a²E.
+    /// Fills in the frequency, the means and the series of an inclined orbit. `spin_energy` is a²E.
     fn integrate(self, spin_energy: Dd) -> Self {
         let Self { x, tilt, total_momentum, oblateness, .. } = self;
         let grid =
@@ -88,7 +88,7 @@ impl Polar {
             .map(|i| grid.coefficients(Parity::Even, &samples.iter().map(|at| at[i]).collect::<Vec<_>>()));
         let frequency = Dd::ONE / mino[0];
         let time_excess = spin_energy * height[0] * frequency;
-        // Written so that it keeps its digits as x → 1.
+        // ⟨L cot²θ⟩, in a form that keeps its digits as x → 1.
         let azimuth_excess = (Dd::ONE - x - raised_drag[0]) * frequency;
         let less_mean = |series: &[Dd], factor: Dd, mean: Dd| -> Vec<Dd> {
             series.iter().zip(&mino).map(|(&term, &mino)| term * factor - mino * mean).collect()
@@ -168,14 +168,14 @@ impl PolarPoint {
         }
     }
 
-    /// From F_φ and F_θ to the parts of that gradient along the heading and across it, which are smooth even on a
+    /// Resolves F_φ and F_θ into the parts of the gradient along the heading and across it, which are smooth even on a
     /// polar orbit. On the equator they are F_φ and F_θ themselves.
     pub fn along_and_across(&self, f_phi: Dd, f_theta: Dd) -> (Dd, Dd) {
         let (Heading { south, east }, eastward) = (self.heading, f_phi / self.sin_theta);
         (south * f_theta + east * eastward, east * f_theta - south * eastward)
     }
 
-    /// The inverse.
+    /// F_φ and F_θ from the parts along and across the heading: the inverse of [`Self::along_and_across`].
     pub fn phi_and_theta(&self, along: Dd, across: Dd) -> (Dd, Dd) {
         let Heading { south, east } = self.heading;
         ((east * along - south * across) * self.sin_theta, south * along + east * across)

@@ -10,7 +10,7 @@ const NEARLY_CIRCULAR: f64 = 1e-15;
 const ROUNDING: f64 = 1e-29;
 /// The error of a rate that diverges, as ṗ does on the innermost stable orbit.
 const UNBOUNDED: f64 = 1e300;
-/// The r − r₃ at which such a rate is given.
+/// The least r − r₃ at which a circular orbit's rates are evaluated, since ṗ diverges as that vanishes.
 const LEAST_GAP: f64 = 1e-12;
 
 /// The rates of change of an orbit's parameters, averaged over the orbit, per unit ε = q²/(μM).
@@ -26,12 +26,12 @@ pub struct OrbitalRates {
 }
 
 impl OrbitalRates {
-    /// Whether dp/dt does, as on the innermost stable orbit.
+    /// Whether dp/dt diverges, as on the innermost stable orbit.
     pub(crate) fn diverges(&self) -> bool {
         self.p.error >= UNBOUNDED
     }
 
-    /// They are linear in the fluxes of J_r, L and Q. That of E would give ė as a small difference.
+    /// The rates, which are linear in the fluxes of J_r, L and Q. The flux of E would give ė as a small difference.
     pub(crate) fn new(geodesic: &Geodesic, fluxes: &PerConserved<Flux>) -> Self {
         let (orbit, [zero, one]) = (&geodesic.orbit, [Dd::ZERO, Dd::ONE]);
         let gap = (orbit.periastron() - geodesic.third_root).hi;
@@ -64,7 +64,7 @@ impl OrbitalRates {
     }
 }
 
-/// The change of E that goes with those of J_r, L and Q:
+/// The change of E that goes with changes of J_r, L and Q:
 /// dE = Ω_r dJ_r + Ω_φ dL + Ω_θ dJ_θ, with Υ_θ dJ_θ = dQ/2 − ⟨L cot²θ⟩ dL + ⟨a²E cos²θ⟩ dE.
 pub fn energy_response(geodesic: &Geodesic, [of_action, of_momentum, of_carter]: [Dd; 3]) -> Dd {
     let Geodesic { motion, polar, omega_theta, .. } = geodesic;
@@ -75,7 +75,7 @@ pub fn energy_response(geodesic: &Geodesic, [of_action, of_momentum, of_carter]:
         / (Dd::ONE - per_mino * polar.time_excess)
 }
 
-/// The changes of p, e and x that go with the same.
+/// The changes of p, e and x that go with changes of J_r, L and Q.
 pub fn responses(geodesic: &Geodesic, changes @ [_, of_momentum, of_carter]: [Dd; 3]) -> [Dd; 3] {
     let Geodesic { orbit, kerr, constants, polar, third_root, fourth_root, .. } = geodesic;
     let (a, energy, reduced, binding) =
@@ -96,7 +96,7 @@ pub fn responses(geodesic: &Geodesic, changes @ [_, of_momentum, of_carter]: [Dd
         let (r, (value, change)) = (orbit.p, factors(orbit.p));
         ((r * (energy * change + of_energy * value) * 2.0 - (r - 1.0) * of_total) / curvature(r), Dd::ZERO)
     } else {
-        // Those of p/r_min = 1 + e and p/r_max = 1 − e, at fixed p.
+        // The changes of p/r_min = 1 + e and p/r_max = 1 − e, at fixed p.
         let (least, greatest) = (orbit.periastron(), orbit.apastron());
         let [inner, outer] = [(least, greatest), (greatest, least)].map(|(r, other)| {
             let (value, change) = factors(r);

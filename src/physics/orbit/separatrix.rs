@@ -40,7 +40,7 @@ fn stability(a: Dd, p: Dd, e: Dd, x: Dd) -> Option<Dd> {
     (is_bound && gap.is_finite() && periastron > Kerr::new(a).horizon).then_some(gap)
 }
 
-/// The same for x = 1. For e = 0 this is Eq. (72).
+/// The p of the separatrix for x = 1. For e = 0 this is Eq. (72).
 ///
 /// On the separatrix the orbit shares E and L with the unstable circular orbit at its periastron r.
 /// That gives e = −(r² − 6r + 8a√r − 3a²)/Δ(r), a quartic in y = √r, convex beyond its last root.

@@ -30,23 +30,23 @@ pub enum Place {
 pub struct OrbitalConstants {
     /// The orbit.
     pub orbit: Orbit,
-    /// E.
+    /// The energy E.
     pub energy: Dd,
-    /// L.
+    /// The angular momentum L about the spin axis.
     pub angular_momentum: Dd,
     /// Carter's constant Q.
     pub carter: Dd,
     /// The radial frequency in coordinate time.
     pub omega_r: Dd,
-    /// The polar one.
+    /// The polar frequency in coordinate time.
     pub omega_theta: Dd,
-    /// The azimuthal one.
+    /// The azimuthal frequency in coordinate time.
     pub omega_phi: Dd,
     /// The radial frequency in Mino time.
     pub upsilon_r: Dd,
-    /// The polar one.
+    /// The polar frequency in Mino time.
     pub upsilon_theta: Dd,
-    /// The azimuthal one.
+    /// The azimuthal frequency in Mino time.
     pub upsilon_phi: Dd,
     /// Γ, the mean of dt/dλ.
     pub gamma: Dd,
@@ -56,7 +56,7 @@ pub struct OrbitalConstants {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct State {
-    /// λ.
+    /// The Mino time λ.
     pub mino_time: Dd,
     /// The relativistic anomaly χ.
     pub chi: Dd,
@@ -77,7 +77,7 @@ pub struct State {
 #[derive(Clone, Debug)]
 pub struct Trajectory {
     pub orbit: Orbit,
-    /// That of the orbit with x ≥ 0.
+    /// The geodesic of `orbit`, or of its mirror image if x < 0.
     pub geodesic: Geodesic,
     /// q_r(ξ).
     mino_angle: CircleMap,
@@ -141,7 +141,7 @@ impl Trajectory {
         }
     }
 
-    /// `value` for the orbit as given, if it is odd in φ.
+    /// Converts a `value` that is odd in φ from the orbit with x ≥ 0 to the orbit as given.
     fn signed(&self, value: Dd) -> Dd {
         value * self.orbit.sense() + 0.0
     }
@@ -212,13 +212,13 @@ impl Trajectory {
         State { mino_time, chi, chi_theta, t, r, theta, phi, velocity }
     }
 
-    /// The radial rates hold the means of a²E cos²θ and L cot²θ, which give way to their values here.
+    /// The four-velocity. Local values replace the means of a²E cos²θ and L cot²θ that the radial rates hold.
     fn velocity(&self, radial: &RadialPhase, at: &PolarPoint) -> [Dd; 4] {
         let Geodesic { orbit, constants, polar, .. } = &self.geodesic;
         let (rates, r2) = (self.geodesic.velocity(&radial.point), radial.point.r.squared());
         let raised = (orbit.a * at.cos_theta).squared();
         let (southward, turning) = if at.sin_theta.hi == 0.0 {
-            // On the axis, that of the particle as it leaves.
+            // On the axis, take the velocity with which the particle leaves it.
             (at.cos_theta, Dd::ZERO)
         } else {
             (
@@ -236,7 +236,7 @@ impl Trajectory {
     }
 }
 
-/// From dλ/dξ ∝ 1/√(r − r₄), whose series is no longer than that of t.
+/// q_r(ξ), from dλ/dξ ∝ 1/√(r − r₄), whose series is no longer than that of t.
 fn mino_angle(geodesic: &Geodesic) -> CircleMap {
     if geodesic.orbit.is_circular() {
         return CircleMap::default();

@@ -12,7 +12,7 @@ pub struct RadialPhase {
     pub anomaly: Dd,
     pub periods: Dd,
     pub point: Point,
-    /// t, short of what the polar motion adds.
+    /// t without the oscillation Δt_θ that the polar motion adds.
     mean_time: Dd,
 }
 
@@ -22,7 +22,7 @@ pub struct Event {
     pub radial: RadialPhase,
     pub polar: PolarPoint,
     pub t: Dd,
-    /// In radians.
+    /// φ, in radians.
     pub phi: Dd,
 }
 
@@ -52,7 +52,7 @@ impl Geodesic {
         self.in_period(anomaly, periods)
     }
 
-    /// Its χ, with the whole periods.
+    /// χ at this radial phase, with the whole periods.
     pub fn chi_of(&self, radial: &RadialPhase) -> Dd {
         radial.periods + self.chi(&radial.point)
     }
@@ -62,7 +62,7 @@ impl Geodesic {
         [self.chi_of(&event.radial), event.polar.anomaly].map(|turns| turns * Dd::TAU)
     }
 
-    /// Υ_θ λ.
+    /// Υ_θ λ at this radial phase, with λ = 0 at the first periastron.
     pub fn polar_advance(&self, radial: &RadialPhase) -> Dd {
         self.omega_theta * radial.mean_time / Dd::TAU + radial.point.polar_lead
     }
@@ -84,7 +84,8 @@ impl Geodesic {
         self.on_shifted_worldline(radial, Dd::ZERO)
     }
 
-    /// The same for the worldline with q_θ = `polar_start` at periastron. Its t and φ need not vanish there.
+    /// The point at this radial phase, on the worldline with q_θ = `polar_start` at periastron.
+    /// On that worldline t and φ need not vanish at periastron.
     pub fn on_shifted_worldline(&self, radial: RadialPhase, polar_start: Dd) -> Event {
         let polar = if self.orbit.is_inclined() {
             self.polar.at_mino_angle(self.polar_advance(&radial) + polar_start)
@@ -105,7 +106,7 @@ impl Geodesic {
         self.at_shifted_time(t, Dd::ZERO)
     }
 
-    /// The same on a shifted worldline, by Newton's method in the mean time.
+    /// The point at time `t` on the worldline with q_θ = `polar_start` at periastron, by Newton's method in t − Δt_θ.
     pub fn at_shifted_time(&self, t: Dd, polar_start: Dd) -> Event {
         let at_mean_time = |time: Dd| {
             let (periods, rest) = whole_and_rest(time * self.cycle_frequency() / Dd::TAU);

@@ -1,6 +1,6 @@
 //! Γ = 1/(Φ^S)², one degree in the offsets at a time.
 //!
-//! Its quadratic form Γ₂ is the square of the distance in the particle's rest frame. The form f of degree k > 2 enters
+//! The quadratic part Γ₂ is the square of the distance in the particle's rest frame. The form f of degree k > 2 enters
 //! 10 Γ □Γ − 3 □Γ² first at that same degree, as 4 [Γ₂ ∇²f − 6(k − 1) f], where ∇² = h^ij ∂i∂j.
 
 use super::form::{Form, Graded};
@@ -10,7 +10,7 @@ use super::worldline::{Triple, Worldline};
 use crate::numerics::power_series::PowerSeries;
 use crate::numerics::{Real, Wide};
 
-/// The operators at eight points that find one form from the lower ones.
+/// The operators, at eight points, that give each degree of Γ from the lower ones.
 struct FormSolver<T: Real> {
     /// Γ₂.
     distance: Operator<T>,
@@ -51,7 +51,7 @@ impl<T: Real> FormSolver<T> {
     }
 }
 
-/// Says when to give up, after which a function returns `None`.
+/// A test for cancellation. A function that is given one returns `None` once it is true.
 pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// Γ, as far as `truncation` keeps it.
@@ -70,7 +70,7 @@ pub fn expand<T: Real>(
         if stop() {
             return None;
         }
-        // Γ² short of the new form: each pair of unlike forms counts twice, and the middle one, if any, once.
+        // Γ² without the new form: each pair of unlike forms counts twice, and the middle one, if any, once.
         let mut known_square = of_square.zero(degree + 2, 0);
         let mut unlike = known_square.clone();
         add_pairs(&mut unlike, &gamma, &gamma, 3..(degree + 3) / 2);
@@ -90,7 +90,7 @@ pub fn expand<T: Real>(
             form = solver.invert((6 * (degree - 1)) as f64, form);
         }
 
-        // The next degree builds on both waves, so they are taken again with the new form in them.
+        // The next degree builds on □Γ and □Γ², so both are taken again with the new form in them.
         if degree < truncation.total_degree {
             let mut with_distance = known_square.zero_of_degree(degree + 2);
             solver.distance.add_form(&form, &mut with_distance);

@@ -29,8 +29,8 @@ impl Symmetry {
         }
     }
 
-    /// Monomials are in order of their degree in (X, Y), and then of their power of X. The power of δr makes up
-    /// the rest of a form's degree.
+    /// The index of a monomial in a form, by its degree in (X, Y) and then its power of X. The power of δr makes up
+    /// the rest of the form's degree.
     #[inline(always)]
     fn place(self, [_, x, y]: Monomial) -> usize {
         let angular = x + y;
@@ -62,19 +62,20 @@ pub struct Action {
 }
 
 impl Action {
-    /// The degree of the form that it takes to one of `degree`.
+    /// The degree of the forms that this action maps to forms of `degree`.
     pub fn source_degree(&self, degree: usize) -> Option<usize> {
         Some(degree.checked_sub(self.multiplies.iter().sum())? + self.differentiates.iter().sum::<usize>())
     }
 }
 
+/// A homogeneous polynomial in (δr, X, Y), whose coefficients are series in λ.
 #[derive(Clone)]
 pub struct Form<T: Real> {
     symmetry: Symmetry,
     pub degree: usize,
     /// The number of powers of λ.
     pub terms: usize,
-    /// By monomial, then by power of λ.
+    /// The coefficients, ordered by monomial and then by power of λ.
     coefficients: Vec<T::Pack>,
 }
 
@@ -110,7 +111,7 @@ impl<T: Real> Form<T> {
         dispatch!(add_rate::<T>(self, factor, source));
     }
 
-    /// Adds the product of two forms, whose degrees add up to its own.
+    /// Adds the product of two forms, whose degrees add up to this form's.
     pub fn add_product(&mut self, left: &Self, right: &Self) {
         let (few, many) = if left.degree < right.degree { (left, right) } else { (right, left) };
         for &[x, y] in self.symmetry.angular_powers(few.degree) {
@@ -119,7 +120,7 @@ impl<T: Real> Form<T> {
         }
     }
 
-    /// Becomes (`own` × itself + `of_other` × `other`) / `divisor`.
+    /// Replaces this form f by (`own` × f + `of_other` × `other`) / `divisor`.
     pub fn combine(&mut self, own: f64, of_other: f64, other: &Self, divisor: f64) {
         let factors = [own, of_other].map(|factor| T::from_f64(factor) / divisor);
         dispatch!(combine::<T>(self, factors, other));

@@ -21,7 +21,7 @@ pub trait Multiplier<T: Real, V: Vector> {
     fn add(&self, isa: V::Isa, weight: f64, series: &[T::Pack], sums: &mut [T::Pack]);
 }
 
-/// For any lengths.
+/// A [`Multiplier`] for series of any length.
 pub struct Looped<'a, P>(pub &'a [P]);
 
 impl<T: Real, V: Vector> Multiplier<T, V> for Looped<'_, T::Pack> {
@@ -34,7 +34,7 @@ impl<T: Real, V: Vector> Multiplier<T, V> for Looped<'_, T::Pack> {
     }
 }
 
-/// For a factor that is constant in λ.
+/// A [`Multiplier`] whose factor is constant in λ.
 pub struct Constant<L>(pub L);
 
 impl<T: Real, V: Vector> Multiplier<T, V> for Constant<T::Lanes<V>> {
@@ -47,7 +47,7 @@ impl<T: Real, V: Vector> Multiplier<T, V> for Constant<T::Lanes<V>> {
     }
 }
 
-/// For series of `N` terms, in registers and with no branch.
+/// A [`Multiplier`] for series of `N` terms, in registers and with no branch.
 pub struct Unrolled<L, const N: usize>([L; N]);
 
 impl<L, const N: usize> Unrolled<L, N> {

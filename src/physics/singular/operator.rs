@@ -13,7 +13,7 @@ pub fn product(left: Monomial, right: Monomial) -> Monomial {
     std::array::from_fn(|i| left[i] + right[i])
 }
 
-/// An operator as it is built.
+/// An operator under construction: a sum of terms, each a series in λ times an [`Action`].
 #[derive(Clone)]
 pub struct Terms<T>(Vec<(Action, PowerSeries<T>)>);
 
@@ -24,12 +24,12 @@ impl<T: Real> Terms<T> {
         terms.into_iter().map(term).fold(Self(Vec::new()), Self::plus)
     }
 
-    /// The same with constant coefficients, each of which is also multiplied by `series`.
+    /// `series` times a polynomial with constant coefficients.
     pub fn multiples<const N: usize>(series: &PowerSeries<T>, terms: [(Monomial, f64); N]) -> Self {
         Self::polynomial(terms.map(|(monomial, factor)| (monomial, series.times(Wide::number(factor)))))
     }
 
-    /// A polynomial, applied after this derivative.
+    /// Turns a polynomial into the operator that takes the derivative of these `orders`, and then multiplies by it.
     pub fn of_derivative(mut self, orders: Monomial) -> Self {
         self.0.iter_mut().for_each(|(action, _)| action.differentiates = orders);
         self
@@ -54,7 +54,7 @@ impl<T: Real> Terms<T> {
     }
 }
 
-/// An operator as it is applied. Terms that vanish are left out, which on the equator are all that are odd in X.
+/// An operator packed for the kernels, without the terms that vanish, as on the equator all that are odd in X do.
 pub struct Operator<T: Real>(Vec<(Action, Vec<T::Pack>)>);
 
 impl<T: Real> From<Terms<T>> for Operator<T> {
@@ -74,7 +74,7 @@ impl<T: Real> Operator<T> {
         }
     }
 
-    /// The same for a single form, which every term must take to the degree of `target`.
+    /// Adds to `target` what the operator makes of one form, which every term must take to the degree of `target`.
     pub fn add_form(&self, source: &Form<T>, target: &mut Form<T>) {
         self.0.iter().for_each(|(action, factor)| target.add_action(factor, action, source));
     }

@@ -32,7 +32,7 @@ pub fn parameters(
     parameters_unless(&|| false, particles, variation, precision, order).unwrap_or_default()
 }
 
-/// As [`parameters`], which take seconds at the highest orders, unless told to `stop`.
+/// As [`parameters`], but `None` if told to `stop`: the highest orders take seconds.
 pub fn parameters_unless(
     stop: Stop,
     particles: &[Particle],
@@ -73,7 +73,7 @@ fn in_precision<T: Real>(
         slope(&|form| operator.add_time_derivative(&gamma, form)),
         slope(&|form| operator.by_r.add(&gamma, form)),
         slope(&|form| operator.by_phi.add(&gamma, form)),
-        // About the equator it is odd in X, and has no mean.
+        // About the equator ∂θΓ is odd in X, and has no mean.
         if symmetry == Symmetry::Mirror {
             Graded::default()
         } else {

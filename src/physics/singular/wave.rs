@@ -20,7 +20,7 @@ const YY: Monomial = [0, 0, 2];
 /// W² − 1.
 const STRETCH: [(Monomial, f64); 5] =
     [(XX, 0.5), (YY, 0.5), ([0, 4, 0], 0.0625), ([0, 2, 2], 0.125), ([0, 0, 4], 0.0625)];
-/// The most by which one of the operators raises the degree.
+/// The most by which a part of the wave operator raises the degree in the offsets.
 const REACH: usize = 4;
 
 /// The rotation that moves the particle along X and along Y, and turns X toward Y, at these rates.
@@ -34,7 +34,7 @@ fn rotation<T: Real>([along_x, along_y, twist]: [&PowerSeries<T>; 3]) -> Terms<T
     by_x.of_derivative(X).plus(by_y.of_derivative(Y))
 }
 
-/// How many powers of λ the forms of a series keep.
+/// Which terms of a series in the offsets and λ are kept.
 #[derive(Clone, Copy)]
 pub struct Truncation {
     pub symmetry: Symmetry,
@@ -52,7 +52,7 @@ impl Truncation {
 
 /// The parts of the wave operator, at eight points.
 pub struct WaveOperator<T: Real> {
-    /// ∂t is this times ∂/∂λ, plus `drift`.
+    /// dλ/dt, in ∂t = (dλ/dt) ∂λ + `drift`.
     mino_rate: Vec<T::Pack>,
     drift: Operator<T>,
     pub by_r: Operator<T>,
@@ -128,7 +128,7 @@ impl<T: Real> WaveOperator<T> {
     }
 }
 
-/// ΔΣ □f for one series f, with the latest forms of the steps on the way to it.
+/// ΔΣ □f for one series f, degree by degree. The intermediate terms are kept for the last few degrees.
 pub struct Wave<'a, T: Real> {
     operator: &'a WaveOperator<T>,
     truncation: Truncation,
@@ -138,20 +138,20 @@ pub struct Wave<'a, T: Real> {
     /// f_tt/W².
     shrunk_f_tt: Graded<T>,
     flat_laplacian: Graded<T>,
-    /// What multiplies Δ, and what multiplies −(r² + a²).
+    /// The factors of Δ and of −(r² + a²) in ΔΣ □f.
     with_delta: Graded<T>,
     with_radius: Graded<T>,
 }
 
 impl<'a, T: Real> Wave<'a, T> {
-    /// `truncation` is that of f.
+    /// Starts on a series f that has this `truncation`.
     pub fn new(operator: &'a WaveOperator<T>, truncation: Truncation) -> Self {
         let [f_t, f_phi, f_tt, shrunk_f_tt, flat_laplacian, with_delta, with_radius] = Default::default();
         Self { operator, truncation, f_t, f_phi, f_tt, shrunk_f_tt, flat_laplacian, with_delta, with_radius }
     }
 
-    /// The form of `degree`, which depends on those of f up to `degree` + 2. It must have been called for each lower
-    /// degree, since f last changed in what that depends on.
+    /// The part of ΔΣ □f of this `degree`, which depends on f up to `degree` + 2. Each lower degree must have been taken
+    /// already, and again after any change to the terms of f that it depends on.
     pub fn form(&mut self, f: &Graded<T>, degree: usize) -> Form<T> {
         let (operator, truncation) = (self.operator, self.truncation);
         let (mut f_t, mut f_phi) = (truncation.zero(degree + 1, 1), truncation.zero(degree + 1, 1));

@@ -31,7 +31,7 @@ pub struct Particle {
 }
 
 impl Particle {
-    /// With the geodesic's constants, at radius `r`, with dr/dσ = `radial`, and at this point of the polar cycle.
+    /// The particle on `geodesic` at radius `r`, with dr/dσ = `radial`, and `at` this point of the polar cycle.
     pub fn new(geodesic: &Geodesic, r: Dd, radial: Dd, at: &PolarPoint) -> Self {
         Self {
             a: geodesic.kerr.a,
@@ -49,7 +49,7 @@ impl Particle {
         self.azimuthal_momentum * self.sin_theta
     }
 
-    /// K.
+    /// K = Q + (L − aE)².
     fn carter(&self) -> Dd {
         let azimuthal = self.azimuthal_momentum - self.a * self.energy * self.sin_theta;
         self.polar_momentum.squared() + azimuthal.squared() + (self.a * self.cos_theta).squared()
@@ -73,9 +73,9 @@ fn of_each<T: Real, const N: usize>(
 /// How the field changes along the worldline, as seen from the particle. The less it does, the less it costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Variation {
-    /// Not at all: the orbit is circular and equatorial.
+    /// The field is constant: the orbit is circular and equatorial.
     Stationary,
-    /// In proportion to time: the orbit is the ISCO, to first order in a perturbation.
+    /// The field is linear in time: the orbit is the ISCO, to first order in a perturbation.
     Linear,
     General,
 }
@@ -101,7 +101,7 @@ pub struct Worldline<T> {
     pub delta: PowerSeries<T>,
     /// r² + a².
     pub radius_squared: PowerSeries<T>,
-    /// n.
+    /// The spin axis n, in the moving frame.
     pub axis: Triple<T>,
     /// dλ/dt.
     pub mino_rate: PowerSeries<T>,
@@ -160,7 +160,7 @@ impl<T: Real> Worldline<T> {
         symmetric(|i, j| &cofactors[i][j] / &determinant)
     }
 
-    /// The jump of Φ's slope across the orbit gives A_r = −1/(Σ u^t h^rr), for the limit from outside.
+    /// A_r = −1/(Σ u^t h^rr), from the jump of Φ's slope across the orbit, for the limit from outside.
     pub fn radial_jump(&self) -> Wide<T> {
         -self.mino_rate.0[0] / self.inverse_metric[0][0].0[0]
     }
@@ -175,7 +175,7 @@ fn symmetric<T: Real>(entry: impl Fn(usize, usize) -> PowerSeries<T>) -> [Triple
     matrix
 }
 
-/// r and dr/dλ.
+/// The series of r and dr/dλ.
 fn radial_motion<T: Real>(particles: Particles, terms: usize) -> (PowerSeries<T>, PowerSeries<T>) {
     let [constant, linear, quadratic, cubic] = of_each(particles, |at| {
         let (spin_energy, carter) = (at.a * at.energy, at.carter());
@@ -197,7 +197,7 @@ fn radial_motion<T: Real>(particles: Particles, terms: usize) -> (PowerSeries<T>
     (r, rate)
 }
 
-/// n and w.
+/// The series of the spin axis n and the angular velocity w, in the moving frame.
 fn angular_motion<T: Real>(particles: Particles, terms: usize) -> (Triple<T>, [PowerSeries<T>; 2]) {
     let series = |start| PowerSeries(vec![start]);
     let mut axis = of_each(particles, |at| [-at.sin_theta, Dd::ZERO, at.cos_theta]).map(series);

@@ -13,7 +13,7 @@ use crate::store::error::StoreError;
 use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, OpenFile, SealedReader};
 use crate::store::{Superblock, hdf5_file, names};
 
-/// The seal covers the file's bytes, and libhdf5 cannot safely be given a file that nothing vouches for.
+/// Why a rewritten archive is refused: its seal no longer holds, and libhdf5 can crash on an unchecked file.
 const REWRITTEN: &str = "it is an HDF5 file, but not as `pipeline export` wrote it. Repacking with h5repack, or opening \
     it for writing, breaks an archive's seal. Import the original, or export the job again; to save room, compress the \
     whole file with gzip or zstd";
@@ -28,7 +28,7 @@ pub struct ImportReport {
     pub already_present: u64,
 }
 
-/// Writes nothing unless every entry passes every check, `accept` included. Holds one entry at a time.
+/// Adds an archive's entries to `store`, one at a time, but only if all pass every check, `accept` included.
 pub fn import(
     path: &Path,
     store: &Store,
@@ -62,12 +62,12 @@ pub fn import(
     check_writes().map(|()| report)
 }
 
-/// The file of an archive whose seal and structure have passed.
+/// Opens an archive for reading, after checking its seal and its structure.
 pub fn open_archive(path: &Path) -> Result<hdf5::File, StoreError> {
     Archive::open(path).map(|archive| archive.file)
 }
 
-/// An archive whose seal and structure have passed.
+/// An open archive whose seal and structure have been checked.
 struct Archive<'a> {
     path: &'a Path,
     file: hdf5::File,
@@ -132,14 +132,14 @@ fn was_rewritten(path: &Path) -> bool {
     judge().unwrap_or(false)
 }
 
-/// Returns the length of the file.
+/// Checks every byte of an archive against its seal, and returns the length of the file.
 fn check_seal(path: &Path) -> Result<u64, Fault> {
     let opened = OpenFile::new(path)?;
     SealedReader::start(&opened, ARCHIVE_MAGIC)?.0.finish()?;
     Ok(opened.metadata.len())
 }
 
-/// `bytes_left` is the part of the file that earlier entries have not claimed.
+/// Reads and checks one entry. `bytes_left` is the part of the file that earlier entries have not claimed.
 fn read_entry(parent: &Group, scope: &str, stem: &str, bytes_left: &mut u64) -> hdf5::Result<Entry> {
     let group = parent.group(stem)?;
     let json = read_text(&group, MANIFEST)?;

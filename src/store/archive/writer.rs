@@ -17,9 +17,9 @@ use crate::store::hdf5_file::{self, create_group, hdf5_write_error};
 use crate::store::names;
 use crate::store::seal::{self, ARCHIVE_MAGIC, FORMAT_VERSION};
 
-/// Dropped unfinished, it leaves nothing, and an earlier file at its path stays as it was.
+/// An archive being written. If it is dropped unfinished, nothing is left, and an earlier file at its path is kept.
 pub struct ArchiveWriter {
-    // Closes before `temporary` is deleted.
+    // Fields drop in order, so the file closes before `temporary` is deleted.
     file: hdf5::File,
     temporary: NamedTempFile,
     path: PathBuf,
@@ -36,12 +36,12 @@ impl ArchiveWriter {
         Ok(ArchiveWriter { file, temporary, path: path.to_owned() })
     }
 
-    /// For adding anything outside `/entries`. Drop every handle into it before [`Self::finish`].
+    /// The HDF5 file, for adding data outside `/entries`. Drop every handle into it before [`Self::finish`].
     pub fn file(&self) -> &hdf5::File {
         &self.file
     }
 
-    /// Does nothing if the archive has this entry's address already.
+    /// Adds an entry, unless the archive has its address already.
     pub fn add_entry(&self, entry: &Entry) -> Result<(), StoreError> {
         write_entry(&self.file, entry).map_err(|error| hdf5_write_error(&self.path, &error))
     }

@@ -35,7 +35,7 @@ fn assert_refused(reason: &str, change: impl FnOnce(&Path)) {
     assert!(!store.root.exists());
 }
 
-/// The same for a change to the group of the last entry, under a new seal.
+/// As [`assert_refused`], for a change to the group of the last entry, under a new seal.
 fn assert_refused_resealed(reason: &str, change: impl FnOnce(&Group) -> hdf5::Result<()>) {
     assert_refused(reason, |path| {
         let file = hdf5::File::open_rw(path).unwrap();
