@@ -20,7 +20,7 @@ pub struct Arguments {
     output: PathBuf,
 }
 
-/// A slip of the hand must not overwrite the job file or a run's results.
+/// Refuses to replace anything but an archive or an empty file, so that a slip cannot destroy a job file or results.
 fn check_destination(path: &Path) -> Result<(), Failure> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let fault = match path.metadata() {
@@ -49,24 +49,18 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         ("job", &job.text),
         ("overrides", &overrides),
     ];
-    let exported = progress::showing(
-        context.console,
-        || engine.meter.fraction(),
-        || export(&engine, &subjects, &job.accuracy, &provenance, path),
-    );
+    let write = || export(&engine, &subjects, &job.accuracy, &provenance, path);
+    let exported = progress::showing(context.console, || engine.meter.fraction(), write);
     engine.store().map(Store::settle);
     let exported = exported.map_err(Failure::failed)?;
     let bytes = path.metadata().map_or(0, |data| data.len());
     let text = format!(
         "Wrote {} modes of {} to {} ({}).\n",
         exported.modes,
-        units::count(exported.orbits, "orbit"),
+        units::counted(exported.orbits, "orbit"),
         path.display(),
         units::size(bytes as f64)
     );
-    context.console.report(
-        context.global.json,
-        &json!({"orbits": exported.orbits, "modes": exported.modes, "bytes": bytes}),
-        &text,
-    )
+    let json = json!({"orbits": exported.orbits, "modes": exported.modes, "bytes": bytes});
+    context.console.report(&json, &text)
 }

@@ -2,13 +2,7 @@
 
 use std::time::Duration;
 
-pub use crate::quantities::units::{size, time};
-
-/// As in `1 orbit` and `2 orbits`.
-pub fn count(number: impl std::fmt::Display, noun: &str) -> String {
-    let number = number.to_string();
-    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
-}
+pub use crate::quantities::units::{counted, size, time};
 
 /// A number that is not negative, and the unit after it in lower case.
 fn quantity(text: &str) -> Option<(f64, String)> {
@@ -26,7 +20,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     bytes.map(|bytes| bytes as u64).ok_or_else(|| "expected a size such as 500MB, 20GB or 1.5TiB".to_owned())
 }
 
-/// A bare number is refused, and so is `m`, which may mean minutes or months.
+/// Reads an age such as `30d`. A bare number is refused, and so is `m`, which may mean minutes or months.
 pub fn parse_age(text: &str) -> Result<Duration, String> {
     let age = quantity(text).and_then(|(value, unit)| {
         let seconds = match unit.as_str() {

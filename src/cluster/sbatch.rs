@@ -9,7 +9,7 @@ use super::slurm::{JobId, Slurm, clusters, run};
 use super::{ClusterError, write};
 use crate::job::{SbatchOption, SlurmOptions, with_values};
 
-/// These say when a run may start, so they hold for its first job alone.
+/// The options of `sbatch` that say when a run may start, and so hold for its first job alone.
 const START_CONDITIONS: [SbatchOption; 3] = [
     SbatchOption("dependency", Some('d')),
     SbatchOption("begin", Some('b')),
@@ -17,8 +17,8 @@ const START_CONDITIONS: [SbatchOption; 3] = [
 ];
 /// After each try that is not answered, the controller has this many seconds to catch up.
 const PAUSES: [u64; 3] = [1, 5, 20];
-/// How Slurm and [`run`] say that the controller did not answer.
-const SILENCES: [&str; 7] = [
+/// The messages by which Slurm and [`run`] say that the controller did not answer.
+const NO_ANSWER_MESSAGES: [&str; 7] = [
     "timed out",
     "Unable to contact slurm controller",
     "Zero Bytes were transmitted or received",
@@ -43,7 +43,7 @@ pub fn options(name: &str, options: &SlurmOptions) -> Vec<String> {
     given.chain(options.sbatch_options.iter().cloned()).collect()
 }
 
-/// Those of `options` that the later jobs get too.
+/// The `options` that apply to every job of a submission, and not only to its first.
 pub fn without_start_conditions(options: &[String]) -> Vec<String> {
     let is_lasting =
         |option: &&[String]| START_CONDITIONS.iter().all(|it| it.attached_in(&option[0]).is_none());
@@ -59,7 +59,7 @@ impl ClusterError {
 }
 
 impl Slurm {
-    /// Is not interrupted, since the job could then exist with its id unknown.
+    /// Submits `script`, with the user's options and then ours. No signal stops this, lest the job's id be lost.
     ///
     /// A submission that times out may have been accepted all the same. So `script` is written to `path`, and what is
     /// submitted is a copy with a name that no other job has, by which it is found in the queue.
@@ -88,23 +88,23 @@ impl Slurm {
             Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
         };
 
-        let (mut silence, mut is_absent) = (None, true);
+        let (mut unanswered, mut is_absent) = (None, true);
         for pause in PAUSES {
             if is_absent {
                 match try_once(arguments())? {
-                    Ok(job) if silence.is_none() => return Ok(job),
-                    Ok(job) => return Ok(self.without_twins(job, find().unwrap_or_default())),
-                    Err(message) => silence = Some(message),
+                    Ok(job) if unanswered.is_none() => return Ok(job),
+                    Ok(job) => return Ok(self.cancel_duplicates(job, find().unwrap_or_default())),
+                    Err(message) => unanswered = Some(message),
                 }
             }
             std::thread::sleep(Duration::from_secs(pause));
             let found = find();
             is_absent = found.is_ok();
             if let Ok([job, others @ ..]) = found.as_deref() {
-                return Ok(self.without_twins(job.clone(), others.to_vec()));
+                return Ok(self.cancel_duplicates(job.clone(), others.to_vec()));
             }
         }
-        let message = silence.unwrap_or_default();
+        let message = unanswered.unwrap_or_default();
         Err(if is_absent {
             ClusterError::Command { command: "sbatch", message }
         } else {
@@ -112,18 +112,20 @@ impl Slurm {
         })
     }
 
-    /// Cancels the tries that the controller accepted late.
-    fn without_twins(&self, job: JobId, found: Vec<JobId>) -> JobId {
-        found.iter().filter(|twin| twin.number != job.number).for_each(|twin| drop(self.cancel(twin)));
+    /// Returns `job`, and cancels the other `found` jobs: tries of the same submission that the controller accepted late.
+    fn cancel_duplicates(&self, job: JobId, found: Vec<JobId>) -> JobId {
+        found.iter().filter(|other| other.number != job.number).for_each(|other| drop(self.cancel(other)));
         job
     }
 }
 
-/// The job, or what was heard in place of an answer. Only a refusal is an error.
+/// Runs `sbatch` once. The inner error is its message if it gave no clear answer, and the outer one a refusal.
 fn try_once(arguments: impl Iterator<Item = OsString>) -> Result<Result<JobId, String>, ClusterError> {
     match run("sbatch", arguments, &|| false) {
         Ok(output) => Ok(job_id(&output).ok_or_else(|| format!("it printed no job id, but {output:?}"))),
-        Err(ClusterError::Command { message, .. }) if SILENCES.iter().any(|it| message.contains(it)) => {
+        Err(ClusterError::Command { message, .. })
+            if NO_ANSWER_MESSAGES.iter().any(|it| message.contains(it)) =>
+        {
             Ok(Err(message))
         }
         Err(refusal) => Err(refusal),

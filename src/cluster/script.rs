@@ -1,4 +1,4 @@
-//! Batch scripts, in which every path stays text.
+//! Batch scripts, with every path quoted so that neither the shell nor `sbatch` takes it for code.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -10,12 +10,8 @@ pub struct Script(Vec<u8>);
 
 impl Script {
     pub fn new() -> Self {
-        Self(
-            format!(
-                "#!/bin/sh\n# Written by `pipeline run --executor slurm`, format version {FORMAT_VERSION}\n"
-            )
-            .into(),
-        )
+        let origin = format!("Written by `pipeline run --executor slurm`, format version {FORMAT_VERSION}");
+        Self(format!("#!/bin/sh\n# {origin}\n").into())
     }
 
     pub fn code(mut self, code: &str) -> Self {
@@ -37,16 +33,15 @@ impl Script {
         self.code("'")
     }
 
-    /// Sets where shared libraries are sought, as it is now. Under `--export=NONE` a job would not inherit that,
+    /// Exports this process's search path for shared libraries. Under `--export=NONE` a job would not inherit it,
     /// and a cluster's HDF5 is often found no other way.
-    pub fn with_library_path(self) -> Self {
-        ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"].into_iter().fold(
-            self,
-            |script, name| match std::env::var_os(name) {
-                Some(path) => script.code(&format!("export {name}=")).text(path).code("\n"),
-                None => script,
-            },
-        )
+    pub fn with_library_path(mut self) -> Self {
+        for name in ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"] {
+            if let Some(path) = std::env::var_os(name) {
+                self = self.code(&format!("export {name}=")).text(path).code("\n");
+            }
+        }
+        self
     }
 
     pub fn bytes(&self) -> &[u8] {

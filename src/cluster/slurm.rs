@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
@@ -16,11 +16,11 @@ use super::ClusterError;
 use crate::job::SbatchOption;
 
 const CLUSTERS: SbatchOption = SbatchOption("clusters", Some('M'));
-/// The commands have shorter limits of their own; this one is for a command that hangs.
+/// The time after which a hung command is killed. Slurm's commands have shorter time limits of their own.
 const LONGEST_COMMAND: Duration = Duration::from_secs(300);
 /// The default of `MaxArraySize`.
 const USUAL_ARRAY_SIZE: usize = 1001;
-/// A job in any other state may still run.
+/// The states in which a task has ended. In any other it may still run.
 const END_STATES: [&str; 9] = [
     "BOOT_FAIL",
     "CANCELLED",
@@ -36,7 +36,7 @@ const END_STATES: [&str; 9] = [
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct JobId {
     pub number: u64,
-    /// Set if the job went to another cluster than the default.
+    /// The cluster that the job went to, if not the default one.
     pub cluster: Option<String>,
 }
 
@@ -62,16 +62,12 @@ pub struct Slurm {
 }
 
 impl Slurm {
-    /// Looks for the commands, and runs none.
+    /// Finds `sbatch`, `squeue` and `scancel` on the `PATH`, without running them.
     pub fn find(launcher: Option<Vec<OsString>>) -> Result<Self, ClusterError> {
         let path = std::env::var_os("PATH").unwrap_or_default();
+        let is_executable = |file: Metadata| file.is_file() && file.permissions().mode() & 0o111 != 0;
         let find = |name: &'static str| {
-            let has_it = |folder: &PathBuf| {
-                folder
-                    .join(name)
-                    .metadata()
-                    .is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
-            };
+            let has_it = |folder: &PathBuf| folder.join(name).metadata().is_ok_and(is_executable);
             std::env::split_paths(&path).find(has_it).ok_or(ClusterError::NotInstalled(name))
         };
         let programs = find("sbatch")?;
@@ -93,9 +89,7 @@ impl Slurm {
         mark: &str,
         cluster: &Option<String>,
     ) -> Result<Vec<JobId>, ClusterError> {
-        let options = ["--me", "--all", "--states=all", "--noheader", "--format=job=%F|%o"];
-        let output =
-            run("squeue", options.into_iter().map(str::to_owned).chain(cluster_option(cluster)), &|| false)?;
+        let output = squeue(&["--format=job=%F|%o"], cluster, &|| false)?;
         // A path may hold line breaks.
         let output = format!("\n{output}");
         let jobs = output.split("\njob=").filter(|job| job.contains(mark));
@@ -106,9 +100,7 @@ impl Slurm {
     /// The tasks of an array that Slurm still remembers.
     pub fn tasks(&self, job: &JobId, stop: &dyn Fn() -> bool) -> Result<Vec<QueuedTask>, ClusterError> {
         // With --jobs, a job that Slurm has forgotten would be an error like any other.
-        let options = ["--me", "--all", "--array", "--states=all", "--noheader", "--format=%F|%K|%T|%r"];
-        let output =
-            run("squeue", options.into_iter().map(str::to_owned).chain(cluster_option(&job.cluster)), stop)?;
+        let output = squeue(&["--array", "--format=%F|%K|%T|%r"], &job.cluster, stop)?;
         Ok(queued_tasks(&output, job.number))
     }
 
@@ -119,7 +111,7 @@ impl Slurm {
 }
 
 impl JobId {
-    /// What a command needs to reach this job's cluster.
+    /// The `--clusters` option that a command needs to reach this job, if any.
     pub fn cluster_option(&self) -> Option<String> {
         cluster_option(&self.cluster)
     }
@@ -129,6 +121,16 @@ fn cluster_option(cluster: &Option<String>) -> Option<String> {
     cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
 }
 
+/// Lists all of the user's jobs on one cluster, in any state and partition.
+fn squeue(
+    options: &[&str],
+    cluster: &Option<String>,
+    stop: &dyn Fn() -> bool,
+) -> Result<String, ClusterError> {
+    let options = ["--me", "--all", "--states=all", "--noheader"].iter().chain(options).copied();
+    run("squeue", options.chain(cluster_option(cluster).as_deref()), stop)
+}
+
 /// Runs a command until it ends or `stop` holds, and returns its standard output.
 pub(super) fn run(
     name: &'static str,
@@ -136,9 +138,9 @@ pub(super) fn run(
     stop: &dyn Fn() -> bool,
 ) -> Result<String, ClusterError> {
     let mut command = Command::new(name);
-    // In a group of its own, it does not get the terminal's Ctrl-C.
+    // In a process group of its own, the command does not get the terminal's Ctrl-C.
     command.args(arguments).stdin(Stdio::null()).process_group(0);
-    // These would hide jobs from squeue and scancel, or change what sbatch does.
+    // Variables that would hide jobs from squeue and scancel, or change what sbatch does.
     let interfering = ["SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX", "SBATCH_WAIT"];
     for (variable, _) in std::env::vars_os() {
         let text = variable.to_string_lossy();

@@ -1,4 +1,4 @@
-//! A job on its way through Slurm: a folder of frozen plans, and the jobs that were submitted for them.
+//! A job on its way through Slurm: a folder with the plan of each round, and the jobs that were submitted for them.
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::script::{self, Script};
 use super::slurm::{JobId, Slurm};
-use super::split::{self, Piece, Shard, Work};
+use super::split::{self, Shard, Work, WorkItem};
 use super::worker::Status;
 use super::{ClusterError, read_json, sbatch, write, write_json};
 use crate::job::{Job, Skipped};
@@ -36,12 +36,13 @@ pub struct Request<'a> {
 pub struct Submission {
     pub folder: PathBuf,
     cache: PathBuf,
-    pub(super) state: State,
+    pub(super) state: SubmissionState,
 }
 
+/// The content of `submission.json`.
 #[derive(Serialize, Deserialize)]
-pub(super) struct State {
-    /// What the outputs record of the job, and the frozen job lacks.
+pub(super) struct SubmissionState {
+    // The fields up to `origin` are what the outputs record of the job, and its copy in `job.yaml` lacks.
     name: String,
     text: String,
     overrides: Vec<String>,
@@ -58,7 +59,8 @@ pub(super) struct State {
     pub retries: u32,
     pub rounds: Vec<Round>,
     /// The dependent jobs of a detached run.
-    pub assemblers: Vec<JobId>,
+    #[serde(rename = "assemblers")]
+    pub dependent_jobs: Vec<JobId>,
     pub warnings: Vec<String>,
 }
 
@@ -67,7 +69,7 @@ pub(super) struct State {
 pub(super) struct Round {
     pub job: JobId,
     pub purpose: Purpose,
-    /// 0 for the first try.
+    /// The number of the retry; 0 for the first try.
     pub retry: u32,
     /// The estimated cost of each shard.
     pub estimates: Vec<f64>,
@@ -86,12 +88,12 @@ pub(super) enum Purpose {
 }
 
 impl Submission {
-    /// Freezes the job and submits its first round, of the whole `pieces` that the cache lacks.
+    /// Saves a copy of the job and submits its first round. The `items` are the whole subjects that the cache lacks.
     pub fn start(
         slurm: &Slurm,
         request: &Request,
         work: &Work,
-        pieces: Vec<Piece>,
+        items: Vec<WorkItem>,
     ) -> Result<Self, ClusterError> {
         let (job, most_tasks, options) = (request.job, request.most_tasks, &request.job.slurm);
         if most_tasks == 0 {
@@ -99,13 +101,13 @@ impl Submission {
         }
         let per_task = SECONDS_PER_TASK * f64::from(options.cpus_per_task.unwrap_or(1));
         let wanted =
-            options.shards.map_or((split::seconds(&pieces) / per_task).ceil() as usize, |n| n as usize);
+            options.shards.map_or((split::seconds(&items) / per_task).ceil() as usize, |n| n as usize);
         let too_many = options.shards.filter(|_| wanted > most_tasks).map(|_| {
             format!(
                 "{wanted} shards are more than a job array may have here (MaxArraySize); using {most_tasks}"
             )
         });
-        let state = State {
+        let state = SubmissionState {
             name: job.name.clone(),
             text: job.text.clone(),
             overrides: job.overrides.clone(),
@@ -118,15 +120,15 @@ impl Submission {
             shards: wanted.clamp(1, most_tasks),
             retries: options.retries.unwrap_or(DEFAULT_RETRIES),
             rounds: Vec::new(),
-            assemblers: Vec::new(),
+            dependent_jobs: Vec::new(),
             warnings: too_many.into_iter().collect(),
         };
         let cache = absolute(request.cache)?;
         let mut submission =
             Self { folder: new_folder(&absolute(request.out)?.join("slurm"))?, cache, state };
-        let pieces = work.cut(pieces, submission.state.shards);
+        let items = work.split_large(items, submission.state.shards);
         let submitted = write(&submission.folder.join(JOB), job.resolved_text().as_bytes())
-            .and_then(|()| submission.submit(slurm, Purpose::Compute, 0, pieces));
+            .and_then(|()| submission.submit(slurm, Purpose::Compute, 0, items));
         if submitted.as_ref().is_err_and(|error| !matches!(error, ClusterError::Unconfirmed { .. })) {
             let _ = fs::remove_dir_all(&submission.folder);
             let _ = fs::remove_dir(request.out.join("slurm"));
@@ -134,9 +136,9 @@ impl Submission {
         submitted.map(|()| submission)
     }
 
-    /// Takes up a detached submission, and gives the frozen `job` back its text. Also returns its origin.
+    /// Takes up a detached submission, and restores to `job` what its copy lacks. Also returns the job's origin.
     pub fn resume(folder: &Path, cache: &Path, job: &mut Job) -> Result<(Self, String), ClusterError> {
-        let state: State = read_json(&folder.join(STATE))?;
+        let state: SubmissionState = read_json(&folder.join(STATE))?;
         (job.name, job.text, job.overrides) =
             (state.name.clone(), state.text.clone(), state.overrides.clone());
         (job.skipped, job.notes) = (state.skipped.clone(), state.notes.clone());
@@ -145,18 +147,18 @@ impl Submission {
         Ok((Self { folder: absolute(folder)?, cache: absolute(cache)?, state }, origin))
     }
 
-    /// Halves the array until it is within the user's limit on submitted jobs, which only `sbatch` is sure to know.
+    /// Submits a round, halving its array until it fits the user's limit on jobs, which only `sbatch` is sure to know.
     pub(super) fn submit(
         &mut self,
         slurm: &Slurm,
         purpose: Purpose,
         retry: u32,
-        pieces: Vec<Piece>,
+        items: Vec<WorkItem>,
     ) -> Result<(), ClusterError> {
-        let wanted = self.state.shards.min(pieces.len());
+        let wanted = self.state.shards.min(items.len());
         let mut count = wanted;
         let (job, estimates) = loop {
-            match self.submit_array(slurm, retry, pieces.clone(), count) {
+            match self.submit_array(slurm, retry, items.clone(), count) {
                 Err(error) if error.is_submit_limit() && count > 1 => count /= 2,
                 outcome => break outcome?,
             }
@@ -176,20 +178,20 @@ impl Submission {
         ));
     }
 
-    /// Returns the job, and the estimated cost of each shard.
+    /// Submits `items` as an array of `count` tasks. Returns the job, and the estimated cost of each shard.
     fn submit_array(
         &self,
         slurm: &Slurm,
         retry: u32,
-        pieces: Vec<Piece>,
+        items: Vec<WorkItem>,
         count: usize,
     ) -> Result<(JobId, Vec<f64>), ClusterError> {
-        let mut shards = split::deal(pieces, count);
-        // Should a piece kill its worker, those behind it come first the next time.
+        let mut shards = split::assign(items, count);
+        // Should an item kill its worker, those behind it come first the next time.
         if retry % 2 == 1 {
             shards.iter_mut().for_each(|shard| shard.reverse());
         }
-        let folder = self.round_folder(self.state.rounds.len() + 1);
+        let folder = self.round_folder(self.rounds() + 1);
         fs::create_dir_all(&folder).map_err(|source| ClusterError::Write { path: folder.clone(), source })?;
         write_json(&folder.join(PLAN), &shards)?;
         let script = Script::new().code("exec >>").text(&folder).code("/\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n");
@@ -197,17 +199,14 @@ impl Submission {
             self.command(slurm, script)?.code(&format!(" --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --round "));
         let script = script.text(&folder).code("\n");
         let ours = [format!("--array=1-{count}").into(), script::output_option(&folder, "%a.log")];
-        let users = if self.state.rounds.is_empty() {
-            self.state.sbatch_options.clone()
-        } else {
-            self.later_options()
-        };
-        let job = slurm.submit(&users, &ours, &script, &folder.join("worker.sh"))?;
+        let job = slurm.submit(&self.next_options(), &ours, &script, &folder.join("worker.sh"))?;
         Ok((job, shards.iter().map(|shard| split::seconds(shard)).collect()))
     }
 
-    fn later_options(&self) -> Vec<String> {
-        sbatch::without_start_conditions(&self.state.sbatch_options)
+    /// The user's options of `sbatch` for the next job. Only the first job waits for the start conditions.
+    fn next_options(&self) -> Vec<String> {
+        let options = &self.state.sbatch_options;
+        if self.rounds() == 0 { options.clone() } else { sbatch::without_start_conditions(options) }
     }
 
     /// The number of tasks in the last round.
@@ -229,16 +228,16 @@ impl Submission {
 
     /// Replaces the last round, which has ended, by one that leaves room in the queue for a dependent job.
     pub fn resubmit_one_task_fewer(&mut self, slurm: &Slurm) -> Result<(), ClusterError> {
-        let (number, tasks) = (self.state.rounds.len(), self.tasks());
-        let pieces = self.plan(number)?.concat();
+        let (number, tasks) = (self.rounds(), self.tasks());
+        let items = self.plan(number)?.concat();
         let Some(Round { purpose, retry, .. }) = self.state.rounds.pop() else { return Ok(()) };
         let _ = fs::remove_dir_all(self.round_folder(number));
         self.lower_shards(tasks, tasks - 1);
-        self.submit(slurm, purpose, retry, pieces)
+        self.submit(slurm, purpose, retry, items)
     }
 
     /// Submits the job that runs after the last round, to submit the next or to write the outputs to `out`.
-    pub fn submit_assembler(&mut self, slurm: &Slurm, out: &Path) -> Result<JobId, ClusterError> {
+    pub fn submit_dependent_job(&mut self, slurm: &Slurm, out: &Path) -> Result<JobId, ClusterError> {
         let script = Script::new().code("exec >>").text(self.assembly_log()).code(" 2>&1\nPATH=\"$PATH\":");
         let script = self.command(slurm, script.text(absolute(&slurm.programs)?).code("\nexport PATH\n"))?;
         let script =
@@ -247,17 +246,16 @@ impl Submission {
         let ours: Vec<_> =
             after.into_iter().chain([script::output_option(&self.folder, "assemble.log")]).collect();
         // A dependency holds only within a cluster.
-        let mut users = self.later_options();
+        let mut users = self.next_options();
         users.extend(self.array().and_then(JobId::cluster_option));
         // The state is not saved after this, since the new job may start at once. It adds its own id.
         slurm.submit(&users, &ours, &script, &self.folder.join("assemble.sh"))
     }
 
     /// Notes that this process is the dependent job `number`.
-    pub fn add_assembler(&mut self, number: u64) {
-        self.state
-            .assemblers
-            .push(JobId { number, cluster: self.array().and_then(|job| job.cluster.clone()) });
+    pub fn add_dependent_job(&mut self, number: u64) {
+        let cluster = self.array().and_then(|job| job.cluster.clone());
+        self.state.dependent_jobs.push(JobId { number, cluster });
     }
 
     fn command(&self, slurm: &Slurm, script: Script) -> Result<Script, ClusterError> {
@@ -299,7 +297,7 @@ impl Submission {
             (0, Purpose::Complete) => "the last modes and the sums of the orbits that were split".to_owned(),
             _ => format!("what failed shards left undone (retry {retry} of {})", self.state.retries),
         };
-        let folder = self.round_folder(self.state.rounds.len());
+        let folder = self.round_folder(self.rounds());
         let (job, count) = (job.number, estimates.len());
         format!("submitted job {job}, {count} shard(s), for {aim}; the logs are in {}", folder.display())
     }
@@ -308,16 +306,20 @@ impl Submission {
         write_json(&self.folder.join(STATE), &self.state)
     }
 
-    /// Rounds and shards count from 1.
+    /// The folder of a round. Rounds and shards count from 1.
     pub(super) fn round_folder(&self, round: usize) -> PathBuf {
         self.folder.join(format!("round-{round}"))
+    }
+
+    pub(super) fn log_path(&self, round: usize, shard: usize) -> PathBuf {
+        self.round_folder(round).join(format!("{shard}.log"))
     }
 
     pub(super) fn plan(&self, round: usize) -> Result<Vec<Shard>, ClusterError> {
         read_json(&self.round_folder(round).join(PLAN))
     }
 
-    /// A shard that has written no status has done nothing.
+    /// The status of each shard of a round. A shard that has written none has done nothing.
     pub(super) fn statuses(&self, round: usize) -> Vec<Status> {
         let folder = self.round_folder(round);
         // Opening the folder makes NFS forget that a file was not there.
@@ -327,24 +329,25 @@ impl Submission {
     }
 
     pub(super) fn numerical_failures(&self) -> BTreeMap<usize, String> {
-        let statuses = (1..=self.state.rounds.len()).flat_map(|round| self.statuses(round));
+        let statuses = (1..=self.rounds()).flat_map(|round| self.statuses(round));
         statuses.flat_map(|status| status.failures).collect()
     }
 }
 
-/// The pieces of a shard of the round in `folder`, and the file for its status.
-pub fn frozen_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, PathBuf), ClusterError> {
+/// The items of a shard of the round in `folder`, and the file for its status.
+pub fn planned_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard, PathBuf), ClusterError> {
     let path = folder.join(PLAN);
-    let fits = |piece: &Piece| {
-        let (split::Part::Summation(summation) | split::Part::Bundle { summation, .. }) = piece.part else {
-            return piece.subject < work.subjects.len();
+    let fits = |item: &WorkItem| {
+        let (split::Portion::Summation(summation) | split::Portion::Bundle { summation, .. }) = item.part
+        else {
+            return item.subject < work.subjects.len();
         };
-        summation < work.summations(piece.subject).len()
+        summation < work.summations(item.subject).len()
     };
-    let pieces =
-        read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|pieces| pieces.iter().all(fits));
+    let items =
+        read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|items| items.iter().all(fits));
     let reason = format!("it has no shard {shard} of this job");
-    Ok((pieces.ok_or(ClusterError::Read { path, reason })?, status_path(folder, shard)))
+    Ok((items.ok_or(ClusterError::Read { path, reason })?, status_path(folder, shard)))
 }
 
 /// The path of this program. Linux marks it as deleted once the file is replaced, as by a new build,

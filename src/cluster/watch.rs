@@ -11,7 +11,7 @@ use super::{ClusterError, Slurm, Submission};
 const ORDINARY_REASONS: [&str; 5] = ["None", "BeginTime", "Priority", "Resources", "JobArrayTaskLimit"];
 
 pub enum Event {
-    /// The part of the round that is done, by estimate.
+    /// The fraction of the round's estimated cost that is done.
     Progress(f64),
     Note(String),
     Warning(String),
@@ -27,7 +27,7 @@ pub struct Watcher<'a> {
 
 impl Watcher<'_> {
     pub fn wait(&self, submission: &mut Submission) -> Result<(), ClusterError> {
-        let (start, number) = (Instant::now(), submission.state.rounds.len());
+        let (start, number) = (Instant::now(), submission.rounds());
         let Some(job) = submission.array().cloned() else { return Ok(()) };
         let (mut last_news, mut worked, mut said) = (start, 0.0, BTreeSet::new());
         loop {
@@ -62,10 +62,8 @@ impl Watcher<'_> {
                 Err(error) if last_news.elapsed() >= self.patience => return Err(error),
                 Err(error) => {
                     if said.insert(error.to_string()) {
-                        (self.report)(Event::Warning(format!(
-                            "{error}; still waiting for job {}",
-                            job.number
-                        )));
+                        let warning = format!("{error}; still waiting for job {}", job.number);
+                        (self.report)(Event::Warning(warning));
                     }
                 }
             }
@@ -76,7 +74,7 @@ impl Watcher<'_> {
         }
     }
 
-    /// Gives each reason for waiting once.
+    /// Reports why tasks are waiting, unless that reason is already among those `said`.
     fn explain_waiting(&self, job: u64, tasks: &[QueuedTask], said: &mut BTreeSet<String>) {
         for QueuedTask { state, reason, .. } in tasks.iter().filter(|task| !task.has_ended()) {
             let is_under_way = ["RUNNING", "COMPLETING", "CONFIGURING"].contains(&state.as_str());

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
-use super::split::{Part, Piece, Work, share_a_summation};
+use super::split::{Portion, Work, WorkItem, share_a_summation};
 use super::{ClusterError, read_json, write_json};
 use crate::driver::{RunError, ahead, run_summation};
 use crate::engine::{Engine, parallel};
@@ -18,7 +18,7 @@ use crate::store::Store;
 /// More failed writes than one orbit accounts for mean that the cache is full or out of reach.
 const MOST_FAILED_WRITES: u64 = 1000;
 
-/// The time between two looks, which grows so that a long run spares the controller and the file system.
+/// The time between two polls or status updates. It grows, so that a long run spares the controller and the file system.
 pub fn pause(elapsed: Duration) -> Duration {
     (elapsed / 10).clamp(Duration::from_millis(500), Duration::from_secs(30))
 }
@@ -26,9 +26,9 @@ pub fn pause(elapsed: Duration) -> Duration {
 /// What a worker has done.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Status {
-    /// Every piece is in the cache, or its subject is in `failures`.
+    /// Whether every item is in the cache, or its subject is in `failures`.
     pub finished: bool,
-    /// The part of the shard that is done, by estimate.
+    /// The fraction of the shard's estimated cost that is done.
     pub fraction: f64,
     pub seconds: f64,
     pub cpu_seconds: f64,
@@ -44,22 +44,29 @@ pub struct Tally {
     pub seconds: f64,
 }
 
+impl Tally {
+    pub fn add(&mut self, computed: u64, seconds: f64) {
+        self.computed += computed;
+        self.seconds += seconds;
+    }
+}
+
 pub struct Worker<'a> {
     engine: &'a Engine,
     work: &'a Work<'a>,
-    pieces: &'a [Piece],
+    items: &'a [WorkItem],
     start: Instant,
     failures: Mutex<BTreeMap<usize, String>>,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(engine: &'a Engine, work: &'a Work<'a>, pieces: &'a [Piece]) -> Self {
-        let full_seconds = |piece: &Piece| match piece.part {
-            Part::Whole => work.full_seconds(piece.subject),
-            _ => piece.seconds,
+    pub fn new(engine: &'a Engine, work: &'a Work<'a>, items: &'a [WorkItem]) -> Self {
+        let full_seconds = |item: &WorkItem| match item.part {
+            Portion::Whole => work.full_seconds(item.subject),
+            _ => item.seconds,
         };
-        engine.meter.expect(pieces.iter().map(full_seconds).sum());
-        Self { engine, work, pieces, start: Instant::now(), failures: Mutex::default() }
+        engine.meter.expect(items.iter().map(full_seconds).sum());
+        Self { engine, work, items, start: Instant::now(), failures: Mutex::default() }
     }
 
     pub fn fraction(&self) -> f64 {
@@ -72,7 +79,7 @@ impl<'a> Worker<'a> {
             let finished = self.compute();
             return Ok(self.status(Status::default(), finished));
         };
-        // A task that Slurm has requeued adds to the record of its earlier lives.
+        // A task that Slurm has requeued adds to the status of its earlier runs.
         let earlier: &Status = &read_json(file).unwrap_or_default();
         write_json(file, &self.status(earlier.clone(), false))?;
         let (done, ended) = mpsc::channel::<()>();
@@ -90,11 +97,11 @@ impl<'a> Worker<'a> {
         write_json(file, &status).map(|()| status)
     }
 
-    /// Returns whether all that was computed is in the cache.
+    /// Computes the items, and returns whether every write to the cache succeeded.
     fn compute(&self) -> bool {
         let failed_writes = || self.engine.store().map_or(0, Store::failed_writes);
-        let groups: Vec<&[Piece]> = self.pieces.chunk_by(share_a_summation).collect();
-        let compute = |group: &&[Piece]| {
+        let groups: Vec<&[WorkItem]> = self.items.chunk_by(share_a_summation).collect();
+        let compute = |group: &&[WorkItem]| {
             if failed_writes() <= MOST_FAILED_WRITES
                 && let Err(error) = self.compute_group(group)
             {
@@ -108,23 +115,20 @@ impl<'a> Worker<'a> {
         failed_writes() == 0
     }
 
-    fn compute_group(&self, group: &[Piece]) -> Result<(), RunError> {
+    fn compute_group(&self, group: &[WorkItem]) -> Result<(), RunError> {
         let (Self { engine, work, .. }, subject) = (self, group[0].subject);
         match group[0].part {
-            Part::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
-            Part::Summation(summation) => {
+            Portion::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
+            Portion::Summation(summation) => {
                 run_summation(engine, &work.summations(subject)[summation]).map(drop)
             }
-            Part::Bundle { summation, .. } => {
-                let index = |piece: &Piece| match piece.part {
-                    Part::Bundle { index, .. } => Some(index),
+            Portion::Bundle { summation, .. } => {
+                let index = |item: &WorkItem| match item.part {
+                    Portion::Bundle { index, .. } => Some(index),
                     _ => None,
                 };
-                ahead::run(
-                    engine,
-                    &work.summations(subject)[summation],
-                    &group.iter().filter_map(index).collect::<Vec<_>>(),
-                );
+                let bundles: Vec<_> = group.iter().filter_map(index).collect();
+                ahead::run(engine, &work.summations(subject)[summation], &bundles);
                 Ok(())
             }
         }
@@ -140,9 +144,7 @@ impl<'a> Worker<'a> {
         status.threads = rayon::current_num_threads();
         status.failures.extend(self.failures.lock().unwrap_or_else(PoisonError::into_inner).clone());
         for (stage, count) in self.engine.counts() {
-            let tally = status.stages.entry(stage.to_owned()).or_default();
-            tally.computed += count.computed;
-            tally.seconds += count.seconds;
+            status.stages.entry(stage.to_owned()).or_default().add(count.computed, count.seconds);
         }
         status
     }

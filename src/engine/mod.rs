@@ -1,4 +1,4 @@
-//! Keyed nodes, their cache, and the tally of the work. No physics.
+//! Looks up a stage's output by its key or computes it, and counts the work. The engine knows no physics.
 
 mod meter;
 mod node;
@@ -42,13 +42,8 @@ impl Engine {
     }
 
     pub fn sharing(stages: &'static [Stage], store: Option<Arc<Store>>, meter: Arc<Meter>) -> Self {
-        Self {
-            store,
-            stages,
-            unsaved: &[],
-            counts: Mutex::new(vec![StageCount::default(); stages.len()]),
-            meter,
-        }
+        let counts = Mutex::new(vec![StageCount::default(); stages.len()]);
+        Self { store, stages, unsaved: &[], counts, meter }
     }
 
     #[must_use]
@@ -68,9 +63,7 @@ impl Engine {
 
     /// The outputs of all cached members of the node's family.
     pub fn load_family<R: Record>(&self, node: &Node) -> Vec<R> {
-        let Some(store) = self.store() else {
-            return Vec::new();
-        };
+        let Some(store) = self.store() else { return Vec::new() };
         self.timed(node.stage, || {
             let members = store.family(&node.address.scope, node.stage.name, &node.address.family);
             members.iter().filter_map(|address| read(store, node.stage, address, |_| true)).collect()
@@ -129,14 +122,14 @@ impl Engine {
         }
     }
 
-    /// The tally of every stage, in order.
+    /// The work done so far in each stage, in the order of the stages.
     pub fn counts(&self) -> Vec<(&'static str, StageCount)> {
         let counts = self.counts.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         self.stages.iter().map(|stage| stage.name).zip(counts.iter().copied()).collect()
     }
 }
 
-/// Every entry is read here, and so through its stage's migrations.
+/// Reads a stage's output from the store. All reads go through here, so that old layouts are always migrated.
 pub fn read<R: Record>(
     store: &Store,
     stage: Stage,

@@ -8,13 +8,19 @@ use crate::numerics::Dd;
 pub struct Estimate {
     /// The value.
     pub value: Dd,
-    /// A bound on the sum of all its errors.
+    /// A bound on the sum of all the errors of `value`.
     pub error: f64,
 }
 
 impl Estimate {
     pub(crate) fn new(value: Dd, error: f64) -> Self {
         Self { value, error }
+    }
+
+    /// Σ weight × estimate, for exact weights. The error bounds add.
+    pub(crate) fn weighted_sum(terms: impl Iterator<Item = (Self, Dd)> + Clone) -> Self {
+        let value = terms.clone().map(|(term, weight)| term.value * weight).sum();
+        Self::new(value, terms.map(|(term, weight)| term.error * weight.hi.abs()).sum())
     }
 
     /// The product with an exact `factor`.
@@ -70,7 +76,7 @@ pub struct Errors {
 }
 
 impl Errors {
-    /// Combines those of each source.
+    /// Applies `combine` to the two bounds from each source of error.
     pub fn with(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self {
             tail: combine(self.tail, other.tail),

@@ -1,25 +1,24 @@
 //! Trims a cache by whole scopes, least recently used first.
 //!
-//! It needs no lock: a reader keeps a file that it has opened, a missing entry is computed again,
+//! Trimming needs no lock: a reader keeps a file that it has opened, a missing entry is computed again,
 //! and a writer makes its folder again.
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::Read;
 use std::time::{Duration, SystemTime};
 
 use super::cache::{Store, is_absent};
 use super::error::StoreError;
+use super::inventory::{CacheFile, ScopeUsage, last_use};
 use super::key::Key;
-use super::names::{self, Role};
-use super::seal::{ENTRY_MAGIC, Magic, Opened};
-use super::survey::{Found, last_use};
+use super::names::{self, FileKind};
+use super::seal::{ENTRY_MAGIC, has_magic};
 use super::use_marks::UseMarks;
 
-/// A live temporary file is seconds old. The margin covers stalled servers and skewed clocks.
+/// The age at which a temporary file counts as abandoned. A live one is seconds old, but servers stall and clocks differ.
 const STALE_AFTER: Duration = Duration::from_secs(3600);
 
-/// The default removes only set-aside files and stale temporaries.
+/// What [`Store::gc`] removes. The default removes only set-aside files and stale temporaries.
 #[derive(Clone, Debug, Default)]
 pub struct GcPolicy {
     /// Remove scopes until the entries take at most this much.
@@ -28,42 +27,21 @@ pub struct GcPolicy {
     pub max_age: Option<Duration>,
     /// Never remove these scopes. With neither limit given, remove all others.
     pub keep: Option<HashSet<Key>>,
-    /// Report the same, and change nothing.
+    /// Report what would be removed, and change nothing.
     pub dry_run: bool,
 }
 
 #[derive(Debug, Default)]
 pub struct GcReport {
-    /// Least recently used first.
+    /// The scopes that were removed, least recently used first.
     pub removed: Vec<ScopeUsage>,
     /// Set-aside files and stale temporaries that were removed.
-    pub debris_files: u64,
-    pub debris_bytes: u64,
+    pub leftover_files: u64,
+    pub leftover_bytes: u64,
     pub kept_scopes: u64,
     pub kept_bytes: u64,
     /// Folders that could not be read or trimmed.
     pub failures: Vec<StoreError>,
-}
-
-/// The entries of one scope.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ScopeUsage {
-    pub scope: Key,
-    pub files: u64,
-    pub bytes: u64,
-    pub last_use: SystemTime,
-}
-
-impl ScopeUsage {
-    fn of(scope: Key, entries: &[Found], marks: &UseMarks) -> Option<ScopeUsage> {
-        let bytes = entries.iter().map(|file| file.bytes).sum();
-        Some(ScopeUsage {
-            scope,
-            files: entries.len() as u64,
-            bytes,
-            last_use: marks.latest(&scope, last_use(entries)?),
-        })
-    }
 }
 
 impl GcPolicy {
@@ -84,19 +62,14 @@ impl Store {
         let mut report = GcReport::default();
         let (mut usages, marks) = (Vec::new(), UseMarks::read(&self.root));
         for scope in self.scopes()? {
-            match self.removable(&scope) {
-                Ok(Removable { entries, debris }) => {
-                    usages.extend(ScopeUsage::of(scope, &entries, &marks));
-                    match self.remove(&scope, &debris, policy) {
-                        Ok(()) => {
-                            report.debris_files += debris.len() as u64;
-                            report.debris_bytes += debris.iter().map(|file| file.bytes).sum::<u64>();
-                        }
-                        Err(error) => report.failures.push(error),
-                    }
-                }
-                Err(error) => report.failures.push(error),
-            }
+            let outcome = self.removable(&scope).and_then(|Removable { entries, leftovers }| {
+                usages.extend(ScopeUsage::of(scope, &entries, &marks));
+                self.remove(&scope, &leftovers, policy)?;
+                report.leftover_files += leftovers.len() as u64;
+                report.leftover_bytes += leftovers.iter().map(|file| file.bytes).sum::<u64>();
+                Ok(())
+            });
+            report.failures.extend(outcome.err());
         }
 
         usages.sort_by_key(|usage| usage.last_use);
@@ -122,7 +95,7 @@ impl Store {
         Ok(report)
     }
 
-    /// Spares a scope that a job has used since `usage` was taken. Returns whether it was removed.
+    /// Removes a scope unless a job has used it since `usage` was taken, and returns whether it did.
     fn remove_unless_used(&self, usage: &ScopeUsage, policy: &GcPolicy) -> Result<bool, StoreError> {
         let entries = self.removable(&usage.scope)?.entries;
         if last_use(&entries) > Some(usage.last_use) {
@@ -134,22 +107,22 @@ impl Store {
     fn removable(&self, scope: &Key) -> Result<Removable, StoreError> {
         let mut removable = Removable::default();
         for file in self.scan(scope)?.into_iter().filter(|file| file.is_regular) {
-            match file.role {
-                Role::Entry if has_seal(&file) => removable.entries.push(file),
-                Role::SetAside => removable.debris.push(file),
-                Role::Temporary if age(file.modified) > STALE_AFTER => removable.debris.push(file),
-                Role::Entry | Role::Temporary => {}
+            match file.kind {
+                FileKind::Entry if has_magic(&file.path, ENTRY_MAGIC) => removable.entries.push(file),
+                FileKind::SetAside => removable.leftovers.push(file),
+                FileKind::Temporary if age(file.modified) > STALE_AFTER => removable.leftovers.push(file),
+                FileKind::Entry | FileKind::Temporary => {}
             }
         }
         Ok(removable)
     }
 
     /// Removes `files`, then the scope's folder if nothing is left in it.
-    fn remove(&self, scope: &Key, files: &[Found], policy: &GcPolicy) -> Result<(), StoreError> {
+    fn remove(&self, scope: &Key, files: &[CacheFile], policy: &GcPolicy) -> Result<(), StoreError> {
         if policy.dry_run {
             return Ok(());
         }
-        for Found { path, .. } in files {
+        for CacheFile { path, .. } in files {
             if let Err(source) = fs::remove_file(path)
                 && !is_absent(&source)
             {
@@ -164,17 +137,11 @@ impl Store {
 /// The files of a scope that are certainly the cache's, and that no live run is writing.
 #[derive(Default)]
 struct Removable {
-    entries: Vec<Found>,
-    debris: Vec<Found>,
+    entries: Vec<CacheFile>,
+    leftovers: Vec<CacheFile>,
 }
 
-fn has_seal(file: &Found) -> bool {
-    let mut magic = Magic::default();
-    Opened::new(&file.path).and_then(|mut opened| opened.file.read_exact(&mut magic)).is_ok()
-        && magic == ENTRY_MAGIC
-}
-
-/// Zero for a time that another host's clock put in the future.
+/// The time since `time`; zero if another host's clock put that in the future.
 fn age(time: SystemTime) -> Duration {
     time.elapsed().unwrap_or_default()
 }

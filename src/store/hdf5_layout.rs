@@ -4,12 +4,12 @@
 //! This subset of the HDF5 File Format Specification (superblock and object headers of version 2, which
 //! libhdf5 has read since 1.8) needs neither. The tests read it back with libhdf5.
 
-use super::entry::{Element, Outline};
+use super::entry::{ArrayHeader, Element};
 use super::superblock::SIGNATURE;
 
 pub(super) enum Attribute<'a> {
     Integer(u32),
-    /// Not empty, and shorter than the 64 kB of a header message.
+    /// The text must not be empty, and must fit in the 64 kB of a header message.
     Text(&'a str),
 }
 
@@ -30,15 +30,15 @@ enum Message {
 }
 
 // A datatype is version and class, three bytes of flags, the size, then the properties of its class.
-/// Little-endian; sign at bit 63, 11 bits of exponent at 52 with bias 1023, 52 bits of mantissa at 0.
+/// An `f64`: little-endian; sign at bit 63, 11 bits of exponent at 52 with bias 1023, 52 bits of mantissa at 0.
 const F64: &[u8] = &[0x11, 0x20, 63, 0, 8, 0, 0, 0, 0, 0, 64, 0, 52, 11, 0, 52, 0xff, 0x03, 0, 0];
 const I32: &[u8] = &[0x10, 0x08, 0, 0, 4, 0, 0, 0, 0, 0, 32, 0];
 const U32: &[u8] = &[0x10, 0x00, 0, 0, 4, 0, 0, 0, 0, 0, 32, 0];
-/// Fixed-length, null-padded UTF-8; the size follows.
+/// The start of the datatype of fixed-length, null-padded UTF-8; the size follows.
 const TEXT: [u8; 4] = [0x13, 0x11, 0, 0];
 
 /// The bytes between a user block of `base` bytes and the arrays, which follow in order with no gaps.
-pub(super) fn metadata(base: usize, attributes: &[(&str, Attribute)], arrays: &[Outline]) -> Vec<u8> {
+pub(super) fn metadata(base: usize, attributes: &[(&str, Attribute)], arrays: &[ArrayHeader]) -> Vec<u8> {
     // Addresses have a fixed width, so a first pass with any address finds where the data starts.
     let data_address = lay_out(base, attributes, arrays, 0).len();
     lay_out(base, attributes, arrays, data_address as u64)
@@ -47,7 +47,7 @@ pub(super) fn metadata(base: usize, attributes: &[(&str, Attribute)], arrays: &[
 fn lay_out(
     base: usize,
     attributes: &[(&str, Attribute)],
-    arrays: &[Outline],
+    arrays: &[ArrayHeader],
     mut data_address: u64,
 ) -> Vec<u8> {
     // Version 0, no flags, no heap and no index: links and attributes lie in the object header itself.
@@ -84,7 +84,7 @@ fn lay_out(
     bytes
 }
 
-fn dataset(array: &Outline, data_address: u64) -> ObjectHeader {
+fn dataset(array: &ArrayHeader, data_address: u64) -> ObjectHeader {
     let length = array.byte_length();
     let address = if length == 0 { UNDEFINED_ADDRESS } else { data_address.to_le_bytes() };
     let datatype = match array.element {
@@ -99,7 +99,7 @@ fn dataset(array: &Outline, data_address: u64) -> ObjectHeader {
     header
 }
 
-/// Version 2, the rank, no flags, scalar or simple, then the extents.
+/// A dataspace message: version 2, the rank, no flags, scalar or simple, then the extents.
 fn dataspace(shape: &[usize]) -> Vec<u8> {
     let mut bytes = vec![2, shape.len() as u8, 0, u8::from(!shape.is_empty())];
     bytes.extend(shape.iter().flat_map(|&extent| (extent as u64).to_le_bytes()));

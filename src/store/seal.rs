@@ -87,6 +87,12 @@ pub(super) fn seal_in_place(mut file: &File, magic: Magic, version: u32) -> io::
     file.write_all_at(digest.as_bytes(), DIGEST.start as u64)
 }
 
+/// Whether the file starts with `magic`, whatever the state of the rest.
+pub(super) fn has_magic(path: &Path, magic: Magic) -> bool {
+    let mut start = Magic::default();
+    OpenFile::new(path).and_then(|mut opened| opened.file.read_exact(&mut start)).is_ok() && start == magic
+}
+
 /// The length that the seal at the start of `opening` gives its file, if there is a seal.
 pub(super) fn sealed_length(opening: &[u8], magic: Magic) -> Option<u64> {
     opening.get(FILE_LENGTH).filter(|_| opening.starts_with(&magic)).map(little_endian)
@@ -101,18 +107,18 @@ fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
-/// A file open for reading, with its state at that moment.
-pub(super) struct Opened {
+/// A file open for reading, with its metadata at the time of opening.
+pub(super) struct OpenFile {
     pub file: File,
     pub metadata: Metadata,
 }
 
-impl Opened {
-    /// Does not block if `path` is a named pipe.
-    pub fn new(path: &Path) -> io::Result<Opened> {
+impl OpenFile {
+    /// Opens a file without blocking, even if `path` is a named pipe.
+    pub fn new(path: &Path) -> io::Result<OpenFile> {
         let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
-        Ok(Opened { metadata: file.metadata()?, file })
+        Ok(OpenFile { metadata: file.metadata()?, file })
     }
 }
 
@@ -126,7 +132,7 @@ pub(super) struct SealedReader<'a> {
 
 impl<'a> SealedReader<'a> {
     /// Checks the header and the file's length, and returns the header's text.
-    pub fn start(opened: &'a Opened, magic: Magic) -> Result<(Self, Vec<u8>), Fault> {
+    pub fn start(opened: &'a OpenFile, magic: Magic) -> Result<(Self, Vec<u8>), Fault> {
         let length = opened.metadata.len();
         if !opened.metadata.is_file() {
             return Err(Fault::damaged("it is not a regular file"));
@@ -183,7 +189,7 @@ impl<'a> SealedReader<'a> {
         Ok(())
     }
 
-    /// Passes over the rest, and compares the digest.
+    /// Hashes the rest of the file, and compares the result with the seal's digest.
     pub fn finish(mut self) -> Result<(), Fault> {
         self.skip_to_last(0)?;
         if self.hasher.finalize() != self.digest {

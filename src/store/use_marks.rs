@@ -10,29 +10,29 @@ use std::time::SystemTime;
 use rustix::fs::{Timespec, Timestamps, UTIME_NOW};
 
 use super::key::Key;
-use super::seal::{FORMAT_VERSION, Opened};
+use super::seal::{FORMAT_VERSION, OpenFile};
 
 const INFIX: &str = ".used-by-";
 
-/// Asking for "now" uses the file server's clock, and needs only write permission where a given time
-/// would need ownership.
+/// Sets a file's times to "now". That uses the file server's clock, and needs only write permission where a
+/// given time would need ownership.
 fn touch(file: &File) -> io::Result<()> {
     let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
     Ok(rustix::fs::futimens(file, &Timestamps { last_access: now, last_modification: now })?)
 }
 
-pub(super) fn record_use(root: &Path, scope: &Key, entry: &Opened) {
+pub(super) fn record_use(root: &Path, scope: &Key, entry: &OpenFile) {
     // A cache that is read-only throughout still serves hits.
     let _ = touch(&entry.file).or_else(|_| {
         let mark = root.join(format!("{scope}{INFIX}{}", rustix::process::geteuid().as_raw()));
-        match Opened::new(&mark) {
+        match OpenFile::new(&mark) {
             Ok(mark) => touch(&mark.file),
             Err(_) => writeln!(File::create_new(mark)?, "format version {FORMAT_VERSION}"),
         }
     });
 }
 
-/// The marks in a cache, with their times.
+/// The files `<scope>.used-by-<user id>` of a cache, with their modification times, by scope.
 pub(super) struct UseMarks(HashMap<Key, Vec<(PathBuf, SystemTime)>>);
 
 impl UseMarks {
@@ -55,7 +55,7 @@ impl UseMarks {
         self.0.get(scope).into_iter().flatten().map(|(_, time)| *time).fold(own, SystemTime::max)
     }
 
-    /// A mark that belongs to another user may have to stay.
+    /// Removes a scope's marks, as far as their owners' permissions allow.
     pub fn remove(&self, scope: &Key) {
         self.0.get(scope).into_iter().flatten().for_each(|(path, _)| drop(fs::remove_file(path)));
     }

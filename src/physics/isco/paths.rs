@@ -11,7 +11,7 @@ use crate::physics::orbit::Orbit;
 use crate::quantities::{Coefficients, Estimate, IscoQuantities};
 use crate::tuning::settings::orbits_per_path;
 
-/// e = (δ/`stretch`)^`power`.
+/// A path to the ISCO, on which e = (δ/`stretch`)^`power`.
 struct Path {
     label: &'static str,
     stretch: f64,
@@ -39,13 +39,9 @@ const TERMS: [(u32, u32); 9] = [(0, 0), (2, 0), (2, 1), (4, 0), (6, 0), (3, 0), 
 fn weights(distances: &[Dd], at: Dd) -> Vec<Dd> {
     let count = distances.len();
     let column = |&(k, j): &(u32, u32)| {
-        let term = |ratio: Dd| {
-            if ratio.hi > 0.0 {
-                ratio.sqrt().powi(k) * ratio.ln().powi(j)
-            } else {
-                Dd::exact(f64::from(k == 0))
-            }
-        };
+        let at_zero = Dd::exact(f64::from(k == 0));
+        let term =
+            |ratio: Dd| if ratio.hi > 0.0 { ratio.sqrt().powi(k) * ratio.ln().powi(j) } else { at_zero };
         distances.iter().chain([&at]).map(|&distance| term(distance / distances[0])).collect()
     };
     let basis = orthonormalize(TERMS[..count].iter().map(column), count);
@@ -73,23 +69,19 @@ pub fn orbits(isco: &Isco, tolerance: f64) -> Vec<Orbit> {
 /// The coefficients measured on one orbit.
 pub type Measurement = (Orbit, IscoQuantities<Estimate>);
 
-/// The series through the measurements at δ = `at`, with the errors that they pass on.
+/// The fit through one path's measurements, evaluated at δ = `at`, with the errors that they pass on.
 fn series(isco: &Isco, path: &[Measurement], at: Dd) -> IscoQuantities<Estimate> {
     let distances: Vec<Dd> = path.iter().map(|(orbit, _)| orbit.p - isco.radius).collect();
     let weights = weights(&distances, at);
     IscoQuantities::from_fn(|of| {
-        let terms = || path.iter().map(|(_, values)| values[of]).zip(&weights);
-        Estimate::new(
-            terms().map(|(measured, &weight)| measured.value * weight).sum(),
-            terms().map(|(measured, weight)| measured.error * weight.hi.abs()).sum(),
-        )
+        Estimate::weighted_sum(path.iter().map(|(_, values)| values[of]).zip(weights.iter().copied()))
     })
 }
 
 /// The limits in Eqs. (106) and (107), as their mean over the paths; and the part of its error that is due
 /// to extrapolation.
 ///
-/// That part is their spread, plus the larger change from leaving out a path's farthest point, which
+/// The extrapolation error is the paths' spread, plus the larger change from leaving out a path's farthest point, which
 /// shows terms of high order, or its nearest, which shows any of low order that [`TERMS`] lacks.
 pub fn extrapolate(isco: &Isco, measurements: &[Measurement]) -> IscoQuantities<(Estimate, f64)> {
     let limits = |path: &[Measurement]| {
@@ -143,7 +135,7 @@ pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
         (0..HALVINGS * STEPS_TO_HALVE).map(|step| libm::exp2(-f64::from(step) / f64::from(STEPS_TO_HALVE)));
     let distances: Vec<f64> = steps.map(|share| farthest * share).chain([0.0]).collect();
     let values = |of: IscoQuantities<Estimate>| of.coefficients().map(|estimate| estimate.value.hi);
-    // By distance, and then by path.
+    // The fits' values, by distance and then by path.
     let fits: Vec<Vec<_>> = distances
         .iter()
         .map(|&at| {

@@ -21,11 +21,11 @@ pub struct IscoSum {
     pub l_modes: Vec<IscoQuantities<Dd>>,
     /// The regularization parameters D₀ = B, D₁, … of the coefficients.
     pub parameters: Vec<Coefficients<Dd>>,
-    /// The highest of their orders that the sums use.
+    /// The highest order n of the D_n that the sums use.
     pub order: usize,
 }
 
-/// From the l-modes of the linearized source, and its regularization `parameters`.
+/// Sums the coefficients and the shifts from the l-modes of the linearized source, and its regularization `parameters`.
 pub fn of_linearized_source(
     isco: &Isco,
     parameters: &[Coefficients<Estimate>],
@@ -39,7 +39,7 @@ pub fn of_linearized_source(
     sum(isco, raw, Coefficients::from_fn(series))
 }
 
-/// From the l-modes of the force on an orbit of small eccentricity.
+/// Sums the coefficients and the shifts from the l-modes of the force on an orbit of small eccentricity.
 pub fn of_eccentric_orbit<T: Real>(
     isco: &Isco,
     geodesic: &Geodesic,
@@ -50,7 +50,7 @@ pub fn of_eccentric_orbit<T: Real>(
     sum(isco, raw, lowest_harmonics(geodesic, &force))
 }
 
-/// Eqs. (106) and (107), with the elliptic anomaly in place of ω_r τ, which it equals as e → 0.
+/// The coefficients by Eqs. (106) and (107), with the elliptic anomaly in place of ω_r τ, which it equals as e → 0.
 fn lowest_harmonics(geodesic: &Geodesic, force: &[Channels<Series>]) -> Coefficients<Series> {
     let (Orbit { p, e, .. }, intervals) = (geodesic.orbit, force.len() - 1);
     let sine_scale = Dd::exact(2.0) / (e * geodesic.motion.omega_r * geodesic.velocity_with(p, Dd::ZERO).t);
@@ -86,15 +86,8 @@ fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (Isco
 
     let mut budget = Budget::default();
     sums.shifts().iter().for_each(|&(_, errors)| budget.include(&[errors], Default::default(), 1.0));
-    (
-        IscoSum {
-            values: sums.map(|(value, errors)| Estimate::new(value, errors.total())),
-            l_modes,
-            parameters,
-            order,
-        },
-        budget,
-    )
+    let values = sums.map(|(value, errors)| Estimate::new(value, errors.total()));
+    (IscoSum { values, l_modes, parameters, order }, budget)
 }
 
 /// Σ weight × series. The errors of one l are not independent, so their bounds add.
@@ -108,17 +101,11 @@ fn combination<'a>(terms: impl Iterator<Item = (&'a Series, Dd)>) -> Series {
         modes.clone().map(|l| bound(l) * bound(l)).collect()
     };
     let parameter = |n: usize| {
-        let of_terms = terms.iter().map(|(series, weight)| (series.parameters[n], *weight));
-        Estimate::new(
-            of_terms.clone().map(|(parameter, weight)| parameter.value * weight).sum(),
-            of_terms.map(|(parameter, weight)| parameter.error * weight.hi.abs()).sum(),
-        )
+        Estimate::weighted_sum(terms.iter().map(|(series, weight)| (series.parameters[n], *weight)))
     };
+    let mode = |l: usize| terms.iter().map(|(series, weight)| series.modes[l] * *weight).sum();
     Series {
-        modes: modes
-            .clone()
-            .map(|l| terms.iter().map(|(series, weight)| series.modes[l] * *weight).sum())
-            .collect(),
+        modes: modes.clone().map(mode).collect(),
         rounding: bounds(|series| &series.rounding),
         truncation: bounds(|series| &series.truncation),
         parameters: (0..terms[0].0.parameters.len()).map(parameter).collect(),

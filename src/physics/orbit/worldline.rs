@@ -12,7 +12,7 @@ pub struct RadialPhase {
     pub anomaly: Dd,
     pub periods: Dd,
     pub point: Point,
-    /// t, short of what the polar motion adds.
+    /// t without the oscillation Δt_θ that the polar motion adds.
     mean_time: Dd,
 }
 
@@ -22,7 +22,7 @@ pub struct Event {
     pub radial: RadialPhase,
     pub polar: PolarPoint,
     pub t: Dd,
-    /// In radians.
+    /// φ, in radians.
     pub phi: Dd,
 }
 
@@ -52,7 +52,7 @@ impl Geodesic {
         self.in_period(anomaly, periods)
     }
 
-    /// Its χ, with the whole periods.
+    /// χ at this radial phase, with the whole periods.
     pub fn chi_of(&self, radial: &RadialPhase) -> Dd {
         radial.periods + self.chi(&radial.point)
     }
@@ -62,7 +62,7 @@ impl Geodesic {
         [self.chi_of(&event.radial), event.polar.anomaly].map(|turns| turns * Dd::TAU)
     }
 
-    /// Υ_θ λ.
+    /// Υ_θ λ at this radial phase, with λ = 0 at the first periastron.
     pub fn polar_advance(&self, radial: &RadialPhase) -> Dd {
         self.omega_theta * radial.mean_time / Dd::TAU + radial.point.polar_lead
     }
@@ -74,11 +74,8 @@ impl Geodesic {
         } else {
             self.polar.at_mino_angle(polar.mino_angle - self.polar_advance(&radial))
         };
-        self.event(
-            radial,
-            polar,
-            (polar.time_lead - start.time_lead, polar.azimuth_lead - start.azimuth_lead),
-        )
+        let leads = (polar.time_lead - start.time_lead, polar.azimuth_lead - start.azimuth_lead);
+        self.event(radial, polar, leads)
     }
 
     /// The point at this radial phase, on the worldline that starts at periastron and θ_min. An equatorial orbit
@@ -87,7 +84,8 @@ impl Geodesic {
         self.on_shifted_worldline(radial, Dd::ZERO)
     }
 
-    /// The same for the worldline with q_θ = `polar_start` at periastron. Its t and φ need not vanish there.
+    /// The point at this radial phase, on the worldline with q_θ = `polar_start` at periastron.
+    /// On that worldline t and φ need not vanish at periastron.
     pub fn on_shifted_worldline(&self, radial: RadialPhase, polar_start: Dd) -> Event {
         let polar = if self.orbit.is_inclined() {
             self.polar.at_mino_angle(self.polar_advance(&radial) + polar_start)
@@ -99,12 +97,8 @@ impl Geodesic {
 
     fn event(&self, radial: RadialPhase, polar: PolarPoint, (time_lead, azimuth_lead): (Dd, Dd)) -> Event {
         let lead = (radial.point.azimuth_lead + azimuth_lead) * Dd::TAU;
-        Event {
-            radial,
-            polar,
-            t: radial.mean_time + time_lead,
-            phi: self.motion.omega_phi * radial.mean_time + lead,
-        }
+        let (t, phi) = (radial.mean_time + time_lead, self.motion.omega_phi * radial.mean_time + lead);
+        Event { radial, polar, t, phi }
     }
 
     /// The point at the time `t`, on the worldline that starts at periastron and θ_min.
@@ -112,14 +106,12 @@ impl Geodesic {
         self.at_shifted_time(t, Dd::ZERO)
     }
 
-    /// The same on a shifted worldline, by Newton's method in the mean time.
+    /// The point at time `t` on the worldline with q_θ = `polar_start` at periastron, by Newton's method in t − Δt_θ.
     pub fn at_shifted_time(&self, t: Dd, polar_start: Dd) -> Event {
         let at_mean_time = |time: Dd| {
             let (periods, rest) = whole_and_rest(time * self.cycle_frequency() / Dd::TAU);
-            self.on_shifted_worldline(
-                self.in_period(self.motion.mean_anomaly.inverse(rest), periods),
-                polar_start,
-            )
+            let radial = self.in_period(self.motion.mean_anomaly.inverse(rest), periods);
+            self.on_shifted_worldline(radial, polar_start)
         };
         let mut event = at_mean_time(t);
         for _ in 0..20 {

@@ -29,8 +29,8 @@ impl Symmetry {
         }
     }
 
-    /// Monomials are in order of their degree in (X, Y), and then of their power of X. The power of δr makes up
-    /// the rest of a form's degree.
+    /// The index of a monomial in a form, by its degree in (X, Y) and then its power of X. The power of δr makes up
+    /// the rest of the form's degree.
     #[inline(always)]
     fn place(self, [_, x, y]: Monomial) -> usize {
         let angular = x + y;
@@ -62,30 +62,27 @@ pub struct Action {
 }
 
 impl Action {
-    /// The degree of the form that it takes to one of `degree`.
+    /// The degree of the forms that this action maps to forms of `degree`.
     pub fn source_degree(&self, degree: usize) -> Option<usize> {
         Some(degree.checked_sub(self.multiplies.iter().sum())? + self.differentiates.iter().sum::<usize>())
     }
 }
 
+/// A homogeneous polynomial in (δr, X, Y), whose coefficients are series in λ.
 #[derive(Clone)]
 pub struct Form<T: Real> {
     symmetry: Symmetry,
     pub degree: usize,
     /// The number of powers of λ.
     pub terms: usize,
-    /// By monomial, then by power of λ.
+    /// The coefficients, ordered by monomial and then by power of λ.
     coefficients: Vec<T::Pack>,
 }
 
 impl<T: Real> Form<T> {
     pub fn zero(symmetry: Symmetry, degree: usize, terms: usize) -> Self {
-        Self {
-            symmetry,
-            degree,
-            terms,
-            coefficients: vec![T::Pack::default(); symmetry.count(degree) * terms],
-        }
+        let coefficients = vec![T::Pack::default(); symmetry.count(degree) * terms];
+        Self { symmetry, degree, terms, coefficients }
     }
 
     pub fn one(symmetry: Symmetry, terms: usize) -> Self {
@@ -114,7 +111,7 @@ impl<T: Real> Form<T> {
         dispatch!(add_rate::<T>(self, factor, source));
     }
 
-    /// Adds the product of two forms, whose degrees add up to its own.
+    /// Adds the product of two forms, whose degrees add up to this form's.
     pub fn add_product(&mut self, left: &Self, right: &Self) {
         let (few, many) = if left.degree < right.degree { (left, right) } else { (right, left) };
         for &[x, y] in self.symmetry.angular_powers(few.degree) {
@@ -123,7 +120,7 @@ impl<T: Real> Form<T> {
         }
     }
 
-    /// Becomes (`own` × itself + `of_other` × `other`) / `divisor`.
+    /// Replaces this form f by (`own` × f + `of_other` × `other`) / `divisor`.
     pub fn combine(&mut self, own: f64, of_other: f64, other: &Self, divisor: f64) {
         let factors = [own, of_other].map(|factor| T::from_f64(factor) / divisor);
         dispatch!(combine::<T>(self, factors, other));
@@ -150,13 +147,8 @@ fn add_action<T: Real, V: Vector>(
     source: &Form<T>,
 ) {
     if target.terms == 1 || factor.len() == 1 {
-        return add_each::<T, V>(
-            isa,
-            target,
-            &Constant(T::Lanes::<V>::unpack(isa, &factor[0])),
-            action,
-            source,
-        );
+        let multiplier = Constant(T::Lanes::<V>::unpack(isa, &factor[0]));
+        return add_each::<T, V>(isa, target, &multiplier, action, source);
     }
     macro_rules! unrolled {
         ($($terms:literal)+) => {
@@ -232,13 +224,8 @@ fn combine<T: Real, V: Vector>(isa: V::Isa, target: &mut Form<T>, [own, of_other
 }
 
 /// A power series in the offsets: a form of each degree, of which some may be missing and count as zero.
+#[derive(Default)]
 pub struct Graded<T: Real>(Vec<Option<Form<T>>>);
-
-impl<T: Real> Default for Graded<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
 
 impl<T: Real> Graded<T> {
     pub fn get(&self, degree: usize) -> Option<&Form<T>> {

@@ -8,12 +8,12 @@ use hdf5::{Datatype, Group, H5Type};
 
 use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
 use crate::store::cache::Store;
-use crate::store::entry::{Array, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest, Outline};
+use crate::store::entry::{Array, ArrayHeader, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest};
 use crate::store::error::StoreError;
-use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, Opened, SealedReader};
+use crate::store::seal::{self, ARCHIVE_MAGIC, Fault, OpenFile, SealedReader};
 use crate::store::{Superblock, hdf5_file, names};
 
-/// The seal covers the file's bytes, and libhdf5 cannot safely be given a file that nothing vouches for.
+/// Why a rewritten archive is refused: its seal no longer holds, and libhdf5 can crash on an unchecked file.
 const REWRITTEN: &str = "it is an HDF5 file, but not as `pipeline export` wrote it. Repacking with h5repack, or opening \
     it for writing, breaks an archive's seal. Import the original, or export the job again; to save room, compress the \
     whole file with gzip or zstd";
@@ -28,7 +28,7 @@ pub struct ImportReport {
     pub already_present: u64,
 }
 
-/// Writes nothing unless every entry passes every check, `accept` included. Holds one entry at a time.
+/// Adds an archive's entries to `store`, one at a time, but only if all pass every check, `accept` included.
 pub fn import(
     path: &Path,
     store: &Store,
@@ -62,12 +62,12 @@ pub fn import(
     check_writes().map(|()| report)
 }
 
-/// The file of an archive whose seal and structure have passed.
+/// Opens an archive for reading, after checking its seal and its structure.
 pub fn open_archive(path: &Path) -> Result<hdf5::File, StoreError> {
     Archive::open(path).map(|archive| archive.file)
 }
 
-/// An archive whose seal and structure have passed.
+/// An open archive whose seal and structure have been checked.
 struct Archive<'a> {
     path: &'a Path,
     file: hdf5::File,
@@ -121,7 +121,7 @@ fn refusal(path: &Path, reason: String) -> StoreError {
 /// Whether the file is whole as HDF5, though it lacks the seal or the length of an archive.
 fn was_rewritten(path: &Path) -> bool {
     let judge = || {
-        let (opened, mut opening) = (Opened::new(path).ok()?, Vec::new());
+        let (opened, mut opening) = (OpenFile::new(path).ok()?, Vec::new());
         (&opened.file).take(1024).read_to_end(&mut opening).ok()?;
         let (length, user_block) = (opened.metadata.len(), seal::block_length(""));
         let Superblock { end, .. } =
@@ -132,14 +132,14 @@ fn was_rewritten(path: &Path) -> bool {
     judge().unwrap_or(false)
 }
 
-/// Returns the length of the file.
+/// Checks every byte of an archive against its seal, and returns the length of the file.
 fn check_seal(path: &Path) -> Result<u64, Fault> {
-    let opened = Opened::new(path)?;
+    let opened = OpenFile::new(path)?;
     SealedReader::start(&opened, ARCHIVE_MAGIC)?.0.finish()?;
     Ok(opened.metadata.len())
 }
 
-/// `bytes_left` is the part of the file that earlier entries have not claimed.
+/// Reads and checks one entry. `bytes_left` is the part of the file that earlier entries have not claimed.
 fn read_entry(parent: &Group, scope: &str, stem: &str, bytes_left: &mut u64) -> hdf5::Result<Entry> {
     let group = parent.group(stem)?;
     let json = read_text(&group, MANIFEST)?;
@@ -158,24 +158,24 @@ fn read_entry(parent: &Group, scope: &str, stem: &str, bytes_left: &mut u64) -> 
         return Err(format!("it has {} arrays, but lists {}", group.len(), manifest.arrays.len()).into());
     }
     let arrays =
-        Arrays(manifest.arrays.iter().map(|outline| read_array(&group, outline)).collect::<Result<_, _>>()?);
+        Arrays(manifest.arrays.iter().map(|header| read_array(&group, header)).collect::<Result<_, _>>()?);
     if read_text(&group, HASH)? != entry_hash(&json, &arrays).as_bytes() {
         return Err("its content does not match its hash".into());
     }
     Ok(Entry { header: manifest.header, arrays })
 }
 
-fn read_array(group: &Group, outline: &Outline) -> hdf5::Result<Array> {
-    let mut array = outline.allocate();
+fn read_array(group: &Group, header: &ArrayHeader) -> hdf5::Result<Array> {
+    let mut array = header.allocate();
     match &mut array.data {
-        Data::Reals(data) => read_dataset(group, outline, data),
-        Data::Integers(data) => read_dataset(group, outline, data),
+        Data::Reals(data) => read_dataset(group, header, data),
+        Data::Integers(data) => read_dataset(group, header, data),
     }?;
     Ok(array)
 }
 
-fn read_dataset<T: H5Type + Copy>(group: &Group, outline: &Outline, data: &mut [T]) -> hdf5::Result<()> {
-    let Outline { name, shape, .. } = outline;
+fn read_dataset<T: H5Type + Copy>(group: &Group, header: &ArrayHeader, data: &mut [T]) -> hdf5::Result<()> {
+    let ArrayHeader { name, shape, .. } = header;
     let dataset = group.dataset(name)?;
     if !dataset.dtype()?.is::<T>() {
         return Err(format!("array {name} is not of type {}", T::type_descriptor()).into());
@@ -183,7 +183,7 @@ fn read_dataset<T: H5Type + Copy>(group: &Group, outline: &Outline, data: &mut [
     if dataset.get_shape()? != *shape {
         return Err(format!("array {name} has shape {:?} instead of {shape:?}", dataset.shape()).into());
     }
-    let (stored, listed) = (dataset.storage_size(), outline.byte_length());
+    let (stored, listed) = (dataset.storage_size(), header.byte_length());
     if stored != listed {
         return Err(format!("array {name} stores {stored} bytes instead of {listed}").into());
     }

@@ -26,7 +26,7 @@ fn listing_sums_each_scope() {
     let listing = listings.iter().find(|listing| listing.scope == key(1)).unwrap();
     let file_bytes = fs::metadata(path_of(&store, &sample(1, 1))).unwrap().len();
     assert_eq!((listing.files, listing.bytes), (2, 2 * file_bytes));
-    assert!(listing.headers.contains(&sample(1, 2).header));
+    assert!(store.headers(&listing.scope).contains(&sample(1, 2).header));
     assert_eq!(listing.last_use.elapsed().unwrap().as_secs() / 3600, 10);
 }
 
@@ -44,7 +44,7 @@ fn verify_names_each_damaged_file() {
         assert!(report.damaged.iter().all(|damage| damage.set_aside == set_aside));
     }
     assert!(store.verify(false).unwrap().damaged.is_empty());
-    assert_eq!(store.gc(&GcPolicy::default()).unwrap().debris_files, 2);
+    assert_eq!(store.gc(&GcPolicy::default()).unwrap().leftover_files, 2);
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn gc_removes_only_what_the_cache_wrote_and_no_live_temporary() {
     set_age(stale.path(), 2);
     fs::write(names::set_aside_path(&entry), "").unwrap();
     let report = store.gc(&remove_all()).unwrap();
-    assert_eq!((report.removed.len(), report.debris_files, report.failures.len()), (1, 2, 0));
+    assert_eq!((report.removed.len(), report.leftover_files, report.failures.len()), (1, 2, 0));
     assert_eq!(files_below(folder.path()), kept);
     assert_eq!(files_below(elsewhere.path()).len(), 2);
 }

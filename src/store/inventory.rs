@@ -7,24 +7,32 @@ use std::{fs, io};
 use rayon::prelude::*;
 
 use super::cache::{Store, is_absent};
-use super::entry::{Address, Header};
+use super::entry::Address;
 use super::entry_file;
 use super::error::StoreError;
 use super::key::Key;
-use super::names::{self, Role};
-use super::seal::{Fault, Opened};
+use super::names::{self, FileKind};
+use super::seal::{Fault, OpenFile};
 use super::use_marks::UseMarks;
 
+/// The room that files of one scope take, and when the scope was last used.
 #[derive(Clone, Debug)]
-pub struct ScopeListing {
+pub struct ScopeUsage {
     pub scope: Key,
-    pub headers: Vec<Header>,
-    /// Of all the cache's files in the scope, temporary and set-aside ones included; likewise `files`.
-    /// A link takes no room here, and counts for nothing.
-    pub bytes: u64,
+    /// Symbolic links count toward neither `files` nor `bytes`.
     pub files: u64,
-    /// The latest of its entries', since a warm run reads only the top one.
+    pub bytes: u64,
+    /// The latest use of any entry, since a run that is wholly cached reads only that of the last stage.
     pub last_use: SystemTime,
+}
+
+impl ScopeUsage {
+    /// `None` if there is no entry among `files`.
+    pub(super) fn of(scope: Key, files: &[CacheFile], marks: &UseMarks) -> Option<Self> {
+        let last_use = marks.latest(&scope, last_use(files)?);
+        let sizes = files.iter().filter(|file| file.is_regular).map(|file| file.bytes);
+        Some(Self { scope, files: sizes.clone().count() as u64, bytes: sizes.sum(), last_use })
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -33,7 +41,7 @@ pub struct Verification {
     pub intact_bytes: u64,
     /// Files of a newer format, which this program cannot judge.
     pub newer_files: u64,
-    /// In the order of their paths.
+    /// The damaged files, in the order of their paths.
     pub damaged: Vec<Damage>,
     /// Files and folders that could not be read, which says nothing of their content.
     pub unreadable: Vec<(PathBuf, String)>,
@@ -46,31 +54,25 @@ pub struct Damage {
     pub set_aside: bool,
 }
 
-/// Something in a scope's folder with a name that the cache gives.
-pub(super) struct Found {
+/// An item of a scope's folder that is named like an entry, a temporary file or a set-aside file.
+pub(super) struct CacheFile {
     pub path: PathBuf,
     pub address: Address,
-    pub role: Role,
-    /// Not a symbolic link or a folder.
+    pub kind: FileKind,
+    /// False for a symbolic link or a folder.
     pub is_regular: bool,
     pub bytes: u64,
     pub modified: SystemTime,
 }
 
 impl Store {
-    /// The scopes that have entries, in the order of their keys. An unreadable folder gives a notice.
-    pub fn list(&self) -> Result<impl Iterator<Item = ScopeListing>, StoreError> {
+    /// The scopes that have entries, in the order of their keys. Temporary and set-aside files are counted too.
+    /// An unreadable folder gives a notice.
+    pub fn list(&self) -> Result<impl Iterator<Item = ScopeUsage>, StoreError> {
         let marks = UseMarks::read(&self.root);
         Ok(self.scopes()?.into_iter().filter_map(move |scope| {
             let found = self.scan(&scope).map_err(|error| self.notices.push(error.to_string())).ok()?;
-            let files = || found.iter().filter(|file| file.is_regular);
-            Some(ScopeListing {
-                scope,
-                last_use: marks.latest(&scope, last_use(&found)?),
-                headers: self.headers(&scope),
-                bytes: files().map(|file| file.bytes).sum(),
-                files: files().count() as u64,
-            })
+            ScopeUsage::of(scope, &found, &marks)
         }))
     }
 
@@ -85,7 +87,7 @@ impl Store {
                 report.unreadable.push((path, reason));
                 Vec::new()
             });
-            entries.retain(|file| file.role == Role::Entry);
+            entries.retain(|file| file.kind == FileKind::Entry);
             let outcomes: Vec<_> = entries.par_iter().map(|file| self.verify_file(file, set_aside)).collect();
             for (file, (outcome, set_aside)) in entries.into_iter().zip(outcomes) {
                 match outcome {
@@ -105,9 +107,9 @@ impl Store {
         Ok(report)
     }
 
-    /// The outcome, and whether the file was set aside.
-    fn verify_file(&self, file: &Found, set_aside: bool) -> (Result<(), Fault>, bool) {
-        let opened = match Opened::new(&file.path) {
+    /// Checks one file, and also returns whether it was set aside as damaged.
+    fn verify_file(&self, file: &CacheFile, set_aside: bool) -> (Result<(), Fault>, bool) {
+        let opened = match OpenFile::new(&file.path) {
             Ok(opened) => opened,
             Err(error) => return (Err(Fault::Io(error)), false),
         };
@@ -128,22 +130,22 @@ impl Store {
         Ok(scopes)
     }
 
-    /// Sorted by path.
-    pub(super) fn scan(&self, scope: &Key) -> Result<Vec<Found>, StoreError> {
+    /// The cache's files in a scope's folder, sorted by path.
+    pub(super) fn scan(&self, scope: &Key) -> Result<Vec<CacheFile>, StoreError> {
         let mut found = read_folder(names::scope_folder(&self.root, scope), |item| {
-            let Some((address, role)) = names::parse(scope, &item.file_name()) else { return Ok(None) };
+            let Some((address, kind)) = names::parse(scope, &item.file_name()) else { return Ok(None) };
             let metadata = item.metadata()?;
             let (is_regular, bytes, modified) = (metadata.is_file(), metadata.len(), metadata.modified()?);
-            Ok(Some(Found { path: item.path(), address, role, is_regular, bytes, modified }))
+            Ok(Some(CacheFile { path: item.path(), address, kind, is_regular, bytes, modified }))
         })?;
         found.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(found)
     }
 }
 
-/// `None` if there is no entry among `files`.
-pub(super) fn last_use(files: &[Found]) -> Option<SystemTime> {
-    files.iter().filter(|file| file.role == Role::Entry).map(|file| file.modified).max()
+/// The latest modification time of the entries among `files`, if there are any.
+pub(super) fn last_use(files: &[CacheFile]) -> Option<SystemTime> {
+    files.iter().filter(|file| file.kind == FileKind::Entry).map(|file| file.modified).max()
 }
 
 /// What `select` makes of a folder's items. Other processes may remove them, or the folder, at any time.

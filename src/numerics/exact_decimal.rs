@@ -5,12 +5,12 @@ use super::Dd;
 /// The digits before the point: room for any `f64` and a carry.
 const WHOLE: usize = 310;
 
-/// The exact value of a double-double, with its sign left aside.
-pub struct Expansion {
+/// Every decimal digit of the magnitude of a double-double.
+pub struct ExactDecimal {
     digits: Vec<u8>,
 }
 
-impl Expansion {
+impl ExactDecimal {
     pub fn of(value: Dd) -> Self {
         // No `f64` has more than 1074 decimals.
         let digits_of =

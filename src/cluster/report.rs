@@ -1,4 +1,4 @@
-//! What the workers of a submission did and failed to do, for the run that assembles the outputs.
+//! What the workers of a submission did and failed to do, for the run that writes the outputs.
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom};
@@ -16,8 +16,8 @@ const LOG_LINES: usize = 10;
 const LOG_BYTES: u64 = 4096;
 
 #[derive(Default)]
-pub struct Account {
-    /// Why each subject that has no result lacks it. These must not be computed by the assembling run.
+pub struct SubmissionReport {
+    /// The subjects that have no result, by index, with the reason. The final run must not compute them.
     pub missing: BTreeMap<usize, String>,
     /// Each shard that failed for good, with the end of its log.
     pub failed_shards: Vec<String>,
@@ -29,15 +29,15 @@ pub struct Account {
     stages: BTreeMap<String, Tally>,
 }
 
-impl Account {
-    /// The account of a job that was wholly cached.
-    pub fn of_nothing() -> Self {
+impl SubmissionReport {
+    /// The report of a job that was wholly cached, so that nothing was submitted.
+    pub fn fully_cached() -> Self {
         let record =
             json!({ "name": "slurm", "folder": null, "jobs": [], "shards": 0, "retries": 0, "rounds": [] });
         Self { record, ..Self::default() }
     }
 
-    /// Books what the workers computed, which to the assembling run looked reused.
+    /// Adds the workers' work to the `counts` of the run that writes the outputs, which took their results for reused.
     pub fn add_to(&self, counts: &mut [(&'static str, StageCount)]) {
         for (stage, count) in counts {
             let Tally { computed, seconds } = self.stages.get(*stage).copied().unwrap_or_default();
@@ -49,23 +49,22 @@ impl Account {
 }
 
 impl Submission {
-    pub fn account(&self, work: &Work) -> Result<Account, ClusterError> {
+    pub fn report(&self, work: &Work) -> Result<SubmissionReport, ClusterError> {
         let state = &self.state;
         let seconds = state.started.elapsed().unwrap_or_default().as_secs_f64();
-        let mut account = Account { seconds, warnings: state.warnings.clone(), ..Account::default() };
-        // For each subject, the last shard that had a piece of it, or a failed one of the same round.
+        let mut report =
+            SubmissionReport { seconds, warnings: state.warnings.clone(), ..SubmissionReport::default() };
+        // For each subject, the last shard that had an item of it, or a failed one of the same round.
         let mut last_shard = BTreeMap::new();
         let mut rounds = Vec::new();
         for (number, round) in (1..).zip(&state.rounds) {
             let mut shards = Vec::new();
-            for (shard, (status, pieces)) in (1..).zip(self.statuses(number).iter().zip(self.plan(number)?)) {
+            for (shard, (status, items)) in (1..).zip(self.statuses(number).iter().zip(self.plan(number)?)) {
                 for (stage, tally) in &status.stages {
-                    let sum = account.stages.entry(stage.clone()).or_default();
-                    (sum.computed, sum.seconds) =
-                        (sum.computed + tally.computed, sum.seconds + tally.seconds);
+                    report.stages.entry(stage.clone()).or_default().add(tally.computed, tally.seconds);
                 }
-                for piece in pieces {
-                    let latest = last_shard.entry(piece.subject).or_insert((0, false, 0));
+                for item in items {
+                    let latest = last_shard.entry(item.subject).or_insert((0, false, 0));
                     *latest = (number, !status.finished, shard).max(*latest);
                 }
                 shards.push(json!({
@@ -88,19 +87,15 @@ impl Submission {
         for subject in missing {
             let reason = match (failures.get(&subject), last_shard.get(&subject)) {
                 (Some(failure), _) => {
-                    account.missing.insert(subject, failure.clone());
+                    report.missing.insert(subject, failure.clone());
                     continue;
                 }
                 (None, Some(&(number, true, shard))) => {
-                    let (round, log) =
-                        (&state.rounds[number - 1], self.round_folder(number).join(format!("{shard}.log")));
+                    let (round, log) = (&state.rounds[number - 1], self.log_path(number, shard));
                     let ending =
                         round.end_states.get(&shard).map_or(String::new(), |state| format!(" ({state})"));
-                    let name = format!(
-                        "shard {shard} of job {} failed{ending} on try {}",
-                        round.job.number,
-                        round.retry + 1
-                    );
+                    let (job, attempt) = (round.job.number, round.retry + 1);
+                    let name = format!("shard {shard} of job {job} failed{ending} on try {attempt}");
                     failed_shards
                         .entry((number, shard))
                         .or_insert_with(|| format!("{name}. {}", end_of_log(&log)));
@@ -112,19 +107,14 @@ impl Submission {
                         .to_owned()
                 }
             };
-            account.missing.insert(subject, format!("{} was not computed: {reason}", work.subjects[subject]));
+            report.missing.insert(subject, format!("{} was not computed: {reason}", work.subjects[subject]));
         }
-        account.failed_shards = failed_shards.into_values().collect();
+        report.failed_shards = failed_shards.into_values().collect();
 
-        let mut jobs: Vec<u64> = state
-            .rounds
-            .iter()
-            .map(|round| &round.job)
-            .chain(&state.assemblers)
-            .map(|job| job.number)
-            .collect();
+        let arrays = state.rounds.iter().map(|round| &round.job);
+        let mut jobs: Vec<u64> = arrays.chain(&state.dependent_jobs).map(|job| job.number).collect();
         jobs.sort_unstable();
-        account.record = json!({
+        report.record = json!({
             "name": "slurm",
             "folder": self.folder.to_string_lossy(),
             "jobs": jobs,
@@ -132,7 +122,7 @@ impl Submission {
             "retries": state.rounds.iter().filter(|round| round.retry > 0).count(),
             "rounds": rounds,
         });
-        Ok(account)
+        Ok(report)
     }
 }
 
