@@ -1,14 +1,14 @@
 //! The scalar self-force on any bound orbit of a Kerr black hole, in the frequency
 //! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011).
 //!
-//! A [`Solver`] gives the self-force along an [`Orbit`], its fluxes, single modes, regularization parameters,
-//! the shift of the innermost stable circular orbit (ISCO), and inspirals. Every result carries a bound on its error.
+//! A [`Solver`] takes a [`Request`] for the self-force along an [`Orbit`], its fluxes, its modes, regularization parameters,
+//! the shift of the innermost stable circular orbit (ISCO), or an inspiral. Every result carries a bound on its error.
 //!
 //! ```
-//! use kerr_self_force::{Orbit, Solver};
+//! use kerr_self_force::{Orbit, SelfForceRequest, Solver};
 //!
 //! let orbit = Orbit::new(0.9, 10.0, 0.2)?; // spin a, semi-latus rectum p, eccentricity e
-//! let force = Solver::new().self_force(&orbit, &[0.0, std::f64::consts::FRAC_PI_2])?;
+//! let force = Solver::new().solve(SelfForceRequest::new(&orbit).at_phases(&[0.0, 1.5]))?;
 //! for sample in &force.samples {
 //!     println!("F_r({}) = {}", sample.chi, sample.f_r.total());
 //! }
@@ -42,6 +42,11 @@ mod driver;
 mod engine;
 #[cfg(any(feature = "cluster", feature = "reports"))]
 mod job;
+// The library's checks share the limits of jobs, even where there is no reader.
+#[cfg(not(any(feature = "cluster", feature = "reports")))]
+mod job {
+    pub mod limits;
+}
 #[doc(hidden)]
 pub mod kernels;
 mod numerics;
@@ -55,13 +60,17 @@ mod stages;
 mod store;
 mod tuning;
 
-pub use api::{
-    Error, ForceInterpolant, Monitor, Solver, Worldline, ensure_memory, separatrix, separatrix_with_y,
-};
-#[cfg(feature = "reports")]
-pub use api::{Job, Run, read_results, text};
+pub use api::error::Error;
+pub use api::fluxes::{AllModesRequest, FluxRequest};
+pub use api::force::{RegularizationRequest, SelfForceRequest};
 #[cfg(feature = "archives")]
-pub use api::{is_archive, read_archive};
+pub use api::stored::{is_archive, read_archive};
+pub use api::worldline::{Worldline, separatrix, separatrix_with_y};
+pub use api::{inspiral::InspiralRequest, interpolant::ForceInterpolant, isco::IscoShiftRequest};
+#[cfg(feature = "reports")]
+pub use api::{job::Job, job::Run, stored::read_results, text};
+pub use api::{memory::ensure_memory, mode::ModeRequest, monitor::Monitor};
+pub use api::{number::Number, request::Request, solver::Solver};
 pub use columns::{Attribute, Column, Table};
 pub use driver::inspiral::Inspiral;
 pub use driver::modes::{Modes, SummedMode};

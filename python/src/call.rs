@@ -1,7 +1,7 @@
 //! Runs work without the GIL, while the calling thread looks out for Ctrl-C and for a lack of memory, reports the progress,
 //! and runs the user's functions.
 //!
-//! Each call starts its own threads and joins them. So none is alive between calls, and the process can fork.
+//! Each call starts its own threads and joins them. No thread is alive between calls, and the process can fork.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -52,7 +52,7 @@ impl<'py> FromPyObject<'_, 'py> for Call<'py> {
 
 /// What the work sends to the calling thread.
 enum Message {
-    /// Python code to run. Its exception ends the call.
+    /// Python code to run. An exception in it ends the call.
     Task(Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>),
     Finished,
 }
@@ -60,7 +60,7 @@ enum Message {
 /// The calling thread, as the work sees it.
 pub struct Caller {
     monitor: Monitor,
-    /// The bits of the part that is done, of work that no solver does.
+    /// The finished fraction of the work in chunks, as the bits of an `f64`.
     fraction: AtomicU64,
     messages: Sender<Message>,
 }
@@ -76,6 +76,31 @@ impl Caller {
             .send(Message::Task(Box::new(move |py| task(py).map(|found| drop(sender.send(found))))))
             .ok()?;
         answer.recv().ok()
+    }
+
+    /// Applies `work` to the indices below `count`, `chunk` at a time on all threads, and joins the results in order. The memory
+    /// for all results is taken once the first chunk is done.
+    pub fn in_chunks<R: Rows>(
+        &self,
+        (count, chunk): (usize, usize),
+        work: impl Fn(Range<usize>) -> Result<R, Error> + Sync,
+    ) -> Result<R, Error> {
+        let of_chunk = |start: usize| match self.monitor.is_cancelled() {
+            true => Err(Error::Cancelled),
+            false => work(start..count.min(start + chunk)),
+        };
+        let (mut total, wave) = (of_chunk(0)?, chunk * CHUNKS_PER_THREAD * rayon::current_num_threads());
+        if count > chunk {
+            total.make_room(count, chunk)?;
+        }
+        for first in (chunk..count).step_by(wave) {
+            self.fraction.store((first as f64 / count as f64).to_bits(), Ordering::Relaxed);
+            let starts = (first..count.min(first + wave)).into_par_iter().step_by(chunk);
+            for result in starts.map(of_chunk).collect::<Vec<_>>() {
+                total.add_rows(result?);
+            }
+        }
+        Ok(total)
     }
 }
 
@@ -105,7 +130,7 @@ impl<'py> Call<'py> {
         Ok(result)
     }
 
-    /// Runs `work` on one thread. It asks for its own memory, and cannot be interrupted.
+    /// Runs `work`, which asks for its own memory and cannot be interrupted, on one thread.
     pub fn reading<R: Send + 'static>(
         mut self,
         work: impl FnOnce() -> Result<R, Error> + Send + 'static,
@@ -114,8 +139,8 @@ impl<'py> Call<'py> {
         self.run(Headroom::Fixed, |_| work())
     }
 
-    /// Applies `work` to the indices below `count`, `chunk` at a time, and joins the results in order. The memory for all is
-    /// taken once the first is known. A chunk should take milliseconds, and a single one then runs on the calling thread.
+    /// [`Caller::in_chunks`] for work that needs no solver. A chunk should take milliseconds, since a single one runs on the
+    /// calling thread.
     pub fn in_chunks<R: Rows>(
         &self,
         (count, chunk): (usize, usize),
@@ -124,22 +149,7 @@ impl<'py> Call<'py> {
         if count <= chunk {
             return self.py().detach(|| guarded(|| work(0..count)));
         }
-        self.run(Headroom::Fixed, move |caller| {
-            let of_chunk = |start: usize| match caller.monitor.is_cancelled() {
-                true => Err(Error::Cancelled),
-                false => work(start..count.min(start + chunk)),
-            };
-            let (mut total, wave) = (of_chunk(0)?, chunk * CHUNKS_PER_THREAD * rayon::current_num_threads());
-            total.make_room(count, chunk)?;
-            for first in (chunk..count).step_by(wave) {
-                caller.fraction.store((first as f64 / count as f64).to_bits(), Ordering::Relaxed);
-                let starts = (first..count.min(first + wave)).into_par_iter().step_by(chunk);
-                for result in starts.map(of_chunk).collect::<Vec<_>>() {
-                    total.add_rows(result?);
-                }
-            }
-            Ok(total)
-        })
+        self.run(Headroom::Fixed, move |caller| caller.in_chunks((count, chunk), work))
     }
 
     fn run<R: Send + 'static>(
@@ -162,7 +172,7 @@ impl<'py> Call<'py> {
             drop(sender.send(guarded(|| work(&shared))));
             drop(shared.messages.send(Message::Finished));
         });
-        // Its threads end with that work.
+        // The pool's threads end with the work just spawned.
         drop(pool);
 
         let inbox = Inbox(Mutex::new(inbox));
@@ -203,7 +213,7 @@ impl<'py> Call<'py> {
     }
 }
 
-/// The lock lets it be used without the GIL.
+/// The messages to the calling thread, behind a lock so that it can wait for them without the GIL.
 struct Inbox(Mutex<Receiver<Message>>);
 
 impl Inbox {

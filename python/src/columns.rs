@@ -38,12 +38,15 @@ pub fn not_finite(table: &Table) -> Option<&str> {
     own.or_else(|| table.parts.iter().find_map(|(_, part)| not_finite(part)))
 }
 
+pub fn check_finite(table: &Table) -> PyResult<()> {
+    not_finite(table)
+        .map_or(Ok(()), |name| Err(NumericalError::new_err(format!("{name} is not a finite number"))))
+}
+
 /// The columns of a result, which must all be finite.
 pub fn computed(py: Python<'_>, table: Table) -> PyResult<Bound<'_, PyDict>> {
-    match not_finite(&table) {
-        Some(name) => Err(NumericalError::new_err(format!("{name} is not a finite number"))),
-        None => arrays(py, table.columns),
-    }
+    check_finite(&table)?;
+    arrays(py, table.columns)
 }
 
 fn arrays(py: Python<'_>, columns: Vec<(String, Column)>) -> PyResult<Bound<'_, PyDict>> {
@@ -62,7 +65,7 @@ fn arrays(py: Python<'_>, columns: Vec<(String, Column)>) -> PyResult<Bound<'_, 
     Ok(arrays)
 }
 
-/// A table of one row, with its cells as attributes. A sweep has too many for an array each.
+/// A table of one row, with its cells as attributes. A sweep has too many cells to give each an array.
 pub fn single_row(mut table: Table) -> Table {
     for (name, column) in std::mem::take(&mut table.columns) {
         match column {

@@ -16,7 +16,7 @@ pub fn exception(error: Error) -> PyErr {
         }
         Error::Numerical(_) => NumericalError::new_err(message),
         Error::Output(_) | Error::Threads(_) => PyOSError::new_err(message),
-        Error::Memory(_) => PyMemoryError::new_err(message),
+        Error::Memory { .. } => PyMemoryError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }
 }

@@ -9,13 +9,14 @@ use crate::call::Call;
 use crate::columns::computed;
 use crate::errors::guarded;
 use crate::memory::ensure;
-use crate::numbers::{Numbers, Orbits, Places, each};
+use crate::numbers::{self, Numbers, Orbits, Places, each};
 
-/// So many geodesics, or points of one, take a few milliseconds.
+/// The count of geodesics that take a few milliseconds.
 const ORBITS_AT_ONCE: usize = 16;
+/// The count of points of a geodesic that take a few milliseconds.
 pub const POINTS_AT_ONCE: usize = 256;
 
-/// Checks the orbits, and any number of initial phases. For each orbit it gives the two words of a, p, e and x.
+/// Checks the orbits, and any number of initial phases. Returns each orbit's high and low words of a, p, e and x.
 #[pyfunction]
 pub fn parameters<'py>(
     orbits: Orbits,
@@ -50,7 +51,7 @@ pub fn may_give_inclination(heading: &str, values: Vec<f64>) -> bool {
     text::may_give_inclination(heading, &values)
 }
 
-/// `cosines` are values of Y if `is_y`, and else of x.
+/// The p of each separatrix. `cosines` are values of Y if `is_y`, and else of x.
 #[pyfunction]
 pub fn separatrix<'py>(
     a: Numbers,
@@ -81,7 +82,7 @@ pub fn constants<'py>(orbits: Orbits, call: Call<'py>) -> PyResult<Bound<'py, Py
     computed(call.py(), call.in_chunks((count, ORBITS_AT_ONCE), of_range)?)
 }
 
-/// Those of the first of the `orbits`.
+/// The positions and four-velocities on the first of the `orbits`.
 #[pyfunction]
 pub fn states<'py>(
     orbits: Orbits,
@@ -89,8 +90,9 @@ pub fn states<'py>(
     places: Places,
     call: Call<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (worldline, count) =
-        (call.py().detach(|| guarded(|| orbits.worldline(initial_phases.as_ref())))?, places.len());
+    let worldline =
+        || Worldline::new(&orbits.orbit(0)?).starting_at(numbers::initial_phases(initial_phases.as_ref())?);
+    let (worldline, count) = (call.py().detach(|| guarded(worldline))?, places.len());
     let of_range = move |range| {
         let states = places.read(range)?.into_iter().map(|place| worldline.state(place));
         Ok(Table::of_states(&states.collect::<Result<Vec<_>, _>>()?))

@@ -1,8 +1,6 @@
 //! A failed allocation would abort the interpreter. So results get their memory before they are computed, and work stops
 //! with a `MemoryError` while there is still room for what it allocates meanwhile.
 
-use std::collections::TryReserveError;
-
 use kerr_self_force::{Column, Error, Table, ensure_memory};
 use pyo3::prelude::*;
 
@@ -37,7 +35,7 @@ fn ensure_headroom(further_bytes: usize) -> Result<(), Error> {
     ensure_memory(LEAST_HEADROOM + further_bytes, "the computation to go on")
 }
 
-/// Raises `MemoryError` unless so many `bytes` can be had.
+/// Raises `MemoryError` unless `bytes` can be allocated.
 pub fn ensure(bytes: usize, purpose: &str) -> PyResult<()> {
     ensure_memory(bytes, purpose).map_err(exception)
 }
@@ -52,7 +50,7 @@ fn resident_bytes() -> usize {
 
 /// A result that is built from pieces.
 pub trait Rows: Send + 'static {
-    /// Takes the memory for `count` items, given that it holds those of the first `done`.
+    /// Takes the memory for `count` items, given that `self` holds the rows of the first `done`.
     fn make_room(&mut self, count: usize, done: usize) -> Result<(), Error>;
 
     fn add_rows(&mut self, next: Self);
@@ -60,7 +58,7 @@ pub trait Rows: Send + 'static {
 
 impl<T: Send + 'static> Rows for Vec<T> {
     fn make_room(&mut self, count: usize, done: usize) -> Result<(), Error> {
-        reserve(self, count, done).map_err(|_| too_many(count))
+        reserve(self, count, done).map_err(|bytes| no_memory(count, bytes))
     }
 
     fn add_rows(&mut self, next: Self) {
@@ -76,10 +74,10 @@ impl Rows for Table {
             Column::Complexes(values) => reserve(values, count, done),
             _ => Ok(()),
         });
-        if reserved.is_err() {
-            // Even the message needs memory.
-            self.columns.clear();
-            return Err(too_many(count));
+        if let Err(bytes) = reserved {
+            // The columns are freed first, since even the message needs memory.
+            let columns = std::mem::take(&mut self.columns).len();
+            return Err(no_memory(count, bytes * columns));
         }
         ensure_headroom(0)
     }
@@ -89,10 +87,12 @@ impl Rows for Table {
     }
 }
 
-fn reserve<T>(values: &mut Vec<T>, count: usize, done: usize) -> Result<(), TryReserveError> {
-    values.try_reserve_exact(values.len() / done * (count - done))
+/// Extends the capacity from `done` items to `count`. The error is the number of bytes refused.
+fn reserve<T>(values: &mut Vec<T>, count: usize, done: usize) -> Result<(), usize> {
+    let further = values.len() / done * (count - done);
+    values.try_reserve_exact(further).map_err(|_| further * size_of::<T>())
 }
 
-fn too_many(count: usize) -> Error {
-    Error::Memory(format!("there is no memory for the results at {count} points; take fewer at a time"))
+fn no_memory(count: usize, bytes: usize) -> Error {
+    Error::Memory { purpose: format!("the results at {count} points at a time"), bytes }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kerr_self_force::{MAX_L, ModeAmplitude, SingleMode, ensure_memory, text};
+use kerr_self_force::{AllModesRequest, MAX_L, ModeAmplitude, ModeRequest, SingleMode, ensure_memory, text};
 use numpy::{Complex64, IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
@@ -10,17 +10,17 @@ use pyo3::types::{PyDict, PyList};
 use crate::call::Call;
 use crate::columns::computed;
 use crate::memory::ensure;
-use crate::numbers::{Numbers, Orbits, each, whole};
-use crate::solving::{Kept, Settings, outcomes, solver};
+use crate::numbers::{self, Numbers, Orbits, each, whole};
+use crate::solving::{Settings, Summary, outcomes, solver};
 
-/// Each radius takes a march of its own from the boundary.
+/// A chunk is small, since each radius takes its own integration from the boundary.
 const RADII_AT_ONCE: usize = 2;
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 /// Complex numbers, bounds on their errors, and the power of two that multiplies both.
 type Scaled<'py> = (Vector<'py, Complex64>, Vector<'py, f64>, Vector<'py, i32>);
 
-/// The errors also cover the rounding to one word.
+/// The `values` as arrays, with errors that also cover the rounding to `f64`.
 fn scaled<'py>(py: Python<'py>, values: &[ModeAmplitude]) -> Scaled<'py> {
     let error = |one: &ModeAmplitude| one.error + one.re.parts().1.abs() + one.im.parts().1.abs();
     (
@@ -49,9 +49,9 @@ impl Mode {
         let within = |most: i32| format!("from -{most} to {most}");
         let (k, n) = (whole("k", k, &within(SingleMode::MAX_K))?, whole("n", n, &within(SingleMode::MAX_N))?);
         call.threads = Some(1);
-        let solved = call.solving(solver(&settings)?, move |solver, _| match &initial_phases {
-            None => solver.inclined_mode(&orbits.orbit(0)?, l, m, k, n),
-            Some(phases) => solver.mode_on(&orbits.worldline(Some(phases))?, l, m, k, n),
+        let solved = call.solving(solver(&settings)?, move |solver, _| {
+            let request = ModeRequest::new(&orbits.orbit(0)?, l, m, k, n);
+            solver.solve(request.starting_at(numbers::initial_phases(initial_phases.as_ref())?))
         });
         Ok(Self(Arc::new(solved?)))
     }
@@ -105,9 +105,10 @@ pub fn modes<'py>(
     call: Call<'py>,
 ) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyList>)> {
     let (table, fluxes) = call.solving(solver(&settings)?, move |solver, _| {
-        let all = solver.modes(&orbits.worldline(initial_phases.as_ref())?)?;
+        let request = AllModesRequest::new(&orbits.orbit(0)?);
+        let all = solver.solve(request.starting_at(numbers::initial_phases(initial_phases.as_ref())?))?;
         ensure_memory(size_of_val(&all.modes[..]), "the table of modes")?;
-        Ok((all.table(), Kept::of_fluxes(solver, &all.fluxes)))
+        Ok((all.table(), Summary::of_fluxes(solver, &all.fluxes)))
     })?;
     Ok((computed(call.py(), table)?, outcomes(call.py(), vec![Ok(fluxes)])?))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use kerr_self_force::{DoubleDouble, Error, Orbit, Place, Worldline, text};
+use kerr_self_force::{DoubleDouble, Error, Orbit, Place, text};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -10,10 +10,10 @@ use pyo3::prelude::*;
 use crate::call::Call;
 use crate::memory::ensure;
 
-/// So many numbers or orbits are read in a few milliseconds.
+/// The count of numbers or orbits that are read in a few milliseconds.
 const READ_AT_ONCE: usize = 64;
 
-/// A number of 30 digits as a `String`, with room to spare for the growth of their list.
+/// The size of a number of 30 digits as a `String`, with room to spare for the growth of their list.
 const BYTES_PER_TEXT: usize = 128;
 
 type Reader = fn(&str, &str) -> Result<DoubleDouble, Error>;
@@ -56,7 +56,7 @@ impl Numbers {
         }
     }
 
-    /// They come in fours: a time and three angles.
+    /// Initial phases come in fours: a time and three angles.
     pub fn initial_phase(&self, index: usize) -> Result<DoubleDouble, Error> {
         self.read(index, "initial_phases", if index.is_multiple_of(4) { text::time } else { text::angle })
     }
@@ -75,7 +75,7 @@ pub fn each<R: Send + 'static>(
     call.in_chunks((count, READ_AT_ONCE), move |range| range.map(&of_index).collect())
 }
 
-/// a, p, e and x, all of one length.
+/// Arrays of a, p, e and x, all of one length.
 pub struct Orbits(Numbers, Numbers, Numbers, Numbers);
 
 // A derived conversion would turn a `MemoryError` into a `TypeError`, here and for `Places`.
@@ -99,27 +99,19 @@ impl Orbits {
         Ok(Orbit::precise_inclined(a?, p?, e?, x?)?)
     }
 
-    /// The geodesic of the first orbit, from these `initial_phases`.
-    pub fn worldline(&self, initial_phases: Option<&Numbers>) -> Result<Worldline, Error> {
-        let worldline = Worldline::new(&self.orbit(0)?);
-        self::initial_phases(initial_phases)?.into_iter().try_fold(worldline, Worldline::starting_at)
-    }
-
     pub fn all(self, call: &Call) -> PyResult<Vec<Orbit>> {
         each(call, self.len(), move |index| self.orbit(index))
     }
 }
 
-/// The four initial phases of a worldline, unless they are all zero.
-pub fn initial_phases(given: Option<&Numbers>) -> Result<Option<[DoubleDouble; 4]>, Error> {
-    let read = |given: &Numbers| {
-        let [t, radial, polar, phi] = [0, 1, 2, 3].map(|index| given.initial_phase(index));
-        Ok([t?, radial?, polar?, phi?])
-    };
-    given.map(read).transpose()
+/// The four initial phases of a worldline, which are zero unless `given`.
+pub fn initial_phases(given: Option<&Numbers>) -> Result<[DoubleDouble; 4], Error> {
+    let Some(given) = given else { return Ok(Default::default()) };
+    let [t, radial, polar, phi] = [0, 1, 2, 3].map(|index| given.initial_phase(index));
+    Ok([t?, radial?, polar?, phi?])
 }
 
-/// A dictionary with the keys of one variant.
+/// Points of an orbit, from a dictionary with the keys of one variant.
 pub enum Places {
     Phases { chi: Numbers, chi_theta: Numbers },
     Times { times: Numbers },
@@ -162,7 +154,7 @@ impl Places {
     }
 }
 
-/// A whole number. One that its type cannot hold is far outside the range that the solver allows.
+/// Reads a whole number. The solver checks its range; `allowed` words that range for a value that `T` cannot hold.
 pub fn whole<T: TryFrom<i64>>(name: &str, value: &Bound<'_, PyAny>, allowed: &str) -> PyResult<T> {
     let refusal = || {
         PyValueError::new_err(format!("{name} = {value} is not allowed: it must be a whole number {allowed}"))

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use kerr_self_force::{Error, Fluxes, ForceInterpolant, NumericalError, Place, Solver, Table, text};
+use kerr_self_force::{
+    FluxRequest, Fluxes, ForceInterpolant, IscoShiftRequest, NumericalError, Place, RegularizationRequest,
+    SelfForceRequest, Solver, Table, text,
+};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple, PyType};
 
@@ -10,11 +13,8 @@ use crate::call::Call;
 use crate::columns::{computed, group, not_finite, single_row};
 use crate::errors::{exception, guarded};
 use crate::geodesic::POINTS_AT_ONCE;
-use crate::memory::{Headroom, Rows, ensure};
+use crate::memory::{Headroom, ensure};
 use crate::numbers::{self, Numbers, Orbits, Places, each, whole};
-
-/// The points whose regularization parameters are held at once.
-const PARAMETERS_AT_ONCE: usize = 1024;
 
 /// Keys of a job, each with the text of its value.
 pub type Settings = Vec<(String, String)>;
@@ -29,14 +29,14 @@ pub fn check_settings(settings: Settings, call: Call<'_>) -> PyResult<()> {
     call.with_cache(solver(&settings)?).map(drop).map_err(exception)
 }
 
-/// What is kept of one result of a sweep.
-pub struct Kept {
+/// What Python gets of one result of a sweep.
+pub struct Summary {
     table: Table,
     shortfall: Option<String>,
     interpolant: Option<ForceInterpolant>,
 }
 
-impl Kept {
+impl Summary {
     pub fn of_fluxes(solver: &Solver, fluxes: &Fluxes) -> Self {
         Self { table: fluxes.table(), shortfall: solver.shortfall(fluxes), interpolant: None }
     }
@@ -48,13 +48,16 @@ fn ensure_room_for_sweep(count: usize) -> PyResult<()> {
     ensure(count * BYTES_PER_RESULT, &format!("a sweep of {count} results"))
 }
 
-/// For each result its group, its shortfall and its interpolant; or else the reason that there is none.
-pub fn outcomes(py: Python<'_>, results: Vec<Result<Kept, NumericalError>>) -> PyResult<Bound<'_, PyList>> {
+/// A list with each result's group, shortfall and interpolant, or else the reason for its failure.
+pub fn outcomes(
+    py: Python<'_>,
+    results: Vec<Result<Summary, NumericalError>>,
+) -> PyResult<Bound<'_, PyList>> {
     let list = PyList::empty(py);
     for result in results {
         py.check_signals().and_then(|()| Headroom::Fixed.check())?;
         match result {
-            Ok(Kept { ref table, .. }) if let Some(name) = not_finite(table) => {
+            Ok(Summary { ref table, .. }) if let Some(name) = not_finite(table) => {
                 let given = ["a", "p", "e", "x"]
                     .into_iter()
                     .filter_map(|name| Some(format!("{name} = {}", table.reals(name)?[0])));
@@ -63,7 +66,7 @@ pub fn outcomes(py: Python<'_>, results: Vec<Result<Kept, NumericalError>>) -> P
                     given.collect::<Vec<_>>().join(", ")
                 ))
             }
-            Ok(Kept { table, shortfall, interpolant }) => {
+            Ok(Summary { table, shortfall, interpolant }) => {
                 let interpolant = interpolant.map(|force| Interpolant(Arc::new(force)));
                 list.append((group(py, single_row(table))?, shortfall, interpolant))
             }
@@ -78,7 +81,7 @@ pub fn fluxes<'py>(settings: Settings, orbits: Orbits, call: Call<'py>) -> PyRes
     ensure_room_for_sweep(orbits.len())?;
     let orbits = orbits.all(&call)?;
     let results = call.solving(solver(&settings)?, move |solver, _| {
-        solver.fluxes_of_each(&orbits, |fluxes| Kept::of_fluxes(solver, &fluxes))
+        solver.solve_each(orbits.iter().map(FluxRequest::new), |fluxes| Summary::of_fluxes(solver, &fluxes))
     })?;
     outcomes(call.py(), results)
 }
@@ -95,7 +98,7 @@ pub fn self_force<'py>(
     let (orbits, count) = (orbits.all(&call)?, places.len());
     call.in_chunks((count, 16 * POINTS_AT_ONCE), move |range| places.read(range).map(|_| Vec::<()>::new()))?;
     let results = call.solving(solver(&settings)?, move |solver, _| {
-        solver.self_force_of_each(&orbits, |force| Kept {
+        solver.solve_each(orbits.iter().map(SelfForceRequest::new), |force| Summary {
             table: force.table(),
             shortfall: solver.shortfall(&force.fluxes),
             interpolant: Some(force.interpolant()),
@@ -115,7 +118,8 @@ pub fn isco_shift<'py>(
     ensure_room_for_sweep(spins.len())?;
     let spins = each(&call, spins.len(), move |index| spins.decimal(index, "a"))?;
     let results = call.solving(solver(&settings)?, move |solver, _| {
-        solver.isco_shift_of_each(&spins, method, |shift| Kept {
+        let requests = spins.iter().map(|&a| IscoShiftRequest::new(a).method(method));
+        solver.solve_each(requests, |shift| Summary {
             table: shift.table(),
             shortfall: solver.isco_shortfall(&shift),
             interpolant: None,
@@ -124,7 +128,7 @@ pub fn isco_shift<'py>(
     outcomes(call.py(), results)
 }
 
-/// Those of the first of the `orbits`, at `places` that are phases.
+/// The regularization parameters of the first of the `orbits`, at `places` that are phases.
 #[pyfunction]
 pub fn regularization<'py>(
     settings: Settings,
@@ -135,25 +139,13 @@ pub fn regularization<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let order = whole("order", &order, &format!("from 0 to {}", kerr_self_force::MAX_ORDER))?;
     let (solver, orbit, count) = (solver(&settings)?, guarded(|| orbits.orbit(0))?, places.len());
-    let table = call.solving(solver, move |solver, _| {
+    let table = call.solving(solver, move |solver, caller| {
         let phases =
             |place| if let Place::Phases(chi, chi_theta) = place { Some([chi, chi_theta]) } else { None };
-        let of_chunk = |first: usize| -> Result<Table, Error> {
-            let phases: Vec<_> = places
-                .read(first..count.min(first + PARAMETERS_AT_ONCE))?
-                .into_iter()
-                .filter_map(phases)
-                .collect();
-            Ok(Table::of_parameters(&solver.regularization_at_each(&orbit, &phases, order)?))
-        };
-        let mut table = of_chunk(0)?;
-        if count > PARAMETERS_AT_ONCE {
-            table.make_room(count, PARAMETERS_AT_ONCE)?;
-        }
-        for first in (PARAMETERS_AT_ONCE..count).step_by(PARAMETERS_AT_ONCE) {
-            table.add_rows(of_chunk(first)?);
-        }
-        Ok(table)
+        caller.in_chunks((count, POINTS_AT_ONCE), |range| {
+            let phases: Vec<_> = places.read(range)?.into_iter().filter_map(phases).collect();
+            Ok(Table::of_parameters(&solver.solve(RegularizationRequest::new(&orbit, &phases, order))?))
+        })
     })?;
     computed(call.py(), table)
 }
@@ -179,8 +171,10 @@ impl Interpolant {
         places: Places,
         call: Call<'py>,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let force = guarded(|| match numbers::initial_phases(initial_phases.as_ref())? {
-            Some(phases) => ForceInterpolant::clone(&self.0).starting_at(phases).map(Arc::new),
+        let force = guarded(|| match initial_phases.as_ref() {
+            given @ Some(_) => {
+                ForceInterpolant::clone(&self.0).starting_at(numbers::initial_phases(given)?).map(Arc::new)
+            }
             None => Ok(Arc::clone(&self.0)),
         })?;
         let (count, of_range) = (places.len(), move |range| force.table(&places.read(range)?));

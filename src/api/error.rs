@@ -2,10 +2,8 @@
 
 use crate::driver::{NumericalError, RunError};
 use crate::engine::Halt;
-use crate::numerics::Dd;
 use crate::physics::orbit::OrbitError;
-use crate::physics::orbit::trajectory::Place;
-use crate::quantities::{InitialPhases, MAX_PHASE, MAX_TIME};
+use crate::quantities::units;
 
 /// Why a [`Solver`](crate::Solver) gave no result. A missed tolerance is not an error: see
 /// [`Convergence::limited_by`](crate::Convergence::limited_by).
@@ -21,9 +19,9 @@ pub enum Error {
     OutOfRange {
         /// The setting or argument.
         name: &'static str,
-        /// Its value.
+        /// The value that was given.
         value: String,
-        /// What it may be.
+        /// The allowed range, in words.
         allowed: String,
     },
     /// The cache folder cannot be used.
@@ -45,8 +43,13 @@ pub enum Error {
     #[error("{0}")]
     Output(String),
     /// The system does not grant the memory that the result needs.
-    #[error("{0}")]
-    Memory(String),
+    #[error("there is no memory for {purpose}: {} more are needed", units::size(*.bytes as f64))]
+    Memory {
+        /// What the memory was to hold.
+        purpose: String,
+        /// The size that was refused.
+        bytes: usize,
+    },
 }
 
 impl Error {
@@ -55,47 +58,11 @@ impl Error {
     }
 }
 
-pub(super) fn of_run(error: RunError) -> Error {
-    match error {
-        Halt::Failed(error) => Error::Numerical(error),
-        Halt::Cancelled => Error::Cancelled,
-    }
-}
-
-pub(super) fn require(
-    holds: bool,
-    name: &'static str,
-    value: impl ToString,
-    allowed: impl ToString,
-) -> Result<(), Error> {
-    if holds {
-        Ok(())
-    } else {
-        Err(Error::OutOfRange { name, value: value.to_string(), allowed: allowed.to_string() })
-    }
-}
-
-pub(super) fn check_sizes(name: &'static str, values: &[Dd], most: f64) -> Result<(), Error> {
-    let beyond = values.iter().find(|value| !(-most..=most).contains(&value.to_f64()));
-    beyond.map_or(Ok(()), |value| require(false, name, value, format!("at most {most:e} in magnitude")))
-}
-
-pub(super) fn check_initial_phases(
-    &InitialPhases { t, q_r, q_theta, phi }: &InitialPhases,
-) -> Result<(), Error> {
-    check_sizes("initial_phases", &[t], MAX_TIME).and(check_sizes(
-        "initial_phases",
-        &[q_r, q_theta, phi],
-        MAX_PHASE,
-    ))
-}
-
-pub(super) fn check_place(place: Place) -> Result<(), Error> {
-    match place {
-        Place::Phases(chi, chi_theta) => {
-            check_sizes("chi", &[chi], MAX_PHASE).and(check_sizes("chi_theta", &[chi_theta], MAX_PHASE))
+impl From<RunError> for Error {
+    fn from(error: RunError) -> Self {
+        match error {
+            Halt::Failed(error) => Self::Numerical(error),
+            Halt::Cancelled => Self::Cancelled,
         }
-        Place::Time(t) => check_sizes("times", &[t], MAX_TIME),
-        Place::MinoTime(time) => check_sizes("mino_times", &[time], MAX_PHASE),
     }
 }

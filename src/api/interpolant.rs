@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Worldline;
-use super::error::{Error, check_place};
+use super::checks::check_place;
+use super::error::Error;
+use super::worldline::Worldline;
 use crate::columns::Table;
 use crate::driver::results::SelfForce;
 use crate::numerics::{Dd, Precision};
@@ -40,7 +41,7 @@ enum Series {
 
 /// The released form of [`ForceInterpolant::to_json`]. A double-double is its two words.
 #[derive(Serialize, Deserialize)]
-struct Saved {
+struct SavedInterpolant {
     format_version: u32,
     /// a, p, e and x.
     orbit: [[f64; 2]; 4],
@@ -62,11 +63,10 @@ impl SelfForce {
 impl ForceInterpolant {
     fn new(orbit: &Orbit, grid: ForceGrid, precision: Precision) -> Self {
         let worldline = Worldline::new(orbit);
+        let geodesic = &worldline.trajectory.geodesic;
         let series = match precision {
-            Precision::Double => Series::Double(ForceAlongOrbit::new(&worldline.0.geodesic, grid)),
-            Precision::DoubleDouble => {
-                Series::DoubleDouble(ForceAlongOrbit::new(&worldline.0.geodesic, grid))
-            }
+            Precision::Double => Series::Double(ForceAlongOrbit::new(geodesic, grid)),
+            Precision::DoubleDouble => Series::DoubleDouble(ForceAlongOrbit::new(geodesic, grid)),
         };
         Self { worldline, series }
     }
@@ -78,21 +78,21 @@ impl ForceInterpolant {
 
     /// The force at each of the `places`, on the caller's thread.
     pub fn samples(&self, places: &[Place]) -> Result<Vec<ForceSample>, Error> {
-        let located = |&place: &Place| check_place(place).map(|()| self.worldline.0.locate(place));
+        let located = |&place: &Place| check_place(place).map(|()| self.worldline.trajectory.locate(place));
         let points = places.iter().map(located).collect::<Result<Vec<_>, _>>()?;
         let mut samples = match &self.series {
             Series::Double(force) => force.at_each(&points),
             Series::DoubleDouble(force) => force.at_each(&points),
         };
-        if self.worldline.0.orbit.sense() < 0.0 {
+        if self.worldline.trajectory.orbit.sense() < 0.0 {
             samples.iter_mut().for_each(ForceSample::mirror);
         }
         Ok(samples)
     }
 
-    /// The same, with the columns of `self_force.csv`.
+    /// The force at each of the `places`, with the columns of `self_force.csv`.
     pub fn table(&self, places: &[Place]) -> Result<Table, Error> {
-        Ok(Table::of_samples(&self.worldline.0.orbit, &self.samples(places)?, self.parts().1))
+        Ok(Table::of_samples(&self.worldline.trajectory.orbit, &self.samples(places)?, self.parts().1))
     }
 
     fn parts(&self) -> (&ForceGrid, Precision) {
@@ -102,11 +102,11 @@ impl ForceInterpolant {
         }
     }
 
-    /// Text from which this and every later release restores it. It does not hold the start of the worldline.
+    /// Text from which this and every later release restores the interpolant, without the start of the worldline.
     pub fn to_json(&self) -> String {
-        let ((grid, precision), Orbit { a, p, e, x }) = (self.parts(), self.worldline.0.orbit);
+        let ((grid, precision), Orbit { a, p, e, x }) = (self.parts(), self.worldline.trajectory.orbit);
         let words = |one: Estimate| [one.value.hi, one.value.lo, one.error];
-        let saved = Saved {
+        let saved = SavedInterpolant {
             format_version: FORMAT_VERSION,
             orbit: [a, p, e, x].map(|value| [value.hi, value.lo]),
             double_double: precision == Precision::DoubleDouble,
@@ -121,7 +121,8 @@ impl ForceInterpolant {
     /// The inverse of [`ForceInterpolant::to_json`].
     pub fn from_json(text: &str) -> Result<Self, Error> {
         let refusal = |reason: String| Error::Input(format!("cannot restore the force: {reason}"));
-        let saved: Saved = serde_json::from_str(text).map_err(|error| refusal(error.to_string()))?;
+        let saved: SavedInterpolant =
+            serde_json::from_str(text).map_err(|error| refusal(error.to_string()))?;
         if saved.format_version > FORMAT_VERSION {
             let version = saved.format_version;
             return Err(refusal(format!(

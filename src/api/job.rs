@@ -3,15 +3,15 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::Solver;
 use super::error::Error;
 use super::memory::{ensure_memory, ensure_room_for_rows};
+use super::solver::Solver;
 use crate::columns::Table;
-use crate::engine::{Engine, Halt};
+use crate::engine::Halt;
 use crate::job;
 use crate::report::{Output, ReportError, RunRecord};
 
-/// A checked job. `docs/jobs.md` has its keys. Each of the `overrides` below is a `KEY=VALUE`, as for `--set`.
+/// A checked job. `docs/jobs.md` has its keys. Each of its constructors' `overrides` is a `KEY=VALUE`, as for `--set`.
 #[derive(Clone, Debug)]
 pub struct Job {
     checked: job::Job,
@@ -63,11 +63,10 @@ impl Solver {
         let mut solver = self.clone().keep(job.keep);
         solver.accuracy = job.accuracy;
         let (start, subjects) = (Instant::now(), job.subjects.each());
-        let warn = |warnings: &[String]| self.monitor.iter().for_each(|monitor| monitor.warn(warnings));
         let unwritten = |error: ReportError| Error::Output(error.to_string());
-        let work = |engine: &Engine| {
+        solver.with_engine(|engine| {
             ensure_room_for_rows(&subjects)?;
-            warn(&job.notes);
+            solver.warn(&job.notes);
             let others = job.ignored_setting().into_iter().chain(job.skipped_warning()).collect();
             let early = solver.announce(engine, &subjects, others);
             output.fill(engine, &subjects, |_| None, |_| ()).map_err(|halt| match halt {
@@ -76,14 +75,13 @@ impl Solver {
             })?;
             let run =
                 RunRecord::of_engine(engine, origin.clone(), start.elapsed().as_secs_f64(), early.clone());
-            warn(&run.warnings[early.len()..]);
+            solver.warn(&run.warnings[early.len()..]);
             let purpose = "the job's tables, which are in its output folder";
             let tables = ensure_memory(output.bytes_to_load(), purpose)
                 .and_then(|()| output.loaded().map_err(unwritten));
             let finished = output.finish(&run).map_err(unwritten)?;
-            warn(&finished.warnings);
+            solver.warn(&finished.warnings);
             Ok(Run { tables: tables?, record: finished.json, failure: finished.failure })
-        };
-        solver.watched(|| 0.0, work)
+        })
     }
 }

@@ -2,22 +2,16 @@
 
 use super::error::Error;
 use crate::driver::Subject;
-use crate::quantities::units;
 
-/// Returns [`Error::Memory`] unless the system would now grant so many `bytes` at once. The message names their `purpose`.
+/// Returns [`Error::Memory`] unless the system would now grant `bytes` at once. The message names their `purpose`.
 ///
-/// It sees a limit such as that of `ulimit -v`. It cannot see that of a container or a batch system, which kills the process.
+/// The check sees a limit such as `ulimit -v`, but not the limit of a container or a batch system, which kills the process.
 pub fn ensure_memory(bytes: usize, purpose: &str) -> Result<(), Error> {
     let mut probe = Vec::<u8>::new();
     let granted = probe.try_reserve_exact(bytes);
-    // Otherwise the compiler would drop the allocation.
+    // Keeps the compiler from dropping the unused allocation.
     std::hint::black_box(&mut probe);
-    granted.map_err(|_| {
-        Error::Memory(format!(
-            "there is no memory for {purpose}: {} more are needed",
-            units::size(bytes as f64)
-        ))
-    })
+    granted.map_err(|_| Error::Memory { purpose: purpose.to_owned(), bytes })
 }
 
 /// Checks the memory for the rows that the threads will hold at once.

@@ -39,9 +39,9 @@ impl Monitor {
         Self::default()
     }
 
-    /// The part that is done of all the calls started so far, from 0 to 1. It is 1 only if all have given a result.
+    /// The finished fraction of all the calls started so far, from 0 to 1. It is 1 only if all have given a result.
     ///
-    /// It rests on an estimate of the cost, and falls back if a call starts or turns out to need more modes.
+    /// The fraction rests on an estimate of the cost, and falls back if a call starts or turns out to need more modes.
     pub fn progress(&self) -> f64 {
         let calls = self.calls();
         if calls.started > 0 && calls.succeeded == calls.started { 1.0 } else { self.meter.fraction() }
@@ -58,7 +58,7 @@ impl Monitor {
         self.meter.is_cancelled()
     }
 
-    /// What sweeps and jobs have had to say since the last call, such as that the work will take hours.
+    /// The warnings of sweeps, inspirals and jobs since the last call, such as that the work will take hours.
     pub fn take_warnings(&self) -> Vec<String> {
         std::mem::take(&mut self.calls().warnings)
     }
@@ -67,9 +67,8 @@ impl Monitor {
         self.calls().warnings.extend_from_slice(warnings);
     }
 
-    /// Runs a call that is estimated to cost `seconds`.
-    pub(super) fn watch<R, E>(&self, seconds: f64, call: impl FnOnce() -> Result<R, E>) -> Result<R, E> {
-        self.meter.expect(seconds);
+    /// Runs `call`, and counts it among those started and those that succeeded.
+    pub(super) fn watch<R, E>(&self, call: impl FnOnce() -> Result<R, E>) -> Result<R, E> {
         self.calls().started += 1;
         call().inspect(|_| self.calls().succeeded += 1)
     }

@@ -1,4 +1,4 @@
-//! Numbers and settings from text, read as in a job file. So they share its cache keys and its messages.
+//! Numbers and settings from text, read as in a job file, so that they share its cache keys and its messages.
 //!
 //! ```
 //! use kerr_self_force::{DoubleDouble, text};
@@ -7,13 +7,13 @@
 //! assert!(text::angle("chi", "half").unwrap_err().to_string().starts_with("chi = `half` is not an angle"));
 //! ```
 
-use super::Solver;
 use super::error::Error;
+use super::solver::Solver;
 use crate::job;
 use crate::numerics::Dd;
 use crate::quantities::{Evolution, IscoMethod};
 
-/// A decimal, rounded to 28 digits. An error calls it `name`.
+/// A decimal, rounded to 28 digits. `name` is the field that an error names.
 pub fn decimal(name: &str, text: &str) -> Result<Dd, Error> {
     job::decimal(name, text).map_err(Error::Input)
 }
@@ -49,7 +49,7 @@ pub fn solver(settings: &[(&str, &str)]) -> Result<Solver, Error> {
 }
 
 /// Whether a table's column with this heading and these `values` could say that an orbit is inclined or retrograde. A table
-/// that has one, and no column of x or Y, must not be taken for equatorial.
+/// with such a column, and none of x or Y, must not be taken for equatorial.
 pub fn may_give_inclination(heading: &str, values: &[f64]) -> bool {
     job::may_give_inclination(heading, values)
 }

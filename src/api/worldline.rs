@@ -1,9 +1,10 @@
 //! The geodesic by itself.
 
-use super::error::{Error, check_initial_phases, check_place};
+use super::checks::{check_initial_phases, check_place};
+use super::error::Error;
 use crate::numerics::Dd;
 use crate::physics::orbit::inclination::x_above_separatrix;
-use crate::physics::orbit::trajectory::{OrbitalConstants, Place, State, Trajectory};
+use crate::physics::orbit::trajectory::{Angles, OrbitalConstants, Place, State, Trajectory};
 use crate::physics::orbit::{Orbit, OrbitError, checked_separatrix};
 use crate::quantities::InitialPhases;
 
@@ -30,28 +31,39 @@ pub fn separatrix_with_y(a: Dd, e: Dd, y: Dd) -> Result<Dd, OrbitError> {
 /// # Ok::<(), kerr_self_force::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Worldline(pub(super) Trajectory);
+pub struct Worldline {
+    pub(super) trajectory: Trajectory,
+    pub(super) initial_phases: [Dd; 4],
+}
 
 impl Worldline {
     /// The worldline that starts at periastron and θ_min, with t = φ = λ = 0.
     pub fn new(orbit: &Orbit) -> Self {
-        Self(Trajectory::new(*orbit))
+        Self { trajectory: Trajectory::new(*orbit), initial_phases: [Dd::ZERO; 4] }
     }
 
-    /// The one with these values of t, q_r, q_θ and φ at λ = 0, which KerrGeoPy calls the initial phases.
+    /// The worldline with these values of t, q_r, q_θ and φ at λ = 0, which KerrGeoPy calls the initial phases.
     /// The angles q_r and q_θ grow evenly in Mino time λ, from periastron and θ_min.
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Result<Self, Error> {
-        let initial_phases = InitialPhases::from(initial_phases);
-        check_initial_phases(&initial_phases).map(|()| Self(self.0.starting_at(&initial_phases)))
+        check_initial_phases(&initial_phases.into())?;
+        Ok(Self { trajectory: self.trajectory.starting_at(&initial_phases.into()), initial_phases })
     }
 
     /// The constants of motion and the frequencies.
     pub fn constants(&self) -> OrbitalConstants {
-        self.0.constants()
+        self.trajectory.constants()
     }
 
     /// The position and the four-velocity.
     pub fn state(&self, place: Place) -> Result<State, Error> {
-        check_place(place).map(|()| self.0.state(place))
+        check_place(place).map(|()| self.trajectory.state(place))
     }
+}
+
+/// The angles at t = 0 on the worldline with this start, which set the phases of its modes.
+pub(super) fn angles_at_zero_time(orbit: Orbit, start: &InitialPhases) -> Angles {
+    if *start == InitialPhases::ZERO {
+        return Angles::default();
+    }
+    Trajectory::new(orbit).starting_at(start).angles_at(Dd::ZERO)
 }

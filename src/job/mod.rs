@@ -6,7 +6,7 @@ mod error;
 mod examples;
 mod fields;
 mod inspiral;
-mod limits;
+pub mod limits;
 mod locate;
 mod number;
 mod orbits;

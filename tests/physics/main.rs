@@ -9,6 +9,7 @@ mod inspiral;
 mod isco;
 mod modes;
 mod reference;
+mod requests;
 mod slight;
 mod support;
 mod worldline;

@@ -1,0 +1,97 @@
+//! Requests for an orbit's fluxes, and for the modes that they are summed from.
+
+use super::checks::check_initial_phases;
+use super::error::Error;
+use super::memory::ensure_memory;
+use super::request::Request;
+use super::worldline::angles_at_zero_time;
+use crate::driver::modes::{Modes, SolvedModes, SummedMode};
+use crate::driver::results::Fluxes;
+use crate::driver::{Subject, force};
+use crate::engine::Engine;
+use crate::numerics::Dd;
+use crate::physics::orbit::Orbit;
+use crate::quantities::{Accuracy, InitialPhases, MIN_FLUX_L};
+
+/// Asks for the fluxes alone, which cost far less than the force.
+///
+/// ```
+/// use kerr_self_force::{FluxRequest, Orbit, Solver};
+///
+/// let fluxes = Solver::new().tolerance(1e-10).solve(FluxRequest::new(&Orbit::new(0.9, 10.0, 0.5)?))?;
+/// assert!((fluxes.energy_flux.infinity.to_f64() / 2.451474242071e-5 - 1.0).abs() < 1e-10);
+/// # Ok::<(), kerr_self_force::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FluxRequest {
+    orbit: Orbit,
+}
+
+impl FluxRequest {
+    /// The fluxes of `orbit`.
+    pub fn new(orbit: &Orbit) -> Self {
+        Self { orbit: *orbit }
+    }
+}
+
+impl Request for FluxRequest {
+    type Output = Fluxes;
+    const LEAST_L: Option<u32> = Some(MIN_FLUX_L);
+
+    fn subject(&self) -> Option<Subject<'_>> {
+        Some(Subject::Fluxes(self.orbit))
+    }
+
+    fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Fluxes, Error> {
+        Ok(force::fluxes(engine, self.orbit, accuracy)?)
+    }
+}
+
+/// Asks for every mode of the sum that gives the fluxes.
+///
+/// ```
+/// use kerr_self_force::{AllModesRequest, Orbit, Solver};
+///
+/// let all = Solver::new().solve(AllModesRequest::new(&Orbit::new(0.9, 10.0, 0.5)?))?;
+/// let total: f64 = all.modes.iter().map(|mode| mode.energy_flux.infinity.to_f64()).sum();
+/// assert!((total / all.fluxes.energy_flux.infinity.to_f64() - 1.0).abs() < 1e-13);
+/// # Ok::<(), kerr_self_force::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct AllModesRequest {
+    orbit: Orbit,
+    initial_phases: InitialPhases,
+}
+
+impl AllModesRequest {
+    /// The modes of `orbit`, with phases that vanish at periastron and θ_min.
+    pub fn new(orbit: &Orbit) -> Self {
+        Self { orbit: *orbit, initial_phases: InitialPhases::ZERO }
+    }
+
+    /// Gives the modes their phases on the worldline with this start: see [`Worldline::starting_at`](crate::Worldline::starting_at).
+    #[must_use]
+    pub fn starting_at(self, initial_phases: [Dd; 4]) -> Self {
+        Self { initial_phases: initial_phases.into(), ..self }
+    }
+}
+
+impl Request for AllModesRequest {
+    type Output = Modes;
+    const LEAST_L: Option<u32> = Some(MIN_FLUX_L);
+    const WARNS_ALONE: bool = true;
+
+    fn prepare(&mut self, _: &Accuracy) -> Result<(), Error> {
+        check_initial_phases(&self.initial_phases)
+    }
+
+    fn subject(&self) -> Option<Subject<'_>> {
+        Some(Subject::Fluxes(self.orbit))
+    }
+
+    fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Modes, Error> {
+        let solved = SolvedModes::new(engine, self.orbit, accuracy)?;
+        ensure_memory(solved.count() * size_of::<SummedMode>(), "the list of modes")?;
+        Ok(solved.listed(&angles_at_zero_time(self.orbit, &self.initial_phases)))
+    }
+}
