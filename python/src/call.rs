@@ -50,7 +50,7 @@ impl<'py> FromPyObject<'_, 'py> for Call<'py> {
     }
 }
 
-/// What the work sends to the calling thread.
+/// A message from the work to the calling thread.
 enum Message {
     /// Python code to run. An exception in it ends the call.
     Task(Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>),

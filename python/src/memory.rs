@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use crate::errors::exception;
 
-/// What work may allocate between two checks, apart from its large arrays.
+/// The bytes that work may allocate between two checks, apart from its large arrays.
 const LEAST_HEADROOM: usize = 64 << 20;
 
 /// The memory that must stay free while work goes on.

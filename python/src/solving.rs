@@ -29,7 +29,7 @@ pub fn check_settings(settings: Settings, call: Call<'_>) -> PyResult<()> {
     call.with_cache(solver(&settings)?).map(drop).map_err(exception)
 }
 
-/// What Python gets of one result of a sweep.
+/// The parts of one result of a sweep that go to Python.
 pub struct Summary {
     table: Table,
     shortfall: Option<String>,
@@ -172,9 +172,9 @@ impl Interpolant {
         call: Call<'py>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let force = guarded(|| match initial_phases.as_ref() {
-            given @ Some(_) => {
-                ForceInterpolant::clone(&self.0).starting_at(numbers::initial_phases(given)?).map(Arc::new)
-            }
+            Some(given) => ForceInterpolant::clone(&self.0)
+                .starting_at(numbers::initial_phases(Some(given))?)
+                .map(Arc::new),
             None => Ok(Arc::clone(&self.0)),
         })?;
         let (count, of_range) = (places.len(), move |range| force.table(&places.read(range)?));

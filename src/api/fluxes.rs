@@ -69,7 +69,8 @@ impl AllModesRequest {
         Self { orbit: *orbit, initial_phases: InitialPhases::ZERO }
     }
 
-    /// Gives the modes their phases on the worldline with this start: see [`Worldline::starting_at`](crate::Worldline::starting_at).
+    /// Gives the modes their phases on the worldline with this start: see
+    /// [`Worldline::starting_at`](crate::Worldline::starting_at).
     #[must_use]
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Self {
         Self { initial_phases: initial_phases.into(), ..self }

@@ -50,8 +50,8 @@ impl<'a> InspiralRequest<'a> {
 
     /// Adds `fluxes`, such as those of gravitational waves, to an adiabatic inspiral.
     ///
-    /// They are the losses of E, L and Q on an orbit, per unit of t/M, and are not multiplied by ε. They must be smooth, and
-    /// count as exact. An error of theirs comes back as [`Error::Input`]. With ε = 0 they act alone.
+    /// The function gives the losses of E, L and Q on an orbit, per unit of t/M, which are not multiplied by ε. They must
+    /// be smooth, and count as exact. The function's error comes back as [`Error::Input`]. With ε = 0 they act alone.
     ///
     /// ```
     /// use kerr_self_force::{Evolution, InspiralRequest, Orbit, Solver};

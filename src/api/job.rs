@@ -32,7 +32,7 @@ impl Job {
     }
 }
 
-/// What a job gave.
+/// The results of a job.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Run {

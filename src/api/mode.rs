@@ -39,7 +39,8 @@ impl ModeRequest {
         Self { orbit: *orbit, label: ModeLabel { l, m, k, n }, initial_phases: InitialPhases::ZERO }
     }
 
-    /// Gives the mode its phase on the worldline with this start: see [`Worldline::starting_at`](crate::Worldline::starting_at).
+    /// Gives the mode its phase on the worldline with this start: see
+    /// [`Worldline::starting_at`](crate::Worldline::starting_at).
     #[must_use]
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Self {
         Self { initial_phases: initial_phases.into(), ..self }
@@ -56,8 +57,8 @@ impl Request for ModeRequest {
         require(m.unsigned_abs() <= l, "m", m, format!("from -{l} to {l}"))?;
         let most = if self.orbit.is_inclined() { SingleMode::MAX_K } else { 0 };
         let is_excited = (-most..=most).contains(&k) && (l as i32 + m + k) % 2 == 0;
-        let allowed = format!("at most {most} in magnitude on this orbit");
-        require(is_excited, "k", k, allowed + ", with l + m + k even")?;
+        let allowed = format!("at most {most} in magnitude on this orbit, with l + m + k even");
+        require(is_excited, "k", k, allowed)?;
         let most = if self.orbit.is_circular() { 0 } else { SingleMode::MAX_N };
         require((-most..=most).contains(&n), "n", n, format!("at most {most} in magnitude on this orbit"))
     }

@@ -29,7 +29,7 @@ pub trait Request: Sync {
         Ok(())
     }
 
-    /// What the cost is estimated from; `None` if no modes are summed.
+    /// The subject from which the cost is estimated; `None` if no modes are summed.
     #[doc(hidden)]
     fn subject(&self) -> Option<Subject<'_>> {
         None

@@ -1,21 +1,12 @@
 //! The solver's methods from before there were requests. All stay, and none is added: a new option belongs to a request.
 
 use super::checks::require;
-use super::error::Error;
-use super::fluxes::{AllModesRequest, FluxRequest};
-use super::force::{RegularizationRequest, SelfForceRequest};
-use super::inspiral::InspiralRequest;
-use super::isco::IscoShiftRequest;
-use super::mode::ModeRequest;
-use super::solver::Solver;
-use super::worldline::Worldline;
-use crate::driver::NumericalError;
-use crate::driver::inspiral::Inspiral;
-use crate::driver::modes::Modes;
-use crate::driver::results::{Fluxes, IscoShift, RegularizationParameters, SelfForce, SingleMode};
 use crate::numerics::Dd;
-use crate::physics::orbit::Orbit;
-use crate::quantities::{Evolution, IscoMethod, MAX_L};
+use crate::{
+    AllModesRequest, Error, Evolution, FluxRequest, Fluxes, Inspiral, InspiralRequest, IscoMethod, IscoShift,
+    IscoShiftRequest, MAX_L, ModeRequest, Modes, NumericalError, Orbit, RegularizationParameters,
+    RegularizationRequest, SelfForce, SelfForceRequest, SingleMode, Solver, Worldline,
+};
 
 type Sweep<K> = Result<Vec<Result<K, NumericalError>>, Error>;
 

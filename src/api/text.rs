@@ -33,7 +33,7 @@ pub fn isco_method(text: &str) -> Result<IscoMethod, Error> {
     Ok(job::settings(&[("method", text)]).map_err(Error::input)?.method)
 }
 
-/// What is asked of an inspiral, from a mapping in YAML or JSON with a job's keys `epsilon`, `method`, `until`, `samples`,
+/// An [`Evolution`], from a mapping in YAML or JSON with a job's keys `epsilon`, `method`, `until`, `samples`,
 /// `conservative` and `dissipative`.
 pub fn evolution(text: &str) -> Result<Evolution, Error> {
     job::evolution(text).map_err(Error::input)

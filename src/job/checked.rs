@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::error::listed;
 use super::orbits::Skipped;
-use super::starts::Starts;
+use super::starts::PhasesByOrbit;
 use crate::driver::Subject;
 use crate::driver::inspiral::Course;
 use crate::numerics::{Dd, Precision};
@@ -26,7 +26,7 @@ pub struct Job {
     pub slurm: SlurmOptions,
     /// The unstable orbits that `invalid_orbits: skip` left out.
     pub skipped: Vec<Skipped>,
-    /// What the user should know of how the job was read.
+    /// Remarks for the user on how the job was read.
     pub notes: Vec<String>,
     /// Whether every orbit was given by `p_above_separatrix`.
     pub is_from_separatrix: bool,
@@ -38,7 +38,7 @@ pub enum Subjects {
     SelfForce {
         orbits: Vec<Orbit>,
         sampling: Sampling,
-        starts: Starts,
+        starts: PhasesByOrbit,
     },
     Fluxes {
         orbits: Vec<Orbit>,
@@ -55,7 +55,7 @@ pub enum Subjects {
 }
 
 impl Subjects {
-    /// What one of them is called.
+    /// The word for one subject in messages.
     pub fn noun(&self) -> &'static str {
         match self {
             Self::SelfForce { .. } | Self::Fluxes { .. } => "orbit",
@@ -79,7 +79,7 @@ impl Subjects {
     }
 }
 
-/// The `slurm:` block. None of it enters a cache key.
+/// The `slurm:` block, which enters no cache key.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SlurmOptions {
     pub partition: Option<String>,

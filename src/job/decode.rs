@@ -17,7 +17,7 @@ pub enum ReadError {
     Binary,
 }
 
-/// Reads a text file. `limit` gives the largest size allowed for a file that opens with those bytes.
+/// Reads a text file. `limit` gives the largest size allowed for a file that opens with the given bytes.
 pub fn read_file(path: &Path, limit: impl Fn(&[u8]) -> u64) -> Result<String, ReadError> {
     let (file, mut bytes) = (File::open(path)?, Vec::new());
     (&file).take(1024).read_to_end(&mut bytes)?;
@@ -63,7 +63,7 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     with_replacements(units.iter().copied().map(unit).map(char::from_u32), rest)
 }
 
-/// A character that is invalid or cut off becomes U+FFFD.
+/// Collects the `characters`, with U+FFFD for each invalid one and for any `rest` of bytes.
 fn with_replacements(characters: impl Iterator<Item = Option<char>>, rest: &[u8]) -> String {
     let cut_off = (!rest.is_empty()).then_some(None);
     characters.chain(cut_off).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()

@@ -4,14 +4,14 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// Problems beyond this many are counted but not shown.
+/// The most problems that are shown; further ones are only counted.
 const MAX_SHOWN: usize = 50;
-/// Characters of a line shown before the caret, and from the caret on.
+/// The most characters of a line shown before the caret, and from the caret on.
 const SNIPPET_REACH: usize = 70;
-/// Characters of a value that a message repeats.
+/// The most characters of a value that a message repeats.
 const MAX_QUOTED: usize = 60;
 
-/// Why a job cannot be run. It prints as every problem found, each with its place and cause.
+/// Why a job cannot be run: every problem found, each with its place and cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct JobError(pub(super) String);
@@ -34,7 +34,7 @@ impl Source {
         Rc::new(Self { label: flag.to_owned(), text, is_override: true })
     }
 
-    /// The number of the line that holds this byte.
+    /// The number of the line that holds this `byte`, from 1.
     pub fn line_at(&self, byte: usize) -> usize {
         self.text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1
     }
@@ -89,7 +89,7 @@ impl Place {
 pub struct Problems {
     shown: Vec<(Place, String)>,
     unshown: usize,
-    /// What is worth saying of a job that has no problem.
+    /// Remarks that are shown if the job has no problem.
     pub notes: Vec<String>,
 }
 
@@ -120,13 +120,13 @@ impl Problems {
         result.map_err(|cause| self.add(place, cause)).ok()
     }
 
-    /// The causes alone, for what was not read from any text of the user's.
+    /// `value`, or else the causes without their places, for input that the user did not write as a file.
     pub fn without_places<T>(self, value: T) -> Result<T, JobError> {
         let causes: Vec<_> = self.shown.iter().map(|(_, cause)| printable(cause)).collect();
         if causes.is_empty() { Ok(value) } else { Err(JobError(causes.join("\n"))) }
     }
 
-    /// What was read, if nothing was wrong with it.
+    /// `value`, or else every problem with its place.
     pub fn finish<T>(mut self, value: Option<T>) -> Result<T, JobError> {
         if let (Some(value), true) = (value, self.shown.is_empty()) {
             return Ok(value);

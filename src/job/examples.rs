@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Example {
     pub file_name: &'static str,
-    /// What it computes, in one line.
+    /// What the job computes, in one line.
     pub summary: &'static str,
     pub text: &'static str,
 }
@@ -47,7 +47,7 @@ pub fn examples() -> &'static [Example] {
     }
 }
 
-/// The example with that file name, with or without its `.yaml`.
+/// The example with this file name, with or without its `.yaml`.
 pub fn example(name: &str) -> Option<&'static Example> {
     examples().iter().find(|example| name == example.file_name || name == example.name())
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::error::{Place, Problems, quoted};
-use super::number;
+use super::number::{self, ReadNumber};
 use super::yaml::{Node, Value};
 use crate::numerics::Dd;
 
@@ -17,14 +17,20 @@ pub struct Field {
 }
 
 /// The known keys of one mapping, each at most once.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Fields {
     fields: Vec<Field>,
-    /// A key was refused, so one that seems to be missing may only be mistyped.
+    /// The mapping itself, where a missing key is reported.
+    place: Place,
+    /// Whether a key was refused, in which case one that seems to be missing may only be mistyped.
     pub has_bad_key: bool,
 }
 
 impl Fields {
+    pub fn empty(place: &Place) -> Self {
+        Self { fields: Vec::new(), place: place.clone(), has_bad_key: false }
+    }
+
     /// Reads the mapping `node`, which messages call `owner`.
     pub fn read(node: &Node, owner: &str, keys: &[&'static str], problems: &mut Problems) -> Option<Self> {
         let Value::Map(children) = &node.value else {
@@ -32,7 +38,7 @@ impl Fields {
             let cause = format_args!("{owner} takes `key: value` pairs ({keys}), but here is {found}");
             return problems.refuse(&node.place, cause);
         };
-        let (mut fields, mut merged) = (Self::default(), Vec::new());
+        let (mut fields, mut merged) = (Self::empty(&node.place), Vec::new());
         for [key, value] in children.as_chunks().0 {
             if key.scalar() == Some("<<") {
                 merged.extend(value.items());
@@ -42,13 +48,10 @@ impl Fields {
             }
         }
         for defaults in merged {
-            let defaults = Self::read(defaults, owner, keys, problems)?;
+            let mut defaults = Self::read(defaults, owner, keys, problems)?;
             fields.has_bad_key |= defaults.has_bad_key;
-            for field in defaults.fields {
-                if fields.get(field.name).is_none() {
-                    fields.fields.push(field);
-                }
-            }
+            defaults.fields.retain(|field| !fields.has(field.name));
+            fields.fields.extend(defaults.fields);
         }
         Some(fields)
     }
@@ -57,13 +60,11 @@ impl Fields {
         let text = key.scalar().ok_or_else(|| format!("a key belongs here, not {}", key.description()))?;
         // To YAML, `{a:0.9}` is a key with no value.
         let (text, node) = match (text.split_once([':', '=']), &value.value) {
-            (Some((text, value)), Value::Empty) => {
-                (text, Node { place: key.place.clone(), value: Value::Scalar(value.into()) })
-            }
+            (Some((text, value)), Value::Empty) => (text, Node::of_text(value, &key.place)),
             _ => (text, value.clone()),
         };
         let name = known_key(text, owner, keys)?;
-        if self.get(name).is_some() {
+        if self.has(name) {
             return Err(format!("`{name}` is given twice in {owner}; keep one"));
         }
         self.fields.push(Field { name, key: key.place.clone(), node });
@@ -74,11 +75,25 @@ impl Fields {
         self.fields.iter().find(|field| field.name == name)
     }
 
-    /// The field `name`, or else a problem at `place`, the mapping that should hold it.
-    pub fn require(&self, name: &str, place: &Place, why: &str, problems: &mut Problems) -> Option<&Field> {
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+
+    /// The place of the first of these keys that is given, or else of the mapping.
+    pub fn place_of(&self, names: &[&str]) -> &Place {
+        names.iter().find_map(|name| self.get(name)).map_or(&self.place, |field| &field.key)
+    }
+
+    /// The meaning of the word given for `name`. The first of the `choices` is the default.
+    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)], problems: &mut Problems) -> Option<T> {
+        self.get(name).map_or(Some(choices[0].1), |field| field.choice(choices, problems))
+    }
+
+    /// The field `name`, or else a problem that says `why` it is needed.
+    pub fn require(&self, name: &str, why: &str, problems: &mut Problems) -> Option<&Field> {
         let field = self.get(name);
         if field.is_none() && !self.has_bad_key {
-            problems.add(place, format_args!("`{name}` is missing: {why}"));
+            problems.add(&self.place, format_args!("`{name}` is missing: {why}"));
         }
         field
     }
@@ -106,7 +121,7 @@ fn find<'a>(text: &str, names: &[&'a str]) -> Option<&'a str> {
     })
 }
 
-/// "; did you mean …?" if `text` is a slip of typing away from one of `names`, or if one begins with the other.
+/// The hint "; did you mean …?" if `text` is a slip of typing away from one of `names`, or if one begins with the other.
 pub fn suggestion<'a>(text: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     const LETTERS_PER_SLIP: usize = 3;
     const SHORTEST_STEM: usize = 3;
@@ -115,7 +130,7 @@ pub fn suggestion<'a>(text: &str, names: impl IntoIterator<Item = &'a str>) -> S
         let own = folded(name);
         let (slips, shorter) = (strsim::damerau_levenshtein(&text, &own), text.len().min(own.len()));
         let shares_stem = shorter >= SHORTEST_STEM && (own.starts_with(&text) || text.starts_with(&own));
-        // As in `p0`, `e0` and `Y0`, the names of initial values.
+        // Initial values are often named `p0`, `e0` and `Y0`.
         let is_initial = text.strip_suffix('0') == Some(&own);
         let is_slip = slips <= shorter / LETTERS_PER_SLIP && own.len() > SHORTEST_STEM;
         (is_slip || shares_stem || is_initial).then_some((slips, name))
@@ -139,7 +154,7 @@ pub fn known_key(text: &str, owner: &str, keys: &[&'static str]) -> Result<&'sta
 }
 
 impl Field {
-    /// The same key with a part of its value.
+    /// A field with this key, whose value is `node`, a part of this field's.
     pub fn part(&self, node: &Node) -> Self {
         Self { node: node.clone(), ..self.clone() }
     }
@@ -167,8 +182,12 @@ impl Field {
     }
 
     pub fn decimal(&self, problems: &mut Problems) -> Option<Dd> {
-        let text = self.scalar("a number", problems)?;
-        problems.check(&self.node.place, number::decimal(self.name, text))
+        self.number(number::decimal, "a number", problems)
+    }
+
+    pub fn number(&self, read: ReadNumber, expected: &str, problems: &mut Problems) -> Option<Dd> {
+        let text = self.scalar(expected, problems)?;
+        problems.check(&self.node.place, read(self.name, text))
     }
 
     pub fn integer(&self, range: RangeInclusive<u32>, problems: &mut Problems) -> Option<u32> {

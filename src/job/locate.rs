@@ -13,15 +13,15 @@ use super::{Job, decode, example, examples};
 /// Where a job was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// At the path given.
+    /// A file at the path that was given.
     File(PathBuf),
-    /// At this path in `pipelines/`.
+    /// A file in `pipelines/`.
     Pipelines(PathBuf),
-    /// Among the examples in the binary.
+    /// One of the examples in the binary.
     BuiltIn,
 }
 
-/// Completes "taken from …".
+/// Words that complete "taken from …".
 impl fmt::Display for Origin {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -55,7 +55,7 @@ pub fn load_from(here: &Path, job: &Path, overrides: &[String]) -> Result<(Job, 
     Err(not_found(here, job))
 }
 
-/// A broken link counts as there, so that it is reported and no other job runs in its place.
+/// `path`, or `path` with `.yaml`, if that is a file. A broken link counts as one, so that it is reported and no other job runs in its place.
 fn existing(path: PathBuf) -> Option<PathBuf> {
     let mut with_extension = path.clone().into_os_string();
     with_extension.push(".yaml");

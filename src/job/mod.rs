@@ -28,11 +28,10 @@ pub use error::JobError;
 pub use examples::{Example, example, examples};
 pub use inspiral::{evolution, settings as inspiral_settings};
 pub use locate::{Origin, load};
-pub use number::{angle, decimal};
+pub use number::{angle, decimal, time};
 pub use orbits::Skipped;
 pub use overrides::key_named;
 pub use reader::{from_flags, settings};
-pub use sampling::time;
 pub use sbatch_option::{SbatchOption, with_values};
 pub use table::may_give_inclination;
 

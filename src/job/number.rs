@@ -2,7 +2,15 @@
 
 use super::error::quoted;
 use crate::numerics::{DIGITS, Dd};
-use crate::quantities::MAX_PHASE;
+use crate::quantities::{MAX_PHASE, MAX_TIME};
+
+/// Reads a number from the name of its field and its text.
+pub type ReadNumber = fn(&str, &str) -> Result<Dd, String>;
+
+/// Whether `text` is one or more decimal digits.
+pub fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
 
 /// Undoes what typesetting and spreadsheets do to a number.
 pub fn plain(text: &str) -> String {
@@ -16,11 +24,8 @@ pub fn plain(text: &str) -> String {
 
 /// Whether `left,right` might be one number, with a decimal comma or a thousands separator.
 pub fn could_be_one_number(left: &str, right: &str) -> bool {
-    let left = plain(left);
-    let whole = left.trim_start_matches(['-', '+']);
     let digits = right.bytes().take_while(u8::is_ascii_digit).count();
-    !whole.is_empty()
-        && whole.bytes().all(|byte| byte.is_ascii_digit())
+    is_digits(plain(left).trim_start_matches(['-', '+']))
         && digits > 0
         && (digits == 3 || !right[digits..].starts_with('.'))
 }
@@ -28,20 +33,17 @@ pub fn could_be_one_number(left: &str, right: &str) -> bool {
 /// Whether `mark` in `text` might separate thousands, as in `1,000` or `12.500`.
 pub fn could_be_thousands(text: &str, mark: char) -> bool {
     text.split_once(mark).is_some_and(|(left, right)| {
-        (1..=3).contains(&left.len())
-            && right.len() == 3
-            && !left.starts_with('0')
-            && left.bytes().chain(right.bytes()).all(|byte| byte.is_ascii_digit())
+        is_digits(left) && left.len() <= 3 && !left.starts_with('0') && is_digits(right) && right.len() == 3
     })
 }
 
 /// A decimal, or a fraction of two whole numbers, from text that [`plain`] has cleaned.
 pub fn parse(plain: &str) -> Option<Dd> {
     let Some((above, below)) = plain.split_once('/') else { return parse_decimal(plain) };
-    let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let quotient = parse_decimal(above)? / parse_decimal(below)?;
-    let is_sound = is_whole(above.trim_start_matches(['-', '+'])) && is_whole(below) && quotient.is_finite();
-    is_sound.then(|| quotient.to_digits(DIGITS))
+    let is_valid =
+        is_digits(above.trim_start_matches(['-', '+'])) && is_digits(below) && quotient.is_finite();
+    is_valid.then(|| quotient.to_digits(DIGITS))
 }
 
 fn parse_decimal(plain: &str) -> Option<Dd> {
@@ -50,12 +52,8 @@ fn parse_decimal(plain: &str) -> Option<Dd> {
     let (digits, exponent) = powers.iter().find_map(|mark| plain.split_once(mark)).unzip();
     let digits = digits.unwrap_or(plain);
     let (digits, precision) = digits.split_once('`').unwrap_or((digits, ""));
-    if !precision
-        .strip_prefix('`')
-        .unwrap_or(precision)
-        .bytes()
-        .all(|byte| byte.is_ascii_digit() || byte == b'.')
-    {
+    let precision = precision.strip_prefix('`').unwrap_or(precision);
+    if !precision.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
         return None;
     }
     let value: Dd =
@@ -100,11 +98,20 @@ pub fn angle(name: &str, text: &str) -> Result<Dd, String> {
     let plain = plain(text).replace('π', "pi");
     let value = (parse(&plain).or_else(|| multiple_of_pi(&plain)).or_else(|| two_words(&plain)))
         .ok_or_else(|| refusal(name, text, "an angle in radians such as 1.5, pi/2 or 3pi/4"))?;
-    if value.is_finite() && value.hi.abs() <= MAX_PHASE {
-        Ok(value)
-    } else {
-        Err(format!("{name} = {} is outside the allowed range |{name}| ≤ {MAX_PHASE:e}", quoted(text)))
-    }
+    bounded(value, MAX_PHASE, name, name, text)
+}
+
+pub fn time(name: &str, text: &str) -> Result<Dd, String> {
+    bounded(decimal(name, text)?, MAX_TIME, "t", name, text)
+}
+
+pub fn mino_time(name: &str, text: &str) -> Result<Dd, String> {
+    bounded(decimal(name, text)?, MAX_PHASE, "λ", name, text)
+}
+
+fn bounded(value: Dd, most: f64, symbol: &str, name: &str, text: &str) -> Result<Dd, String> {
+    let beyond = || format!("{name} = {} is outside the allowed range |{symbol}| ≤ {most:e}", quoted(text));
+    if value.is_finite() && value.hi.abs() <= most { Ok(value) } else { Err(beyond()) }
 }
 
 fn multiple_of_pi(text: &str) -> Option<Dd> {
@@ -132,7 +139,7 @@ fn two_words(text: &str) -> Option<Dd> {
     (hi + lo == hi).then_some(Dd { hi, lo })
 }
 
-/// χ = 2πj/N, in lowest terms so that it has the bits of the same angle written with `pi`.
+/// The angles χ = 2πj/N, in lowest terms so that each has the bits of the same angle written with `pi`.
 pub fn uniform_angles(count: u32) -> Vec<Dd> {
     let angle = |j: u32| {
         let (mut common, mut rest) = (count, 2 * j);

@@ -6,7 +6,7 @@ use super::error::{Place, Problems};
 use super::fields::{Field, Fields};
 use super::limits::MAX_ORBITS;
 use super::number;
-use super::starts::{self, Starts};
+use super::starts::{self, PhasesByOrbit};
 use super::values::Values;
 use super::yaml::Node;
 use crate::numerics::{DIGITS, Dd};
@@ -16,7 +16,7 @@ use crate::quantities::InitialPhases;
 
 pub const ORBIT_KEYS: &[&str] = &["a", "p", "e", "x", "Y", "p_above_separatrix", "initial_phases"];
 
-/// What the number that sizes an orbit means.
+/// Which number gives the size of an orbit: p, or p − p_sep.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Size {
     SemiLatusRectum,
@@ -27,7 +27,7 @@ pub enum Size {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cosine {
     X,
-    /// L/√(L² + Q).
+    /// Y = L/√(L² + Q).
     Y,
 }
 
@@ -61,31 +61,31 @@ pub struct Skipped {
     pub p: String,
     pub e: String,
     pub p_separatrix: f64,
-    /// `None` for 1.
+    /// `None` for x = 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub x: Option<String>,
 }
 
 /// Decides what becomes of an orbit below its separatrix, and of the sign of x.
 #[derive(Default)]
-pub struct Sieve {
+pub struct OrbitFilter {
     pub skips: bool,
     /// a, p, e, x and the separatrix of each orbit that was left out.
     skipped: Vec<[Dd; 5]>,
-    /// The job has more than one orbit, so that skipping some is worth suggesting.
-    pub is_sweep: bool,
-    /// Whether x = −1 is reported as it is, and not as a negative spin. Any inclined orbit makes it so.
+    /// Whether to suggest skipping an unstable orbit, which is done once, and only if the job has several.
+    pub suggests_skipping: bool,
+    /// Whether x = −1 is reported as it is, and not as a negative spin. Any inclined orbit sets this.
     pub keeps_signs: bool,
     /// Whether any orbit was given by p, and whether any by its height above the separatrix.
     sizes: [bool; 2],
     /// The first negative spin with x = −1.
     doubly_negative: Option<(Dd, Place)>,
-    /// The initial phases of the orbits that were let through.
-    pub starts: Starts,
+    /// The initial phases of the orbits that were admitted.
+    pub starts: PhasesByOrbit,
 }
 
-impl Sieve {
-    /// Takes note of an a and x, in range, that the job has, and of how those orbits are sized.
+impl OrbitFilter {
+    /// Records the valid a and x of some orbits, and how their size is given.
     pub fn observe(&mut self, a: Dd, x: Dd, size: Size, place: &Place) {
         self.sizes[size as usize] = true;
         self.keeps_signs |= x.abs() != Dd::ONE;
@@ -109,7 +109,7 @@ impl Sieve {
                 self.skipped.push([a, p, e, x, separatrix]);
                 None
             }
-            Err(error @ OrbitError::Unstable { .. }) if std::mem::take(&mut self.is_sweep) => {
+            Err(error @ OrbitError::Unstable { .. }) if std::mem::take(&mut self.suggests_skipping) => {
                 problems.refuse(place, format_args!("{error}. `invalid_orbits: skip` leaves such orbits out"))
             }
             orbit => problems.check(place, orbit),
@@ -117,7 +117,7 @@ impl Sieve {
     }
 
     /// Gives all of a job's orbits the signs that they are reported with.
-    pub fn spell(&mut self, orbits: &mut [Orbit], problems: &mut Problems) {
+    pub fn normalize_signs(&mut self, orbits: &mut [Orbit], problems: &mut Problems) {
         if self.keeps_signs {
             return;
         }
@@ -149,12 +149,12 @@ struct Grid {
     x: Values,
     size: Values,
     e: Values,
-    meaning: Size,
+    size_kind: Size,
     cosine: Cosine,
     start: InitialPhases,
 }
 
-pub fn read(field: &Field, sieve: &mut Sieve, problems: &mut Problems) -> Option<Vec<Orbit>> {
+pub fn read(field: &Field, filter: &mut OrbitFilter, problems: &mut Problems) -> Option<Vec<Orbit>> {
     let items = field.node.items();
     if items.is_empty() || field.node.is_empty() {
         return problems
@@ -166,10 +166,10 @@ pub fn read(field: &Field, sieve: &mut Sieve, problems: &mut Problems) -> Option
         count += grid.count();
         // Past the limit, grids are only counted.
         if count <= f64::from(MAX_ORBITS) {
-            sieve.is_sweep |= grid.count() > 1.0;
+            filter.suggests_skipping |= grid.count() > 1.0;
             let first = orbits.len();
-            grid.expand(&mut orbits, sieve, problems);
-            sieve.starts.extend(first..orbits.len(), grid.start);
+            grid.expand(&mut orbits, filter, problems);
+            filter.starts.extend(first..orbits.len(), grid.start);
         }
     }
     if count > f64::from(MAX_ORBITS) {
@@ -182,7 +182,7 @@ pub fn read(field: &Field, sieve: &mut Sieve, problems: &mut Problems) -> Option
 impl Grid {
     fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
         let fields = Fields::read(node, "an orbit", ORBIT_KEYS, problems)?;
-        let (size, meaning) = match (fields.get("p"), fields.get("p_above_separatrix")) {
+        let (size, size_kind) = match (fields.get("p"), fields.get("p_above_separatrix")) {
             (Some(_), Some(both)) => {
                 return problems.refuse(&both.key, "give p or p_above_separatrix, not both");
             }
@@ -190,7 +190,7 @@ impl Grid {
             (_, None) => ("p", Size::SemiLatusRectum),
         };
         let [a, size, e] = ["a", size, "e"].map(|name| {
-            let field = fields.require(name, &node.place, "an orbit needs a, p and e", problems)?;
+            let field = fields.require(name, "an orbit needs a, p and e", problems)?;
             Some(Values::read(field, number::decimal, problems))
         });
         let (x, cosine) = match (fields.get("x"), fields.get("Y")) {
@@ -202,37 +202,27 @@ impl Grid {
         let start = fields
             .get("initial_phases")
             .map_or(Some(InitialPhases::ZERO), |field| starts::read(field, problems));
-        Some(Self { a: a?, x, size: size?, e: e?, meaning, cosine, start: start? })
+        Some(Self { a: a?, x, size: size?, e: e?, size_kind, cosine, start: start? })
     }
 
-    /// An axis whose values were all refused counts as one, since the others are still checked.
+    /// The number of orbits. An axis whose values were all refused counts as one, since the others are still checked.
     fn count(&self) -> f64 {
         [&self.a, &self.x, &self.size, &self.e].iter().map(|axis| axis.count().max(1) as f64).product()
     }
 
-    /// A bad a, e or x is reported once, not for each orbit that has it.
-    fn expand(&self, orbits: &mut Vec<Orbit>, sieve: &mut Sieve, problems: &mut Problems) {
-        fn in_range<'a>(
-            values: &'a Values,
-            check: impl Fn(Dd) -> Result<(), OrbitError>,
-            problems: &mut Problems,
-        ) -> Vec<(Dd, &'a Place)> {
-            values.points().filter(|&(value, place)| problems.check(place, check(value)).is_some()).collect()
-        }
-        let spins = in_range(&self.a, orbit::check_spin, problems);
-        let inclinations = in_range(&self.x, |x| self.cosine.check(x), problems);
-        let eccentricities = in_range(&self.e, orbit::check_eccentricity, problems);
+    /// Appends the grid's orbits. A bad a, e or x is reported once, not for each orbit that has it.
+    fn expand(&self, orbits: &mut Vec<Orbit>, filter: &mut OrbitFilter, problems: &mut Problems) {
+        let spins = self.a.checked(orbit::check_spin, problems);
+        let inclinations = self.x.checked(|x| self.cosine.check(x), problems);
+        let eccentricities = self.e.checked(orbit::check_eccentricity, problems);
         let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
         for &(a, _) in &spins {
             for &(x, place) in &inclinations {
-                sieve.observe(a, x, self.meaning, place);
+                filter.observe(a, x, self.size_kind, place);
                 for &(size, place) in &sizes {
                     for &(e, _) in &eccentricities {
-                        orbits.extend(sieve.admit(
-                            place,
-                            self.meaning.orbit(a, size, e, (self.cosine, x)),
-                            problems,
-                        ));
+                        let orbit = self.size_kind.orbit(a, size, e, (self.cosine, x));
+                        orbits.extend(filter.admit(place, orbit, problems));
                     }
                 }
             }

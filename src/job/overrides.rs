@@ -37,20 +37,12 @@ pub const JOB_KEYS: &[&str] = &[
 pub fn key_named(text: &str) -> Option<&'static str> {
     known_key(text.trim_start_matches('-'), "a job", JOB_KEYS).ok()
 }
-/// Setting one of a pair drops the other from the file.
-const ALTERNATIVES: &[[&str; 2]] = &[
-    ["orbits", "orbits_csv"],
-    ["chi", "chi_samples"],
-    ["chi_theta", "chi_theta_samples"],
-    ["times", "chi"],
-    ["times", "chi_samples"],
-    ["times", "chi_theta"],
-    ["times", "chi_theta_samples"],
-    ["mino_times", "times"],
-    ["mino_times", "chi"],
-    ["mino_times", "chi_samples"],
-    ["mino_times", "chi_theta"],
-    ["mino_times", "chi_theta_samples"],
+
+/// Setting one key of a group drops the others from the file.
+const ALTERNATIVES: &[&[&str]] = &[
+    &["orbits", "orbits_csv"],
+    &["chi", "chi_samples", "times", "mino_times"],
+    &["chi_theta", "chi_theta_samples", "times", "mino_times"],
 ];
 
 pub struct Keys {
@@ -60,17 +52,12 @@ pub struct Keys {
 
 impl Keys {
     pub fn read(root: &Node, overrides: &[String], problems: &mut Problems) -> Option<Self> {
-        let job = if root.is_empty() {
-            Fields::default()
-        } else {
-            Fields::read(root, "a job", JOB_KEYS, problems)?
-        };
-        let slurm = job.get("slurm").map_or_else(Fields::default, |field| slurm_fields(field, problems));
+        let job = read_block(root, "a job", JOB_KEYS, problems)?;
+        let slurm =
+            job.get("slurm").map_or(Fields::empty(&root.place), |it| slurm_fields(&it.node, problems));
         let mut keys = Self { job, slurm };
         for text in overrides {
-            if keys.apply(text, problems).is_none() {
-                keys.job.has_bad_key = true;
-            }
+            keys.job.has_bad_key |= keys.apply(text, problems).is_none();
         }
         Some(keys)
     }
@@ -89,13 +76,13 @@ impl Keys {
                 let name = problems.check(&key, known_key(inner, "`slurm`", SLURM_KEYS))?;
                 self.slurm.set(Field { name, key, node });
             }
-            ("slurm", None) => self.slurm = slurm_fields(&Field { name, key, node }, problems),
+            ("slurm", None) => self.slurm = slurm_fields(&node, problems),
             (_, Some(_)) => {
                 return problems
                     .refuse(&key, format_args!("only `slurm` has dotted keys; set all of `{name}`"));
             }
             (_, None) => {
-                for other in ALTERNATIVES.iter().filter(|pair| pair.contains(&name)).flatten() {
+                for other in ALTERNATIVES.iter().copied().filter(|group| group.contains(&name)).flatten() {
                     if self.job.get(other).is_some_and(|field| !field.key.source.is_override) {
                         self.job.remove(other);
                     }
@@ -107,10 +94,11 @@ impl Keys {
     }
 }
 
-/// The block may be empty, as it is when all its keys are commented out.
-fn slurm_fields(field: &Field, problems: &mut Problems) -> Fields {
-    if field.node.is_empty() {
-        return Fields::default();
-    }
-    Fields::read(&field.node, "`slurm`", SLURM_KEYS, problems).unwrap_or_default()
+/// Reads a mapping that may be empty, as it is when all its keys are commented out.
+fn read_block(node: &Node, owner: &str, keys: &[&'static str], problems: &mut Problems) -> Option<Fields> {
+    if node.is_empty() { Some(Fields::empty(&node.place)) } else { Fields::read(node, owner, keys, problems) }
+}
+
+fn slurm_fields(node: &Node, problems: &mut Problems) -> Fields {
+    read_block(node, "`slurm`", SLURM_KEYS, problems).unwrap_or(Fields::empty(&node.place))
 }

@@ -9,7 +9,7 @@ use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{InitialPhases, Keep, Sampling};
 
-/// Opens a resolved job, which may be as large as the CSV file that it replaces.
+/// The first line of a resolved job, which may be as large as the CSV file that it replaces.
 pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
 
 impl Job {
@@ -17,27 +17,25 @@ impl Job {
     /// name, subjects, accuracy and `keep`, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
         let (analysis, subjects) = match &self.subjects {
-            Subjects::SelfForce { orbits, sampling, starts } => (
-                Analysis::SelfForce,
-                sampling_text(sampling) + &orbits_text(orbits, |index| *starts.of(index)),
-            ),
-            Subjects::Fluxes { orbits } => (Analysis::Fluxes, orbits_text(orbits, |_| InitialPhases::ZERO)),
+            Subjects::SelfForce { orbits, sampling, starts } => {
+                let entries = orbits.iter().enumerate().map(|(index, orbit)| (orbit, starts.of(index)));
+                (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(entries))
+            }
+            Subjects::Fluxes { orbits } => {
+                (Analysis::Fluxes, orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO))))
+            }
             Subjects::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
             }
             Subjects::Inspiral { courses, evolution } => {
-                let starts: Vec<Orbit> = courses.iter().map(|course| course.start).collect();
-                let lines =
-                    inspiral::settings(evolution).into_iter().map(|(key, value)| format!("{key}: {value}\n"));
-                (
-                    Analysis::Inspiral,
-                    lines.collect::<String>()
-                        + &orbits_text(&starts, |index| courses[index].evolution.initial_phases),
-                )
+                let entries = courses.iter().map(|it| (&it.start, &it.evolution.initial_phases));
+                let line = |(key, value)| format!("{key}: {value}\n");
+                let lines: String = inspiral::settings(evolution).into_iter().map(line).collect();
+                (Analysis::Inspiral, lines + &orbits_text(entries))
             }
         };
-        // A submission is known by this text, so the default stays unsaid.
+        // A submission is identified by this text, so the default `keep` must not appear in it.
         let keep = if self.keep == Keep::default() {
             String::new()
         } else {
@@ -58,7 +56,7 @@ fn name_text(name: &str) -> String {
     let escaped = |c| match c {
         '"' | '\\' => format!("\\{c}"),
         ' '..='~' => c.to_string(),
-        // It comes from a file name that is not UTF-8, and `name:` refuses it.
+        // U+FFFD comes from a file name that is not UTF-8, and `name:` refuses it.
         char::REPLACEMENT_CHARACTER => "_".to_owned(),
         _ => format!("\\U{:08x}", u32::from(c)),
     };
@@ -90,15 +88,14 @@ fn angles_text(key: &str, angles: &[Dd]) -> String {
     list(key, angles.iter().copied().map(angle_text))
 }
 
-fn orbits_text(orbits: &[Orbit], start_of: impl Fn(usize) -> InitialPhases) -> String {
-    let entry = |(index, orbit): (usize, &Orbit)| {
+fn orbits_text<'a>(orbits: impl Iterator<Item = (&'a Orbit, &'a InitialPhases)> + Clone) -> String {
+    let entry = |(orbit, start): (&Orbit, &InitialPhases)| {
         let [a, p, e] = [orbit.a, orbit.p, orbit.e].map(decimal_text);
         let x = if orbit.x == Dd::ONE { String::new() } else { format!(", x: {}", decimal_text(orbit.x)) };
-        let start = Some(start_of(index)).filter(|start| *start != InitialPhases::ZERO);
         let start =
-            start.map_or(String::new(), |start| format!(", initial_phases: {}", starts::text(&start)));
-        format!("{{a: {a}, p: {p}, e: {e}{x}{start}}}")
+            (*start != InitialPhases::ZERO).then(|| format!(", initial_phases: {}", starts::text(start)));
+        format!("{{a: {a}, p: {p}, e: {e}{x}{}}}", start.unwrap_or_default())
     };
-    let signs = if orbits.iter().any(|orbit| orbit.sense() < 0.0) { "signs: as-given\n" } else { "" };
-    signs.to_owned() + &list("orbits", orbits.iter().enumerate().map(entry))
+    let signs = if orbits.clone().any(|(orbit, _)| orbit.sense() < 0.0) { "signs: as-given\n" } else { "" };
+    signs.to_owned() + &list("orbits", orbits.map(entry))
 }

@@ -1,13 +1,13 @@
 //! The keys that say where on an orbit the force is wanted.
 
-use super::error::{Place, Problems, quoted};
+use super::error::Problems;
 use super::fields::{Field, Fields};
 use super::limits::{MAX_CHI_SAMPLES, MAX_ORBIT_ROWS, MAX_ROWS};
-use super::number;
-use super::values::{ReadNumber, Values};
+use super::number::{self, ReadNumber, mino_time, time};
+use super::values::Values;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{MAX_PHASE, MAX_TIME, Sampling};
+use crate::quantities::Sampling;
 
 pub const SAMPLING_KEYS: &[&str] =
     &["chi", "chi_samples", "chi_theta", "chi_theta_samples", "times", "mino_times"];
@@ -16,12 +16,11 @@ pub const DEFAULT_CHI_THETA_SAMPLES: u32 = 16;
 
 pub fn read(fields: &Fields, problems: &mut Problems) -> Option<Sampling> {
     let Some(times) = fields.get("times").or(fields.get("mino_times")) else {
-        let chi = angles(fields, ["chi", "chi_samples"], DEFAULT_CHI_SAMPLES, problems);
-        let chi_theta =
-            angles(fields, ["chi_theta", "chi_theta_samples"], DEFAULT_CHI_THETA_SAMPLES, problems);
+        let chi = angles(fields, "chi", DEFAULT_CHI_SAMPLES, problems);
+        let chi_theta = angles(fields, "chi_theta", DEFAULT_CHI_THETA_SAMPLES, problems);
         return Some(Sampling::Torus { chi: chi?, chi_theta: chi_theta? });
     };
-    match SAMPLING_KEYS.iter().find(|&&name| name != times.name && fields.get(name).is_some()) {
+    match SAMPLING_KEYS.iter().find(|&&name| name != times.name && fields.has(name)) {
         Some(other) => {
             problems.refuse(&times.key, format_args!("give `{}` or `{other}`, not both", times.name))
         }
@@ -30,13 +29,9 @@ pub fn read(fields: &Fields, problems: &mut Problems) -> Option<Sampling> {
     }
 }
 
-fn angles(
-    fields: &Fields,
-    [list, count]: [&str; 2],
-    default: u32,
-    problems: &mut Problems,
-) -> Option<Vec<Dd>> {
-    match (fields.get(list), fields.get(count)) {
+fn angles(fields: &Fields, list: &str, default: u32, problems: &mut Problems) -> Option<Vec<Dd>> {
+    let count = format!("{list}_samples");
+    match (fields.get(list), fields.get(&count)) {
         (Some(field), Some(_)) => {
             problems.refuse(&field.key, format_args!("give `{list}` or `{count}`, not both"))
         }
@@ -47,30 +42,15 @@ fn angles(
 }
 
 fn listed(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Vec<Dd>> {
-    Some(
-        Values::at_most(MAX_CHI_SAMPLES, field, number, problems)?.points().map(|(value, _)| value).collect(),
-    )
+    let values = Values::at_most(MAX_CHI_SAMPLES, field, number, problems)?;
+    Some(values.points().map(|(value, _)| value).collect())
 }
 
-pub fn time(name: &str, text: &str) -> Result<Dd, String> {
-    bounded(name, text, "t", MAX_TIME)
-}
-
-fn mino_time(name: &str, text: &str) -> Result<Dd, String> {
-    bounded(name, text, "λ", MAX_PHASE)
-}
-
-fn bounded(name: &str, text: &str, symbol: &str, most: f64) -> Result<Dd, String> {
-    let time = number::decimal(name, text)?;
-    let beyond = || format!("{name} = {} is outside the allowed range |{symbol}| ≤ {most:e}", quoted(text));
-    if time.hi.abs() <= most { Ok(time) } else { Err(beyond()) }
-}
-
-/// Refuses more samples than can be held. `start` is where the job's `fields` begin.
+/// Refuses more samples than can be held.
 pub fn check_rows(
     sampling: &Sampling,
     orbits: &[Orbit],
-    (fields, start): (&Fields, &Place),
+    keys: &Fields,
     problems: &mut Problems,
 ) -> Option<()> {
     let counts = orbits.iter().map(|orbit| sampling.count(orbit.is_inclined()));
@@ -87,6 +67,5 @@ pub fn check_rows(
     } else {
         return Some(());
     };
-    let field = SAMPLING_KEYS.iter().chain(&["orbits", "orbits_csv"]).find_map(|name| fields.get(name));
-    problems.refuse(field.map_or(start, |field| &field.key), cause)
+    problems.refuse(keys.place_of(&[SAMPLING_KEYS, &["orbits", "orbits_csv"]].concat()), cause)
 }

@@ -8,7 +8,7 @@ const SHORT_FLAGS: &str = "hHOQsuvVW";
 pub struct SbatchOption(pub &'static str, pub Option<char>);
 
 impl SbatchOption {
-    /// What is attached to this option in `argument`, if that sets it: `1-3` for `--array=1-3`, `--arr=1-3`,
+    /// The value attached in `argument`, if it sets this option: `1-3` for `--array=1-3`, `--arr=1-3`,
     /// `-a1-3` and `-va1-3`.
     pub fn attached_in(self, argument: &str) -> Option<&str> {
         if let Some(long) = argument.strip_prefix("--") {
@@ -19,7 +19,7 @@ impl SbatchOption {
         before.chars().all(|letter| SHORT_FLAGS.contains(letter)).then_some(after)
     }
 
-    /// Its last value among `arguments`.
+    /// The option's last value among `arguments`.
     pub fn value_in(self, arguments: &[String]) -> Option<&str> {
         let values = with_values(arguments).filter_map(|option| {
             self.attached_in(&option[0]).map(|attached| option.get(1).map_or(attached, String::as_str))

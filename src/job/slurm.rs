@@ -2,6 +2,7 @@
 
 use super::error::Problems;
 use super::fields::{Field, Fields};
+use super::number::is_digits;
 use super::{SbatchOption, SlurmOptions};
 
 pub const SLURM_KEYS: &[&str] =
@@ -49,13 +50,12 @@ pub fn read(fields: &Fields, problems: &mut Problems) -> SlurmOptions {
 fn line(field: &Field, problems: &mut Problems) -> Option<String> {
     let text = field.text(problems)?.trim();
     if text.contains(char::is_control) {
-        field.refuse("one line of text", problems)
-    } else {
-        Some(text.to_owned())
+        return field.refuse("one line of text", problems);
     }
+    Some(text.to_owned())
 }
 
-/// `sbatch` would take an argument that belongs to no option for the script to run.
+/// Reads `sbatch_options`. An argument that belongs to no option is refused, since `sbatch` would run it as the script.
 fn arguments(field: &Field, problems: &mut Problems) -> Vec<String> {
     let mut may_take_value = false;
     let read = |node| {
@@ -75,11 +75,7 @@ fn arguments(field: &Field, problems: &mut Problems) -> Vec<String> {
     field.node.items().iter().filter_map(read).collect()
 }
 
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// M, M:S, H:M:S, D-H, D-H:M or D-H:M:S.
+/// Whether `text` is a time limit of Slurm: M, M:S, H:M:S, D-H, D-H:M or D-H:M:S.
 fn is_time(text: &str) -> bool {
     let (days, clock) = text.split_once('-').unwrap_or(("0", text));
     ["unlimited", "infinite"].iter().any(|word| text.eq_ignore_ascii_case(word))

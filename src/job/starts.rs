@@ -2,17 +2,16 @@
 
 use super::error::Problems;
 use super::fields::Field;
-use super::number::{angle, angle_text, decimal_text};
-use super::sampling::time;
+use super::number::{angle, angle_text, decimal_text, time};
 use super::yaml::Value;
 use crate::physics::orbit::Orbit;
 use crate::quantities::InitialPhases;
 
-/// The initial phases of each orbit, as far as the last that has any.
+/// The initial phases of each orbit, up to the last orbit whose phases are not zero.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Starts(Vec<InitialPhases>);
+pub struct PhasesByOrbit(Vec<InitialPhases>);
 
-impl Starts {
+impl PhasesByOrbit {
     pub fn of(&self, index: usize) -> &InitialPhases {
         self.0.get(index).unwrap_or(&InitialPhases::ZERO)
     }
@@ -36,14 +35,9 @@ pub fn read(field: &Field, problems: &mut Problems) -> Option<InitialPhases> {
     let (Value::List(_), [t, q_r, q_theta, phi]) = (&field.node.value, field.node.items()) else {
         return field.refuse(EXPECTED, problems);
     };
-    let [t, q_r, q_theta, phi] =
-        [(t, time as fn(&str, &str) -> _), (q_r, angle), (q_theta, angle), (phi, angle)].map(
-            |(node, number)| {
-                let part = field.part(node);
-                let text = part.scalar(EXPECTED, problems)?;
-                problems.check(&node.place, number(field.name, text))
-            },
-        );
+    let t = field.part(t).number(time, EXPECTED, problems);
+    let [q_r, q_theta, phi] =
+        [q_r, q_theta, phi].map(|node| field.part(node).number(angle, EXPECTED, problems));
     Some(InitialPhases { t: t?, q_r: q_r?, q_theta: q_theta?, phi: phi? })
 }
 

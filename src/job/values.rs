@@ -3,16 +3,15 @@
 use super::error::{Place, Problems};
 use super::fields::{Field, Fields};
 use super::limits::MAX_ORBITS;
+use super::number::ReadNumber;
 use super::yaml::Value;
 use crate::numerics::{DIGITS, Dd};
+use crate::physics::orbit::OrbitError;
 
 pub const RANGE_KEYS: &[&str] = &["from", "to", "count", "spacing"];
 pub const SPACINGS: &[(&str, Spacing)] = &[("linear", Spacing::Linear), ("log", Spacing::Log)];
-/// Digits kept of a point in a logarithmic range, whose powers lose up to seven.
+/// The digits kept of a point in a logarithmic range, whose powers lose up to seven.
 const LOG_DIGITS: usize = 22;
-
-/// Reads a number for the field of that name.
-pub type ReadNumber = fn(&str, &str) -> Result<Dd, String>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Spacing {
@@ -29,7 +28,7 @@ struct Range {
     place: Place,
 }
 
-/// The entries of a field that could be read; each of the others has left a problem.
+/// A field's entries, without those that could not be read and left a problem.
 pub struct Values(Vec<Range>);
 
 impl Values {
@@ -58,6 +57,15 @@ impl Values {
         self.0.iter().map(|range| u64::from(range.count)).sum()
     }
 
+    /// The [`Values::points`] that pass the `check`; each of the others leaves a problem.
+    pub fn checked(
+        &self,
+        check: impl Fn(Dd) -> Result<(), OrbitError>,
+        problems: &mut Problems,
+    ) -> Vec<(Dd, &Place)> {
+        self.points().filter(|&(value, place)| problems.check(place, check(value)).is_some()).collect()
+    }
+
     /// Every value, with the place that gave it.
     pub fn points(&self) -> impl Iterator<Item = (Dd, &Place)> {
         self.0.iter().flat_map(|range| range.points().map(|value| (value, &range.place)))
@@ -71,20 +79,20 @@ impl Range {
 
     fn read(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Self> {
         let place = &field.node.place;
-        let read = |part: &Field, expected: &str, problems: &mut Problems| {
-            let text = part.scalar(expected, problems)?;
-            problems.check(&part.node.place, number(field.name, text))
-        };
         if !matches!(field.node.value, Value::Map(_)) {
-            let value = read(field, "a number, a range {from, to, count} or a list of them", problems)?;
-            return Some(Self::single(value, place));
+            let expected = "a number, a range {from, to, count} or a list of them";
+            return Some(Self::single(field.number(number, expected, problems)?, place));
         }
         let fields = Fields::read(&field.node, "a range", RANGE_KEYS, problems)?;
         let [from, to, count] = ["from", "to", "count"]
-            .map(|name| fields.require(name, place, "a range needs from, to and count", problems));
-        let [from, to] = [from, to].map(|end| read(end?, "a number", problems));
+            .map(|name| fields.require(name, "a range needs from, to and count", problems));
+        // A bad number is reported under the name of the whole field.
+        let [from, to] = [from, to].map(|end| {
+            let text = end?.scalar("a number", problems)?;
+            problems.check(&end?.node.place, number(field.name, text))
+        });
         let count = count.and_then(|count| count.integer(1..=MAX_ORBITS, problems));
-        let spacing = fields.get("spacing").map_or(Some(Spacing::Linear), |it| it.choice(SPACINGS, problems));
+        let spacing = fields.choice("spacing", SPACINGS, problems);
         let (from, to, count, spacing) = (from?, to?, count?, spacing?);
         if count == 1 && from != to {
             return problems

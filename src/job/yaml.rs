@@ -29,6 +29,10 @@ pub enum Value {
 }
 
 impl Node {
+    pub fn of_text(text: &str, place: &Place) -> Self {
+        Self { place: place.clone(), value: Value::Scalar(text.into()) }
+    }
+
     pub fn scalar(&self) -> Option<&str> {
         match &self.value {
             Value::Scalar(text) => Some(text),
@@ -48,7 +52,7 @@ impl Node {
         }
     }
 
-    /// What this is, for a message that expected something else.
+    /// The node in words, for a message that expected something else.
     pub fn description(&self) -> String {
         match &self.value {
             Value::Empty => "no value".to_owned(),
@@ -67,7 +71,7 @@ struct Extent {
 }
 
 /// A list or mapping whose end has not come yet.
-struct Open {
+struct OpenCollection {
     start: usize,
     anchor: usize,
     is_map: bool,
@@ -77,10 +81,10 @@ struct Open {
 
 #[derive(Default)]
 struct Builder {
-    open: Vec<Open>,
+    open: Vec<OpenCollection>,
     anchors: HashMap<usize, (Node, Extent)>,
     aliased_bytes: usize,
-    after_rejoining: bool,
+    skips_next_scalar: bool,
     root: Option<Node>,
 }
 
@@ -136,7 +140,7 @@ impl Builder {
         match event {
             Event::Scalar { value, style, anchor_id, .. } => {
                 // In `{a: 0,9}` the parser took 9 for a key, and now gives that key's empty value.
-                if std::mem::take(&mut self.after_rejoining) {
+                if std::mem::take(&mut self.skips_next_scalar) {
                     return Ok(());
                 }
                 let extent = Extent { bytes: value.len() + 1, depth: 0 };
@@ -166,7 +170,7 @@ impl Builder {
                 let open = self.open.pop().ok_or("this closes nothing")?;
                 let value = match open.is_map {
                     true => Value::Map(open.children.into()),
-                    false => Value::List(with_doubtful_commas_rejoined(&open.children).into()),
+                    false => Value::List(with_ambiguous_commas_rejoined(&open.children).into()),
                 };
                 let node = Node { place: place.source.place(open.start..place.end), value };
                 self.attach(node, open.extent, open.anchor)
@@ -186,7 +190,7 @@ impl Builder {
         self.check_depth(1)?;
         self.check_first_document()?;
         let extent = Extent { bytes: 1, depth: 1 };
-        self.open.push(Open { start: place.start, anchor, is_map, children: Vec::new(), extent });
+        self.open.push(OpenCollection { start: place.start, anchor, is_map, children: Vec::new(), extent });
         Ok(())
     }
 
@@ -213,7 +217,7 @@ impl Builder {
         Ok(())
     }
 
-    /// YAML splits `{a: 0,9}` at the comma. This puts the number together again, for the number reader to refuse.
+    /// Restores a number that YAML split at its comma, as in `{a: 0,9}`, for the number reader to refuse.
     fn rejoin(&mut self, right: &str, place: &Place) -> bool {
         let parent = self.open.last_mut().filter(|parent| parent.is_map);
         let Some(previous) = parent.and_then(|parent| parent.children.last_mut()) else { return false };
@@ -228,7 +232,7 @@ impl Builder {
             previous.value = Value::Scalar(format!("{left},{right}").into());
         }
         previous.place.end = place.end;
-        self.after_rejoining = true;
+        self.skips_next_scalar = true;
         true
     }
 }
@@ -239,16 +243,17 @@ fn has_bare_comma(left: &Place, right: &Place) -> bool {
     matches!(around, Some([before, b',', after]) if !b"\"'".contains(before) && !b"\"'".contains(after))
 }
 
-/// Likewise for a list. `[0,9]` may be one number and `[1,000,000]` is, but `[8,10,12]` can only be three.
-fn with_doubtful_commas_rejoined(items: &[Node]) -> Vec<Node> {
+/// Restores the numbers of a list that YAML may have split at a comma. `[0,9]` may be one number and `[1,000,000]` is,
+/// but `[8,10,12]` can only be three.
+fn with_ambiguous_commas_rejoined(items: &[Node]) -> Vec<Node> {
     let mut rejoined = Vec::with_capacity(items.len());
     for run in items.chunk_by(|left, right| has_bare_comma(&left.place, &right.place)) {
-        let is_doubtful = |pair: &&[Node]| {
+        let is_ambiguous = |pair: &&[Node]| {
             let (Some(left), Some(right)) = (pair[0].scalar(), pair[1].scalar()) else { return false };
             let is_padded = matches!(right.as_bytes(), [b'0', b'0'..=b'9', ..]);
             could_be_one_number(left, right) && (run.len() == 2 || is_padded)
         };
-        match run.windows(2).find(is_doubtful) {
+        match run.windows(2).find(is_ambiguous) {
             Some([left, right]) => rejoined.push(Node {
                 place: left.place.source.place(left.place.start..right.place.end),
                 value: Value::Scalar([left, right].map(|node| node.scalar().unwrap_or("")).join(",").into()),
@@ -259,7 +264,7 @@ fn with_doubtful_commas_rejoined(items: &[Node]) -> Vec<Node> {
     rejoined
 }
 
-/// Word processors turn quotation marks into ones that YAML takes for letters.
+/// Strips curly quotation marks. Word processors turn quotation marks into ones that YAML takes for letters.
 fn without_curly_quotes(text: &str) -> &str {
     let inner = text.strip_prefix(['“', '„', '‘']).and_then(|rest| rest.strip_suffix(['”', '“', '’']));
     inner.unwrap_or(text)

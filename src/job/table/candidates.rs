@@ -2,6 +2,7 @@
 
 use super::headings::{Match, Parameter};
 use super::settings::Settings;
+use crate::job::orbits::Cosine;
 use crate::numerics::Dd;
 
 /// Where a parameter's values come from.
@@ -20,54 +21,41 @@ impl Origin {
     }
 }
 
-/// What may give each of a, the orbit's size, e, and x or Y, with the surest first.
+/// The sources that may give each of a, the orbit's size, e, and x or Y, with the surest first.
 pub struct Candidates(pub [Vec<(Match, Parameter, Origin)>; 4]);
 
 impl Candidates {
     pub fn new(headings: &[String], settings: &Settings) -> Self {
         let named = headings.iter().enumerate().filter_map(|(column, heading)| {
-            Parameter::named_by(heading)
-                .map(|(parameter, sureness)| (sureness, parameter, Origin::Column(column)))
+            let (parameter, sureness) = Parameter::named_by(heading)?;
+            Some((sureness, parameter, Origin::Column(column)))
         });
-        let constants = settings
-            .constants
-            .iter()
-            .map(|&(parameter, value)| (Match::Exact, parameter, Origin::Constant(value)));
+        let constant = |&(parameter, value)| (Match::Exact, parameter, Origin::Constant(value));
         let mut found: [Vec<_>; 4] = Default::default();
-        for candidate in constants.chain(named) {
+        for candidate in settings.constants.iter().map(constant).chain(named) {
             let slot = match candidate.1 {
                 Parameter::Spin => 0,
-                Parameter::SemiLatusRectum | Parameter::AboveSeparatrix => 1,
+                Parameter::Size(_) => 1,
                 Parameter::Eccentricity => 2,
-                Parameter::CosInclination | Parameter::MomentumRatio => 3,
+                Parameter::Cosine(_) => 3,
             };
             found[slot].push(candidate);
         }
-        // Beside x, a column of Y is one of those that follow from the orbit.
-        if found[3].iter().any(|candidate| candidate.1 == Parameter::CosInclination) {
-            found[3]
-                .retain(|candidate| !matches!(candidate, (_, Parameter::MomentumRatio, Origin::Column(_))));
+        // Beside x, a column of Y is a derived quantity, not an input.
+        if found[3].iter().any(|candidate| candidate.1 == Parameter::Cosine(Cosine::X)) {
+            found[3].retain(|it| !matches!(it, (_, Parameter::Cosine(Cosine::Y), Origin::Column(_))));
         }
         found.iter_mut().for_each(|found| found.sort_by_key(|candidate| candidate.0));
         Self(found)
     }
 
-    /// Those of a, p and e that nothing gives.
+    /// The names among a, p and e that nothing gives.
     pub fn missing(&self) -> Vec<&'static str> {
-        ["a", "p", "e"]
-            .into_iter()
-            .zip(&self.0)
-            .filter(|(_, found)| found.is_empty())
-            .map(|it| it.0)
-            .collect()
+        let named = ["a", "p", "e"].into_iter().zip(&self.0);
+        named.filter_map(|(name, found)| found.is_empty().then_some(name)).collect()
     }
 
-    /// The columns that would be read.
-    pub fn columns(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().filter_map(|found| found.first()?.2.column())
-    }
-
-    /// Those of them that may not be empty.
+    /// The columns of a, p and e, whose cells may not be empty.
     pub fn required_columns(&self) -> impl Iterator<Item = usize> {
         self.0[..3].iter().filter_map(|found| found.first()?.2.column())
     }
@@ -80,13 +68,13 @@ impl Candidates {
         for found in &self.0 {
             let [(sureness, parameter, origin), (next_sureness, other, _), ..] = found[..] else { continue };
             let (name, is_tie) = (parameter.name(), sureness == next_sureness);
-            if parameter != other && [parameter, other].contains(&Parameter::MomentumRatio) {
+            if parameter != other && matches!(parameter, Parameter::Cosine(_)) {
                 return Err("give x or Y, not both".to_owned());
             } else if is_tie && parameter != other {
                 return Err("give p or p_above_separatrix, not both".to_owned());
             } else if origin.column().is_none() && next_sureness != Match::MayBeEnergy {
                 return Err(format!("`{name}` is both a column and a constant of `orbits_csv`; keep one"));
-            } else if is_tie || matches!(parameter, Parameter::CosInclination | Parameter::MomentumRatio) {
+            } else if is_tie || matches!(parameter, Parameter::Cosine(_)) {
                 return Err(format!(
                     "more than one column could be `{name}`; give that heading to one of them only"
                 ));

@@ -13,13 +13,13 @@ pub fn bare(cell: &str) -> &str {
     cell.trim_start_matches('=').trim_matches(['"', '\'', '“', '”'])
 }
 
-/// The number in a cell, with no regard for doubts about its decimal mark.
-pub fn rough(cell: &str) -> Option<f64> {
+/// The number in a cell, even if its decimal mark is ambiguous.
+pub fn lenient_number(cell: &str) -> Option<f64> {
     number::parse(&number::plain(&bare(cell).replacen(',', ".", 1))).map(|value| value.hi)
 }
 
 pub fn is_number(cell: &str) -> bool {
-    rough(cell).is_some()
+    lenient_number(cell).is_some()
 }
 
 /// Whether the cell says that its column is in units of M, or has none.
@@ -48,18 +48,18 @@ pub fn is_natural_unit(cell: &str) -> bool {
 
 /// Which decimal marks a table's numbers show beyond doubt.
 #[derive(Clone, Copy, Default)]
-pub struct Marks {
+pub struct DecimalMarks {
     point: bool,
     comma: bool,
 }
 
-impl Marks {
+impl DecimalMarks {
     pub fn observe(&mut self, cell: &str) {
         self.point |= cell.contains('.') && !number::could_be_thousands(cell, '.');
         self.comma |= cell.contains(',') && !number::could_be_thousands(cell, ',');
     }
 
-    /// `1,500` and `1.500` are read only where the rest of the table shows which mark is the decimal one.
+    /// Reads a cell. `1,500` and `1.500` are read only where the rest of the table shows which mark is the decimal one.
     pub fn number(self, name: &str, cell: &str, separator: Separator) -> Result<Dd, String> {
         if cell.is_empty() {
             return Err(format!("this row has no value for {name}"));

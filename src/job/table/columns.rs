@@ -2,11 +2,11 @@
 
 use super::candidates::{Candidates, Origin};
 use super::cells;
-use super::headings::{self, IGNORE, Match, Parameter};
+use super::headings::{self, IGNORE, Indicator, Match, Parameter};
 use super::layout::Layout;
 use super::rows::Row;
 use super::settings::Settings;
-use crate::job::error::{listed, quoted};
+use crate::job::error::quoted;
 use crate::job::orbits::{Cosine, Size};
 
 pub struct Columns {
@@ -16,10 +16,10 @@ pub struct Columns {
     /// x or Y.
     pub x: Option<Origin>,
     pub cosine: Cosine,
-    pub meaning: Size,
+    pub size_kind: Size,
     /// The columns that give no parameter, and that the user has not marked as ignored.
     others: Vec<usize>,
-    /// Those of `others` that hold L or Ω_φ.
+    /// The columns among `others` that hold L or Ω_φ.
     signed: Vec<usize>,
 }
 
@@ -27,7 +27,8 @@ impl Columns {
     pub fn new(headings: &[String], settings: &Settings) -> Result<Self, String> {
         let candidates = Candidates::new(headings, settings);
         candidates.check_unique()?;
-        let [Some(a), Some(size), Some(e), x] = candidates.0.each_ref().map(|found| found.first()) else {
+        let chosen = candidates.0.each_ref().map(|found| found.first().map(|it| (it.1, it.2)));
+        let [Some((_, a)), Some((Parameter::Size(size_kind), size)), Some((_, e)), x] = chosen else {
             let (missing, constant) =
                 (candidates.missing(), |name: &str| if name == "p" { 10.0 } else { 0.5 });
             return Err(format!(
@@ -37,45 +38,29 @@ impl Columns {
                 settings.example("columns: [a, p, e]"),
             ));
         };
-        let is_other =
-            |column: &usize| headings[*column] != IGNORE && candidates.columns().all(|used| used != *column);
-        let others: Vec<usize> = (0..headings.len()).filter(is_other).collect();
-        Ok(Self {
-            a: a.2,
-            size: size.2,
-            e: e.2,
-            x: x.map(|x| x.2),
-            cosine: if x.is_some_and(|x| x.1 == Parameter::MomentumRatio) { Cosine::Y } else { Cosine::X },
-            meaning: if size.1 == Parameter::SemiLatusRectum {
-                Size::SemiLatusRectum
-            } else {
-                Size::AboveSeparatrix
-            },
-            signed: others
-                .iter()
-                .copied()
-                .filter(|&it| headings::is_signed_by_direction(&headings[it]))
-                .collect(),
-            others,
-        })
+        let is_used = |column| chosen.iter().flatten().any(|it| it.1 == Origin::Column(column));
+        let others: Vec<_> =
+            (0..headings.len()).filter(|&it| headings[it] != IGNORE && !is_used(it)).collect();
+        let is_signed =
+            |&it: &usize| headings::indicator(&headings[it]) == Some(Indicator::SignedByDirection);
+        let signed = others.iter().copied().filter(is_signed).collect();
+        let cosine = if let Some((Parameter::Cosine(cosine), _)) = x { cosine } else { Cosine::X };
+        Ok(Self { a, size, e, x: x.map(|x| x.1), cosine, size_kind, others, signed })
     }
 
     pub fn in_use(&self) -> impl Iterator<Item = usize> {
         [self.a, self.size, self.e].into_iter().chain(self.x).filter_map(Origin::column)
     }
 
-    /// Why the table might mean other orbits than it would be read as.
-    pub fn doubts(&self, layout: &Layout, settings: &Settings) -> Vec<String> {
+    /// A message for each column that might make the table mean other orbits than would be read.
+    pub fn ambiguities(&self, layout: &Layout, settings: &Settings) -> Vec<String> {
         let renamed = |column: usize, name: &str| {
-            let names = layout.headings.iter().enumerate().map(|(index, heading)| {
-                let parameter =
-                    Parameter::named_by(heading).filter(|_| self.in_use().any(|used| used == index));
-                if index == column {
-                    name
-                } else {
-                    parameter.map_or(IGNORE, |(parameter, _)| parameter.name())
-                }
-            });
+            let names =
+                layout.headings.iter().enumerate().map(|(at, heading)| match Parameter::named_by(heading) {
+                    _ if at == column => name,
+                    Some((parameter, _)) if self.in_use().any(|used| used == at) => parameter.name(),
+                    _ => IGNORE,
+                });
             settings.example(&format!("columns: [{}]", names.collect::<Vec<_>>().join(", ")))
         };
         let energy = self.e.column().filter(|&column| self.may_be_energy(layout, column)).map(|column| {
@@ -85,7 +70,7 @@ impl Columns {
                 renamed(column, "e")
             )
         });
-        let inclinations = self.others.iter().filter(|&&column| self.may_tilt(layout, column)).map(|&column| {
+        let inclinations = self.others.iter().filter(|&&column| self.may_contradict_x(layout, column)).map(|&column| {
             format!(
                 "{} may give the inclination or the direction, which is read only from a column x = cos(inclination) \
                  or Y = L/sqrt(L^2 + Q), with 1 for prograde and -1 for retrograde. Convert it, or if it means something else, say so: {}",
@@ -101,45 +86,46 @@ impl Columns {
             return false;
         }
         let size = |row: &Row| match self.size {
-            _ if self.meaning == Size::AboveSeparatrix => None,
-            Origin::Column(column) => cells::rough(row.cell(column)),
+            _ if self.size_kind == Size::AboveSeparatrix => None,
+            Origin::Column(column) => cells::lenient_number(row.cell(column)),
             Origin::Constant(p) => Some(p.hi),
         };
         // A bound orbit has E² > 1 − 1/p and E² > 1/3. The margin is for an energy of few digits.
         let least = |row: &Row| (1.0 - 1.0 / size(row).unwrap_or(0.0).max(1.5)).sqrt() - 0.01;
         let vote = |row: Row| {
-            let value = cells::rough(row.cell(column)).filter(|&value| value != 0.0)?;
+            let value = cells::lenient_number(row.cell(column)).filter(|&value| value != 0.0)?;
             Some(if value >= least(&row) { 1 } else { -1 })
         };
         layout.headings.iter().any(|heading| headings::is_angular_momentum(heading))
             || layout.data().filter_map(vote).reduce(|sum: i64, vote| sum + vote).is_some_and(|sum| sum >= 0)
     }
 
-    fn may_tilt(&self, layout: &Layout, column: usize) -> bool {
+    /// Whether an unused `column` may show an inclination or a direction that x does not give. The signs of L and Ω_φ are
+    /// left to [`Self::check_prograde`].
+    fn may_contradict_x(&self, layout: &Layout, column: usize) -> bool {
         let heading = &layout.headings[column];
         // A row that x makes inclined may well have a Q, or its inclination in another measure too.
-        let is_level = |row: &Row| match self.x {
-            Some(Origin::Column(x)) => cells::rough(row.cell(x)).is_none_or(|x| x.abs() == 1.0),
+        let is_equatorial = |row: &Row| match self.x {
+            Some(Origin::Column(x)) => cells::lenient_number(row.cell(x)).is_none_or(|x| x.abs() == 1.0),
             Some(Origin::Constant(x)) => x.hi.abs() == 1.0,
             None => true,
         };
         let values = || {
-            let rows = layout.data().filter(|row| !row.cell(column).is_empty() && is_level(row));
-            rows.map(|row| cells::rough(row.cell(column)))
+            let rows = layout.data().filter(|row| !row.cell(column).is_empty() && is_equatorial(row));
+            rows.map(|row| cells::lenient_number(row.cell(column)))
         };
         let all_among = |known: &[f64]| {
             values().all(|value| {
                 value.is_some_and(|value| known.iter().any(|it| (value - it).abs() <= 1e-3 * it.abs() + 1e-9))
             })
         };
-        if headings::is_carter_constant(heading) {
-            return !all_among(&[0.0]);
-        }
-        if !headings::may_be_inclination(heading) {
-            return self.x.is_none()
-                && !headings::is_mode_index(heading)
-                && all_among(&[1.0, -1.0])
-                && !all_among(&[1.0]);
+        match headings::indicator(heading) {
+            Some(Indicator::CarterConstant) => return !all_among(&[0.0]),
+            Some(Indicator::Inclination) => {}
+            Some(Indicator::SignedByDirection) | None => {
+                let may_be_flag = self.x.is_none() && !headings::is_mode_index(heading);
+                return may_be_flag && all_among(&[1.0, -1.0]) && !all_among(&[1.0]);
+            }
         }
         let counts_rows =
             |first: u32| values().zip(first..).all(|(value, index)| value == Some(f64::from(index)));
@@ -154,7 +140,8 @@ impl Columns {
 
     /// Refuses a row that is read as prograde, if another of its cells says that it is not.
     pub fn check_prograde(&self, layout: &Layout, row: &Row) -> Result<(), String> {
-        let is_negative = |column: &&usize| cells::rough(row.cell(**column)).is_some_and(|value| value < 0.0);
+        let is_negative =
+            |column: &&usize| cells::lenient_number(row.cell(**column)).is_some_and(|value| value < 0.0);
         let says_retrograde = |column: &&usize| {
             row.cell(**column).get(..5).is_some_and(|start| start.eq_ignore_ascii_case("retro"))
         };
@@ -168,7 +155,7 @@ impl Columns {
         }
     }
 
-    /// What a user should know of how the table was read.
+    /// Remarks for the user on how the table was read.
     pub fn notes(&self, layout: &Layout) -> Vec<String> {
         let has_content = |column: &&usize| {
             !layout.headings[**column].is_empty() || layout.data().any(|row| !row.cell(**column).is_empty())
@@ -181,10 +168,9 @@ impl Columns {
         let capital = self.e.column().filter(|&column| is_capital_e(&layout.headings[column]));
         let capital = capital.map(|column| format!("read {} as the eccentricity", layout.describe(column)));
         let blank = self.x.and_then(Origin::column).and_then(|column| {
-            let starts: Vec<_> =
-                layout.data().filter(|row| row.cell(column).is_empty()).map(|row| row.start).collect();
-            let lines = listed(starts.iter().map(|&start| layout.source.line_at(start)));
-            (!starts.is_empty()).then(|| format!("took x = 1 where it is left empty, on line {lines}"))
+            let blanks = layout.data().filter(|row| row.cell(column).is_empty());
+            let lines = layout.line_numbers(blanks.map(|row| row.start).collect())?;
+            Some(format!("took x = 1 where it is left empty, on line {lines}"))
         });
         [ignored, capital, blank].into_iter().flatten().collect()
     }

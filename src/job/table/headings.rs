@@ -1,20 +1,18 @@
 //! What the heading of a column means, under the names that the field uses.
 
 use crate::job::fields::folded;
+use crate::job::orbits::{Cosine, Size};
 
-/// The heading of a column that the user knows to be of no account.
+/// The heading by which a user says that a column is to be ignored.
 pub const IGNORE: &str = "ignore";
 
 /// A number that defines an orbit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Parameter {
     Spin,
-    SemiLatusRectum,
-    AboveSeparatrix,
+    Size(Size),
     Eccentricity,
-    CosInclination,
-    /// Y = L/√(L² + Q), which serves if nothing gives x.
-    MomentumRatio,
+    Cosine(Cosine),
 }
 
 /// How surely a heading names a parameter; the surest comes first.
@@ -23,51 +21,43 @@ pub enum Match {
     Exact,
     OtherCase,
     Synonym,
-    /// `E` for the eccentricity.
+    /// A capital `E`, which may be the energy and not the eccentricity.
     MayBeEnergy,
 }
 
 impl Parameter {
     pub const ALL: [Self; 6] = [
         Self::Spin,
-        Self::SemiLatusRectum,
-        Self::AboveSeparatrix,
+        Self::Size(Size::SemiLatusRectum),
+        Self::Size(Size::AboveSeparatrix),
         Self::Eccentricity,
-        Self::CosInclination,
-        Self::MomentumRatio,
+        Self::Cosine(Cosine::X),
+        Self::Cosine(Cosine::Y),
     ];
 
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Spin => "a",
-            Self::SemiLatusRectum => "p",
-            Self::AboveSeparatrix => "p_above_separatrix",
-            Self::Eccentricity => "e",
-            Self::CosInclination => "x",
-            Self::MomentumRatio => "Y",
-        }
+        self.names()[0]
     }
 
-    /// In the form that [`stem`] gives.
-    fn synonyms(self) -> &'static [&'static str] {
+    /// The parameter's key, and then its synonyms in the form that [`stem`] gives.
+    fn names(self) -> &'static [&'static str] {
         match self {
             Self::Spin => &["a", "spin", "a*", "astar", "ahat", "bhspin", "kerra", "aspin"],
-            Self::SemiLatusRectum => &["p", "slr", "semilatus", "semilatusrectum"],
-            Self::AboveSeparatrix => &["paboveseparatrix"],
+            Self::Size(Size::SemiLatusRectum) => &["p", "slr", "semilatus", "semilatusrectum"],
+            Self::Size(Size::AboveSeparatrix) => &["p_above_separatrix", "paboveseparatrix"],
             Self::Eccentricity => &["e", "ecc", "eccen", "eccentricity"],
-            Self::CosInclination => {
+            Self::Cosine(Cosine::X) => {
                 &["x", "xi", "xinc", "xincl", "cosi", "cosinc", "cosincl", "cosinclination", "costhetainc"]
             }
-            Self::MomentumRatio => &["y"],
+            Self::Cosine(Cosine::Y) => &["Y", "y"],
         }
     }
 
     pub fn named_by(heading: &str) -> Option<(Self, Match)> {
         let (heading, stem) = (bare(heading), stem(heading));
-        let parameter =
-            Self::ALL.into_iter().find(|parameter| parameter.synonyms().contains(&stem.as_str()))?;
+        let parameter = Self::ALL.into_iter().find(|parameter| parameter.names().contains(&stem.as_str()))?;
         // A small y is often the post-Newtonian parameter.
-        if parameter == Self::MomentumRatio && !heading.contains('Y') {
+        if parameter == Self::Cosine(Cosine::Y) && !heading.contains('Y') {
             return None;
         }
         let sureness = if heading == parameter.name() {
@@ -86,7 +76,7 @@ impl Parameter {
 /// A heading without a comment mark, quotes, its number, or the unit in `p/M`, `p (M)` and `p [M]`.
 pub fn bare(heading: &str) -> &str {
     let heading = heading.trim_matches(['#', '%', '"', '\'', ' ']).trim_start_matches("//").trim_start();
-    // As in `1:a 2:p 3:e`.
+    // Some codes number their columns, as in `1:a 2:p 3:e`.
     let heading = heading
         .split_once(':')
         .filter(|(number, _)| number.parse::<u32>().is_ok())
@@ -134,30 +124,44 @@ fn words(heading: &str) -> Vec<String> {
     words.map(|word| word.iter().collect::<String>().to_lowercase()).collect()
 }
 
-/// Whether this is the index of a mode, which may well be 1 or −1 throughout.
+/// Whether `heading` names the index of a mode, which may well be 1 or −1 throughout.
 pub fn is_mode_index(heading: &str) -> bool {
     ["l", "m", "k", "n"].contains(&bare(heading))
-}
-
-/// Whether this is Carter's constant, which vanishes only on the equator. A small q is a mass ratio or a spin.
-pub fn is_carter_constant(heading: &str) -> bool {
-    stem(heading).starts_with("carter") || stem(heading) == "q" && heading.contains('Q')
-}
-
-/// Whether this is L or Ω_φ, which many codes make negative on a retrograde orbit.
-pub fn is_signed_by_direction(heading: &str) -> bool {
-    is_angular_momentum(heading) || ["omegaphi", "ωφ"].contains(&stem(heading).as_str())
 }
 
 pub fn is_angular_momentum(heading: &str) -> bool {
     ["l", "lz", "angularmomentum"].contains(&stem(heading).as_str())
 }
 
+/// A quantity that shows an orbit's inclination or direction.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Indicator {
+    /// Q, which vanishes only on the equator.
+    CarterConstant,
+    /// An angle, its cosine or a flag.
+    Inclination,
+    /// L or Ω_φ, which many codes make negative on a retrograde orbit.
+    SignedByDirection,
+}
+
+pub fn indicator(heading: &str) -> Option<Indicator> {
+    match stem(heading).as_str() {
+        // A small q is a mass ratio or a spin.
+        stem if stem.starts_with("carter") || stem == "q" && heading.contains('Q') => {
+            Some(Indicator::CarterConstant)
+        }
+        _ if may_be_inclination(heading) => Some(Indicator::Inclination),
+        stem => (is_angular_momentum(heading) || ["omegaphi", "ωφ"].contains(&stem))
+            .then_some(Indicator::SignedByDirection),
+    }
+}
+
 /// Whether a column with this heading and these `values` could say that an orbit is inclined or retrograde.
 pub fn may_give_inclination(heading: &str, values: &[f64]) -> bool {
-    let parameter = Parameter::named_by(heading).map(|(parameter, _)| parameter);
-    matches!(parameter, Some(Parameter::CosInclination | Parameter::MomentumRatio))
-        || may_be_inclination(heading)
-        || (is_carter_constant(heading) && values.iter().any(|&value| value != 0.0))
-        || (is_signed_by_direction(heading) && values.iter().any(|&value| value < 0.0))
+    match indicator(heading) {
+        Some(Indicator::CarterConstant) => values.iter().any(|&value| value != 0.0),
+        Some(Indicator::Inclination) => true,
+        Some(Indicator::SignedByDirection) => values.iter().any(|&value| value < 0.0),
+        None => matches!(Parameter::named_by(heading), Some((Parameter::Cosine(_), _))),
+    }
 }

@@ -6,11 +6,12 @@ use super::candidates::Candidates;
 use super::cells;
 use super::headings::{self, IGNORE, Parameter};
 use super::rows::{self, Row, Separator};
-use super::settings::{AND_THE_REST, Settings};
-use crate::job::error::{Place, Problems, Source, quoted};
+use super::settings::{ELLIPSIS, Settings};
+use crate::job::error::{Place, Problems, Source, listed, quoted};
 
-/// The table must start within this many lines, of which none may be longer than this.
+/// The table must start within this many lines.
 const PREAMBLE_LINES: usize = 1000;
+/// The longest header.
 const HEADER_BYTES: usize = 1 << 16;
 
 pub struct Layout {
@@ -29,21 +30,21 @@ pub struct Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     None,
-    /// It has numbers where they belong, but another number of cells than there are headings.
+    /// The row has numbers where they belong, but another number of cells than there are headings.
     Loose,
     Exact,
 }
 
-/// How likely a reading of a line is the header: the number of a, p and e that it gives, its fit, whether it is
+/// Ranks the readings of a line as the header, by the number of a, p and e that each gives, its fit, whether it is
 /// plain and no comment, and whether it is plain.
-type Merit = (usize, Fit, bool, bool);
+type Score = (usize, Fit, bool, bool);
 
 /// One way to read a line as a header.
 struct Header {
     headings: Vec<String>,
     separator: Separator,
     length: usize,
-    /// Spaces do not separate the headings, and no guess was needed to find them. Rows may then end early.
+    /// Whether a mark or tabs separate the headings, so that no guess was needed to find them. Rows may then end early.
     is_plain: bool,
 }
 
@@ -72,7 +73,7 @@ impl Layout {
     /// The header is the first line that names the parameters and is borne out by the row under it. Failing that
     /// it is the likeliest line, for the rows or the columns to show what is wrong.
     fn with_header(source: &Rc<Source>, settings: &Settings, problems: &mut Problems) -> Option<Self> {
-        let (text, mut likeliest) = (&source.text, None::<(Merit, Self)>);
+        let (text, mut likeliest) = (&source.text, None::<(Score, Self)>);
         for (start, line) in lines(text) {
             let is_comment = rows::comment(line).is_some();
             let mut readings = Vec::new();
@@ -86,7 +87,7 @@ impl Layout {
                     readings.push(((3 - missing, fit, is_plain && !is_comment, is_plain), layout));
                 }
             }
-            let Some(best) = readings.into_iter().rev().max_by_key(|(merit, _)| *merit) else {
+            let Some(best) = readings.into_iter().rev().max_by_key(|(score, _)| *score) else {
                 let has_header = likeliest.as_ref().is_some_and(|((named, ..), _)| *named == 3);
                 if has_header && !is_comment && numbers_in(line) >= 2 {
                     break;
@@ -96,7 +97,7 @@ impl Layout {
             if let ((3, Fit::Loose | Fit::Exact, ..), layout) = best {
                 return Some(layout);
             }
-            likeliest = [best].into_iter().chain(likeliest).max_by_key(|(merit, _)| *merit);
+            likeliest = [best].into_iter().chain(likeliest).max_by_key(|(score, _)| *score);
         }
         likeliest.map(|(_, layout)| layout).or_else(|| {
             let cause = format_args!(
@@ -108,7 +109,7 @@ impl Layout {
         })
     }
 
-    /// The table starts at the first line that has numbers, and whatever header it has counts for nothing.
+    /// The table starts at the first line that has numbers, and any header above is ignored.
     fn with_names(
         source: &Rc<Source>,
         names: &[String],
@@ -117,7 +118,7 @@ impl Layout {
         problems: &mut Problems,
     ) -> Option<Self> {
         let (names, is_open) = match names.split_last() {
-            Some((last, names)) if last == AND_THE_REST => (names, true),
+            Some((last, names)) if last == ELLIPSIS => (names, true),
             _ => (names, false),
         };
         let layout = |headings| Self::new(source, headings, place.clone(), settings);
@@ -133,7 +134,7 @@ impl Layout {
                 is_row.then(|| ((layout.fit(), numbers), layout))
             };
             let readings: Vec<_> = Separator::all_in(line).filter_map(reading).collect();
-            if let Some((_, layout)) = readings.into_iter().rev().max_by_key(|(merit, _)| *merit) {
+            if let Some((_, layout)) = readings.into_iter().rev().max_by_key(|(score, _)| *score) {
                 let cells = rows::first_row(line, layout.separator).cells.len();
                 if cells != layout.headings.len() {
                     let cause = format_args!(
@@ -150,7 +151,7 @@ impl Layout {
         Some(Self { start: source.text.len(), ..layout(names.to_vec()) })
     }
 
-    /// The best way to read rows from `start` on. They may be separated otherwise than their header,
+    /// The best way to read the rows from `start` on, which may be separated otherwise than their header,
     /// as when the header was typed into a call of `numpy.savetxt`.
     fn starting_at(mut self, start: usize, of_header: Separator, may_be_loose: bool) -> (Fit, Self) {
         let (source, mut best) = (Rc::clone(&self.source), (Fit::None, of_header, start));
@@ -187,7 +188,7 @@ impl Layout {
         required().all(cells::is_natural_unit)
             && required().any(|cell| !cell.is_empty())
             && !required().all(cells::is_number)
-            && row.cells.iter().all(|cell| cells::rough(cell).is_none_or(|value| value == 1.0))
+            && row.cells.iter().all(|cell| cells::lenient_number(cell).is_none_or(|value| value == 1.0))
     }
 
     /// The rows and comments, without repeats of the header.
@@ -225,6 +226,11 @@ impl Layout {
         self.source.place(row.start..self.source.text.len())
     }
 
+    /// The numbers of the lines that begin at these bytes, as a list; `None` if there are none.
+    pub fn line_numbers(&self, starts: Vec<usize>) -> Option<String> {
+        (!starts.is_empty()).then(|| listed(starts.iter().map(|&start| self.source.line_at(start))))
+    }
+
     /// A column's heading, or its number if it has none.
     pub fn name(&self, column: usize) -> String {
         match headings::bare(&self.headings[column]) {
@@ -252,14 +258,10 @@ impl Header {
         let marked = Separator::all_in(line).filter(|separator| matches!(separator, Separator::Mark(_)));
         let plain = marked.map(|separator| {
             let row = rows::first_row(text, separator);
-            Self {
-                headings: row.cells.iter().map(str::to_owned).collect(),
-                separator,
-                length: row.end,
-                is_plain: true,
-            }
+            let headings = row.cells.iter().map(str::to_owned).collect();
+            Self { headings, separator, length: row.end, is_plain: true }
         });
-        // As in `# a p e` and `# columns: a p e`.
+        // The headings may stand in a comment, as in `# a p e` and `# columns: a p e`.
         let content = rows::comment(line).map_or(line, str::trim_start);
         let parts = [content].into_iter().chain(content.split_once(": ").map(|(_, rest)| rest));
         let cut = parts.flat_map(|part| {
@@ -273,7 +275,7 @@ impl Header {
     }
 }
 
-/// Blanks part `p (M)` into two words.
+/// Rejoins a heading such as `p (M)`, which blanks split into two words.
 fn with_units_attached<'a>(words: impl Iterator<Item = &'a str>, separator: Separator) -> Vec<String> {
     let mut headings: Vec<String> = Vec::new();
     for word in words {

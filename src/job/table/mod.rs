@@ -11,7 +11,7 @@ mod settings;
 use std::path::Path;
 
 use self::candidates::Origin;
-use self::cells::Marks;
+use self::cells::DecimalMarks;
 use self::columns::Columns;
 pub use self::headings::may_give_inclination;
 use self::layout::Layout;
@@ -19,9 +19,9 @@ use self::rows::{Row, Separator};
 use self::settings::Settings;
 #[cfg(test)]
 pub use self::settings::TABLE_KEYS;
-use super::error::{Problems, Source, listed, quoted};
+use super::error::{Problems, Source, quoted};
 use super::fields::Field;
-use super::orbits::Sieve;
+use super::orbits::OrbitFilter;
 use super::{decode, number};
 use crate::job::limits::{MAX_ORBITS, MAX_TABLE_BYTES};
 use crate::numerics::Dd;
@@ -31,7 +31,13 @@ use crate::physics::orbit::Orbit;
 const SUMMARIES: &[&str] = &["total", "totals", "subtotal", "grand total", "sum", "mean", "average"];
 
 /// Reads the file that `field` names, relative to `folder` unless it came from the command line.
-pub fn read(field: &Field, folder: &Path, sieve: &mut Sieve, problems: &mut Problems) -> Option<Vec<Orbit>> {
+pub fn read(
+    field: &Field,
+    folder: &Path,
+    filter: &mut OrbitFilter,
+    problems: &mut Problems,
+) -> Option<Vec<Orbit>> {
+    filter.suggests_skipping = true;
     let settings = Settings::read(field, problems)?;
     let name = &settings.file;
     let path = if field.key.source.is_override { name.into() } else { folder.join(name) };
@@ -42,28 +48,28 @@ pub fn read(field: &Field, folder: &Path, sieve: &mut Sieve, problems: &mut Prob
 
     let layout = Layout::find(&source, &settings, problems)?;
     let columns = problems.check(&layout.place, Columns::new(&layout.headings, &settings))?;
-    let mut table = Table { layout: &layout, columns, marks: Marks::default() };
-    table.marks = table.survey(problems)?;
-    let doubts = table.columns.doubts(&layout, &settings);
-    if !doubts.is_empty() {
-        doubts.iter().for_each(|doubt| problems.add(&layout.place, doubt));
+    let mut table = Table { layout: &layout, columns, marks: DecimalMarks::default() };
+    table.marks = table.scan(problems)?;
+    let ambiguities = table.columns.ambiguities(&layout, &settings);
+    if !ambiguities.is_empty() {
+        ambiguities.iter().for_each(|cause| problems.add(&layout.place, cause));
         return None;
     }
     table.columns.notes(&layout).into_iter().for_each(|note| problems.note(&source, note));
-    Some(layout.data().filter_map(|row| table.orbit(&row, sieve, problems)).collect())
+    Some(layout.data().filter_map(|row| table.orbit(&row, filter, problems)).collect())
 }
 
 struct Table<'a> {
     layout: &'a Layout,
     columns: Columns,
-    marks: Marks,
+    marks: DecimalMarks,
 }
 
 impl Table<'_> {
     /// Looks at every line before any is taken for an orbit, and returns the decimal marks in use.
-    fn survey(&self, problems: &mut Problems) -> Option<Marks> {
+    fn scan(&self, problems: &mut Problems) -> Option<DecimalMarks> {
         let Self { layout, columns, .. } = self;
-        let (mut marks, mut count, mut commented) = (Marks::default(), 0, Vec::new());
+        let (mut marks, mut count, mut commented) = (DecimalMarks::default(), 0, Vec::new());
         for row in layout.body() {
             if !row.is_comment {
                 count += 1;
@@ -83,14 +89,13 @@ impl Table<'_> {
             let why = if commented.is_empty() { "" } else { ": every row is commented out" };
             return problems.refuse(&layout.place, format_args!("there are no orbits in this table{why}"));
         }
-        if !commented.is_empty() {
-            let lines = listed(commented.iter().map(|&start| layout.source.line_at(start)));
+        if let Some(lines) = layout.line_numbers(commented) {
             problems.note(&layout.source, format_args!("skipped what is commented out on line {lines}"));
         }
         Some(marks)
     }
 
-    fn orbit(&self, row: &Row, sieve: &mut Sieve, problems: &mut Problems) -> Option<Orbit> {
+    fn orbit(&self, row: &Row, filter: &mut OrbitFilter, problems: &mut Problems) -> Option<Orbit> {
         let (place, columns) = (&self.layout.place_of(row), &self.columns);
         problems.check(place, self.check_shape(row))?;
         let is_summary =
@@ -111,11 +116,11 @@ impl Table<'_> {
         let x = x.map_or(Some(Dd::ONE), read);
         let (a, x) = (a?, x?);
         problems.check(place, columns.cosine.check(x))?;
-        sieve.observe(a, x, columns.meaning, place);
+        filter.observe(a, x, columns.size_kind, place);
         if a.hi > 0.0 && x.hi > 0.0 {
             problems.check(place, columns.check_prograde(self.layout, row))?;
         }
-        sieve.admit(place, columns.meaning.orbit(a, size?, e?, (columns.cosine, x)), problems)
+        filter.admit(place, columns.size_kind.orbit(a, size?, e?, (columns.cosine, x)), problems)
     }
 
     /// Refuses a row whose cells may have slipped into other columns, or that has swallowed others.

@@ -5,13 +5,13 @@ use std::io::{Cursor, SeekFrom};
 use csv::StringRecord;
 
 const COMMENT_MARKS: [&str; 4] = ["#", "%", "//", "! "];
-/// What a spreadsheet puts in place of a number. A row that starts with one has not been commented out.
+/// The errors that a spreadsheet puts in place of a number. A row that starts with one has not been commented out.
 const SPREADSHEET_ERRORS: [&str; 8] =
     ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
-    /// Each of these ends a cell, which may be empty.
+    /// A character that ends each cell, which may be empty.
     Mark(u8),
     /// Any number of tabs, as in columns that were aligned with them.
     Tabs,
@@ -20,15 +20,14 @@ pub enum Separator {
 }
 
 impl Separator {
-    /// The comma comes late, since it may be a decimal mark.
+    /// In order of preference. The comma comes late, since it may be a decimal mark.
     const ALL: [Self; 6] =
         [Self::Mark(b';'), Self::Tabs, Self::Mark(b'\t'), Self::Mark(b'|'), Self::Mark(b','), Self::Blanks];
 
-    /// Those that could separate the cells of `line`.
+    /// The separators that could divide the cells of `line`.
     pub fn all_in(line: &str) -> impl Iterator<Item = Self> {
-        Self::ALL
-            .into_iter()
-            .filter(|separator| separator.byte().is_none_or(|byte| line.as_bytes().contains(&byte)))
+        let occurs = |separator: &Self| separator.byte().is_none_or(|byte| line.as_bytes().contains(&byte));
+        Self::ALL.into_iter().filter(occurs)
     }
 
     fn byte(self) -> Option<u8> {
@@ -41,8 +40,9 @@ impl Separator {
 }
 
 pub struct Row {
-    /// The bytes at which it starts, and at which the next may.
+    /// The byte at which the row starts.
     pub start: usize,
+    /// The byte after the row.
     pub end: usize,
     pub cells: StringRecord,
     pub is_comment: bool,
@@ -53,7 +53,7 @@ impl Row {
         self.cells.get(column).unwrap_or("")
     }
 
-    /// Whether it is empty, or a rule such as `----` or `|:--|--:|`.
+    /// Whether the row is empty, or a rule such as `----` or `|:--|--:|`.
     fn is_blank(&self) -> bool {
         let is_rule = |cell: &str| cell.len() >= 2 && cell.chars().all(|c| "-=:+ ".contains(c));
         self.cells.iter().all(|cell| cell.is_empty() || is_rule(cell))

@@ -7,8 +7,8 @@ use crate::job::yaml::Value;
 use crate::numerics::Dd;
 
 pub const TABLE_KEYS: &[&str] = &["file", "columns", "a", "p", "e", "x", "Y", "p_above_separatrix"];
-/// As the last of `columns`, it stands for any further ones.
-pub const AND_THE_REST: &str = "...";
+/// The last name in `columns` that stands for any further columns.
+pub const ELLIPSIS: &str = "...";
 
 pub struct Settings {
     pub file: String,
@@ -25,7 +25,7 @@ impl Settings {
             return Self::of_file(field, problems);
         }
         let fields = Fields::read(&field.node, "`orbits_csv`", TABLE_KEYS, problems)?;
-        let file = fields.require("file", &field.node.place, "it names the table", problems);
+        let file = fields.require("file", "it names the table", problems);
         let settings = file.and_then(|file| Self::of_file(file, problems));
         let columns = fields.get("columns").map_or(Some(None), |field| headings(field, problems).map(Some));
         let constant = |parameter: Parameter| {
@@ -46,11 +46,8 @@ impl Settings {
         let is_plain = self.file.chars().all(|c| c.is_alphanumeric() || "._-/".contains(c));
         let file =
             if is_plain { self.file.clone() } else { serde_json::Value::from(&*self.file).to_string() };
-        let constants: String = self
-            .constants
-            .iter()
-            .map(|(parameter, value)| format!(", {}: {value}", parameter.name()))
-            .collect();
+        let constant = |(parameter, value): &(Parameter, Dd)| format!(", {}: {value}", parameter.name());
+        let constants: String = self.constants.iter().map(constant).collect();
         format!("`orbits_csv: {{file: {file}{constants}, {addition}}}`")
     }
 }
@@ -61,7 +58,7 @@ fn headings(field: &Field, problems: &mut Problems) -> Option<(Vec<String>, Plac
     let Value::List(items) = &field.node.value else { return field.refuse(EXPECTED, problems) };
     let name = |node| Some(field.part(node).scalar(EXPECTED, problems)?.to_owned());
     let names: Vec<String> = items.iter().map(name).collect::<Option<_>>()?;
-    if names.iter().rev().skip(1).any(|name| name == AND_THE_REST) {
+    if names.iter().rev().skip(1).any(|name| name == ELLIPSIS) {
         return field.refuse(EXPECTED, problems);
     }
     Some((names, field.node.place.clone()))
