@@ -63,7 +63,7 @@ impl SelfForce {
 impl ForceInterpolant {
     fn new(orbit: &Orbit, grid: ForceGrid, precision: Precision) -> Self {
         let worldline = Worldline::new(orbit);
-        let geodesic = &worldline.trajectory.geodesic;
+        let geodesic = &worldline.0.geodesic;
         let series = match precision {
             Precision::Double => Series::Double(ForceAlongOrbit::new(geodesic, grid)),
             Precision::DoubleDouble => Series::DoubleDouble(ForceAlongOrbit::new(geodesic, grid)),
@@ -78,13 +78,13 @@ impl ForceInterpolant {
 
     /// The force at each of the `places`, on the caller's thread.
     pub fn samples(&self, places: &[Place]) -> Result<Vec<ForceSample>, Error> {
-        let located = |&place: &Place| check_place(place).map(|()| self.worldline.trajectory.locate(place));
+        let located = |&place: &Place| check_place(place).map(|()| self.worldline.0.locate(place));
         let points = places.iter().map(located).collect::<Result<Vec<_>, _>>()?;
         let mut samples = match &self.series {
             Series::Double(force) => force.at_each(&points),
             Series::DoubleDouble(force) => force.at_each(&points),
         };
-        if self.worldline.trajectory.orbit.sense() < 0.0 {
+        if self.worldline.0.orbit.sense() < 0.0 {
             samples.iter_mut().for_each(ForceSample::mirror);
         }
         Ok(samples)
@@ -92,7 +92,7 @@ impl ForceInterpolant {
 
     /// The force at each of the `places`, with the columns of `self_force.csv`.
     pub fn table(&self, places: &[Place]) -> Result<Table, Error> {
-        Ok(Table::of_samples(&self.worldline.trajectory.orbit, &self.samples(places)?, self.parts().1))
+        Ok(Table::of_samples(&self.worldline.0.orbit, &self.samples(places)?, self.parts().1))
     }
 
     fn parts(&self) -> (&ForceGrid, Precision) {
@@ -104,7 +104,7 @@ impl ForceInterpolant {
 
     /// Text from which this and every later release restores the interpolant, without the start of the worldline.
     pub fn to_json(&self) -> String {
-        let ((grid, precision), Orbit { a, p, e, x }) = (self.parts(), self.worldline.trajectory.orbit);
+        let ((grid, precision), Orbit { a, p, e, x }) = (self.parts(), self.worldline.0.orbit);
         let words = |one: Estimate| [one.value.hi, one.value.lo, one.error];
         let saved = SavedInterpolant {
             format_version: FORMAT_VERSION,

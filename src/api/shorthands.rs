@@ -3,9 +3,9 @@
 use super::checks::require;
 use crate::numerics::Dd;
 use crate::{
-    AllModesRequest, Error, Evolution, FluxRequest, Fluxes, Inspiral, InspiralRequest, IscoMethod, IscoShift,
-    IscoShiftRequest, MAX_L, ModeRequest, Modes, NumericalError, Orbit, RegularizationParameters,
-    RegularizationRequest, SelfForce, SelfForceRequest, SingleMode, Solver, Worldline,
+    Error, Evolution, FluxRequest, Fluxes, Inspiral, InspiralRequest, IscoMethod, IscoShift,
+    IscoShiftRequest, MAX_L, ModeRequest, NumericalError, Orbit, RegularizationParameters,
+    RegularizationRequest, SelfForce, SelfForceRequest, SingleMode, Solver,
 };
 
 type Sweep<K> = Result<Vec<Result<K, NumericalError>>, Error>;
@@ -76,16 +76,6 @@ impl Solver {
     /// Solves a [`ModeRequest`].
     pub fn inclined_mode(&self, orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Result<SingleMode, Error> {
         self.solve(ModeRequest::new(orbit, l, m, k, n))
-    }
-
-    /// Solves a [`ModeRequest`] with the orbit and the start of `path`.
-    pub fn mode_on(&self, path: &Worldline, l: u32, m: i32, k: i32, n: i32) -> Result<SingleMode, Error> {
-        self.solve(ModeRequest::new(&path.trajectory.orbit, l, m, k, n).starting_at(path.initial_phases))
-    }
-
-    /// Solves an [`AllModesRequest`] with the orbit and the start of `path`.
-    pub fn modes(&self, path: &Worldline) -> Result<Modes, Error> {
-        self.solve(AllModesRequest::new(&path.trajectory.orbit).starting_at(path.initial_phases))
     }
 
     /// Solves a [`RegularizationRequest`] at one `chi`, with χ_θ = 0.

@@ -31,32 +31,29 @@ pub fn separatrix_with_y(a: Dd, e: Dd, y: Dd) -> Result<Dd, OrbitError> {
 /// # Ok::<(), kerr_self_force::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Worldline {
-    pub(super) trajectory: Trajectory,
-    pub(super) initial_phases: [Dd; 4],
-}
+pub struct Worldline(pub(super) Trajectory);
 
 impl Worldline {
     /// The worldline that starts at periastron and θ_min, with t = φ = λ = 0.
     pub fn new(orbit: &Orbit) -> Self {
-        Self { trajectory: Trajectory::new(*orbit), initial_phases: [Dd::ZERO; 4] }
+        Self(Trajectory::new(*orbit))
     }
 
     /// The worldline with these values of t, q_r, q_θ and φ at λ = 0, which KerrGeoPy calls the initial phases.
     /// The angles q_r and q_θ grow evenly in Mino time λ, from periastron and θ_min.
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Result<Self, Error> {
-        check_initial_phases(&initial_phases.into())?;
-        Ok(Self { trajectory: self.trajectory.starting_at(&initial_phases.into()), initial_phases })
+        let initial_phases = InitialPhases::from(initial_phases);
+        check_initial_phases(&initial_phases).map(|()| Self(self.0.starting_at(&initial_phases)))
     }
 
     /// The constants of motion and the frequencies.
     pub fn constants(&self) -> OrbitalConstants {
-        self.trajectory.constants()
+        self.0.constants()
     }
 
     /// The position and the four-velocity.
     pub fn state(&self, place: Place) -> Result<State, Error> {
-        check_place(place).map(|()| self.trajectory.state(place))
+        check_place(place).map(|()| self.0.state(place))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use kerr_self_force::{
     AllModesRequest, DoubleDouble, Error, Evolution, FluxRequest, InspiralMethod, InspiralRequest,
-    IscoMethod, IscoShiftRequest, ModeRequest, Monitor, Orbit, RegularizationRequest, Request,
+    IscoMethod, IscoShiftRequest, ModeAmplitude, ModeRequest, Monitor, Orbit, RegularizationRequest, Request,
     SelfForceRequest, Solver, Worldline,
 };
 
@@ -56,12 +56,7 @@ fn requests_give_the_results_of_the_shorthands() {
     assert_gives(RegularizationRequest::new(&circle, &[[0.1; 2]], 1), parameters);
     assert_gives(IscoShiftRequest::new(tenth), solver.isco_shift(0.1, IscoMethod::Direct));
 
-    let worldline = Worldline::new(&circle).starting_at([tenth; 4]).unwrap();
-    let mode = ModeRequest::new(&circle, 2, 2, 0, 0);
-    assert_ne!(solver.mode_on(&worldline, 2, 2, 0, 0).unwrap(), solver.mode(&circle, 2, 2, 0).unwrap());
-    assert_gives(mode.clone(), solver.mode(&circle, 2, 2, 0));
-    assert_gives(mode.starting_at([tenth; 4]), solver.mode_on(&worldline, 2, 2, 0, 0));
-    assert_gives(AllModesRequest::new(&circle).starting_at([tenth; 4]), solver.modes(&worldline));
+    assert_gives(ModeRequest::new(&circle, 2, 2, 0, 0), solver.mode(&circle, 2, 2, 0));
 
     let evolution = Evolution::new(0.1).until_p(19.0).samples(2);
     let steady = |orbit: &Orbit| Ok([1e-6, 1e-6 * orbit.p().to_f64().powf(1.5), 0.0]);
@@ -76,7 +71,7 @@ fn requests_give_the_errors_of_the_shorthands() {
     let (loose, low) = (&rough().tolerance(1.0), &rough().l_max(4));
     let message = "tolerance = 1e0 is not allowed: it must be from 1e-28 to 0.1";
     assert_refused(loose, FluxRequest::new(circle), loose.fluxes(circle), message);
-    assert_refused(loose, AllModesRequest::new(circle), loose.modes(&Worldline::new(circle)), message);
+    assert_refused(loose, AllModesRequest::new(circle), loose.fluxes(circle), message);
     assert_eq!(loose.fluxes_of_each(&[], drop).unwrap_err().to_string(), message);
 
     let (force, message) =
@@ -106,4 +101,29 @@ fn requests_give_the_errors_of_the_shorthands() {
         cancelled.fluxes(circle),
         "the computation was cancelled",
     );
+}
+
+#[test]
+fn a_start_half_a_turn_away_reverses_the_modes_of_odd_m() {
+    let (solver, circle) = (rough(), orbit(0.5, 20.0, 0.0));
+    let start = [0.0, 0.0, 0.0, std::f64::consts::PI].map(DoubleDouble::from);
+    let is_reversed = |one: ModeAmplitude, other: ModeAmplitude| {
+        (one.re + other.re).to_f64().hypot((one.im + other.im).to_f64())
+            < 1e-12 * one.modulus().value.to_f64()
+    };
+    let mode = ModeRequest::new(&circle, 1, 1, 0, 0);
+    let [usual, turned] = [mode.clone(), mode.clone().starting_at(start)].map(|it| solver.solve(it).unwrap());
+    assert!(is_reversed(usual.c_plus, turned.c_plus));
+    let all = AllModesRequest::new(&circle);
+    let [usual, turned] = [all.clone(), all.clone().starting_at(start)].map(|it| solver.solve(it).unwrap());
+    assert_eq!(usual.fluxes, solver.fluxes(&circle).unwrap());
+    for (one, other) in usual.modes.iter().zip(&turned.modes) {
+        assert_eq!(is_reversed(one.c_plus, other.c_plus), one.label.m % 2 != 0, "{}", one.label);
+    }
+
+    let beyond = [DoubleDouble::from(1e16); 4];
+    let refusal = Worldline::new(&circle).starting_at(beyond).map(drop);
+    assert_refused(&solver, mode.starting_at(beyond), refusal, "initial_phases = ");
+    let refusal = Worldline::new(&circle).starting_at(beyond).map(drop);
+    assert_refused(&solver, all.starting_at(beyond), refusal, "initial_phases = ");
 }
