@@ -31,33 +31,38 @@ class Spectrum(Table):
 
 
 class Losses(Table):
-    """The columns of the fluxes, which are positive if the orbit loses the quantity."""
+    """The columns of the fluxes of E, L and Q, which are the means of −d(μE)/dt, −d(μL)/dt and −μ dQ/dt.
 
-    Edot_inf = Column("The flux of energy to infinity, in units of q²/M².")
-    Edot_hor = Column("The flux of energy through the horizon, in units of q²/M². Superradiance makes it negative.")
-    Edot_err = Column("A bound on the error of either flux of energy, and of their sum.")
-    Ldot_inf = Column("The flux of angular momentum to infinity, in units of q²/M.")
-    Ldot_hor = Column("The flux of angular momentum through the horizon, in units of q²/M.")
-    Ldot_err = Column("A bound on the error of either flux of angular momentum, and of their sum.")
-    Qdot_inf = Column("The part of −μ dQ/dt that goes to infinity, in units of q².")
-    Qdot_hor = Column("The part of −μ dQ/dt that goes through the horizon, in units of q².")
-    Qdot_err = Column("A bound on the error of either part, and of their sum.")
+    Superradiance makes the flux of energy through the horizon negative.
+    """
+
+    _declared_in = "orbits"
+
+    Edot_inf = Column()
+    Edot_hor = Column()
+    Edot_err = Column()
+    Ldot_inf = Column()
+    Ldot_hor = Column()
+    Ldot_err = Column()
+    Qdot_inf = Column()
+    Qdot_hor = Column()
+    Qdot_err = Column()
 
 
 class FluxColumns(Losses, Constants, Convergence):
     """The columns of `orbits.csv`."""
 
-    Edot_balance = Column(
-        "With a force: the total flux of E less the mean loss to the local force, relative to the flux."
-    )
-    Ldot_balance = Column("The balance of L, likewise.")
-    Qdot_balance = Column("The balance of Q, likewise.")
-    pdot = Column("The mean dp/dt, per unit ε = q²/(μM).")
-    pdot_err = Column("A bound on its error; 1e300 on the innermost stable orbit, where dp/dt diverges.")
-    edot = Column("The mean de/dt, per unit ε, in units of 1/M.")
-    edot_err = Column("A bound on its error.")
-    xdot = Column("The mean dx/dt, per unit ε, in units of 1/M.")
-    xdot_err = Column("A bound on its error.")
+    _declared_in = "orbits"
+
+    Edot_balance = Column()
+    Ldot_balance = Column()
+    Qdot_balance = Column()
+    pdot = Column()
+    pdot_err = Column()
+    edot = Column()
+    edot_err = Column()
+    xdot = Column()
+    xdot_err = Column()
 
 
 class Fluxes(FluxColumns, Sweep):

@@ -20,10 +20,6 @@ from ._table import Column, stacked
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-CONSERVATIVE = "Its conservative part: half the retarded plus the advanced value."
-DISSIPATIVE = "Its dissipative part: half the retarded minus the advanced value."
-ERROR = "A bound on the error of that part. The total's is the sum of both."
-
 
 class ForceSamples(Position):
     """The regular field and the covariant self-force at some points, with the columns of `self_force.csv`."""
@@ -34,34 +30,36 @@ class ForceSamples(Position):
     p = Constants.p
     e = Constants.e
     x = Constants.x
-    Phi = Column("The regular field Φ^R at the particle, in units of q/M.")
-    Phi_cons = Column(CONSERVATIVE)
-    Phi_cons_err = Column(ERROR)
-    Phi_diss = Column(DISSIPATIVE)
-    Phi_diss_err = Column(ERROR)
-    F_t = Column("F_t = q ∂_t Φ^R, in units of q²/M².")
-    F_t_cons = Column(CONSERVATIVE)
-    F_t_cons_err = Column(ERROR)
-    F_t_diss = Column(DISSIPATIVE)
-    F_t_diss_err = Column(ERROR)
-    F_r = Column("F_r, in units of q²/M².")
-    F_r_cons = Column(CONSERVATIVE)
-    F_r_cons_err = Column(ERROR)
-    F_r_diss = Column(DISSIPATIVE)
-    F_r_diss_err = Column(ERROR)
-    F_theta = Column("F_θ, in units of q²/M.")
-    F_theta_cons = Column(CONSERVATIVE)
-    F_theta_cons_err = Column(ERROR)
-    F_theta_diss = Column(DISSIPATIVE)
-    F_theta_diss_err = Column(ERROR)
-    F_phi = Column("F_φ, in units of q²/M.")
-    F_phi_cons = Column(CONSERVATIVE)
-    F_phi_cons_err = Column(ERROR)
-    F_phi_diss = Column(DISSIPATIVE)
-    F_phi_diss_err = Column(ERROR)
-    delta_mu = Column("The change of rest mass since χ = χ_θ = 0, in units of q²/M.")
-    delta_mu_err = Column("A bound on its error.")
-    delta_mu_diss = Column(DISSIPATIVE)
+    _declared_in = "self_force"
+
+    Phi = Column()
+    Phi_cons = Column()
+    Phi_cons_err = Column()
+    Phi_diss = Column()
+    Phi_diss_err = Column()
+    F_t = Column()
+    F_t_cons = Column()
+    F_t_cons_err = Column()
+    F_t_diss = Column()
+    F_t_diss_err = Column()
+    F_r = Column()
+    F_r_cons = Column()
+    F_r_cons_err = Column()
+    F_r_diss = Column()
+    F_r_diss_err = Column()
+    F_theta = Column()
+    F_theta_cons = Column()
+    F_theta_cons_err = Column()
+    F_theta_diss = Column()
+    F_theta_diss_err = Column()
+    F_phi = Column()
+    F_phi_cons = Column()
+    F_phi_cons_err = Column()
+    F_phi_diss = Column()
+    F_phi_diss_err = Column()
+    delta_mu = Column()
+    delta_mu_err = Column()
+    delta_mu_diss = Column()
 
 
 class SelfForce(ForceSamples, FluxColumns):

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 # The losses of E, L and Q on an orbit, per unit of t/M. On the equator that of Q may be left out.
 OtherFluxes: TypeAlias = Callable[[Orbit], Sequence[float]]
 
-ERROR = "A bound on its error."
 # By their codes in the table `ends`.
 ENDINGS = ("p", "t", "p_above_separatrix")
 
@@ -53,31 +52,33 @@ class Inspiral(Table):
 
     The adiabatic method gives the three phases, and the self-forced one `r`, `phi` and `mu`. The errors of a point hold
     at its time, and those of the last at the condition that ended it. They do not cover what the method leaves out.
+    `t_err` is a point's share of the error of the whole duration. Only the results of a job have `row`.
     """
 
     _headline = ("t", "p", "e", "x", "Phi_r", "Phi_phi", "r", "phi", "mu")
+    _declared_in = "inspiral"
 
-    row = Column("In the results of a job, the inspiral that a point belongs to, from 0.")
-    t = Column("Boyer–Lindquist time, in units of M.")
-    t_err = Column("Its share of the error of the whole duration.")
-    p = Column("The semi-latus rectum, in units of M.")
-    p_err = Column(ERROR)
-    e = Column("The eccentricity.")
-    e_err = Column(ERROR)
-    x = Column("The cosine of the inclination.")
-    x_err = Column(ERROR)
-    Phi_r = Column("∫ Ω_r dt, in radians.")
-    Phi_r_err = Column(ERROR)
-    Phi_theta = Column("∫ Ω_θ dt, in radians.")
-    Phi_theta_err = Column(ERROR)
-    Phi_phi = Column("∫ Ω_φ dt, in radians.")
-    Phi_phi_err = Column(ERROR)
-    r = Column("The particle's radius, in units of M.")
-    r_err = Column(ERROR)
-    phi = Column("Its azimuth, in radians.")
-    phi_err = Column(ERROR)
-    mu = Column("Its rest mass, over that at the start.")
-    mu_err = Column(ERROR)
+    row = Column()
+    t = Column()
+    t_err = Column()
+    p = Column()
+    p_err = Column()
+    e = Column()
+    e_err = Column()
+    x = Column()
+    x_err = Column()
+    Phi_r = Column()
+    Phi_r_err = Column()
+    Phi_theta = Column()
+    Phi_theta_err = Column()
+    Phi_phi = Column()
+    Phi_phi_err = Column()
+    r = Column()
+    r_err = Column()
+    phi = Column()
+    phi_err = Column()
+    mu = Column()
+    mu_err = Column()
 
     # The tables `ends`, `outline` and `gaps`. Picked rows have none.
     _beside: Mapping[str, Table] | None = None

@@ -14,8 +14,6 @@ if TYPE_CHECKING:
 
     from ._part_types import Coefficients, Paths
 
-ERROR = "A bound on its error."
-
 
 class IscoShift(Sweep):
     """The shift of the ISCO by the conservative force, at one spin or at many, with the columns of `isco_shift.csv`.
@@ -25,22 +23,23 @@ class IscoShift(Sweep):
     """
 
     _headline = ("a", "r_isco", "delta_r", "delta_Omega_over_Omega")
+    _declared_in = "isco_shift"
 
-    a = Column("The spin, in units of M; negative for a retrograde orbit.")
-    r_isco = Column("The radius of the geodesic ISCO, in units of M.")
-    Omega_isco = Column("Its azimuthal frequency, in units of 1/M.")
-    delta_r = Column("The shift in radius, in units of q²/μ.")
-    delta_r_err = Column(ERROR)
-    delta_Omega_over_Omega = Column("The relative shift in frequency, in units of q²/(μM).")
-    delta_Omega_over_Omega_err = Column(ERROR)
-    F0_r = Column("F⁰_r, in units of q²/M².")
-    F0_r_err = Column(ERROR)
-    F1_r = Column("F¹_r, in units of q²/M².")
-    F1_r_err = Column(ERROR)
-    F1_t = Column("F¹_t, in units of q²/M.")
-    F1_t_err = Column(ERROR)
-    F1_phi = Column("F¹_φ, in units of q².")
-    F1_phi_err = Column(ERROR)
+    a = Column()
+    r_isco = Column()
+    Omega_isco = Column()
+    delta_r = Column()
+    delta_r_err = Column()
+    delta_Omega_over_Omega = Column()
+    delta_Omega_over_Omega_err = Column()
+    F0_r = Column()
+    F0_r_err = Column()
+    F1_r = Column()
+    F1_r_err = Column()
+    F1_t = Column()
+    F1_t_err = Column()
+    F1_phi = Column()
+    F1_phi_err = Column()
 
     @property
     def l_modes(self) -> Coefficients:

@@ -18,9 +18,6 @@ if TYPE_CHECKING:
 
     from ._part_types import Parameters
 
-CONSERVATIVE = "The mode of the conservative part."
-DISSIPATIVE = "The mode of the dissipative part."
-
 
 def grid_shape(columns: Mapping[str, NDArray[Any]]) -> Shape:
     """That of the points in a table of one orbit: (χ,) on the equator, and else (χ, χ_θ)."""
@@ -37,20 +34,21 @@ class LModes(Table):
     """
 
     _headline = ("l", "chi", "chi_theta", "Phi_cons", "F_t_diss", "F_r_cons", "F_phi_diss")
+    _declared_in = "l_modes"
 
-    l = Column("The spherical index.")
-    chi = Column("The radial phase, in radians.")
-    chi_theta = Column("The polar phase, in radians.")
-    Phi_cons = Column(CONSERVATIVE)
-    Phi_diss = Column(DISSIPATIVE)
-    F_t_cons = Column(CONSERVATIVE)
-    F_t_diss = Column(DISSIPATIVE)
-    F_r_cons = Column(CONSERVATIVE)
-    F_r_diss = Column(DISSIPATIVE)
-    F_theta_cons = Column(CONSERVATIVE)
-    F_theta_diss = Column(DISSIPATIVE)
-    F_phi_cons = Column(CONSERVATIVE)
-    F_phi_diss = Column(DISSIPATIVE)
+    l = Column()
+    chi = Column()
+    chi_theta = Column()
+    Phi_cons = Column()
+    Phi_diss = Column()
+    F_t_cons = Column()
+    F_t_diss = Column()
+    F_r_cons = Column()
+    F_r_diss = Column()
+    F_theta_cons = Column()
+    F_theta_diss = Column()
+    F_phi_cons = Column()
+    F_phi_diss = Column()
 
     def plot(self, ax: Axes | None = None) -> Any:
         """Draws the size of each mode against l, near χ = π/2. Returns the axes."""

@@ -72,41 +72,46 @@ def isco_radius(a: Numbers, x: Numbers = 1, *, Y: Numbers | None = None) -> Valu
 class Constants(Table):
     """The columns that an orbit shares with its fluxes."""
 
-    a = Column("The black hole's spin, in units of M.")
-    p = Column("The semi-latus rectum, in units of M: r = p / (1 + e cos χ).")
-    e = Column("The eccentricity.")
-    x = Column("The cosine of the inclination: cos θ = √(1 − x²) cos χ_θ. The orbit is retrograde if a x < 0.")
-    E = Column("The energy per unit rest mass.")
-    L = Column("The angular momentum about the axis per unit rest mass, in units of M. It has the sign of x.")
-    Q = Column("Carter's constant per unit rest mass squared, in units of M².")
-    Omega_r = Column("The radial frequency in coordinate time, in units of 1/M.")
-    Omega_theta = Column("The polar frequency, in units of 1/M.")
-    Omega_phi = Column("The azimuthal frequency, in units of 1/M. It has the sign of x.")
-    Y = Column("L/√(L² + Q), the cosine of the inclination as post-Newtonian codes define it.")
-    p_separatrix = Column("The least stable p at this a, e and x, in units of M.")
+    _declared_in = "constants"
+
+    a = Column()
+    p = Column()
+    e = Column()
+    x = Column()
+    E = Column()
+    L = Column()
+    Q = Column()
+    Omega_r = Column()
+    Omega_theta = Column()
+    Omega_phi = Column()
+    Y = Column()
+    p_separatrix = Column()
 
 
 class Position(Table):
     """The columns that say where the particle is."""
 
-    chi = Column("The radial phase χ, in radians: r = p / (1 + e cos χ).")
-    chi_theta = Column("The polar phase χ_θ, in radians: cos θ = √(1 − x²) cos χ_θ. It is 0 on the equator.")
-    t = Column("Boyer–Lindquist time, in units of M.")
-    r = Column("The radius, in units of M.")
-    theta = Column("The polar angle, in radians.")
-    phi = Column("The azimuth, in radians. It is not reduced to one turn.")
+    _declared_in = "states"
+
+    chi = Column()
+    chi_theta = Column()
+    t = Column()
+    r = Column()
+    theta = Column()
+    phi = Column()
 
 
 class Trajectory(Position):
     """The particle's position and contravariant four-velocity at some points of its orbit."""
 
     _headline = ("mino_time", "t", "r", "theta", "phi")
+    _declared_in = "states"
 
-    mino_time = Column("Mino time λ, with dλ = dτ/Σ, in units of 1/M.")
-    ut = Column("u^t = dt/dτ.")
-    ur = Column("u^r = dr/dτ.")
-    utheta = Column("u^θ = dθ/dτ, in units of 1/M.")
-    uphi = Column("u^φ = dφ/dτ, in units of 1/M.")
+    mino_time = Column()
+    ut = Column()
+    ur = Column()
+    utheta = Column()
+    uphi = Column()
 
 
 class Orbit(Constants):
@@ -123,13 +128,15 @@ class Orbit(Constants):
     starts at periastron and the least θ.
     """
 
-    Upsilon_r = Column("The radial frequency in Mino time, in units of M.")
-    Upsilon_theta = Column("The polar frequency in Mino time, in units of M.")
-    Upsilon_phi = Column("The azimuthal frequency in Mino time, in units of M. It has the sign of x.")
-    Gamma = Column("The mean of dt/dλ, in units of M², so that Ω = Υ/Γ.")
-    r_min = Column("The periastron, in units of M.")
-    r_max = Column("The apastron, in units of M.")
-    r_plus = Column("The radius of the horizon, in units of M.")
+    _declared_in = "constants"
+
+    Upsilon_r = Column()
+    Upsilon_theta = Column()
+    Upsilon_phi = Column()
+    Gamma = Column()
+    r_min = Column()
+    r_max = Column()
+    r_plus = Column()
 
     def __init__(
         self,

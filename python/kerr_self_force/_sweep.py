@@ -18,10 +18,12 @@ Own = TypeVar("Own", bound="Sweep")
 class Convergence(Table):
     """The columns that say how far a sum went."""
 
-    l_max = Column("The highest spherical l summed; for fluxes alone, the highest spheroidal l.")
-    achieved = Column("The largest error bound, in the measure that the tolerance applies to.")
-    precision = Column("The words of the arithmetic used: 1 for double, and 2 for double-double.")
-    order = Column("The highest order of the regularization parameters that a sum of the force used.")
+    _declared_in = "orbits"
+
+    l_max = Column()
+    achieved = Column()
+    precision = Column()
+    order = Column()
 
 
 class Sweep(Convergence):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._descriptions import DESCRIPTIONS
 from ._numbers import Shape, Values, shaped
 from ._pickling import Picklable
 
@@ -27,13 +28,14 @@ def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
 
 
 class Column:
-    """A documented, read-only column."""
+    """A documented, read-only column. With no `doc`, it has the description of its declaration in the library."""
 
-    def __init__(self, doc: str) -> None:
+    def __init__(self, doc: str = "") -> None:
         self.__doc__ = doc
 
-    def __set_name__(self, owner: type, name: str) -> None:
+    def __set_name__(self, owner: "type[Table]", name: str) -> None:
         self._name = name
+        self.__doc__ = self.__doc__ or DESCRIPTIONS[owner._declared_in][name]
 
     def __get__(self, table: "Table | None", owner: type) -> Values:
         return self if table is None else table._column(self._name)
@@ -51,6 +53,8 @@ class Table(Picklable):
 
     # The columns that `repr` shows, if not all.
     _headline: ClassVar[tuple[str, ...]] = ()
+    # The library's table whose declarations describe the columns of this class.
+    _declared_in: ClassVar[str]
 
     def __init__(self, columns: Mapping[str, Any], shape: Shape | None = None) -> None:
         self._shape: Shape = np.shape(next(iter(columns.values()), ())) if shape is None else shape

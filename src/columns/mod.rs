@@ -1,17 +1,31 @@
-//! Results as named columns. The output folder and the library take their names and their rounding from here.
+//! Results as named columns. Each column is declared once, with its name, unit, meaning, rounding and value.
+//!
+//! The output folder and the library's tables are built from the declarations. A test keeps the tables of
+//! `docs/results.md` and the descriptions of the Python attributes in step with them.
 
-mod cells;
+mod fluxes;
+mod force;
 #[cfg(any(feature = "archives", feature = "reports"))]
 mod from_hdf5;
+mod geodesic;
+mod headings;
 mod inspiral;
+mod isco;
 mod of_results;
+mod rows;
 mod schema;
 mod table;
+#[cfg(test)]
+mod tests;
 
-pub use cells::{ORBITS, flux_cells, flux_schemas, force_cells, force_schemas, isco_cells, isco_schemas};
+pub use fluxes::flux_tables;
+pub use force::force_tables;
 #[cfg(any(feature = "archives", feature = "reports"))]
 pub use from_hdf5::{read_attributes, read_group};
-pub use inspiral::{inspiral_cells, inspiral_schemas};
+pub use headings::SEPARATRIX;
+pub use inspiral::inspiral_tables;
+pub use isco::isco_tables;
 pub use of_results::all_schemas;
+pub use rows::Rows;
 pub use schema::{Kind, Schema};
 pub use table::{Attribute, Column, Table};

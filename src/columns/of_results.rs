@@ -1,35 +1,32 @@
 //! Each result of the library as a [`Table`].
 
-use super::cells::{self, REGULARIZATION};
-use super::inspiral::{inspiral_cells, inspiral_schemas};
-use super::schema::Kind::{Integer, Parameter, Value};
-use super::schema::{Schema, hdf5_only};
+use super::schema::Kind::{Integer, Value};
+use super::schema::Schema;
 use super::table::{Column, Table};
+use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::modes::{Modes, SummedMode};
-use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, RegularizationParameters, SelfForce};
-use crate::numerics::{Dd, Precision};
-use crate::physics::force::along_orbit::ForceSample;
-use crate::physics::kerr::Kerr;
-use crate::physics::orbit::Orbit;
-use crate::physics::orbit::trajectory::{OrbitalConstants, State};
-use crate::quantities::{Estimate, Flux, InspiralMethod, IscoMethod};
+use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce};
+use crate::numerics::Precision;
+use crate::quantities::{Flux, InspiralMethod, IscoMethod};
 
 /// The tables of every analysis.
 pub fn all_schemas() -> impl Iterator<Item = Schema> {
-    let of_isco = [IscoMethod::Direct, IscoMethod::Curves].map(cells::isco_schemas);
-    let of_inspirals = [InspiralMethod::Adiabatic, InspiralMethod::SelfForced].map(inspiral_schemas);
-    [cells::flux_schemas(), cells::force_schemas()].into_iter().chain(of_isco).chain(of_inspirals).flatten()
+    let analyses = [
+        flux_tables(None, 0),
+        force_tables(None, 0),
+        isco_tables(IscoMethod::Direct, None, 0),
+        isco_tables(IscoMethod::Curves, None, 0),
+        inspiral_tables(InspiralMethod::Adiabatic, None, 0),
+        inspiral_tables(InspiralMethod::SelfForced, None, 0),
+    ];
+    analyses.into_iter().flatten().map(|rows| rows.schema)
 }
 
 /// The first of a result's tables, with the others as its parts.
-fn nested(schemas: &[Schema], cells: &[Vec<Dd>], precision: Precision) -> Table {
-    let tables = schemas.iter().zip(cells);
-    let mut parts: Vec<_> = tables
-        .map(|(schema, cells)| (schema.name.to_owned(), Table::new(schema, cells, precision)))
-        .collect();
-    let (_, first) = parts.remove(0);
-    Table { parts, ..first }
+fn nested(tables: &[Rows], precision: Precision) -> Table {
+    let parts = tables[1..].iter().map(|rows| (rows.schema.name.to_owned(), rows.rounded(precision)));
+    Table { parts: parts.collect(), ..tables[0].rounded(precision) }
 }
 
 impl Fluxes {
@@ -37,12 +34,12 @@ impl Fluxes {
     /// each spheroidal l, and `spectrum_by_harmonic` for each (k, n), summed over l and over the m that have the sign of x
     /// or are 0. Each mode counts together with its complex conjugate.
     pub fn table(&self) -> Table {
-        nested(&cells::flux_schemas(), &cells::flux_cells(self, 0), self.convergence.precision)
+        nested(&flux_tables(Some(self), 0), self.convergence.precision)
     }
 }
 
 impl SelfForce {
-    /// As [`Fluxes::table`], with the further parts `self_force`, `l_modes` and `regularization` of `results.h5`.
+    /// The orbit's [`Fluxes::table`], with the further parts `self_force`, `l_modes` and `regularization` of `results.h5`.
     ///
     /// ```
     /// use kerr_self_force::{Orbit, Solver};
@@ -54,7 +51,7 @@ impl SelfForce {
     /// # Ok::<(), kerr_self_force::Error>(())
     /// ```
     pub fn table(&self) -> Table {
-        nested(&cells::force_schemas(), &cells::force_cells(self, 0), self.fluxes.convergence.precision)
+        nested(&force_tables(Some(self), 0), self.fluxes.convergence.precision)
     }
 }
 
@@ -101,69 +98,13 @@ impl Modes {
 impl IscoShift {
     /// The spin's row of `/isco_shift` in `results.h5`, with the parts `l_modes` and `regularization`, or `paths`.
     pub fn table(&self) -> Table {
-        nested(&cells::isco_schemas(self.method), &cells::isco_cells(self, 0), self.convergence.precision)
+        nested(&isco_tables(self.method, Some(self), 0), self.convergence.precision)
     }
 }
 
 impl Inspiral {
-    /// Its row of `/ends` in `results.h5`, with the parts `inspiral` and `outline`, and `gaps` if it is self-forced.
+    /// The inspiral's row of `/ends` in `results.h5`, with the parts `inspiral`, `outline` and, if self-forced, `gaps`.
     pub fn table(&self) -> Table {
-        nested(&inspiral_schemas(self.evolution.method), &inspiral_cells(self, 0), Precision::Double)
-    }
-}
-
-impl Table {
-    pub(crate) fn of_samples(orbit: &Orbit, samples: &[ForceSample], precision: Precision) -> Self {
-        Self::new(&cells::self_force(), &cells::sample_cells(orbit, samples), precision)
-    }
-
-    /// A row for each orbit, with low words. The columns are named as in `orbits.csv`, and there are also
-    /// `Upsilon_r`, `Upsilon_theta`, `Upsilon_phi`, `Gamma`, the turning points `r_min` and `r_max`, and the horizon `r_plus`.
-    pub fn of_constants(rows: &[OrbitalConstants]) -> Self {
-        let values = "E L Q Omega_r Omega_theta Omega_phi Upsilon_r Upsilon_theta Upsilon_phi Gamma p_separatrix r_min r_max r_plus Y";
-        let of_row = |row: &OrbitalConstants| {
-            let Orbit { a, p, e, x } = row.orbit;
-            let constants = [a, p, e, x, row.energy, row.angular_momentum, row.carter];
-            let frequencies = [row.omega_r, row.omega_theta, row.omega_phi];
-            let of_mino_time = [row.upsilon_r, row.upsilon_theta, row.upsilon_phi, row.gamma];
-            let radii =
-                [row.orbit.separatrix(), row.orbit.periastron(), row.orbit.apastron(), Kerr::new(a).horizon];
-            constants.into_iter().chain(frequencies).chain(of_mino_time).chain(radii).chain([row.orbit.y()])
-        };
-        let schema = hdf5_only("constants", &[(Parameter, "a p e x"), (Value, values)]);
-        Self::new(&schema, &rows.iter().flat_map(of_row).collect::<Vec<_>>(), Precision::DoubleDouble)
-    }
-
-    /// A row for each state: `mino_time`, `chi`, `chi_theta`, `t`, `r`, `theta`, `phi`, `ut`, `ur`, `utheta`, `uphi`.
-    pub fn of_states(rows: &[State]) -> Self {
-        let schema =
-            hdf5_only("states", &[(Value, "mino_time chi chi_theta t r theta phi ut ur utheta uphi")]);
-        let of_row = |row: &State| {
-            [row.mino_time, row.chi, row.chi_theta, row.t, row.r, row.theta, row.phi]
-                .into_iter()
-                .chain(row.velocity)
-        };
-        Self::new(&schema, &rows.iter().flat_map(of_row).collect::<Vec<_>>(), Precision::Double)
-    }
-
-    /// A row for each point and n, as in `/regularization` of `results.h5`, with an `_err` after each component.
-    pub fn of_parameters(points: &[RegularizationParameters]) -> Self {
-        let values = "chi chi_theta Phi Phi_err F_t F_t_err F_r F_r_err F_phi F_phi_err F_theta F_theta_err";
-        let mut cells = Vec::new();
-        for point in points {
-            let series = [&point.field, &point.f_t, &point.f_r, &point.f_phi, &point.f_theta];
-            // A is a short closed form, and as exact as B.
-            let jumps = series.map(|of| Estimate::new(of.a, of.d[0].error));
-            let orders = (0..point.field.d.len()).map(|n| series.map(|of| of.d[n]));
-            for (n, row) in (-1..).zip(std::iter::once(jumps).chain(orders)) {
-                cells.extend([Dd::exact(f64::from(n)), point.chi, point.chi_theta]);
-                cells.extend(row.iter().flat_map(|one| [one.value, Dd::exact(one.error)]));
-            }
-        }
-        Self::new(
-            &hdf5_only(REGULARIZATION, &[(Integer, "n"), (Value, values)]),
-            &cells,
-            Precision::DoubleDouble,
-        )
+        nested(&inspiral_tables(self.evolution.method, Some(self), 0), Precision::Double)
     }
 }

@@ -22,7 +22,7 @@ impl Kind {
         matches!(self, Self::Parameter | Self::Value)
     }
 
-    /// What is reported of a `cell` in a row of this `precision`.
+    /// The number that is reported for a `cell` in a row of this `precision`.
     pub fn rounded(self, cell: Dd, precision: Precision) -> Dd {
         let Dd { hi, lo } = match self {
             Self::Parameter => cell,
@@ -35,46 +35,39 @@ impl Kind {
     }
 }
 
-/// The names and kinds of a table's columns.
+#[derive(Debug)]
+pub struct Declaration {
+    pub name: String,
+    pub kind: Kind,
+    /// The unit and the meaning, from which the tests write the manual's tables.
+    #[cfg(test)]
+    pub description: [String; 2],
+}
+
 #[derive(Debug)]
 pub struct Schema {
     /// The HDF5 group, and the stem of the CSV file.
     pub name: &'static str,
-    /// The columns of both files. With none, there is no CSV file.
-    pub shared: Vec<(&'static str, Kind)>,
-    /// Further columns of the HDF5 file alone.
-    pub hdf5_only: Vec<(&'static str, Kind)>,
+    pub columns: Vec<Declaration>,
+    /// The number of leading columns that the CSV file has too. With none, there is no CSV file.
+    pub in_csv: usize,
 }
 
 impl Schema {
     pub fn csv_name(&self) -> Option<String> {
-        (!self.shared.is_empty()).then(|| format!("{}.csv", self.name))
+        (self.in_csv > 0).then(|| format!("{}.csv", self.name))
     }
 
     pub fn header(&self) -> String {
-        self.shared.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",")
+        self.columns[..self.in_csv].iter().map(|column| &column.name[..]).collect::<Vec<_>>().join(",")
     }
 
-    /// A column that it does not list, such as one of low words, holds plain `f64`s.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.name == name)
+    }
+
+    /// An undeclared column, such as one of low words, holds plain `f64`s.
     pub fn kind_of(&self, name: &str) -> Kind {
-        self.columns().find(|&(own, _)| own == name).map_or(Kind::Double, |(_, kind)| kind)
+        self.position(name).map_or(Kind::Double, |index| self.columns[index].kind)
     }
-
-    pub fn columns(&self) -> impl Iterator<Item = (&'static str, Kind)> + Clone {
-        self.shared.iter().chain(&self.hdf5_only).copied()
-    }
-}
-
-/// Columns from runs of names of one kind. A name that ends in `_err` is an error bound.
-pub fn columns(runs: &[(Kind, &'static str)]) -> Vec<(&'static str, Kind)> {
-    let named = |&(kind, names): &(Kind, &'static str)| {
-        names
-            .split_whitespace()
-            .map(move |name| (name, if name.ends_with("_err") { Kind::Error } else { kind }))
-    };
-    runs.iter().flat_map(named).collect()
-}
-
-pub fn hdf5_only(name: &'static str, runs: &[(Kind, &'static str)]) -> Schema {
-    Schema { name, shared: Vec::new(), hdf5_only: columns(runs) }
 }

@@ -1,9 +1,8 @@
 //! Named columns in memory.
 
-use super::schema::{Kind, Schema};
-use crate::numerics::{Dd, Precision};
+use super::schema::Kind;
 
-/// Named columns, with any tables that belong to them. It is what a group of an HDF5 file holds.
+/// Named columns, with any tables that belong to them: the content of one group of an HDF5 file.
 ///
 /// A result's columns have the names and the bits of those in `results.h5`. So errors are rounded up to three digits,
 /// and in double-double each column `X` of results has its low words in a column `X_lo`.
@@ -52,19 +51,6 @@ impl Column {
 }
 
 impl Table {
-    /// The `cells` are whole rows.
-    pub(super) fn new(schema: &Schema, cells: &[Dd], precision: Precision) -> Self {
-        let (width, mut columns) = (schema.columns().count(), Vec::new());
-        for (index, (name, kind)) in schema.columns().enumerate() {
-            let values = cells.chunks_exact(width).map(|row| kind.rounded(row[index], precision));
-            columns.push((name.to_owned(), Column::of_kind(kind, values.clone().map(|value| value.hi))));
-            if precision == Precision::DoubleDouble && kind.has_low_word() {
-                columns.push((format!("{name}_lo"), Column::Reals(values.map(|value| value.lo).collect())));
-            }
-        }
-        Self { columns, ..Self::default() }
-    }
-
     /// The column with this name, if it holds real numbers.
     pub fn reals(&self, name: &str) -> Option<&[f64]> {
         self.columns.iter().find_map(|(own, column)| match column {

@@ -4,7 +4,6 @@ use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Job, Subjects};
 use crate::numerics::Dd;
-use crate::physics::orbit::Orbit;
 use crate::quantities::{Components, Convergence, IscoMethod, Sampling};
 
 /// A job with more orbits than this is a sweep, of which only the first orbit is shown in full.
@@ -92,11 +91,11 @@ impl Digest {
         self.expected > MOST_DETAILED
     }
 
-    pub fn add_orbit(&mut self, fluxes: &Fluxes, force: Option<&SelfForce>) {
+    pub fn add_orbit(&mut self, fluxes: &Fluxes, force: Option<&SelfForce>, separatrix: Dd) {
         self.orbits.push(OrbitRow {
             fluxes: Fluxes { flux_by_l: Vec::new(), flux_by_harmonic: Default::default(), ..*fluxes },
             force: force.map(ForceRow::of),
-            above_separatrix: self.is_from_separatrix.then(|| height_as_given(fluxes.orbit)),
+            above_separatrix: self.is_from_separatrix.then(|| height_as_given(fluxes.orbit.p, separatrix)),
         });
         if self.details.len() < if self.is_sweep() { 1 } else { MOST_DETAILED } {
             let count = force.map_or(0, |force| force.samples.len());
@@ -168,8 +167,8 @@ impl Digest {
 }
 
 /// p less the separatrix, without the rounding of p, which would make equal heights differ.
-fn height_as_given(orbit: Orbit) -> Dd {
-    let height = (orbit.p - orbit.separatrix()).hi;
+fn height_as_given(p: Dd, separatrix: Dd) -> Dd {
+    let height = (p - separatrix).hi;
     let rounded = format!("{height:.11e}").parse().ok().filter(|_| height > 1e-24);
     Dd::as_written(rounded.unwrap_or(0.0))
 }

@@ -20,5 +20,5 @@ pub enum ReportError {
     Hdf5(#[from] StoreError),
     /// Nothing of the result was kept, and the output can go on to the next.
     #[error("{column} of {subject} is not a finite number")]
-    NotFinite { subject: String, column: &'static str },
+    NotFinite { subject: String, column: String },
 }

@@ -34,8 +34,8 @@ impl Output {
     /// Adds a result, or returns why this one result has to be left out.
     fn add_outcome(&mut self, outcome: Result<Outcome, String>) -> Result<Option<String>, ReportError> {
         let added = match outcome {
-            Ok(Outcome::SelfForce(result)) => self.add_self_force(&result),
-            Ok(Outcome::Fluxes(result)) => self.add_fluxes(&result),
+            Ok(Outcome::SelfForce(result)) => self.add_orbit(&result.fluxes, Some(&result)),
+            Ok(Outcome::Fluxes(result)) => self.add_orbit(&result, None),
             Ok(Outcome::IscoShift(result)) => self.add_isco_shift(&result),
             Ok(Outcome::Inspiral(result)) => self.add_inspiral(*result),
             Err(reason) => return Ok(Some(reason)),

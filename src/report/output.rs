@@ -1,5 +1,6 @@
 //! Takes a run's results one by one, and publishes the output folder.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -14,11 +15,11 @@ use super::publication::{Publication, Published};
 use super::staging::Staging;
 use super::table::Table;
 use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, terminal};
-use crate::columns;
+use crate::columns::{self, Rows};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Job, Subjects};
-use crate::numerics::{Dd, Precision};
+use crate::numerics::Precision;
 use crate::physics::orbit::Orbit;
 use crate::store::EarlyStart;
 
@@ -54,8 +55,8 @@ enum Placement {
 pub struct Output {
     pub(super) job: Job,
     digest: Digest,
-    /// Those of the digest, once they are needed. A further result clears them.
-    figures: OnceLock<Figures>,
+    /// The figures of the digest and their table `/plots`, built when first needed. A further result clears them.
+    figures: OnceLock<(Figures, columns::Table)>,
     /// Whether a write of rows failed, after which the tables must not be published.
     has_gaps: bool,
     /// Whether results for anything but this job's one orbit are kept, not replaced.
@@ -72,22 +73,19 @@ impl Output {
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let _libhdf5 = (!folder.join(RESULTS).exists()).then(EarlyStart::begin);
-        let schemas = match job.subjects {
-            Subjects::Fluxes { .. } => columns::flux_schemas(),
-            Subjects::SelfForce { .. } => columns::force_schemas(),
-            Subjects::IscoShift { method, .. } => columns::isco_schemas(method),
-            Subjects::Inspiral { evolution, .. } => columns::inspiral_schemas(evolution.method),
+        let empty = match job.subjects {
+            Subjects::Fluxes { .. } => columns::flux_tables(None, 0),
+            Subjects::SelfForce { .. } => columns::force_tables(None, 0),
+            Subjects::IscoShift { method, .. } => columns::isco_tables(method, None, 0),
+            Subjects::Inspiral { evolution, .. } => columns::inspiral_tables(evolution.method, None, 0),
         };
-        let tables = schemas.into_iter().map(Table::new).collect();
-        let (job, digest) = (job.clone(), Digest::new(job));
-        let figures = OnceLock::new();
         let output = Self {
-            job,
-            digest,
-            figures,
+            job: job.clone(),
+            digest: Digest::new(job),
+            figures: OnceLock::new(),
             has_gaps: false,
             keeps_other_orbits: false,
-            tables,
+            tables: empty.into_iter().map(|rows| Table::new(rows.schema)).collect(),
             staging,
             _libhdf5,
         };
@@ -96,30 +94,28 @@ impl Output {
         Ok(output)
     }
 
-    pub fn add_self_force(&mut self, result: &SelfForce) -> Result<(), ReportError> {
-        let (fluxes, cells) = (&result.fluxes, columns::force_cells(result, self.digest.orbits.len()));
-        self.add(fluxes.orbit, fluxes.convergence.precision, &cells)?;
-        self.digest.add_orbit(fluxes, Some(result));
-        Ok(())
-    }
-
-    pub fn add_fluxes(&mut self, result: &Fluxes) -> Result<(), ReportError> {
-        let cells = columns::flux_cells(result, self.digest.orbits.len());
-        self.add(result.orbit, result.convergence.precision, &cells)?;
-        self.digest.add_orbit(result, None);
+    pub fn add_orbit(&mut self, fluxes: &Fluxes, force: Option<&SelfForce>) -> Result<(), ReportError> {
+        let rows = match force {
+            Some(_) => columns::force_tables(force, self.digest.orbits.len()),
+            None => columns::flux_tables(Some(fluxes), self.digest.orbits.len()),
+        };
+        self.add(fluxes.orbit, fluxes.convergence.precision, &rows)?;
+        let separatrix = rows[0].schema.position(columns::SEPARATRIX.0).expect("`orbits` has the separatrix");
+        self.digest.add_orbit(fluxes, force, rows[0].column(separatrix)[0]);
         Ok(())
     }
 
     pub fn add_isco_shift(&mut self, result: &IscoShift) -> Result<(), ReportError> {
-        let cells = columns::isco_cells(result, self.digest.shifts.len());
-        self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &cells)?;
+        let rows = columns::isco_tables(result.method, Some(result), self.digest.shifts.len());
+        self.add(format_args!("the ISCO shift at a = {}", result.a), result.convergence.precision, &rows)?;
         self.digest.add_shift(result);
         Ok(())
     }
 
     pub fn add_inspiral(&mut self, result: Inspiral) -> Result<(), ReportError> {
-        let cells = columns::inspiral_cells(&result, self.digest.inspirals.len());
-        self.add(format_args!("the inspiral from {}", result.start), Precision::Double, &cells)?;
+        let rows =
+            columns::inspiral_tables(result.evolution.method, Some(&result), self.digest.inspirals.len());
+        self.add(format_args!("the inspiral from {}", result.start), Precision::Double, &rows)?;
         self.digest.add_inspiral(result);
         Ok(())
     }
@@ -130,27 +126,24 @@ impl Output {
     }
 
     /// Adds one result's rows to every table, or to none if a number is not finite.
-    fn add(
-        &mut self,
-        subject: impl Display,
-        precision: Precision,
-        cells: &[Vec<Dd>],
-    ) -> Result<(), ReportError> {
-        assert_eq!(self.tables.len(), cells.len(), "a result must be of its job's analysis");
-        if let Some(column) =
-            self.tables.iter().zip(cells).find_map(|(table, cells)| table.first_not_finite(cells))
-        {
-            return Err(ReportError::NotFinite { subject: subject.to_string(), column });
+    fn add(&mut self, subject: impl Display, precision: Precision, rows: &[Rows]) -> Result<(), ReportError> {
+        assert_eq!(self.tables.len(), rows.len(), "a result must be of its job's analysis");
+        if let Some(column) = rows.iter().find_map(Rows::first_not_finite) {
+            return Err(ReportError::NotFinite { subject: subject.to_string(), column: column.to_owned() });
         }
         self.figures.take();
-        let mut tables = self.tables.iter_mut().zip(cells);
-        let written = tables.try_for_each(|(table, cells)| table.extend(cells, precision, &self.staging));
+        let mut tables = self.tables.iter_mut().zip(rows);
+        let written = tables.try_for_each(|(table, rows)| table.extend(rows, precision, &self.staging));
         self.has_gaps |= written.is_err();
         written
     }
 
-    fn figures(&self) -> &Figures {
-        self.figures.get_or_init(|| Figures::of(&self.digest))
+    fn figures(&self) -> &(Figures, columns::Table) {
+        self.figures.get_or_init(|| {
+            let figures = Figures::of(&self.digest);
+            let plots = plotted::table(&figures);
+            (figures, plots)
+        })
     }
 
     /// The memory that [`Output::loaded`] needs.
@@ -163,7 +156,7 @@ impl Output {
         let loaded = |table: &Table| Ok((table.schema.name.to_owned(), table.loaded()?));
         let mut parts: Vec<_> =
             self.tables.iter().map(loaded).collect::<Result<_, _>>().map_err(self.staging.failed(RESULTS))?;
-        parts.push((plotted::GROUP.to_owned(), plotted::table(self.figures())));
+        parts.push((plotted::GROUP.to_owned(), self.figures().1.clone()));
         Ok(columns::Table { attributes: results_h5::attributes(&self.job), columns: Vec::new(), parts })
     }
 
@@ -183,8 +176,8 @@ impl Output {
         }
         let reason_to_keep = self.reason_to_keep(&publication.ledger);
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
-        let figures = self.figures();
-        let data = || results_h5::publish(&publication, &self.job, &self.tables, &plotted::table(figures));
+        let (figures, plots) = self.figures();
+        let data = || results_h5::publish(&publication, &self.job, &self.tables, plots);
         thread::scope(|scope| {
             let beside = thread::Builder::new().spawn_scoped(scope, data);
             let report = html::publish(&publication, &self.job, &self.digest, figures, run, &shortfalls);
@@ -226,29 +219,31 @@ impl Output {
 
     /// Why the results in the folder are more than an earlier version of this run's.
     fn reason_to_keep(&self, earlier: &Ledger) -> Option<&'static str> {
-        let is_same_orbit = || {
-            if let Some(Inspiral { start: Orbit { a, p, e, x }, .. }) = self.digest.inspirals.first() {
-                let ends = fs::read_to_string(self.staging.folder().join("ends.csv")).ok()?;
-                return Some(earlier.results() == 1 && ends.contains(&format!("\n0,{a},{p},{e},{x},")));
-            }
-            let table =
-                fs::File::open(self.staging.folder().join(format!("{}.csv", columns::ORBITS))).ok()?;
-            let (mut lines, orbit) =
-                (BufReader::new(table).lines(), self.digest.orbits.first()?.fluxes.orbit);
-            let (header, row) = (lines.next()?.ok()?, lines.next()?.ok()?);
-            let x =
-                header.split(',').zip(row.split(',')).find(|&(name, _)| name == "x").map_or("1", |(_, x)| x);
-            let is_same =
-                row.starts_with(&format!("{},{},{},", orbit.a, orbit.p, orbit.e)) && x == orbit.x.to_string();
-            Some(earlier.results() == 1 && is_same)
-        };
+        let is_same_orbit = || earlier.results() == 1 && self.has_same_first_orbit() == Some(true);
         if !self.digest.failures.is_empty() && earlier.results() > self.digest.convergences().count() as u64 {
             Some("this run has fewer")
-        } else if self.keeps_other_orbits && earlier.results() > 0 && is_same_orbit() != Some(true) {
+        } else if self.keeps_other_orbits && earlier.results() > 0 && !is_same_orbit() {
             Some("they are not of this orbit; --out names another folder")
         } else {
             None
         }
+    }
+
+    /// Whether the folder's `orbits.csv` or `ends.csv` starts with this run's first orbit. `None` if either has none.
+    fn has_same_first_orbit(&self) -> Option<bool> {
+        let (Orbit { a, p, e, x }, names) = match self.digest.inspirals.first() {
+            Some(inspiral) => (inspiral.start, ["a", "p_start", "e_start", "x_start"]),
+            None => (self.digest.orbits.first()?.fluxes.orbit, ["a", "p", "e", "x"]),
+        };
+        let table = fs::File::open(self.staging.folder().join(self.tables[0].schema.csv_name()?)).ok()?;
+        let mut lines = BufReader::new(table).lines();
+        let (header, row) = (lines.next()?.ok()?, lines.next()?.ok()?);
+        let mut cells: HashMap<_, _> = header.split(',').zip(row.split(',')).collect();
+        // The first release had only equatorial orbits, and no column x.
+        cells.entry("x").or_insert("1");
+        Some(
+            names.iter().zip([a, p, e, x]).all(|(name, value)| cells.get(name) == Some(&&*value.to_string())),
+        )
     }
 
     /// The names of the plots are not known yet, and one that is in the way only costs a warning.

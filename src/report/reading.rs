@@ -60,10 +60,12 @@ fn check_origin(attributes: &[(String, Attribute)]) -> Result<(), String> {
 
 /// HDF5 lists the columns by name, and holds them all as `f64`.
 fn restore_columns(name: &str, table: &mut Table) {
-    let known = |schema: &Schema| schema.columns().filter(|(own, _)| table.reals(own).is_some()).count();
+    let known =
+        |schema: &Schema| schema.columns.iter().filter_map(|column| table.reals(&column.name)).count();
     let Some(schema) = all_schemas().filter(|schema| schema.name == name).max_by_key(known) else { return };
-    let place = |name: &str| schema.columns().position(|(own, _)| own == name.trim_end_matches("_lo"));
-    table.columns.sort_by_cached_key(|(name, _)| place(name).unwrap_or(usize::MAX));
+    table
+        .columns
+        .sort_by_cached_key(|(name, _)| schema.position(name.trim_end_matches("_lo")).unwrap_or(usize::MAX));
     for (name, column) in &mut table.columns {
         if let Column::Reals(values) = column {
             *column = Column::of_kind(schema.kind_of(name), std::mem::take(values).into_iter());

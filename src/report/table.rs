@@ -8,7 +8,7 @@ use super::ReportError;
 use super::names::RESULTS;
 use super::publication::Publication;
 use super::staging::Staging;
-use crate::columns::{self, Column, Kind, Schema};
+use crate::columns::{self, Column, Kind, Rows, Schema};
 use crate::numerics::{Dd, Precision};
 
 /// Rows held in memory before they go to a scratch file.
@@ -44,13 +44,13 @@ impl Table {
         Self {
             rows: 0,
             any_double_double: false,
-            columns: schema.columns().map(|_| Default::default()).collect(),
+            columns: schema.columns.iter().map(|_| Default::default()).collect(),
             scratch: None,
             scratch_length: 0,
             csv: (schema.header() + "\n").into_bytes(),
             csv_file: None,
             csv_length: 0,
-            printed: vec![(Dd::ZERO, Dd::ZERO.to_string()); schema.shared.len()],
+            printed: vec![(Dd::ZERO, Dd::ZERO.to_string()); schema.in_csv],
             schema,
         }
     }
@@ -59,22 +59,14 @@ impl Table {
         self.rows
     }
 
-    /// The column of the first of `cells` that is NaN or infinite. The cells are whole rows.
-    pub fn first_not_finite(&self, cells: &[Dd]) -> Option<&'static str> {
-        let index = cells.iter().position(|cell| !cell.is_finite())?;
-        self.schema.columns().nth(index % self.columns.len()).map(|(name, _)| name)
-    }
-
-    /// Appends whole rows.
     pub fn extend(
         &mut self,
-        cells: &[Dd],
+        rows: &Rows,
         precision: Precision,
         staging: &Staging,
     ) -> Result<(), ReportError> {
-        debug_assert_eq!(cells.len() % self.columns.len(), 0);
-        for row in cells.chunks_exact(self.columns.len()) {
-            self.push(row, precision);
+        for row in 0..rows.count {
+            self.push(|column| rows.column(column)[row], precision);
             if self.rows.is_multiple_of(BLOCK_ROWS) {
                 staging.with_room(|| self.spill_columns(staging)).map_err(staging.failed(RESULTS))?;
             }
@@ -85,13 +77,13 @@ impl Table {
         Ok(())
     }
 
-    fn push(&mut self, row: &[Dd], precision: Precision) {
+    fn push(&mut self, cell_in: impl Fn(usize) -> Dd, precision: Precision) {
         let double_double = precision == Precision::DoubleDouble;
         self.any_double_double |= double_double;
         self.rows += 1;
-        let in_csv = self.schema.shared.len();
-        for (index, (_, kind)) in self.schema.columns().enumerate() {
-            let cell @ Dd { hi, lo } = kind.rounded(row[index], precision);
+        let in_csv = self.schema.in_csv;
+        for (index, kind) in self.schema.columns.iter().map(|column| column.kind).enumerate() {
+            let cell @ Dd { hi, lo } = kind.rounded(cell_in(index), precision);
             let [high, low] = &mut self.columns[index];
             high.recent.push(hi);
             if kind.has_low_word() {
@@ -158,10 +150,10 @@ impl Table {
     /// The HDF5 datasets: each column, and its low words if any row has them.
     pub fn datasets(&self) -> Vec<(String, &Words)> {
         let mut datasets = Vec::new();
-        for ((name, kind), [high, low]) in self.schema.columns().zip(&self.columns) {
-            datasets.push((name.to_owned(), high));
-            if self.any_double_double && kind.has_low_word() {
-                datasets.push((format!("{name}_lo"), low));
+        for (column, [high, low]) in self.schema.columns.iter().zip(&self.columns) {
+            datasets.push((column.name.clone(), high));
+            if self.any_double_double && column.kind.has_low_word() {
+                datasets.push((format!("{}_lo", column.name), low));
             }
         }
         datasets

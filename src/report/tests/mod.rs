@@ -53,10 +53,11 @@ fn filled(folder: &Path, subjects: &Subjects) -> Output {
         Subjects::Inspiral { .. } => unreachable!("no test here has inspirals"),
         Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, .. }, .. } => orbits
             .iter()
-            .try_for_each(|orbit| output.add_self_force(&made_up::self_force(*orbit, chi, precision(orbit)))),
-        Subjects::Fluxes { orbits } => {
-            orbits.iter().try_for_each(|orbit| output.add_fluxes(&made_up::fluxes(*orbit, precision(orbit))))
-        }
+            .map(|orbit| made_up::self_force(*orbit, chi, precision(orbit)))
+            .try_for_each(|force| output.add_orbit(&force.fluxes, Some(&force))),
+        Subjects::Fluxes { orbits } => orbits
+            .iter()
+            .try_for_each(|orbit| output.add_orbit(&made_up::fluxes(*orbit, precision(orbit)), None)),
         Subjects::IscoShift { spins, method } => {
             spins.iter().try_for_each(|a| output.add_isco_shift(&made_up::isco_shift(*a, *method)))
         }
@@ -232,7 +233,7 @@ fn a_result_that_is_not_finite_is_refused_whole() {
     let mut output = filled(folder.path(), &forces(&sweep(1), 4));
     let mut result = made_up::self_force(orbit(0.5, 9.0, 0.1), &made_up::chi(4), Precision::Double);
     result.samples[3].f_r.dissipative.error = f64::NAN;
-    let error = output.add_self_force(&result).unwrap_err().to_string();
+    let error = output.add_orbit(&result.fluxes, Some(&result)).unwrap_err().to_string();
     assert_eq!(error, "F_r_diss_err of (a, p, e) = (0.5, 9, 0.1) is not a finite number");
     output.add_failure("the second orbit", &error);
     let json: serde_json::Value = output.finish(&made_up::run(7)).unwrap().json.parse().unwrap();
@@ -258,7 +259,7 @@ fn a_missed_tolerance_is_explained() {
     let mut output = filled(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
     let mut result = made_up::fluxes(orbit(0.5, 9.0, 0.1), Precision::Double);
     (result.convergence.achieved, result.convergence.limited_by) = (2.01e-5, Some(Limit::Rounding));
-    output.add_fluxes(&result).unwrap();
+    output.add_orbit(&result, None).unwrap();
     let finished = output.finish(&made_up::run(0)).unwrap();
     let [sentence] = &finished.shortfalls[..] else { panic!("{:?}", finished.shortfalls) };
     for part in ["(0.5, 9, 0.1)", "2.1e-5", "rounding", "precision: double-double"] {

@@ -225,7 +225,7 @@ fn tables_that_lost_rows_are_not_published() {
     let obstacle = output.staging.path("self_force.csv");
     fs::create_dir(&obstacle).unwrap();
     let long = made_up::self_force(orbit(0.0, 9.0, 0.1), &made_up::chi(1000), Precision::Double);
-    assert!(matches!(output.add_self_force(&long), Err(ReportError::Write { .. })));
+    assert!(matches!(output.add_orbit(&long.fluxes, Some(&long)), Err(ReportError::Write { .. })));
     fs::remove_dir(&obstacle).unwrap();
     assert!(matches!(output.finish(&made_up::run(0)), Err(ReportError::Incomplete { .. })));
     assert!(contents(folder.path()).is_empty());

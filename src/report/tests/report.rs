@@ -67,7 +67,7 @@ fn figures_of(orbits: &[Orbit]) -> Figures {
     let mut digest = Digest::new(&made_up::job(forces(orbits, 1)));
     for &orbit in orbits {
         let force = made_up::self_force(orbit, &made_up::chi(1), Precision::Double);
-        digest.add_orbit(&force.fluxes, Some(&force));
+        digest.add_orbit(&force.fluxes, Some(&force), orbit.separatrix());
     }
     Figures::of(&digest)
 }

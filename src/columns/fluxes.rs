@@ -1,0 +1,94 @@
+//! The tables of an orbit's constants, fluxes and spectra.
+
+use super::headings::*;
+use super::rows::{Builder, Heading, Rows};
+use super::schema::Kind::{Double, Error, Integer, Parameter, Value};
+use crate::driver::results::{Fluxes, SelfForce};
+use crate::quantities::Flux;
+
+/// The stem of the names of a flux's columns, with their unit and the quantity lost; and the flux itself.
+type Loss = (Heading<'static>, fn(&Fluxes) -> Flux);
+const EDOT: Loss = (("Edot", "q²/M²", "energy"), |of| of.energy_flux);
+const LDOT: Loss = (("Ldot", "q²/M", "angular momentum"), |of| of.angular_momentum_flux);
+const QDOT: Loss = (("Qdot", "q²", "Carter's constant"), |of| of.carter_flux);
+
+/// `orbits` and the spectra. `row` is the result's row in `orbits`.
+pub fn flux_tables(fluxes: Option<&Fluxes>, row: usize) -> Vec<Rows> {
+    vec![orbits(fluxes, None), spectrum_by_l(fluxes, row), spectrum_by_harmonic(fluxes, row)]
+}
+
+/// `force` is `Some` in a self-force job, whose table has further columns, and then holds the force of the `fluxes`.
+pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Rows {
+    let add_balance = |table: &mut Builder<_>, ((stem, _, lost), _): Loss, balance: fn(&SelfForce) -> f64| {
+        let Some(force) = force else { return };
+        let meaning = format!("With a force: the flux of {lost} less its mean local loss, relative to the flux");
+        table.add(Double, (&format!("{stem}_balance"), "", &meaning), |_| force.map_or(f64::NAN, balance));
+    };
+    let mut table = Builder::new("orbits", fluxes);
+    table.add(Parameter, SPIN, |of| of.orbit.a);
+    table.add(Parameter, SEMI_LATUS_RECTUM, |of| of.orbit.p);
+    table.add(Parameter, ECCENTRICITY, |of| of.orbit.e);
+    table.add(Value, ENERGY, |of| of.energy);
+    table.add(Value, MOMENTUM, |of| of.angular_momentum);
+    table.add(Value, OMEGA_R, |of| of.omega_r);
+    table.add(Value, OMEGA_PHI, |of| of.omega_phi);
+    table.add(Integer, L_MAX, |of| f64::from(of.convergence.l_max));
+    add_flux(&mut table, EDOT);
+    add_flux(&mut table, LDOT);
+    add_flux_error(&mut table, EDOT);
+    add_flux_error(&mut table, LDOT);
+    add_balance(&mut table, EDOT, |force| force.energy_balance);
+    add_balance(&mut table, LDOT, |force| force.angular_momentum_balance);
+    table.add(Parameter, INCLINATION, |of| of.orbit.x);
+    table.add(Value, CARTER, |of| of.carter);
+    table.add(Value, OMEGA_THETA, |of| of.omega_theta);
+    table.add(Value, SEPARATRIX, |of| of.orbit.separatrix());
+    add_flux(&mut table, QDOT);
+    add_flux_error(&mut table, QDOT);
+    add_balance(&mut table, QDOT, |force| force.carter_balance);
+    let meaning = "The mean dp/dt per unit ε = q²/(μM). On the innermost stable orbit it diverges, and its error is 1e300";
+    table.add_estimate(("pdot", "", meaning), |of| of.rates.p);
+    table.add_estimate(("edot", "1/M", "The mean de/dt per unit ε"), |of| of.rates.e);
+    table.add_estimate(("xdot", "1/M", "The mean dx/dt per unit ε"), |of| of.rates.x);
+    table.add(Value, Y, |of| of.orbit.y());
+    table.end_csv();
+    add_accuracy(&mut table, |of| of.convergence);
+    if let Some(force) = force {
+        table.add(Integer, ORDER, |_| force.map_or(f64::NAN, |force| force.l_modes.order as f64));
+    }
+    table.rows
+}
+
+fn add_flux(table: &mut Builder<&Fluxes>, ((stem, unit, lost), flux): Loss) {
+    let meaning = format!("The flux of {lost} to infinity");
+    table.add(Value, (&format!("{stem}_inf"), unit, &meaning), |of| flux(of).infinity);
+    let meaning = format!("The flux of {lost} through the horizon");
+    table.add(Value, (&format!("{stem}_hor"), unit, &meaning), |of| flux(of).horizon);
+}
+
+fn add_flux_error(table: &mut Builder<&Fluxes>, ((stem, unit, lost), flux): Loss) {
+    let meaning = format!("A bound on the error of either flux of {lost}, and of their sum");
+    table.add(Error, (&format!("{stem}_err"), unit, &meaning), |of| flux(of).error);
+}
+
+const TO_INFINITY: Heading = ("Edot_inf", "q²/M²", "The flux of energy to infinity");
+const TO_HORIZON: Heading = ("Edot_hor", "q²/M²", "The flux of energy through the horizon");
+
+pub fn spectrum_by_l(fluxes: Option<&Fluxes>, row: usize) -> Rows {
+    let mut table = Builder::new("spectrum_by_l", fluxes.iter().flat_map(|of| &of.flux_by_l).enumerate());
+    table.add(Integer, ROW, |_| row as f64);
+    table.add(Integer, ("l", "", "The spheroidal index"), |(l, _)| l as f64);
+    table.add(Double, TO_INFINITY, |(_, flux)| flux.outer);
+    table.add(Double, TO_HORIZON, |(_, flux)| flux.inner);
+    table.rows
+}
+
+pub fn spectrum_by_harmonic(fluxes: Option<&Fluxes>, row: usize) -> Rows {
+    let mut table = Builder::new("spectrum_by_harmonic", fluxes.iter().flat_map(|of| &of.flux_by_harmonic));
+    table.add(Integer, ROW, |_| row as f64);
+    table.add(Integer, ("k", "", "The polar harmonic"), |(&(k, _), _)| f64::from(k));
+    table.add(Integer, ("n", "", "The radial harmonic"), |(&(_, n), _)| f64::from(n));
+    table.add(Double, TO_INFINITY, |(_, flux)| flux.outer);
+    table.add(Double, TO_HORIZON, |(_, flux)| flux.inner);
+    table.rows
+}

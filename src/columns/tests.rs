@@ -1,0 +1,88 @@
+//! The manual and the Python package describe the columns as they are declared. `REDRAW_DOCS=1` rewrites both.
+
+use std::path::Path;
+use std::{env, fs};
+
+use super::schema::Declaration;
+use super::{all_schemas, geodesic};
+
+const MANUAL: &str = "docs/results.md";
+
+fn read(path: &str) -> String {
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+fn assert_current(path: &str, expected: &str) {
+    if env::var_os("REDRAW_DOCS").is_some() {
+        fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join(path), expected).unwrap();
+    }
+    assert!(read(path) == expected, "{path} is out of date: run `REDRAW_DOCS=1 cargo test --lib columns`");
+}
+
+/// The columns that the table `name` has in any analysis, in an order that agrees with that of each.
+fn columns_of(name: &str, csv_only: bool) -> Vec<Declaration> {
+    let schemas = all_schemas().chain([geodesic::constants(&[]).schema, geodesic::states(&[]).schema]);
+    let mut all: Vec<Declaration> = Vec::new();
+    for schema in schemas.filter(|schema| schema.name == name) {
+        let (count, mut place) = (if csv_only { schema.in_csv } else { usize::MAX }, all.len());
+        for column in schema.columns.into_iter().take(count).rev() {
+            match all.iter().position(|known| known.name == column.name) {
+                Some(known) => place = known,
+                None => all.insert(place, column),
+            }
+        }
+    }
+    all
+}
+
+#[test]
+fn the_manual_has_a_table_of_the_columns_of_each_csv_file() {
+    let mut manual = read(MANUAL);
+    for schema in all_schemas().filter(|schema| schema.in_csv > 0) {
+        let mut columns = columns_of(schema.name, true);
+        if schema.name == "ends" {
+            let of_track = columns_of("inspiral", true);
+            columns.retain(|own| own.name == "row" || of_track.iter().all(|other| other.name != own.name));
+        }
+        let mut table = "| Column | Unit | Meaning |\n|---|---|---|".to_owned();
+        let mut columns = columns.iter().peekable();
+        while let Some(Declaration { name, description: [unit, meaning], .. }) = columns.next() {
+            let error = columns.next_if(|next| next.name.strip_suffix("_err") == Some(name));
+            let error = error.map(|error| format!(", `{}`", error.name)).unwrap_or_default();
+            table += &format!("\n| `{name}`{error} | {unit} | {meaning} |");
+        }
+        let section = manual.find(&format!("## {}.csv", schema.name)).expect("each file has a section");
+        let start = section + manual[section..].find("| Column |").unwrap();
+        manual.replace_range(start..start + manual[start..].find("\n\n").unwrap(), &table);
+    }
+    assert_current(MANUAL, &manual);
+}
+
+#[test]
+fn the_manual_lists_the_columns_that_only_hdf5_has() {
+    let manual = read(MANUAL);
+    for schema in all_schemas() {
+        let own = schema.columns[schema.in_csv..].iter().map(|column| format!("`{}`", column.name));
+        let shared = schema.csv_name().map(|file| format!("Those of `{file}`"));
+        let start = format!("| `/{}` |", schema.name);
+        let end = format!("| {} |", shared.into_iter().chain(own).collect::<Vec<_>>().join(", "));
+        let is_listed = manual.lines().any(|line| line.starts_with(&start) && line.ends_with(&end));
+        assert!(is_listed, "{MANUAL} lacks the line {start} … {end}");
+    }
+}
+
+#[test]
+fn python_has_the_description_of_each_column() {
+    let mut module = "\"\"\"The columns' descriptions. Written from src/columns by `REDRAW_DOCS=1 cargo test --lib columns`.\"\"\"\n\n\
+        # ruff: noqa: E501\n\nDESCRIPTIONS: dict[str, dict[str, str]] = {\n"
+        .to_owned();
+    for table in ["constants", "states", "orbits", "self_force", "l_modes", "isco_shift", "inspiral"] {
+        module += &format!("    \"{table}\": {{\n");
+        for Declaration { name, description: [unit, meaning], .. } in columns_of(table, false) {
+            let unit = if unit.is_empty() { unit } else { format!(" Unit: {unit}.") };
+            module += &format!("        \"{name}\": \"{meaning}.{unit}\",\n");
+        }
+        module += "    },\n";
+    }
+    assert_current("python/kerr_self_force/_descriptions.py", &(module + "}\n"));
+}
