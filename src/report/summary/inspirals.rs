@@ -1,52 +1,47 @@
 //! The readable tables of inspirals.
 
-use super::grid::{Grid, Heading, abridged, achieved};
+use super::grid::{Grid, Heading, achieved, cell};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
+use crate::physics::inspiral::track::{InspiralMotion, InspiralPoint};
 use crate::quantities::{Ending, Estimate, InspiralMethod, short};
 use crate::report::digest::{Digest, evenly};
 
-/// Where each started and what it took, and where each ended.
+/// The start and the cost of each inspiral, and then the elements and the motion at its end.
 pub fn grids(digest: &Digest, most_rows: usize) -> Vec<Grid> {
     let Some(first) = digest.inspirals.first() else { return Vec::new() };
-    let shown: Vec<_> = evenly(digest.inspirals.len(), most_rows).collect();
-    let grid = |headings: &[Heading], cells: &dyn Fn(&Inspiral) -> Vec<String>, notes: Vec<String>| {
-        let row = |&row: &usize| [row.to_string()].into_iter().chain(cells(&digest.inspirals[row])).collect();
-        Grid { header: [&[("row", "row")], headings].concat(), rows: shown.iter().map(row).collect(), notes }
+    let shown = || evenly(digest.inspirals.len(), most_rows);
+    let grid = |cells: &dyn Fn(&Inspiral) -> Vec<(Heading, String)>| {
+        Grid::new(shown().map(|row| [vec![cell("row", row)], cells(&digest.inspirals[row])].concat()))
     };
-    // Of a, p, e and x; or of t, p, e and x.
-    let count = if digest.inspirals.iter().any(|inspiral| inspiral.start.x != Dd::ONE) { 4 } else { 3 };
-
-    let start = |inspiral @ Inspiral { start, orbits, convergence, .. }: &Inspiral| {
-        let parameters = [start.a, start.p, start.e, start.x].map(short);
-        [&parameters[..count], &[ending(inspiral), orbits.len().to_string(), achieved(convergence)]].concat()
+    let has_x = digest.inspirals.iter().any(|inspiral| inspiral.start.x != Dd::ONE);
+    let left_out = match first.evolution.method {
+        InspiralMethod::Adiabatic => "gravitational waves, the conservative force and resonances",
+        InspiralMethod::SelfForced => {
+            "gravitational waves, and terms of order ε² that shift the phase by order 1"
+        }
     };
-    let parameters = [("a", "$a$"), ("p_start", "$p$(0)"), ("e_start", "$e$(0)"), ("x_start", "$x$(0)")];
-    let effort = [("ended at", "ended at"), ("orbits", "orbits"), ("rel. error", "relative error")];
     let note =
-        "A track is interpolated between that number of geodesic orbits. The values at its end follow."
-            .to_owned();
-    let notes =
-        [note].into_iter().chain(abridged(shown.len(), digest.inspirals.len(), "inspirals", "ends.csv"));
-    let starts = grid(&[&parameters[..count], &effort].concat(), &start, notes.collect());
-
-    let (last, left_out) = match first.evolution.method {
-        InspiralMethod::Adiabatic => (
-            [("Phi_r", "Φ_{$r$}"), ("Phi_theta", "Φ_{$θ$}"), ("Phi_phi", "Φ_{$φ$}")],
-            "gravitational waves, the conservative force and resonances",
-        ),
-        InspiralMethod::SelfForced => (
-            [("r", "$r$"), ("phi", "$φ$"), ("mu", "$μ$/$μ$_{0}")],
-            "gravitational waves, and terms of order ε² that shift the phase by order 1",
-        ),
-    };
-    let elements = [("t", "$t$"), ("p", "$p$"), ("e", "$e$"), ("x", "$x$")];
-    let note = format!("The errors do not cover what is left out: {left_out}.");
+        "A track is interpolated between that number of geodesic orbits. The values at its end follow.";
+    let starts = grid(&|inspiral| start(inspiral, has_x)).with_note(note);
     vec![
-        starts,
-        grid(&elements[..count], &|inspiral| end(inspiral)[..count].to_vec(), Vec::new()),
-        grid(&last, &|inspiral| end(inspiral)[elements.len()..].to_vec(), vec![note]),
+        starts.abridged(shown().count(), digest.inspirals.len(), "inspirals", "ends.csv"),
+        grid(&|inspiral| elements(inspiral.end(), has_x)),
+        grid(&|inspiral| motion(inspiral.end()))
+            .with_note(&format!("The errors do not cover what is left out: {left_out}.")),
     ]
+}
+
+fn start(inspiral @ Inspiral { start, .. }: &Inspiral, has_x: bool) -> Vec<(Heading, String)> {
+    let mut cells = vec![
+        (("a", "$a$"), short(start.a)),
+        (("p_start", "$p$(0)"), short(start.p)),
+        (("e_start", "$e$(0)"), short(start.e)),
+    ];
+    cells.extend(has_x.then(|| (("x_start", "$x$(0)"), short(start.x))));
+    cells.extend([cell("ended at", ending(inspiral)), cell("orbits", inspiral.orbits.len())]);
+    cells.push((("rel. error", "relative error"), achieved(&inspiral.convergence)));
+    cells
 }
 
 fn ending(inspiral: &Inspiral) -> String {
@@ -59,9 +54,25 @@ fn ending(inspiral: &Inspiral) -> String {
     }
 }
 
-fn end(inspiral: &Inspiral) -> [String; 7] {
-    let cell = |one: Estimate| {
-        if one.error == 0.0 { short(Dd::as_written(one.value.hi)) } else { format!("{one:.12}") }
+fn elements(&InspiralPoint { t, p, e, x, .. }: &InspiralPoint, has_x: bool) -> Vec<(Heading, String)> {
+    let cells = [(("t", "$t$"), t), (("p", "$p$"), p), (("e", "$e$"), e)];
+    cells.into_iter().chain(has_x.then_some((("x", "$x$"), x))).map(printed).collect()
+}
+
+fn motion(point: &InspiralPoint) -> Vec<(Heading, String)> {
+    let cells = match point.motion {
+        InspiralMotion::Adiabatic { phi_r, phi_theta, phi_phi } => [
+            (("Phi_r", "Φ_{$r$}"), phi_r),
+            (("Phi_theta", "Φ_{$θ$}"), phi_theta),
+            (("Phi_phi", "Φ_{$φ$}"), phi_phi),
+        ],
+        InspiralMotion::SelfForced { r, phi, mu } => {
+            [(("r", "$r$"), r), (("phi", "$φ$"), phi), (("mu", "$μ$/$μ$_{0}"), mu)]
+        }
     };
-    inspiral.end().columns().map(cell)
+    cells.map(printed).into()
+}
+
+fn printed((heading, one): (Heading, Estimate)) -> (Heading, String) {
+    (heading, if one.error == 0.0 { short(Dd::as_written(one.value.hi)) } else { format!("{one:.12}") })
 }

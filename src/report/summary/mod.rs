@@ -6,6 +6,7 @@ mod orbits;
 mod shifts;
 
 pub use self::grid::Grid;
+use self::grid::cell;
 pub use self::orbits::{balance, constants_of_all, of_orbit};
 pub use self::shifts::COEFFICIENTS_DEFINED;
 use super::RunRecord;
@@ -40,14 +41,8 @@ pub fn overview(digest: &Digest, most_rows: usize) -> Vec<Grid> {
 }
 
 pub fn stages(run: &RunRecord) -> Grid {
-    let header = ["stage", "computed", "reused", "seconds"].map(|name| (name, name)).to_vec();
-    let rows = run.stages.iter().map(|(name, count)| {
-        vec![
-            (*name).to_owned(),
-            count.computed.to_string(),
-            count.reused.to_string(),
-            format!("{:.3}", count.seconds),
-        ]
-    });
-    Grid { header, rows: rows.collect(), notes: Vec::new() }
+    Grid::new(run.stages.iter().map(|(name, count)| {
+        let seconds = cell("seconds", format!("{:.3}", count.seconds));
+        vec![cell("stage", name), cell("computed", count.computed), cell("reused", count.reused), seconds]
+    }))
 }

@@ -1,6 +1,6 @@
 //! The readable tables of ISCO shifts.
 
-use super::grid::{Grid, abridged, achieved};
+use super::grid::{Grid, Heading, achieved};
 use crate::driver::results::IscoShift;
 use crate::quantities::short;
 use crate::report::digest::{Digest, evenly};
@@ -11,48 +11,31 @@ pub const COEFFICIENTS_DEFINED: &str = "On an orbit of small $e$, the conservati
 
 /// The shifts, and the coefficients of the force that they follow from.
 pub fn grids(digest: &Digest, most_rows: usize) -> [Grid; 2] {
-    let shown: Vec<_> = evenly(digest.shifts.len(), most_rows).map(|index| &digest.shifts[index]).collect();
-    [shifts(&shown, digest.shifts.len()), coefficients(&shown)]
+    let shown = || evenly(digest.shifts.len(), most_rows).map(|index| &digest.shifts[index]);
+    let shifts = Grid::new(shown().map(shifts))
+        .with_note("The shifts are in units of $q$²/$μ$ in radius, and $q$²/($μM$) in relative frequency.")
+        .abridged(shown().count(), digest.shifts.len(), "spins", "isco_shift.csv");
+    [shifts, Grid::new(shown().map(coefficients)).with_note(COEFFICIENTS_DEFINED)]
 }
 
-fn shifts(shown: &[&IscoShift], count: usize) -> Grid {
-    let header = vec![
-        ("a", "$a$"),
-        ("r_isco", "$r$_{isco}"),
-        ("Omega_isco", "Ω_{isco}"),
-        ("delta_r", "Δ$r$"),
-        ("delta_Omega_over_Omega", "ΔΩ/Ω"),
-        ("l_max", "$l$_{max}"),
-        ("abs. error", "absolute error of the shifts"),
-    ];
-    let row = |shift: &&IscoShift| {
-        vec![
-            short(shift.a),
-            format!("{:.8}", shift.r_isco.hi),
-            format!("{:.9}", shift.omega_isco.hi),
-            format!("{:.13}", shift.delta_r),
-            format!("{:.13}", shift.delta_omega_over_omega),
-            shift.convergence.l_max.to_string(),
-            achieved(&shift.convergence),
-        ]
-    };
-    let units =
-        "The shifts are in units of $q$²/$μ$ in radius, and $q$²/($μM$) in relative frequency.".to_owned();
-    let notes = [units].into_iter().chain(abridged(shown.len(), count, "spins", "isco_shift.csv")).collect();
-    Grid { header, rows: shown.iter().map(row).collect(), notes }
+fn shifts(shift: &IscoShift) -> Vec<(Heading, String)> {
+    vec![
+        (("a", "$a$"), short(shift.a)),
+        (("r_isco", "$r$_{isco}"), format!("{:.8}", shift.r_isco.hi)),
+        (("Omega_isco", "Ω_{isco}"), format!("{:.9}", shift.omega_isco.hi)),
+        (("delta_r", "Δ$r$"), format!("{:.13}", shift.delta_r)),
+        (("delta_Omega_over_Omega", "ΔΩ/Ω"), format!("{:.13}", shift.delta_omega_over_omega)),
+        (("l_max", "$l$_{max}"), shift.convergence.l_max.to_string()),
+        (("abs. error", "absolute error of the shifts"), achieved(&shift.convergence)),
+    ]
 }
 
-fn coefficients(shown: &[&IscoShift]) -> Grid {
-    let header = vec![
-        ("a", "$a$"),
-        ("F0_r", "$F$^{0}_{$r$}"),
-        ("F1_r", "$F$^{1}_{$r$}"),
-        ("F1_t", "$F$^{1}_{$t$}"),
-        ("F1_phi", "$F$^{1}_{$φ$}"),
-    ];
-    let row = |shift: &&IscoShift| {
-        let values = [shift.f0_r, shift.f1_r, shift.f1_t, shift.f1_phi].map(|value| format!("{value:.12}"));
-        [short(shift.a)].into_iter().chain(values).collect()
-    };
-    Grid { header, rows: shown.iter().map(row).collect(), notes: vec![COEFFICIENTS_DEFINED.to_owned()] }
+fn coefficients(shift: &IscoShift) -> Vec<(Heading, String)> {
+    vec![
+        (("a", "$a$"), short(shift.a)),
+        (("F0_r", "$F$^{0}_{$r$}"), format!("{:.12}", shift.f0_r)),
+        (("F1_r", "$F$^{1}_{$r$}"), format!("{:.12}", shift.f1_r)),
+        (("F1_t", "$F$^{1}_{$t$}"), format!("{:.12}", shift.f1_t)),
+        (("F1_phi", "$F$^{1}_{$φ$}"), format!("{:.12}", shift.f1_phi)),
+    ]
 }
