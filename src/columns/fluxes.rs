@@ -21,7 +21,8 @@ pub fn flux_tables(fluxes: Option<&Fluxes>, row: usize) -> Vec<Rows> {
 pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Rows {
     let add_balance = |table: &mut Builder<_>, ((stem, _, lost), _): Loss, balance: fn(&SelfForce) -> f64| {
         let Some(force) = force else { return };
-        let meaning = format!("With a force: the flux of {lost} less its mean local loss, relative to the flux");
+        let meaning =
+            format!("With a force: the flux of {lost} less its mean local loss, relative to the flux");
         table.add(Double, (&format!("{stem}_balance"), "", &meaning), |_| force.map_or(f64::NAN, balance));
     };
     let mut table = Builder::new("orbits", fluxes);

@@ -24,29 +24,33 @@ use crate::columns::{self, Attribute, Column};
 use crate::job::Job;
 use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
-fn texts(job: &Job) -> [(&'static str, String); 9] {
-    [
-        ("program", PROGRAM),
-        ("version", VERSION),
-        ("analysis", analysis_name(&job.subjects)),
-        ("job_name", &job.name),
-        ("job_text", &job.text),
-        ("overrides", &job.overrides.join("\n")),
-        ("units", UNITS),
-        ("conventions", CONVENTIONS),
-        ("cite", CITATION),
-    ]
-    .map(|(name, text): (_, &str)| (name, text.to_owned()))
-}
-
-/// Those of the file's root.
+/// The attributes of the file's root.
 pub fn attributes(job: &Job) -> Vec<(String, Attribute)> {
-    let numbers = [
+    let text = |text: &str| Attribute::Text(text.to_owned());
+    let attributes = [
         ("format_version", Attribute::Integer(FORMAT_VERSION.into())),
         ("tolerance", Attribute::Real(job.accuracy.tolerance)),
+        ("program", text(PROGRAM)),
+        ("version", text(VERSION)),
+        ("analysis", text(analysis_name(&job.subjects))),
+        ("job_name", text(&job.name)),
+        ("job_text", text(&job.text)),
+        ("overrides", text(&job.overrides.join("\n"))),
+        ("units", text(UNITS)),
+        ("conventions", text(CONVENTIONS)),
+        ("cite", text(CITATION)),
     ];
-    let texts = texts(job).map(|(name, text)| (name, Attribute::Text(text)));
-    numbers.into_iter().chain(texts).map(|(name, value)| (name.to_owned(), value)).collect()
+    attributes.map(|(name, value)| (name.to_owned(), value)).into()
+}
+
+fn write_attributes(group: &Group, attributes: &[(String, Attribute)]) -> hdf5::Result<()> {
+    attributes.iter().try_for_each(|(name, attribute)| match attribute {
+        Attribute::Integer(value) => {
+            group.new_attr::<u32>().create(&name[..])?.write_scalar(&(*value as u32))
+        }
+        Attribute::Real(value) => group.new_attr::<f64>().create(&name[..])?.write_scalar(value),
+        Attribute::Text(text) => write_text_attribute(group, name, text),
+    })
 }
 
 pub fn publish(
@@ -57,20 +61,19 @@ pub fn publish(
 ) -> Result<(), ReportError> {
     let staging = publication.staging;
     let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
-    let content = Content { tolerance: job.accuracy.tolerance, texts: &texts(job), tables, plots };
+    let content = Content { attributes: attributes(job), tables, plots };
     let hash = content.hash().map_err(staging.failed(RESULTS))?;
     if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) && publication.keep(RESULTS) {
         return Ok(());
     }
-    let places = content.lay_out(&staged).map_err(|error| hdf5_write_error(&target, &error))?;
-    fill(&staged, &places, &hash).map_err(staging.failed(RESULTS))?;
+    let datasets = content.lay_out(&staged).map_err(|error| hdf5_write_error(&target, &error))?;
+    fill(&staged, &datasets, &hash).map_err(staging.failed(RESULTS))?;
     publication.put_staged(RESULTS)
 }
 
-/// Everything that the file holds.
+/// Everything that `results.h5` holds.
 struct Content<'a> {
-    tolerance: f64,
-    texts: &'a [(&'a str, String)],
+    attributes: Vec<(String, Attribute)>,
     tables: &'a [Table],
     plots: &'a columns::Table,
 }
@@ -82,7 +85,7 @@ enum Numbers<'a> {
 }
 
 impl Numbers<'_> {
-    /// In the machine's byte order.
+    /// Writes the numbers in the machine's byte order.
     fn copy(&self, out: &mut impl Write) -> io::Result<()> {
         match self {
             Self::Streamed(table, words) => table.copy(words, out),
@@ -93,8 +96,8 @@ impl Numbers<'_> {
     }
 }
 
-/// Numbers, and their offset in the file.
-type Place<'a> = (Numbers<'a>, u64);
+/// A dataset's numbers, and their offset in the file.
+type Dataset<'a> = (Numbers<'a>, u64);
 
 /// Creates a dataset, and returns its offset unless it is empty.
 fn allocate<T: H5Type>(group: &Group, name: &str, rows: usize) -> hdf5::Result<Option<u64>> {
@@ -106,9 +109,12 @@ fn allocate<T: H5Type>(group: &Group, name: &str, rows: usize) -> hdf5::Result<O
 impl Content<'_> {
     fn hash(&self) -> io::Result<Hash> {
         let mut hasher = Hasher::new();
-        write!(hasher, "{FORMAT_VERSION} {:e}", self.tolerance)?;
-        for (name, text) in self.texts {
-            write!(hasher, " {name} {} {text}", text.len())?;
+        for (name, attribute) in &self.attributes {
+            match attribute {
+                Attribute::Integer(value) => write!(hasher, "{value}"),
+                Attribute::Real(value) => write!(hasher, " {value:e}"),
+                Attribute::Text(text) => write!(hasher, " {name} {} {text}", text.len()),
+            }?;
         }
         for table in self.tables {
             for (name, words) in table.datasets() {
@@ -127,53 +133,45 @@ impl Content<'_> {
     }
 
     /// Creates every object, but writes no dataset.
-    fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<Place<'_>>> {
+    fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<Dataset<'_>>> {
         // A failed close leaves libhdf5 1.10 with a dangling handle, so the file is closed only once flushed.
         let file = ManuallyDrop::new(create_hdf5(path)?);
-        file.new_attr::<u32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
-        file.new_attr::<f64>().create("tolerance")?.write_scalar(&self.tolerance)?;
-        for (name, text) in self.texts {
-            write_text_attribute(&file, name, text)?;
-        }
-        let mut places = Vec::new();
+        write_attributes(&file, &self.attributes)?;
+        let mut datasets = Vec::new();
         for table in self.tables {
             let group = create_group(&file, table.schema.name)?;
             for (name, words) in table.datasets() {
                 let offset = allocate::<f64>(&group, &name, table.rows())?;
-                places.extend(offset.map(|offset| (Numbers::Streamed(table, words), offset)));
+                datasets.extend(offset.map(|offset| (Numbers::Streamed(table, words), offset)));
             }
         }
-        places.extend(self.lay_out_plots(&create_group(&file, plotted::GROUP)?)?);
+        datasets.extend(self.lay_out_plots(&create_group(&file, plotted::GROUP)?)?);
         file.flush()?;
         ManuallyDrop::into_inner(file).close()?;
-        Ok(places)
+        Ok(datasets)
     }
 
-    fn lay_out_plots(&self, plots: &Group) -> hdf5::Result<Vec<Place<'_>>> {
-        let mut places = Vec::new();
+    fn lay_out_plots(&self, plots: &Group) -> hdf5::Result<Vec<Dataset<'_>>> {
+        let mut datasets = Vec::new();
         for (figure, table) in &self.plots.parts {
             let group = create_group(plots, figure)?;
-            for (name, attribute) in &table.attributes {
-                if let Attribute::Text(text) = attribute {
-                    write_text_attribute(&group, name, text)?;
-                }
-            }
+            write_attributes(&group, &table.attributes)?;
             for (name, column) in &table.columns {
                 let offset = match column {
                     Column::Integers(values) => allocate::<i64>(&group, name, values.len())?,
                     Column::Reals(values) => allocate::<f64>(&group, name, values.len())?,
                     Column::Complexes(_) => unreachable!("plots show real numbers"),
                 };
-                places.extend(offset.map(|offset| (Numbers::Held(column), offset)));
+                datasets.extend(offset.map(|offset| (Numbers::Held(column), offset)));
             }
         }
-        Ok(places)
+        Ok(datasets)
     }
 }
 
-fn fill(path: &Path, places: &[Place], content: &Hash) -> io::Result<()> {
+fn fill(path: &Path, datasets: &[Dataset], content: &Hash) -> io::Result<()> {
     let mut file = File::options().read(true).write(true).open(path)?;
-    for (numbers, offset) in places {
+    for (numbers, offset) in datasets {
         file.seek(SeekFrom::Start(*offset))?;
         numbers.copy(&mut file)?;
     }
