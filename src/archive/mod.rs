@@ -161,14 +161,16 @@ impl Exporter<'_> {
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
             let library = Library::<T>::open(self.engine, geodesic, &nodes, &summed.settings);
             let (mut reader, mut solved) = (library.reader(), ModeList::default());
-            reader.record = Some(ModeList::default());
+            // Without interpolation, the modes that are served are the ones that the cache stores.
+            reader.record = summed.settings.interpolates().then(ModeList::default);
             for batch in labels.chunks(LANES) {
                 solved.push(&reader.batch(batch).map_err(numerical)?);
             }
-            let stored = reader.record.take().unwrap_or_default();
+            let recorded = reader.record.take();
             library.close(vec![reader]);
+            let stored = recorded.as_ref().unwrap_or(&solved);
             group.append(&output.spectra.amplitudes, &solved).map_err(failed)?;
-            self.add(&segment_node(&nodes.homogeneous, stored.labels()), &stored)?;
+            self.add(&segment_node(&nodes.homogeneous, stored.labels()), stored)?;
             self.add(&nodes.amplitudes, &output.spectra)?;
             output.projected.map(|projected| self.add(&nodes.projection, &projected)).transpose()?;
         }

@@ -59,8 +59,8 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             ("x_outer", Dd::exact(anchors.outer)),
         ];
         for (name, value) in numbers {
-            for (suffix, word) in words::<T>(value) {
-                group.new_attr::<f64>().create(format!("{name}{suffix}").as_str())?.write_scalar(&word)?;
+            for (name, word) in words::<T>(name) {
+                group.new_attr::<f64>().create(&name[..])?.write_scalar(&word(value))?;
             }
         }
         group.new_attr::<u32>().create("l_max")?.write_scalar(&summed.convergence.l_max)?;
@@ -130,44 +130,40 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
     }
 
     fn reals(&self, name: &str, values: impl Iterator<Item = Dd> + Clone) -> hdf5::Result<()> {
-        let mut suffixes = SUFFIXES[..T::WORDS].iter().enumerate();
-        suffixes.try_for_each(|(i, suffix)| {
-            self.column(&format!("{name}{suffix}"), values.clone().map(|value| word(value, i)))
-        })
+        words::<T>(name).try_for_each(|(name, word)| self.column(&name, values.clone().map(word)))
     }
 
     fn complexes(&self, name: &str, values: impl Iterator<Item = Complex<T>> + Clone) -> hdf5::Result<()> {
-        SUFFIXES[..T::WORDS].iter().enumerate().try_for_each(|(i, suffix)| {
-            let part =
-                |value: Complex<T>| Complex64::new(word(value.re.to_dd(), i), word(value.im.to_dd(), i));
-            self.column(&format!("{name}{suffix}"), values.clone().map(part))
+        words::<T>(name).try_for_each(|(name, word)| {
+            let part = |value: Complex<T>| Complex64::new(word(value.re.to_dd()), word(value.im.to_dd()));
+            self.column(&name, values.clone().map(part))
         })
     }
 }
 
-/// A whole dataset, and beside it the low words if `T` has any.
+/// Writes a whole dataset, and beside it the low words if `T` has any.
 pub fn write_reals<T: Real>(
     group: &Group,
     name: &str,
     values: impl Iterator<Item = Dd> + Clone,
 ) -> hdf5::Result<()> {
-    SUFFIXES[..T::WORDS].iter().enumerate().try_for_each(|(i, suffix)| {
-        let words: Vec<f64> = values.clone().map(|value| word(value, i)).collect();
-        group
-            .new_dataset::<f64>()
-            .no_chunk()
-            .shape(words.len())
-            .create(format!("{name}{suffix}").as_str())?
-            .write_raw(&words[..])
-    })
+    words::<T>(name).try_for_each(|(name, word)| write_dataset(group, &name, values.clone().map(word)))
 }
 
-const SUFFIXES: [&str; 2] = ["", "_lo"];
-
-fn word(value: Dd, index: usize) -> f64 {
-    [value.hi, value.lo][index]
+pub fn write_dataset<E: H5Type>(
+    group: &Group,
+    name: &str,
+    values: impl Iterator<Item = E>,
+) -> hdf5::Result<()> {
+    let values: Vec<E> = values.collect();
+    group.new_dataset::<E>().no_chunk().shape(values.len()).create(name)?.write_raw(&values[..])
 }
 
-fn words<T: Real>(value: Dd) -> impl Iterator<Item = (&'static str, f64)> {
-    SUFFIXES.into_iter().zip([value.hi, value.lo]).take(T::WORDS)
+/// Selects the high or the low word of a number.
+type Word = fn(Dd) -> f64;
+
+/// The words that `T` has, with the names under which they are stored: `name` and `name_lo`.
+fn words<T: Real>(name: &str) -> impl Iterator<Item = (String, Word)> {
+    let words: [(_, Word); 2] = [("", |value| value.hi), ("_lo", |value| value.lo)];
+    words.into_iter().take(T::WORDS).map(move |(suffix, word)| (format!("{name}{suffix}"), word))
 }
