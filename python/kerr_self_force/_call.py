@@ -9,7 +9,7 @@ from typing import Any
 
 from ._errors import PipelineWarning, warn
 
-# In seconds. Shorter work shows nothing.
+# The seconds before progress is shown. Shorter work shows nothing.
 FIRST_UPDATE = 0.5
 UPDATE_INTERVAL = 0.2
 LOG_INTERVAL = 10.0

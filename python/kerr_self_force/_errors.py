@@ -34,7 +34,7 @@ def listed(sentences: Sequence[str]) -> str:
 
 
 def warn(sentences: Sequence[str], category: type[PipelineWarning]) -> None:
-    """One warning for all of them, which points at the line that called this package."""
+    """One warning for all the messages, which points at the line that called this package."""
     if not sentences:
         return
     frame, level = inspect.currentframe(), 1

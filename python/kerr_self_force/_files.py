@@ -36,8 +36,8 @@ class PlotData(Table):
     series = Column("The curve, set of markers or map that the point belongs to, from 0.")
     x = Column("The horizontal coordinate, as the axis labels it.")
     y = Column("The vertical coordinate.")
-    y_err = Column("The half-length of its error bar, if the figure has any.")
-    z = Column("The value that its colour shows, if the figure has a map.")
+    y_err = Column("The half-length of the point's error bar, if the figure has any.")
+    z = Column("The value that the point's colour shows, if the figure has a map.")
 
     def __init__(self, group: _core._Group) -> None:
         super().__init__(group[1])
@@ -124,7 +124,7 @@ class ArchivedOrbit(Table):
         return {name: value for name, value in self._shared.items() if np.isscalar(value)}
 
     if TYPE_CHECKING:
-        # Its columns and attributes are those of the file.
+        # An archived orbit's columns and attributes are those of the file.
         def __getattr__(self, name: str) -> Values: ...
 
     def __dir__(self) -> list[str]:

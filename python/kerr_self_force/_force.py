@@ -22,16 +22,19 @@ if TYPE_CHECKING:
 
 
 class ForceSamples(Position):
-    """The regular field and the covariant self-force at some points, with the columns of `self_force.csv`."""
+    """The regular field and the covariant self-force at some points, with the columns of `self_force.csv`.
+
+    A conservative part is half the retarded plus the advanced value, and a dissipative part half the retarded minus the
+    advanced value. The error of their sum is at most the sum of their errors.
+    """
 
     _headline = ("chi", "chi_theta", "Phi", "F_t", "F_r", "F_theta", "F_phi")
+    _declared_in = "self_force"
 
     a = Constants.a
     p = Constants.p
     e = Constants.e
     x = Constants.x
-    _declared_in = "self_force"
-
     Phi = Column()
     Phi_cons = Column()
     Phi_cons_err = Column()

@@ -17,7 +17,7 @@ AT_PERIASTRON = (0, 0, 0, 0)
 
 
 def x_of_y(a: Numbers, p: Numbers, e: Numbers, Y: Numbers) -> NDArray[np.str_]:
-    """As text, which keeps the digits that a job with this Y would have."""
+    """The x of each Y as text, which keeps the digits that a job with this Y would have."""
     arrays = broadcast(a=a, p=p, e=e, Y=Y)
     with Call() as call:
         found = _core.x_of_y(flat(arrays["a"]), flat(arrays["p"]), flat(arrays["e"]), flat(arrays["Y"]), call)
@@ -25,7 +25,7 @@ def x_of_y(a: Numbers, p: Numbers, e: Numbers, Y: Numbers) -> NDArray[np.str_]:
 
 
 def phases_array(given: Any) -> NDArray[Any]:
-    """With t, q_r, q_θ and φ along the last axis. They may also be given as four arrays that broadcast."""
+    """Initial phases with t, q_r, q_θ and φ along the last axis. They may be given as four arrays that broadcast."""
     if isinstance(given, tuple | list) and len(given) == len(PHASES):
         parts = [as_array("initial_phases", part) for part in given]
         if len({part.shape for part in parts}) > 1 or parts[0].shape[-1:] != (len(PHASES),):
@@ -43,7 +43,7 @@ def phases_array(given: Any) -> NDArray[Any]:
 
 
 def alike(arrays: list[NDArray[Any]]) -> list[NDArray[Any]]:
-    """All as text, if any is."""
+    """The arrays, all as text if any is text."""
     return arrays if all(array.dtype == np.float64 for array in arrays) else [array.astype(str) for array in arrays]
 
 
@@ -58,7 +58,7 @@ def parameters_of(orbit: Any) -> list[Any]:
 
 
 def x_if_missing(orbit: Any) -> Any:
-    """From Y, or else 1, unless something else may give an inclination."""
+    """The x of a source that has none: from its Y, or else 1, unless something else may give an inclination."""
     if measures := [name for name in ("Y", "Y0") if hasattr(orbit, name)]:
         if len(measures) > 1:
             raise ValueError("these orbits have both Y and Y0: keep one")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # The losses of E, L and Q on an orbit, per unit of t/M. On the equator that of Q may be left out.
 OtherFluxes: TypeAlias = Callable[[Orbit], Sequence[float]]
 
-# By their codes in the table `ends`.
+# The keys of `until`, in the order of their codes in the table `ends`.
 ENDINGS = ("p", "t", "p_above_separatrix")
 
 
@@ -103,7 +103,7 @@ class Inspiral(Table):
 
     @property
     def ended_by(self) -> Any:
-        """The key of `until` that ended it: "p", "t" or "p_above_separatrix". A list, if a job had several starts."""
+        """The key of `until` that ended the inspiral: "p", "t" or "p_above_separatrix". A list, for several starts."""
         return self._of_each([ENDINGS[code] for code in self._other("ends")["ended_by"]])
 
     @property
@@ -113,7 +113,7 @@ class Inspiral(Table):
 
     @property
     def orbits(self) -> Any:
-        """The number of orbits between which it was interpolated."""
+        """The number of orbits between which the inspiral was interpolated."""
         return self._of_each(self._other("ends")["orbits"].tolist())
 
     @property

@@ -48,7 +48,7 @@ class IscoShift(Sweep):
 
     @property
     def regularization(self) -> Coefficients:
-        """Their regularization parameters D_n, from D₀ = B."""
+        """The coefficients' regularization parameters D_n, from D₀ = B."""
         return cast("Coefficients", Table(self._part("regularization")))
 
     @property

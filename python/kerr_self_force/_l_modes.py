@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def grid_shape(columns: Mapping[str, NDArray[Any]]) -> Shape:
-    """That of the points in a table of one orbit: (χ,) on the equator, and else (χ, χ_θ)."""
+    """The shape of the points in a table of one orbit: (χ,) on the equator, and else (χ, χ_θ)."""
     radial, polar = (np.unique(columns[name]).size for name in ("chi", "chi_theta"))
     return (radial,) if polar == 1 else (radial, polar)
 

@@ -27,7 +27,7 @@ def with_exponents(values: NDArray[Any], errors: NDArray[Any], exponents: NDArra
 
 
 def unscaled(name: str, values: NDArray[Any], errors: NDArray[Any], exponents: NDArray[np.int32]) -> list[NDArray[Any]]:
-    """As `with_exponents`, but an overflow is an error."""
+    """The result of `with_exponents`, except that an overflow is an error."""
     found = with_exponents(values, errors, exponents)
     if not np.isfinite(found).all():
         raise OverflowError(f"{name} is beyond the range of a float; `times_C=True` gives the product C R")
@@ -43,9 +43,9 @@ class ModeColumns(Table):
     n = Column("The radial harmonic.")
     omega = Column("The frequency ω = m Ω_φ + k Ω_θ + n Ω_r, in units of 1/M.")
     C_plus = Column("The complex amplitude of the solution that is outgoing at infinity, in units of q.")
-    C_plus_err = Column("A bound on the modulus of its error.")
+    C_plus_err = Column("A bound on the modulus of the error of `C_plus`.")
     C_minus = Column("The complex amplitude of the solution that is ingoing at the horizon, in units of q.")
-    C_minus_err = Column("A bound on the modulus of its error.")
+    C_minus_err = Column("A bound on the modulus of the error of `C_minus`.")
 
 
 class Mode(ModeColumns):
@@ -87,7 +87,7 @@ class Mode(ModeColumns):
 
     @property
     def orbit(self) -> Orbit:
-        """The orbit that excites it."""
+        """The orbit that excites the mode."""
         return self._orbit
 
     @property
@@ -125,7 +125,7 @@ class Mode(ModeColumns):
     def R_minus(
         self, r: Numbers, derivative: bool = False, *, times_C: bool = False, with_error: bool = False
     ) -> Values:
-        """As `R_plus`, for R⁻."""
+        """R⁻ or its `derivative` by r, with the arguments of `R_plus`."""
         return self._radial(False, r, derivative, times_C, with_error)
 
     def S(self, theta: Numbers) -> Values:
@@ -175,7 +175,7 @@ class Modes(ModeColumns, Losses):
 
     @property
     def orbit(self) -> Orbit:
-        """The orbit that excites them."""
+        """The orbit that excites the modes."""
         return self._orbit
 
     @property

@@ -17,7 +17,7 @@ Flat: TypeAlias = NDArray[np.float64] | list[str]
 Places: TypeAlias = dict[str, Flat]
 Shape: TypeAlias = tuple[int, ...]
 
-# As many as a job may have rows. More would exhaust the memory.
+# The most points of one call, which is as many as a job may have rows. More would exhaust the memory.
 MOST_VALUES = 50_000_000
 
 
@@ -38,7 +38,7 @@ def check_unmasked(name: str, value: object) -> None:
 
 
 def as_array(name: str, value: Numbers) -> NDArray[Any]:
-    """A copy, of floats or else of text. The extension refuses text that is no number."""
+    """A copy of the values as an array of floats, or else of text. The extension refuses text that is no number."""
     check_unmasked(name, value)
     try:
         array = np.asarray(value)

@@ -13,7 +13,7 @@ def restore(version: int, name: str) -> Any:
 
 
 class Picklable:
-    """The names of its attributes are part of the format. One that starts with `_cached` is left out."""
+    """A class whose attributes' names are part of the pickle format. Those that start with `_cached` are left out."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         kind, state = type(self), {name: value for name, value in vars(self).items() if not name.startswith("_cached")}

@@ -58,7 +58,7 @@ def new_axes(rows: int = 1, **options: Any) -> Any:
 
 
 def sizes(values: NDArray[Any]) -> Any:
-    """For a logarithmic axis, which has no place for a zero."""
+    """The moduli for a logarithmic axis, which has no place for a zero."""
     return np.where(values == 0, np.nan, np.abs(values))
 
 

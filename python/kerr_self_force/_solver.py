@@ -24,12 +24,12 @@ from ._pickling import Picklable
 
 Result = TypeVar("Result")
 
-# As in a job.
+# The default numbers of phases, which are those of a job.
 CHI_SAMPLES, CHI_THETA_SAMPLES = 64, 16
 
 
 def cache_folder(cache: str | os.PathLike[str]) -> str:
-    """Absolute, so that it stays the same folder after `os.chdir`. To the command, too, "" means `cache`."""
+    """The cache's absolute path, which stays the same folder after `os.chdir`. As for the command, "" is `cache`."""
     return os.path.abspath(os.path.expanduser(os.fspath(cache) or "cache"))
 
 

@@ -71,7 +71,7 @@ class Table(Picklable):
 
     @property
     def shape(self) -> Shape:
-        """That of every column; () if they are single numbers."""
+        """The shape of every column; () if they are single numbers."""
         return self._shape
 
     @property

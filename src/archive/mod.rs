@@ -52,7 +52,7 @@ struct Exporter<'a> {
     exported: Exported,
 }
 
-/// `provenance` holds the text attributes of the archive's root.
+/// Writes the archive of the `subjects` to `path`. `provenance` holds the text attributes of the archive's root.
 pub fn export(
     engine: &Engine,
     subjects: &[Subject],
@@ -90,7 +90,7 @@ impl Exporter<'_> {
         self.archive.add_entry(&node.entry(record))
     }
 
-    /// Inspirals share orbits, so each is looked up by itself.
+    /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a subject of its own.
     fn inspiral(&mut self, course: &Course) -> Result<(), ExportError> {
         let (evolved, node) = (inspiral::evolved(self.engine, course)?, course.node());
         for &(orbit, tolerance) in &evolved.groundwork.orbits {

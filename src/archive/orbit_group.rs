@@ -114,7 +114,7 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
         Ok(())
     }
 
-    /// Returns the group, for whatever else belongs to the orbit.
+    /// Writes the couplings, and returns the group for whatever else belongs to the orbit.
     pub fn finish(self) -> hdf5::Result<Group> {
         write_reals::<T>(&self.group, "b", self.couplings.iter().map(|b| b.to_dd()))?;
         Ok(self.group)

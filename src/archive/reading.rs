@@ -15,7 +15,7 @@ impl<'a> Reader<'a> {
         Ok(Self { path, file: open_archive(path)? })
     }
 
-    /// The memory that [`Reader::read`] needs. Damage is left for that to report.
+    /// The memory that [`Reader::read`] needs. A damaged file is no error here, since reading it will be.
     pub fn bytes_to_load(&self) -> usize {
         let orbits = self.file.group("orbits").and_then(|orbits| orbits.groups()).unwrap_or_default();
         let datasets = orbits.iter().flat_map(|orbit| orbit.datasets().unwrap_or_default());
@@ -25,7 +25,7 @@ impl<'a> Reader<'a> {
         sizes.iter().sum::<usize>() / 4 * 5 + sizes.iter().max().unwrap_or(&0)
     }
 
-    /// The attributes of its root, and as parts the groups of `/orbits`, in order.
+    /// The attributes of the archive's root, and as parts the groups of `/orbits`, in order.
     pub fn read(&self) -> Result<Table, StoreError> {
         let read = || {
             let mut orbits = read_group(&self.file.group("orbits")?)?.parts;

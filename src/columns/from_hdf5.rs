@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::table::{Attribute, Column, Table};
 
-/// Its attributes, and its datasets and groups in order of name. The file must have passed the checks of `store::open_hdf5`.
+/// Reads a group, with its members in order of name. The file must have passed the checks of `store::open_hdf5`.
 pub fn read_group(group: &Group) -> hdf5::Result<Table> {
     let mut table = Table { attributes: read_attributes(group)?, ..Table::default() };
     let mut names = group.member_names()?;

@@ -1,4 +1,4 @@
-//! The columns that a table has.
+//! The declared columns of a table, and how each is rounded.
 
 use crate::numerics::{Dd, Precision};
 use crate::quantities::round_up;

@@ -13,7 +13,7 @@ pub struct Table {
     pub attributes: Vec<(String, Attribute)>,
     /// The columns, in the order of the CSV file if there is one.
     pub columns: Vec<(String, Column)>,
-    /// Further tables.
+    /// The tables that belong to this one, by name.
     pub parts: Vec<(String, Table)>,
 }
 

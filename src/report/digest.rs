@@ -1,4 +1,4 @@
-//! What is kept of the results for tables and plots: a few numbers for each, and a few in full.
+//! The part of the results that tables and plots need: a few numbers of each result, and a few results in full.
 
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
@@ -21,7 +21,7 @@ pub fn evenly(count: usize, most: usize) -> impl Iterator<Item = usize> {
 
 /// The few numbers kept of every orbit.
 pub struct OrbitRow {
-    /// Without the spectra.
+    /// The fluxes, without their spectra.
     pub fluxes: Fluxes,
     pub force: Option<ForceRow>,
     /// p less the separatrix, if the job gave that in place of p.
@@ -30,7 +30,7 @@ pub struct OrbitRow {
 
 #[derive(Clone, Copy)]
 pub struct ForceRow {
-    /// Of E, L and Q.
+    /// The flux balances of E, L and Q.
     pub balance: [f64; 3],
     /// The largest √[F_t² + F_r² + (F_θ² + F_φ²/sin²θ)/r²] on the orbit.
     pub largest: f64,
@@ -38,17 +38,17 @@ pub struct ForceRow {
 
 /// An orbit that is shown in full.
 pub struct Detail {
-    /// Counts the job's results from 1.
+    /// The orbit's place among the job's results, from 1.
     pub number: usize,
     pub fluxes: Fluxes,
-    /// With only some of the samples,
+    /// The force, with at most [`MOST_SAMPLES`] of its samples.
     pub force: Option<SelfForce>,
-    /// of this many.
+    /// The number of samples that the job asked for.
     pub samples: usize,
 }
 
 pub struct Digest {
-    /// The orbits or spins that the job asks for.
+    /// The number of orbits, spins or inspirals that the job asks for.
     pub expected: usize,
     /// Whether the samples are at given times.
     pub has_times: bool,
@@ -56,11 +56,11 @@ pub struct Digest {
     pub tolerance: f64,
     pub orbits: Vec<OrbitRow>,
     pub details: Vec<Detail>,
-    /// Only a few keep their l-modes or paths.
+    /// The ISCO shifts, of which only a few keep their l-modes or paths.
     pub shifts: Vec<IscoShift>,
-    /// Each with its end as its only point. Only the first few keep their outlines.
+    /// The inspirals, each with its end as its only point. Only the first few keep their outlines.
     pub inspirals: Vec<Inspiral>,
-    /// Subjects and reasons.
+    /// Each subject that has no result, with the reason.
     pub failures: Vec<(String, String)>,
 }
 
@@ -100,7 +100,7 @@ impl Digest {
         if self.details.len() < if self.is_sweep() { 1 } else { MOST_DETAILED } {
             let count = force.map_or(0, |force| force.samples.len());
             let force = force.map(|force| {
-                // On the torus they lie along a diagonal, so that both phases vary.
+                // On the torus the kept samples lie along a diagonal, so that both phases vary.
                 let kept = count.min(MOST_SAMPLES);
                 let columns =
                     force.samples.iter().take_while(|sample| sample.chi == force.samples[0].chi).count();
@@ -145,7 +145,7 @@ impl Digest {
         self.inspirals.push(inspiral);
     }
 
-    /// What the results themselves warn of.
+    /// The warnings that the results carry, as opposed to those of the run.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.inspirals.iter().flat_map(|inspiral| inspiral.warnings.iter().cloned())
     }
@@ -154,7 +154,7 @@ impl Digest {
         self.orbits.first().is_some_and(|row| row.force.is_some())
     }
 
-    /// Whether any orbit has an x that needs saying.
+    /// Whether any orbit has x ≠ 1.
     pub fn has_x(&self) -> bool {
         self.orbits.iter().any(|row| row.fluxes.orbit.x != Dd::ONE)
     }

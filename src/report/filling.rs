@@ -48,7 +48,7 @@ impl Output {
 }
 
 impl RunRecord {
-    /// That of a run on the current thread pool, which has taken `seconds` and has given these `warnings` of its own.
+    /// The record of a run on the current thread pool, which has taken `seconds` and has given these `warnings` of its own.
     pub fn of_engine(engine: &Engine, origin: String, seconds: f64, mut warnings: Vec<String>) -> Self {
         warnings.extend(engine.store().into_iter().flat_map(|store| store.take_notices()));
         Self {

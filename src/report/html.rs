@@ -1,6 +1,6 @@
 //! `report.html`: one file with every table and figure, no scripts and no requests.
 //!
-//! It holds no timings, so that a rerun which reuses the same work leaves it unchanged.
+//! The report holds no timings, so that a rerun which reuses the same work leaves it unchanged.
 
 use std::fmt::Write;
 
@@ -8,16 +8,16 @@ use super::digest::{Detail, Digest, MOST_SAMPLES};
 use super::figures::{self, Figures};
 use super::markup::{self, escape};
 use super::names::{CITATION, CONVENTIONS, PLOTS, PROGRAM, REPORT, UNITS, VERSION};
-use super::plot::svg::{self, Sheet};
+use super::plot::svg::{self, SvgCanvas};
 use super::plot::{Drawing, Figure, legend_sample, pdf};
 use super::publication::Publication;
 use super::signatures::HTML_HEAD;
-use super::summary::{self, Grid};
+use super::summary::{self, TextTable};
 use super::{ReportError, RunRecord, record};
 use crate::job::Job;
 
 const MOST_ROWS: usize = 50;
-/// The problems of one kind that are listed, and those of them that are not folded away.
+/// The most problems of one kind that are listed. The first [`OPEN_PROBLEMS`] are not folded away.
 const MOST_PROBLEMS: usize = 20;
 const OPEN_PROBLEMS: usize = 2;
 const MOST_JOB_LINES: usize = 200;
@@ -63,7 +63,7 @@ struct Page<'a> {
 
 // Writing to a string cannot fail.
 impl Page<'_> {
-    /// An element that holds plain text.
+    /// Adds an element that holds plain text.
     fn element(&mut self, tag: &str, text: &str) {
         self.html.extend(["<", tag, ">"]);
         escape(&mut self.html, text);
@@ -99,13 +99,13 @@ impl Page<'_> {
         self.html.push_str(if count > OPEN_PROBLEMS { "</details></div>\n" } else { "</div>\n" });
     }
 
-    /// Each section leads with its picture. A job of one orbit has a single section.
+    /// Adds the sections of results, each led by its picture. A job of one orbit has a single section.
     fn results(&mut self, digest: &Digest, figures: &Figures) -> Result<(), ReportError> {
         let (of_job, mut overview) = (&figures.of_job, summary::overview(digest, MOST_ROWS));
         let of_orbit = |detail: &Detail| {
-            let mut grids = summary::of_orbit(digest, detail, MOST_SAMPLES);
-            grids.extend(detail.force.as_ref().map(summary::balance));
-            grids
+            let mut tables = summary::of_orbit(digest, detail, MOST_SAMPLES);
+            tables.extend(detail.force.as_ref().map(summary::balance));
+            tables
         };
         if let ([detail], [own], false) = (&digest.details[..], &figures.of_orbits[..], digest.is_sweep()) {
             overview.extend(of_orbit(detail));
@@ -116,7 +116,7 @@ impl Page<'_> {
         if !digest.orbits.is_empty() {
             self.html.push_str(if digest.is_sweep() { "<details>" } else { "<details open>" });
             self.element("summary", "Constants of motion and frequencies");
-            self.grid(&summary::constants_of_all(digest, MOST_ROWS));
+            self.table(&summary::constants_of_all(digest, MOST_ROWS));
             self.html.push_str("</details>\n");
         }
         self.figures(&of_job.further)?;
@@ -132,13 +132,18 @@ impl Page<'_> {
         Ok(())
     }
 
-    fn section(&mut self, leading: &[Figure], grids: &[Grid], further: &[Figure]) -> Result<(), ReportError> {
+    fn section(
+        &mut self,
+        leading: &[Figure],
+        tables: &[TextTable],
+        further: &[Figure],
+    ) -> Result<(), ReportError> {
         self.figures(leading)?;
-        grids.iter().for_each(|grid| self.grid(grid));
+        tables.iter().for_each(|table| self.table(table));
         self.figures(further)
     }
 
-    fn grid(&mut self, grid: &Grid) {
+    fn table(&mut self, table: &TextTable) {
         if !std::mem::replace(&mut self.has_table, true) {
             self.note(
                 "In tables, $M$ = $q$ = 1. A bracket is an absolute bound on the error, in units of the last digit. \
@@ -146,8 +151,8 @@ impl Page<'_> {
             );
         }
         self.html.push_str("<div class=\"table\"><table>\n<tr>");
-        grid.header.iter().for_each(|(_, label)| self.label("<th>", label, "</th>"));
-        for row in &grid.rows {
+        table.header.iter().for_each(|(_, label)| self.label("<th>", label, "</th>"));
+        for row in &table.rows {
             self.html.push_str("</tr>\n<tr>");
             for cell in row {
                 let open = if cell.starts_with('-') { "<td class=\"negative\">" } else { "<td>" };
@@ -155,15 +160,15 @@ impl Page<'_> {
             }
         }
         self.html.push_str("</tr>\n</table></div>\n");
-        if !grid.notes.is_empty() {
-            self.note(&grid.notes.join(" "));
+        if !table.notes.is_empty() {
+            self.note(&table.notes.join(" "));
         }
     }
 
     fn figures(&mut self, figures: &[Figure]) -> Result<(), ReportError> {
         for figure in figures {
             let (stem, drawing) = (format!("{PLOTS}{}", figure.name), Drawing::of(figure));
-            let panels: Vec<_> = drawing.panels.iter().map(Sheet::of).collect();
+            let panels: Vec<_> = drawing.panels.iter().map(SvgCanvas::of).collect();
             self.publication
                 .put(&format!("{stem}.svg"), svg::file(&figure.name, &drawing, &panels).as_bytes())?;
             self.publication.put(&format!("{stem}.pdf"), &pdf::file(&figure.name, &drawing))?;
@@ -172,12 +177,12 @@ impl Page<'_> {
         Ok(())
     }
 
-    /// The legend's entries and the panels are separate, so that a narrow screen stacks them instead of shrinking them.
-    fn figure(&mut self, figure: &Figure, panels: &[Sheet], stem: &str) {
+    /// Adds a figure. Its legend and panels are separate, so that a narrow screen stacks them instead of shrinking them.
+    fn figure(&mut self, figure: &Figure, panels: &[SvgCanvas], stem: &str) {
         self.label("<figure>\n<div class=\"title\">", &figure.title, "</div>\n<div class=\"legend\">");
         for (label, style) in figure.legend() {
             self.html.push_str("<span>");
-            Sheet::of(&legend_sample(style)).inline(&mut self.html);
+            SvgCanvas::of(&legend_sample(style)).inline(&mut self.html);
             self.label("", label, "</span>\n");
         }
         self.html.push_str("</div>\n<div class=\"panels\">");

@@ -16,24 +16,24 @@ use super::signatures::{HTML_HEAD, csv_headers, ends_with_a_seal};
 
 const FILES: &str = "files";
 const OWN_HASH: &str = "blake3";
-/// Enough of a file to tell its kind.
+/// The number of leading bytes that suffice to recognize a file.
 const OPENING_BYTES: u64 = 4096;
 
-/// What stands under a name that a run may write.
+/// The status of the file under a name that a run may write.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Standing {
-    /// Nothing, or an empty file.
+pub enum FileStatus {
+    /// There is no file, or an empty one.
     Vacant,
-    /// What a run wrote.
+    /// The file is as a run wrote it.
     Intact(Hash),
-    /// It looks like a run's, but no hash vouches for it: the run was cut short, or its version kept none.
+    /// The file looks like a run's, but no hash vouches for it: the run was cut short, or its version kept none.
     Unverified(Hash),
-    /// A run wrote it, and someone has changed it.
+    /// A run wrote the file, and someone has changed it.
     Changed,
     Foreign,
 }
 
-impl Standing {
+impl FileStatus {
     /// Why the file may be neither replaced nor removed.
     pub fn objection(self) -> Option<&'static str> {
         match self {
@@ -68,34 +68,34 @@ impl Ledger {
         self.record[FILES][name].as_str()
     }
 
-    pub fn standing(&self, name: &str) -> Standing {
+    pub fn status(&self, name: &str) -> FileStatus {
         let path = self.folder.join(name);
         match path.symlink_metadata() {
             // If the folder cannot be read, nothing can be renamed into it either.
-            Err(_) => Standing::Vacant,
-            Ok(data) if data.is_file() && data.len() == 0 => Standing::Vacant,
-            Ok(data) if data.is_file() => self.standing_of_file(name, &path).unwrap_or(Standing::Foreign),
-            Ok(_) => Standing::Foreign,
+            Err(_) => FileStatus::Vacant,
+            Ok(data) if data.is_file() && data.len() == 0 => FileStatus::Vacant,
+            Ok(data) if data.is_file() => self.status_of_file(name, &path).unwrap_or(FileStatus::Foreign),
+            Ok(_) => FileStatus::Foreign,
         }
     }
 
-    fn standing_of_file(&self, name: &str, path: &Path) -> io::Result<Standing> {
-        let Some(files) = self.record[FILES].as_object() else { return self.standing_by_looks(name, path) };
+    fn status_of_file(&self, name: &str, path: &Path) -> io::Result<FileStatus> {
+        let Some(files) = self.record[FILES].as_object() else { return self.status_by_signature(name, path) };
         if name == RUN_RECORD {
             let text = fs::read_to_string(path)?;
             let is_intact = unsealed(&text).is_some_and(|body| with_own_hash(body) == text);
             return Ok(if is_intact {
-                Standing::Intact(blake3::hash(text.as_bytes()))
+                FileStatus::Intact(blake3::hash(text.as_bytes()))
             } else {
-                Standing::Changed
+                FileStatus::Changed
             });
         }
-        let Some(listed) = files.get(name) else { return Ok(Standing::Foreign) };
+        let Some(listed) = files.get(name) else { return Ok(FileStatus::Foreign) };
         let hash = hash_of(path)?;
-        Ok(if *listed == hash.to_string() { Standing::Intact(hash) } else { Standing::Changed })
+        Ok(if *listed == hash.to_string() { FileStatus::Intact(hash) } else { FileStatus::Changed })
     }
 
-    fn standing_by_looks(&self, name: &str, path: &Path) -> io::Result<Standing> {
+    fn status_by_signature(&self, name: &str, path: &Path) -> io::Result<FileStatus> {
         let (file, mut opening) = (File::open(path)?, Vec::new());
         (&file).take(OPENING_BYTES).read_to_end(&mut opening)?;
         let opens_with = |text: &str| opening.starts_with(text.as_bytes());
@@ -111,9 +111,9 @@ impl Ledger {
             },
         };
         Ok(match is_ours {
-            true => Standing::Unverified(hash_of(path)?),
-            false if headers().any(|header| opens_with(&header)) => Standing::Changed,
-            false => Standing::Foreign,
+            true => FileStatus::Unverified(hash_of(path)?),
+            false if headers().any(|header| opens_with(&header)) => FileStatus::Changed,
+            false => FileStatus::Foreign,
         })
     }
 
@@ -141,7 +141,7 @@ pub fn sealed(mut record: Value, files: &BTreeMap<String, Hash>) -> String {
     with_own_hash(unsealed(&format!("{record:#}")).unwrap_or_default())
 }
 
-/// The text before the line of its own hash.
+/// The text of a `run.json` before the line of its own hash.
 fn unsealed(text: &str) -> Option<&str> {
     text.rfind(&format!("  \"{OWN_HASH}\": ")).map(|end| &text[..end])
 }

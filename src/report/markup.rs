@@ -61,7 +61,7 @@ pub fn html(out: &mut String, label: &str) {
     }
 }
 
-/// As plain text, such as `F^1_r`.
+/// The `label` as plain text, such as `F^1_r`.
 pub fn plain(label: &str) -> String {
     let (mut text, mut before) = (String::new(), Level::Base);
     for (run, level, _) in runs(label) {

@@ -13,9 +13,9 @@ use super::ledger::Ledger;
 use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
 use super::publication::{Publication, Published};
 use super::staging::Staging;
-use super::table::Table;
+use super::table::StreamedTable;
 use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, terminal};
-use crate::columns::{self, Rows};
+use crate::columns::{self, Rows, Table};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Job, Subjects};
@@ -23,10 +23,10 @@ use crate::numerics::Precision;
 use crate::physics::orbit::Orbit;
 use crate::store::EarlyStart;
 
-/// `run.json` has them all.
+/// The most warnings of results that are printed. `run.json` has them all.
 const MOST_WARNINGS: usize = 10;
 
-/// What is left to print once the files are in place.
+/// The text to print once the files are in place.
 #[derive(Clone, Debug)]
 pub struct Finished {
     /// The text of `run.json`, with its final newline.
@@ -35,7 +35,7 @@ pub struct Finished {
     pub text: String,
     /// One sentence for each result that missed the tolerance.
     pub shortfalls: Vec<String>,
-    /// What the first results warn of, and what became of files that were in the folder.
+    /// The first warnings of the results, and those about files that were in the folder.
     pub warnings: Vec<String>,
     /// Why the run counts as failed, if it does.
     pub failure: Option<String>,
@@ -45,9 +45,9 @@ pub struct Finished {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Placement {
     Usual,
-    /// A user's file took the name of one during the run.
+    /// A user's file took the name of an output during the run.
     Displaced,
-    /// Nowhere: the run has no result, and the folder has some.
+    /// No file was written, since the run has no result and the folder has some.
     Withheld,
 }
 
@@ -56,20 +56,20 @@ pub struct Output {
     pub(super) job: Job,
     digest: Digest,
     /// The figures of the digest and their table `/plots`, built when first needed. A further result clears them.
-    figures: OnceLock<(Figures, columns::Table)>,
+    figures: OnceLock<(Figures, Table)>,
     /// Whether a write of rows failed, after which the tables must not be published.
     has_gaps: bool,
     /// Whether results for anything but this job's one orbit are kept, not replaced.
     pub keeps_other_orbits: bool,
     // The tables drop first, since they hold open files in the staging folder.
-    tables: Vec<Table>,
+    tables: Vec<StreamedTable>,
     pub(super) staging: Staging,
-    /// Only if `results.h5` is sure to be written.
+    /// Starts libhdf5 in the background, if `results.h5` is sure to be written.
     _libhdf5: Option<EarlyStart>,
 }
 
 impl Output {
-    /// Call this before any work, so that an unusable folder fails early.
+    /// Prepares the `folder`. Call this before any work, so that an unusable folder fails early.
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let _libhdf5 = (!folder.join(RESULTS).exists()).then(EarlyStart::begin);
@@ -85,7 +85,7 @@ impl Output {
             figures: OnceLock::new(),
             has_gaps: false,
             keeps_other_orbits: false,
-            tables: empty.into_iter().map(|rows| Table::new(rows.schema)).collect(),
+            tables: empty.into_iter().map(|rows| StreamedTable::new(rows.schema)).collect(),
             staging,
             _libhdf5,
         };
@@ -138,7 +138,7 @@ impl Output {
         written
     }
 
-    fn figures(&self) -> &(Figures, columns::Table) {
+    fn figures(&self) -> &(Figures, Table) {
         self.figures.get_or_init(|| {
             let figures = Figures::of(&self.digest);
             let plots = plotted::table(&figures);
@@ -151,13 +151,13 @@ impl Output {
         self.tables.iter().map(|table| table.rows() * table.datasets().len() * size_of::<f64>()).sum()
     }
 
-    /// What `results.h5` will hold. The folder itself may be another run's by the time that anyone reads it.
-    pub fn loaded(&self) -> Result<columns::Table, ReportError> {
-        let loaded = |table: &Table| Ok((table.schema.name.to_owned(), table.loaded()?));
+    /// The tables that `results.h5` will hold. The folder itself may be another run's by the time that anyone reads it.
+    pub fn loaded(&self) -> Result<Table, ReportError> {
+        let loaded = |table: &StreamedTable| Ok((table.schema.name.to_owned(), table.loaded()?));
         let mut parts: Vec<_> =
             self.tables.iter().map(loaded).collect::<Result<_, _>>().map_err(self.staging.failed(RESULTS))?;
         parts.push((plotted::GROUP.to_owned(), self.figures().1.clone()));
-        Ok(columns::Table { attributes: results_h5::attributes(&self.job), columns: Vec::new(), parts })
+        Ok(Table { attributes: results_h5::attributes(&self.job), columns: Vec::new(), parts })
     }
 
     /// Writes the remaining files and moves them all into the output folder.
@@ -217,7 +217,7 @@ impl Output {
         earlier.results() > 0 || !exists(RUN_RECORD) && exists(RESULTS)
     }
 
-    /// Why the results in the folder are more than an earlier version of this run's.
+    /// Why the results in the folder must be set aside, if this run's do not supersede them.
     fn reason_to_keep(&self, earlier: &Ledger) -> Option<&'static str> {
         let is_same_orbit = || earlier.results() == 1 && self.has_same_first_orbit() == Some(true);
         if !self.digest.failures.is_empty() && earlier.results() > self.digest.convergences().count() as u64 {
@@ -246,7 +246,7 @@ impl Output {
         )
     }
 
-    /// The names of the plots are not known yet, and one that is in the way only costs a warning.
+    /// Fails if a user's file has the name of an output. Plots have no names yet, and a clash only costs a warning.
     fn check_nothing_is_in_the_way(&self) -> Result<(), ReportError> {
         let folder = self.staging.folder();
         let (_turn, ledger) = (staging::take_turn(folder), Ledger::read(folder));
@@ -254,7 +254,7 @@ impl Output {
         // If the record was changed, it cannot vouch for the others.
         names.sort_by_key(|name| name != RUN_RECORD);
         for name in names.iter().filter(|name| *name != PLOTS) {
-            if let Some(why) = ledger.standing(name).objection() {
+            if let Some(why) = ledger.status(name).objection() {
                 return Err(ReportError::InTheWay { path: folder.join(name), why });
             }
             self.staging.check_replaceable(name)?;

@@ -7,7 +7,7 @@ use crate::columns::{Attribute, Column, Table};
 
 pub const GROUP: &str = "plots";
 
-/// A part for each figure, in order of name.
+/// The table `/plots`, with a part for each figure in order of name.
 pub fn table(figures: &Figures) -> Table {
     let mut parts: Vec<_> = figures.all().map(|figure| (figure.name.clone(), of_figure(figure))).collect();
     parts.sort_by(|left, right| left.0.cmp(&right.0));

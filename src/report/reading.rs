@@ -58,7 +58,7 @@ fn check_origin(attributes: &[(String, Attribute)]) -> Result<(), String> {
     }
 }
 
-/// HDF5 lists the columns by name, and holds them all as `f64`.
+/// Restores the declared order and the integers, since HDF5 lists the columns by name and holds all as `f64`.
 fn restore_columns(name: &str, table: &mut Table) {
     let known =
         |schema: &Schema| schema.columns.iter().filter_map(|column| table.reals(&column.name)).count();

@@ -1,4 +1,4 @@
-//! `run.json`.
+//! Writes `run.json`, the record of a run.
 
 use serde_json::{Map, Value, json};
 

@@ -18,9 +18,9 @@ use hdf5::{Group, H5Type};
 use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNITS, VERSION};
 use super::publication::Publication;
 use super::record::analysis_name;
-use super::table::{Table, Words};
+use super::table::{StreamedTable, Words};
 use super::{ReportError, plotted};
-use crate::columns::{self, Attribute, Column};
+use crate::columns::{Attribute, Column, Table};
 use crate::job::Job;
 use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attribute};
 
@@ -56,8 +56,8 @@ fn write_attributes(group: &Group, attributes: &[(String, Attribute)]) -> hdf5::
 pub fn publish(
     publication: &Publication,
     job: &Job,
-    tables: &[Table],
-    plots: &columns::Table,
+    tables: &[StreamedTable],
+    plots: &Table,
 ) -> Result<(), ReportError> {
     let staging = publication.staging;
     let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
@@ -74,13 +74,13 @@ pub fn publish(
 /// Everything that `results.h5` holds.
 struct Content<'a> {
     attributes: Vec<(String, Attribute)>,
-    tables: &'a [Table],
-    plots: &'a columns::Table,
+    tables: &'a [StreamedTable],
+    plots: &'a Table,
 }
 
 /// A dataset's numbers.
 enum Numbers<'a> {
-    Streamed(&'a Table, &'a Words),
+    Streamed(&'a StreamedTable, &'a Words),
     Held(&'a Column),
 }
 

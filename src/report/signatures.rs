@@ -1,4 +1,4 @@
-//! What the tables, the report and `results.h5` can be told by, where no hash vouches for them.
+//! The marks by which a run's tables, report and `results.h5` are recognized where no hash vouches for them.
 
 use blake3::OUT_LEN;
 

@@ -19,13 +19,13 @@ use crate::store::is_disk_full;
 const STAGING_PREFIX: &str = ".pipeline-staging-";
 /// A file in the staging folder, locked for as long as its run lives.
 const ALIVE: &str = "alive";
-/// As long as the name of any output.
+/// The name of a trial file, which is as long as that of any output.
 const PROBE: &str = ".probe-for-the-files-of-a-run";
 /// Another machine's staging folder is taken to be a killed run's at this age.
 const ABANDONED_AFTER: Duration = Duration::from_secs(30 * 24 * 3600);
 /// A run that holds the folder for longer than this is taken to be suspended.
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
-/// No run's files fit in less.
+/// The least disk space that a run's files need.
 const LEAST_ROOM: u64 = 1 << 16;
 /// The most room that is held by writing zeros, where the file system cannot just set it aside.
 const MOST_ZEROS: u64 = 1 << 25;
@@ -56,7 +56,7 @@ impl Drop for CreatedFolders {
 }
 
 impl Staging {
-    /// Fails unless files can be written here and moved into place.
+    /// Creates the staging folder in `folder`. Fails unless files can be written there and moved into place.
     pub fn create(folder: &Path) -> Result<Self, ReportError> {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
         let unusable = |source| ReportError::Folder { path: folder.to_owned(), source };
@@ -89,7 +89,7 @@ impl Staging {
         Ok(staging)
     }
 
-    /// The folder of the plots may belong to someone else, or be a link to another file system.
+    /// Tries to move a file into `plots/`, which may belong to someone else or be a link to another file system.
     fn probe_plots(&self) -> io::Result<()> {
         let (probe, plots) = (self.path(PROBE), self.folder.join(PLOTS.trim_end_matches('/')));
         File::create(&probe)?;
@@ -101,7 +101,7 @@ impl Staging {
         Ok(())
     }
 
-    /// In a folder with the sticky bit, such as `/tmp`, only owners may replace a file.
+    /// Fails if `name` is another user's file in a folder with the sticky bit, such as `/tmp`, and so cannot be replaced.
     pub fn check_replaceable(&self, name: &str) -> Result<(), ReportError> {
         let (path, user) = (self.folder.join(name), process::geteuid());
         let is_others = |data: &fs::Metadata| !user.is_root() && data.uid() != user.as_raw();
@@ -183,7 +183,7 @@ pub fn take_turn(folder: &Path) -> Option<File> {
     Some(handle)
 }
 
-/// A staging folder's name goes on with the id of its process.
+/// The start of the names of this machine's staging folders. The id of the process follows it.
 pub fn prefix_of_this_machine() -> String {
     let machine = blake3::hash(rustix::system::uname().nodename().to_bytes());
     format!("{STAGING_PREFIX}{}-", &machine.to_hex()[..8])
@@ -198,8 +198,8 @@ fn clear_abandoned(folder: &Path) {
     }
 }
 
-/// A lock that is held proves a run alive. One that is free proves nothing, since on many cluster file
-/// systems each node has locks of its own.
+/// Whether the run that owns a staging folder is dead. A held lock proves it alive. A free one proves nothing, since on
+/// many cluster file systems each node has locks of its own.
 fn is_abandoned(staging: &Path, name: &str) -> bool {
     let lock = File::options().write(true).open(staging.join(ALIVE)).map(|alive| alive.try_lock());
     let process = name

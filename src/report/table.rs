@@ -8,15 +8,15 @@ use super::ReportError;
 use super::names::RESULTS;
 use super::publication::Publication;
 use super::staging::Staging;
-use crate::columns::{self, Column, Kind, Rows, Schema};
+use crate::columns::{Column, Kind, Rows, Schema, Table};
 use crate::numerics::{Dd, Precision};
 
-/// Rows held in memory before they go to a scratch file.
+/// The number of rows held in memory before they go to a scratch file.
 const BLOCK_ROWS: usize = 4096;
-/// Bytes of CSV held in memory before they go to the staging folder.
+/// The bytes of CSV held in memory before they go to the staging folder.
 const CSV_BUFFER: usize = 1 << 18;
 
-/// One `f64` for each row.
+/// The high or the low words of a column, one for each row.
 #[derive(Default)]
 pub struct Words {
     /// Where each full block is in the scratch file; `None` for a block of zeros.
@@ -24,7 +24,7 @@ pub struct Words {
     recent: Vec<f64>,
 }
 
-pub struct Table {
+pub struct StreamedTable {
     pub schema: Schema,
     rows: usize,
     any_double_double: bool,
@@ -39,7 +39,7 @@ pub struct Table {
     printed: Vec<(Dd, String)>,
 }
 
-impl Table {
+impl StreamedTable {
     pub fn new(schema: Schema) -> Self {
         Self {
             rows: 0,
@@ -159,9 +159,9 @@ impl Table {
         datasets
     }
 
-    /// All its rows, in memory.
-    pub fn loaded(&self) -> io::Result<columns::Table> {
-        let mut table = columns::Table::default();
+    /// Reads the whole table into memory.
+    pub fn loaded(&self) -> io::Result<Table> {
+        let mut table = Table::default();
         for (name, words) in self.datasets() {
             let mut values = vec![0.0; self.rows];
             self.copy(words, &mut bytemuck::cast_slice_mut::<f64, u8>(&mut values))?;
@@ -171,7 +171,7 @@ impl Table {
         Ok(table)
     }
 
-    /// Writes one of [`Table::datasets`] in the machine's byte order.
+    /// Writes one of [`StreamedTable::datasets`] in the machine's byte order.
     pub fn copy(&self, words: &Words, out: &mut impl Write) -> io::Result<()> {
         let mut block = Vec::new();
         for place in &words.spilled {

@@ -1,11 +1,11 @@
-//! What the terminal shows at the end of a run.
+//! The text that the terminal shows at the end of a run.
 
 use std::fmt::Write;
 
 use super::digest::{Digest, MOST_SAMPLES};
 use super::names::{CITATION, PROGRAM, VERSION};
 use super::record::analysis_name;
-use super::summary::{self, Grid, counted};
+use super::summary::{self, TextTable, counted};
 use super::{RunRecord, markup};
 use crate::job::Job;
 
@@ -20,10 +20,10 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
         let _ = write!(out, "\n{:#}", detail.fluxes.orbit);
         let has_room = detail.samples <= MOST_SAMPLES || digest.details.len() == 1;
-        for grid in summary::of_orbit(digest, detail, if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 })
+        for table in summary::of_orbit(digest, detail, if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 })
         {
             out.push('\n');
-            write_grid(&mut out, &grid);
+            write_table(&mut out, &table);
         }
     }
     let mut overview = summary::overview(digest, MOST_ROWS);
@@ -31,9 +31,9 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
     if !digest.shifts.is_empty() {
         overview.reverse();
     }
-    for grid in overview.iter().chain([&summary::stages(run)]) {
+    for table in overview.iter().chain([&summary::stages(run)]) {
         out.push('\n');
-        write_grid(&mut out, grid);
+        write_table(&mut out, table);
     }
     let (verdict, threads) = (summary::verdict(job, digest), counted(run.threads, "thread"));
     let _ = writeln!(out, "\n{verdict} The run took {:.3} s on {threads}.", run.seconds);
@@ -49,10 +49,10 @@ fn printable(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// Columns are aligned on their first digit, with minus signs hanging to the left.
-fn write_grid(out: &mut String, grid: &Grid) {
-    let header: Vec<_> = grid.header.iter().map(|(name, _)| (*name).to_owned()).collect();
-    let lines = || [&header].into_iter().chain(&grid.rows);
+/// Writes a table with its columns aligned on their first digit, with minus signs hanging to the left.
+fn write_table(out: &mut String, table: &TextTable) {
+    let header: Vec<_> = table.header.iter().map(|(name, _)| (*name).to_owned()).collect();
+    let lines = || [&header].into_iter().chain(&table.rows);
     let length = |cell: &str| cell.trim_start_matches('-').chars().count();
     let widths: Vec<_> = (0..header.len())
         .map(|column| lines().map(|line| length(&line[column])).max().unwrap_or(0))
@@ -65,7 +65,7 @@ fn write_grid(out: &mut String, grid: &Grid) {
         out.truncate(out.trim_end_matches(' ').len());
         out.push('\n');
     }
-    for note in &grid.notes {
+    for note in &table.notes {
         let mut line = String::new();
         for word in markup::plain(note).split_whitespace() {
             if line.chars().count() + word.chars().count() > NOTE_WIDTH {

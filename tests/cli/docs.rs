@@ -171,7 +171,7 @@ fn the_pipeline_commands_of_each_page_work_and_give_what_it_shows() {
 
 #[test]
 fn every_link_within_the_manual_leads_to_a_file_and_a_heading() {
-    // As GitHub makes it.
+    // The anchor of a heading, as GitHub makes it.
     let anchor = |heading: &str| -> String {
         let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
         words.chars().filter(|&letter| letter.is_alphanumeric() || "-_\u{302}".contains(letter)).collect()

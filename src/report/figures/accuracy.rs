@@ -8,7 +8,7 @@ use crate::report::plot::{BLACK, Colour, DASHED, Figure, Panel, Scale, Series, S
 
 const LIMIT: Colour = Colour::hex(0xc00000);
 
-/// Adds a level line across the panel's data.
+/// Adds the tolerance as a horizontal line across the panel's data.
 fn with_tolerance(mut panel: Panel, tolerance: f64) -> Panel {
     let places = panel.series.iter().flat_map(|series| &series.points).map(|point| (point[0], point[0]));
     let ends = hull(places).into_iter().flat_map(|(left, right)| [(left, tolerance), (right, tolerance)]);
@@ -30,7 +30,7 @@ pub fn of_sweep(family: &Family, digest: &Digest) -> Figure {
     family.figure("sweep-accuracy", &caption, [with_tolerance(errors, digest.tolerance), degrees])
 }
 
-/// For several orbits. The table of one orbit gives its balance as numbers.
+/// The flux balances of several orbits. One orbit gets no figure, since its table gives the numbers.
 pub fn balance(digest: &Digest) -> Option<Figure> {
     if !digest.has_force() || digest.orbits.len() < 2 {
         return None;

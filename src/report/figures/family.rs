@@ -14,9 +14,9 @@ const MOST_SCATTERED: usize = 2000;
 const MOST_CURVES: usize = 24;
 const MOST_ON_A_CURVE: usize = 100;
 const MOST_PATTERNS: usize = 4;
-/// Up to so many curves, in so many colours, are each named in the legend. More get a colour bar.
+/// The most curves, and the most colours, that the legend lists. More get a colour bar.
 const MOST_LISTED: (usize, usize) = (12, 8);
-/// More points than this get small markers.
+/// The most points that get large markers.
 const MOST_LARGE: usize = 100;
 
 /// a, p or its height above the separatrix, e and x.
@@ -36,9 +36,9 @@ struct Group<'a> {
 struct Parameters {
     names: [&'static str; 4],
     axes: [(&'static str, Scale); 4],
-    /// The values that each takes, ascending.
+    /// The values that each parameter takes, ascending.
     values: [Vec<f64>; 4],
-    /// Their indices, from that of the abscissa to that with the fewest values.
+    /// The parameters' indices, from that of the abscissa to that with the fewest values.
     order: [usize; 4],
 }
 
@@ -46,9 +46,9 @@ pub struct Family<'a> {
     parameters: Parameters,
     groups: Vec<Group<'a>>,
     colour_bar: Option<ColourBar>,
-    /// What dashes and markers mean, where there is a colour bar.
+    /// The legend's entries for dashes and markers, where there is a colour bar.
     keys: Vec<(String, Style)>,
-    /// All orbits of the sweep, drawn or not.
+    /// The number of orbits in the sweep, drawn or not.
     count: usize,
 }
 
@@ -118,14 +118,14 @@ impl Parameters {
         self.values[index].len() > 1
     }
 
-    /// As in `a = 0.9, e = 0`.
+    /// The parameters with these `indices` as equations, such as `a = 0.9, e = 0`.
     fn equations(&self, indices: impl IntoIterator<Item = usize>, place: &Place) -> String {
         let equation =
             |index: usize| format!("{} = {}", self.names[index], signed(short(Dd::as_written(place[index]))));
         distinct(indices.into_iter()).into_iter().map(equation).collect::<Vec<_>>().join(", ")
     }
 
-    /// The equations of those that vary, from this position in the order on.
+    /// The equations of the parameters that vary, from this position in the order on.
     fn varying_from(&self, position: usize, place: &Place) -> String {
         self.equations(self.order[position..].iter().copied().filter(|&index| self.varies(index)), place)
     }
@@ -137,7 +137,7 @@ impl Parameters {
 }
 
 impl<'a> Family<'a> {
-    /// The digest must have an orbit.
+    /// Arranges the orbits of the `digest`, which must have at least one.
     pub fn new(digest: &'a Digest) -> Self {
         let places: Vec<_> =
             digest.orbits.iter().map(|row| place(row.fluxes.orbit, row.above_separatrix)).collect();
@@ -193,7 +193,7 @@ impl<'a> Family<'a> {
         }
     }
 
-    /// The `members` are in order of the parameter that sets the colour.
+    /// Groups the `members` by colour. They must be in order of the parameter that sets it.
     fn add_scatter(&mut self, members: Vec<Member<'a>>) {
         self.colour_bar = self.parameters.colour_bar();
         let coloured = self.parameters.order[1];
@@ -220,7 +220,7 @@ impl<'a> Family<'a> {
         Panel { colour_bar: self.colour_bar.clone(), ..Panel::new(self.parameters.axes[along], y, series) }
     }
 
-    /// Its title gives the parameters that all orbits share.
+    /// A figure whose title gives the parameters that all orbits share.
     pub fn figure(&self, name: &str, caption: &str, panels: impl IntoIterator<Item = Panel>) -> Figure {
         let Parameters { values, .. } = &self.parameters;
         let is_shared = |&index: &usize| {

@@ -16,23 +16,23 @@ const DEGREE: (&str, Scale) = ("spheroidal $l$", Scale::Count);
 const RADIAL: (&str, Scale) = ("radial harmonic $n$", Scale::Count);
 const POLAR: (&str, Scale) = ("polar harmonic $k$", Scale::Count);
 const LEFT_OUT: &str = "Terms far below the error bound are not drawn.";
-/// More terms than this get small markers.
+/// The most terms that get large markers.
 const MOST_LARGE: usize = 80;
 
 /// The fluxes to either side, against an index.
-type Lines = Vec<(f64, Sides<f64>)>;
+type Spectrum = Vec<(f64, Sides<f64>)>;
 
-/// Far below the error bound, terms are rounding noise or sums cut short.
+/// The least flux that is drawn. Far below the error bound, terms are rounding noise or sums cut short.
 fn floor(Fluxes { energy_flux: flux, .. }: &Fluxes) -> f64 {
     1e-3 * flux.error.min(1e-9 * flux.total().value.hi.abs())
 }
 
-fn by_l(fluxes: &Fluxes) -> Lines {
+fn by_l(fluxes: &Fluxes) -> Spectrum {
     fluxes.flux_by_l.iter().zip(0..).map(|(&flux, l)| (f64::from(l), flux)).collect()
 }
 
-/// Against the `index` of k and n, and summed over the other.
-fn by_harmonic(fluxes: &Fluxes, index: fn(&(i32, i32)) -> i32) -> Lines {
+/// The spectrum in k or in n, as `index` selects, summed over the other.
+fn by_harmonic(fluxes: &Fluxes, index: fn(&(i32, i32)) -> i32) -> Spectrum {
     let mut sums = BTreeMap::<i32, Sides<f64>>::new();
     for (harmonic, flux) in &fluxes.flux_by_harmonic {
         let sum = sums.entry(index(harmonic)).or_default();
@@ -46,11 +46,11 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
     let is_map = has_k && !fluxes.orbit.is_circular();
     let is_dense =
         !is_map && fluxes.flux_by_harmonic.len() > MOST_LARGE || fluxes.flux_by_l.len() > MOST_LARGE;
-    let panel = |x: (&str, Scale), lines: Lines| {
+    let panel = |x: (&str, Scale), terms: Spectrum| {
         let series = |index: usize, label: &str, side: Side, sign: f64| {
-            let lines = lines.iter().filter(|(_, flux)| flux[side] * sign > floor);
+            let terms = terms.iter().filter(|(_, flux)| flux[side] * sign > floor);
             let style = Style::markers(index).dense_if(is_dense);
-            Series::new(label, style, lines.map(|(x, flux)| (*x, flux[side])))
+            Series::new(label, style, terms.map(|(x, flux)| (*x, flux[side])))
         };
         let series = [
             series(0, "to infinity", Side::Outer, 1.0),
@@ -87,9 +87,9 @@ pub fn comparison(details: &[Detail]) -> Section {
     let has_x = orbits().any(|fluxes| fluxes.orbit.x != Dd::ONE);
     let is_dense = orbits().any(|fluxes| by_harmonic(fluxes, |&(_, n)| n).len() > MOST_LARGE / 2);
     let styles = family::styles(orbits().map(|fluxes| fluxes.orbit));
-    let panel = |x: (&str, Scale), lines: fn(&Fluxes) -> Lines| {
+    let panel = |x: (&str, Scale), terms: fn(&Fluxes) -> Spectrum| {
         let series = orbits().zip(&styles).map(|(fluxes, style)| {
-            let totals = lines(fluxes).into_iter().map(|(x, flux)| (x, flux.outer + flux.inner));
+            let totals = terms(fluxes).into_iter().map(|(x, flux)| (x, flux.outer + flux.inner));
             let (label, style) = (parameters(fluxes.orbit, has_x), style.dense_if(is_dense));
             Series::new(&label, style, totals.filter(|(_, total)| total.abs() > floor(fluxes)))
         });
@@ -105,7 +105,7 @@ pub fn comparison(details: &[Detail]) -> Section {
     Section { leading, further: Vec::new() }
 }
 
-/// A long spectrum in n is drawn in steps of several, each with their largest flux.
+/// A map of the flux over (k, n). In a long spectrum each cell spans several n, and shows their largest flux.
 fn over_harmonics(fluxes: &ByHarmonic, label: &str, side: Side, floor: f64) -> Panel {
     const MOST_STEPS: i32 = 100;
     let range = |index: fn(&(i32, i32)) -> i32| {

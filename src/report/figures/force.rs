@@ -18,7 +18,7 @@ fn is_spherical(force: &SelfForce) -> bool {
     force.fluxes.orbit.is_circular() && force.fluxes.orbit.is_inclined()
 }
 
-/// What [`curve`] is drawn against.
+/// The axis that [`curve`] is drawn against.
 fn abscissa(forces: &[&SelfForce]) -> (&'static str, Scale) {
     match forces.iter().filter(|force| is_spherical(force)).count() {
         0 => ANOMALY,
@@ -64,7 +64,7 @@ pub fn along_orbit(force: &SelfForce) -> Figure {
     Figure::new("force", &caption, components(&[force]).iter().map(panel))
 }
 
-/// Maps over both phases, if both vary.
+/// Maps of the force over χ and χ_θ, if both vary.
 pub fn over_torus(force: &SelfForce) -> Option<Figure> {
     let chi_theta = force.map.get(..MAP_COLUMNS)?.iter().map(|sample| sample.chi_theta.hi);
     let places =

@@ -42,8 +42,8 @@ struct Tracks<'a> {
     has_x: bool,
 }
 
-/// For a figure of what swings with each radial period.
-fn swinging(style: Style, inspiral: &Inspiral) -> Style {
+/// The style of a quantity that oscillates with each radial period: a line, or dots on a long track.
+fn oscillating(style: Style, inspiral: &Inspiral) -> Style {
     let turns = inspiral.outline.last().map_or(0.0, |row| (row[5] - inspiral.outline[0][5]).abs())
         / std::f64::consts::TAU;
     if turns > MOST_JOINED_TURNS { style.without_line().sized(1.2) } else { smooth(style, inspiral) }
@@ -131,9 +131,9 @@ impl Tracks<'_> {
             "The particle's azimuth, its radius and the change of its rest mass $μ$. The last two swing with each radial \
              period, so on a long track the dots only fill their range.",
             [
-                self.against_time("$φ$ (rad)", swinging, |row| row[5]),
-                self.against_time("$r$/$M$", swinging, |row| row[4]),
-                self.against_time("$μ$/$μ$_{0} − 1", swinging, |row| row[6] - 1.0),
+                self.against_time("$φ$ (rad)", oscillating, |row| row[5]),
+                self.against_time("$r$/$M$", oscillating, |row| row[4]),
+                self.against_time("$μ$/$μ$_{0} − 1", oscillating, |row| row[6] - 1.0),
             ],
         )
     }
@@ -142,7 +142,7 @@ impl Tracks<'_> {
         let panel = |label: &str, column: usize| {
             let points =
                 |inspiral: &Inspiral| inspiral.gaps.iter().map(|gap| (gap[0], gap[column])).collect();
-            Panel::new(TIME, (label, Scale::Linear), self.series(swinging, points))
+            Panel::new(TIME, (label, Scale::Linear), self.series(oscillating, points))
         };
         Figure::new(
             "inspiral-gap",

@@ -8,7 +8,7 @@ use crate::report::markup::signed;
 use crate::report::plot::{BLACK, Colour, Figure, Panel, Scale, Series, Style};
 use crate::report::summary::COEFFICIENTS_DEFINED;
 
-/// Each with the factor that makes it a pure number.
+/// The coefficients' labels, each with the factor that makes it a pure number.
 const COEFFICIENTS: Coefficients<&str> = Coefficients {
     f0_r: "($M$/$q$)^{2} $F$^{0}_{$r$}",
     f1_r: "($M$/$q$)^{2} $F$^{1}_{$r$}",
@@ -16,7 +16,7 @@ const COEFFICIENTS: Coefficients<&str> = Coefficients {
     f1_phi: "(1/$q$^{2}) $F$^{1}_{$φ$}",
 };
 const DISTANCE: (&str, Scale) = ("($p$ − $r$_{isco})/$M$", Scale::Linear);
-/// The paths' points nearly coincide, so each path's markers lie within those of the one before.
+/// The radii of each path's markers. The points nearly coincide, so each marker lies within that of the path before.
 const RADII: [f64; 3] = [4.6, 3.2, 2.2];
 
 pub fn figures(shifts: &[IscoShift]) -> Section {

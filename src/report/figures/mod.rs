@@ -18,7 +18,7 @@ use super::plot::Figure;
 
 pub struct Figures {
     pub of_job: Section,
-    /// For each of the digest's `details`.
+    /// A section for each of the digest's `details`.
     pub of_orbits: Vec<Section>,
 }
 

@@ -14,7 +14,7 @@ use crate::report::plot::{Colour, DOTTED, Figure, GREY, Panel, SOLID, Scale, Ser
 const SMOOTH_ANGLE: f64 = 0.06;
 /// An inclined orbit is drawn for whole radial periods that make about this many polar ones, or for at most twice that.
 const POLAR_CYCLES: f64 = 6.0;
-/// The direction from which it is seen: radians from the X axis, and above the equator.
+/// The direction from which an inclined orbit is seen: radians from the X axis, and above the equator.
 const VIEW: (f64, f64) = (-1.0, 0.4);
 const FAR_SIDE: Colour = Colour::hex(0x9cc3e0);
 
@@ -70,7 +70,7 @@ pub fn from_above(forces: &[&SelfForce], with_x: bool) -> Panel {
     about_the_hole(["$X$/$M$", "$Y$/$M$"], series, largest)
 }
 
-/// The far side is pale, and the hole hides what lies behind it.
+/// An inclined orbit in three dimensions. The far side is pale, and the hole hides what lies behind it.
 fn in_perspective(orbit: Orbit, track: &[[f64; 3]]) -> Panel {
     let ((sin_turn, cos_turn), (sin_rise, cos_rise)) = (libm::sincos(VIEW.0), libm::sincos(VIEW.1));
     // Across the page, up it, and toward the reader.
@@ -126,7 +126,7 @@ fn track(orbit: Orbit, cycles: f64) -> Vec<[f64; 3]> {
     (0..=steps as u32).map(at).collect()
 }
 
-/// Steps that whirl through a large angle are filled in, linearly in r and φ.
+/// The points (X, Y) of an equatorial orbit. Steps through a large angle are filled in, linearly in r and φ.
 fn in_plane(force: &SelfForce) -> Vec<(f64, f64)> {
     let orbit = force.fluxes.orbit;
     let polar: Vec<_> = match orbit.is_circular() {

@@ -1,4 +1,4 @@
-//! What several figures share.
+//! The labels, axes and guide lines that several figures share.
 
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
@@ -7,7 +7,7 @@ use crate::quantities::{Component, Components, Label, short};
 use crate::report::markup::signed;
 use crate::report::plot::{DOTTED, Figure, GREY, Scale, Series, Style};
 
-/// Each with the factor that makes it a pure number.
+/// The components' labels, each with the factor that makes it a pure number.
 pub const COMPONENTS: Components<&str> = Components {
     field: "($M$/$q$) Φ^{R}",
     t: "($M$/$q$)^{2} $F_{t}$",
@@ -29,7 +29,7 @@ pub struct Section {
     pub further: Vec<Figure>,
 }
 
-/// As in `(a, p, e) = (0.9, 10, 0.5)`.
+/// An orbit's title, such as `(a, p, e) = (0.9, 10, 0.5)`.
 pub fn title(orbit: Orbit) -> String {
     let has_x = orbit.x != Dd::ONE;
     format!("{} = {}", parameter_names(has_x), parameters(orbit, has_x))
@@ -44,7 +44,7 @@ pub fn parameters(orbit: Orbit, with_x: bool) -> String {
     signed(format_args!("({})", values[..if with_x { 4 } else { 3 }].join(", ")))
 }
 
-/// Those that any of these orbits has.
+/// The components that any of the `forces` has. Only an inclined orbit has F_θ.
 pub fn components(forces: &[&SelfForce]) -> &'static [Component] {
     if forces.iter().any(|force| force.fluxes.orbit.is_inclined()) {
         Component::ALL

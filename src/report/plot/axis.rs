@@ -10,7 +10,7 @@ pub enum Scale {
     Linear,
     /// Linear, with ticks at whole numbers.
     Count,
-    /// For positive data. Data within a factor of a few get a linear axis instead.
+    /// Logarithmic, for positive data. Data within a factor of a few get a linear axis instead.
     Log,
     /// From 0 to 2π, or to π for data that end there.
     Angle,
@@ -28,7 +28,7 @@ const MARGIN: f64 = 0.06;
 #[derive(Clone, Debug, Default)]
 pub struct Axis {
     is_log: bool,
-    /// The ends; on a logarithmic axis, their logarithms.
+    /// `low` and `high` are the ends of the axis; on a logarithmic axis, their logarithms.
     low: f64,
     high: f64,
     pub major: Vec<(f64, String)>,
@@ -38,18 +38,18 @@ pub struct Axis {
 }
 
 #[derive(Clone, Copy)]
-struct Room {
-    /// The least range, as a fraction of its middle. It keeps labels short.
+struct Limits {
+    /// The least range, as a fraction of its middle, which keeps labels short.
     narrowest: f64,
     margin: f64,
     labels: u8,
 }
 
 impl Axis {
-    /// A level axis of this `length` that holds `low..=high`, with as many labels as fit side by side.
-    pub fn across(scale: Scale, low: f64, high: f64, length: f64) -> Self {
+    /// A horizontal axis of this `length` that holds `low..=high`, with as many labels as fit side by side.
+    pub fn horizontal(scale: Scale, low: f64, high: f64, length: f64) -> Self {
         let with =
-            |labels: u8| Self::new(scale, (low, high), Room { narrowest: 2e-5, margin: MARGIN, labels });
+            |labels: u8| Self::new(scale, (low, high), Limits { narrowest: 2e-5, margin: MARGIN, labels });
         let fits = |axis: &Self| {
             axis.major.windows(2).all(|pair| {
                 let needed = room_for(&pair[0].1, TICK_SIZE).midpoint(room_for(&pair[1].1, TICK_SIZE)) + 4.0;
@@ -59,13 +59,13 @@ impl Axis {
         (5..=MOST_LABELS).rev().map(with).find(fits).unwrap_or_else(|| with(5).with_every_other_label())
     }
 
-    pub fn upward(scale: Scale, low: f64, high: f64) -> Self {
-        Self::new(scale, (low, high), Room { narrowest: 4e-3, margin: MARGIN, labels: MOST_LABELS })
+    pub fn vertical(scale: Scale, low: f64, high: f64) -> Self {
+        Self::new(scale, (low, high), Limits { narrowest: 4e-3, margin: MARGIN, labels: MOST_LABELS })
     }
 
-    /// That of a colour bar, whose ends are the extreme values.
+    /// The axis of a colour bar, whose ends are the extreme values.
     pub fn of_colours(scale: Scale, low: f64, high: f64) -> Self {
-        Self::new(scale, (low, high), Room { narrowest: 4e-3, margin: 1e-9, labels: MOST_LABELS })
+        Self::new(scale, (low, high), Limits { narrowest: 4e-3, margin: 1e-9, labels: MOST_LABELS })
     }
 
     fn with_every_other_label(mut self) -> Self {
@@ -76,24 +76,24 @@ impl Axis {
         self
     }
 
-    fn new(scale: Scale, (low, high): (f64, f64), room: Room) -> Self {
+    fn new(scale: Scale, (low, high): (f64, f64), limits: Limits) -> Self {
         match scale {
             Scale::Angle => Self::angle(if high == PI { 2 } else { 4 }),
             Scale::Log if high >= LEAST_LOG_RATIO * low => {
-                Self::log(libm::log10(low), libm::log10(high), room)
+                Self::log(libm::log10(low), libm::log10(high), limits)
             }
-            Scale::Log if low == high => Self::log(libm::log10(low) - 1.0, libm::log10(high) + 1.0, room),
+            Scale::Log if low == high => Self::log(libm::log10(low) - 1.0, libm::log10(high) + 1.0, limits),
             _ if low == high && (low == 0.0 || scale == Scale::Count) => Self {
                 low: low - 1.0,
                 high: high + 1.0,
                 major: vec![(low, signed(low + 0.0))],
                 ..Self::default()
             },
-            Scale::Count => Self::linear(low - 0.3, high + 0.3, 1.0, room),
+            Scale::Count => Self::linear(low - 0.3, high + 0.3, 1.0, limits),
             _ => {
                 let middle = low.midpoint(high);
-                let least = if low == high { 0.1 } else { 0.5 * room.narrowest } * middle.abs();
-                Self::linear(low.min(middle - least), high.max(middle + least), 1e-300, room)
+                let least = if low == high { 0.1 } else { 0.5 * limits.narrowest } * middle.abs();
+                Self::linear(low.min(middle - least), high.max(middle + least), 1e-300, limits)
             }
         }
     }
@@ -114,12 +114,12 @@ impl Axis {
         Self { high: f64::from(quarters) * PI / 2.0, major, minor, ..Self::default() }
     }
 
-    fn linear(low: f64, high: f64, least_step: f64, room: Room) -> Self {
-        let margin = (room.margin * (high - low)).max(1e-300);
+    fn linear(low: f64, high: f64, least_step: f64, limits: Limits) -> Self {
+        let margin = (limits.margin * (high - low)).max(1e-300);
         let (low, high) = (low - margin, high + margin);
         let size = decade(low.abs().max(high.abs()));
         let exponent = if (-2..5).contains(&size) { 0 } else { size };
-        let rough = ((high - low) / f64::from(room.labels)).max(least_step);
+        let rough = ((high - low) / f64::from(limits.labels)).max(least_step);
         let mut place = decade(rough);
         let leading = [1.0, 2.0, 5.0].into_iter().find(|leading| leading * power(place) >= rough);
         place += i32::from(leading.is_none());
@@ -143,14 +143,14 @@ impl Axis {
         }
     }
 
-    fn log(low: f64, high: f64, room: Room) -> Self {
-        let margin = room.margin * (high - low);
+    fn log(low: f64, high: f64, limits: Limits) -> Self {
+        let margin = limits.margin * (high - low);
         let (low, high) = (low - margin, high + margin);
         let mut axis = Self { is_log: true, low, high, ..Self::default() };
         let span = high - low;
         let stride = [1, 2, 3, 5, 10, 20, 50]
             .into_iter()
-            .find(|n| span / f64::from(*n) <= f64::from(room.labels))
+            .find(|n| span / f64::from(*n) <= f64::from(limits.labels))
             .unwrap_or(100);
         let plain = span < 3.0 && low > -3.0 && high < 4.0;
         let labelled: &[i32] = match span {
@@ -203,13 +203,19 @@ mod tests {
 
     #[test]
     fn ticks_are_round_numbers() {
-        let small = Axis::across(Scale::Linear, -1.2e-4, 2.9e-4, 330.0);
+        let small = Axis::horizontal(Scale::Linear, -1.2e-4, 2.9e-4, 330.0);
         assert_eq!((labels(&small), small.exponent), (vec!["−1", "0", "1", "2", "3"], -4));
-        assert_eq!(labels(&Axis::across(Scale::Log, 1.0, 60.0, 330.0)), ["1", "2", "5", "10", "20", "50"]);
-        assert_eq!(labels(&Axis::upward(Scale::Log, 1e-35, 1e-4))[..2], ["10^{−35}", "10^{−30}"]);
-        assert_eq!(labels(&Axis::across(Scale::Linear, 0.0, 6.3e4, 250.0)), ["0", "20000", "40000", "60000"]);
-        assert_eq!(labels(&Axis::across(Scale::Count, 30.0, 30.0, 330.0)), ["30"]);
-        assert_eq!(labels(&Axis::across(Scale::Linear, 0.0, 0.0, 330.0)), ["0"]);
+        assert_eq!(
+            labels(&Axis::horizontal(Scale::Log, 1.0, 60.0, 330.0)),
+            ["1", "2", "5", "10", "20", "50"]
+        );
+        assert_eq!(labels(&Axis::vertical(Scale::Log, 1e-35, 1e-4))[..2], ["10^{−35}", "10^{−30}"]);
+        assert_eq!(
+            labels(&Axis::horizontal(Scale::Linear, 0.0, 6.3e4, 250.0)),
+            ["0", "20000", "40000", "60000"]
+        );
+        assert_eq!(labels(&Axis::horizontal(Scale::Count, 30.0, 30.0, 330.0)), ["30"]);
+        assert_eq!(labels(&Axis::horizontal(Scale::Linear, 0.0, 0.0, 330.0)), ["0"]);
     }
 
     proptest! {
@@ -219,7 +225,7 @@ mod tests {
         fn any_range_fits_and_each_label_states_its_value(size in -250.0..20.0f64, width in -18.0..30.0f64, log: bool) {
             let low = 10f64.powf(size);
             let high = low * (1.0 + 10f64.powf(width));
-            let axis = Axis::across(if log { Scale::Log } else { Scale::Linear }, low, high, 330.0);
+            let axis = Axis::horizontal(if log { Scale::Log } else { Scale::Linear }, low, high, 330.0);
             prop_assert!(0.0 < axis.fraction(low) && axis.fraction(high) < 1.0);
             prop_assert!((2..=9).contains(&axis.major.len()), "{axis:?}");
             for (value, label) in &axis.major {

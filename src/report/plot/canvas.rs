@@ -56,7 +56,7 @@ impl Canvas {
         self.marks.push(Mark::Text { place, anchor, size, label: label.to_owned() });
     }
 
-    /// Solid lines.
+    /// Adds solid lines.
     pub fn rules(&mut self, colour: Colour, width: f32, lines: impl IntoIterator<Item = Vec<Point>>) {
         let lines: Vec<_> = lines.into_iter().collect();
         self.marks.extend((!lines.is_empty()).then_some(Mark::Lines { colour, width, dashes: &[], lines }));

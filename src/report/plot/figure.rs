@@ -1,22 +1,22 @@
-//! What a figure shows. All its text is in the markup of labels.
+//! A figure as data. All its text is in the markup of labels.
 
 use super::axis::Scale;
 use super::shading::{ColourBar, Shading};
 use super::style::Style;
 
 pub struct Figure {
-    /// The stem of its files.
+    /// The stem of the figure's files.
     pub name: String,
     pub title: String,
     pub caption: String,
-    /// Laid out in rows of two, below one legend.
+    /// The panels, which are laid out in rows of two below one legend.
     pub panels: Vec<Panel>,
     /// Further entries of the legend, each for what several series have in common.
     pub keys: Vec<(String, Style)>,
 }
 
 impl Figure {
-    /// Keeps only the points that the axes can show.
+    /// A figure with only the points that the axes can show.
     pub fn new(name: &str, caption: &str, panels: impl IntoIterator<Item = Panel>) -> Self {
         let mut panels: Vec<_> = panels.into_iter().collect();
         panels.iter_mut().for_each(Panel::keep_drawable);
@@ -24,7 +24,7 @@ impl Figure {
         Self { name, title: String::new(), caption, panels, keys: Vec::new() }
     }
 
-    /// Series share an entry only if they have both its label and its style, so every entry looks like what it names.
+    /// The legend's entries. Series share one only if they have both its label and its style.
     pub fn legend(&self) -> Vec<(&str, Style)> {
         let series = self.panels.iter().flat_map(|panel| &panel.series);
         let listed = series.filter(|series| series.is_listed).map(|series| (&series.label, series.style));
@@ -45,7 +45,7 @@ pub struct Panel {
     /// Makes the panel a square map about the origin, with a black disc of this radius there.
     pub disc: Option<f64>,
     pub shading: Option<Shading>,
-    /// What the colours of the series or of the shading stand for.
+    /// The key to the colours of the series or of the shading.
     pub colour_bar: Option<ColourBar>,
 }
 
@@ -88,7 +88,7 @@ impl Panel {
 
 pub struct Series {
     pub label: String,
-    /// Whether the legend shows it.
+    /// Whether the legend shows the series.
     pub is_listed: bool,
     pub style: Style,
     /// x, y and the half-length of an error bar in y. Logarithmic axes show moduli and leave out zeros.

@@ -12,7 +12,7 @@ pub struct Font {
     pub face: Face<'static>,
 }
 
-/// Upright, and italic.
+/// The upright font and the italic one.
 pub static FONTS: LazyLock<[Font; 2]> = LazyLock::new(|| {
     let files: [(_, &[u8]); 2] = [
         ("FigureSerif-Regular", include_bytes!("fonts/regular.ttf")),
@@ -22,12 +22,12 @@ pub static FONTS: LazyLock<[Font; 2]> = LazyLock::new(|| {
 });
 
 impl Font {
-    /// A letter that the font lacks gets glyph 0, an empty box.
+    /// The number of the glyph of `letter`. A letter that the font lacks gets glyph 0, an empty box.
     pub fn glyph(&self, letter: char) -> u16 {
         self.face.glyph_index(letter).map_or(0, |glyph| glyph.0)
     }
 
-    /// A length of the font's own, as a fraction of its size.
+    /// A length in the font's units, as a fraction of its size.
     pub fn ems(&self, length: impl Into<f64>) -> f64 {
         length.into() / f64::from(self.face.units_per_em())
     }
@@ -42,10 +42,10 @@ pub struct Run<'a> {
     pub text: &'a str,
     pub is_italic: bool,
     pub size: f64,
-    /// From the end of the run before it, or from the start of the label.
+    /// The distance from the end of the previous run, or from the start of the label.
     pub gap: f64,
     pub width: f64,
-    /// How far its baseline lies below the label's.
+    /// How far the run's baseline lies below the label's.
     pub drop: f64,
 }
 

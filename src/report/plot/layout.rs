@@ -45,7 +45,7 @@ impl Drawing {
         })
     }
 
-    /// That of a file.
+    /// The width and height of the figure as a file.
     pub fn size(&self) -> Point {
         let bottoms = self.panels.iter().zip(self.corners()).map(|(panel, [_, top])| top + panel.size[1]);
         [self.head.size[0], bottoms.fold(0.0, f64::max)]
@@ -66,7 +66,7 @@ fn add_sample(canvas: &mut Canvas, style: Style, [x, y]: Point) {
     canvas.markers(style, vec![[x + sample_width(style) / 2.0, y]]);
 }
 
-/// What a legend shows of a style.
+/// The sample of a `style` that a legend shows.
 pub fn legend_sample(style: Style) -> Canvas {
     let mut canvas = Canvas::new([sample_width(style), SAMPLE[1]]);
     add_sample(&mut canvas, style, [0.0, SAMPLE[1] / 2.0]);

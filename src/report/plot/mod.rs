@@ -1,4 +1,4 @@
-//! Figures as data, their layout, and their SVG and PDF files. It knows no physics.
+//! Figures as data, their layout, and their SVG and PDF files. This module knows no physics.
 
 mod axis;
 mod canvas;

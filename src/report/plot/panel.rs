@@ -8,28 +8,28 @@ use super::shading::{ColourBar, LEVELS};
 use super::style::{BLACK, Colour, Style};
 use crate::report::markup::signed;
 
-/// That of every panel, with the room around its frame.
+/// The width of every panel, with the room around its frame.
 pub const WIDTH: f64 = 440.0;
 pub const LEFT: f64 = 94.0;
 pub const RIGHT: f64 = 16.0;
 const ABOVE: f64 = 22.0;
 const BELOW: f64 = 48.0;
 const FRAME_HEIGHT: f64 = 240.0;
-/// What a colour bar takes from the frame's width, and its own.
+/// The width that a colour bar and its labels take from the frame.
 const BAR_ROOM: f64 = 84.0;
 const BAR_WIDTH: f64 = 10.0;
 const LABEL_SIZE: f64 = 17.0;
 /// The lengths of major and of minor ticks.
 const TICKS: [f64; 2] = [6.0, 3.0];
 const ZERO_LINE: Colour = Colour::hex(0xcccccc);
-/// A shorter error bar lies within its marker.
+/// The least length of an error bar that is drawn. A shorter one lies within its marker.
 const LEAST_ERROR_BAR: f64 = 4.0;
 /// A range that every scale can take.
 const NO_DATA: (f64, f64) = (1.0, 1.0);
 
 pub fn drawn(panel: &Panel) -> Canvas {
     let frame = Frame::new(panel);
-    let ([left, top], [right, bottom]) = (frame.near, frame.far);
+    let ([left, top], [right, bottom]) = (frame.top_left, frame.bottom_right);
     let (mut canvas, centre) =
         (Canvas::new([WIDTH, bottom + BELOW]), [left.midpoint(right), top.midpoint(bottom)]);
     let has_data = !panel.series.is_empty() || panel.shading.is_some();
@@ -49,7 +49,7 @@ pub fn drawn(panel: &Panel) -> Canvas {
         canvas.rules(ZERO_LINE, 1.0, [vec![[left, y], [right, y]]]);
     }
     panel.series.iter().for_each(|series| add_series(&mut canvas, series, &frame));
-    canvas.rules(BLACK, 1.0, [outline(frame.near, frame.far)]);
+    canvas.rules(BLACK, 1.0, [outline(frame.top_left, frame.bottom_right)]);
     if has_data {
         add_ticks(&mut canvas, &frame);
     }
@@ -98,9 +98,9 @@ fn add_exponent(canvas: &mut Canvas, axis: &Axis, place: Point, anchor: Anchor) 
     }
 }
 
-/// Each tick points inward, and is mirrored on the opposite side.
+/// Adds the ticks and their labels. Each tick points inward, and is mirrored on the opposite side.
 fn add_ticks(canvas: &mut Canvas, frame: &Frame) {
-    let ([left, top], [right, bottom]) = (frame.near, frame.far);
+    let ([left, top], [right, bottom]) = (frame.top_left, frame.bottom_right);
     let upright = ticks(&frame.x).flat_map(|(value, length)| {
         let x = frame.offset_of(value);
         [vec![[x, bottom], [x, bottom - length]], vec![[x, top], [x, top + length]]]
@@ -121,7 +121,7 @@ fn add_ticks(canvas: &mut Canvas, frame: &Frame) {
 }
 
 fn add_colour_bar(canvas: &mut Canvas, ColourBar { label, axis, .. }: &ColourBar, frame: &Frame) {
-    let (left, top, bottom) = (frame.far[0] + 8.0, frame.near[1], frame.far[1]);
+    let (left, top, bottom) = (frame.bottom_right[0] + 8.0, frame.top_left[1], frame.bottom_right[1]);
     let (right, edge) =
         (left + BAR_WIDTH, |level: usize| bottom + (top - bottom) * level as f64 / LEVELS as f64);
     canvas.marks.extend((0..LEVELS).map(|level| Mark::Cells {
@@ -139,9 +139,8 @@ fn add_colour_bar(canvas: &mut Canvas, ColourBar { label, axis, .. }: &ColourBar
 
 /// A panel's place on its sheet, and its axes.
 struct Frame {
-    /// The top left corner, and the bottom right one.
-    near: Point,
-    far: Point,
+    top_left: Point,
+    bottom_right: Point,
     x: Axis,
     y: Axis,
 }
@@ -161,19 +160,19 @@ impl Frame {
             (x, y, height) = ((-reach, reach), (-reach, reach), width);
         }
         Self {
-            near: [LEFT, ABOVE],
-            far: [LEFT + width, ABOVE + height],
-            x: Axis::across(panel.x.1, x.0, x.1, width),
-            y: Axis::upward(panel.y.1, y.0, y.1),
+            top_left: [LEFT, ABOVE],
+            bottom_right: [LEFT + width, ABOVE + height],
+            x: Axis::horizontal(panel.x.1, x.0, x.1, width),
+            y: Axis::vertical(panel.y.1, y.0, y.1),
         }
     }
 
     fn offset_of(&self, x: f64) -> f64 {
-        self.near[0] + (self.far[0] - self.near[0]) * self.x.fraction(x)
+        self.top_left[0] + (self.bottom_right[0] - self.top_left[0]) * self.x.fraction(x)
     }
 
     fn height_of(&self, axis: &Axis, value: f64) -> f64 {
-        self.far[1] + (self.near[1] - self.far[1]) * axis.fraction(value)
+        self.bottom_right[1] + (self.top_left[1] - self.bottom_right[1]) * axis.fraction(value)
     }
 
     fn place(&self, x: f64, y: f64) -> Point {

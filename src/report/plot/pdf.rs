@@ -12,7 +12,7 @@ use super::panel;
 use super::style::{Colour, Marker};
 use crate::report::names::{FORMAT_VERSION, PROGRAM};
 
-/// One panel is as wide as a column of the Physical Review, 246 pt. Its labels then have 9.5 pt.
+/// The scale that makes one panel as wide as a column of the Physical Review, 246 pt, with labels of 9.5 pt.
 const POINTS_PER_PIXEL: f64 = 246.0 / panel::WIDTH;
 /// Cells overlap by this much, or a viewer would show seams between them.
 const OVERLAP: f64 = 0.3;
@@ -66,7 +66,7 @@ struct Page {
     letters: [BTreeMap<u16, char>; 2],
 }
 
-/// To two decimals, which keeps the file short.
+/// Rounds a length to two decimals, which keeps the file short.
 fn rounded(length: f64) -> f32 {
     ((100.0 * length).round() / 100.0) as f32
 }

@@ -3,7 +3,7 @@
 use super::axis::{Axis, Scale, hull};
 use super::style::Colour;
 
-/// The colours of a bar.
+/// The number of colours in a colour bar.
 pub const LEVELS: usize = 32;
 
 /// The key to colours that stand for values.
@@ -15,7 +15,7 @@ pub struct ColourBar {
 }
 
 impl ColourBar {
-    /// One that holds the `values`, if it can show any. A logarithmic one leaves out zeros.
+    /// A colour bar that holds the `values`, if it can show any. A logarithmic one leaves out zeros.
     pub fn of((label, scale): (&str, Scale), values: impl Iterator<Item = f64>) -> Option<Self> {
         let is_log = scale == Scale::Log;
         let shown = values.filter(|&value| is_shown(value, is_log)).map(|value| (value, value));
@@ -43,7 +43,7 @@ pub struct Shading {
     pub places: [Vec<f64>; 2],
     /// Where the cells start and end in x and in y. Each reaches halfway to its neighbours.
     pub ranges: [(f64, f64); 2],
-    /// By x, and then by y.
+    /// The value in each cell, with y varying fastest.
     pub values: Vec<f64>,
 }
 

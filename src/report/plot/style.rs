@@ -26,7 +26,7 @@ impl Colour {
         Self([0, 1, 2].map(|i| (below[i] + (above[i] - below[i]) * (place - index as f64)).round() as u8))
     }
 
-    /// That of the `rank`-th of `count` curves in rising order. The last stays dark enough for a thin line.
+    /// The colour of the `rank`-th of `count` curves in rising order. The last stays dark enough for a thin line.
     pub fn of_rank(rank: usize, count: usize) -> Self {
         Self::on_ramp(if count > 1 { 0.88 * rank as f64 / (count - 1) as f64 } else { 0.3 })
     }
@@ -38,7 +38,7 @@ pub type Dashes = &'static [f32];
 pub const SOLID: Dashes = &[];
 pub const DASHED: Dashes = &[7.0, 3.0];
 pub const DASH_DOTTED: Dashes = &[8.0, 2.5, 1.5, 2.5];
-/// For guides, so no set of curves has it.
+/// The dashes of guide lines, which no set of curves has.
 pub const DOTTED: Dashes = &[1.5, 2.5];
 const DASHES: [Dashes; 8] = [
     SOLID,
@@ -63,7 +63,7 @@ const DENSE_RADIUS: f64 = 1.8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Marker {
-    /// `None` for a circle.
+    /// The marker's corners at unit radius; `None` for a circle.
     pub polygon: Option<&'static [[f64; 2]]>,
     pub radius: f64,
 }
@@ -77,7 +77,7 @@ pub struct Style {
 }
 
 impl Style {
-    /// The `index`-th of a set of curves that have no order.
+    /// The style of the `index`-th of a set of curves that have no order.
     pub fn line(index: usize) -> Self {
         Self::stroke(Colour::hex(UNORDERED[index % UNORDERED.len()]), DASHES[index % DASHES.len()])
     }
@@ -86,7 +86,7 @@ impl Style {
         Self { colour, line: Some(dashes), marker: None }
     }
 
-    /// The `index`-th of a set of scatters.
+    /// The style of the `index`-th of a set of scatters.
     pub fn markers(index: usize) -> Self {
         Self::joined_markers(index).without_line()
     }
@@ -104,12 +104,12 @@ impl Style {
         Self { marker: None, ..self }
     }
 
-    /// With markers of the same shape and this radius.
+    /// The style with its markers at this radius.
     pub fn sized(self, radius: f64) -> Self {
         Self { marker: self.marker.map(|marker| Marker { radius, ..marker }), ..self }
     }
 
-    /// With markers small enough for hundreds of points, if there are that many.
+    /// The style with markers small enough for hundreds of points, if `is_dense`.
     pub fn dense_if(self, is_dense: bool) -> Self {
         if is_dense { self.sized(DENSE_RADIUS) } else { self }
     }

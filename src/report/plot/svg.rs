@@ -17,13 +17,13 @@ pub fn signature(name: &str) -> String {
 }
 
 /// The elements of one canvas.
-pub struct Sheet {
+pub struct SvgCanvas {
     size: Point,
     elements: String,
 }
 
 // Here and below, writing to a string cannot fail.
-impl Sheet {
+impl SvgCanvas {
     pub fn of(canvas: &Canvas) -> Self {
         let mut elements = String::new();
         canvas.marks.iter().for_each(|mark| add_mark(&mut elements, mark));
@@ -38,12 +38,12 @@ impl Sheet {
 }
 
 /// The whole figure, with the sheets of its `panels`.
-pub fn file(name: &str, drawing: &Drawing, panels: &[Sheet]) -> String {
+pub fn file(name: &str, drawing: &Drawing, panels: &[SvgCanvas]) -> String {
     let mut file = signature(name);
     let _ = write!(file, " data-format-version=\"{FORMAT_VERSION}\" xmlns=\"http://www.w3.org/2000/svg\"");
     open(&mut file, drawing.size());
     file.push_str("<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n");
-    file.push_str(&Sheet::of(&drawing.head).elements);
+    file.push_str(&SvgCanvas::of(&drawing.head).elements);
     for (panel, [x, y]) in panels.iter().zip(drawing.corners()) {
         let _ = writeln!(file, "<g transform=\"translate({x} {y})\">\n{}</g>", panel.elements);
     }
@@ -144,7 +144,7 @@ fn push_point(out: &mut String, command: char, [x, y]: Point) {
     push_coordinate(out, y);
 }
 
-/// Two decimals, without the cost of formatting a float. A sheet has no negative coordinates.
+/// Writes a coordinate to two decimals, without the cost of formatting a float. A sheet has no negative coordinates.
 fn push_coordinate(out: &mut String, value: f64) {
     let hundredths = ((100.0 * value + 0.5) as u32).min(999_999);
     for place in [100_000, 10_000, 1000, 100, 10, 1] {

@@ -1,6 +1,6 @@
 //! The readable tables of inspirals.
 
-use super::grid::{Grid, Heading, achieved, cell};
+use super::text_table::{Heading, TextTable, achieved, cell};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::physics::inspiral::track::{InspiralMotion, InspiralPoint};
@@ -8,11 +8,11 @@ use crate::quantities::{Ending, Estimate, InspiralMethod, short};
 use crate::report::digest::{Digest, evenly};
 
 /// The start and the cost of each inspiral, and then the elements and the motion at its end.
-pub fn grids(digest: &Digest, most_rows: usize) -> Vec<Grid> {
+pub fn tables(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
     let Some(first) = digest.inspirals.first() else { return Vec::new() };
     let shown = || evenly(digest.inspirals.len(), most_rows);
-    let grid = |cells: &dyn Fn(&Inspiral) -> Vec<(Heading, String)>| {
-        Grid::new(shown().map(|row| [vec![cell("row", row)], cells(&digest.inspirals[row])].concat()))
+    let table = |cells: &dyn Fn(&Inspiral) -> Vec<(Heading, String)>| {
+        TextTable::new(shown().map(|row| [vec![cell("row", row)], cells(&digest.inspirals[row])].concat()))
     };
     let has_x = digest.inspirals.iter().any(|inspiral| inspiral.start.x != Dd::ONE);
     let left_out = match first.evolution.method {
@@ -23,11 +23,11 @@ pub fn grids(digest: &Digest, most_rows: usize) -> Vec<Grid> {
     };
     let note =
         "A track is interpolated between that number of geodesic orbits. The values at its end follow.";
-    let starts = grid(&|inspiral| start(inspiral, has_x)).with_note(note);
+    let starts = table(&|inspiral| start(inspiral, has_x)).with_note(note);
     vec![
         starts.abridged(shown().count(), digest.inspirals.len(), "inspirals", "ends.csv"),
-        grid(&|inspiral| elements(inspiral.end(), has_x)),
-        grid(&|inspiral| motion(inspiral.end()))
+        table(&|inspiral| elements(inspiral.end(), has_x)),
+        table(&|inspiral| motion(inspiral.end()))
             .with_note(&format!("The errors do not cover what is left out: {left_out}.")),
     ]
 }

@@ -1,14 +1,14 @@
 //! The readable tables that the terminal and the HTML report share.
 
-mod grid;
 mod inspirals;
 mod orbits;
 mod shifts;
+mod text_table;
 
-pub use self::grid::Grid;
-use self::grid::cell;
 pub use self::orbits::{balance, constants_of_all, of_orbit};
 pub use self::shifts::COEFFICIENTS_DEFINED;
+pub use self::text_table::TextTable;
+use self::text_table::cell;
 use super::RunRecord;
 use super::digest::Digest;
 use crate::job::Job;
@@ -35,13 +35,13 @@ pub fn verdict(job: &Job, digest: &Digest) -> String {
 }
 
 /// The tables with one row for each orbit, spin or inspiral, of at most `most_rows` rows.
-pub fn overview(digest: &Digest, most_rows: usize) -> Vec<Grid> {
-    let grids = [orbits::overview(digest, most_rows)].into_iter().chain(shifts::grids(digest, most_rows));
-    grids.chain(inspirals::grids(digest, most_rows)).filter(|grid| !grid.rows.is_empty()).collect()
+pub fn overview(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
+    let tables = [orbits::overview(digest, most_rows)].into_iter().chain(shifts::tables(digest, most_rows));
+    tables.chain(inspirals::tables(digest, most_rows)).filter(|table| !table.rows.is_empty()).collect()
 }
 
-pub fn stages(run: &RunRecord) -> Grid {
-    Grid::new(run.stages.iter().map(|(name, count)| {
+pub fn stages(run: &RunRecord) -> TextTable {
+    TextTable::new(run.stages.iter().map(|(name, count)| {
         let seconds = cell("seconds", format!("{:.3}", count.seconds));
         vec![cell("stage", name), cell("computed", count.computed), cell("reused", count.reused), seconds]
     }))

@@ -1,6 +1,6 @@
 //! The readable tables of orbits, their fluxes and their forces.
 
-use super::grid::{Grid, Heading, achieved, cell};
+use super::text_table::{Heading, TextTable, achieved, cell};
 use crate::driver::results::{Fluxes, SelfForce};
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
@@ -16,7 +16,7 @@ fn by_orbit(
     most_rows: usize,
     note: &str,
     cells: impl Fn(&OrbitRow) -> Vec<(Heading, String)>,
-) -> Grid {
+) -> TextTable {
     let has_x = digest.has_x();
     let row = |index: usize| -> Vec<_> {
         let row @ OrbitRow { fluxes: Fluxes { orbit, .. }, .. } = &digest.orbits[index];
@@ -31,11 +31,11 @@ fn by_orbit(
         parameters.chain(cells(row)).collect()
     };
     let shown = evenly(digest.orbits.len(), most_rows);
-    let grid = Grid::new(shown.map(row)).with_note(note);
-    grid.abridged(digest.orbits.len().min(most_rows), digest.orbits.len(), "orbits", "orbits.csv")
+    let table = TextTable::new(shown.map(row)).with_note(note);
+    table.abridged(digest.orbits.len().min(most_rows), digest.orbits.len(), "orbits", "orbits.csv")
 }
 
-pub fn overview(digest: &Digest, most_rows: usize) -> Grid {
+pub fn overview(digest: &Digest, most_rows: usize) -> TextTable {
     let (error, note) = match digest.has_force() {
         true => (
             ("rel. error of F", "relative error of the force"),
@@ -74,15 +74,15 @@ fn constants(fluxes: &Fluxes, with_polar: bool) -> Vec<(Heading, String)> {
 }
 
 /// The constants of motion and the frequencies of at most `most_rows` orbits.
-pub fn constants_of_all(digest: &Digest, most_rows: usize) -> Grid {
+pub fn constants_of_all(digest: &Digest, most_rows: usize) -> TextTable {
     let with_polar = digest.orbits.iter().any(|row| row.fluxes.orbit.is_inclined());
     by_orbit(digest, most_rows, CONSTANTS_DEFINED, |row| constants(&row.fluxes, with_polar))
 }
 
 /// The tables of one orbit, with no more than `most` of its samples.
-pub fn of_orbit(digest: &Digest, detail: &Detail, most: usize) -> Vec<Grid> {
+pub fn of_orbit(digest: &Digest, detail: &Detail, most: usize) -> Vec<TextTable> {
     let constants = constants(&detail.fluxes, detail.fluxes.orbit.is_inclined());
-    let constants = Grid::new([constants]).with_note(CONSTANTS_DEFINED);
+    let constants = TextTable::new([constants]).with_note(CONSTANTS_DEFINED);
     let force = detail.force.as_ref().map(|force| forces(force, digest.has_times, most, detail.samples));
     [constants].into_iter().chain(force).chain([fluxes(&detail.fluxes), rates(&detail.fluxes)]).collect()
 }
@@ -95,8 +95,8 @@ fn named_fluxes(fluxes: &Fluxes) -> impl Iterator<Item = (&'static str, Flux)> {
         .chain(carter)
 }
 
-fn fluxes(fluxes: &Fluxes) -> Grid {
-    Grid::new(named_fluxes(fluxes).map(|(name, flux)| {
+fn fluxes(fluxes: &Fluxes) -> TextTable {
+    TextTable::new(named_fluxes(fluxes).map(|(name, flux)| {
         let part = |heading, value| cell(heading, format!("{:.22}", Estimate::new(value, flux.error)));
         let total = part("total", flux.total().value);
         vec![cell("flux", name), part("infinity", flux.infinity), part("horizon", flux.horizon), total]
@@ -104,7 +104,7 @@ fn fluxes(fluxes: &Fluxes) -> Grid {
 }
 
 /// Each flux beside the mean loss by the local force.
-pub fn balance(force: &SelfForce) -> Grid {
+pub fn balance(force: &SelfForce) -> TextTable {
     let differences = [force.energy_balance, force.angular_momentum_balance, force.carter_balance];
     let rows = named_fluxes(&force.fluxes).zip(force.local_losses()).zip(differences);
     let rows = rows.map(|(((name, flux), loss), difference)| {
@@ -118,12 +118,12 @@ pub fn balance(force: &SelfForce) -> Grid {
     });
     let note = "The local loss is what the force at the particle takes from the orbit, on average. It must equal the flux, \
         which is found at infinity and the horizon. Its bracket is that of the flux, widened by their difference.";
-    Grid::new(rows).with_note(note)
+    TextTable::new(rows).with_note(note)
 }
 
-fn rates(Fluxes { rates, .. }: &Fluxes) -> Grid {
+fn rates(Fluxes { rates, .. }: &Fluxes) -> TextTable {
     let pdot = if rates.diverges() { "diverges".to_owned() } else { format!("{:.12}", rates.p) };
-    Grid::new([vec![
+    TextTable::new([vec![
         cell("rate", "per q²/(μM)"),
         (("pdot", "d$p$/d$t$"), pdot),
         (("edot", "d$e$/d$t$"), format!("{:.12}", rates.e)),
@@ -132,7 +132,7 @@ fn rates(Fluxes { rates, .. }: &Fluxes) -> Grid {
 }
 
 /// The force at no more than `most` of its samples, which were kept of `asked`.
-fn forces(force: &SelfForce, has_times: bool, most: usize, asked: usize) -> Grid {
+fn forces(force: &SelfForce, has_times: bool, most: usize, asked: usize) -> TextTable {
     let (samples, orbit) = (&force.samples, force.fluxes.orbit);
     let (is_inclined, is_constant) = (orbit.is_inclined(), orbit.is_circular() && !orbit.is_inclined());
     let in_pi = |angle: Dd| (((angle / Dd::PI).hi * 1e5).round() / 1e5 + 0.0).to_string();
@@ -160,6 +160,6 @@ fn forces(force: &SelfForce, has_times: bool, most: usize, asked: usize) -> Grid
         [conservative, row(at, Some(""), "diss", |split| split.dissipative)]
     });
     let note = "The conservative part (cons) and the dissipative part (diss) add up to the whole.";
-    let grid = Grid::new(rows).with_note(note);
-    if is_constant { grid } else { grid.abridged(shown, asked, "samples", "self_force.csv") }
+    let table = TextTable::new(rows).with_note(note);
+    if is_constant { table } else { table.abridged(shown, asked, "samples", "self_force.csv") }
 }

@@ -1,6 +1,6 @@
 //! The readable tables of ISCO shifts.
 
-use super::grid::{Grid, Heading, achieved};
+use super::text_table::{Heading, TextTable, achieved};
 use crate::driver::results::IscoShift;
 use crate::quantities::short;
 use crate::report::digest::{Digest, evenly};
@@ -10,12 +10,12 @@ pub const COEFFICIENTS_DEFINED: &str = "On an orbit of small $e$, the conservati
     $F_{φ}$ = $e$ $ω$ $F$^{1}_{$φ$} sin $ωτ$, with $τ$ the proper time from periastron and $ω$ the radial frequency in $τ$.";
 
 /// The shifts, and the coefficients of the force that they follow from.
-pub fn grids(digest: &Digest, most_rows: usize) -> [Grid; 2] {
+pub fn tables(digest: &Digest, most_rows: usize) -> [TextTable; 2] {
     let shown = || evenly(digest.shifts.len(), most_rows).map(|index| &digest.shifts[index]);
-    let shifts = Grid::new(shown().map(shifts))
+    let shifts = TextTable::new(shown().map(shifts))
         .with_note("The shifts are in units of $q$²/$μ$ in radius, and $q$²/($μM$) in relative frequency.")
         .abridged(shown().count(), digest.shifts.len(), "spins", "isco_shift.csv");
-    [shifts, Grid::new(shown().map(coefficients)).with_note(COEFFICIENTS_DEFINED)]
+    [shifts, TextTable::new(shown().map(coefficients)).with_note(COEFFICIENTS_DEFINED)]
 }
 
 fn shifts(shift: &IscoShift) -> Vec<(Heading, String)> {

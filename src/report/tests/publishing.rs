@@ -84,7 +84,7 @@ fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
     let mut ended = std::process::Command::new("true").spawn().unwrap();
     ended.wait().unwrap();
     let of_this_machine = |process: u32| format!("{}{process}-abc", staging::prefix_of_this_machine());
-    // None of these is locked, as none seems to be where each node has its own locks.
+    // None of these staging folders is locked, as none seems to be where each node has its own locks.
     let names = [
         of_this_machine(ended.id()),
         of_this_machine(1),

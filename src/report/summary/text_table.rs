@@ -5,14 +5,14 @@ use crate::quantities::{Convergence, round_up};
 /// A heading as in the CSV files, and in the markup of labels.
 pub type Heading = (&'static str, &'static str);
 
-pub struct Grid {
+pub struct TextTable {
     pub header: Vec<Heading>,
     pub rows: Vec<Vec<String>>,
-    /// Sentences in the markup of labels, which define its terms and say what was left out.
+    /// Sentences in the markup of labels, which define the table's terms and say what was left out.
     pub notes: Vec<String>,
 }
 
-impl Grid {
+impl TextTable {
     /// Each cell of the `rows` comes with its heading, and all rows have the same headings.
     pub fn new(rows: impl IntoIterator<Item = Vec<(Heading, String)>>) -> Self {
         let (headers, rows): (Vec<Vec<_>>, _) = rows.into_iter().map(|row| row.into_iter().unzip()).unzip();
