@@ -12,7 +12,7 @@ pub enum Scale {
     Count,
     /// Logarithmic, for positive data. Data within a factor of a few get a linear axis instead.
     Log,
-    /// From 0 to 2π, or to π for data that end there.
+    /// An angle from 0 to 2π, or to π for data that end there.
     Angle,
 }
 

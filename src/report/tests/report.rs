@@ -89,7 +89,7 @@ fn a_grid_is_a_family_of_curves_coloured_in_order() {
         assert!(colours(sweep).iter().map(greenness).is_sorted_by(|lower, higher| lower < higher));
         assert!(sweep.panels[0].series.iter().all(|curve| curve.points.len() == 31));
     }
-    // So are the few orbits that are drawn in full: the spin sets only the dashes.
+    // The few orbits that are drawn in full are coloured in order too: the spin sets only the dashes.
     let few =
         colours(&figures_of(&grid(&[0.0, 0.9], [10.0].into_iter(), &eccentricities[..4])).of_job.leading[0]);
     assert!(
