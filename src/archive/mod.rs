@@ -52,7 +52,7 @@ struct Exporter<'a> {
     exported: Exported,
 }
 
-/// `provenance` holds the text attributes of the archive's root.
+/// Writes the archive of the `subjects` to `path`. `provenance` holds the text attributes of the archive's root.
 pub fn export(
     engine: &Engine,
     subjects: &[Subject],
@@ -90,7 +90,7 @@ impl Exporter<'_> {
         self.archive.add_entry(&node.entry(record))
     }
 
-    /// Inspirals share orbits, so each is looked up by itself.
+    /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a subject of its own.
     fn inspiral(&mut self, course: &Course) -> Result<(), ExportError> {
         let (evolved, node) = (inspiral::evolved(self.engine, course)?, course.node());
         for &(orbit, tolerance) in &evolved.groundwork.orbits {
@@ -161,14 +161,16 @@ impl Exporter<'_> {
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
             let library = runner.mode_cache(&nodes);
             let (mut reader, mut solved) = (library.reader(), ModeList::default());
-            reader.record = Some(ModeList::default());
+            // Without interpolation, the modes that are served are the ones that the cache stores.
+            reader.record = summed.settings.interpolates().then(ModeList::default);
             for batch in labels.chunks(LANES) {
                 solved.push(&reader.batch(batch).map_err(numerical)?);
             }
-            let stored = reader.record.take().unwrap_or_default();
+            let recorded = reader.record.take();
             library.close(vec![reader]);
+            let stored = recorded.as_ref().unwrap_or(&solved);
             group.append(&output.spectra.amplitudes, &solved).map_err(failed)?;
-            self.add(&segment_node(&nodes.homogeneous, stored.labels()), &stored)?;
+            self.add(&segment_node(&nodes.homogeneous, stored.labels()), stored)?;
             self.add(&nodes.amplitudes, &output.spectra)?;
             output.projected.map(|projected| self.add(&nodes.projection, &projected)).transpose()?;
         }

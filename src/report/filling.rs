@@ -34,8 +34,8 @@ impl Output {
     /// Adds a result, or returns why this one result has to be left out.
     fn add_outcome(&mut self, outcome: Result<Outcome, String>) -> Result<Option<String>, ReportError> {
         let added = match outcome {
-            Ok(Outcome::SelfForce(result)) => self.add_self_force(&result),
-            Ok(Outcome::Fluxes(result)) => self.add_fluxes(&result),
+            Ok(Outcome::SelfForce(result)) => self.add_orbit(&result.fluxes, Some(&result)),
+            Ok(Outcome::Fluxes(result)) => self.add_orbit(&result, None),
             Ok(Outcome::IscoShift(result)) => self.add_isco_shift(&result),
             Ok(Outcome::Inspiral(result)) => self.add_inspiral(*result),
             Err(reason) => return Ok(Some(reason)),
@@ -48,7 +48,7 @@ impl Output {
 }
 
 impl RunRecord {
-    /// That of a run on the current thread pool, which has taken `seconds` and has given these `warnings` of its own.
+    /// The record of a run on the current thread pool, which has taken `seconds` and has given these `warnings` of its own.
     pub fn of_engine(engine: &Engine, origin: String, seconds: f64, mut warnings: Vec<String>) -> Self {
         warnings.extend(engine.store().into_iter().flat_map(|store| store.take_notices()));
         Self {
