@@ -46,8 +46,10 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
 
 fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
     let modes = batch_from(Mode { l: 25, m: 15, k: 0, n: 21 });
-    let (batch, quadrature) = (Batch::<T>::solve(Scalar, geodesic, &modes)?, Quadrature::<T>::new(geodesic, 1e-10));
-    let (region, parameters, mut integrator) = (&quadrature.region, &batch.solved.parameters, Integrator::new(Scalar));
+    let (batch, quadrature) =
+        (Batch::<T>::solve(Scalar, geodesic, &modes)?, Quadrature::<T>::new(geodesic, 1e-10));
+    let (region, parameters, mut integrator) =
+        (&quadrature.region, &batch.solved.parameters, Integrator::new(Scalar));
     let starts = homogeneous::starts(Scalar, region, parameters).map_err(at_its_mode(&modes))?;
     integrator.prepare(&quadrature, &batch)?;
     let nodes = &quadrature.grid(SOURCE_POINTS).ok_or(Cause::Quadrature.at(modes[0]))?.nodes;

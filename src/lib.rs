@@ -42,11 +42,6 @@ mod driver;
 mod engine;
 #[cfg(any(feature = "cluster", feature = "reports"))]
 mod job;
-// The library's checks share the limits of jobs, even where there is no reader.
-#[cfg(not(any(feature = "cluster", feature = "reports")))]
-mod job {
-    pub mod limits;
-}
 #[doc(hidden)]
 pub mod kernels;
 mod numerics;

@@ -4,11 +4,10 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::error::Error;
-use crate::job::limits::check_tolerance;
 use crate::numerics::Dd;
 use crate::physics::inspiral::request::Refusal;
 use crate::physics::orbit::trajectory::Place;
-use crate::quantities::{Accuracy, InitialPhases, MAX_L, MAX_PHASE, MAX_TIME};
+use crate::quantities::{Accuracy, InitialPhases, MAX_L, MAX_PHASE, MAX_TIME, check_tolerance};
 
 fn out_of_range(name: &'static str, value: impl Display, allowed: impl Display) -> Error {
     Error::OutOfRange { name, value: value.to_string(), allowed: allowed.to_string() }

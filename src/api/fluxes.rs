@@ -7,9 +7,10 @@ use super::request::Request;
 use super::worldline::angles_at_zero_time;
 use crate::driver::modes::{Modes, SolvedModes, SummedMode};
 use crate::driver::results::Fluxes;
-use crate::driver::{Subject, force};
+use crate::driver::{Calculation, force};
 use crate::engine::Engine;
 use crate::numerics::Dd;
+use crate::physics::field::AnyField;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, InitialPhases, MIN_FLUX_L};
 
@@ -25,12 +26,13 @@ use crate::quantities::{Accuracy, InitialPhases, MIN_FLUX_L};
 #[derive(Clone, Debug)]
 pub struct FluxRequest {
     orbit: Orbit,
+    field: AnyField,
 }
 
 impl FluxRequest {
     /// The fluxes of `orbit`.
     pub fn new(orbit: &Orbit) -> Self {
-        Self { orbit: *orbit }
+        Self { orbit: *orbit, field: AnyField::SCALAR }
     }
 }
 
@@ -38,12 +40,12 @@ impl Request for FluxRequest {
     type Output = Fluxes;
     const LEAST_L: Option<u32> = Some(MIN_FLUX_L);
 
-    fn subject(&self) -> Option<Subject<'_>> {
-        Some(Subject::Fluxes(self.orbit))
+    fn calculation(&self) -> Option<Calculation<'_>> {
+        Some(Calculation::Fluxes(self.orbit, self.field))
     }
 
     fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Fluxes, Error> {
-        Ok(force::fluxes(engine, self.orbit, accuracy)?)
+        Ok(force::fluxes(engine, self.orbit, self.field, accuracy)?)
     }
 }
 
@@ -60,13 +62,14 @@ impl Request for FluxRequest {
 #[derive(Clone, Debug)]
 pub struct AllModesRequest {
     orbit: Orbit,
+    field: AnyField,
     initial_phases: InitialPhases,
 }
 
 impl AllModesRequest {
     /// The modes of `orbit`, with phases that vanish at periastron and θ_min.
     pub fn new(orbit: &Orbit) -> Self {
-        Self { orbit: *orbit, initial_phases: InitialPhases::ZERO }
+        Self { orbit: *orbit, field: AnyField::SCALAR, initial_phases: InitialPhases::ZERO }
     }
 
     /// Gives the modes their phases on the worldline with this start: see
@@ -86,12 +89,12 @@ impl Request for AllModesRequest {
         check_initial_phases(&self.initial_phases)
     }
 
-    fn subject(&self) -> Option<Subject<'_>> {
-        Some(Subject::Fluxes(self.orbit))
+    fn calculation(&self) -> Option<Calculation<'_>> {
+        Some(Calculation::Fluxes(self.orbit, self.field))
     }
 
     fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<Modes, Error> {
-        let solved = SolvedModes::new(engine, self.orbit, accuracy)?;
+        let solved = SolvedModes::new(engine, self.orbit, self.field, accuracy)?;
         ensure_memory(solved.count() * size_of::<SummedMode>(), "the list of modes")?;
         Ok(solved.listed(&angles_at_zero_time(self.orbit, &self.initial_phases)))
     }

@@ -5,7 +5,7 @@ use super::error::Error;
 use super::number::{Number, as_written};
 use super::request::Request;
 use crate::driver::results::{RegularizationParameters, SelfForce};
-use crate::driver::{Subject, force, singular};
+use crate::driver::{Calculation, force, singular};
 use crate::engine::Engine;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
@@ -84,8 +84,8 @@ impl Request for SelfForceRequest {
         }
     }
 
-    fn subject(&self) -> Option<Subject<'_>> {
-        Some(Subject::SelfForce(self.orbit, &self.sampling, &InitialPhases::ZERO))
+    fn calculation(&self) -> Option<Calculation<'_>> {
+        Some(Calculation::SelfForce(self.orbit, &self.sampling, &InitialPhases::ZERO))
     }
 
     fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<SelfForce, Error> {

@@ -3,10 +3,9 @@
 use super::checks::{check_accuracy, check_initial_phases};
 use super::error::Error;
 use super::request::Request;
-use crate::driver::Subject;
-use crate::driver::inspiral::{self, Course, Inspiral, Trouble};
+use crate::driver::Calculation;
+use crate::driver::inspiral::{self, Inspiral, InspiralError, InspiralSpec};
 use crate::engine::Engine;
-use crate::job::limits::least_l;
 use crate::physics::inspiral::request;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, Evolution};
@@ -31,13 +30,13 @@ type OtherFluxes<'a> = &'a (dyn Fn(&Orbit) -> Result<[f64; 3], String> + Sync);
 #[derive(Clone)]
 pub struct InspiralRequest<'a> {
     /// The start and the evolution, with the solver's accuracy once the request is prepared.
-    course: Course,
+    spec: InspiralSpec,
     other_fluxes: Option<OtherFluxes<'a>>,
 }
 
 impl std::fmt::Debug for InspiralRequest<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Course { start, evolution, .. } = &self.course;
+        let InspiralSpec { start, evolution, .. } = &self.spec;
         out.debug_tuple("InspiralRequest").field(start).field(evolution).finish_non_exhaustive()
     }
 }
@@ -45,7 +44,7 @@ impl std::fmt::Debug for InspiralRequest<'_> {
 impl<'a> InspiralRequest<'a> {
     /// The inspiral from the orbit `start`.
     pub fn new(start: &Orbit, evolution: &Evolution) -> Self {
-        Self { course: Course::new(*start, *evolution, Accuracy::default()), other_fluxes: None }
+        Self { spec: InspiralSpec::new(*start, *evolution, Accuracy::default()), other_fluxes: None }
     }
 
     /// Adds `fluxes`, such as those of gravitational waves, to an adiabatic inspiral.
@@ -78,24 +77,24 @@ impl Request for InspiralRequest<'_> {
     const WARNS_ALONE: bool = true;
 
     fn prepare(&mut self, accuracy: &Accuracy) -> Result<(), Error> {
-        let Course { start, evolution, .. } = &self.course;
-        check_accuracy(accuracy, least_l(evolution.method))?;
+        let InspiralSpec { start, evolution, .. } = &self.spec;
+        check_accuracy(accuracy, evolution.method.least_l())?;
         check_initial_phases(&evolution.initial_phases)?;
         request::check(evolution, accuracy.tolerance, self.other_fluxes.is_some())?;
         request::check_start(evolution, start)?;
-        self.course.accuracy = *accuracy;
+        self.spec.accuracy = *accuracy;
         Ok(())
     }
 
-    fn subject(&self) -> Option<Subject<'_>> {
-        Some(Subject::Inspiral(&self.course))
+    fn calculation(&self) -> Option<Calculation<'_>> {
+        Some(Calculation::Inspiral(&self.spec))
     }
 
     fn run(&self, engine: &Engine, _: &Accuracy) -> Result<Inspiral, Error> {
-        let Some(fluxes) = self.other_fluxes else { return Ok(inspiral::run(engine, &self.course)?) };
-        inspiral::run_with(engine, &self.course, fluxes).map_err(|trouble| match trouble {
-            Trouble::Run(halt) => halt.into(),
-            Trouble::OtherFluxes(reason) => Error::Input(reason),
+        let Some(fluxes) = self.other_fluxes else { return Ok(inspiral::run(engine, &self.spec)?) };
+        inspiral::run_with(engine, &self.spec, fluxes).map_err(|error| match error {
+            InspiralError::Run(halt) => halt.into(),
+            InspiralError::OtherFluxes(reason) => Error::Input(reason),
         })
     }
 }

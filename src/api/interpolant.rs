@@ -9,7 +9,7 @@ use crate::columns::Table;
 use crate::driver::results::SelfForce;
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceGrid, ForceSample};
-use crate::physics::force::torus::Torus;
+use crate::physics::force::torus::GridSize;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::Place;
 use crate::quantities::{Channel, Channels, Estimate};
@@ -110,8 +110,8 @@ impl ForceInterpolant {
             format_version: FORMAT_VERSION,
             orbit: [a, p, e, x].map(|value| [value.hi, value.lo]),
             double_double: precision == Precision::DoubleDouble,
-            intervals: grid.torus.intervals as u32,
-            polar_points: grid.torus.polar_points as u32,
+            intervals: grid.grid_size.intervals as u32,
+            polar_points: grid.grid_size.polar_points as u32,
             points: grid.points.iter().map(|point| point.0.map(words)).collect(),
             interpolation: grid.interpolation.0,
         };
@@ -131,8 +131,9 @@ impl ForceInterpolant {
         }
         let [a, p, e, x] = saved.orbit.map(|[hi, lo]| Dd { hi, lo });
         let orbit = Orbit::precise_inclined(a, p, e, x)?;
-        let torus = Torus { intervals: saved.intervals as usize, polar_points: saved.polar_points as usize };
-        if (torus.intervals + 1).checked_mul(torus.columns()) != Some(saved.points.len()) {
+        let grid_size =
+            GridSize { intervals: saved.intervals as usize, polar_points: saved.polar_points as usize };
+        if (grid_size.intervals + 1).checked_mul(grid_size.columns()) != Some(saved.points.len()) {
             return Err(refusal("its points do not fill its grid".to_owned()));
         }
         let estimate = |[hi, lo, error]: [f64; 3]| Estimate::new(Dd { hi, lo }, error);
@@ -140,7 +141,7 @@ impl ForceInterpolant {
         let precision = if saved.double_double { Precision::DoubleDouble } else { Precision::Double };
         Ok(Self::new(
             &orbit,
-            ForceGrid { torus, points, interpolation: Channels(saved.interpolation) },
+            ForceGrid { grid_size, points, interpolation: Channels(saved.interpolation) },
             precision,
         ))
     }

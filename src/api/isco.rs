@@ -4,7 +4,7 @@ use super::error::Error;
 use super::number::Number;
 use super::request::Request;
 use crate::driver::results::IscoShift;
-use crate::driver::{Subject, isco};
+use crate::driver::{Calculation, isco};
 use crate::engine::Engine;
 use crate::numerics::Dd;
 use crate::physics::orbit::{OrbitError, check_spin};
@@ -46,8 +46,8 @@ impl Request for IscoShiftRequest {
         Ok(self.spin.clone().and_then(check_spin)?)
     }
 
-    fn subject(&self) -> Option<Subject<'_>> {
-        Some(Subject::IscoShift(self.spin.clone().ok()?, self.method))
+    fn calculation(&self) -> Option<Calculation<'_>> {
+        Some(Calculation::IscoShift(self.spin.clone().ok()?, self.method))
     }
 
     fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<IscoShift, Error> {

@@ -62,14 +62,14 @@ impl Solver {
         let mut output = Output::begin(&job.output_folder(out), job).map_err(Error::input)?;
         let mut solver = self.clone().keep(job.keep);
         solver.accuracy = job.accuracy;
-        let (start, subjects) = (Instant::now(), job.subjects.each());
+        let (start, calculations) = (Instant::now(), job.calculations.each());
         let unwritten = |error: ReportError| Error::Output(error.to_string());
         solver.with_engine(|engine| {
-            ensure_room_for_rows(&subjects)?;
+            ensure_room_for_rows(&calculations)?;
             solver.warn(&job.notes);
             let others = job.ignored_setting().into_iter().chain(job.skipped_warning()).collect();
-            let early = solver.announce(engine, &subjects, others);
-            output.fill(engine, &subjects, |_| None, |_| ()).map_err(|halt| match halt {
+            let early = solver.announce(engine, &calculations, others);
+            output.fill(engine, &calculations, |_| None, |_| ()).map_err(|halt| match halt {
                 Halt::Failed(error) => unwritten(error),
                 Halt::Cancelled => Error::Cancelled,
             })?;

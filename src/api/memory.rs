@@ -1,7 +1,7 @@
 //! A failed allocation ends the process, so whatever needs much memory asks for it first.
 
 use super::error::Error;
-use crate::driver::Subject;
+use crate::driver::Calculation;
 
 /// Returns [`Error::Memory`] unless the system would now grant `bytes` at once. The message names their `purpose`.
 ///
@@ -15,9 +15,11 @@ pub fn ensure_memory(bytes: usize, purpose: &str) -> Result<(), Error> {
 }
 
 /// Checks the memory for the rows that the threads will hold at once.
-pub(super) fn ensure_room_for_rows(subjects: &[Subject]) -> Result<(), Error> {
+pub(super) fn ensure_room_for_rows(calculations: &[Calculation]) -> Result<(), Error> {
     // The bytes of a row as a result, as an entry of the cache and as the cells of a table.
-    let bytes = |subject: &Subject| subject.rows() * if subject.course().is_some() { 1000 } else { 1500 };
-    let at_once = subjects.len().min(rayon::current_num_threads());
-    ensure_memory(subjects.iter().map(bytes).max().unwrap_or(0) * at_once, "so many samples")
+    let bytes = |calculation: &Calculation| {
+        calculation.rows() * if calculation.spec().is_some() { 1000 } else { 1500 }
+    };
+    let at_once = calculations.len().min(rayon::current_num_threads());
+    ensure_memory(calculations.iter().map(bytes).max().unwrap_or(0) * at_once, "so many samples")
 }

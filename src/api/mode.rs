@@ -8,6 +8,7 @@ use crate::driver::results::{RadialValue, SingleMode};
 use crate::driver::{ModeLabel, NumericalError, single_mode};
 use crate::engine::Engine;
 use crate::numerics::{Dd, Precision};
+use crate::physics::field::AnyField;
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, InitialPhases, MAX_L, Mode, Side};
@@ -27,6 +28,7 @@ const HEIGHTS: std::ops::RangeInclusive<f64> = 1e-20..=1e20;
 #[derive(Clone, Debug)]
 pub struct ModeRequest {
     orbit: Orbit,
+    field: AnyField,
     label: ModeLabel,
     initial_phases: InitialPhases,
 }
@@ -36,7 +38,12 @@ impl ModeRequest {
     ///
     /// An orbit excites only even `l` + `m` + `k`, an equatorial one only `k` = 0, and a circular one only `n` = 0.
     pub fn new(orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Self {
-        Self { orbit: *orbit, label: ModeLabel { l, m, k, n }, initial_phases: InitialPhases::ZERO }
+        Self {
+            orbit: *orbit,
+            field: AnyField::SCALAR,
+            label: ModeLabel { l, m, k, n },
+            initial_phases: InitialPhases::ZERO,
+        }
     }
 
     /// Gives the mode its phase on the worldline with this start: see
@@ -56,7 +63,8 @@ impl Request for ModeRequest {
         check_range("l", l, 0..=MAX_L)?;
         require(m.unsigned_abs() <= l, "m", m, format!("from -{l} to {l}"))?;
         let most = if self.orbit.is_inclined() { SingleMode::MAX_K } else { 0 };
-        let is_excited = (-most..=most).contains(&k) && (l as i32 + m + k) % 2 == 0;
+        let is_excited =
+            (-most..=most).contains(&k) && self.field.selection().allows(Mode { l: l as i32, m, k, n });
         let allowed = format!("at most {most} in magnitude on this orbit, with l + m + k even");
         require(is_excited, "k", k, allowed)?;
         let most = if self.orbit.is_circular() { 0 } else { SingleMode::MAX_N };
@@ -71,7 +79,7 @@ impl Request for ModeRequest {
             Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>,
         };
         let start = angles_at_zero_time(self.orbit, &self.initial_phases);
-        let solved = solve(self.orbit, &start, Mode { l: l as i32, m, k, n });
+        let solved = solve(self.field, self.orbit, &start, Mode { l: l as i32, m, k, n });
         Ok(solved.map_err(|error| NumericalError::new(self.orbit, error))?)
     }
 }

@@ -4,7 +4,7 @@ use super::checks::check_accuracy;
 use super::error::Error;
 use super::memory::ensure_room_for_rows;
 use super::solver::Solver;
-use crate::driver::{NumericalError, Subject};
+use crate::driver::{Calculation, NumericalError};
 use crate::engine::{Engine, parallel};
 use crate::quantities::Accuracy;
 
@@ -29,9 +29,9 @@ pub trait Request: Sync {
         Ok(())
     }
 
-    /// The subject from which the cost is estimated; `None` if no modes are summed.
+    /// The calculation from which the cost is estimated; `None` if no modes are summed.
     #[doc(hidden)]
-    fn subject(&self) -> Option<Subject<'_>> {
+    fn calculation(&self) -> Option<Calculation<'_>> {
         None
     }
 
@@ -44,14 +44,14 @@ impl Solver {
     /// Checks and computes one request. Each [`Request`] has an example.
     pub fn solve<R: Request>(&self, mut request: R) -> Result<R::Output, Error> {
         self.prepare(std::slice::from_mut(&mut request))?;
-        let subject = request.subject();
-        if let (Some(monitor), Some(subject), false) = (&self.monitor, subject, R::WARNS_ALONE) {
-            monitor.meter.expect(subject.cost(&self.accuracy).seconds);
+        let calculation = request.calculation();
+        if let (Some(monitor), Some(calculation), false) = (&self.monitor, calculation, R::WARNS_ALONE) {
+            monitor.meter.expect(calculation.cost(&self.accuracy).seconds);
         }
         self.with_engine(|engine| {
             if R::WARNS_ALONE {
-                ensure_room_for_rows(subject.as_slice())?;
-                self.announce(engine, subject.as_slice(), Vec::new());
+                ensure_room_for_rows(calculation.as_slice())?;
+                self.announce(engine, calculation.as_slice(), Vec::new());
             }
             request.run(engine, &self.accuracy)
         })
@@ -77,10 +77,10 @@ impl Solver {
     ) -> Result<Vec<Result<K, NumericalError>>, Error> {
         let mut requests: Vec<R> = requests.into_iter().collect();
         self.prepare(&mut requests)?;
-        let subjects: Vec<_> = requests.iter().filter_map(R::subject).collect();
+        let calculations: Vec<_> = requests.iter().filter_map(R::calculation).collect();
         self.with_engine(|engine| {
-            ensure_room_for_rows(&subjects)?;
-            self.announce(engine, &subjects, Vec::new());
+            ensure_room_for_rows(&calculations)?;
+            self.announce(engine, &calculations, Vec::new());
             let mut results = Vec::with_capacity(requests.len());
             let solve = |request: &R| request.run(engine, &self.accuracy).map(&keep);
             parallel::for_each_in_order(&requests, solve, |_, result| {

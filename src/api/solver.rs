@@ -12,7 +12,7 @@ use super::monitor::Monitor;
 use crate::driver::forecast::Forecast;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift};
-use crate::driver::{Subject, shortfall};
+use crate::driver::{Calculation, shortfall};
 use crate::engine::Engine;
 use crate::engine::parallel::{MAX_THREADS, threads_to_start};
 use crate::numerics::Precision;
@@ -163,9 +163,15 @@ impl Solver {
         })
     }
 
-    /// Tells the monitor the cost of the `subjects`, with any warning about it and the `others`. Returns all these warnings.
-    pub(super) fn announce(&self, engine: &Engine, subjects: &[Subject], others: Vec<String>) -> Vec<String> {
-        let (cost, warnings) = Forecast::new(subjects, &self.accuracy).announced(engine.store(), self.keep);
+    /// Tells the monitor the cost of the `calculations`, with any warning about it and the `others`. Returns all these warnings.
+    pub(super) fn announce(
+        &self,
+        engine: &Engine,
+        calculations: &[Calculation],
+        others: Vec<String>,
+    ) -> Vec<String> {
+        let (cost, warnings) =
+            Forecast::new(calculations, &self.accuracy).announced(engine.store(), self.keep);
         engine.meter.expect(cost.seconds);
         let warnings: Vec<_> = warnings.into_iter().chain(others).collect();
         self.warn(&warnings);

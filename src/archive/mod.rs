@@ -11,13 +11,14 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use self::orbit_group::OrbitGroup;
-use crate::driver::inspiral::{self, Course};
-use crate::driver::{RunError, Subject, Summation, isco, run_summation};
+use crate::driver::inspiral::{self, InspiralSpec};
+use crate::driver::{Calculation, RunError, Summation, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
-use crate::physics::field::AnyField;
+use crate::physics::field::{AnyField, with_field};
 use crate::physics::isco::Isco;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::Field;
 use crate::physics::source::batch::ModeProvider;
 use crate::physics::source::mode_list::ModeList;
 use crate::quantities::{Accuracy, Mode};
@@ -52,17 +53,20 @@ struct Exporter<'a> {
     exported: Exported,
 }
 
-/// Writes the archive of the `subjects` to `path`. `provenance` holds the text attributes of the archive's root.
+/// Writes the archive of the `calculations` to `path`. `provenance` holds the text attributes of the archive's root.
 pub fn export(
     engine: &Engine,
-    subjects: &[Subject],
+    calculations: &[Calculation],
     accuracy: &Accuracy,
     provenance: &[(&str, &str)],
     path: &Path,
 ) -> Result<Exported, ExportError> {
     let archive = ArchiveWriter::create(path)?;
     let failed = |error: hdf5::Error| hdf5_write_error(path, &error);
-    for (name, text) in provenance.iter().chain(&[("how_to_evaluate", orbit_group::HOW_TO_EVALUATE)]) {
+    let field = calculations.first().map_or(AnyField::SCALAR, Calculation::field);
+    let how_to_evaluate =
+        [with_field!(field, |field| field.conventions()), orbit_group::HOW_TO_READ].concat();
+    for (name, text) in provenance.iter().chain(&[("how_to_evaluate", how_to_evaluate.as_str())]) {
         write_text_attribute(archive.file(), name, text).map_err(failed)?;
     }
     let orbits = create_group(archive.file(), "orbits").map_err(failed)?;
@@ -75,9 +79,9 @@ pub fn export(
         seen_without_modes: HashSet::new(),
         exported: Exported::default(),
     };
-    subjects.iter().try_for_each(|subject| match subject.course() {
-        Some(course) => exporter.inspiral(course),
-        None => exporter.subject(subject, &subject.summations(accuracy)),
+    calculations.iter().try_for_each(|calculation| match calculation.spec() {
+        Some(spec) => exporter.inspiral(spec),
+        None => exporter.calculation(calculation, &calculation.summations(accuracy)),
     })?;
     let exported = exporter.exported;
     drop(exporter);
@@ -90,11 +94,14 @@ impl Exporter<'_> {
         self.archive.add_entry(&node.entry(record))
     }
 
-    /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a subject of its own.
-    fn inspiral(&mut self, course: &Course) -> Result<(), ExportError> {
-        let (evolved, node) = (inspiral::evolved(self.engine, course)?, course.node());
-        for &(orbit, tolerance) in &evolved.groundwork.orbits {
-            self.subject(&Subject::Fluxes(orbit, AnyField::SCALAR), &[course.summation(orbit, tolerance)])?;
+    /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a calculation of its own.
+    fn inspiral(&mut self, spec: &InspiralSpec) -> Result<(), ExportError> {
+        let (evolved, node) = (inspiral::evolved(self.engine, spec)?, spec.node());
+        for &(orbit, tolerance) in &evolved.used.orbits {
+            self.calculation(
+                &Calculation::Fluxes(orbit, AnyField::SCALAR),
+                &[spec.summation(orbit, tolerance)],
+            )?;
         }
         if self.seen.insert(node.address.key) {
             self.add(&node, &evolved)?;
@@ -102,12 +109,17 @@ impl Exporter<'_> {
         Ok(())
     }
 
-    fn subject(&mut self, subject: &Subject, summations: &[Summation]) -> Result<(), ExportError> {
-        let analysis = subject.analysis_node(summations).filter(|node| self.seen.insert(node.address.key));
+    fn calculation(
+        &mut self,
+        calculation: &Calculation,
+        summations: &[Summation],
+    ) -> Result<(), ExportError> {
+        let analysis =
+            calculation.analysis_node(summations).filter(|node| self.seen.insert(node.address.key));
         let mut results = Vec::new();
         for (index, summation) in summations.iter().enumerate() {
             // The sums that only serve an orbit's rates are no orbits of the job, and go without their modes.
-            let is_listed = index == 0 || matches!(subject, Subject::IscoShift(..));
+            let is_listed = index == 0 || matches!(calculation, Calculation::IscoShift(..));
             let seen = if is_listed { &mut self.seen } else { &mut self.seen_without_modes };
             let is_new = seen.insert(summation.node().address.key);
             if !is_new && analysis.is_none() {
@@ -127,16 +139,16 @@ impl Exporter<'_> {
             results.push((geodesic, summed));
         }
         let Some(node) = analysis else { return Ok(()) };
-        match *subject {
-            Subject::Fluxes(..) | Subject::Inspiral(_) => {}
-            Subject::SelfForce(orbit, sampling, start) => {
+        match *calculation {
+            Calculation::Fluxes(..) | Calculation::Inspiral(_) => {}
+            Calculation::SelfForce(orbit, sampling, start) => {
                 let (geodesic, summed) = summations[0].of_its_orbit(results.remove(0));
                 self.add(
                     &node,
                     &Samples::new(&geodesic, &summed, sampling, &start.with_sense(orbit.sense())),
                 )?;
             }
-            Subject::IscoShift(a, method) => {
+            Calculation::IscoShift(a, method) => {
                 let measurements = isco::measurements(summations, results.iter().map(|(_, summed)| summed));
                 self.add(&node, &Shift::new(&Isco::new(a), method, &measurements))?;
             }
@@ -159,15 +171,15 @@ impl Exporter<'_> {
             let (nodes, output) = (runner.nodes(bundle), runner.run(bundle).map_err(numerical)?);
             let labels: Vec<Mode> =
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
-            let library = runner.mode_cache(&nodes);
-            let (mut reader, mut solved) = (library.reader(), ModeList::default());
+            let cache = runner.mode_cache(&nodes);
+            let (mut reader, mut solved) = (cache.reader(), ModeList::default());
             // Without interpolation, the modes that are served are the ones that the cache stores.
             reader.record = summed.settings.interpolates().then(ModeList::default);
             for batch in labels.chunks(LANES) {
                 solved.push(&reader.batch(batch).map_err(numerical)?);
             }
             let recorded = reader.record.take();
-            library.close(vec![reader]);
+            cache.close(vec![reader]);
             let stored = recorded.as_ref().unwrap_or(&solved);
             group.append(&output.spectra.amplitudes, &solved).map_err(failed)?;
             self.add(&segment_node(&nodes.homogeneous, stored.labels()), stored)?;

@@ -14,17 +14,8 @@ use crate::stages::Source;
 use crate::stages::mode_sum::Summed;
 use crate::store::{create_group, write_text_attribute};
 
-pub const HOW_TO_EVALUATE: &str = "\
-Each group under /orbits lists modes (l, m, k, n) with m >= 0 and l + m + k even; l is the spheroidal index. The orbit has \
-x = cos(inclination) >= 0, and is at periastron and at its least theta at t = phi = 0. The mode (-m, -k, -n) \
-gives the complex conjugate, so each mode counts `multiplicity` times in a real sum. Outside the orbit (+) and inside it (-), \
-Phi = sum of multiplicity * Re[C R(r) S(theta) exp(i m phi - i omega t)], with r R+ -> exp(i omega r*) at infinity and \
-r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where \
-r* = r + [r_plus^2 ln(r - r_plus) - r_minus^2 ln(r - r_minus)] / (r_plus - r_minus) and r_minus = 2 - r_plus. \
-S exp(i m phi) = sum over j < b_count of b[b_start + j] * Y(b_first_l + 2 j, m), with the Condon-Shortley phase. \
-R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r = r_plus + x_outer. For any other radius of the \
-orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
-Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. \
+/// How to read the stored numbers of any field. It follows the field's own conventions.
+pub const HOW_TO_READ: &str = "\
 The true R and Y are the stored ones times 2^exponent, and C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
 never leaves the range of a double. A dataset or attribute X_lo holds the low part of a double-double X, whose value is X + X_lo. \
 In the group `regularization`, the row n = -1 holds A and the rows n >= 0 hold D_n, with D_0 = B. The spherical l-mode of the \
@@ -83,7 +74,10 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
         self.column("n", modes.clone().map(|mode| mode.n))?;
         self.column("multiplicity", modes.clone().map(|mode| mode.multiplicity() as i32))?;
         self.reals("omega", modes.clone().map(|mode| self.geodesic.frequency(mode)))?;
-        self.reals("lambda", modes.zip(solved).map(|(mode, one)| eigenvalue(mode.l, one.eigenvalue_shift).to_dd()))?;
+        self.reals(
+            "lambda",
+            modes.zip(solved).map(|(mode, one)| eigenvalue(mode.l, one.eigenvalue_shift).to_dd()),
+        )?;
         self.column("b_first_l", solved.iter().map(|one| one.first_l))?;
         self.column("b_count", solved.iter().map(|one| one.couplings.len() as i32))?;
         self.column("b_start", solved.iter().map(|one| (self.couplings.len() + one.couplings.start) as i64))?;

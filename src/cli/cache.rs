@@ -54,7 +54,7 @@ pub fn run(context: &Context, command: &Command) -> Result<(), Failure> {
         Command::Verify => verify(context, &store),
         Command::Gc(arguments) => gc(context, &store, arguments),
     };
-    store.settle();
+    store.flush_and_take_notices();
     outcome
 }
 
@@ -185,10 +185,10 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
     let mut keep = HashSet::new();
     for path in &arguments.keep {
         let (job, _) = context.load_job(path, &[])?;
-        for subject in job.subjects.each() {
-            let summations = subject.summations_given(&job.accuracy, store);
+        for calculation in job.calculations.each() {
+            let summations = calculation.summations_given(&job.accuracy, store);
             keep.extend(summations.iter().map(|summation| summation.geodesic_node().address.scope));
-            keep.extend(subject.course().map(|course| course.node().address.scope));
+            keep.extend(calculation.spec().map(|spec| spec.node().address.scope));
         }
     }
     let keep = (!arguments.keep.is_empty()).then_some(keep);

@@ -36,8 +36,8 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
     let (path, engine) = (&arguments.output, Context::engine(&job, context.open_store()?));
     check_destination(path)?;
-    let subjects = job.subjects.each();
-    engine.meter.expect(outputs::announce(context, &engine, &job, &subjects).0.seconds);
+    let calculations = job.calculations.each();
+    engine.meter.expect(outputs::announce(context, &engine, &job, &calculations).0.seconds);
     let overrides = job.overrides.join("\n");
     let provenance = [
         ("program", PROGRAM),
@@ -49,9 +49,9 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         ("job", &job.text),
         ("overrides", &overrides),
     ];
-    let write = || export(&engine, &subjects, &job.accuracy, &provenance, path);
+    let write = || export(&engine, &calculations, &job.accuracy, &provenance, path);
     let exported = progress::showing(context.console, || engine.meter.fraction(), write);
-    engine.store().map(Store::settle);
+    engine.store().map(Store::flush_and_take_notices);
     let exported = exported.map_err(Failure::failed)?;
     let bytes = path.metadata().map_or(0, |data| data.len());
     let text = format!(

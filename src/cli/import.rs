@@ -21,7 +21,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let store = context.open_store()?;
     let check = |entry: &_| engine::check(STAGES, entry).map_err(|reason| reason.to_string());
     let imported = import(&arguments.archive, &store, check);
-    store.settle();
+    store.flush_and_take_notices();
     let ImportReport { scopes, added, added_bytes, already_present } =
         imported.map_err(|error| match error {
             StoreError::RefusedArchive { .. } | StoreError::Read { .. } => Failure::invalid(error),

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Context, Failure, progress};
 use crate::cluster::SubmissionReport;
-use crate::driver::Subject;
+use crate::driver::Calculation;
 use crate::driver::forecast::Forecast;
 use crate::engine::Engine;
 use crate::job::Job;
@@ -30,15 +30,17 @@ pub fn write_results(
 ) -> Result<(), Failure> {
     let start = Instant::now();
     let engine = Context::engine(job, store);
-    let subjects = job.subjects.each();
+    let calculations = job.calculations.each();
     let (expected, mut warnings) = match cluster {
-        None => announce(context, &engine, job, &subjects),
-        Some(report) => (Forecast::new(&subjects, &job.accuracy).with_empty_cache(), report.warnings.clone()),
+        None => announce(context, &engine, job, &calculations),
+        Some(report) => {
+            (Forecast::new(&calculations, &job.accuracy).with_empty_cache(), report.warnings.clone())
+        }
     };
     warnings.extend(job.skipped_warning());
 
     let missing = |index| cluster.and_then(|report| report.missing.get(&index).cloned());
-    let compute = || output.fill(&engine, &subjects, missing, |reason| context.console.error(reason));
+    let compute = || output.fill(&engine, &calculations, missing, |reason| context.console.error(reason));
     engine.meter.expect(expected.seconds);
     let computed = progress::showing(context.console, || engine.meter.fraction(), compute);
     let mut run = RunRecord::of_engine(&engine, origin, start.elapsed().as_secs_f64(), warnings);
@@ -50,7 +52,7 @@ pub fn write_results(
         run.executor = Some(report.record.clone());
     }
     let finished = output.finish(&run).map_err(Failure::failed)?;
-    engine.store().map(Store::settle);
+    engine.store().map(Store::flush_and_take_notices);
     if context.console.json || !context.console.quiet {
         context.console.print(if context.console.json { &finished.json } else { &finished.text })?;
     }
@@ -64,8 +66,13 @@ pub fn write_results(
 }
 
 /// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
-pub fn announce(context: &Context, engine: &Engine, job: &Job, subjects: &[Subject]) -> (Cost, Vec<String>) {
-    let (cost, warnings) = Forecast::new(subjects, &job.accuracy).announced(engine.store(), job.keep);
+pub fn announce(
+    context: &Context,
+    engine: &Engine,
+    job: &Job,
+    calculations: &[Calculation],
+) -> (Cost, Vec<String>) {
+    let (cost, warnings) = Forecast::new(calculations, &job.accuracy).announced(engine.store(), job.keep);
     let warnings: Vec<_> = warnings.into_iter().chain(job.ignored_setting()).collect();
     warnings.iter().for_each(|warning| context.console.warn(warning));
     (cost, warnings)

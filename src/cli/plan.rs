@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::console::table;
 use super::options::JobArguments;
 use super::{Context, Failure, progress, units};
-use crate::driver::Subject;
+use crate::driver::Calculation;
 use crate::driver::plan::{Plan, Planner, StagePlan};
 use crate::stages::STAGES;
 
@@ -33,22 +33,22 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = context.load_job(&arguments.job.job, &arguments.job.overrides)?;
     let store = context.open_store()?;
-    let (planner, subjects) = (Planner::with_reasons(&store, job.keep), job.subjects.each());
+    let (planner, calculations) = (Planner::with_reasons(&store, job.keep), job.calculations.each());
     let (mut total, mut reasons) = (Plan::default(), Vec::new());
     let planned = AtomicUsize::new(0);
-    let fraction = || planned.load(Ordering::Relaxed) as f64 / subjects.len() as f64;
+    let fraction = || planned.load(Ordering::Relaxed) as f64 / calculations.len() as f64;
     progress::showing(context.console, fraction, || {
-        for chunk in subjects.chunks(1024) {
+        for chunk in calculations.chunks(1024) {
             let plans: Vec<Plan> =
-                chunk.par_iter().map(|subject| planner.subject(subject, &job.accuracy)).collect();
-            for (subject, plan) in chunk.iter().zip(plans) {
+                chunk.par_iter().map(|calculation| planner.calculation(calculation, &job.accuracy)).collect();
+            for (calculation, plan) in chunk.iter().zip(plans) {
                 total.add(&plan);
-                reasons.extend(plan.reason.map(|reason| (subject, reason)));
+                reasons.extend(plan.reason.map(|reason| (calculation, reason)));
             }
             planned.fetch_add(chunk.len(), Ordering::Relaxed);
         }
     });
-    store.settle();
+    store.flush_and_take_notices();
     if arguments.dot {
         return context.console.print(&dot(&total));
     }
@@ -59,14 +59,22 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
         "core_seconds": total.seconds(),
         "bytes": total.bytes(),
         "files": total.files,
-        "reasons": reasons.iter().map(|(subject, reason)| json!({"subject": subject.to_string(), "reason": reason})).collect::<Value>(),
+        "reasons": reasons.iter().map(|(calculation, reason)| json!({"subject": calculation.to_string(), "reason": reason})).collect::<Value>(),
     });
     // The plan may be for a larger machine than this one.
     let threads = context.global.threads.map_or_else(rayon::current_num_threads, usize::from);
-    context.console.report(&json, &text(&total, &reasons, subjects.len(), job.subjects.noun(), threads))
+    context
+        .console
+        .report(&json, &text(&total, &reasons, calculations.len(), job.calculations.noun(), threads))
 }
 
-fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &str, threads: usize) -> String {
+fn text(
+    total: &Plan,
+    reasons: &[(&Calculation, String)],
+    calculations: usize,
+    noun: &str,
+    threads: usize,
+) -> String {
     let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
     for (stage, plan) in STAGES.iter().zip(&total.stages) {
         let mut line = vec![stage.name.to_owned(), plan.cached.to_string(), plan.to_compute.to_string()];
@@ -79,7 +87,7 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &st
     if reasons.is_empty() {
         return text + "Everything is cached: a run would compute nothing.\n";
     }
-    text += &what_would_run(reasons, subjects, noun);
+    text += &what_would_run(reasons, calculations, noun);
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
     text + &format!(
         "\nRoughly {time} on {}, and {size} in {}.\n",
@@ -88,20 +96,22 @@ fn text(total: &Plan, reasons: &[(&Subject, String)], subjects: usize, noun: &st
     )
 }
 
-/// Lists the subjects that a run would compute, with a line for each reason.
-fn what_would_run(reasons: &[(&Subject, String)], subjects: usize, noun: &str) -> String {
-    let (mut places, mut groups) = (HashMap::new(), Vec::<(&String, Vec<&Subject>)>::new());
-    for (subject, reason) in reasons {
+/// Lists the calculations that a run would compute, with a line for each reason.
+fn what_would_run(reasons: &[(&Calculation, String)], calculations: usize, noun: &str) -> String {
+    let (mut places, mut groups) = (HashMap::new(), Vec::<(&String, Vec<&Calculation>)>::new());
+    for (calculation, reason) in reasons {
         let place = *places.entry(reason).or_insert(groups.len());
         groups.extend((place == groups.len()).then(|| (reason, Vec::new())));
-        groups[place].1.push(subject);
+        groups[place].1.push(calculation);
     }
-    let mut text = format!("{} of {subjects} would run:\n", reasons.len());
+    let mut text = format!("{} of {calculations} would run:\n", reasons.len());
     for (reason, members) in groups.iter().take(MOST_REASONS) {
         let names = match members.len() {
-            count if count == subjects && count > 1 => format!("each {noun}"),
+            count if count == calculations && count > 1 => format!("each {noun}"),
             count if count > MOST_NAMED => format!("{:#} and {} more", members[0], count - 1),
-            _ => members.iter().map(|subject| format!("{subject:#}")).collect::<Vec<_>>().join(" and "),
+            _ => {
+                members.iter().map(|calculation| format!("{calculation:#}")).collect::<Vec<_>>().join(" and ")
+            }
         };
         text += &format!("  {names}: {reason}\n");
     }

@@ -65,13 +65,13 @@ pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Fa
     let worker = Worker::new(&engine, &work, &items);
     let status =
         progress::showing(context.console, || worker.fraction(), || worker.run(status_file.as_deref()));
-    let warnings = engine.store().map(Store::settle).unwrap_or_default();
+    let warnings = engine.store().map(Store::flush_and_take_notices).unwrap_or_default();
     let status = status.map_err(Failure::failed)?;
     status.failures.values().for_each(|reason| context.console.error(reason));
 
     let stages: Map<_, _> =
         engine.counts().into_iter().map(|(name, count)| (name.to_owned(), json!(count))).collect();
-    let failure = |(&subject, reason): (&usize, &String)| json!({ "subject": work.subjects[subject].to_string(), "reason": reason });
+    let failure = |(&calculation, reason): (&usize, &String)| json!({ "subject": work.calculations[calculation].to_string(), "reason": reason });
     let text = format!(
         "Shard {shard} of {shards}: {} modes computed and {} reused in {}\n",
         stages["homogeneous"]["computed"],

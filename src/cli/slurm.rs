@@ -149,8 +149,8 @@ pub fn run(
         }
         (Some(supervisor.submission), origin)
     } else {
-        if work.subjects.len() > SLOW_TO_LOOK_UP {
-            context.console.note(format_args!("looking up {} results in the cache", work.subjects.len()));
+        if work.calculations.len() > SLOW_TO_LOOK_UP {
+            context.console.note(format_args!("looking up {} results in the cache", work.calculations.len()));
         }
         let items = work.uncached();
         if items.is_empty() {

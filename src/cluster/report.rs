@@ -17,7 +17,7 @@ const LOG_BYTES: u64 = 4096;
 
 #[derive(Default)]
 pub struct SubmissionReport {
-    /// The subjects that have no result, by index, with the reason. The final run must not compute them.
+    /// The calculations that have no result, by index, with the reason. The final run must not compute them.
     pub missing: BTreeMap<usize, String>,
     /// Each shard that failed for good, with the end of its log.
     pub failed_shards: Vec<String>,
@@ -54,7 +54,7 @@ impl Submission {
         let seconds = state.started.elapsed().unwrap_or_default().as_secs_f64();
         let mut report =
             SubmissionReport { seconds, warnings: state.warnings.clone(), ..SubmissionReport::default() };
-        // For each subject, the last shard that had an item of it, or a failed one of the same round.
+        // For each calculation, the last shard that had an item of it, or a failed one of the same round.
         let mut last_shard = BTreeMap::new();
         let mut rounds = Vec::new();
         for (number, round) in (1..).zip(&state.rounds) {
@@ -64,7 +64,7 @@ impl Submission {
                     report.stages.entry(stage.clone()).or_default().add(tally.computed, tally.seconds);
                 }
                 for item in items {
-                    let latest = last_shard.entry(item.subject).or_insert((0, false, 0));
+                    let latest = last_shard.entry(item.calculation).or_insert((0, false, 0));
                     *latest = (number, !status.finished, shard).max(*latest);
                 }
                 shards.push(json!({
@@ -83,11 +83,11 @@ impl Submission {
 
         let (failures, mut failed_shards) = (self.numerical_failures(), BTreeMap::new());
         let missing: Vec<usize> =
-            (0..work.subjects.len()).into_par_iter().filter(|&i| !work.is_summed(i)).collect();
-        for subject in missing {
-            let reason = match (failures.get(&subject), last_shard.get(&subject)) {
+            (0..work.calculations.len()).into_par_iter().filter(|&i| !work.is_summed(i)).collect();
+        for calculation in missing {
+            let reason = match (failures.get(&calculation), last_shard.get(&calculation)) {
                 (Some(failure), _) => {
-                    report.missing.insert(subject, failure.clone());
+                    report.missing.insert(calculation, failure.clone());
                     continue;
                 }
                 (None, Some(&(number, true, shard))) => {
@@ -107,7 +107,10 @@ impl Submission {
                         .to_owned()
                 }
             };
-            report.missing.insert(subject, format!("{} was not computed: {reason}", work.subjects[subject]));
+            report.missing.insert(
+                calculation,
+                format!("{} was not computed: {reason}", work.calculations[calculation]),
+            );
         }
         report.failed_shards = failed_shards.into_values().collect();
 

@@ -43,7 +43,7 @@ impl Submission {
         let Some(last) = self.state.rounds.last() else { return Ok(None) };
         let (number, failures) = (self.rounds(), self.numerical_failures());
         let worth_trying = |mut items: Vec<WorkItem>| {
-            items.retain(|item| !failures.contains_key(&item.subject));
+            items.retain(|item| !failures.contains_key(&item.calculation));
             work.undone(items)
         };
         if last.retry < self.state.retries {
@@ -95,7 +95,7 @@ mod tests {
         write_json(&status_path(&round, 1), &killed).unwrap();
 
         let (_, retry, items) = submission.next_round(&work).unwrap().unwrap();
-        assert_eq!((retry, items.iter().map(|item| item.subject).collect()), (1, vec![0, 2]));
+        assert_eq!((retry, items.iter().map(|item| item.calculation).collect()), (1, vec![0, 2]));
         submission.state.retries = 0;
         assert!(submission.next_round(&work).unwrap().is_none());
         let report = submission.report(&work).unwrap();

@@ -10,17 +10,18 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::driver::plan::Planner;
-use crate::driver::{Subject, Summation, ahead};
+use crate::driver::{Calculation, Summation, ahead};
 use crate::engine::Node;
 use crate::job::Job;
 use crate::quantities::{Accuracy, Keep};
 use crate::store::Store;
 use crate::tuning::cost::{LARGE_IN_SHARD, WORTH_SPLITTING};
 
-/// The unit of work that is assigned to a shard: all or part of the orbit, spin or inspiral with the index `subject`.
+/// The unit of work that is assigned to a shard: all or part of the orbit, spin or inspiral with the index `calculation`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WorkItem {
-    pub subject: usize,
+    #[serde(rename = "subject")]
+    pub calculation: usize,
     pub part: Portion,
     /// The estimated cost on one core.
     pub seconds: f64,
@@ -41,10 +42,10 @@ pub enum Portion {
 }
 
 impl WorkItem {
-    /// The indices of the subject and of the summation, if this item is a bundle.
+    /// The indices of the calculation and of the summation, if this item is a bundle.
     fn bundle_of(&self) -> Option<(usize, usize)> {
         let Portion::Bundle { summation, .. } = self.part else { return None };
-        Some((self.subject, summation))
+        Some((self.calculation, summation))
     }
 }
 
@@ -53,7 +54,7 @@ pub type Shard = Vec<WorkItem>;
 /// The work of a job that a cache lacks. Without a store the whole job counts as uncached, so that its
 /// split depends on the job alone.
 pub struct Work<'a> {
-    pub subjects: Vec<Subject<'a>>,
+    pub calculations: Vec<Calculation<'a>>,
     pub accuracy: &'a Accuracy,
     keep: Keep,
     store: Option<&'a Store>,
@@ -61,27 +62,30 @@ pub struct Work<'a> {
 
 impl<'a> Work<'a> {
     pub fn new(job: &'a Job, store: Option<&'a Store>) -> Self {
-        Self { subjects: job.subjects.each(), accuracy: &job.accuracy, keep: job.keep, store }
+        Self { calculations: job.calculations.each(), accuracy: &job.accuracy, keep: job.keep, store }
     }
 
-    pub fn summations(&self, subject: usize) -> Vec<Summation> {
-        self.subjects.get(subject).map_or(Vec::new(), |subject| subject.summations(self.accuracy))
+    pub fn summations(&self, calculation: usize) -> Vec<Summation> {
+        self.calculations
+            .get(calculation)
+            .map_or(Vec::new(), |calculation| calculation.summations(self.accuracy))
     }
 
-    /// The cost of a subject with an empty cache.
-    pub fn full_seconds(&self, subject: usize) -> f64 {
-        self.subjects.get(subject).map_or(0.0, |subject| subject.cost(self.accuracy).seconds)
+    /// The cost of a calculation with an empty cache.
+    pub fn full_seconds(&self, calculation: usize) -> f64 {
+        self.calculations.get(calculation).map_or(0.0, |calculation| calculation.cost(self.accuracy).seconds)
     }
 
-    fn whole(&self, subject: usize) -> Option<WorkItem> {
+    fn whole(&self, calculation: usize) -> Option<WorkItem> {
         let seconds = match self.store {
-            None => self.full_seconds(subject),
+            None => self.full_seconds(calculation),
             Some(store) => {
-                let plan = Planner::new(store, self.keep).subject(self.subjects.get(subject)?, self.accuracy);
+                let plan = Planner::new(store, self.keep)
+                    .calculation(self.calculations.get(calculation)?, self.accuracy);
                 plan.reason.as_ref().map(|_| plan.seconds())?
             }
         };
-        Some(WorkItem { subject, part: Portion::Whole, seconds })
+        Some(WorkItem { calculation, part: Portion::Whole, seconds })
     }
 
     fn summation_seconds(&self, summation: &Summation) -> Option<f64> {
@@ -90,11 +94,11 @@ impl<'a> Work<'a> {
         plan.reason.as_ref().map(|_| plan.seconds())
     }
 
-    /// Whether the cache has the sums over modes, or an inspiral's track, from which the subject's result follows at once.
-    pub fn is_summed(&self, subject: usize) -> bool {
-        let nodes = match self.subjects.get(subject).and_then(Subject::course) {
-            Some(course) => vec![course.node()],
-            None => self.summations(subject).iter().map(Summation::node).collect(),
+    /// Whether the cache has the sums over modes, or an inspiral's track, from which the calculation's result follows at once.
+    pub fn is_summed(&self, calculation: usize) -> bool {
+        let nodes = match self.calculations.get(calculation).and_then(Calculation::spec) {
+            Some(spec) => vec![spec.node()],
+            None => self.summations(calculation).iter().map(Summation::node).collect(),
         };
         let has = |Node { address, .. }: &Node, store: &Store| {
             // Listing the folder first makes NFS forget that a file was not there.
@@ -104,33 +108,36 @@ impl<'a> Work<'a> {
         self.store.is_some_and(|store| nodes.iter().all(|node| has(node, store)))
     }
 
-    /// An item for each subject that is not wholly cached.
+    /// An item for each calculation that is not wholly cached.
     pub fn uncached(&self) -> Vec<WorkItem> {
-        (0..self.subjects.len()).into_par_iter().filter_map(|subject| self.whole(subject)).collect()
+        (0..self.calculations.len())
+            .into_par_iter()
+            .filter_map(|calculation| self.whole(calculation))
+            .collect()
     }
 
-    /// Splits each of `items`, which are whole subjects, if it would take up too much of one of `shards` equal shards.
+    /// Splits each of `items`, which are whole calculations, if it would take up too much of one of `shards` equal shards.
     pub fn split_large(&self, items: Vec<WorkItem>, shards: usize) -> Vec<WorkItem> {
         let most = (LARGE_IN_SHARD * seconds(&items) / shards as f64).max(WORTH_SPLITTING);
         let cut = |item: WorkItem| {
             let is_large = shards > 1 && item.seconds > most;
-            let parts = if is_large { self.parts(item.subject, most) } else { Vec::new() };
+            let parts = if is_large { self.parts(item.calculation, most) } else { Vec::new() };
             if parts.len() > 1 { parts } else { vec![item] }
         };
         items.into_par_iter().flat_map_iter(cut).collect()
     }
 
-    fn parts(&self, subject: usize, most: f64) -> Vec<WorkItem> {
+    fn parts(&self, calculation: usize, most: f64) -> Vec<WorkItem> {
         let mut parts = Vec::new();
-        for (number, summation) in self.summations(subject).iter().enumerate() {
+        for (number, summation) in self.summations(calculation).iter().enumerate() {
             match self.summation_seconds(summation) {
                 // Bundles pass from one shard to another through the cache.
                 Some(seconds) if seconds <= most || self.keep == Keep::Results => {
-                    parts.push(WorkItem { subject, part: Portion::Summation(number), seconds })
+                    parts.push(WorkItem { calculation, part: Portion::Summation(number), seconds })
                 }
                 Some(_) => {
                     parts.extend(ahead::lacking(summation, self.store).into_iter().map(|(index, seconds)| {
-                        WorkItem { subject, part: Portion::Bundle { summation: number, index }, seconds }
+                        WorkItem { calculation, part: Portion::Bundle { summation: number, index }, seconds }
                     }))
                 }
                 None => {}
@@ -139,23 +146,27 @@ impl<'a> Work<'a> {
         parts
     }
 
-    /// An item to complete each subject that was split among `items`. What remains of an orbit is its
+    /// An item to complete each calculation that was split among `items`. What remains of an orbit is its
     /// highest shells, which cost in proportion to all of it.
     pub fn completions(&self, items: &[WorkItem]) -> Vec<WorkItem> {
         let split: BTreeSet<usize> =
-            items.iter().filter(|item| item.part != Portion::Whole).map(|item| item.subject).collect();
-        let whole = |subject| WorkItem { subject, part: Portion::Whole, seconds: self.full_seconds(subject) };
+            items.iter().filter(|item| item.part != Portion::Whole).map(|item| item.calculation).collect();
+        let whole = |calculation| WorkItem {
+            calculation,
+            part: Portion::Whole,
+            seconds: self.full_seconds(calculation),
+        };
         split.into_iter().map(whole).collect()
     }
 
     /// The `items` whose results are still not in the cache.
     pub fn undone(&self, mut items: Vec<WorkItem>) -> Vec<WorkItem> {
-        items.sort_by_key(|item| (item.subject, item.part));
+        items.sort_by_key(|item| (item.calculation, item.part));
         let undone = |group: &[WorkItem]| {
-            let (subject, mut left) = (group[0].subject, group.to_vec());
-            let numbered = |number: usize| self.summations(subject).into_iter().nth(number);
+            let (calculation, mut left) = (group[0].calculation, group.to_vec());
+            let numbered = |number: usize| self.summations(calculation).into_iter().nth(number);
             match group[0].part {
-                Portion::Whole => left.retain(|_| self.whole(subject).is_some()),
+                Portion::Whole => left.retain(|_| self.whole(calculation).is_some()),
                 Portion::Summation(number) => {
                     left.retain(|_| numbered(number).and_then(|one| self.summation_seconds(&one)).is_some())
                 }
@@ -189,7 +200,7 @@ pub fn seconds(items: &[WorkItem]) -> f64 {
 /// the bundles of a summation together.
 pub fn assign(mut items: Vec<WorkItem>, shards: usize) -> Vec<Shard> {
     let microseconds = |item: &WorkItem| ((item.seconds * 1e6) as u64).saturating_add(1);
-    items.sort_by_key(|item| (item.bundle_of(), Reverse(microseconds(item)), item.subject, item.part));
+    items.sort_by_key(|item| (item.bundle_of(), Reverse(microseconds(item)), item.calculation, item.part));
     let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0_u64, shard))).collect();
     let mut assigned = vec![Shard::new(); shards];
     for item in items {
@@ -231,7 +242,7 @@ mod tests {
             for count in [1, 3, 1000] {
                 let (items, shards) = items(text, count);
                 let sorted = |items: &[WorkItem]| {
-                    let mut names: Vec<_> = items.iter().map(|item| (item.subject, item.part)).collect();
+                    let mut names: Vec<_> = items.iter().map(|item| (item.calculation, item.part)).collect();
                     names.sort();
                     names
                 };
@@ -252,7 +263,7 @@ mod tests {
             let (_, shards) = items(grid, 8);
             for seed in 0..50_u8 {
                 let true_cost = |item: &WorkItem| {
-                    let random = blake3::hash(&[seed, item.subject as u8]).as_bytes()[0];
+                    let random = blake3::hash(&[seed, item.calculation as u8]).as_bytes()[0];
                     item.seconds * (0.5 + f64::from(random) / 255.0)
                 };
                 let costs: Vec<f64> = shards.iter().map(|shard| shard.iter().map(true_cost).sum()).collect();

@@ -88,7 +88,7 @@ pub(super) enum Purpose {
 }
 
 impl Submission {
-    /// Saves a copy of the job and submits its first round. The `items` are the whole subjects that the cache lacks.
+    /// Saves a copy of the job and submits its first round. The `items` are the whole calculations that the cache lacks.
     pub fn start(
         slurm: &Slurm,
         request: &Request,
@@ -340,9 +340,9 @@ pub fn planned_shard(folder: &Path, shard: usize, work: &Work) -> Result<(Shard,
     let fits = |item: &WorkItem| {
         let (split::Portion::Summation(summation) | split::Portion::Bundle { summation, .. }) = item.part
         else {
-            return item.subject < work.subjects.len();
+            return item.calculation < work.calculations.len();
         };
-        summation < work.summations(item.subject).len()
+        summation < work.summations(item.calculation).len()
     };
     let items =
         read_json::<Vec<Shard>>(&path)?.into_iter().nth(shard - 1).filter(|items| items.iter().all(fits));

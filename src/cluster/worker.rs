@@ -26,7 +26,7 @@ pub fn pause(elapsed: Duration) -> Duration {
 /// What a worker has done.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Status {
-    /// Whether every item is in the cache, or its subject is in `failures`.
+    /// Whether every item is in the cache, or its calculation is in `failures`.
     pub finished: bool,
     /// The fraction of the shard's estimated cost that is done.
     pub fraction: f64,
@@ -34,7 +34,7 @@ pub struct Status {
     pub cpu_seconds: f64,
     pub threads: usize,
     pub stages: BTreeMap<String, Tally>,
-    /// The numerical failures by subject. Another try would end the same way.
+    /// The numerical failures by calculation. Another try would end the same way.
     pub failures: BTreeMap<usize, String>,
 }
 
@@ -62,7 +62,7 @@ pub struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub fn new(engine: &'a Engine, work: &'a Work<'a>, items: &'a [WorkItem]) -> Self {
         let full_seconds = |item: &WorkItem| match item.part {
-            Portion::Whole => work.full_seconds(item.subject),
+            Portion::Whole => work.full_seconds(item.calculation),
             _ => item.seconds,
         };
         engine.meter.expect(items.iter().map(full_seconds).sum());
@@ -106,7 +106,7 @@ impl<'a> Worker<'a> {
                 && let Err(error) = self.compute_group(group)
             {
                 let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
-                failures.insert(group[0].subject, error.to_string());
+                failures.insert(group[0].calculation, error.to_string());
             }
         };
         let Ok(()) =
@@ -116,11 +116,11 @@ impl<'a> Worker<'a> {
     }
 
     fn compute_group(&self, group: &[WorkItem]) -> Result<(), RunError> {
-        let (Self { engine, work, .. }, subject) = (self, group[0].subject);
+        let (Self { engine, work, .. }, calculation) = (self, group[0].calculation);
         match group[0].part {
-            Portion::Whole => work.subjects[subject].run(engine, work.accuracy).map(drop),
+            Portion::Whole => work.calculations[calculation].run(engine, work.accuracy).map(drop),
             Portion::Summation(summation) => {
-                run_summation(engine, &work.summations(subject)[summation]).map(drop)
+                run_summation(engine, &work.summations(calculation)[summation]).map(drop)
             }
             Portion::Bundle { summation, .. } => {
                 let index = |item: &WorkItem| match item.part {
@@ -128,7 +128,7 @@ impl<'a> Worker<'a> {
                     _ => None,
                 };
                 let bundles: Vec<_> = group.iter().filter_map(index).collect();
-                ahead::run(engine, &work.summations(subject)[summation], &bundles);
+                ahead::run(engine, &work.summations(calculation)[summation], &bundles);
                 Ok(())
             }
         }

@@ -10,7 +10,7 @@ use crate::engine::{Engine, Halt, Progress};
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::with_field;
-use crate::physics::force::budget::Budget;
+use crate::physics::force::budget::ErrorBudget;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::FluxSum;
@@ -89,7 +89,7 @@ impl Search<'_> {
     }
 
     /// The settings with a finer field grid, if interpolation calls for one.
-    fn finer_grid(&self, settings: Settings, budget: &Budget) -> Option<Settings> {
+    fn finer_grid(&self, settings: Settings, budget: &ErrorBudget) -> Option<Settings> {
         // Noise shows in the highest harmonics too, and no grid resolves that.
         let allowed = INTERPOLATION_SHARE * self.summation.accuracy.tolerance + budget.noise();
         let is_coarse = budget.interpolation.map(|error| error > allowed);
@@ -102,7 +102,7 @@ impl Search<'_> {
     }
 
     /// The settings that may do better. Less noise is of no use while a given `l_max` limits the sum.
-    fn remedy(&self, settings: Settings, budget: &Budget) -> Option<Settings> {
+    fn remedy(&self, settings: Settings, budget: &ErrorBudget) -> Option<Settings> {
         let accuracy = &self.summation.accuracy;
         if budget.total <= accuracy.tolerance {
             None
@@ -118,7 +118,7 @@ impl Search<'_> {
     }
 
     /// A lower threshold or a higher precision, whichever the errors call for, if there is one.
-    fn less_noisy(&self, settings: Settings, budget: &Budget) -> Option<Settings> {
+    fn less_noisy(&self, settings: Settings, budget: &ErrorBudget) -> Option<Settings> {
         let may_tighten =
             settings.threshold > 2.0 * LOWEST_TIGHTENING * self.summation.threshold(settings.precision);
         if budget.sum.truncation > TRUNCATION_PER_ROUNDING * budget.sum.rounding && may_tighten {
@@ -137,7 +137,7 @@ impl Search<'_> {
         shells: &mut Shells<T>,
         singular: &Singular,
         l_max: u32,
-    ) -> Result<(Summed, Budget), Halt<ModeError>> {
+    ) -> Result<(Summed, ErrorBudget), Halt<ModeError>> {
         shells.extend_to(l_max)?;
         self.engine.meter.check()?;
         let (summed, budget) =
@@ -155,7 +155,7 @@ impl Search<'_> {
     /// 2. the field grid is too coarse, which a first sum of few modes may already show;
     /// 3. noise alone exceeds the tolerance, and other settings would lower it; or
     /// 4. more l cannot help, since the tail is small beside the other errors or l is at its limit.
-    fn raise_l_max<T: Real>(&mut self, settings: Settings) -> Result<(Summed, Budget), Halt<ModeError>> {
+    fn raise_l_max<T: Real>(&mut self, settings: Settings) -> Result<(Summed, ErrorBudget), Halt<ModeError>> {
         let Self { engine, summation, geodesic, .. } = *self;
         let Accuracy { tolerance, l_max: given, .. } = summation.accuracy;
         let runner = Runner::new(engine, geodesic, summation.summand.field(), settings);
@@ -166,7 +166,7 @@ impl Search<'_> {
         let mut wanted = given
             .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects()).max(summation.least_l()));
         let is_too_coarse =
-            |budget: &Budget| budget.total > tolerance && self.finer_grid(settings, budget).is_some();
+            |budget: &ErrorBudget| budget.total > tolerance && self.finer_grid(settings, budget).is_some();
         // What is hard to resolve along the orbit, such as the ringing of the hole, shows at low l.
         let mut probe = None;
         if settings.source.is_eccentric() && settings.projects() && wanted > WORTH_A_PROBE {
@@ -211,15 +211,15 @@ fn sum<T: Real>(
     shells: &mut Shells<T>,
     singular: &Singular,
     l_max: u32,
-) -> (Summed, Budget) {
+) -> (Summed, ErrorBudget) {
     let (geodesic, settings) = (shells.runner.geodesic, shells.runner.settings);
     let (sum, mut budget) = singular.sum::<T>(geodesic, || shells.raw_modes(l_max));
     // The force uses every shell at hand; fluxes alone stop at l_max.
     let summed_shells =
         &shells.fluxes[..if settings.projects() { shells.fluxes.len() } else { l_max as usize + 1 }];
-    let is_quadrature =
-        settings.source.is_eccentric() && quadrature_prevails(settings.threshold, T::EPSILON);
-    let flux = with_field!(shells.runner.field, |field| FluxSum::new(field, geodesic, summed_shells, is_quadrature));
+    let is_quadrature = settings.source.is_eccentric() && quadrature_prevails(settings.threshold, T::EPSILON);
+    let flux =
+        with_field!(shells.runner.field, |field| FluxSum::new(field, geodesic, summed_shells, is_quadrature));
     match summation.summand {
         Summand::Fluxes(_) | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
         Summand::IscoCoefficients(_) => {}

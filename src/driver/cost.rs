@@ -57,7 +57,7 @@ impl Summation {
             cost += model.line(multipole.l, modes(multipole)) * model.lines(multipole);
         }
         if settings.projects() {
-            cost.bytes += model.projection_bytes(bundle.shells(), settings.torus().points());
+            cost.bytes += model.projection_bytes(bundle.shells(), settings.grid_size().points());
         }
         if settings.precision == Precision::Double && self.precision_for(NEAR_ROUNDING) != Precision::Double {
             cost.seconds *= MAY_BE_REPEATED;
@@ -72,10 +72,10 @@ impl Summation {
         let longest = self.line_modes(&model, &settings)(Multipole { l, m: l });
         let mut cost = cost::of_flux_sum(model.harmonics(l, longest));
         if settings.projects() {
-            let (depth, torus) = (self.depth(), settings.torus());
-            let points = (depth.intervals.min(torus.intervals) + 1) * torus.columns();
-            cost += cost::of_l_modes(self.expected_l_max(), torus.points(), points * (depth.order + 2));
-            cost.seconds += singular_seconds(&self.shape, depth.order, points);
+            let (needs, grid_size) = (self.parameter_needs(), settings.grid_size());
+            let points = (needs.intervals.min(grid_size.intervals) + 1) * grid_size.columns();
+            cost += cost::of_l_modes(self.expected_l_max(), grid_size.points(), points * (needs.order + 2));
+            cost.seconds += singular_seconds(&self.shape, needs.order, points);
         }
         cost
     }

@@ -1,4 +1,4 @@
-//! Why a subject has no result.
+//! Why a calculation has no result.
 
 use std::fmt;
 
@@ -55,7 +55,7 @@ impl fmt::Display for NumericalError {
     }
 }
 
-/// The indices of a mode, as [`Solver::inclined_mode`](crate::Solver::inclined_mode) takes them.
+/// The indices of a mode, as [`ModeRequest::new`](crate::ModeRequest::new) takes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ModeLabel {

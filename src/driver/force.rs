@@ -15,7 +15,7 @@ use crate::stages::analysis::{self, Samples};
 use crate::stages::mode_sum::{Sum, Summed};
 
 pub fn samples_node(summation: &Summation, sampling: &Sampling, start: &InitialPhases) -> Node {
-    let (orbit, start) = (summation.given.with_rising_phi(), start.with_sense(summation.given.sense()));
+    let (orbit, start) = (summation.given.with_nonnegative_x(), start.with_sense(summation.given.sense()));
     analysis::samples_node(&summation.node(), &orbit, sampling, &start)
 }
 
@@ -55,7 +55,12 @@ pub(super) fn flux_result(
     Ok((fluxes, summed.sum))
 }
 
-pub fn fluxes(engine: &Engine, orbit: Orbit, field: AnyField, accuracy: &Accuracy) -> Result<Fluxes, RunError> {
+pub fn fluxes(
+    engine: &Engine,
+    orbit: Orbit,
+    field: AnyField,
+    accuracy: &Accuracy,
+) -> Result<Fluxes, RunError> {
     let summation = Summation::of_fluxes(orbit, field, *accuracy);
     let (geodesic, summed) = summation.of_its_orbit(run_summation(engine, &summation)?);
     Ok(flux_result(engine, &summation, &geodesic, summed)?.0)
@@ -70,10 +75,10 @@ pub fn self_force(
 ) -> Result<SelfForce, RunError> {
     let summation = Summation::new(orbit, Summand::SelfForce, *accuracy);
     let (geodesic, summed) = summation.of_its_orbit(run_summation(engine, &summation)?);
-    let torus = summed.settings.torus();
+    let grid_size = summed.settings.grid_size();
     let fits = |stored: &Samples| {
         stored.samples.len() == sampling.count(orbit.is_inclined())
-            && stored.grid.len() == torus.intervals + 1
+            && stored.grid.len() == grid_size.intervals + 1
     };
     let Samples {
         samples,
@@ -90,7 +95,7 @@ pub fn self_force(
     let grid = sum.grid();
     let l_modes = LModes {
         chi,
-        chi_theta: torus.chi_theta().collect(),
+        chi_theta: grid_size.chi_theta().collect(),
         values: sum.l_modes,
         parameters: sum.parameters,
         order: sum.order,

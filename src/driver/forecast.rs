@@ -2,29 +2,29 @@
 
 use rayon::prelude::*;
 
-use super::Subject;
-use super::inspiral::Course;
+use super::Calculation;
+use super::inspiral::InspiralSpec;
 use super::plan::Planner;
 use crate::quantities::{Accuracy, Keep, units};
 use crate::store::Store;
 use crate::tuning::cost::{self, Cost};
 
-/// This many of the subjects that look most costly are estimated one by one, and as many stand for the rest.
+/// This many of the calculations that look most costly are estimated one by one, and as many stand for the rest.
 const SAMPLE: usize = 256;
 /// A job that lacks more than either of these says so before it starts.
 const LONG_SECONDS: f64 = 600.0;
 const LARGE_BYTES: f64 = 5e9;
 
-/// Some of a job's subjects, each with the number that it stands for.
+/// Some of a job's calculations, each with the number that it stands for.
 pub struct Forecast<'a> {
-    sample: Vec<(Subject<'a>, f64)>,
+    sample: Vec<(Calculation<'a>, f64)>,
     accuracy: &'a Accuracy,
 }
 
 impl<'a> Forecast<'a> {
-    pub fn new(subjects: &[Subject<'a>], accuracy: &'a Accuracy) -> Self {
-        let mut order: Vec<(f64, &Subject)> =
-            subjects.iter().map(|subject| (hardness(subject), subject)).collect();
+    pub fn new(calculations: &[Calculation<'a>], accuracy: &'a Accuracy) -> Self {
+        let mut order: Vec<(f64, &Calculation)> =
+            calculations.iter().map(|calculation| (hardness(calculation), calculation)).collect();
         order.par_sort_by(|left, right| right.0.total_cmp(&left.0));
         let (hardest, rest) = order.split_at(SAMPLE.min(order.len()));
         let strata = hardest.chunks(1).chain(rest.chunks(rest.len().div_ceil(SAMPLE).max(1)));
@@ -35,13 +35,14 @@ impl<'a> Forecast<'a> {
     }
 
     pub fn with_empty_cache(&self) -> Cost {
-        self.total(|subject| subject.cost(self.accuracy))
+        self.total(|calculation| calculation.cost(self.accuracy))
     }
 
     pub fn lacking_in(&self, store: &Store, keep: Keep) -> Cost {
-        self.total(|subject| {
-            let plan = Planner::new(store, keep).subject(subject, self.accuracy);
-            let serial_seconds = uncached_track(subject, Some(store)).map_or(0.0, Course::integration_seconds);
+        self.total(|calculation| {
+            let plan = Planner::new(store, keep).calculation(calculation, self.accuracy);
+            let serial_seconds =
+                uncached_track(calculation, Some(store)).map_or(0.0, InspiralSpec::integration_seconds);
             Cost { seconds: plan.seconds(), serial_seconds, bytes: plan.bytes(), ..Cost::default() }
         })
     }
@@ -49,21 +50,20 @@ impl<'a> Forecast<'a> {
     /// The cost by which progress is measured, and warnings if what the cache lacks is much work for the current thread
     /// pool. That cost is the one with an empty cache, less the cached tracks, whose estimates take time.
     pub fn announced(&self, store: Option<&Store>, keep: Keep) -> (Cost, Vec<String>) {
-        let cost = self.total(|subject| {
-            let is_cached_track = subject.course().is_some() && uncached_track(subject, store).is_none();
-            if is_cached_track { Cost::default() } else { subject.cost(self.accuracy) }
+        let cost = self.total(|calculation| {
+            let is_cached_track =
+                calculation.spec().is_some() && uncached_track(calculation, store).is_none();
+            if is_cached_track { Cost::default() } else { calculation.cost(self.accuracy) }
         });
         let threads = rayon::current_num_threads();
         // The longest integration gets a warning of its own.
         let wall_seconds = |cost: &Cost| {
-            (cost.seconds - if cost.serial_seconds > LONG_SECONDS { cost.serial_seconds } else { 0.0 }) / threads as f64
+            (cost.seconds - if cost.serial_seconds > LONG_SECONDS { cost.serial_seconds } else { 0.0 })
+                / threads as f64
         };
         let is_heavy = |cost: &Cost| wall_seconds(cost) > LONG_SECONDS || cost.bytes > LARGE_BYTES;
         let takes = |cost: &Cost| {
-            format!(
-                "this job may take about {} on {threads} thread(s)",
-                units::time(wall_seconds(cost))
-            )
+            format!("this job may take about {} on {threads} thread(s)", units::time(wall_seconds(cost)))
         };
         let warning = match store {
             None => (wall_seconds(&cost) > LONG_SECONDS).then(|| format!("{}. With no cache, an interruption loses the work", takes(&cost))),
@@ -80,7 +80,7 @@ impl<'a> Forecast<'a> {
 
     /// A self-forced track is integrated on one thread, and in one go.
     fn long_integration(&self, store: Option<&Store>) -> Option<String> {
-        let lacking = self.sample.iter().filter_map(|(subject, _)| uncached_track(subject, store));
+        let lacking = self.sample.iter().filter_map(|(calculation, _)| uncached_track(calculation, store));
         let longest =
             lacking.max_by(|one, other| one.integration_seconds().total_cmp(&other.integration_seconds()))?;
         (longest.integration_seconds() > LONG_SECONDS).then(|| {
@@ -95,23 +95,25 @@ impl<'a> Forecast<'a> {
         })
     }
 
-    fn total(&self, cost: impl Fn(&Subject) -> Cost + Sync) -> Cost {
-        self.sample.par_iter().map(|(subject, count)| cost(subject) * *count).sum()
+    fn total(&self, cost: impl Fn(&Calculation) -> Cost + Sync) -> Cost {
+        self.sample.par_iter().map(|(calculation, count)| cost(calculation) * *count).sum()
     }
 }
 
-/// The subject's inspiral, if it is one and `store` lacks its track.
-fn uncached_track<'a>(subject: &Subject<'a>, store: Option<&Store>) -> Option<&'a Course> {
-    subject.course().filter(|course| store.is_none_or(|store| store.peek(&course.node().address).is_none()))
+/// The calculation's inspiral, if it is one and `store` lacks its track.
+fn uncached_track<'a>(calculation: &Calculation<'a>, store: Option<&Store>) -> Option<&'a InspiralSpec> {
+    calculation.spec().filter(|spec| store.is_none_or(|store| store.peek(&spec.node().address).is_none()))
 }
 
-/// Ranks subjects roughly by cost.
-fn hardness(subject: &Subject) -> f64 {
-    match subject {
-        Subject::SelfForce(orbit, ..) | Subject::Fluxes(orbit, _) | Subject::Inspiral(Course { start: orbit, .. }) => {
+/// Ranks calculations roughly by cost.
+fn hardness(calculation: &Calculation) -> f64 {
+    match calculation {
+        Calculation::SelfForce(orbit, ..)
+        | Calculation::Fluxes(orbit, _)
+        | Calculation::Inspiral(InspiralSpec { start: orbit, .. }) => {
             cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
         }
-        Subject::IscoShift(a, _) => a.hi,
+        Calculation::IscoShift(a, _) => a.hi,
     }
 }
 
@@ -126,10 +128,12 @@ mod tests {
         let grid = "{a: [0, 0.5, 0.9], p: {from: 10, to: 30, count: 100}, e: {from: 0, to: 0.6, count: 20}}";
         for orbits in [format!("[{grid}]"), format!("[{grid}, {{a: 0.99, p: 2.4, e: 0.9}}]")] {
             let job = job::from_text("grid", &format!("orbits: {orbits}"), &[]).unwrap();
-            let subjects = job.subjects.each();
-            let forecast = Forecast::new(&subjects, &job.accuracy);
-            let exact: f64 =
-                subjects.iter().map(|subject| subject.summations(&job.accuracy)[0].cost().seconds).sum();
+            let calculations = job.calculations.each();
+            let forecast = Forecast::new(&calculations, &job.accuracy);
+            let exact: f64 = calculations
+                .iter()
+                .map(|calculation| calculation.summations(&job.accuracy)[0].cost().seconds)
+                .sum();
             assert!(forecast.sample.len() <= 2 * SAMPLE);
             assert!((forecast.with_empty_cache().seconds / exact - 1.0).abs() < 0.1);
         }

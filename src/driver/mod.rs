@@ -1,6 +1,7 @@
 //! From a request to the stages: chooses the settings, raises `l_max` to the tolerance, and estimates the cost.
 
 pub mod ahead;
+mod calculation;
 mod converge;
 mod cost;
 mod error;
@@ -16,10 +17,9 @@ mod shells;
 pub mod shortfall;
 pub mod single_mode;
 pub mod singular;
-mod subject;
 mod summation;
 
+pub use calculation::{Calculation, Outcome};
 pub use converge::run_summation;
 pub use error::{ModeLabel, NumericalError, RunError};
-pub use subject::{Outcome, Subject};
 pub use summation::Summation;

@@ -56,12 +56,22 @@ pub struct SolvedModes {
 }
 
 impl SolvedModes {
-    pub fn new(engine: &Engine, orbit: Orbit, field: AnyField, accuracy: &Accuracy) -> Result<Self, RunError> {
+    pub fn new(
+        engine: &Engine,
+        orbit: Orbit,
+        field: AnyField,
+        accuracy: &Accuracy,
+    ) -> Result<Self, RunError> {
         let (summation, mut amplitudes) = (Summation::of_fluxes(orbit, field, *accuracy), Vec::new());
         let (geodesic, summed) =
             summation.of_its_orbit(run_keeping(engine, &summation, Some(&mut amplitudes))?);
         amplitudes.retain(|one| one.mode.l as u32 <= summed.convergence.l_max);
-        Ok(Self { fluxes: flux_result(engine, &summation, &geodesic, summed)?.0, geodesic, field, amplitudes })
+        Ok(Self {
+            fluxes: flux_result(engine, &summation, &geodesic, summed)?.0,
+            geodesic,
+            field,
+            amplitudes,
+        })
     }
 
     /// The most modes that the amplitudes stand for, with their conjugates.
@@ -91,7 +101,10 @@ fn with_conjugates(
     sense: f64,
     start: &Angles,
 ) -> Vec<SummedMode> {
-    let (rates, mut modes) = (with_field!(field, |field| rates::of_modes(field, geodesic, batch)), Vec::with_capacity(2 * batch.len()));
+    let (rates, mut modes) = (
+        with_field!(field, |field| rates::of_modes(field, geodesic, batch)),
+        Vec::with_capacity(2 * batch.len()),
+    );
     for (lane, &Amplitudes { mode, sides }) in batch.iter().enumerate() {
         let flux = |kind: Conserved, sign: f64| {
             // Adding zero turns −0 into 0.

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value};
 
-use super::inspiral::Course;
-use super::{Subject, Summation};
+use super::inspiral::InspiralSpec;
+use super::{Calculation, Summation};
 use crate::engine::{Node, Stage};
 use crate::numerics::Dd;
 use crate::quantities::{Accuracy, Keep, Label, short};
@@ -120,14 +120,14 @@ impl<'a> Planner<'a> {
         }
     }
 
-    pub fn subject(&self, subject: &Subject, accuracy: &Accuracy) -> Plan {
-        if let Some(course) = subject.course() {
-            return self.inspiral(course);
+    pub fn calculation(&self, calculation: &Calculation, accuracy: &Accuracy) -> Plan {
+        if let Some(spec) = calculation.spec() {
+            return self.inspiral(spec);
         }
-        let (summations, mut plan) = (subject.summations(accuracy), Plan::default());
+        let (summations, mut plan) = (calculation.summations(accuracy), Plan::default());
         summations.iter().for_each(|summation| plan.add(&self.summation(summation)));
-        if let Some(node) = subject.analysis_node(&summations)
-            && plan.single(self.store, &node, subject.analysis_cost(&summations)).is_none()
+        if let Some(node) = calculation.analysis_node(&summations)
+            && plan.single(self.store, &node, calculation.analysis_cost(&summations)).is_none()
             && plan.reason.is_none()
         {
             let headers = self.store.headers(&node.address.scope);
@@ -142,10 +142,10 @@ impl<'a> Planner<'a> {
         plan
     }
 
-    fn inspiral(&self, course: &Course) -> Plan {
+    fn inspiral(&self, spec: &InspiralSpec) -> Plan {
         let (mut plan, cost) =
-            (Plan::default(), cost::of_track(course.evolution.samples, course.integration_seconds()));
-        if let Some(header) = plan.single(self.store, &course.node(), cost) {
+            (Plan::default(), cost::of_track(spec.evolution.samples, spec.integration_seconds()));
+        if let Some(header) = plan.single(self.store, &spec.node(), cost) {
             [geodesic::STAGE, mode_sum::STAGE]
                 .into_iter()
                 .for_each(|stage| plan.stage(stage).cached = count(&header, "orbits"));
@@ -153,7 +153,7 @@ impl<'a> Planner<'a> {
             return plan;
         }
         // The nearest other orbit would say nothing of a whole track.
-        let (summations, planner) = (course.summations_given(self.store), Self::new(self.store, self.keep));
+        let (summations, planner) = (spec.summations_given(self.store), Self::new(self.store, self.keep));
         summations.iter().for_each(|summation| plan.add(&planner.summation(summation)));
         plan.reason =
             Some(match (plan.stage(geodesic::STAGE).to_compute, plan.stage(mode_sum::STAGE).to_compute) {
@@ -183,10 +183,7 @@ impl<'a> Planner<'a> {
         let headers = self.store.headers(&root.address.scope);
         let (mut new_shells, bundle_nodes) = (0, summation.bundle_nodes());
         for bundle in self.bundles(summation, &headers) {
-            let (nodes, cost) = (
-                bundle_nodes.of(Some(bundle)),
-                summation.bundle_cost(&settings, bundle),
-            );
+            let (nodes, cost) = (bundle_nodes.of(Some(bundle)), summation.bundle_cost(&settings, bundle));
             let members = |node: &Node| {
                 headers
                     .iter()

@@ -104,15 +104,21 @@ impl<'a, T: Real> Shells<'a, T> {
         progress.expect(PROGRESS_MARGIN * costed.iter().map(|(_, seconds)| seconds).sum::<f64>());
         let reduce = |&(bundle, seconds): &(Bundle, f64)| {
             let BundleOutput { spectra, projected, computed } = runner.run(bundle)?;
-            let of_shell =
-                |(l, &omitted): (i32, &f64)| with_field!(runner.field, |field| ShellFlux::new(field, runner.geodesic, spectra.shell(l), omitted));
+            let of_shell = |(l, &omitted): (i32, &f64)| {
+                with_field!(runner.field, |field| ShellFlux::new(
+                    field,
+                    runner.geodesic,
+                    spectra.shell(l),
+                    omitted
+                ))
+            };
             let fluxes = (bundle.first_l..).zip(&spectra.omitted_flux).map(of_shell).collect();
             progress.advance(seconds);
             let modes = spectra.amplitudes.len() as u64;
             let amplitudes = if keeps_amplitudes { spectra.amplitudes } else { Vec::new() };
             Ok(Reduced { fluxes, projected, amplitudes, modes, computed })
         };
-        parallel::for_each_growing(
+        parallel::for_each_costliest_first(
             &costed,
             reduce,
             |(bundle, _), reduced: Result<Reduced<T>, Halt<ModeError>>| {

@@ -54,16 +54,22 @@ pub(super) fn amplitudes_of(
 }
 
 /// A mode that the orbit excites, for any sign of m. The worldline has the phases `start` at t = 0.
-pub fn solve<T: Real>(field: AnyField, orbit: Orbit, start: &Angles, label: Mode) -> Result<SingleMode, ModeError> {
+pub fn solve<T: Real>(
+    field: AnyField,
+    orbit: Orbit,
+    start: &Angles,
+    label: Mode,
+) -> Result<SingleMode, ModeError> {
     // The mirror image has the mode −m, and the mode (−m, −k, −n) is the complex conjugate.
     let (geodesic, rising) =
-        (Geodesic::new(orbit.with_rising_phi()), Mode { m: label.m * orbit.sense() as i32, ..label });
+        (Geodesic::new(orbit.with_nonnegative_x()), Mode { m: label.m * orbit.sense() as i32, ..label });
     let conjugated = (rising.m, rising.k, rising.n) < (0, 0, 0);
     let mode =
         if conjugated { Mode { l: rising.l, m: -rising.m, k: -rising.k, n: -rising.n } } else { rising };
     // The other lanes of the batch are the solver's own affair.
     let (amplitudes, Batch { harmonics, solved, .. }, lane) =
-        with_field!(field, |field| solve_in_its_batch::<T>(field, &geodesic, mode)).map_err(|error| error.cause.at(label))?;
+        with_field!(field, |field| solve_in_its_batch::<T>(field, &geodesic, mode))
+            .map_err(|error| error.cause.at(label))?;
     let Sides { outer: c_plus, inner: c_minus } =
         amplitudes_of(label, amplitudes.widened().sides, conjugated, start);
     Ok(SingleMode {
@@ -114,7 +120,7 @@ pub fn radial<T: Real>(mode: &SingleMode, side: Side, r: Dd) -> Result<RadialVal
     let wave = Wave { l, m: m.abs(), omega: mode.omega * sign };
     let (Scaled { solution: Solution { value, slope }, exponent }, [of_value, of_slope]) =
         with_field!(mode.field, |field| anywhere::solution::<T>(field, &kerr, wave, side, r - kerr.horizon))
-        .map_err(|error| error.cause.at(mode.label))?;
+            .map_err(|error| error.cause.at(mode.label))?;
     let (signs, inverse_delta) = (Complex::new(1.0, sign), Dd::ONE / kerr.delta(r));
     let derivative = Amplitude {
         value: slope.scale(T::from_dd(inverse_delta)),

@@ -4,7 +4,7 @@ use super::Summation;
 use super::results::{RegularizationParameters, SingularSeries};
 use crate::numerics::trigonometric_series::in_turns;
 use crate::numerics::{Dd, Precision, Real};
-use crate::physics::force::budget::Budget;
+use crate::physics::force::budget::ErrorBudget;
 use crate::physics::force::mode_sum::{RawModes, force};
 use crate::physics::force::regularization::RegularizedGrid;
 use crate::physics::isco::{self, Isco, linearized};
@@ -26,8 +26,8 @@ pub enum Singular {
 
 impl Singular {
     pub fn new(summation: &Summation, geodesic: &Geodesic, settings: &Settings, stop: Stop) -> Option<Self> {
-        let depth = summation.depth();
-        let grid = || RegularizedGrid::new(geodesic, settings.torus(), depth, stop);
+        let needs = summation.parameter_needs();
+        let grid = || RegularizedGrid::new(geodesic, settings.grid_size(), needs, stop);
         Some(match summation.summand {
             Summand::Fluxes(_) => Self::None,
             Summand::SelfForce => Self::Force(grid()?),
@@ -35,7 +35,7 @@ impl Singular {
                 Self::IscoOnOrbit(isco, grid()?)
             }
             Summand::IscoCoefficients(isco) => {
-                Self::IscoLinearized(isco, linearized::regularization(&isco, geodesic, depth))
+                Self::IscoLinearized(isco, linearized::regularization(&isco, geodesic, needs))
             }
         })
     }
@@ -45,10 +45,10 @@ impl Singular {
         &self,
         geodesic: &Geodesic,
         modes: impl FnOnce() -> RawModes<'a>,
-    ) -> (Sum, Budget) {
+    ) -> (Sum, ErrorBudget) {
         let of_isco = |(sum, budget)| (Sum::Isco(sum), budget);
         match self {
-            Self::None => (Sum::FluxesAlone, Budget::default()),
+            Self::None => (Sum::FluxesAlone, ErrorBudget::default()),
             Self::Force(grid) => {
                 let (sum, budget) = force::<T>(geodesic, grid, &modes());
                 (Sum::Force(sum), budget)
@@ -71,7 +71,7 @@ pub fn at_phases(
     order: usize,
     stop: Stop,
 ) -> Option<Vec<RegularizationParameters>> {
-    let geodesic = Geodesic::without_motion(orbit.with_rising_phi());
+    let geodesic = Geodesic::without_motion(orbit.with_nonnegative_x());
     let particle = |&[chi, chi_theta]: &[Dd; 2]| {
         let (r, radial) = geodesic.radial_motion(in_turns(chi));
         Particle::new(&geodesic, r, radial, &geodesic.polar.point(in_turns(chi_theta)))

@@ -8,8 +8,8 @@ use crate::numerics::Precision;
 use crate::physics::error::ModeError;
 use crate::physics::field::AnyField;
 use crate::physics::force::flattening;
-use crate::physics::force::regularization::Depth;
-use crate::physics::force::torus::Torus;
+use crate::physics::force::regularization::ParameterNeeds;
+use crate::physics::force::torus::GridSize;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
@@ -38,7 +38,7 @@ pub struct Summation {
 impl Summation {
     pub fn new(given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
         Self::over(
-            flattening::summed_orbit(given.with_rising_phi(), accuracy.tolerance),
+            flattening::summed_orbit(given.with_nonnegative_x(), accuracy.tolerance),
             given,
             summand,
             accuracy,
@@ -50,7 +50,7 @@ impl Summation {
         if given.tilt().hi < settings::LEAST_TILT {
             return Self::new(given, Summand::Fluxes(field), accuracy);
         }
-        Self::over(given.with_rising_phi(), given, Summand::Fluxes(field), accuracy)
+        Self::over(given.with_nonnegative_x(), given, Summand::Fluxes(field), accuracy)
     }
 
     fn over(orbit: Orbit, given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
@@ -68,9 +68,11 @@ impl Summation {
         if self.orbit.kind() == self.given.kind() {
             return (geodesic, summed);
         }
-        let (geodesic, convergence) = (Geodesic::new(self.given.with_rising_phi()), &mut summed.convergence);
+        let (geodesic, convergence) =
+            (Geodesic::new(self.given.with_nonnegative_x()), &mut summed.convergence);
         let force = if let Sum::Force(sum) = &mut summed.sum { Some(sum) } else { None };
-        convergence.achieved = flattening::restore_inclination(&geodesic, &mut summed.fluxes, force, convergence.achieved);
+        convergence.achieved =
+            flattening::restore_inclination(&geodesic, &mut summed.fluxes, force, convergence.achieved);
         let is_short = convergence.achieved > self.accuracy.tolerance;
         convergence.limited_by = convergence.limited_by.or(is_short.then_some(Limit::Truncation));
         (geodesic, summed)
@@ -129,7 +131,7 @@ impl Summation {
     pub fn first_settings(&self) -> Settings {
         let (Self { orbit, shape, source, .. }, precision) = (self, self.precision_for(1.0));
         let grid = self.projects().then(|| {
-            let (a, tolerance, mut coarse) = (orbit.a.hi, self.relative_tolerance(), Torus::default());
+            let (a, tolerance, mut coarse) = (orbit.a.hi, self.relative_tolerance(), GridSize::default());
             if shape.kind.is_eccentric() {
                 coarse.intervals = settings::field_intervals(shape, a, orbit.e.hi, tolerance);
             }
@@ -169,10 +171,10 @@ impl Summation {
     }
 
     /// The regularization parameters that the sum needs.
-    pub fn depth(&self) -> Depth {
+    pub fn parameter_needs(&self) -> ParameterNeeds {
         let order = settings::singular_order(&self.shape, self.tail_tolerance());
         let usable = self.accuracy.l_max.map_or(order, |l_max| (l_max as usize).saturating_sub(JUDGED_MODES));
-        Depth {
+        ParameterNeeds {
             order: order.min(usable),
             l_max: self.expected_l_max(),
             tolerance: self.relative_tolerance(),
@@ -181,7 +183,11 @@ impl Summation {
     }
 
     pub fn least_l(&self) -> u32 {
-        if self.projects() { MIN_FORCE_L } else { self.summand.field().selection().least_l as u32 + MIN_FLUX_L }
+        if self.projects() {
+            MIN_FORCE_L
+        } else {
+            self.summand.field().selection().least_l as u32 + MIN_FLUX_L
+        }
     }
 
     /// The l_max that was given, or else the one that the tolerance is expected to need.

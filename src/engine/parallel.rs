@@ -39,7 +39,7 @@ pub fn for_each_in_order<I: Sync, R: Send, E: Send>(
 
 /// As [`for_each_in_order`], for items that grow in cost. The costliest start first, so that threads
 /// wait only for a cheap one at the end.
-pub fn for_each_growing<I: Sync, R: Send, E: Send>(
+pub fn for_each_costliest_first<I: Sync, R: Send, E: Send>(
     items: &[I],
     work: impl Fn(&I) -> R + Sync,
     consume: impl FnMut(&I, R) -> Result<(), E> + Send,
@@ -122,7 +122,7 @@ mod tests {
                     if item == failing { Err(item) } else { Ok(()) }
                 };
                 let outcome = pool.install(|| match growing {
-                    true => for_each_growing(&items, uneven, consume),
+                    true => for_each_costliest_first(&items, uneven, consume),
                     false => for_each_in_order(&items, uneven, consume),
                 });
                 assert_eq!(outcome.err(), (failing < 500).then_some(failing));

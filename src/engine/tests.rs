@@ -50,7 +50,7 @@ fn served(entry: &Entry) -> (Option<Number>, String, bool) {
     let store = engine.store().unwrap();
     store.put(entry);
     let found = engine.load(&Node::root(STAGE, &()), |_| true);
-    (found, store.settle().concat(), store.peek(&entry.header.address).is_some())
+    (found, store.flush_and_take_notices().concat(), store.peek(&entry.header.address).is_some())
 }
 
 #[test]

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::error::listed;
 use super::orbits::Skipped;
 use super::starts::PhasesByOrbit;
-use crate::driver::Subject;
-use crate::driver::inspiral::Course;
+use crate::driver::Calculation;
+use crate::driver::inspiral::InspiralSpec;
 use crate::numerics::{Dd, Precision};
+use crate::physics::field::AnyField;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, Evolution, IscoMethod, Keep, Sampling};
 
@@ -20,7 +21,7 @@ pub struct Job {
     pub text: String,
     /// The `KEY=VALUE` overrides that were applied to `text`.
     pub overrides: Vec<String>,
-    pub subjects: Subjects,
+    pub calculations: Calculations,
     pub accuracy: Accuracy,
     pub keep: Keep,
     pub slurm: SlurmOptions,
@@ -34,7 +35,7 @@ pub struct Job {
 
 /// The orbits or spins of a job, and what is asked of them.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Subjects {
+pub enum Calculations {
     SelfForce {
         orbits: Vec<Orbit>,
         sampling: Sampling,
@@ -47,15 +48,15 @@ pub enum Subjects {
         spins: Vec<Dd>,
         method: IscoMethod,
     },
-    /// Every course has this evolution, with initial phases of its own, and the accuracy of the job.
+    /// Every inspiral has this evolution, with initial phases of its own, and the accuracy of the job.
     Inspiral {
-        courses: Vec<Course>,
+        specs: Vec<InspiralSpec>,
         evolution: Evolution,
     },
 }
 
-impl Subjects {
-    /// The word for one subject in messages.
+impl Calculations {
+    /// The word for one calculation in messages.
     pub fn noun(&self) -> &'static str {
         match self {
             Self::SelfForce { .. } | Self::Fluxes { .. } => "orbit",
@@ -64,17 +65,19 @@ impl Subjects {
         }
     }
 
-    pub fn each(&self) -> Vec<Subject<'_>> {
+    pub fn each(&self) -> Vec<Calculation<'_>> {
         match self {
             Self::SelfForce { orbits, sampling, starts } => {
-                let subject = |(index, &orbit)| Subject::SelfForce(orbit, sampling, starts.of(index));
-                orbits.iter().enumerate().map(subject).collect()
+                let calculation = |(index, &orbit)| Calculation::SelfForce(orbit, sampling, starts.of(index));
+                orbits.iter().enumerate().map(calculation).collect()
             }
-            Self::Fluxes { orbits } => orbits.iter().copied().map(Subject::Fluxes).collect(),
+            Self::Fluxes { orbits } => {
+                orbits.iter().map(|&orbit| Calculation::Fluxes(orbit, AnyField::SCALAR)).collect()
+            }
             Self::IscoShift { spins, method } => {
-                spins.iter().map(|&a| Subject::IscoShift(a, *method)).collect()
+                spins.iter().map(|&a| Calculation::IscoShift(a, *method)).collect()
             }
-            Self::Inspiral { courses, .. } => courses.iter().map(Subject::Inspiral).collect(),
+            Self::Inspiral { specs, .. } => specs.iter().map(Calculation::Inspiral).collect(),
         }
     }
 }
@@ -108,7 +111,8 @@ impl Job {
     }
 
     pub fn ignored_setting(&self) -> Option<String> {
-        let is_direct = matches!(self.subjects, Subjects::IscoShift { method: IscoMethod::Direct, .. });
+        let is_direct =
+            matches!(self.calculations, Calculations::IscoShift { method: IscoMethod::Direct, .. });
         (is_direct && self.accuracy.precision == Some(Precision::Double))
             .then(|| "`precision: double` is ignored: the direct ISCO shift needs double-double".to_owned())
     }

@@ -5,7 +5,7 @@ use super::fields::{Field, Fields, word_for};
 use super::limits::{MAX_INSPIRALS, MAX_ROWS};
 use super::starts::PhasesByOrbit;
 use super::yaml;
-use crate::driver::inspiral::Course;
+use crate::driver::inspiral::InspiralSpec;
 use crate::physics::inspiral::request::{self, Refusal, SAMPLES};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, Evolution, InspiralMethod, Until};
@@ -45,12 +45,12 @@ fn until(field: &Field, problems: &mut Problems) -> Option<Until> {
 }
 
 /// An inspiral from each of the `starts`, if all can be computed.
-pub fn courses(
+pub fn specs(
     (starts, phases): (Vec<Orbit>, &PhasesByOrbit),
     (evolution, accuracy): (Evolution, Accuracy),
     fields: &Fields,
     problems: &mut Problems,
-) -> Option<Vec<Course>> {
+) -> Option<Vec<InspiralSpec>> {
     let place = |key: &str| fields.place_of(&[key, "orbits", "orbits_csv"]);
     let mut check = |outcome: Result<(), Refusal>| {
         outcome.map_err(|refusal| problems.add(place(refusal.key), refusal)).is_ok()
@@ -66,8 +66,8 @@ pub fn courses(
         );
         return problems.refuse(place("samples"), cause);
     }
-    let course = |(index, orbit)| Course::new(orbit, own(index), accuracy);
-    (is_valid && refused == 0).then(|| starts.into_iter().enumerate().map(course).collect())
+    let spec = |(index, orbit)| InspiralSpec::new(orbit, own(index), accuracy);
+    (is_valid && refused == 0).then(|| starts.into_iter().enumerate().map(spec).collect())
 }
 
 /// Reads an inspiral from a mapping in YAML or JSON with `method` and the [`INSPIRAL_KEYS`].

@@ -23,7 +23,7 @@ mod tests;
 mod values;
 mod yaml;
 
-pub use checked::{Job, SlurmOptions, Subjects};
+pub use checked::{Calculations, Job, SlurmOptions};
 pub use error::JobError;
 pub use examples::{Example, example, examples};
 pub use inspiral::{evolution, settings as inspiral_settings};

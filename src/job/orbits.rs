@@ -122,7 +122,7 @@ impl OrbitFilter {
             return;
         }
         self.starts.mirror(orbits);
-        orbits.iter_mut().for_each(|orbit| *orbit = orbit.with_rising_phi());
+        orbits.iter_mut().for_each(|orbit| *orbit = orbit.with_nonnegative_x());
         if let Some((a, place)) = &self.doubly_negative {
             let cause = format_args!(
                 "a = {a} with x = -1 is ambiguous, as each alone means retrograde; drop one of the signs, \

@@ -1,20 +1,22 @@
-//! From a job's keys to its subjects and accuracy.
+//! From a job's keys to its calculations and accuracy.
 
 use std::path::Path;
 
 use super::error::{JobError, Problems, Source};
 use super::fields::{Fields, word_for};
 use super::inspiral::{self, INSPIRAL_KEYS};
-use super::limits::{self, MAX_ORBITS};
+use super::limits::MAX_ORBITS;
 use super::orbits::OrbitFilter;
 use super::overrides::Keys;
 use super::sampling::{self, SAMPLING_KEYS};
 use super::values::Values;
 use super::yaml::{Node, Value};
-use super::{Job, Subjects, decode, number, orbits, slurm, table, yaml};
+use super::{Calculations, Job, decode, number, orbits, slurm, table, yaml};
 use crate::numerics::Precision;
 use crate::physics::orbit::{Orbit, check_spin};
-use crate::quantities::{Accuracy, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L};
+use crate::quantities::{
+    Accuracy, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, check_tolerance,
+};
 
 pub const ANALYSES: &[(&str, Analysis)] = &[
     ("self-force", Analysis::SelfForce),
@@ -115,20 +117,20 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let accuracy = accuracy(fields, least_l(analysis, method), problems);
     let mut filter = OrbitFilter::default();
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);
-    let subjects = match analysis {
-        Some(Analysis::Fluxes) => orbits(problems).map(|orbits| Subjects::Fluxes { orbits }),
+    let calculations = match analysis {
+        Some(Analysis::Fluxes) => orbits(problems).map(|orbits| Calculations::Fluxes { orbits }),
         Some(Analysis::IscoShift) => isco_shift(fields, problems),
         Some(Analysis::SelfForce) => {
             orbits(problems).zip(sampling::read(fields, problems)).and_then(|(orbits, sampling)| {
                 sampling::check_rows(&sampling, &orbits, fields, problems)?;
-                Some(Subjects::SelfForce { orbits, sampling, starts: std::mem::take(&mut filter.starts) })
+                Some(Calculations::SelfForce { orbits, sampling, starts: std::mem::take(&mut filter.starts) })
             })
         }
         Some(Analysis::Inspiral) => {
             orbits(problems).zip(inspiral::read(fields, method, problems)).and_then(|(orbits, evolution)| {
                 let starts = (orbits, &filter.starts);
-                let courses = inspiral::courses(starts, (evolution, accuracy), fields, problems)?;
-                Some(Subjects::Inspiral { courses, evolution })
+                let specs = inspiral::specs(starts, (evolution, accuracy), fields, problems)?;
+                Some(Calculations::Inspiral { specs, evolution })
             })
         }
         // With no known analysis, the keys that are given are still checked, but none is required.
@@ -145,7 +147,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         name: name?.to_owned(),
         text: input.text.to_owned(),
         overrides: overrides.to_vec(),
-        subjects: subjects?,
+        calculations: calculations?,
         accuracy,
         keep: keep?,
         slurm,
@@ -213,12 +215,12 @@ fn orbits(
     Some(orbits)
 }
 
-fn isco_shift(fields: &Fields, problems: &mut Problems) -> Option<Subjects> {
+fn isco_shift(fields: &Fields, problems: &mut Problems) -> Option<Calculations> {
     let method = fields.choice("method", METHODS, problems);
     let field = fields.require("spins", "the ISCO shift needs a list such as `spins: [0, 0.9]`", problems)?;
     let spins = Values::at_most(MAX_ORBITS, field, number::decimal, problems)?;
     let spins = spins.checked(check_spin, problems).into_iter().map(|(a, _)| a).collect();
-    Some(Subjects::IscoShift { spins, method: method? })
+    Some(Calculations::IscoShift { spins, method: method? })
 }
 
 /// The least `l_max` of an analysis, with `method` for an inspiral. An unknown one gets the widest range.
@@ -226,14 +228,14 @@ fn least_l(analysis: Option<Analysis>, method: Option<InspiralMethod>) -> u32 {
     match analysis {
         None | Some(Analysis::Fluxes) => MIN_FLUX_L,
         Some(Analysis::SelfForce | Analysis::IscoShift) => MIN_FORCE_L,
-        Some(Analysis::Inspiral) => limits::least_l(method.unwrap_or_default()),
+        Some(Analysis::Inspiral) => method.unwrap_or_default().least_l(),
     }
 }
 
 fn accuracy(fields: &Fields, least_l: u32, problems: &mut Problems) -> Accuracy {
     let tolerance = fields.get("tolerance").and_then(|field| {
         let tolerance = field.decimal(problems)?.to_f64();
-        match limits::check_tolerance(tolerance) {
+        match check_tolerance(tolerance) {
             Ok(()) => Some(tolerance),
             Err(range) => field.refuse(&format!("a number {range}"), problems),
         }

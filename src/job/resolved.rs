@@ -4,7 +4,7 @@ use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{ANALYSES, Analysis, KEEPS, METHODS, PRECISIONS};
 use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
-use super::{Job, Subjects, inspiral, starts};
+use super::{Calculations, Job, inspiral, starts};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{InitialPhases, Keep, Sampling};
@@ -14,22 +14,22 @@ pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
 
 impl Job {
     /// A job text that needs no other file and no overrides, and that reads back to the same
-    /// name, subjects, accuracy and `keep`, bit for bit. It has no `slurm:` block.
+    /// name, calculations, accuracy and `keep`, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
-        let (analysis, subjects) = match &self.subjects {
-            Subjects::SelfForce { orbits, sampling, starts } => {
+        let (analysis, calculations) = match &self.calculations {
+            Calculations::SelfForce { orbits, sampling, starts } => {
                 let entries = orbits.iter().enumerate().map(|(index, orbit)| (orbit, starts.of(index)));
                 (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(entries))
             }
-            Subjects::Fluxes { orbits } => {
+            Calculations::Fluxes { orbits } => {
                 (Analysis::Fluxes, orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO))))
             }
-            Subjects::IscoShift { spins, method } => {
+            Calculations::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
             }
-            Subjects::Inspiral { courses, evolution } => {
-                let entries = courses.iter().map(|it| (&it.start, &it.evolution.initial_phases));
+            Calculations::Inspiral { specs, evolution } => {
+                let entries = specs.iter().map(|it| (&it.start, &it.evolution.initial_phases));
                 let line = |(key, value)| format!("{key}: {value}\n");
                 let lines: String = inspiral::settings(evolution).into_iter().map(line).collect();
                 (Analysis::Inspiral, lines + &orbits_text(entries))
@@ -42,7 +42,7 @@ impl Job {
             format!("keep: {}\n", word_for(KEEPS, &self.keep))
         };
         format!(
-            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{keep}{subjects}",
+            "{RESOLVED_MARK}\n{}analysis: {}\ntolerance: {:e}\nl_max: {}\nprecision: {}\n{keep}{calculations}",
             name_text(&self.name),
             word_for(ANALYSES, &analysis),
             self.accuracy.tolerance,

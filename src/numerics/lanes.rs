@@ -1,7 +1,7 @@
 //! Eight numbers of a working precision at once, in registers.
 
 use super::elementary::inverse_factorials;
-use super::{Arithmetic, ByPrecision, Dd, DoubleDouble, Lanes, Real, Vector, Words};
+use super::{Arithmetic, ByPrecision, Dd, DoubleDouble, F64x8, Lanes, Real, Vector};
 
 impl<V: Vector> Lanes<f64, V> for V {
     #[cfg_attr(optimized, inline(always))]
@@ -10,22 +10,22 @@ impl<V: Vector> Lanes<f64, V> for V {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn unpack(isa: V::Isa, pack: &Words) -> Self {
+    fn unpack(isa: V::Isa, pack: &F64x8) -> Self {
         V::load(isa, pack)
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn pack(self) -> Words {
+    fn pack(self) -> F64x8 {
         self.store()
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn unpack_at(isa: V::Isa, pack: &Words, part: usize) -> Self {
+    fn unpack_at(isa: V::Isa, pack: &F64x8, part: usize) -> Self {
         V::load_at(isa, pack, part)
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn pack_at(self, pack: &mut Words, part: usize) {
+    fn pack_at(self, pack: &mut F64x8, part: usize) {
         self.store_at(pack, part);
     }
 
@@ -67,22 +67,22 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn unpack(isa: V::Isa, pack: &DoubleDouble<Words>) -> Self {
+    fn unpack(isa: V::Isa, pack: &DoubleDouble<F64x8>) -> Self {
         Self { hi: V::load(isa, &pack.hi), lo: V::load(isa, &pack.lo) }
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn pack(self) -> DoubleDouble<Words> {
+    fn pack(self) -> DoubleDouble<F64x8> {
         DoubleDouble { hi: self.hi.store(), lo: self.lo.store() }
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn unpack_at(isa: V::Isa, pack: &DoubleDouble<Words>, part: usize) -> Self {
+    fn unpack_at(isa: V::Isa, pack: &DoubleDouble<F64x8>, part: usize) -> Self {
         Self { hi: V::load_at(isa, &pack.hi, part), lo: V::load_at(isa, &pack.lo, part) }
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn pack_at(self, pack: &mut DoubleDouble<Words>, part: usize) {
+    fn pack_at(self, pack: &mut DoubleDouble<F64x8>, part: usize) {
         self.hi.store_at(&mut pack.hi, part);
         self.lo.store_at(&mut pack.lo, part);
     }

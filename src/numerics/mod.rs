@@ -27,5 +27,5 @@ pub use pack::Pack;
 pub use precision::{ByPrecision, Precision};
 pub use real::{Lanes, Real};
 pub(crate) use simd::dispatch;
-pub use simd::{LANES, Vector, Words, with_fused};
+pub use simd::{F64x8, LANES, Vector, with_fused};
 pub use wide::Wide;

@@ -1,6 +1,6 @@
 //! Eight numbers of a working precision, in memory.
 
-use super::{Dd, DoubleDouble, LANES, Words};
+use super::{Dd, DoubleDouble, F64x8, LANES};
 
 /// Eight numbers in memory.
 pub trait Pack<T>: Copy + Default + Send + Sync {
@@ -29,7 +29,7 @@ pub trait Pack<T>: Copy + Default + Send + Sync {
     }
 }
 
-impl Pack<f64> for Words {
+impl Pack<f64> for F64x8 {
     #[cfg_attr(optimized, inline(always))]
     fn get(&self, lane: usize) -> f64 {
         self.0[lane]
@@ -41,7 +41,7 @@ impl Pack<f64> for Words {
     }
 }
 
-impl Pack<Dd> for DoubleDouble<Words> {
+impl Pack<Dd> for DoubleDouble<F64x8> {
     #[cfg_attr(optimized, inline(always))]
     fn get(&self, lane: usize) -> Dd {
         Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }

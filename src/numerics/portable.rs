@@ -1,4 +1,4 @@
-//! The vector of a processor without SIMD: [`Words`] itself, one lane at a time.
+//! The vector of a processor without SIMD: [`F64x8`] itself, one lane at a time.
 //!
 //! The operations are not inlined. Eight copies of every double-double operation would double the
 //! time to build the program, for a path that few machines take.
@@ -6,7 +6,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::double_double::{Arithmetic, Word};
-use super::{Vector, Words};
+use super::{F64x8, Vector};
 
 macro_rules! lanewise {
     ($name:ident($($other:ident),*) => |$i:ident, $this:ident| $lane:expr) => {
@@ -20,7 +20,7 @@ macro_rules! lanewise {
 
 macro_rules! operator {
     ($trait:ident, $name:ident) => {
-        impl $trait for Words {
+        impl $trait for F64x8 {
             type Output = Self;
             lanewise!($name(other) => |i, this| this.0[i].$name(other.0[i]));
         }
@@ -32,23 +32,23 @@ operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
 
-impl Neg for Words {
+impl Neg for F64x8 {
     type Output = Self;
     lanewise!(neg() => |i, this| -this.0[i]);
 }
 
-impl Arithmetic for Words {
+impl Arithmetic for F64x8 {
     lanewise!(mul_add(factor, addend) => |i, this| this.0[i].fused(factor.0[i], addend.0[i]));
     lanewise!(sqrt() => |i, this| this.0[i].sqrt());
 }
 
-impl Word for Words {
+impl Word for F64x8 {
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
     }
 }
 
-impl Vector for Words {
+impl Vector for F64x8 {
     type Isa = ();
     type Part = Self;
     type ByPart<X: Copy> = [X; 1];
@@ -58,11 +58,11 @@ impl Vector for Words {
         [item]
     }
 
-    fn load_at((): (), words: &Words, _: usize) -> Self {
+    fn load_at((): (), words: &F64x8, _: usize) -> Self {
         *words
     }
 
-    fn store_at(self, words: &mut Words, _: usize) {
+    fn store_at(self, words: &mut F64x8, _: usize) {
         *words = self;
     }
 
@@ -70,11 +70,11 @@ impl Vector for Words {
         Self([value; _])
     }
 
-    fn load((): (), words: &Words) -> Self {
+    fn load((): (), words: &F64x8) -> Self {
         *words
     }
 
-    fn store(self) -> Words {
+    fn store(self) -> F64x8 {
         self
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
-use super::{Arithmetic, Dd, DoubleDouble, Pack, Precision, Vector, Words};
+use super::{Arithmetic, Dd, DoubleDouble, F64x8, Pack, Precision, Vector};
 
 /// A working precision. Its functions give the same bits on every platform.
 pub trait Real:
@@ -66,7 +66,7 @@ impl Real for f64 {
     const EPSILON: f64 = f64::EPSILON / 2.0;
     const WORDS: usize = 1;
 
-    type Pack = Words;
+    type Pack = F64x8;
     type Lanes<V: Vector> = V;
 
     #[cfg_attr(optimized, inline(always))]
@@ -107,7 +107,7 @@ impl Real for Dd {
     const EPSILON: f64 = f64::EPSILON * f64::EPSILON / 2.0;
     const WORDS: usize = 2;
 
-    type Pack = DoubleDouble<Words>;
+    type Pack = DoubleDouble<F64x8>;
     type Lanes<V: Vector> = DoubleDouble<V>;
 
     #[cfg_attr(optimized, inline(always))]

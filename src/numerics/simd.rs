@@ -27,7 +27,7 @@ pub const LEVEL_VARIABLE: &str = "PIPELINE_SIMD";
 /// Eight `f64` in memory, aligned for loading into a [`Vector`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
-pub struct Words(pub [f64; LANES]);
+pub struct F64x8(pub [f64; LANES]);
 
 /// Eight `f64` in registers, or the [part](Vector::Part) of them that fits in one register.
 pub trait Vector: Word {
@@ -41,11 +41,11 @@ pub trait Vector: Word {
 
     fn by_part<X: Copy>(item: X) -> Self::ByPart<X>;
     fn splat(isa: Self::Isa, value: f64) -> Self;
-    fn load(isa: Self::Isa, words: &Words) -> Self;
-    fn store(self) -> Words;
+    fn load(isa: Self::Isa, words: &F64x8) -> Self;
+    fn store(self) -> F64x8;
     /// Loads the lanes of one `part`. A [`Vector::Part`] uses this and `store_at` in place of `load` and `store`.
-    fn load_at(isa: Self::Isa, words: &Words, part: usize) -> Self;
-    fn store_at(self, words: &mut Words, part: usize);
+    fn load_at(isa: Self::Isa, words: &F64x8, part: usize) -> Self;
+    fn store_at(self, words: &mut F64x8, part: usize);
     fn abs(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -128,13 +128,13 @@ impl<S: Simd, const N: usize> Vector for Registers<S, N> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn load_at(isa: S, words: &Words, part: usize) -> Self {
+    fn load_at(isa: S, words: &F64x8, part: usize) -> Self {
         let parts: &[[S::f64s; N]] = bytemuck::cast_slice(&words.0);
         Self { isa, parts: parts[part % parts.len()] }
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn store_at(self, words: &mut Words, part: usize) {
+    fn store_at(self, words: &mut F64x8, part: usize) {
         let parts: &mut [[S::f64s; N]] = bytemuck::cast_slice_mut(&mut words.0);
         parts[part % parts.len()] = self.parts;
     }
@@ -145,13 +145,13 @@ impl<S: Simd, const N: usize> Vector for Registers<S, N> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn load(isa: S, words: &Words) -> Self {
+    fn load(isa: S, words: &F64x8) -> Self {
         Self { isa, parts: pulp::cast(words.0) }
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn store(self) -> Words {
-        Words(pulp::cast(self.parts))
+    fn store(self) -> F64x8 {
+        F64x8(pulp::cast(self.parts))
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -279,7 +279,7 @@ macro_rules! dispatch {
             Level::Avx2(isa) => enter!(isa, pulp::x86::V3, 2),
             #[cfg(target_arch = "aarch64")]
             Level::Neon(isa) => enter!(isa, pulp::aarch64::Neon, 4),
-            Level::Portable => $kernel::<$real, $crate::numerics::Words>((), $($argument),*),
+            Level::Portable => $kernel::<$real, $crate::numerics::F64x8>((), $($argument),*),
         }
     }};
 }

@@ -15,6 +15,12 @@ pub const MIN_FORCE_L: u32 = 8;
 /// The lowest `l_max` at which the error of the fluxes can be judged.
 pub const MIN_FLUX_L: u32 = 2;
 
+/// Checks a tolerance. The error is the allowed range, in words.
+pub fn check_tolerance(tolerance: f64) -> Result<(), String> {
+    let (low, high) = TOLERANCE_RANGE.into_inner();
+    if TOLERANCE_RANGE.contains(&tolerance) { Ok(()) } else { Err(format!("from {low:e} to {high}")) }
+}
+
 /// How the ISCO shift is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]

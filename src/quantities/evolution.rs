@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::accuracy::{MIN_FLUX_L, MIN_FORCE_L};
 use super::sampling::InitialPhases;
 use crate::numerics::Dd;
 
@@ -14,6 +15,13 @@ pub enum InspiralMethod {
     Adiabatic,
     /// By the force of the geodesic that the particle is on at each instant, with a changing mass. Equatorial orbits only.
     SelfForced,
+}
+
+impl InspiralMethod {
+    /// The least `l_max` of the inspiral's orbits.
+    pub(crate) fn least_l(self) -> u32 {
+        if self == Self::Adiabatic { MIN_FLUX_L } else { MIN_FORCE_L }
+    }
 }
 
 /// What ended an inspiral.

@@ -13,7 +13,9 @@ mod mode;
 mod sampling;
 pub mod units;
 
-pub use accuracy::{Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE};
+pub use accuracy::{
+    Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE, check_tolerance,
+};
 pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};

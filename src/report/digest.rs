@@ -2,7 +2,7 @@
 
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
-use crate::job::{Job, Subjects};
+use crate::job::{Calculations, Job};
 use crate::numerics::Dd;
 use crate::quantities::{Components, Convergence, IscoMethod, Sampling};
 
@@ -60,19 +60,19 @@ pub struct Digest {
     pub shifts: Vec<IscoShift>,
     /// The inspirals, each with its end as its only point. Only the first few keep their outlines.
     pub inspirals: Vec<Inspiral>,
-    /// Each subject that has no result, with the reason.
+    /// Each calculation that has no result, with the reason.
     pub failures: Vec<(String, String)>,
 }
 
 impl Digest {
     pub fn new(job: &Job) -> Self {
-        let (expected, has_times) = match &job.subjects {
-            Subjects::SelfForce { orbits, sampling, .. } => {
+        let (expected, has_times) = match &job.calculations {
+            Calculations::SelfForce { orbits, sampling, .. } => {
                 (orbits.len(), !matches!(sampling, Sampling::Torus { .. }))
             }
-            Subjects::Fluxes { orbits } => (orbits.len(), false),
-            Subjects::IscoShift { spins, .. } => (spins.len(), false),
-            Subjects::Inspiral { courses, .. } => (courses.len(), false),
+            Calculations::Fluxes { orbits } => (orbits.len(), false),
+            Calculations::IscoShift { spins, .. } => (spins.len(), false),
+            Calculations::Inspiral { specs, .. } => (specs.len(), false),
         };
         Self {
             expected,

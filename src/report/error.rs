@@ -19,6 +19,6 @@ pub enum ReportError {
     #[error(transparent)]
     Hdf5(#[from] StoreError),
     /// Nothing of the result was kept, and the output can go on to the next.
-    #[error("{column} of {subject} is not a finite number")]
-    NotFinite { subject: String, column: String },
+    #[error("{column} of {calculation} is not a finite number")]
+    NotFinite { calculation: String, column: String },
 }

@@ -2,30 +2,31 @@
 
 use super::output::Output;
 use super::{ReportError, RunRecord};
-use crate::driver::{Outcome, Subject};
+use crate::driver::{Calculation, Outcome};
 use crate::engine::{Engine, Halt, parallel};
 use crate::numerics::simd::Level;
 
 impl Output {
-    /// Adds every result of the job. A subject that fails, or whose index has a reason to be `missing`, is left out, and
+    /// Adds every result of the job. A calculation that fails, or whose index has a reason to be `missing`, is left out, and
     /// `report` hears why.
     pub fn fill(
         &mut self,
         engine: &Engine,
-        subjects: &[Subject],
+        calculations: &[Calculation],
         missing: impl Fn(usize) -> Option<String> + Sync,
         mut report: impl FnMut(&str) + Send,
     ) -> Result<(), Halt<ReportError>> {
-        let (subjects, accuracy): (Vec<_>, _) = (subjects.iter().enumerate().collect(), self.job.accuracy);
-        let compute = |&(index, subject): &(usize, &Subject)| match missing(index) {
+        let (calculations, accuracy): (Vec<_>, _) =
+            (calculations.iter().enumerate().collect(), self.job.accuracy);
+        let compute = |&(index, calculation): &(usize, &Calculation)| match missing(index) {
             Some(reason) => Err(reason),
-            None => subject.run(engine, &accuracy).map_err(|error| error.to_string()),
+            None => calculation.run(engine, &accuracy).map_err(|error| error.to_string()),
         };
-        parallel::for_each_in_order(&subjects, compute, |(_, subject), outcome| {
+        parallel::for_each_in_order(&calculations, compute, |(_, calculation), outcome| {
             engine.meter.check()?;
             if let Some(reason) = self.add_outcome(outcome)? {
                 report(&reason);
-                self.add_failure(&subject.to_string(), &reason);
+                self.add_failure(&calculation.to_string(), &reason);
             }
             Ok(())
         })

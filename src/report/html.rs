@@ -37,7 +37,9 @@ pub fn publish(
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
     page.element("h1", &job.name);
     page.element("p", &summary::verdict(job, digest));
-    page.problems(digest.failures.iter().map(|(subject, reason)| format!("{subject} failed: {reason}")));
+    page.problems(
+        digest.failures.iter().map(|(calculation, reason)| format!("{calculation} failed: {reason}")),
+    );
     page.problems(shortfalls.iter().cloned());
     page.problems(run.warnings.iter().cloned());
     page.problems(digest.warnings().collect::<Vec<_>>().into_iter());

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use super::RunRecord;
 use crate::driver::results::{Fluxes, IscoShift, LModes, SelfForce};
 use crate::engine::StageCount;
-use crate::job::{Job, SlurmOptions, Subjects};
+use crate::job::{Calculations, Job, SlurmOptions};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::isco::paths::{IscoPath, PathPoint};
@@ -18,12 +18,12 @@ use crate::quantities::{
 const L_MAX: u32 = 30;
 const ORDER: usize = 3;
 
-pub fn job(subjects: Subjects) -> Job {
+pub fn job(calculations: Calculations) -> Job {
     Job {
         name: "<script>x</script>".to_owned(),
         text: "# χ & </pre><script>y</script>\ntolerance: 1e-6\n".to_owned(),
         overrides: vec!["l_max=auto".to_owned()],
-        subjects,
+        calculations,
         accuracy: Accuracy::default(),
         keep: Keep::Modes,
         slurm: SlurmOptions::default(),

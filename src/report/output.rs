@@ -18,10 +18,10 @@ use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, 
 use crate::columns::{self, Rows, Table};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
-use crate::job::{Job, Subjects};
+use crate::job::{Calculations, Job};
 use crate::numerics::Precision;
 use crate::physics::orbit::Orbit;
-use crate::store::EarlyStart;
+use crate::store::Hdf5Warmup;
 
 /// The most warnings of results that are printed. `run.json` has them all.
 const MOST_WARNINGS: usize = 10;
@@ -65,19 +65,19 @@ pub struct Output {
     tables: Vec<StreamedTable>,
     pub(super) staging: Staging,
     /// Starts libhdf5 in the background, if `results.h5` is sure to be written.
-    _libhdf5: Option<EarlyStart>,
+    _libhdf5: Option<Hdf5Warmup>,
 }
 
 impl Output {
     /// Prepares the `folder`. Call this before any work, so that an unusable folder fails early.
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
-        let _libhdf5 = (!folder.join(RESULTS).exists()).then(EarlyStart::begin);
-        let empty = match job.subjects {
-            Subjects::Fluxes { .. } => columns::flux_tables(None, 0),
-            Subjects::SelfForce { .. } => columns::force_tables(None, 0),
-            Subjects::IscoShift { method, .. } => columns::isco_tables(method, None, 0),
-            Subjects::Inspiral { evolution, .. } => columns::inspiral_tables(evolution.method, None, 0),
+        let _libhdf5 = (!folder.join(RESULTS).exists()).then(Hdf5Warmup::begin);
+        let empty = match job.calculations {
+            Calculations::Fluxes { .. } => columns::flux_tables(None, 0),
+            Calculations::SelfForce { .. } => columns::force_tables(None, 0),
+            Calculations::IscoShift { method, .. } => columns::isco_tables(method, None, 0),
+            Calculations::Inspiral { evolution, .. } => columns::inspiral_tables(evolution.method, None, 0),
         };
         let output = Self {
             job: job.clone(),
@@ -90,7 +90,7 @@ impl Output {
             _libhdf5,
         };
         output.check_nothing_is_in_the_way()?;
-        output.staging.hold_room(expected_bytes(&output.job.subjects))?;
+        output.staging.hold_room(expected_bytes(&output.job.calculations))?;
         Ok(output)
     }
 
@@ -121,15 +121,23 @@ impl Output {
     }
 
     /// Records an orbit or spin that has no result.
-    pub fn add_failure(&mut self, subject: &str, reason: &str) {
-        self.digest.failures.push((subject.to_owned(), reason.to_owned()));
+    pub fn add_failure(&mut self, calculation: &str, reason: &str) {
+        self.digest.failures.push((calculation.to_owned(), reason.to_owned()));
     }
 
     /// Adds one result's rows to every table, or to none if a number is not finite.
-    fn add(&mut self, subject: impl Display, precision: Precision, rows: &[Rows]) -> Result<(), ReportError> {
+    fn add(
+        &mut self,
+        calculation: impl Display,
+        precision: Precision,
+        rows: &[Rows],
+    ) -> Result<(), ReportError> {
         assert_eq!(self.tables.len(), rows.len(), "a result must be of its job's analysis");
         if let Some(column) = rows.iter().find_map(Rows::first_not_finite) {
-            return Err(ReportError::NotFinite { subject: subject.to_string(), column: column.to_owned() });
+            return Err(ReportError::NotFinite {
+                calculation: calculation.to_string(),
+                column: column.to_owned(),
+            });
         }
         self.figures.take();
         let mut tables = self.tables.iter_mut().zip(rows);
@@ -264,7 +272,7 @@ impl Output {
 }
 
 /// A generous guess at the room that the files take while they are built.
-fn expected_bytes(subjects: &Subjects) -> u64 {
+fn expected_bytes(calculations: &Calculations) -> u64 {
     /// A number as text, in the scratch file and in HDF5.
     const CELL: usize = 64;
     /// The plots of one orbit or spin: as SVG, as PDF, in the report and in HDF5. Only the first few have any.
@@ -274,19 +282,19 @@ fn expected_bytes(subjects: &Subjects) -> u64 {
     /// The factor on those off the equator.
     const INCLINED: usize = 8;
     let factor = |orbit: &Orbit| if orbit.is_inclined() { INCLINED } else { 1 };
-    let (results, tables) = match subjects {
-        Subjects::Fluxes { orbits } => {
+    let (results, tables) = match calculations {
+        Calculations::Fluxes { orbits } => {
             (orbits.len(), orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum())
         }
-        Subjects::SelfForce { orbits, sampling, .. } => {
+        Calculations::SelfForce { orbits, sampling, .. } => {
             let of_orbit = |orbit: &Orbit| {
                 (L_MODES + SPECTRA) * factor(orbit) + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
             };
             (orbits.len(), orbits.iter().map(of_orbit).sum())
         }
-        Subjects::IscoShift { spins, .. } => (spins.len(), spins.len() * 400 * CELL),
-        Subjects::Inspiral { courses, evolution } => {
-            (courses.len(), courses.len() * 15 * CELL * (evolution.samples + 200))
+        Calculations::IscoShift { spins, .. } => (spins.len(), spins.len() * 400 * CELL),
+        Calculations::Inspiral { specs, evolution } => {
+            (specs.len(), specs.len() * 15 * CELL * (evolution.samples + 200))
         }
     };
     (tables + PLOTS * (1 + results.min(8))) as u64

@@ -7,7 +7,7 @@ use super::names::{CITATION, FORMAT_VERSION, PROGRAM, VERSION};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::shortfall;
 use crate::engine::StageCount;
-use crate::job::{Job, Subjects, inspiral_settings};
+use crate::job::{Calculations, Job, inspiral_settings};
 use crate::quantities::{Accuracy, IscoMethod, Sampling, round_up};
 
 /// How a run went, apart from its results.
@@ -25,37 +25,39 @@ pub struct RunRecord {
     pub executor: Option<serde_json::Value>,
 }
 
-pub fn analysis_name(subjects: &Subjects) -> &'static str {
-    match subjects {
-        Subjects::SelfForce { .. } => "self-force",
-        Subjects::Fluxes { .. } => "fluxes",
-        Subjects::IscoShift { .. } => "isco-shift",
-        Subjects::Inspiral { .. } => "inspiral",
+pub fn analysis_name(calculations: &Calculations) -> &'static str {
+    match calculations {
+        Calculations::SelfForce { .. } => "self-force",
+        Calculations::Fluxes { .. } => "fluxes",
+        Calculations::IscoShift { .. } => "isco-shift",
+        Calculations::Inspiral { .. } => "inspiral",
     }
 }
 
 /// The settings, under the keys and in the words of a job file.
 pub fn settings(job: &Job) -> Map<String, Value> {
     let Accuracy { tolerance, l_max, precision } = job.accuracy;
-    let last = match &job.subjects {
-        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, chi_theta }, .. } => {
+    let last = match &job.calculations {
+        Calculations::SelfForce { orbits, sampling: Sampling::Torus { chi, chi_theta }, .. } => {
             let polar = orbits
                 .iter()
                 .any(|orbit| orbit.is_inclined())
                 .then(|| ("chi_theta_samples", json!(chi_theta.len())));
             [("chi_samples", json!(chi.len()))].into_iter().chain(polar).collect()
         }
-        Subjects::SelfForce { sampling: Sampling::Times(times), .. } => vec![("times", json!(times.len()))],
-        Subjects::SelfForce { sampling: Sampling::MinoTimes(times), .. } => {
+        Calculations::SelfForce { sampling: Sampling::Times(times), .. } => {
+            vec![("times", json!(times.len()))]
+        }
+        Calculations::SelfForce { sampling: Sampling::MinoTimes(times), .. } => {
             vec![("mino_times", json!(times.len()))]
         }
-        Subjects::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
-        Subjects::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
-        Subjects::Fluxes { .. } => Vec::new(),
-        Subjects::Inspiral { evolution, .. } => inspiral_settings(evolution),
+        Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
+        Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
+        Calculations::Fluxes { .. } => Vec::new(),
+        Calculations::Inspiral { evolution, .. } => inspiral_settings(evolution),
     };
     let common = [
-        ("analysis", json!(analysis_name(&job.subjects))),
+        ("analysis", json!(analysis_name(&job.calculations))),
         ("tolerance", json!(tolerance)),
         ("l_max", l_max.map_or(json!("auto"), |l_max| json!(l_max))),
         ("precision", precision.map_or(json!("auto"), |precision| json!(precision.to_string()))),
@@ -69,7 +71,7 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
     let failures: Vec<_> = digest
         .failures
         .iter()
-        .map(|(subject, reason)| json!({ "subject": subject, "reason": reason }))
+        .map(|(calculation, reason)| json!({ "subject": calculation, "reason": reason }))
         .collect();
     let achieved = digest.convergences().map(|convergence| convergence.achieved).reduce(f64::max);
     let mut record = json!({
@@ -97,7 +99,7 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
         "skipped": job.skipped,
         "notes": job.notes,
     });
-    if let Subjects::Inspiral { .. } = job.subjects {
+    if let Calculations::Inspiral { .. } = job.calculations {
         let of_inspiral = |(row, inspiral): (usize, &Inspiral)| json!({ "row": row, "ended_by": inspiral.ended_by.to_string(), "orbits": inspiral.orbits.len() });
         record["inspirals"] = digest.inspirals.iter().enumerate().map(of_inspiral).collect();
     }

@@ -18,7 +18,7 @@ use hdf5::{Group, H5Type};
 use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNITS, VERSION};
 use super::publication::Publication;
 use super::record::analysis_name;
-use super::table::{StreamedTable, Words};
+use super::table::{F64x8, StreamedTable};
 use super::{ReportError, plotted};
 use crate::columns::{Attribute, Column, Table};
 use crate::job::Job;
@@ -32,7 +32,7 @@ pub fn attributes(job: &Job) -> Vec<(String, Attribute)> {
         ("tolerance", Attribute::Real(job.accuracy.tolerance)),
         ("program", text(PROGRAM)),
         ("version", text(VERSION)),
-        ("analysis", text(analysis_name(&job.subjects))),
+        ("analysis", text(analysis_name(&job.calculations))),
         ("job_name", text(&job.name)),
         ("job_text", text(&job.text)),
         ("overrides", text(&job.overrides.join("\n"))),
@@ -80,7 +80,7 @@ struct Content<'a> {
 
 /// A dataset's numbers.
 enum Numbers<'a> {
-    Streamed(&'a StreamedTable, &'a Words),
+    Streamed(&'a StreamedTable, &'a F64x8),
     Held(&'a Column),
 }
 

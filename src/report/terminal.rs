@@ -5,15 +5,16 @@ use std::fmt::Write;
 use super::digest::{Digest, MOST_SAMPLES};
 use super::names::{CITATION, PROGRAM, VERSION};
 use super::record::analysis_name;
-use super::summary::{self, TextTable, counted};
+use super::summary::{self, TextTable};
 use super::{RunRecord, markup};
 use crate::job::Job;
+use crate::quantities::units::counted;
 
 const MOST_ROWS: usize = 30;
 const NOTE_WIDTH: usize = 108;
 
 pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
-    let (name, analysis) = (printable(&job.name), analysis_name(&job.subjects));
+    let (name, analysis) = (printable(&job.name), analysis_name(&job.calculations));
     let title = if name == analysis { name } else { format!("{name}: {analysis}") };
     let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.

@@ -31,7 +31,8 @@ const SHELLS: Table<2> = Table("shells", ["omitted_flux", "oversampling"]);
 pub fn node(homogeneous: &Node, settings: &Settings) -> Node {
     let threshold = settings.source.is_extended().then_some(settings.threshold);
     let intervals = threshold.and(settings.grid.map(|grid| grid.coarse.intervals as u64));
-    let (whirls_long, windows) = (settings.source == Source::Eccentric(Whirl::Long), intervals.map(|_| WINDOW_REVISION));
+    let (whirls_long, windows) =
+        (settings.source == Source::Eccentric(Whirl::Long), intervals.map(|_| WINDOW_REVISION));
     homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long, windows })
 }
 
@@ -75,7 +76,10 @@ impl<T: Real> Record for Spectra<T> {
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.amplitudes.iter().map(labels));
-        columns::put_polar_harmonics(&mut arrays, self.amplitudes.iter().map(|one| WaveLabel::Mode(one.mode)));
+        columns::put_polar_harmonics(
+            &mut arrays,
+            self.amplitudes.iter().map(|one| WaveLabel::Mode(one.mode)),
+        );
         VALUES.put(&mut arrays, self.amplitudes.iter().map(values));
         SHELLS.put(&mut arrays, self.omitted_flux.iter().map(|&omitted| [omitted, self.oversampling]));
         arrays

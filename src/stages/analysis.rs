@@ -9,7 +9,7 @@ use super::{keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision, Real};
 use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceSample};
-use crate::physics::force::torus::Torus;
+use crate::physics::force::torus::GridSize;
 use crate::physics::isco::paths::{self, Measurement};
 use crate::physics::isco::{Isco, linearized};
 use crate::physics::orbit::Orbit;
@@ -80,15 +80,15 @@ pub fn samples_node(mode_sum: &Node, orbit: &Orbit, sampling: &Sampling, start: 
         .child(STAGE, &keys::Samples { chi_samples, chi, chi_theta_samples, chi_theta, x, initial_phases })
 }
 
-fn has_map(torus: Torus) -> bool {
-    torus.kind() == OrbitKind::Generic
+fn has_map(grid_size: GridSize) -> bool {
+    grid_size.kind() == OrbitKind::Generic
 }
 
 /// The points that [`Samples`] holds for the plots.
-pub fn plotted_points(torus: Torus) -> usize {
-    2 * CURVE_INTERVALS.max(torus.intervals)
+pub fn plotted_points(grid_size: GridSize) -> usize {
+    2 * CURVE_INTERVALS.max(grid_size.intervals)
         + 1
-        + usize::from(has_map(torus)) * (2 * MAP_INTERVALS + 1) * MAP_COLUMNS
+        + usize::from(has_map(grid_size)) * (2 * MAP_INTERVALS + 1) * MAP_COLUMNS
 }
 
 /// The force along an orbit.
@@ -118,7 +118,7 @@ impl Samples {
         start: &InitialPhases,
     ) -> Self {
         let sum = summed.sum.force();
-        let (force, torus) = (ForceAlongOrbit::<T>::new(geodesic, sum.grid()), sum.torus);
+        let (force, grid_size) = (ForceAlongOrbit::<T>::new(geodesic, sum.grid()), sum.grid_size);
         // What plots are drawn from is stored in one word, and must be the same whether computed or read.
         let as_stored = |points: Vec<ForceSample>| -> Vec<_> {
             points
@@ -128,14 +128,18 @@ impl Samples {
         };
         let (losses, sizes) = (force.local_losses(), sizes(geodesic, &summed.fluxes));
         let balance = |kind| (summed.fluxes[kind].total().value - losses[kind]).hi / sizes[kind];
-        let of_carter = if torus.kind().is_inclined() { balance(Conserved::Carter) } else { 0.0 };
+        let of_carter = if grid_size.kind().is_inclined() { balance(Conserved::Carter) } else { 0.0 };
         Self {
             samples: force.samples(sampling, start),
-            curve: as_stored(force.curve(CURVE_INTERVALS.max(torus.intervals))),
-            map: if has_map(torus) { as_stored(force.map(MAP_INTERVALS, MAP_COLUMNS)) } else { Vec::new() },
+            curve: as_stored(force.curve(CURVE_INTERVALS.max(grid_size.intervals))),
+            map: if has_map(grid_size) {
+                as_stored(force.map(MAP_INTERVALS, MAP_COLUMNS))
+            } else {
+                Vec::new()
+            },
             balance: [balance(Conserved::Energy), balance(Conserved::AngularMomentum), of_carter],
             grid: geodesic
-                .half_orbit(torus.intervals)
+                .half_orbit(grid_size.intervals)
                 .iter()
                 .map(|point| geodesic.chi(point) * Dd::TAU)
                 .collect(),

@@ -34,8 +34,15 @@ const VALUES: Table<11> = Table("values", [
     "height_plus", "R_plus_re", "R_plus_im", "Y_plus_re", "Y_plus_im",
 ]);
 
-pub fn node(geodesic: &Node, kind: OrbitKind, field: AnyField, settings: &Settings, bundle: Option<Bundle>) -> Node {
-    let (source, precision, bundle) = (settings.source.into(), settings.precision.into(), bundle.map(Into::into));
+pub fn node(
+    geodesic: &Node,
+    kind: OrbitKind,
+    field: AnyField,
+    settings: &Settings,
+    bundle: Option<Bundle>,
+) -> Node {
+    let (source, precision, bundle) =
+        (settings.source.into(), settings.precision.into(), bundle.map(Into::into));
     let knots = kind.is_inclined().then_some(REVISION);
     geodesic.child(STAGE, &keys::Boundary { source, precision, bundle, knots, field: field.into() })
 }
@@ -57,7 +64,8 @@ impl<T: Real> Record for Segment<T> {
             [l, m, n, starts.inner.scaled.exponent, starts.outer.scaled.exponent]
         };
         let values = |&Boundary { eigenvalue_shift, starts, .. }: &Boundary<T>| {
-            let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } = starts.map(|start| start.scaled.solution.parts());
+            let Sides { outer: [e, f, g, h], inner: [a, b, c, d] } =
+                starts.map(|start| start.scaled.solution.parts());
             let heights = starts.map(|start| T::from_f64(start.height));
             [eigenvalue_shift, heights.inner, a, b, c, d, heights.outer, e, f, g, h]
         };

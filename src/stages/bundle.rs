@@ -58,19 +58,13 @@ impl Partition {
         // On the equator k = 0, so the selection rule is one on m.
         let step_in_m = if self.shape.kind.is_inclined() { 1 } else { spacing };
         let shell_group = move || {
-            let mut whole = Bundle {
-                first_l: next_l,
-                last_l: next_l,
-                part: 0,
-                parts: 1,
-                least_l, step_in_m,
-            };
+            let mut whole = Bundle { first_l: next_l, last_l: next_l, part: 0, parts: 1, least_l, step_in_m };
             while self.seconds(whole) < LEAST_SECONDS && whole.shells() < MOST_SHELLS {
                 whole.last_l += 1;
             }
             next_l = whole.last_l + 1;
-            let parts = ((self.seconds(whole) / MOST_SECONDS).ceil() as i32)
-                .clamp(1, whole.first_l / step_in_m + 1);
+            let parts =
+                ((self.seconds(whole) / MOST_SECONDS).ceil() as i32).clamp(1, whole.first_l / step_in_m + 1);
             (0..parts).map(move |part| Bundle { part, parts, ..whole })
         };
         std::iter::repeat_with(shell_group).flatten()

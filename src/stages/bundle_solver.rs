@@ -19,12 +19,12 @@ use crate::physics::force::field_grid::FieldGrid;
 use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::point::{AtOneRadius, Circular};
 use crate::physics::force::projection::Contribution;
-use crate::physics::force::walk::{Buffers, Walker};
+use crate::physics::force::walk::{Buffers, ForceWalk};
 use crate::physics::isco::linearized::Linearized;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::Field;
 use crate::physics::source::batch::ModeProvider;
-use crate::physics::source::flux_walk::{Emitter, Spectrum};
+use crate::physics::source::flux_walk::{FluxWalk, Spectrum};
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
@@ -49,7 +49,11 @@ pub fn solver<'a, T: Real>(
 ) -> Box<dyn BundleSolver<T> + 'a> {
     let quadrature = Quadrature::new(geodesic, settings.threshold);
     let Some(grid) = settings.grid else {
-        return with_field!(field, |field| Box::new(Fluxes { field, quadrature, integrators: Pool::default() }));
+        return with_field!(field, |field| Box::new(Fluxes {
+            field,
+            quadrature,
+            integrators: Pool::default()
+        }));
     };
     match settings.source {
         Source::Eccentric(_) | Source::Spherical => {
@@ -81,7 +85,8 @@ impl<'a, T: Real> Attempt<'a, T> {
         no_l_modes: LModeSums<T>,
         oversampling: f64,
     ) -> Self {
-        let spectra = Spectra { amplitudes: Vec::new(), omitted_flux: vec![0.0; bundle.shells()], oversampling };
+        let spectra =
+            Spectra { amplitudes: Vec::new(), omitted_flux: vec![0.0; bundle.shells()], oversampling };
         let projected = Projected { sums: no_l_modes, reach: vec![Reach::default(); bundle.shells()] };
         Self { engine, cache, bundle, known, spectra, projected, computed: PerBundleStage::default() }
     }
@@ -147,14 +152,18 @@ struct Fluxes<'a, T: Real, F: Field> {
 impl<T: Real, F: Field> BundleSolver<T> for Fluxes<'_, T, F> {
     fn solve(&self, attempt: &mut Attempt<T>) -> Outcome<()> {
         let grids = Grids { quadrature: &self.quadrature, oversampling: attempt.spectra.oversampling };
-        let (walk, multipoles) = (Emitter::new(self.field, &self.quadrature), Vec::from_iter(attempt.bundle.multipoles()));
+        let (walk, multipoles) =
+            (FluxWalk::new(self.field, &self.quadrature), Vec::from_iter(attempt.bundle.multipoles()));
         let walked = attempt.each(&walk.groups(&multipoles), |group, reader| {
             let new = || Integrator::new(self.field);
             self.integrators.with(new, |integrator| walk.walk_group(grids, integrator, group, reader))
         })?;
         let mut spectra = Vec::from_iter(walked.into_iter().flatten());
         spectra.sort_unstable_by_key(|&(multipole, _)| multipole);
-        attempt.spectra.amplitudes.reserve(spectra.iter().map(|(_, spectrum)| spectrum.amplitudes.len()).sum());
+        attempt
+            .spectra
+            .amplitudes
+            .reserve(spectra.iter().map(|(_, spectrum)| spectrum.amplitudes.len()).sum());
         spectra.into_iter().for_each(|(multipole, spectrum)| attempt.add_spectrum(multipole, spectrum));
         Ok(())
     }
@@ -170,12 +179,17 @@ struct Force<'a, T: Real> {
 impl<T: Real> BundleSolver<T> for Force<'_, T> {
     fn solve(&self, attempt: &mut Attempt<T>) -> Outcome<()> {
         let grids = Grids { quadrature: &self.quadrature, oversampling: attempt.spectra.oversampling };
-        let (walk, known) = (Walker { grids, field: &self.grid }, attempt.known);
+        let (walk, known) = (ForceWalk { grids, grid: &self.grid }, attempt.known);
         let multipoles = Vec::from_iter(attempt.bundle.multipoles());
         let walked = attempt.each(&multipoles, |&multipole, reader| {
-            self.buffers.with(Buffers::default, |buffers| walk.walk(buffers, multipole, |line| known?.range(line), reader))
+            self.buffers.with(Buffers::default, |buffers| {
+                walk.walk(buffers, multipole, |line| known?.range(line), reader)
+            })
         })?;
-        attempt.spectra.amplitudes.reserve(walked.iter().map(|(spectrum, _)| spectrum.amplitudes.len()).sum());
+        attempt
+            .spectra
+            .amplitudes
+            .reserve(walked.iter().map(|(spectrum, _)| spectrum.amplitudes.len()).sum());
         for (multipole, (spectrum, contributions)) in multipoles.into_iter().zip(walked) {
             attempt.add_spectrum(multipole, spectrum);
             let shell = attempt.shell(multipole.l);
@@ -201,7 +215,8 @@ impl<T: Real, S: AtOneRadius<T>> BundleSolver<T> for OneRadius<T, S> {
         let modes: Vec<Mode> = bundle.multipoles().flat_map(|multipole| source.modes(multipole)).collect();
         let solved = attempt.each(&Vec::from_iter(modes.chunks(LANES)), |modes, reader| {
             let batch = reader.batch(modes)?;
-            Ok(integrators.with(|| Integrator::new(Scalar), |integrator| source.project(&batch, integrator))?)
+            Ok(integrators
+                .with(|| Integrator::new(Scalar), |integrator| source.project(&batch, integrator))?)
         })?;
         let mut shells = vec![attempt.projected.sums.clone(); bundle.shells()];
         for term in solved.into_iter().flatten() {

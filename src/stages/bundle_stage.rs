@@ -43,7 +43,12 @@ impl BundleNodes {
         let boundary = boundary::node(geodesic, *kind, *field, settings, bundle);
         let homogeneous = homogeneous::node(&boundary);
         let amplitudes = amplitudes::node(&homogeneous, settings);
-        PerBundleStage { projection: projection::node(&amplitudes, settings), boundary, homogeneous, amplitudes }
+        PerBundleStage {
+            projection: projection::node(&amplitudes, settings),
+            boundary,
+            homogeneous,
+            amplitudes,
+        }
     }
 }
 

@@ -51,7 +51,7 @@ pub fn node(stage: Stage, mode_sum: &Node, problem: &Problem) -> Node {
 
 /// The orbits and modes that a track was computed from.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Groundwork {
+pub struct OrbitsUsed {
     /// Each orbit with the tolerance of its sum.
     pub orbits: Vec<(Orbit, f64)>,
     pub modes: u64,
@@ -61,21 +61,21 @@ pub struct Groundwork {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evolved {
     pub track: Track,
-    pub groundwork: Groundwork,
+    pub used: OrbitsUsed,
     pub convergence: Convergence,
 }
 
 impl Record for Evolved {
     fn to_arrays(&self) -> Arrays {
-        let (Self { track, groundwork, convergence }, mut arrays) = (self, Arrays::default());
+        let (Self { track, used, convergence }, mut arrays) = (self, Arrays::default());
         let values = [
             ("ended_by", track.ending.code()),
             ("achieved", convergence.achieved),
             ("limit", limit_code(convergence.limited_by)),
             ("l_max", f64::from(convergence.l_max)),
             ("precision", precision_code(convergence.precision)),
-            ("modes", groundwork.modes as f64),
-            ("projected", groundwork.projected as f64),
+            ("modes", used.modes as f64),
+            ("projected", used.projected as f64),
         ];
         tables::put_values(&mut arrays, OUTCOME, values);
         ROWS.put(&mut arrays, track.rows.iter().map(|[row, _]| *row));
@@ -83,7 +83,7 @@ impl Record for Evolved {
         OUTLINE.put(&mut arrays, track.outline.iter().copied());
         GAPS.put(&mut arrays, track.gaps.iter().copied());
         let of_orbit = |&(Orbit { a, p, e, x }, tolerance): &(Orbit, f64)| [a, p, e, x, Dd::exact(tolerance)];
-        ORBITS.put(&mut arrays, groundwork.orbits.iter().map(of_orbit));
+        ORBITS.put(&mut arrays, used.orbits.iter().map(of_orbit));
         arrays
     }
 
@@ -104,7 +104,7 @@ impl Record for Evolved {
             gaps: GAPS.get(arrays)?.collect(),
             ending: Ending::ALL.into_iter().find(|ending| Some(ending.code()) == value("ended_by"))?,
         };
-        let groundwork = Groundwork {
+        let used = OrbitsUsed {
             orbits: ORBITS.get(arrays)?.map(of_orbit).collect::<Option<_>>()?,
             modes: value("modes")? as u64,
             projected: value("projected")? as u64,
@@ -115,11 +115,11 @@ impl Record for Evolved {
             achieved: value("achieved")?,
             limited_by: limit_of(value("limit")?)?,
         };
-        Some(Self { track, groundwork, convergence })
+        Some(Self { track, used, convergence })
     }
 
     fn summary(&self) -> Value {
-        let Groundwork { orbits, modes, projected } = &self.groundwork;
+        let OrbitsUsed { orbits, modes, projected } = &self.used;
         json!({"orbits": orbits.len(), "modes": modes, "projected": projected})
     }
 }

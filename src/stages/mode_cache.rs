@@ -71,7 +71,8 @@ impl<'a, T: Real> ModeCache<'a, T> {
         nodes: &'a PerBundleStage<Node>,
         settings: &Settings,
     ) -> Self {
-        let (mut stored, spacing) = (ModeList::joined(engine.load_family(&nodes.homogeneous)), field.selection().spacing);
+        let (mut stored, spacing) =
+            (ModeList::joined(engine.load_family(&nodes.homogeneous)), field.selection().spacing);
         // An entry is checked without its field, which alone says which l a mode can couple to.
         stored.solved.retain(|one| one.label.mode().is_none_or(|mode| (mode.l - one.first_l) % spacing == 0));
         sort_by_label(&mut stored.solved, |one| one.label);
@@ -158,13 +159,17 @@ impl<T: Real> ModeReader<'_, T> {
         let ModeCache { engine, region, .. } = self.cache;
         if let Some(stored) = find(self.cache.boundaries(), labels, |one| one.label).map(lanes) {
             let parameters = WaveParameters::new(&region.kerr, waves, stored.map(|one| one.eigenvalue_shift));
-            return Ok((Homogeneous::marched(field, region, parameters, &stored.map(|one| one.starts))?, Work::Marches));
+            return Ok((
+                Homogeneous::marched(field, region, parameters, &stored.map(|one| one.starts))?,
+                Work::Marches,
+            ));
         }
         let (start, shifts) = (Instant::now(), field.eigenvalue_shifts(region.kerr.a, waves));
         let parameters = WaveParameters::new(&region.kerr, waves, shifts);
         let starts = starts(field, region, &parameters)?;
         if engine.saves(boundary::STAGE) {
-            let boundary = |(lane, &label)| Boundary { label, eigenvalue_shift: shifts[lane], starts: starts[lane] };
+            let boundary =
+                |(lane, &label)| Boundary { label, eigenvalue_shift: shifts[lane], starts: starts[lane] };
             self.new_boundaries.extend(labels.iter().enumerate().map::<_, _>(boundary));
         }
         self.boundary_time += start.elapsed();
@@ -193,7 +198,12 @@ impl<T: Real> ModeReader<'_, T> {
         Ok((batch, work))
     }
 
-    fn at_knots(&mut self, field: impl FieldEquation, knots: &[Knot; LANES], waves: &[Wave; LANES]) -> Option<Anchored<T>> {
+    fn at_knots(
+        &mut self,
+        field: impl FieldEquation,
+        knots: &[Knot; LANES],
+        waves: &[Wave; LANES],
+    ) -> Option<Anchored<T>> {
         let labels: [_; LANES] = from_fn(|lane| WaveLabel::Knot(knots[lane]));
         let (solved, work) = match find(&self.cache.stored.solved, &labels, |one| one.label) {
             Some(run) => (radial_solutions(run, &self.cache.region.kerr, waves), Work::None),
@@ -213,7 +223,8 @@ impl<T: Real> ModeReader<'_, T> {
         let (ModeCache { geodesic, region, stored, .. }, multipole) = (self.cache, modes[0].multipole());
         let latest = self.interpolated.take().filter(|latest| latest.multipole == multipole);
         let mut interpolated = latest.unwrap_or_else(|| InterpolatedMultipole::new(*region, multipole));
-        let solved = interpolated.evaluate(field, waves, &mut |knots, waves| self.at_knots(field, knots, waves));
+        let solved =
+            interpolated.evaluate(field, waves, &mut |knots, waves| self.at_knots(field, knots, waves));
         self.interpolated = Some(interpolated);
         let batch = Batch::of_radial(field, geodesic, modes, solved?);
         let work = if stored.interpolated.binary_search(&modes[0]).is_ok() { Work::None } else { Work::All };

@@ -14,7 +14,7 @@ use super::{RefinedGrid, Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::mode_sum::ForceSum;
-use crate::physics::force::torus::Torus;
+use crate::physics::force::torus::GridSize;
 use crate::physics::isco::sum::IscoSum;
 use crate::physics::orbit::Orbit;
 use crate::physics::singular::Parameters;
@@ -232,7 +232,8 @@ impl Record for Summed {
         let count =
             |name, most: f64| value(name).filter(|value| (0.0..=most).contains(value)).map(|v| v as usize);
         let (precision, l_max) = (precision_of(value("precision")?)?, count("l_max", f64::from(MAX_L))?);
-        let coarse = Torus { intervals: count("intervals", 4096.0)?, polar_points: count("polar_points", 4096.0)? };
+        let coarse =
+            GridSize { intervals: count("intervals", 4096.0)?, polar_points: count("polar_points", 4096.0)? };
         let grid = RefinedGrid { coarse, refinement: count("refinement", 8.0)? as u32 };
         let whirl = if WHIRLS_LONG.is_in(arrays) { Whirl::Long } else { Whirl::Brief };
         let settings = Settings {
@@ -241,7 +242,7 @@ impl Record for Summed {
             threshold: value("threshold")?,
             grid: arrays.columns(SUMS.0).map(|_| grid),
         };
-        let sum = read_sum(arrays, settings.torus(), l_max, count("order", l_max as f64)?)?;
+        let sum = read_sum(arrays, settings.grid_size(), l_max, count("order", l_max as f64)?)?;
         let fluxes = FLUXES.rows::<Dd, _>(arrays)?;
         let of_harmonic = |[k, n, outer, inner]: [f64; 4]| ((k as i32, n as i32), Sides { outer, inner });
         Some(Self {
@@ -276,7 +277,7 @@ impl Record for Summed {
     }
 }
 
-fn read_sum(arrays: &Arrays, torus: Torus, l_max: usize, order: usize) -> Option<Sum> {
+fn read_sum(arrays: &Arrays, grid_size: GridSize, l_max: usize, order: usize) -> Option<Sum> {
     if arrays.columns(SUMS.0).is_none() {
         return Some(Sum::FluxesAlone);
     }
@@ -293,8 +294,9 @@ fn read_sum(arrays: &Arrays, torus: Torus, l_max: usize, order: usize) -> Option
     let l_modes: Vec<_> = L_MODES.get(arrays)?.map(Channels).collect();
     let (points @ [_, ..], []) = estimates.as_chunks() else { return None };
     let orders: Vec<_> = PARAMETERS.get(arrays)?.map(Components::from_array).collect();
-    let jumps =
-        JUMPS.get(arrays).filter(|jumps| points.len() == torus.points() && is_subgrid(jumps.len(), torus))?;
+    let jumps = JUMPS
+        .get(arrays)
+        .filter(|jumps| points.len() == grid_size.points() && is_subgrid(jumps.len(), grid_size))?;
     let count = Some(orders.len() / jumps.len())
         .filter(|&count| order < count && count * jumps.len() == orders.len())?;
     let of_point = |(jump, orders): (_, &[_])| Parameters {
@@ -302,7 +304,7 @@ fn read_sum(arrays: &Arrays, torus: Torus, l_max: usize, order: usize) -> Option
         orders: orders.to_vec(),
     };
     (l_modes.len() == points.len() * (l_max + 1)).then_some(Sum::Force(ForceSum {
-        torus,
+        grid_size,
         points: points.iter().copied().map(Channels).collect(),
         interpolation: Channels(INTERPOLATION.row(arrays)?),
         l_modes: l_modes.chunks(points.len()).map(<[_]>::to_vec).collect(),
@@ -312,9 +314,9 @@ fn read_sum(arrays: &Arrays, torus: Torus, l_max: usize, order: usize) -> Option
 }
 
 /// Whether this many points can be those of evenly spaced radii of a grid, with both ends.
-fn is_subgrid(count: usize, torus: Torus) -> bool {
-    let radii = count / torus.columns();
-    count.is_multiple_of(torus.columns())
-        && (1..=torus.intervals + 1).contains(&radii)
-        && torus.intervals.is_multiple_of(radii - 1)
+fn is_subgrid(count: usize, grid_size: GridSize) -> bool {
+    let radii = count / grid_size.columns();
+    count.is_multiple_of(grid_size.columns())
+        && (1..=grid_size.intervals + 1).contains(&radii)
+        && grid_size.intervals.is_multiple_of(radii - 1)
 }

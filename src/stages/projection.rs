@@ -5,7 +5,7 @@ use super::{Settings, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Real};
 use crate::physics::force::l_modes::{Cell, LModeSums, QuantitySet, Reach};
-use crate::physics::force::torus::Torus;
+use crate::physics::force::torus::GridSize;
 use crate::physics::modes::spherical::L_LIMIT;
 use crate::quantities::{Channel, Coefficient, Component, Part, Parts};
 use crate::store::Arrays;
@@ -34,7 +34,7 @@ const COEFFICIENTS: Columns<{ Coefficient::COUNT }, { Part::COUNT * Coefficient:
 );
 
 pub fn node(amplitudes: &Node, settings: &Settings) -> Node {
-    let size @ Torus { intervals, polar_points } = settings.torus();
+    let size @ GridSize { intervals, polar_points } = settings.grid_size();
     let polar_points = size.kind().is_inclined().then_some(polar_points as u64);
     amplitudes.child(STAGE, &keys::Projection { field_intervals: intervals as u64, polar_points })
 }

@@ -36,7 +36,8 @@ pub struct BundleOutput<T> {
 
 impl<'a, T: Real> Runner<'a, T> {
     pub fn new(engine: &'a Engine, geodesic: &'a Geodesic, field: AnyField, settings: Settings) -> Self {
-        let (nodes, solver) = (BundleNodes::new(&geodesic.orbit, field, settings), solver(geodesic, field, &settings));
+        let (nodes, solver) =
+            (BundleNodes::new(&geodesic.orbit, field, settings), solver(geodesic, field, &settings));
         Self { engine, geodesic, field, settings, nodes, solver }
     }
 
@@ -54,7 +55,7 @@ impl<'a, T: Real> Runner<'a, T> {
 
     /// l-modes with no mode in them yet.
     pub fn no_l_modes<U: Real>(&self) -> LModeSums<U> {
-        LModeSums::new(self.settings.quantities(), self.settings.torus().points())
+        LModeSums::new(self.settings.quantities(), self.settings.grid_size().points())
     }
 
     pub fn run(&self, bundle: Bundle) -> Outcome<BundleOutput<T>> {
@@ -62,7 +63,8 @@ impl<'a, T: Real> Runner<'a, T> {
         engine.meter.check()?;
         let fits = |spectra: &Spectra<T>| {
             let (shells, selection) = (bundle.first_l..=bundle.last_l, self.field.selection());
-            let belongs = |&Amplitudes { mode, .. }: &Amplitudes<T>| shells.contains(&mode.l) && selection.allows(mode);
+            let belongs =
+                |&Amplitudes { mode, .. }: &Amplitudes<T>| shells.contains(&mode.l) && selection.allows(mode);
             spectra.omitted_flux.len() == bundle.shells() && spectra.amplitudes.iter().all(belongs)
         };
         let known = engine.load(&nodes.amplitudes, fits);
@@ -78,7 +80,8 @@ impl<'a, T: Real> Runner<'a, T> {
             known => known,
         };
 
-        let BundleOutput { spectra: found, projected, mut computed } = self.solve(bundle, &nodes, known.as_ref())?;
+        let BundleOutput { spectra: found, projected, mut computed } =
+            self.solve(bundle, &nodes, known.as_ref())?;
         let spectra = known.unwrap_or_else(|| {
             engine.save(&nodes.amplitudes, &found);
             computed.amplitudes = found.amplitudes.len() as u64;
@@ -92,13 +95,25 @@ impl<'a, T: Real> Runner<'a, T> {
     }
 
     /// Tries larger and larger source grids until their checks pass. Each try finds the modes of the last in the cache.
-    fn solve(&self, bundle: Bundle, nodes: &PerBundleStage<Node>, known: Option<&Spectra<T>>) -> Outcome<BundleOutput<T>> {
-        let (mut failure, mut computed) = (ModeError { cause: Cause::Quadrature, mode: None }, PerBundleStage::default());
+    fn solve(
+        &self,
+        bundle: Bundle,
+        nodes: &PerBundleStage<Node>,
+        known: Option<&Spectra<T>>,
+    ) -> Outcome<BundleOutput<T>> {
+        let (mut failure, mut computed) =
+            (ModeError { cause: Cause::Quadrature, mode: None }, PerBundleStage::default());
         for oversampling in OVERSAMPLINGS {
             if known.is_some_and(|known| known.oversampling != oversampling) {
                 continue;
             }
-            let mut attempt = Attempt::new(self.engine, self.mode_cache(nodes), (bundle, known), self.no_l_modes(), oversampling);
+            let mut attempt = Attempt::new(
+                self.engine,
+                self.mode_cache(nodes),
+                (bundle, known),
+                self.no_l_modes(),
+                oversampling,
+            );
             let outcome = self.solver.solve(&mut attempt);
             // Modes that are not saved are solved again, and count once.
             if !self.engine.saves(nodes.homogeneous.stage) {

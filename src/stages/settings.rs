@@ -3,7 +3,7 @@
 use crate::numerics::Precision;
 use crate::physics::field::AnyField;
 use crate::physics::force::l_modes::QuantitySet;
-use crate::physics::force::torus::Torus;
+use crate::physics::force::torus::GridSize;
 use crate::physics::isco::Isco;
 use crate::physics::source::quadrature::Whirl;
 use crate::quantities::OrbitKind;
@@ -69,14 +69,14 @@ pub struct Settings {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct RefinedGrid {
     /// The grid on which the size of terms is judged.
-    pub coarse: Torus,
+    pub coarse: GridSize,
     /// The number of times that its radial intervals are halved for the l-modes.
     pub refinement: u32,
 }
 
 impl RefinedGrid {
-    pub fn size(self) -> Torus {
-        Torus { intervals: self.coarse.intervals << self.refinement, ..self.coarse }
+    pub fn size(self) -> GridSize {
+        GridSize { intervals: self.coarse.intervals << self.refinement, ..self.coarse }
     }
 }
 
@@ -87,19 +87,20 @@ impl Settings {
     }
 
     /// The size of the grid of the l-modes; one point if there are none.
-    pub fn torus(&self) -> Torus {
+    pub fn grid_size(&self) -> GridSize {
         self.grid.unwrap_or_default().size()
     }
 
     /// Whether the radial solutions are [interpolated](crate::physics::source::interpolation) in ω. Only the force on a
     /// generic orbit has enough modes to gain by that, and the series are too short for double-double.
     pub fn interpolates(&self) -> bool {
-        self.grid.is_some_and(|grid| grid.coarse.kind() == OrbitKind::Generic) && self.precision == Precision::Double
+        self.grid.is_some_and(|grid| grid.coarse.kind() == OrbitKind::Generic)
+            && self.precision == Precision::Double
     }
 
     /// What the l-modes hold.
     pub fn quantities(&self) -> QuantitySet {
-        match self.torus().kind() {
+        match self.grid_size().kind() {
             OrbitKind::Circular if self.source == Source::Linearized => QuantitySet::Coefficients,
             OrbitKind::Circular | OrbitKind::Eccentric => QuantitySet::InPlane,
             OrbitKind::Spherical | OrbitKind::Generic => QuantitySet::Components,

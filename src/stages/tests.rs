@@ -18,8 +18,14 @@ fn the_partition_into_bundles_is_frozen() {
                 let orbit = Orbit::precise(a, checked_separatrix(a, e, Dd::ONE).unwrap() + gap, e).unwrap();
                 for source in [Source::Eccentric(Whirl::Brief), Source::Circular, Source::Linearized] {
                     for precision in [Precision::Double, Precision::DoubleDouble] {
-                        for bundle in
-                            (Partition { shape: shape_of(&orbit), selection: AnyField::SCALAR.selection(), source, precision }).bundles().take(60)
+                        for bundle in (Partition {
+                            shape: shape_of(&orbit),
+                            selection: AnyField::SCALAR.selection(),
+                            source,
+                            precision,
+                        })
+                        .bundles()
+                        .take(60)
                         {
                             let fields = [bundle.first_l, bundle.last_l, bundle.part, bundle.parts];
                             hasher.update(fields.map(i32::to_le_bytes).as_flattened());
@@ -42,7 +48,10 @@ fn the_partition_off_the_equator_is_frozen() {
         let shape = shape_of(&Orbit::inclined(a, p, e, x).unwrap());
         let source = if e == 0.0 { Source::Spherical } else { Source::Eccentric(Whirl::Brief) };
         for precision in [Precision::Double, Precision::DoubleDouble] {
-            for bundle in (Partition { shape, selection: AnyField::SCALAR.selection(), source, precision }).bundles().take(60) {
+            for bundle in (Partition { shape, selection: AnyField::SCALAR.selection(), source, precision })
+                .bundles()
+                .take(60)
+            {
                 hasher.update(
                     [bundle.first_l, bundle.last_l, bundle.part, bundle.parts]
                         .map(i32::to_le_bytes)

@@ -126,7 +126,7 @@ impl Store {
     }
 
     /// Waits for every write to end, and then takes the warnings, as [`Store::take_notices`] does.
-    pub fn settle(&self) -> Vec<String> {
+    pub fn flush_and_take_notices(&self) -> Vec<String> {
         self.flush();
         self.take_notices()
     }

@@ -67,15 +67,15 @@ trait FileLockingFallback {
 impl FileLockingFallback for FileAccessBuilder {}
 
 /// Starts libhdf5 on a thread of its own, since that takes milliseconds. Dropping this waits for it.
-pub struct EarlyStart(Option<JoinHandle<()>>);
+pub struct Hdf5Warmup(Option<JoinHandle<()>>);
 
-impl EarlyStart {
+impl Hdf5Warmup {
     pub fn begin() -> Self {
         Self(thread::Builder::new().spawn(|| drop(FileAccessBuilder::new().finish())).ok())
     }
 }
 
-impl Drop for EarlyStart {
+impl Drop for Hdf5Warmup {
     fn drop(&mut self) {
         self.0.take().map(JoinHandle::join);
     }

@@ -35,7 +35,7 @@ pub use error::StoreError;
 pub use gc::GcPolicy;
 #[cfg(any(feature = "archives", feature = "reports"))]
 pub use hdf5_file::{
-    EarlyStart, create_group, create_hdf5, hdf5_write_error, open_hdf5, write_text_attribute,
+    Hdf5Warmup, create_group, create_hdf5, hdf5_write_error, open_hdf5, write_text_attribute,
 };
 pub use inventory::{Damage, ScopeUsage};
 pub use key::Key;

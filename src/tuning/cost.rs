@@ -59,7 +59,13 @@ impl std::ops::Mul<f64> for Cost {
 
     fn mul(self, count: f64) -> Self {
         let Self { modes, seconds, bytes, files, .. } = self;
-        Self { modes: modes * count, seconds: seconds * count, bytes: bytes * count, files: files * count, ..self }
+        Self {
+            modes: modes * count,
+            seconds: seconds * count,
+            bytes: bytes * count,
+            files: files * count,
+            ..self
+        }
     }
 }
 

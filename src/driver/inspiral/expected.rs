@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::course::{Course, sample};
+use super::spec::{InspiralSpec, sample};
 use crate::driver::{Summation, run_summation};
 use crate::engine::{Engine, read};
 use crate::physics::field::AnyField;
@@ -32,7 +32,7 @@ impl<F: FnMut(&[Orbit], f64) -> Option<Vec<Sample>>> Supply for Each<F> {
     }
 }
 
-impl Course {
+impl InspiralSpec {
     /// The track by guessed fluxes, which cost nothing and tell roughly how much there is to do.
     fn sketch(&self) -> &Outlook {
         self.sketch.get_or_init(|| {
@@ -94,7 +94,7 @@ impl Course {
     pub fn summations_in(&self, store: &Store) -> (Vec<Summation>, bool) {
         let node = self.node();
         if let Some(evolved) = read(store, node.stage, &node.address, |_: &Evolved| true) {
-            let orbits = evolved.groundwork.orbits.into_iter();
+            let orbits = evolved.used.orbits.into_iter();
             return (orbits.map(|(orbit, tolerance)| self.summation(orbit, tolerance)).collect(), true);
         }
         let mut found = Vec::new();

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::collections::BTreeSet;
 
-use super::course::Course;
+use super::spec::InspiralSpec;
 use crate::numerics::Dd;
 use crate::physics::inspiral::Problem;
 use crate::physics::inspiral::request::least_distance;
@@ -37,12 +37,12 @@ pub struct Inspiral {
 }
 
 /// The time and the phases at the start, which a computed track counts from 0.
-fn offsets(course: &Course) -> [Dd; COLUMNS] {
-    let (start, zero) = (course.evolution.initial_phases, Dd::ZERO);
-    match course.evolution.method {
+fn offsets(spec: &InspiralSpec) -> [Dd; COLUMNS] {
+    let (start, zero) = (spec.evolution.initial_phases, Dd::ZERO);
+    match spec.evolution.method {
         _ if start == InitialPhases::ZERO => [zero; COLUMNS],
         InspiralMethod::Adiabatic => {
-            let Angles { r, theta, phi } = course.worldline().angles_at(start.t);
+            let Angles { r, theta, phi } = spec.worldline().angles_at(start.t);
             [start.t, zero, zero, zero, r, theta, phi]
         }
         InspiralMethod::SelfForced => [start.t, zero, zero, zero, zero, start.phi, zero],
@@ -50,9 +50,9 @@ fn offsets(course: &Course) -> [Dd; COLUMNS] {
 }
 
 impl Inspiral {
-    pub(super) fn new(course: &Course, problem: &Problem, evolved: Evolved, mismatch: f64) -> Self {
-        let (Course { start, evolution, accuracy, .. }, Evolved { track, groundwork, convergence }) =
-            (course, evolved);
+    pub(super) fn new(spec: &InspiralSpec, problem: &Problem, evolved: Evolved, mismatch: f64) -> Self {
+        let (InspiralSpec { start, evolution, accuracy, .. }, Evolved { track, used, convergence }) =
+            (spec, evolved);
         let (sense, scale) = (start.sense(), problem.time_scale());
         let divisors = match evolution.method {
             InspiralMethod::Adiabatic => [scale, 1.0, 1.0, sense, scale, scale, sense * scale],
@@ -62,7 +62,7 @@ impl Inspiral {
         let reached = scaled(&track.rows[track.rows.len() - 1][0])[0];
         let duration = problem.evolution.until.t.filter(|_| track.ending == Ending::Time).unwrap_or(reached);
         let times = times_before(duration, track.rows.len()).chain([duration]);
-        let offsets = offsets(course);
+        let offsets = offsets(spec);
         let shifted = |row: Row| -> Row { from_fn(|i| (offsets[i] + row[i]).to_f64()) };
         let point = |([row, errors], time): (&[Row; 2], f64)| {
             let values = shifted(from_fn(|i| if i == 0 { time } else { scaled(row)[i] }));
@@ -75,7 +75,13 @@ impl Inspiral {
             start: *start,
             points: track.rows.iter().zip(times).map(point).collect(),
             ended_by: track.ending,
-            orbits: groundwork.orbits.iter().map(|&(orbit, _)| orbit).filter(is_new).map(|orbit| orbit.mirrored(sense)).collect(),
+            orbits: used
+                .orbits
+                .iter()
+                .map(|&(orbit, _)| orbit)
+                .filter(is_new)
+                .map(|orbit| orbit.mirrored(sense))
+                .collect(),
             convergence,
             warnings: Vec::new(),
             evolution: *evolution,

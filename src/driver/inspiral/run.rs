@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::course::{Course, sample};
 use super::result::Inspiral;
+use super::spec::{InspiralSpec, sample};
 use crate::driver::{NumericalError, RunError, run_summation};
 use crate::engine::{Engine, Halt, Progress, parallel};
 use crate::numerics::{Dd, Precision};
@@ -14,13 +14,13 @@ use crate::physics::inspiral::track::Judged;
 use crate::physics::orbit::{MAX_SEMI_LATUS_RECTUM, Orbit};
 use crate::quantities::{Convergence, Limit};
 use crate::stages::bundle_stage::PerBundleStage;
-use crate::stages::inspiral::{Evolved, Groundwork};
+use crate::stages::inspiral::{Evolved, OrbitsUsed};
 use crate::stages::mode_sum;
 use crate::stages::{analysis, geodesic};
 use crate::tuning::inspiral::seconds_per_period;
 
 /// Why an inspiral with other fluxes has no result.
-pub enum Trouble {
+pub enum InspiralError {
     Run(RunError),
     OtherFluxes(String),
 }
@@ -28,9 +28,9 @@ pub enum Trouble {
 /// Computes the orbits of one track, and keeps account of them.
 struct OrbitSampler<'a> {
     engine: &'a Engine,
-    course: &'a Course,
+    spec: &'a InspiralSpec,
     integration: Progress<'a>,
-    groundwork: Groundwork,
+    used: OrbitsUsed,
     /// The highest `l_max` and precision, and the first limit that an orbit met.
     convergence: Convergence,
     halt: Option<RunError>,
@@ -47,30 +47,31 @@ impl OrbitSampler<'_> {
 
 impl Supply for OrbitSampler<'_> {
     fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
-        let (Self { engine, course, groundwork, convergence, .. }, mut samples) = (&mut *self, Vec::new());
+        let (Self { engine, spec, used, convergence, .. }, mut samples) = (&mut *self, Vec::new());
         let compute = |&orbit: &Orbit| {
-            let summation = course.summation(orbit, tolerance);
+            let summation = spec.summation(orbit, tolerance);
             let (geodesic, summed) = run_summation(engine, &summation)?;
             Ok((summed.needed(), summed.convergence, sample(&summation, (geodesic, summed))))
         };
         let start = Instant::now();
-        let outcome = parallel::for_each_growing(orbits, compute, |&orbit, result: Result<_, RunError>| {
-            let (needed, own, sample): (PerBundleStage<u64>, Convergence, _) = result?;
-            groundwork.orbits.push((orbit, tolerance));
-            groundwork.modes += needed.amplitudes;
-            groundwork.projected += needed.projection;
-            convergence.l_max = convergence.l_max.max(own.l_max);
-            convergence.precision = convergence.precision.max(own.precision);
-            convergence.limited_by = convergence.limited_by.or(own.limited_by);
-            samples.push(sample);
-            Ok(())
-        });
+        let outcome =
+            parallel::for_each_costliest_first(orbits, compute, |&orbit, result: Result<_, RunError>| {
+                let (needed, own, sample): (PerBundleStage<u64>, Convergence, _) = result?;
+                used.orbits.push((orbit, tolerance));
+                used.modes += needed.amplitudes;
+                used.projected += needed.projection;
+                convergence.l_max = convergence.l_max.max(own.l_max);
+                convergence.precision = convergence.precision.max(own.precision);
+                convergence.limited_by = convergence.limited_by.or(own.limited_by);
+                samples.push(sample);
+                Ok(())
+            });
         self.waited += start.elapsed();
         outcome.map(|()| samples).map_err(|halt| self.halted(halt))
     }
 
     fn proceed(&mut self, periods: f64) -> Result<(), Stop> {
-        self.integration.advance(periods * seconds_per_period(self.course.start.e.hi));
+        self.integration.advance(periods * seconds_per_period(self.spec.start.e.hi));
         self.check()
     }
 
@@ -81,14 +82,14 @@ impl Supply for OrbitSampler<'_> {
 }
 
 /// Computes a track. Also returns the mismatch of any other fluxes.
-fn compute(engine: &Engine, course: &Course, problem: Problem) -> Result<(Evolved, f64), Trouble> {
+fn compute(engine: &Engine, spec: &InspiralSpec, problem: Problem) -> Result<(Evolved, f64), InspiralError> {
     let convergence = Convergence { l_max: 0, precision: Precision::Double, achieved: 0.0, limited_by: None };
-    let integration = engine.meter.begin(course.integration_seconds());
+    let integration = engine.meter.begin(spec.integration_seconds());
     let mut sampler = OrbitSampler {
         engine,
-        course,
+        spec,
         integration,
-        groundwork: Groundwork::default(),
+        used: OrbitsUsed::default(),
         convergence,
         halt: None,
         waited: Duration::ZERO,
@@ -97,48 +98,52 @@ fn compute(engine: &Engine, course: &Course, problem: Problem) -> Result<(Evolve
     let outcome = problem.solve(&mut sampler);
     engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(sampler.waited));
     let Judged { track, achieved, orbits_prevail, mismatch } = outcome.map_err(|stop| match stop {
-        Stop::Supply => Trouble::Run(sampler.halt.take().unwrap_or(Halt::Cancelled)),
-        Stop::Track(reason) => Trouble::Run(NumericalError::of_track(course.start, reason).into()),
-        Stop::OtherFluxes(_) if engine.meter.is_cancelled() => Trouble::Run(Halt::Cancelled),
-        Stop::OtherFluxes(reason) => Trouble::OtherFluxes(reason),
+        Stop::Supply => InspiralError::Run(sampler.halt.take().unwrap_or(Halt::Cancelled)),
+        Stop::Track(reason) => InspiralError::Run(NumericalError::of_track(spec.start, reason).into()),
+        Stop::OtherFluxes(_) if engine.meter.is_cancelled() => InspiralError::Run(Halt::Cancelled),
+        Stop::OtherFluxes(reason) => InspiralError::OtherFluxes(reason),
     })?;
     engine.count(analysis::STAGE, 1, 0);
     let of_orbits = sampler.convergence.limited_by.unwrap_or(Limit::Tail);
     let limit = if orbits_prevail { of_orbits } else { Limit::BetweenOrbits };
     let limited_by = (achieved > problem.tolerance).then_some(limit);
     let convergence = Convergence { achieved, limited_by, ..sampler.convergence };
-    Ok((Evolved { track, groundwork: sampler.groundwork, convergence }, mismatch))
+    Ok((Evolved { track, used: sampler.used, convergence }, mismatch))
 }
 
 /// The track from the start with x ≥ 0, from the cache or computed.
-pub fn evolved(engine: &Engine, course: &Course) -> Result<Evolved, RunError> {
+pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError> {
     engine.meter.check()?;
-    let fits = |stored: &Evolved| stored.track.rows.len() == course.evolution.samples;
-    if let Some(evolved) = engine.load(&course.node(), fits) {
-        let Groundwork { orbits, modes, projected } = &evolved.groundwork;
+    let fits = |stored: &Evolved| stored.track.rows.len() == spec.evolution.samples;
+    if let Some(evolved) = engine.load(&spec.node(), fits) {
+        let OrbitsUsed { orbits, modes, projected } = &evolved.used;
         [geodesic::STAGE, mode_sum::STAGE]
             .into_iter()
             .for_each(|stage| engine.count(stage, 0, orbits.len() as u64));
         PerBundleStage::default().book(engine, PerBundleStage::needed(*modes, *projected));
         engine.count(analysis::STAGE, 0, 1);
-        drop(engine.meter.begin(course.announced_seconds()));
+        drop(engine.meter.begin(spec.announced_seconds()));
         return Ok(evolved);
     }
-    let (evolved, _) = compute(engine, course, course.problem()).map_err(|trouble| match trouble {
-        Trouble::Run(halt) => halt,
-        Trouble::OtherFluxes(reason) => NumericalError::of_track(course.start, reason).into(),
+    let (evolved, _) = compute(engine, spec, spec.problem()).map_err(|error| match error {
+        InspiralError::Run(halt) => halt,
+        InspiralError::OtherFluxes(reason) => NumericalError::of_track(spec.start, reason).into(),
     })?;
-    engine.save(&course.node(), &evolved);
+    engine.save(&spec.node(), &evolved);
     Ok(evolved)
 }
 
-pub fn run(engine: &Engine, course: &Course) -> Result<Inspiral, RunError> {
-    Ok(Inspiral::new(course, &course.problem(), evolved(engine, course)?, 0.0))
+pub fn run(engine: &Engine, spec: &InspiralSpec) -> Result<Inspiral, RunError> {
+    Ok(Inspiral::new(spec, &spec.problem(), evolved(engine, spec)?, 0.0))
 }
 
 /// The inspiral under `others` too, which take orbits with the signs of the start. Only the orbits are cached.
-pub fn run_with(engine: &Engine, course: &Course, others: OtherFluxes) -> Result<Inspiral, Trouble> {
-    let sense = course.start.sense();
+pub fn run_with(
+    engine: &Engine,
+    spec: &InspiralSpec,
+    others: OtherFluxes,
+) -> Result<Inspiral, InspiralError> {
+    let sense = spec.start.sense();
     let checked = |orbit: &Orbit| {
         engine.meter.check::<String>().map_err(|halt| halt.to_string())?;
         let p = Dd::exact(orbit.p.hi.min(MAX_SEMI_LATUS_RECTUM));
@@ -146,7 +151,7 @@ pub fn run_with(engine: &Engine, course: &Course, others: OtherFluxes) -> Result
         let [energy, momentum, carter] = others(&given)?;
         let fault = if ![energy, momentum, carter].iter().all(|flux| flux.is_finite()) {
             "they must be finite"
-        } else if carter != 0.0 && !course.start.is_inclined() {
+        } else if carter != 0.0 && !spec.start.is_inclined() {
             "that of Q must be 0 on the equator"
         } else {
             return Ok([energy, momentum * sense, carter]);
@@ -157,7 +162,7 @@ pub fn run_with(engine: &Engine, course: &Course, others: OtherFluxes) -> Result
             p.hi, e.hi, x.hi
         ))
     };
-    let problem = Problem { others: Some(&checked), ..course.problem() };
-    let (evolved, mismatch) = compute(engine, course, problem)?;
-    Ok(Inspiral::new(course, &problem, evolved, mismatch))
+    let problem = Problem { others: Some(&checked), ..spec.problem() };
+    let (evolved, mismatch) = compute(engine, spec, problem)?;
+    Ok(Inspiral::new(spec, &problem, evolved, mismatch))
 }

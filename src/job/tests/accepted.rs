@@ -13,8 +13,8 @@ fn defaults_follow_from_what_is_listed() {
     assert_eq!((numbers(&force).len(), numbers(&force)[32]), (64, Dd::PI));
     assert_eq!(force.accuracy, Accuracy::default());
     assert_eq!(
-        job("spins: 0.9").subjects,
-        Subjects::IscoShift { spins: vec![dd("0.9")], method: IscoMethod::Direct }
+        job("spins: 0.9").calculations,
+        Calculations::IscoShift { spins: vec![dd("0.9")], method: IscoMethod::Direct }
     );
 }
 
@@ -114,7 +114,7 @@ fn overrides_replace_keys_and_their_alternatives() {
 #[test]
 fn a_force_job_can_be_run_for_its_fluxes() {
     let job = try_with(&format!("{ORBIT}chi: [pi]"), &["analysis=fluxes", "l_max=2"]).unwrap();
-    assert_eq!(job.subjects, Subjects::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)] });
+    assert_eq!(job.calculations, Calculations::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)] });
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! x, its sign, and the samples of an inclined orbit.
 
 use super::*;
-use crate::driver::Subject;
+use crate::driver::Calculation;
 
 fn spins_and_cosines(text: &str) -> Vec<[f64; 2]> {
     let job = job(text);
@@ -73,11 +73,11 @@ fn initial_phases_stay_with_their_orbits_and_turn_with_a_mirrored_one() {
     for keys in ["mino_times: [0, 1]", "epsilon: 0.1"] {
         let given = job(&format!("{orbits}{keys}"));
         assert_resolves(&given);
-        let azimuth = |subject: &Subject| match subject {
-            Subject::SelfForce(.., start) => start.phi.hi,
-            _ => subject.course().unwrap().evolution.initial_phases.phi.hi,
+        let azimuth = |calculation: &Calculation| match calculation {
+            Calculation::SelfForce(.., start) => start.phi.hi,
+            _ => calculation.spec().unwrap().evolution.initial_phases.phi.hi,
         };
-        assert_eq!(given.subjects.each().iter().map(azimuth).collect::<Vec<_>>(), [0.0, 1.0, -1.0, 0.0]);
+        assert_eq!(given.calculations.each().iter().map(azimuth).collect::<Vec<_>>(), [0.0, 1.0, -1.0, 0.0]);
     }
     for (keys, cause) in [
         ("times: 1\nmino_times: 1", "`times` or `mino_times`, not both"),

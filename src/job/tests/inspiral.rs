@@ -1,7 +1,7 @@
 //! The keys of an inspiral.
 
 use super::{assert_refused, assert_resolves, job, try_with};
-use crate::job::Subjects;
+use crate::job::Calculations;
 use crate::quantities::{Evolution, InspiralMethod};
 
 const START: &str = "analysis: inspiral\norbits: [{a: 0.9, p: 10, e: 0.3}]\nepsilon: 0.01\n";
@@ -13,7 +13,7 @@ fn every_key_is_read_and_written_back() {
     let expected = Evolution::new(1e-20).method(InspiralMethod::SelfForced).samples(7).conservative(false);
     let expected = expected.until_t(1e22).until_p(9.9).until_p_above_separatrix(1e-3);
     assert!(
-        matches!(job(text).subjects, Subjects::Inspiral { courses, evolution } if evolution == expected && courses.len() == 2)
+        matches!(job(text).calculations, Calculations::Inspiral { specs, evolution } if evolution == expected && specs.len() == 2)
     );
     [text, START].into_iter().for_each(|text| assert_resolves(&job(text)));
 }

@@ -8,7 +8,7 @@ mod properties;
 mod refused;
 mod tables;
 
-use super::{Job, JobError, Subjects, from_text};
+use super::{Calculations, Job, JobError, from_text};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::Sampling;
@@ -32,28 +32,28 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
 }
 
 fn orbits(job: &Job) -> &[Orbit] {
-    match &job.subjects {
-        Subjects::SelfForce { orbits, .. } | Subjects::Fluxes { orbits } => orbits,
-        Subjects::IscoShift { .. } | Subjects::Inspiral { .. } => panic!("this job has no orbits"),
+    match &job.calculations {
+        Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits } => orbits,
+        Calculations::IscoShift { .. } | Calculations::Inspiral { .. } => panic!("this job has no orbits"),
     }
 }
 
 /// The values of χ, the times or the spins.
 fn numbers(job: &Job) -> &[Dd] {
-    match &job.subjects {
-        Subjects::SelfForce {
+    match &job.calculations {
+        Calculations::SelfForce {
             sampling:
                 Sampling::Torus { chi: numbers, .. } | Sampling::Times(numbers) | Sampling::MinoTimes(numbers),
             ..
         }
-        | Subjects::IscoShift { spins: numbers, .. } => numbers,
-        Subjects::Fluxes { .. } | Subjects::Inspiral { .. } => panic!("this job has only orbits"),
+        | Calculations::IscoShift { spins: numbers, .. } => numbers,
+        Calculations::Fluxes { .. } | Calculations::Inspiral { .. } => panic!("this job has only orbits"),
     }
 }
 
 /// Unlike `==`, the debug form tells −0 from 0.
 fn bits(job: &Job) -> String {
-    format!("{:?} {:?}", job.subjects, job.accuracy)
+    format!("{:?} {:?}", job.calculations, job.accuracy)
 }
 
 #[track_caller]

@@ -2,7 +2,7 @@
 
 mod scalar;
 
-pub use scalar::{SCALAR_CONVENTIONS, Scalar, ScalarSource};
+pub use scalar::Scalar;
 
 use crate::physics::modes::FieldEquation;
 use crate::quantities::SelectionRule;

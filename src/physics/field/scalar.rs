@@ -21,7 +21,7 @@ use std::collections::BTreeMap;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::in_turns;
 use crate::numerics::{
-    self, Arithmetic, Complex, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent,
+    self, Arithmetic, Complex, Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent,
     dispatch, power_of_two, with_fused,
 };
 use crate::physics::error::LaneError;
@@ -45,19 +45,6 @@ use crate::quantities::{SelectionRule, Side, Sides};
 use crate::tuning::bounds::polar_rounding;
 use crate::tuning::radial::{start_at_horizon, start_at_infinity};
 use crate::tuning::source::UNHINDERED_FLUX;
-
-/// How to rebuild the field from its modes, as an archive tells its reader.
-pub const SCALAR_CONVENTIONS: &str = "\
-Each group under /orbits lists modes (l, m, k, n) with m >= 0 and l + m + k even; l is the spheroidal index. The orbit has \
-x = cos(inclination) >= 0, and is at periastron and at its least theta at t = phi = 0. The mode (-m, -k, -n) \
-gives the complex conjugate, so each mode counts `multiplicity` times in a real sum. Outside the orbit (+) and inside it (-), \
-Phi = sum of multiplicity * Re[C R(r) S(theta) exp(i m phi - i omega t)], with r R+ -> exp(i omega r*) at infinity and \
-r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where \
-r* = r + [r_plus^2 ln(r - r_plus) - r_minus^2 ln(r - r_minus)] / (r_plus - r_minus) and r_minus = 2 - r_plus. \
-S exp(i m phi) = sum over j < b_count of b[b_start + j] * Y(b_first_l + 2 j, m), with the Condon-Shortley phase. \
-R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r = r_plus + x_outer. For any other radius of the \
-orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
-Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. ";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scalar;
@@ -233,7 +220,7 @@ impl<L: Arithmetic> BasisSeries<L> for Series<L> {
 /// K₀ = K(r₊) and r* = r + [r₊² ln h − r₋² ln(h + d)]/d.
 fn at_horizon<T: Real>(parameters: &WaveParameters<T>, limit: f64) -> Result<[Start<T>; LANES], LaneError> {
     let (horizon, gap) = (parameters.horizon, parameters.horizon_gap);
-    let height = Words::from_fn(|lane| {
+    let height = F64x8::from_fn(|lane| {
         let [omega, k, separation] = [parameters.omega, parameters.k_horizon, parameters.separation]
             .map(|pack| pack.get(lane).to_f64().abs());
         start_at_horizon(T::PRECISION, gap.to_f64(), omega, k, separation).min(limit)
@@ -254,7 +241,7 @@ fn at_infinity<T: Real>(parameters: &WaveParameters<T>, limit: f64) -> Result<[S
     // A static lane idles through the asymptotic series with a stand-in frequency.
     let omega: T::Pack =
         Pack::from_fn(|lane| if is_static(lane) { T::from_f64(1.0) } else { parameters.omega.get(lane) });
-    let height = Words::from_fn(|lane| {
+    let height = F64x8::from_fn(|lane| {
         let [omega, separation] = [omega, parameters.separation].map(|pack| pack.get(lane).to_f64().abs());
         limit.max(start_at_infinity(T::PRECISION, omega, separation))
     });
@@ -282,9 +269,11 @@ fn start<T: Real>(height: f64, solution: Solution<T>, exponent: i32) -> Start<T>
 fn boundary_series<T: Real>(
     parameters: &WaveParameters<T>,
     side: Side,
-    height: Words,
-) -> Result<(Words, Solution<T::Pack>), LaneError> {
-    converged_series::<T>(side, height, |height| dispatch!(sum_boundary_series::<T>(parameters, side, height)))
+    height: F64x8,
+) -> Result<(F64x8, Solution<T::Pack>), LaneError> {
+    converged_series::<T>(side, height, |height| {
+        dispatch!(sum_boundary_series::<T>(parameters, side, height))
+    })
 }
 
 /// R and Y without their common factor, and the series' loss to cancellation.
@@ -301,23 +290,27 @@ fn sum_boundary_series<T: Real, V: Vector>(
     isa: V::Isa,
     parameters: &WaveParameters<T>,
     side: Side,
-    height: &Words,
-) -> (Solution<T::Pack>, Words) {
+    height: &F64x8,
+) -> (Solution<T::Pack>, F64x8) {
     let coefficients = parameters.unpack_at::<V>(isa, 0);
     let Coefficients { gap, k: [k0, k1, omega], separation } = coefficients;
-    let (one, height) = (T::Lanes::<V>::constant(isa, 1.0), T::Lanes::<V>::widened(isa, V::load(isa, height)));
+    let (one, height) =
+        (T::Lanes::<V>::constant(isa, 1.0), T::Lanes::<V>::widened(isa, V::load(isa, height)));
     let (inverse_height, twice_omega_height, twice_k0) = (one / height, (omega + omega) * height, k0 + k0);
     let mut sums = PartialSums::<T, V>::new(isa);
     for k in 0..MAX_TERMS {
         let (index, next_index) = (V::splat(isa, k as f64), V::splat(isa, k as f64 + 1.0));
-        let g = Complex::new(separation - Lanes::widened(isa, index * next_index), k1.times(index + next_index));
+        let g =
+            Complex::new(separation - Lanes::widened(isa, index * next_index), k1.times(index + next_index));
         let next = if side == Side::Inner {
             let numerator = sums.previous.times_i().scale_add(twice_omega_height.times(index), g * sums.term);
             let divisor = Complex::new(gap.times(next_index * next_index), -twice_k0.times(next_index));
             numerator * divisor.dividing(height)
         } else {
             let older = Complex::new(gap.times(index), -twice_k0).scale(inverse_height.times(index));
-            (g * sums.term - older * sums.previous).times_i().scale(one / twice_omega_height.times(next_index))
+            (g * sums.term - older * sums.previous)
+                .times_i()
+                .scale(one / twice_omega_height.times(next_index))
         };
         if sums.add(isa, next_index, next) {
             break;
@@ -354,7 +347,11 @@ fn static_at_infinity<T: Real>(parameters: &WaveParameters<T>, lane: usize, limi
         }
     }
     let solution = Solution { value: sum, slope: sum.times_i().scale(k0) - moment.scale(gap + height) };
-    start(height, solution.times(Complex::phase(tortoise_phase(parameters, lane, height))), -(l + 1) * log_height)
+    start(
+        height,
+        solution.times(Complex::phase(tortoise_phase(parameters, lane, height))),
+        -(l + 1) * log_height,
+    )
 }
 
 /// The radial solutions and the polar means of the latest batch.
@@ -397,8 +394,24 @@ impl<T: Real> PolarTable<T> {
     }
 }
 
+const CONVENTIONS: &str = "\
+Each group under /orbits lists modes (l, m, k, n) with m >= 0 and l + m + k even; l is the spheroidal index. The orbit has \
+x = cos(inclination) >= 0, and is at periastron and at its least theta at t = phi = 0. The mode (-m, -k, -n) \
+gives the complex conjugate, so each mode counts `multiplicity` times in a real sum. Outside the orbit (+) and inside it (-), \
+Phi = sum of multiplicity * Re[C R(r) S(theta) exp(i m phi - i omega t)], with r R+ -> exp(i omega r*) at infinity and \
+r R- -> exp(-i (2 r_plus omega - a m) r* / r_plus^2) at the horizon, where \
+r* = r + [r_plus^2 ln(r - r_plus) - r_minus^2 ln(r - r_minus)] / (r_plus - r_minus) and r_minus = 2 - r_plus. \
+S exp(i m phi) = sum over j < b_count of b[b_start + j] * Y(b_first_l + 2 j, m), with the Condon-Shortley phase. \
+R- and Y- = Delta dR-/dr are given at r = r_plus + x_inner, and R+ and Y+ at r = r_plus + x_outer. For any other radius of the \
+orbit, integrate Delta dR/dr = Y, Delta dY/dr = (Lambda Delta - K^2) R from there, which is the stable direction; \
+Delta = r^2 - 2 r + a^2, K = (r^2 + a^2) omega - a m and Lambda = lambda - 2 a m omega + a^2 omega^2. ";
+
 impl Field for Scalar {
     type Source<T: Real> = ScalarSource<T>;
+
+    fn conventions(self) -> &'static str {
+        CONVENTIONS
+    }
 
     fn polar_means<T: Real>(
         self,
@@ -412,21 +425,24 @@ impl Field for Scalar {
             let sizes = from_fn(|lane| source.scale.get(lane).to_f64().abs());
             return PolarSizes { sizes, errors: [0.0; LANES] };
         };
-        let (table, (first_l, last_l)) = (source.tables.entry(rule.nodes.points.len()).or_default(), harmonics.shared_l());
+        let (table, (first_l, last_l)) =
+            (source.tables.entry(rule.nodes.points.len()).or_default(), harmonics.shared_l());
         table.extend_to(orbit.a, &rule, last_l);
         let [plain, raised] = dispatch!(sum_polar_means::<T>(&rule, table, harmonics));
         // The rounding error follows the mean of Σ |b_l Y_lm|.
-        let (mut moduli, of_harmonics) = (Words::default(), &table.moduli[(first_l - rule.m) as usize..]);
+        let (mut moduli, of_harmonics) = (F64x8::default(), &table.moduli[(first_l - rule.m) as usize..]);
         for (row, modulus) in harmonics.rows_of_span().iter().zip(of_harmonics.iter().step_by(2)) {
             moduli.0.iter_mut().zip(row).for_each(|(sum, b)| *sum += b.to_f64().abs() * modulus);
         }
         let inverse_square = orbit.periastron().hi.powi(-2);
         let sizes: [f64; LANES] =
             from_fn(|lane| plain.get(lane).to_f64().abs() + raised.get(lane).to_f64().abs() * inverse_square);
-        let errors = moduli.0.map(|modulus| modulus * polar_rounding(rule.l) * T::EPSILON + f64::MIN_POSITIVE);
+        let errors =
+            moduli.0.map(|modulus| modulus * polar_rounding(rule.l) * T::EPSILON + f64::MIN_POSITIVE);
         let scale: T::Pack = Pack::from_fn(|lane| T::from_f64(sizes[lane] + errors[lane]));
         source.scale = scale;
-        source.means = Some([plain, raised].map(|mean| Pack::from_fn(|lane| mean.get(lane) / scale.get(lane))));
+        source.means =
+            Some([plain, raised].map(|mean| Pack::from_fn(|lane| mean.get(lane) / scale.get(lane))));
         PolarSizes { sizes, errors }
     }
 
@@ -439,7 +455,8 @@ impl Field for Scalar {
         panels.expand(self, region, solved)?;
         let mut factor = Complex::<T::Pack>::default();
         for lane in 0..LANES {
-            factor.set(lane, panels.wronskian.get(lane).dividing(scale.get(lane) * T::from_dd(Dd::PI * -4.0)));
+            factor
+                .set(lane, panels.wronskian.get(lane).dividing(scale.get(lane) * T::from_dd(Dd::PI * -4.0)));
         }
         Ok(Normalization { factor, exponents: panels.exponents })
     }
@@ -457,10 +474,15 @@ impl Field for Scalar {
         m: V,
         omega: DoubleDouble<V>,
     ) -> Sides<T::Lanes<V>> {
-        let at_horizon = omega
-            .mul_add(DoubleDouble::fill(isa, kerr.horizon.scaled(2.0)), DoubleDouble::fill(isa, -kerr.a).times(m));
+        let at_horizon = omega.mul_add(
+            DoubleDouble::fill(isa, kerr.horizon.scaled(2.0)),
+            DoubleDouble::fill(isa, -kerr.a).times(m),
+        );
         let horizon = T::Lanes::<V>::fill(isa, T::from_dd(kerr.horizon));
-        Sides { outer: Lanes::rounded(omega), inner: T::Lanes::<V>::rounded(at_horizon) / (horizon * horizon) }
+        Sides {
+            outer: Lanes::rounded(omega),
+            inner: T::Lanes::<V>::rounded(at_horizon) / (horizon * horizon),
+        }
     }
 
     /// Dipole radiation, with the redshift at periastron.
@@ -526,7 +548,8 @@ fn sample_integrand<T: Real, V: Vector>(
                 let mut cosine = phase_at::<T, V>(isa, nodes, &integrands.phases, j).re;
                 if let Some([plain, raised]) = means {
                     let inverse_square = T::Lanes::<V>::fill(isa, nodes.inverse_squares[j]);
-                    cosine = cosine * inverse_square.mul_add(Lanes::unpack(isa, raised), Lanes::unpack(isa, plain));
+                    cosine = cosine
+                        * inverse_square.mul_add(Lanes::unpack(isa, raised), Lanes::unpack(isa, plain));
                 }
                 let weight = V::splat(isa, nodes.lane_phases[j].re.get(0).to_f64());
                 for side in [Side::Outer, Side::Inner] {

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::torus::{Profile, Torus, Transform, multiples, parity};
+use super::torus::{GridSize, Profile, Transform, multiples, parity};
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, in_turns, sum_series};
 use crate::numerics::{Dd, Real};
@@ -62,7 +62,7 @@ impl ForceSample {
 /// The part of a `ForceSum` that is interpolated.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ForceGrid {
-    pub torus: Torus,
+    pub grid_size: GridSize,
     pub points: Vec<Channels<Estimate>>,
     pub interpolation: Channels<f64>,
 }
@@ -85,7 +85,7 @@ struct Ring<T> {
 
 impl<T: Real> ForceAlongOrbit<T> {
     pub fn new(geodesic: &Geodesic, grid: ForceGrid) -> Self {
-        let transform = Transform::new(grid.torus);
+        let transform = Transform::new(grid.grid_size);
         let series = Channels::from_fn(|channel| {
             transform.profiles(channel, |point| grid.points[point][channel].value)
         });
@@ -186,15 +186,15 @@ impl<T: Real> ForceAlongOrbit<T> {
     }
 
     fn ring(&self, anomaly: Dd) -> Ring<T> {
-        let (ForceGrid { torus, points, interpolation }, (sin, cos)) =
+        let (ForceGrid { grid_size, points, interpolation }, (sin, cos)) =
             (&self.grid, sin_cos_of_turns(anomaly));
         let at = |profile: &Profile<T>| {
             sum_series(profile.parity, &profile.coefficients, (T::from_dd(sin), T::from_dd(cos)))
         };
         let (position, is_inclined) =
-            (2.0 * anomaly.hi.abs() * torus.intervals as f64, self.geodesic.orbit.is_inclined());
+            (2.0 * anomaly.hi.abs() * grid_size.intervals as f64, self.geodesic.orbit.is_inclined());
         let neighbours = [position.floor(), position.ceil()]
-            .map(|j| &points[(j as usize).min(torus.intervals) * torus.columns()]);
+            .map(|j| &points[(j as usize).min(grid_size.intervals) * grid_size.columns()]);
         // On the equator interpolation is exact at the points, and an odd channel is exactly zero at the turning points.
         let off_grid = if is_inclined {
             1.0
@@ -204,7 +204,7 @@ impl<T: Real> ForceAlongOrbit<T> {
         let error = |channel: Channel| {
             let symmetry = match parity(channel) {
                 Parity::Odd if !is_inclined => {
-                    (2.0 * position.min(torus.intervals as f64 - position)).clamp(0.0, 1.0)
+                    (2.0 * position.min(grid_size.intervals as f64 - position)).clamp(0.0, 1.0)
                 }
                 Parity::Even | Parity::Odd => 1.0,
             };
@@ -218,7 +218,7 @@ impl<T: Real> ForceAlongOrbit<T> {
     }
 
     fn components(&self, ring: &Ring<T>, polar: &PolarPoint) -> Components<Split> {
-        let multiples = multiples::<T>(self.grid.torus, polar.anomaly);
+        let multiples = multiples::<T>(self.grid.grid_size, polar.anomaly);
         let Parts { conservative, dissipative } = Parts::from_fn(|part| {
             let mut values = Components::from_fn(|of| {
                 let terms = self.series[Channel(part, of)].iter().zip(&ring.coefficients[Channel(part, of)]);
@@ -243,17 +243,21 @@ impl<T: Real> ForceAlongOrbit<T> {
     /// The losses of E and L are F_t/u^t and −F_φ/u^t, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
     /// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
     pub fn local_losses(&self) -> PerConserved<Dd> {
-        let (geodesic, torus) = (&self.geodesic, self.grid.torus);
+        let (geodesic, grid_size) = (&self.geodesic, self.grid.grid_size);
         let (constants, a2, latitudes) =
-            (&geodesic.constants, geodesic.orbit.a.squared(), torus.latitudes(geodesic));
+            (&geodesic.constants, geodesic.orbit.a.squared(), grid_size.latitudes(geodesic));
         let mut losses = PerConserved::<Dd>::default();
         for (j, (point, row)) in geodesic
-            .half_orbit(torus.intervals)
+            .half_orbit(grid_size.intervals)
             .iter()
-            .zip(self.grid.points.chunks(torus.columns()))
+            .zip(self.grid.points.chunks(grid_size.columns()))
             .enumerate()
         {
-            let share = if torus.kind().is_eccentric() && (j == 0 || j == torus.intervals) { 0.5 } else { 1.0 };
+            let share = if grid_size.kind().is_eccentric() && (j == 0 || j == grid_size.intervals) {
+                0.5
+            } else {
+                1.0
+            };
             // dλ/dt, times the weight of this radius.
             let radial = geodesic.stretch(point.r) / point.r.sqrt() * geodesic.motion.elliptic_weight * share;
             for (force, at) in row.iter().zip(&latitudes) {
@@ -272,7 +276,7 @@ impl<T: Real> ForceAlongOrbit<T> {
                     weight * (sigma * (polar_momentum * theta + cos_squared * turning) - of_mass) * 2.0;
             }
         }
-        losses.map(|loss| loss / (torus.intervals.max(1) * torus.columns()) as f64)
+        losses.map(|loss| loss / (grid_size.intervals.max(1) * grid_size.columns()) as f64)
     }
 }
 

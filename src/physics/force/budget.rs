@@ -4,13 +4,13 @@ use crate::quantities::{Errors, Limit, PerCycle};
 
 /// The worst errors by source and in all, in the measure that the tolerance applies to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Budget {
+pub struct ErrorBudget {
     pub sum: Errors,
     pub interpolation: PerCycle<f64>,
     pub total: f64,
 }
 
-impl Budget {
+impl ErrorBudget {
     /// Takes account of one more result, whose errors count relative to `scale`.
     pub fn include(&mut self, errors: &[Errors], interpolation: PerCycle<f64>, scale: f64) {
         let relative = |source: fn(&Errors) -> f64| errors.iter().map(source).sum::<f64>() / scale;

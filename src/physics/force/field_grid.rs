@@ -2,7 +2,7 @@
 
 use super::l_modes::Cell;
 use super::terms::Squares;
-use super::torus::Torus;
+use super::torus::GridSize;
 use crate::numerics::{Dd, Real};
 use crate::physics::modes::spherical::spherical_on_equator;
 use crate::physics::orbit::geodesic::Geodesic;
@@ -16,7 +16,7 @@ use crate::quantities::{Components, Multipole};
 pub const NOMINAL_HARMONIC: f64 = 0.5;
 
 pub struct FieldGrid<T: Real> {
-    pub torus: Torus,
+    pub grid_size: GridSize,
     pub nodes: Nodes<T>,
     pub radii: Vec<Radius<T>>,
     /// The first half of the columns, which gives the second by symmetry; `None` on the equator.
@@ -37,8 +37,8 @@ pub struct Radius<T> {
 }
 
 impl<T: Real> FieldGrid<T> {
-    pub fn new(geodesic: &Geodesic, windows: &[Windows; TIERS], torus: Torus, stride: usize) -> Self {
-        let (kerr, points) = (&geodesic.kerr, geodesic.half_orbit(torus.intervals));
+    pub fn new(geodesic: &Geodesic, windows: &[Windows; TIERS], grid_size: GridSize, stride: usize) -> Self {
+        let (kerr, points) = (&geodesic.kerr, geodesic.half_orbit(grid_size.intervals));
         let describe = |r: Dd| {
             let (y, inverse_delta) = (growth_coordinate(kerr, r), Dd::ONE / kerr.delta(r));
             Radius {
@@ -49,10 +49,10 @@ impl<T: Real> FieldGrid<T> {
             }
         };
         Self {
-            torus,
+            grid_size,
             nodes: Nodes::new(geodesic, &points, |_| Dd::ONE),
             radii: points.iter().map(|point| describe(point.r)).collect(),
-            polar: torus.kind().is_inclined().then(|| PolarNodes::new(geodesic, torus.polar_points)),
+            polar: grid_size.kind().is_inclined().then(|| PolarNodes::new(geodesic, grid_size.polar_points)),
             stride,
             scales: Scales::new(&geodesic.orbit),
         }
@@ -86,7 +86,7 @@ impl<T: Real> FieldGrid<T> {
         let of_radius = |(at, row): (&Radius<T>, &[Components<Cell<T>>])| {
             let scales = self.scales.of_components(at.r);
             let sizes = self
-                .torus
+                .grid_size
                 .components()
                 .iter()
                 .flat_map(|&of| row.iter().map(move |cells| cells[of].size() / scales[of]));
@@ -94,7 +94,7 @@ impl<T: Real> FieldGrid<T> {
         };
         self.radii
             .iter()
-            .zip(cells.chunks(self.torus.columns()))
+            .zip(cells.chunks(self.grid_size.columns()))
             .step_by(self.stride)
             .map(of_radius)
             .fold(0.0, f64::max)

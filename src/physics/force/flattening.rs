@@ -40,31 +40,28 @@ pub fn restore_inclination(
         ..flux
     });
     // Without spin x does not change. With it this is right only in its order of magnitude, which serves an inspiral.
-    let (momentum, per_momentum) = (
-        fluxes.angular_momentum,
-        geodesic.constants.carter * 2.0 / geodesic.constants.angular_momentum,
-    );
+    let (momentum, per_momentum) =
+        (fluxes.angular_momentum, geodesic.constants.carter * 2.0 / geodesic.constants.angular_momentum);
     let [infinity, horizon] = [momentum.infinity, momentum.horizon].map(|part| part * per_momentum);
     fluxes.carter =
         Flux { infinity, horizon, error: TILT_FIRST_ORDER * (infinity.hi.abs() + 2.0 * horizon.hi.abs()) };
 
     let Some(sum) = force else { return achieved + second_order };
-        let radii: Vec<f64> =
-            geodesic.half_orbit(sum.torus.intervals).iter().map(|point| point.r.hi).collect();
-        let values = radii.iter().zip(&sum.points).map(|(&r, point)| (r, point.map(|one| one.value.hi)));
-        let (field, force) = largest(values);
-        for (&r, point) in radii.iter().zip(&mut sum.points) {
-            for (&part, &of) in
-                Part::ALL.iter().flat_map(|part| Component::ALL.iter().map(move |of| (part, of)))
-            {
-                point[Channel(part, of)].error += 0.5
-                    * match of {
-                        Component::Field => second_order * field,
-                        Component::T | Component::R => second_order * force,
-                        Component::Phi => second_order * force * r,
-                        Component::Theta => first_order * force * r,
-                    };
-            }
+    let radii: Vec<f64> =
+        geodesic.half_orbit(sum.grid_size.intervals).iter().map(|point| point.r.hi).collect();
+    let values = radii.iter().zip(&sum.points).map(|(&r, point)| (r, point.map(|one| one.value.hi)));
+    let (field, force) = largest(values);
+    for (&r, point) in radii.iter().zip(&mut sum.points) {
+        for (&part, &of) in Part::ALL.iter().flat_map(|part| Component::ALL.iter().map(move |of| (part, of)))
+        {
+            point[Channel(part, of)].error += 0.5
+                * match of {
+                    Component::Field => second_order * field,
+                    Component::T | Component::R => second_order * force,
+                    Component::Phi => second_order * force * r,
+                    Component::Theta => first_order * force * r,
+                };
         }
+    }
     (achieved + second_order).max(first_order)
 }

@@ -5,7 +5,7 @@
 //! it seems to fall much faster than it does. The channels have their nodes in different places, so all
 //! take the slowest decay that any of them shows.
 
-use super::torus::{Profile, Torus};
+use super::torus::{GridSize, Profile};
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity, sum_series};
 use crate::numerics::{Dd, Real};
 use crate::quantities::{Channels, Estimate, PerCycle};
@@ -51,16 +51,16 @@ impl SpectrumEnd {
     }
 
     /// The highest harmonics in χ_θ, each with its largest size at any radius. The highest even one has no cosine on the grid.
-    fn in_latitude<T: Real>(profiles: &[Profile<T>], torus: Torus, noise: f64) -> Self {
+    fn in_latitude<T: Real>(profiles: &[Profile<T>], grid_size: GridSize, noise: f64) -> Self {
         let size = |alike: &[Profile<T>]| {
             let at = |j: usize| {
                 alike.iter().map(|profile| profile.samples[j].to_f64().powi(2)).sum::<f64>().sqrt()
             };
-            (0..=torus.intervals).map(at).fold(0.0, f64::max)
+            (0..=grid_size.intervals).map(at).fold(0.0, f64::max)
         };
         let by_wavenumber =
             profiles.chunk_by(|one, next| one.harmonic.wavenumber == next.harmonic.wavenumber);
-        let end = Self::new(by_wavenumber.take(torus.polar_points).map(size).collect(), noise);
+        let end = Self::new(by_wavenumber.take(grid_size.polar_points).map(size).collect(), noise);
         // The polar harmonics fall so fast that little can hide beneath the noise.
         Self { ceiling: end.is_noise.then_some(2.0 * INTERPOLATION.noise_share * noise), ..end }
     }
@@ -74,7 +74,7 @@ impl SpectrumEnd {
 
 /// Bounds for each channel, on the error of interpolating in ξ and in χ_θ.
 pub fn on_torus<T: Real>(
-    torus: Torus,
+    grid_size: GridSize,
     series: &Channels<Vec<Profile<T>>>,
     noise: &Channels<f64>,
 ) -> PerCycle<Channels<f64>> {
@@ -82,10 +82,14 @@ pub fn on_torus<T: Real>(
         let series = series[channel].iter().map(|profile| (profile.parity, &profile.coefficients[..]));
         SpectrumEnd::in_radius(series, noise[channel])
     };
-    let in_latitude = |channel| SpectrumEnd::in_latitude(&series[channel], torus, noise[channel]);
+    let in_latitude = |channel| SpectrumEnd::in_latitude(&series[channel], grid_size, noise[channel]);
     PerCycle {
-        radial: if torus.kind().is_eccentric() { errors(&Channels::from_fn(in_radius)) } else { Channels::default() },
-        polar: if torus.kind().is_inclined() {
+        radial: if grid_size.kind().is_eccentric() {
+            errors(&Channels::from_fn(in_radius))
+        } else {
+            Channels::default()
+        },
+        polar: if grid_size.kind().is_inclined() {
             errors(&Channels::from_fn(in_latitude))
         } else {
             Channels::default()

@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::along_orbit::ForceGrid;
-use super::budget::Budget;
+use super::budget::ErrorBudget;
 use super::interpolation;
 use super::l_modes::{LModeSums, Quantity};
 use super::regularization::RegularizedGrid;
 use super::tail::{self, Series, geometric_tail};
-use super::torus::{Torus, Transform};
+use super::torus::{GridSize, Transform};
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::scales::Scales;
@@ -25,7 +25,7 @@ use crate::tuning::bounds::{
 /// The field and the force on the field grid.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ForceSum {
-    pub torus: Torus,
+    pub grid_size: GridSize,
     /// The sums at each point, with the parts along and across the heading for F_φ and F_θ. All points of one radius have the same errors.
     pub points: Vec<Channels<Estimate>>,
     /// A bound on the further error of interpolating between the points.
@@ -40,7 +40,11 @@ pub struct ForceSum {
 
 impl ForceSum {
     pub fn grid(&self) -> ForceGrid {
-        ForceGrid { torus: self.torus, points: self.points.clone(), interpolation: self.interpolation }
+        ForceGrid {
+            grid_size: self.grid_size,
+            points: self.points.clone(),
+            interpolation: self.interpolation,
+        }
     }
 }
 
@@ -84,7 +88,7 @@ impl RawModes<'_> {
 
     /// The regularized series of every channel at every point; empty for a component that vanishes.
     pub fn regularized<T: Real>(&self, geodesic: &Geodesic, grid: &RegularizedGrid) -> Vec<Channels<Series>> {
-        let (scales, columns) = (&Scales::new(&geodesic.orbit), grid.torus.columns());
+        let (scales, columns) = (&Scales::new(&geodesic.orbit), grid.grid_size.columns());
         let of_radius = |(j, &Point { r, .. }): (usize, &Point)| {
             let growth = growth_coordinate(&geodesic.kerr, r);
             let asymmetry = |windows: &Windows| windows.weight::<Dd>(windows.nearest(growth), growth) - 0.5;
@@ -97,7 +101,7 @@ impl RawModes<'_> {
                     (&grid.parameters[point], Components { phi: of_missing.phi * sin_theta, ..of_missing });
                 let of_part = |part: Part| {
                     let mut series = Components::<Series>::default();
-                    for &of in grid.torus.components() {
+                    for &of in grid.grid_size.components() {
                         let counterterm = |l| {
                             parameters.counterterm(
                                 of,
@@ -138,11 +142,15 @@ fn scales_of_missing(scales: &Scales, periastron: f64, r: f64) -> Components<f64
 type Total = (Dd, Errors);
 
 /// The mode sum, Eq. (30). `T` is the precision of the modes.
-pub fn force<T: Real>(geodesic: &Geodesic, grid: &RegularizedGrid, raw: &RawModes) -> (ForceSum, Budget) {
-    let (torus, series) = (grid.torus, raw.regularized::<T>(geodesic, grid));
+pub fn force<T: Real>(
+    geodesic: &Geodesic,
+    grid: &RegularizedGrid,
+    raw: &RawModes,
+) -> (ForceSum, ErrorBudget) {
+    let (grid_size, series) = (grid.grid_size, raw.regularized::<T>(geodesic, grid));
     let (order, mut sums) =
         sum_conservative(&series, grid, &Scales::new(&geodesic.orbit), raw.radiative_decay);
-    for &component in torus.components() {
+    for &component in grid_size.components() {
         let channel = Channel(Part::Dissipative, component);
         let totals = sum_dissipative(series.iter().map(|point| &point[channel]), raw.radiative_decay);
         sums.iter_mut().zip(totals).for_each(|(point, total)| point[channel] = total);
@@ -150,22 +158,22 @@ pub fn force<T: Real>(geodesic: &Geodesic, grid: &RegularizedGrid, raw: &RawMode
     let (values, mut errors) = by_heading(grid, &sums);
     spread_tail_errors(&mut errors);
 
-    let transform = Transform::<T>::new(torus);
+    let transform = Transform::<T>::new(grid_size);
     let profiles = Channels::from_fn(|channel| transform.profiles(channel, |point| values[point][channel]));
     let noise = Channels::from_fn(|channel| {
         errors.iter().map(|at| at[channel].rounding + at[channel].truncation).fold(0.0, f64::max)
     });
-    let between =
-        interpolation::on_torus(torus, &profiles, &noise).map(|errors| isotropic(torus, errors, libm::hypot));
+    let between = interpolation::on_torus(grid_size, &profiles, &noise)
+        .map(|errors| isotropic(grid_size, errors, libm::hypot));
 
     let budget = budget(grid, &values, &errors, &between);
     let estimates = |(point, values): (usize, &Channels<Dd>)| {
         Channels::from_fn(|channel| {
-            Estimate::new(values[channel], errors[point / torus.columns()][channel].total())
+            Estimate::new(values[channel], errors[point / grid_size.columns()][channel].total())
         })
     };
     let sum = ForceSum {
-        torus,
+        grid_size,
         points: values.iter().enumerate().map(estimates).collect(),
         interpolation: Channels::from_fn(|channel| between.radial[channel] + between.polar[channel]),
         l_modes: by_l(&series),
@@ -193,10 +201,10 @@ fn sum_conservative(
     scales: &Scales,
     radiative_decay: f64,
 ) -> (usize, Vec<Channels<Total>>) {
-    let channels = grid.torus.components().iter().map(|&of| Channel(Part::Conservative, of));
+    let channels = grid.grid_size.components().iter().map(|&of| Channel(Part::Conservative, of));
     let places = (0..series.len()).flat_map(|point| channels.clone().map(move |channel| (point, channel)));
     let importance = |(point, Channel(_, of)): (usize, Channel)| {
-        1.0 / scales.of_components(grid.radii[point / grid.torus.columns()].r.hi)[of]
+        1.0 / scales.of_components(grid.radii[point / grid.grid_size.columns()].r.hi)[of]
     };
     let all: Vec<&Series> = places.clone().map(|(point, channel)| &series[point][channel]).collect();
     let (order, totals) =
@@ -213,7 +221,7 @@ fn by_heading(
     sums: &[Channels<Total>],
 ) -> (Vec<Channels<Dd>>, Vec<Channels<Errors>>) {
     let (mut values, mut errors) = (Vec::with_capacity(sums.len()), Vec::new());
-    for row in sums.chunks(grid.torus.columns()) {
+    for row in sums.chunks(grid.grid_size.columns()) {
         let mut largest = Channels::<Errors>::default();
         for (point, latitude) in row.iter().zip(&grid.latitudes) {
             let (mut turned, mut bounds) = (point.map(|total| total.0), point.map(|total| total.1));
@@ -221,7 +229,7 @@ fn by_heading(
                 (turned[phi], turned[theta]) = latitude.along_and_across(turned[phi], turned[theta]);
                 bounds[phi] = bounds[phi].with(bounds[phi], |error, _| error / latitude.sin_theta.hi);
             }
-            let bounds = isotropic(grid.torus, bounds, |one, other| one.with(other, libm::hypot));
+            let bounds = isotropic(grid.grid_size, bounds, |one, other| one.with(other, libm::hypot));
             largest = Channels::from_fn(|channel| largest[channel].with(bounds[channel], f64::max));
             values.push(turned);
         }
@@ -235,8 +243,12 @@ fn angular_channels() -> [[Channel; 2]; Part::COUNT] {
 }
 
 /// Off the equator the two angular components mix, so both get the `length` of their errors.
-fn isotropic<E: Copy>(torus: Torus, mut errors: Channels<E>, length: impl Fn(E, E) -> E) -> Channels<E> {
-    for [phi, theta] in angular_channels().into_iter().filter(|_| torus.kind().is_inclined()) {
+fn isotropic<E: Copy>(
+    grid_size: GridSize,
+    mut errors: Channels<E>,
+    length: impl Fn(E, E) -> E,
+) -> Channels<E> {
+    for [phi, theta] in angular_channels().into_iter().filter(|_| grid_size.kind().is_inclined()) {
         errors[phi] = length(errors[phi], errors[theta]);
         errors[theta] = errors[phi];
     }
@@ -303,12 +315,12 @@ fn budget(
     values: &[Channels<Dd>],
     errors: &[Channels<Errors>],
     between: &PerCycle<Channels<f64>>,
-) -> Budget {
-    let radius = |point: usize| grid.radii[point / grid.torus.columns()].r.hi;
+) -> ErrorBudget {
+    let radius = |point: usize| grid.radii[point / grid.grid_size.columns()].r.hi;
     let (field, force) = largest(
         values.iter().enumerate().map(|(point, values)| (radius(point), values.map(|value| value.hi))),
     );
-    let mut budget = Budget::default();
+    let mut budget = ErrorBudget::default();
     // Between two radii each channel has the larger of their errors, and r is at least the first's.
     for (j, Point { r, .. }) in grid.radii.iter().enumerate() {
         let larger = |channel: Channel| {

@@ -29,7 +29,11 @@ impl<'a, T: Real> PointSource<'a, T> {
     }
 
     /// R± at the source, of the `batch` that the `integrator` has prepared.
-    pub fn radial(&self, batch: &Batch<T>, integrator: &Integrator<T, Scalar>) -> Result<Pair<T::Pack>, ModeError> {
+    pub fn radial(
+        &self,
+        batch: &Batch<T>,
+        integrator: &Integrator<T, Scalar>,
+    ) -> Result<Pair<T::Pack>, ModeError> {
         let mut values = Vec::new();
         integrator.source.panels.evaluate(&[self.height], &mut values);
         values.pop().ok_or(Cause::RadialMarch.at(batch.modes[0]))
@@ -75,11 +79,13 @@ pub trait AtOneRadius<T: Real>: Sync {
         batch: &Batch<T>,
         integrator: &mut Integrator<T, Scalar>,
     ) -> Result<Vec<Term<T, Self::Cells>>, ModeError> {
-        let (amplitudes, radial) = (self.amplitudes(batch, integrator)?, self.source().radial(batch, integrator)?);
+        let (amplitudes, radial) =
+            (self.amplitudes(batch, integrator)?, self.source().radial(batch, integrator)?);
         let term = |(lane, &amplitudes): (usize, &Amplitudes<T>)| {
             let (mode, coefficients) = (amplitudes.mode, batch.solved.parameters.lane(lane));
-            let Sides { outer, inner } =
-                Sides::from_fn(|side| radial[side].get(lane).times(amplitudes.sides[side].value.scale(T::from_f64(0.5))));
+            let Sides { outer, inner } = Sides::from_fn(|side| {
+                radial[side].get(lane).times(amplitudes.sides[side].value.scale(T::from_f64(0.5)))
+            });
             let at_source = ModeAtSource {
                 mode,
                 omega: coefficients.k[2],
@@ -145,7 +151,9 @@ impl<T: Real> AtOneRadius<T> for Circular<'_, T> {
         batch: &Batch<T>,
         integrator: &mut Integrator<T, Scalar>,
     ) -> Result<[Amplitudes<T>; LANES], ModeError> {
-        Ok(integrator.integrate_plainly(Grids { quadrature: &self.source.quadrature, oversampling: 1.0 }, batch)?.amplitudes)
+        Ok(integrator
+            .integrate_plainly(Grids { quadrature: &self.source.quadrature, oversampling: 1.0 }, batch)?
+            .amplitudes)
     }
 
     /// By Eq. (40), Φ and F_r are purely conservative here, and F_t and F_φ purely dissipative.

@@ -9,15 +9,15 @@ use super::moments::{Common, gather, spread};
 use super::polar_series::PolarSeries;
 use super::terms::{Ahead, Gradient, Squares, Terms};
 use super::tier::{Tier, accumulate, slot_of};
-use crate::numerics::{Complex, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
+use crate::numerics::{Complex, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
 use crate::physics::field::Scalar;
 use crate::physics::modes::panels::Pair;
 use crate::physics::source::amplitudes::Windowed;
 use crate::physics::source::batch::Batch;
-use crate::physics::source::harmonics::Edge;
+use crate::physics::source::harmonics::SpectrumTail;
 use crate::physics::source::integrator::{Integrated, Integrator};
 use crate::physics::source::nodes::phase_at;
-use crate::physics::source::quadrature::{Demand, Quadrature};
+use crate::physics::source::quadrature::{Quadrature, Resolution};
 use crate::physics::source::windows::{TIER_WIDTH, TIERS, in_order_of, tier_of};
 use crate::quantities::{Component, Components, Label, Mode, Multipole, Part, Parts, Side};
 use crate::tuning::bounds::FAINT_TERMS;
@@ -35,9 +35,9 @@ pub struct Contribution<T> {
 
 /// What the conservative and the dissipative terms beyond a batch sum to at one radius, over |G| at its edge.
 fn omitted_factors<T: Real>(
-    (terms, squares): (&Terms<T::Pack>, &Squares<Words>),
-    edge: &Edge,
-    edge_of: impl Fn(&[f64; LANES]) -> Edge,
+    (terms, squares): (&Terms<T::Pack>, &Squares<F64x8>),
+    tail: &SpectrumTail,
+    tail_of: impl Fn(&[f64; LANES]) -> SpectrumTail,
 ) -> Parts<f64> {
     let sizes = squares.plain.0.map(f64::sqrt);
     let imaginary: [f64; LANES] = std::array::from_fn(|lane| {
@@ -47,10 +47,10 @@ fn omitted_factors<T: Real>(
     // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
     let share = imaginary.iter().zip(sizes).map(|(part, size)| 2.0 * part / size).fold(0.0, f64::max);
     // What periastron radiates falls more slowly with n than the steps of the windows, which set `edge`.
-    let radiated = if sizes[edge.lane] > 0.0 { edge_of(&imaginary).omitted / sizes[edge.lane] } else { 0.0 };
+    let radiated = if sizes[tail.lane] > 0.0 { tail_of(&imaginary).omitted / sizes[tail.lane] } else { 0.0 };
     Parts {
-        conservative: edge.factor.max(radiated),
-        dissipative: (edge.factor * share.min(1.0)).max(radiated),
+        conservative: tail.factor.max(radiated),
+        dissipative: (tail.factor * share.min(1.0)).max(radiated),
     }
 }
 
@@ -72,7 +72,7 @@ pub struct Projector<T: Real> {
 }
 
 impl<T: Real> Projector<T> {
-    pub fn begin(&mut self, field: &FieldGrid<T>, multipole: Multipole) {
+    pub fn begin(&mut self, grid: &FieldGrid<T>, multipole: Multipole) {
         self.multipole = multipole;
         self.series.forget();
         for tier in &mut self.tiers {
@@ -83,15 +83,15 @@ impl<T: Real> Projector<T> {
             tier.omitted.clear();
         }
         let weight = |at: &Radius<T>, plain: f64, by_omega: f64| {
-            let scales = field.scales.of_components(at.r);
-            let squares = field.squares(at, multipole, Squares { plain, by_omega });
+            let scales = grid.scales.of_components(at.r);
+            let squares = grid.squares(at, multipole, Squares { plain, by_omega });
             Component::ALL.iter().map(|&of| squares[of] / (scales[of] * scales[of])).fold(0.0, f64::max)
         };
         let weights = |at| Squares { plain: weight(at, 1.0, 0.0), by_omega: weight(at, 0.0, 1.0) };
         self.size_weights.clear();
-        self.size_weights.extend(field.radii.iter().map(weights));
-        if field.polar.is_some() {
-            self.ahead.resize(field.radii.len(), Default::default());
+        self.size_weights.extend(grid.radii.iter().map(weights));
+        if grid.polar.is_some() {
+            self.ahead.resize(grid.radii.len(), Default::default());
         }
     }
 
@@ -101,18 +101,18 @@ impl<T: Real> Projector<T> {
     }
 
     /// The [bound](Self::static_green) on a line's G at periastron, relative to the force, for a polar mean and a coupling of 1.
-    pub fn static_size(&self, field: &FieldGrid<T>) -> f64 {
-        4.0 * PI * self.static_green(&field.radii[0]) * self.size_weights[0].plain.sqrt()
+    pub fn static_size(&self, grid: &FieldGrid<T>) -> f64 {
+        4.0 * PI * self.static_green(&grid.radii[0]) * self.size_weights[0].plain.sqrt()
     }
 
     /// Records that lines with polar means of this `size` were left out.
-    pub fn omit_line(&mut self, field: &FieldGrid<T>, size: f64) {
+    pub fn omit_line(&mut self, grid: &FieldGrid<T>, size: f64) {
         let (l, coupling) = (self.multipole.l, 2.0 * NOMINAL_HARMONIC);
         let terms: Vec<f64> =
-            field.radii.iter().map(|at| 4.0 * PI * self.static_green(at) * size * coupling).collect();
+            grid.radii.iter().map(|at| 4.0 * PI * self.static_green(at) * size * coupling).collect();
         let Some(tier) = self.tiers.get_mut(tier_of(l)) else { return };
-        tier.open(field);
-        let omega = f64::from(l + 1) * field.scales.angular_velocity;
+        tier.open(grid);
+        let omega = f64::from(l + 1) * grid.scales.angular_velocity;
         for (omitted, term) in tier.omitted.iter_mut().zip(terms) {
             for &part in Part::ALL {
                 omitted[part].plain.0[slot_of(l)] += term * term;
@@ -125,18 +125,18 @@ impl<T: Real> Projector<T> {
     pub fn couple(
         &mut self,
         quadrature: &Quadrature<T>,
-        field: &FieldGrid<T>,
+        grid: &FieldGrid<T>,
         batch: &Batch<T>,
         polar_size: f64,
     ) {
-        for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != Words::default()) {
-            (tier.couplings, tier.strongest, tier.cut_at, tier.demand) = Default::default();
+        for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != F64x8::default()) {
+            (tier.couplings, tier.strongest, tier.cut_at, tier.resolution) = Default::default();
         }
         let (m, harmonics) = (self.multipole.m, &batch.harmonics);
         let multiplicities = batch.modes.map(Mode::multiplicity);
         for (l, row) in (harmonics.shared_l().0..).step_by(2).zip(harmonics.rows_of_span()) {
             let Some(tier) = self.tiers.get_mut(tier_of(l)) else { break };
-            let (slot, spherical) = (slot_of(l), field.harmonic(l, m));
+            let (slot, spherical) = (slot_of(l), grid.harmonic(l, m));
             for lane in 0..LANES {
                 let coupling = row[lane] * spherical * multiplicities[lane];
                 tier.couplings[lane].set(slot, coupling);
@@ -149,38 +149,38 @@ impl<T: Real> Projector<T> {
                 tier.cut_at[lane] = Some(slot_of(l));
             }
         }
-        let largest_term = polar_size * self.static_size(field);
+        let largest_term = polar_size * self.static_size(grid);
         for (tier, windows) in self.tiers.iter_mut().zip(&quadrature.windows) {
             let strongest = tier.strongest.0.into_iter().fold(0.0, f64::max);
             if strongest > 0.0 {
                 let excess = libm::log(strongest * largest_term / quadrature.threshold)
                     + windows.log_amplification(self.multipole.l);
                 let e_folds = (excess + WINDOWED_MARGIN).min(-libm::log(T::EPSILON));
-                tier.demand =
-                    (excess > -NEGLIGIBLE_MARGIN).then_some(Demand { e_folds, window_width: windows.width });
+                tier.resolution = (excess > -NEGLIGIBLE_MARGIN)
+                    .then_some(Resolution { e_folds, window_width: windows.width });
             }
         }
     }
 
     /// Each tier that the batch reaches, with its demand.
-    pub fn demands(&self) -> impl Iterator<Item = (usize, Demand)> {
-        self.tiers.iter().enumerate().filter_map(|(index, tier)| Some((index, tier.demand?)))
+    pub fn resolutions(&self) -> impl Iterator<Item = (usize, Resolution)> {
+        self.tiers.iter().enumerate().filter_map(|(index, tier)| Some((index, tier.resolution?)))
     }
 
     /// Adds a batch, and returns the size of each mode's largest term relative to the force.
     pub fn add(
         &mut self,
         quadrature: &Quadrature<T>,
-        field: &FieldGrid<T>,
+        grid: &FieldGrid<T>,
         integrator: &Integrator<T, Scalar>,
         batch: &Integrated<T>,
     ) -> [f64; LANES] {
-        if self.demands().next().is_none() {
+        if self.resolutions().next().is_none() {
             return [0.0; LANES];
         }
-        integrator.source.panels.evaluate(&field.nodes.heights, &mut self.radial);
-        field.nodes.phases(batch.first(), &mut self.phases);
-        if let Some(polar) = &field.polar {
+        integrator.source.panels.evaluate(&grid.nodes.heights, &mut self.radial);
+        grid.nodes.phases(batch.first(), &mut self.phases);
+        if let Some(polar) = &grid.polar {
             let modes = std::array::from_fn(|lane| batch.amplitudes[lane].mode);
             if !self.series.reaches(quadrature.geodesic, &modes) {
                 self.spread_moments();
@@ -190,15 +190,15 @@ impl<T: Real> Projector<T> {
         }
         let mut sizes = [0.0_f64; LANES];
         for index in 0..TIERS {
-            if self.tiers[index].demand.is_none() {
+            if self.tiers[index].resolution.is_none() {
                 continue;
             }
-            self.tiers[index].open(field);
+            self.tiers[index].open(grid);
             integrator.integrands.windowed(quadrature.window_weights(batch.grid, index), &mut self.integrals);
             let windows = quadrature.windows[index].count;
-            let largest = dispatch!(form_terms::<T>(self, field, batch, index, windows));
+            let largest = dispatch!(form_terms::<T>(self, grid, batch, index, windows));
             let tier = &mut self.tiers[index];
-            if field.polar.is_some() {
+            if grid.polar.is_some() {
                 let faint = FAINT_TERM * quadrature.threshold;
                 let common = Common { series: &self.series, size_weights: &self.size_weights, faint };
                 dispatch!(gather::<T>(tier, &self.ahead, &common, &mut self.columns));
@@ -224,15 +224,15 @@ impl<T: Real> Projector<T> {
 
     /// Records what the terms beyond the latest batch would add. `edge` continues their largest sizes
     /// on the orbit, and `edge_of` continues any other spectrum.
-    pub fn omit_beyond(&mut self, edge: &Edge, edge_of: impl Fn(&[f64; LANES]) -> Edge) {
-        for tier in self.tiers.iter_mut().filter(|tier| tier.demand.is_some()) {
-            let weights = Words::from_fn(|slot| tier.couplings[edge.lane].get(slot).to_f64().powi(2));
+    pub fn omit_beyond(&mut self, tail: &SpectrumTail, tail_of: impl Fn(&[f64; LANES]) -> SpectrumTail) {
+        for tier in self.tiers.iter_mut().filter(|tier| tier.resolution.is_some()) {
+            let weights = F64x8::from_fn(|slot| tier.couplings[tail.lane].get(slot).to_f64().powi(2));
             for (omitted, latest) in tier.omitted.iter_mut().zip(tier.terms.iter().zip(&tier.squares)) {
-                let (factors, at_edge) =
-                    (omitted_factors::<T>(latest, edge, &edge_of), latest.1.get(edge.lane));
+                let (factors, at_end) =
+                    (omitted_factors::<T>(latest, tail, &tail_of), latest.1.get(tail.lane));
                 for &part in Part::ALL {
                     let Squares { plain, by_omega } = &mut omitted[part];
-                    for (sums, square) in [(plain, at_edge.plain), (by_omega, at_edge.by_omega)] {
+                    for (sums, square) in [(plain, at_end.plain), (by_omega, at_end.by_omega)] {
                         let beyond = factors[part] * factors[part] * square;
                         sums.0.iter_mut().zip(weights.0).for_each(|(sum, weight)| *sum += weight * beyond);
                     }
@@ -242,9 +242,9 @@ impl<T: Real> Projector<T> {
     }
 
     /// The multipole's contribution to each l that it reaches.
-    pub fn finish(&mut self, field: &FieldGrid<T>) -> Vec<Contribution<T>> {
+    pub fn finish(&mut self, grid: &FieldGrid<T>) -> Vec<Contribution<T>> {
         self.spread_moments();
-        let mut polar = field.polar.as_ref().map(|nodes| (nodes, nodes.legendre(self.multipole.m)));
+        let mut polar = grid.polar.as_ref().map(|nodes| (nodes, nodes.legendre(self.multipole.m)));
         let mut contributions = Vec::new();
         for (index, tier) in self.tiers.iter().enumerate() {
             let is_reached = |&slot: &usize| {
@@ -260,8 +260,8 @@ impl<T: Real> Projector<T> {
                     Some((nodes, legendre)) => Angular::off_equator(nodes, legendre, l, self.multipole.m),
                     None => vec![Angular::on_equator()],
                 };
-                let cells = self.cells(field, tier, slot, &angles);
-                contributions.push(Contribution { l, size: field.relative_size(&cells), cells });
+                let cells = self.cells(grid, tier, slot, &angles);
+                contributions.push(Contribution { l, size: grid.relative_size(&cells), cells });
             }
         }
         contributions
@@ -270,14 +270,14 @@ impl<T: Real> Projector<T> {
     /// The l in `slot` at every point, with the factors that the sums lack.
     fn cells(
         &self,
-        field: &FieldGrid<T>,
+        grid: &FieldGrid<T>,
         tier: &Tier<T::Pack>,
         slot: usize,
         angles: &[Angular<T>],
     ) -> Vec<Components<Cell<T>>> {
         let (m, mut cells) = (T::from_f64(f64::from(self.multipole.m)), Vec::with_capacity(tier.sums.len()));
-        for (j, (at, sums)) in field.radii.iter().zip(tier.sums.chunks(angles.len())).enumerate() {
-            let squares = |squares: &Squares<Words>| field.squares(at, self.multipole, squares.get(slot));
+        for (j, (at, sums)) in grid.radii.iter().zip(tier.sums.chunks(angles.len())).enumerate() {
+            let squares = |squares: &Squares<F64x8>| grid.squares(at, self.multipole, squares.get(slot));
             let (terms, faint) = (squares(&tier.summed_squares[j]), squares(&tier.faint_squares[j]));
             let omitted = tier.omitted[j].each_ref().map(squares);
             let omitted =
@@ -316,11 +316,11 @@ impl<T: Real> Projector<T> {
 fn form_terms<T: Real, V: Vector>(
     isa: V::Isa,
     projector: &mut Projector<T>,
-    field: &FieldGrid<T>,
+    grid: &FieldGrid<T>,
     batch: &Integrated<T>,
     index: usize,
     windows: usize,
-) -> Words {
+) -> F64x8 {
     let Projector { tiers, size_weights, radial, phases, integrals, ahead, .. } = projector;
     let (tier, factor) = (&mut tiers[index], batch.green_factor.unpack::<T, V>(isa));
     for integral in integrals.outer.iter_mut().chain(&mut integrals.inner) {
@@ -330,7 +330,7 @@ fn form_terms<T: Real, V: Vector>(
     let omega_squared = omega.leading() * omega.leading();
     let mut largest = V::splat(isa, 0.0);
     let mut next_judge = 0;
-    for (j, at) in field.radii.iter().enumerate() {
+    for (j, at) in grid.radii.iter().enumerate() {
         let c_outer =
             integrals.outer[in_order_of(Side::Outer, at.windows[index], windows)].unpack::<T, V>(isa);
         let c_inner =
@@ -338,7 +338,7 @@ fn form_terms<T: Real, V: Vector>(
         let (outer, inner) = (radial[j].outer.unpack::<T, V>(isa), radial[j].inner.unpack::<T, V>(isa));
         let (from_outside, from_inside) = (c_outer * outer.value, c_inner * inner.value);
         let (g, slope) = (from_outside + from_inside, c_outer * outer.slope + c_inner * inner.slope);
-        let phase = phase_at::<T, V>(isa, &field.nodes, phases, j);
+        let phase = phase_at::<T, V>(isa, &grid.nodes, phases, j);
         tier.terms[j] = Terms::new::<T, V>(g, slope, omega, phase);
         if let Some(ahead) = ahead.get_mut(j) {
             *ahead = Ahead::new::<T, V>(g, slope, omega, phase);
@@ -348,7 +348,7 @@ fn form_terms<T: Real, V: Vector>(
         tier.squares[j] = Squares { plain: square.store(), by_omega: by_omega.store() };
         if j == next_judge {
             largest = largest.max(tier.squares[j].weighted::<V>(isa, &size_weights[j]));
-            next_judge += field.stride;
+            next_judge += grid.stride;
         }
     }
     largest.store()

@@ -4,19 +4,19 @@ use rayon::prelude::*;
 
 use super::interpolation;
 use super::tail::sum_beyond;
-use super::torus::{Torus, parity, sign_after_half_a_cycle};
+use super::torus::{GridSize, parity, sign_after_half_a_cycle};
 use crate::numerics::trigonometric_series::{HalfPeriodGrid, Parity};
 use crate::numerics::{Dd, LANES, Precision};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::polar::PolarPoint;
 use crate::physics::orbit::scales::Scales;
-use crate::physics::singular::{Parameters, Particle, Stop, Variation, parameters_unless};
+use crate::physics::singular::{Parameters, Particle, Stop, Variation, cancellable_parameters};
 use crate::quantities::{Channel, Component, Components, Estimate, Label, OrbitKind, Part};
 use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
 
 /// What a sum over l asks of the regularization parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Depth {
+pub struct ParameterNeeds {
     /// The highest n.
     pub order: usize,
     pub l_max: u32,
@@ -26,7 +26,7 @@ pub struct Depth {
     pub intervals: usize,
 }
 
-impl Depth {
+impl ParameterNeeds {
     /// The step between those points of a grid at which the high orders are computed.
     fn stride(&self, intervals: usize) -> usize {
         (1..=intervals / self.intervals).rfind(|&stride| intervals.is_multiple_of(stride)).unwrap_or(1)
@@ -43,7 +43,7 @@ impl Depth {
 
 /// The field grid, with what regularizes the l-modes at each point.
 pub struct RegularizedGrid {
-    pub torus: Torus,
+    pub grid_size: GridSize,
     pub radii: Vec<Point>,
     pub latitudes: Vec<PolarPoint>,
     pub parameters: Vec<Parameters>,
@@ -53,10 +53,10 @@ pub struct RegularizedGrid {
 
 impl RegularizedGrid {
     /// High orders cost the most and need the fewest digits, so they are computed in `f64` at only some radii, and
-    /// interpolated. Low orders are computed at every point, in double-double if `depth` calls for it.
-    pub fn new(geodesic: &Geodesic, torus: Torus, depth: Depth, stop: Stop) -> Option<Self> {
-        let (radii, latitudes) = (geodesic.half_orbit(torus.intervals), torus.latitudes(geodesic));
-        let stride = depth.stride(torus.intervals);
+    /// interpolated. Low orders are computed at every point, in double-double if `needs` calls for it.
+    pub fn new(geodesic: &Geodesic, grid_size: GridSize, needs: ParameterNeeds, stop: Stop) -> Option<Self> {
+        let (radii, latitudes) = (geodesic.half_orbit(grid_size.intervals), grid_size.latitudes(geodesic));
+        let stride = needs.stride(grid_size.intervals);
         let particles = |step: usize| -> Vec<Particle> {
             let motions = radii.iter().step_by(step).map(|point| (point.r, geodesic.velocity(point).r));
             motions
@@ -66,7 +66,7 @@ impl RegularizedGrid {
                 .collect()
         };
         let sparse_points = particles(stride);
-        let sparse = Parameters::at(geodesic, &sparse_points, Precision::Double, depth.order, stop)?;
+        let sparse = Parameters::at(geodesic, &sparse_points, Precision::Double, needs.order, stop)?;
         let scales = Scales::new(&geodesic.orbit);
         let relative_error = |n: usize| {
             let of_point = |(point, found): (&Particle, &Parameters)| {
@@ -75,8 +75,8 @@ impl RegularizedGrid {
             };
             sparse_points.iter().zip(&sparse).map(of_point).fold(0.0, f64::max)
         };
-        let everywhere = if stride > 1 { ORDER_AT_EVERY_POINT.min(depth.order) } else { 0 };
-        let low_orders = match depth.precise_order(relative_error) {
+        let everywhere = if stride > 1 { ORDER_AT_EVERY_POINT.min(needs.order) } else { 0 };
+        let low_orders = match needs.precise_order(relative_error) {
             Some(order) => Some((Precision::DoubleDouble, order.max(everywhere))),
             None => (stride > 1).then_some((Precision::Double, everywhere)),
         };
@@ -84,17 +84,17 @@ impl RegularizedGrid {
             Some((precision, order)) => with_high_orders(
                 Parameters::at(geodesic, &particles(1), precision, order, stop)?,
                 &sparse,
-                torus,
+                grid_size,
             ),
             None => sparse,
         };
-        Some(Self { torus, radii, latitudes, parameters, stride })
+        Some(Self { grid_size, radii, latitudes, parameters, stride })
     }
 
     /// The parameters at the radii where none is interpolated.
     pub fn computed(&self) -> Vec<Parameters<Dd>> {
         self.parameters
-            .chunks(self.torus.columns())
+            .chunks(self.grid_size.columns())
             .step_by(self.stride)
             .flatten()
             .map(Parameters::values)
@@ -103,10 +103,10 @@ impl RegularizedGrid {
 }
 
 /// Adds to `all` the further orders of `sparse`, which has every few of their radii.
-fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], torus: Torus) -> Vec<Parameters> {
-    let columns = torus.columns();
+fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], grid_size: GridSize) -> Vec<Parameters> {
+    let columns = grid_size.columns();
     let grids = (sparse.len() < all.len())
-        .then(|| (HalfPeriodGrid::new(sparse.len() / columns - 1), HalfPeriodGrid::new(torus.intervals)));
+        .then(|| (HalfPeriodGrid::new(sparse.len() / columns - 1), HalfPeriodGrid::new(grid_size.intervals)));
     for n in all[0].orders.len()..sparse[0].orders.len() {
         let Some((from, to)) = &grids else {
             all.iter_mut().zip(sparse).for_each(|(found, sparse)| found.orders.push(sparse.orders[n]));
@@ -116,7 +116,7 @@ fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], torus: Toru
         // Only the parts that are even and odd in χ_θ have a parity in ξ.
         let parts = [(Parity::Even, 1.0), (Parity::Odd, -1.0)].into_iter().take(columns);
         for (&of, (polar, sign)) in
-            torus.components().iter().flat_map(|of| parts.clone().map(move |part| (of, part)))
+            grid_size.components().iter().flat_map(|of| parts.clone().map(move |part| (of, part)))
         {
             let (sign, parity) =
                 (sign * sign_after_half_a_cycle(of), parity(Channel(Part::Conservative, of)).times(polar));
@@ -151,7 +151,7 @@ impl Parameters {
     ) -> Option<Vec<Self>> {
         let is_stationary = geodesic.orbit.kind() == OrbitKind::Circular;
         let variation = if is_stationary { Variation::Stationary } else { Variation::General };
-        let of_lanes = |points| parameters_unless(stop, points, variation, precision, order);
+        let of_lanes = |points| cancellable_parameters(stop, points, variation, precision, order);
         let batches: Option<Vec<_>> = points.par_chunks(LANES).map(of_lanes).collect();
         Some(batches?.into_iter().flatten().collect())
     }

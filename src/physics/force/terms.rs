@@ -4,7 +4,7 @@
 //! Time reversal sends α to −α, so Re G gives the conservative part of Φ^l and of its gradient, and Im G the dissipative
 //! part. With α = α_r + α_θ, any term is its value at α_r times cos α_θ, plus its value at α_r + π/2 times sin α_θ.
 
-use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words};
+use crate::numerics::{Arithmetic, Complex, F64x8, LANES, Lanes, Pack, Real, Vector};
 use crate::quantities::Parts;
 
 /// |G|² and ω²|G|², or their sums.
@@ -14,7 +14,7 @@ pub struct Squares<V> {
     pub by_omega: V,
 }
 
-impl Squares<Words> {
+impl Squares<F64x8> {
     pub fn get(&self, lane: usize) -> Squares<f64> {
         Squares { plain: self.plain.0[lane], by_omega: self.by_omega.0[lane] }
     }
@@ -174,8 +174,8 @@ pub fn add_products<T: Real, V: Vector>(
 }
 
 #[inline(always)]
-pub fn squared_couplings<T: Real, V: Vector>(isa: V::Isa, couplings: &[T::Pack; LANES]) -> [Words; LANES] {
-    let mut squared = [Words::default(); LANES];
+pub fn squared_couplings<T: Real, V: Vector>(isa: V::Isa, couplings: &[T::Pack; LANES]) -> [F64x8; LANES] {
+    let mut squared = [F64x8::default(); LANES];
     for (squared, couplings) in squared.iter_mut().zip(couplings) {
         let size = T::Lanes::<V>::unpack(isa, couplings).leading();
         *squared = (size * size).store();
@@ -187,10 +187,10 @@ pub fn squared_couplings<T: Real, V: Vector>(isa: V::Isa, couplings: &[T::Pack; 
 #[inline(always)]
 pub fn add_squares<V: Vector>(
     isa: V::Isa,
-    squared: &[Words; LANES],
-    squares: &Squares<Words>,
-    sums: &Squares<Words>,
-) -> Squares<Words> {
+    squared: &[F64x8; LANES],
+    squares: &Squares<F64x8>,
+    sums: &Squares<F64x8>,
+) -> Squares<F64x8> {
     let (mut plain, mut by_omega) = (V::load(isa, &sums.plain), V::load(isa, &sums.by_omega));
     for (lane, squared) in squared.iter().enumerate() {
         let squared = V::load(isa, squared);

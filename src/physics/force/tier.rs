@@ -2,8 +2,8 @@
 
 use super::field_grid::FieldGrid;
 use super::terms::{Moment, Squares, Terms, add_squares, squared_couplings};
-use crate::numerics::{LANES, Real, Vector, Words};
-use crate::physics::source::quadrature::Demand;
+use crate::numerics::{F64x8, LANES, Real, Vector};
+use crate::physics::source::quadrature::Resolution;
 use crate::physics::source::windows::TIER_WIDTH;
 use crate::quantities::{Label, Part, Parts};
 use crate::tuning::source::NEGLIGIBLE_CUT;
@@ -19,31 +19,31 @@ pub struct Tier<P> {
     /// For each mode of the batch, b_l Y_lm over the tier's l, times its multiplicity.
     pub couplings: [P; LANES],
     /// The largest coupling of each mode.
-    pub strongest: Words,
+    pub strongest: F64x8,
     /// The slot of each mode's lowest coupling, if it lies in the tier and those below it were cut off.
     pub cut_at: [Option<usize>; LANES],
     /// What the tier needs of the batch's integrals; `None` if the batch is negligible in it.
-    pub demand: Option<Demand>,
+    pub resolution: Option<Resolution>,
     /// The latest batch's terms at each radius, and their squares.
     pub terms: Vec<Terms<P>>,
-    pub squares: Vec<Squares<Words>>,
+    pub squares: Vec<Squares<F64x8>>,
     /// Off the equator, at each radius, what has yet to be spread into the sums.
     pub moments: Vec<Vec<Moment<P>>>,
     /// The sums by radius, and then by column.
     pub sums: Vec<Terms<P>>,
     /// At each radius, the squares of the terms in the sums, of the faint rest of their series, and of what else is left out.
-    pub summed_squares: Vec<Squares<Words>>,
-    pub faint_squares: Vec<Squares<Words>>,
-    pub omitted: Vec<Parts<Squares<Words>>>,
+    pub summed_squares: Vec<Squares<F64x8>>,
+    pub faint_squares: Vec<Squares<F64x8>>,
+    pub omitted: Vec<Parts<Squares<F64x8>>>,
 }
 
 impl<P: Copy + Default> Tier<P> {
-    pub fn open<T: Real>(&mut self, field: &FieldGrid<T>) {
-        let radii = field.radii.len();
+    pub fn open<T: Real>(&mut self, grid: &FieldGrid<T>) {
+        let radii = grid.radii.len();
         self.terms.resize(radii, Default::default());
         self.squares.resize(radii, Default::default());
         self.moments.resize_with(radii, Vec::new);
-        self.sums.resize(field.torus.points(), Default::default());
+        self.sums.resize(grid.grid_size.points(), Default::default());
         self.summed_squares.resize(radii, Default::default());
         self.faint_squares.resize(radii, Default::default());
         self.omitted.resize(radii, Default::default());
@@ -51,7 +51,7 @@ impl<P: Copy + Default> Tier<P> {
 
     /// A window amplifies shells far above its tier enormously, so that even a coupling below the `cut` may matter.
     /// `largest` has each mode's largest squared relative size.
-    pub fn omit_cut_couplings(&mut self, largest: &Words, cut: f64, threshold: f64) {
+    pub fn omit_cut_couplings(&mut self, largest: &F64x8, cut: f64, threshold: f64) {
         for lane in (0..LANES).filter(|&lane| cut * largest.0[lane].sqrt() > NEGLIGIBLE_CUT * threshold) {
             let Some(slot) = self.cut_at[lane] else { continue };
             for (omitted, squares) in self.omitted.iter_mut().zip(&self.squares) {

@@ -15,14 +15,14 @@ use crate::quantities::{Channel, Component, Label, OrbitKind, Part};
 
 /// The size of the grid on which l-modes are evaluated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Torus {
+pub struct GridSize {
     /// The steps in ξ.
     pub intervals: usize,
     /// The points in χ_θ from 0 to π/2; none on the equator.
     pub polar_points: usize,
 }
 
-impl Torus {
+impl GridSize {
     /// The kind of orbit that has a grid of this size.
     pub fn kind(self) -> OrbitKind {
         OrbitKind::new(self.intervals > 0, self.polar_points > 0)
@@ -104,12 +104,12 @@ impl PolarHarmonic {
 }
 
 /// The sine and cosine of each multiple of χ_θ that the series on `torus` have.
-pub fn multiples<T: Real>(torus: Torus, anomaly: Dd) -> Vec<(T, T)> {
+pub fn multiples<T: Real>(grid_size: GridSize, anomaly: Dd) -> Vec<(T, T)> {
     let (sin, cos) = sin_cos_of_turns(anomaly);
     let turned = |&(last_sin, last_cos): &(Dd, Dd)| {
         Some((last_sin * cos + last_cos * sin, last_cos * cos - last_sin * sin))
     };
-    let all = std::iter::successors(Some((Dd::ZERO, Dd::ONE)), turned).take(2 * torus.polar_points + 1);
+    let all = std::iter::successors(Some((Dd::ZERO, Dd::ONE)), turned).take(2 * grid_size.polar_points + 1);
     all.map(|(sin, cos)| (T::from_dd(sin), T::from_dd(cos))).collect()
 }
 
@@ -125,25 +125,25 @@ pub struct Profile<T> {
 
 /// Turns values on a torus into series.
 pub struct Transform<T> {
-    torus: Torus,
+    grid_size: GridSize,
     radial: Option<HalfPeriodGrid>,
     /// The [`multiples`] of each χ_θ.
     polar: Vec<Vec<(T, T)>>,
 }
 
 impl<T: Real> Transform<T> {
-    pub fn new(torus: Torus) -> Self {
+    pub fn new(grid_size: GridSize) -> Self {
         Self {
-            torus,
-            radial: torus.kind().is_eccentric().then(|| HalfPeriodGrid::new(torus.intervals)),
-            polar: torus.polar_anomalies().map(|anomaly| multiples(torus, anomaly)).collect(),
+            grid_size,
+            radial: grid_size.kind().is_eccentric().then(|| HalfPeriodGrid::new(grid_size.intervals)),
+            polar: grid_size.polar_anomalies().map(|anomaly| multiples(grid_size, anomaly)).collect(),
         }
     }
 
     /// The series of a `channel` with this `value` at each point.
     pub fn profiles(&self, channel: Channel, value: impl Fn(usize) -> Dd) -> Vec<Profile<T>> {
-        let (torus, columns) = (self.torus, self.torus.columns());
-        let values: Vec<T> = (0..torus.points()).map(|point| T::from_dd(value(point))).collect();
+        let (grid_size, columns) = (self.grid_size, self.grid_size.columns());
+        let values: Vec<T> = (0..grid_size.points()).map(|point| T::from_dd(value(point))).collect();
         let profile = |harmonic: PolarHarmonic| {
             let mean_square = if harmonic.wavenumber.is_multiple_of(columns) { 1.0 } else { 0.5 };
             let of_row = |row: &[T]| {
@@ -161,8 +161,8 @@ impl<T: Real> Transform<T> {
                 .map_or_else(|| samples.clone(), |grid| grid.coefficients(parity, &samples));
             Profile { harmonic, parity, samples, coefficients }
         };
-        if torus.components().contains(&channel.1) {
-            torus.harmonics(channel.1).map(profile).collect()
+        if grid_size.components().contains(&channel.1) {
+            grid_size.harmonics(channel.1).map(profile).collect()
         } else {
             Vec::new()
         }

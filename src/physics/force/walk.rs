@@ -11,10 +11,10 @@ use crate::numerics::{LANES, Real};
 use crate::physics::field::Scalar;
 use crate::physics::modes::FieldEquation;
 use crate::physics::source::batch::ModeProvider;
-use crate::physics::source::flux_walk::{Emitter, Spectrum};
-use crate::physics::source::harmonics::{Edge, Watch, batch_from, batch_start};
+use crate::physics::source::flux_walk::{FluxWalk, Spectrum};
+use crate::physics::source::harmonics::{SpectrumTail, StoppingRule, batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrated, Integrator};
-use crate::physics::source::lines::{Surveyed, brackets_the_shell, polar_batch_from, select_lines};
+use crate::physics::source::lines::{SizedLine, brackets_the_shell, polar_batch_from, select_lines};
 use crate::quantities::{Line, Mode, Multipole};
 use crate::tuning::source::{FORCE_NOISE, least_ratio_of_terms};
 
@@ -34,12 +34,12 @@ impl<T: Real> Default for Buffers<T> {
 }
 
 /// The walks for the force on one orbit.
-pub struct Walker<'a, T: Real> {
+pub struct ForceWalk<'a, T: Real> {
     pub grids: Grids<'a, T>,
-    pub field: &'a FieldGrid<T>,
+    pub grid: &'a FieldGrid<T>,
 }
 
-impl<'a, T: Real> Walker<'a, T> {
+impl<'a, T: Real> ForceWalk<'a, T> {
     /// `known` gives the range of n that was found for a line before, if any; the spectrum then lacks its amplitudes.
     pub fn walk<S: ModeProvider<T>>(
         &self,
@@ -49,23 +49,25 @@ impl<'a, T: Real> Walker<'a, T> {
         provider: &mut S,
     ) -> Result<Walked<T>, S::Error> {
         let (quadrature, mut spectrum) = (self.grids.quadrature, Spectrum::<T>::default());
-        let emitter = Emitter::new(Scalar, quadrature);
-        buffers.projector.begin(self.field, multipole);
-        let negligible = quadrature.threshold / buffers.projector.static_size(self.field);
+        let flux_walk = FluxWalk::new(Scalar, quadrature);
+        buffers.projector.begin(self.grid, multipole);
+        let negligible = quadrature.threshold / buffers.projector.static_size(self.grid);
         let lines = select_lines(quadrature, &mut buffers.integrator, multipole, |_| negligible)?;
         for &omitted in &lines.omitted {
-            spectrum.omitted_flux += emitter.unhindered_flux(omitted);
-            buffers.projector.omit_line(self.field, omitted.size);
+            spectrum.omitted_flux += flux_walk.unhindered_flux(omitted);
+            buffers.projector.omit_line(self.grid, omitted.size);
         }
-        for Surveyed { line, .. } in lines.kept {
+        for SizedLine { line, .. } in lines.kept {
             if quadrature.geodesic.orbit.is_circular() {
-                spectrum.amplitudes.extend(self.add(buffers, &polar_batch_from(line, Scalar.selection()), provider)?.0.amplitudes);
+                spectrum.amplitudes.extend(
+                    self.add(buffers, &polar_batch_from(line, Scalar.selection()), provider)?.0.amplitudes,
+                );
             } else {
-                self.walk_line(buffers, (line, known(line)), &emitter, provider, &mut spectrum)?;
+                self.walk_line(buffers, (line, known(line)), &flux_walk, provider, &mut spectrum)?;
             }
         }
         spectrum.sort();
-        Ok((spectrum, buffers.projector.finish(self.field)))
+        Ok((spectrum, buffers.projector.finish(self.grid)))
     }
 
     /// Integrates and projects a batch. Also gives the size of each mode's largest term, relative to the force.
@@ -77,9 +79,9 @@ impl<'a, T: Real> Walker<'a, T> {
     ) -> Result<(Integrated<'a, T>, [f64; LANES]), S::Error> {
         let (quadrature, solved) = (self.grids.quadrature, &provider.batch(modes)?);
         let prepared = integrator.prepare(quadrature, solved)?;
-        projector.couple(quadrature, self.field, solved, prepared.0.largest());
-        let batch = integrator.integrate(self.grids, solved, prepared, projector.demands())?;
-        let sizes = projector.add(quadrature, self.field, integrator, &batch);
+        projector.couple(quadrature, self.grid, solved, prepared.0.largest());
+        let batch = integrator.integrate(self.grids, solved, prepared, projector.resolutions())?;
+        let sizes = projector.add(quadrature, self.grid, integrator, &batch);
         Ok((batch, sizes))
     }
 
@@ -91,7 +93,7 @@ impl<'a, T: Real> Walker<'a, T> {
         &self,
         buffers: &mut Buffers<T>,
         (line, known): (Line, Option<RangeInclusive<i32>>),
-        emitter: &Emitter<Scalar>,
+        flux_walk: &FluxWalk<Scalar>,
         provider: &mut S,
         spectrum: &mut Spectrum<T>,
     ) -> Result<(), S::Error> {
@@ -99,31 +101,32 @@ impl<'a, T: Real> Walker<'a, T> {
         let (band, least_ratio) = (&quadrature.band, least_ratio_of_terms(quadrature.geodesic.orbit.e.hi));
         let (mandatory, is_checked) = (band.harmonics(line), brackets_the_shell(quadrature.geodesic, line));
         for (turn, &direction) in band.directions(line).iter().enumerate() {
-            let mut watch = Watch::default();
-            let edge_of = |sizes: &_| Edge::new(sizes, direction, band).with_ratio_of_at_least(least_ratio);
+            let mut rule = StoppingRule::default();
+            let tail_of =
+                |sizes: &_| SpectrumTail::new(sizes, direction, band).with_ratio_of_at_least(least_ratio);
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
                 let (batch, sizes) = self.add(buffers, &batch_from(first), provider)?;
                 peak = sizes.into_iter().fold(peak, f64::max);
-                let edge = edge_of(&sizes);
+                let tail = tail_of(&sizes);
                 let done = match &known {
                     Some(range) => direction.reaches(first.n, range),
                     None => {
                         let noise = FORCE_NOISE * T::EPSILON * peak;
                         direction.clears(first.n, &mandatory)
-                            && watch.is_done(&edge, band, quadrature.threshold, noise, 1)
+                            && rule.is_done(&tail, band, quadrature.threshold, noise, 1)
                     }
                 };
                 if known.is_none() {
                     spectrum.amplitudes.extend(&batch.amplitudes);
                     // The first and last batches bracket their spectrum.
                     if is_checked && (done || first.n == batch_start(line, 0)) {
-                        buffers.integrator.check(quadrature, &batch, buffers.projector.demands())?;
+                        buffers.integrator.check(quadrature, &batch, buffers.projector.resolutions())?;
                     }
                 }
                 if done {
-                    spectrum.omitted_flux += emitter.flux_beyond(&batch.amplitudes, direction);
-                    buffers.projector.omit_beyond(&edge, edge_of);
+                    spectrum.omitted_flux += flux_walk.flux_beyond(&batch.amplitudes, direction);
+                    buffers.projector.omit_beyond(&tail, tail_of);
                     break;
                 }
             }

@@ -1,4 +1,4 @@
-//! The force at any (p, e, χ) near a surveyed track. Patches are made as the particle reaches them, with any orbits they need.
+//! The force at any (p, e, χ) near a sized track. Patches are made as the particle reaches them, with any orbits they need.
 
 use std::collections::BTreeMap;
 

@@ -101,7 +101,7 @@ impl Flow<'_> {
 
         let e = if e_varies && e.hi < LEAST_E { Dd::exact(LEAST_E) } else { e };
         let orbit = Orbit { a, p: edge + distance, e, x };
-        let (geodesic, sense) = (Geodesic::with_frequencies_alone(orbit.with_rising_phi()), orbit.sense());
+        let (geodesic, sense) = (Geodesic::with_frequencies_alone(orbit.with_nonnegative_x()), orbit.sense());
         let rates = |[momentum, action, carter]: [f64; FLUXES]| -> Rates {
             let [p, of_e, of_x] = responses(&geodesic, [-action, -momentum * sense, -carter].map(Dd::exact));
             let log_e = if e_varies { of_e.hi / e.hi } else { 0.0 };

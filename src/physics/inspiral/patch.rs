@@ -7,7 +7,7 @@ use super::station::Uncertainty;
 use super::strip::Section;
 use crate::numerics::chebyshev::{Grid, polynomials};
 use crate::numerics::trigonometric_series::Parity;
-use crate::numerics::{Real, Vector, Words, dispatch};
+use crate::numerics::{F64x8, Real, Vector, dispatch};
 use crate::physics::force::torus::parity;
 use crate::tuning::inspiral::{MOST_DEGREE, STENCIL};
 
@@ -29,7 +29,7 @@ impl Span {
 }
 
 /// The coefficient of each lane, and the degrees in the depth and in the offset.
-type Term = (Words, [u8; 2]);
+type Term = (F64x8, [u8; 2]);
 
 pub struct Patch {
     depths: Span,
@@ -83,7 +83,7 @@ impl Patch {
             *sums = from_fn(|lane| sums[lane] + row[lane].abs());
             if dropped > DROPPED {
                 harmonics.resize(harmonics.len().max(harmonic + 1), Vec::new());
-                harmonics[harmonic].push((Words(row), degrees));
+                harmonics[harmonic].push((F64x8(row), degrees));
             }
         }
         let switched =
@@ -105,9 +105,9 @@ impl Patch {
             .zip(polynomials(self.offsets.scaled(offset)))
             .for_each(|(slot, value)| *slot = value);
         // Cosines and sines of nξ obey one recurrence, from n = 0 and n = −1.
-        let first = Words(self.is_odd.map(|is_odd| if is_odd { 0.0 } else { 1.0 }));
-        let before = Words(self.is_odd.map(|is_odd| if is_odd { -sin } else { cos }));
-        let Words(sums) =
+        let first = F64x8(self.is_odd.map(|is_odd| if is_odd { 0.0 } else { 1.0 }));
+        let before = F64x8(self.is_odd.map(|is_odd| if is_odd { -sin } else { cos }));
+        let F64x8(sums) =
             dispatch!(sum_harmonics::<f64>(&self.harmonics, (&along, &across), [&first, &before], 2.0 * cos));
         from_fn(|component| sums[component] + sums[component + COMPONENTS.len()])
     }
@@ -118,9 +118,9 @@ fn sum_harmonics<T: Real, V: Vector>(
     isa: V::Isa,
     harmonics: &[Vec<Term>],
     (along, across): (&[f64], &[f64]),
-    [first, before]: [&Words; 2],
+    [first, before]: [&F64x8; 2],
     twice_cos: T,
-) -> Words {
+) -> F64x8 {
     let (mut wave, mut before) = (V::load(isa, first), V::load(isa, before));
     let (zero, twice_cos) = (V::splat(isa, 0.0), V::splat(isa, twice_cos.to_f64()));
     let mut sums = zero;

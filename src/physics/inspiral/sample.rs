@@ -63,7 +63,7 @@ pub struct Sample {
 impl Sample {
     /// The `fluxes` and the `force` are those of the `orbit`'s image with x ≥ 0.
     pub fn new(orbit: &Orbit, fluxes: &PerConserved<Flux>, force: Option<&ForceGrid>) -> Self {
-        let geodesic = &Geodesic::with_frequencies_alone(orbit.with_rising_phi());
+        let geodesic = &Geodesic::with_frequencies_alone(orbit.with_nonnegative_x());
         let totals = [fluxes.angular_momentum, fluxes.radial_action, fluxes.carter].map(|flux| flux.total());
         let per_unit = flux_units(geodesic).map(|unit| if unit > 0.0 { 1.0 / unit } else { 0.0 });
         let mut values: [f64; FLUXES] = from_fn(|lane| totals[lane].value.hi * per_unit[lane]);
@@ -89,13 +89,13 @@ impl<const L: usize> Measured<L> {
 }
 
 fn harmonics(orbit: &Orbit, grid: &ForceGrid) -> Measured<FORCES> {
-    let (transform, units) = (Transform::<f64>::new(grid.torus), force_units(orbit.periastron().hi));
+    let (transform, units) = (Transform::<f64>::new(grid.grid_size), force_units(orbit.periastron().hi));
     let unit = |lane: usize| units[lane % COMPONENTS.len()];
     let lanes: [Vec<f64>; FORCES] = from_fn(|lane| {
         let value = |point: usize| grid.points[point][channel(lane)].value;
         transform.profiles(channel(lane), value).swap_remove(0).coefficients
     });
-    let rows = (0..=grid.torus.intervals).map(|n| from_fn(|lane| lanes[lane][n] / unit(lane)));
+    let rows = (0..=grid.grid_size.intervals).map(|n| from_fn(|lane| lanes[lane][n] / unit(lane)));
     let error = |lane: usize| {
         let at_points = grid.points.iter().map(|point| point[channel(lane)].error).fold(0.0, f64::max);
         (at_points + grid.interpolation[channel(lane)]) / unit(lane) + 8.0 * f64::EPSILON

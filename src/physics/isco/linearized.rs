@@ -16,7 +16,7 @@ use crate::physics::error::ModeError;
 use crate::physics::field::Scalar;
 use crate::physics::force::l_modes::Cell;
 use crate::physics::force::point::{AtOneRadius, ModeAtSource, PointSource};
-use crate::physics::force::regularization::Depth;
+use crate::physics::force::regularization::ParameterNeeds;
 use crate::physics::modes::FieldEquation;
 use crate::physics::modes::radial::Solution;
 use crate::physics::orbit::Orbit;
@@ -54,12 +54,16 @@ pub fn offset_errors(isco: &Isco, values: Coefficients<Estimate>) -> IscoQuantit
 }
 
 /// The regularization parameters D₀ = B, D₁, …, linearized with the source.
-pub fn regularization(isco: &Isco, geodesic: &Geodesic, depth: Depth) -> Vec<Coefficients<Estimate>> {
+pub fn regularization(
+    isco: &Isco,
+    geodesic: &Geodesic,
+    needs: ParameterNeeds,
+) -> Vec<Coefficients<Estimate>> {
     let (mut orders, scales) =
-        (differences(isco, geodesic, Precision::Double, depth.order), isco.coefficient_scales());
+        (differences(isco, geodesic, Precision::Double, needs.order), isco.coefficient_scales());
     let relative_error =
         |n: usize| Coefficient::ALL.iter().map(|&of| orders[n][of].error / scales[of]).fold(0.0, f64::max);
-    if let Some(order) = depth.precise_order(relative_error) {
+    if let Some(order) = needs.precise_order(relative_error) {
         orders[..=order].copy_from_slice(&differences(isco, geodesic, Precision::DoubleDouble, order));
     }
     orders
@@ -150,11 +154,17 @@ impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
         integrator: &mut Integrator<T, Scalar>,
     ) -> Result<[Amplitudes<T>; LANES], ModeError> {
         let PointSource { quadrature, delta, .. } = &self.source;
-        let ((_, normalization), radial) = (integrator.prepare(quadrature, batch)?, self.source.radial(batch, integrator)?);
+        let ((_, normalization), radial) =
+            (integrator.prepare(quadrature, batch)?, self.source.radial(batch, integrator)?);
         let integral = |lane: usize, side: Side| {
-            let (Mode { l, m, n, .. }, Solution { value, slope }) = (batch.modes[lane], radial[side.opposite()].get(lane));
+            let (Mode { l, m, n, .. }, Solution { value, slope }) =
+                (batch.modes[lane], radial[side.opposite()].get(lane));
             let swing = self.dilation_swing + self.azimuth_swing * f64::from(n * m);
-            let excited = if n == 0 { value } else { value.scale_add(swing * 0.5, slope.scale(self.radius * -0.5 / *delta)) };
+            let excited = if n == 0 {
+                value
+            } else {
+                value.scale_add(swing * 0.5, slope.scale(self.radius * -0.5 / *delta))
+            };
             let integral = excited.scale(T::from_f64(1.0) / self.time_dilation);
             (integral, integral.size() * (INTEGRAL_ROUNDING + f64::from(l)) * T::EPSILON)
         };
@@ -164,7 +174,8 @@ impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
     fn cells(&self, mode: &ModeAtSource<T>) -> Self::Cells {
         let &ModeAtSource { mode, omega, coefficients, solution, derivative_size } = mode;
         let (&PointSource { height, delta, .. }, geodesic) = (&self.source, self.source.quadrature.geodesic);
-        let (m, n, value, derivative) = (T::from_f64(f64::from(mode.m)), mode.n, solution.value, solution.slope.re / delta);
+        let (m, n, value, derivative) =
+            (T::from_f64(f64::from(mode.m)), mode.n, solution.value, solution.slope.re / delta);
         let term = |conservative: T, size: f64| Cell::of_term(conservative, T::default(), size);
 
         let slope = term(derivative, derivative_size);

@@ -4,7 +4,7 @@ use super::Isco;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::HalfPeriodGrid;
 use crate::numerics::{Dd, Real};
-use crate::physics::force::budget::Budget;
+use crate::physics::force::budget::ErrorBudget;
 use crate::physics::force::mode_sum::RawModes;
 use crate::physics::force::regularization::RegularizedGrid;
 use crate::physics::force::tail::{self, Series};
@@ -30,7 +30,7 @@ pub fn of_linearized_source(
     isco: &Isco,
     parameters: &[Coefficients<Estimate>],
     raw: &RawModes,
-) -> (IscoSum, Budget) {
+) -> (IscoSum, ErrorBudget) {
     let scales = isco.coefficient_scales();
     let series = |of| {
         let parameters = || parameters.iter().map(|order| order[of]).collect();
@@ -45,7 +45,7 @@ pub fn of_eccentric_orbit<T: Real>(
     geodesic: &Geodesic,
     grid: &RegularizedGrid,
     raw: &RawModes,
-) -> (IscoSum, Budget) {
+) -> (IscoSum, ErrorBudget) {
     let force = raw.regularized::<T>(geodesic, grid);
     sum(isco, raw, lowest_harmonics(geodesic, &force))
 }
@@ -69,7 +69,7 @@ fn lowest_harmonics(geodesic: &Geodesic, force: &[Channels<Series>]) -> Coeffici
     }
 }
 
-fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (IscoSum, Budget) {
+fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (IscoSum, ErrorBudget) {
     let shifts = Shifts::from_fn(|shift| {
         combination(coefficients.iter().zip(isco.sensitivity.iter().map(|weights| weights[shift])))
     });
@@ -84,7 +84,7 @@ fn sum(isco: &Isco, raw: &RawModes, coefficients: Coefficients<Series>) -> (Isco
     let (order, sums) = tail::sum(&series.each_ref().into_array(), &importance, raw.radiative_decay);
     let sums = IscoQuantities::from_array(std::array::from_fn(|i| sums[i]));
 
-    let mut budget = Budget::default();
+    let mut budget = ErrorBudget::default();
     sums.shifts().iter().for_each(|&(_, errors)| budget.include(&[errors], Default::default(), 1.0));
     let values = sums.map(|(value, errors)| Estimate::new(value, errors.total()));
     (IscoSum { values, l_modes, parameters, order }, budget)

@@ -37,8 +37,10 @@ pub fn solution<T: Real>(
     };
 
     // One Euler step covers the low part of the height.
-    let (rates, step) = (field.derivatives(&coefficients, T::from_dd(height), solution), T::from_f64(height.lo));
-    let (value, slope) = (rates.value.scale_add(step, solution.value), rates.slope.scale_add(step, solution.slope));
+    let (rates, step) =
+        (field.derivatives(&coefficients, T::from_dd(height), solution), T::from_f64(height.lo));
+    let (value, slope) =
+        (rates.value.scale_add(step, solution.value), rates.slope.scale_add(step, solution.slope));
 
     // The phase grows toward either boundary, and with it the effect of rounding ω and r₊. Far out R⁻ is made of an
     // outgoing and an ingoing wave, whose phases part by 2ωr.
@@ -62,7 +64,8 @@ fn continued<T: Real>(
     farther: Scaled<T>,
 ) -> Scaled<T> {
     let (outgoing, ingoing) = (outer.solution, field.ingoing(outer.solution));
-    let unit = outgoing.wronskian(ingoing).dividing(T::from_f64(power_of_two(farther.exponent - outer.exponent)));
+    let unit =
+        outgoing.wronskian(ingoing).dividing(T::from_f64(power_of_two(farther.exponent - outer.exponent)));
     let outward = farther.solution.times(inner.solution.wronskian(ingoing) * unit);
     let inward = field.ingoing(farther.solution).times(outgoing.wronskian(inner.solution) * unit);
     let solution = Solution { value: outward.value + inward.value, slope: outward.slope + inward.slope };

@@ -1,7 +1,7 @@
 //! Sums a series at the horizon or at infinity, at a height where it converges without cancelling.
 
 use super::radial::Solution;
-use crate::numerics::{Complex, LANES, Lanes, Real, Vector, Words};
+use crate::numerics::{Complex, F64x8, LANES, Lanes, Real, Vector};
 use crate::physics::error::{Cause, LaneError};
 use crate::quantities::Side;
 use crate::tuning::radial::{RETREAT_TO_HORIZON, RETREAT_TO_INFINITY, SERIES};
@@ -14,9 +14,9 @@ pub const MAX_TERMS: usize = 1000;
 /// and its [`loss`](PartialSums::loss).
 pub fn converged_series<T: Real>(
     side: Side,
-    mut height: Words,
-    sum: impl Fn(&Words) -> (Solution<T::Pack>, Words),
-) -> Result<(Words, Solution<T::Pack>), LaneError> {
+    mut height: F64x8,
+    sum: impl Fn(&F64x8) -> (Solution<T::Pack>, F64x8),
+) -> Result<(F64x8, Solution<T::Pack>), LaneError> {
     let allowed_loss = SERIES.at(T::PRECISION).allowed_loss;
     let retreat = match side {
         Side::Outer => RETREAT_TO_INFINITY,
@@ -74,7 +74,7 @@ impl<T: Real, V: Vector> PartialSums<T, V> {
 
     /// The ratio of the largest term to the sum, which is infinite in a lane that did not converge.
     #[inline(always)]
-    pub fn loss(&self, isa: V::Isa) -> Words {
+    pub fn loss(&self, isa: V::Isa) -> F64x8 {
         let (size, has_ended) = (self.sum.sizes(), V::splat(isa, 1.0) - self.live);
         let last = self.term.sizes() * V::splat(isa, 1.0 / T::EPSILON);
         (self.peak / (size * last.if_below(size, has_ended, V::splat(isa, 0.0)))).store()

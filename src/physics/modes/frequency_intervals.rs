@@ -54,7 +54,8 @@ impl FrequencyIntervals {
 
     /// The index of the interval that holds |ω| = `size`, if one does.
     pub fn find(&mut self, size: f64) -> Option<usize> {
-        while let Some(&start) = self.edges.last().filter(|&&end| end <= size && self.list.len() < MOST_INTERVALS)
+        while let Some(&start) =
+            self.edges.last().filter(|&&end| end <= size && self.list.len() < MOST_INTERVALS)
         {
             let pole = [self.pole[0] - libm::log(start), self.pole[1]];
             let half_width = half_width(self.l, start * self.length, pole);

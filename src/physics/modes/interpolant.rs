@@ -12,7 +12,7 @@ use super::homogeneous::Anchored;
 use super::radial::{Scaled, Solution};
 use crate::numerics::elementary::inverse_factorials;
 use crate::numerics::{
-    Complex, DoubleDouble, LANES, Real, Vector, Words, dispatch, nearest_integer, power_of_two,
+    Complex, DoubleDouble, F64x8, LANES, Real, Vector, dispatch, nearest_integer, power_of_two,
     sin_cos_of_turns,
 };
 use crate::quantities::{Label, Side, Sides};
@@ -77,19 +77,19 @@ impl Envelope {
 
 /// exp(P) in each lane, as a factor and a power of two.
 struct Factors {
-    factors: Complex<Words>,
-    exponents: Words,
+    factors: Complex<F64x8>,
+    exponents: F64x8,
 }
 
 pub struct Interpolant {
     envelopes: Sides<Envelope>,
     /// The coefficients of Re R, Im R, Re Y and Im Y, outside and then inside.
-    series: [Words; KNOTS],
+    series: [F64x8; KNOTS],
     /// The largest of the last coefficients, relative to the solution where that is least.
     pub tail: f64,
 }
 
-fn of_side(words: &Words, side: Side) -> Solution<f64> {
+fn of_side(words: &F64x8, side: Side) -> Solution<f64> {
     Solution::from_parts(words.0.as_chunks().0[side.index()])
 }
 
@@ -98,9 +98,9 @@ impl Interpolant {
     pub fn fit(at_knots: &[Sides<Scaled<f64>>; KNOTS], slope_weights: Sides<f64>) -> Self {
         let envelopes =
             Sides::from_fn(|side| Envelope::fit(from_fn(|knot| &at_knots[knot][side]), slope_weights[side]));
-        let mut residuals = [Words::default(); KNOTS];
+        let mut residuals = [F64x8::default(); KNOTS];
         for (first, &x) in (0..).step_by(LANES).zip(knots().as_chunks::<LANES>().0) {
-            let found = dispatch!(envelopes_at::<f64>(&[&envelopes; LANES], &Words(x)));
+            let found = dispatch!(envelopes_at::<f64>(&[&envelopes; LANES], &F64x8(x)));
             for (lane, &side) in (0..LANES).flat_map(|lane| Side::ALL.iter().map(move |side| (lane, side))) {
                 let Scaled { solution, exponent } = at_knots[first + lane][side];
                 let excess = exponent.saturating_sub(found[side].exponents.0[lane] as i32);
@@ -110,7 +110,7 @@ impl Interpolant {
         }
         let series = dispatch!(transform::<f64>(&residuals));
         let tail_of = |side: Side| {
-            let size = |words: &Words| {
+            let size = |words: &F64x8| {
                 let Solution { value, slope } = of_side(words, side);
                 (value.norm_sqr() + slope.norm_sqr() * slope_weights[side] * slope_weights[side]).sqrt()
             };
@@ -128,7 +128,7 @@ impl Interpolant {
     }
 
     /// The solutions at `x` in each lane's own interval.
-    pub fn evaluate<T: Real>(intervals: [&Self; LANES], x: &Words) -> Anchored<T> {
+    pub fn evaluate<T: Real>(intervals: [&Self; LANES], x: &F64x8) -> Anchored<T> {
         let found = dispatch!(envelopes_at::<f64>(&intervals.map(|interval| &interval.envelopes), x));
         let sums = dispatch!(sum_series::<f64>(&intervals, x));
         from_fn(|lane| {
@@ -145,7 +145,7 @@ impl Interpolant {
 fn envelopes_at<T: Real, V: Vector>(
     isa: V::Isa,
     envelopes: &[&Sides<Envelope>; LANES],
-    x: &Words,
+    x: &F64x8,
 ) -> Sides<Factors> {
     Sides {
         outer: envelope_at::<V>(isa, envelopes, Side::Outer, x),
@@ -158,11 +158,11 @@ fn envelope_at<V: Vector>(
     isa: V::Isa,
     envelopes: &[&Sides<Envelope>; LANES],
     side: Side,
-    x: &Words,
+    x: &F64x8,
 ) -> Factors {
     /// The Taylor terms of exp y that are above rounding, for |y| ≤ ½ ln 2.
     const TERMS: usize = 14;
-    let [mut doublings, mut turns, mut exponents] = [Words::default(); 3];
+    let [mut doublings, mut turns, mut exponents] = [F64x8::default(); 3];
     for (lane, &x) in x.0.iter().enumerate() {
         let Envelope { doublings: real, turns: imaginary, exponent } = envelopes[lane][side];
         doublings.0[lane] = (real[2] * x + real[1]) * x + real[0];
@@ -182,8 +182,8 @@ fn envelope_at<V: Vector>(
 
 /// From values at the knots to coefficients. The middle value is taken out first, so that its rounding does not reach the rest.
 #[inline(always)]
-fn transform<T: Real, V: Vector>(isa: V::Isa, values: &[Words; KNOTS]) -> [Words; KNOTS] {
-    let (mut series, middle) = ([Words::default(); KNOTS], V::load(isa, &values[KNOTS / 2]));
+fn transform<T: Real, V: Vector>(isa: V::Isa, values: &[F64x8; KNOTS]) -> [F64x8; KNOTS] {
+    let (mut series, middle) = ([F64x8::default(); KNOTS], V::load(isa, &values[KNOTS / 2]));
     for (k, (coefficient, polynomial)) in series.iter_mut().zip(polynomials()).enumerate() {
         let mut sum = V::splat(isa, 0.0);
         for (value, &at_knot) in values.iter().zip(polynomial) {
@@ -197,21 +197,26 @@ fn transform<T: Real, V: Vector>(isa: V::Isa, values: &[Words; KNOTS]) -> [Words
 
 /// The series of each lane's interval at its x, smallest terms first.
 #[inline(always)]
-fn sum_series<T: Real, V: Vector>(isa: V::Isa, intervals: &[&Interpolant; LANES], x: &Words) -> [Words; LANES] {
+fn sum_series<T: Real, V: Vector>(
+    isa: V::Isa,
+    intervals: &[&Interpolant; LANES],
+    x: &F64x8,
+) -> [F64x8; LANES] {
     /// Lanes that are summed together, for independent chains of multiply-adds.
     const ABREAST: usize = 4;
-    let (mut polynomials, x) = ([Words::default(); KNOTS], V::load(isa, x));
+    let (mut polynomials, x) = ([F64x8::default(); KNOTS], V::load(isa, x));
     let (mut this, mut next) = (V::splat(isa, 1.0), x);
     for polynomial in &mut polynomials {
         *polynomial = this.store();
         (this, next) = (next, (x + x).mul_add(next, -this));
     }
-    let mut found = [Words::default(); LANES];
+    let mut found = [F64x8::default(); LANES];
     for first in (0..LANES).step_by(ABREAST) {
         let mut sums = [V::splat(isa, 0.0); ABREAST];
         for (k, polynomial) in polynomials.iter().enumerate().rev() {
             for (lane, sum) in (first..first + ABREAST).zip(&mut sums) {
-                *sum = V::load(isa, &intervals[lane].series[k]).mul_add(V::splat(isa, polynomial.0[lane]), *sum);
+                *sum =
+                    V::load(isa, &intervals[lane].series[k]).mul_add(V::splat(isa, polynomial.0[lane]), *sum);
             }
         }
         for (found, sum) in found[first..].iter_mut().zip(sums) {

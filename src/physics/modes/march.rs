@@ -2,7 +2,7 @@
 
 use super::FieldEquation;
 use super::radial::{Coefficients, Interval, Scaled, Solution, Start, WaveParameters, worst_lane};
-use crate::numerics::{LANES, Lanes, Real, Vector, Words, dispatch, power_of_two};
+use crate::numerics::{F64x8, LANES, Lanes, Real, Vector, dispatch, power_of_two};
 use crate::physics::error::{Cause, LaneError};
 use crate::tuning::radial::{LEAST_END_PER_START, MOST_STEP_PER_FIRST_GUESS, SERIES, STEP_IMBALANCE};
 
@@ -15,9 +15,9 @@ pub fn march<T: Real>(
     end: f64,
 ) -> Result<Marched<T>, LaneError> {
     let mut state = MarchState::<T> {
-        height: Words(starts.map(|start| start.height)),
+        height: F64x8(starts.map(|start| start.height)),
         solution: Solution::default(),
-        exponent: Words(starts.map(|start| f64::from(start.scaled.exponent))),
+        exponent: F64x8(starts.map(|start| f64::from(start.scaled.exponent))),
     };
     for (lane, start) in starts.iter().enumerate() {
         state.solution.set(lane, start.scaled.solution);
@@ -34,9 +34,9 @@ pub struct Marched<T> {
 }
 
 struct MarchState<T: Real> {
-    height: Words,
+    height: F64x8,
     solution: Solution<T::Pack>,
-    exponent: Words,
+    exponent: F64x8,
 }
 
 #[inline(always)]
@@ -68,7 +68,8 @@ fn march_lanes<T: Real, V: Vector>(
         let spread = reached * V::splat(isa, power_of_two(20) + 1.0);
         let next = length.if_below(remaining.abs(), spread - (spread - reached), end);
         let (from, to) = (T::Lanes::<V>::widened(isa, height), T::Lanes::<V>::widened(isa, next));
-        let interval = Interval::new::<V>(isa, &rough, [(from + to).times_exact(half), (to - from).times_exact(half)]);
+        let interval =
+            Interval::new::<V>(isa, &rough, [(from + to).times_exact(half), (to - from).times_exact(half)]);
         terms += field.step::<T, V>(isa, parameters, &interval, &mut solution)?;
         height = next;
 

@@ -12,7 +12,7 @@ use super::radial::{Coefficients, Interval, Solution, WaveParameters, worst_lane
 use super::taylor::{Basis, RealEquation, Sink, converge, expansions, from_centre, to_centre, unpack_basis};
 use crate::numerics::elementary::MAX_TERMS;
 use crate::numerics::{
-    Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, dispatch, power_of_two,
+    Arithmetic, Complex, Dd, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent, dispatch, power_of_two,
 };
 use crate::physics::error::{Cause, LaneError};
 use crate::quantities::{Label, Side, Sides};
@@ -139,7 +139,8 @@ fn cut_into_panels<T: Real, V: Vector>(
             ((widest / region.quantum).ceil() * region.quantum).min(0.5 * (region.anchors.outer - left));
         let (centre, right) = (left + half_width, left + 2.0 * half_width);
 
-        let interval = Interval::new::<V>(isa, &rough, [Lanes::constant(isa, centre), Lanes::constant(isa, half_width)]);
+        let interval =
+            Interval::new::<V>(isa, &rough, [Lanes::constant(isa, centre), Lanes::constant(isa, half_width)]);
         let first = across.list.last().map_or(0, |panel| panel.terms.end);
         let room = first + 1 + MAX_TERMS;
         if across.series.len() < room {
@@ -229,7 +230,12 @@ fn at_edges<T: Real, V: Vector>(
 }
 
 #[inline(always)]
-fn half_width<T: Real, V: Vector>(isa: V::Isa, field: impl RealEquation, rough: &Coefficients<V>, height: f64) -> f64 {
+fn half_width<T: Real, V: Vector>(
+    isa: V::Isa,
+    field: impl RealEquation,
+    rough: &Coefficients<V>,
+    height: f64,
+) -> f64 {
     let e_folds = SERIES.at(T::PRECISION).panel_e_folds;
     let at = V::splat(isa, height);
     let rate = (field.barrier(isa, rough, at).abs().sqrt() / rough.delta(at)).largest();
@@ -249,7 +255,7 @@ fn wronskian<T: Real, V: Vector>(isa: V::Isa, pair: &Pair<T::Pack>) -> Complex<T
 
 /// Fills in the panels' centres, and returns the relative change of W from the first to the last.
 #[inline(always)]
-fn propagate<T: Real, V: Vector>(isa: V::Isa, across: &mut Panels<T>, ends: &Pair<T::Pack>) -> Words {
+fn propagate<T: Real, V: Vector>(isa: V::Isa, across: &mut Panels<T>, ends: &Pair<T::Pack>) -> F64x8 {
     let panels = &mut across.list[..];
     let (mut inner, mut outer) = (ends.inner.unpack::<T, V>(isa), ends.outer.unpack::<T, V>(isa));
     for (up, down) in (0..panels.len()).zip((0..panels.len()).rev()) {
@@ -262,7 +268,7 @@ fn propagate<T: Real, V: Vector>(isa: V::Isa, across: &mut Panels<T>, ends: &Pai
     }
 
     let middle = panels.len() / 2;
-    let mut factors = Sides::<Words>::default();
+    let mut factors = Sides::<F64x8>::default();
     for &side in Side::ALL {
         let sizes = panels[middle].at_centre[side].value.unpack::<T, V>(isa).sizes().store();
         for lane in 0..LANES {

@@ -6,7 +6,7 @@
 use super::Wave;
 use super::spheroidal::eigenvalue;
 use crate::numerics::{
-    Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector, Words, binary_exponent, power_of_two, with_fused,
+    Arithmetic, Complex, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent, power_of_two, with_fused,
 };
 use crate::physics::kerr::Kerr;
 
@@ -197,12 +197,16 @@ pub struct Interval<T: Real> {
     pub centre: T::Pack,
     pub half_width: T::Pack,
     /// The [`slope_weight`] at the centre, and its inverse.
-    pub weights: [Words; 2],
+    pub weights: [F64x8; 2],
 }
 
 impl<T: Real> Interval<T> {
     #[inline(always)]
-    pub fn new<V: Vector>(isa: V::Isa, rough: &Coefficients<V>, [centre, half_width]: [T::Lanes<V>; 2]) -> Self {
+    pub fn new<V: Vector>(
+        isa: V::Isa,
+        rough: &Coefficients<V>,
+        [centre, half_width]: [T::Lanes<V>; 2],
+    ) -> Self {
         let (one, height) = (V::splat(isa, 1.0), centre.leading());
         let weight = slope_weight(one, rough.separation.abs(), rough.delta(height), rough.wavenumber(height));
         let weights = [weight.store(), (one / weight).store()];
@@ -213,7 +217,7 @@ impl<T: Real> Interval<T> {
 /// The lane with the largest value, or one that is not a number.
 #[cold]
 #[inline(never)]
-pub fn worst_lane(values: Words) -> usize {
+pub fn worst_lane(values: F64x8) -> usize {
     let rank = |lane: &usize| if values.0[*lane].is_nan() { f64::INFINITY } else { values.0[*lane] };
     (0..LANES).rev().max_by(|one, other| rank(one).total_cmp(&rank(other))).unwrap_or(0)
 }

@@ -38,7 +38,11 @@ impl<T: Real> Harmonics<T> {
     }
 
     /// From each lane's l̂ and m, and the l of its first coupling with its couplings, which are `spacing` apart in l.
-    pub fn from_couplings(orders: [(i32, i32); LANES], spacing: i32, couplings: [(i32, &[T]); LANES]) -> Self {
+    pub fn from_couplings(
+        orders: [(i32, i32); LANES],
+        spacing: i32,
+        couplings: [(i32, &[T]); LANES],
+    ) -> Self {
         let spans: [_; LANES] = from_fn(|lane| {
             let first = (couplings[lane].0 - orders[lane].0) / spacing;
             first..first + couplings[lane].1.len() as i32
@@ -65,7 +69,8 @@ impl<T: Real, const N: usize> Harmonics<T, N> {
             let last = rows.iter().rposition(is_significant).unwrap_or(first);
             lowest + first as i32..lowest + last as i32 + 1
         });
-        let mut harmonics = Self { orders: problems.map(|one| (one.l, one.m)), spacing: 2, spans, lowest, rows };
+        let mut harmonics =
+            Self { orders: problems.map(|one| (one.l, one.m)), spacing: 2, spans, lowest, rows };
         let scales: [T; N] = from_fn(|lane| {
             // Unless it is strongly mixed, S has the sign of its largest coupling, which is now 1.
             let is_pure = sweep.is_at_own_l && sweep.norm_squared[lane].to_f64() < 1.01;

@@ -6,7 +6,7 @@
 use super::FieldEquation;
 use super::radial::{Coefficients, Interval, Solution, WaveParameters, worst_lane};
 use crate::numerics::elementary::reciprocals;
-use crate::numerics::{Arithmetic, Lanes, Real, Vector, Words};
+use crate::numerics::{Arithmetic, F64x8, Lanes, Real, Vector};
 use crate::physics::error::{Cause, LaneError};
 
 /// A radial equation with real coefficients, whose solutions have a constant Wronskian in R and Y.
@@ -132,7 +132,7 @@ pub fn converge<T: Real, P: Vector, R: BasisSeries<T::Lanes<P>>, S: Sink<T, P>>(
         loop {
             let done = checks * S::TERMS_PER_CHECK;
             let Some(reciprocals) = reciprocals.get(done..done + S::TERMS_PER_CHECK) else {
-                let mut by_lane = Words([f64::NEG_INFINITY; _]);
+                let mut by_lane = F64x8([f64::NEG_INFINITY; _]);
                 excess::<T, P>(isa, series.latest(), weights, &sink).store_at(&mut by_lane, index);
                 return Err(Cause::RadialMarch.in_lane(worst_lane(by_lane)));
             };

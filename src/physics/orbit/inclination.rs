@@ -31,7 +31,7 @@ impl Orbit {
         if !self.is_inclined() || self.a.hi == 0.0 {
             return self.x;
         }
-        let constants = self.with_rising_phi().constants();
+        let constants = self.with_nonnegative_x().constants();
         self.x * constants.total_momentum / (constants.angular_momentum.squared() + constants.carter).sqrt()
     }
 }
@@ -57,7 +57,7 @@ fn x_of_y(a: Dd, e: Dd, y: Dd, p_of: impl Fn(Dd) -> Dd) -> Dd {
     }
     let (mut x, mut change) = (y, f64::INFINITY);
     for _ in 0..MOST_STEPS {
-        let constants = Orbit { a, p: p_of(x), e, x }.with_rising_phi().constants();
+        let constants = Orbit { a, p: p_of(x), e, x }.with_nonnegative_x().constants();
         let (square, oblateness) = (constants.total_momentum.squared(), a.squared() * constants.binding);
         let next = y * ((square + oblateness) / (square + y.squared() * oblateness)).sqrt();
         let before = std::mem::replace(&mut change, ((next - x) / y).hi.abs());

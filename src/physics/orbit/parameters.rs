@@ -188,7 +188,7 @@ impl Orbit {
     }
 
     /// The orbit with x ≥ 0: itself, or its mirror image under φ → −φ.
-    pub(crate) fn with_rising_phi(&self) -> Self {
+    pub(crate) fn with_nonnegative_x(&self) -> Self {
         self.mirrored(self.sense())
     }
 

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::geodesic::{Geodesic, Point};
 use crate::numerics::trigonometric_series::HalfPeriodGrid;
 use crate::numerics::{
-    Arithmetic, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch, sin_cos_of_turns,
+    Arithmetic, Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch, sin_cos_of_turns,
 };
 
 /// Terms of a series below this fraction of the allowed error are left out. A phase is thousands of times such a series.
@@ -55,8 +55,8 @@ impl Geodesic {
 fn points_in_lanes<T: Real, V: Vector>(
     isa: V::Isa,
     series: &[&[Dd]; 5],
-    images: &DoubleDouble<Words>,
-) -> [DoubleDouble<Words>; 6] {
+    images: &DoubleDouble<F64x8>,
+) -> [DoubleDouble<F64x8>; 6] {
     /// Each refinement of ξ gains as many digits as the `f64` slope has.
     const MOST_REFINEMENTS: usize = 4;
     let images = DoubleDouble::<V>::unpack(isa, images);

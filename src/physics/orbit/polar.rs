@@ -153,7 +153,7 @@ impl Polar {
     }
 
     /// A bound on the ratio of successive harmonics of the series in 2χ_θ, and the amplitude of Δt_θ.
-    pub fn unevenness(&self) -> (f64, f64) {
+    pub fn harmonic_bounds(&self) -> (f64, f64) {
         (self.harmonic_ratio(), self.time_lead.get(1).map_or(0.0, |first| first.hi.abs()))
     }
 }

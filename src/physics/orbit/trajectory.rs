@@ -112,7 +112,7 @@ pub struct Located {
 
 impl Trajectory {
     pub fn new(orbit: Orbit) -> Self {
-        Self { orbit, ..Self::on(Geodesic::new(orbit.with_rising_phi())) }
+        Self { orbit, ..Self::on(Geodesic::new(orbit.with_nonnegative_x())) }
     }
 
     pub fn on(geodesic: Geodesic) -> Self {

@@ -29,11 +29,11 @@ pub fn parameters(
     precision: Precision,
     order: usize,
 ) -> Vec<Parameters> {
-    parameters_unless(&|| false, particles, variation, precision, order).unwrap_or_default()
+    cancellable_parameters(&|| false, particles, variation, precision, order).unwrap_or_default()
 }
 
 /// As [`parameters`], but `None` if told to `stop`: the highest orders take seconds.
-pub fn parameters_unless(
+pub fn cancellable_parameters(
     stop: Stop,
     particles: &[Particle],
     variation: Variation,

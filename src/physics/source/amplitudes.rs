@@ -2,7 +2,7 @@
 
 use super::batch::Batch;
 use super::windows::WindowWeights;
-use crate::numerics::{Complex, Dd, LANES, Pack, Real, Words};
+use crate::numerics::{Complex, Dd, F64x8, LANES, Pack, Real};
 use crate::physics::modes::Region;
 use crate::quantities::{Label, Mode, Side, Sides};
 
@@ -54,7 +54,8 @@ impl<T: Real> Normalization<T> {
     ) -> [Amplitudes<T>; LANES] {
         let mut amplitudes = [Amplitudes::default(); LANES];
         for (lane, (amplitudes, &mode)) in amplitudes.iter_mut().zip(&batch.modes).enumerate() {
-            let (factor, of_normalization) = (self.factor.get(lane), batch.solved.normalization_error(lane, region));
+            let (factor, of_normalization) =
+                (self.factor.get(lane), batch.solved.normalization_error(lane, region));
             let sides = Sides::from_fn(|side| {
                 let (integral, error) = integral(lane, side);
                 // R∓/W scales inversely to R±.
@@ -83,7 +84,7 @@ pub struct Integrands<T: Real> {
     /// The sum of each side's samples.
     pub totals: Sides<Complex<T::Pack>>,
     /// A bound on the sum of the moduli of each side's samples.
-    pub moduli: Sides<Words>,
+    pub moduli: Sides<F64x8>,
 }
 
 impl<T: Real> Integrands<T> {

@@ -26,14 +26,20 @@ impl<T: Real> Batch<T> {
     }
 
     /// The batch of `modes` with these radial solutions. It finds their harmonics.
-    pub fn of_radial(field: impl FieldEquation, geodesic: &Geodesic, modes: &[Mode], solved: Homogeneous<T>) -> Self {
+    pub fn of_radial(
+        field: impl FieldEquation,
+        geodesic: &Geodesic,
+        modes: &[Mode],
+        solved: Homogeneous<T>,
+    ) -> Self {
         let WaveParameters { waves, eigenvalue_shifts, .. } = &solved.parameters;
         Self::new(modes, field.harmonics(geodesic.kerr.a, waves, *eigenvalue_shifts), solved)
     }
 
     /// Solves `modes` with no cache.
     pub fn solve(field: impl FieldEquation, geodesic: &Geodesic, modes: &[Mode]) -> Result<Self, ModeError> {
-        let solved = solve_waves(field, &region(geodesic), &waves(geodesic, modes)).map_err(at_its_mode(modes))?;
+        let solved =
+            solve_waves(field, &region(geodesic), &waves(geodesic, modes)).map_err(at_its_mode(modes))?;
         Ok(Self::of_radial(field, geodesic, modes, solved))
     }
 }

@@ -22,6 +22,9 @@ pub trait Field: FieldEquation {
     /// What those three calls hand on to each other. It is reused from batch to batch, on one orbit.
     type Source<T: Real>: Default + Send;
 
+    /// How to rebuild the field from its modes, as an archive tells its reader.
+    fn conventions(self) -> &'static str;
+
     /// Averages the source over the polar motion. On the equator there is no `rule`, and the lanes may differ in l̂ and m.
     fn polar_means<T: Real>(
         self,

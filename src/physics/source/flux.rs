@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Field;
 use super::amplitudes::Amplitudes;
 use super::rates::{self, Rates, flux_scales};
-use crate::numerics::{Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch};
+use crate::numerics::{Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Conserved, Errors, Flux, Label, PerConserved, Side, Sides};
 use crate::tuning::bounds::{FLUX_TAIL, FLUX_TRUNCATION, flux_ratio, share_of_sidebands};
@@ -55,13 +55,18 @@ pub struct ShellFlux {
 /// The sums over every eighth mode.
 #[derive(Default)]
 struct LaneSums {
-    rates: Rates<DoubleDouble<Words>, Words>,
-    moduli: PerConserved<Words>,
+    rates: Rates<DoubleDouble<F64x8>, F64x8>,
+    moduli: PerConserved<F64x8>,
 }
 
 impl ShellFlux {
     /// The `modes` must be sorted.
-    pub fn new<T: Real>(field: impl Field, geodesic: &Geodesic, modes: &[Amplitudes<T>], omitted: f64) -> Self {
+    pub fn new<T: Real>(
+        field: impl Field,
+        geodesic: &Geodesic,
+        modes: &[Amplitudes<T>],
+        omitted: f64,
+    ) -> Self {
         let (mut shell, mut sums) = (Self { omitted, ..Self::default() }, LaneSums::default());
         for modes in modes.chunks(LANES) {
             let (rates, mut first) = (rates::of_modes(field, geodesic, modes), 0);
@@ -99,7 +104,7 @@ impl ShellFlux {
 }
 
 #[inline(always)]
-fn add_lanes<T: Real, V: Vector>(isa: V::Isa, sums: &mut LaneSums, rates: &Rates<T::Pack, Words>) {
+fn add_lanes<T: Real, V: Vector>(isa: V::Isa, sums: &mut LaneSums, rates: &Rates<T::Pack, F64x8>) {
     for &kind in Conserved::ALL {
         for side in [Side::Outer, Side::Inner] {
             let flux = T::Lanes::<V>::unpack(isa, &rates.values[kind][side]);
@@ -121,7 +126,12 @@ pub struct FluxSum {
 
 impl FluxSum {
     /// If `quadrature_prevails` in the errors of the amplitudes, a lower threshold mends them, so they count as truncation.
-    pub fn new(field: impl Field, geodesic: &Geodesic, shells: &[ShellFlux], quadrature_prevails: bool) -> Self {
+    pub fn new(
+        field: impl Field,
+        geodesic: &Geodesic,
+        shells: &[ShellFlux],
+        quadrature_prevails: bool,
+    ) -> Self {
         let (scales, mut total) = (flux_scales(field, &geodesic.orbit), ShellFlux::default());
         shells.iter().for_each(|shell| total.add(shell));
         let errors = PerConserved::from_fn(|kind| {

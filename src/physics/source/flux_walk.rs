@@ -5,17 +5,15 @@ use std::iter::empty;
 use super::Field;
 use super::amplitudes::Amplitudes;
 use super::batch::ModeProvider;
-use super::harmonics::{Band, Direction, Edge, Watch, batch_from, batch_start};
+use super::harmonics::{Direction, FrequencyBand, SpectrumTail, StoppingRule, batch_from, batch_start};
 use super::integrator::{Grids, Integrator};
-use super::lines::{Surveyed, brackets_the_shell, polar_batch_from, select_lines};
+use super::lines::{SizedLine, brackets_the_shell, polar_batch_from, select_lines};
 use super::quadrature::Quadrature;
 use super::rates::{self, flux_scales, relative_sizes};
 use crate::numerics::{LANES, Real};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Line, Mode, Multipole, OrbitKind, PerConserved, Side, Sides};
-use crate::tuning::source::{
-    FLUX_WORTH_A_HUMP, LEAST_FLUX_RATIO, LONGEST_IDLE_WALK, STRONG_LINE,
-};
+use crate::tuning::source::{FLUX_WORTH_A_HUMP, LEAST_FLUX_RATIO, LONGEST_IDLE_WALK, STRONG_LINE};
 
 /// The amplitudes of one multipole.
 #[derive(Default)]
@@ -34,10 +32,10 @@ impl<T> Spectrum<T> {
 }
 
 /// The walks for the fluxes of one field on one orbit.
-pub struct Emitter<'a, F> {
+pub struct FluxWalk<'a, F> {
     field: F,
     geodesic: &'a Geodesic,
-    band: &'a Band,
+    band: &'a FrequencyBand,
     scales: PerConserved<f64>,
     /// The unhindered flux of a line of unit [strength](Self::strength), relative to its scale.
     unhindered: f64,
@@ -46,7 +44,7 @@ pub struct Emitter<'a, F> {
 /// The flux of one batch to one side, relative to its scale.
 struct BatchFlux {
     sizes: [f64; LANES],
-    edge: Edge,
+    tail: SpectrumTail,
     noise: f64,
 }
 
@@ -54,11 +52,11 @@ struct BatchFlux {
 #[derive(Default)]
 struct LineFlux {
     total: f64,
-    /// The flux to each side, over the [`Emitter::strength`] of its modes: what the radial equation lets through.
+    /// The flux to each side, over the [`FluxWalk::strength`] of its modes: what the radial equation lets through.
     transmission: Sides<f64>,
 }
 
-impl<'a, F: Field> Emitter<'a, F> {
+impl<'a, F: Field> FluxWalk<'a, F> {
     pub fn new<T: Real>(field: F, Quadrature { geodesic, band, .. }: &'a Quadrature<T>) -> Self {
         let scales = flux_scales(field, &geodesic.orbit);
         let unhindered = field.unhindered_flux(geodesic.orbit.periastron()) / scales.energy;
@@ -106,7 +104,7 @@ impl<'a, F: Field> Emitter<'a, F> {
     }
 
     /// The square of a polar mean, with the weight that k has in the flux of Q at a small inclination.
-    fn strength(&self, Surveyed { line, size }: Surveyed) -> f64 {
+    fn strength(&self, SizedLine { line, size }: SizedLine) -> f64 {
         let per_k = if line.k == 0 {
             0.0
         } else {
@@ -116,8 +114,8 @@ impl<'a, F: Field> Emitter<'a, F> {
     }
 
     /// A bound on the flux of a line, relative to its scale.
-    pub fn unhindered_flux(&self, surveyed: Surveyed) -> f64 {
-        self.unhindered * self.strength(surveyed)
+    pub fn unhindered_flux(&self, sized: SizedLine) -> f64 {
+        self.unhindered * self.strength(sized)
     }
 
     /// The spectrum, and the sum of the moduli of its fluxes.
@@ -133,11 +131,11 @@ impl<'a, F: Field> Emitter<'a, F> {
     ) -> Result<(Spectrum<T>, f64), S::Error> {
         let (quadrature, mut spectrum, mut flux) = (grids.quadrature, Spectrum::<T>::default(), 0.0);
         let negligible =
-            |line| (quadrature.threshold / self.unhindered_flux(Surveyed { line, size: 1.0 })).sqrt();
+            |line| (quadrature.threshold / self.unhindered_flux(SizedLine { line, size: 1.0 })).sqrt();
         let mut lines = select_lines(quadrature, integrator, multipole, negligible)?;
         spectrum.omitted_flux = lines.omitted.iter().map(|&line| self.unhindered_flux(line)).sum();
         if self.geodesic.orbit.is_circular() {
-            for Surveyed { line, .. } in lines.kept.drain(..) {
+            for SizedLine { line, .. } in lines.kept.drain(..) {
                 let batch = provider.batch(&polar_batch_from(line, self.field.selection()))?;
                 spectrum.amplitudes.extend(integrator.integrate_plainly(grids, &batch)?.amplitudes);
             }
@@ -147,13 +145,13 @@ impl<'a, F: Field> Emitter<'a, F> {
         forward.reverse();
         for inward in [forward, backward] {
             let strongest = inward.iter().map(|&line| self.strength(line)).fold(0.0, f64::max);
-            let is_strong = |&line: &Surveyed| self.strength(line) >= STRONG_LINE * strongest;
+            let is_strong = |&line: &SizedLine| self.strength(line) >= STRONG_LINE * strongest;
             let (wing, inward) = inward.split_at_mut(inward.iter().position(is_strong).unwrap_or(0));
             wing.reverse();
             // The lines walked so far, of which the last two lie toward those to come.
             let mut walked: Vec<LineFlux> = Vec::new();
             for lines in [&*inward, &*wing] {
-                for (index, &Surveyed { line, .. }) in lines.iter().enumerate() {
+                for (index, &SizedLine { line, .. }) in lines.iter().enumerate() {
                     let rest = walked
                         .last_chunk()
                         .map(|[before, last]| self.flux_of_rest(before, last, &lines[index..]));
@@ -172,7 +170,7 @@ impl<'a, F: Field> Emitter<'a, F> {
     }
 
     /// A bound on the flux of the lines that follow two. If the transmission rose, it is taken to go on rising.
-    fn flux_of_rest(&self, before: &LineFlux, last: &LineFlux, rest: &[Surveyed]) -> f64 {
+    fn flux_of_rest(&self, before: &LineFlux, last: &LineFlux, rest: &[SizedLine]) -> f64 {
         let of_side = |(&before, &last): (&f64, &f64)| {
             let growth = if last > before { last / before } else { 1.0 };
             let strengths =
@@ -209,7 +207,7 @@ impl<'a, F: Field> Emitter<'a, F> {
             }
             let mut mandatory =
                 if is_worth_a_hump { band.through_static(line) } else { band.harmonics(line) };
-            let mut watches = Sides::<Watch>::default();
+            let mut rules = Sides::<StoppingRule>::default();
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
                 let batch = integrator.integrate_plainly(grids, &provider.batch(&batch_from(first))?)?;
@@ -226,13 +224,13 @@ impl<'a, F: Field> Emitter<'a, F> {
                 flux.total += fluxes.outer.sizes.iter().sum::<f64>() + fluxes.inner.sizes.iter().sum::<f64>();
                 for lane in 0..LANES {
                     let size = batch.polar.bound(lane);
-                    let strength = self.strength(Surveyed { line, size }).max(f64::MIN_POSITIVE);
+                    let strength = self.strength(SizedLine { line, size }).max(f64::MIN_POSITIVE);
                     flux.transmission =
                         Sides::from_fn(|side| flux.transmission[side] + fluxes[side].sizes[lane] / strength);
                 }
                 let mut is_quiet = |side: Side| {
-                    let BatchFlux { edge, noise, .. } = &fluxes[side];
-                    watches[side].is_done(edge, band, threshold, *noise, band.hump_batches)
+                    let BatchFlux { tail, noise, .. } = &fluxes[side];
+                    rules[side].is_done(tail, band, threshold, *noise, band.hump_batches)
                 };
                 let done =
                     direction.clears(first.n, &mandatory) && (is_quiet(Side::Outer) & is_quiet(Side::Inner));
@@ -242,7 +240,7 @@ impl<'a, F: Field> Emitter<'a, F> {
                     integrator.check(grids.quadrature, &batch, empty())?;
                 }
                 if done {
-                    spectrum.omitted_flux += fluxes.outer.edge.omitted + fluxes.inner.edge.omitted;
+                    spectrum.omitted_flux += fluxes.outer.tail.omitted + fluxes.inner.tail.omitted;
                     break;
                 }
             }
@@ -260,7 +258,7 @@ impl<'a, F: Field> Emitter<'a, F> {
             (near + direction.step() * count, |n| self.geodesic.frequency(Mode { n, ..first }).hi);
         let is_hindered = omega(near) * omega(0) > 0.0 && omega(far).abs() <= omega(near).abs();
         let of_side = |BatchFlux { sizes, .. }: &BatchFlux| {
-            let is_falling = Edge::new(sizes, direction, self.band).falling;
+            let is_falling = SpectrumTail::new(sizes, direction, self.band).falling;
             is_falling.then(|| sizes.iter().copied().fold(0.0, f64::max) * f64::from(count + LANES as i32))
         };
         fluxes.iter().map(of_side).sum::<Option<f64>>().filter(|_| is_hindered)
@@ -268,7 +266,7 @@ impl<'a, F: Field> Emitter<'a, F> {
 
     /// The flux beyond a batch, relative to its scale.
     pub fn flux_beyond<T: Real>(&self, batch: &[Amplitudes<T>], direction: Direction) -> f64 {
-        self.batch_flux(batch, direction).iter().map(|flux| flux.edge.omitted).sum()
+        self.batch_flux(batch, direction).iter().map(|flux| flux.tail.omitted).sum()
     }
 
     fn batch_flux<T: Real>(&self, batch: &[Amplitudes<T>], direction: Direction) -> Sides<BatchFlux> {
@@ -277,7 +275,7 @@ impl<'a, F: Field> Emitter<'a, F> {
             let [sizes, errors] = relative_sizes::<T>(&rates, side, &self.scales);
             BatchFlux {
                 sizes,
-                edge: Edge::new(&sizes, direction, self.band),
+                tail: SpectrumTail::new(&sizes, direction, self.band),
                 noise: errors.into_iter().fold(0.0, f64::max),
             }
         })

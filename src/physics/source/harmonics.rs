@@ -28,7 +28,7 @@ pub fn batch_from(first: Mode) -> [Mode; LANES] {
 
 /// The frequencies of an orbit, as far as they shape its spectra. Pairs are per unit m and per unit k, over Ω_r.
 #[derive(Clone, Debug)]
-pub struct Band {
+pub struct FrequencyBand {
     /// The rates of φ and of the polar angle at points of the orbit, less their means.
     excesses: Vec<[f64; 2]>,
     /// −Ω_φ and −Ω_θ, at which ω vanishes.
@@ -39,7 +39,7 @@ pub struct Band {
     pub hump_batches: usize,
 }
 
-impl Band {
+impl FrequencyBand {
     /// `rates` has dφ/dt, that of the polar angle and dy/dt, at points from periastron to apastron.
     pub fn new(geodesic: &Geodesic, rates: impl Iterator<Item = [f64; 3]> + Clone) -> Self {
         let (omega_r, means) =
@@ -133,7 +133,7 @@ impl Direction {
 
 /// The end of a spectrum, continued as a geometric series.
 #[derive(Clone, Copy, Debug)]
-pub struct Edge {
+pub struct SpectrumTail {
     /// The lane of the larger of the last two terms; a single one may sit on a zero.
     pub lane: usize,
     /// The terms beyond the batch sum to this times the term in `lane`.
@@ -145,8 +145,8 @@ pub struct Edge {
     pub falling: bool,
 }
 
-impl Edge {
-    pub fn new(sizes: &[f64; LANES], direction: Direction, band: &Band) -> Self {
+impl SpectrumTail {
+    pub fn new(sizes: &[f64; LANES], direction: Direction, band: &FrequencyBand) -> Self {
         let at = |depth: usize| sizes[direction.lane_from_edge(depth)];
         let (size, before) = (at(0).max(at(1)).max(at(2)), at(3).max(at(4)).max(at(5)));
         let slowest = 1.0 - 1.0 / (2 * LANES * band.hump_batches) as f64;
@@ -175,29 +175,36 @@ impl Edge {
 
 /// Finds the point in one spectrum at which its terms no longer matter.
 #[derive(Clone, Copy, Debug)]
-pub struct Watch {
+pub struct StoppingRule {
     lowest: f64,
     batches_since_lowest: usize,
     quiet_batches: usize,
 }
 
-impl Default for Watch {
+impl Default for StoppingRule {
     fn default() -> Self {
         Self { lowest: f64::INFINITY, batches_since_lowest: 0, quiet_batches: 0 }
     }
 }
 
-impl Watch {
+impl StoppingRule {
     /// Whether the walk may stop at `edge`: the rest has been below `threshold` for `patience`
     /// batches, or the terms have settled on the errors of their own integrals, below `noise`.
-    pub fn is_done(&mut self, edge: &Edge, band: &Band, threshold: f64, noise: f64, patience: usize) -> bool {
-        let quiet = (edge.falling || edge.size <= noise) && edge.omitted <= threshold;
+    pub fn is_done(
+        &mut self,
+        tail: &SpectrumTail,
+        band: &FrequencyBand,
+        threshold: f64,
+        noise: f64,
+        patience: usize,
+    ) -> bool {
+        let quiet = (tail.falling || tail.size <= noise) && tail.omitted <= threshold;
         self.quiet_batches = if quiet { self.quiet_batches + 1 } else { 0 };
         self.batches_since_lowest += 1;
-        if edge.size < 0.5 * self.lowest {
-            (self.lowest, self.batches_since_lowest) = (edge.size, 0);
+        if tail.size < 0.5 * self.lowest {
+            (self.lowest, self.batches_since_lowest) = (tail.size, 0);
         }
         self.quiet_batches >= patience
-            || (edge.size <= noise && self.batches_since_lowest > band.hump_batches)
+            || (tail.size <= noise && self.batches_since_lowest > band.hump_batches)
     }
 }

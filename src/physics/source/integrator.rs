@@ -7,8 +7,8 @@ use super::amplitudes::{Amplitudes, Integrands, Normalization, Windowed};
 use super::batch::{Batch, at_its_mode};
 use super::nodes::Nodes;
 use super::polar::PolarSizes;
-use super::quadrature::{Demand, Quadrature, SourceGrid};
-use crate::numerics::{Complex, LANES, Pack, Real};
+use super::quadrature::{Quadrature, Resolution, SourceGrid};
+use crate::numerics::{Complex, LANES, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::Wave;
 use crate::physics::modes::spheroidal::Harmonics;
@@ -90,11 +90,12 @@ impl<T: Real, F: Field> Integrator<T, F> {
         Grids { quadrature, oversampling }: Grids<'a, T>,
         batch: &Batch<T>,
         (polar, normalization): (PolarSizes, Normalization<T>),
-        tiers: impl Iterator<Item = (usize, Demand)>,
+        tiers: impl Iterator<Item = (usize, Resolution)>,
     ) -> Result<Integrated<'a, T>, ModeError> {
         let (first, parameters, plain) = (batch.modes[0], &batch.solved.parameters, quadrature.plain);
-        let demands = tiers.map(|(_, demand)| demand).chain([plain]);
-        let points = quadrature.points_needed(self.field, first.line(), parameters, demands) * oversampling;
+        let resolutions = tiers.map(|(_, resolution)| resolution).chain([plain]);
+        let points =
+            quadrature.points_needed(self.field, first.line(), parameters, resolutions) * oversampling;
         let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
         self.sample(&grid.nodes, first);
 
@@ -106,7 +107,13 @@ impl<T: Real, F: Field> Integrator<T, F> {
             (totals[side].get(lane), moduli[side].0[lane] * (relative_error + polar.relative_error(lane)))
         };
         let amplitudes = normalization.amplitudes(&quadrature.region, batch, integral);
-        Ok(Integrated { amplitudes, omega: parameters.omega, green_factor: normalization.factor, grid, polar })
+        Ok(Integrated {
+            amplitudes,
+            omega: parameters.omega,
+            green_factor: normalization.factor,
+            grid,
+            polar,
+        })
     }
 
     /// Prepares a batch, and gives its amplitudes with no windows.
@@ -124,11 +131,11 @@ impl<T: Real, F: Field> Integrator<T, F> {
         &mut self,
         quadrature: &Quadrature<T>,
         latest: &Integrated<T>,
-        tiers: impl Iterator<Item = (usize, Demand)>,
+        tiers: impl Iterator<Item = (usize, Resolution)>,
     ) -> Result<(), ModeError> {
         let first = latest.first();
-        let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, demand| {
-            let allowed = allowed_error::<T>(first, demand);
+        let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, resolution| {
+            let allowed = allowed_error::<T>(first, resolution);
             let is_sound =
                 |lane: usize| (coarse.get(lane) - fine.get(lane)).size() <= allowed * modulus(lane);
             let moved = (0..LANES).find(|&lane| !is_sound(lane));
@@ -136,7 +143,7 @@ impl<T: Real, F: Field> Integrator<T, F> {
         };
         let tiers: Vec<_> = tiers.collect();
         let windowed = |integrands: &Integrands<T>, grid| -> Vec<Windowed<T>> {
-            let of_tier = |&(tier, _): &(usize, Demand)| {
+            let of_tier = |&(tier, _): &(usize, Resolution)| {
                 let mut integrals = Windowed::<T>::default();
                 integrands.windowed(quadrature.window_weights(grid, tier), &mut integrals);
                 integrals
@@ -158,11 +165,16 @@ impl<T: Real, F: Field> Integrator<T, F> {
         }
         let fine = windowed(integrands, fine_grid);
         integrands.take_moduli();
-        for (k, (moduli, &(_, demand))) in windowed(integrands, fine_grid).iter().zip(&tiers).enumerate() {
+        for (k, (moduli, &(_, resolution))) in windowed(integrands, fine_grid).iter().zip(&tiers).enumerate()
+        {
             for &side in Side::ALL {
                 for ((coarse, fine), modulus) in coarse[k][side].iter().zip(&fine[k][side]).zip(&moduli[side])
                 {
-                    agree([coarse, fine], &|lane| WINDOWED_CHECK_SLACK * modulus.get(lane).size(), demand)?;
+                    agree(
+                        [coarse, fine],
+                        &|lane| WINDOWED_CHECK_SLACK * modulus.get(lane).size(),
+                        resolution,
+                    )?;
                 }
             }
         }
@@ -172,6 +184,6 @@ impl<T: Real, F: Field> Integrator<T, F> {
 
 /// The error of an integral, relative to the integral of its modulus. Rounding ω shifts the phase
 /// of R across the orbit in proportion to n, and rounding λ its growth in proportion to l̂.
-fn allowed_error<T: Real>(first: Mode, demand: Demand) -> f64 {
-    libm::exp(-demand.e_folds) + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs())) * T::EPSILON
+fn allowed_error<T: Real>(first: Mode, resolution: Resolution) -> f64 {
+    libm::exp(-resolution.e_folds) + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs())) * T::EPSILON
 }

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use crate::numerics::{LANES, Real, Words};
+use crate::numerics::{F64x8, LANES, Real};
 use crate::physics::modes::frequency_intervals::FrequencyIntervals;
 use crate::physics::modes::homogeneous::{Anchored, Homogeneous};
 use crate::physics::modes::interpolant::{Interpolant, knots};
@@ -40,7 +40,8 @@ pub struct InterpolatedMultipole {
 
 impl InterpolatedMultipole {
     pub fn new(region: Region, multipole: Multipole) -> Self {
-        let half = |sign| Half { intervals: FrequencyIntervals::new(&region, multipole, sign), fits: Vec::new() };
+        let half =
+            |sign| Half { intervals: FrequencyIntervals::new(&region, multipole, sign), fits: Vec::new() };
         Self { multipole, region, halves: [half(1.0), half(-1.0)] }
     }
 
@@ -62,7 +63,7 @@ impl InterpolatedMultipole {
             Fit::Ready(interpolant) => &**interpolant,
             Fit::Untried | Fit::Failed => unreachable!("every interval has been prepared"),
         });
-        let x = Words(from_fn(|lane| {
+        let x = F64x8(from_fn(|lane| {
             self.halves[places[lane].0].intervals.get(places[lane].1).coordinate(waves[lane].omega)
         }));
         let kerr = &self.region.kerr;
@@ -84,11 +85,11 @@ impl InterpolatedMultipole {
     }
 
     fn fit<T: Real>(&self, half: usize, index: usize, solve: KnotSolver<T>) -> Option<Fit> {
-        let Self { multipole: multipole @ Multipole { l, m }, region: Region { kerr, anchors, .. }, .. } = *self;
+        let Self { multipole: multipole @ Multipole { l, m }, region: Region { kerr, anchors, .. }, .. } =
+            *self;
         let (interval, mut at_knots) = (self.halves[half].intervals.get(index), [Sides::default(); KNOTS]);
-        let (middle, narrowed) = (interval.frequency(0.0), |Scaled { solution, exponent }: Scaled<T>| Scaled {
-            solution: Solution::from_parts(solution.parts().map(T::to_f64)),
-            exponent,
+        let (middle, narrowed) = (interval.frequency(0.0), |Scaled { solution, exponent }: Scaled<T>| {
+            Scaled { solution: Solution::from_parts(solution.parts().map(T::to_f64)), exponent }
         });
         for (first, found) in (0..).step_by(LANES).zip(at_knots.as_chunks_mut::<LANES>().0) {
             let (is_negative, first_index) = (middle.hi < 0.0, index * KNOTS + first);

@@ -5,7 +5,7 @@
 
 use super::Field;
 use super::batch::waves;
-use super::harmonics::Band;
+use super::harmonics::FrequencyBand;
 use super::integrator::Integrator;
 use super::quadrature::Quadrature;
 use crate::numerics::{LANES, Real};
@@ -26,7 +26,7 @@ pub fn polar_batch_from(first: Line, SelectionRule { spacing, .. }: SelectionRul
 
 /// A line, or on a spherical orbit the first of a batch, with the size of its polar means.
 #[derive(Clone, Copy, Debug)]
-pub struct Surveyed {
+pub struct SizedLine {
     pub line: Line,
     pub size: f64,
 }
@@ -35,9 +35,9 @@ pub struct Surveyed {
 #[derive(Default)]
 pub struct Lines {
     /// The lines to solve, in order of k.
-    pub kept: Vec<Surveyed>,
+    pub kept: Vec<SizedLine>,
     /// The first lines that were left out, with sizes that stand for all beyond them too.
-    pub omitted: Vec<Surveyed>,
+    pub omitted: Vec<SizedLine>,
 }
 
 /// The lines whose polar means are above the size that is `negligible` in each.
@@ -49,7 +49,7 @@ pub fn select_lines<T: Real, F: Field>(
 ) -> Result<Lines, ModeError> {
     let (orbit, Multipole { l, m }, mut lines) = (&geodesic.orbit, multipole, Lines::default());
     if !orbit.is_inclined() {
-        lines.kept.push(Surveyed { line: multipole.line(0), size: 1.0 });
+        lines.kept.push(SizedLine { line: multipole.line(0), size: 1.0 });
         return Ok(lines);
     }
     let centre = f64::from(m) * (orbit.x.hi - 1.0);
@@ -67,7 +67,8 @@ pub fn select_lines<T: Real, F: Field>(
             if line.k.abs() + width >= MAX_POLAR_HARMONIC {
                 return Err(Cause::Spectrum.at(line.mode(0)));
             }
-            let modes = if orbit.is_circular() { polar_batch_from(line, selection) } else { across_band(band, line) };
+            let modes =
+                if orbit.is_circular() { polar_batch_from(line, selection) } else { across_band(band, line) };
             let waves = waves(geodesic, &modes);
             let harmonics = field.harmonics(orbit.a, &waves, field.eigenvalue_shifts(orbit.a, &waves));
             let means = integrator.polar_means(quadrature, &modes, &waves, &harmonics);
@@ -75,10 +76,10 @@ pub fn select_lines<T: Real, F: Field>(
             let is_beyond =
                 modes.iter().all(|mode| (f64::from(mode.k) - centre) * f64::from(step.signum()) > half_width);
             if is_beyond && size <= negligible(line).max(noise) {
-                lines.omitted.push(Surveyed { line, size: OMITTED_LINES * size });
+                lines.omitted.push(SizedLine { line, size: OMITTED_LINES * size });
                 break;
             }
-            lines.kept.push(Surveyed { line, size });
+            lines.kept.push(SizedLine { line, size });
         }
     }
     lines.kept.sort_unstable_by_key(|kept| kept.line.k);
@@ -86,7 +87,7 @@ pub fn select_lines<T: Real, F: Field>(
 }
 
 /// Modes of `line` that span the frequencies at which it is strong.
-fn across_band(band: &Band, line: Line) -> [Mode; LANES] {
+fn across_band(band: &FrequencyBand, line: Line) -> [Mode; LANES] {
     let (harmonics, wing) = (band.harmonics(line), line_wing(line.l, band.sweep));
     let (low, high) = (f64::from(*harmonics.start()) - wing, f64::from(*harmonics.end()) + wing);
     std::array::from_fn(|lane| line.mode((low + (high - low) * lane as f64 / (LANES - 1) as f64) as i32))

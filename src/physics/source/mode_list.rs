@@ -77,7 +77,8 @@ impl<T: Real> ModeList<T> {
         for Self { solved, couplings, interpolated } in lists {
             let offset = all.couplings.len();
             let moved = |Range { start, end }: Range<usize>| start + offset..end + offset;
-            all.solved.extend(solved.into_iter().map(|one| Solved { couplings: moved(one.couplings), ..one }));
+            all.solved
+                .extend(solved.into_iter().map(|one| Solved { couplings: moved(one.couplings), ..one }));
             all.couplings.extend(couplings);
             all.interpolated.extend(interpolated);
         }

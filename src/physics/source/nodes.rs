@@ -1,7 +1,7 @@
 //! Points of the outward half of an orbit, with the radial part of the phase ωt − mφ of any mode at each.
 
 use crate::numerics::{
-    Arithmetic, Complex, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch,
+    Arithmetic, Complex, Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch,
     sin_cos_of_turns,
 };
 use crate::physics::orbit::geodesic::{Geodesic, Point};
@@ -16,7 +16,7 @@ pub struct Nodes<T: Real> {
     /// 1/r².
     pub inverse_squares: Vec<T>,
     /// t/T_r and the azimuthal and polar leads, eight points to an entry.
-    turns: Vec<[DoubleDouble<Words>; 3]>,
+    turns: Vec<[DoubleDouble<F64x8>; 3]>,
     /// The point's weight times exp(2πi lane t/T_r).
     pub lane_phases: Vec<Complex<T::Pack>>,
 }
@@ -55,7 +55,7 @@ impl<T: Real> Nodes<T> {
 
 #[inline(always)]
 fn lane_phases<T: Real, V: Vector>(isa: V::Isa, points: &[(Dd, T)]) -> Vec<Complex<T::Pack>> {
-    let lanes = V::load(isa, &Words::from_fn(|lane| lane as f64));
+    let lanes = V::load(isa, &F64x8::from_fn(|lane| lane as f64));
     let mut phases = Vec::with_capacity(points.len());
     for &(mean_anomaly, weight) in points {
         let (sin, cos) = sin_cos_of_turns::<T, V>(isa, DoubleDouble::fill(isa, mean_anomaly).times(lanes));
@@ -67,7 +67,7 @@ fn lane_phases<T: Real, V: Vector>(isa: V::Isa, points: &[(Dd, T)]) -> Vec<Compl
 #[inline(always)]
 fn first_lane_phases<T: Real, V: Vector>(
     isa: V::Isa,
-    turns: &[[DoubleDouble<Words>; 3]],
+    turns: &[[DoubleDouble<F64x8>; 3]],
     Mode { m, k, n, .. }: Mode,
     phases: &mut Vec<Complex<T::Pack>>,
 ) {

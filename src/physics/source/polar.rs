@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use crate::numerics::{
-    Arithmetic, Complex, Dd, DoubleDouble, LANES, Lanes, Pack, Real, Vector, Words, dispatch,
+    Arithmetic, Complex, Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch,
     sin_cos_of_turns,
 };
 use crate::physics::modes::legendre::Legendre;
@@ -31,7 +31,10 @@ impl PolarNodes {
         let points = geodesic.polar.quarter_cycle(count);
         Self {
             weights: points.iter().map(|at| geodesic.polar.frequency / (at.rate * count as f64)).collect(),
-            turns: points.iter().map(|at| [at.mino_angle, at.time_lead / Dd::TAU, -at.azimuth_lead]).collect(),
+            turns: points
+                .iter()
+                .map(|at| [at.mino_angle, at.time_lead / Dd::TAU, -at.azimuth_lead])
+                .collect(),
             points,
         }
     }
@@ -41,7 +44,12 @@ impl PolarNodes {
     }
 
     /// exp(iα_θ) at each point, for eight modes of one m.
-    pub fn phases<T: Real>(&self, modes: &[Mode; LANES], omega: [Dd; LANES], phases: &mut Vec<Complex<T::Pack>>) {
+    pub fn phases<T: Real>(
+        &self,
+        modes: &[Mode; LANES],
+        omega: [Dd; LANES],
+        phases: &mut Vec<Complex<T::Pack>>,
+    ) {
         dispatch!(phases_in_lanes::<T>(&PolarRule::new(self, modes, omega), phases));
     }
 }
@@ -51,13 +59,13 @@ pub struct PolarRule<'a> {
     pub nodes: &'a PolarNodes,
     pub l: i32,
     pub m: i32,
-    k: Words,
-    omega: DoubleDouble<Words>,
+    k: F64x8,
+    omega: DoubleDouble<F64x8>,
 }
 
 impl<'a> PolarRule<'a> {
     pub fn new(nodes: &'a PolarNodes, modes: &[Mode; LANES], omega: [Dd; LANES]) -> Self {
-        let k = Words::from_fn(|lane| f64::from(modes[lane].k));
+        let k = F64x8::from_fn(|lane| f64::from(modes[lane].k));
         Self { nodes, l: modes[0].l, m: modes[0].m, k, omega: Pack::from_array(&omega) }
     }
 
@@ -66,7 +74,8 @@ impl<'a> PolarRule<'a> {
     pub fn phase<V: Vector>(&self, isa: V::Isa, point: usize) -> DoubleDouble<V> {
         let [angle, time, azimuth] = self.nodes.turns[point];
         let of_azimuth = DoubleDouble::fill(isa, azimuth * f64::from(self.m));
-        let whole = DoubleDouble::<V>::fill(isa, angle).mul_add(Lanes::widened(isa, V::load(isa, &self.k)), of_azimuth);
+        let whole = DoubleDouble::<V>::fill(isa, angle)
+            .mul_add(Lanes::widened(isa, V::load(isa, &self.k)), of_azimuth);
         DoubleDouble::<V>::unpack(isa, &self.omega).mul_add(DoubleDouble::fill(isa, time), whole)
     }
 }
@@ -105,26 +114,27 @@ impl PolarSizes {
 /// The polar grids of an inclined orbit, each built when first needed.
 pub struct PolarQuadrature<'a> {
     geodesic: &'a Geodesic,
-    unevenness: (f64, f64),
+    harmonic_bounds: (f64, f64),
     grids: Vec<OnceLock<PolarNodes>>,
 }
 
 impl<'a> PolarQuadrature<'a> {
     pub fn new(geodesic: &'a Geodesic) -> Self {
         let grids = (0..GRIDS).map(|_| OnceLock::new()).collect();
-        Self { geodesic, unevenness: geodesic.polar.unevenness(), grids }
+        Self { geodesic, harmonic_bounds: geodesic.polar.harmonic_bounds(), grids }
     }
 
     /// The rule for modes whose harmonics reach `last_l`. The midpoint rule with N points errs by the integrand's
     /// harmonic 4N. On a great circle there is none above l + |m + k|, and the spin adds sidebands.
     pub fn rule<T: Real>(&self, modes: &[Mode; LANES], omega: [Dd; LANES], last_l: i32) -> PolarRule<'_> {
-        let ((ratio, time_swing), [first, last]) = (self.unevenness, [modes[0], modes[LANES - 1]]);
+        let ((ratio, time_swing), [first, last]) = (self.harmonic_bounds, [modes[0], modes[LANES - 1]]);
         let swing = omega[0].hi.abs().max(omega[LANES - 1].hi.abs()) * time_swing
             + f64::from(first.m + first.k.abs().max(last.k.abs())) * ratio;
         let order = (first.m + first.k).abs().max((last.m + last.k).abs());
         let highest = last_l + order + 2 * polar_sidebands(swing, ratio, T::EPSILON);
         let index = (highest as usize / (4 * POINTS_ABREAST)).min(GRIDS - 1);
-        let nodes = self.grids[index].get_or_init(|| PolarNodes::new(self.geodesic, POINTS_ABREAST * (index + 1)));
+        let nodes =
+            self.grids[index].get_or_init(|| PolarNodes::new(self.geodesic, POINTS_ABREAST * (index + 1)));
         PolarRule::new(nodes, modes, omega)
     }
 }

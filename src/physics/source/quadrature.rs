@@ -8,11 +8,11 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use super::batch::region;
-use super::harmonics::Band;
+use super::harmonics::FrequencyBand;
 use super::nodes::Nodes;
 use super::polar::PolarQuadrature;
 use super::windows::{TIERS, WindowWeights, Windows, growth_coordinate};
-use crate::numerics::{Dd, LANES, Real, Vector, Words, cube_root, dispatch};
+use crate::numerics::{Dd, F64x8, LANES, Real, Vector, cube_root, dispatch};
 use crate::physics::modes::radial::{Coefficients, WaveParameters};
 use crate::physics::modes::{FieldEquation, Region};
 use crate::physics::orbit::Orbit;
@@ -69,18 +69,18 @@ pub struct SourceGrid<T: Real> {
 /// The motion at eight points, with rates per radian of s.
 #[derive(Default)]
 struct Probe {
-    height: Words,
-    inverse_delta: Words,
-    t_rate: Words,
-    phi_rate: Words,
-    polar_rate: Words,
+    height: F64x8,
+    inverse_delta: F64x8,
+    t_rate: F64x8,
+    phi_rate: F64x8,
+    polar_rate: F64x8,
     /// The rate of the growth coordinate y of the windows.
-    y_rate: Words,
+    y_rate: F64x8,
 }
 
 /// What an integral must resolve.
 #[derive(Clone, Copy, Debug)]
-pub struct Demand {
+pub struct Resolution {
     /// The error allowed is exp(−`e_folds`) times the integral of the integrand's modulus.
     pub e_folds: f64,
     /// The width σ of the window; infinite for none.
@@ -93,12 +93,12 @@ pub struct Quadrature<'a, T: Real> {
     /// What one line may leave out, relative to the size of the force or of the flux.
     pub threshold: f64,
     /// What the integrals with no window must meet.
-    pub plain: Demand,
+    pub plain: Resolution,
     pub region: Region,
     pub windows: [Windows; TIERS],
     /// `None` on the equator.
     pub polar: Option<PolarQuadrature<'a>>,
-    pub band: Band,
+    pub band: FrequencyBand,
     probes: [Probe; PROBES],
     /// The greatest `y_rate` of the probes.
     steepest: f64,
@@ -141,10 +141,13 @@ impl<'a, T: Real> Quadrature<'a, T> {
                 [at.phi_rate, at.polar_rate, at.y_rate].map(|rate| rate.0[lane] / at.t_rate.0[lane])
             })
         });
-        let (polar, band) = (geodesic.orbit.is_inclined().then(|| PolarQuadrature::new(geodesic)), Band::new(geodesic, rates));
+        let (polar, band) = (
+            geodesic.orbit.is_inclined().then(|| PolarQuadrature::new(geodesic)),
+            FrequencyBand::new(geodesic, rates),
+        );
         // At one radius the quadrature is exact.
         let allowed = if geodesic.orbit.is_circular() { 0.0 } else { PLAIN_ERROR * threshold };
-        let plain = Demand { e_folds: -libm::log(allowed.max(T::EPSILON)), window_width: f64::INFINITY };
+        let plain = Resolution { e_folds: -libm::log(allowed.max(T::EPSILON)), window_width: f64::INFINITY };
         let region = region(geodesic);
         Self {
             geodesic,
@@ -168,7 +171,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
         field: impl FieldEquation,
         line: Line,
         parameters: &WaveParameters<T>,
-        demands: impl Iterator<Item = Demand>,
+        resolutions: impl Iterator<Item = Resolution>,
     ) -> f64 {
         if self.geodesic.orbit.is_circular() {
             return 1.0;
@@ -176,7 +179,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
         let (phases, swing) = dispatch!(wavenumbers::<T>(field, &self.probes, line, parameters));
         let growth = f64::from(line.l + 1);
         let modulation = (0.5 * swing).max(growth * self.steepest);
-        let of_demand = |Demand { e_folds, window_width }| {
+        let of_resolution = |Resolution { e_folds, window_width }| {
             let envelope = (growth * growth + 2.0 * e_folds / (window_width * window_width)).sqrt();
             let mut highest = [0.0; LANES];
             for (phases, probe) in phases.iter().zip(&self.probes) {
@@ -192,7 +195,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
             let overlap = if window_width.is_finite() { MARGIN_IN_WINDOW * airy.min(poles) } else { 0.0 };
             0.5 * (highest.into_iter().fold(0.0, f64::max) + airy + poles - overlap)
         };
-        demands.map(of_demand).fold(0.0, f64::max)
+        resolutions.map(of_resolution).fold(0.0, f64::max)
     }
 
     /// The smallest grid with at least this many points, if there is one so large.
@@ -235,11 +238,11 @@ fn wavenumbers<T: Real, V: Vector>(
     probes: &[Probe; PROBES],
     line: Line,
     parameters: &WaveParameters<T>,
-) -> ([Words; PROBES], f64) {
+) -> ([F64x8; PROBES], f64) {
     let (zero, ends) = (V::splat(isa, 0.0), [parameters.lane(0), parameters.lane(LANES - 1)]);
     let (m, polar) = (V::splat(isa, f64::from(line.m)), V::splat(isa, f64::from(line.k)));
     let (mut higher, mut least, mut greatest) =
-        ([Words::default(); PROBES], V::splat(isa, f64::INFINITY), zero);
+        ([F64x8::default(); PROBES], V::splat(isa, f64::INFINITY), zero);
     for (probe, higher) in probes.iter().zip(&mut higher) {
         let (height, mut both) = (V::load(isa, &probe.height), zero);
         let angles = m * V::load(isa, &probe.phi_rate) + polar * V::load(isa, &probe.polar_rate);

@@ -4,9 +4,7 @@ use std::array::from_fn;
 
 use super::Field;
 use super::amplitudes::Amplitudes;
-use crate::numerics::{
-    Arithmetic, Complex, Dd, LANES, Lanes, Pack, Real, Vector, Words, dispatch, power_of_two,
-};
+use crate::numerics::{Complex, Dd, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch, power_of_two};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::kepler_frequency;
@@ -32,13 +30,17 @@ pub fn flux_scales(field: impl Field, orbit: &Orbit) -> PerConserved<f64> {
 }
 
 /// The fluxes of each mode together with its conjugate. Lanes beyond the given modes have none.
-pub fn of_modes<T: Real>(field: impl Field, geodesic: &Geodesic, modes: &[Amplitudes<T>]) -> Rates<T::Pack, Words> {
+pub fn of_modes<T: Real>(
+    field: impl Field,
+    geodesic: &Geodesic,
+    modes: &[Amplitudes<T>],
+) -> Rates<T::Pack, F64x8> {
     dispatch!(rates_in_lanes::<T>(field, geodesic, modes))
 }
 
 /// The largest of each lane's fluxes of E, L and Q to one side, each relative to its scale; and the same for their errors.
 pub fn relative_sizes<T: Real>(
-    rates: &Rates<T::Pack, Words>,
+    rates: &Rates<T::Pack, F64x8>,
     side: Side,
     scales: &PerConserved<f64>,
 ) -> [[f64; LANES]; 2] {
@@ -62,16 +64,17 @@ fn rates_in_lanes<T: Real, V: Vector>(
     field: impl Field,
     geodesic: &Geodesic,
     modes: &[Amplitudes<T>],
-) -> Rates<T::Pack, Words> {
+) -> Rates<T::Pack, F64x8> {
     let ([mut m, mut k, mut n, mut multiplicity], Geodesic { kerr, polar, .. }) =
-        ([Words::default(); 4], geodesic);
+        ([F64x8::default(); 4], geodesic);
     for (lane, Amplitudes { mode, .. }) in modes.iter().enumerate() {
         (m.0[lane], k.0[lane], n.0[lane]) = (f64::from(mode.m), f64::from(mode.k), f64::from(mode.n));
         multiplicity.0[lane] = mode.multiplicity();
     }
     let (m, k, n) = (V::load(isa, &m), V::load(isa, &k), V::load(isa, &n));
     let precise_omega = geodesic.frequency_in_lanes(isa, [m, k, n]);
-    let (omega, factors) = (T::Lanes::<V>::rounded(precise_omega), field.flux_factors::<T, V>(isa, kerr, m, precise_omega));
+    let (omega, factors) =
+        (T::Lanes::<V>::rounded(precise_omega), field.flux_factors::<T, V>(isa, kerr, m, precise_omega));
     let half_carter = T::Lanes::<V>::fill(isa, T::from_dd(polar.azimuth_excess)).times(m)
         - T::Lanes::<V>::fill(isa, T::from_dd(polar.time_excess)) * omega
         + T::Lanes::<V>::fill(isa, T::from_dd(polar.frequency)).times(k);
@@ -84,9 +87,9 @@ fn rates_in_lanes<T: Real, V: Vector>(
     let weight = T::Lanes::<V>::widened(isa, V::load(isa, &multiplicity))
         / Lanes::fill(isa, T::from_dd(Dd::PI.scaled(4.0)));
 
-    let mut rates = Rates::<T::Pack, Words>::default();
+    let mut rates = Rates::<T::Pack, F64x8>::default();
     for side in [Side::Outer, Side::Inner] {
-        let (mut value, [mut error, mut scale]) = (Complex::<T::Pack>::default(), [Words::default(); 2]);
+        let (mut value, [mut error, mut scale]) = (Complex::<T::Pack>::default(), [F64x8::default(); 2]);
         let leading = factors[side].leading().store();
         for (lane, Amplitudes { sides, .. }) in modes.iter().enumerate() {
             value.set(lane, sides[side].value);

@@ -28,12 +28,14 @@ impl<'a> Trial<'a> {
     }
 
     fn batch(&mut self, modes: &[Mode]) -> Option<Batch<f64>> {
-        let solved = self.interpolated.evaluate(Scalar, &batch::waves(self.geodesic, modes), &mut |_, waves| {
-            let mut radial = solve_waves::<f64>(Scalar, &batch::region(self.geodesic), waves).unwrap().radial;
-            radial[3].outer.solution.value = radial[3].outer.solution.value.scale(self.spoil);
-            self.knots += LANES;
-            Some(radial)
-        });
+        let solved =
+            self.interpolated.evaluate(Scalar, &batch::waves(self.geodesic, modes), &mut |_, waves| {
+                let mut radial =
+                    solve_waves::<f64>(Scalar, &batch::region(self.geodesic), waves).unwrap().radial;
+                radial[3].outer.solution.value = radial[3].outer.solution.value.scale(self.spoil);
+                self.knots += LANES;
+                Some(radial)
+            });
         Some(Batch::of_radial(Scalar, self.geodesic, modes, solved?))
     }
 }
@@ -50,7 +52,8 @@ fn modes_at(geodesic: &Geodesic, Multipole { l, m }: Multipole, share: f64) -> [
 
 /// The largest error of a batch over its bound; and that of Y/R, which alone reaches the force, in units of ε.
 fn errors(geodesic: &Geodesic, found: &Batch<f64>) -> (f64, f64) {
-    let (exact, region) = (Batch::<Dd>::solve(Scalar, geodesic, &found.modes).unwrap(), batch::region(geodesic));
+    let (exact, region) =
+        (Batch::<Dd>::solve(Scalar, geodesic, &found.modes).unwrap(), batch::region(geodesic));
     let (mut over_bound, mut of_ratio) = (0.0_f64, 0.0_f64);
     for (lane, &side) in (0..LANES).flat_map(|lane| Side::ALL.iter().map(move |side| (lane, side))) {
         let (Wave { l, m, omega }, kerr) = (found.solved.parameters.waves[lane], geodesic.kerr);

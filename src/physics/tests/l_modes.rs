@@ -8,10 +8,10 @@ use crate::physics::force::field_grid::FieldGrid;
 use crate::physics::force::l_modes::{LModeSums, QuantitySet};
 use crate::physics::force::mode_sum::{RawModes, by_l};
 use crate::physics::force::projection::Contribution;
-use crate::physics::force::regularization::{Depth, RegularizedGrid};
+use crate::physics::force::regularization::{ParameterNeeds, RegularizedGrid};
 use crate::physics::force::tail::fall_off;
-use crate::physics::force::torus::{Torus, parity};
-use crate::physics::force::walk::{Buffers, Walker};
+use crate::physics::force::torus::{GridSize, parity};
+use crate::physics::force::walk::{Buffers, ForceWalk};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::batch::{Batch, ModeProvider};
 use crate::physics::source::integrator::{Grids, Integrator};
@@ -21,7 +21,7 @@ use crate::quantities::{Channel, Channels, Component, Components, Label, Mode, M
 use crate::{Orbit, Solver};
 
 const INTERVALS: usize = 24;
-const TORUS: Torus = Torus { intervals: INTERVALS, polar_points: 0 };
+const GRID_SIZE: GridSize = GridSize { intervals: INTERVALS, polar_points: 0 };
 
 struct Uncached<'a>(&'a Geodesic);
 
@@ -37,8 +37,8 @@ impl ModeProvider<f64> for Uncached<'_> {
 fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows) -> Vec<Vec<Channels<Dd>>> {
     let mut quadrature = Quadrature::<f64>::new(geodesic, 1e-13);
     quadrature.windows = quadrature.windows.map(reshape);
-    let field = &FieldGrid::new(geodesic, &quadrature.windows, TORUS, 1);
-    let walker = Walker { grids: Grids { quadrature: &quadrature, oversampling: 1.0 }, field };
+    let grid = &FieldGrid::new(geodesic, &quadrature.windows, GRID_SIZE, 1);
+    let walker = ForceWalk { grids: Grids { quadrature: &quadrature, oversampling: 1.0 }, grid };
     let (mut buffers, mut sums) =
         (Buffers::default(), LModeSums::<Dd>::new(QuantitySet::InPlane, INTERVALS + 1));
     for l in 0..=l_max + 10 {
@@ -55,8 +55,13 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         windows: &quadrature.windows,
         radiative_decay: 1.0,
     };
-    let depth = Depth { order: 0, l_max: l_max as u32, tolerance: 1e-13, intervals: INTERVALS };
-    by_l(&raw.regularized::<f64>(geodesic, &RegularizedGrid::new(geodesic, TORUS, depth, &|| false).unwrap()))
+    let needs = ParameterNeeds { order: 0, l_max: l_max as u32, tolerance: 1e-13, intervals: INTERVALS };
+    by_l(
+        &raw.regularized::<f64>(
+            geodesic,
+            &RegularizedGrid::new(geodesic, GRID_SIZE, needs, &|| false).unwrap(),
+        ),
+    )
 }
 
 #[test]

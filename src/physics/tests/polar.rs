@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::seeded;
 use crate::numerics::{Dd, LANES, Real};
-use crate::physics::field::{Scalar, ScalarSource};
+use crate::physics::field::Scalar;
 use crate::physics::modes::FieldEquation;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::{Orbit, checked_separatrix};
@@ -16,7 +16,7 @@ fn means<T: Real>(geodesic: &Geodesic, modes: [Mode; LANES], spare_l: i32) -> [(
     let (a, waves, quadrature) = (geodesic.orbit.a, waves(geodesic, &modes), PolarQuadrature::new(geodesic));
     let harmonics = Scalar.harmonics::<T>(a, &waves, Scalar.eigenvalue_shifts(a, &waves));
     let rule = quadrature.rule::<T>(&modes, waves.map(|wave| wave.omega), harmonics.shared_l().1 + spare_l);
-    let mut source = ScalarSource::default();
+    let mut source = Default::default();
     let errors = Scalar.polar_means(&mut source, geodesic, Some(rule), &harmonics).errors;
     std::array::from_fn(|lane| (source.plain_mean(lane).to_dd().abs(), errors[lane]))
 }

@@ -25,11 +25,7 @@ struct Case {
 impl Case {
     fn new(a: f64, l: i32, m: i32, omega: f64, radii: [f64; 3]) -> Self {
         let wave = Wave { l, m, omega: Dd::exact(omega) };
-        Self {
-            kerr: Kerr::new(Dd::from_shortest_decimal(a).unwrap()),
-            wave,
-            radii: radii.map(Dd::exact),
-        }
+        Self { kerr: Kerr::new(Dd::from_shortest_decimal(a).unwrap()), wave, radii: radii.map(Dd::exact) }
     }
 
     fn region(&self) -> Region {

@@ -4,10 +4,10 @@ use super::seeded;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::{Dd, LANES, Real};
 use crate::physics::field::Scalar;
-use crate::physics::modes::{FieldEquation, Wave};
 use crate::physics::modes::legendre::Legendre;
 use crate::physics::modes::spherical::spherical_on_equator;
 use crate::physics::modes::spheroidal::Harmonics;
+use crate::physics::modes::{FieldEquation, Wave};
 
 fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonics<T>) {
     let waves = [Wave { l, m, omega: Dd::exact(c) }; LANES];

@@ -17,8 +17,8 @@ fn with_tolerance(mut panel: Panel, tolerance: f64) -> Panel {
 }
 
 pub fn of_sweep(family: &Family, digest: &Digest) -> Figure {
-    let subject = if digest.has_force() { "force" } else { "fluxes" };
-    let errors = family.panel((&format!("relative error of the {subject}"), Scale::Log), |row| {
+    let quantity = if digest.has_force() { "force" } else { "fluxes" };
+    let errors = family.panel((&format!("relative error of the {quantity}"), Scale::Log), |row| {
         row.fluxes.convergence.achieved
     });
     let degrees = family.panel(("$l$_{max}", Scale::Count), |row| row.fluxes.convergence.l_max.into());

@@ -108,7 +108,7 @@ fn in_perspective(orbit: Orbit, track: &[[f64; 3]]) -> Panel {
 
 /// The worldline for about this many polar `cycles`.
 fn track(orbit: Orbit, cycles: f64) -> Vec<[f64; 3]> {
-    let geodesic = Geodesic::new(orbit.with_rising_phi());
+    let geodesic = Geodesic::new(orbit.with_nonnegative_x());
     let per_period = geodesic.omega_theta.hi / geodesic.motion.omega_r.hi;
     let periods = (cycles / per_period).round().max(1.0).min(2.0 * POLAR_CYCLES / per_period);
     let cycles = if orbit.is_circular() { cycles } else { periods * per_period };

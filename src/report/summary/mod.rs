@@ -12,15 +12,11 @@ use self::text_table::cell;
 use super::RunRecord;
 use super::digest::Digest;
 use crate::job::Job;
-
-/// `1 orbit`, `2 orbits`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+use crate::quantities::units::counted;
 
 /// One sentence on how the results stand against the tolerance.
 pub fn verdict(job: &Job, digest: &Digest) -> String {
-    let noun = job.subjects.noun();
+    let noun = job.calculations.noun();
     let (count, tolerance) = (digest.convergences().count(), job.accuracy.tolerance);
     let missed = digest.convergences().filter(|convergence| convergence.limited_by.is_some()).count();
     let mut verdict = match (count, missed) {

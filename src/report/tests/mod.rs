@@ -11,7 +11,7 @@ use tempfile::tempdir;
 use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
 use super::output::Finished;
 use super::*;
-use crate::job::Subjects;
+use crate::job::Calculations;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Channel, Component, IscoMethod, Limit, Part, Sampling};
@@ -20,16 +20,16 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
     Orbit::new(a, p, e).unwrap()
 }
 
-fn forces(orbits: &[Orbit], samples: usize) -> Subjects {
-    Subjects::SelfForce {
+fn forces(orbits: &[Orbit], samples: usize) -> Calculations {
+    Calculations::SelfForce {
         orbits: orbits.to_vec(),
         sampling: Sampling::Torus { chi: made_up::chi(samples), chi_theta: Vec::new() },
         starts: Default::default(),
     }
 }
 
-fn spins(spins: &[f64], method: IscoMethod) -> Subjects {
-    Subjects::IscoShift {
+fn spins(spins: &[f64], method: IscoMethod) -> Calculations {
+    Calculations::IscoShift {
         spins: spins.iter().map(|a| Dd::from_shortest_decimal(*a).unwrap()).collect(),
         method,
     }
@@ -42,23 +42,23 @@ fn sweep(count: usize) -> Vec<Orbit> {
 }
 
 /// Orbits with a < 0 are double-double.
-fn filled(folder: &Path, subjects: &Subjects) -> Output {
-    let mut output = Output::begin(folder, &made_up::job(subjects.clone())).unwrap();
+fn filled(folder: &Path, calculations: &Calculations) -> Output {
+    let mut output = Output::begin(folder, &made_up::job(calculations.clone())).unwrap();
     let precision =
         |orbit: &Orbit| if orbit.a.hi < 0.0 { Precision::DoubleDouble } else { Precision::Double };
-    match subjects {
-        Subjects::SelfForce { sampling: Sampling::Times(_) | Sampling::MinoTimes(_), .. } => {
+    match calculations {
+        Calculations::SelfForce { sampling: Sampling::Times(_) | Sampling::MinoTimes(_), .. } => {
             unreachable!("no test here has times")
         }
-        Subjects::Inspiral { .. } => unreachable!("no test here has inspirals"),
-        Subjects::SelfForce { orbits, sampling: Sampling::Torus { chi, .. }, .. } => orbits
+        Calculations::Inspiral { .. } => unreachable!("no test here has inspirals"),
+        Calculations::SelfForce { orbits, sampling: Sampling::Torus { chi, .. }, .. } => orbits
             .iter()
             .map(|orbit| made_up::self_force(*orbit, chi, precision(orbit)))
             .try_for_each(|force| output.add_orbit(&force.fluxes, Some(&force))),
-        Subjects::Fluxes { orbits } => orbits
+        Calculations::Fluxes { orbits } => orbits
             .iter()
             .try_for_each(|orbit| output.add_orbit(&made_up::fluxes(*orbit, precision(orbit)), None)),
-        Subjects::IscoShift { spins, method } => {
+        Calculations::IscoShift { spins, method } => {
             spins.iter().try_for_each(|a| output.add_isco_shift(&made_up::isco_shift(*a, *method)))
         }
     }
@@ -66,8 +66,8 @@ fn filled(folder: &Path, subjects: &Subjects) -> Output {
     output
 }
 
-fn write(folder: &Path, subjects: &Subjects) -> Finished {
-    filled(folder, subjects).finish(&made_up::run(0)).unwrap()
+fn write(folder: &Path, calculations: &Calculations) -> Finished {
+    filled(folder, calculations).finish(&made_up::run(0)).unwrap()
 }
 
 /// Every file below `folder`, hidden ones included.
@@ -110,7 +110,7 @@ fn headers_start_with_the_released_ones() {
     let fluxes = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
     let carter = "x,Q,Omega_theta,p_separatrix,Qdot_inf,Qdot_hor,Qdot_err";
     let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err,Y";
-    write(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
+    write(folder.path(), &Calculations::Fluxes { orbits: sweep(1) });
     assert_eq!(header("orbits.csv"), format!("{fluxes},{carter},{rates}"));
     write(folder.path(), &forces(&sweep(1), 2));
     assert_eq!(
@@ -256,7 +256,7 @@ fn a_job_with_no_results_still_has_its_files() {
 #[test]
 fn a_missed_tolerance_is_explained() {
     let folder = tempdir().unwrap();
-    let mut output = filled(folder.path(), &Subjects::Fluxes { orbits: sweep(1) });
+    let mut output = filled(folder.path(), &Calculations::Fluxes { orbits: sweep(1) });
     let mut result = made_up::fluxes(orbit(0.5, 9.0, 0.1), Precision::Double);
     (result.convergence.achieved, result.convergence.limited_by) = (2.01e-5, Some(Limit::Rounding));
     output.add_orbit(&result, None).unwrap();
@@ -270,12 +270,12 @@ fn a_missed_tolerance_is_explained() {
 
 #[test]
 fn terminal_tables_are_narrow_and_abridged() {
-    for (subjects, expected) in [
+    for (calculations, expected) in [
         (forces(&[orbit(-0.5, 10.82243639367521, 0.2)], 64), "8 of 64 samples"),
-        (Subjects::Fluxes { orbits: sweep(200) }, "30 of 200 orbits"),
+        (Calculations::Fluxes { orbits: sweep(200) }, "30 of 200 orbits"),
         (spins(&[0.9, 0.0, -0.9], IscoMethod::Direct), "3 spins met"),
     ] {
-        let text = write(tempdir().unwrap().path(), &subjects).text;
+        let text = write(tempdir().unwrap().path(), &calculations).text;
         assert!(text.contains(expected) && text.lines().count() < 50, "{text}");
         assert!(text.lines().all(|line| line.chars().count() <= 112), "{text}");
     }

@@ -9,15 +9,15 @@ use super::*;
 #[test]
 fn a_rerun_gives_the_same_bytes_and_leaves_unchanged_files_alone() {
     let (first, second) = (tempdir().unwrap(), tempdir().unwrap());
-    let subjects = forces(&sweep(3), 8);
-    write(first.path(), &subjects);
+    let calculations = forces(&sweep(3), 8);
+    write(first.path(), &calculations);
     let before = contents(first.path());
     let inode = |name: &str| first.path().join(name).metadata().unwrap().ino();
     let inodes: Vec<_> = before.keys().map(|name| inode(name)).collect();
     // HDF5 would record times in whole seconds.
     std::thread::sleep(std::time::Duration::from_millis(1100));
     for folder in [&first, &second] {
-        filled(folder.path(), &subjects).finish(&made_up::run(5)).unwrap();
+        filled(folder.path(), &calculations).finish(&made_up::run(5)).unwrap();
     }
     let after = contents(second.path());
     for ((name, bytes), old_inode) in before.iter().zip(inodes) {
@@ -51,7 +51,7 @@ fn obsolete_outputs_go_and_a_users_files_stay() {
 #[test]
 fn an_unusable_folder_is_refused_at_the_start() {
     let folder = tempdir().unwrap();
-    let job = made_up::job(Subjects::Fluxes { orbits: sweep(1) });
+    let job = made_up::job(Calculations::Fluxes { orbits: sweep(1) });
     let list = folder.path().join("orbits.csv");
     fs::write(&list, "a,p,e\n0,10,0\n").unwrap();
     assert!(matches!(Output::begin(folder.path(), &job), Err(ReportError::InTheWay { .. })));
@@ -95,7 +95,7 @@ fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
         fs::create_dir(staging).unwrap();
         fs::write(staging.join("alive"), "").unwrap();
     }
-    write(folder.path(), &Subjects::Fluxes { orbits: sweep(2) });
+    write(folder.path(), &Calculations::Fluxes { orbits: sweep(2) });
     assert_eq!(stagings.map(|staging| staging.exists()), [false, true, true]);
     live.finish(&made_up::run(0)).unwrap();
     assert_eq!(read_csv(&folder.path().join("self_force.csv"))[0].1.len(), 600);
@@ -104,21 +104,21 @@ fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
 #[test]
 fn concurrent_runs_leave_the_files_of_one() {
     let goals =
-        [forces(&sweep(2), 4), Subjects::Fluxes { orbits: sweep(3) }, spins(&[0.5], IscoMethod::Curves)];
+        [forces(&sweep(2), 4), Calculations::Fluxes { orbits: sweep(3) }, spins(&[0.5], IscoMethod::Curves)];
     let results = |folder: &Path| {
         let mut files = contents(folder);
         files.remove(RUN_RECORD).unwrap();
         files
     };
-    let alone = goals.each_ref().map(|subjects| {
+    let alone = goals.each_ref().map(|calculations| {
         let folder = tempdir().unwrap();
-        write(folder.path(), subjects);
+        write(folder.path(), calculations);
         results(folder.path())
     });
     let folder = tempdir().unwrap();
     std::thread::scope(|scope| {
-        for subjects in &goals {
-            scope.spawn(|| (0..3).for_each(|_| drop(write(folder.path(), subjects))));
+        for calculations in &goals {
+            scope.spawn(|| (0..3).for_each(|_| drop(write(folder.path(), calculations))));
         }
     });
     assert!(alone.contains(&results(folder.path())));
@@ -126,20 +126,20 @@ fn concurrent_runs_leave_the_files_of_one() {
 
 #[test]
 fn no_file_that_a_user_wrote_or_changed_is_replaced_or_removed() {
-    let (subjects, other_goal) = (forces(&sweep(1), 4), spins(&[0.0], IscoMethod::Direct));
+    let (calculations, other_goal) = (forces(&sweep(1), 4), spins(&[0.0], IscoMethod::Direct));
     let model = tempdir().unwrap();
-    write(model.path(), &subjects);
+    write(model.path(), &calculations);
     for (name, mut changed) in contents(model.path()) {
         let middle = changed.len() / 2;
         changed[middle] ^= 1;
-        for (is_rerun, subjects) in [(false, &subjects), (true, &subjects), (true, &other_goal)] {
+        for (is_rerun, calculations) in [(false, &calculations), (true, &calculations), (true, &other_goal)] {
             let (folder, bytes) = (tempdir().unwrap(), if is_rerun { &changed[..] } else { b"MINE" });
             is_rerun.then(|| write(folder.path(), &forces(&sweep(1), 4)));
             fs::create_dir_all(folder.path().join(PLOTS)).unwrap();
             fs::write(folder.path().join(&name), bytes).unwrap();
-            let said = match Output::begin(folder.path(), &made_up::job(subjects.clone())).map(drop) {
+            let said = match Output::begin(folder.path(), &made_up::job(calculations.clone())).map(drop) {
                 Err(error) => error.to_string(),
-                Ok(()) => write(folder.path(), subjects).warnings.concat(),
+                Ok(()) => write(folder.path(), calculations).warnings.concat(),
             };
             assert!(said.contains(&name), "{name}: {said}");
             assert!(fs::read(folder.path().join(&name)).unwrap() == bytes, "{name}");
@@ -165,10 +165,10 @@ fn a_file_that_appears_during_a_run_costs_neither_itself_nor_the_results() {
 #[test]
 fn a_run_with_failures_does_not_cost_better_results() {
     let folder = tempdir().unwrap();
-    write(folder.path(), &Subjects::Fluxes { orbits: sweep(3) });
+    write(folder.path(), &Calculations::Fluxes { orbits: sweep(3) });
     let before = contents(folder.path());
     let failing = |done: usize| {
-        let mut output = filled(folder.path(), &Subjects::Fluxes { orbits: sweep(done) });
+        let mut output = filled(folder.path(), &Calculations::Fluxes { orbits: sweep(done) });
         output.add_failure("an orbit", "its task was cancelled");
         output.finish(&made_up::run(0)).unwrap()
     };
@@ -199,7 +199,7 @@ fn a_list_of_files_that_reaches_beyond_the_folder_removes_nothing() {
 fn results_h5_follows_a_change_of_numbers_alone() {
     let folder = tempdir().unwrap();
     for p in [9.0, 10.0] {
-        write(folder.path(), &Subjects::Fluxes { orbits: vec![orbit(0.0, p, 0.1)] });
+        write(folder.path(), &Calculations::Fluxes { orbits: vec![orbit(0.0, p, 0.1)] });
         assert_eq!(dataset(folder.path(), "orbits/p"), [p]);
     }
 }

@@ -18,7 +18,7 @@ use crate::stages::{Summand, analysis, inspiral};
 use crate::tuning::inspiral::orbit_tolerance;
 
 #[derive(Clone, Debug)]
-pub struct Course {
+pub struct InspiralSpec {
     /// The first orbit, as it was given.
     pub start: Orbit,
     pub evolution: Evolution,
@@ -28,13 +28,13 @@ pub struct Course {
     pub(super) pilot: OnceLock<Outlook>,
 }
 
-impl PartialEq for Course {
+impl PartialEq for InspiralSpec {
     fn eq(&self, other: &Self) -> bool {
         (self.start, self.evolution, self.accuracy) == (other.start, other.evolution, other.accuracy)
     }
 }
 
-impl Course {
+impl InspiralSpec {
     pub fn new(start: Orbit, evolution: Evolution, accuracy: Accuracy) -> Self {
         Self { start, evolution, accuracy, sketch: OnceLock::new(), pilot: OnceLock::new() }
     }
@@ -51,7 +51,7 @@ impl Course {
             (chi - Dd::TAU * (chi / Dd::TAU).floor()).to_f64()
         });
         Problem {
-            start: self.start.with_rising_phi(),
+            start: self.start.with_nonnegative_x(),
             start_chi: start_chi.unwrap_or(0.0),
             evolution: self.evolution.timed_from_start(),
             tolerance: self.accuracy.tolerance,

@@ -1,6 +1,6 @@
 //! One orbit, spin or inspiral of a job, with what is asked of it.
 
-use super::inspiral::{self, Course, Inspiral};
+use super::inspiral::{self, Inspiral, InspiralSpec};
 use super::results::{Fluxes, IscoShift, SelfForce};
 use super::{RunError, Summation, force, isco, rates};
 use crate::engine::{Engine, Node};
@@ -15,13 +15,13 @@ use crate::store::Store;
 use crate::tuning::cost::{self, Cost};
 
 #[derive(Clone, Copy, Debug)]
-pub enum Subject<'a> {
+pub enum Calculation<'a> {
     SelfForce(Orbit, &'a Sampling, &'a InitialPhases),
     Fluxes(Orbit, AnyField),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
     /// An inspiral holds its own accuracy.
-    Inspiral(&'a Course),
+    Inspiral(&'a InspiralSpec),
 }
 
 pub enum Outcome {
@@ -32,22 +32,24 @@ pub enum Outcome {
 }
 
 /// `{:#}` cuts long parameters short.
-impl std::fmt::Display for Subject<'_> {
+impl std::fmt::Display for Calculation<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) => orbit.fmt(out),
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
-            Self::Inspiral(course) => {
-                out.write_str("the inspiral from ").and_then(|()| course.start.fmt(out))
-            }
+            Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.start.fmt(out)),
         }
     }
 }
 
-impl<'a> Subject<'a> {
-    pub fn course(&self) -> Option<&'a Course> {
-        if let Self::Inspiral(course) = self { Some(course) } else { None }
+impl<'a> Calculation<'a> {
+    pub fn field(&self) -> AnyField {
+        if let Self::Fluxes(_, field) = *self { field } else { AnyField::SCALAR }
+    }
+
+    pub fn spec(&self) -> Option<&'a InspiralSpec> {
+        if let Self::Inspiral(spec) = self { Some(spec) } else { None }
     }
 
     /// The sums over modes that the result rests on. For an orbit, its own comes first. For an inspiral they are only those
@@ -59,14 +61,14 @@ impl<'a> Subject<'a> {
             }
             Self::Fluxes(orbit, field) => rates::summations(Summation::of_fluxes(orbit, field, *accuracy)),
             Self::IscoShift(a, method) => isco::summations(&Isco::new(a), method, accuracy),
-            Self::Inspiral(course) => course.expected_summations(),
+            Self::Inspiral(spec) => spec.expected_summations(),
         }
     }
 
     /// The [`summations`](Self::summations), of an inspiral as far as `store` shows which they are.
     pub fn summations_given(&self, accuracy: &Accuracy, store: &Store) -> Vec<Summation> {
         match self {
-            Self::Inspiral(course) => course.summations_given(store),
+            Self::Inspiral(spec) => spec.summations_given(store),
             Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => self.summations(accuracy),
         }
     }
@@ -74,7 +76,7 @@ impl<'a> Subject<'a> {
     /// The expected cost with an empty cache.
     pub fn cost(&self, accuracy: &Accuracy) -> Cost {
         match self {
-            Self::Inspiral(course) => course.cost(),
+            Self::Inspiral(spec) => spec.cost(),
             Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => {
                 self.summations(accuracy).iter().map(Summation::cost).sum()
             }
@@ -86,7 +88,7 @@ impl<'a> Subject<'a> {
         match self {
             Self::SelfForce(orbit, sampling, _) => sampling.count(orbit.is_inclined()),
             Self::Fluxes(..) | Self::IscoShift(..) => 1,
-            Self::Inspiral(course) => course.evolution.samples,
+            Self::Inspiral(spec) => spec.evolution.samples,
         }
     }
 
@@ -96,14 +98,14 @@ impl<'a> Subject<'a> {
             Self::SelfForce(_, sampling, start) => Some(force::samples_node(&summations[0], sampling, start)),
             Self::Fluxes(..) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
-            Self::Inspiral(course) => Some(course.node()),
+            Self::Inspiral(spec) => Some(spec.node()),
         }
     }
 
     /// The cost of the analysis stage, for an orbit or a spin.
     pub fn analysis_cost(&self, summations: &[Summation]) -> Cost {
         let plotted = matches!(self, Self::SelfForce(..))
-            .then(|| plotted_points(summations[0].first_settings().torus()));
+            .then(|| plotted_points(summations[0].first_settings().grid_size()));
         cost::of_analysis(self.rows(), plotted.unwrap_or(0))
     }
 
@@ -112,11 +114,13 @@ impl<'a> Subject<'a> {
             Self::SelfForce(orbit, sampling, start) => {
                 Outcome::SelfForce(Box::new(force::self_force(engine, orbit, sampling, start, accuracy)?))
             }
-            Self::Fluxes(orbit, field) => Outcome::Fluxes(Box::new(force::fluxes(engine, orbit, field, accuracy)?)),
+            Self::Fluxes(orbit, field) => {
+                Outcome::Fluxes(Box::new(force::fluxes(engine, orbit, field, accuracy)?))
+            }
             Self::IscoShift(a, method) => {
                 Outcome::IscoShift(Box::new(isco::shift(engine, a, method, accuracy)?))
             }
-            Self::Inspiral(course) => Outcome::Inspiral(Box::new(inspiral::run(engine, course)?)),
+            Self::Inspiral(spec) => Outcome::Inspiral(Box::new(inspiral::run(engine, spec)?)),
         })
     }
 }
