@@ -8,5 +8,5 @@ source "$(dirname "$0")/setup.sh"
 
 need_rust
 need_python
-for_python maturin build --release --out "$out"
+for_wheel maturin build --release --out "$out"
 maturin sdist --out "$out"

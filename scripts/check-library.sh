@@ -6,16 +6,16 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 need_rust
-options=(--locked --no-default-features)
-crates=$(cargo tree "${options[@]}" --edges normal,build --prefix none)
+alone=(--locked --no-default-features)
+crates=$(cargo tree "${alone[@]}" --edges normal,build --prefix none)
 ! grep -E '^(hdf5|clap|indicatif|ndarray)' <<<"$crates" || fail "The library alone should not need these crates."
 
-export CARGO_PROFILE_DEV_OPT_LEVEL=0
-programs=$(cargo test "${options[@]}" --test 'released_api*' --no-run --message-format json-render-diagnostics |
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0
+programs=$(cargo test "${alone[@]}" --test 'released_api*' --no-run --message-format json-render-diagnostics |
     sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
 while read -r program; do
     "$program" --quiet
-    if has ldd; then linked=$(ldd "$program"); else linked=$(otool -L "$program"); fi
+    linked=$(linked_libraries "$program")
     ! grep hdf5 <<<"$linked" || fail "The library alone should not link libhdf5."
 done <<<"$programs"
 echo "Without its default features the library works, and links no libhdf5."

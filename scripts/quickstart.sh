@@ -6,10 +6,8 @@ source "$(dirname "$0")/setup.sh"
 
 build
 "$pipeline" run isco-shift.yaml
-echo "The program is $pipeline. To put it on your PATH: cargo install --locked --path ." $features
+echo "The program is $pipeline. To use it anywhere, copy it to a folder on your PATH."
 
-need_venv
-echo "Building the Python package into .venv, which takes a few minutes the first time." >&2
-for_python pip install --quiet ".[plot]"
+install_python_package
 readme_example | python -
 echo "For the Python package and the command: source $PWD/.venv/bin/activate"

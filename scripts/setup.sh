@@ -6,6 +6,9 @@ PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:/usr/sbin:/sbin
 # The release binary, and any options that its build needs.
 pipeline=${CARGO_TARGET_DIR:-$PWD/target}/release/pipeline
 features=${FEATURES:+--features=$FEATURES}
+# The options of every build. The crates of the whole workspace ask for slightly more of their dependencies than the
+# command alone, so with these the command, the tests and the Python package share one build of the library.
+options="--release --locked --workspace $features"
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 fail() { printf '%s\n' "$@" >&2; exit 1; }
@@ -67,8 +70,11 @@ need_hdf5() {
 build() {
     need_rust
     need_hdf5
-    cargo build --release --locked $features
+    cargo build $options --bin pipeline
 }
+
+# After a small change this recompiles only a part of the crate. The program may be a little slower, with the same bits.
+compile_incrementally() { export CARGO_INCREMENTAL=1; }
 
 # Puts the virtual environment .venv first on the PATH.
 need_venv() {
@@ -80,11 +86,25 @@ need_venv() {
     PATH=$PWD/.venv/bin:$PATH
 }
 
-# The same, with scripts/requirements.txt in it.
+# Puts .venv first on the PATH, with scripts/requirements.txt in it.
 need_python() {
     need_venv
     echo "Installing into .venv, if missing:" $(cat scripts/requirements.txt) >&2
     pip install --quiet -r scripts/requirements.txt
+}
+
+# Installs the Python package into .venv, from the library that `build` has compiled. It therefore uses the command's HDF5:
+# the options for features and configuration replace those of pyproject.toml, which would compile HDF5 in.
+install_python_package() {
+    local wheels
+    need_venv
+    pip install --quiet "$(grep ^maturin scripts/requirements.txt)"
+    wheels=$(mktemp -d)
+    maturin build --quiet --release --auditwheel skip --compatibility linux --out "$wheels" \
+        --features "kerr-self-force/${FEATURES:-cli}" --config term.quiet=true
+    pip install --quiet --force-reinstall --no-deps "$wheels"/*.whl
+    pip install --quiet "$(echo "$wheels"/*.whl)[plot]"
+    rm -r "$wheels"
 }
 
 # Prints a Python of 3.12 or later. On an older one, pip would take an old and far slower pybhpt.
@@ -117,22 +137,15 @@ g = G(0.9, 10, 0.2, 0.5, 32); M(0, 2, 2, 0, 0, g).solve(g)'
     "$peers/bin/python" -c "$mode"
 }
 
-# Usage: for_python COMMAND... Runs a command that builds the Python package. Its HDF5 is compiled in, so it has a build
-# folder of its own.
-python_target=${CARGO_TARGET_DIR:-$PWD/target}/python
-for_python() { CARGO_TARGET_DIR=$python_target "$@"; }
+# Usage: for_wheel COMMAND... Runs a command that builds the Python package for others. Its HDF5 is compiled in, so it has a
+# build folder of its own.
+wheel_target=${CARGO_TARGET_DIR:-$PWD/target}/wheel
+for_wheel() { CARGO_TARGET_DIR=$wheel_target "$@"; }
+
+linked_libraries() { if has ldd; then ldd "$1"; else otool -L "$1"; fi; }
 
 # Prints the README's Python example.
 readme_example() { sed -n '/^```python$/,/^```$/{/^```/!p}' README.md; }
-
-# Usage: copy_repository FOLDER. Makes a bare repository of the files as they are now, since the checkout may be shallow
-# or have uncommitted changes.
-copy_repository() {
-    local copy=(git --git-dir "$1" --work-tree . -c user.name=check -c user.email= -c commit.gpgsign=false)
-    git init --quiet --bare "$1"
-    "${copy[@]}" add --all
-    "${copy[@]}" commit --quiet --no-verify --message "Copy the checkout"
-}
 
 need_chromium() {
     [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||

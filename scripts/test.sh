@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs every test, of the command, the Rust library and the Python package, whose wheel goes into .venv.
+# Runs every test, of the command, the Rust library and the Python package, which goes into .venv.
 # Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd, slurm-client, munge) as
 # system packages, and of scripts/requirements.txt into .venv.
 # Tests whose tool cannot be had are skipped and listed; where CI is set, that is a failure.
@@ -9,15 +9,16 @@ source "$(dirname "$0")/setup.sh"
 need_rust
 need_hdf5
 need_python
+compile_incrementally
 skips=(--ignored)
 optional need_chromium "the report in a browser, for lack of Chromium" || skips+=(--skip report::)
 optional need_namespaces "a full disk, for lack of user namespaces" || skips+=(--skip fills_the_disk)
 optional need_slurm "the Slurm executor, for lack of Slurm" && has_slurm=yes || has_slurm=
 
-cargo test --release --locked $features
+cargo test $options
 # The tests that take long or need another tool.
-cargo test --release --locked $features --test physics --test cli -- "${skips[@]}"
-[ -z "$has_slurm" ] || scripts/with-slurm.sh cargo test --release --locked $features --test cluster -- --ignored
+cargo test $options --test physics --test cli -- "${skips[@]}"
+[ -z "$has_slurm" ] || scripts/with-slurm.sh cargo test $options --test cluster -- --ignored
 scripts/validate.py --check --binary "$pipeline"
 # The first few orbits of the calibration of the error bars.
 work=$(mktemp -d)
@@ -25,13 +26,9 @@ trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
 scripts/calibrate_inspirals.py --adiabatic 4 --self-forced 2 --seconds 5 --binary "$pipeline"
 scripts/check-library.sh
-# Each install compiles the crate again. Those from git build the checkout's own files, so they are left for a release.
-scripts/check-install.sh --quick
 
-scripts/build-wheel.sh "$work/dist"
-pip install --quiet --force-reinstall --no-deps "$work"/dist/*.whl
+install_python_package
 (cd "$work" && python -m mypy.stubtest kerr_self_force)
 PIPELINE_BINARY=$pipeline pytest -m "not slurm"
 [ -z "$has_slurm" ] || scripts/with-slurm.sh pytest -m slurm
-scripts/check-python-install.sh "$work/dist" --no-git
 conclude

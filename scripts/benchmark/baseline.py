@@ -19,6 +19,10 @@ JOBS = {
     "(0.9, 10, 0.5), tolerance 1e-10": orbit_job(*HEADLINE, tolerance=1e-10),
     "Fluxes of (0.9, 10, 0.8), tolerance 1e-10": orbit_job(0.9, 10, 0.8, analysis="fluxes", tolerance=1e-10),
     "A sweep of 100 orbits at e = 0.1": sweep_job(100),
+    "A sweep of 200 circular orbits": "orbits: [{a: 0.9, p: {from: 4, to: 30, count: 200}, e: 0}]\n",
+    "(0.9, 10, 0.2, 0.5)": "orbits: [{a: 0.9, p: 10, e: 0.2, x: 0.5}]\n",
+    "Fluxes of (0.9, 6, 0.5, 0.5)": "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.5, x: 0.5}]\n",
+    "An inspiral from (0.9, 10, 0.3) to p = 6": "orbits: [{a: 0.9, p: 10, e: 0.3}]\nepsilon: 0.01\nuntil: {p: 6}\n",
     "The ISCO shift at 20 spins": "spins: {from: -0.9, to: 0.9, count: 20}\n",
 }
 

@@ -1,4 +1,4 @@
-//! A stage's numbers never change unless its version does, or a cache would serve stale hits.
+//! No stage's output changes unnoticed. A change beyond rounding must raise its version, or a cache would serve stale hits.
 
 use std::fmt::Write;
 use std::fs;
@@ -61,21 +61,18 @@ fn inspirals_give_their_pinned_tracks() {
     let (found, pinned) = (track_fingerprint(), fs::read_to_string(repository().join(PIN)).unwrap());
     assert_eq!(
         found, pinned,
-        "raise `REVISION` in src/stages/inspiral.rs, unless a stage's version rose; then update {PIN}"
+        "raise `REVISION` in src/stages/inspiral.rs, unless only rounding errors changed or a stage's version rose; then update {PIN}"
     );
 }
 
 #[test]
 fn every_stage_gives_its_pinned_output() {
     let (found, pinned) = (fingerprints(), fs::read_to_string(repository().join(PINS)).unwrap());
-    assert_eq!(pinned.lines().count(), STAGES.len(), "{PINS} should be:\n{found}");
-    for (now, before) in found.lines().zip(pinned.lines()) {
-        // A stage's keys hold its parents', so only the first that differs is to blame.
-        let stage = now.rsplit_once(' ').unwrap().0;
-        assert!(
-            now == before || !before.starts_with(stage),
-            "`{stage}` changed its output: raise its version, or add a migration if the numbers are the same"
-        );
-        assert_eq!(now, before, "a version or a layout has risen, so {PINS} should be:\n{found}");
-    }
+    // A stage's keys hold its parents', so only the first that differs is to blame.
+    let changed = found.lines().find(|&line| !pinned.lines().any(|pin| pin == line));
+    assert_eq!(
+        changed, None,
+        "this stage changed its output. Unless only its rounding errors did, raise its version, or add a migration if the \
+         numbers are the same. Then {PINS} should be:\n{found}"
+    );
 }

@@ -112,6 +112,7 @@ impl FieldEquation for Scalar {
     }
 }
 
+/// Eq. (20).
 fn angular_problems(a: Dd, waves: &[Wave; LANES]) -> [Problem; LANES] {
     let mut problems = waves.map(|Wave { l, m, omega }| Problem { l, m, c2: omega });
     with_fused(
