@@ -6,8 +6,8 @@
 use serde_json::{Value, json};
 
 use super::keys;
-use super::mode_sum::{limit_code, limit_of, precision_code, precision_of};
-use super::tables::{self, Table};
+use super::mode_sum::{LIMITS, PRECISIONS};
+use super::tables::{self, Table, code_of, from_code};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::Dd;
 use crate::physics::inspiral::Problem;
@@ -71,9 +71,9 @@ impl Record for Evolved {
         let values = [
             ("ended_by", track.ending.code()),
             ("achieved", convergence.achieved),
-            ("limit", limit_code(convergence.limited_by)),
+            ("limit", code_of(convergence.limited_by, LIMITS)),
             ("l_max", f64::from(convergence.l_max)),
-            ("precision", precision_code(convergence.precision)),
+            ("precision", code_of(convergence.precision, PRECISIONS)),
             ("modes", used.modes as f64),
             ("projected", used.projected as f64),
         ];
@@ -111,9 +111,9 @@ impl Record for Evolved {
         };
         let convergence = Convergence {
             l_max: (value("l_max")? as u32).min(MAX_L),
-            precision: precision_of(value("precision")?)?,
+            precision: from_code(value("precision")?, PRECISIONS)?,
             achieved: value("achieved")?,
-            limited_by: limit_of(value("limit")?)?,
+            limited_by: from_code(value("limit")?, LIMITS)?,
         };
         Some(Self { track, used, convergence })
     }

@@ -9,7 +9,7 @@ use super::bundle_stage::{BundleNodes, PerBundleStage};
 use super::columns::{
     CHANNELS, COEFFICIENTS, COMPONENTS, ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns,
 };
-use super::tables::{self, Table};
+use super::tables::{self, Table, code_of, from_code};
 use super::{RefinedGrid, Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision};
@@ -50,39 +50,22 @@ const PARAMETERS: Table<{ Component::COUNT }> = Table("parameters", COMPONENTS);
 const ISCO_L_MODES: Table<{ IscoQuantity::COUNT }> = Table("l_modes", ISCO_QUANTITIES);
 const ISCO_PARAMETERS: Table<{ Coefficient::COUNT }> = Table("parameters", COEFFICIENTS);
 
-/// Defines `$name`, the stored code of each value of a type, and `$inverse`, the value of each code.
-macro_rules! codes {
-    ($name:ident, $inverse:ident, $type:ty { $($code:literal => [$($value:tt)+],)+ }) => {
-        pub(super) fn $name(value: $type) -> f64 {
-            match value {
-                $($($value)+ => $code,)+
-            }
-        }
-
-        pub(super) fn $inverse(code: f64) -> Option<$type> {
-            [$($($value)+),+].into_iter().find(|&value| $name(value) == code)
-        }
-    };
-}
+/// The values of a type, by their stored codes. A new value goes last.
+pub(super) const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::DoubleDouble];
+pub(super) const LIMITS: [Option<Limit>; 7] = [
+    None,
+    Some(Limit::Tail),
+    Some(Limit::Rounding),
+    Some(Limit::Truncation),
+    Some(Limit::Interpolation),
+    Some(Limit::Extrapolation),
+    Some(Limit::BetweenOrbits),
+];
 
 /// The sources by their stored codes. The whirl of an eccentric one is stored apart.
 fn sources(whirl: Whirl) -> [Source; 4] {
     [Source::Eccentric(whirl), Source::Circular, Source::Linearized, Source::Spherical]
 }
-
-codes!(precision_code, precision_of, Precision {
-    0.0 => [Precision::Double],
-    1.0 => [Precision::DoubleDouble],
-});
-codes!(limit_code, limit_of, Option<Limit> {
-    0.0 => [None],
-    1.0 => [Some(Limit::Tail)],
-    2.0 => [Some(Limit::Rounding)],
-    3.0 => [Some(Limit::Truncation)],
-    4.0 => [Some(Limit::Interpolation)],
-    5.0 => [Some(Limit::Extrapolation)],
-    6.0 => [Some(Limit::BetweenOrbits)],
-});
 
 pub fn node(orbit: &Orbit, first: &Settings, summand: &Summand, accuracy: &Accuracy) -> Node {
     let all = BundleNodes::new(orbit, summand.field(), *first).of(None);
@@ -175,11 +158,10 @@ impl Record for Summed {
     fn to_arrays(&self) -> Arrays {
         let Self { settings, convergence, .. } = self;
         let whirl = if let Source::Eccentric(whirl) = settings.source { whirl } else { Whirl::Brief };
-        let source = sources(whirl).into_iter().take_while(|&source| source != settings.source).count();
         let RefinedGrid { coarse, refinement } = settings.grid.unwrap_or_default();
         let values = [
-            ("source", source as f64),
-            ("precision", precision_code(settings.precision)),
+            ("source", code_of(settings.source, sources(whirl))),
+            ("precision", code_of(settings.precision, PRECISIONS)),
             ("threshold", settings.threshold),
             ("intervals", coarse.intervals as f64),
             ("refinement", f64::from(refinement)),
@@ -189,7 +171,7 @@ impl Record for Summed {
             ("modes", self.modes as f64),
             ("l_max", f64::from(convergence.l_max)),
             ("achieved", convergence.achieved),
-            ("limit", limit_code(convergence.limited_by)),
+            ("limit", code_of(convergence.limited_by, LIMITS)),
             ("order", self.sum.order() as f64),
         ];
         let mut arrays = Arrays::default();
@@ -231,13 +213,14 @@ impl Record for Summed {
         let value = |name| tables::value::<f64>(arrays, SETTINGS, name);
         let count =
             |name, most: f64| value(name).filter(|value| (0.0..=most).contains(value)).map(|v| v as usize);
-        let (precision, l_max) = (precision_of(value("precision")?)?, count("l_max", f64::from(MAX_L))?);
+        let (precision, l_max) =
+            (from_code(value("precision")?, PRECISIONS)?, count("l_max", f64::from(MAX_L))?);
         let coarse =
             GridSize { intervals: count("intervals", 4096.0)?, polar_points: count("polar_points", 4096.0)? };
         let grid = RefinedGrid { coarse, refinement: count("refinement", 8.0)? as u32 };
         let whirl = if WHIRLS_LONG.is_in(arrays) { Whirl::Long } else { Whirl::Brief };
         let settings = Settings {
-            source: sources(whirl)[count("source", 3.0)?],
+            source: from_code(value("source")?, sources(whirl))?,
             precision,
             threshold: value("threshold")?,
             grid: arrays.columns(SUMS.0).map(|_| grid),
@@ -254,7 +237,7 @@ impl Record for Summed {
                 l_max: l_max as u32,
                 precision,
                 achieved: value("achieved")?,
-                limited_by: limit_of(value("limit")?)?,
+                limited_by: from_code(value("limit")?, LIMITS)?,
             },
             fluxes: PerConserved::from_array(fluxes).map(|[infinity, horizon, error]| Flux {
                 infinity,

@@ -81,12 +81,21 @@ pub fn put_values<T: Real, const N: usize>(
     Table(table, values.map(|(name, _)| name)).put(arrays, [values.map(|(_, value)| value)]);
 }
 
-/// One of those values, if it is there and finite.
+/// One of the values that [`put_values`] stored, if it is there and finite.
 pub fn value<T: Real>(arrays: &Arrays, table: &str, name: &str) -> Option<T> {
     let ((shape, words), columns) = (arrays.reals(table)?, arrays.columns(table)?);
     let place =
         columns.iter().position(|column| column == name).filter(|_| shape == [1, columns.len(), T::WORDS])?;
     Some(cell::<T>(words, place)).filter(|value| value.to_dd().is_finite())
+}
+
+/// The place of a value among `all` of its type, by which it is stored.
+pub fn code_of<V: PartialEq, const N: usize>(value: V, all: [V; N]) -> f64 {
+    all.iter().take_while(|&other| *other != value).count() as f64
+}
+
+pub fn from_code<V, const N: usize>(code: f64, all: [V; N]) -> Option<V> {
+    (0..).zip(all).find_map(|(place, value)| (f64::from(place) == code).then_some(value))
 }
 
 /// The number in one column of a row of words.

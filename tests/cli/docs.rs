@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 use crate::support::{Outcome, PROGRAM, Scratch, file_name, files, has_extension, repository};
 
 /// The starts of the paths of what CI, the release checks and the benchmark run.
-const RUNNERS: &[&str] = &[".ci/run", "scripts/check-release.sh", "scripts/benchmark", "tests/cli/archive.rs"];
+const RUNNERS: &[&str] =
+    &[".ci/run", "scripts/check-release.sh", "scripts/benchmark", "tests/cli/archive.rs"];
 /// Pages whose commands another test runs.
 const TESTED_ELSEWHERE: &[&str] = &["cluster.md"];
 

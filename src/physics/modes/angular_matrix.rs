@@ -4,15 +4,12 @@
 //! diagonal l(l+1) − c² (c_l² + c_{l+1}²),   off-diagonal −c² c_{l+1} c_{l+2}.
 //! ```
 //!
-//! `N` matrices are held side by side, so that their divisions overlap. No lane's bits depend on the others.
+//! `N` matrices of one l̂ and m are held side by side, so that their divisions overlap.
 
 use std::array::from_fn;
 
 use super::spherical::{L_LIMIT, Spherical, spherical};
-use crate::numerics::{Dd, Real, with_fused};
-
-/// The diagonal of the rows that a lane lacks. Nothing couples to them.
-const ABSENT: f64 = 1e30;
+use crate::numerics::{Dd, Real};
 
 #[derive(Clone, Copy)]
 pub struct Problem {
@@ -33,9 +30,8 @@ struct Row<T, const N: usize> {
 pub struct Matrix<T, const N: usize> {
     rows: Vec<Row<T, N>>,
     vectors: Vec<[T; N]>,
-    /// The row of l̂, and the number of rows that each lane has below it.
-    own: usize,
-    below: [f64; N],
+    /// The row of l̂.
+    pub own: usize,
     /// The row at which the continued fractions from both ends meet.
     twist: usize,
 }
@@ -49,72 +45,34 @@ pub struct Sweep<T, const N: usize> {
     pub is_at_own_l: bool,
 }
 
-/// The rows below and above l̂, up to where the eigenvector is `negligible`. The off-diagonal entries are below 0.3 c², and
-/// −c² ≤ λ − l̂(l̂+1) ≤ 0.
-#[inline(always)]
-fn reach<const N: usize>(problems: &[Problem; N], negligible: f64) -> [[f64; N]; 2] {
-    let (mut c2, mut odd, mut rooms) = ([0.0; N], [0.0; N], [[0.0; N]; 2]);
-    for (lane, &Problem { l, m, c2: square }) in problems.iter().enumerate() {
-        (c2[lane], odd[lane]) = (square.hi, f64::from(2 * l + 1));
-        (rooms[0][lane], rooms[1][lane]) = (f64::from(l - m), f64::from(L_LIMIT - 1 - l));
+/// The number of rows from l̂ in the direction `sign`, up to where the eigenvector is `negligible` or l has gone by `room`.
+/// The off-diagonal entries are below 0.3 c², and −c² ≤ λ − l̂(l̂+1) ≤ 0.
+fn rows_needed(l: i32, c2: f64, negligible: f64, sign: i32, room: i32) -> i32 {
+    let (off_diagonal, mut size, mut rows) = (0.3 * c2, 1.0, 0);
+    while size * off_diagonal > negligible && 2 * (rows + 1) <= room {
+        rows += 1;
+        let gap = f64::from(2 * rows * (2 * (l + sign * rows) + 1)) - c2 - off_diagonal;
+        size *= off_diagonal / gap.max(off_diagonal);
     }
-    let (mut sizes, mut counts, mut distance) = ([[1.0; N]; 2], [[0.0; N]; 2], 0.0);
-    loop {
-        distance += 2.0;
-        let mut is_any_open = false;
-        for (way, signed) in [-distance, distance].into_iter().enumerate() {
-            for lane in 0..N {
-                let off = 0.3 * c2[lane];
-                let is_open = (sizes[way][lane] * off > negligible) & (distance <= rooms[way][lane]);
-                let gap = (distance * (odd[lane] + signed)).abs() - c2[lane] - off;
-                let size = sizes[way][lane] * (off / if gap > off { gap } else { off });
-                sizes[way][lane] = if is_open { size } else { 0.0 };
-                counts[way][lane] += if is_open { 1.0 } else { 0.0 };
-                is_any_open |= is_open;
-            }
-        }
-        if !is_any_open {
-            return counts;
-        }
-    }
+    rows
 }
 
 impl<T: Real, const N: usize> Matrix<T, N> {
-    /// Several problems must be of one l̂ and m.
     pub fn new(problems: &[Problem; N], negligible: f64) -> Self {
-        let [below, above] = with_fused(
-            #[inline(always)]
-            || reach(problems, negligible),
-        );
-        let [own, beyond] = [below, above].map(|counts| {
-            counts.into_iter().fold(0.0, |most, count| if count > most { count } else { most }) as i32
-        });
         let (Problem { l, m, .. }, factors) = (problems[0], problems.map(|problem| T::from_dd(-problem.c2)));
-        let table =
-            &spherical(m, l + 2 * beyond)[((l - m) / 2 - own) as usize..][..(own + 1 + beyond) as usize];
-        let row = |(index, entry): (usize, &Spherical)| {
-            let step = index as i32 - own;
-            let (place, excess) = (f64::from(step), f64::from(2 * step * (2 * (l + step) + 1)));
-            let mut row = Row { diagonal: [T::from_f64(ABSENT); N], to_next: [T::default(); N] };
-            for lane in 0..N {
-                let (diagonal, to_next) = (
-                    factors[lane] * T::from_dd(entry.diagonal) + excess,
-                    factors[lane] * T::from_dd(entry.to_next),
-                );
-                let is_reached = -below[lane] <= place;
-                row.diagonal[lane] =
-                    if is_reached & (place <= above[lane]) { diagonal } else { row.diagonal[lane] };
-                row.to_next[lane] =
-                    if is_reached & (place < above[lane]) { to_next } else { row.to_next[lane] };
+        let c2 = problems.iter().map(|problem| problem.c2.hi).fold(0.0, f64::max);
+        let below = rows_needed(l, c2, negligible, -1, l - m);
+        let above = rows_needed(l, c2, negligible, 1, L_LIMIT - 1 - l);
+        let table = &spherical(m, l + 2 * above)[((l - m) / 2 - below) as usize..];
+        let row = |(step, entry): (i32, &Spherical)| {
+            let excess = f64::from(2 * step * (2 * (l + step) + 1));
+            Row {
+                diagonal: from_fn(|lane| factors[lane] * T::from_dd(entry.diagonal) + excess),
+                to_next: from_fn(|lane| factors[lane] * T::from_dd(entry.to_next)),
             }
-            row
         };
-        let (rows, own): (Vec<_>, _) = (table.iter().enumerate().map(row).collect(), own as usize);
-        Self { vectors: vec![[T::default(); N]; rows.len()], rows, own, below, twist: own }
-    }
-
-    pub fn rows_below(&self, lane: usize) -> f64 {
-        self.below[lane]
+        let (rows, own): (Vec<_>, _) = ((-below..=above).zip(table).map(row).collect(), below as usize);
+        Self { vectors: vec![[T::default(); N]; rows.len()], rows, own, twist: own }
     }
 
     /// The step in l/2 from l̂ to the first row, and the latest sweep's vector.

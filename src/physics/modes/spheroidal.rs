@@ -164,7 +164,7 @@ fn shifts_of<T: Real, const N: usize>(problems: &[Problem; N]) -> Option<[T; N]>
                 continue;
             }
             let (shift, defect, norm_squared) = (shifts[lane], sweep.defect[lane], sweep.norm_squared[lane]);
-            let (index, negative) = (matrix.rows_below(lane), sweep.negative_pivots[lane]);
+            let (index, negative) = (matrix.own as f64, sweep.negative_pivots[lane]);
             let next = shift + defect / norm_squared;
             if negative == index && defect * defect <= 1e-16 * norm_squared * problems[lane].c2.hi {
                 (shifts[lane], is_open[lane]) = (next, false);

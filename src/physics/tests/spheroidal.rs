@@ -86,18 +86,23 @@ proptest! {
         prop_assert!((overlap(&double, &one).hi.abs() - 1.0).abs() < 1e-14);
     }
 
-    /// Stored modes have the bits of a harmonic that was solved by itself.
     #[test]
-    fn a_harmonic_does_not_depend_on_the_other_lanes(m in 0..40, k in 0..40, c in -12.0..12.0, step in 0.0..1.0) {
+    fn a_harmonic_depends_on_the_other_lanes_only_by_rounding(m in 0..40, k in 0..40, c in -12.0..12.0, step in 0.0..1.0) {
         fn check<T: Real>(waves: [Wave; LANES]) {
-            let harmonics = |waves: &[Wave; LANES]| Scalar.harmonics::<T>(Dd::ONE, waves, Scalar.eigenvalue_shifts(Dd::ONE, waves));
-            let (shifts, together) = (Scalar.eigenvalue_shifts::<T>(Dd::ONE, &waves), harmonics(&waves));
+            let solve = |waves: &[Wave; LANES], lane: usize| {
+                let shifts = Scalar.eigenvalue_shifts::<T>(Dd::ONE, waves);
+                (shifts[lane], Vec::from_iter(Scalar.harmonics(Dd::ONE, waves, shifts).terms(lane)))
+            };
             for lane in 0..LANES {
                 // Lanes of different l̂ are solved one by one.
                 let mut mixed = waves;
                 mixed[(lane + 1) % LANES].l += 2;
-                assert_eq!(Scalar.eigenvalue_shifts::<T>(Dd::ONE, &mixed)[lane], shifts[lane]);
-                assert!(harmonics(&mixed).terms(lane).eq(together.terms(lane)));
+                let ((shift, alone), (expected, together)) = (solve(&mixed, lane), solve(&waves, lane));
+                assert!((shift - expected).to_f64().abs() <= 16.0 * T::EPSILON * waves[lane].omega.hi.powi(2));
+                for (l, b) in together {
+                    let other = alone.iter().find(|&&(at, _)| at == l).map_or(T::default(), |&(_, b)| b);
+                    assert!((b - other).to_f64().abs() < 200.0 * T::EPSILON);
+                }
             }
         }
         let waves = std::array::from_fn(|lane| Wave { l: m + k, m, omega: Dd::exact(c + step * lane as f64) });
