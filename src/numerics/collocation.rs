@@ -32,9 +32,8 @@ pub struct Step<const N: usize> {
 
 fn combined<const N: usize>(weights: &[f64], vectors: &[[f64; N]], factor: f64) -> [f64; N] {
     let terms = weights.iter().zip(vectors);
-    terms
-        .fold([0.0; N], |sum, (weight, vector)| from_fn(|i| sum[i] + weight * vector[i]))
-        .map(|sum| sum * factor)
+    let sums = terms.fold([0.0; N], |sum, (weight, vector)| from_fn(|i| sum[i] + weight * vector[i]));
+    sums.map(|sum| sum * factor)
 }
 
 /// The largest ratio of an error to what is `allowed` of it; infinite for a NaN.
@@ -100,10 +99,8 @@ impl Collocation {
                     self.to_series.iter().map(|weights| combined(weights, &slopes, 0.5 * length)).collect();
                 let tail = |i: usize| series.iter().rev().take(3).map(|term| term[i].abs()).sum::<f64>();
                 let state = |(&s, change): (&f64, &[f64; N])| (s, from_fn(|i| origin[i] + change[i]));
-                let (points, error) = (
-                    places.iter().zip(&changes).map(state).collect(),
-                    from_fn(|i| tail(i) + ratio * moved[i]),
-                );
+                let points = places.iter().zip(&changes).map(state).collect();
+                let error = from_fn(|i| tail(i) + ratio * moved[i]);
                 return Ok(Some(Step { start, length, series, points, change, error }));
             }
         }

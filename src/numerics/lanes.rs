@@ -10,16 +10,6 @@ impl<V: Vector> Lanes<f64, V> for V {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn unpack(isa: V::Isa, pack: &F64x8) -> Self {
-        V::load(isa, pack)
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn pack(self) -> F64x8 {
-        self.store()
-    }
-
-    #[cfg_attr(optimized, inline(always))]
     fn unpack_at(isa: V::Isa, pack: &F64x8, part: usize) -> Self {
         V::load_at(isa, pack, part)
     }
@@ -27,11 +17,6 @@ impl<V: Vector> Lanes<f64, V> for V {
     #[cfg_attr(optimized, inline(always))]
     fn pack_at(self, pack: &mut F64x8, part: usize) {
         self.store_at(pack, part);
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn widened(_: V::Isa, word: V) -> Self {
-        word
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -67,16 +52,6 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn unpack(isa: V::Isa, pack: &DoubleDouble<F64x8>) -> Self {
-        Self { hi: V::load(isa, &pack.hi), lo: V::load(isa, &pack.lo) }
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn pack(self) -> DoubleDouble<F64x8> {
-        DoubleDouble { hi: self.hi.store(), lo: self.lo.store() }
-    }
-
-    #[cfg_attr(optimized, inline(always))]
     fn unpack_at(isa: V::Isa, pack: &DoubleDouble<F64x8>, part: usize) -> Self {
         Self { hi: V::load_at(isa, &pack.hi, part), lo: V::load_at(isa, &pack.lo, part) }
     }
@@ -85,11 +60,6 @@ impl<V: Vector> Lanes<Dd, V> for DoubleDouble<V> {
     fn pack_at(self, pack: &mut DoubleDouble<F64x8>, part: usize) {
         self.hi.store_at(&mut pack.hi, part);
         self.lo.store_at(&mut pack.lo, part);
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn widened(isa: V::Isa, word: V) -> Self {
-        Self { hi: word, lo: V::splat(isa, 0.0) }
     }
 
     #[cfg_attr(optimized, inline(always))]

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Real, Wide};
+use super::{Pack, Real, Wide};
 
 /// A series by its coefficients, from the constant term. A result has as many terms as the shorter operand.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,7 +22,7 @@ impl<T: Real> PowerSeries<T> {
     /// The coefficients in packs, without the highest ones if they vanish in every lane.
     pub fn packed(&self) -> Vec<T::Pack> {
         let terms = self.0.iter().rposition(|&term| term != Wide::default()).map_or(0, |last| last + 1);
-        self.0[..terms].iter().map(Wide::pack).collect()
+        self.0[..terms].iter().map(|term| Pack::from_array(&term.0)).collect()
     }
 
     pub fn squared(&self) -> Self {
@@ -43,9 +43,8 @@ impl<T: Real> Mul for &PowerSeries<T> {
     type Output = PowerSeries<T>;
 
     fn mul(self, other: Self) -> Self::Output {
-        PowerSeries(
-            (0..self.0.len().min(other.0.len())).map(|power| self.product_term(other, power)).collect(),
-        )
+        let terms = self.0.len().min(other.0.len());
+        PowerSeries((0..terms).map(|power| self.product_term(other, power)).collect())
     }
 }
 

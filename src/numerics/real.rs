@@ -29,24 +29,29 @@ pub trait Real:
     type Pack: Pack<Self>;
     type Lanes<V: Vector>: Lanes<Self, V>;
 
-    fn from_f64(value: f64) -> Self;
     fn from_dd(value: Dd) -> Self;
-    fn to_f64(self) -> f64;
     fn to_dd(self) -> Dd;
     fn ln(self) -> Self;
     fn sin_cos(self) -> (Self, Self);
     fn erfc(self) -> Self;
+
+    #[cfg_attr(optimized, inline(always))]
+    fn from_f64(value: f64) -> Self {
+        Self::from_dd(Dd::exact(value))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn to_f64(self) -> f64 {
+        self.to_dd().hi
+    }
 }
 
 /// Eight numbers of type `T` in registers.
 pub trait Lanes<T: Real, V: Vector>: Arithmetic {
     fn fill(isa: V::Isa, value: T) -> Self;
-    fn unpack(isa: V::Isa, pack: &T::Pack) -> Self;
-    fn pack(self) -> T::Pack;
-    /// Loads one [part](Vector::Part) of a pack, which `pack_at` stores.
+    /// Loads one [part](Vector::Part) of a pack, which `pack_at` stores. A whole vector is its own part 0.
     fn unpack_at(isa: V::Isa, pack: &T::Pack, part: usize) -> Self;
     fn pack_at(self, pack: &mut T::Pack, part: usize);
-    fn widened(isa: V::Isa, word: V) -> Self;
     fn rounded(value: DoubleDouble<V>) -> Self;
     fn precise(self, isa: V::Isa) -> DoubleDouble<V>;
     /// The nearest `f64` in each lane.
@@ -59,6 +64,23 @@ pub trait Lanes<T: Real, V: Vector>: Arithmetic {
     fn constant(isa: V::Isa, value: f64) -> Self {
         Self::fill(isa, T::from_f64(value))
     }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn widened(isa: V::Isa, word: V) -> Self {
+        Self::rounded(DoubleDouble { hi: word, lo: V::splat(isa, 0.0) })
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unpack(isa: V::Isa, pack: &T::Pack) -> Self {
+        Self::unpack_at(isa, pack, 0)
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn pack(self) -> T::Pack {
+        let mut pack = T::Pack::default();
+        self.pack_at(&mut pack, 0);
+        pack
+    }
 }
 
 impl Real for f64 {
@@ -70,18 +92,8 @@ impl Real for f64 {
     type Lanes<V: Vector> = V;
 
     #[cfg_attr(optimized, inline(always))]
-    fn from_f64(value: f64) -> Self {
-        value
-    }
-
-    #[cfg_attr(optimized, inline(always))]
     fn from_dd(value: Dd) -> Self {
         value.hi
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn to_f64(self) -> f64 {
-        self
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -111,18 +123,8 @@ impl Real for Dd {
     type Lanes<V: Vector> = DoubleDouble<V>;
 
     #[cfg_attr(optimized, inline(always))]
-    fn from_f64(value: f64) -> Self {
-        Self::exact(value)
-    }
-
-    #[cfg_attr(optimized, inline(always))]
     fn from_dd(value: Dd) -> Self {
         value
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn to_f64(self) -> f64 {
-        self.hi
     }
 
     #[cfg_attr(optimized, inline(always))]

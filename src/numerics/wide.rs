@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{LANES, Pack, Real};
+use super::{LANES, Real};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wide<T>(pub [T; LANES]);
@@ -10,10 +10,6 @@ pub struct Wide<T>(pub [T; LANES]);
 impl<T: Real> Wide<T> {
     pub fn number(value: f64) -> Self {
         Self([T::from_f64(value); LANES])
-    }
-
-    pub fn pack(&self) -> T::Pack {
-        Pack::from_fn(|lane| self.0[lane])
     }
 }
 
