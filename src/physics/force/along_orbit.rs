@@ -103,10 +103,8 @@ impl<T: Real> ForceAlongOrbit<T> {
         match sampling {
             Sampling::Torus { chi, chi_theta } => {
                 let chi_theta = if self.geodesic.orbit.is_inclined() { &chi_theta[..] } else { &[Dd::ZERO] };
-                let latitudes: Vec<_> = chi_theta
-                    .iter()
-                    .map(|&angle| (angle, self.geodesic.polar.point(in_turns(angle))))
-                    .collect();
+                let latitude = |&angle: &Dd| (angle, self.geodesic.polar.point(in_turns(angle)));
+                let latitudes: Vec<_> = chi_theta.iter().map(latitude).collect();
                 let of_chi = |&chi: &Dd| self.around(chi, self.geodesic.at_chi(in_turns(chi)), &latitudes);
                 chi.par_iter().flat_map_iter(of_chi).collect()
             }
@@ -163,12 +161,8 @@ impl<T: Real> ForceAlongOrbit<T> {
     }
 
     /// The change of mass is Eq. (9). The paper's Eq. (108) has only its dissipative part.
-    fn sample(
-        &self,
-        ring: &Ring<T>,
-        Event { radial, polar, t, phi }: Event,
-        [chi, chi_theta]: [Dd; 2],
-    ) -> ForceSample {
+    fn sample(&self, ring: &Ring<T>, event: Event, [chi, chi_theta]: [Dd; 2]) -> ForceSample {
+        let Event { radial, polar, t, phi } = event;
         let Components { field, t: f_t, r: f_r, phi: f_phi, theta: f_theta } = self.components(ring, &polar);
         let orbit = &self.geodesic.orbit;
         let is_start = (radial.anomaly.hi == 0.0 || orbit.is_circular()) && polar.anomaly.hi == 0.0;
@@ -247,19 +241,12 @@ impl<T: Real> ForceAlongOrbit<T> {
         let (constants, a2, latitudes) =
             (&geodesic.constants, geodesic.orbit.a.squared(), grid_size.latitudes(geodesic));
         let mut losses = PerConserved::<Dd>::default();
-        for (j, (point, row)) in geodesic
-            .half_orbit(grid_size.intervals)
-            .iter()
-            .zip(self.grid.points.chunks(grid_size.columns()))
-            .enumerate()
-        {
-            let share = if grid_size.kind().is_eccentric() && (j == 0 || j == grid_size.intervals) {
-                0.5
-            } else {
-                1.0
-            };
+        let rows = self.grid.points.chunks(grid_size.columns());
+        for (j, (point, row)) in geodesic.half_orbit(grid_size.intervals).iter().zip(rows).enumerate() {
+            let is_end = grid_size.kind().is_eccentric() && (j == 0 || j == grid_size.intervals);
+            let share = if is_end { 0.5 } else { 1.0 };
             // dλ/dt, times the weight of this radius.
-            let radial = geodesic.stretch(point.r) / point.r.sqrt() * geodesic.motion.elliptic_weight * share;
+            let radial = geodesic.mino_rate(point.r) * geodesic.motion.elliptic_weight * share;
             for (force, at) in row.iter().zip(&latitudes) {
                 let Components { field, t, phi: along, theta: across, .. } =
                     force.part(Part::Dissipative).map(|one| one.value);

@@ -83,20 +83,13 @@ impl<T: Real> FieldGrid<T> {
 
     /// The largest of the cells, each relative to its scale.
     pub fn relative_size(&self, cells: &[Components<Cell<T>>]) -> f64 {
-        let of_radius = |(at, row): (&Radius<T>, &[Components<Cell<T>>])| {
+        let mut largest = 0.0_f64;
+        for (at, row) in self.radii.iter().zip(cells.chunks(self.grid_size.columns())).step_by(self.stride) {
             let scales = self.scales.of_components(at.r);
-            let sizes = self
-                .grid_size
-                .components()
-                .iter()
-                .flat_map(|&of| row.iter().map(move |cells| cells[of].size() / scales[of]));
-            sizes.fold(0.0, f64::max)
-        };
-        self.radii
-            .iter()
-            .zip(cells.chunks(self.grid_size.columns()))
-            .step_by(self.stride)
-            .map(of_radius)
-            .fold(0.0, f64::max)
+            for &of in self.grid_size.components() {
+                largest = row.iter().map(|cells| cells[of].size() / scales[of]).fold(largest, f64::max);
+            }
+        }
+        largest
     }
 }

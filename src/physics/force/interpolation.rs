@@ -33,12 +33,8 @@ impl SpectrumEnd {
         sizes.truncate(run);
         let ratio = if last > 0.0 { libm::pow(last / before, trusted_decay / run as f64) } else { 0.0 };
         let is_noise = last <= noise_share * noise;
-        Self {
-            sizes,
-            ratio: ratio.min(if is_noise { slowest_noise } else { slowest }),
-            is_noise,
-            ceiling: None,
-        }
+        let ratio = ratio.min(if is_noise { slowest_noise } else { slowest });
+        Self { sizes, ratio, is_noise, ceiling: None }
     }
 
     /// The highest harmonics of the sum of the moduli of these series in ξ.
@@ -83,18 +79,14 @@ pub fn on_torus<T: Real>(
         SpectrumEnd::in_radius(series, noise[channel])
     };
     let in_latitude = |channel| SpectrumEnd::in_latitude(&series[channel], grid_size, noise[channel]);
-    PerCycle {
-        radial: if grid_size.kind().is_eccentric() {
-            errors(&Channels::from_fn(in_radius))
-        } else {
-            Channels::default()
-        },
-        polar: if grid_size.kind().is_inclined() {
-            errors(&Channels::from_fn(in_latitude))
-        } else {
-            Channels::default()
-        },
+    let mut bounds = PerCycle::default();
+    if grid_size.kind().is_eccentric() {
+        bounds.radial = errors(&Channels::from_fn(in_radius));
     }
+    if grid_size.kind().is_inclined() {
+        bounds.polar = errors(&Channels::from_fn(in_latitude));
+    }
+    bounds
 }
 
 fn errors(ends: &Channels<SpectrumEnd>) -> Channels<f64> {

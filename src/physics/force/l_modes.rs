@@ -20,10 +20,6 @@ impl QuantitySet {
             Self::Coefficients => Coefficient::COUNT,
         }
     }
-
-    fn holds<Q: Quantity>(self) -> bool {
-        Q::SETS.contains(&self)
-    }
 }
 
 /// Something that has l-modes.
@@ -101,18 +97,16 @@ impl<T: Real> LModeSums<T> {
 
     /// Each l with its cell of `quantity` at `point`.
     pub fn modes_of<Q: Quantity>(&self, quantity: Q, point: usize) -> impl Iterator<Item = (i32, &Cell<T>)> {
-        assert!(self.set.holds::<Q>());
+        assert!(Q::SETS.contains(&self.set));
         self.by_l().map(move |(l, cells)| (l, &cells[point * self.set.count() + quantity.index()]))
     }
 
     /// Each l with its largest cell, relative to the `scale` of each quantity.
     pub fn sizes<Q: Quantity>(&self, scale: impl Fn(Q) -> f64) -> impl Iterator<Item = (i32, f64)> {
-        assert!(self.set.holds::<Q>());
+        assert!(Q::SETS.contains(&self.set));
         self.by_l().map(move |(l, cells)| {
-            let sizes = cells
-                .iter()
-                .zip(Q::ALL[..self.set.count()].iter().cycle())
-                .map(|(cell, &of)| cell.size() / scale(of));
+            let quantities = Q::ALL[..self.set.count()].iter().cycle();
+            let sizes = cells.iter().zip(quantities).map(|(cell, &of)| cell.size() / scale(of));
             (l, sizes.fold(0.0, f64::max))
         })
     }
@@ -137,7 +131,7 @@ impl<T: Real> LModeSums<T> {
 
     /// Adds to `l` the `cell` of each point and quantity.
     pub fn add_at<Q: Quantity, U: Real>(&mut self, l: i32, cell: impl Fn(usize, Q) -> Cell<U>) {
-        assert!(self.set.holds::<Q>());
+        assert!(Q::SETS.contains(&self.set));
         let count = self.set.count();
         for (point, sums) in self.widen_to(l).chunks_exact_mut(count).enumerate() {
             sums.iter_mut().zip(Q::ALL).for_each(|(sum, &quantity)| sum.add(&cell(point, quantity)));

@@ -40,11 +40,8 @@ pub struct ForceSum {
 
 impl ForceSum {
     pub fn grid(&self) -> ForceGrid {
-        ForceGrid {
-            grid_size: self.grid_size,
-            points: self.points.clone(),
-            interpolation: self.interpolation,
-        }
+        let Self { grid_size, interpolation, .. } = *self;
+        ForceGrid { grid_size, points: self.points.clone(), interpolation }
     }
 }
 
@@ -99,16 +96,11 @@ impl RawModes<'_> {
                 let (point, sin_theta) = (j * columns + column, latitude.sin_theta.hi);
                 let (parameters, of_missing) =
                     (&grid.parameters[point], Components { phi: of_missing.phi * sin_theta, ..of_missing });
+                let asymmetry_of = |l| asymmetries.get(tier_of(l)).copied().unwrap_or_default();
                 let of_part = |part: Part| {
                     let mut series = Components::<Series>::default();
                     for &of in grid.grid_size.components() {
-                        let counterterm = |l| {
-                            parameters.counterterm(
-                                of,
-                                l,
-                                asymmetries.get(tier_of(l)).copied().unwrap_or_default(),
-                            )
-                        };
+                        let counterterm = |l| parameters.counterterm(of, l, asymmetry_of(l));
                         series[of] = self.series::<T>(
                             (part, of),
                             point,
@@ -185,12 +177,8 @@ pub fn force<T: Real>(
 
 /// The modes of every channel, by l and then by point.
 pub fn by_l(series: &[Channels<Series>]) -> Vec<Vec<Channels<Dd>>> {
-    let of_l = |l: usize| {
-        series
-            .iter()
-            .map(|point| point.map(|series| series.modes.get(l).copied().unwrap_or_default()))
-            .collect()
-    };
+    let mode = |series: &Series, l: usize| series.modes.get(l).copied().unwrap_or_default();
+    let of_l = |l| series.iter().map(|point| point.map(|series| mode(series, l))).collect();
     (0..series[0][Channel(Part::Conservative, Component::Field)].modes.len()).map(of_l).collect()
 }
 
@@ -297,13 +285,8 @@ pub fn largest(points: impl Iterator<Item = (f64, Channels<f64>)>) -> (f64, f64)
                 values[Channel(Part::Conservative, of)] + sign * values[Channel(Part::Dissipative, of)]
             });
             field = field.max(total.field.abs());
-            force = force.max(
-                [total.t, total.r, total.phi / r, total.theta / r]
-                    .map(|part| part * part)
-                    .iter()
-                    .sum::<f64>()
-                    .sqrt(),
-            );
+            let squares = [total.t, total.r, total.phi / r, total.theta / r].map(|part| part * part);
+            force = force.max(squares.iter().sum::<f64>().sqrt());
         }
     }
     (field, force)

@@ -8,23 +8,16 @@ use super::terms::{Ahead, Moment, Squares, Terms, add_products, add_squares, squ
 use super::tier::Tier;
 use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector};
 
-/// What the latest batch has in common for all tiers.
-pub struct Common<'a, T: Real> {
-    pub series: &'a PolarSeries<T>,
-    /// At each radius, the weights in the squared relative size of a term.
-    pub size_weights: &'a [Squares<f64>],
-    /// The size below which the rest of the series is left out.
-    pub faint: f64,
-}
-
-/// Adds a tier's latest terms to its moments. The squares of what is left out go to those of the faint terms.
-/// `columns` is room to work in.
+/// Adds a tier's latest terms to its moments. The rest of the `series` is left out once its relative size is below `faint`,
+/// and its squares go to those of the faint terms. `columns` is room to work in.
 #[inline(always)]
 pub fn gather<T: Real, V: Vector>(
     isa: V::Isa,
     tier: &mut Tier<T::Pack>,
     ahead: &[Ahead<T::Pack>],
-    &Common { series, size_weights, faint }: &Common<T>,
+    series: &PolarSeries<T>,
+    size_weights: &[Squares<f64>],
+    faint: f64,
     columns: &mut Vec<[T::Pack; LANES]>,
 ) {
     let (strongest, squared) =
@@ -91,11 +84,11 @@ fn add_multiples<'a, T: Real, V: Vector>(
     sums: &mut Terms<T::Pack>,
     multiples: impl Iterator<Item = (&'a Terms<T::Pack>, T)> + Clone,
 ) {
-    for (part, sums) in sums.parts_mut().iter_mut().enumerate() {
+    for (part, sums) in sums.0.iter_mut().enumerate() {
         let mut of_line = [T::Lanes::<V>::constant(isa, 0.0); 4];
         for (terms, weight) in multiples.clone() {
             let weight = T::Lanes::<V>::fill(isa, weight);
-            for (sum, term) in of_line.iter_mut().zip(&terms.parts()[part]) {
+            for (sum, term) in of_line.iter_mut().zip(&terms.0[part]) {
                 *sum = weight.mul_add(Lanes::unpack(isa, term), *sum);
             }
         }

@@ -151,9 +151,8 @@ impl<T: Real> AtOneRadius<T> for Circular<'_, T> {
         batch: &Batch<T>,
         integrator: &mut Integrator<T, Scalar>,
     ) -> Result<[Amplitudes<T>; LANES], ModeError> {
-        Ok(integrator
-            .integrate_plainly(Grids { quadrature: &self.source.quadrature, oversampling: 1.0 }, batch)?
-            .amplitudes)
+        let grids = Grids { quadrature: &self.source.quadrature, oversampling: 1.0 };
+        Ok(integrator.integrate_plainly(grids, batch)?.amplitudes)
     }
 
     /// By Eq. (40), Φ and F_r are purely conservative here, and F_t and F_φ purely dissipative.

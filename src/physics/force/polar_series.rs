@@ -99,8 +99,7 @@ mod tests {
 
     use super::*;
     use crate::numerics::Dd;
-    use crate::physics::orbit::{Orbit, checked_separatrix};
-    use crate::physics::tests::seeded;
+    use crate::physics::tests::{above_separatrix, seeded};
 
     proptest! {
         #![proptest_config(seeded(60))]
@@ -111,9 +110,7 @@ mod tests {
             (e, m, k, n) in (prop_oneof![Just(0.0), 0.0..0.9], 0..40, -40..40, -300..300),
             step in -400..400,
         ) {
-            let [a, e, x] = [a, e, x].map(Dd::exact);
-            let p = checked_separatrix(a, e, x).unwrap() + gap;
-            let geodesic = Geodesic::new(Orbit::precise_inclined(a, p, e, x).unwrap());
+            let geodesic = Geodesic::new(above_separatrix([a, e, x], gap));
             let batch = |n: i32| std::array::from_fn(|lane| match lane as i32 {
                 lane if geodesic.orbit.is_circular() => Mode { l: 60, m, k: k + 2 * lane, n: 0 },
                 lane => Mode { l: 60, m, k, n: n + lane },

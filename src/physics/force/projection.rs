@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 use super::angular::Angular;
 use super::field_grid::{FieldGrid, NOMINAL_HARMONIC, Radius};
 use super::l_modes::Cell;
-use super::moments::{Common, gather, spread};
+use super::moments::{gather, spread};
 use super::polar_series::PolarSeries;
-use super::terms::{Ahead, Gradient, Squares, Terms};
+use super::terms::{Ahead, Squares, Terms};
 use super::tier::{Tier, accumulate, slot_of};
 use crate::numerics::{Complex, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
 use crate::physics::field::Scalar;
@@ -41,12 +41,12 @@ fn omitted_factors<T: Real>(
 ) -> Parts<f64> {
     let sizes = squares.plain.0.map(f64::sqrt);
     let imaginary: [f64; LANES] = std::array::from_fn(|lane| {
-        let Gradient { field: sine, phi: cosine, .. } = terms.get::<T>(lane).dissipative;
+        let Components { field: sine, phi: cosine, .. } = terms.get::<T>(lane).dissipative;
         (sine.to_f64() * sine.to_f64() + cosine.to_f64() * cosine.to_f64()).sqrt()
     });
     // Im G is far below |G| unless the mode radiates. It may pass through zero in one lane.
     let share = imaginary.iter().zip(sizes).map(|(part, size)| 2.0 * part / size).fold(0.0, f64::max);
-    // What periastron radiates falls more slowly with n than the steps of the windows, which set `edge`.
+    // What periastron radiates falls more slowly with n than the steps of the windows, which set `tail`.
     let radiated = if sizes[tail.lane] > 0.0 { tail_of(&imaginary).omitted / sizes[tail.lane] } else { 0.0 };
     Parts {
         conservative: tail.factor.max(radiated),
@@ -199,9 +199,9 @@ impl<T: Real> Projector<T> {
             let largest = dispatch!(form_terms::<T>(self, grid, batch, index, windows));
             let tier = &mut self.tiers[index];
             if grid.polar.is_some() {
+                let Self { ahead, series, size_weights, columns, .. } = self;
                 let faint = FAINT_TERM * quadrature.threshold;
-                let common = Common { series: &self.series, size_weights: &self.size_weights, faint };
-                dispatch!(gather::<T>(tier, &self.ahead, &common, &mut self.columns));
+                dispatch!(gather::<T>(tier, ahead, series, size_weights, faint, columns));
             } else {
                 dispatch!(accumulate::<T>(tier));
             }
@@ -215,15 +215,14 @@ impl<T: Real> Projector<T> {
 
     /// Moves the moments into the sums, as must be done before the polar series gets other weights.
     fn spread_moments(&mut self) {
-        for tier in
-            self.tiers.iter_mut().filter(|tier| tier.moments.iter().any(|moments| !moments.is_empty()))
-        {
+        let has_moments = |tier: &&mut Tier<T::Pack>| tier.moments.iter().any(|moments| !moments.is_empty());
+        for tier in self.tiers.iter_mut().filter(has_moments) {
             dispatch!(spread::<T>(tier, &self.series.weights, &mut self.turned));
         }
     }
 
-    /// Records what the terms beyond the latest batch would add. `edge` continues their largest sizes
-    /// on the orbit, and `edge_of` continues any other spectrum.
+    /// Records what the terms beyond the latest batch would add. `tail` continues their largest sizes
+    /// on the orbit, and `tail_of` continues any other spectrum.
     pub fn omit_beyond(&mut self, tail: &SpectrumTail, tail_of: impl Fn(&[f64; LANES]) -> SpectrumTail) {
         for tier in self.tiers.iter_mut().filter(|tier| tier.resolution.is_some()) {
             let weights = F64x8::from_fn(|slot| tier.couplings[tail.lane].get(slot).to_f64().powi(2));
@@ -248,10 +247,8 @@ impl<T: Real> Projector<T> {
         let mut contributions = Vec::new();
         for (index, tier) in self.tiers.iter().enumerate() {
             let is_reached = |&slot: &usize| {
-                tier.summed_squares
-                    .iter()
-                    .chain(&tier.faint_squares)
-                    .any(|squares| squares.plain.0[slot] > 0.0)
+                let mut squares = tier.summed_squares.iter().chain(&tier.faint_squares);
+                squares.any(|squares| squares.plain.0[slot] > 0.0)
                     || tier.omitted.iter().any(|omitted| omitted.conservative.plain.0[slot] > 0.0)
             };
             for slot in (0..LANES).filter(is_reached) {
@@ -283,22 +280,15 @@ impl<T: Real> Projector<T> {
             let omitted =
                 omitted.map(|rest| Components::from_fn(|of| rest[of] + FAINT_TERMS.powi(2) * faint[of]));
             for angle in angles {
-                let (even, odd) = (
-                    sums[angle.column].get::<T>(slot),
-                    sums.get(angle.column + 1).map(|odd| odd.get::<T>(slot)),
-                );
+                let even = sums[angle.column].get::<T>(slot);
+                let odd = sums.get(angle.column + 1).map(|odd| odd.get::<T>(slot));
                 let values = Parts::from_fn(|part| {
-                    let sum = |of: fn(&Gradient<T>) -> T| {
-                        odd.as_ref()
-                            .map_or(of(&even[part]), |odd| of(&even[part]) + of(&odd[part]) * angle.sine_sign)
-                    };
-                    Components {
-                        field: sum(|of| of.field) * angle.value,
-                        t: sum(|of| of.t) * angle.value,
-                        r: sum(|of| of.r) * at.inverse_delta * angle.value,
-                        phi: sum(|of| of.phi) * m * angle.value,
-                        theta: sum(|of| of.field) * angle.slope,
-                    }
+                    let mut sum = Components::from_fn(|of| {
+                        odd.map_or(even[part][of], |odd| even[part][of] + odd[part][of] * angle.sine_sign)
+                    });
+                    sum.r = sum.r * at.inverse_delta;
+                    sum.phi = sum.phi * m;
+                    Components { theta: sum.theta * angle.slope, ..sum.map(|sum| sum * angle.value) }
                 });
                 cells.push(Components::from_fn(|of| Cell {
                     values: values.map(|values| values[of]),
@@ -331,10 +321,9 @@ fn form_terms<T: Real, V: Vector>(
     let mut largest = V::splat(isa, 0.0);
     let mut next_judge = 0;
     for (j, at) in grid.radii.iter().enumerate() {
-        let c_outer =
-            integrals.outer[in_order_of(Side::Outer, at.windows[index], windows)].unpack::<T, V>(isa);
-        let c_inner =
-            integrals.inner[in_order_of(Side::Inner, at.windows[index], windows)].unpack::<T, V>(isa);
+        let window = at.windows[index];
+        let c_outer = integrals.outer[in_order_of(Side::Outer, window, windows)].unpack::<T, V>(isa);
+        let c_inner = integrals.inner[in_order_of(Side::Inner, window, windows)].unpack::<T, V>(isa);
         let (outer, inner) = (radial[j].outer.unpack::<T, V>(isa), radial[j].inner.unpack::<T, V>(isa));
         let (from_outside, from_inside) = (c_outer * outer.value, c_inner * inner.value);
         let (g, slope) = (from_outside + from_inside, c_outer * outer.slope + c_inner * inner.slope);

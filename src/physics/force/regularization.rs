@@ -10,7 +10,7 @@ use crate::numerics::{Dd, LANES, Precision};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::polar::PolarPoint;
 use crate::physics::orbit::scales::Scales;
-use crate::physics::singular::{Parameters, Particle, Stop, Variation, cancellable_parameters};
+use crate::physics::singular::{Parameters, Particle, Stop, Variation, parameters};
 use crate::quantities::{Channel, Component, Components, Estimate, Label, OrbitKind, Part};
 use crate::tuning::singular::{ORDER_AT_EVERY_POINT, ROUNDING_SHARE};
 
@@ -58,12 +58,11 @@ impl RegularizedGrid {
         let (radii, latitudes) = (geodesic.half_orbit(grid_size.intervals), grid_size.latitudes(geodesic));
         let stride = needs.stride(grid_size.intervals);
         let particles = |step: usize| -> Vec<Particle> {
-            let motions = radii.iter().step_by(step).map(|point| (point.r, geodesic.velocity(point).r));
-            motions
-                .flat_map(|(r, radial)| {
-                    latitudes.iter().map(move |at| Particle::new(geodesic, r, radial, at))
-                })
-                .collect()
+            let of_radius = |point: &Point| {
+                let (r, radial) = (point.r, geodesic.velocity(point).r);
+                latitudes.iter().map(move |at| Particle::new(geodesic, r, radial, at))
+            };
+            radii.iter().step_by(step).flat_map(of_radius).collect()
         };
         let sparse_points = particles(stride);
         let sparse = Parameters::at(geodesic, &sparse_points, Precision::Double, needs.order, stop)?;
@@ -81,11 +80,10 @@ impl RegularizedGrid {
             None => (stride > 1).then_some((Precision::Double, everywhere)),
         };
         let parameters = match low_orders {
-            Some((precision, order)) => with_high_orders(
-                Parameters::at(geodesic, &particles(1), precision, order, stop)?,
-                &sparse,
-                grid_size,
-            ),
+            Some((precision, order)) => {
+                let low = Parameters::at(geodesic, &particles(1), precision, order, stop)?;
+                with_high_orders(low, &sparse, grid_size)
+            }
             None => sparse,
         };
         Some(Self { grid_size, radii, latitudes, parameters, stride })
@@ -93,12 +91,8 @@ impl RegularizedGrid {
 
     /// The parameters at the radii where none is interpolated.
     pub fn computed(&self) -> Vec<Parameters<Dd>> {
-        self.parameters
-            .chunks(self.grid_size.columns())
-            .step_by(self.stride)
-            .flatten()
-            .map(Parameters::values)
-            .collect()
+        let rows = self.parameters.chunks(self.grid_size.columns());
+        rows.step_by(self.stride).flatten().map(Parameters::values).collect()
     }
 }
 
@@ -126,9 +120,8 @@ fn with_high_orders(mut all: Vec<Parameters>, sparse: &[Parameters], grid_size: 
                     Estimate::new((here.value + there.value * sign) * 0.5, here.error.max(there.error))
                 };
                 let samples: Vec<Estimate> = sparse.chunks(columns).map(part).collect();
-                for (row, part) in
-                    all.chunks_mut(columns).zip(interpolation::refined(parity, &samples, from, to))
-                {
+                let refined = interpolation::refined(parity, &samples, from, to);
+                for (row, part) in all.chunks_mut(columns).zip(refined) {
                     for (column, sign) in [(column, 1.0), (mirror, sign)].into_iter().take(columns) {
                         let sum = &mut row[column].orders[n][of];
                         *sum = Estimate::new(sum.value + part.value * sign, sum.error + part.error);
@@ -151,16 +144,14 @@ impl Parameters {
     ) -> Option<Vec<Self>> {
         let is_stationary = geodesic.orbit.kind() == OrbitKind::Circular;
         let variation = if is_stationary { Variation::Stationary } else { Variation::General };
-        let of_lanes = |points| cancellable_parameters(stop, points, variation, precision, order);
+        let of_lanes = |points| parameters(points, variation, precision, order, stop);
         let batches: Option<Vec<_>> = points.par_chunks(LANES).map(of_lanes).collect();
         Some(batches?.into_iter().flatten().collect())
     }
 
     pub fn values(&self) -> Parameters<Dd> {
-        Parameters {
-            jump: self.jump,
-            orders: self.orders.iter().map(|order| order.map(|one| one.value)).collect(),
-        }
+        let orders = self.orders.iter().map(|order| order.map(|one| one.value)).collect();
+        Parameters { jump: self.jump, orders }
     }
 
     /// The parameters of one component.

@@ -5,7 +5,7 @@
 //! part. With α = α_r + α_θ, any term is its value at α_r times cos α_θ, plus its value at α_r + π/2 times sin α_θ.
 
 use crate::numerics::{Arithmetic, Complex, F64x8, LANES, Lanes, Pack, Real, Vector};
-use crate::quantities::Parts;
+use crate::quantities::{Components, Parts};
 
 /// |G|² and ω²|G|², or their sums.
 #[derive(Clone, Copy, Default)]
@@ -33,20 +33,14 @@ impl Squares<F64x8> {
     }
 }
 
-/// One part of Φ and of its derivatives, short of Y_lm, of the factor 1/Δ in that by r, and of m in that by φ.
+/// Φ and its derivatives by t, r and φ, short of Y_lm, of the factor 1/Δ in that by r, and of m in that by φ. As terms they
+/// have modes in the lanes, and as sums the l of a tier.
+///
+/// The kernels take the conservative and then the dissipative part, since more sums would not fit in the registers of AVX2.
 #[derive(Clone, Copy, Default)]
-pub struct Gradient<A> {
-    pub field: A,
-    pub t: A,
-    pub r: A,
-    pub phi: A,
-}
+pub struct Terms<P>(pub [[P; 4]; 2]);
 
-/// The conservative and the dissipative [`Gradient`]. As terms they have modes in the lanes, and as sums the l of a tier.
-#[derive(Clone, Copy, Default)]
-pub struct Terms<P>([P; 8]);
-
-impl<P> Terms<P> {
+impl<P: Copy> Terms<P> {
     /// The gradient, Eq. (32), of the extended solutions, Eq. (48), split by Eq. (40). `slope` is Δ ∂G/∂r.
     #[inline(always)]
     pub fn new<T: Real<Pack = P>, V: Vector>(
@@ -56,42 +50,21 @@ impl<P> Terms<P> {
         Complex { re: cos, im: sin }: Complex<T::Lanes<V>>,
     ) -> Self {
         let (odd, even) = (g.re * sin, g.im * cos);
-        Self([
-            (g.re * cos).pack(),
-            (-omega * odd).pack(),
-            (slope.re * cos).pack(),
-            odd.pack(),
-            (g.im * sin).pack(),
-            (omega * even).pack(),
-            (slope.im * sin).pack(),
-            (-even).pack(),
-        ])
+        let conservative = [(g.re * cos).pack(), (-omega * odd).pack(), (slope.re * cos).pack(), odd.pack()];
+        let dissipative =
+            [(g.im * sin).pack(), (omega * even).pack(), (slope.im * sin).pack(), (-even).pack()];
+        Self([conservative, dissipative])
     }
 
+    /// One lane of each component. F_θ is short of ∂Y_lm/∂θ, and so equals Φ.
     #[inline(always)]
-    pub fn get<T>(&self, lane: usize) -> Parts<Gradient<T>>
+    pub fn get<T>(&self, lane: usize) -> Parts<Components<T>>
     where
         P: Pack<T>,
     {
-        let at = |index: usize| self.0[index].get(lane);
-        let part = |first: usize| Gradient {
-            field: at(first),
-            t: at(first + 1),
-            r: at(first + 2),
-            phi: at(first + 3),
-        };
-        Parts { conservative: part(0), dissipative: part(4) }
-    }
-
-    /// The kernels take one part at a time, since more sums would not fit in the registers of AVX2.
-    #[inline(always)]
-    pub fn parts(&self) -> &[[P; 4]] {
-        self.0.as_chunks().0
-    }
-
-    #[inline(always)]
-    pub fn parts_mut(&mut self) -> &mut [[P; 4]] {
-        self.0.as_chunks_mut().0
+        Parts::from_array(self.0.each_ref()).map(|[field, t, r, phi]| {
+            Components { field, t, r, phi, theta: field }.map(|pack| pack.get(lane))
+        })
     }
 
     /// Adds a batch's `terms` to these sums, given the `couplings` of each mode.
@@ -102,28 +75,24 @@ impl<P> Terms<P> {
         couplings: &[P; LANES],
         terms: &Self,
     ) {
-        for (sums, terms) in self.parts_mut().iter_mut().zip(terms.parts()) {
+        for (sums, terms) in self.0.iter_mut().zip(&terms.0) {
             add_products::<T, V>(isa, couplings, terms, sums);
         }
     }
 
     /// The terms at α_r + π/2, where Φ and its derivative by φ trade places.
     #[inline(always)]
-    pub fn turned<T: Real<Pack = P>, V: Vector>(&self, isa: V::Isa, ahead: &Ahead<P>) -> Self
-    where
-        P: Copy,
-    {
-        let (Self([field, _, _, phi, dissipative_field, _, _, dissipative_phi]), Ahead(ahead)) =
-            (self, ahead);
+    pub fn turned<T: Real<Pack = P>, V: Vector>(&self, isa: V::Isa, ahead: &Ahead<P>) -> Self {
+        let [[field, _, _, phi], [dissipative_field, _, _, dissipative_phi]] = &self.0;
+        let [t, r, dissipative_t, dissipative_r] = ahead.0;
         Self([
-            (-T::Lanes::<V>::unpack(isa, phi)).pack(),
-            ahead[0],
-            ahead[1],
-            *field,
-            (-T::Lanes::<V>::unpack(isa, dissipative_phi)).pack(),
-            ahead[2],
-            ahead[3],
-            *dissipative_field,
+            [(-T::Lanes::<V>::unpack(isa, phi)).pack(), t, r, *field],
+            [
+                (-T::Lanes::<V>::unpack(isa, dissipative_phi)).pack(),
+                dissipative_t,
+                dissipative_r,
+                *dissipative_field,
+            ],
         ])
     }
 }
@@ -141,7 +110,7 @@ impl<P: Copy> Ahead<P> {
         omega: T::Lanes<V>,
         phase: Complex<T::Lanes<V>>,
     ) -> Self {
-        let Terms([_, t, r, _, _, dissipative_t, dissipative_r, _]) =
+        let Terms([[_, t, r, _], [_, dissipative_t, dissipative_r, _]]) =
             Terms::new::<T, V>(g, slope, omega, phase.times_i());
         Self([t, r, dissipative_t, dissipative_r])
     }

@@ -143,6 +143,9 @@ impl<T: Real> Transform<T> {
     /// The series of a `channel` with this `value` at each point.
     pub fn profiles(&self, channel: Channel, value: impl Fn(usize) -> Dd) -> Vec<Profile<T>> {
         let (grid_size, columns) = (self.grid_size, self.grid_size.columns());
+        if !grid_size.components().contains(&channel.1) {
+            return Vec::new();
+        }
         let values: Vec<T> = (0..grid_size.points()).map(|point| T::from_dd(value(point))).collect();
         let profile = |harmonic: PolarHarmonic| {
             let mean_square = if harmonic.wavenumber.is_multiple_of(columns) { 1.0 } else { 0.5 };
@@ -151,20 +154,14 @@ impl<T: Real> Transform<T> {
                 terms.fold(T::default(), |sum, (&value, at)| value.mul_add(harmonic.at(at), sum))
                     / (mean_square * columns as f64)
             };
-            let (samples, parity) = (
-                values.chunks(columns).map(of_row).collect::<Vec<T>>(),
-                parity(channel).times(harmonic.parity),
-            );
-            let coefficients = self
-                .radial
-                .as_ref()
-                .map_or_else(|| samples.clone(), |grid| grid.coefficients(parity, &samples));
+            let samples: Vec<T> = values.chunks(columns).map(of_row).collect();
+            let parity = parity(channel).times(harmonic.parity);
+            let coefficients = match &self.radial {
+                Some(grid) => grid.coefficients(parity, &samples),
+                None => samples.clone(),
+            };
             Profile { harmonic, parity, samples, coefficients }
         };
-        if grid_size.components().contains(&channel.1) {
-            grid_size.harmonics(channel.1).map(profile).collect()
-        } else {
-            Vec::new()
-        }
+        grid_size.harmonics(channel.1).map(profile).collect()
     }
 }

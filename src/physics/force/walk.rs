@@ -59,9 +59,8 @@ impl<'a, T: Real> ForceWalk<'a, T> {
         }
         for SizedLine { line, .. } in lines.kept {
             if quadrature.geodesic.orbit.is_circular() {
-                spectrum.amplitudes.extend(
-                    self.add(buffers, &polar_batch_from(line, Scalar.selection()), provider)?.0.amplitudes,
-                );
+                let (batch, _) = self.add(buffers, &polar_batch_from(line, Scalar.selection()), provider)?;
+                spectrum.amplitudes.extend(batch.amplitudes);
             } else {
                 self.walk_line(buffers, (line, known(line)), &flux_walk, provider, &mut spectrum)?;
             }

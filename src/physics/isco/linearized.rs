@@ -81,7 +81,7 @@ fn differences(
     let equator = geodesic.polar.point(Dd::ZERO);
     let particles =
         shifts.map(|(of_r, of_u)| Particle::new(geodesic, r + step * of_r, step * of_u, &equator));
-    let found = parameters(&particles, Variation::Linear, precision, order);
+    let found = parameters(&particles, Variation::Linear, precision, order, &|| false).unwrap_or_default();
     let of_order = |n: usize| {
         let [centre, out, far_out, inside, far_inside, moving, fast] =
             std::array::from_fn(|j| found[j].orders[n]);

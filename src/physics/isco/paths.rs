@@ -135,16 +135,12 @@ pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
         (0..HALVINGS * STEPS_TO_HALVE).map(|step| libm::exp2(-f64::from(step) / f64::from(STEPS_TO_HALVE)));
     let distances: Vec<f64> = steps.map(|share| farthest * share).chain([0.0]).collect();
     let values = |of: IscoQuantities<Estimate>| of.coefficients().map(|estimate| estimate.value.hi);
+    let fit = |path: &[Measurement], at: f64| {
+        (at < 1.01 * distance_of(&path[0])).then(|| values(series(isco, path, Dd::exact(at))))
+    };
     // The fits' values, by distance and then by path.
-    let fits: Vec<Vec<_>> = distances
-        .iter()
-        .map(|&at| {
-            let fit = |path: &&[Measurement]| {
-                (at < 1.01 * distance_of(&path[0])).then(|| values(series(isco, path, Dd::exact(at))))
-            };
-            paths.iter().map(fit).collect()
-        })
-        .collect();
+    let fits: Vec<Vec<_>> =
+        distances.iter().map(|&at| paths.iter().map(|path| fit(path, at)).collect()).collect();
     let point = |path: &Path, distance: f64, coefficients: Coefficients<f64>| {
         let step = distances.partition_point(|&other| other > 1.01 * distance);
         let all: Option<Vec<Coefficients<f64>>> = fits[step].iter().copied().collect();
@@ -153,13 +149,8 @@ pub fn describe(isco: &Isco, measurements: &[Measurement]) -> Vec<IscoPath> {
                 coefficients[of] - all.iter().map(|fit| fit[of]).sum::<f64>() / all.len() as f64
             })
         });
-        PathPoint {
-            p: (isco.radius + distance).hi,
-            distance,
-            e: path.eccentricity(Dd::exact(distance)).hi,
-            coefficients,
-            residuals,
-        }
+        let e = path.eccentricity(Dd::exact(distance)).hi;
+        PathPoint { p: (isco.radius + distance).hi, distance, e, coefficients, residuals }
     };
     let describe = |(index, path): (usize, &Path)| {
         let measured = paths[index].iter().map(|one| point(path, distance_of(one), values(one.1)));

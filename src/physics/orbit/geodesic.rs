@@ -114,8 +114,13 @@ impl Geodesic {
     }
 
     /// √[r/(r − r₄)], by which dσ/dξ exceeds r^(3/2).
-    pub fn stretch(&self, r: Dd) -> Dd {
+    fn stretch(&self, r: Dd) -> Dd {
         if self.fourth_root.hi == 0.0 { Dd::ONE } else { (r / (r - self.fourth_root)).sqrt() }
+    }
+
+    /// 1/√(r − r₄), which is dλ/dξ up to a constant factor.
+    pub fn mino_rate(&self, r: Dd) -> Dd {
+        self.stretch(r) / r.sqrt()
     }
 
     /// r_max − r_min.
@@ -169,11 +174,10 @@ impl Geodesic {
         loop {
             let samples: Vec<_> = HalfPeriodGrid::points(intervals).map(rates).collect();
             let grid = HalfPeriodGrid::new(intervals);
+            let column = |i: usize| samples.iter().map(|rates| rates[i]).collect::<Vec<_>>();
             let series = [0, 1, 2, 3].map(|i| match i {
                 3 if !self.orbit.is_inclined() => Vec::new(),
-                _ => {
-                    grid.coefficients(Parity::Even, &samples.iter().map(|rates| rates[i]).collect::<Vec<_>>())
-                }
+                _ => grid.coefficients(Parity::Even, &column(i)),
             });
             let resolved = |series: &Vec<Dd>| {
                 series.iter().skip(intervals - 2).all(|c| c.hi.abs() < 1e-29 * series[0].hi)

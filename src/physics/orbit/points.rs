@@ -134,8 +134,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::physics::orbit::{Orbit, checked_separatrix};
-    use crate::physics::tests::seeded;
+    use crate::physics::tests::{above_separatrix, seeded};
 
     proptest! {
         #![proptest_config(seeded(40))]
@@ -145,9 +144,7 @@ mod tests {
             (a, e, x) in (-0.999..0.999, prop_oneof![Just(0.0), 0.0..0.95], prop_oneof![Just(1.0), 0.0..1.0]),
             (log_gap, count) in (-25.0..10.0_f64, 1..40_u32),
         ) {
-            let [a, e, x] = [a, e, x].map(Dd::exact);
-            let p = checked_separatrix(a, e, x).unwrap() + log_gap.exp();
-            let geodesic = Geodesic::new(Orbit::precise_inclined(a, p, e, x).unwrap());
+            let geodesic = Geodesic::new(above_separatrix([a, e, x], log_gap.exp()));
             let anomalies: Vec<_> = (0..count).map(|j| Dd::ratio(f64::from(j) + 0.5, f64::from(2 * count))).collect();
             for (epsilon, allowed) in [(Dd::EPSILON, 1e-29), (<f64 as Real>::EPSILON, 1e-20)] {
                 for (&anomaly, found) in anomalies.iter().zip(geodesic.at_quadrature_anomalies(&anomalies, epsilon)) {

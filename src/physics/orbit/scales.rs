@@ -37,12 +37,7 @@ impl Scales {
 
     /// The scales of Φ, F_t, F_r, F_φ and F_θ at radius `r`.
     pub fn of_components(&self, r: f64) -> Components<f64> {
-        Components {
-            field: self.field,
-            t: self.force,
-            r: self.force,
-            phi: self.force * r,
-            theta: self.force * r,
-        }
+        let Self { field, force, .. } = *self;
+        Components { field, t: force, r: force, phi: force * r, theta: force * r }
     }
 }

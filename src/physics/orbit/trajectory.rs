@@ -193,10 +193,8 @@ impl Trajectory {
             ),
         };
         let t = if let Place::Time(t) = place { t } else { event.t + start.t };
-        Located {
-            event: Event { t, phi: event.phi + start.phi, ..event },
-            phases: geodesic.phases_of(&event),
-        }
+        let phases = geodesic.phases_of(&event);
+        Located { event: Event { t, phi: event.phi + start.phi, ..event }, phases }
     }
 
     pub fn state(&self, place: Place) -> State {
@@ -221,10 +219,8 @@ impl Trajectory {
             // On the axis, take the velocity with which the particle leaves it.
             (at.cos_theta, Dd::ZERO)
         } else {
-            (
-                at.heading.south,
-                constants.total_momentum * at.heading.east * at.cos_theta.squared() / at.sin_theta,
-            )
+            let turning = constants.total_momentum * at.heading.east * at.cos_theta.squared() / at.sin_theta;
+            (at.heading.south, turning)
         };
         [
             r2 * rates.t - polar.time_excess + raised * constants.energy,
@@ -242,11 +238,7 @@ fn mino_angle(geodesic: &Geodesic) -> CircleMap {
         return CircleMap::default();
     }
     let intervals = geodesic.motion.mean_anomaly.coefficients.len() + 8;
-    let rates: Vec<_> = geodesic
-        .half_orbit(intervals)
-        .iter()
-        .map(|point| geodesic.stretch(point.r) / point.r.sqrt())
-        .collect();
+    let rates: Vec<_> = geodesic.half_orbit(intervals).iter().map(|at| geodesic.mino_rate(at.r)).collect();
     let series = HalfPeriodGrid::new(intervals).coefficients(Parity::Even, &rates);
     CircleMap { coefficients: integrated(&series, series[0]) }
 }

@@ -15,5 +15,5 @@ mod wave;
 mod worldline;
 
 pub use expansion::Stop;
-pub use parameters::{Parameters, cancellable_parameters, parameters};
+pub use parameters::{Parameters, parameters};
 pub use worldline::{Particle, Variation};

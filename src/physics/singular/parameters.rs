@@ -22,23 +22,13 @@ pub struct Parameters<V = Estimate> {
     pub orders: Vec<Components<V>>,
 }
 
-/// A, and D₀ to D_`order`, at one to eight points.
+/// A, and D₀ to D_`order`, at one to eight points; `None` if told to `stop`, since the highest orders take seconds.
 pub fn parameters(
     particles: &[Particle],
     variation: Variation,
     precision: Precision,
     order: usize,
-) -> Vec<Parameters> {
-    cancellable_parameters(&|| false, particles, variation, precision, order).unwrap_or_default()
-}
-
-/// As [`parameters`], but `None` if told to `stop`: the highest orders take seconds.
-pub fn cancellable_parameters(
     stop: Stop,
-    particles: &[Particle],
-    variation: Variation,
-    precision: Precision,
-    order: usize,
 ) -> Option<Vec<Parameters>> {
     match precision {
         Precision::Double => in_precision::<f64>(particles, variation, order, stop),

@@ -96,6 +96,7 @@ impl<T: Real> WaveOperator<T> {
         // W cos θ.
         let cosine = Terms::multiples(&axis[2], [(ONE, 1.0), (XX, -0.25), (YY, -0.25)])
             .plus(Terms::polynomial([(X, axis[0].clone()), (Y, axis[1].clone())]));
+        let oblateness = stretch.times(&constant(a * a)).plus(cosine.times(&constant(-a * a)).times(&cosine));
         let radial_drift = Terms::multiples(&worldline.radial_speed, [(ONE, -1.0)]).of_derivative(R);
         Self {
             mino_rate: worldline.mino_rate.packed(),
@@ -106,10 +107,7 @@ impl<T: Real> WaveOperator<T> {
             radial: delta.clone().of_derivative(RR).plus(delta_slope.of_derivative(R)).into(),
             flat_laplacian: unit.clone().of_derivative(XX).plus(unit.of_derivative(YY)).into(),
             shrink: Terms::multiples(&-one.clone(), STRETCH).into(),
-            oblateness: stretch
-                .times(&constant(a * a))
-                .plus(cosine.times(&constant(-a * a)).times(&cosine))
-                .into(),
+            oblateness: oblateness.into(),
             stretch: stretch.into(),
             delta: delta.into(),
             radius_squared: quadratic(&worldline.radius_squared, r, 1.0).into(),

@@ -22,43 +22,32 @@ use crate::physics::orbit::separatrix::separatrix;
 use crate::physics::singular::{Parameters, Particle};
 use crate::quantities::{Component, Components, Label};
 
-/// A for the outer limit, and B, of Φ, F_t, F_r and F_φ.
-struct ClosedForm {
-    a: Components<Dd>,
-    b: Components<Dd>,
-}
+/// A for the outer limit, and B, at radius `r` with radial velocity u^r = `radial`, and the geodesic's E and L.
+fn closed_forms(geodesic: &Geodesic, r: Dd, radial: Dd) -> (Components<Dd>, Components<Dd>) {
+    let (spin, energy, l) = (geodesic.kerr.a, geodesic.constants.energy, geodesic.constants.angular_momentum);
+    let (u, r2, delta) = (geodesic.velocity_with(r, radial), r.squared(), geodesic.kerr.delta(r));
+    let (g_tphi, g_phiphi) = (spin * -2.0 / r, r2 + spin.squared() * (r + 2.0) / r);
+    let (g_tphi_slope, g_phiphi_slope) = (spin * 2.0 / r2, (r - spin.squared() / r2) * 2.0);
+    let speed = u.r / u.t;
+    let a_r = -Dd::ONE / (u.t * (delta - speed.squared() * g_phiphi * r2 / delta));
 
-impl ClosedForm {
-    /// At radius `r` with radial velocity u^r = `radial`, and the geodesic's E and L.
-    fn new(geodesic: &Geodesic, r: Dd, radial: Dd) -> Self {
-        let (spin, energy, l) =
-            (geodesic.kerr.a, geodesic.constants.energy, geodesic.constants.angular_momentum);
-        let (u, r2, delta) = (geodesic.velocity_with(r, radial), r.squared(), geodesic.kerr.delta(r));
-        let (g_tphi, g_phiphi) = (spin * -2.0 / r, r2 + spin.squared() * (r + 2.0) / r);
-        let (g_tphi_slope, g_phiphi_slope) = (spin * 2.0 / r2, (r - spin.squared() / r2) * 2.0);
-        let speed = u.r / u.t;
-        let a_r = -Dd::ONE / (u.t * (delta - speed.squared() * g_phiphi * r2 / delta));
-
-        let radial_momentum = u.r * r2 / delta;
-        let along = g_phiphi + l.squared();
-        let [mean, c3, s3, cc5, cs5] = angular_means(along, r2);
-        let spread = |c: Dd, s: Dd| g_phiphi_slope * c * 0.5 + r * s;
-        let (q3, qc5) = (-u.r * spread(c3, s3), -u.r * spread(cc5, cs5));
-        // B_α from u_α, P_αφ and the terms of S_α that lack Q.
-        let b =
-            |momentum: Dd, projector: Dd, rest: Dd| (l * projector * qc5 * 3.0 - momentum * q3 - rest) * 0.5;
-        let radial_rest = l * (u.t * g_tphi_slope + u.phi * g_phiphi_slope) * c3 + spread(c3, s3);
-        Self {
-            a: Components { field: Dd::ZERO, t: -speed * a_r, r: a_r, phi: Dd::ZERO, theta: Dd::ZERO },
-            b: Components {
-                theta: Dd::ZERO,
-                field: mean,
-                t: b(-energy, g_tphi - energy * l, -l * u.r * g_tphi_slope * c3),
-                r: b(radial_momentum, radial_momentum * l, radial_rest),
-                phi: b(l, along, -l * u.r * g_phiphi_slope * c3),
-            },
-        }
-    }
+    let radial_momentum = u.r * r2 / delta;
+    let along = g_phiphi + l.squared();
+    let [mean, c3, s3, cc5, cs5] = angular_means(along, r2);
+    let spread = |c: Dd, s: Dd| g_phiphi_slope * c * 0.5 + r * s;
+    let (q3, qc5) = (-u.r * spread(c3, s3), -u.r * spread(cc5, cs5));
+    // B_α from u_α, P_αφ and the terms of S_α that lack Q.
+    let b = |momentum: Dd, projector: Dd, rest: Dd| (l * projector * qc5 * 3.0 - momentum * q3 - rest) * 0.5;
+    let radial_rest = l * (u.t * g_tphi_slope + u.phi * g_phiphi_slope) * c3 + spread(c3, s3);
+    let jump = Components { t: -speed * a_r, r: a_r, ..Components::default() };
+    let constant = Components {
+        field: mean,
+        t: b(-energy, g_tphi - energy * l, -l * u.r * g_tphi_slope * c3),
+        r: b(radial_momentum, radial_momentum * l, radial_rest),
+        phi: b(l, along, -l * u.r * g_phiphi_slope * c3),
+        theta: Dd::ZERO,
+    };
+    (jump, constant)
 }
 
 /// The means of 1/ε, c/ε³, s/ε³, c²/ε⁵ and cs/ε⁵ for ε² = `along` c + `across` s, by the midpoint rule.
@@ -88,12 +77,12 @@ proptest! {
         let p = separatrix(Dd::exact(a), Dd::exact(e), Dd::ONE).hi + 10f64.powf(gap);
         let geodesic = Geodesic::without_motion(Orbit::new(a, p, e).unwrap());
         let (r, radial) = geodesic.radial_motion(Dd::exact(chi));
-        let closed = ClosedForm::new(&geodesic, r, radial);
+        let (jump, constant) = closed_forms(&geodesic, r, radial);
         let particle = Particle::new(&geodesic, r, radial, &geodesic.polar.point(Dd::ZERO));
         let series = &Parameters::at(&geodesic, &[particle], Precision::DoubleDouble, 1, &|| false).unwrap()[0];
         for &of in Component::ALL {
-            prop_assert!((series.jump[of] - closed.a[of]).hi.abs() < 1e-26 * closed.a.r.hi.abs());
-            prop_assert!((series.orders[0][of].value - closed.b[of]).hi.abs() < 1e-26 * closed.b.field.hi);
+            prop_assert!((series.jump[of] - jump[of]).hi.abs() < 1e-26 * jump.r.hi.abs());
+            prop_assert!((series.orders[0][of].value - constant[of]).hi.abs() < 1e-26 * constant.field.hi);
         }
     }
 }

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::{geodesic, seeded};
+use super::{above_separatrix, geodesic, seeded};
 use crate::numerics::Dd;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::physics::orbit::geodesic::Geodesic;
@@ -9,17 +9,14 @@ use crate::physics::orbit::worldline::Event;
 use crate::physics::orbit::{Orbit, checked_separatrix};
 use crate::quantities::{Flux, PerConserved};
 
-fn shapes() -> impl Strategy<Value = [Dd; 3]> {
+fn shapes() -> impl Strategy<Value = [f64; 3]> {
     let spins = prop_oneof![-0.9999..0.9999, Just(0.9999), Just(-0.9999)];
     let inclinations = prop_oneof![Just(1.0), Just(0.0), 0.0..1.0, 0.0..1.0];
-    (spins, prop_oneof![Just(0.0), 1e-3..0.95, 1e-3..0.95], inclinations)
-        .prop_map(|(a, e, x)| [a, e, x].map(Dd::exact))
+    (spins, prop_oneof![Just(0.0), 1e-3..0.95, 1e-3..0.95], inclinations).prop_map(Into::into)
 }
 
 fn orbits() -> impl Strategy<Value = Orbit> {
-    (shapes(), -6.0..3.0).prop_map(|([a, e, x], log_gap)| {
-        Orbit::precise_inclined(a, checked_separatrix(a, e, x).unwrap() + 10f64.powf(log_gap), e, x).unwrap()
-    })
+    (shapes(), -6.0..3.0).prop_map(|(shape, log_gap)| above_separatrix(shape, 10f64.powf(log_gap)))
 }
 
 proptest! {
@@ -79,7 +76,8 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn on_the_separatrix_periastron_is_a_double_root_outside_the_horizon([a, e, x] in shapes()) {
+    fn on_the_separatrix_periastron_is_a_double_root_outside_the_horizon(shape in shapes()) {
+        let [a, e, x] = shape.map(Dd::exact);
         let p = checked_separatrix(a, e, x).unwrap();
         let (orbit, mirrored) = (Orbit { a, p, e, x }, checked_separatrix(-a, e, -x).unwrap());
         let Geodesic { kerr, constants, .. } = Geodesic::without_motion(orbit);
@@ -94,7 +92,7 @@ proptest! {
 
 #[test]
 fn a_circular_orbit_has_the_epicyclic_frequency() {
-    let motion = geodesic(0.5, 9.0, 0.0).motion;
+    let motion = geodesic(0.5, 9.0, 0.0, 1.0).motion;
     assert!((motion.omega_phi * 27.5 - 1.0).hi.abs() < 1e-30);
     let ratio_squared = Dd::ONE - Dd::ratio(6.0, 9.0) + Dd::ratio(4.0, 27.0) - Dd::ratio(0.75, 81.0);
     assert!(((motion.omega_r / motion.omega_phi).squared() - ratio_squared).hi.abs() < 1e-30);

@@ -1,13 +1,12 @@
 use proptest::prelude::*;
 
-use super::seeded;
-use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
+use super::{above_separatrix, geodesic, seeded, unscaled};
+use crate::numerics::{Dd, LANES, Real};
 use crate::physics::field::Scalar;
 use crate::physics::modes::Wave;
-use crate::physics::modes::radial::Scaled;
+use crate::physics::modes::radial::{Scaled, Solution};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
-use crate::physics::orbit::{Orbit, checked_separatrix};
 use crate::physics::source::batch::{self, Batch, solve_waves};
 use crate::physics::source::harmonics::batch_from;
 use crate::physics::source::interpolation::InterpolatedMultipole;
@@ -40,10 +39,6 @@ impl<'a> Trial<'a> {
     }
 }
 
-fn inclined(a: f64, p: f64, e: f64, x: f64) -> Geodesic {
-    Geodesic::new(Orbit::inclined(a, p, e, x).unwrap())
-}
-
 /// The batch of a multipole at this `share` of the highest frequency that the force needs.
 fn modes_at(geodesic: &Geodesic, Multipole { l, m }: Multipole, share: f64) -> [Mode; LANES] {
     let highest = 1.3 * f64::from(l + 12) * Scales::new(&geodesic.orbit).angular_velocity;
@@ -58,15 +53,12 @@ fn errors(geodesic: &Geodesic, found: &Batch<f64>) -> (f64, f64) {
     for (lane, &side) in (0..LANES).flat_map(|lane| Side::ALL.iter().map(move |side| (lane, side))) {
         let (Wave { l, m, omega }, kerr) = (found.solved.parameters.waves[lane], geodesic.kerr);
         let r = kerr.horizon + region.anchors[side];
-        let wavenumber = (r.squared() + kerr.a.squared()) * omega - kerr.a * f64::from(m);
+        let wavenumber = kerr.wavenumber(m, omega, r);
         let weight = 1.0 / (kerr.delta(r) * f64::from(l * (l + 1) + 1) + wavenumber.squared()).hi.sqrt();
         let (Scaled { solution, exponent }, truth) =
             (found.solved.radial[lane][side], exact.solved.radial[lane][side]);
-        let widened = |z: Complex<f64>| {
-            Complex::new(Dd::exact(z.re), Dd::exact(z.im))
-                .scale(Dd::exact(power_of_two(exponent - truth.exponent)))
-        };
-        let (value, slope, truth) = (widened(solution.value), widened(solution.slope), truth.solution);
+        let Solution { value, slope } = unscaled(solution, exponent - truth.exponent);
+        let truth = truth.solution;
         let size = truth.value.size() + weight * truth.slope.size();
         let error = ((value - truth.value).size() + weight * (slope - truth.slope).size()) / size;
         over_bound = over_bound.max(error / found.solved.normalization_error(lane, &region));
@@ -85,9 +77,7 @@ proptest! {
         (log_gap, e, x) in (-3.0..7.0_f64, 0.01..0.85, 0.0..0.99),
         (l, share_of_l, share) in (0..48, 0.0..1.0, -1.0..1.0),
     ) {
-        let [a, e, x] = [a, e, x].map(Dd::exact);
-        let p = checked_separatrix(a, e, x).unwrap() + log_gap.exp();
-        let geodesic = Geodesic::new(Orbit::precise_inclined(a, p, e, x).unwrap());
+        let geodesic = Geodesic::new(above_separatrix([a, e, x], log_gap.exp()));
         let multipole = Multipole { l, m: (f64::from(l + 1) * share_of_l) as i32 };
         let modes = modes_at(&geodesic, multipole, share);
         let interpolated = Trial::new(&geodesic, multipole).batch(&modes);
@@ -103,7 +93,7 @@ fn nearly_all_modes_are_interpolated_from_a_few_hundred_knots() {
     for (a, p, e, x) in
         [(0.9, 10.0, 0.2, 0.5), (0.5, 12.0, 0.8, 0.5), (-0.95, 11.0, 0.4, 0.7), (0.9999, 3.0, 0.3, 0.9)]
     {
-        let (geodesic, mut served) = (inclined(a, p, e, x), Vec::new());
+        let (geodesic, mut served) = (geodesic(a, p, e, x), Vec::new());
         for (l, m) in [(1, 1), (6, 0), (12, 7), (20, 20), (33, 2)] {
             let mut trial = Trial::new(&geodesic, Multipole { l, m });
             for modes in
@@ -119,7 +109,7 @@ fn nearly_all_modes_are_interpolated_from_a_few_hundred_knots() {
 
 #[test]
 fn an_interval_whose_knots_are_not_smooth_is_not_used_or_solved_again() {
-    let (geodesic, multipole) = (inclined(0.9, 10.0, 0.2, 0.5), Multipole { l: 8, m: 5 });
+    let (geodesic, multipole) = (geodesic(0.9, 10.0, 0.2, 0.5), Multipole { l: 8, m: 5 });
     let modes = modes_at(&geodesic, multipole, 0.3);
     for (spoil, is_used) in [(1.0, true), (1.0 + 1e-11, false), (0.0, false), (f64::NAN, false)] {
         let mut trial = Trial { spoil, ..Trial::new(&geodesic, multipole) };
@@ -132,7 +122,7 @@ fn an_interval_whose_knots_are_not_smooth_is_not_used_or_solved_again() {
 
 #[test]
 fn a_static_mode_is_not_interpolated() {
-    let (geodesic, multipole) = (inclined(0.0, 10.0, 0.2, 0.5), Multipole { l: 4, m: 2 });
+    let (geodesic, multipole) = (geodesic(0.0, 10.0, 0.2, 0.5), Multipole { l: 4, m: 2 });
     let modes = batch_from(multipole.line(-2).mode(-3));
     assert!(Trial::new(&geodesic, multipole).batch(&modes).is_none());
 }

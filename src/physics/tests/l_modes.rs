@@ -56,44 +56,33 @@ fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows
         radiative_decay: 1.0,
     };
     let needs = ParameterNeeds { order: 0, l_max: l_max as u32, tolerance: 1e-13, intervals: INTERVALS };
-    by_l(
-        &raw.regularized::<f64>(
-            geodesic,
-            &RegularizedGrid::new(geodesic, GRID_SIZE, needs, &|| false).unwrap(),
-        ),
-    )
+    let regularized = RegularizedGrid::new(geodesic, GRID_SIZE, needs, &|| false).unwrap();
+    by_l(&raw.regularized::<f64>(geodesic, &regularized))
 }
 
 #[test]
 fn the_two_one_sided_limits_agree_with_each_other_and_with_the_windows() {
-    let geodesic = geodesic(0.9, 10.0, 0.2);
-    let windowed = l_modes(&geodesic, 8, |windows| windows);
+    let geodesic = geodesic(0.9, 10.0, 0.2, 1.0);
+    let values = |modes: Vec<Vec<Channels<Dd>>>| modes.into_iter().flatten().flat_map(|point| point.0);
+    let windowed = values(l_modes(&geodesic, 8, |windows| windows));
     for &side in Side::ALL {
-        let one_sided = l_modes(&geodesic, 8, |windows| windows.one_sided(side));
-        for (a, b) in windowed
-            .iter()
-            .flatten()
-            .flat_map(|modes| &modes.0)
-            .zip(one_sided.iter().flatten().flat_map(|modes| &modes.0))
-        {
-            assert!((*a - *b).hi.abs() < 2e-13, "{a} and {b}");
+        let one_sided = values(l_modes(&geodesic, 8, |windows| windows.one_sided(side)));
+        for (a, b) in windowed.clone().zip(one_sided) {
+            assert!((a - b).hi.abs() < 2e-13, "{a} and {b}");
         }
     }
 }
 
 #[test]
 fn regularized_modes_match_the_prototype_and_fall_as_the_inverse_square() {
-    let geodesic = geodesic(0.9, 10.0, 0.2);
+    let geodesic = geodesic(0.9, 10.0, 0.2, 1.0);
     let anomaly = geodesic.elliptic_anomaly(Dd::exact(0.25));
     let grid = HalfPeriodGrid::new(INTERVALS);
     let at_quarter = |points: &Vec<Channels<Dd>>| -> Components<Dd> {
         let part = |channel: Channel| {
             let samples: Vec<Dd> = points.iter().map(|point| point[channel]).collect();
-            sum_series(
-                parity(channel),
-                &grid.coefficients(parity(channel), &samples),
-                sin_cos_of_turns(anomaly),
-            )
+            let series = grid.coefficients(parity(channel), &samples);
+            sum_series(parity(channel), &series, sin_cos_of_turns(anomaly))
         };
         Components::from_fn(|of| part(Channel(Part::Conservative, of)) + part(Channel(Part::Dissipative, of)))
     };
@@ -138,7 +127,7 @@ fn with_n_orders_subtracted_the_modes_fall_two_powers_faster_for_each() {
 #[test]
 fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
     let (geodesic, modes) =
-        (geodesic(0.9, 10.0, 0.95), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
+        (geodesic(0.9, 10.0, 0.95, 1.0), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
     let solved: Batch<f64> = Batch::solve(Scalar, &geodesic, &modes).unwrap();
     let error = Integrator::new(Scalar).prepare(&Quadrature::new(&geodesic, 0.0), &solved).err();
     assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));

@@ -1,11 +1,10 @@
 use proptest::prelude::*;
 
-use super::seeded;
+use super::{above_separatrix, seeded};
 use crate::numerics::{Dd, LANES, Real};
 use crate::physics::field::Scalar;
 use crate::physics::modes::FieldEquation;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::{Orbit, checked_separatrix};
 use crate::physics::source::Field;
 use crate::physics::source::batch::waves;
 use crate::physics::source::polar::PolarQuadrature;
@@ -29,8 +28,7 @@ proptest! {
         (a, gap, x) in (-0.9999..0.9999, 0.01..3.0, prop_oneof![Just(0.0), 0.0..1.0]),
         (l, share, reach, n) in (0..60, 0.0..1.0, -1.3..1.3, -100..300),
     ) {
-        let [a, e, x] = [a, 0.5, x].map(Dd::exact);
-        let geodesic = Geodesic::new(Orbit::precise_inclined(a, checked_separatrix(a, e, x).unwrap() + gap, e, x).unwrap());
+        let geodesic = Geodesic::new(above_separatrix([a, 0.5, x], gap));
         let m = (f64::from(l + 1) * share) as i32;
         let k = l - m - 2 * (f64::from(l) * (1.0 - reach) / 2.0) as i32;
         let modes = std::array::from_fn(|lane| Mode { l, m, k, n: n + lane as i32 });

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
-use super::seeded;
-use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
+use super::{seeded, unscaled};
+use crate::numerics::{Complex, Dd, LANES, Real};
 use crate::physics::error::Cause;
 use crate::physics::field::Scalar;
 use crate::physics::kerr::Kerr;
@@ -47,12 +47,6 @@ impl Case {
             .map(|pair| Sides::from_fn(|side| unscaled::<T>(pair[side].get(0), panels.exponents[0][side])));
         (pairs.collect(), eigenvalue(self.wave.l, solved.parameters.eigenvalue_shifts[0]).to_dd())
     }
-}
-
-fn unscaled<T: Real>(solution: Solution<T>, exponent: i32) -> Solution<Dd> {
-    let widened =
-        |z: Complex<T>| Complex::new(z.re.to_dd(), z.im.to_dd()).scale(Dd::exact(power_of_two(exponent)));
-    Solution { value: widened(solution.value), slope: widened(solution.slope) }
 }
 
 fn cases() -> impl Strategy<Value = Case> {
@@ -139,10 +133,8 @@ fn solutions_have_the_phases_of_the_paper() {
             + kerr.delta(r).ln()
             + (Dd::exact(2.0) - kerr.a.squared()) / kerr.horizon_gap
                 * (Dd::exact(height) / (kerr.horizon_gap + height)).ln();
-        assert!(
-            (unscaled(solution, exponent).value.scale(r) - Complex::phase(wavenumber * tortoise)).size()
-                < allowed
-        );
+        let value = unscaled(solution, exponent).value.scale(r);
+        assert!((value - Complex::phase(wavenumber * tortoise)).size() < allowed);
     }
 }
 

@@ -1,54 +1,24 @@
 use proptest::prelude::*;
 
 use super::seeded;
-use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::{Dd, Precision};
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::singular::{Parameters, Particle, Variation, parameters};
 use crate::quantities::{Component, Components, Label, MAX_ORDER};
 
 const NAMES: Components<&str> =
     Components { field: "Phi", t: "F_t", r: "F_r", theta: "F_theta", phi: "F_phi" };
 
-/// The point (χ, χ_θ), in turns and on the way out, of the geodesic (a, p, e, x), with cos θ = √(1 − x²) cos χ_θ.
+/// The point (χ, χ_θ), in turns, of the geodesic (a, p, e, x).
 fn particle([a, p, e, x]: [f64; 4], chi: Dd, chi_theta: Dd) -> Particle {
-    let [a, p, e, x] = [a, p, e, x].map(|value| Dd::from_shortest_decimal(value).unwrap());
-    let tilt_squared = Dd::ONE - x.squared();
-    // The radial potential, for E and L/x.
-    let potential = |r: Dd, [energy, total]: [Dd; 2]| {
-        let carter = tilt_squared * (a.squared() * (Dd::ONE - energy.squared()) + total.squared());
-        (energy * (r.squared() + a.squared()) - a * x * total).squared()
-            - (r * (r - 2.0) + a.squared()) * (r.squared() + (x * total - a * energy).squared() + carter)
-    };
-    let residuals = |constants| [p / (e + 1.0), p / (Dd::ONE - e)].map(|r| potential(r, constants));
-    let mut constants = [Dd::exact(0.95), p.sqrt()];
-    for _ in 0..30 {
-        let ([energy, total], [f, g], step) = (constants, residuals(constants), 1e-15);
-        let [[f1, g1], [f2, g2]] = [[energy + step, total], [energy, total + step]]
-            .map(residuals)
-            .map(|[moved_f, moved_g]| [(moved_f - f) / step, (moved_g - g) / step]);
-        let determinant = f1 * g2 - f2 * g1;
-        constants = [energy - (f * g2 - f2 * g) / determinant, total - (f1 * g - f * g1) / determinant];
-    }
-    let [energy, total] = constants;
-    let r = p / (e * sin_cos_of_turns(chi).1 + 1.0);
-    let (sin, cos) = sin_cos_of_turns(chi_theta);
-    let tilt = if tilt_squared.hi > 0.0 { tilt_squared.sqrt() } else { Dd::ZERO };
-    let sin_theta = (Dd::ONE - (tilt * cos).squared()).sqrt();
-    let rate = (total.squared() + (a * sin_theta).squared() * (Dd::ONE - energy.squared())).sqrt();
-    Particle {
-        a,
-        energy,
-        r,
-        radial_rate: potential(r, constants).sqrt(),
-        sin_theta,
-        cos_theta: tilt * cos,
-        polar_momentum: tilt * sin * rate / sin_theta,
-        azimuthal_momentum: x * total / sin_theta,
-    }
+    let geodesic = Geodesic::without_motion(Orbit::inclined(a, p, e, x).unwrap());
+    let (r, radial) = geodesic.radial_motion(chi);
+    Particle::new(&geodesic, r, radial, &geodesic.polar.point(chi_theta))
 }
 
 fn at(particle: Particle, precision: Precision, order: usize) -> Parameters {
-    parameters(&[particle], Variation::General, precision, order).remove(0)
+    parameters(&[particle], Variation::General, precision, order, &|| false).unwrap().remove(0)
 }
 
 /// The line, the order n and the relative error of each entry of a table.
@@ -116,13 +86,8 @@ fn the_axis_is_like_any_other_point_without_spin() {
 fn the_highest_order_stays_finite_from_the_horizon_to_the_weak_field() {
     for orbit in [[0.999, 1.6, 0.3, 1.0], [-0.9, 1e6, 0.95, 1.0]] {
         let found = at(particle(orbit, Dd::exact(0.45), Dd::ZERO), Precision::Double, MAX_ORDER as usize);
-        assert!(
-            found
-                .orders
-                .iter()
-                .flat_map(Components::iter)
-                .all(|one| one.value.is_finite() && one.error > 0.0)
-        );
+        let mut estimates = found.orders.iter().flat_map(Components::iter);
+        assert!(estimates.all(|one| one.value.is_finite() && one.error > 0.0));
     }
 }
 
@@ -163,7 +128,7 @@ proptest! {
             point.polar_momentum * sin_theta * (2.0 * step) / (before.cos_theta - after.cos_theta)
         };
         let moved = |time: f64| particle(orbit, chi + chi_rate * time, chi_theta + tilt_rate * time);
-        let found = parameters(&[moved(-step), point, moved(step)], Variation::General, Precision::DoubleDouble, 5);
+        let found = parameters(&[moved(-step), point, moved(step)], Variation::General, Precision::DoubleDouble, 5, &|| false).unwrap();
         for n in 0..=5 {
             let [earlier, now, later] = [0, 1, 2].map(|j| found[j].orders[n].map(|one| one.value));
             let terms = [now.t * t_rate, now.r * point.radial_rate, now.theta * point.polar_momentum, now.phi * phi_rate];
