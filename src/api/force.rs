@@ -77,10 +77,8 @@ impl Request for SelfForceRequest {
     fn prepare(&mut self, _: &Accuracy) -> Result<(), Error> {
         match &self.sampling {
             Sampling::Torus { chi, chi_theta } => check_phases(chi, chi_theta),
-            Sampling::Times(times) => times.iter().copied().map(Place::Time).try_for_each(check_place),
-            Sampling::MinoTimes(times) => {
-                times.iter().copied().map(Place::MinoTime).try_for_each(check_place)
-            }
+            Sampling::Times(times) => times.iter().try_for_each(|&t| check_place(Place::Time(t))),
+            Sampling::MinoTimes(times) => times.iter().try_for_each(|&t| check_place(Place::MinoTime(t))),
         }
     }
 

@@ -139,10 +139,7 @@ impl ForceInterpolant {
         let estimate = |[hi, lo, error]: [f64; 3]| Estimate::new(Dd { hi, lo }, error);
         let points = saved.points.iter().map(|point| Channels(point.map(estimate))).collect();
         let precision = if saved.double_double { Precision::DoubleDouble } else { Precision::Double };
-        Ok(Self::new(
-            &orbit,
-            ForceGrid { grid_size, points, interpolation: Channels(saved.interpolation) },
-            precision,
-        ))
+        let grid = ForceGrid { grid_size, points, interpolation: Channels(saved.interpolation) };
+        Ok(Self::new(&orbit, grid, precision))
     }
 }

@@ -10,6 +10,7 @@
 use super::error::Error;
 use super::solver::Solver;
 use crate::job;
+pub use crate::job::may_give_inclination;
 use crate::numerics::Dd;
 use crate::quantities::{Evolution, IscoMethod};
 
@@ -46,10 +47,4 @@ pub fn solver(settings: &[(&str, &str)]) -> Result<Solver, Error> {
     let mut solver = Solver::new().keep(settings.keep);
     solver.accuracy = settings.accuracy;
     Ok(solver)
-}
-
-/// Whether a table's column with this heading and these `values` could say that an orbit is inclined or retrograde. A table
-/// with such a column, and none of x or Y, must not be taken for equatorial.
-pub fn may_give_inclination(heading: &str, values: &[f64]) -> bool {
-    job::may_give_inclination(heading, values)
 }

@@ -19,11 +19,8 @@ pub fn read_group(group: &Group) -> hdf5::Result<Table> {
         };
         let dtype = dataset.dtype()?;
         // A damaged header could ask for any amount of memory.
-        if dataset
-            .size()
-            .checked_mul(dtype.size())
-            .is_none_or(|bytes| bytes as u64 > dataset.file().map_or(0, |file| file.size()))
-        {
+        let file_size = dataset.file().map_or(0, |file| file.size());
+        if dataset.size().checked_mul(dtype.size()).is_none_or(|bytes| bytes as u64 > file_size) {
             return Err(format!("{:?} is larger than its file", dataset.name()).into());
         }
         let column = match dtype.to_descriptor()? {

@@ -156,7 +156,8 @@ pub fn indicator(heading: &str) -> Option<Indicator> {
     }
 }
 
-/// Whether a column with this heading and these `values` could say that an orbit is inclined or retrograde.
+/// Whether a table's column with this heading and these `values` could say that an orbit is inclined or retrograde. A table
+/// with such a column, and none of x or Y, must not be taken for equatorial.
 pub fn may_give_inclination(heading: &str, values: &[f64]) -> bool {
     match indicator(heading) {
         Some(Indicator::CarterConstant) => values.iter().any(|&value| value != 0.0),
