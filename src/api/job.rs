@@ -22,7 +22,7 @@ impl Job {
     /// Reads a job file. A bare name that is no file is sought in `pipelines/`, and then among the built-in examples.
     pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
         let (checked, origin) = job::load(path.as_ref(), overrides).map_err(Error::input)?;
-        Ok(Self { checked, origin: origin.to_string() })
+        Ok(Self { checked, origin: origin.name })
     }
 
     /// Reads YAML or JSON `text`. The `name` serves unless the job gives its own.
@@ -67,8 +67,10 @@ impl Solver {
         solver.with_engine(|engine| {
             ensure_room_for_rows(&calculations)?;
             solver.warn(&job.notes);
-            let others = job.ignored_setting().into_iter().chain(job.skipped_warning()).collect();
-            let early = solver.announce(engine, &calculations, others);
+            let of_cost = solver.announce(engine, &calculations);
+            let of_job: Vec<_> = job.ignored_setting().into_iter().chain(job.skipped_warning()).collect();
+            solver.warn(&of_job);
+            let early = [of_cost, of_job].concat();
             output.fill(engine, &calculations, |_| None, |_| ()).map_err(|halt| match halt {
                 Halt::Failed(error) => unwritten(error),
                 Halt::Cancelled => Error::Cancelled,

@@ -51,7 +51,7 @@ impl Solver {
         self.with_engine(|engine| {
             if R::WARNS_ALONE {
                 ensure_room_for_rows(calculation.as_slice())?;
-                self.announce(engine, calculation.as_slice(), Vec::new());
+                self.announce(engine, calculation.as_slice());
             }
             request.run(engine, &self.accuracy)
         })
@@ -80,7 +80,7 @@ impl Solver {
         let calculations: Vec<_> = requests.iter().filter_map(R::calculation).collect();
         self.with_engine(|engine| {
             ensure_room_for_rows(&calculations)?;
-            self.announce(engine, &calculations, Vec::new());
+            self.announce(engine, &calculations);
             let mut results = Vec::with_capacity(requests.len());
             let solve = |request: &R| request.run(engine, &self.accuracy).map(&keep);
             parallel::for_each_in_order(&requests, solve, |_, result| {

@@ -163,17 +163,11 @@ impl Solver {
         })
     }
 
-    /// Tells the monitor the cost of the `calculations`, with any warning about it and the `others`. Returns all these warnings.
-    pub(super) fn announce(
-        &self,
-        engine: &Engine,
-        calculations: &[Calculation],
-        others: Vec<String>,
-    ) -> Vec<String> {
+    /// Tells the monitor the cost of the `calculations`, with any warnings about it, which it also returns.
+    pub(super) fn announce(&self, engine: &Engine, calculations: &[Calculation]) -> Vec<String> {
         let (cost, warnings) =
             Forecast::new(calculations, &self.accuracy).announced(engine.store(), self.keep);
         engine.meter.expect(cost.seconds);
-        let warnings: Vec<_> = warnings.into_iter().chain(others).collect();
         self.warn(&warnings);
         warnings
     }

@@ -31,12 +31,12 @@ impl Context {
 
     /// Loads a job and says where it was found, unless that is just where the user pointed.
     pub fn load_job(&self, path: &std::path::Path, overrides: &[String]) -> Result<(Job, String), Failure> {
-        let (job, origin) = job::load(path, overrides)?;
-        if !matches!(origin, job::Origin::File(_)) {
-            self.console.note(format_args!("{} is taken from {origin}", path.display()));
+        let (job, origin) = job::load(path, overrides).map_err(Failure::invalid)?;
+        if !origin.is_as_given {
+            self.console.note(format_args!("{} is taken from {}", path.display(), origin.name));
         }
         job.notes.iter().for_each(|note| self.console.note(note));
         job.skipped_warning().inspect(|warning| self.console.warn(warning));
-        Ok((job, origin.to_string()))
+        Ok((job, origin.name))
     }
 }

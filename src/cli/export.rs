@@ -7,6 +7,7 @@ use serde_json::json;
 use super::options::JobArguments;
 use super::{Context, Failure, outputs, progress, units};
 use crate::archive::export;
+use crate::driver::forecast::Forecast;
 use crate::report::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
 use crate::store::{Store, is_archive};
 
@@ -37,7 +38,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let (path, engine) = (&arguments.output, Context::engine(&job, context.open_store()?));
     check_destination(path)?;
     let calculations = job.calculations.each();
-    engine.meter.expect(outputs::announce(context, &engine, &job, &calculations).0.seconds);
+    outputs::announce(context, &engine, &job, &Forecast::new(&calculations, &job.accuracy));
     let overrides = job.overrides.join("\n");
     let provenance = [
         ("program", PROGRAM),

@@ -1,7 +1,5 @@
 //! The ways in which a command can fail.
 
-use crate::job::JobError;
-
 /// Why a command did not simply succeed, which decides the exit status.
 pub enum Failure {
     /// Status 1.
@@ -19,11 +17,5 @@ impl Failure {
 
     pub fn invalid(error: impl std::fmt::Display) -> Self {
         Self::InvalidInput(error.to_string())
-    }
-}
-
-impl From<JobError> for Failure {
-    fn from(error: JobError) -> Self {
-        Self::invalid(error)
     }
 }

@@ -90,7 +90,7 @@ fn execute(context: &Context, command: Command) -> Result<(), Failure> {
         Command::Export(arguments) => export::run(context, &arguments),
         Command::Import(arguments) => import::run(context, &arguments),
         Command::Cache(command) => cache::run(context, &command),
-        Command::Schema => context.console.print(job::schema()),
+        Command::Schema => context.console.print(job::SCHEMA),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "pipeline", &mut script);

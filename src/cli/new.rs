@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Context, Failure};
-use crate::job::{self, Example};
+use crate::job::{self, EXAMPLES, Example};
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -23,16 +23,13 @@ pub struct Arguments {
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let Some(name) = &arguments.example else {
         let line = |example: &Example| format!("  {:<22}{}\n", example.name(), example.summary);
-        let text = format!(
-            "Examples, for `pipeline new NAME` or `pipeline run NAME`:\n{}",
-            job::examples().iter().map(line).collect::<String>()
-        );
-        let list =
-            job::examples().iter().map(|example| json!({"name": example.name(), "summary": example.summary}));
+        let lines: String = EXAMPLES.iter().map(line).collect();
+        let text = format!("Examples, for `pipeline new NAME` or `pipeline run NAME`:\n{lines}");
+        let list = EXAMPLES.iter().map(|example| json!({"name": example.name(), "summary": example.summary}));
         return context.console.report(&list.collect(), &text);
     };
     let example = job::example(name).ok_or_else(|| {
-        let names: Vec<_> = job::examples().iter().map(Example::name).collect();
+        let names: Vec<_> = EXAMPLES.iter().map(Example::name).collect();
         Failure::InvalidInput(format!("there is no example `{name}`; the examples are {}", names.join(", ")))
     })?;
     let path = arguments.output.clone().unwrap_or_else(|| example.file_name.into());

@@ -43,7 +43,7 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let mut flags = vec![("a", &*arguments.a), ("p", &arguments.p), ("e", &arguments.e)];
     flags.extend(arguments.x.as_deref().map(|x| ("x", x)));
     flags.extend(arguments.y.as_deref().map(|y| ("Y", y)));
-    let job = job::from_flags("one-orbit", &flags, &arguments.overrides)?;
+    let job = job::from_flags("one-orbit", &flags, &arguments.overrides).map_err(Failure::invalid)?;
     let store = context.open_store()?;
     let mut output = outputs::begin_output(&job, arguments.out.as_deref())?;
     output.keeps_other_orbits = true;

@@ -5,13 +5,11 @@ use std::time::Instant;
 
 use super::{Context, Failure, progress};
 use crate::cluster::SubmissionReport;
-use crate::driver::Calculation;
 use crate::driver::forecast::Forecast;
 use crate::engine::Engine;
 use crate::job::Job;
 use crate::report::{Output, RunRecord};
 use crate::store::Store;
-use crate::tuning::cost::Cost;
 
 /// Checks the output folder, before any work.
 pub fn begin_output(job: &Job, out: Option<&Path>) -> Result<Output, Failure> {
@@ -31,17 +29,18 @@ pub fn write_results(
     let start = Instant::now();
     let engine = Context::engine(job, store);
     let calculations = job.calculations.each();
-    let (expected, mut warnings) = match cluster {
-        None => announce(context, &engine, job, &calculations),
+    let forecast = Forecast::new(&calculations, &job.accuracy);
+    let mut warnings = match cluster {
+        None => announce(context, &engine, job, &forecast),
         Some(report) => {
-            (Forecast::new(&calculations, &job.accuracy).with_empty_cache(), report.warnings.clone())
+            engine.meter.expect(forecast.with_empty_cache().seconds);
+            report.warnings.clone()
         }
     };
     warnings.extend(job.skipped_warning());
 
     let missing = |index| cluster.and_then(|report| report.missing.get(&index).cloned());
     let compute = || output.fill(&engine, &calculations, missing, |reason| context.console.error(reason));
-    engine.meter.expect(expected.seconds);
     let computed = progress::showing(context.console, || engine.meter.fraction(), compute);
     let mut run = RunRecord::of_engine(&engine, origin, start.elapsed().as_secs_f64(), warnings);
     computed.map_err(Failure::failed)?;
@@ -65,17 +64,13 @@ pub fn write_results(
     if is_missed { Err(Failure::ToleranceMissed) } else { Ok(()) }
 }
 
-/// Estimates the job's cost with an empty cache, and gives the warnings that are due before it starts.
-pub fn announce(
-    context: &Context,
-    engine: &Engine,
-    job: &Job,
-    calculations: &[Calculation],
-) -> (Cost, Vec<String>) {
-    let (cost, warnings) = Forecast::new(calculations, &job.accuracy).announced(engine.store(), job.keep);
+/// Tells the engine's meter the job's cost, and gives the warnings that are due before it starts.
+pub fn announce(context: &Context, engine: &Engine, job: &Job, forecast: &Forecast) -> Vec<String> {
+    let (cost, warnings) = forecast.announced(engine.store(), job.keep);
+    engine.meter.expect(cost.seconds);
     let warnings: Vec<_> = warnings.into_iter().chain(job.ignored_setting()).collect();
     warnings.iter().for_each(|warning| context.console.warn(warning));
-    (cost, warnings)
+    warnings
 }
 
 fn report_shortfalls(context: &Context, shortfalls: &[String]) {

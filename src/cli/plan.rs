@@ -63,18 +63,15 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     });
     // The plan may be for a larger machine than this one.
     let threads = context.global.threads.map_or_else(rayon::current_num_threads, usize::from);
-    context
-        .console
-        .report(&json, &text(&total, &reasons, calculations.len(), job.calculations.noun(), threads))
+    let outlook = if reasons.is_empty() {
+        "Everything is cached: a run would compute nothing.\n".to_owned()
+    } else {
+        what_would_run(&reasons, calculations.len(), job.calculations.noun()) + &rough_cost(&total, threads)
+    };
+    context.console.report(&json, &(stage_table(&total) + &outlook))
 }
 
-fn text(
-    total: &Plan,
-    reasons: &[(&Calculation, String)],
-    calculations: usize,
-    noun: &str,
-    threads: usize,
-) -> String {
+fn stage_table(total: &Plan) -> String {
     let mut lines = vec![["stage", "cached", "to compute", "time", "size"].map(str::to_owned).to_vec()];
     for (stage, plan) in STAGES.iter().zip(&total.stages) {
         let mut line = vec![stage.name.to_owned(), plan.cached.to_string(), plan.to_compute.to_string()];
@@ -83,13 +80,12 @@ fn text(
         lines.push(line);
     }
     let graph: Vec<_> = STAGES.iter().map(|stage| stage.name).collect();
-    let mut text = format!("{}\n\n{}\n", graph.join(" → "), table(&lines));
-    if reasons.is_empty() {
-        return text + "Everything is cached: a run would compute nothing.\n";
-    }
-    text += &what_would_run(reasons, calculations, noun);
+    format!("{}\n\n{}\n", graph.join(" → "), table(&lines))
+}
+
+fn rough_cost(total: &Plan, threads: usize) -> String {
     let (time, size) = (units::time(total.seconds() / threads as f64), units::size(total.bytes()));
-    text + &format!(
+    format!(
         "\nRoughly {time} on {}, and {size} in {}.\n",
         units::counted(threads, "thread"),
         units::counted(total.files.round(), "new file")

@@ -9,9 +9,8 @@ use crate::cluster::split::{self, Work};
 use crate::cluster::worker::Worker;
 use crate::cluster::{self, FORMAT_VERSION};
 use crate::job::Job;
+use crate::job::limits::MAX_SHARDS;
 use crate::store::Store;
-
-const MAX_SHARDS: usize = 100_000;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]

@@ -10,7 +10,7 @@ use crate::driver::inspiral::InspiralSpec;
 use crate::numerics::{Dd, Precision};
 use crate::physics::field::AnyField;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, Evolution, IscoMethod, Keep, Sampling};
+use crate::quantities::{Accuracy, Evolution, IscoMethod, Keep, Sampling, units};
 
 /// A checked job: every orbit is valid and every setting is in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,15 +99,14 @@ pub struct SlurmOptions {
 impl Job {
     /// A sentence on the orbits that were left out, if there are any.
     pub fn skipped_warning(&self) -> Option<String> {
-        let count = self.skipped.len();
         let has_x = self.skipped.iter().any(|skipped| skipped.x.is_some());
         let orbits = listed(self.skipped.iter().map(|Skipped { a, p, e, x, .. }| match has_x {
             true => format!("({a}, {p}, {e}, {})", x.as_deref().unwrap_or("1")),
             false => format!("({a}, {p}, {e})"),
         }));
         let names = if has_x { "a, p, e, x" } else { "a, p, e" };
-        let plural = if count == 1 { "" } else { "s" };
-        (count > 0).then(|| format!("skipped {count} unstable orbit{plural}: ({names}) = {orbits}"))
+        let count = units::counted(self.skipped.len(), "unstable orbit");
+        (!self.skipped.is_empty()).then(|| format!("skipped {count}: ({names}) = {orbits}"))
     }
 
     pub fn ignored_setting(&self) -> Option<String> {

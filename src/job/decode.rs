@@ -4,31 +4,19 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-/// Why a file gave no text.
-#[derive(Debug, thiserror::Error)]
-pub enum ReadError {
-    #[error(transparent)]
-    Io(#[from] io::Error),
-    #[error("it is larger than the limit of {} MB", .0 >> 20)]
-    TooLarge(u64),
-    #[error("it is a spreadsheet workbook or an archive, not text; save it as CSV or plain text")]
-    Workbook,
-    #[error("it holds binary data, not text")]
-    Binary,
-}
-
 /// Reads a text file. `limit` gives the largest size allowed for a file that opens with the given bytes.
-pub fn read_file(path: &Path, limit: impl Fn(&[u8]) -> u64) -> Result<String, ReadError> {
+pub fn read_file(path: &Path, limit: impl Fn(&[u8]) -> u64) -> io::Result<String> {
     let (file, mut bytes) = (File::open(path)?, Vec::new());
     (&file).take(1024).read_to_end(&mut bytes)?;
     let limit = limit(&bytes);
+    let too_large = || io::Error::other(format!("it is larger than the limit of {} MB", limit >> 20));
     if file.metadata()?.len() > limit {
-        return Err(ReadError::TooLarge(limit));
+        return Err(too_large());
     }
     // A pipe has no length to check beforehand.
     file.take(limit).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit {
-        return Err(ReadError::TooLarge(limit));
+        return Err(too_large());
     }
     decode(&bytes)
 }
@@ -37,9 +25,11 @@ pub fn read_file(path: &Path, limit: impl Fn(&[u8]) -> u64) -> Result<String, Re
 ///
 /// A legacy code page is never guessed. Its letters become U+FFFD, which does no harm in a comment
 /// or an unused column, and is refused in a value.
-pub fn decode(bytes: &[u8]) -> Result<String, ReadError> {
+pub fn decode(bytes: &[u8]) -> io::Result<String> {
+    const WORKBOOK: &str =
+        "it is a spreadsheet workbook or an archive, not text; save it as CSV or plain text";
     let text = match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => return Err(ReadError::Workbook),
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => return Err(io::Error::other(WORKBOOK)),
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(bytes, u32::from_be_bytes),
         [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
@@ -47,7 +37,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, ReadError> {
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
     if text.contains('\0') {
-        return Err(ReadError::Binary);
+        return Err(io::Error::other("it holds binary data, not text"));
     }
     Ok(text.trim_start_matches('\u{feff}').to_owned())
 }

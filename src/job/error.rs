@@ -53,16 +53,11 @@ pub struct Place {
 }
 
 impl Place {
-    /// The line's number, its text before this place, and its text from here on.
-    fn split_line(&self) -> (usize, &str, &str) {
-        let text = &self.source.text;
-        let (before, after) = text.split_at(text.floor_char_boundary(self.start));
-        let number = self.source.line_at(self.start);
-        (number, before.rsplit('\n').next().unwrap_or(""), after.split('\n').next().unwrap_or(""))
-    }
-
     fn describe(&self, cause: &str) -> String {
-        let (line, before, after) = self.split_line();
+        let (text, line) = (&self.source.text, self.source.line_at(self.start));
+        let (before, after) = text.split_at(text.floor_char_boundary(self.start));
+        let before = before.rsplit('\n').next().unwrap_or("");
+        let after = after.split('\n').next().unwrap_or("");
         let column = before.chars().count();
         let skipped = column.saturating_sub(SNIPPET_REACH);
         let lead = if skipped > 0 { "…" } else { "" };
@@ -75,11 +70,7 @@ impl Place {
         if self.source.is_override {
             format!("{label}: {cause}\n  {label} {snippet}\n  {:1$} {indent}{carets}", "", label.len())
         } else {
-            format!(
-                "{label}:{line}:{}: {cause}\n{line:>5} | {snippet}\n{:>5} | {indent}{carets}",
-                column + 1,
-                ""
-            )
+            format!("{label}:{line}:{}: {cause}\n{line:>5} | {snippet}\n      | {indent}{carets}", column + 1)
         }
     }
 }

@@ -27,27 +27,25 @@ macro_rules! embedded {
 }
 
 /// Every example, the starter first.
-pub fn examples() -> &'static [Example] {
-    embedded! {
-        "orbit.yaml": "The self-force along one orbit, with every key explained",
-        "fluxes.yaml": "Energy and angular-momentum fluxes on a small grid of orbits",
-        "inclined-orbit.yaml": "The self-force on an inclined orbit, at each pair of its two phases",
-        "inclined-worldline.yaml": "The self-force against time, on a polar and on a resonant orbit",
-        "inclined-fluxes.yaml": "Fluxes and the rates of p, e and x, from retrograde to prograde",
-        "isco-shift.yaml": "The ISCO shift at the 14 spins of the paper's Table III",
-        "isco-shift-curves.yaml": "The ISCO shift by the paper's extrapolation along three curves",
-        "isco-shift-high-spin.yaml": "The ISCO shift from a = 0.8 to 0.99",
-        "table-1-fluxes.yaml": "Fluxes and their balance with the local force (Table I)",
-        "table-2-forces.yaml": "Conservative and dissipative forces on seven orbits (Table II)",
-        "table-4-comparison.yaml": "Three Schwarzschild orbits near the separatrix (Table IV)",
-        "mass-change.yaml": "The change of the rest mass along the orbit",
-        "inspiral.yaml": "Adiabatic inspirals of an eccentric and of an inclined orbit",
-        "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
-        "cluster-sweep.yaml": "A sweep of 40 orbits, split into shards for Slurm",
-    }
-}
+pub const EXAMPLES: &[Example] = embedded! {
+    "orbit.yaml": "The self-force along one orbit, with every key explained",
+    "fluxes.yaml": "Energy and angular-momentum fluxes on a small grid of orbits",
+    "inclined-orbit.yaml": "The self-force on an inclined orbit, at each pair of its two phases",
+    "inclined-worldline.yaml": "The self-force against time, on a polar and on a resonant orbit",
+    "inclined-fluxes.yaml": "Fluxes and the rates of p, e and x, from retrograde to prograde",
+    "isco-shift.yaml": "The ISCO shift at the 14 spins of the paper's Table III",
+    "isco-shift-curves.yaml": "The ISCO shift by the paper's extrapolation along three curves",
+    "isco-shift-high-spin.yaml": "The ISCO shift from a = 0.8 to 0.99",
+    "table-1-fluxes.yaml": "Fluxes and their balance with the local force (Table I)",
+    "table-2-forces.yaml": "Conservative and dissipative forces on seven orbits (Table II)",
+    "table-4-comparison.yaml": "Three Schwarzschild orbits near the separatrix (Table IV)",
+    "mass-change.yaml": "The change of the rest mass along the orbit",
+    "inspiral.yaml": "Adiabatic inspirals of an eccentric and of an inclined orbit",
+    "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
+    "cluster-sweep.yaml": "A sweep of 40 orbits, split into shards for Slurm",
+};
 
 /// The example with this file name, with or without its `.yaml`.
 pub fn example(name: &str) -> Option<&'static Example> {
-    examples().iter().find(|example| name == example.file_name || name == example.name())
+    EXAMPLES.iter().find(|example| name == example.file_name || name == example.name())
 }

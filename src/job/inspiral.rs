@@ -18,10 +18,6 @@ pub const INSPIRAL_METHODS: &[(&str, InspiralMethod)] =
 const SWITCH: &[(&str, bool)] =
     &[("true", true), ("false", false), ("on", true), ("off", false), ("yes", true), ("no", false)];
 
-pub fn method(fields: &Fields, problems: &mut Problems) -> Option<InspiralMethod> {
-    fields.choice("method", INSPIRAL_METHODS, problems)
-}
-
 /// Reads all keys but `method`, which the range of `l_max` needs earlier.
 pub fn read(fields: &Fields, method: Option<InspiralMethod>, problems: &mut Problems) -> Option<Evolution> {
     let why = "an inspiral needs q²/(μM), as in `epsilon: 0.01`";
@@ -76,7 +72,7 @@ pub fn evolution(text: &str) -> Result<Evolution, JobError> {
     let found = yaml::parse(&source, 0, &mut problems).and_then(|root| {
         let fields =
             Fields::read(&root, "an inspiral", &[INSPIRAL_KEYS, &["method"]].concat(), &mut problems)?;
-        read(&fields, method(&fields, &mut problems), &mut problems)
+        read(&fields, fields.choice("method", INSPIRAL_METHODS, &mut problems), &mut problems)
     });
     problems.without_places(found)?.ok_or_else(|| JobError("an inspiral needs `epsilon`".to_owned()))
 }

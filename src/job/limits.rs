@@ -9,6 +9,7 @@ pub const MAX_CHI_SAMPLES: u32 = 100_000;
 pub const MAX_ORBIT_ROWS: usize = 300_000;
 /// The most samples of a whole job.
 pub const MAX_ROWS: usize = 50_000_000;
+pub const MAX_SHARDS: usize = 100_000;
 pub const MAX_JOB_BYTES: u64 = 16 << 20;
 /// The size of the largest list of orbits: a CSV file, or a job that `Job::resolved_text` wrote.
 pub const MAX_TABLE_BYTES: u64 = 256 << 20;

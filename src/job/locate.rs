@@ -1,6 +1,5 @@
 //! Finding the job that a user names.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::error::{JobError, printable};
@@ -8,27 +7,15 @@ use super::fields::suggestion;
 use super::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use super::reader::{self, Input};
 use super::resolved::RESOLVED_MARK;
-use super::{Job, decode, example, examples};
+use super::{EXAMPLES, Job, decode, example};
 
 /// Where a job was found.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// A file at the path that was given.
-    File(PathBuf),
-    /// A file in `pipelines/`.
-    Pipelines(PathBuf),
-    /// One of the examples in the binary.
-    BuiltIn,
-}
-
-/// Words that complete "taken from …".
-impl fmt::Display for Origin {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::File(path) | Self::Pipelines(path) => write!(out, "{}", path.display()),
-            Self::BuiltIn => out.write_str("the built-in examples"),
-        }
-    }
+#[derive(Debug)]
+pub struct Origin {
+    /// Words that complete "taken from …".
+    pub name: String,
+    /// Whether the job is the file at the path that was given.
+    pub is_as_given: bool,
 }
 
 /// Reads the file `job`; if it is a bare name and no file, then the one in `pipelines/`, or else
@@ -39,17 +26,21 @@ pub fn load(job: &Path, overrides: &[String]) -> Result<(Job, Origin), JobError>
 
 /// As [`load`], with `here` as the current folder.
 pub fn load_from(here: &Path, job: &Path, overrides: &[String]) -> Result<(Job, Origin), JobError> {
+    let from_file = |path: &Path, is_as_given| {
+        Ok((read_file(path, overrides)?, Origin { name: path.display().to_string(), is_as_given }))
+    };
     if let Some(path) = existing(here.join(job)) {
-        return Ok((read_file(&path, overrides)?, Origin::File(path)));
+        return from_file(&path, true);
     }
     if job.file_name() == Some(job.as_os_str()) {
         if let Some(path) = existing(here.join("pipelines").join(job)) {
-            return Ok((read_file(&path, overrides)?, Origin::Pipelines(path)));
+            return from_file(&path, false);
         }
         if let Some(example) = job.to_str().and_then(example) {
             let input =
                 Input { name: example.name(), label: example.file_name, folder: here, text: example.text };
-            return Ok((reader::read(&input, overrides)?, Origin::BuiltIn));
+            let origin = Origin { name: "the built-in examples".to_owned(), is_as_given: false };
+            return Ok((reader::read(&input, overrides)?, origin));
         }
     }
     Err(not_found(here, job))
@@ -76,7 +67,7 @@ fn read_file(path: &Path, overrides: &[String]) -> Result<Job, JobError> {
 
 fn not_found(here: &Path, job: &Path) -> JobError {
     let shown = printable(&job.display().to_string());
-    let names: Vec<_> = examples().iter().map(|example| example.name()).collect();
+    let names: Vec<_> = EXAMPLES.iter().map(|example| example.name()).collect();
     let hint = suggestion(&job.file_stem().unwrap_or_default().to_string_lossy(), names.iter().copied());
     let cause = match here.join(job).metadata() {
         Ok(_) => format!("{shown} is a folder, not a job file"),

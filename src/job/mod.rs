@@ -25,9 +25,9 @@ mod yaml;
 
 pub use checked::{Calculations, Job, SlurmOptions};
 pub use error::JobError;
-pub use examples::{Example, example, examples};
+pub use examples::{EXAMPLES, Example, example};
 pub use inspiral::{evolution, settings as inspiral_settings};
-pub use locate::{Origin, load};
+pub use locate::load;
 pub use number::{angle, decimal, time};
 pub use orbits::Skipped;
 pub use overrides::key_named;
@@ -41,6 +41,4 @@ pub fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Job, Jo
 }
 
 /// The JSON Schema of job files, for editors.
-pub fn schema() -> &'static str {
-    include_str!("../../docs/job.schema.json")
-}
+pub const SCHEMA: &str = include_str!("../../docs/job.schema.json");

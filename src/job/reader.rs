@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::error::{JobError, Problems, Source};
 use super::fields::{Fields, word_for};
-use super::inspiral::{self, INSPIRAL_KEYS};
+use super::inspiral::{self, INSPIRAL_KEYS, INSPIRAL_METHODS};
 use super::limits::MAX_ORBITS;
 use super::orbits::OrbitFilter;
 use super::overrides::Keys;
@@ -113,7 +113,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let Keys { job: fields, slurm } = &Keys::read(root, overrides, problems)?;
     let analysis = analysis(fields, problems);
     let is_inspiral = analysis == Some(Analysis::Inspiral);
-    let method = if is_inspiral { inspiral::method(fields, problems) } else { None };
+    let method = if is_inspiral { fields.choice("method", INSPIRAL_METHODS, problems) } else { None };
     let accuracy = accuracy(fields, least_l(analysis, method), problems);
     let mut filter = OrbitFilter::default();
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);

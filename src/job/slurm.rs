@@ -2,13 +2,13 @@
 
 use super::error::Problems;
 use super::fields::{Field, Fields};
+use super::limits::MAX_SHARDS;
 use super::number::is_digits;
 use super::{SbatchOption, SlurmOptions};
 
 pub const SLURM_KEYS: &[&str] =
     &["partition", "account", "time", "memory", "cpus_per_task", "shards", "retries", "sbatch_options"];
 const MAX_CPUS_PER_TASK: u32 = 4096;
-const MAX_SHARDS: u32 = 100_000;
 const MAX_RETRIES: u32 = 100;
 /// Options of `sbatch` that the executor sets itself, or with which no task would run as it expects.
 const RESERVED_OPTIONS: [SbatchOption; 9] = [
@@ -41,7 +41,7 @@ pub fn read(fields: &Fields, problems: &mut Problems) -> SlurmOptions {
         time,
         memory,
         cpus_per_task: count("cpus_per_task", 1..=MAX_CPUS_PER_TASK),
-        shards: count("shards", 1..=MAX_SHARDS),
+        shards: count("shards", 1..=MAX_SHARDS as u32),
         retries: count("retries", 0..=MAX_RETRIES),
         sbatch_options: fields.get("sbatch_options").map_or(Vec::new(), |field| arguments(field, problems)),
     }

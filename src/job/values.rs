@@ -9,22 +9,17 @@ use crate::numerics::{DIGITS, Dd};
 use crate::physics::orbit::OrbitError;
 
 pub const RANGE_KEYS: &[&str] = &["from", "to", "count", "spacing"];
-pub const SPACINGS: &[(&str, Spacing)] = &[("linear", Spacing::Linear), ("log", Spacing::Log)];
+/// The words of `spacing`, with whether the range is logarithmic.
+pub const SPACINGS: &[(&str, bool)] = &[("linear", false), ("log", true)];
 /// The digits kept of a point in a logarithmic range, whose powers lose up to seven.
 const LOG_DIGITS: usize = 22;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Spacing {
-    Linear,
-    Log,
-}
 
 /// `count` points from `from` to `to`. A single number is a range of one.
 struct Range {
     from: Dd,
     to: Dd,
     count: u32,
-    spacing: Spacing,
+    is_log: bool,
     place: Place,
 }
 
@@ -74,7 +69,7 @@ impl Values {
 
 impl Range {
     fn single(value: Dd, place: &Place) -> Self {
-        Self { from: value, to: value, count: 1, spacing: Spacing::Linear, place: place.clone() }
+        Self { from: value, to: value, count: 1, is_log: false, place: place.clone() }
     }
 
     fn read(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Self> {
@@ -92,23 +87,22 @@ impl Range {
             problems.check(&end?.node.place, number(field.name, text))
         });
         let count = count.and_then(|count| count.integer(1..=MAX_ORBITS, problems));
-        let spacing = fields.choice("spacing", SPACINGS, problems);
-        let (from, to, count, spacing) = (from?, to?, count?, spacing?);
+        let is_log = fields.choice("spacing", SPACINGS, problems);
+        let (from, to, count, is_log) = (from?, to?, count?, is_log?);
         if count == 1 && from != to {
             return problems
                 .refuse(place, format_args!("count = 1 cannot hold both {from} and {to}; use 2 or more"));
         }
-        if spacing == Spacing::Log && (from.hi < 1e-250 || to.hi < 1e-250) {
+        if is_log && (from.hi < 1e-250 || to.hi < 1e-250) {
             return problems
                 .refuse(place, format_args!("a log range needs ends above 0, not {from} and {to}"));
         }
-        Some(Self { from, to, count, spacing, place: place.clone() })
+        Some(Self { from, to, count, is_log, place: place.clone() })
     }
 
     fn points(&self) -> impl Iterator<Item = Dd> {
         let steps = self.count - 1;
-        let roots = (self.spacing == Spacing::Log && steps > 1)
-            .then(|| (root(self.from, steps), root(self.to, steps)));
+        let roots = (self.is_log && steps > 1).then(|| (root(self.from, steps), root(self.to, steps)));
         (0..=steps).map(move |i| match roots {
             _ if i == 0 => self.from,
             _ if i == steps => self.to,

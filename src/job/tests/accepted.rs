@@ -51,6 +51,9 @@ fn commas_that_can_only_separate_need_no_space() {
         ["0.5", "0.9", "0", "0.1", "0", "-0.5"].map(dd)
     );
     assert_eq!(orbits(&job("orbits: [{a: 0,p: 10,e: 0.2}]")), [orbit(0.0, 10.0, 0.2)]);
+    let tight = try_with("orbits: [{a: 0, p: [8,10,12], e: [0,0.1]}]", &["chi=[0,1,2,pi]"]).unwrap();
+    assert_eq!(bits(&tight), bits(&job("orbits: [{a: 0, p: [8, 10, 12], e: [0, 0.1]}]\nchi: [0, 1, 2, pi]")));
+    assert_eq!(orbits(&job("orbits: {a: 0, p: [100,200,300], e: 0}")).len(), 3);
 }
 
 #[test]
@@ -150,11 +153,4 @@ fn any_name_gives_one_folder_of_its_own() {
     }
     let odd = named("\"<b>\"\n\\ #\u{a0}é: 𝜋");
     assert_eq!(job(&odd.resolved_text()).name, odd.name);
-}
-
-#[test]
-fn three_or_more_numbers_need_no_spaces() {
-    let tight = try_with("orbits: [{a: 0, p: [8,10,12], e: [0,0.1]}]", &["chi=[0,1,2,pi]"]).unwrap();
-    assert_eq!(bits(&tight), bits(&job("orbits: [{a: 0, p: [8, 10, 12], e: [0, 0.1]}]\nchi: [0, 1, 2, pi]")));
-    assert_eq!(orbits(&job("orbits: {a: 0, p: [100,200,300], e: 0}")).len(), 3);
 }

@@ -1,6 +1,6 @@
 //! Finding and decoding job files; the examples, the schema and the manual.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::Path;
 
 use serde_json::Value;
@@ -15,25 +15,20 @@ use crate::job::reader::{ANALYSES, INVALID_ORBITS, KEEPS, METHODS, PRECISIONS};
 use crate::job::slurm::SLURM_KEYS;
 use crate::job::table::TABLE_KEYS;
 use crate::job::values::{RANGE_KEYS, SPACINGS};
-use crate::job::{Origin, examples, schema};
-
-fn load_bytes(bytes: &[u8]) -> Result<Job, JobError> {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("job.yaml"), bytes).unwrap();
-    load_from(folder.path(), Path::new("job.yaml"), &[]).map(|(job, _)| job)
-}
+use crate::job::{EXAMPLES, SCHEMA};
 
 #[test]
 fn a_job_is_sought_here_then_in_pipelines_then_in_the_binary() {
     let folder = tempfile::tempdir().unwrap();
     let load = |name: &str| load_from(folder.path(), Path::new(name), &[]);
-    let check = |origin: Origin, spins: usize| {
+    let check = |origin: &str, is_as_given: bool, spins: usize| {
         for name in ["isco-shift", "isco-shift.yaml"] {
             let (job, found) = load(name).unwrap();
-            assert_eq!((&found, numbers(&job).len(), &*job.name), (&origin, spins, "isco-shift"));
+            assert_eq!((&*found.name, found.is_as_given), (origin, is_as_given));
+            assert_eq!((numbers(&job).len(), &*job.name), (spins, "isco-shift"));
         }
     };
-    check(Origin::BuiltIn, 14);
+    check("the built-in examples", false, 14);
     for name in ["./isco-shift.yaml", "pipelines/isco-shift.yaml"] {
         assert_refused(load(name), "cannot read the job file");
     }
@@ -44,9 +39,9 @@ fn a_job_is_sought_here_then_in_pipelines_then_in_the_binary() {
     fs::create_dir(folder.path().join("pipelines")).unwrap();
     assert_refused(load("pipelines"), "is a folder");
     fs::write(&shipped, "spins: [0, 0.5]").unwrap();
-    check(Origin::Pipelines(shipped), 2);
+    check(shipped.to_str().unwrap(), false, 2);
     fs::write(&own, "spins: 0").unwrap();
-    check(Origin::File(own), 1);
+    check(own.to_str().unwrap(), true, 1);
 }
 
 #[test]
@@ -61,17 +56,17 @@ fn every_unicode_encoding_is_read_with_or_without_its_mark() {
             marked.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
         ];
         for bytes in encodings {
-            assert_eq!(load_bytes(&bytes).unwrap(), job(text));
+            assert_eq!(load_with("", bytes).unwrap(), job(text));
         }
     }
 }
 
 #[test]
 fn a_legacy_code_page_matters_only_in_a_value() {
-    assert_eq!(numbers(&load_bytes(b"spins: 0.5 # Ca\xf1izares").unwrap()), [dd("0.5")]);
-    assert_refused(load_bytes(b"spins: \x960.5"), "UTF-8");
-    assert_refused(load_bytes(b"spins: 0.5\nname: Ca\xf1izares"), "UTF-8");
-    assert_refused(load_bytes(b"spins: 0.5\0\0\0"), "binary");
+    assert_eq!(numbers(&load_with("", b"spins: 0.5 # Ca\xf1izares").unwrap()), [dd("0.5")]);
+    assert_refused(load_with("", b"spins: \x960.5"), "UTF-8");
+    assert_refused(load_with("", b"spins: 0.5\nname: Ca\xf1izares"), "UTF-8");
+    assert_refused(load_with("", b"spins: 0.5\0\0\0"), "binary");
 }
 
 #[test]
@@ -90,11 +85,11 @@ fn files_have_a_largest_size() {
 fn every_file_in_pipelines_is_a_valid_built_in_example() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("pipelines");
     let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
-    let mut built_in: Vec<_> = examples().iter().map(|example| example.file_name).collect();
+    let mut built_in: Vec<_> = EXAMPLES.iter().map(|example| example.file_name).collect();
     files.sort();
     built_in.sort();
     assert_eq!(files, built_in);
-    for example in examples() {
+    for example in EXAMPLES {
         assert_resolves(&job(example.text));
     }
 }
@@ -118,7 +113,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     fn words<T>(choices: &[(&str, T)]) -> Value {
         choices.iter().map(|choice| choice.0).collect()
     }
-    let schema: Value = serde_json::from_str(schema()).unwrap();
+    let schema: Value = serde_json::from_str(SCHEMA).unwrap();
     for (pointer, keys) in [
         ("", JOB_KEYS),
         ("/properties/slurm", SLURM_KEYS),
@@ -143,7 +138,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
 
 #[test]
 fn the_schema_has_the_limits_of_the_reader() {
-    let schema: Value = serde_json::from_str(schema()).unwrap();
+    let schema: Value = serde_json::from_str(SCHEMA).unwrap();
     for (pointer, setting, analysis) in [
         ("tolerance", "tolerance", "fluxes"),
         ("l_max/anyOf/1", "l_max", "fluxes"),

@@ -22,10 +22,7 @@ fn x_keeps_its_sign_beside_an_inclined_orbit_or_on_request() {
 
 #[test]
 fn an_unstable_inclined_orbit_names_its_own_separatrix() {
-    assert_refused(
-        try_with("orbits: {a: 0.9, p: 5, e: 0.2, x: 0}", &[]),
-        "x = 0 the separatrix is at p = 5.787019439",
-    );
+    refuses("orbits: {a: 0.9, p: 5, e: 0.2, x: 0}", "x = 0 the separatrix is at p = 5.787019439");
     let sweep = job("orbits: {a: 0.9, p: 5, e: 0.2, x: [1, 0, -1]}\ninvalid_orbits: skip");
     assert!(sweep.skipped_warning().unwrap().ends_with("(a, p, e, x) = (0.9, 5, 0.2, 0), (0.9, 5, 0.2, -1)"));
     let near = orbits(&job("orbits: {a: 0.9, p_above_separatrix: 1e-3, e: 0.2, x: -0.3}"))[0];
@@ -45,7 +42,7 @@ fn times_stand_in_for_both_phases() {
         ("chi_theta: 1\nchi_theta_samples: 2", "not both"),
         ("chi_samples: 1000\nchi_theta_samples: 1000", "1000000 rows for one orbit"),
     ] {
-        assert_refused(try_with(&format!("orbits: {{a: 0, p: 9, e: 0, x: 0.5}}\n{keys}"), &[]), cause);
+        refuses(&format!("orbits: {{a: 0, p: 9, e: 0, x: 0.5}}\n{keys}"), cause);
     }
 }
 
@@ -62,7 +59,7 @@ fn y_is_read_wherever_x_is() {
     for (keys, cause) in
         [("x: 1, Y: 1", "give x or Y, not both"), ("Y: -1.5", "-1 ≤ Y ≤ 1"), ("Y0: 1", "mean `Y`?")]
     {
-        assert_refused(try_with(&format!("orbits: {{a: 0.9, p: 12, e: 0, {keys}}}"), &[]), cause);
+        refuses(&format!("orbits: {{a: 0.9, p: 12, e: 0, {keys}}}"), cause);
     }
 }
 
@@ -84,14 +81,11 @@ fn initial_phases_stay_with_their_orbits_and_turn_with_a_mirrored_one() {
         ("mino_times: 1e7", "|λ| ≤ 1e6"),
         ("epsilon: 0.1\nuntil: {t: 5}", "later than the start at t = 7"),
     ] {
-        assert_refused(try_with(&format!("{orbits}{keys}"), &[]), cause);
+        refuses(&format!("{orbits}{keys}"), cause);
     }
     for (phases, cause) in
         [("[0, 1]", "a list of four numbers"), ("1", "four numbers"), ("[0, half, 0, 0]", "not an angle")]
     {
-        assert_refused(
-            try_with(&format!("orbits: {{a: 0, p: 9, e: 0, initial_phases: {phases}}}"), &[]),
-            cause,
-        );
+        refuses(&format!("orbits: {{a: 0, p: 9, e: 0, initial_phases: {phases}}}"), cause);
     }
 }

@@ -1,6 +1,6 @@
 //! The keys of an inspiral.
 
-use super::{assert_refused, assert_resolves, job, try_with};
+use super::{assert_refused, assert_resolves, job, refuses, try_with};
 use crate::job::Calculations;
 use crate::quantities::{Evolution, InspiralMethod};
 
@@ -46,5 +46,5 @@ fn what_cannot_be_computed_is_refused_by_name() {
     ] {
         assert_refused(try_with(START, settings), cause);
     }
-    assert_refused(try_with("analysis: inspiral\norbits: {a: 0, p: 9, e: 0}", &[]), "`epsilon` is missing");
+    refuses("analysis: inspiral\norbits: {a: 0, p: 9, e: 0}", "`epsilon` is missing");
 }

@@ -8,7 +8,9 @@ mod properties;
 mod refused;
 mod tables;
 
-use super::{Calculations, Job, JobError, from_text};
+use std::fs;
+
+use super::{Calculations, Job, JobError, from_text, load};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::Sampling;
@@ -21,6 +23,14 @@ fn try_with(text: &str, overrides: &[&str]) -> Result<Job, JobError> {
 
 fn job(text: &str) -> Job {
     try_with(text, &[]).unwrap_or_else(|error| panic!("{text}\n{error}"))
+}
+
+/// Loads the file `job.yaml`, with `table` beside it as `orbits.csv`.
+fn load_with(table: impl AsRef<[u8]>, job: impl AsRef<[u8]>) -> Result<Job, JobError> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("orbits.csv"), table).unwrap();
+    fs::write(folder.path().join("job.yaml"), job).unwrap();
+    load(&folder.path().join("job.yaml"), &[]).map(|(job, _)| job)
 }
 
 fn dd(text: &str) -> Dd {
@@ -60,6 +70,11 @@ fn bits(job: &Job) -> String {
 fn assert_refused<T: std::fmt::Debug>(result: Result<T, JobError>, cause: &str) {
     let message = result.expect_err(cause).to_string();
     assert!(message.contains(cause), "no `{cause}` in:\n{message}");
+}
+
+#[track_caller]
+fn refuses(text: &str, cause: &str) {
+    assert_refused(try_with(text, &[]), cause);
 }
 
 #[track_caller]

@@ -7,8 +7,8 @@ use proptest::test_runner::RngSeed;
 
 use super::tables::read_table;
 use super::*;
+use crate::job::EXAMPLES;
 use crate::job::decode::decode;
-use crate::job::examples;
 
 const SPLINTERS: &[&str] = &[
     "", ",", ";", ":", ": ", "-", "- ", "[", "]", "{", "}", "\"", "'", "#", "\n", "\r", "\t", " ", "&a ",
@@ -65,7 +65,7 @@ proptest! {
     }
 
     #[test]
-    fn edited_examples(example in select(examples()), edits in edits()) {
+    fn edited_examples(example in select(EXAMPLES), edits in edits()) {
         let lines: Vec<_> = example.text.lines().filter_map(|line| line.split('#').next()).map(str::trim_end).collect();
         check(try_with(&edited(&lines.join("\n"), &edits), &[]));
     }

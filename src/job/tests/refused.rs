@@ -3,9 +3,9 @@
 use super::*;
 
 #[track_caller]
-fn refuses(cases: &[(&str, &str)]) {
+fn refuses_each(cases: &[(&str, &str)]) {
     for (text, cause) in cases {
-        assert_refused(try_with(text, &[]), cause);
+        refuses(text, cause);
     }
 }
 
@@ -26,9 +26,9 @@ fn all_problems_come_at_once_up_to_a_cap() {
         "orbits:\n- {a: 1, p: [9, 10], e: 1}\n- {a: 0, p: 6.4, e: 0.2}\n- {a: .nan, p: 9, e: 0}\nl_max: 7";
     for cause in ["has 5 problems", "a = 1 is not", "e = 1 is an", "at p = 6.4,", "not a finite", "8 to 200"]
     {
-        assert_refused(try_with(text, &[]), cause);
+        refuses(text, cause);
     }
-    assert_refused(try_with("orbits: {a: 0, p: {from: 1, to: 5, count: 300}, e: 0}", &[]), "and 250 more");
+    refuses("orbits: {a: 0, p: {from: 1, to: 5, count: 300}, e: 0}", "and 250 more");
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn a_decimal_comma_is_never_a_separator() {
         let message = try_with(text, &[]).unwrap_err().to_string();
         assert!(message.starts_with("job.yaml:") && message.contains("decimal comma"), "{message}");
     }
-    refuses(&[(&format!("{ORBIT}chi: [0,5, 1,5]"), "Write `1.5`")]);
+    refuses(&format!("{ORBIT}chi: [0,5, 1,5]"), "Write `1.5`");
 }
 
 #[test]
@@ -87,9 +87,9 @@ fn bad_values_name_the_field_and_what_is_allowed() {
         ("invalid_orbits: drop", "refuse, skip"),
         ("slurm: {sbatch_options: [--nodelist=a,b]}", "in quotes"),
     ] {
-        assert_refused(try_with(&format!("{ORBIT}{line}"), &[]), cause);
+        refuses(&format!("{ORBIT}{line}"), cause);
     }
-    refuses(&[
+    refuses_each(&[
         ("spins: [0, -1]", "a = -1 is not"),
         ("spins: {from: 0, to: 0.5, count: 1}", "count = 1"),
         ("spins: {from: 0, to: 0.5, count: 3, spacing: log}", "above 0"),
@@ -110,12 +110,12 @@ fn a_mistyped_analysis_is_the_only_problem_that_it_causes() {
         let message = try_with(&text, &[]).unwrap_err().to_string();
         assert!(message.starts_with("job.yaml:1:"), "{message}");
     }
-    refuses(&[("analysis: flux\norbits: {a: 2, p: 10, e: 0}", "a = 2")]);
+    refuses("analysis: flux\norbits: {a: 2, p: 10, e: 0}", "a = 2");
 }
 
 #[test]
 fn keys_must_be_complete_unique_and_to_the_point() {
-    refuses(&[
+    refuses_each(&[
         ("", "`orbits` is missing"),
         ("orbits:", "`orbits` is empty"),
         ("analysis: isco-shift", "`spins` is missing"),
@@ -139,7 +139,7 @@ fn keys_must_be_complete_unique_and_to_the_point() {
 #[test]
 fn sizes_are_checked_before_anything_is_written_out() {
     let wide = "{from: 0, to: 0.5, count: 1000000}";
-    refuses(&[
+    refuses_each(&[
         (&format!("orbits: {{a: {wide}, p: {wide}, e: {wide}, x: {wide}}}"), "the limit is 1000000"),
         (&format!("spins: [{wide}, 0]"), "1000001 values"),
         (&format!("{ORBIT}chi: {wide}"), "the limit is 100000"),
@@ -153,13 +153,13 @@ fn nesting_and_aliases_are_bounded() {
         let link = |i: usize| format!("- &n{} [{}]\n", i + 1, vec![format!("*n{i}"); width].join(", "));
         format!("- &n0 x\n{}", (0..1000).map(link).collect::<String>())
     };
-    refuses(&[
+    refuses_each(&[
         (&chain(10), "aliases stand for"),
         (&chain(1), "nested"),
         ("spins: &a [*a]", "its own anchor"),
     ]);
     for opening in ["[", "{a: ", "- ", "? "] {
-        assert_refused(try_with(&opening.repeat(100_000), &[]), "job.yaml:1:");
+        refuses(&opening.repeat(100_000), "job.yaml:1:");
     }
 }
 

@@ -1,25 +1,18 @@
 //! Orbits from CSV files.
 
-use std::fs;
-
 use super::*;
-use crate::job::load;
 
 pub fn read_table(bytes: impl AsRef<[u8]>) -> Result<Job, JobError> {
-    read_with(bytes, "orbits_csv: orbits.csv")
+    load_with(bytes, "orbits_csv: orbits.csv")
 }
 
-fn read_with(bytes: impl AsRef<[u8]>, job: &str) -> Result<Job, JobError> {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("orbits.csv"), bytes).unwrap();
-    fs::write(folder.path().join("job.yaml"), job).unwrap();
-    load(&folder.path().join("job.yaml"), &[]).map(|(job, _)| job)
+fn read_with(table: &str, settings: &str) -> Result<Job, JobError> {
+    load_with(table, format!("orbits_csv: {{file: orbits.csv, {settings}}}"))
 }
 
 #[track_caller]
 fn assert_reads(table: &str, settings: &str, expected: &[Orbit], note: &str) {
-    let job = read_with(table, &format!("orbits_csv: {{file: orbits.csv, {settings}}}"));
-    let job = job.unwrap_or_else(|error| panic!("{table}\n{error}"));
+    let job = read_with(table, settings).unwrap_or_else(|error| panic!("{table}\n{error}"));
     assert_eq!(orbits(&job), expected, "{table}");
     let notes = job.notes.join("\n");
     assert!(notes.contains(note) && notes.is_empty() == note.is_empty(), "{table}\n{notes}");
@@ -161,21 +154,21 @@ fn the_job_can_name_the_columns_and_give_constants() {
         ("a,p,e\n0.9,12,0.2", "a: 0.5", "both a column and a constant"),
         ("a,p,e\n0.9,12,0.2", "colums: [a]", "did you mean `columns`"),
     ] {
-        assert_refused(read_with(table, &format!("orbits_csv: {{file: orbits.csv, {settings}}}")), cause);
+        assert_refused(read_with(table, settings), cause);
     }
 }
 
 #[test]
 fn unstable_orbits_can_be_skipped_and_are_listed() {
     let grid = "orbits: [{a: 0, p: [6, 7], e: [0.2, 0.6]}]\norbits_csv: orbits.csv";
-    assert_refused(read_with("a,p,e\n0,5,0\n0,9,0", grid), "`invalid_orbits: skip`");
-    let job = read_with("a,p,e\n0,5,0\n0,9,0", &format!("{grid}\ninvalid_orbits: skip")).unwrap();
+    assert_refused(load_with("a,p,e\n0,5,0\n0,9,0", grid), "`invalid_orbits: skip`");
+    let job = load_with("a,p,e\n0,5,0\n0,9,0", format!("{grid}\ninvalid_orbits: skip")).unwrap();
     assert_eq!(orbits(&job), [orbit(0.0, 7.0, 0.2), orbit(0.0, 9.0, 0.0)]);
     let listed = "skipped 4 unstable orbits: (a, p, e) = (0, 6, 0.2), (0, 6, 0.6), (0, 7, 0.6), (0, 5, 0)";
     assert_eq!(job.skipped_warning().unwrap(), listed);
     assert_eq!(job.skipped[0].p_separatrix, 6.4);
     for (orbits, cause) in [("{a: 0, p: 5, e: 0}", "none is left"), ("{a: [0, 9], p: 10, e: 0}", "a = 9")] {
-        assert_refused(try_with(&format!("orbits: {orbits}\ninvalid_orbits: skip"), &[]), cause);
+        refuses(&format!("orbits: {orbits}\ninvalid_orbits: skip"), cause);
     }
 }
 
@@ -229,7 +222,7 @@ fn doubtful_tables_are_refused_with_the_cause() {
     ] {
         assert_refused(read_table(text), cause);
     }
-    assert_refused(try_with("orbits_csv: absent.csv", &[]), "job.yaml:1:13: cannot read absent.csv");
+    refuses("orbits_csv: absent.csv", "job.yaml:1:13: cannot read absent.csv");
 }
 
 #[test]
@@ -257,8 +250,5 @@ fn y_serves_where_nothing_gives_x() {
     assert_refused(read_table("a,p,e,x,Y\n0.9,12,0.2,1,0.5"), "may give the inclination");
     assert_refused(read_table("a,p,e,Y,Y0\n0.9,12,0.2,0.4,0.5"), "more than one column could be `Y`");
     assert_refused(read_table("a,p,e,Y\n0.9,12,0.2,2"), "-1 ≤ Y ≤ 1");
-    assert_refused(
-        read_with("a,p,e,x\n0.9,12,0.2,1", "orbits_csv: {file: orbits.csv, Y: 0.5}"),
-        "x or Y, not both",
-    );
+    assert_refused(read_with("a,p,e,x\n0.9,12,0.2,1", "Y: 0.5"), "x or Y, not both");
 }
