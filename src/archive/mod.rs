@@ -8,7 +8,7 @@ mod regularization;
 pub use reading::Reader;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use self::orbit_group::OrbitGroup;
 use crate::driver::inspiral::{self, InspiralSpec};
@@ -44,7 +44,7 @@ pub struct Exported {
 
 struct Exporter<'a> {
     engine: &'a Engine,
-    path: PathBuf,
+    path: &'a Path,
     archive: &'a ArchiveWriter,
     orbits: hdf5::Group,
     /// The sums and analyses already written, since a job may repeat an orbit.
@@ -67,12 +67,12 @@ pub fn export(
     let how_to_evaluate =
         [with_field!(field, |field| field.conventions()), orbit_group::HOW_TO_READ].concat();
     for (name, text) in provenance.iter().chain(&[("how_to_evaluate", how_to_evaluate.as_str())]) {
-        write_text_attribute(archive.file(), name, text).map_err(failed)?;
+        write_text_attribute(&archive.file, name, text).map_err(failed)?;
     }
-    let orbits = create_group(archive.file(), "orbits").map_err(failed)?;
+    let orbits = create_group(&archive.file, "orbits").map_err(failed)?;
     let mut exporter = Exporter {
         engine,
-        path: path.to_owned(),
+        path,
         archive: &archive,
         orbits,
         seen: HashSet::new(),
@@ -163,7 +163,7 @@ impl Exporter<'_> {
         summed: &Summed,
     ) -> Result<(), ExportError> {
         let numerical = |halt: Halt<_>| halt.map(|error| summation.failure(error));
-        let failed = |error: hdf5::Error| hdf5_write_error(&self.path, &error);
+        let failed = |error: hdf5::Error| hdf5_write_error(self.path, &error);
         let runner = Runner::<T>::new(self.engine, geodesic, summation.summand.field(), summed.settings);
         let mut group =
             OrbitGroup::<T>::create(&self.orbits, self.exported.orbits, geodesic, summed).map_err(failed)?;

@@ -12,7 +12,7 @@ use crate::physics::source::mode_list::ModeList;
 use crate::quantities::Side;
 use crate::stages::Source;
 use crate::stages::mode_sum::Summed;
-use crate::store::{create_group, write_text_attribute};
+use crate::store::{create_group, write_dataset, write_text_attribute};
 
 /// How to read the stored numbers of any field. It follows the field's own conventions.
 pub const HOW_TO_READ: &str = "\
@@ -141,16 +141,10 @@ pub fn write_reals<T: Real>(
     name: &str,
     values: impl Iterator<Item = Dd> + Clone,
 ) -> hdf5::Result<()> {
-    words::<T>(name).try_for_each(|(name, word)| write_dataset(group, &name, values.clone().map(word)))
-}
-
-pub fn write_dataset<E: H5Type>(
-    group: &Group,
-    name: &str,
-    values: impl Iterator<Item = E>,
-) -> hdf5::Result<()> {
-    let values: Vec<E> = values.collect();
-    group.new_dataset::<E>().no_chunk().shape(values.len()).create(name)?.write_raw(&values[..])
+    words::<T>(name).try_for_each(|(name, word)| {
+        let values: Vec<f64> = values.clone().map(word).collect();
+        write_dataset(group, &name, &[values.len()], &values)
+    })
 }
 
 /// Selects the high or the low word of a number.

@@ -2,20 +2,20 @@
 
 use hdf5::Group;
 
-use super::orbit_group::{write_dataset, write_reals};
+use super::orbit_group::write_reals;
 use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Coefficient, Component, Label};
 use crate::stages::columns::{COEFFICIENTS, COMPONENTS};
 use crate::stages::mode_sum::Sum;
-use crate::store::create_group;
+use crate::store::{create_group, write_dataset};
 
 /// Adds the group `regularization` to the group of an `orbit`, unless its `sum` is of fluxes alone.
 pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Result<()> {
-    let create = |orders: &mut dyn Iterator<Item = i32>| {
+    let create = |orders: Vec<i32>| {
         let group = create_group(orbit, "regularization")?;
         group.new_attr::<u32>().create("order")?.write_scalar(&(sum.order() as u32))?;
-        write_dataset(&group, "n", orders).map(|()| group)
+        write_dataset(&group, "n", &[orders.len()], &orders).map(|()| group)
     };
     match sum {
         Sum::FluxesAlone => Ok(()),
@@ -27,7 +27,7 @@ pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Re
                 .zip(&sum.parameters)
                 .flat_map(|(phases, point)| point.numbered().map(move |(n, values)| (n, phases, values)))
                 .collect();
-            let group = create(&mut rows.iter().map(|&(n, ..)| n))?;
+            let group = create(rows.iter().map(|&(n, ..)| n).collect())?;
             for &of in Component::ALL {
                 write_reals::<T>(&group, COMPONENTS[of.index()], rows.iter().map(|(.., values)| values[of]))?;
             }
@@ -35,13 +35,10 @@ pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Re
             write_reals::<T>(&group, "chi_theta", rows.iter().map(|&(_, (_, chi_theta), _)| chi_theta))
         }
         Sum::Isco(sum) => {
-            let group = create(&mut (0..sum.parameters.len() as i32))?;
+            let group = create((0..sum.parameters.len() as i32).collect())?;
             Coefficient::ALL.iter().try_for_each(|&of| {
-                write_reals::<T>(
-                    &group,
-                    COEFFICIENTS[of.index()],
-                    sum.parameters.iter().map(|order| order[of]),
-                )
+                let values = sum.parameters.iter().map(|order| order[of]);
+                write_reals::<T>(&group, COEFFICIENTS[of.index()], values)
             })
         }
     }

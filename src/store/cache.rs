@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::commit::Committer;
 use super::entry::{Address, Entry, Header};
-use super::entry_file::{self, FileImage};
+use super::entry_file;
 use super::error::StoreError;
 use super::key::Key;
 use super::names::{self, FileKind};
@@ -175,11 +175,11 @@ impl Store {
 
     fn write_temporary(&self, entry: &Entry) -> io::Result<NamedTempFile> {
         let address = &entry.header.address;
-        let image = FileImage::new(entry).map_err(|reason| {
+        let head = entry_file::head(entry).map_err(|reason| {
             io::Error::other(format!("an entry of {} is invalid: {reason}", address.stage))
         })?;
         let mut file = create_with_folder(&names::entry_path(&self.root, address))?;
-        image.write_to(file.as_file_mut())?;
+        entry_file::write(file.as_file_mut(), &head, &entry.arrays)?;
         Ok(file)
     }
 }

@@ -60,10 +60,7 @@ pub struct Arrays(pub(super) Vec<Array>);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Array {
-    pub name: String,
-    pub shape: Vec<usize>,
-    /// A name for each index of the second dimension, or none at all.
-    pub columns: Vec<String>,
+    pub header: ArrayHeader,
     pub data: Data,
 }
 
@@ -76,58 +73,63 @@ pub(super) enum Data {
 impl Arrays {
     /// Appends an array of `f64`. Panics unless `data` fills `shape`.
     pub fn push_reals(&mut self, name: &str, shape: &[usize], data: Vec<f64>) {
-        self.push(name, shape, data.len(), Data::Reals(data));
+        self.push(name, shape, Element::F64, Data::Reals(data));
     }
 
     /// Appends an array of `i32`. Panics unless `data` fills `shape`.
     pub fn push_integers(&mut self, name: &str, shape: &[usize], data: Vec<i32>) {
-        self.push(name, shape, data.len(), Data::Integers(data));
+        self.push(name, shape, Element::I32, Data::Integers(data));
     }
 
     pub fn reals(&self, name: &str) -> Option<(&[usize], &[f64])> {
         match self.find(name)? {
-            Array { shape, data: Data::Reals(data), .. } => Some((shape, data)),
+            Array { header, data: Data::Reals(data) } => Some((&header.shape, data)),
             _ => None,
         }
     }
 
     pub fn integers(&self, name: &str) -> Option<(&[usize], &[i32])> {
         match self.find(name)? {
-            Array { shape, data: Data::Integers(data), .. } => Some((shape, data)),
+            Array { header, data: Data::Integers(data) } => Some((&header.shape, data)),
             _ => None,
         }
     }
 
     /// Names the columns of an array. `None` unless the array exists and has that many columns.
     pub fn name_columns(&mut self, name: &str, columns: impl IntoIterator<Item: Into<String>>) -> Option<()> {
-        let array = self.0.iter_mut().find(|array| array.name == name)?;
+        let header = &mut self.0.iter_mut().find(|array| array.header.name == name)?.header;
         let columns: Vec<String> = columns.into_iter().map(Into::into).collect();
-        (array.shape.get(1) == Some(&columns.len())).then(|| array.columns = columns)
+        (header.shape.get(1) == Some(&columns.len())).then(|| header.columns = columns)
     }
 
     /// The names of the columns of an array, if it exists.
     pub fn columns(&self, name: &str) -> Option<&[String]> {
-        Some(&self.find(name)?.columns)
+        Some(&self.find(name)?.header.columns)
     }
 
-    fn push(&mut self, name: &str, shape: &[usize], length: usize, data: Data) {
-        assert_eq!(shape.iter().product::<usize>(), length, "array {name} does not fill its shape {shape:?}");
-        self.0.push(Array { name: name.to_owned(), shape: shape.to_vec(), columns: Vec::new(), data });
+    /// The BLAKE3 of `head` and then the numbers of every array.
+    pub(super) fn hash_after(&self, head: &[u8]) -> blake3::Hash {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(head);
+        for array in &self.0 {
+            hasher.update(array.data.bytes());
+        }
+        hasher.finalize()
+    }
+
+    fn push(&mut self, name: &str, shape: &[usize], element: Element, data: Data) {
+        let header = ArrayHeader { name: name.into(), element, shape: shape.into(), columns: Vec::new() };
+        let length = data.bytes().len() as u64;
+        assert_eq!(header.byte_length(), length, "array {name} does not fill its shape {shape:?}");
+        self.0.push(Array { header, data });
     }
 
     fn find(&self, name: &str) -> Option<&Array> {
-        self.0.iter().find(|array| array.name == name)
+        self.0.iter().find(|array| array.header.name == name)
     }
 }
 
 impl Data {
-    pub fn element(&self) -> Element {
-        match self {
-            Data::Reals(_) => Element::F64,
-            Data::Integers(_) => Element::I32,
-        }
-    }
-
     pub fn bytes(&self) -> &[u8] {
         match self {
             Data::Reals(data) => bytemuck::cast_slice(data),
@@ -151,12 +153,13 @@ pub(super) enum Element {
 }
 
 /// An array without its numbers.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct ArrayHeader {
     pub name: String,
     #[serde(rename = "type")]
     pub element: Element,
     pub shape: Vec<usize>,
+    /// A name for each index of the second dimension, or none at all.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub columns: Vec<String>,
 }
@@ -177,7 +180,7 @@ impl ArrayHeader {
             Element::F64 => Data::Reals(vec![0.0; length]),
             Element::I32 => Data::Integers(vec![0; length]),
         };
-        Array { name: self.name.clone(), shape: self.shape.clone(), columns: self.columns.clone(), data }
+        Array { header: self.clone(), data }
     }
 
     fn check(&self) -> Result<(), String> {
@@ -208,13 +211,8 @@ pub(super) struct Manifest {
 
 impl Manifest {
     pub fn of(entry: &Entry) -> Manifest {
-        let header = |array: &Array| ArrayHeader {
-            name: array.name.clone(),
-            element: array.data.element(),
-            shape: array.shape.clone(),
-            columns: array.columns.clone(),
-        };
-        Manifest { header: entry.header.clone(), arrays: entry.arrays.0.iter().map(header).collect() }
+        let arrays = entry.arrays.0.iter().map(|array| array.header.clone()).collect();
+        Manifest { header: entry.header.clone(), arrays }
     }
 
     /// Refuses an entry beyond the limits of size, so that whatever is written can be read.

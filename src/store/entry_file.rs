@@ -9,63 +9,48 @@ use super::entry::{Address, Arrays, Entry, Header, Manifest, is_first_layout};
 use super::hdf5_layout::{self, Attribute};
 use super::seal::{self, ENTRY_MAGIC, FORMAT_VERSION, Fault, OpenFile, SealedReader};
 
-/// The bytes of an entry's file. The arrays are borrowed, not copied.
-pub(super) struct FileImage<'a> {
-    head: Vec<u8>,
-    arrays: &'a Arrays,
+/// The bytes of an entry's file before its arrays: the seal and the HDF5 metadata.
+pub(super) fn head(entry: &Entry) -> Result<Vec<u8>, String> {
+    let manifest = Manifest::of(entry);
+    let json = manifest.to_json()?;
+    let Header { address, version, layout, inputs, .. } = &entry.header;
+    let (key, inputs) = (address.key.to_string(), inputs.to_string());
+    let names = manifest.arrays.iter().map(|array| (array.name.clone(), array.columns.clone().into()));
+    let columns = serde_json::Value::Object(names.collect()).to_string();
+    let mut attributes = vec![
+        ("format_version", Attribute::Integer(FORMAT_VERSION)),
+        ("stage", Attribute::Text(&address.stage)),
+        ("stage_version", Attribute::Integer(*version)),
+        ("key", Attribute::Text(&key)),
+        ("inputs", Attribute::Text(&inputs)),
+    ];
+    if !is_first_layout(layout) {
+        attributes.extend([("layout", Attribute::Integer(*layout)), ("columns", Attribute::Text(&columns))]);
+    }
+    let base = seal::block_length(&json);
+    let metadata = hdf5_layout::metadata(base, &attributes, &manifest.arrays);
+    let file_length = (base + metadata.len()) as u64 + manifest.payload_bytes();
+    let mut head = seal::user_block(ENTRY_MAGIC, FORMAT_VERSION, &json, file_length);
+    head.extend(metadata);
+    let digest = entry.arrays.hash_after(&head);
+    head[seal::DIGEST].copy_from_slice(digest.as_bytes());
+    Ok(head)
 }
 
-impl<'a> FileImage<'a> {
-    pub fn new(entry: &'a Entry) -> Result<Self, String> {
-        let manifest = Manifest::of(entry);
-        let json = manifest.to_json()?;
-        let Header { address, version, layout, inputs, .. } = &entry.header;
-        let (key, inputs) = (address.key.to_string(), inputs.to_string());
-        let names = manifest.arrays.iter().map(|array| (array.name.clone(), array.columns.clone().into()));
-        let columns = serde_json::Value::Object(names.collect()).to_string();
-        let mut attributes = vec![
-            ("format_version", Attribute::Integer(FORMAT_VERSION)),
-            ("stage", Attribute::Text(&address.stage)),
-            ("stage_version", Attribute::Integer(*version)),
-            ("key", Attribute::Text(&key)),
-            ("inputs", Attribute::Text(&inputs)),
-        ];
-        if !is_first_layout(layout) {
-            attributes
-                .extend([("layout", Attribute::Integer(*layout)), ("columns", Attribute::Text(&columns))]);
+/// Writes an entry's file from its [`head`] and its `arrays`, which are not copied.
+pub(super) fn write(file: &mut impl Write, head: &[u8], arrays: &Arrays) -> io::Result<()> {
+    let parts = once(head).chain(arrays.0.iter().map(|array| array.data.bytes()));
+    let mut slices: Vec<IoSlice> = parts.map(IoSlice::new).collect();
+    let mut unwritten = &mut slices[..];
+    while !unwritten.is_empty() {
+        match file.write_vectored(unwritten) {
+            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Ok(count) => IoSlice::advance_slices(&mut unwritten, count),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
         }
-        let base = seal::block_length(&json);
-        let metadata = hdf5_layout::metadata(base, &attributes, &manifest.arrays);
-        let file_length = (base + metadata.len()) as u64 + manifest.payload_bytes();
-        let mut head = seal::user_block(ENTRY_MAGIC, FORMAT_VERSION, &json, file_length);
-        head.extend(metadata);
-
-        let mut image = FileImage { head, arrays: &entry.arrays };
-        let mut hasher = blake3::Hasher::new();
-        for part in image.parts() {
-            hasher.update(part);
-        }
-        image.head[seal::DIGEST].copy_from_slice(hasher.finalize().as_bytes());
-        Ok(image)
     }
-
-    pub fn write_to(&self, file: &mut impl Write) -> io::Result<()> {
-        let mut slices: Vec<IoSlice> = self.parts().map(IoSlice::new).collect();
-        let mut unwritten = &mut slices[..];
-        while !unwritten.is_empty() {
-            match file.write_vectored(unwritten) {
-                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-                Ok(count) => IoSlice::advance_slices(&mut unwritten, count),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
-    }
-
-    fn parts(&self) -> impl Iterator<Item = &[u8]> {
-        once(&self.head[..]).chain(self.arrays.0.iter().map(|array| array.data.bytes()))
-    }
+    Ok(())
 }
 
 /// Reads an entry's header. Checks the seal, the address and the file's length, but not the arrays.

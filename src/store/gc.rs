@@ -62,7 +62,7 @@ impl Store {
         let mut report = GcReport::default();
         let (mut usages, marks) = (Vec::new(), UseMarks::read(&self.root));
         for scope in self.scopes()? {
-            let outcome = self.removable(&scope).and_then(|Removable { entries, leftovers }| {
+            let outcome = self.removable(&scope).and_then(|(entries, leftovers)| {
                 usages.extend(ScopeUsage::of(scope, &entries, &marks));
                 self.remove(&scope, &leftovers, policy)?;
                 report.leftover_files += leftovers.len() as u64;
@@ -97,24 +97,22 @@ impl Store {
 
     /// Removes a scope unless a job has used it since `usage` was taken, and returns whether it did.
     fn remove_unless_used(&self, usage: &ScopeUsage, policy: &GcPolicy) -> Result<bool, StoreError> {
-        let entries = self.removable(&usage.scope)?.entries;
+        let (entries, _) = self.removable(&usage.scope)?;
         if last_use(&entries) > Some(usage.last_use) {
             return Ok(false);
         }
         self.remove(&usage.scope, &entries, policy).map(|()| true)
     }
 
-    fn removable(&self, scope: &Key) -> Result<Removable, StoreError> {
-        let mut removable = Removable::default();
-        for file in self.scan(scope)?.into_iter().filter(|file| file.is_regular) {
-            match file.kind {
-                FileKind::Entry if has_magic(&file.path, ENTRY_MAGIC) => removable.entries.push(file),
-                FileKind::SetAside => removable.leftovers.push(file),
-                FileKind::Temporary if age(file.modified) > STALE_AFTER => removable.leftovers.push(file),
-                FileKind::Entry | FileKind::Temporary => {}
-            }
-        }
-        Ok(removable)
+    /// The entries and the leftovers of a scope that are certainly the cache's, and that no live run is writing.
+    fn removable(&self, scope: &Key) -> Result<(Vec<CacheFile>, Vec<CacheFile>), StoreError> {
+        let is_removable = |file: &CacheFile| match file.kind {
+            FileKind::Entry => has_magic(&file.path, ENTRY_MAGIC),
+            FileKind::SetAside => true,
+            FileKind::Temporary => age(file.modified) > STALE_AFTER,
+        };
+        let files = self.scan(scope)?.into_iter().filter(|file| file.is_regular && is_removable(file));
+        Ok(files.partition(|file| file.kind == FileKind::Entry))
     }
 
     /// Removes `files`, then the scope's folder if nothing is left in it.
@@ -132,13 +130,6 @@ impl Store {
         let _ = fs::remove_dir(names::scope_folder(&self.root, scope));
         Ok(())
     }
-}
-
-/// The files of a scope that are certainly the cache's, and that no live run is writing.
-#[derive(Default)]
-struct Removable {
-    entries: Vec<CacheFile>,
-    leftovers: Vec<CacheFile>,
 }
 
 /// The time since `time`; zero if another host's clock put that in the future.

@@ -33,19 +33,16 @@ impl fmt::Debug for Key {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-#[error("a key must be 64 lower-case hexadecimal digits")]
-pub struct ParseKeyError;
-
 impl FromStr for Key {
-    type Err = ParseKeyError;
+    type Err = &'static str;
 
-    fn from_str(text: &str) -> Result<Key, ParseKeyError> {
+    fn from_str(text: &str) -> Result<Key, Self::Err> {
         // One spelling for each key, so that one entry has one file name.
-        if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            return Err(ParseKeyError);
+        let is_lower_case = !text.bytes().any(|byte| byte.is_ascii_uppercase());
+        match blake3::Hash::from_hex(text) {
+            Ok(hash) if is_lower_case => Ok(Key(hash.into())),
+            _ => Err("a key must be 64 lower-case hexadecimal digits"),
         }
-        blake3::Hash::from_hex(text).map(|hash| Key(hash.into())).map_err(|_| ParseKeyError)
     }
 }
 

@@ -27,7 +27,7 @@ mod tests;
 mod use_marks;
 
 #[cfg(feature = "archives")]
-pub use archive::{ArchiveWriter, ImportReport, import, is_archive, open_archive};
+pub use archive::{Archive, ArchiveWriter, ImportReport, import, is_archive, refusal, write_dataset};
 pub use cache::Store;
 pub use disk::{is_disk_full, sync_file};
 pub use entry::{Address, Arrays, Entry, Header};

@@ -127,7 +127,7 @@ pub(super) struct SealedReader<'a> {
     source: BufReader<&'a File>,
     hasher: blake3::Hasher,
     digest: blake3::Hash,
-    remaining: u64,
+    length: u64,
 }
 
 impl<'a> SealedReader<'a> {
@@ -167,25 +167,22 @@ impl<'a> SealedReader<'a> {
         fields[DIGEST].fill(0);
         let mut hasher = blake3::Hasher::new();
         hasher.update(&fields).update(&text);
-        let remaining = length.saturating_sub(hasher.count());
-        Ok((SealedReader { source, hasher, digest, remaining }, text))
+        Ok((SealedReader { source, hasher, digest, length }, text))
     }
 
     /// Passes over all but the last `tail` bytes of the file.
     pub fn skip_to_last(&mut self, tail: u64) -> Result<(), Fault> {
-        let skipped = self.remaining.checked_sub(tail);
+        let skipped = self.length.saturating_sub(self.hasher.count()).checked_sub(tail);
         let skipped = skipped.ok_or_else(|| Fault::damaged("it is smaller than the arrays that it lists"))?;
         if skipped > 0 {
             self.hasher.update_reader((&mut self.source).take(skipped))?;
         }
-        self.remaining = tail;
         Ok(())
     }
 
     pub fn read(&mut self, bytes: &mut [u8]) -> Result<(), Fault> {
         self.source.read_exact(bytes)?;
         self.hasher.update(bytes);
-        self.remaining = self.remaining.saturating_sub(bytes.len() as u64);
         Ok(())
     }
 

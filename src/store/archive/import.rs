@@ -6,7 +6,7 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Datatype, Group, H5Type};
 
-use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
+use super::{ENTRIES, HASH, MANIFEST, Text};
 use crate::store::cache::Store;
 use crate::store::entry::{Array, ArrayHeader, Arrays, Data, Entry, MAX_MANIFEST_BYTES, Manifest};
 use crate::store::error::StoreError;
@@ -62,27 +62,22 @@ pub fn import(
     check_writes().map(|()| report)
 }
 
-/// Opens an archive for reading, after checking its seal and its structure.
-pub fn open_archive(path: &Path) -> Result<hdf5::File, StoreError> {
-    Archive::open(path).map(|archive| archive.file)
-}
-
 /// An open archive whose seal and structure have been checked.
-struct Archive<'a> {
-    path: &'a Path,
-    file: hdf5::File,
+pub struct Archive<'a> {
+    pub path: &'a Path,
+    pub file: hdf5::File,
     length: u64,
 }
 
 impl<'a> Archive<'a> {
-    fn open(path: &'a Path) -> Result<Self, StoreError> {
+    pub fn open(path: &'a Path) -> Result<Self, StoreError> {
         // libhdf5 can crash on damaged metadata, so the seal comes first.
         let length = check_seal(path).map_err(|fault| match fault {
             Fault::Io(source) => StoreError::Read { path: path.to_owned(), source },
-            Fault::Damaged(_) if was_rewritten(path) => refusal(path, REWRITTEN.to_owned()),
-            fault => refusal(path, fault.to_string()),
+            Fault::Damaged(_) if was_rewritten(path) => refusal(path, REWRITTEN),
+            fault => refusal(path, fault),
         })?;
-        let file = hdf5_file::open_hdf5(path).map_err(|error| refusal(path, error.to_string()))?;
+        let file = hdf5_file::open_hdf5(path).map_err(|error| refusal(path, error))?;
         Ok(Archive { path, file, length })
     }
 
@@ -114,8 +109,8 @@ impl<'a> Archive<'a> {
     }
 }
 
-fn refusal(path: &Path, reason: String) -> StoreError {
-    StoreError::RefusedArchive { path: path.to_owned(), reason }
+pub fn refusal(path: &Path, reason: impl ToString) -> StoreError {
+    StoreError::RefusedArchive { path: path.to_owned(), reason: reason.to_string() }
 }
 
 /// Whether the file is whole as HDF5, though it lacks the seal or the length of an archive.
@@ -159,7 +154,7 @@ fn read_entry(parent: &Group, scope: &str, stem: &str, bytes_left: &mut u64) -> 
     }
     let arrays =
         Arrays(manifest.arrays.iter().map(|header| read_array(&group, header)).collect::<Result<_, _>>()?);
-    if read_text(&group, HASH)? != entry_hash(&json, &arrays).as_bytes() {
+    if read_text(&group, HASH)? != arrays.hash_after(&json).to_hex().as_bytes() {
         return Err("its content does not match its hash".into());
     }
     Ok(Entry { header: manifest.header, arrays })

@@ -5,12 +5,12 @@
 mod import;
 mod writer;
 
-pub use import::{ImportReport, import, open_archive};
-pub use writer::{ArchiveWriter, is_archive};
+pub use import::{Archive, ImportReport, import, refusal};
+pub use writer::{ArchiveWriter, is_archive, write_dataset};
 
 use hdf5::types::FixedUnicode;
 
-use super::entry::{Arrays, MAX_MANIFEST_BYTES};
+use super::entry::MAX_MANIFEST_BYTES;
 
 const ENTRIES: &str = "entries";
 const MANIFEST: &str = "manifest";
@@ -18,12 +18,3 @@ const HASH: &str = "blake3";
 
 /// An entry's attributes have a fixed length, which a reader can check before it reads them.
 type Text = FixedUnicode<MAX_MANIFEST_BYTES>;
-
-fn entry_hash(manifest: &[u8], arrays: &Arrays) -> String {
-    let mut hasher = blake3::Hasher::new();
-    hasher.update(manifest);
-    for array in &arrays.0 {
-        hasher.update(array.data.bytes());
-    }
-    hasher.finalize().to_string()
-}

@@ -9,7 +9,7 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Group, H5Type};
 use tempfile::NamedTempFile;
 
-use super::{ENTRIES, HASH, MANIFEST, Text, entry_hash};
+use super::{ENTRIES, HASH, MANIFEST, Text};
 use crate::store::disk::sync_file;
 use crate::store::entry::{Array, Data, Entry, Manifest};
 use crate::store::error::StoreError;
@@ -20,7 +20,8 @@ use crate::store::seal::{self, ARCHIVE_MAGIC, FORMAT_VERSION};
 /// An archive being written. If it is dropped unfinished, nothing is left, and an earlier file at its path is kept.
 pub struct ArchiveWriter {
     // Fields drop in order, so the file closes before `temporary` is deleted.
-    file: hdf5::File,
+    /// For adding data outside `/entries`. Drop every handle into the file before [`Self::finish`].
+    pub file: hdf5::File,
     temporary: NamedTempFile,
     path: PathBuf,
 }
@@ -34,11 +35,6 @@ impl ArchiveWriter {
         let temporary = names::create_temporary(path).map_err(|error| write_error(path, error))?;
         let file = start(temporary.path()).map_err(|error| hdf5_write_error(path, &error))?;
         Ok(ArchiveWriter { file, temporary, path: path.to_owned() })
-    }
-
-    /// The HDF5 file, for adding data outside `/entries`. Drop every handle into it before [`Self::finish`].
-    pub fn file(&self) -> &hdf5::File {
-        &self.file
     }
 
     /// Adds an entry, unless the archive has its address already.
@@ -87,15 +83,16 @@ fn write_entry(file: &hdf5::File, entry: &Entry) -> hdf5::Result<()> {
     }
     let group = create_group(&scope, &stem)?;
     write_fixed_text(&group, MANIFEST, &manifest)?;
-    write_fixed_text(&group, HASH, &entry_hash(manifest.as_bytes(), &entry.arrays))?;
-    entry.arrays.0.iter().try_for_each(|array| match &array.data {
-        Data::Reals(data) => write_array(&group, array, data),
-        Data::Integers(data) => write_array(&group, array, data),
+    write_fixed_text(&group, HASH, &entry.arrays.hash_after(manifest.as_bytes()).to_hex())?;
+    entry.arrays.0.iter().try_for_each(|Array { header, data }| match data {
+        Data::Reals(data) => write_dataset(&group, &header.name, &header.shape, data),
+        Data::Integers(data) => write_dataset(&group, &header.name, &header.shape, data),
     })
 }
 
-fn write_array<T: H5Type>(group: &Group, array: &Array, data: &[T]) -> hdf5::Result<()> {
-    group.new_dataset::<T>().no_chunk().shape(&array.shape[..]).create(array.name.as_str())?.write_raw(data)
+/// Writes a contiguous dataset, which is the only kind that an archive may hold.
+pub fn write_dataset<T: H5Type>(group: &Group, name: &str, shape: &[usize], data: &[T]) -> hdf5::Result<()> {
+    group.new_dataset::<T>().no_chunk().shape(shape).create(name)?.write_raw(data)
 }
 
 fn write_fixed_text(group: &Group, name: &str, text: &str) -> hdf5::Result<()> {

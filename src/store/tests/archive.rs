@@ -16,7 +16,7 @@ fn export(folder: &TempDir) -> PathBuf {
     for entry in entries().iter().chain(&[sample(1, 1)]) {
         writer.add_entry(entry).unwrap();
     }
-    let orbits = create_group(writer.file(), "orbits").unwrap();
+    let orbits = create_group(&writer.file, "orbits").unwrap();
     orbits.new_dataset_builder().with_data(&[1.0, 2.0]).create("omega").unwrap();
     write_text_attribute(&orbits, "units", "M = q = 1, l̂").unwrap();
     drop(orbits);
@@ -93,7 +93,7 @@ fn an_unfinished_archive_leaves_the_earlier_file() {
     ArchiveWriter::create(&path).unwrap().add_entry(&sample(1, 1)).unwrap();
 
     let writer = ArchiveWriter::create(&path).unwrap();
-    let _still_open = create_group(writer.file(), "orbits").unwrap();
+    let _still_open = create_group(&writer.file, "orbits").unwrap();
     assert!(writer.finish().is_err());
     assert!(ArchiveWriter::create(folder.path()).is_err());
     assert_eq!(fs::read(&path).unwrap(), b"earlier");
