@@ -14,6 +14,8 @@ use crate::engine::StageCount;
 
 const LOG_LINES: usize = 10;
 const LOG_BYTES: u64 = 4096;
+const NOT_CACHED: &str = "it is not in the cache, though no shard of it failed. Either a later round could not \
+    be submitted, the cache was trimmed, or the nodes do not share it";
 
 #[derive(Default)]
 pub struct SubmissionReport {
@@ -85,12 +87,12 @@ impl Submission {
         let missing: Vec<usize> =
             (0..work.calculations.len()).into_par_iter().filter(|&i| !work.is_summed(i)).collect();
         for calculation in missing {
-            let reason = match (failures.get(&calculation), last_shard.get(&calculation)) {
-                (Some(failure), _) => {
-                    report.missing.insert(calculation, failure.clone());
-                    continue;
-                }
-                (None, Some(&(number, true, shard))) => {
+            if let Some(failure) = failures.get(&calculation) {
+                report.missing.insert(calculation, failure.clone());
+                continue;
+            }
+            let reason = match last_shard.get(&calculation) {
+                Some(&(number, true, shard)) => {
                     let (round, log) = (&state.rounds[number - 1], self.log_path(number, shard));
                     let ending =
                         round.end_states.get(&shard).map_or(String::new(), |state| format!(" ({state})"));
@@ -101,11 +103,7 @@ impl Submission {
                         .or_insert_with(|| format!("{name}. {}", end_of_log(&log)));
                     format!("{name}; see {}", log.display())
                 }
-                (None, _) => {
-                    "it is not in the cache, though no shard of it failed. Either a later round could not \
-                              be submitted, the cache was trimmed, or the nodes do not share it"
-                        .to_owned()
-                }
+                _ => NOT_CACHED.to_owned(),
             };
             report.missing.insert(
                 calculation,

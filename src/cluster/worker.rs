@@ -75,25 +75,22 @@ impl<'a> Worker<'a> {
 
     /// Computes the shard, with its status kept in `file` if there is one.
     pub fn run(&self, file: Option<&Path>) -> Result<Status, ClusterError> {
-        let Some(file) = file else {
-            let finished = self.compute();
-            return Ok(self.status(Status::default(), finished));
-        };
+        let Some(file) = file else { return Ok(self.status(&Status::default(), self.compute())) };
         // A task that Slurm has requeued adds to the status of its earlier runs.
         let earlier: &Status = &read_json(file).unwrap_or_default();
-        write_json(file, &self.status(earlier.clone(), false))?;
+        write_json(file, &self.status(earlier, false))?;
         let (done, ended) = mpsc::channel::<()>();
         let finished = std::thread::scope(|scope| {
             scope.spawn(move || {
                 while ended.recv_timeout(pause(self.start.elapsed())) == Err(RecvTimeoutError::Timeout) {
                     // Only the last status decides anything.
-                    let _ = write_json(file, &self.status(earlier.clone(), false));
+                    let _ = write_json(file, &self.status(earlier, false));
                 }
             });
             let _done = done;
             self.compute()
         });
-        let status = self.status(earlier.clone(), finished);
+        let status = self.status(earlier, finished);
         write_json(file, &status).map(|()| status)
     }
 
@@ -134,8 +131,9 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Adds the work of this process to `status`.
-    fn status(&self, mut status: Status, finished: bool) -> Status {
+    /// The `earlier` status, with the work of this process added.
+    fn status(&self, earlier: &Status, finished: bool) -> Status {
+        let mut status = earlier.clone();
         let cpu = clock_gettime(ClockId::ProcessCPUTime);
         status.finished = finished;
         status.fraction = if finished { 1.0 } else { self.fraction() };

@@ -29,10 +29,9 @@ pub struct StageCount {
 /// Loads and saves the outputs of nodes. Without a store, nothing is found and nothing is kept.
 pub struct Engine {
     store: Option<Arc<Store>>,
-    stages: &'static [Stage],
     /// The stages whose outputs are looked for, but not saved.
     unsaved: &'static [Stage],
-    counts: Mutex<Vec<StageCount>>,
+    counts: Mutex<Vec<(Stage, StageCount)>>,
     pub meter: Arc<Meter>,
 }
 
@@ -42,8 +41,8 @@ impl Engine {
     }
 
     pub fn sharing(stages: &'static [Stage], store: Option<Arc<Store>>, meter: Arc<Meter>) -> Self {
-        let counts = Mutex::new(vec![StageCount::default(); stages.len()]);
-        Self { store, stages, unsaved: &[], counts, meter }
+        let counts = Mutex::new(stages.iter().map(|&stage| (stage, StageCount::default())).collect());
+        Self { store, unsaved: &[], counts, meter }
     }
 
     #[must_use]
@@ -117,15 +116,15 @@ impl Engine {
 
     fn update(&self, stage: Stage, change: impl FnOnce(&mut StageCount)) {
         let mut counts = self.counts.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        if let Some(index) = self.stages.iter().position(|&known| known == stage) {
-            change(&mut counts[index]);
+        if let Some((_, count)) = counts.iter_mut().find(|(known, _)| *known == stage) {
+            change(count);
         }
     }
 
     /// The work done so far in each stage, in the order of the stages.
     pub fn counts(&self) -> Vec<(&'static str, StageCount)> {
         let counts = self.counts.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        self.stages.iter().map(|stage| stage.name).zip(counts.iter().copied()).collect()
+        counts.iter().map(|(stage, count)| (stage.name, *count)).collect()
     }
 }
 
