@@ -5,14 +5,14 @@ use std::f64::consts::{PI, TAU};
 use super::RunRecord;
 use crate::driver::results::{Fluxes, IscoShift, LModes, SelfForce};
 use crate::engine::StageCount;
-use crate::job::{Calculations, Job, SlurmOptions};
+use crate::job::{Calculations, Job, from_text};
 use crate::numerics::{Dd, Precision};
 use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::isco::paths::{IscoPath, PathPoint};
 use crate::physics::orbit::{Orbit, checked_separatrix};
 use crate::physics::singular::Parameters;
 use crate::quantities::{
-    Accuracy, Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Keep, Sides, Split,
+    Channels, Coefficients, Components, Convergence, Estimate, Flux, IscoMethod, Sides, Split,
 };
 
 const L_MAX: u32 = 30;
@@ -24,12 +24,7 @@ pub fn job(calculations: Calculations) -> Job {
         text: "# χ & </pre><script>y</script>\ntolerance: 1e-6\n".to_owned(),
         overrides: vec!["l_max=auto".to_owned()],
         calculations,
-        accuracy: Accuracy::default(),
-        keep: Keep::Modes,
-        slurm: SlurmOptions::default(),
-        skipped: Vec::new(),
-        notes: Vec::new(),
-        is_from_separatrix: false,
+        ..from_text("", "orbits: [{a: 0, p: 10, e: 0}]", &[]).unwrap()
     }
 }
 

@@ -205,17 +205,12 @@ mod tests {
     fn ticks_are_round_numbers() {
         let small = Axis::horizontal(Scale::Linear, -1.2e-4, 2.9e-4, 330.0);
         assert_eq!((labels(&small), small.exponent), (vec!["−1", "0", "1", "2", "3"], -4));
-        assert_eq!(
-            labels(&Axis::horizontal(Scale::Log, 1.0, 60.0, 330.0)),
-            ["1", "2", "5", "10", "20", "50"]
-        );
         assert_eq!(labels(&Axis::vertical(Scale::Log, 1e-35, 1e-4))[..2], ["10^{−35}", "10^{−30}"]);
-        assert_eq!(
-            labels(&Axis::horizontal(Scale::Linear, 0.0, 6.3e4, 250.0)),
-            ["0", "20000", "40000", "60000"]
-        );
-        assert_eq!(labels(&Axis::horizontal(Scale::Count, 30.0, 30.0, 330.0)), ["30"]);
-        assert_eq!(labels(&Axis::horizontal(Scale::Linear, 0.0, 0.0, 330.0)), ["0"]);
+        let joined = |scale, low, high, length| labels(&Axis::horizontal(scale, low, high, length)).join(" ");
+        assert_eq!(joined(Scale::Log, 1.0, 60.0, 330.0), "1 2 5 10 20 50");
+        assert_eq!(joined(Scale::Linear, 0.0, 6.3e4, 250.0), "0 20000 40000 60000");
+        assert_eq!(joined(Scale::Count, 30.0, 30.0, 330.0), "30");
+        assert_eq!(joined(Scale::Linear, 0.0, 0.0, 330.0), "0");
     }
 
     proptest! {

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use hdf5::types::VarLenUnicode;
-use tempfile::tempdir;
+use tempfile::{TempDir, tempdir};
 
 use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
 use super::output::Finished;
@@ -28,6 +28,10 @@ fn forces(orbits: &[Orbit], samples: usize) -> Calculations {
     }
 }
 
+fn fluxes(count: usize) -> Calculations {
+    Calculations::Fluxes { orbits: sweep(count) }
+}
+
 fn spins(spins: &[f64], method: IscoMethod) -> Calculations {
     Calculations::IscoShift {
         spins: spins.iter().map(|a| Dd::from_shortest_decimal(*a).unwrap()).collect(),
@@ -47,10 +51,6 @@ fn filled(folder: &Path, calculations: &Calculations) -> Output {
     let precision =
         |orbit: &Orbit| if orbit.a.hi < 0.0 { Precision::DoubleDouble } else { Precision::Double };
     match calculations {
-        Calculations::SelfForce { sampling: Sampling::Times(_) | Sampling::MinoTimes(_), .. } => {
-            unreachable!("no test here has times")
-        }
-        Calculations::Inspiral { .. } => unreachable!("no test here has inspirals"),
         Calculations::SelfForce { orbits, sampling: Sampling::Torus { chi, .. }, .. } => orbits
             .iter()
             .map(|orbit| made_up::self_force(*orbit, chi, precision(orbit)))
@@ -61,6 +61,7 @@ fn filled(folder: &Path, calculations: &Calculations) -> Output {
         Calculations::IscoShift { spins, method } => {
             spins.iter().try_for_each(|a| output.add_isco_shift(&made_up::isco_shift(*a, *method)))
         }
+        _ => unreachable!("no test here has times or inspirals"),
     }
     .unwrap();
     output
@@ -68,6 +69,13 @@ fn filled(folder: &Path, calculations: &Calculations) -> Output {
 
 fn write(folder: &Path, calculations: &Calculations) -> Finished {
     filled(folder, calculations).finish(&made_up::run(0)).unwrap()
+}
+
+/// A new output folder with the results of `calculations`.
+fn written(calculations: &Calculations) -> TempDir {
+    let folder = tempdir().unwrap();
+    write(folder.path(), calculations);
+    folder
 }
 
 /// Every file below `folder`, hidden ones included.
@@ -104,28 +112,27 @@ fn dataset(folder: &Path, name: &str) -> Vec<f64> {
 
 #[test]
 fn headers_start_with_the_released_ones() {
-    let folder = tempdir().unwrap();
-    let header =
-        |name: &str| fs::read_to_string(folder.path().join(name)).unwrap().lines().next().unwrap().to_owned();
-    let fluxes = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
+    let header = |calculations: Calculations, name: &str| {
+        let text = fs::read_to_string(written(&calculations).path().join(name)).unwrap();
+        text.lines().next().unwrap().to_owned()
+    };
+    let first = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
     let carter = "x,Q,Omega_theta,p_separatrix,Qdot_inf,Qdot_hor,Qdot_err";
     let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err,Y";
-    write(folder.path(), &Calculations::Fluxes { orbits: sweep(1) });
-    assert_eq!(header("orbits.csv"), format!("{fluxes},{carter},{rates}"));
-    write(folder.path(), &forces(&sweep(1), 2));
+    assert_eq!(header(fluxes(1), "orbits.csv"), format!("{first},{carter},{rates}"));
     assert_eq!(
-        header("orbits.csv"),
-        format!("{fluxes},Edot_balance,Ldot_balance,{carter},Qdot_balance,{rates}")
+        header(forces(&sweep(1), 2), "orbits.csv"),
+        format!("{first},Edot_balance,Ldot_balance,{carter},Qdot_balance,{rates}")
     );
     let parts =
         ["Phi", "F_t", "F_r", "F_phi"].map(|q| format!("{q},{q}_cons,{q}_cons_err,{q}_diss,{q}_diss_err"));
     let expected = format!("a,p,e,chi,t,r,phi,{},delta_mu,delta_mu_err,delta_mu_diss", parts.join(","));
     let polar = "x,chi_theta,theta,F_theta,F_theta_cons,F_theta_cons_err,F_theta_diss,F_theta_diss_err";
-    assert_eq!(header("self_force.csv"), format!("{expected},{polar}"));
-    write(folder.path(), &spins(&[0.0], IscoMethod::Direct));
+    assert_eq!(header(forces(&sweep(1), 2), "self_force.csv"), format!("{expected},{polar}"));
     let shifts = ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]
         .map(|q| format!("{q},{q}_err"));
-    assert_eq!(header("isco_shift.csv"), format!("a,r_isco,Omega_isco,{}", shifts.join(",")));
+    let expected = format!("a,r_isco,Omega_isco,{}", shifts.join(","));
+    assert_eq!(header(spins(&[0.0], IscoMethod::Direct), "isco_shift.csv"), expected);
 }
 
 #[test]
@@ -178,15 +185,11 @@ fn each_cell_holds_the_number_that_its_column_names() {
     let values = [("delta_mu", mass.total().value), ("delta_mu_diss", mass.dissipative.value)];
     check("self_force.csv", 1, &values, &[("delta_mu", mass.total().error)]);
     assert_eq!(cell(folder, "self_force.csv", "F_t_cons", 0), "0e0");
-    assert_eq!(
-        dataset(folder, "l_modes/F_r_cons")[3 * 17 + 2],
-        result.l_modes.values[3][2][Channel(Part::Conservative, Component::R)].hi
-    );
-    assert_eq!(
-        dataset(folder, "l_modes/F_t_diss")[3 * 17 + 2],
-        result.l_modes.values[3][2][Channel(Part::Dissipative, Component::T)].hi
-    );
-    assert_eq!(dataset(folder, "l_modes/l")[3 * 17 + 2], 3.0);
+    let stored = |column: &str| dataset(folder, &format!("l_modes/{column}"))[3 * 17 + 2];
+    let modes = &result.l_modes.values[3][2];
+    assert_eq!(stored("F_r_cons"), modes[Channel(Part::Conservative, Component::R)].hi);
+    assert_eq!(stored("F_t_diss"), modes[Channel(Part::Dissipative, Component::T)].hi);
+    assert_eq!(stored("l"), 3.0);
 
     let shift = made_up::isco_shift(Dd::exact(0.5), IscoMethod::Curves);
     write(folder, &spins(&[0.5], IscoMethod::Curves));
@@ -206,9 +209,8 @@ fn each_cell_holds_the_number_that_its_column_names() {
 
 #[test]
 fn hdf5_and_csv_agree_across_blocks_and_precisions() {
-    let folder = tempdir().unwrap();
     let orbits = [orbit(0.9, 10.0, 0.2), orbit(0.0, 10.0, 0.0), orbit(-0.5, 10.0, 0.2)];
-    write(folder.path(), &forces(&orbits, 2100));
+    let folder = written(&forces(&orbits, 2100));
     assert_eq!(dataset(folder.path(), "orbits/precision"), [1.0, 1.0, 2.0]);
     for (name, cells) in read_csv(&folder.path().join("self_force.csv")) {
         let high = dataset(folder.path(), &format!("self_force/{name}"));
@@ -256,7 +258,7 @@ fn a_job_with_no_results_still_has_its_files() {
 #[test]
 fn a_missed_tolerance_is_explained() {
     let folder = tempdir().unwrap();
-    let mut output = filled(folder.path(), &Calculations::Fluxes { orbits: sweep(1) });
+    let mut output = filled(folder.path(), &fluxes(1));
     let mut result = made_up::fluxes(orbit(0.5, 9.0, 0.1), Precision::Double);
     (result.convergence.achieved, result.convergence.limited_by) = (2.01e-5, Some(Limit::Rounding));
     output.add_orbit(&result, None).unwrap();
@@ -272,7 +274,7 @@ fn a_missed_tolerance_is_explained() {
 fn terminal_tables_are_narrow_and_abridged() {
     for (calculations, expected) in [
         (forces(&[orbit(-0.5, 10.82243639367521, 0.2)], 64), "8 of 64 samples"),
-        (Calculations::Fluxes { orbits: sweep(200) }, "30 of 200 orbits"),
+        (fluxes(200), "30 of 200 orbits"),
         (spins(&[0.9, 0.0, -0.9], IscoMethod::Direct), "3 spins met"),
     ] {
         let text = write(tempdir().unwrap().path(), &calculations).text;

@@ -8,9 +8,8 @@ use super::*;
 
 #[test]
 fn a_rerun_gives_the_same_bytes_and_leaves_unchanged_files_alone() {
-    let (first, second) = (tempdir().unwrap(), tempdir().unwrap());
     let calculations = forces(&sweep(3), 8);
-    write(first.path(), &calculations);
+    let (first, second) = (written(&calculations), tempdir().unwrap());
     let before = contents(first.path());
     let inode = |name: &str| first.path().join(name).metadata().unwrap().ino();
     let inodes: Vec<_> = before.keys().map(|name| inode(name)).collect();
@@ -29,18 +28,16 @@ fn a_rerun_gives_the_same_bytes_and_leaves_unchanged_files_alone() {
 
 #[test]
 fn obsolete_outputs_go_and_a_users_files_stay() {
-    let (folder, fresh) = (tempdir().unwrap(), tempdir().unwrap());
-    write(folder.path(), &forces(&sweep(2), 4));
+    let folder = written(&forces(&sweep(2), 4));
     fs::copy(folder.path().join("self_force.csv"), folder.path().join("kept.csv")).unwrap();
     for kind in ["pdf", "svg"] {
         let plot = |number: u32| folder.path().join(format!("plots/force-{number}.{kind}"));
         fs::copy(plot(1), plot(7)).unwrap();
     }
     fs::write(folder.path().join("orbits.csv"), "a,p,e\n0,10,0\n").unwrap();
-    for folder in [&folder, &fresh] {
-        write(folder.path(), &spins(&[0.0], IscoMethod::Direct));
-    }
-    let (found, expected) = (contents(folder.path()), contents(fresh.path()));
+    let shift = spins(&[0.0], IscoMethod::Direct);
+    write(folder.path(), &shift);
+    let (found, expected) = (contents(folder.path()), contents(written(&shift).path()));
     let others: Vec<_> = found.keys().filter(|name| !expected.contains_key(*name)).collect();
     assert_eq!(others, ["kept.csv", "orbits.csv", "plots/force-7.pdf", "plots/force-7.svg"]);
     let mode = |name: &str| folder.path().join(name).metadata().unwrap().permissions().mode();
@@ -51,7 +48,7 @@ fn obsolete_outputs_go_and_a_users_files_stay() {
 #[test]
 fn an_unusable_folder_is_refused_at_the_start() {
     let folder = tempdir().unwrap();
-    let job = made_up::job(Calculations::Fluxes { orbits: sweep(1) });
+    let job = made_up::job(fluxes(1));
     let list = folder.path().join("orbits.csv");
     fs::write(&list, "a,p,e\n0,10,0\n").unwrap();
     assert!(matches!(Output::begin(folder.path(), &job), Err(ReportError::InTheWay { .. })));
@@ -95,7 +92,7 @@ fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
         fs::create_dir(staging).unwrap();
         fs::write(staging.join("alive"), "").unwrap();
     }
-    write(folder.path(), &Calculations::Fluxes { orbits: sweep(2) });
+    write(folder.path(), &fluxes(2));
     assert_eq!(stagings.map(|staging| staging.exists()), [false, true, true]);
     live.finish(&made_up::run(0)).unwrap();
     assert_eq!(read_csv(&folder.path().join("self_force.csv"))[0].1.len(), 600);
@@ -103,18 +100,13 @@ fn a_killed_runs_staging_is_cleared_and_a_live_ones_is_not() {
 
 #[test]
 fn concurrent_runs_leave_the_files_of_one() {
-    let goals =
-        [forces(&sweep(2), 4), Calculations::Fluxes { orbits: sweep(3) }, spins(&[0.5], IscoMethod::Curves)];
+    let goals = [forces(&sweep(2), 4), fluxes(3), spins(&[0.5], IscoMethod::Curves)];
     let results = |folder: &Path| {
         let mut files = contents(folder);
         files.remove(RUN_RECORD).unwrap();
         files
     };
-    let alone = goals.each_ref().map(|calculations| {
-        let folder = tempdir().unwrap();
-        write(folder.path(), calculations);
-        results(folder.path())
-    });
+    let alone = goals.each_ref().map(|calculations| results(written(calculations).path()));
     let folder = tempdir().unwrap();
     std::thread::scope(|scope| {
         for calculations in &goals {
@@ -127,9 +119,7 @@ fn concurrent_runs_leave_the_files_of_one() {
 #[test]
 fn no_file_that_a_user_wrote_or_changed_is_replaced_or_removed() {
     let (calculations, other_goal) = (forces(&sweep(1), 4), spins(&[0.0], IscoMethod::Direct));
-    let model = tempdir().unwrap();
-    write(model.path(), &calculations);
-    for (name, mut changed) in contents(model.path()) {
+    for (name, mut changed) in contents(written(&calculations).path()) {
         let middle = changed.len() / 2;
         changed[middle] ^= 1;
         for (is_rerun, calculations) in [(false, &calculations), (true, &calculations), (true, &other_goal)] {
@@ -164,11 +154,10 @@ fn a_file_that_appears_during_a_run_costs_neither_itself_nor_the_results() {
 
 #[test]
 fn a_run_with_failures_does_not_cost_better_results() {
-    let folder = tempdir().unwrap();
-    write(folder.path(), &Calculations::Fluxes { orbits: sweep(3) });
+    let folder = written(&fluxes(3));
     let before = contents(folder.path());
     let failing = |done: usize| {
-        let mut output = filled(folder.path(), &Calculations::Fluxes { orbits: sweep(done) });
+        let mut output = filled(folder.path(), &fluxes(done));
         output.add_failure("an orbit", "its task was cancelled");
         output.finish(&made_up::run(0)).unwrap()
     };
@@ -206,8 +195,7 @@ fn results_h5_follows_a_change_of_numbers_alone() {
 
 #[test]
 fn a_failed_write_leaves_earlier_results_alone() {
-    let folder = tempdir().unwrap();
-    write(folder.path(), &forces(&sweep(1), 4));
+    let folder = written(&forces(&sweep(1), 4));
     let before = contents(folder.path());
     for name in ["self_force.csv", RESULTS, "plots/force-2.svg", REPORT] {
         let output = filled(folder.path(), &forces(&sweep(2), 8));

@@ -7,8 +7,7 @@ use crate::report::plot::{Colour, Figure};
 
 /// The stems of the plots that `calculations` gets, after checking the report that shows them.
 fn plots(calculations: &Calculations) -> Vec<String> {
-    let folder = tempdir().unwrap();
-    write(folder.path(), calculations);
+    let folder = written(calculations);
     let files = contents(folder.path());
     let html = str::from_utf8(&files[REPORT]).unwrap();
     for forbidden in ["<script", "http", "src=", "url(", "NaN", "$"] {
@@ -37,7 +36,7 @@ fn each_analysis_has_its_figures() {
     assert_eq!(plots(&forces(&[orbit(0.9, 10.0, 0.5)], 64)), one);
     assert_eq!(plots(&forces(&[orbit(0.0, 6.0, 0.0)], 1)), one);
     assert_eq!(plots(&forces(&sweep(8), 4)).len(), 4 + 8 * 4);
-    assert_eq!(plots(&Calculations::Fluxes { orbits: sweep(2) }), ["spectra", "spectrum-1", "spectrum-2"]);
+    assert_eq!(plots(&fluxes(2)), ["spectra", "spectrum-1", "spectrum-2"]);
     assert_eq!(plots(&spins(&[0.0], IscoMethod::Direct)), ["isco-l-modes", "isco-shift"]);
     assert_eq!(
         plots(&spins(&[0.0, 0.9], IscoMethod::Curves)),
@@ -47,23 +46,20 @@ fn each_analysis_has_its_figures() {
 
 #[test]
 fn a_sweep_gets_overviews_and_its_first_orbit() {
-    assert_eq!(
-        plots(&Calculations::Fluxes { orbits: sweep(5000) }),
-        ["spectrum-1", "sweep-accuracy", "sweep"]
-    );
+    assert_eq!(plots(&fluxes(5000)), ["spectrum-1", "sweep-accuracy", "sweep"]);
     let expected =
         ["flux-balance", "force-1", "l-modes-1", "orbit-1", "spectrum-1", "sweep-accuracy", "sweep"];
     assert_eq!(plots(&forces(&sweep(9), 4)), expected);
 }
 
 fn grid(spins: &[f64], sizes: impl Iterator<Item = f64> + Clone, eccentricities: &[f64]) -> Vec<Orbit> {
-    let of_spin = |&a: &f64| {
-        sizes
-            .clone()
-            .flat_map(move |p| eccentricities.iter().map(move |&e| orbit(a, p, e)))
-            .collect::<Vec<_>>()
-    };
-    spins.iter().flat_map(of_spin).collect()
+    let mut orbits = Vec::new();
+    for &a in spins {
+        for p in sizes.clone() {
+            orbits.extend(eccentricities.iter().map(|&e| orbit(a, p, e)));
+        }
+    }
+    orbits
 }
 
 fn figures_of(orbits: &[Orbit]) -> Figures {
@@ -129,7 +125,7 @@ fn figures_of_errors_have_the_tolerance() {
 #[test]
 fn failures_and_warnings_stay_text() {
     let folder = tempdir().unwrap();
-    let mut output = filled(folder.path(), &Calculations::Fluxes { orbits: sweep(1) });
+    let mut output = filled(folder.path(), &fluxes(1));
     output.add_failure("<b>$x$", "_{y}</b>");
     output.finish(&RunRecord { warnings: vec!["<img> & co".to_owned()], ..made_up::run(0) }).unwrap();
     let html = fs::read_to_string(folder.path().join(REPORT)).unwrap();
