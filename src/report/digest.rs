@@ -48,12 +48,9 @@ pub struct Detail {
 }
 
 pub struct Digest {
+    pub job: Job,
     /// The number of orbits, spins or inspirals that the job asks for.
     pub expected: usize,
-    /// Whether the samples are at given times.
-    pub has_times: bool,
-    pub is_from_separatrix: bool,
-    pub tolerance: f64,
     pub orbits: Vec<OrbitRow>,
     pub details: Vec<Detail>,
     /// The ISCO shifts, of which only a few keep their l-modes or paths.
@@ -66,19 +63,14 @@ pub struct Digest {
 
 impl Digest {
     pub fn new(job: &Job) -> Self {
-        let (expected, has_times) = match &job.calculations {
-            Calculations::SelfForce { orbits, sampling, .. } => {
-                (orbits.len(), !matches!(sampling, Sampling::Torus { .. }))
-            }
-            Calculations::Fluxes { orbits } => (orbits.len(), false),
-            Calculations::IscoShift { spins, .. } => (spins.len(), false),
-            Calculations::Inspiral { specs, .. } => (specs.len(), false),
+        let expected = match &job.calculations {
+            Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits } => orbits.len(),
+            Calculations::IscoShift { spins, .. } => spins.len(),
+            Calculations::Inspiral { specs, .. } => specs.len(),
         };
         Self {
+            job: job.clone(),
             expected,
-            has_times,
-            is_from_separatrix: job.is_from_separatrix,
-            tolerance: job.accuracy.tolerance,
             orbits: vec![],
             details: vec![],
             shifts: vec![],
@@ -92,10 +84,11 @@ impl Digest {
     }
 
     pub fn add_orbit(&mut self, fluxes: &Fluxes, force: Option<&SelfForce>, separatrix: Dd) {
+        let height = || height_as_given(fluxes.orbit.p, separatrix);
         self.orbits.push(OrbitRow {
             fluxes: Fluxes { flux_by_l: Vec::new(), flux_by_harmonic: Default::default(), ..*fluxes },
             force: force.map(ForceRow::of),
-            above_separatrix: self.is_from_separatrix.then(|| height_as_given(fluxes.orbit.p, separatrix)),
+            above_separatrix: self.job.is_from_separatrix.then(height),
         });
         if self.details.len() < if self.is_sweep() { 1 } else { MOST_DETAILED } {
             let count = force.map_or(0, |force| force.samples.len());
@@ -104,7 +97,8 @@ impl Digest {
                 let kept = count.min(MOST_SAMPLES);
                 let columns =
                     force.samples.iter().take_while(|sample| sample.chi == force.samples[0].chi).count();
-                let pick = |index: usize| match count > kept && count >= kept * columns && !self.has_times {
+                let is_diagonal = count > kept && count >= kept * columns && self.is_on_torus();
+                let pick = |index: usize| match is_diagonal {
                     true => index * (count / columns) / kept * columns + index * columns / kept,
                     false => index * count / kept,
                 };
@@ -148,6 +142,11 @@ impl Digest {
     /// The warnings that the results carry, as opposed to those of the run.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.inspirals.iter().flat_map(|inspiral| inspiral.warnings.iter().cloned())
+    }
+
+    /// Whether the force is sampled at given phases, and not at given times.
+    pub fn is_on_torus(&self) -> bool {
+        matches!(self.job.calculations, Calculations::SelfForce { sampling: Sampling::Torus { .. }, .. })
     }
 
     pub fn has_force(&self) -> bool {

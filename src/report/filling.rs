@@ -17,7 +17,7 @@ impl Output {
         mut report: impl FnMut(&str) + Send,
     ) -> Result<(), Halt<ReportError>> {
         let (calculations, accuracy): (Vec<_>, _) =
-            (calculations.iter().enumerate().collect(), self.job.accuracy);
+            (calculations.iter().enumerate().collect(), self.digest.job.accuracy);
         let compute = |&(index, calculation): &(usize, &Calculation)| match missing(index) {
             Some(reason) => Err(reason),
             None => calculation.run(engine, &accuracy).map_err(|error| error.to_string()),

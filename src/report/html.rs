@@ -25,24 +25,23 @@ const MOST_JOB_LINES: usize = 200;
 /// Adds the report and each of its figures to `publication`.
 pub fn publish(
     publication: &Publication,
-    job: &Job,
     digest: &Digest,
     figures: &Figures,
     run: &RunRecord,
     shortfalls: &[String],
 ) -> Result<(), ReportError> {
+    let job = &digest.job;
     let mut page = Page { html: String::with_capacity(1 << 17), publication, has_table: false };
     page.html.push_str(HTML_HEAD);
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
     page.element("h1", &job.name);
-    page.element("p", &summary::verdict(job, digest));
-    page.problems(
-        digest.failures.iter().map(|(calculation, reason)| format!("{calculation} failed: {reason}")),
-    );
-    page.problems(shortfalls.iter().cloned());
-    page.problems(run.warnings.iter().cloned());
-    page.problems(digest.warnings().collect::<Vec<_>>().into_iter());
+    page.element("p", &summary::verdict(digest));
+    let failed = |(calculation, reason): &(String, String)| format!("{calculation} failed: {reason}");
+    page.problems(&digest.failures.iter().map(failed).collect::<Vec<_>>());
+    page.problems(shortfalls);
+    page.problems(&run.warnings);
+    page.problems(&digest.warnings().collect::<Vec<_>>());
 
     page.results(digest, figures)?;
     page.reuse(run);
@@ -82,18 +81,18 @@ impl Page<'_> {
         self.label("<p class=\"note\">", label, "</p>\n");
     }
 
-    fn problems(&mut self, sentences: impl ExactSizeIterator<Item = String>) {
+    fn problems(&mut self, sentences: &[String]) {
         let count = sentences.len();
         if count == 0 {
             return;
         }
         self.html.push_str("<div class=\"problems\">\n");
-        for (index, sentence) in sentences.take(MOST_PROBLEMS).enumerate() {
+        for (index, sentence) in sentences.iter().take(MOST_PROBLEMS).enumerate() {
             if index == OPEN_PROBLEMS {
                 self.html.push_str("<details>");
                 self.element("summary", &format!("{} more", count - OPEN_PROBLEMS));
             }
-            self.element("p", &sentence);
+            self.element("p", sentence);
         }
         if count > MOST_PROBLEMS {
             self.element("p", &format!("run.json lists {} more.", count - MOST_PROBLEMS));

@@ -81,18 +81,15 @@ impl Ledger {
 
     fn status_of_file(&self, name: &str, path: &Path) -> io::Result<FileStatus> {
         let Some(files) = self.record[FILES].as_object() else { return self.status_by_signature(name, path) };
-        if name == RUN_RECORD {
+        let (hash, is_intact) = if name == RUN_RECORD {
             let text = fs::read_to_string(path)?;
-            let is_intact = unsealed(&text).is_some_and(|body| with_own_hash(body) == text);
-            return Ok(if is_intact {
-                FileStatus::Intact(blake3::hash(text.as_bytes()))
-            } else {
-                FileStatus::Changed
-            });
-        }
-        let Some(listed) = files.get(name) else { return Ok(FileStatus::Foreign) };
-        let hash = hash_of(path)?;
-        Ok(if *listed == hash.to_string() { FileStatus::Intact(hash) } else { FileStatus::Changed })
+            (blake3::hash(text.as_bytes()), unsealed(&text).is_some_and(|body| with_own_hash(body) == text))
+        } else {
+            let Some(listed) = files.get(name) else { return Ok(FileStatus::Foreign) };
+            let hash = hash_of(path)?;
+            (hash, *listed == hash.to_string())
+        };
+        Ok(if is_intact { FileStatus::Intact(hash) } else { FileStatus::Changed })
     }
 
     fn status_by_signature(&self, name: &str, path: &Path) -> io::Result<FileStatus> {

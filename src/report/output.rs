@@ -41,20 +41,9 @@ pub struct Finished {
     pub failure: Option<String>,
 }
 
-/// Where a run's files went.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Placement {
-    Usual,
-    /// A user's file took the name of an output during the run.
-    Displaced,
-    /// No file was written, since the run has no result and the folder has some.
-    Withheld,
-}
-
 /// A run's results on their way to its output folder. Dropped unfinished, it leaves nothing behind.
 pub struct Output {
-    pub(super) job: Job,
-    digest: Digest,
+    pub(super) digest: Digest,
     /// The figures of the digest and their table `/plots`, built when first needed. A further result clears them.
     figures: OnceLock<(Figures, Table)>,
     /// Whether a write of rows failed, after which the tables must not be published.
@@ -80,7 +69,6 @@ impl Output {
             Calculations::Inspiral { evolution, .. } => columns::inspiral_tables(evolution.method, None, 0),
         };
         let output = Self {
-            job: job.clone(),
             digest: Digest::new(job),
             figures: OnceLock::new(),
             has_gaps: false,
@@ -90,7 +78,7 @@ impl Output {
             _libhdf5,
         };
         output.check_nothing_is_in_the_way()?;
-        output.staging.hold_room(expected_bytes(&output.job.calculations))?;
+        output.staging.hold_room(expected_bytes(&output.digest))?;
         Ok(output)
     }
 
@@ -156,7 +144,7 @@ impl Output {
 
     /// The memory that [`Output::loaded`] needs.
     pub fn bytes_to_load(&self) -> usize {
-        self.tables.iter().map(|table| table.rows() * table.datasets().len() * size_of::<f64>()).sum()
+        self.tables.iter().map(|table| table.rows * table.datasets().len() * size_of::<f64>()).sum()
     }
 
     /// The tables that `results.h5` will hold. The folder itself may be another run's by the time that anyone reads it.
@@ -165,54 +153,51 @@ impl Output {
         let mut parts: Vec<_> =
             self.tables.iter().map(loaded).collect::<Result<_, _>>().map_err(self.staging.failed(RESULTS))?;
         parts.push((plotted::GROUP.to_owned(), self.figures().1.clone()));
-        Ok(Table { attributes: results_h5::attributes(&self.job), columns: Vec::new(), parts })
+        Ok(Table { attributes: results_h5::attributes(&self.digest.job), columns: Vec::new(), parts })
     }
 
     /// Writes the remaining files and moves them all into the output folder.
     pub fn finish(mut self, run: &RunRecord) -> Result<Finished, ReportError> {
         if self.has_gaps {
-            return Err(ReportError::Incomplete { path: self.staging.folder().to_owned() });
+            return Err(ReportError::Incomplete { path: self.staging.folder.clone() });
         }
-        let folder = self.staging.folder().to_string_lossy();
-        let shortfalls = record::shortfalls(&self.digest, &self.job.accuracy);
-        let record = record::json(&self.job, &self.digest, run, &shortfalls, &folder);
+        let folder = self.staging.folder.to_string_lossy();
+        let shortfalls = record::shortfalls(&self.digest);
+        let record = record::json(&self.digest, run, &shortfalls, &folder);
         self.staging.release_room();
         let publication = Publication::begin(&self.staging);
         if self.digest.convergences().next().is_none() && self.has_results(&publication.ledger) {
-            let (json, failure) = (format!("{record:#}\n"), self.failure(Placement::Withheld));
+            let json = format!("{record:#}\n");
+            let failure = Some("no result could be computed; the earlier ones are left as they were".into());
             return Ok(Finished { json, text: String::new(), shortfalls, warnings: Vec::new(), failure });
         }
         let reason_to_keep = self.reason_to_keep(&publication.ledger);
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
         let (figures, plots) = self.figures();
-        let data = || results_h5::publish(&publication, &self.job, &self.tables, plots);
+        let data = || results_h5::publish(&publication, &self.digest.job, &self.tables, plots);
         thread::scope(|scope| {
             let beside = thread::Builder::new().spawn_scoped(scope, data);
-            let report = html::publish(&publication, &self.job, &self.digest, figures, run, &shortfalls);
+            let report = html::publish(&publication, &self.digest, figures, run, &shortfalls);
             let joined =
                 beside.map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
             joined.unwrap_or_else(|_| data()).and(report)
         })?;
-        let text = terminal::text(&self.job, &self.digest, run, &folder, &self.file_names());
+        let text = terminal::text(&self.digest, run, &folder, &self.file_names());
         let Published { json, warnings, is_displaced } = publication.commit(record, reason_to_keep)?;
         let warnings = self.digest.warnings().take(MOST_WARNINGS).chain(warnings).collect();
-        let placement = if is_displaced { Placement::Displaced } else { Placement::Usual };
-        Ok(Finished { json, text, shortfalls, warnings, failure: self.failure(placement) })
+        Ok(Finished { json, text, shortfalls, warnings, failure: self.failure(is_displaced) })
     }
 
-    fn failure(&self, placement: Placement) -> Option<String> {
+    /// Why a run that wrote its files counts as failed. It `is_displaced` if a user's file took the name of one.
+    fn failure(&self, is_displaced: bool) -> Option<String> {
         let (failures, expected) = (self.digest.failures.len(), self.digest.expected);
-        Some(match placement {
-            Placement::Withheld => {
-                "no result could be computed; the earlier ones are left as they were".to_owned()
-            }
-            _ if failures == expected => "no result could be computed".to_owned(),
-            _ if failures > 0 => {
-                format!("{failures} of {expected} results could not be computed; the others are written")
-            }
-            Placement::Displaced => "the results are written, but not all under their usual names".to_owned(),
-            Placement::Usual => return None,
-        })
+        if failures == expected {
+            Some("no result could be computed".to_owned())
+        } else if failures > 0 {
+            Some(format!("{failures} of {expected} results could not be computed; the others are written"))
+        } else {
+            is_displaced.then(|| "the results are written, but not all under their usual names".to_owned())
+        }
     }
 
     fn file_names(&self) -> Vec<String> {
@@ -221,7 +206,7 @@ impl Output {
     }
 
     fn has_results(&self, earlier: &Ledger) -> bool {
-        let exists = |name| self.staging.folder().join(name).exists();
+        let exists = |name| self.staging.folder.join(name).exists();
         earlier.results() > 0 || !exists(RUN_RECORD) && exists(RESULTS)
     }
 
@@ -243,7 +228,7 @@ impl Output {
             Some(inspiral) => (inspiral.start, ["a", "p_start", "e_start", "x_start"]),
             None => (self.digest.orbits.first()?.fluxes.orbit, ["a", "p", "e", "x"]),
         };
-        let table = fs::File::open(self.staging.folder().join(self.tables[0].schema.csv_name()?)).ok()?;
+        let table = fs::File::open(self.staging.folder.join(self.tables[0].schema.csv_name()?)).ok()?;
         let mut lines = BufReader::new(table).lines();
         let (header, row) = (lines.next()?.ok()?, lines.next()?.ok()?);
         let mut cells: HashMap<_, _> = header.split(',').zip(row.split(',')).collect();
@@ -256,7 +241,7 @@ impl Output {
 
     /// Fails if a user's file has the name of an output. Plots have no names yet, and a clash only costs a warning.
     fn check_nothing_is_in_the_way(&self) -> Result<(), ReportError> {
-        let folder = self.staging.folder();
+        let folder = &self.staging.folder;
         let (_turn, ledger) = (staging::take_turn(folder), Ledger::read(folder));
         let mut names = self.file_names();
         // If the record was changed, it cannot vouch for the others.
@@ -272,7 +257,7 @@ impl Output {
 }
 
 /// A generous guess at the room that the files take while they are built.
-fn expected_bytes(calculations: &Calculations) -> u64 {
+fn expected_bytes(digest: &Digest) -> u64 {
     /// A number as text, in the scratch file and in HDF5.
     const CELL: usize = 64;
     /// The plots of one orbit or spin: as SVG, as PDF, in the report and in HDF5. Only the first few have any.
@@ -282,20 +267,18 @@ fn expected_bytes(calculations: &Calculations) -> u64 {
     /// The factor on those off the equator.
     const INCLINED: usize = 8;
     let factor = |orbit: &Orbit| if orbit.is_inclined() { INCLINED } else { 1 };
-    let (results, tables) = match calculations {
+    let tables = match &digest.job.calculations {
         Calculations::Fluxes { orbits } => {
-            (orbits.len(), orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum())
+            orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum()
         }
         Calculations::SelfForce { orbits, sampling, .. } => {
             let of_orbit = |orbit: &Orbit| {
                 (L_MODES + SPECTRA) * factor(orbit) + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
             };
-            (orbits.len(), orbits.iter().map(of_orbit).sum())
+            orbits.iter().map(of_orbit).sum()
         }
-        Calculations::IscoShift { spins, .. } => (spins.len(), spins.len() * 400 * CELL),
-        Calculations::Inspiral { specs, evolution } => {
-            (specs.len(), specs.len() * 15 * CELL * (evolution.samples + 200))
-        }
+        Calculations::IscoShift { spins, .. } => spins.len() * 400 * CELL,
+        Calculations::Inspiral { specs, evolution } => specs.len() * 15 * CELL * (evolution.samples + 200),
     };
-    (tables + PLOTS * (1 + results.min(8))) as u64
+    (tables + PLOTS * (1 + digest.expected.min(8))) as u64
 }

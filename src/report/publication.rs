@@ -63,8 +63,8 @@ pub struct Published {
 impl<'a> Publication<'a> {
     /// Waits until no other run is publishing here.
     pub fn begin(staging: &'a Staging) -> Self {
-        let turn = staging::take_turn(staging.folder());
-        Self { staging, ledger: Ledger::read(staging.folder()), new_files: Mutex::default(), _turn: turn }
+        let turn = staging::take_turn(&staging.folder);
+        Self { staging, ledger: Ledger::read(&staging.folder), new_files: Mutex::default(), _turn: turn }
     }
 
     /// Adds a file from memory.
@@ -132,13 +132,7 @@ impl<'a> Publication<'a> {
         // The record holds the warnings, so its own content comes last.
         let (target, present) = self.target_for(RUN_RECORD);
         let hash = Hash::from_bytes(Default::default());
-        new_files.push(NewFile {
-            name: RUN_RECORD.to_owned(),
-            target,
-            hash,
-            present,
-            flush: Some(Flush::Done),
-        });
+        new_files.push(NewFile { name: RUN_RECORD.into(), target, hash, present, flush: Some(Flush::Done) });
 
         let mut warnings = Vec::new();
         let displaced: Vec<_> = new_files.iter().filter(|file| file.name != file.target).collect();
@@ -148,7 +142,7 @@ impl<'a> Publication<'a> {
         }
         let is_displaced = displaced.iter().any(|file| !file.name.starts_with(PLOTS));
         let disposals = self.disposals(&new_files, reason_to_keep.is_some(), &mut warnings);
-        let backup = vacant_backup_folder(self.staging.folder());
+        let backup = vacant_backup_folder(&self.staging.folder);
         if disposals.iter().any(|(_, disposal)| *disposal != Disposal::Removed) {
             let why = reason_to_keep.unwrap_or("nothing shows that they are as a run wrote them");
             warnings.push(format!("moved earlier results to {}, since {why}", backup.display()));
@@ -217,10 +211,12 @@ impl<'a> Publication<'a> {
     ) -> Result<(), ReportError> {
         let (staging, mut moves) = (self.staging, Vec::new());
         for NewFile { name, target, flush, .. } in new_files {
-            if let Some(flush) = flush {
-                flush.wait().map_err(staging.failed(&name))?;
-                moves.push((staging.path(&name), target));
+            let Some(flush) = flush else { continue };
+            if let Flush::Running(thread) = flush {
+                let flushed = thread.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into()));
+                flushed.map_err(staging.failed(&name))?;
             }
+            moves.push((staging.path(&name), target));
         }
         // An open file is freed when it closes, not when it is replaced, which keeps the renames brief.
         let leaving = moves.iter().map(|(_, target)| target).chain(disposals.iter().map(|(name, _)| name));
@@ -243,16 +239,7 @@ impl<'a> Publication<'a> {
     }
 
     fn path(&self, name: &str) -> PathBuf {
-        self.staging.folder().join(name)
-    }
-}
-
-impl Flush {
-    fn wait(self) -> io::Result<()> {
-        match self {
-            Self::Running(thread) => thread.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into())),
-            Self::Done => Ok(()),
-        }
+        self.staging.folder.join(name)
     }
 }
 

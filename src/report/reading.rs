@@ -44,13 +44,12 @@ pub fn read_results(file: &Path, verify: bool) -> Result<(Table, Option<String>)
 
 fn check_origin(attributes: &[(String, Attribute)]) -> Result<(), String> {
     let attribute = |name: &str| attributes.iter().find(|(own, _)| own == name).map(|(_, value)| value);
-    match (attribute("program"), attribute("analysis"), attribute("format_version")) {
-        (Some(Attribute::Text(program)), Some(_), Some(&Attribute::Integer(version)))
-            if program == PROGRAM =>
-        {
-            let newer =
-                || format!("it has format version {version}, and this program reads up to {FORMAT_VERSION}");
-            if version <= FORMAT_VERSION.into() { Ok(()) } else { Err(newer()) }
+    let is_ours =
+        attribute("program") == Some(&Attribute::Text(PROGRAM.into())) && attribute("analysis").is_some();
+    match attribute("format_version").filter(|_| is_ours) {
+        Some(&Attribute::Integer(version)) if version <= FORMAT_VERSION.into() => Ok(()),
+        Some(Attribute::Integer(version)) => {
+            Err(format!("it has format version {version}, and this program reads up to {FORMAT_VERSION}"))
         }
         _ => Err(format!(
             "it is neither a {RESULTS} of {PROGRAM}, nor an archive as `pipeline export` wrote it"

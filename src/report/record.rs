@@ -38,19 +38,14 @@ pub fn analysis_name(calculations: &Calculations) -> &'static str {
 pub fn settings(job: &Job) -> Map<String, Value> {
     let Accuracy { tolerance, l_max, precision } = job.accuracy;
     let last = match &job.calculations {
-        Calculations::SelfForce { orbits, sampling: Sampling::Torus { chi, chi_theta }, .. } => {
-            let polar = orbits
-                .iter()
-                .any(|orbit| orbit.is_inclined())
-                .then(|| ("chi_theta_samples", json!(chi_theta.len())));
-            [("chi_samples", json!(chi.len()))].into_iter().chain(polar).collect()
-        }
-        Calculations::SelfForce { sampling: Sampling::Times(times), .. } => {
-            vec![("times", json!(times.len()))]
-        }
-        Calculations::SelfForce { sampling: Sampling::MinoTimes(times), .. } => {
-            vec![("mino_times", json!(times.len()))]
-        }
+        Calculations::SelfForce { orbits, sampling, .. } => match sampling {
+            Sampling::Torus { chi, chi_theta } if orbits.iter().any(|orbit| orbit.is_inclined()) => {
+                vec![("chi_samples", json!(chi.len())), ("chi_theta_samples", json!(chi_theta.len()))]
+            }
+            Sampling::Torus { chi, .. } => vec![("chi_samples", json!(chi.len()))],
+            Sampling::Times(times) => vec![("times", json!(times.len()))],
+            Sampling::MinoTimes(times) => vec![("mino_times", json!(times.len()))],
+        },
         Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Calculations::Fluxes { .. } => Vec::new(),
@@ -65,7 +60,8 @@ pub fn settings(job: &Job) -> Map<String, Value> {
     common.into_iter().chain(last).map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
-pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &str) -> Value {
+pub fn json(digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &str) -> Value {
+    let job = &digest.job;
     let stages: Map<_, _> =
         run.stages.iter().map(|(name, count)| ((*name).to_owned(), json!(count))).collect();
     let failures: Vec<_> = digest
@@ -107,7 +103,8 @@ pub fn json(job: &Job, digest: &Digest, run: &RunRecord, shortfalls: &[String], 
 }
 
 /// One sentence for each result that missed the tolerance.
-pub fn shortfalls(digest: &Digest, accuracy: &Accuracy) -> Vec<String> {
+pub fn shortfalls(digest: &Digest) -> Vec<String> {
+    let accuracy = &digest.job.accuracy;
     let orbits = digest.orbits.iter().filter_map(|row| shortfall::of_orbit(&row.fluxes, accuracy));
     let spins = digest.shifts.iter().filter_map(|shift| shortfall::of_shift(shift, accuracy));
     let inspirals = digest.inspirals.iter().filter_map(|inspiral| shortfall::of_inspiral(inspiral, accuracy));

@@ -18,7 +18,7 @@ use hdf5::{Group, H5Type};
 use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNITS, VERSION};
 use super::publication::Publication;
 use super::record::analysis_name;
-use super::table::{F64x8, StreamedTable};
+use super::table::{StreamedTable, Words};
 use super::{ReportError, plotted};
 use crate::columns::{Attribute, Column, Table};
 use crate::job::Job;
@@ -60,7 +60,7 @@ pub fn publish(
     plots: &Table,
 ) -> Result<(), ReportError> {
     let staging = publication.staging;
-    let (target, staged) = (staging.folder().join(RESULTS), staging.path(RESULTS));
+    let (target, staged) = (staging.folder.join(RESULTS), staging.path(RESULTS));
     let content = Content { attributes: attributes(job), tables, plots };
     let hash = content.hash().map_err(staging.failed(RESULTS))?;
     if target.is_file() && is_sealed(&target, &hash).unwrap_or(false) && publication.keep(RESULTS) {
@@ -80,7 +80,7 @@ struct Content<'a> {
 
 /// A dataset's numbers.
 enum Numbers<'a> {
-    Streamed(&'a StreamedTable, &'a F64x8),
+    Streamed(&'a StreamedTable, &'a Words),
     Held(&'a Column),
 }
 
@@ -95,9 +95,6 @@ impl Numbers<'_> {
         }
     }
 }
-
-/// A dataset's numbers, and their offset in the file.
-type Dataset<'a> = (Numbers<'a>, u64);
 
 /// Creates a dataset, and returns its offset unless it is empty.
 fn allocate<T: H5Type>(group: &Group, name: &str, rows: usize) -> hdf5::Result<Option<u64>> {
@@ -118,7 +115,7 @@ impl Content<'_> {
         }
         for table in self.tables {
             for (name, words) in table.datasets() {
-                write!(hasher, " {}/{name} {} ", table.schema.name, table.rows())?;
+                write!(hasher, " {}/{name} {} ", table.schema.name, table.rows)?;
                 table.copy(words, &mut hasher)?;
             }
         }
@@ -132,8 +129,8 @@ impl Content<'_> {
         Ok(hasher.finalize())
     }
 
-    /// Creates every object, but writes no dataset.
-    fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<Dataset<'_>>> {
+    /// Creates every object, and returns the numbers that are still to be written, with their offsets in the file.
+    fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<(Numbers<'_>, u64)>> {
         // A failed close leaves libhdf5 1.10 with a dangling handle, so the file is closed only once flushed.
         let file = ManuallyDrop::new(create_hdf5(path)?);
         write_attributes(&file, &self.attributes)?;
@@ -141,7 +138,7 @@ impl Content<'_> {
         for table in self.tables {
             let group = create_group(&file, table.schema.name)?;
             for (name, words) in table.datasets() {
-                let offset = allocate::<f64>(&group, &name, table.rows())?;
+                let offset = allocate::<f64>(&group, &name, table.rows)?;
                 datasets.extend(offset.map(|offset| (Numbers::Streamed(table, words), offset)));
             }
         }
@@ -151,7 +148,7 @@ impl Content<'_> {
         Ok(datasets)
     }
 
-    fn lay_out_plots(&self, plots: &Group) -> hdf5::Result<Vec<Dataset<'_>>> {
+    fn lay_out_plots(&self, plots: &Group) -> hdf5::Result<Vec<(Numbers<'_>, u64)>> {
         let mut datasets = Vec::new();
         for (figure, table) in &self.plots.parts {
             let group = create_group(plots, figure)?;
@@ -169,7 +166,7 @@ impl Content<'_> {
     }
 }
 
-fn fill(path: &Path, datasets: &[Dataset], content: &Hash) -> io::Result<()> {
+fn fill(path: &Path, datasets: &[(Numbers, u64)], content: &Hash) -> io::Result<()> {
     let mut file = File::options().read(true).write(true).open(path)?;
     for (numbers, offset) in datasets {
         file.seek(SeekFrom::Start(*offset))?;

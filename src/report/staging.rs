@@ -34,7 +34,8 @@ const ROOM_STEP: u64 = 1 << 22;
 
 /// A hidden folder inside the output folder. Dropping it removes it.
 pub struct Staging {
-    folder: PathBuf,
+    /// The output folder.
+    pub folder: PathBuf,
     path: PathBuf,
     // Fields drop in order: NFS cannot remove a folder that holds an open file.
     /// A nameless file that keeps a cache on the same disk from taking the room of the results.
@@ -151,10 +152,6 @@ impl Staging {
                 (outcome, _) => return outcome,
             }
         }
-    }
-
-    pub fn folder(&self) -> &Path {
-        &self.folder
     }
 
     /// Where the file `name` is built.

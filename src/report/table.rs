@@ -18,7 +18,7 @@ const CSV_BUFFER: usize = 1 << 18;
 
 /// The high or the low words of a column, one for each row.
 #[derive(Default)]
-pub struct F64x8 {
+pub struct Words {
     /// Where each full block is in the scratch file; `None` for a block of zeros.
     spilled: Vec<Option<u64>>,
     recent: Vec<f64>,
@@ -26,10 +26,10 @@ pub struct F64x8 {
 
 pub struct StreamedTable {
     pub schema: Schema,
-    rows: usize,
+    pub rows: usize,
     any_double_double: bool,
     /// The high and low words of each column.
-    columns: Vec<[F64x8; 2]>,
+    columns: Vec<[Words; 2]>,
     scratch: Option<File>,
     scratch_length: u64,
     csv: Vec<u8>,
@@ -53,10 +53,6 @@ impl StreamedTable {
             printed: vec![(Dd::ZERO, Dd::ZERO.to_string()); schema.in_csv],
             schema,
         }
-    }
-
-    pub fn rows(&self) -> usize {
-        self.rows
     }
 
     pub fn extend(
@@ -148,7 +144,7 @@ impl StreamedTable {
     }
 
     /// The HDF5 datasets: each column, and its low words if any row has them.
-    pub fn datasets(&self) -> Vec<(String, &F64x8)> {
+    pub fn datasets(&self) -> Vec<(String, &Words)> {
         let mut datasets = Vec::new();
         for (column, [high, low]) in self.schema.columns.iter().zip(&self.columns) {
             datasets.push((column.name.clone(), high));
@@ -172,7 +168,7 @@ impl StreamedTable {
     }
 
     /// Writes one of [`StreamedTable::datasets`] in the machine's byte order.
-    pub fn copy(&self, words: &F64x8, out: &mut impl Write) -> io::Result<()> {
+    pub fn copy(&self, words: &Words, out: &mut impl Write) -> io::Result<()> {
         let mut block = Vec::new();
         for place in &words.spilled {
             block.clear();

@@ -7,14 +7,13 @@ use super::names::{CITATION, PROGRAM, VERSION};
 use super::record::analysis_name;
 use super::summary::{self, TextTable};
 use super::{RunRecord, markup};
-use crate::job::Job;
 use crate::quantities::units::counted;
 
 const MOST_ROWS: usize = 30;
 const NOTE_WIDTH: usize = 108;
 
-pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
-    let (name, analysis) = (printable(&job.name), analysis_name(&job.calculations));
+pub fn text(digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
+    let (name, analysis) = (printable(&digest.job.name), analysis_name(&digest.job.calculations));
     let title = if name == analysis { name } else { format!("{name}: {analysis}") };
     let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.
@@ -23,7 +22,6 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
         let has_room = detail.samples <= MOST_SAMPLES || digest.details.len() == 1;
         for table in summary::of_orbit(digest, detail, if has_room { MOST_SAMPLES } else { MOST_SAMPLES / 2 })
         {
-            out.push('\n');
             write_table(&mut out, &table);
         }
     }
@@ -33,10 +31,9 @@ pub fn text(job: &Job, digest: &Digest, run: &RunRecord, folder: &str, files: &[
         overview.reverse();
     }
     for table in overview.iter().chain([&summary::stages(run)]) {
-        out.push('\n');
         write_table(&mut out, table);
     }
-    let (verdict, threads) = (summary::verdict(job, digest), counted(run.threads, "thread"));
+    let (verdict, threads) = (summary::verdict(digest), counted(run.threads, "thread"));
     let _ = writeln!(out, "\n{verdict} The run took {:.3} s on {threads}.", run.seconds);
     let _ = writeln!(out, "Results are in {}: {}", printable(folder), files.join(", "));
     let _ = writeln!(out, "Please cite {CITATION}, and {PROGRAM} {VERSION}.");
@@ -50,8 +47,9 @@ fn printable(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// Writes a table with its columns aligned on their first digit, with minus signs hanging to the left.
+/// Starts a line, and writes a table with its columns aligned on their first digit and minus signs hanging to the left.
 fn write_table(out: &mut String, table: &TextTable) {
+    out.push('\n');
     let header: Vec<_> = table.header.iter().map(|(name, _)| (*name).to_owned()).collect();
     let lines = || [&header].into_iter().chain(&table.rows);
     let length = |cell: &str| cell.trim_start_matches('-').chars().count();

@@ -8,8 +8,9 @@ use crate::report::plot::{BLACK, Colour, DASHED, Figure, Panel, Scale, Series, S
 
 const LIMIT: Colour = Colour::hex(0xc00000);
 
-/// Adds the tolerance as a horizontal line across the panel's data.
-fn with_tolerance(mut panel: Panel, tolerance: f64) -> Panel {
+/// Adds the job's tolerance as a horizontal line across the panel's data.
+fn with_tolerance(mut panel: Panel, digest: &Digest) -> Panel {
+    let tolerance = digest.job.accuracy.tolerance;
     let places = panel.series.iter().flat_map(|series| &series.points).map(|point| (point[0], point[0]));
     let ends = hull(places).into_iter().flat_map(|(left, right)| [(left, tolerance), (right, tolerance)]);
     panel.series.push(Series::new("tolerance", Style::stroke(LIMIT, DASHED), ends));
@@ -27,7 +28,7 @@ pub fn of_sweep(family: &Family, digest: &Digest) -> Figure {
         "The error bound that the tolerance applies to, and the highest $l$ that was summed. The largest bound of all is {}.",
         signed(format_args!("{:.1e}", round_up(worst, 2)))
     );
-    family.figure("sweep-accuracy", &caption, [with_tolerance(errors, digest.tolerance), degrees])
+    family.figure("sweep-accuracy", &caption, [with_tolerance(errors, digest), degrees])
 }
 
 /// The flux balances of several orbits. One orbit gets no figure, since its table gives the numbers.
@@ -55,5 +56,5 @@ pub fn balance(digest: &Digest) -> Option<Figure> {
     let caption = "A check of the force: what it takes from the orbit on average must equal the flux to infinity and the \
         horizon. Orbits are numbered as the rows of orbits.csv, from 1. An exact balance is not drawn.";
     let caption = caption.to_owned() + &share_drawn(rows.len(), digest.orbits.len());
-    Some(Figure::new("flux-balance", &caption, [with_tolerance(panel, digest.tolerance)]))
+    Some(Figure::new("flux-balance", &caption, [with_tolerance(panel, digest)]))
 }

@@ -141,7 +141,7 @@ impl<'a> Family<'a> {
     pub fn new(digest: &'a Digest) -> Self {
         let places: Vec<_> =
             digest.orbits.iter().map(|row| place(row.fluxes.orbit, row.above_separatrix)).collect();
-        let parameters = Parameters::new(&places, digest.is_from_separatrix);
+        let parameters = Parameters::new(&places, digest.job.is_from_separatrix);
         let mut members: Vec<Member> = places.into_iter().zip(&digest.orbits).collect();
         let key = |place: &Place| [1, 2, 3, 0].map(|position| place[parameters.order[position]]);
         members

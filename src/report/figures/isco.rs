@@ -22,14 +22,9 @@ const RADII: [f64; 3] = [4.6, 3.2, 2.2];
 pub fn figures(shifts: &[IscoShift]) -> Section {
     let with_modes: Vec<_> = shifts.iter().filter(|shift| !shift.l_modes.is_empty()).collect();
     let with_paths = shifts.iter().zip(1..).filter(|(shift, _)| !shift.paths.is_empty());
-    let modes = (!with_modes.is_empty()).then(|| l_modes(with_modes));
-    Section {
-        leading: vec![against_spin(shifts)],
-        further: modes
-            .into_iter()
-            .chain(with_paths.map(|(shift, number)| extrapolation(shift, number)))
-            .collect(),
-    }
+    let mut further = Vec::from_iter((!with_modes.is_empty()).then(|| l_modes(with_modes)));
+    further.extend(with_paths.map(|(shift, number)| extrapolation(shift, number)));
+    Section { leading: vec![against_spin(shifts)], further }
 }
 
 fn spin(shift: &IscoShift) -> String {

@@ -8,7 +8,7 @@ use crate::numerics::Dd;
 use crate::physics::force::tail::fall_off;
 use crate::quantities::{Channel, Component, Label, Part};
 use crate::report::digest::evenly;
-use crate::report::plot::{Colour, Figure, Panel, SOLID, Scale, Series, Style};
+use crate::report::plot::{Colour, Figure, Panel, Scale, Series, Style};
 
 /// The most orders of the singular field whose subtraction is drawn.
 const MOST_ORDERS: usize = 7;
@@ -37,12 +37,8 @@ pub fn figure(force: &SelfForce) -> Figure {
             // Up to l = N the terms that are subtracted exceed the modes by far.
             let beyond = of_channel(Channel(Part::Conservative, of)).skip(order + 1);
             let points = beyond.map(|(l, mode)| (l as f64, (mode - singular(l)).hi));
-            let style = Style::markers(0).dense_if(true).dashed(SOLID);
-            Series::new(
-                &format!("$N$ = {order}"),
-                style.coloured(Colour::of_rank(rank, orders.len())),
-                points,
-            )
+            let style = Style::joined_markers(0).dense_if(true).coloured(Colour::of_rank(rank, orders.len()));
+            Series::new(&format!("$N$ = {order}"), style, points)
         };
         let label = format!("|$l$-mode| of {}", COMPONENTS[of]);
         Panel::new(DEGREE, (&label, Scale::Log), orders.iter().enumerate().map(series))

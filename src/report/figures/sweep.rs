@@ -8,9 +8,9 @@ use crate::report::plot::{Figure, Scale};
 
 pub fn figures(digest: &Digest) -> Section {
     let family = Family::new(digest);
-    let leading =
-        [fluxes(&family, digest.has_force())].into_iter().chain(digest.has_x().then(|| rates(&family)));
-    Section { leading: leading.collect(), further: vec![accuracy::of_sweep(&family, digest)] }
+    let mut leading = vec![fluxes(&family, digest.has_force())];
+    leading.extend(digest.has_x().then(|| rates(&family)));
+    Section { leading, further: vec![accuracy::of_sweep(&family, digest)] }
 }
 
 fn fluxes(family: &Family, has_force: bool) -> Figure {

@@ -12,7 +12,7 @@ use crate::report::markup::signed;
 pub const WIDTH: f64 = 440.0;
 pub const LEFT: f64 = 94.0;
 pub const RIGHT: f64 = 16.0;
-const ABOVE: f64 = 22.0;
+const TOP: f64 = 22.0;
 const BELOW: f64 = 48.0;
 const FRAME_HEIGHT: f64 = 240.0;
 /// The width that a colour bar and its labels take from the frame.
@@ -28,10 +28,9 @@ const LEAST_ERROR_BAR: f64 = 4.0;
 const NO_DATA: (f64, f64) = (1.0, 1.0);
 
 pub fn drawn(panel: &Panel) -> Canvas {
-    let frame = Frame::new(panel);
-    let ([left, top], [right, bottom]) = (frame.top_left, frame.bottom_right);
-    let (mut canvas, centre) =
-        (Canvas::new([WIDTH, bottom + BELOW]), [left.midpoint(right), top.midpoint(bottom)]);
+    let frame @ Frame { right, bottom, .. } = Frame::new(panel);
+    let mut canvas = Canvas::new([WIDTH, bottom + BELOW]);
+    let centre = [LEFT.midpoint(right), TOP.midpoint(bottom)];
     let has_data = !panel.series.is_empty() || panel.shading.is_some();
     if let Some(radius) = panel.disc {
         let radius = (frame.place(radius, 0.0)[0] - centre[0]).max(1.0);
@@ -46,15 +45,15 @@ pub fn drawn(panel: &Panel) -> Canvas {
         canvas.text(centre, Anchor::Middle, TICK_SIZE, "zero at every point");
     } else if frame.y.crosses_zero() {
         let y = frame.height_of(&frame.y, 0.0);
-        canvas.rules(ZERO_LINE, 1.0, [vec![[left, y], [right, y]]]);
+        canvas.rules(ZERO_LINE, 1.0, [vec![[LEFT, y], [right, y]]]);
     }
     panel.series.iter().for_each(|series| add_series(&mut canvas, series, &frame));
-    canvas.rules(BLACK, 1.0, [outline(frame.top_left, frame.bottom_right)]);
+    canvas.rules(BLACK, 1.0, [outline([LEFT, TOP], [right, bottom])]);
     if has_data {
         add_ticks(&mut canvas, &frame);
     }
     canvas.text([centre[0], bottom + 39.0], Anchor::Middle, LABEL_SIZE, &panel.x.0);
-    let x = (left - widest_label(&frame.y) - 20.0).max(LABEL_SIZE);
+    let x = (LEFT - widest_label(&frame.y) - 20.0).max(LABEL_SIZE);
     canvas.text([x, centre[1]], Anchor::Upward, LABEL_SIZE, &panel.y.0);
     panel.colour_bar.iter().for_each(|bar| add_colour_bar(&mut canvas, bar, &frame));
     canvas
@@ -100,28 +99,28 @@ fn add_exponent(canvas: &mut Canvas, axis: &Axis, place: Point, anchor: Anchor) 
 
 /// Adds the ticks and their labels. Each tick points inward, and is mirrored on the opposite side.
 fn add_ticks(canvas: &mut Canvas, frame: &Frame) {
-    let ([left, top], [right, bottom]) = (frame.top_left, frame.bottom_right);
+    let Frame { right, bottom, .. } = *frame;
     let upright = ticks(&frame.x).flat_map(|(value, length)| {
         let x = frame.offset_of(value);
-        [vec![[x, bottom], [x, bottom - length]], vec![[x, top], [x, top + length]]]
+        [vec![[x, bottom], [x, bottom - length]], vec![[x, TOP], [x, TOP + length]]]
     });
     let level = ticks(&frame.y).flat_map(|(value, length)| {
         let y = frame.height_of(&frame.y, value);
-        [vec![[left, y], [left + length, y]], vec![[right, y], [right - length, y]]]
+        [vec![[LEFT, y], [LEFT + length, y]], vec![[right, y], [right - length, y]]]
     });
     canvas.rules(BLACK, 0.8, upright.chain(level));
     for (value, label) in &frame.x.major {
         canvas.text([frame.offset_of(*value), bottom + 18.0], Anchor::Middle, TICK_SIZE, label);
     }
     for (value, label) in &frame.y.major {
-        canvas.text([left - 6.0, frame.height_of(&frame.y, *value) + 5.0], Anchor::End, TICK_SIZE, label);
+        canvas.text([LEFT - 6.0, frame.height_of(&frame.y, *value) + 5.0], Anchor::End, TICK_SIZE, label);
     }
     add_exponent(canvas, &frame.x, [right, bottom + 38.0], Anchor::End);
-    add_exponent(canvas, &frame.y, [left, top - 5.0], Anchor::Start);
+    add_exponent(canvas, &frame.y, [LEFT, TOP - 5.0], Anchor::Start);
 }
 
 fn add_colour_bar(canvas: &mut Canvas, ColourBar { label, axis, .. }: &ColourBar, frame: &Frame) {
-    let (left, top, bottom) = (frame.bottom_right[0] + 8.0, frame.top_left[1], frame.bottom_right[1]);
+    let (left, top, bottom) = (frame.right + 8.0, TOP, frame.bottom);
     let (right, edge) =
         (left + BAR_WIDTH, |level: usize| bottom + (top - bottom) * level as f64 / LEVELS as f64);
     canvas.marks.extend((0..LEVELS).map(|level| Mark::Cells {
@@ -137,10 +136,10 @@ fn add_colour_bar(canvas: &mut Canvas, ColourBar { label, axis, .. }: &ColourBar
     canvas.text([x, top.midpoint(bottom)], Anchor::Upward, LABEL_SIZE - 1.0, label);
 }
 
-/// A panel's place on its sheet, and its axes.
+/// A panel's axes, and its frame, which starts at [`LEFT`] and [`TOP`].
 struct Frame {
-    top_left: Point,
-    bottom_right: Point,
+    right: f64,
+    bottom: f64,
     x: Axis,
     y: Axis,
 }
@@ -160,19 +159,19 @@ impl Frame {
             (x, y, height) = ((-reach, reach), (-reach, reach), width);
         }
         Self {
-            top_left: [LEFT, ABOVE],
-            bottom_right: [LEFT + width, ABOVE + height],
+            right: LEFT + width,
+            bottom: TOP + height,
             x: Axis::horizontal(panel.x.1, x.0, x.1, width),
             y: Axis::vertical(panel.y.1, y.0, y.1),
         }
     }
 
     fn offset_of(&self, x: f64) -> f64 {
-        self.top_left[0] + (self.bottom_right[0] - self.top_left[0]) * self.x.fraction(x)
+        LEFT + (self.right - LEFT) * self.x.fraction(x)
     }
 
     fn height_of(&self, axis: &Axis, value: f64) -> f64 {
-        self.bottom_right[1] + (self.top_left[1] - self.bottom_right[1]) * axis.fraction(value)
+        self.bottom + (TOP - self.bottom) * axis.fraction(value)
     }
 
     fn place(&self, x: f64, y: f64) -> Point {
@@ -194,7 +193,7 @@ mod tests {
                 Mark::Markers { centres, .. } => Some(centres[0].map(f64::round)),
                 _ => None,
             });
-            assert_eq!(centre, Some([LEFT, ABOVE + FRAME_HEIGHT / 2.0]));
+            assert_eq!(centre, Some([LEFT, TOP + FRAME_HEIGHT / 2.0]));
         }
     }
 

@@ -11,13 +11,12 @@ pub use self::text_table::TextTable;
 use self::text_table::cell;
 use super::RunRecord;
 use super::digest::Digest;
-use crate::job::Job;
 use crate::quantities::units::counted;
 
 /// One sentence on how the results stand against the tolerance.
-pub fn verdict(job: &Job, digest: &Digest) -> String {
-    let noun = job.calculations.noun();
-    let (count, tolerance) = (digest.convergences().count(), job.accuracy.tolerance);
+pub fn verdict(digest: &Digest) -> String {
+    let noun = digest.job.calculations.noun();
+    let (count, tolerance) = (digest.convergences().count(), digest.job.accuracy.tolerance);
     let missed = digest.convergences().filter(|convergence| convergence.limited_by.is_some()).count();
     let mut verdict = match (count, missed) {
         (0, _) => "There are no results".to_owned(),

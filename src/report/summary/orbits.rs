@@ -83,7 +83,7 @@ pub fn constants_of_all(digest: &Digest, most_rows: usize) -> TextTable {
 pub fn of_orbit(digest: &Digest, detail: &Detail, most: usize) -> Vec<TextTable> {
     let constants = constants(&detail.fluxes, detail.fluxes.orbit.is_inclined());
     let constants = TextTable::new([constants]).with_note(CONSTANTS_DEFINED);
-    let force = detail.force.as_ref().map(|force| forces(force, digest.has_times, most, detail.samples));
+    let force = detail.force.as_ref().map(|force| forces(force, !digest.is_on_torus(), most, detail.samples));
     [constants].into_iter().chain(force).chain([fluxes(&detail.fluxes), rates(&detail.fluxes)]).collect()
 }
 
