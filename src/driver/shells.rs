@@ -9,7 +9,7 @@ use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::mode_sum::RawModes;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::ShellFlux;
-use crate::physics::source::windows::tier_of;
+use crate::physics::source::windows::block_of;
 use crate::quantities::MAX_L;
 use crate::stages::bundle::Bundle;
 use crate::stages::bundle_stage::PerBundleStage;
@@ -146,11 +146,11 @@ impl<'a, T: Real> Shells<'a, T> {
     /// The l-modes up to `l_max`.
     pub fn raw_modes(&mut self, l_max: u32) -> RawModes<'_> {
         let (settings, last) = (&self.runner.settings, self.last_shell());
-        // A batch is passed over in a tier of l that it hardly reaches, so most of what is lost lies at the tier's edges.
-        let has_tiers = settings.source.is_extended() && self.summation.shape.spheroidicity > 0.0;
+        // A batch is passed over in a block of l that it hardly reaches, so most of what is lost lies at the block's edges.
+        let has_blocks = settings.source.is_extended() && self.summation.shape.spheroidicity > 0.0;
         let passed_over = |l: i32| {
-            let is_at_edge = tier_of(l + 2) != tier_of((l - 2).max(0));
-            if has_tiers && is_at_edge { PASSED_OVER * settings.threshold } else { 0.0 }
+            let is_at_edge = block_of(l + 2) != block_of((l - 2).max(0));
+            if has_blocks && is_at_edge { PASSED_OVER * settings.threshold } else { 0.0 }
         };
         let from_later_shells = |l: i32| {
             let nearest = (last + 2 - l) / 2 * 2;

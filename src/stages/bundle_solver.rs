@@ -36,7 +36,7 @@ pub type Outcome<R> = Result<R, Halt<ModeError>>;
 pub trait BundleSolver<T: Real>: Sync {
     fn solve(&self, attempt: &mut Attempt<T>) -> Outcome<()>;
 
-    /// The windows of each tier, if it has any.
+    /// The windows of each block, if it has any.
     fn windows(&self) -> &[Windows] {
         &[]
     }

@@ -70,7 +70,7 @@ pub const MISSING_SHARE: Parts<f64> = Parts { conservative: 1.0, dissipative: 0.
 pub const MISSING_IN_FIELD: f64 = 2.0;
 /// The power of r with which the couplings that were passed over fall away from periastron, as the local frequency and with it the couplings do.
 pub const MISSING_FALL_OFF: i32 = 4;
-/// What passing over tiers leaves out of the l at their edges, over the threshold.
+/// What passing over blocks leaves out of the l at their edges, over the threshold.
 pub const PASSED_OVER: f64 = 0.2;
 /// The factor by which a shell may reach further down in l than the one two before it.
 pub const REACH_GROWTH: f64 = 2.0;

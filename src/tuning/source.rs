@@ -6,7 +6,7 @@
 /// Raised with any change to the windows, or to the force's walk over n. It enters the keys of the force, and leaves those of fluxes alone.
 pub const WINDOW_REVISION: u32 = 2;
 
-/// The shape of the windows at the top l of a tier.
+/// The shape of the windows at the top l of a block.
 pub struct WindowShape {
     /// lσ.
     pub sharpness: f64,
@@ -16,7 +16,7 @@ pub struct WindowShape {
 
 /// Wider windows need fewer n but amplify rounding more, so they are as wide as the `headroom` allows: the
 /// ratio of the threshold to the rounding error. The greater the `spheroidicity` aω/m, the higher the shells that feed a
-/// tier, and the more those are amplified.
+/// block, and the more those are amplified.
 pub fn window_shape(headroom: f64, spheroidicity: f64) -> WindowShape {
     const SHARPNESS: f64 = 1.4;
     const SHARPNESS_PER_E_FOLD: f64 = 0.24;
@@ -29,8 +29,8 @@ pub fn window_shape(headroom: f64, spheroidicity: f64) -> WindowShape {
     WindowShape { sharpness, offset: OFFSET_PER_SHARPNESS_SQUARED * sharpness * sharpness }
 }
 
-/// A window is kept until it beats the growth of shells this many times the top of its tier.
-pub const SHELLS_ABOVE_TIER: f64 = 1.3;
+/// A window is kept until it beats the growth of shells this many times the top of its block.
+pub const SHELLS_ABOVE_BLOCK: f64 = 1.3;
 
 /// The factors on the source grids to try in turn, should a check of the quadrature fail.
 pub const OVERSAMPLINGS: [f64; 4] = [1.0, 1.3, 2.0, 4.0];
@@ -53,7 +53,7 @@ pub fn quadrature_prevails(threshold: f64, epsilon: f64) -> bool {
 
 /// The e-folds by which the error of a windowed integral must stay below the threshold.
 pub const WINDOWED_MARGIN: f64 = 3.0;
-/// A batch is left out of a tier in which it stays this many e-folds below the threshold.
+/// A batch is left out of a block in which it stays this many e-folds below the threshold.
 pub const NEGLIGIBLE_MARGIN: f64 = 1.0;
 /// The couplings that were cut off count as an error where they may reach this share of the threshold.
 pub const NEGLIGIBLE_CUT: f64 = 1e-4;

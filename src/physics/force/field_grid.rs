@@ -9,7 +9,7 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::nodes::Nodes;
 use crate::physics::source::polar::PolarNodes;
-use crate::physics::source::windows::{TIERS, Windows, growth_coordinate};
+use crate::physics::source::windows::{BLOCKS, Windows, growth_coordinate};
 use crate::quantities::{Components, Multipole};
 
 /// What stands for Y_lm in the sums of an inclined orbit, until they are finished at each θ. It is about the largest Y_lm.
@@ -32,12 +32,12 @@ pub struct Radius<T> {
     pub inverse_delta: T,
     /// (r² + a²)/Δ, the radial wavenumber per unit ω.
     tortoise_rate: f64,
-    /// The window of each tier.
-    pub windows: [usize; TIERS],
+    /// The window of each block.
+    pub windows: [usize; BLOCKS],
 }
 
 impl<T: Real> FieldGrid<T> {
-    pub fn new(geodesic: &Geodesic, windows: &[Windows; TIERS], grid_size: GridSize, stride: usize) -> Self {
+    pub fn new(geodesic: &Geodesic, windows: &[Windows; BLOCKS], grid_size: GridSize, stride: usize) -> Self {
         let (kerr, points) = (&geodesic.kerr, geodesic.half_orbit(grid_size.intervals));
         let describe = |r: Dd| {
             let (y, inverse_delta) = (growth_coordinate(kerr, r), Dd::ONE / kerr.delta(r));

@@ -2,6 +2,7 @@
 
 pub mod along_orbit;
 mod angular;
+mod block;
 pub mod budget;
 pub mod field_grid;
 pub mod flattening;
@@ -15,6 +16,5 @@ pub mod projection;
 pub mod regularization;
 pub mod tail;
 mod terms;
-mod tier;
 pub mod torus;
 pub mod walk;

@@ -13,7 +13,7 @@ use crate::numerics::{Dd, Real};
 use crate::physics::orbit::geodesic::{Geodesic, Point};
 use crate::physics::orbit::scales::Scales;
 use crate::physics::singular::Parameters;
-use crate::physics::source::windows::{Windows, growth_coordinate, tier_of};
+use crate::physics::source::windows::{Windows, block_of, growth_coordinate};
 use crate::quantities::{
     Channel, Channels, Component, Components, Errors, Estimate, Label, Part, Parts, PerCycle,
 };
@@ -50,7 +50,7 @@ pub struct RawModes<'a> {
     pub sums: &'a LModeSums<Dd>,
     /// For each l, a bound on what negligible and later shells would add, relative to the scales.
     pub missing: Vec<f64>,
-    /// The windows of each tier; empty for a source at one radius.
+    /// The windows of each block; empty for a source at one radius.
     pub windows: &'a [Windows],
     /// The e-folds by which the radiative part of the modes falls from one l to the next.
     pub radiative_decay: f64,
@@ -90,13 +90,13 @@ impl RawModes<'_> {
             let growth = growth_coordinate(&geodesic.kerr, r);
             let asymmetry = |windows: &Windows| windows.weight::<Dd>(windows.nearest(growth), growth) - 0.5;
             let asymmetries: Vec<Dd> =
-                self.windows.iter().take(tier_of(self.missing.len() as i32) + 1).map(asymmetry).collect();
+                self.windows.iter().take(block_of(self.missing.len() as i32) + 1).map(asymmetry).collect();
             let of_missing = scales_of_missing(scales, grid.radii[0].r.hi, r.hi);
             grid.latitudes.iter().enumerate().map(move |(column, latitude)| {
                 let (point, sin_theta) = (j * columns + column, latitude.sin_theta.hi);
                 let (parameters, of_missing) =
                     (&grid.parameters[point], Components { phi: of_missing.phi * sin_theta, ..of_missing });
-                let asymmetry_of = |l| asymmetries.get(tier_of(l)).copied().unwrap_or_default();
+                let asymmetry_of = |l| asymmetries.get(block_of(l)).copied().unwrap_or_default();
                 let of_part = |part: Part| {
                     let mut series = Components::<Series>::default();
                     for &of in grid.grid_size.components() {

@@ -3,17 +3,17 @@
 //! With the [series](super::polar_series) exp(iα_θ) = Σ_j c_j w_j, each radius needs only the moments Σ_n c_j b_l × (term), and
 //! fewer of them where its terms are weak. Each radius has a narrower spectrum than the whole orbit, so many need none.
 
+use super::block::LBlock;
 use super::polar_series::PolarSeries;
 use super::terms::{Ahead, Moment, Squares, Terms, add_products, add_squares, squared_couplings};
-use super::tier::Tier;
 use crate::numerics::{Arithmetic, Complex, LANES, Lanes, Pack, Real, Vector};
 
-/// Adds a tier's latest terms to its moments. The rest of the `series` is left out once its relative size is below `faint`,
+/// Adds a block's latest terms to its moments. The rest of the `series` is left out once its relative size is below `faint`,
 /// and its squares go to those of the faint terms. `columns` is room to work in.
 #[inline(always)]
 pub fn gather<T: Real, V: Vector>(
     isa: V::Isa,
-    tier: &mut Tier<T::Pack>,
+    block: &mut LBlock<T::Pack>,
     ahead: &[Ahead<T::Pack>],
     series: &PolarSeries<T>,
     size_weights: &[Squares<f64>],
@@ -21,24 +21,24 @@ pub fn gather<T: Real, V: Vector>(
     columns: &mut Vec<[T::Pack; LANES]>,
 ) {
     let (strongest, squared) =
-        (V::load(isa, &tier.strongest), squared_couplings::<T, V>(isa, &tier.couplings));
+        (V::load(isa, &block.strongest), squared_couplings::<T, V>(isa, &block.couplings));
     columns.clear();
-    for (j, moments) in tier.moments.iter_mut().enumerate() {
-        let sizes = tier.squares[j].weighted::<V>(isa, &size_weights[j]) * strongest * strongest;
+    for (j, moments) in block.moments.iter_mut().enumerate() {
+        let sizes = block.squares[j].weighted::<V>(isa, &size_weights[j]) * strongest * strongest;
         let square: f64 = sizes.store().0.iter().sum();
         // Terms that are not numbers must reach the sums, where they are caught.
         let is_faint = |remainder: &f64| square * remainder * remainder < faint * faint;
         let count = series.remainders.iter().position(is_faint).unwrap_or(series.coefficients.len());
 
-        let of_batch = add_squares::<V>(isa, &squared, &tier.squares[j], &Squares::default());
-        tier.faint_squares[j].add_multiple::<V>(isa, &of_batch, series.remainders[count].powi(2));
+        let of_batch = add_squares::<V>(isa, &squared, &block.squares[j], &Squares::default());
+        block.faint_squares[j].add_multiple::<V>(isa, &of_batch, series.remainders[count].powi(2));
         if count == 0 {
             continue;
         }
-        tier.summed_squares[j].add_multiple::<V>(isa, &of_batch, 1.0);
+        block.summed_squares[j].add_multiple::<V>(isa, &of_batch, 1.0);
 
         while columns.len() < count {
-            let mut column = tier.couplings;
+            let mut column = block.couplings;
             for (lane, couplings) in column.iter_mut().enumerate() {
                 let coefficient = Lanes::fill(isa, series.coefficients[columns.len()].get(lane));
                 *couplings = (T::Lanes::<V>::unpack(isa, couplings) * coefficient).pack();
@@ -47,22 +47,22 @@ pub fn gather<T: Real, V: Vector>(
         }
         moments.resize(moments.len().max(count), Moment::default());
         for (moment, couplings) in moments.iter_mut().zip(&columns[..count]) {
-            moment.terms.add_products::<T, V>(isa, couplings, &tier.terms[j]);
+            moment.terms.add_products::<T, V>(isa, couplings, &block.terms[j]);
             add_products::<T, V>(isa, couplings, &ahead[j].0, &mut moment.ahead.0);
         }
     }
 }
 
-/// Moves a tier's moments into its sums, which have two columns for each polar point: of cos α_θ and of sin α_θ.
+/// Moves a block's moments into its sums, which have two columns for each polar point: of cos α_θ and of sin α_θ.
 /// `turned` is room to work in.
 #[inline(always)]
 pub fn spread<T: Real, V: Vector>(
     isa: V::Isa,
-    tier: &mut Tier<T::Pack>,
+    block: &mut LBlock<T::Pack>,
     weights: &[Vec<Complex<T>>],
     turned: &mut Vec<Terms<T::Pack>>,
 ) {
-    for (moments, row) in tier.moments.iter_mut().zip(tier.sums.chunks_exact_mut(2 * weights.len())) {
+    for (moments, row) in block.moments.iter_mut().zip(block.sums.chunks_exact_mut(2 * weights.len())) {
         if moments.is_empty() {
             continue;
         }

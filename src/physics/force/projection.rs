@@ -3,12 +3,12 @@
 use std::f64::consts::PI;
 
 use super::angular::Angular;
+use super::block::{LBlock, accumulate, slot_of};
 use super::field_grid::{FieldGrid, NOMINAL_HARMONIC, Radius};
 use super::l_modes::Cell;
 use super::moments::{gather, spread};
 use super::polar_series::PolarSeries;
 use super::terms::{Ahead, Squares, Terms};
-use super::tier::{Tier, accumulate, slot_of};
 use crate::numerics::{Complex, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
 use crate::physics::field::Scalar;
 use crate::physics::modes::panels::Pair;
@@ -18,7 +18,7 @@ use crate::physics::source::harmonics::SpectrumTail;
 use crate::physics::source::integrator::{Integrated, Integrator};
 use crate::physics::source::nodes::phase_at;
 use crate::physics::source::quadrature::{Quadrature, Resolution};
-use crate::physics::source::windows::{TIER_WIDTH, TIERS, in_order_of, tier_of};
+use crate::physics::source::windows::{BLOCK_WIDTH, BLOCKS, block_of, in_order_of};
 use crate::quantities::{Component, Components, Label, Mode, Multipole, Part, Parts, Side};
 use crate::tuning::bounds::FAINT_TERMS;
 use crate::tuning::radial::COUPLING_CUT;
@@ -58,7 +58,7 @@ fn omitted_factors<T: Real>(
 #[derive(Default)]
 pub struct Projector<T: Real> {
     multipole: Multipole,
-    tiers: [Tier<T::Pack>; TIERS],
+    blocks: [LBlock<T::Pack>; BLOCKS],
     /// At each radius, the weights in the squared relative size of a term.
     size_weights: Vec<Squares<f64>>,
     radial: Vec<Pair<T::Pack>>,
@@ -75,12 +75,12 @@ impl<T: Real> Projector<T> {
     pub fn begin(&mut self, grid: &FieldGrid<T>, multipole: Multipole) {
         self.multipole = multipole;
         self.series.forget();
-        for tier in &mut self.tiers {
-            tier.moments.iter_mut().for_each(Vec::clear);
-            tier.sums.clear();
-            tier.summed_squares.clear();
-            tier.faint_squares.clear();
-            tier.omitted.clear();
+        for block in &mut self.blocks {
+            block.moments.iter_mut().for_each(Vec::clear);
+            block.sums.clear();
+            block.summed_squares.clear();
+            block.faint_squares.clear();
+            block.omitted.clear();
         }
         let weight = |at: &Radius<T>, plain: f64, by_omega: f64| {
             let scales = grid.scales.of_components(at.r);
@@ -110,10 +110,10 @@ impl<T: Real> Projector<T> {
         let (l, coupling) = (self.multipole.l, 2.0 * NOMINAL_HARMONIC);
         let terms: Vec<f64> =
             grid.radii.iter().map(|at| 4.0 * PI * self.static_green(at) * size * coupling).collect();
-        let Some(tier) = self.tiers.get_mut(tier_of(l)) else { return };
-        tier.open(grid);
+        let Some(block) = self.blocks.get_mut(block_of(l)) else { return };
+        block.open(grid);
         let omega = f64::from(l + 1) * grid.scales.angular_velocity;
-        for (omitted, term) in tier.omitted.iter_mut().zip(terms) {
+        for (omitted, term) in block.omitted.iter_mut().zip(terms) {
             for &part in Part::ALL {
                 omitted[part].plain.0[slot_of(l)] += term * term;
                 omitted[part].by_omega.0[slot_of(l)] += (term * omega).powi(2);
@@ -121,7 +121,7 @@ impl<T: Real> Projector<T> {
         }
     }
 
-    /// Finds the tiers in which a batch with polar means of this size may exceed the threshold, and what each demands.
+    /// Finds the blocks in which a batch with polar means of this size may exceed the threshold, and what each demands.
     pub fn couple(
         &mut self,
         quadrature: &Quadrature<T>,
@@ -129,42 +129,42 @@ impl<T: Real> Projector<T> {
         batch: &Batch<T>,
         polar_size: f64,
     ) {
-        for tier in self.tiers.iter_mut().filter(|tier| tier.strongest != F64x8::default()) {
-            (tier.couplings, tier.strongest, tier.cut_at, tier.resolution) = Default::default();
+        for block in self.blocks.iter_mut().filter(|block| block.strongest != F64x8::default()) {
+            (block.couplings, block.strongest, block.cut_at, block.resolution) = Default::default();
         }
         let (m, harmonics) = (self.multipole.m, &batch.harmonics);
         let multiplicities = batch.modes.map(Mode::multiplicity);
         for (l, row) in (harmonics.shared_l().0..).step_by(2).zip(harmonics.rows_of_span()) {
-            let Some(tier) = self.tiers.get_mut(tier_of(l)) else { break };
+            let Some(block) = self.blocks.get_mut(block_of(l)) else { break };
             let (slot, spherical) = (slot_of(l), grid.harmonic(l, m));
             for lane in 0..LANES {
                 let coupling = row[lane] * spherical * multiplicities[lane];
-                tier.couplings[lane].set(slot, coupling);
-                let (size, strongest) = (coupling.to_f64().abs(), &mut tier.strongest.0[lane]);
+                block.couplings[lane].set(slot, coupling);
+                let (size, strongest) = (coupling.to_f64().abs(), &mut block.strongest.0[lane]);
                 *strongest = if size > *strongest { size } else { *strongest };
             }
         }
         for (lane, l) in (0..LANES).map(|lane| (lane, harmonics.first_l(lane))).filter(|&(_, l)| l > m + 1) {
-            if let Some(tier) = self.tiers.get_mut(tier_of(l)) {
-                tier.cut_at[lane] = Some(slot_of(l));
+            if let Some(block) = self.blocks.get_mut(block_of(l)) {
+                block.cut_at[lane] = Some(slot_of(l));
             }
         }
         let largest_term = polar_size * self.static_size(grid);
-        for (tier, windows) in self.tiers.iter_mut().zip(&quadrature.windows) {
-            let strongest = tier.strongest.0.into_iter().fold(0.0, f64::max);
+        for (block, windows) in self.blocks.iter_mut().zip(&quadrature.windows) {
+            let strongest = block.strongest.0.into_iter().fold(0.0, f64::max);
             if strongest > 0.0 {
                 let excess = libm::log(strongest * largest_term / quadrature.threshold)
                     + windows.log_amplification(self.multipole.l);
                 let e_folds = (excess + WINDOWED_MARGIN).min(-libm::log(T::EPSILON));
-                tier.resolution = (excess > -NEGLIGIBLE_MARGIN)
+                block.resolution = (excess > -NEGLIGIBLE_MARGIN)
                     .then_some(Resolution { e_folds, window_width: windows.width });
             }
         }
     }
 
-    /// Each tier that the batch reaches, with its demand.
+    /// Each block that the batch reaches, with its demand.
     pub fn resolutions(&self) -> impl Iterator<Item = (usize, Resolution)> {
-        self.tiers.iter().enumerate().filter_map(|(index, tier)| Some((index, tier.resolution?)))
+        self.blocks.iter().enumerate().filter_map(|(index, block)| Some((index, block.resolution?)))
     }
 
     /// Adds a batch, and returns the size of each mode's largest term relative to the force.
@@ -189,25 +189,25 @@ impl<T: Real> Projector<T> {
             self.series.expand(quadrature.geodesic, &modes);
         }
         let mut sizes = [0.0_f64; LANES];
-        for index in 0..TIERS {
-            if self.tiers[index].resolution.is_none() {
+        for index in 0..BLOCKS {
+            if self.blocks[index].resolution.is_none() {
                 continue;
             }
-            self.tiers[index].open(grid);
+            self.blocks[index].open(grid);
             integrator.integrands.windowed(quadrature.window_weights(batch.grid, index), &mut self.integrals);
             let windows = quadrature.windows[index].count;
             let largest = dispatch!(form_terms::<T>(self, grid, batch, index, windows));
-            let tier = &mut self.tiers[index];
+            let block = &mut self.blocks[index];
             if grid.polar.is_some() {
                 let Self { ahead, series, size_weights, columns, .. } = self;
                 let faint = FAINT_TERM * quadrature.threshold;
-                dispatch!(gather::<T>(tier, ahead, series, size_weights, faint, columns));
+                dispatch!(gather::<T>(block, ahead, series, size_weights, faint, columns));
             } else {
-                dispatch!(accumulate::<T>(tier));
+                dispatch!(accumulate::<T>(block));
             }
-            tier.omit_cut_couplings(&largest, T::EPSILON * COUPLING_CUT, quadrature.threshold);
+            block.omit_cut_couplings(&largest, T::EPSILON * COUPLING_CUT, quadrature.threshold);
             for (lane, size) in sizes.iter_mut().enumerate() {
-                *size = size.max(largest.0[lane].sqrt() * tier.strongest.0[lane]);
+                *size = size.max(largest.0[lane].sqrt() * block.strongest.0[lane]);
             }
         }
         sizes
@@ -215,18 +215,19 @@ impl<T: Real> Projector<T> {
 
     /// Moves the moments into the sums, as must be done before the polar series gets other weights.
     fn spread_moments(&mut self) {
-        let has_moments = |tier: &&mut Tier<T::Pack>| tier.moments.iter().any(|moments| !moments.is_empty());
-        for tier in self.tiers.iter_mut().filter(has_moments) {
-            dispatch!(spread::<T>(tier, &self.series.weights, &mut self.turned));
+        let has_moments =
+            |block: &&mut LBlock<T::Pack>| block.moments.iter().any(|moments| !moments.is_empty());
+        for block in self.blocks.iter_mut().filter(has_moments) {
+            dispatch!(spread::<T>(block, &self.series.weights, &mut self.turned));
         }
     }
 
     /// Records what the terms beyond the latest batch would add. `tail` continues their largest sizes
     /// on the orbit, and `tail_of` continues any other spectrum.
     pub fn omit_beyond(&mut self, tail: &SpectrumTail, tail_of: impl Fn(&[f64; LANES]) -> SpectrumTail) {
-        for tier in self.tiers.iter_mut().filter(|tier| tier.resolution.is_some()) {
-            let weights = F64x8::from_fn(|slot| tier.couplings[tail.lane].get(slot).to_f64().powi(2));
-            for (omitted, latest) in tier.omitted.iter_mut().zip(tier.terms.iter().zip(&tier.squares)) {
+        for block in self.blocks.iter_mut().filter(|block| block.resolution.is_some()) {
+            let weights = F64x8::from_fn(|slot| block.couplings[tail.lane].get(slot).to_f64().powi(2));
+            for (omitted, latest) in block.omitted.iter_mut().zip(block.terms.iter().zip(&block.squares)) {
                 let (factors, at_end) =
                     (omitted_factors::<T>(latest, tail, &tail_of), latest.1.get(tail.lane));
                 for &part in Part::ALL {
@@ -245,19 +246,19 @@ impl<T: Real> Projector<T> {
         self.spread_moments();
         let mut polar = grid.polar.as_ref().map(|nodes| (nodes, nodes.legendre(self.multipole.m)));
         let mut contributions = Vec::new();
-        for (index, tier) in self.tiers.iter().enumerate() {
+        for (index, block) in self.blocks.iter().enumerate() {
             let is_reached = |&slot: &usize| {
-                let mut squares = tier.summed_squares.iter().chain(&tier.faint_squares);
+                let mut squares = block.summed_squares.iter().chain(&block.faint_squares);
                 squares.any(|squares| squares.plain.0[slot] > 0.0)
-                    || tier.omitted.iter().any(|omitted| omitted.conservative.plain.0[slot] > 0.0)
+                    || block.omitted.iter().any(|omitted| omitted.conservative.plain.0[slot] > 0.0)
             };
             for slot in (0..LANES).filter(is_reached) {
-                let l = index as i32 * TIER_WIDTH + 2 * slot as i32 + self.multipole.l % 2;
+                let l = index as i32 * BLOCK_WIDTH + 2 * slot as i32 + self.multipole.l % 2;
                 let angles = match &mut polar {
                     Some((nodes, legendre)) => Angular::off_equator(nodes, legendre, l, self.multipole.m),
                     None => vec![Angular::on_equator()],
                 };
-                let cells = self.cells(grid, tier, slot, &angles);
+                let cells = self.cells(grid, block, slot, &angles);
                 contributions.push(Contribution { l, size: grid.relative_size(&cells), cells });
             }
         }
@@ -268,15 +269,15 @@ impl<T: Real> Projector<T> {
     fn cells(
         &self,
         grid: &FieldGrid<T>,
-        tier: &Tier<T::Pack>,
+        block: &LBlock<T::Pack>,
         slot: usize,
         angles: &[Angular<T>],
     ) -> Vec<Components<Cell<T>>> {
-        let (m, mut cells) = (T::from_f64(f64::from(self.multipole.m)), Vec::with_capacity(tier.sums.len()));
-        for (j, (at, sums)) in grid.radii.iter().zip(tier.sums.chunks(angles.len())).enumerate() {
+        let (m, mut cells) = (T::from_f64(f64::from(self.multipole.m)), Vec::with_capacity(block.sums.len()));
+        for (j, (at, sums)) in grid.radii.iter().zip(block.sums.chunks(angles.len())).enumerate() {
             let squares = |squares: &Squares<F64x8>| grid.squares(at, self.multipole, squares.get(slot));
-            let (terms, faint) = (squares(&tier.summed_squares[j]), squares(&tier.faint_squares[j]));
-            let omitted = tier.omitted[j].each_ref().map(squares);
+            let (terms, faint) = (squares(&block.summed_squares[j]), squares(&block.faint_squares[j]));
+            let omitted = block.omitted[j].each_ref().map(squares);
             let omitted =
                 omitted.map(|rest| Components::from_fn(|of| rest[of] + FAINT_TERMS.powi(2) * faint[of]));
             for angle in angles {
@@ -301,7 +302,7 @@ impl<T: Real> Projector<T> {
     }
 }
 
-/// Fills in a tier's terms, and returns each mode's largest squared relative size.
+/// Fills in a block's terms, and returns each mode's largest squared relative size.
 #[inline(always)]
 fn form_terms<T: Real, V: Vector>(
     isa: V::Isa,
@@ -311,8 +312,8 @@ fn form_terms<T: Real, V: Vector>(
     index: usize,
     windows: usize,
 ) -> F64x8 {
-    let Projector { tiers, size_weights, radial, phases, integrals, ahead, .. } = projector;
-    let (tier, factor) = (&mut tiers[index], batch.green_factor.unpack::<T, V>(isa));
+    let Projector { blocks, size_weights, radial, phases, integrals, ahead, .. } = projector;
+    let (block, factor) = (&mut blocks[index], batch.green_factor.unpack::<T, V>(isa));
     for integral in integrals.outer.iter_mut().chain(&mut integrals.inner) {
         *integral = (integral.unpack::<T, V>(isa) * factor).pack();
     }
@@ -328,15 +329,15 @@ fn form_terms<T: Real, V: Vector>(
         let (from_outside, from_inside) = (c_outer * outer.value, c_inner * inner.value);
         let (g, slope) = (from_outside + from_inside, c_outer * outer.slope + c_inner * inner.slope);
         let phase = phase_at::<T, V>(isa, &grid.nodes, phases, j);
-        tier.terms[j] = Terms::new::<T, V>(g, slope, omega, phase);
+        block.terms[j] = Terms::new::<T, V>(g, slope, omega, phase);
         if let Some(ahead) = ahead.get_mut(j) {
             *ahead = Ahead::new::<T, V>(g, slope, omega, phase);
         }
         let size = from_outside.sizes().max(from_inside.sizes());
         let (square, by_omega) = (size * size, size * size * omega_squared);
-        tier.squares[j] = Squares { plain: square.store(), by_omega: by_omega.store() };
+        block.squares[j] = Squares { plain: square.store(), by_omega: by_omega.store() };
         if j == next_judge {
-            largest = largest.max(tier.squares[j].weighted::<V>(isa, &size_weights[j]));
+            largest = largest.max(block.squares[j].weighted::<V>(isa, &size_weights[j]));
             next_judge += grid.stride;
         }
     }

@@ -34,7 +34,7 @@ impl Squares<F64x8> {
 }
 
 /// Φ and its derivatives by t, r and φ, short of Y_lm, of the factor 1/Δ in that by r, and of m in that by φ. As terms they
-/// have modes in the lanes, and as sums the l of a tier.
+/// have modes in the lanes, and as sums the l of a block.
 ///
 /// The kernels take the conservative and then the dissipative part, since more sums would not fit in the registers of AVX2.
 #[derive(Clone, Copy, Default)]
@@ -116,7 +116,7 @@ impl<P: Copy> Ahead<P> {
     }
 }
 
-/// The sums over n for one radius and one j, with the l of a tier in the lanes.
+/// The sums over n for one radius and one j, with the l of a block in the lanes.
 #[derive(Clone, Copy, Default)]
 pub struct Moment<P> {
     pub terms: Terms<P>,

@@ -71,7 +71,7 @@ impl<T: Real> Normalization<T> {
     }
 }
 
-/// The integrals under each window of a tier, for each side in its own order.
+/// The integrals under each window of a block, for each side in its own order.
 pub type Windowed<T> = Sides<Vec<Complex<<T as Real>::Pack>>>;
 
 /// The integrands of one batch on a grid. The buffers are reused from batch to batch.

@@ -84,16 +84,16 @@ impl<T: Real, F: Field> Integrator<T, F> {
         self.field.sample(&self.source, nodes, &mut self.integrands);
     }
 
-    /// The amplitudes of a [prepared](Self::prepare) batch, on a grid that also resolves the windows of some `tiers`.
+    /// The amplitudes of a [prepared](Self::prepare) batch, on a grid that also resolves the windows of some `blocks`.
     pub fn integrate<'a>(
         &mut self,
         Grids { quadrature, oversampling }: Grids<'a, T>,
         batch: &Batch<T>,
         (polar, normalization): (PolarSizes, Normalization<T>),
-        tiers: impl Iterator<Item = (usize, Resolution)>,
+        blocks: impl Iterator<Item = (usize, Resolution)>,
     ) -> Result<Integrated<'a, T>, ModeError> {
         let (first, parameters, plain) = (batch.modes[0], &batch.solved.parameters, quadrature.plain);
-        let resolutions = tiers.map(|(_, resolution)| resolution).chain([plain]);
+        let resolutions = blocks.map(|(_, resolution)| resolution).chain([plain]);
         let points =
             quadrature.points_needed(self.field, first.line(), parameters, resolutions) * oversampling;
         let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
@@ -131,7 +131,7 @@ impl<T: Real, F: Field> Integrator<T, F> {
         &mut self,
         quadrature: &Quadrature<T>,
         latest: &Integrated<T>,
-        tiers: impl Iterator<Item = (usize, Resolution)>,
+        blocks: impl Iterator<Item = (usize, Resolution)>,
     ) -> Result<(), ModeError> {
         let first = latest.first();
         let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, resolution| {
@@ -141,14 +141,14 @@ impl<T: Real, F: Field> Integrator<T, F> {
             let moved = (0..LANES).find(|&lane| !is_sound(lane));
             moved.map_or(Ok(()), |lane| Err(Cause::Quadrature.at(latest.amplitudes[lane].mode)))
         };
-        let tiers: Vec<_> = tiers.collect();
+        let blocks: Vec<_> = blocks.collect();
         let windowed = |integrands: &Integrands<T>, grid| -> Vec<Windowed<T>> {
-            let of_tier = |&(tier, _): &(usize, Resolution)| {
+            let of_block = |&(block, _): &(usize, Resolution)| {
                 let mut integrals = Windowed::<T>::default();
-                integrands.windowed(quadrature.window_weights(grid, tier), &mut integrals);
+                integrands.windowed(quadrature.window_weights(grid, block), &mut integrals);
                 integrals
             };
-            tiers.iter().map(of_tier).collect()
+            blocks.iter().map(of_block).collect()
         };
 
         let points = CHECKING_GRID * latest.grid.nodes.heights.len() as f64;
@@ -160,12 +160,12 @@ impl<T: Real, F: Field> Integrator<T, F> {
             let totals = [&coarse_totals[side], &integrands.totals[side]];
             agree(totals, &|lane| integrands.moduli[side].0[lane], quadrature.plain)?;
         }
-        if tiers.is_empty() {
+        if blocks.is_empty() {
             return Ok(());
         }
         let fine = windowed(integrands, fine_grid);
         integrands.take_moduli();
-        for (k, (moduli, &(_, resolution))) in windowed(integrands, fine_grid).iter().zip(&tiers).enumerate()
+        for (k, (moduli, &(_, resolution))) in windowed(integrands, fine_grid).iter().zip(&blocks).enumerate()
         {
             for &side in Side::ALL {
                 for ((coarse, fine), modulus) in coarse[k][side].iter().zip(&fine[k][side]).zip(&moduli[side])

@@ -11,7 +11,7 @@ use super::batch::region;
 use super::harmonics::FrequencyBand;
 use super::nodes::Nodes;
 use super::polar::PolarQuadrature;
-use super::windows::{TIERS, WindowWeights, Windows, growth_coordinate};
+use super::windows::{BLOCKS, WindowWeights, Windows, growth_coordinate};
 use crate::numerics::{Dd, F64x8, LANES, Real, Vector, cube_root, dispatch};
 use crate::physics::modes::radial::{Coefficients, WaveParameters};
 use crate::physics::modes::{FieldEquation, Region};
@@ -63,7 +63,7 @@ pub struct SourceGrid<T: Real> {
     /// The nodes, weighted so that a sum over them is the integral over r² dλ divided by T_r.
     pub nodes: Nodes<T>,
     growth: OnceLock<Vec<Dd>>,
-    window_weights: [OnceLock<Sides<WindowWeights<T>>>; TIERS],
+    window_weights: [OnceLock<Sides<WindowWeights<T>>>; BLOCKS],
 }
 
 /// The motion at eight points, with rates per radian of s.
@@ -95,7 +95,7 @@ pub struct Quadrature<'a, T: Real> {
     /// What the integrals with no window must meet.
     pub plain: Resolution,
     pub region: Region,
-    pub windows: [Windows; TIERS],
+    pub windows: [Windows; BLOCKS],
     /// `None` on the equator.
     pub polar: Option<PolarQuadrature<'a>>,
     pub band: FrequencyBand,
@@ -135,7 +135,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
         // On a Kepler ellipse it lies at the imaginary s whose sinh is 1/max(d ln r/ds).
         let strip = libm::asinh(1.0 / steepest).min(-USABLE_STRIP * libm::log(nome) * least_rate);
         let (windows, grids) =
-            (Windows::of_every_tier::<T>(geodesic, threshold), std::array::from_fn(|_| OnceLock::new()));
+            (Windows::of_every_block::<T>(geodesic, threshold), std::array::from_fn(|_| OnceLock::new()));
         let rates = probes.iter().flat_map(|at| {
             (0..LANES).map(|lane| {
                 [at.phi_rate, at.polar_rate, at.y_rate].map(|rate| rate.0[lane] / at.t_rate.0[lane])
@@ -214,8 +214,8 @@ impl<'a, T: Real> Quadrature<'a, T> {
         }))
     }
 
-    pub fn window_weights<'g>(&self, grid: &'g SourceGrid<T>, tier: usize) -> &'g Sides<WindowWeights<T>> {
-        grid.window_weights[tier].get_or_init(|| {
+    pub fn window_weights<'g>(&self, grid: &'g SourceGrid<T>, block: usize) -> &'g Sides<WindowWeights<T>> {
+        grid.window_weights[block].get_or_init(|| {
             let kerr = &self.geodesic.kerr;
             let growth = || {
                 grid.nodes
@@ -224,7 +224,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
                     .map(|&height| growth_coordinate(kerr, height + kerr.horizon))
                     .collect()
             };
-            WindowWeights::of_both_sides(&self.windows[tier], grid.growth.get_or_init(growth))
+            WindowWeights::of_both_sides(&self.windows[block], grid.growth.get_or_init(growth))
         })
     }
 }

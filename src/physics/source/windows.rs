@@ -11,23 +11,23 @@
 //!
 //! This is the mean of the two one-sided limits, and its terms exceed it by only about
 //! exp(l̂ |y − y_c| + l̂²σ²/2). All l̂ that feed one spherical l must share its window, so the widths
-//! belong to fixed tiers of l, whatever `l_max` is.
+//! belong to fixed blocks of l, whatever `l_max` is.
 
 use crate::numerics::{Complex, Dd, LANES, Lanes, Real, Vector, dispatch};
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::quantities::{MAX_L, Side, Sides};
-use crate::tuning::source::{SHELLS_ABOVE_TIER, WindowShape, window_shape};
+use crate::tuning::source::{SHELLS_ABOVE_BLOCK, WindowShape, window_shape};
 
-/// The number of spherical l in a tier: those of one parity fill the lanes.
-pub const TIER_WIDTH: i32 = 2 * LANES as i32;
-pub const TIERS: usize = (MAX_L as i32 / TIER_WIDTH + 1) as usize;
+/// The number of spherical l in a block: those of one parity fill the lanes.
+pub const BLOCK_WIDTH: i32 = 2 * LANES as i32;
+pub const BLOCKS: usize = (MAX_L as i32 / BLOCK_WIDTH + 1) as usize;
 /// Windows whose integrals are accumulated together in registers.
 const GROUP: usize = 3;
 
-pub fn tier_of(l: i32) -> usize {
-    (l / TIER_WIDTH) as usize
+pub fn block_of(l: i32) -> usize {
+    (l / BLOCK_WIDTH) as usize
 }
 
 /// y.
@@ -35,7 +35,7 @@ pub fn growth_coordinate(kerr: &Kerr, r: Dd) -> Dd {
     (r - 1.0 + kerr.delta(r).sqrt()).ln()
 }
 
-/// The windows of one tier: evenly spaced centres y_c across the orbit.
+/// The windows of one block: evenly spaced centres y_c across the orbit.
 #[derive(Clone, Copy, Debug)]
 pub struct Windows {
     pub first_centre: f64,
@@ -45,12 +45,12 @@ pub struct Windows {
     pub width: f64,
     /// The orbit's range in y.
     pub span: f64,
-    /// One above the highest l of the tier.
+    /// One above the highest l of the block.
     top: f64,
 }
 
 impl Windows {
-    pub fn of_every_tier<T: Real>(geodesic: &Geodesic, threshold: f64) -> [Self; TIERS] {
+    pub fn of_every_block<T: Real>(geodesic: &Geodesic, threshold: f64) -> [Self; BLOCKS] {
         let Scales { cancellation, angular_velocity, .. } = Scales::new(&geodesic.orbit);
         let headroom = threshold / (T::EPSILON * cancellation);
         let WindowShape { sharpness, offset } =
@@ -58,8 +58,8 @@ impl Windows {
         let [least, greatest] = [geodesic.orbit.periastron(), geodesic.orbit.apastron()]
             .map(|r| growth_coordinate(&geodesic.kerr, r).hi);
         let span = greatest - least;
-        std::array::from_fn(|tier| {
-            let top = f64::from((tier as i32 + 1) * TIER_WIDTH);
+        std::array::from_fn(|block| {
+            let top = f64::from((block as i32 + 1) * BLOCK_WIDTH);
             let count = (span * top / (2.0 * offset)).ceil().max(1.0);
             let spacing = span / count;
             Self {
@@ -127,8 +127,8 @@ impl<T: Real> WindowWeights<T> {
     /// The weights w for C⁺, then 1 − w for C⁻ with nodes and windows both reversed.
     pub fn of_both_sides(windows: &Windows, y: &[Dd]) -> Sides<Self> {
         let digits = -libm::log(T::EPSILON);
-        // Beyond `vanishes` the Gaussian beats the growth of shells somewhat above the tier.
-        let growth = SHELLS_ABOVE_TIER * windows.top * windows.width;
+        // Beyond `vanishes` the Gaussian beats the growth of shells somewhat above the block.
+        let growth = SHELLS_ABOVE_BLOCK * windows.top * windows.width;
         let (saturates, vanishes) =
             (-(2.0 * digits).sqrt(), growth + (growth * growth + 2.0 * digits).sqrt());
         Sides::from_fn(|side| {

@@ -1,28 +1,28 @@
-//! The sums of one multipole over a tier of l, whose eight values of one parity fill the lanes.
+//! The sums of one multipole over a block of l, whose eight values of one parity fill the lanes.
 
 use super::field_grid::FieldGrid;
 use super::terms::{Moment, Squares, Terms, add_squares, squared_couplings};
 use crate::numerics::{F64x8, LANES, Real, Vector};
 use crate::physics::source::quadrature::Resolution;
-use crate::physics::source::windows::TIER_WIDTH;
+use crate::physics::source::windows::BLOCK_WIDTH;
 use crate::quantities::{Label, Part, Parts};
 use crate::tuning::source::NEGLIGIBLE_CUT;
 
-/// The lane of `l` in its tier.
+/// The lane of `l` in its block.
 pub fn slot_of(l: i32) -> usize {
-    (l % TIER_WIDTH) as usize / 2
+    (l % BLOCK_WIDTH) as usize / 2
 }
 
-/// The state of one tier of l.
+/// The state of one block of l.
 #[derive(Default)]
-pub struct Tier<P> {
-    /// For each mode of the batch, b_l Y_lm over the tier's l, times its multiplicity.
+pub struct LBlock<P> {
+    /// For each mode of the batch, b_l Y_lm over the block's l, times its multiplicity.
     pub couplings: [P; LANES],
     /// The largest coupling of each mode.
     pub strongest: F64x8,
-    /// The slot of each mode's lowest coupling, if it lies in the tier and those below it were cut off.
+    /// The slot of each mode's lowest coupling, if it lies in the block and those below it were cut off.
     pub cut_at: [Option<usize>; LANES],
-    /// What the tier needs of the batch's integrals; `None` if the batch is negligible in it.
+    /// What the block needs of the batch's integrals; `None` if the batch is negligible in it.
     pub resolution: Option<Resolution>,
     /// The latest batch's terms at each radius, and their squares.
     pub terms: Vec<Terms<P>>,
@@ -37,7 +37,7 @@ pub struct Tier<P> {
     pub omitted: Vec<Parts<Squares<F64x8>>>,
 }
 
-impl<P: Copy + Default> Tier<P> {
+impl<P: Copy + Default> LBlock<P> {
     pub fn open<T: Real>(&mut self, grid: &FieldGrid<T>) {
         let radii = grid.radii.len();
         self.terms.resize(radii, Default::default());
@@ -49,7 +49,7 @@ impl<P: Copy + Default> Tier<P> {
         self.omitted.resize(radii, Default::default());
     }
 
-    /// A window amplifies shells far above its tier enormously, so that even a coupling below the `cut` may matter.
+    /// A window amplifies shells far above its block enormously, so that even a coupling below the `cut` may matter.
     /// `largest` has each mode's largest squared relative size.
     pub fn omit_cut_couplings(&mut self, largest: &F64x8, cut: f64, threshold: f64) {
         for lane in (0..LANES).filter(|&lane| cut * largest.0[lane].sqrt() > NEGLIGIBLE_CUT * threshold) {
@@ -67,12 +67,12 @@ impl<P: Copy + Default> Tier<P> {
 /// On the equator, the matrix product that turns terms by mode into sums by l at each radius: Eqs. (49) and (50).
 /// The squares of the terms are summed alike.
 #[inline(always)]
-pub fn accumulate<T: Real, V: Vector>(isa: V::Isa, tier: &mut Tier<T::Pack>) {
-    for (sums, terms) in tier.sums.iter_mut().zip(&tier.terms) {
-        sums.add_products::<T, V>(isa, &tier.couplings, terms);
+pub fn accumulate<T: Real, V: Vector>(isa: V::Isa, block: &mut LBlock<T::Pack>) {
+    for (sums, terms) in block.sums.iter_mut().zip(&block.terms) {
+        sums.add_products::<T, V>(isa, &block.couplings, terms);
     }
-    let squared = squared_couplings::<T, V>(isa, &tier.couplings);
-    for (sums, squares) in tier.summed_squares.iter_mut().zip(&tier.squares) {
+    let squared = squared_couplings::<T, V>(isa, &block.couplings);
+    for (sums, squares) in block.summed_squares.iter_mut().zip(&block.squares) {
         *sums = add_squares::<V>(isa, &squared, squares, sums);
     }
 }
