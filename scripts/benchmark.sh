@@ -26,5 +26,5 @@ fi
 "$python" scripts/benchmark --binary "$pipeline" "$@"
 if [[ $sections == *" kernels "* ]]; then
     printf '\n## kernels\n\n'
-    cargo bench --quiet --locked --workspace $features --bench kernels
+    cargo bench --quiet --locked $features --bench kernels
 fi

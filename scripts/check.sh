@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The quick check between commits: format, lints, types and the quick tests. scripts/test.sh runs all the tests.
+# The quick check between commits: format, lints, types and the unit tests. scripts/test.sh runs all the tests.
 # Installs libhdf5 if it is missing, and scripts/requirements.txt into .venv.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
@@ -7,13 +7,12 @@ source "$(dirname "$0")/setup.sh"
 need_rust
 need_hdf5
 need_python
-compile_incrementally
 
 cargo fmt --all --check
 ruff check --no-cache
 ruff format --no-cache --check scripts python docs/tutorial.ipynb
 mypy
 scripts/check_imports.py
-cargo clippy $options --all-targets -- -D warnings
-cargo test $options --quiet --lib --test physics
+CARGO_INCREMENTAL=1 cargo clippy $options --workspace --all-targets -- -D warnings
+unit_tests
 echo "The quick checks passed."

@@ -6,9 +6,7 @@ PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:/usr/sbin:/sbin
 # The release binary, and any options that its build needs.
 pipeline=${CARGO_TARGET_DIR:-$PWD/target}/release/pipeline
 features=${FEATURES:+--features=$FEATURES}
-# The options of every build. The crates of the whole workspace ask for slightly more of their dependencies than the
-# command alone, so with these the command, the tests and the Python package share one build of the library.
-options="--release --locked --workspace $features"
+options="--release --locked $features"
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 fail() { printf '%s\n' "$@" >&2; exit 1; }
@@ -70,11 +68,11 @@ need_hdf5() {
 build() {
     need_rust
     need_hdf5
-    cargo build $options --bin pipeline
+    cargo build $options
 }
 
-# After a small change this recompiles only a part of the crate. The program may be a little slower, with the same bits.
-compile_incrementally() { export CARGO_INCREMENTAL=1; }
+# The unit tests need a build of the crate to themselves. It is incremental, so that a small change recompiles little.
+unit_tests() { CARGO_INCREMENTAL=1 cargo test $options --quiet --lib; }
 
 # Puts the virtual environment .venv first on the PATH.
 need_venv() {

@@ -9,16 +9,19 @@ source "$(dirname "$0")/setup.sh"
 need_rust
 need_hdf5
 need_python
-compile_incrementally
-skips=(--ignored)
+skips=(--include-ignored)
 optional need_chromium "the report in a browser, for lack of Chromium" || skips+=(--skip report::)
 optional need_namespaces "a full disk, for lack of user namespaces" || skips+=(--skip fills_the_disk)
 optional need_slurm "the Slurm executor, for lack of Slurm" && has_slurm=yes || has_slurm=
 
-cargo test $options
-# The tests that take long or need another tool.
-cargo test $options --test physics --test cli -- "${skips[@]}"
-[ -z "$has_slurm" ] || scripts/with-slurm.sh cargo test $options --test cluster -- --ignored
+unit_tests
+cargo test $options --doc
+cargo test $options --test physics --test cli --test 'released_api*' -- "${skips[@]}"
+if [ -n "$has_slurm" ]; then
+    scripts/with-slurm.sh cargo test $options --test cluster -- --include-ignored
+else
+    cargo test $options --test cluster
+fi
 scripts/validate.py --check --binary "$pipeline"
 # The first few orbits of the calibration of the error bars.
 work=$(mktemp -d)

@@ -128,6 +128,7 @@ impl Geodesic {
         self.orbit.p * self.orbit.e * 2.0 / (Dd::ONE - self.orbit.e.squared())
     }
 
+    /// The frequencies, Eq. (6), and the series of the motion.
     pub fn integrate(&self) -> Motion {
         let reach = self.orbit.apastron() - self.third_root;
         let (eccentric_anomaly, mean) = if self.orbit.is_circular() {
@@ -137,7 +138,6 @@ impl Geodesic {
         };
         let [s_rate, t_rate, phi_rate, polar_rate] = self.rate_series(&eccentric_anomaly);
         let anomaly_rate = (self.constants.binding * reach).sqrt() * mean;
-        // Eq. (6).
         let omega_r = if self.orbit.is_marginally_stable() { Dd::ZERO } else { anomaly_rate / t_rate[0] };
         let omega_phi = phi_rate[0] / t_rate[0];
         let lead = |rate: &[Dd]| {
