@@ -20,9 +20,10 @@ pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Re
     match sum {
         Sum::FluxesAlone => Ok(()),
         Sum::Force(sum) => {
-            let radii = geodesic.half_orbit(sum.parameters.len() / sum.grid_size.columns() - 1);
+            let radii = geodesic.half_orbit(sum.parameters.len() / sum.grid.grid_size.columns() - 1);
             let chi = radii.iter().map(|point| geodesic.chi(point) * Dd::TAU);
-            let phases = chi.flat_map(|chi| sum.grid_size.chi_theta().map(move |chi_theta| (chi, chi_theta)));
+            let phases =
+                chi.flat_map(|chi| sum.grid.grid_size.chi_theta().map(move |chi_theta| (chi, chi_theta)));
             let rows: Vec<_> = phases
                 .zip(&sum.parameters)
                 .flat_map(|(phases, point)| point.numbered().map(move |(n, values)| (n, phases, values)))

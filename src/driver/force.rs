@@ -92,7 +92,6 @@ pub fn self_force(
     let (fluxes, Sum::Force(sum)) = flux_result(engine, &summation, &geodesic, summed)? else {
         unreachable!("a sum is checked against its summand")
     };
-    let grid = sum.grid();
     let l_modes = LModes {
         chi,
         chi_theta: grid_size.chi_theta().collect(),
@@ -109,7 +108,7 @@ pub fn self_force(
         curve,
         map,
         l_modes,
-        grid,
+        grid: sum.grid,
     };
     if orbit.sense() < 0.0 {
         mirror(&mut force);

@@ -70,7 +70,7 @@ impl Summation {
         }
         let (geodesic, convergence) =
             (Geodesic::new(self.given.with_nonnegative_x()), &mut summed.convergence);
-        let force = if let Sum::Force(sum) = &mut summed.sum { Some(sum) } else { None };
+        let force = if let Sum::Force(sum) = &mut summed.sum { Some(&mut sum.grid) } else { None };
         convergence.achieved =
             flattening::restore_inclination(&geodesic, &mut summed.fluxes, force, convergence.achieved);
         let is_short = convergence.achieved > self.accuracy.tolerance;

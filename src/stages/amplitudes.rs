@@ -64,15 +64,11 @@ impl<T: Real> Record for Spectra<T> {
         let labels = |Amplitudes { mode, sides: Sides { outer, inner } }: &Amplitudes<T>| {
             [mode.l, mode.m, mode.n, outer.exponent, inner.exponent]
         };
-        let values = |Amplitudes { sides: Sides { outer, inner }, .. }: &Amplitudes<T>| {
-            [
-                outer.value.re,
-                outer.value.im,
-                T::from_f64(outer.error),
-                inner.value.re,
-                inner.value.im,
-                T::from_f64(inner.error),
-            ]
+        let values = |amplitudes: &Amplitudes<T>| {
+            let columns =
+                |Amplitude { value, error, .. }: Amplitude<T>| [value.re, value.im, T::from_f64(error)];
+            let Sides { outer: [a, b, c], inner: [d, e, f] } = amplitudes.sides.map(columns);
+            [a, b, c, d, e, f]
         };
         let mut arrays = Arrays::default();
         MODES.put_integers(&mut arrays, self.amplitudes.iter().map(labels));

@@ -118,7 +118,7 @@ impl Samples {
         start: &InitialPhases,
     ) -> Self {
         let sum = summed.sum.force();
-        let (force, grid_size) = (ForceAlongOrbit::<T>::new(geodesic, sum.grid()), sum.grid_size);
+        let (force, grid_size) = (ForceAlongOrbit::<T>::new(geodesic, sum.grid.clone()), sum.grid.grid_size);
         // What plots are drawn from is stored in one word, and must be the same whether computed or read.
         let as_stored = |points: Vec<ForceSample>| -> Vec<_> {
             points
@@ -148,17 +148,12 @@ impl Samples {
 }
 
 fn sample_columns(sample: &ForceSample) -> [Dd; SAMPLE.len()] {
-    let splits = [sample.field, sample.f_t, sample.f_r, sample.f_theta, sample.f_phi, sample.mass_change];
+    let ForceSample { chi, chi_theta, t, r, theta, phi, field, f_t, f_r, f_theta, f_phi, mass_change } =
+        *sample;
+    let splits = [field, f_t, f_r, f_theta, f_phi, mass_change];
     let parts = splits.map(|split| [split.conservative, split.dissipative].map(estimate_columns));
     let mut columns = [Dd::ZERO; SAMPLE.len()];
-    columns[..PLACE].copy_from_slice(&[
-        sample.chi,
-        sample.chi_theta,
-        sample.t,
-        sample.r,
-        sample.theta,
-        sample.phi,
-    ]);
+    columns[..PLACE].copy_from_slice(&[chi, chi_theta, t, r, theta, phi]);
     columns[PLACE..].copy_from_slice(parts.as_flattened().as_flattened());
     columns
 }

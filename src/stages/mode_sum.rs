@@ -13,6 +13,7 @@ use super::tables::{self, Table, code_of, from_code};
 use super::{RefinedGrid, Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::{Dd, Precision};
+use crate::physics::force::along_orbit::ForceGrid;
 use crate::physics::force::mode_sum::ForceSum;
 use crate::physics::force::torus::GridSize;
 use crate::physics::isco::sum::IscoSum;
@@ -137,7 +138,7 @@ impl Summed {
         let is_finite = |estimate: &Estimate| estimate.value.is_finite() && estimate.error.is_finite();
         let of_sum = match &self.sum {
             Sum::FluxesAlone => true,
-            Sum::Force(ForceSum { points, interpolation, .. }) => {
+            Sum::Force(ForceSum { grid: ForceGrid { points, interpolation, .. }, .. }) => {
                 points.iter().flat_map(|point| &point.0).all(is_finite)
                     && interpolation.0.into_iter().all(f64::is_finite)
             }
@@ -190,9 +191,9 @@ impl Record for Summed {
         }
         match &self.sum {
             Sum::FluxesAlone => {}
-            Sum::Force(ForceSum { points, interpolation, l_modes, parameters, .. }) => {
-                SUMS.put(&mut arrays, points.iter().flat_map(|point| point.0).map(estimate_columns));
-                INTERPOLATION.put(&mut arrays, [interpolation.0]);
+            Sum::Force(ForceSum { grid, l_modes, parameters, .. }) => {
+                SUMS.put(&mut arrays, grid.points.iter().flat_map(|point| point.0).map(estimate_columns));
+                INTERPOLATION.put(&mut arrays, [grid.interpolation.0]);
                 L_MODES.put(&mut arrays, l_modes.iter().flatten().map(|modes| modes.0));
                 JUMPS.put(&mut arrays, parameters.iter().map(|point| point.jump.into_array()));
                 PARAMETERS.put(
@@ -286,10 +287,9 @@ fn read_sum(arrays: &Arrays, grid_size: GridSize, l_max: usize, order: usize) ->
         jump: Components::from_array(jump),
         orders: orders.to_vec(),
     };
+    let interpolation = Channels(INTERPOLATION.row(arrays)?);
     (l_modes.len() == points.len() * (l_max + 1)).then_some(Sum::Force(ForceSum {
-        grid_size,
-        points: points.iter().copied().map(Channels).collect(),
-        interpolation: Channels(INTERPOLATION.row(arrays)?),
+        grid: ForceGrid { grid_size, points: points.iter().copied().map(Channels).collect(), interpolation },
         l_modes: l_modes.chunks(points.len()).map(<[_]>::to_vec).collect(),
         parameters: jumps.zip(orders.chunks(count)).map(of_point).collect(),
         order,

@@ -6,9 +6,9 @@
 use super::settings::FLUX_FLOOR;
 use crate::quantities::{Evolution, InspiralMethod};
 
-/// The first spacing of the stations in ln(p − p_sep). Halving it gives all others,
+/// The first spacing of the stations in ln(p − p_sep). Halving it gives all others.
 pub const STATION_SPACING: f64 = 0.625;
-/// down to this.
+/// The least spacing of the stations.
 pub const CLOSEST_STATIONS: f64 = 0.002;
 /// A new station keeps this share of its gap from both neighbours.
 pub const STATION_CLEARANCE: f64 = 0.3;
@@ -81,9 +81,10 @@ pub const STRICTEST: f64 = 1e3;
 /// The weight of J_N²/J_r beside J_r in the unit of the flux of J_r. That term prevails near the innermost stable orbit.
 pub const NEAR_ISCO_DAMPING: f64 = 0.05;
 
-/// The rest only serves plans. This is the tolerance of the fluxes that find where a track will go,
+/// The tolerance of the fluxes by which a plan finds where a track will go.
 pub const PILOT_TOLERANCE: f64 = 1e-2;
-/// and these are the fluxes of L, J_r and Q, in their units, when even that would cost too much.
+
+/// The fluxes of L, J_r and Q, in their units, that a plan assumes when even rough ones would cost too much.
 pub fn nominal_fluxes(p: f64, x: f64) -> [f64; 3] {
     let torque = 1.0 / (1.0 + 1.5 / p);
     [torque * x, torque * (1.0 + 2.0 / p), torque]

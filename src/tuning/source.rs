@@ -77,7 +77,7 @@ pub fn least_ratio_of_terms(e: f64) -> f64 {
     const OVER_KEPLER: f64 = 1.2;
     const SLOWEST: f64 = 0.9;
     const SHARE: f64 = 0.55;
-    // That of the Bessel functions J_n(ne), in which a Kepler ellipse expands.
+    // The ratio of the Bessel functions J_n(ne), in which a Kepler ellipse expands.
     let roundness = (1.0 - e * e).sqrt();
     let kepler = e * libm::exp(roundness) / (1.0 + roundness);
     (OVER_KEPLER * kepler).min(SLOWEST - SHARE * (1.0 - kepler))

@@ -82,6 +82,6 @@ impl InspiralSpec {
 /// What is interpolated of the result of a summation.
 pub(super) fn sample(summation: &Summation, result: (Geodesic, Summed)) -> Sample {
     let (_, summed) = summation.of_its_orbit(result);
-    let grid = if let Sum::Force(sum) = &summed.sum { Some(sum.grid()) } else { None };
-    Sample::new(&summation.given, &summed.fluxes, grid.as_ref())
+    let grid = if let Sum::Force(sum) = &summed.sum { Some(&sum.grid) } else { None };
+    Sample::new(&summation.given, &summed.fluxes, grid)
 }

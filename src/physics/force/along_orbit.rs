@@ -59,11 +59,13 @@ impl ForceSample {
     }
 }
 
-/// The part of a `ForceSum` that is interpolated.
+/// The field and the force on the field grid.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ForceGrid {
     pub grid_size: GridSize,
+    /// F_φ and F_θ are the parts along and across the heading. All points of one radius have the same errors.
     pub points: Vec<Channels<Estimate>>,
+    /// A bound on the further error of interpolating between the points.
     pub interpolation: Channels<f64>,
 }
 

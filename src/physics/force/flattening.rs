@@ -3,7 +3,8 @@
 //! F_θ is of first order in it, so its terms would cost as much as the rest. Where that is below the tolerance, the sum is
 //! that of the equatorial orbit instead, and the errors say what was left out.
 
-use super::mode_sum::{ForceSum, largest};
+use super::along_orbit::ForceGrid;
+use super::mode_sum::largest;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
@@ -31,7 +32,7 @@ pub fn summed_orbit(orbit: Orbit, tolerance: f64) -> Orbit {
 pub fn restore_inclination(
     geodesic: &Geodesic,
     fluxes: &mut PerConserved<Flux>,
-    force: Option<&mut ForceSum>,
+    force: Option<&mut ForceGrid>,
     achieved: f64,
 ) -> f64 {
     let [first_order, second_order] = errors(&geodesic.orbit);
@@ -46,12 +47,12 @@ pub fn restore_inclination(
     fluxes.carter =
         Flux { infinity, horizon, error: TILT_FIRST_ORDER * (infinity.hi.abs() + 2.0 * horizon.hi.abs()) };
 
-    let Some(sum) = force else { return achieved + second_order };
+    let Some(grid) = force else { return achieved + second_order };
     let radii: Vec<f64> =
-        geodesic.half_orbit(sum.grid_size.intervals).iter().map(|point| point.r.hi).collect();
-    let values = radii.iter().zip(&sum.points).map(|(&r, point)| (r, point.map(|one| one.value.hi)));
+        geodesic.half_orbit(grid.grid_size.intervals).iter().map(|point| point.r.hi).collect();
+    let values = radii.iter().zip(&grid.points).map(|(&r, point)| (r, point.map(|one| one.value.hi)));
     let (field, force) = largest(values);
-    for (&r, point) in radii.iter().zip(&mut sum.points) {
+    for (&r, point) in radii.iter().zip(&mut grid.points) {
         for (&part, &of) in Part::ALL.iter().flat_map(|part| Component::ALL.iter().map(move |of| (part, of)))
         {
             point[Channel(part, of)].error += 0.5

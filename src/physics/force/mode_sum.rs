@@ -22,27 +22,16 @@ use crate::tuning::bounds::{
     SPREAD_E_FOLDS, dissipative_ratio, tail_safety,
 };
 
-/// The field and the force on the field grid.
+/// The sums over l on the field grid, with the l-modes that they come from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ForceSum {
-    pub grid_size: GridSize,
-    /// The sums at each point, with the parts along and across the heading for F_φ and F_θ. All points of one radius have the same errors.
-    pub points: Vec<Channels<Estimate>>,
-    /// A bound on the further error of interpolating between the points.
-    pub interpolation: Channels<f64>,
+    pub grid: ForceGrid,
     /// The regularized modes, by l and then by point.
     pub l_modes: Vec<Vec<Channels<Dd>>>,
     /// The regularization parameters, at evenly spaced ones of the radii from the first to the last.
     pub parameters: Vec<Parameters<Dd>>,
-    /// The highest of their orders that the sums use.
+    /// The highest order of the parameters that the sums use.
     pub order: usize,
-}
-
-impl ForceSum {
-    pub fn grid(&self) -> ForceGrid {
-        let Self { grid_size, interpolation, .. } = *self;
-        ForceGrid { grid_size, points: self.points.clone(), interpolation }
-    }
 }
 
 /// The l-modes before regularization, with what is known of their errors.
@@ -164,14 +153,10 @@ pub fn force<T: Real>(
             Estimate::new(values[channel], errors[point / grid_size.columns()][channel].total())
         })
     };
-    let sum = ForceSum {
-        grid_size,
-        points: values.iter().enumerate().map(estimates).collect(),
-        interpolation: Channels::from_fn(|channel| between.radial[channel] + between.polar[channel]),
-        l_modes: by_l(&series),
-        parameters: grid.computed(),
-        order,
-    };
+    let points = values.iter().enumerate().map(estimates).collect();
+    let interpolation = Channels::from_fn(|channel| between.radial[channel] + between.polar[channel]);
+    let sums = ForceGrid { grid_size, points, interpolation };
+    let sum = ForceSum { grid: sums, l_modes: by_l(&series), parameters: grid.computed(), order };
     (sum, budget)
 }
 

@@ -33,7 +33,7 @@ pub struct Contribution<T> {
     pub size: f64,
 }
 
-/// What the conservative and the dissipative terms beyond a batch sum to at one radius, over |G| at its edge.
+/// What the conservative and the dissipative terms beyond a batch sum to at one radius, over |G| at its end.
 fn omitted_factors<T: Real>(
     (terms, squares): (&Terms<T::Pack>, &Squares<F64x8>),
     tail: &SpectrumTail,
@@ -121,7 +121,7 @@ impl<T: Real> Projector<T> {
         }
     }
 
-    /// Finds the blocks in which a batch with polar means of this size may exceed the threshold, and what each demands.
+    /// Finds the blocks in which a batch with polar means of this size may exceed the threshold, and the resolution that each needs.
     pub fn couple(
         &mut self,
         quadrature: &Quadrature<T>,
@@ -162,7 +162,7 @@ impl<T: Real> Projector<T> {
         }
     }
 
-    /// Each block that the batch reaches, with its demand.
+    /// Each block that the batch reaches, with the resolution that it needs.
     pub fn resolutions(&self) -> impl Iterator<Item = (usize, Resolution)> {
         self.blocks.iter().enumerate().filter_map(|(index, block)| Some((index, block.resolution?)))
     }

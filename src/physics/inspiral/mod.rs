@@ -2,7 +2,8 @@
 //!
 //! Progress is measured by the *depth* −ln(p − p_sep). *Stations* lie at nested values of it, and at each a few orbits of a
 //! fixed lattice in e and x surround the track. Polynomials across each station, and then along the stations, give the
-//! fluxes or the force in a *strip* around the track. A survey finds the track and refines the strip in turn.
+//! fluxes or the force in a *strip* around the track. A survey finds the track and refines the strip in turn. A *gap* lies
+//! between two stations, a *band* is an interval of e, and a *patch* is the interpolated force in one gap and one band.
 
 mod adiabatic;
 mod adiabatic_errors;

@@ -165,7 +165,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
         }
     }
 
-    /// The number of points with which a batch of `line` meets every demand.
+    /// The number of points with which a batch of `line` meets each of the `resolutions`.
     pub fn points_needed(
         &self,
         field: impl FieldEquation,

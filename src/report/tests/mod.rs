@@ -167,7 +167,7 @@ fn each_cell_holds_the_number_that_its_column_names() {
     check("orbits.csv", 0, &values, &[("Edot", energy.error), ("Ldot", momentum.error)]);
     assert_eq!(
         ["a", "p", "e", "l_max"].map(|name| cell(folder, "orbits.csv", name, 0)),
-        ["0.9", "10", "0.2", "30"]
+        ["0.9", "10", "0.2", &fluxes.convergence.l_max.to_string()]
     );
     for (name, split) in [("Phi", at.field), ("F_t", at.f_t), ("F_r", at.f_r), ("F_phi", at.f_phi)] {
         let (cons, diss) = (&format!("{name}_cons")[..], &format!("{name}_diss")[..]);
@@ -185,7 +185,8 @@ fn each_cell_holds_the_number_that_its_column_names() {
     let values = [("delta_mu", mass.total().value), ("delta_mu_diss", mass.dissipative.value)];
     check("self_force.csv", 1, &values, &[("delta_mu", mass.total().error)]);
     assert_eq!(cell(folder, "self_force.csv", "F_t_cons", 0), "0e0");
-    let stored = |column: &str| dataset(folder, &format!("l_modes/{column}"))[3 * 17 + 2];
+    let stored =
+        |column: &str| dataset(folder, &format!("l_modes/{column}"))[3 * result.l_modes.chi.len() + 2];
     let modes = &result.l_modes.values[3][2];
     assert_eq!(stored("F_r_cons"), modes[Channel(Part::Conservative, Component::R)].hi);
     assert_eq!(stored("F_t_diss"), modes[Channel(Part::Dissipative, Component::T)].hi);
@@ -204,7 +205,10 @@ fn each_cell_holds_the_number_that_its_column_names() {
     ] {
         check("isco_shift.csv", 0, &[(name, estimate.value)], &[(name, estimate.error)]);
     }
-    assert_eq!(dataset(folder, "paths/F1_t")[9], shift.paths[1].points[0].coefficients.f1_t);
+    assert_eq!(
+        dataset(folder, "paths/F1_t")[shift.paths[0].points.len()],
+        shift.paths[1].points[0].coefficients.f1_t
+    );
 }
 
 #[test]
