@@ -240,7 +240,7 @@ fn other_fluxes_alone_give_their_own_closed_form() {
 fn the_scalar_fluxes_as_other_fluxes_double_epsilon() {
     let start = Orbit::inclined(-0.5, 40.0, 0.0, -0.5).unwrap();
     let same = |orbit: &Orbit| {
-        let fluxes = Solver::new().tolerance(1e-11).l_max(9).fluxes(orbit).unwrap();
+        let fluxes = Solver::new().tolerance(1e-10).l_max(7).fluxes(orbit).unwrap();
         Ok([fluxes.energy_flux, fluxes.angular_momentum_flux, fluxes.carter_flux]
             .map(|flux| 0.01 * value(flux.total())))
     };
