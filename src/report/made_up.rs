@@ -3,10 +3,15 @@
 use std::sync::LazyLock;
 
 use super::RunRecord;
-use crate::engine::StageCount;
+use crate::driver::results::{Fluxes, IscoShift, SelfForce};
+use crate::driver::{force, isco};
+use crate::engine::{Engine, StageCount};
 use crate::job::{Calculations, Job, from_text};
 use crate::numerics::{Dd, Precision};
-use crate::{Fluxes, IscoMethod, IscoShift, Orbit, Place, SelfForce, Solver};
+use crate::physics::orbit::Orbit;
+use crate::physics::orbit::trajectory::Place;
+use crate::quantities::{Accuracy, InitialPhases, IscoMethod, Sampling};
+use crate::stages::STAGES;
 
 pub fn job(calculations: Calculations) -> Job {
     Job {
@@ -32,8 +37,12 @@ pub fn chi(count: usize) -> Vec<Dd> {
 fn computed(orbit: Orbit, precision: Precision) -> &'static SelfForce {
     static FORCES: LazyLock<[[SelfForce; 2]; 2]> = LazyLock::new(|| {
         [Precision::Double, Precision::DoubleDouble].map(|precision| {
-            let solver = Solver::new().precision(precision);
-            [0.2, 0.0].map(|e| solver.self_force(&Orbit::new(0.9, 10.0, e).unwrap(), &[]).unwrap())
+            let accuracy = Accuracy { precision: Some(precision), ..Accuracy::default() };
+            let (engine, nowhere) = (Engine::new(STAGES, None), Sampling::Times(Vec::new()));
+            let orbits = [0.2, 0.0].map(|e| Orbit::new(0.9, 10.0, e).unwrap());
+            orbits.map(|orbit| {
+                force::self_force(&engine, orbit, &nowhere, &InitialPhases::ZERO, &accuracy).unwrap()
+            })
         })
     });
     &FORCES[usize::from(precision == Precision::DoubleDouble)][usize::from(orbit.is_circular())]
@@ -52,8 +61,10 @@ pub fn self_force(orbit: Orbit, chi: &[Dd], precision: Precision) -> SelfForce {
 
 pub fn isco_shift(a: Dd, method: IscoMethod) -> IscoShift {
     static SHIFTS: LazyLock<[IscoShift; 2]> = LazyLock::new(|| {
-        [(IscoMethod::Direct, 1e-6), (IscoMethod::Curves, 1e-2)]
-            .map(|(method, tolerance)| Solver::new().tolerance(tolerance).isco_shift(0.0, method).unwrap())
+        [(IscoMethod::Direct, 1e-6), (IscoMethod::Curves, 1e-2)].map(|(method, tolerance)| {
+            let accuracy = Accuracy { tolerance, ..Accuracy::default() };
+            isco::shift(&Engine::new(STAGES, None), Dd::ZERO, method, &accuracy).unwrap()
+        })
     });
     IscoShift { a, ..SHIFTS[usize::from(method == IscoMethod::Curves)].clone() }
 }
