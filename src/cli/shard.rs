@@ -63,7 +63,7 @@ pub fn run(context: &Context, job: &Job, arguments: &Arguments) -> Result<(), Fa
 
     let worker = Worker::new(&engine, &work, &items);
     let status =
-        progress::showing(context.console, || worker.fraction(), || worker.run(status_file.as_deref()));
+        progress::showing(context.console, || engine.meter.fraction(), || worker.run(status_file.as_deref()));
     let warnings = engine.store().map(Store::flush_and_take_notices).unwrap_or_default();
     let status = status.map_err(Failure::failed)?;
     status.failures.values().for_each(|reason| context.console.error(reason));

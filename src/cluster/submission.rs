@@ -168,7 +168,7 @@ impl Submission {
         }
         let end_states = BTreeMap::new();
         self.state.rounds.push(Round { job, purpose, retry, estimates, end_states, cancelled_singly: 0 });
-        self.save().inspect_err(|_| drop(self.cancel(slurm)))
+        write_json(&self.folder.join(STATE), &self.state).inspect_err(|_| drop(self.cancel(slurm)))
     }
 
     fn lower_shards(&mut self, wanted: usize, count: usize) {
@@ -300,10 +300,6 @@ impl Submission {
         let folder = self.round_folder(self.rounds());
         let (job, count) = (job.number, estimates.len());
         format!("submitted job {job}, {count} shard(s), for {aim}; the logs are in {}", folder.display())
-    }
-
-    fn save(&self) -> Result<(), ClusterError> {
-        write_json(&self.folder.join(STATE), &self.state)
     }
 
     /// The folder of a round. Rounds and shards count from 1.

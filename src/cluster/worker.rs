@@ -69,10 +69,6 @@ impl<'a> Worker<'a> {
         Self { engine, work, items, start: Instant::now(), failures: Mutex::default() }
     }
 
-    pub fn fraction(&self) -> f64 {
-        self.engine.meter.fraction()
-    }
-
     /// Computes the shard, with its status kept in `file` if there is one.
     pub fn run(&self, file: Option<&Path>) -> Result<Status, ClusterError> {
         let Some(file) = file else { return Ok(self.status(&Status::default(), self.compute())) };
@@ -136,7 +132,7 @@ impl<'a> Worker<'a> {
         let mut status = earlier.clone();
         let cpu = clock_gettime(ClockId::ProcessCPUTime);
         status.finished = finished;
-        status.fraction = if finished { 1.0 } else { self.fraction() };
+        status.fraction = if finished { 1.0 } else { self.engine.meter.fraction() };
         status.seconds += self.start.elapsed().as_secs_f64();
         status.cpu_seconds += cpu.tv_sec as f64 + 1e-9 * cpu.tv_nsec as f64;
         status.threads = rayon::current_num_threads();

@@ -78,12 +78,11 @@ fn add_legend(head: &mut Canvas, entries: &[(&str, Style)]) {
         sample_width(style) + AFTER_SAMPLE + room_for(label, LEGEND_SIZE) + BETWEEN_ENTRIES
     };
     let row_width = |row: &[(&str, Style)]| row.iter().map(entry_width).sum::<f64>();
-    let rows_of = |count: usize| entries.chunks(count);
-    let fits = |count: &usize| rows_of(*count).all(|row| row_width(row) <= head.size[0]);
+    let fits = |count: &usize| entries.chunks(*count).all(|row| row_width(row) <= head.size[0]);
     // As few rows as possible, and those evenly filled.
     let Some(most) = (1..=entries.len()).rfind(|count| *count == 1 || fits(count)) else { return };
-    let even = entries.len().div_ceil(rows_of(most).len());
-    for row in rows_of(Some(even).filter(fits).unwrap_or(most)) {
+    let even = entries.len().div_ceil(entries.chunks(most).len());
+    for row in entries.chunks(Some(even).filter(fits).unwrap_or(most)) {
         head.size[1] += LINE_HEIGHT;
         let (mut x, y) = (centred(row_width(row), head) + BETWEEN_ENTRIES / 2.0, head.size[1] - 8.0);
         for entry @ &(label, style) in row {
