@@ -42,12 +42,6 @@ impl Arithmetic for F64x8 {
     lanewise!(sqrt() => |i, this| this.0[i].sqrt());
 }
 
-impl Word for F64x8 {
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        self.mul_add(factor, addend)
-    }
-}
-
 impl Vector for F64x8 {
     type Isa = ();
     type Part = Self;
@@ -68,14 +62,6 @@ impl Vector for F64x8 {
 
     fn splat((): (), value: f64) -> Self {
         Self([value; _])
-    }
-
-    fn load((): (), words: &F64x8) -> Self {
-        *words
-    }
-
-    fn store(self) -> F64x8 {
-        self
     }
 
     lanewise!(abs() => |i, this| this.0[i].abs());

@@ -30,7 +30,7 @@ pub const LEVEL_VARIABLE: &str = "PIPELINE_SIMD";
 pub struct F64x8(pub [f64; LANES]);
 
 /// Eight `f64` in registers, or the [part](Vector::Part) of them that fits in one register.
-pub trait Vector: Word {
+pub trait Vector: Arithmetic {
     /// Proof that the processor has the instructions.
     type Isa: Copy;
     /// The lanes in one register. A kernel with more state than fits in the registers takes them a part at a time.
@@ -41,8 +41,6 @@ pub trait Vector: Word {
 
     fn by_part<X: Copy>(item: X) -> Self::ByPart<X>;
     fn splat(isa: Self::Isa, value: f64) -> Self;
-    fn load(isa: Self::Isa, words: &F64x8) -> Self;
-    fn store(self) -> F64x8;
     /// Loads the lanes of one `part`. A [`Vector::Part`] uses this and `store_at` in place of `load` and `store`.
     fn load_at(isa: Self::Isa, words: &F64x8, part: usize) -> Self;
     fn store_at(self, words: &mut F64x8, part: usize);
@@ -53,6 +51,26 @@ pub trait Vector: Word {
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
     /// The largest lane.
     fn largest(self) -> f64;
+
+    #[cfg_attr(optimized, inline(always))]
+    fn load(isa: Self::Isa, words: &F64x8) -> Self {
+        Self::load_at(isa, words, 0)
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn store(self) -> F64x8 {
+        let mut words = F64x8::default();
+        self.store_at(&mut words, 0);
+        words
+    }
+}
+
+/// Every vector's `mul_add` rounds once.
+impl<V: Vector> Word for V {
+    #[cfg_attr(optimized, inline(always))]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
 }
 
 /// `N` registers of the instruction set `S`.
@@ -109,13 +127,6 @@ impl<S: Simd, const N: usize> Arithmetic for Registers<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Word for Registers<S, N> {
-    #[cfg_attr(optimized, inline(always))]
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        self.mul_add(factor, addend)
-    }
-}
-
 impl<S: Simd, const N: usize> Vector for Registers<S, N> {
     type Isa = S;
     type Part = Registers<S, 1>;
@@ -142,16 +153,6 @@ impl<S: Simd, const N: usize> Vector for Registers<S, N> {
     #[cfg_attr(optimized, inline(always))]
     fn splat(isa: S, value: f64) -> Self {
         Self { isa, parts: [isa.splat_f64s(value); N] }
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn load(isa: S, words: &F64x8) -> Self {
-        Self { isa, parts: pulp::cast(words.0) }
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn store(self) -> F64x8 {
-        F64x8(pulp::cast(self.parts))
     }
 
     #[cfg_attr(optimized, inline(always))]
