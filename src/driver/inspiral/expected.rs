@@ -90,14 +90,15 @@ impl InspiralSpec {
         self.sketch.get().map_or(0.0, |_| self.cost().seconds)
     }
 
-    /// The summations that `store` has of the inspiral, as far as the track can be followed with them; and whether they are all.
-    pub fn summations_in(&self, store: &Store) -> (Vec<Summation>, bool) {
+    /// The summations that `store` has of the inspiral, as far as the track can be followed with them; and unless
+    /// they are all, the others that the track is expected to need.
+    pub fn summations_given(&self, store: &Store) -> Vec<Summation> {
         let node = self.node();
         if let Some(evolved) = read(store, node.stage, &node.address, |_: &Evolved| true) {
             let orbits = evolved.used.orbits.into_iter();
-            return (orbits.map(|(orbit, tolerance)| self.summation(orbit, tolerance)).collect(), true);
+            return orbits.map(|(orbit, tolerance)| self.summation(orbit, tolerance)).collect();
         }
-        let mut found = Vec::new();
+        let mut found: Vec<Summation> = Vec::new();
         let cached = |orbits: &[Orbit], tolerance| {
             let of_orbit = |&orbit: &Orbit| {
                 let summation = self.summation(orbit, tolerance);
@@ -110,19 +111,11 @@ impl InspiralSpec {
             found.extend(summations);
             (samples.len() == orbits.len()).then_some(samples)
         };
-        let is_complete = self.problem().rehearse(&mut Each(cached)) != Err(Stop::Supply);
-        (found, is_complete)
-    }
-
-    /// The summations that `store` has, and unless they are all, the others that the track is expected to need.
-    pub fn summations_given(&self, store: &Store) -> Vec<Summation> {
-        let (mut summations, is_complete) = self.summations_in(store);
-        if !is_complete {
-            let others = self.expected_summations().into_iter();
-            let others: Vec<_> =
-                others.filter(|new| summations.iter().all(|old| old.given != new.given)).collect();
-            summations.extend(others);
+        if self.problem().rehearse(&mut Each(cached)) == Err(Stop::Supply) {
+            let mut others = self.expected_summations();
+            others.retain(|new| found.iter().all(|old| old.given != new.given));
+            found.extend(others);
         }
-        summations
+        found
     }
 }

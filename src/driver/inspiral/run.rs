@@ -38,13 +38,6 @@ struct OrbitSampler<'a> {
     waited: Duration,
 }
 
-impl OrbitSampler<'_> {
-    fn halted(&mut self, halt: RunError) -> Stop {
-        self.halt = Some(halt);
-        Stop::Supply
-    }
-}
-
 impl Supply for OrbitSampler<'_> {
     fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
         let (Self { engine, spec, used, convergence, .. }, mut samples) = (&mut *self, Vec::new());
@@ -67,7 +60,10 @@ impl Supply for OrbitSampler<'_> {
                 Ok(())
             });
         self.waited += start.elapsed();
-        outcome.map(|()| samples).map_err(|halt| self.halted(halt))
+        outcome.map(|()| samples).map_err(|halt| {
+            self.halt = Some(halt);
+            Stop::Supply
+        })
     }
 
     fn proceed(&mut self, periods: f64) -> Result<(), Stop> {
