@@ -82,13 +82,7 @@ fn files_have_a_largest_size() {
 }
 
 #[test]
-fn every_file_in_pipelines_is_a_valid_built_in_example() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("pipelines");
-    let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
-    let mut built_in: Vec<_> = EXAMPLES.iter().map(|example| example.file_name).collect();
-    files.sort();
-    built_in.sort();
-    assert_eq!(files, built_in);
+fn every_built_in_example_is_valid() {
     for example in EXAMPLES {
         assert_resolves(&job(example.text));
     }

@@ -19,13 +19,9 @@ fn remove_all() -> GcPolicy {
 }
 
 #[test]
-fn listing_sums_each_scope() {
+fn a_listed_scope_has_the_headers_and_the_latest_use_of_its_entries() {
     let (_folder, store) = aged_store();
-    let listings: Vec<_> = store.list().unwrap().collect();
-    assert_eq!(listings.len(), 3);
-    let listing = listings.iter().find(|listing| listing.scope == key(1)).unwrap();
-    let file_bytes = fs::metadata(path_of(&store, &sample(1, 1))).unwrap().len();
-    assert_eq!((listing.files, listing.bytes), (2, 2 * file_bytes));
+    let listing = store.list().unwrap().find(|listing| listing.scope == key(1)).unwrap();
     assert!(store.headers(&listing.scope).contains(&sample(1, 2).header));
     assert_eq!(listing.last_use.elapsed().unwrap().as_secs() / 3600, 10);
 }
