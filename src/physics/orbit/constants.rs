@@ -24,9 +24,7 @@ impl Constants {
     /// The constants for x = 1, Eq. (4). Cached modes depend on the last bits of these.
     fn equatorial(a: Dd, p: Dd, e: Dd) -> Self {
         let reduced_squared = reduced_momentum_squared(a, p, e);
-        // Eq. (3).
-        let roundness = Dd::ONE - e.squared();
-        let binding = roundness / p * (Dd::ONE - reduced_squared * roundness / p.squared());
+        let binding = binding(p, e, reduced_squared);
         let (reduced_momentum, energy) = (reduced_squared.sqrt(), (Dd::ONE - binding).sqrt());
         let angular_momentum = reduced_momentum + a * energy;
         let (carter, total_momentum) = (Dd::ZERO, angular_momentum);
@@ -83,15 +81,28 @@ impl Constants {
     }
 }
 
+/// 1 − E² from Eq. (3), given (L − aE)².
+fn binding(p: Dd, e: Dd, reduced_squared: Dd) -> Dd {
+    let roundness = Dd::ONE - e.squared();
+    roundness / p * (Dd::ONE - reduced_squared * roundness / p.squared())
+}
+
 /// (L − aE)² from Eq. (A7), written as 2C/(±√(N² − 4FC) − N), which does not cancel at small a.
 /// C = (a² − p)² is Eq. (A10).
 fn reduced_momentum_squared(a: Dd, p: Dd, e: Dd) -> Dd {
+    (a.squared() - p).squared() * 2.0 / (discriminant_root(a, p, e) - linear_coefficient(a, p, e))
+}
+
+/// N, Eq. (A9).
+fn linear_coefficient(a: Dd, p: Dd, e: Dd) -> Dd {
     let (a2, e2) = (a.squared(), e.squared());
-    // N, Eq. (A9).
-    let linear = ((e2 + 3.0 - a2 - p) * p - a2 * (e2 * 3.0 + 1.0)) * 2.0 / p;
-    // sign(a) √(N² − 4FC) from Eqs. (A8) to (A10), with the factor a² taken out of the root.
+    ((e2 + 3.0 - a2 - p) * p - a2 * (e2 * 3.0 + 1.0)) * 2.0 / p
+}
+
+/// sign(a) √(N² − 4FC) from Eqs. (A8) to (A10), with the factor a² taken out of the root.
+fn discriminant_root(a: Dd, p: Dd, e: Dd) -> Dd {
+    let (a2, e2) = (a.squared(), e.squared());
     let roundness = Dd::ONE - e2;
     let cubic = ((p - 4.0) * p + (roundness * 2.0 + (e2 + 1.0) * a2) * 2.0) * p - a2 * roundness * 4.0;
-    let root = a * 4.0 * ((cubic * p + (a2 * roundness).squared()) / p.powi(3)).sqrt();
-    (a2 - p).squared() * 2.0 / (root - linear)
+    a * 4.0 * ((cubic * p + (a2 * roundness).squared()) / p.powi(3)).sqrt()
 }
