@@ -26,6 +26,18 @@ impl Circle {
         Dd::ONE / (self.r * self.r.sqrt() + self.a)
     }
 
+    /// E, Eq. (80) with no force.
+    fn energy(&self) -> Dd {
+        let Self { a, r, v, light, .. } = *self;
+        (r - 2.0 + a * v) / (r * light).sqrt()
+    }
+
+    /// L, Eq. (81) with no force.
+    fn angular_momentum(&self) -> Dd {
+        let Self { a, r, v, light, .. } = *self;
+        (r.squared() - a * v * r * 2.0 + a.squared()) / (r * light.sqrt())
+    }
+
     /// The shifts that the force would cause if this orbit is the ISCO.
     pub fn shifts(&self, force: Coefficients<Dd>) -> Shifts<Dd> {
         let orthogonal = self.orthogonal_part(force);
@@ -40,15 +52,12 @@ impl Circle {
     ) -> Coefficients<Dd> {
         let Self { a, r, v, delta, light } = *self;
         let (u_t, u_phi) = ((r + a * v) / (r * light).sqrt(), Dd::ONE / (r * light.sqrt()));
-        // E and L: Eqs. (80) and (81) with no force.
-        let energy = (r - 2.0 + a * v) / (r * light).sqrt();
-        let angular_momentum = (r.squared() - a * v * r * 2.0 + a.squared()) / (r * light.sqrt());
         let (g_rr, tangential) = (delta / r.squared(), u_t * f1_t + u_phi * f1_phi + r * f0_r);
         Coefficients {
             f0_r: g_rr * f0_r,
             f1_r: g_rr * f1_r - (r - a.squared()) * 2.0 / r.squared() * f0_r,
-            f1_t: f1_t - energy * tangential,
-            f1_phi: f1_phi + angular_momentum * tangential,
+            f1_t: f1_t - self.energy() * tangential,
+            f1_phi: f1_phi + self.angular_momentum() * tangential,
         }
     }
 
