@@ -170,7 +170,7 @@ impl<T: Real> ModeReader<'_, T> {
         if engine.saves(boundary::STAGE) {
             let boundary =
                 |(lane, &label)| Boundary { label, eigenvalue_shift: shifts[lane], starts: starts[lane] };
-            self.new_boundaries.extend(labels.iter().enumerate().map::<_, _>(boundary));
+            self.new_boundaries.extend(labels.iter().enumerate().map(boundary));
         }
         self.boundary_time += start.elapsed();
         Ok((Homogeneous::marched(field, region, parameters, &starts)?, Work::All))

@@ -37,7 +37,7 @@ fn fluxes_balance_beside_the_separatrix() {
     }
 }
 
-/// Too few points on the source would alias at the top of each tier of l.
+/// Too few points on the source would alias at the top of each block of l.
 #[test]
 fn a_long_whirl_converges_and_keeps_its_error_bars_at_high_l() {
     let whirl = force_at_quarters(&Solver::new(), &orbit(0.0, 6.400_000_1, 0.2));
