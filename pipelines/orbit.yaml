@@ -3,6 +3,8 @@
 
 # name: my-orbit            # names the folder under results/; the default is this file's stem
 analysis: self-force        # self-force | fluxes | isco-shift | inspiral
+# field: scalar             # or gravitational, which has fluxes but no self-force
+# scalar_mass: 0            # the scalar field is massless
 
 orbits:
   # Spin a, semi-latus rectum p, eccentricity e:  r = p / (1 + e cos chi).

@@ -27,6 +27,7 @@ scripts/validate.py --check --binary "$pipeline"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
+scripts/calibrate_fluxes.py --orbits 10 --inclined 4 --seconds 2 --binary "$pipeline" --work "$work"
 scripts/calibrate_inspirals.py --adiabatic 4 --self-forced 2 --seconds 5 --binary "$pipeline"
 scripts/check-library.sh
 

@@ -8,16 +8,15 @@ use crate::numerics::simd::Level;
 use crate::numerics::{Dd, Precision, Real, Vector, dispatch};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::Scalar;
-use crate::physics::modes::march::march;
 use crate::physics::modes::radial::WaveParameters;
 use crate::physics::modes::{FieldEquation, homogeneous};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::source::Field;
 use crate::physics::source::batch::{Batch, at_its_mode};
 use crate::physics::source::harmonics::batch_from;
 use crate::physics::source::integrator::Integrator;
 use crate::physics::source::quadrature::Quadrature;
+use crate::physics::source::{Field, GridMargins};
 use crate::quantities::{Mode, Side};
 
 /// The multiplications and multiply-adds in one Taylor term of a complex solution.
@@ -46,8 +45,10 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
 
 fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
     let modes = batch_from(Mode { l: 25, m: 15, k: 0, n: 21 });
-    let (batch, quadrature) =
-        (Batch::<T>::solve(Scalar, geodesic, &modes)?, Quadrature::<T>::new(geodesic, 1e-10));
+    let (batch, quadrature) = (
+        Batch::<T>::solve(Scalar, geodesic, &modes)?,
+        Quadrature::<T>::new(geodesic, 1e-10, GridMargins::NONE),
+    );
     let (region, parameters, mut integrator) =
         (&quadrature.region, &batch.solved.parameters, Integrator::new(Scalar));
     let starts = homogeneous::starts(Scalar, region, parameters).map_err(at_its_mode(&modes))?;
@@ -62,7 +63,7 @@ fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeErr
     });
     for (name, side) in [("March from the horizon", Side::Inner), ("March from infinity", Side::Outer)] {
         let starts = starts.map(|starts| starts[side]);
-        let carry = || march(Scalar, parameters, black_box(&starts), region.anchors[side]);
+        let carry = || Scalar.carry(parameters, side, black_box(&starts), region.anchors[side]);
         let terms = carry().map_err(at_its_mode(&modes))?.terms;
         visit(name, counted(PRODUCTS_PER_TERM * terms), &mut || {
             black_box(carry().is_ok());
@@ -70,7 +71,8 @@ fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeErr
     }
     let (panels, mut terms, mut of_source, mut sampled) = (&integrator.source.panels, 0, 0, 0);
     for panel in &panels.list {
-        let (length, points) = (panels.series(panel).len(), panel.count_within(&nodes.heights[sampled..]));
+        let (length, points) =
+            (panels.series(panel).len(), panel.span.count_within(&nodes.heights[sampled..]));
         (terms, sampled) = (terms + length, sampled + points);
         of_source += points * (2 * length + PRODUCTS_PER_POINT);
     }
@@ -78,7 +80,7 @@ fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeErr
         black_box(Scalar.expand(&mut integrator.source, region, &batch.solved).is_ok());
     });
     visit("Source at 128 points", counted(of_source), &mut || {
-        black_box(&mut integrator).sample(nodes, modes[0])
+        black_box(&mut integrator).sample(geodesic, &batch, nodes)
     });
     Ok(())
 }

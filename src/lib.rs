@@ -1,5 +1,6 @@
 //! The scalar self-force on any bound orbit of a Kerr black hole, in the frequency
-//! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011).
+//! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011); and the fluxes of gravitational waves from the same
+//! orbits, by the Teukolsky equation. The gravitational self-force is not computed.
 //!
 //! A [`Solver`] takes a [`Request`] for the self-force along an [`Orbit`], its fluxes, its modes, regularization parameters,
 //! the shift of the innermost stable circular orbit (ISCO), or an inspiral. Every result carries a bound on its error.
@@ -16,7 +17,7 @@
 //! # Ok::<(), kerr_self_force::Error>(())
 //! ```
 //!
-//! Units are G = c = M = q = 1, and forces are covariant Boyer–Lindquist components. L and Ω_φ have the sign of x,
+//! Units are G = c = M = q = 1, with the mass μ in place of the charge q for gravitational waves. Forces are covariant Boyer–Lindquist components. L and Ω_φ have the sign of x,
 //! the cosine of the inclination. [`Orbit::new`] has x = 1, so a retrograde orbit has a < 0 there.
 //!
 //! The default feature `cli` builds the `pipeline` command, with its `archives`, `reports` and `cluster`. With
@@ -82,6 +83,6 @@ pub use physics::orbit::rates::OrbitalRates;
 pub use physics::orbit::trajectory::{OrbitalConstants, Place, State};
 pub use physics::orbit::{Orbit, OrbitError};
 pub use quantities::{
-    Convergence, Ending, Estimate, Evolution, Flux, InspiralMethod, IscoMethod, Keep, Limit, MAX_L,
-    MAX_ORDER, Split,
+    Convergence, Ending, Estimate, Evolution, FieldKind, Flux, InspiralMethod, IscoMethod, Keep, Limit,
+    MAX_L, MAX_ORDER, Split,
 };

@@ -1,12 +1,13 @@
-"""The scalar self-force on any bound orbit of a Kerr black hole, with fluxes, modes, the ISCO shift and inspirals.
+"""The scalar self-force, and scalar and gravitational fluxes and modes, on any bound orbit of a Kerr black hole.
 
 >>> import kerr_self_force as ksf
 >>> force = ksf.Solver().self_force(ksf.Orbit(a=0.9, p=10, e=0.2), chi=[0, 1, 2])
 >>> force.F_r.shape
 (3,)
 
-Units are G = c = M = q = 1, with M the black hole's mass and q the scalar charge. Attributes are named as the columns
-of the `pipeline` command's tables, and `X_err` is an absolute bound on the error of `X`.
+Units are G = c = M = q = 1, with M the black hole's mass and q the scalar charge. For gravitational waves the
+particle's mass μ takes the place of q. Attributes are named as the columns of the `pipeline` command's tables, and
+`X_err` is an absolute bound on the error of `X`.
 """
 
 from ._core import VERSION as __version__

@@ -68,6 +68,8 @@ DESCRIPTIONS: dict[str, dict[str, str]] = {
         "edot_err": "A bound on the error of `edot`. Unit: 1/M.",
         "xdot": "The mean dx/dt per unit ε. Unit: 1/M.",
         "xdot_err": "A bound on the error of `xdot`. Unit: 1/M.",
+        "spin_weight": "0 for the scalar field. −2 for gravitational waves, whose units have μ in place of q, so that ε = μ/M.",
+        "scalar_mass": "The mass of the field, which is 0. Unit: 1/M.",
         "Y": "L/√(L² + Q), the cosine of the inclination in post-Newtonian codes.",
         "precision": "The arithmetic used: 1 for double, and 2 for double-double.",
         "achieved": "The largest error bound, in the measure that the tolerance applies to.",

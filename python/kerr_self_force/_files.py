@@ -109,7 +109,7 @@ class ArchivedOrbit(Table):
     end to end, and `regularization` the parameters if the archive has them. The eigenvalue is `orbit["lambda"]`.
     """
 
-    _headline = ("l", "m", "k", "n", "omega", "C_plus", "C_minus")
+    _headline = ("l", "m", "k", "n", "omega", "C_plus", "C_minus", "Z_plus", "Z_minus")
 
     def __init__(self, group: _core._Group) -> None:
         attributes, columns, parts = group

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _plots
 from ._orbit import Constants
 from ._sweep import Convergence, Sweep
@@ -22,8 +25,15 @@ class Spectrum(Table):
     l = Column("The spheroidal index, in a spectrum by l.")
     k = Column("The polar harmonic, in a spectrum by harmonic.")
     n = Column("The radial harmonic, in a spectrum by harmonic.")
-    Edot_inf = Column("The flux to infinity, in units of q²/M².")
-    Edot_hor = Column("The flux through the horizon, in units of q²/M².")
+    Edot_inf = Column("The flux to infinity, in units of q²/M² or μ²/M².")
+    Edot_hor = Column("The flux through the horizon, in units of q²/M² or μ²/M².")
+
+    _is_gravitational = False
+
+    def _picked(self, rows: NDArray[np.intp]) -> Spectrum:
+        picked = super()._picked(rows)
+        picked._is_gravitational = self._is_gravitational
+        return picked
 
     def plot(self, ax: Axes | None = None) -> Any:
         """Draws both fluxes against l or n; if k varies, the flux to infinity as a map. Returns the axes."""
@@ -63,12 +73,15 @@ class FluxColumns(Losses, Constants, Convergence):
     edot_err = Column()
     xdot = Column()
     xdot_err = Column()
+    spin_weight = Column()
+    scalar_mass = Column()
 
 
 class Fluxes(FluxColumns, Sweep):
     """The mean losses of one orbit or of an array of them, with the columns of `orbits.csv`.
 
-    A flux is positive if the orbit loses the quantity. Only the fluxes that come with a force have the balances.
+    A flux is positive if the orbit loses the quantity. Only the fluxes that come with a force have the balances. For
+    gravitational waves the particle's mass μ takes the place of q in every unit.
     """
 
     _headline = (
@@ -89,9 +102,22 @@ class Fluxes(FluxColumns, Sweep):
     )
 
     @property
+    def _is_gravitational(self) -> bool:
+        """Results of the scalar field that were stored by earlier releases have no spin weight."""
+        return bool(np.any(self._columns.get("spin_weight", 0)))
+
+    def _spectrum(self, name: str) -> Spectrum:
+        spectrum = Spectrum(self._part(name))
+        spectrum._is_gravitational = self._is_gravitational
+        return spectrum
+
+    def _title(self) -> str:
+        return "Gravitational fluxes" if self._is_gravitational else super()._title()
+
+    @property
     def by_l(self) -> Spectrum:
         """The flux of energy from each spheroidal l."""
-        return Spectrum(self._part("by_l"))
+        return self._spectrum("by_l")
 
     @property
     def by_harmonic(self) -> Spectrum:
@@ -100,7 +126,7 @@ class Fluxes(FluxColumns, Sweep):
         A mode counts together with its complex conjugate (−m, −k, −n), under the one whose m has the sign of x. For
         m = 0 that is the one with k > 0, or with k = 0 and n ≥ 0.
         """
-        return Spectrum(self._part("by_harmonic"))
+        return self._spectrum("by_harmonic")
 
     def plot(self, ax: Axes | None = None) -> Any:
         """Draws one orbit's spectrum, or a sweep's fluxes against the parameter with the most values."""

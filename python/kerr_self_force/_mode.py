@@ -18,6 +18,8 @@ from ._table import Column, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+SCALAR_AMPLITUDES, GRAVITATIONAL_AMPLITUDES = ("C_plus", "C_minus"), ("Z_plus", "Z_minus")
+
 
 def with_exponents(values: NDArray[Any], errors: NDArray[Any], exponents: NDArray[Any]) -> list[NDArray[Any]]:
     """Complex `values` and their `errors`, times 2^`exponents`. The errors cover an underflow."""
@@ -30,7 +32,9 @@ def unscaled(name: str, values: NDArray[Any], errors: NDArray[Any], exponents: N
     """The result of `with_exponents`, except that an overflow is an error."""
     found = with_exponents(values, errors, exponents)
     if not np.isfinite(found).all():
-        raise OverflowError(f"{name} is beyond the range of a float; `times_C=True` gives the product C R")
+        raise OverflowError(
+            f"{name} is beyond the range of a float; `times_C=True` gives the product of the amplitude and R"
+        )
     return found
 
 
@@ -42,21 +46,31 @@ class ModeColumns(Table):
     k = Column("The polar harmonic.")
     n = Column("The radial harmonic.")
     omega = Column("The frequency ω = m Ω_φ + k Ω_θ + n Ω_r, in units of 1/M.")
-    C_plus = Column("The complex amplitude of the solution that is outgoing at infinity, in units of q.")
+    C_plus = Column("The complex amplitude of the scalar solution that is outgoing at infinity, in units of q.")
     C_plus_err = Column("A bound on the modulus of the error of `C_plus`.")
-    C_minus = Column("The complex amplitude of the solution that is ingoing at the horizon, in units of q.")
+    C_minus = Column("The complex amplitude of the scalar solution that is ingoing at the horizon, in units of q.")
     C_minus_err = Column("A bound on the modulus of the error of `C_minus`.")
+    Z_plus = Column("The complex amplitude of the gravitational solution that is outgoing at infinity, in units of μ.")
+    Z_plus_err = Column("A bound on the modulus of the error of `Z_plus`.")
+    Z_minus = Column("The complex amplitude of the gravitational solution that enters the horizon, in units of μ.")
+    Z_minus_err = Column("A bound on the modulus of the error of `Z_minus`.")
 
 
 class Mode(ModeColumns):
-    """One spheroidal mode. Outside the orbit (plus) and inside it (minus), its field is C R(r) S(θ) exp(imφ − iωt).
+    """One spheroidal mode, outside the orbit (plus) and inside it (minus).
 
-    The normalization is that of Warburton & Barack: r R⁺ → exp(iωr*) at infinity, and r R⁻ → exp(−iγr*) at the horizon,
-    with γ = (2r₊ω − am)/r₊² and r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1). The
-    phase of C follows the orbit's `initial_phases`. The manual converts this to other codes' conventions.
+    A scalar mode is C R(r) S(θ) exp(imφ − iωt), in the normalization of Warburton & Barack: r R⁺ → exp(iωr*) at
+    infinity, and r R⁻ → exp(−iγr*) at the horizon, with γ = (2r₊ω − am)/r₊² and
+    r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1).
+
+    A gravitational mode is (r − ia cos θ)⁴ ψ₄ = Z R(r) S(θ) exp(imφ − iωt), in the normalization of pybhpt and the
+    Toolkit: R⁺ → r³ exp(iωr*) and R⁻ → Δ² exp(−ikr*), with k = ω − am/2r₊ and
+    r* = r + [2r₊ ln((r − r₊)/2) − 2r₋ ln((r − r₋)/2)] / (r₊ − r₋). For ω = 0, R⁺ → r^(1−l).
+
+    The amplitudes' phases follow the orbit's `initial_phases`. The manual converts to other codes' conventions.
     """
 
-    eigenvalue = Column("The spheroidal eigenvalue λ, which is l(l + 1) for aω = 0.")
+    eigenvalue = Column("The eigenvalue λ. For aω = 0 it is l(l + 1), or (l − 1)(l + 2) for a gravitational mode.")
 
     def __init__(self, orbit: Orbit, indices: Sequence[int], settings: Sequence[tuple[str, str]], call: Call) -> None:
         self._orbit, self._settings, self._threads = orbit, list(settings), call.threads
@@ -65,7 +79,7 @@ class Mode(ModeColumns):
         columns["omega"], columns["eigenvalue"] = self._cached_mode.eigenvalues()
         values, errors, exponents = self._cached_mode.amplitudes()
         self._beyond_range: dict[str, str] = {}
-        for side, name in enumerate(("C_plus", "C_minus")):
+        for side, name in enumerate(GRAVITATIONAL_AMPLITUDES if self.spin_weight else SCALAR_AMPLITUDES):
             try:
                 columns[name], columns[f"{name}_err"] = unscaled(name, values[side], errors[side], exponents[side])
             except OverflowError as error:
@@ -91,8 +105,16 @@ class Mode(ModeColumns):
         return self._orbit
 
     @property
+    def spin_weight(self) -> int:
+        """0 for a scalar mode, and −2 for a gravitational one."""
+        return self._solved().spin_weight()
+
+    @property
     def couplings(self) -> dict[int, float]:
-        """S(θ) exp(imφ) as a sum of spherical harmonics Y_lm with the Condon–Shortley phase: each l's coefficient."""
+        """S(θ) exp(imφ) as a sum of spherical harmonics Y_lm of the mode's spin weight: each l's coefficient.
+
+        The harmonics have the signs of Goldberg et al., which for the scalar field are those of Condon and Shortley.
+        """
         return dict(self._solved().couplings())
 
     @property
@@ -117,8 +139,8 @@ class Mode(ModeColumns):
     ) -> Values:
         """R⁺ or its `derivative` by r, at any radii outside the horizon, in units of M.
 
-        With `times_C` it is C⁺ R⁺, which stays in range where its factors do not. `with_error` gives a pair: the value,
-        and a bound on the modulus of its error.
+        With `times_C` it is C⁺ R⁺ or Z⁺ R⁺, which stays in range where its factors do not. `with_error` gives a pair:
+        the value, and a bound on the modulus of its error.
         """
         return self._radial(True, r, derivative, times_C, with_error)
 
@@ -138,32 +160,32 @@ class Mode(ModeColumns):
         return f"Mode of {self._orbit}"
 
     def plot(self, ax: Axes | None = None) -> Any:
-        """Draws r C R inside and outside the orbit, and returns the axes."""
+        """Draws r C R, or Z R/r³, inside and outside the orbit, and returns the axes."""
         orbit = self._orbit
         inner = orbit.r_plus + np.geomspace(1e-3, 1, 100) * (orbit.r_min - orbit.r_plus)
         outer = orbit.r_max + np.linspace(0, 1, 200) * (20 / abs(self.omega) if self.omega else 5 * orbit.r_max)
-        return _plots.mode(inner, self.R_minus(inner, times_C=True), outer, self.R_plus(outer, times_C=True), ax)
+        minus, plus = self.R_minus(inner, times_C=True), self.R_plus(outer, times_C=True)
+        return _plots.mode(inner, minus, outer, plus, self.spin_weight != 0, ax)
 
 
 class Modes(ModeColumns, Losses):
     """Every mode of one orbit's sum of fluxes, with a row for each, in order of l, m, k and n.
 
-    A mode and its complex conjugate (−m, −k, −n) have a row each, so each column of fluxes adds up to that of `fluxes`.
+    A mode and its partner (−m, −k, −n) have a row each, so each column of fluxes adds up to that of `fluxes`.
     The amplitudes are those of a `Mode`. A weak mode has only the digits that the sum needs, as its errors show.
     """
 
-    _headline = ("l", "m", "k", "n", "omega", "C_plus", "Edot_inf", "Edot_hor")
-    _amplitudes = ("C_plus", "C_minus")
+    _headline = ("l", "m", "k", "n", "omega", "C_plus", "Z_plus", "Edot_inf", "Edot_hor")
 
     def __init__(self, orbit: Orbit, columns: Mapping[str, NDArray[Any]], fluxes: Fluxes) -> None:
         self._orbit, self._fluxes, own = orbit, fluxes, dict(columns)
-        for name in self._amplitudes:
+        for name in GRAVITATIONAL_AMPLITUDES if fluxes._is_gravitational else SCALAR_AMPLITUDES:
             own[name], own[f"{name}_err"] = with_exponents(own[name], own[f"{name}_err"], own.pop(f"{name}_exponent"))
         super().__init__(own)
 
     def _column(self, name: str) -> Values:
         values = super()._column(name)
-        if name.startswith(self._amplitudes) and not np.isfinite(values).all():
+        if name.startswith(SCALAR_AMPLITUDES + GRAVITATIONAL_AMPLITUDES) and not np.isfinite(values).all():
             raise OverflowError(
                 f"{name} of a static mode is beyond the range of a float: pick the others, with modes[modes.omega != 0]"
             )

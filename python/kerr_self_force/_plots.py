@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ._table import Table
 
 if TYPE_CHECKING:
-    from ._fluxes import Spectrum
+    from ._fluxes import Fluxes, Spectrum
     from ._orbit import Orbit, Position
     from ._part_types import Outline
 
@@ -24,7 +24,6 @@ LABELS = {
     "delta_mu": r"$(M/q^2)\,\Delta\mu$",
     "delta_r": r"$(\mu/q^2)\,\Delta r$",
     "delta_Omega_over_Omega": r"$(\mu M/q^2)\,\Delta\Omega/\Omega$",
-    "Edot": r"$(M/q)^2\,|\dot E|$",
     "chi": r"$\chi$",
     "chi_theta": r"$\chi_\theta$",
     "t": "$t/M$",
@@ -47,6 +46,10 @@ def label(column: str) -> str:
         if suffix and column.removesuffix(suffix) in LABELS.keys() - {column}:
             return f"{LABELS[column.removesuffix(suffix)]}, {part}"
     return LABELS.get(column, f"${column}$" if len(column) == 1 else column)
+
+
+def flux_label(fluxes: Fluxes | Spectrum) -> str:
+    return r"$(M/\mu)^2\,|\dot E|$" if fluxes._is_gravitational else r"$(M/q)^2\,|\dot E|$"
 
 
 def new_axes(rows: int = 1, **options: Any) -> Any:
@@ -132,34 +135,37 @@ def spectrum(spectrum: Spectrum, ax: Any) -> Any:
         fluxes = np.full((k.size, n.size), np.nan)
         fluxes[shown.k - k[0], shown.n - n[0]] = shown.Edot_inf
         mesh = ax.pcolormesh(n, k, fluxes, norm="log", shading="nearest")
-        ax.figure.colorbar(mesh, ax=ax, label=f"{label('Edot')} {SIDES['Edot_inf']}")
+        ax.figure.colorbar(mesh, ax=ax, label=f"{flux_label(spectrum)} {SIDES['Edot_inf']}")
         ax.set(xlabel="$n$", ylabel="$k$")
         return ax
     index = "l" if "l" in spectrum.columns else "n"
     for name, side in SIDES.items():
         ax.semilogy(spectrum[index], sizes(spectrum[name]), ".-", label=side)
-    ax.set(xlabel=label(index), ylabel=label("Edot"), ylim=(least, 10 * most) if most else None)
+    ax.set(xlabel=label(index), ylabel=flux_label(spectrum), ylim=(least, 10 * most) if most else None)
     ax.legend()
     return ax
 
 
-def sweep(fluxes: Table, ax: Any) -> Any:
+def sweep(fluxes: Fluxes, ax: Any) -> Any:
     ax, columns = ax or new_axes(), fluxes.to_dict()
     name = max((name for name in "paex" if name in columns), key=lambda name: np.unique(columns[name]).size)
     for (column, side), marker in zip(SIDES.items(), "ox", strict=True):
         ax.semilogy(columns[name], sizes(columns[column]), marker, markersize=4, label=side)
-    ax.set(xlabel=label(name), ylabel=label("Edot"))
+    ax.set(xlabel=label(name), ylabel=flux_label(fluxes))
     ax.legend()
     return ax
 
 
-def mode(inner: NDArray[Any], minus: NDArray[Any], outer: NDArray[Any], plus: NDArray[Any], ax: Any) -> Any:
+def mode(
+    inner: NDArray[Any], minus: NDArray[Any], outer: NDArray[Any], plus: NDArray[Any], is_gravitational: bool, ax: Any
+) -> Any:
     ax = ax or new_axes()
+    power, ylabel = (-3, r"$Z^\pm R^\pm/(\mu\,r^3)$") if is_gravitational else (1, r"$r\,C^\pm R^\pm/q$")
     for part, name, style in ((np.real, "real part", "C0-"), (np.imag, "imaginary part", "C1--")):
-        ax.plot(inner, part(inner * minus), style, label=name)
-        ax.plot(outer, part(outer * plus), style)
+        ax.plot(inner, part(inner**power * minus), style, label=name)
+        ax.plot(outer, part(outer**power * plus), style)
     ax.axvspan(inner[-1], outer[0], color="0.85", label="the orbit")
-    ax.set(xlabel="$r/M$", ylabel=r"$r\,C^\pm R^\pm/q$", xscale="log")
+    ax.set(xlabel="$r/M$", ylabel=ylabel, xscale="log")
     ax.legend()
     return ax
 

@@ -23,6 +23,7 @@ from ._orbit import Orbits, as_orbit
 from ._pickling import Picklable
 
 Result = TypeVar("Result")
+Field = Literal["scalar", "gravitational"]
 
 # The default numbers of phases, which are those of a job.
 CHI_SAMPLES, CHI_THETA_SAMPLES = 64, 16
@@ -93,15 +94,19 @@ class Solver(Picklable):
             object.__setattr__(self, "cache", cache_folder(self.cache))
         _core.check_settings(self._settings(), self._call())
 
-    def _settings(self, analysis: str | None = None) -> list[tuple[str, str]]:
+    def _settings(self, analysis: str | None = None, **keys: object) -> list[tuple[str, str]]:
         given = {name: getattr(self, name) for name in ("tolerance", "l_max", "precision", "keep")}
-        return [(key, str(value)) for key, value in (given | {"analysis": analysis}).items() if value is not None]
+        given |= {"analysis": analysis} | keys
+        return [(key, str(value)) for key, value in given.items() if value is not None]
 
     def _call(self) -> Call:
         return Call(self.threads, None if self.cache is None else os.fspath(self.cache), self.progress)
 
-    def fluxes(self, orbit: Orbits) -> Fluxes:
+    def fluxes(self, orbit: Orbits, *, field: Field = "scalar", scalar_mass: float | str | None = None) -> Fluxes:
         """The fluxes of E, L and Q and the rates of p, e and x, which cost far less than the force.
+
+        With `field="gravitational"` they are those of gravitational waves, in units that have the particle's mass μ in
+        place of q. The scalar field is massless, so `scalar_mass` can only be 0.
 
         An array or a list of orbits is spread over the threads, and each column then has its shape.
         """
@@ -109,14 +114,15 @@ class Solver(Picklable):
         check_not_empty("orbits", orbits.shape)
         distinct, rows = orbits._distinct()
         with self._call() as call:
-            outcomes = _core.fluxes(self._settings("fluxes"), distinct, call)
+            outcomes = _core.fluxes(self._settings("fluxes", field=field, scalar_mass=scalar_mass), distinct, call)
         return as_fluxes([outcomes[row] for row in rows], orbits.shape)
 
-    def modes(self, orbit: Orbits) -> Modes:
+    def modes(self, orbit: Orbits, *, field: Field = "scalar", scalar_mass: float | str | None = None) -> Modes:
         """Every mode of the sum that gives one orbit's fluxes, as arrays of labels, amplitudes and fluxes."""
         single = as_orbit(orbit)._single("modes")
+        settings = self._settings("fluxes", field=field, scalar_mass=scalar_mass)
         with self._call() as call:
-            columns, outcomes = _core.modes(self._settings("fluxes"), single._flat(), single._start(), call)
+            columns, outcomes = _core.modes(settings, single._flat(), single._start(), call)
         return Modes(single, columns, as_fluxes(outcomes, ()))
 
     def self_force(
@@ -159,14 +165,25 @@ class Solver(Picklable):
             outcomes = _core.self_force(self._settings("self-force"), distinct, points[0], call)
             return gathered([outcomes[row] for row in rows], orbits.shape, build)
 
-    def mode(self, orbit: Orbits, l: int, m: int, k: int = 0, n: int = 0) -> Mode:
+    def mode(
+        self,
+        orbit: Orbits,
+        l: int,
+        m: int,
+        k: int = 0,
+        n: int = 0,
+        *,
+        field: Field = "scalar",
+        scalar_mass: float | str | None = None,
+    ) -> Mode:
         """One spheroidal mode, of frequency m Ω_φ + k Ω_θ + n Ω_r. It is in double-double unless a precision is set.
 
-        An orbit excites only even l + m + k; an equatorial one only k = 0, and a circular one only n = 0.
+        An equatorial orbit excites only k = 0, and a circular one only n = 0. A scalar mode has an even l + m + k, and
+        a gravitational one has l ≥ 2.
         """
         single = as_orbit(orbit)._single("mode")
         with self._call() as call:
-            return Mode(single, (l, m, k, n), self._settings(), call)
+            return Mode(single, (l, m, k, n), self._settings(field=field, scalar_mass=scalar_mass), call)
 
     def regularization(self, orbit: Orbits, chi: Numbers = 0, chi_theta: Numbers = 0, order: int = 4) -> Regularization:
         """The regularization parameters A and D₀ = B to D_`order`, at phases in radians. `order` is at most 16.

@@ -11,7 +11,7 @@ use crate::call::Call;
 use crate::columns::computed;
 use crate::memory::ensure;
 use crate::numbers::{self, Numbers, Orbits, each, whole};
-use crate::solving::{Settings, Summary, outcomes, solver};
+use crate::solving::{Settings, Summary, field, outcomes, solver};
 
 /// A chunk is small, since each radius takes its own integration from the boundary.
 const RADII_AT_ONCE: usize = 2;
@@ -49,11 +49,16 @@ impl Mode {
         let within = |most: i32| format!("from -{most} to {most}");
         let (k, n) = (whole("k", k, &within(SingleMode::MAX_K))?, whole("n", n, &within(SingleMode::MAX_N))?);
         call.threads = Some(1);
+        let field = field(&settings)?;
         let solved = call.solving(solver(&settings)?, move |solver, _| {
-            let request = ModeRequest::new(&orbits.orbit(0)?, l, m, k, n);
+            let request = ModeRequest::new(&orbits.orbit(0)?, l, m, k, n).field(field);
             solver.solve(request.starting_at(numbers::initial_phases(initial_phases.as_ref())?))
         });
         Ok(Self(Arc::new(solved?)))
+    }
+
+    fn spin_weight(&self) -> i32 {
+        self.0.field().spin_weight()
     }
 
     /// ω and λ.
@@ -61,7 +66,7 @@ impl Mode {
         (self.0.omega.to_f64(), self.0.lambda.to_f64())
     }
 
-    /// C⁺ and C⁻.
+    /// C⁺ and C⁻, or Z⁺ and Z⁻.
     fn amplitudes<'py>(&self, py: Python<'py>) -> Scaled<'py> {
         scaled(py, &[self.0.c_plus, self.0.c_minus])
     }
@@ -104,8 +109,9 @@ pub fn modes<'py>(
     initial_phases: Option<Numbers>,
     call: Call<'py>,
 ) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyList>)> {
+    let field = field(&settings)?;
     let (table, fluxes) = call.solving(solver(&settings)?, move |solver, _| {
-        let request = AllModesRequest::new(&orbits.orbit(0)?);
+        let request = AllModesRequest::new(&orbits.orbit(0)?).field(field);
         let all = solver.solve(request.starting_at(numbers::initial_phases(initial_phases.as_ref())?))?;
         ensure_memory(size_of_val(&all.modes[..]), "the table of modes")?;
         Ok((all.table(), Summary::of_fluxes(solver, &all.fluxes)))

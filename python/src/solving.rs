@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use kerr_self_force::{
-    FluxRequest, Fluxes, ForceInterpolant, IscoShiftRequest, NumericalError, Place, RegularizationRequest,
-    SelfForceRequest, Solver, Table, text,
+    FieldKind, FluxRequest, Fluxes, ForceInterpolant, IscoShiftRequest, NumericalError, Place,
+    RegularizationRequest, SelfForceRequest, Solver, Table, text,
 };
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple, PyType};
@@ -19,9 +19,16 @@ use crate::numbers::{self, Numbers, Orbits, Places, each, whole};
 /// Keys of a job, each with the text of its value.
 pub type Settings = Vec<(String, String)>;
 
+fn as_pairs(settings: &Settings) -> Vec<(&str, &str)> {
+    settings.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect()
+}
+
 pub fn solver(settings: &Settings) -> PyResult<Solver> {
-    let pairs: Vec<_> = settings.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
-    guarded(|| text::solver(&pairs))
+    guarded(|| text::solver(&as_pairs(settings)))
+}
+
+pub fn field(settings: &Settings) -> PyResult<FieldKind> {
+    guarded(|| text::field(&as_pairs(settings)))
 }
 
 #[pyfunction]
@@ -79,9 +86,10 @@ pub fn outcomes(
 #[pyfunction]
 pub fn fluxes<'py>(settings: Settings, orbits: Orbits, call: Call<'py>) -> PyResult<Bound<'py, PyList>> {
     ensure_room_for_sweep(orbits.len())?;
-    let orbits = orbits.all(&call)?;
+    let (field, orbits) = (field(&settings)?, orbits.all(&call)?);
     let results = call.solving(solver(&settings)?, move |solver, _| {
-        solver.solve_each(orbits.iter().map(FluxRequest::new), |fluxes| Summary::of_fluxes(solver, &fluxes))
+        let requests = orbits.iter().map(|orbit| FluxRequest::new(orbit).field(field));
+        solver.solve_each(requests, |fluxes| Summary::of_fluxes(solver, &fluxes))
     })?;
     outcomes(call.py(), results)
 }

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import baseline
+import fields
 import forecast
 import inclined
 import inspiral
@@ -30,6 +31,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "sweep": scaling.sweep,
     "accuracy": scaling.accuracy,
     "inclined": inclined.costs,
+    "fields": fields.compare,
     "inspiral": inspiral.costs,
     "baseline": baseline.compare,
     "plan": forecast.compare,

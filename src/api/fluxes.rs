@@ -12,7 +12,7 @@ use crate::engine::Engine;
 use crate::numerics::Dd;
 use crate::physics::field::AnyField;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, InitialPhases, MIN_FLUX_L};
+use crate::quantities::{Accuracy, FieldKind, InitialPhases, MIN_FLUX_L};
 
 /// Asks for the fluxes alone, which cost far less than the force.
 ///
@@ -30,9 +30,24 @@ pub struct FluxRequest {
 }
 
 impl FluxRequest {
-    /// The fluxes of `orbit`.
+    /// The fluxes of the scalar field from `orbit`.
     pub fn new(orbit: &Orbit) -> Self {
         Self { orbit: *orbit, field: AnyField::SCALAR }
+    }
+
+    /// Asks for the fluxes of this `field`.
+    ///
+    /// ```
+    /// use kerr_self_force::{FieldKind, FluxRequest, Orbit, Solver};
+    ///
+    /// let request = FluxRequest::new(&Orbit::new(0.9, 10.0, 0.5)?).field(FieldKind::Gravitational);
+    /// let fluxes = Solver::new().tolerance(1e-10).solve(request)?;
+    /// assert!((fluxes.energy_flux.infinity.to_f64() / 6.443948308088e-5 - 1.0).abs() < 1e-10);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    #[must_use]
+    pub fn field(self, field: FieldKind) -> Self {
+        Self { field: field.into(), ..self }
     }
 }
 
@@ -70,6 +85,12 @@ impl AllModesRequest {
     /// The modes of `orbit`, with phases that vanish at periastron and θ_min.
     pub fn new(orbit: &Orbit) -> Self {
         Self { orbit: *orbit, field: AnyField::SCALAR, initial_phases: InitialPhases::ZERO }
+    }
+
+    /// Asks for the modes of this `field`, in place of the scalar one's.
+    #[must_use]
+    pub fn field(self, field: FieldKind) -> Self {
+        Self { field: field.into(), ..self }
     }
 
     /// Gives the modes their phases on the worldline with this start: see

@@ -11,7 +11,9 @@ use crate::numerics::{Dd, Precision};
 use crate::physics::field::AnyField;
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, InitialPhases, MAX_L, Mode, Side};
+use crate::physics::orbit::geodesic::Geodesic;
+use crate::quantities::{Accuracy, FieldKind, InitialPhases, MAX_L, Mode, Side};
+use crate::tuning::gravitational::MOST_SPHEROIDICITY_ABOVE_L;
 
 /// The range of r − r₊.
 const HEIGHTS: std::ops::RangeInclusive<f64> = 1e-20..=1e20;
@@ -36,7 +38,7 @@ pub struct ModeRequest {
 impl ModeRequest {
     /// The mode with the polar harmonic `k` and the radial harmonic `n`, whose phase vanishes at periastron and θ_min.
     ///
-    /// An orbit excites only even `l` + `m` + `k`, an equatorial one only `k` = 0, and a circular one only `n` = 0.
+    /// An equatorial orbit excites only `k` = 0, and a circular one only `n` = 0. A scalar mode has an even `l` + `m` + `k`.
     pub fn new(orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Self {
         Self {
             orbit: *orbit,
@@ -46,29 +48,66 @@ impl ModeRequest {
         }
     }
 
+    /// Asks for the mode of this `field`, in place of the scalar one's. A gravitational mode has `l` ≥ 2, and its amplitudes
+    /// Z± are [`SingleMode::c_plus`] and [`SingleMode::c_minus`].
+    ///
+    /// ```
+    /// use kerr_self_force::{FieldKind, ModeRequest, Orbit, Solver};
+    ///
+    /// let request = ModeRequest::new(&Orbit::new(0.0, 10.0, 0.0)?, 2, 2, 0, 0).field(FieldKind::Gravitational);
+    /// assert!((Solver::new().solve(request)?.c_plus.re.to_f64() + 1.1206407919254e-3).abs() < 1e-15);
+    /// # Ok::<(), kerr_self_force::Error>(())
+    /// ```
+    #[must_use]
+    pub fn field(self, field: FieldKind) -> Self {
+        Self { field: field.into(), ..self }
+    }
+
     /// Gives the mode its phase on the worldline with this start: see
     /// [`Worldline::starting_at`](crate::Worldline::starting_at).
     #[must_use]
     pub fn starting_at(self, initial_phases: [Dd; 4]) -> Self {
         Self { initial_phases: initial_phases.into(), ..self }
     }
+
+    /// Far above the frequencies that an orbit excites, pairs of gravitational harmonics cannot be told apart.
+    fn check_frequency(&self, precision: Precision) -> Result<(), Error> {
+        let (ModeLabel { l, m, k, n }, orbit) = (self.label, self.orbit);
+        if self.field.kind() != FieldKind::Gravitational || n == 0 && k == 0 {
+            return Ok(());
+        }
+        let mode = Mode { l: l as i32, m: m * orbit.sense() as i32, k, n };
+        let c = (orbit.a * Geodesic::new(orbit.with_nonnegative_x()).frequency(mode)).hi.abs();
+        let most = MOST_SPHEROIDICITY_ABOVE_L.at(precision);
+        let allowed =
+            format!("such that |aω| is at most l + {most} in {precision} precision, but it is {c:.1}");
+        let (name, value) = if n == 0 { ("k", k) } else { ("n", n) };
+        require(c <= f64::from(l) + most, name, value, allowed)
+    }
 }
 
 impl Request for ModeRequest {
     type Output = SingleMode;
 
-    fn prepare(&mut self, _: &Accuracy) -> Result<(), Error> {
+    fn prepare(&mut self, accuracy: &Accuracy) -> Result<(), Error> {
         let ModeLabel { l, m, k, n } = self.label;
         check_initial_phases(&self.initial_phases)?;
+        let selection = self.field.selection();
         check_range("l", l, 0..=MAX_L)?;
+        let allowed = format!(
+            "from {} to {MAX_L}, since gravitational waves have no monopole and no dipole",
+            selection.least_l
+        );
+        require(l as i32 >= selection.least_l, "l", l, allowed)?;
         require(m.unsigned_abs() <= l, "m", m, format!("from -{l} to {l}"))?;
         let most = if self.orbit.is_inclined() { SingleMode::MAX_K } else { 0 };
-        let is_excited =
-            (-most..=most).contains(&k) && self.field.selection().allows(Mode { l: l as i32, m, k, n });
-        let allowed = format!("at most {most} in magnitude on this orbit, with l + m + k even");
+        let is_excited = (-most..=most).contains(&k) && selection.allows(Mode { l: l as i32, m, k, n });
+        let parity = if selection.spacing == 2 { ", with l + m + k even" } else { "" };
+        let allowed = format!("at most {most} in magnitude on this orbit{parity}");
         require(is_excited, "k", k, allowed)?;
         let most = if self.orbit.is_circular() { 0 } else { SingleMode::MAX_N };
-        require((-most..=most).contains(&n), "n", n, format!("at most {most} in magnitude on this orbit"))
+        require((-most..=most).contains(&n), "n", n, format!("at most {most} in magnitude on this orbit"))?;
+        self.check_frequency(accuracy.precision.unwrap_or(Precision::DoubleDouble))
     }
 
     fn run(&self, engine: &Engine, accuracy: &Accuracy) -> Result<SingleMode, Error> {
@@ -84,7 +123,8 @@ impl Request for ModeRequest {
     }
 }
 
-/// Outside the orbit (+) and inside it (−), the mode's field is C± R±(r) S(θ) exp(imφ − iωt).
+/// Outside the orbit (+) and inside it (−), a scalar mode's field is C± R±(r) S(θ) exp(imφ − iωt). With Z± for C±, that is
+/// (r − ia cos θ)⁴ ψ₄ of a gravitational mode.
 ///
 /// ```
 /// use kerr_self_force::{Orbit, Solver};
@@ -100,6 +140,11 @@ impl SingleMode {
     pub const MAX_K: i32 = 1000;
     /// The largest |n| that may be asked for.
     pub const MAX_N: i32 = 10_000;
+
+    /// The field that the mode belongs to.
+    pub fn field(&self) -> FieldKind {
+        self.field.kind()
+    }
 
     /// The solution R⁺ that is outgoing at infinity, at any `r` outside the horizon.
     pub fn r_plus(&self, r: f64) -> Result<RadialValue, Error> {

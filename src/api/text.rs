@@ -12,7 +12,7 @@ use super::solver::Solver;
 use crate::job;
 pub use crate::job::may_give_inclination;
 use crate::numerics::Dd;
-use crate::quantities::{Evolution, IscoMethod};
+use crate::quantities::{Evolution, FieldKind, IscoMethod};
 
 /// A decimal, rounded to 28 digits. `name` is the field that an error names.
 pub fn decimal(name: &str, text: &str) -> Result<Dd, Error> {
@@ -32,6 +32,11 @@ pub fn time(name: &str, text: &str) -> Result<Dd, Error> {
 /// The `method` of the ISCO shift.
 pub fn isco_method(text: &str) -> Result<IscoMethod, Error> {
     Ok(job::settings(&[("method", text)]).map_err(Error::input)?.method)
+}
+
+/// The field that a job's keys `field` and `scalar_mass` ask for, from each with its value.
+pub fn field(settings: &[(&str, &str)]) -> Result<FieldKind, Error> {
+    Ok(job::settings(settings).map_err(Error::input)?.field)
 }
 
 /// An [`Evolution`], from a mapping in YAML or JSON with a job's keys `epsilon`, `method`, `until`, `samples`,

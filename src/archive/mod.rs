@@ -10,7 +10,7 @@ pub use reading::Reader;
 use std::collections::HashSet;
 use std::path::Path;
 
-use self::orbit_group::OrbitGroup;
+use self::orbit_group::{Listed, OrbitGroup};
 use crate::driver::inspiral::{self, InspiralSpec};
 use crate::driver::{Calculation, RunError, Summation, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
@@ -166,21 +166,22 @@ impl Exporter<'_> {
         let failed = |error: hdf5::Error| hdf5_write_error(self.path, &error);
         let runner = Runner::<T>::new(self.engine, geodesic, summation.summand.field(), summed.settings);
         let mut group =
-            OrbitGroup::<T>::create(&self.orbits, self.exported.orbits, geodesic, summed).map_err(failed)?;
+            OrbitGroup::<T>::create(&self.orbits, self.exported.orbits, (geodesic, runner.field), summed)
+                .map_err(failed)?;
         for bundle in summation.partition(&summed.settings).bundles().take(summed.bundles) {
             let (nodes, output) = (runner.nodes(bundle), runner.run(bundle).map_err(numerical)?);
             let labels: Vec<Mode> =
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();
             let cache = runner.mode_cache(&nodes);
-            let (mut reader, mut solved) = (cache.reader(), ModeList::default());
+            let (mut reader, mut solved) = (cache.reader(), Listed::default());
             // Without interpolation, the modes that are served are the ones that the cache stores.
             reader.record = summed.settings.interpolates().then(ModeList::default);
             for batch in labels.chunks(LANES) {
-                solved.push(&reader.batch(batch).map_err(numerical)?);
+                group.list(&reader.batch(batch).map_err(numerical)?, &mut solved);
             }
             let recorded = reader.record.take();
             cache.close(vec![reader]);
-            let stored = recorded.as_ref().unwrap_or(&solved);
+            let stored = recorded.as_ref().unwrap_or(&solved.modes);
             group.append(&output.spectra.amplitudes, &solved).map_err(failed)?;
             self.add(&segment_node(&nodes.homogeneous, stored.labels()), stored)?;
             self.add(&nodes.amplitudes, &output.spectra)?;

@@ -4,25 +4,37 @@ use hdf5::{Group, H5Type};
 use num_complex::Complex64;
 
 use crate::numerics::{Complex, Dd, Real, power_of_two};
-use crate::physics::modes::spheroidal::eigenvalue;
+use crate::physics::field::{AnyField, with_field};
+use crate::physics::modes::FieldEquation;
+use crate::physics::modes::radial::Scaled;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::amplitudes::Amplitudes;
-use crate::physics::source::batch::region;
+use crate::physics::source::batch::{Batch, region};
 use crate::physics::source::mode_list::ModeList;
-use crate::quantities::Side;
+use crate::quantities::{Side, Sides};
 use crate::stages::Source;
 use crate::stages::mode_sum::Summed;
 use crate::store::{create_group, write_dataset, write_text_attribute};
 
 /// How to read the stored numbers of any field. It follows the field's own conventions.
 pub const HOW_TO_READ: &str = "\
-The true R and Y are the stored ones times 2^exponent, and C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
+The true R and Y are the stored ones times 2^exponent, and with C for the amplitude C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
 never leaves the range of a double. A dataset or attribute X_lo holds the low part of a double-double X, whose value is X + X_lo. \
 In the group `regularization`, the row n = -1 holds A and the rows n >= 0 hold D_n, with D_0 = B. The spherical l-mode of the \
 singular field is +-A (l + 1/2) + sum over n of D_n / prod over j = 1..n of (2 l + 1 - 2 j) (2 l + 1 + 2 j).";
 
+/// The solved modes of a bundle.
+#[derive(Default)]
+pub struct Listed<T> {
+    /// As the cache holds them.
+    pub modes: ModeList<T>,
+    /// Each one's λ and its R± at the anchors, in the field's own conventions.
+    published: Vec<(T, Sides<Scaled<T>>)>,
+}
+
 pub struct OrbitGroup<'a, T> {
     group: Group,
+    field: AnyField,
     geodesic: &'a Geodesic,
     modes: usize,
     written: usize,
@@ -30,7 +42,12 @@ pub struct OrbitGroup<'a, T> {
 }
 
 impl<'a, T: Real> OrbitGroup<'a, T> {
-    pub fn create(parent: &Group, index: u64, geodesic: &'a Geodesic, summed: &Summed) -> hdf5::Result<Self> {
+    pub fn create(
+        parent: &Group,
+        index: u64,
+        (geodesic, field): (&'a Geodesic, AnyField),
+        summed: &Summed,
+    ) -> hdf5::Result<Self> {
         let group = create_group(parent, &index.to_string())?;
         let (Geodesic { orbit, kerr, constants, motion, omega_theta, .. }, anchors) =
             (geodesic, region(geodesic).anchors);
@@ -63,10 +80,27 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             Source::Spherical => "spherical",
         };
         write_text_attribute(&group, "source", source)?;
-        Ok(Self { group, geodesic, modes: summed.modes as usize, written: 0, couplings: Vec::new() })
+        write_text_attribute(&group, "field", field.kind().name())?;
+        group.new_attr::<i32>().create("spin_weight")?.write_scalar(&field.kind().spin_weight())?;
+        Ok(Self { group, field, geodesic, modes: summed.modes as usize, written: 0, couplings: Vec::new() })
     }
 
-    pub fn append(&mut self, amplitudes: &[Amplitudes<T>], list: &ModeList<T>) -> hdf5::Result<()> {
+    pub fn list(&self, batch: &Batch<T>, listed: &mut Listed<T>) {
+        let (solved, region) = (&batch.solved, region(self.geodesic));
+        listed.modes.push(batch);
+        listed.published.extend((0..batch.count).map(|lane| {
+            with_field!(self.field, |field| (
+                field.eigenvalue(&solved.parameters, lane),
+                solved.radial_functions(field, &region, lane)
+            ))
+        }));
+    }
+
+    pub fn append(
+        &mut self,
+        amplitudes: &[Amplitudes<T>],
+        Listed { modes: list, published }: &Listed<T>,
+    ) -> hdf5::Result<()> {
         let (solved, modes) = (&list.solved, amplitudes.iter().map(|one| one.mode));
         self.column("l", modes.clone().map(|mode| mode.l))?;
         self.column("m", modes.clone().map(|mode| mode.m))?;
@@ -74,17 +108,15 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
         self.column("n", modes.clone().map(|mode| mode.n))?;
         self.column("multiplicity", modes.clone().map(|mode| mode.multiplicity() as i32))?;
         self.reals("omega", modes.clone().map(|mode| self.geodesic.frequency(mode)))?;
-        self.reals(
-            "lambda",
-            modes.zip(solved).map(|(mode, one)| eigenvalue(mode.l, one.eigenvalue_shift).to_dd()),
-        )?;
+        self.reals("lambda", published.iter().map(|(lambda, _)| lambda.to_dd()))?;
         self.column("b_first_l", solved.iter().map(|one| one.first_l))?;
         self.column("b_count", solved.iter().map(|one| one.couplings.len() as i32))?;
         self.column("b_start", solved.iter().map(|one| (self.couplings.len() + one.couplings.start) as i64))?;
         self.couplings.extend(&list.couplings);
 
         for (side, name) in [(Side::Outer, "plus"), (Side::Inner, "minus")] {
-            let radial = solved.iter().map(|one| one.radial[side]);
+            let radial = published.iter().map(|(_, radial)| radial[side]);
+            let letter = self.field.kind().amplitude();
             let amplitude = amplitudes.iter().map(|one| one.sides[side]);
             let times = |value: Complex<T>, exponent: i32| {
                 value
@@ -94,13 +126,16 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             self.complexes(&format!("R_{name}"), radial.clone().map(|scaled| scaled.solution.value))?;
             self.complexes(&format!("Y_{name}"), radial.clone().map(|scaled| scaled.solution.slope))?;
             self.column(&format!("exponent_{name}"), radial.clone().map(|scaled| scaled.exponent))?;
-            self.complexes(&format!("C_{name}"), amplitude.clone().map(|c| times(c.value, c.exponent)))?;
+            self.complexes(
+                &format!("{letter}_{name}"),
+                amplitude.clone().map(|c| times(c.value, c.exponent)),
+            )?;
             self.column(
-                &format!("C_{name}_err"),
+                &format!("{letter}_{name}_err"),
                 amplitude.clone().map(|c| libm::scalbn(c.error, c.exponent)),
             )?;
             self.complexes(
-                &format!("C_{name}_scaled"),
+                &format!("{letter}_{name}_scaled"),
                 amplitude.zip(radial).map(|(c, r)| times(c.value, c.exponent + r.exponent)),
             )?;
         }

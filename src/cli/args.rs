@@ -18,7 +18,7 @@ Examples:
 
 Exit status: 0 done, 1 failure, 2 invalid input, 3 results written but `l_max: auto` missed the tolerance.";
 
-/// Scalar self-force, fluxes and ISCO shift on bound Kerr orbits, as a cached pipeline
+/// Scalar self-force and ISCO shift, and scalar and gravitational fluxes, on bound Kerr orbits, as a cached pipeline
 #[derive(Debug, Parser)]
 #[command(name = "pipeline", version, after_help = EXAMPLES, max_term_width = 110)]
 pub struct Cli {

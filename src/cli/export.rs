@@ -8,7 +8,7 @@ use super::options::JobArguments;
 use super::{Context, Failure, outputs, progress, units};
 use crate::archive::export;
 use crate::driver::forecast::Forecast;
-use crate::report::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
+use crate::report::{CONVENTIONS, PROGRAM, VERSION, Wording};
 use crate::store::{Store, is_archive};
 
 #[derive(Debug, clap::Args)]
@@ -40,12 +40,13 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let calculations = job.calculations.each();
     outputs::announce(context, &engine, &job, &Forecast::new(&calculations, &job.accuracy));
     let overrides = job.overrides.join("\n");
+    let Wording { units, citation, .. } = Wording::of(job.calculations.field());
     let provenance = [
         ("program", PROGRAM),
         ("version", VERSION),
-        ("units", UNITS),
+        ("units", units),
         ("conventions", CONVENTIONS),
-        ("citation", CITATION),
+        ("citation", citation),
         ("job_name", &job.name),
         ("job", &job.text),
         ("overrides", &overrides),

@@ -13,7 +13,8 @@ Examples:
   pipeline orbit -a 0.9 -p 10 -e 0.5
   pipeline orbit -a 0.9 -p 10 -e 0.2 -x 0.5
   pipeline orbit -a -0.5 -p 10 -e 0.2 --set 'chi=[0, pi/2]' --set tolerance=1e-7
-  pipeline orbit -a 0.9 -p 10 -e 0.5 --set analysis=fluxes"
+  pipeline orbit -a 0.9 -p 10 -e 0.5 --set analysis=fluxes
+  pipeline orbit -a 0.9 -p 10 -e 0.5 --field gravitational"
 )]
 pub struct Arguments {
     /// The black hole's spin; negative for a retrograde orbit
@@ -31,6 +32,9 @@ pub struct Arguments {
     /// In place of x: L/sqrt(L^2 + Q), as post-Newtonian codes give the inclination
     #[arg(short = 'Y', long = "Y", allow_hyphen_values = true, conflicts_with = "x")]
     y: Option<String>,
+    /// scalar, or gravitational for the fluxes of gravitational waves [default: scalar]
+    #[arg(long)]
+    field: Option<String>,
     /// Set any other key of a job, as in --set tolerance=1e-8 (repeatable)
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
@@ -43,7 +47,8 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
     let mut flags = vec![("a", &*arguments.a), ("p", &arguments.p), ("e", &arguments.e)];
     flags.extend(arguments.x.as_deref().map(|x| ("x", x)));
     flags.extend(arguments.y.as_deref().map(|y| ("Y", y)));
-    let job = job::from_flags("one-orbit", &flags, &arguments.overrides).map_err(Failure::invalid)?;
+    let job = job::from_flags("one-orbit", &flags, arguments.field.as_deref(), &arguments.overrides)
+        .map_err(Failure::invalid)?;
     let store = context.open_store()?;
     let mut output = outputs::begin_output(&job, arguments.out.as_deref())?;
     output.keeps_other_orbits = true;

@@ -51,6 +51,9 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     table.add_estimate(("pdot", "", meaning), |of| of.rates.p);
     table.add_estimate(("edot", "1/M", "The mean de/dt per unit ε"), |of| of.rates.e);
     table.add_estimate(("xdot", "1/M", "The mean dx/dt per unit ε"), |of| of.rates.x);
+    let meaning = "0 for the scalar field. −2 for gravitational waves, whose units have μ in place of q, so that ε = μ/M";
+    table.add(Integer, ("spin_weight", "", meaning), |of| f64::from(of.field.spin_weight()));
+    table.add(Parameter, ("scalar_mass", "1/M", "The mass of the field, which is 0"), |_| 0.0);
     table.add(Value, Y, |of| of.orbit.y());
     table.end_csv();
     add_accuracy(&mut table, |of| of.convergence);
@@ -76,7 +79,10 @@ const TO_INFINITY: Heading = ("Edot_inf", "q²/M²", "The flux of energy to infi
 const TO_HORIZON: Heading = ("Edot_hor", "q²/M²", "The flux of energy through the horizon");
 
 pub fn spectrum_by_l(fluxes: Option<&Fluxes>, row: usize) -> Rows {
-    let mut table = Builder::new("spectrum_by_l", fluxes.iter().flat_map(|of| &of.flux_by_l).enumerate());
+    let shells = fluxes
+        .iter()
+        .flat_map(|of| of.flux_by_l.iter().enumerate().skip(of.field.spin_weight().unsigned_abs() as usize));
+    let mut table = Builder::new("spectrum_by_l", shells);
     table.add(Integer, ROW, |_| row as f64);
     table.add(Integer, ("l", "", "The spheroidal index"), |(l, _)| l as f64);
     table.add(Double, TO_INFINITY, |(_, flux)| flux.outer);

@@ -57,7 +57,7 @@ impl SelfForce {
 
 impl Modes {
     /// A row for each mode: `l`, `m`, `k`, `n`, `omega`, its fluxes with the names that they have in `orbits.csv`, and `C_plus` and
-    /// `C_minus`. Each amplitude and its `_err` are to be multiplied by 2 to the power of its `_exponent`. All numbers have one
+    /// `C_minus`, or `Z_plus` and `Z_minus`. Each amplitude and its `_err` are to be multiplied by 2 to the power of its `_exponent`. All numbers have one
     /// word, and the errors cover that rounding.
     pub fn table(&self) -> Table {
         let column = |name: String, kind, of: &dyn Fn(&SummedMode) -> f64| {
@@ -72,11 +72,12 @@ impl Modes {
         ];
         type Part<P> = (&'static str, fn(&SummedMode) -> P);
         let amplitudes: [Part<ModeAmplitude>; 2] =
-            [("C_plus", |mode| mode.c_plus), ("C_minus", |mode| mode.c_minus)];
-        for (name, of) in amplitudes {
+            [("plus", |mode| mode.c_plus), ("minus", |mode| mode.c_minus)];
+        for (side, of) in amplitudes {
+            let name = format!("{}_{side}", self.fluxes.field.amplitude());
             let values = self.modes.iter().map(of).map(|amplitude| [amplitude.re.hi, amplitude.im.hi]);
             let error = |one: ModeAmplitude| one.error + one.re.lo.abs() + one.im.lo.abs();
-            columns.push((name.into(), Column::Complexes(values.collect())));
+            columns.push((name.clone(), Column::Complexes(values.collect())));
             columns.push(column(format!("{name}_err"), Value, &|mode| error(of(mode))));
             columns.push(column(format!("{name}_exponent"), Integer, &|mode| of(mode).exponent.into()));
         }

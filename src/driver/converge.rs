@@ -12,6 +12,7 @@ use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::with_field;
 use crate::physics::force::budget::ErrorBudget;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::Field;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::FluxSum;
 use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
@@ -178,7 +179,7 @@ impl Search<'_> {
             if let Some(probe) = probe {
                 break probe;
             }
-            shells.extend_to(wanted)?;
+            shells.extend_to(wanted.max(summation.least_l()))?;
             let l_max = given.unwrap_or(shells.complete_l().max(wanted));
             let (summed, budget) = self.sum_to(&mut shells, &singular, l_max)?;
             let (tail, others) = (budget.sum.tail, budget.noise() + budget.between_points());
@@ -214,12 +215,19 @@ fn sum<T: Real>(
 ) -> (Summed, ErrorBudget) {
     let (geodesic, settings) = (shells.runner.geodesic, shells.runner.settings);
     let (sum, mut budget) = singular.sum::<T>(geodesic, || shells.raw_modes(l_max));
-    // The force uses every shell at hand; fluxes alone stop at l_max.
-    let summed_shells =
-        &shells.fluxes[..if settings.projects() { shells.fluxes.len() } else { l_max as usize + 1 }];
-    let is_quadrature = settings.source.is_eccentric() && quadrature_prevails(settings.threshold, T::EPSILON);
-    let flux =
-        with_field!(shells.runner.field, |field| FluxSum::new(field, geodesic, summed_shells, is_quadrature));
+    // The force uses every shell at hand; fluxes alone stop at l_max, though their tail may be judged on more.
+    let up_to =
+        |l: u32| &shells.fluxes[..if settings.projects() { shells.fluxes.len() } else { l as usize + 1 }];
+    let (summed_shells, judged) = (up_to(l_max), up_to(l_max.max(summation.least_l())));
+    let margins = with_field!(shells.runner.field, |field| field.grid_margins(&geodesic.orbit));
+    let is_quadrature = settings.source.is_eccentric()
+        && quadrature_prevails(settings.threshold / margins.cancellation, T::EPSILON);
+    let flux = with_field!(shells.runner.field, |field| FluxSum::new(
+        field,
+        geodesic,
+        (judged, summed_shells.len()),
+        is_quadrature
+    ));
     match summation.summand {
         Summand::Fluxes(_) | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
         Summand::IscoCoefficients(_) => {}

@@ -12,6 +12,7 @@ impl Summation {
     fn model(&self, settings: &Settings) -> Model<'_> {
         Model {
             shape: &self.shape,
+            field: self.summand.field().kind(),
             precision: settings.precision,
             threshold: settings.threshold,
             projects: settings.projects(),
@@ -22,7 +23,7 @@ impl Summation {
 
     /// The last shell that the summation is expected to need.
     fn last_shell(&self, settings: &Settings) -> i32 {
-        let l_max = self.expected_l_max();
+        let l_max = self.expected_l_max().max(self.least_l());
         l_max as i32
             + match self.accuracy.l_max {
                 _ if settings.projects() => self.model(settings).shells_above(l_max),

@@ -34,6 +34,7 @@ pub(super) fn flux_result(
     let (sense, momentum) = (orbit.sense(), summed.fluxes.angular_momentum);
     let fluxes = Fluxes {
         orbit,
+        field: summation.summand.field().kind(),
         energy: geodesic.constants.energy,
         angular_momentum: signed(geodesic.constants.angular_momentum, sense),
         carter: geodesic.constants.carter,

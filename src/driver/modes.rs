@@ -14,7 +14,7 @@ use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::trajectory::Angles;
 use crate::physics::source::amplitudes::Amplitudes;
-use crate::physics::source::rates;
+use crate::physics::source::{Field, rates};
 use crate::quantities::{Accuracy, Conserved, Flux, Mode, Sides};
 
 /// The modes whose fluxes add up to those of an orbit.
@@ -23,7 +23,7 @@ use crate::quantities::{Accuracy, Conserved, Flux, Mode, Sides};
 pub struct Modes {
     /// The orbit, the sums of the modes' fluxes, and how they went.
     pub fluxes: Fluxes,
-    /// The modes in order of l, m, k and n. A mode and its complex conjugate (−m, −k, −n) are listed apart.
+    /// The modes in order of l, m, k and n. A mode and its partner (−m, −k, −n) are listed apart.
     pub modes: Vec<SummedMode>,
 }
 
@@ -35,9 +35,9 @@ pub struct SummedMode {
     pub label: ModeLabel,
     /// The frequency ω = m Ω_φ + k Ω_θ + n Ω_r.
     pub omega: Dd,
-    /// The amplitude C⁺ of the solution that is outgoing at infinity.
+    /// The amplitude C⁺, or Z⁺, of the solution that is outgoing at infinity.
     pub c_plus: ModeAmplitude,
-    /// The amplitude C⁻ of the solution that is ingoing at the horizon.
+    /// The amplitude C⁻, or Z⁻, of the solution that is ingoing at the horizon.
     pub c_minus: ModeAmplitude,
     /// The mode's flux of energy.
     pub energy_flux: Flux,
@@ -105,7 +105,7 @@ fn with_conjugates(
         with_field!(field, |field| rates::of_modes(field, geodesic, batch)),
         Vec::with_capacity(2 * batch.len()),
     );
-    for (lane, &Amplitudes { mode, sides }) in batch.iter().enumerate() {
+    for (lane, &Amplitudes { mode, sides, .. }) in batch.iter().enumerate() {
         let flux = |kind: Conserved, sign: f64| {
             // Adding zero turns −0 into 0.
             let part =
@@ -117,7 +117,9 @@ fn with_conjugates(
         for sign in [1, -1].into_iter().take(mode.multiplicity() as usize) {
             let label =
                 Mode { l: mode.l, m: sign * mode.m * sense as i32, k: sign * mode.k, n: sign * mode.n };
-            let Sides { outer: c_plus, inner: c_minus } = amplitudes_of(label, sides, sign < 0, start);
+            let symmetry = with_field!(field, |field| field.symmetry(label, sense < 0.0, sign < 0));
+            let Sides { outer: c_plus, inner: c_minus } =
+                amplitudes_of(label, sides, (symmetry, sign < 0), start);
             modes.push(SummedMode {
                 label: ModeLabel::of(label),
                 omega: geodesic.frequency(mode) * f64::from(sign) + 0.0,

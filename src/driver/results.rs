@@ -10,7 +10,7 @@ use crate::physics::orbit::rates::OrbitalRates;
 use crate::physics::singular::Parameters;
 use crate::physics::source::flux::{ByHarmonic, sizes_given};
 use crate::quantities::{
-    Channels, Coefficients, Convergence, Estimate, Flux, IscoMethod, Mode, PerConserved, Sides,
+    Channels, Coefficients, Convergence, Estimate, FieldKind, Flux, IscoMethod, Mode, PerConserved, Sides,
 };
 
 /// An orbit's constants, frequencies and fluxes.
@@ -19,6 +19,8 @@ use crate::quantities::{
 pub struct Fluxes {
     /// The orbit.
     pub orbit: Orbit,
+    /// The field that carries the fluxes.
+    pub field: FieldKind,
     /// The specific energy E.
     pub energy: Dd,
     /// The specific angular momentum L, which has the sign of x.
@@ -198,19 +200,20 @@ impl SingularSeries {
     }
 }
 
-/// One mode (l̂, m, k, n) of the field, in the normalization of Warburton & Barack.
+/// One mode (l̂, m, k, n) of a field. A scalar mode has the normalization of Warburton & Barack, and a gravitational one that of
+/// pybhpt and the Black Hole Perturbation Toolkit.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SingleMode {
     /// The frequency ω = m Ω_φ + k Ω_θ + n Ω_r.
     pub omega: Dd,
-    /// The spheroidal eigenvalue λ.
+    /// The eigenvalue λ. For aω = 0 it is l(l + 1), or (l − 1)(l + 2) for a gravitational mode.
     pub lambda: Dd,
-    /// The spheroidal harmonic as a sum of spherical ones: each l with its coefficient b.
+    /// The spheroidal harmonic as a sum of spherical ones of its spin weight: each l with its coefficient b.
     pub couplings: Vec<(u32, Dd)>,
-    /// The amplitude C⁺ of the solution that is outgoing at infinity.
+    /// The amplitude C⁺, or Z⁺, of the solution that is outgoing at infinity.
     pub c_plus: ModeAmplitude,
-    /// The amplitude C⁻ of the solution that is ingoing at the horizon.
+    /// The amplitude C⁻, or Z⁻, of the solution that is ingoing at the horizon.
     pub c_minus: ModeAmplitude,
     pub(crate) orbit: Orbit,
     pub(crate) field: AnyField,

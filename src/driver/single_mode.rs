@@ -10,32 +10,30 @@ use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::{AnyField, with_field};
 use crate::physics::kerr::Kerr;
 use crate::physics::modes::radial::{Scaled, Solution};
-use crate::physics::modes::spheroidal::eigenvalue;
 use crate::physics::modes::{FieldEquation, Wave, anywhere};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::trajectory::Angles;
-use crate::physics::source::Field;
 use crate::physics::source::amplitudes::{Amplitude, Amplitudes};
 use crate::physics::source::batch::Batch;
 use crate::physics::source::harmonics::{batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::quadrature::Quadrature;
+use crate::physics::source::{Field, Symmetry};
 use crate::quantities::{Mode, Side, Sides};
 use crate::tuning::source::OVERSAMPLINGS;
 
-/// C⁺ and C⁻ of the mode `label`, from the amplitudes of the mode that is solved for it, whose complex conjugate it may be.
+/// The amplitudes of the mode `label`, from those of the mode that is solved for it, whose complex conjugate it may be.
 /// The worldline has the phases `start` at t = 0.
 pub(super) fn amplitudes_of(
     label: Mode,
     solved: Sides<Amplitude<Dd>>,
-    is_conjugate: bool,
+    (symmetry, is_conjugate): (Symmetry, bool),
     start: &Angles,
 ) -> Sides<ModeAmplitude> {
     /// The relative error of the phases, with that of the frequencies in them.
     const ROUNDING: f64 = 1e-27;
-    // The Condon–Shortley sign between m and −m.
-    let sign = if label.m < 0 && label.m % 2 != 0 { -1.0 } else { 1.0 };
+    let sign = if symmetry.is_negated { -1.0 } else { 1.0 };
     let plain =
         solved.map(|side| reported(side, Complex::new(sign, if is_conjugate { -sign } else { sign })));
     if *start == Angles::default() {
@@ -70,12 +68,19 @@ pub fn solve<T: Real>(
     let (amplitudes, Batch { harmonics, solved, .. }, lane) =
         with_field!(field, |field| solve_in_its_batch::<T>(field, &geodesic, mode))
             .map_err(|error| error.cause.at(label))?;
+    let symmetry = with_field!(field, |field| field.symmetry(label, orbit.sense() < 0.0, conjugated));
+    let coupling = |(l, b): (i32, T)| {
+        (
+            l as u32,
+            b.to_dd() * if symmetry.alternates_couplings && (l - mode.l) % 2 != 0 { -1.0 } else { 1.0 },
+        )
+    };
     let Sides { outer: c_plus, inner: c_minus } =
-        amplitudes_of(label, amplitudes.widened().sides, conjugated, start);
+        amplitudes_of(label, amplitudes.widened().sides, (symmetry, conjugated), start);
     Ok(SingleMode {
         omega: geodesic.frequency(rising),
-        lambda: eigenvalue(mode.l, solved.parameters.eigenvalue_shifts[lane]).to_dd(),
-        couplings: harmonics.terms(lane).map(|(l, b)| (l as u32, b.to_dd())).collect(),
+        lambda: with_field!(field, |field| field.eigenvalue(&solved.parameters, lane)).to_dd(),
+        couplings: harmonics.terms(lane).map(coupling).collect(),
         c_plus,
         c_minus,
         orbit,
@@ -96,10 +101,12 @@ fn solve_in_its_batch<T: Real>(
         true => (Batch::solve(field, geodesic, &[mode; LANES])?, 0),
         false => (Batch::solve(field, geodesic, &batch_from(first))?, (mode.n - first.n) as usize),
     };
-    let (quadrature, mut integrator) = (&Quadrature::new(geodesic, 0.0), Integrator::new(field));
+    let (quadrature, mut integrator) =
+        (&Quadrature::new(geodesic, 0.0, field.grid_margins(&geodesic.orbit)), Integrator::new(field));
     for oversampling in OVERSAMPLINGS {
         let found = integrator.integrate_plainly(Grids { quadrature, oversampling }, &batch);
-        match found.and_then(|found| integrator.check(quadrature, &found, empty()).map(|()| found)) {
+        match found.and_then(|found| integrator.check(quadrature, (&batch, &found), empty()).map(|()| found))
+        {
             Ok(found) => return Ok((found.amplitudes[lane], batch, lane)),
             Err(error) if error.cause == Cause::Quadrature => {}
             Err(error) => return Err(error),

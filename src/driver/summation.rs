@@ -15,13 +15,13 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::shape::shape_of;
 use crate::physics::source::quadrature::Whirl;
-use crate::quantities::{Accuracy, Limit, MAX_L, MIN_FLUX_L, MIN_FORCE_L, OrbitKind};
+use crate::quantities::{Accuracy, FieldKind, Limit, MAX_L, MIN_FLUX_L, MIN_FORCE_L, OrbitKind};
 use crate::stages::bundle::Partition;
 use crate::stages::bundle_stage::BundleNodes;
 use crate::stages::mode_sum::{Sum, Summed};
 use crate::stages::{RefinedGrid, Settings, Source, Summand, geodesic, mode_sum};
 use crate::tuning::bounds::JUDGED_MODES;
-use crate::tuning::{Shape, settings};
+use crate::tuning::{Shape, gravitational, settings};
 
 #[derive(Clone, Debug)]
 pub struct Summation {
@@ -165,7 +165,13 @@ impl Summation {
         let tolerance = self.relative_tolerance()
             * if self.orbit.is_inclined() { settings::INCLINED_THRESHOLD } else { 1.0 };
         if !self.projects() {
-            return settings::flux_threshold(precision, tolerance);
+            let share = match self.summand.field().kind() {
+                FieldKind::Gravitational if self.orbit.is_inclined() => gravitational::inclined_threshold(
+                    settings::flux_l_max(&self.shape, self.accuracy.tolerance),
+                ),
+                FieldKind::Gravitational | FieldKind::Scalar => 1.0,
+            };
+            return settings::flux_threshold(precision, share * tolerance);
         }
         settings::force_threshold(precision, tolerance, Scales::new(&self.orbit).cancellation)
     }

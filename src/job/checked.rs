@@ -8,9 +8,8 @@ use super::starts::PhasesByOrbit;
 use crate::driver::Calculation;
 use crate::driver::inspiral::InspiralSpec;
 use crate::numerics::{Dd, Precision};
-use crate::physics::field::AnyField;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, Evolution, IscoMethod, Keep, Sampling, units};
+use crate::quantities::{Accuracy, Evolution, FieldKind, IscoMethod, Keep, Sampling, units};
 
 /// A checked job: every orbit is valid and every setting is in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +42,7 @@ pub enum Calculations {
     },
     Fluxes {
         orbits: Vec<Orbit>,
+        field: FieldKind,
     },
     IscoShift {
         spins: Vec<Dd>,
@@ -65,14 +65,18 @@ impl Calculations {
         }
     }
 
+    pub fn field(&self) -> FieldKind {
+        if let Self::Fluxes { field, .. } = *self { field } else { FieldKind::Scalar }
+    }
+
     pub fn each(&self) -> Vec<Calculation<'_>> {
         match self {
             Self::SelfForce { orbits, sampling, starts } => {
                 let calculation = |(index, &orbit)| Calculation::SelfForce(orbit, sampling, starts.of(index));
                 orbits.iter().enumerate().map(calculation).collect()
             }
-            Self::Fluxes { orbits } => {
-                orbits.iter().map(|&orbit| Calculation::Fluxes(orbit, AnyField::SCALAR)).collect()
+            Self::Fluxes { orbits, field } => {
+                orbits.iter().map(|&orbit| Calculation::Fluxes(orbit, (*field).into())).collect()
             }
             Self::IscoShift { spins, method } => {
                 spins.iter().map(|&a| Calculation::IscoShift(a, *method)).collect()

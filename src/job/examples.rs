@@ -30,6 +30,7 @@ macro_rules! embedded {
 pub const EXAMPLES: &[Example] = embedded! {
     "orbit.yaml": "The self-force along one orbit, with every key explained",
     "fluxes.yaml": "Energy and angular-momentum fluxes on a small grid of orbits",
+    "gravitational-fluxes.yaml": "Fluxes of gravitational waves, and the rates of p, e and x",
     "inclined-orbit.yaml": "The self-force on an inclined orbit, at each pair of its two phases",
     "inclined-worldline.yaml": "The self-force against time, on a polar and on a resonant orbit",
     "inclined-fluxes.yaml": "Fluxes and the rates of p, e and x, from retrograde to prograde",

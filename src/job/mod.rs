@@ -1,5 +1,6 @@
 //! From the text of a job file to a checked [`Job`].
 
+mod analysis;
 mod checked;
 mod decode;
 mod error;
@@ -11,6 +12,7 @@ mod locate;
 mod number;
 mod orbits;
 mod overrides;
+mod radiation;
 mod reader;
 mod resolved;
 mod sampling;

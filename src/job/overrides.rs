@@ -9,6 +9,8 @@ use super::yaml::{self, Node};
 pub const JOB_KEYS: &[&str] = &[
     "name",
     "analysis",
+    "field",
+    "scalar_mass",
     "orbits",
     "orbits_csv",
     "invalid_orbits",

@@ -2,28 +2,22 @@
 
 use std::path::Path;
 
+use super::analysis::{self, ANALYSES, Analysis, has_orbits};
 use super::error::{JobError, Problems, Source};
-use super::fields::{Fields, word_for};
-use super::inspiral::{self, INSPIRAL_KEYS, INSPIRAL_METHODS};
+use super::fields::Fields;
+use super::inspiral::{self, INSPIRAL_METHODS};
 use super::limits::MAX_ORBITS;
 use super::orbits::OrbitFilter;
 use super::overrides::Keys;
-use super::sampling::{self, SAMPLING_KEYS};
 use super::values::Values;
 use super::yaml::{Node, Value};
-use super::{Calculations, Job, decode, number, orbits, slurm, table, yaml};
+use super::{Calculations, Job, decode, number, orbits, radiation, sampling, slurm, table, yaml};
 use crate::numerics::Precision;
 use crate::physics::orbit::{Orbit, check_spin};
 use crate::quantities::{
-    Accuracy, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, check_tolerance,
+    Accuracy, FieldKind, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, check_tolerance,
 };
 
-pub const ANALYSES: &[(&str, Analysis)] = &[
-    ("self-force", Analysis::SelfForce),
-    ("fluxes", Analysis::Fluxes),
-    ("isco-shift", Analysis::IscoShift),
-    ("inspiral", Analysis::Inspiral),
-];
 pub const METHODS: &[(&str, IscoMethod)] = &[("direct", IscoMethod::Direct), ("curves", IscoMethod::Curves)];
 pub const PRECISIONS: &[(&str, Option<Precision>)] =
     &[("auto", None), ("double", Some(Precision::Double)), ("double-double", Some(Precision::DoubleDouble))];
@@ -32,14 +26,6 @@ pub const KEEPS: &[(&str, Keep)] = &[("modes", Keep::Modes), ("results", Keep::R
 pub const INVALID_ORBITS: &[(&str, bool)] = &[("refuse", false), ("skip", true)];
 /// The words of `signs`, with whether x = −1 keeps its sign in a job with no inclined orbit.
 pub const SIGNS: &[(&str, bool)] = &[("auto", false), ("as-given", true)];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Analysis {
-    SelfForce,
-    Fluxes,
-    IscoShift,
-    Inspiral,
-}
 
 /// A job's text and where it came from.
 pub struct Input<'a> {
@@ -60,8 +46,13 @@ pub fn read(input: &Input<'_>, overrides: &[String]) -> Result<Job, JobError> {
     problems.finish(job)
 }
 
-/// The job of one orbit, from flags such as `-a` with their values. Messages name the flags.
-pub fn from_flags(name: &str, flags: &[(&str, &str)], overrides: &[String]) -> Result<Job, JobError> {
+/// The job of one orbit, from flags such as `-a` with their values, and the value of any `--field`. Messages name the flags.
+pub fn from_flags(
+    name: &str,
+    flags: &[(&str, &str)],
+    field: Option<&str>,
+    overrides: &[String],
+) -> Result<Job, JobError> {
     let each = |text: fn(&(&str, &str)) -> String| flags.iter().map(text).collect::<Vec<_>>();
     let whole = Source::option("pipeline orbit", each(|(key, text)| format!("-{key} {text}")).join(" "));
     let node = |value| Node { place: whole.place(0..whole.text.len()), value };
@@ -70,11 +61,16 @@ pub fn from_flags(name: &str, flags: &[(&str, &str)], overrides: &[String]) -> R
         [key, text].map(|text| Node::of_text(text, &place))
     };
     let orbit = node(Value::Map(flags.iter().flat_map(pair).collect()));
-    let root = node(Value::Map([node(Value::Scalar("orbits".into())), orbit].into()));
+    let of_field = field.into_iter().flat_map(|text| {
+        let place = Source::option("--field", text.to_owned()).place(0..text.len());
+        ["field", text].map(|text| Node::of_text(text, &place))
+    });
+    let root = node(Value::Map(of_field.chain([node(Value::Scalar("orbits".into())), orbit]).collect()));
 
     // A JSON string is a YAML string, so the text that the results record reads back as the same job.
     let entries = each(|&(key, text)| format!("{key}: {}", serde_json::Value::from(text)));
-    let text = format!("orbits:\n  - {{{}}}\n", entries.join(", "));
+    let field = field.map(|text| format!("field: {}\n", serde_json::Value::from(text))).unwrap_or_default();
+    let text = format!("{field}orbits:\n  - {{{}}}\n", entries.join(", "));
     let mut problems = Problems::default();
     for setting in overrides {
         let key = setting.split('=').next().unwrap_or_default();
@@ -93,11 +89,13 @@ pub struct Settings {
     pub accuracy: Accuracy,
     pub keep: Keep,
     pub method: IscoMethod,
+    pub field: FieldKind,
 }
 
 /// Reads a solver's settings from keys and the text of their values. `analysis` only decides the range of `l_max`.
 pub fn settings(pairs: &[(&str, &str)]) -> Result<Settings, JobError> {
-    const KEYS: &[&str] = &["analysis", "tolerance", "l_max", "precision", "keep", "method"];
+    const KEYS: &[&str] =
+        &["analysis", "tolerance", "l_max", "precision", "keep", "method", "field", "scalar_mass"];
     let (place, mut problems) = (Source::file("", String::new()).place(0..0), Problems::default());
     let words = pairs.iter().flat_map(|&(key, text)| [key, text].map(|text| Node::of_text(text, &place)));
     let root = Node { place: place.clone(), value: Value::Map(words.collect()) };
@@ -106,19 +104,23 @@ pub fn settings(pairs: &[(&str, &str)]) -> Result<Settings, JobError> {
     let accuracy = accuracy(&fields, least_l(analysis, None), &mut problems);
     let keep = fields.choice("keep", KEEPS, &mut problems).unwrap_or_default();
     let method = fields.choice("method", METHODS, &mut problems).unwrap_or_default();
-    problems.without_places(Settings { accuracy, keep, method })
+    let field = radiation::read(&fields, &mut problems).unwrap_or_default();
+    problems.without_places(Settings { accuracy, keep, method, field })
 }
 
 fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut Problems) -> Option<Job> {
     let Keys { job: fields, slurm } = &Keys::read(root, overrides, problems)?;
-    let analysis = analysis(fields, problems);
+    let field = radiation::read(fields, problems);
+    let analysis = analysis::read(fields, field, problems);
     let is_inspiral = analysis == Some(Analysis::Inspiral);
     let method = if is_inspiral { fields.choice("method", INSPIRAL_METHODS, problems) } else { None };
     let accuracy = accuracy(fields, least_l(analysis, method), problems);
     let mut filter = OrbitFilter::default();
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);
     let calculations = match analysis {
-        Some(Analysis::Fluxes) => orbits(problems).map(|orbits| Calculations::Fluxes { orbits }),
+        Some(Analysis::Fluxes) => {
+            orbits(problems).zip(field).map(|(orbits, field)| Calculations::Fluxes { orbits, field })
+        }
         Some(Analysis::IscoShift) => isco_shift(fields, problems),
         Some(Analysis::SelfForce) => {
             orbits(problems).zip(sampling::read(fields, problems)).and_then(|(orbits, sampling)| {
@@ -155,34 +157,6 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         notes: std::mem::take(&mut problems.notes),
         is_from_separatrix: filter.is_from_separatrix(),
     })
-}
-
-fn has_orbits(fields: &Fields) -> bool {
-    fields.has("orbits") || fields.has("orbits_csv")
-}
-
-/// Reads the analysis, and refuses the keys that do not apply to it. `None` if its key or word may be mistyped.
-fn analysis(fields: &Fields, problems: &mut Problems) -> Option<Analysis> {
-    let analysis = match fields.get("analysis") {
-        Some(field) => field.choice(ANALYSES, problems)?,
-        None if fields.has_bad_key => return None,
-        None if fields.has("spins") && !has_orbits(fields) => Analysis::IscoShift,
-        None if fields.has("epsilon") => Analysis::Inspiral,
-        None => Analysis::SelfForce,
-    };
-    let foreign: Vec<&str> = match analysis {
-        Analysis::IscoShift => {
-            [&["orbits", "orbits_csv", "invalid_orbits", "signs"], SAMPLING_KEYS, INSPIRAL_KEYS].concat()
-        }
-        Analysis::SelfForce | Analysis::Fluxes => [&["spins", "method"], INSPIRAL_KEYS].concat(),
-        Analysis::Inspiral => [&["spins"], SAMPLING_KEYS].concat(),
-    };
-    for field in foreign.iter().filter_map(|name| fields.get(name)) {
-        let (name, word) = (field.name, word_for(ANALYSES, &analysis));
-        let cause = format!("`{name}` does not apply to analysis: {word}; remove it or change `analysis`");
-        problems.add(&field.key, cause);
-    }
-    Some(analysis)
 }
 
 fn orbits(

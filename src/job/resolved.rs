@@ -1,13 +1,14 @@
 //! A job written out in full, for workers that must all see the same one.
 
+use super::analysis::{ANALYSES, Analysis};
 use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
-use super::reader::{ANALYSES, Analysis, KEEPS, METHODS, PRECISIONS};
+use super::reader::{KEEPS, METHODS, PRECISIONS};
 use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
 use super::{Calculations, Job, inspiral, starts};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{InitialPhases, Keep, Sampling};
+use crate::quantities::{FieldKind, InitialPhases, Keep, Sampling};
 
 /// The first line of a resolved job, which may be as large as the CSV file that it replaces.
 pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
@@ -21,8 +22,16 @@ impl Job {
                 let entries = orbits.iter().enumerate().map(|(index, orbit)| (orbit, starts.of(index)));
                 (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(entries))
             }
-            Calculations::Fluxes { orbits } => {
-                (Analysis::Fluxes, orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO))))
+            Calculations::Fluxes { orbits, field } => {
+                let field = if *field == FieldKind::default() {
+                    String::new()
+                } else {
+                    format!("field: {}\n", field.name())
+                };
+                (
+                    Analysis::Fluxes,
+                    field + &orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO))),
+                )
             }
             Calculations::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
@@ -35,7 +44,7 @@ impl Job {
                 (Analysis::Inspiral, lines + &orbits_text(entries))
             }
         };
-        // A submission is identified by this text, so the default `keep` must not appear in it.
+        // A submission is identified by this text, so the default `keep` and `field` must not appear in it.
         let keep = if self.keep == Keep::default() {
             String::new()
         } else {

@@ -77,6 +77,15 @@ impl<A: Arithmetic> Complex<A> {
         Self::new(self.re.mul_add(factor, addend.re), self.im.mul_add(factor, addend.im))
     }
 
+    /// `self * factor + addend`.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self::new(
+            self.re.mul_add(factor.re, (-self.im).mul_add(factor.im, addend.re)),
+            self.re.mul_add(factor.im, self.im.mul_add(factor.re, addend.im)),
+        )
+    }
+
     #[cfg_attr(optimized, inline(always))]
     pub fn times_i(self) -> Self {
         Self::new(-self.im, self.re)

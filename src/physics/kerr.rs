@@ -3,7 +3,7 @@
 //! Radial functions use the height h = r − r₊, in which Δ = h (h + d) with d = r₊ − r₋ keeps its digits at the
 //! horizon.
 
-use crate::numerics::Dd;
+use crate::numerics::{Arithmetic, Dd, DoubleDouble, Lanes, Vector};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Kerr {
@@ -35,5 +35,19 @@ impl Kerr {
     #[inline(always)]
     pub fn horizon_wavenumber(&self, m: i32, omega: Dd) -> Dd {
         self.horizon * omega * 2.0 - self.a * f64::from(m)
+    }
+
+    /// [`Self::horizon_wavenumber`] in SIMD lanes.
+    #[inline(always)]
+    pub fn horizon_wavenumbers<V: Vector>(
+        &self,
+        isa: V::Isa,
+        m: V,
+        omega: DoubleDouble<V>,
+    ) -> DoubleDouble<V> {
+        omega.mul_add(
+            DoubleDouble::fill(isa, self.horizon.scaled(2.0)),
+            DoubleDouble::fill(isa, -self.a).times(m),
+        )
     }
 }

@@ -7,6 +7,7 @@ mod convergence;
 mod digits;
 mod estimate;
 mod evolution;
+mod field_kind;
 mod labelled;
 mod labels;
 mod mode;
@@ -22,6 +23,7 @@ pub use convergence::{Convergence, Limit};
 pub use digits::{short, significant};
 pub use estimate::{Errors, Estimate, Flux, Split};
 pub use evolution::{Ending, Evolution, InspiralMethod, Until};
+pub use field_kind::FieldKind;
 pub use labelled::Label;
 pub(crate) use labelled::labelled;
 pub use labels::{

@@ -1,5 +1,6 @@
 //! The part of the results that tables and plots need: a few numbers of each result, and a few results in full.
 
+use super::names::Wording;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Calculations, Job};
@@ -64,7 +65,7 @@ pub struct Digest {
 impl Digest {
     pub fn new(job: &Job) -> Self {
         let expected = match &job.calculations {
-            Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits } => orbits.len(),
+            Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits, .. } => orbits.len(),
             Calculations::IscoShift { spins, .. } => spins.len(),
             Calculations::Inspiral { specs, .. } => specs.len(),
         };
@@ -77,6 +78,10 @@ impl Digest {
             inspirals: vec![],
             failures: vec![],
         }
+    }
+
+    pub fn wording(&self) -> Wording {
+        Wording::of(self.job.calculations.field())
     }
 
     pub fn is_sweep(&self) -> bool {

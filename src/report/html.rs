@@ -7,7 +7,7 @@ use std::fmt::Write;
 use super::digest::{Detail, Digest, MOST_SAMPLES};
 use super::figures::{self, Figures};
 use super::markup::{self, escape};
-use super::names::{CITATION, CONVENTIONS, PLOTS, PROGRAM, REPORT, UNITS, VERSION};
+use super::names::{CONVENTIONS, PLOTS, PROGRAM, REPORT, VERSION, Wording};
 use super::plot::svg::{self, SvgCanvas};
 use super::plot::{Drawing, Figure, legend_sample, pdf};
 use super::publication::Publication;
@@ -30,8 +30,8 @@ pub fn publish(
     run: &RunRecord,
     shortfalls: &[String],
 ) -> Result<(), ReportError> {
-    let job = &digest.job;
-    let mut page = Page { html: String::with_capacity(1 << 17), publication, has_table: false };
+    let (job, Wording { citation, units, charge, .. }) = (&digest.job, digest.wording());
+    let mut page = Page { html: String::with_capacity(1 << 17), publication, charge, has_table: false };
     page.html.push_str(HTML_HEAD);
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
@@ -46,11 +46,11 @@ pub fn publish(
     page.results(digest, figures)?;
     page.reuse(run);
     page.element("h2", "Units and conventions");
-    page.element("p", UNITS);
+    page.element("p", units);
     page.label("<p>", &CONVENTIONS.replace("_θ", "_{θ}").replace("_φ", "_{φ}"), "</p>\n");
     page.job(job);
     page.element("h2", "What to cite");
-    page.element("p", &format!("The method: {CITATION}."));
+    page.element("p", &format!("The method: {citation}."));
     page.element("p", &format!("The program: {PROGRAM} {VERSION}."));
     page.html.push_str("</body>\n</html>\n");
     publication.put(REPORT, page.html.as_bytes())
@@ -59,6 +59,8 @@ pub fn publish(
 struct Page<'a> {
     html: String,
     publication: &'a Publication<'a>,
+    /// The symbol that is 1 in tables, beside M.
+    charge: &'static str,
     has_table: bool,
 }
 
@@ -146,10 +148,11 @@ impl Page<'_> {
 
     fn table(&mut self, table: &TextTable) {
         if !std::mem::replace(&mut self.has_table, true) {
-            self.note(
-                "In tables, $M$ = $q$ = 1. A bracket is an absolute bound on the error, in units of the last digit. \
+            let charge = self.charge;
+            self.note(&format!(
+                "In tables, $M$ = ${charge}$ = 1. A bracket is an absolute bound on the error, in units of the last digit. \
                  The CSV files have every digit.",
-            );
+            ));
         }
         self.html.push_str("<div class=\"table\"><table>\n<tr>");
         table.header.iter().for_each(|(_, label)| self.label("<th>", label, "</th>"));

@@ -27,7 +27,7 @@ mod made_up;
 mod tests;
 
 pub use error::ReportError;
-pub use names::{CITATION, CONVENTIONS, PROGRAM, UNITS, VERSION};
+pub use names::{CONVENTIONS, PROGRAM, VERSION, Wording};
 pub use output::Output;
 pub use reading::{read_results, results_file};
 pub use record::RunRecord;

@@ -1,14 +1,46 @@
 //! The names of the files, and the words that all of them carry.
 
+use crate::quantities::FieldKind;
+
 pub const FORMAT_VERSION: u32 = 1;
 pub const PROGRAM: &str = env!("CARGO_PKG_NAME");
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
-pub const CITATION: &str = "Warburton & Barack, Phys. Rev. D 83, 124038 (2011), arXiv:1103.0287";
-pub const UNITS: &str = "G = c = M = q = 1, with M the black hole's mass and q the particle's scalar charge. \
-    E and L are per unit rest mass μ, and Q per μ². The rates of p, e and x are per unit q²/(μM). The ISCO shifts in radius and in ΔΩ/Ω are in units of q²/μ and q²/(μM).";
 pub const CONVENTIONS: &str = "Forces are covariant Boyer–Lindquist components, with r = p / (1 + e cos χ) and \
     cos θ = √(1 − x²) cos χ_θ. L and Ω_φ have the sign of x, and an orbit is retrograde if a x < 0. Fluxes are positive when lost by the orbit. \
     Each column that ends in _err, and each bracket, is an absolute bound on the error.";
+
+/// The words that depend on a job's field.
+pub struct Wording {
+    pub citation: &'static str,
+    pub units: &'static str,
+    /// The symbol of what the particle radiates with, which is 1 in tables.
+    pub charge: &'static str,
+    /// The ε that the rates of p, e and x are per unit of, as text and as a label.
+    pub strength: [&'static str; 2],
+}
+
+impl Wording {
+    pub fn of(field: FieldKind) -> Self {
+        match field {
+            FieldKind::Scalar => Self {
+                citation: "Warburton & Barack, Phys. Rev. D 83, 124038 (2011), arXiv:1103.0287",
+                units: "G = c = M = q = 1, with M the black hole's mass and q the particle's scalar charge. \
+                    E and L are per unit rest mass μ, and Q per μ². The rates of p, e and x are per unit q²/(μM). \
+                    The ISCO shifts in radius and in ΔΩ/Ω are in units of q²/μ and q²/(μM).",
+                charge: "q",
+                strength: ["q²/(μM)", "$q$^{2}/($μM$)"],
+            },
+            FieldKind::Gravitational => Self {
+                citation: "Teukolsky, Astrophys. J. 185, 635 (1973); Drasco & Hughes, Phys. Rev. D 73, 024027 (2006)",
+                units: "G = c = M = 1, with M the black hole's mass and μ the particle's. E and L are per unit μ, and Q per μ². \
+                    The fluxes of gravitational waves are in units of (μ/M)² for E, μ²/M for L and μ² for Q. \
+                    The rates of p, e and x are per unit mass ratio μ/M.",
+                charge: "μ",
+                strength: ["μ/M", "$μ$/$M$"],
+            },
+        }
+    }
+}
 
 pub const RESULTS: &str = "results.h5";
 pub const RUN_RECORD: &str = "run.json";

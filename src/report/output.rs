@@ -268,7 +268,7 @@ fn expected_bytes(digest: &Digest) -> u64 {
     const INCLINED: usize = 8;
     let factor = |orbit: &Orbit| if orbit.is_inclined() { INCLINED } else { 1 };
     let tables = match &digest.job.calculations {
-        Calculations::Fluxes { orbits } => {
+        Calculations::Fluxes { orbits, .. } => {
             orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum()
         }
         Calculations::SelfForce { orbits, sampling, .. } => {

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::digest::Digest;
-use super::names::{CITATION, FORMAT_VERSION, PROGRAM, VERSION};
+use super::names::{FORMAT_VERSION, PROGRAM, VERSION};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::shortfall;
 use crate::engine::StageCount;
@@ -48,7 +48,7 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         },
         Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
-        Calculations::Fluxes { .. } => Vec::new(),
+        Calculations::Fluxes { field, .. } => vec![("field", json!(field.name()))],
         Calculations::Inspiral { evolution, .. } => inspiral_settings(evolution),
     };
     let common = [
@@ -91,7 +91,7 @@ pub fn json(digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &st
         "cache": run.cache.to_string_lossy(),
         "output": folder,
         "executor": run.executor,
-        "cite": CITATION,
+        "cite": digest.wording().citation,
         "skipped": job.skipped,
         "notes": job.notes,
     });

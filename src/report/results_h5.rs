@@ -15,7 +15,7 @@ use blake3::{Hash, Hasher, OUT_LEN};
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::{Group, H5Type};
 
-use super::names::{CITATION, CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, UNITS, VERSION};
+use super::names::{CONVENTIONS, FORMAT_VERSION, PROGRAM, RESULTS, VERSION, Wording};
 use super::publication::Publication;
 use super::record::analysis_name;
 use super::table::{StreamedTable, Words};
@@ -27,18 +27,21 @@ use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attri
 /// The attributes of the file's root.
 pub fn attributes(job: &Job) -> Vec<(String, Attribute)> {
     let text = |text: &str| Attribute::Text(text.to_owned());
+    let field = job.calculations.field();
+    let Wording { units, citation, .. } = Wording::of(field);
     let attributes = [
         ("format_version", Attribute::Integer(FORMAT_VERSION.into())),
         ("tolerance", Attribute::Real(job.accuracy.tolerance)),
         ("program", text(PROGRAM)),
         ("version", text(VERSION)),
         ("analysis", text(analysis_name(&job.calculations))),
+        ("field", text(field.name())),
         ("job_name", text(&job.name)),
         ("job_text", text(&job.text)),
         ("overrides", text(&job.overrides.join("\n"))),
-        ("units", text(UNITS)),
+        ("units", text(units)),
         ("conventions", text(CONVENTIONS)),
-        ("cite", text(CITATION)),
+        ("cite", text(citation)),
     ];
     attributes.map(|(name, value)| (name.to_owned(), value)).into()
 }

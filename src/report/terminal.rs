@@ -3,10 +3,11 @@
 use std::fmt::Write;
 
 use super::digest::{Digest, MOST_SAMPLES};
-use super::names::{CITATION, PROGRAM, VERSION};
+use super::names::{PROGRAM, VERSION, Wording};
 use super::record::analysis_name;
 use super::summary::{self, TextTable};
 use super::{RunRecord, markup};
+use crate::quantities::FieldKind;
 use crate::quantities::units::counted;
 
 const MOST_ROWS: usize = 30;
@@ -14,8 +15,13 @@ const NOTE_WIDTH: usize = 108;
 
 pub fn text(digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) -> String {
     let (name, analysis) = (printable(&digest.job.name), analysis_name(&digest.job.calculations));
+    let analysis = match digest.job.calculations.field() {
+        FieldKind::Scalar => analysis.to_owned(),
+        field @ FieldKind::Gravitational => format!("{} {analysis}", field.name()),
+    };
+    let Wording { charge, citation, .. } = digest.wording();
     let title = if name == analysis { name } else { format!("{name}: {analysis}") };
-    let mut out = format!("{title}, with M = q = 1. A bracket bounds the error in the last digit.\n");
+    let mut out = format!("{title}, with M = {charge} = 1. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
         let _ = write!(out, "\n{:#}", detail.fluxes.orbit);
@@ -36,7 +42,7 @@ pub fn text(digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) ->
     let (verdict, threads) = (summary::verdict(digest), counted(run.threads, "thread"));
     let _ = writeln!(out, "\n{verdict} The run took {:.3} s on {threads}.", run.seconds);
     let _ = writeln!(out, "Results are in {}: {}", printable(folder), files.join(", "));
-    let _ = writeln!(out, "Please cite {CITATION}, and {PROGRAM} {VERSION}.");
+    let _ = writeln!(out, "Please cite {citation}, and {PROGRAM} {VERSION}.");
     out
 }
 

@@ -26,6 +26,8 @@ pub const STAGE: Stage = Stage {
 const MODES: Table<5> = Table("modes", ["l", "m", "n", "exponent_plus", "exponent_minus"]);
 const VALUES: Table<6> =
     Table("values", ["C_plus_re", "C_plus_im", "C_plus_err", "C_minus_re", "C_minus_im", "C_minus_err"]);
+/// The table is left out for a field whose fluxes do not depend on it.
+const SEPARATIONS: Table<1> = Table("separations", ["lambda"]);
 const SHELLS: Table<2> = Table("shells", ["omitted_flux", "oversampling"]);
 
 pub fn node(homogeneous: &Node, settings: &Settings) -> Node {
@@ -61,7 +63,7 @@ impl<T: Real> Spectra<T> {
 
 impl<T: Real> Record for Spectra<T> {
     fn to_arrays(&self) -> Arrays {
-        let labels = |Amplitudes { mode, sides: Sides { outer, inner } }: &Amplitudes<T>| {
+        let labels = |Amplitudes { mode, sides: Sides { outer, inner }, .. }: &Amplitudes<T>| {
             [mode.l, mode.m, mode.n, outer.exponent, inner.exponent]
         };
         let values = |amplitudes: &Amplitudes<T>| {
@@ -77,6 +79,9 @@ impl<T: Real> Record for Spectra<T> {
             self.amplitudes.iter().map(|one| WaveLabel::Mode(one.mode)),
         );
         VALUES.put(&mut arrays, self.amplitudes.iter().map(values));
+        if self.amplitudes.iter().any(|one| one.separation.is_some()) {
+            SEPARATIONS.put_list(&mut arrays, self.amplitudes.iter().filter_map(|one| one.separation));
+        }
         SHELLS.put(&mut arrays, self.omitted_flux.iter().map(|&omitted| [omitted, self.oversampling]));
         arrays
     }
@@ -86,10 +91,13 @@ impl<T: Real> Record for Spectra<T> {
             let value = Complex::new(columns[0], columns[1]);
             Some(Amplitude { value, error: columns[2].to_f64(), exponent: columns::exponent(exponent)? })
         };
+        let is_given = SEPARATIONS.is_in(arrays);
+        let mut separations = if is_given { SEPARATIONS.list::<T>(arrays)? } else { Vec::new() }.into_iter();
         let amplitudes = |((&[l, m, n, outer, inner], k), values): ((&[i32; 5], i32), [T; 6])| {
             Some(Amplitudes {
                 mode: columns::mode(l, m, k, n)?,
                 sides: Sides { outer: side(&values, outer)?, inner: side(&values[3..], inner)? },
+                separation: if is_given { Some(separations.next()?) } else { None },
             })
         };
         let rows = paired(columns::with_polar_harmonics(arrays, &MODES)?, VALUES.get(arrays)?)?;

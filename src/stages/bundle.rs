@@ -80,9 +80,13 @@ impl Partition {
     }
 
     fn seconds(&self, bundle: Bundle) -> f64 {
+        // Off the equator a field with no parity has twice the lines.
+        let parities =
+            if self.shape.kind.is_inclined() { f64::from(2 / self.selection.spacing) } else { 1.0 };
         let seconds = |multipole: Multipole| {
             let modes = self.modes(multipole);
-            partition::lines(&self.shape, multipole)
+            parities
+                * partition::lines(&self.shape, multipole)
                 * modes
                 * partition::seconds_per_mode(&self.shape, self.precision, multipole.l, modes)
         };

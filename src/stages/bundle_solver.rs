@@ -47,7 +47,8 @@ pub fn solver<'a, T: Real>(
     field: AnyField,
     settings: &Settings,
 ) -> Box<dyn BundleSolver<T> + 'a> {
-    let quadrature = Quadrature::new(geodesic, settings.threshold);
+    let margins = with_field!(field, |field| field.grid_margins(&geodesic.orbit));
+    let quadrature = Quadrature::new(geodesic, settings.threshold, margins);
     let Some(grid) = settings.grid else {
         return with_field!(field, |field| Box::new(Fluxes {
             field,

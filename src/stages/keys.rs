@@ -38,6 +38,7 @@ pub struct Boundary {
 #[serde(rename_all = "kebab-case")]
 pub enum Field {
     Scalar,
+    Gravitational,
 }
 
 impl Field {
@@ -50,6 +51,7 @@ impl From<AnyField> for Field {
     fn from(field: AnyField) -> Self {
         match field {
             AnyField::Scalar(_) => Self::Scalar,
+            AnyField::Gravitational(_) => Self::Gravitational,
         }
     }
 }

@@ -10,9 +10,10 @@ use super::projection::Projected;
 use crate::engine::{Engine, Halt, Node};
 use crate::numerics::Real;
 use crate::physics::error::{Cause, ModeError};
-use crate::physics::field::AnyField;
+use crate::physics::field::{AnyField, with_field};
 use crate::physics::force::l_modes::LModeSums;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::Field;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::windows::Windows;
 use crate::tuning::source::OVERSAMPLINGS;
@@ -63,8 +64,11 @@ impl<'a, T: Real> Runner<'a, T> {
         engine.meter.check()?;
         let fits = |spectra: &Spectra<T>| {
             let (shells, selection) = (bundle.first_l..=bundle.last_l, self.field.selection());
-            let belongs =
-                |&Amplitudes { mode, .. }: &Amplitudes<T>| shells.contains(&mode.l) && selection.allows(mode);
+            let belongs = |&Amplitudes { mode, separation, .. }: &Amplitudes<T>| {
+                shells.contains(&mode.l)
+                    && selection.allows(mode)
+                    && separation.is_some() == with_field!(self.field, |field| field.fluxes_need_separation())
+            };
             spectra.omitted_flux.len() == bundle.shells() && spectra.amplitudes.iter().all(belongs)
         };
         let known = engine.load(&nodes.amplitudes, fits);

@@ -6,7 +6,7 @@
 use super::settings::SHELL_THRESHOLD;
 use super::{Shape, partition};
 use crate::numerics::{ByPrecision, LANES, Precision};
-use crate::quantities::{Multipole, OrbitKind};
+use crate::quantities::{FieldKind, Multipole, OrbitKind};
 
 const SECONDS_PER_FILE: f64 = 4e-4;
 const BYTES_PER_FILE: f64 = 4e3;
@@ -141,6 +141,7 @@ pub fn of_analysis(samples: usize, plotted: usize) -> Cost {
 /// The cost of the modes of one orbit, at given settings.
 pub struct Model<'a> {
     pub shape: &'a Shape,
+    pub field: FieldKind,
     pub precision: Precision,
     pub threshold: f64,
     /// Whether the modes are for the force, and not for fluxes alone.
@@ -150,7 +151,22 @@ pub struct Model<'a> {
     pub cancellation: f64,
 }
 
+/// The factors by which a field's work exceeds that of the scalar field.
+struct Excess {
+    seconds_per_mode: f64,
+    couplings: f64,
+    /// The lines of a multipole off the equator.
+    lines: f64,
+}
+
 impl Model<'_> {
+    fn excess(&self) -> Excess {
+        match self.field {
+            FieldKind::Scalar => Excess { seconds_per_mode: 1.0, couplings: 1.0, lines: 1.0 },
+            FieldKind::Gravitational => Excess { seconds_per_mode: 1.7, couplings: 1.5, lines: 2.0 },
+        }
+    }
+
     /// The shells above `l_max` that couple to it. The coupling k steps away is about (a²ω²/30 l)^k / k!.
     pub fn shells_above(&self, l_max: u32) -> i32 {
         const L_PER_COUPLING: f64 = 30.0;
@@ -232,10 +248,13 @@ impl Model<'_> {
         match self.shape.kind {
             OrbitKind::Circular | OrbitKind::Eccentric => nominal,
             OrbitKind::Spherical | OrbitKind::Generic if self.projects => FORCE_EXCESS * nominal,
-            OrbitKind::Spherical => FLUX_EXCESS * nominal,
+            OrbitKind::Spherical => self.excess().lines * FLUX_EXCESS * nominal,
             OrbitKind::Generic => {
                 let left = -libm::log(self.threshold) - self.shape.radiative_decay * f64::from(multipole.l);
-                FLUX_EXCESS * nominal.min(RADIATING) * (left / FADING_E_FOLDS).clamp(LEAST_SHARE, 1.0)
+                self.excess().lines
+                    * FLUX_EXCESS
+                    * nominal.min(RADIATING)
+                    * (left / FADING_E_FOLDS).clamp(LEAST_SHARE, 1.0)
             }
         }
     }
@@ -258,9 +277,10 @@ impl Model<'_> {
         let (words, spheroidicity) = (WORDS.at(self.precision), self.shape.spheroidicity);
         let neighbours = (COUPLINGS_PER_ROOT_SPHEROIDICITY * spheroidicity.sqrt())
             .min(FEW_COUPLINGS + COUPLINGS_PER_SPHEROIDICITY * spheroidicity);
-        let couplings = 1.0 + words * neighbours;
+        let couplings = 1.0 + words * neighbours * self.excess().couplings;
         // Where r is constant a batch is of several lines or multipoles. Off the equator batches share their polar means.
         let slowdown = SLOWDOWN.at(self.precision)
+            * self.excess().seconds_per_mode
             * match self.shape.kind {
                 OrbitKind::Circular => 3.0,
                 OrbitKind::Eccentric => 1.0,

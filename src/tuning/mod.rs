@@ -17,6 +17,7 @@
 
 pub mod bounds;
 pub mod cost;
+pub mod gravitational;
 pub mod inspiral;
 pub mod knots;
 pub mod partition;

@@ -5,11 +5,13 @@ use std::process::Stdio;
 use crate::support::{MEDIUM, Outcome, SMALL, Scratch, snapshot};
 
 /// Each analysis and each kind of source, in both precisions.
-const JOBS: [&str; 8] = [
+const JOBS: [&str; 10] = [
     MEDIUM,
     "orbits: [{a: 0.5, p: 12, e: [0, 0.05]}]\nprecision: double-double\ntolerance: 1e-2\nl_max: 8\nchi: 1",
     "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.4}]",
     "orbits: [{a: 0.5, p: 20, e: [0, 1e-3], x: 0.999}]\ntolerance: 1e-2\nl_max: 8\nchi: 1\nchi_theta: 1",
+    "field: gravitational\norbits: [{a: 0.9, p: 6, e: [0, 0.2], x: [1, 0.5]}, {a: 0.99, p: 2, e: 0.1}]\ntolerance: 1e-1",
+    "field: gravitational\norbits: [{a: 0.9, p: 30, e: 0.01, x: 0.99}]\nprecision: double-double\ntolerance: 1e-1",
     "spins: [0.3]\ntolerance: 1e-3",
     "analysis: fluxes\norbits: [{a: 0.9, p: 9, e: [0, 1e-9, 0.1], Y: 0.4}]\ntolerance: 1e-2",
     "orbits: [{a: 0.5, p: 30, e: 0.05}]\nepsilon: 0.1\nuntil: {p: 29}\ntolerance: 1e-2",

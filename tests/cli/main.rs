@@ -12,6 +12,7 @@ mod determinism;
 mod docs;
 mod fixtures;
 mod forecast;
+mod gravitational;
 mod inclined;
 mod inspiral;
 mod interruption;

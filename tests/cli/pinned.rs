@@ -5,9 +5,9 @@ use std::fs;
 
 use crate::support::{INCLINED, STAGES, Scratch, file_name, repository, stage_of};
 
-/// Between them these take every path through the stages: each source, precision and summand, an
+/// Between them these take every path through the stages: each field, source, precision and summand, an
 /// automatic `l_max`, and bundles of several shells and of one.
-const JOBS: [&str; 9] = [
+const JOBS: [&str; 10] = [
     "orbits: [{a: 0.9, p: 10, e: 0.4}, {a: -0.5, p: 9, e: 0}]\ntolerance: 1e-5\nchi_samples: 4",
     "orbits: [{a: 0.3, p: 8, e: 0.1}]\nprecision: double-double\nl_max: 8\nchi: 1",
     "orbits: [{a: 0, p: 6, e: 0}]\ntolerance: 1e-14\nchi: 0",
@@ -15,6 +15,7 @@ const JOBS: [&str; 9] = [
     INCLINED,
     "orbits: [{a: 0.9, p: 7, e: 0, x: 0}]\nprecision: double-double\nl_max: 8\ntimes: [3]",
     "analysis: fluxes\norbits: [{a: 0.7, p: 8, e: [0, 0.3], x: 0.4}]\ntolerance: 1e-4",
+    "field: gravitational\norbits: [{a: 0.7, p: 8, e: [0, 0.3], x: [1, 0.4]}, {a: 0.99, p: 2, e: 0.2}]\ntolerance: 1e-3",
     "spins: [0.5]",
     "spins: [-0.2]\nmethod: curves\ntolerance: 1e-2",
 ];

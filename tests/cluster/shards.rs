@@ -37,6 +37,7 @@ fn every_analysis_can_be_sharded() {
     let jobs = [
         "analysis: fluxes\norbits: [{a: 0.5, p: 10, e: [0, 0.3]}]",
         "orbits: [{a: 0.5, p: 14, e: [0, 0.05], x: -0.8}]\ntolerance: 1e-2\nl_max: 8\ntimes: [0, 30]",
+        "field: gravitational\norbits: [{a: 0.5, p: 10, e: [0, 0.3], x: [1, 0.5]}]\ntolerance: 1e-3",
         "analysis: isco-shift\nspins: [0, 0.5]\ntolerance: 1e-4",
         "orbits: [{a: 0.5, p: 12, e: [0, 0.1]}]\nepsilon: 0.1\nuntil: {p: 10}\ntolerance: 1e-3\nkeep: results",
         "analysis: isco-shift\nmethod: curves\nspins: [0]\ntolerance: 1e-2",

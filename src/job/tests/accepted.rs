@@ -117,7 +117,10 @@ fn overrides_replace_keys_and_their_alternatives() {
 #[test]
 fn a_force_job_can_be_run_for_its_fluxes() {
     let job = try_with(&format!("{ORBIT}chi: [pi]"), &["analysis=fluxes", "l_max=2"]).unwrap();
-    assert_eq!(job.calculations, Calculations::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)] });
+    assert_eq!(
+        job.calculations,
+        Calculations::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)], field: Default::default() }
+    );
 }
 
 #[test]

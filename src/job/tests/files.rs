@@ -6,12 +6,14 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::*;
+use crate::job::analysis::ANALYSES;
 use crate::job::inspiral::{INSPIRAL_METHODS, UNTIL_KEYS};
 use crate::job::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use crate::job::locate::load_from;
 use crate::job::orbits::ORBIT_KEYS;
 use crate::job::overrides::JOB_KEYS;
-use crate::job::reader::{ANALYSES, INVALID_ORBITS, KEEPS, METHODS, PRECISIONS};
+use crate::job::radiation::FIELDS;
+use crate::job::reader::{INVALID_ORBITS, KEEPS, METHODS, PRECISIONS};
 use crate::job::slurm::SLURM_KEYS;
 use crate::job::table::TABLE_KEYS;
 use crate::job::values::{RANGE_KEYS, SPACINGS};
@@ -122,6 +124,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     }
     let job = &schema["properties"];
     assert_eq!(job["analysis"]["enum"], words(ANALYSES));
+    assert_eq!(job["field"]["enum"], words(FIELDS));
     assert_eq!(job["invalid_orbits"]["enum"], words(INVALID_ORBITS));
     let methods = [words(METHODS), words(INSPIRAL_METHODS)].map(|words| words.as_array().unwrap().clone());
     assert_eq!(job["method"]["enum"], Value::from(methods.concat()));

@@ -43,7 +43,7 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
 
 fn orbits(job: &Job) -> &[Orbit] {
     match &job.calculations {
-        Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits } => orbits,
+        Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits, .. } => orbits,
         Calculations::IscoShift { .. } | Calculations::Inspiral { .. } => panic!("this job has no orbits"),
     }
 }

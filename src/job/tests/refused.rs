@@ -190,10 +190,9 @@ fn messages_stay_short_and_printable() {
 #[test]
 fn only_a_key_that_is_alike_is_suggested() {
     for (key, hint) in [
-        ("scalar_mass", None),
         ("mass_ratio", None),
         ("spin_weight", None),
-        ("field", None),
+        ("fields", Some("field")),
         ("threads", None),
         ("tables", None),
         ("phi", None),

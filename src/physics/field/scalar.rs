@@ -21,29 +21,32 @@ use std::collections::BTreeMap;
 use crate::numerics::elementary::sin_cos_of_turns;
 use crate::numerics::trigonometric_series::in_turns;
 use crate::numerics::{
-    self, Arithmetic, Complex, Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent,
-    dispatch, power_of_two, with_fused,
+    self, Arithmetic, Complex, Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch,
+    power_of_two, with_fused,
 };
 use crate::physics::error::LaneError;
 use crate::physics::kerr::Kerr;
-use crate::physics::modes::boundary::{MAX_TERMS, PartialSums, converged_series};
+use crate::physics::modes::boundary::{MAX_TERMS, PartialSums, converged_series, static_series};
+use crate::physics::modes::centred_steps::CentredSteps;
 use crate::physics::modes::homogeneous::Homogeneous;
 use crate::physics::modes::legendre::Legendre;
+use crate::physics::modes::march::{Marched, march};
 use crate::physics::modes::panels::Panels;
-use crate::physics::modes::radial::{Coefficients, Interval, Scaled, Solution, Start, WaveParameters};
+use crate::physics::modes::radial::{Coefficients, Scaled, Solution, Start, WaveParameters};
 use crate::physics::modes::spheroidal::{self, Harmonics, Problem};
-use crate::physics::modes::taylor::{self, Basis, BasisSeries, RealEquation};
+use crate::physics::modes::taylor::{Basis, BasisSeries, RealEquation};
 use crate::physics::modes::{FieldEquation, Region, Wave};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::source::Field;
+use crate::physics::orbit::scales::redshift_at_periastron;
 use crate::physics::source::amplitudes::{Integrands, Normalization};
 use crate::physics::source::nodes::{Nodes, phase_at};
 use crate::physics::source::polar::{POINTS_ABREAST, PolarRule, PolarSizes};
 use crate::physics::source::windows::in_order_of;
-use crate::quantities::{SelectionRule, Side, Sides};
+use crate::physics::source::{Field, GridMargins, Symmetry};
+use crate::quantities::{Mode, SelectionRule, Side, Sides};
 use crate::tuning::bounds::polar_rounding;
-use crate::tuning::radial::{start_at_horizon, start_at_infinity};
+use crate::tuning::radial::start_at_infinity;
 use crate::tuning::source::UNHINDERED_FLUX;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +59,10 @@ impl FieldEquation for Scalar {
 
     fn eigenvalue_shifts<T: Real>(self, a: Dd, waves: &[Wave; LANES]) -> [T; LANES] {
         spheroidal::eigenvalue_shifts(&angular_problems(a, waves))
+    }
+
+    fn eigenvalue<T: Real>(self, parameters: &WaveParameters<T>, lane: usize) -> T {
+        spheroidal::eigenvalue(parameters.waves[lane].l, parameters.eigenvalue_shifts[lane])
     }
 
     fn harmonics<T: Real>(self, a: Dd, waves: &[Wave; LANES], shifts: [T; LANES]) -> Harmonics<T> {
@@ -86,29 +93,40 @@ impl FieldEquation for Scalar {
 
     #[inline(always)]
     fn barrier<V: Vector>(self, _: V::Isa, coefficients: &Coefficients<V>, height: V) -> V {
-        barrier(coefficients, height)
+        coefficients.barrier(height)
     }
 
-    #[inline(always)]
-    fn step<T: Real, V: Vector>(
+    fn carry<T: Real>(
         self,
-        isa: V::Isa,
         parameters: &WaveParameters<T>,
-        interval: &Interval<T>,
-        solution: &mut Solution<T::Lanes<V>>,
-    ) -> Result<usize, LaneError> {
-        taylor::step::<T, V, Self>(isa, self, parameters, interval, solution)
+        _: Side,
+        starts: &[Start<T>; LANES],
+        end: f64,
+    ) -> Result<Marched<T>, LaneError> {
+        march(CentredSteps(self), parameters, starts, &F64x8([end; LANES]))
+    }
+
+    fn outgoing<T: Real>(self, _: &WaveParameters<T>, _: usize, _: f64, carried: Scaled<T>) -> Scaled<T> {
+        carried
+    }
+
+    fn unstable_beyond<T: Real>(self, _: &WaveParameters<T>, _: usize) -> Option<f64> {
+        None
     }
 
     fn derivatives<T: Real>(self, coefficients: &Coefficients<T>, height: T, at: Solution<T>) -> Solution<T> {
         let inverse_delta = T::from_f64(1.0) / coefficients.delta(height);
-        let slope = at.value.scale(barrier(coefficients, height) * inverse_delta);
+        let slope = at.value.scale(coefficients.barrier(height) * inverse_delta);
         Solution { value: at.slope.scale(inverse_delta), slope }
     }
 
     /// The radial equation is real.
     fn ingoing<T: Real>(self, outgoing: Solution<T>) -> Solution<T> {
         Solution { value: outgoing.value.conj(), slope: outgoing.slope.conj() }
+    }
+
+    fn radial_function<T: Real>(self, _: &Coefficients<T>, _: T, held: Solution<T>) -> Solution<T> {
+        held
     }
 }
 
@@ -124,13 +142,6 @@ fn angular_problems(a: Dd, waves: &[Wave; LANES]) -> [Problem; LANES] {
         },
     );
     problems
-}
-
-/// ΛΔ − K², which is minus the bracket of Eq. (19).
-#[inline(always)]
-fn barrier<L: Arithmetic>(coefficients: &Coefficients<L>, height: L) -> L {
-    let k = coefficients.wavenumber(height);
-    coefficients.separation.mul_add(coefficients.delta(height), -(k * k))
 }
 
 /// The radial equation in z: (1 + d₁z + d₂z²) dR/dz = `gain` Y and (1 + d₁z + d₂z²) dY/dz = Σ `barrier`ⱼ zʲ R.
@@ -165,9 +176,9 @@ impl RealEquation for Scalar {
         half_width: T::Lanes<V>,
     ) -> Series<T::Lanes<V>> {
         let gain = half_width / coefficients.delta(centre);
-        let (d1, d2) = ((centre + centre + coefficients.gap) * gain, half_width * gain);
+        let (d1, d2) = (coefficients.delta_rate(centre) * gain, half_width * gain);
         let k0 = coefficients.wavenumber(centre);
-        let k1 = coefficients.k[2].mul_add(centre + centre, coefficients.k[1]) * half_width;
+        let k1 = coefficients.wavenumber_rate(centre) * half_width;
         let k2 = coefficients.k[2] * half_width * half_width;
         let (g0, g1, g2) = (-gain * k0, -gain * k1, -gain * k2);
         let angular = coefficients.separation * half_width;
@@ -221,12 +232,7 @@ impl<L: Arithmetic> BasisSeries<L> for Series<L> {
 /// K₀ = K(r₊) and r* = r + [r₊² ln h − r₋² ln(h + d)]/d.
 fn at_horizon<T: Real>(parameters: &WaveParameters<T>, limit: f64) -> Result<[Start<T>; LANES], LaneError> {
     let (horizon, gap) = (parameters.horizon, parameters.horizon_gap);
-    let height = F64x8::from_fn(|lane| {
-        let [omega, k, separation] = [parameters.omega, parameters.k_horizon, parameters.separation]
-            .map(|pack| pack.get(lane).to_f64().abs());
-        start_at_horizon(T::PRECISION, gap.to_f64(), omega, k, separation).min(limit)
-    });
-    let (height, sums) = boundary_series(parameters, Side::Inner, height)?;
+    let (height, sums) = boundary_series(parameters, Side::Inner, parameters.starts_at_horizon(limit))?;
     let log_gap = gap.ln();
     Ok(from_fn(|lane| {
         let (omega, k) = (parameters.omega.get(lane), parameters.k_horizon.get(lane));
@@ -238,17 +244,14 @@ fn at_horizon<T: Real>(parameters: &WaveParameters<T>, limit: f64) -> Result<[St
 
 /// R⁺ at some height above `limit`, Eqs. (26) and (52), with rR⁺ → exp(iωr*).
 fn at_infinity<T: Real>(parameters: &WaveParameters<T>, limit: f64) -> Result<[Start<T>; LANES], LaneError> {
-    let is_static = |lane: usize| parameters.omega.get(lane).to_f64() == 0.0;
-    // A static lane idles through the asymptotic series with a stand-in frequency.
-    let omega: T::Pack =
-        Pack::from_fn(|lane| if is_static(lane) { T::from_f64(1.0) } else { parameters.omega.get(lane) });
+    let moving = parameters.without_static_lanes();
     let height = F64x8::from_fn(|lane| {
-        let [omega, separation] = [omega, parameters.separation].map(|pack| pack.get(lane).to_f64().abs());
+        let [omega, separation] = [moving.omega, moving.separation].map(|pack| pack.get(lane).to_f64().abs());
         limit.max(start_at_infinity(T::PRECISION, omega, separation))
     });
-    let (height, sums) = boundary_series(&WaveParameters { omega, ..*parameters }, Side::Outer, height)?;
+    let (height, sums) = boundary_series(&moving, Side::Outer, height)?;
     Ok(from_fn(|lane| {
-        if is_static(lane) {
+        if parameters.is_static(lane) {
             return static_at_infinity(parameters, lane, limit);
         }
         let factor = Complex::phase(tortoise_phase(parameters, lane, height.0[lane]));
@@ -330,23 +333,13 @@ fn sum_boundary_series<T: Real, V: Vector>(
 /// For m = 0 this is the Legendre function of Eq. (54).
 fn static_at_infinity<T: Real>(parameters: &WaveParameters<T>, lane: usize, limit: f64) -> Start<T> {
     let (l, gap, k0) = (parameters.waves[lane].l, parameters.horizon_gap, parameters.k_horizon.get(lane));
-    // The height is a power of two, so that h^(−l̂−1) is an exponent alone.
-    let least = limit.max(f64::from(l + 8) * gap.to_f64() + 2.0 * k0.to_f64().abs());
-    let log_height = binary_exponent(least) + 1;
-    let height = power_of_two(log_height);
-    let mut term = Complex::new(T::from_f64(1.0), T::default());
-    let (mut sum, mut moment) = (term, term.scale(T::from_f64(f64::from(l + 1))));
-    for k in 1..MAX_TERMS as i32 {
+    let ratio = |k: i32, height: f64| {
         let order = f64::from(l + k);
-        let ratio = Complex::new(gap * order, k0 * -2.0)
-            .scale(T::from_f64(-order / height) / f64::from(k * (2 * l + 1 + k)));
-        term = term * ratio;
-        sum = sum + term;
-        moment = term.scale_add(T::from_f64(order + 1.0), moment);
-        if term.size() < 0.01 * T::EPSILON {
-            break;
-        }
-    }
+        Complex::new(gap * order, k0 * -2.0)
+            .scale(T::from_f64(-order / height) / f64::from(k * (2 * l + 1 + k)))
+    };
+    let (log_height, sum, moment) = static_series(parameters, lane, limit, l + 1, ratio);
+    let height = power_of_two(log_height);
     let solution = Solution { value: sum, slope: sum.times_i().scale(k0) - moment.scale(gap + height) };
     start(
         height,
@@ -414,12 +407,21 @@ impl Field for Scalar {
         CONVENTIONS
     }
 
+    /// The Condon–Shortley sign between m and −m.
+    fn symmetry(self, label: Mode, _: bool, _: bool) -> Symmetry {
+        Symmetry { is_negated: label.m < 0 && label.m % 2 != 0, alternates_couplings: false }
+    }
+
+    fn grid_margins(self, _: &Orbit) -> GridMargins {
+        GridMargins::NONE
+    }
+
     fn polar_means<T: Real>(
         self,
         source: &mut ScalarSource<T>,
         Geodesic { orbit, .. }: &Geodesic,
         rule: Option<PolarRule>,
-        harmonics: &Harmonics<T>,
+        (_, harmonics): (&[Wave; LANES], &Harmonics<T>),
     ) -> PolarSizes {
         let Some(rule) = rule else {
             (source.scale, source.means) = (Pack::from_fn(|lane| harmonics.on_equator(lane)), None);
@@ -459,11 +461,24 @@ impl Field for Scalar {
             factor
                 .set(lane, panels.wronskian.get(lane).dividing(scale.get(lane) * T::from_dd(Dd::PI * -4.0)));
         }
-        Ok(Normalization { factor, exponents: panels.exponents })
+        Ok(Normalization { factor, errors: [0.0; LANES], exponents: panels.exponents })
     }
 
-    fn sample<T: Real>(self, source: &ScalarSource<T>, nodes: &Nodes<T>, integrands: &mut Integrands<T>) {
+    fn sample<T: Real>(
+        self,
+        source: &mut ScalarSource<T>,
+        _: (&Geodesic, &WaveParameters<T>),
+        nodes: &Nodes<T>,
+        integrands: &mut Integrands<T>,
+    ) {
+        for side in [Side::Outer, Side::Inner] {
+            integrands.samples[side].resize(nodes.heights.len(), Complex::default());
+        }
         dispatch!(sample_integrand::<T>(source, nodes, integrands));
+    }
+
+    fn fluxes_need_separation(self) -> bool {
+        false
     }
 
     /// The wavenumber in r*, Eqs. (56) and (57): ω at infinity, and the γ of Eq. (28) at the horizon.
@@ -472,13 +487,10 @@ impl Field for Scalar {
         self,
         isa: V::Isa,
         kerr: &Kerr,
-        m: V,
-        omega: DoubleDouble<V>,
+        (m, omega): (V, DoubleDouble<V>),
+        _: T::Lanes<V>,
     ) -> Sides<T::Lanes<V>> {
-        let at_horizon = omega.mul_add(
-            DoubleDouble::fill(isa, kerr.horizon.scaled(2.0)),
-            DoubleDouble::fill(isa, -kerr.a).times(m),
-        );
+        let at_horizon = kerr.horizon_wavenumbers(isa, m, omega);
         let horizon = T::Lanes::<V>::fill(isa, T::from_dd(kerr.horizon));
         Sides {
             outer: Lanes::rounded(omega),
@@ -488,9 +500,8 @@ impl Field for Scalar {
 
     /// Dipole radiation, with the redshift at periastron.
     fn nominal_flux(self, orbit: &Orbit, frequency: f64) -> f64 {
-        let (a, p, e, r) = (orbit.a.hi, orbit.p.hi, orbit.e.hi, orbit.periastron().hi);
-        let (redshift, cube) = ((r * r - 2.0 * r + a * a).sqrt() / r, |value: f64| value * value * value);
-        redshift * p * p * cube(frequency) * cube((1.0 - e * e).sqrt()) / 3.0
+        let (p, e, cube) = (orbit.p.hi, orbit.e.hi, |value: f64| value * value * value);
+        redshift_at_periastron(orbit) * p * p * cube(frequency) * cube((1.0 - e * e).sqrt()) / 3.0
     }
 
     fn unhindered_flux(self, periastron: Dd) -> f64 {
@@ -542,7 +553,7 @@ fn sample_integrand<T: Real, V: Vector>(
     let mut moduli = Sides { outer: V::splat(isa, 0.0), inner: V::splat(isa, 0.0) };
     let (mut next, count) = (0, nodes.heights.len());
     for panel in &panels.list {
-        let end = next + panel.count_within(&nodes.heights[next..]);
+        let end = next + panel.span.count_within(&nodes.heights[next..]);
         for first in (next..end).step_by(ABREAST) {
             let basis = panels.basis_at::<V, ABREAST>(isa, panel, &nodes.heights[first..end]);
             for (j, [u, v]) in (first..end).zip(basis) {

@@ -6,7 +6,7 @@ use super::l_modes::{Cell, LModeSums, Quantity};
 use crate::numerics::{Dd, LANES, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::Scalar;
-use crate::physics::modes::panels::Pair;
+use crate::physics::modes::panel_span::Pair;
 use crate::physics::modes::radial::{Coefficients, Solution};
 use crate::physics::orbit::scales::Scales;
 use crate::physics::source::amplitudes::Amplitudes;

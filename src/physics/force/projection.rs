@@ -11,7 +11,7 @@ use super::polar_series::PolarSeries;
 use super::terms::{Ahead, Squares, Terms};
 use crate::numerics::{Complex, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
 use crate::physics::field::Scalar;
-use crate::physics::modes::panels::Pair;
+use crate::physics::modes::panel_span::Pair;
 use crate::physics::source::amplitudes::Windowed;
 use crate::physics::source::batch::Batch;
 use crate::physics::source::harmonics::SpectrumTail;

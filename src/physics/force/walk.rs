@@ -8,14 +8,15 @@ use std::ops::RangeInclusive;
 use super::field_grid::FieldGrid;
 use super::projection::{Contribution, Projector};
 use crate::numerics::{LANES, Real};
+use crate::physics::error::ModeError;
 use crate::physics::field::Scalar;
 use crate::physics::modes::FieldEquation;
-use crate::physics::source::batch::ModeProvider;
+use crate::physics::source::batch::{Batch, ModeProvider};
 use crate::physics::source::flux_walk::{FluxWalk, Spectrum};
 use crate::physics::source::harmonics::{SpectrumTail, StoppingRule, batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrated, Integrator};
 use crate::physics::source::lines::{SizedLine, brackets_the_shell, polar_batch_from, select_lines};
-use crate::quantities::{Line, Mode, Multipole};
+use crate::quantities::{Line, Multipole};
 use crate::tuning::source::{FORCE_NOISE, least_ratio_of_terms};
 
 /// A multipole's spectrum, and its contribution to each spherical l.
@@ -59,7 +60,8 @@ impl<'a, T: Real> ForceWalk<'a, T> {
         }
         for SizedLine { line, .. } in lines.kept {
             if quadrature.geodesic.orbit.is_circular() {
-                let (batch, _) = self.add(buffers, &polar_batch_from(line, Scalar.selection()), provider)?;
+                let (batch, _) =
+                    self.add(buffers, &provider.batch(&polar_batch_from(line, Scalar.selection()))?)?;
                 spectrum.amplitudes.extend(batch.amplitudes);
             } else {
                 self.walk_line(buffers, (line, known(line)), &flux_walk, provider, &mut spectrum)?;
@@ -70,13 +72,12 @@ impl<'a, T: Real> ForceWalk<'a, T> {
     }
 
     /// Integrates and projects a batch. Also gives the size of each mode's largest term, relative to the force.
-    fn add<S: ModeProvider<T>>(
+    fn add(
         &self,
         Buffers { integrator, projector }: &mut Buffers<T>,
-        modes: &[Mode],
-        provider: &mut S,
-    ) -> Result<(Integrated<'a, T>, [f64; LANES]), S::Error> {
-        let (quadrature, solved) = (self.grids.quadrature, &provider.batch(modes)?);
+        solved: &Batch<T>,
+    ) -> Result<(Integrated<'a, T>, [f64; LANES]), ModeError> {
+        let quadrature = self.grids.quadrature;
         let prepared = integrator.prepare(quadrature, solved)?;
         projector.couple(quadrature, self.grid, solved, prepared.0.largest());
         let batch = integrator.integrate(self.grids, solved, prepared, projector.resolutions())?;
@@ -105,7 +106,8 @@ impl<'a, T: Real> ForceWalk<'a, T> {
                 |sizes: &_| SpectrumTail::new(sizes, direction, band).with_ratio_of_at_least(least_ratio);
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
-                let (batch, sizes) = self.add(buffers, &batch_from(first), provider)?;
+                let solved = provider.batch(&batch_from(first))?;
+                let (batch, sizes) = self.add(buffers, &solved)?;
                 peak = sizes.into_iter().fold(peak, f64::max);
                 let tail = tail_of(&sizes);
                 let done = match &known {
@@ -120,7 +122,11 @@ impl<'a, T: Real> ForceWalk<'a, T> {
                     spectrum.amplitudes.extend(&batch.amplitudes);
                     // The first and last batches bracket their spectrum.
                     if is_checked && (done || first.n == batch_start(line, 0)) {
-                        buffers.integrator.check(quadrature, &batch, buffers.projector.resolutions())?;
+                        buffers.integrator.check(
+                            quadrature,
+                            (&solved, &batch),
+                            buffers.projector.resolutions(),
+                        )?;
                     }
                 }
                 if done {

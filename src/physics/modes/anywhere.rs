@@ -1,9 +1,8 @@
 //! R± of one wave at any radius outside the horizon.
 
-use super::march::march;
 use super::radial::{Scaled, Solution, WaveParameters, slope_weight};
 use super::{FieldEquation, Wave};
-use crate::numerics::{Dd, LANES, Real, power_of_two};
+use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
 use crate::physics::error::LaneError;
 use crate::physics::kerr::Kerr;
 use crate::quantities::Side;
@@ -21,19 +20,22 @@ pub fn solution<T: Real>(
     let waves = [wave; LANES];
     let parameters = WaveParameters::new(kerr, &waves, field.eigenvalue_shifts::<T>(kerr.a, &waves));
     let carried = |side: Side, end: f64| -> Result<Scaled<T>, LaneError> {
-        Ok(march(field, &parameters, &field.boundary_values(&parameters, side, end)?, end)?.solutions[0])
+        Ok(field.carry(&parameters, side, &field.boundary_values(&parameters, side, end)?, end)?.solutions[0])
+    };
+    let waves_at = |height: f64| -> Result<[Scaled<T>; 2], LaneError> {
+        let carried = carried(Side::Outer, height)?;
+        let ingoing = Scaled { solution: field.ingoing(carried.solution), ..carried };
+        Ok([field.outgoing(&parameters, 0, height, carried), ingoing])
     };
     let (omega, coefficients) = (wave.omega.hi.abs(), parameters.lane(0));
     let separation = coefficients.separation.to_f64().abs();
     let wave_zone = start_at_infinity(T::PRECISION, omega, separation);
     let Scaled { solution, exponent } = match side {
-        Side::Inner if height.hi > wave_zone => continued(
-            field,
-            carried(side, wave_zone)?,
-            carried(Side::Outer, wave_zone)?,
-            carried(Side::Outer, height.hi)?,
-        ),
-        Side::Inner | Side::Outer => carried(side, height.hi)?,
+        Side::Inner if height.hi > wave_zone => {
+            continued(carried(side, wave_zone)?, waves_at(wave_zone)?, waves_at(height.hi)?)
+        }
+        Side::Inner => carried(side, height.hi)?,
+        Side::Outer => field.outgoing(&parameters, 0, height.hi, carried(side, height.hi)?),
     };
 
     // One Euler step covers the low part of the height.
@@ -41,6 +43,7 @@ pub fn solution<T: Real>(
         (field.derivatives(&coefficients, T::from_dd(height), solution), T::from_f64(height.lo));
     let (value, slope) =
         (rates.value.scale_add(step, solution.value), rates.slope.scale_add(step, solution.slope));
+    let solution = field.radial_function(&coefficients, T::from_dd(height), Solution { value, slope });
 
     // The phase grows toward either boundary, and with it the effect of rounding ω and r₊. Far out R⁻ is made of an
     // outgoing and an ingoing wave, whose phases part by 2ωr.
@@ -51,23 +54,34 @@ pub fn solution<T: Real>(
         + (8.0 * (1.0 + toward_horizon) / height.hi) * Dd::EPSILON
         + (omega * height.lo).powi(2);
     let weight = slope_weight(1.0, separation, kerr.delta(r).hi, kerr.wavenumber(wave.m, wave.omega, r).hi);
-    let error = relative * (solution.value.size() + solution.slope.size() * weight);
-    Ok((Scaled { solution: Solution { value, slope }, exponent }, [error, error / weight]))
+    let size = |solution: Solution<T>| solution.value.size() + solution.slope.size() * weight;
+    let mut error = relative * size(solution);
+    if let Some(peak) =
+        field.unstable_beyond(&parameters, 0).filter(|&peak| side == Side::Inner && peak < height.hi)
+    {
+        let (inner, [near, _], [far, _]) = (carried(side, peak)?, waves_at(peak)?, waves_at(height.hi)?);
+        let share = inner.solution.value.size() / near.solution.value.size()
+            * power_of_two(inner.exponent - near.exponent + far.exponent - exponent);
+        let outgoing = field.radial_function(&coefficients, T::from_dd(height), far.solution);
+        error += normalization_rounding(wave.l) * T::EPSILON * share * size(outgoing);
+    }
+    Ok((Scaled { solution, exponent }, [error, error / weight]))
 }
 
-/// R⁻ farther out, from itself and R⁺ at one radius of the wave zone, and R⁺ there. A march would take a step for each
-/// wavelength, so R⁻ is instead written as a sum of the outgoing and the ingoing solution.
+/// R⁻ farther out, from itself at one radius of the wave zone, and the outgoing and the ingoing solution at both radii.
+/// A march would take a step for each wavelength, so R⁻ is instead written as a sum of those two.
 fn continued<T: Real>(
-    field: impl FieldEquation,
     inner: Scaled<T>,
-    outer: Scaled<T>,
-    farther: Scaled<T>,
+    [outgoing, ingoing]: [Scaled<T>; 2],
+    [farther_outgoing, farther_ingoing]: [Scaled<T>; 2],
 ) -> Scaled<T> {
-    let (outgoing, ingoing) = (outer.solution, field.ingoing(outer.solution));
-    let unit =
-        outgoing.wronskian(ingoing).dividing(T::from_f64(power_of_two(farther.exponent - outer.exponent)));
-    let outward = farther.solution.times(inner.solution.wronskian(ingoing) * unit);
-    let inward = field.ingoing(farther.solution).times(outgoing.wronskian(inner.solution) * unit);
+    let wronskian = outgoing.solution.wronskian(ingoing.solution);
+    let part = |near: Scaled<T>, farther: Scaled<T>, overlap: Complex<T>| {
+        let unit = wronskian.dividing(T::from_f64(power_of_two(farther.exponent - near.exponent)));
+        farther.solution.times(overlap * unit)
+    };
+    let outward = part(outgoing, farther_outgoing, inner.solution.wronskian(ingoing.solution));
+    let inward = part(ingoing, farther_ingoing, outgoing.solution.wronskian(inner.solution));
     let solution = Solution { value: outward.value + inward.value, slope: outward.slope + inward.slope };
     Scaled::normalized(solution, inner.exponent)
 }

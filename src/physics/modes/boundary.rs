@@ -1,7 +1,7 @@
 //! Sums a series at the horizon or at infinity, at a height where it converges without cancelling.
 
-use super::radial::Solution;
-use crate::numerics::{Complex, F64x8, LANES, Lanes, Real, Vector};
+use super::radial::{Solution, WaveParameters};
+use crate::numerics::{Complex, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent, power_of_two};
 use crate::physics::error::{Cause, LaneError};
 use crate::quantities::Side;
 use crate::tuning::radial::{RETREAT_TO_HORIZON, RETREAT_TO_INFINITY, SERIES};
@@ -35,6 +35,30 @@ pub fn converged_series<T: Real>(
         }
     }
     Err(Cause::BoundarySeries.in_lane(unsound))
+}
+
+/// Sums the convergent series Σ t_k h^(−`power`) of a static lane, in which t₀ = 1 and t_k/t_{k−1} is `ratio`(k, h). The height
+/// is a power of two above `limit`, so that h^(−`power`) is an exponent alone. Returns log₂ h, Σ t_k and Σ (`power` + k) t_k.
+pub fn static_series<T: Real>(
+    parameters: &WaveParameters<T>,
+    lane: usize,
+    limit: f64,
+    power: i32,
+    ratio: impl Fn(i32, f64) -> Complex<T>,
+) -> (i32, Complex<T>, Complex<T>) {
+    let (gap, k0) = (parameters.horizon_gap.to_f64(), parameters.k_horizon.get(lane).to_f64());
+    let log_height = binary_exponent(limit.max(f64::from(power + 7) * gap + 2.0 * k0.abs())) + 1;
+    let mut term = Complex::new(T::from_f64(1.0), T::default());
+    let (mut sum, mut moment) = (term, term.scale(T::from_f64(f64::from(power))));
+    for k in 1..MAX_TERMS as i32 {
+        term = term * ratio(k, power_of_two(log_height));
+        sum = sum + term;
+        moment = term.scale_add(T::from_f64(f64::from(power + k)), moment);
+        if term.size() < 0.01 * T::EPSILON {
+            break;
+        }
+    }
+    (log_height, sum, moment)
 }
 
 /// The sums of a series t₀ + t₁ + … with t₀ = 1, which ends in each lane by itself.

@@ -3,7 +3,7 @@
 //! R⁻ is kept at the region's inner anchor and R⁺ at its outer one. Each grows from there across the
 //! region, so these two values fix both at every radius of it.
 
-use super::march::march;
+use super::panel_span::Pair;
 use super::radial::{Scaled, Start, WaveParameters};
 use super::{FieldEquation, Region};
 use crate::numerics::{LANES, Pack, Real};
@@ -14,7 +14,7 @@ use crate::tuning::bounds::{normalization_rounding, phase_rounding};
 /// R⁺ far away and R⁻ near the horizon, for each lane.
 pub type Starts<T> = [Sides<Start<T>>; LANES];
 
-/// R⁺ and R⁻ of each lane, each at its anchor.
+/// R⁻ and the solution that [stands for](FieldEquation::outgoing) R⁺ in each lane, each at its anchor.
 pub type Anchored<T> = [Sides<Scaled<T>>; LANES];
 
 /// The radial solutions of eight waves.
@@ -50,9 +50,41 @@ impl<T: Real> Homogeneous<T> {
     ) -> Result<Self, LaneError> {
         let radial = by_lane(|side| {
             let starts = starts.each_ref().map(|starts| starts[side]);
-            Ok(march(field, &parameters, &starts, region.anchors[side])?.solutions)
+            Ok(field.carry(&parameters, side, &starts, region.anchors[side])?.solutions)
         })?;
         Ok(Self { parameters, radial, interpolation_error: 0.0 })
+    }
+
+    /// Each side's solutions at its anchor, whose powers of two go to `exponents`.
+    pub fn at_anchors(&self, exponents: &mut [Sides<i32>; LANES]) -> Pair<T::Pack> {
+        let mut ends = Pair::<T::Pack>::default();
+        for (lane, radial) in self.radial.iter().enumerate() {
+            ends.inner.set(lane, radial.inner.solution);
+            ends.outer.set(lane, radial.outer.solution);
+            exponents[lane] = radial.map(|scaled| scaled.exponent);
+        }
+        ends
+    }
+
+    /// The field's own R± and Δ dR±/dr of one lane, each at its anchor of the `region`.
+    pub fn radial_functions(
+        &self,
+        field: impl FieldEquation,
+        region: &Region,
+        lane: usize,
+    ) -> Sides<Scaled<T>> {
+        let Self { parameters, radial, .. } = self;
+        let held = Sides {
+            outer: field.outgoing(parameters, lane, region.anchors.outer, radial[lane].outer),
+            ..radial[lane]
+        };
+        Sides::from_fn(|side| {
+            let height = T::from_f64(region.anchors[side]);
+            Scaled {
+                solution: field.radial_function(&parameters.lane(lane), height, held[side].solution),
+                ..held[side]
+            }
+        })
     }
 
     /// A bound on the relative error in the size and phase of a lane's R± in its `region`.

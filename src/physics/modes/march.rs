@@ -1,18 +1,32 @@
 //! Carries radial solutions over a range of r, in Taylor steps.
 
-use super::FieldEquation;
-use super::radial::{Coefficients, Interval, Scaled, Solution, Start, WaveParameters, worst_lane};
-use crate::numerics::{F64x8, LANES, Lanes, Real, Vector, dispatch, power_of_two};
+use super::radial::{Coefficients, Scaled, Solution, Start, WaveParameters, worst_lane};
+use crate::numerics::{F64x8, LANES, Real, Vector, dispatch, power_of_two};
 use crate::physics::error::{Cause, LaneError};
-use crate::tuning::radial::{LEAST_END_PER_START, MOST_STEP_PER_FIRST_GUESS, SERIES, STEP_IMBALANCE};
 
-/// Carries each lane from its own start to the height `end`. This is stable if the solution does not
+/// How one form of a radial equation is stepped through. The methods run inside a kernel, and must be `#[inline(always)]`.
+pub trait Stepping: Copy {
+    /// The longest step from `height` in this `direction`, which is ±1.
+    fn length<T: Real, V: Vector>(self, isa: V::Isa, rough: &Coefficients<V>, height: V, direction: V) -> V;
+
+    /// Carries a solution from one height to the other, and returns the number of Taylor terms that this took.
+    fn step<T: Real, V: Vector>(
+        self,
+        isa: V::Isa,
+        parameters: &WaveParameters<T>,
+        rough: &Coefficients<V>,
+        ends: [V; 2],
+        solution: &mut Solution<T::Lanes<V>>,
+    ) -> Result<usize, LaneError>;
+}
+
+/// Carries each lane from its own start to its own end. This is stable if the solution does not
 /// decay on the way.
 pub fn march<T: Real>(
-    field: impl FieldEquation,
+    stepping: impl Stepping,
     parameters: &WaveParameters<T>,
     starts: &[Start<T>; LANES],
-    end: f64,
+    ends: &F64x8,
 ) -> Result<Marched<T>, LaneError> {
     let mut state = MarchState::<T> {
         height: F64x8(starts.map(|start| start.height)),
@@ -22,7 +36,7 @@ pub fn march<T: Real>(
     for (lane, start) in starts.iter().enumerate() {
         state.solution.set(lane, start.scaled.solution);
     }
-    let terms = dispatch!(march_lanes::<T>(field, parameters, &mut state, end))?;
+    let terms = dispatch!(march_lanes::<T>(stepping, parameters, &mut state, ends))?;
     let at_end = |lane: usize| Scaled::normalized(state.solution.get(lane), state.exponent.0[lane] as i32);
     Ok(Marched { solutions: std::array::from_fn(at_end), terms })
 }
@@ -42,15 +56,15 @@ struct MarchState<T: Real> {
 #[inline(always)]
 fn march_lanes<T: Real, V: Vector>(
     isa: V::Isa,
-    field: impl FieldEquation,
+    stepping: impl Stepping,
     parameters: &WaveParameters<T>,
     state: &mut MarchState<T>,
-    end: f64,
+    ends: &F64x8,
 ) -> Result<usize, LaneError> {
     const MAX_STEPS: usize = 100_000;
     const RESCALING: i32 = 300;
-    let (zero, half, one) = (V::splat(isa, 0.0), V::splat(isa, 0.5), V::splat(isa, 1.0));
-    let (rough, end) = (parameters.rough::<V>(isa), V::splat(isa, end));
+    let (zero, one) = (V::splat(isa, 0.0), V::splat(isa, 1.0));
+    let (rough, end) = (parameters.rough::<V>(isa), V::load(isa, ends));
     let (mut height, mut exponent) = (V::load(isa, &state.height), V::load(isa, &state.exponent));
     let mut solution = state.solution.unpack::<T, V>(isa);
     let mut terms = 0;
@@ -62,15 +76,12 @@ fn march_lanes<T: Real, V: Vector>(
             return Ok(terms);
         }
         let direction = remaining.if_below(zero, -one, one);
-        let length = step_length::<T, V>(isa, field, &rough, height, direction);
+        let length = stepping.length::<T, V>(isa, &rough, height, direction);
         // With 20 bits to spare in both ends, their mean and their difference are exact (Veltkamp).
         let reached = direction.mul_add(length, height);
         let spread = reached * V::splat(isa, power_of_two(20) + 1.0);
         let next = length.if_below(remaining.abs(), spread - (spread - reached), end);
-        let (from, to) = (T::Lanes::<V>::widened(isa, height), T::Lanes::<V>::widened(isa, next));
-        let interval =
-            Interval::new::<V>(isa, &rough, [(from + to).times_exact(half), (to - from).times_exact(half)]);
-        terms += field.step::<T, V>(isa, parameters, &interval, &mut solution)?;
+        terms += stepping.step::<T, V>(isa, parameters, &rough, [height, next], &mut solution)?;
         height = next;
 
         let (size, large) = (solution.value.sizes(), V::splat(isa, power_of_two(RESCALING)));
@@ -78,43 +89,4 @@ fn march_lanes<T: Real, V: Vector>(
         exponent = exponent + size.if_below(large, zero, V::splat(isa, f64::from(RESCALING)));
     }
     Err(Cause::RadialMarch.in_lane(worst_lane((end - height).abs().store())))
-}
-
-/// The longest step from `height` that a series about the step's centre can cover.
-#[inline(always)]
-fn step_length<T: Real, V: Vector>(
-    isa: V::Isa,
-    field: impl FieldEquation,
-    rough: &Coefficients<V>,
-    height: V,
-    direction: V,
-) -> V {
-    let guess = half_width_at::<T, V>(isa, field, rough, height);
-    let at_centre = half_width_at::<T, V>(isa, field, rough, direction.mul_add(guess, height));
-    let trial = at_centre.min(guess * V::splat(isa, MOST_STEP_PER_FIRST_GUESS));
-    // The two ends are sums and differences of the same terms, so the one with less growth loses digits to the other.
-    let far_end = direction.mul_add(trial + trial, height).max(height * V::splat(isa, LEAST_END_PER_START));
-    let imbalance = (growth_rate(isa, field, rough, far_end) - growth_rate(isa, field, rough, height)).abs();
-    let half_width = trial.min((trial * V::splat(isa, STEP_IMBALANCE) / imbalance).sqrt());
-    half_width + half_width
-}
-
-#[inline(always)]
-fn growth_rate<V: Vector>(isa: V::Isa, field: impl FieldEquation, rough: &Coefficients<V>, height: V) -> V {
-    field.barrier(isa, rough, height).max(V::splat(isa, 0.0)).sqrt() / rough.delta(height)
-}
-
-/// How far a series about `height` may reach.
-#[inline(always)]
-fn half_width_at<T: Real, V: Vector>(
-    isa: V::Isa,
-    field: impl FieldEquation,
-    rough: &Coefficients<V>,
-    height: V,
-) -> V {
-    let (barrier, most) = (field.barrier(isa, rough, height), SERIES.at(T::PRECISION));
-    let growing = barrier * V::splat(isa, 1.0 / (most.step_e_folds * most.step_e_folds));
-    let oscillating = barrier * V::splat(isa, -1.0 / (most.step_radians * most.step_radians));
-    (rough.delta(height) / growing.max(oscillating).abs().sqrt())
-        .min(height * V::splat(isa, most.step_per_height))
 }

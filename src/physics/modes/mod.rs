@@ -5,16 +5,21 @@
 mod angular_matrix;
 pub mod anywhere;
 pub mod boundary;
+pub mod centred_steps;
+pub mod eigenvalue_search;
 mod equation;
 pub mod frequency_intervals;
 pub mod homogeneous;
 pub mod interpolant;
 pub mod legendre;
 pub mod march;
+pub mod panel_span;
 pub mod panels;
 pub mod radial;
 pub mod spherical;
 pub mod spheroidal;
+pub mod spin_spherical;
+pub mod spin_spheroidal;
 pub mod taylor;
 mod wave;
 

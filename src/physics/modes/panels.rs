@@ -1,47 +1,27 @@
 //! R± at any radius of a region, for eight waves of a [`RealEquation`].
 //!
-//! The region is cut into panels about one e-fold or radian in half-width. On each,
-//! two real Taylor series u and v with (R, Y) = (1, 0) and (0, 1) at the centre serve both complex
-//! solutions: R = R_c u + Y_c v. Their Wronskian is 1, which inverts the map from centre to edge.
+//! On each [panel](super::panel_span), two real Taylor series u and v with (R, Y) = (1, 0) and (0, 1) at the centre serve
+//! both complex solutions: R = R_c u + Y_c v. Their Wronskian is 1, which inverts the map from centre to edge.
 
 use std::ops::Range;
 
 use super::Region;
 use super::homogeneous::Homogeneous;
-use super::radial::{Coefficients, Interval, Solution, WaveParameters, worst_lane};
+use super::panel_span::{Pair, Span, cut_into_spans, scale_to_order_one};
+use super::radial::{Interval, WaveParameters, worst_lane};
 use super::taylor::{Basis, RealEquation, Sink, converge, expansions, from_centre, to_centre, unpack_basis};
 use crate::numerics::elementary::MAX_TERMS;
-use crate::numerics::{
-    Arithmetic, Complex, Dd, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent, dispatch, power_of_two,
-};
+use crate::numerics::{Arithmetic, Complex, Dd, F64x8, LANES, Lanes, Real, Vector, dispatch};
 use crate::physics::error::{Cause, LaneError};
-use crate::quantities::{Label, Side, Sides};
-use crate::tuning::radial::{HEIGHT_PER_PANEL, SERIES, WRONSKIAN_DRIFT};
-
-/// R⁺ and R⁻ at one radius.
-pub type Pair<A> = Sides<Solution<A>>;
+use crate::quantities::Sides;
+use crate::tuning::radial::WRONSKIAN_DRIFT;
 
 pub struct Panel<T: Real> {
-    centre: f64,
-    half_width: f64,
+    pub span: Span,
     terms: Range<usize>,
     at_left: Basis<T::Pack>,
     at_right: Basis<T::Pack>,
     pub at_centre: Pair<T::Pack>,
-}
-
-impl<T: Real> Panel<T> {
-    /// How many of the ascending `heights` lie in or before this panel.
-    #[inline(always)]
-    pub fn count_within(&self, heights: &[Dd]) -> usize {
-        heights.iter().take_while(|height| height.hi <= self.centre + self.half_width).count()
-    }
-
-    /// The panel's own coordinate, from −1 to 1.
-    #[inline(always)]
-    fn coordinate(&self, height: Dd) -> T {
-        (T::from_f64(height.hi - self.centre) + height.lo) / self.half_width
-    }
 }
 
 /// The solutions of one batch across the region, scaled to be of order one in its middle.
@@ -49,6 +29,7 @@ impl<T: Real> Panel<T> {
 #[derive(Default)]
 pub struct Panels<T: Real> {
     pub list: Vec<Panel<T>>,
+    spans: Vec<Span>,
     /// The Taylor coefficients of u and v, panel after panel, and then room for more.
     series: Vec<[T::Pack; 2]>,
     horizon_gap: T,
@@ -63,16 +44,11 @@ impl<T: Real> Panels<T> {
         &mut self,
         field: impl RealEquation,
         region: &Region,
-        Homogeneous { parameters, radial, .. }: &Homogeneous<T>,
+        solved: &Homogeneous<T>,
     ) -> Result<(), LaneError> {
+        let (parameters, ends) = (&solved.parameters, solved.at_anchors(&mut self.exponents));
         self.horizon_gap = parameters.horizon_gap;
-        let mut ends = Pair::<T::Pack>::default();
-        for (lane, radial) in radial.iter().enumerate() {
-            ends.inner.set(lane, radial.inner.solution);
-            ends.outer.set(lane, radial.outer.solution);
-            self.exponents[lane] = radial.map(|scaled| scaled.exponent);
-        }
-        dispatch!(cut_into_panels::<T>(self, field, parameters, region))?;
+        dispatch!(expand_panels::<T>(self, field, parameters, region))?;
         let drift = dispatch!(propagate::<T>(self, &ends));
         if !drift.0.iter().all(|&drift| drift < WRONSKIAN_DRIFT * T::EPSILON) {
             return Err(Cause::Wronskian.in_lane(worst_lane(drift)));
@@ -96,7 +72,7 @@ impl<T: Real> Panels<T> {
         let zero = T::Lanes::<V>::constant(isa, 0.0);
         let (mut z, mut basis) = ([zero; N], [[zero; 2]; N]);
         for (i, z) in z.iter_mut().enumerate() {
-            *z = Lanes::fill(isa, panel.coordinate(heights[i.min(heights.len() - 1)]));
+            *z = Lanes::fill(isa, panel.span.coordinate(heights[i.min(heights.len() - 1)]));
         }
         for term in self.series(panel).iter().rev() {
             let (u, v) = (Lanes::unpack(isa, &term[0]), Lanes::unpack(isa, &term[1]));
@@ -107,12 +83,6 @@ impl<T: Real> Panels<T> {
         basis
     }
 
-    /// Y over dR/dz at `height`, in a panel of this half-width.
-    #[inline(always)]
-    fn slope_factor(&self, height: T, half_width: f64) -> T {
-        height * (height + self.horizon_gap) / half_width
-    }
-
     /// R± at the ascending `heights`, which must lie between the anchors.
     pub fn evaluate(&self, heights: &[Dd], values: &mut Vec<Pair<T::Pack>>) {
         dispatch!(evaluate_lanes::<T>(self, heights, values));
@@ -120,25 +90,17 @@ impl<T: Real> Panels<T> {
 }
 
 #[inline(always)]
-fn cut_into_panels<T: Real, V: Vector>(
+fn expand_panels<T: Real, V: Vector>(
     isa: V::Isa,
     across: &mut Panels<T>,
     field: impl RealEquation,
     parameters: &WaveParameters<T>,
     region: &Region,
 ) -> Result<(), LaneError> {
-    const MAX_PANELS: usize = 20_000;
     let rough = parameters.rough::<V>(isa);
     across.list.clear();
-    let mut left = region.anchors.inner;
-    let mut allowed = half_width::<T, V>(isa, field, &rough, left);
-    while left < region.anchors.outer {
-        let at_far_edge = half_width::<T, V>(isa, field, &rough, left + 2.0 * allowed);
-        let widest = allowed.min(at_far_edge).max(0.5 * allowed);
-        let half_width =
-            ((widest / region.quantum).ceil() * region.quantum).min(0.5 * (region.anchors.outer - left));
-        let (centre, right) = (left + half_width, left + 2.0 * half_width);
-
+    cut_into_spans::<T, V>(isa, field, &rough, region, &mut across.spans)?;
+    for &span @ Span { centre, half_width } in &across.spans {
         let interval =
             Interval::new::<V>(isa, &rough, [Lanes::constant(isa, centre), Lanes::constant(isa, half_width)]);
         let first = across.list.last().map_or(0, |panel| panel.terms.end);
@@ -150,14 +112,9 @@ fn cut_into_panels<T: Real, V: Vector>(
         let mut parts = expansions::<T, V, _, Writer>(isa, field, parameters, &interval);
         let last_order = converge::<T, V::Part, _, _>(isa, parts.as_mut(), &mut across.series[first..room])?;
         let terms = first..first + last_order + 1;
-        let factors = [left, right].map(|height| across.slope_factor(T::from_f64(height), half_width));
+        let factors = span.edges().map(|height| span.slope_factor(T::from_f64(height), across.horizon_gap));
         let [at_left, at_right] = at_edges::<T, V>(isa, &across.series[terms.clone()], factors);
-        across.list.push(Panel { centre, half_width, terms, at_left, at_right, at_centre: Pair::default() });
-        if across.list.len() > MAX_PANELS {
-            let barrier = field.barrier(isa, &rough, V::splat(isa, left));
-            return Err(Cause::RadialMarch.in_lane(worst_lane(barrier.abs().store())));
-        }
-        (left, allowed) = (right, at_far_edge);
+        across.list.push(Panel { span, terms, at_left, at_right, at_centre: Pair::default() });
     }
     Ok(())
 }
@@ -230,19 +187,6 @@ fn at_edges<T: Real, V: Vector>(
 }
 
 #[inline(always)]
-fn half_width<T: Real, V: Vector>(
-    isa: V::Isa,
-    field: impl RealEquation,
-    rough: &Coefficients<V>,
-    height: f64,
-) -> f64 {
-    let e_folds = SERIES.at(T::PRECISION).panel_e_folds;
-    let at = V::splat(isa, height);
-    let rate = (field.barrier(isa, rough, at).abs().sqrt() / rough.delta(at)).largest();
-    1.0 / (rate / e_folds + HEIGHT_PER_PANEL / height)
-}
-
-#[inline(always)]
 fn pack_basis<T: Real, V: Vector>(basis: Basis<T::Lanes<V>>) -> Basis<T::Pack> {
     [basis[0].pack(), basis[1].pack(), basis[2].pack(), basis[3].pack()]
 }
@@ -268,20 +212,10 @@ fn propagate<T: Real, V: Vector>(isa: V::Isa, across: &mut Panels<T>, ends: &Pai
     }
 
     let middle = panels.len() / 2;
-    let mut factors = Sides::<F64x8>::default();
-    for &side in Side::ALL {
-        let sizes = panels[middle].at_centre[side].value.unpack::<T, V>(isa).sizes().store();
-        for lane in 0..LANES {
-            let excess = binary_exponent(sizes.0[lane]);
-            across.exponents[lane][side] += excess;
-            factors[side].set(lane, power_of_two(-excess));
-        }
-    }
+    let factors = scale_to_order_one::<T, V>(isa, &panels[middle].at_centre, &mut across.exponents);
     for Panel { at_centre, .. } in &mut *panels {
-        at_centre.inner =
-            at_centre.inner.unpack::<T, V>(isa).times_exact(V::load(isa, &factors.inner)).pack();
-        at_centre.outer =
-            at_centre.outer.unpack::<T, V>(isa).times_exact(V::load(isa, &factors.outer)).pack();
+        at_centre.inner = at_centre.inner.unpack::<T, V>(isa).times_exact(factors.inner).pack();
+        at_centre.outer = at_centre.outer.unpack::<T, V>(isa).times_exact(factors.outer).pack();
     }
 
     let central = wronskian::<T, V>(isa, &panels[middle].at_centre);
@@ -303,8 +237,8 @@ fn evaluate_lanes<T: Real, V: Vector>(
     values.clear();
     for panel in &across.list {
         let pending = &heights[values.len()..];
-        for &height in &pending[..panel.count_within(pending)] {
-            let z = T::Lanes::<V>::fill(isa, panel.coordinate(height));
+        for &height in &pending[..panel.span.count_within(pending)] {
+            let z = T::Lanes::<V>::fill(isa, panel.span.coordinate(height));
             let mut basis = [T::Lanes::<V>::constant(isa, 0.0); 4];
             for term in across.series(panel).iter().rev() {
                 for i in 0..2 {
@@ -312,7 +246,8 @@ fn evaluate_lanes<T: Real, V: Vector>(
                     basis[i] = basis[i].mul_add(z, Lanes::unpack(isa, &term[i]));
                 }
             }
-            let factor = T::Lanes::<V>::fill(isa, across.slope_factor(T::from_dd(height), panel.half_width));
+            let factor =
+                T::Lanes::<V>::fill(isa, panel.span.slope_factor(T::from_dd(height), across.horizon_gap));
             let basis = [basis[0], basis[1], basis[2] * factor, basis[3] * factor];
             values.push(Pair {
                 inner: from_centre(basis, panel.at_centre.inner.unpack::<T, V>(isa)).pack(),

@@ -1,6 +1,6 @@
 //! Radial solutions, and the numbers of a wave that enter the radial equation of any field.
 //!
-//! A solution is held as R and Y = Δ dR/dr. With K = (r² + a²) ω − am and the angular eigenvalue λ, the separation
+//! A solution is held as R and Y = Δ dR/dr, or in the [form](super::FieldEquation) that its field has for them. With K = (r² + a²) ω − am and the angular eigenvalue λ, the separation
 //! constant is Λ = λ − 2amω + a²ω².
 
 use super::Wave;
@@ -9,6 +9,7 @@ use crate::numerics::{
     Arithmetic, Complex, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent, power_of_two, with_fused,
 };
 use crate::physics::kerr::Kerr;
+use crate::tuning::radial::start_at_horizon;
 
 /// A solution at one radius.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -138,6 +139,25 @@ impl<T: Real> WaveParameters<T> {
         Self { waves: *waves, eigenvalue_shifts, horizon, horizon_gap, omega, k_horizon, separation }
     }
 
+    pub fn is_static(&self, lane: usize) -> bool {
+        self.omega.get(lane).to_f64() == 0.0
+    }
+
+    /// The waves with a stand-in frequency in each static lane, with which it can idle through an asymptotic series.
+    pub fn without_static_lanes(&self) -> Self {
+        let omega = |lane| if self.is_static(lane) { T::from_f64(1.0) } else { self.omega.get(lane) };
+        Self { omega: Pack::from_fn(omega), ..*self }
+    }
+
+    /// The heights, up to `limit`, at which to try the horizon's series first.
+    pub fn starts_at_horizon(&self, limit: f64) -> F64x8 {
+        F64x8::from_fn(|lane| {
+            let [omega, k, separation] =
+                [self.omega, self.k_horizon, self.separation].map(|pack| pack.get(lane).to_f64().abs());
+            start_at_horizon(T::PRECISION, self.horizon_gap.to_f64(), omega, k, separation).min(limit)
+        })
+    }
+
     pub fn lane(&self, lane: usize) -> Coefficients<T> {
         let omega = self.omega.get(lane);
         let k = [self.k_horizon.get(lane), omega * (self.horizon * 2.0), omega];
@@ -183,6 +203,25 @@ impl<L: Arithmetic> Coefficients<L> {
     #[inline(always)]
     pub fn wavenumber(&self, height: L) -> L {
         self.k[2].mul_add(height, self.k[1]).mul_add(height, self.k[0])
+    }
+
+    /// ΛΔ − K².
+    #[inline(always)]
+    pub fn barrier(&self, height: L) -> L {
+        let k = self.wavenumber(height);
+        self.separation.mul_add(self.delta(height), -(k * k))
+    }
+
+    /// Δ′.
+    #[inline(always)]
+    pub fn delta_rate(&self, height: L) -> L {
+        height + height + self.gap
+    }
+
+    /// K′, which is 2ωr.
+    #[inline(always)]
+    pub fn wavenumber_rate(&self, height: L) -> L {
+        self.k[2].mul_add(height + height, self.k[1])
     }
 }
 

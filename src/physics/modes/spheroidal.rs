@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::angular_matrix::Matrix;
 pub use super::angular_matrix::Problem;
+use super::eigenvalue_search::{Bracket, Trial};
 use super::spherical::{spherical, spherical_on_equator};
 use crate::numerics::{LANES, Precision, Real};
 use crate::tuning::radial::COUPLING_CUT;
@@ -63,14 +64,7 @@ impl<T: Real, const N: usize> Harmonics<T, N> {
         let mut matrix = Matrix::<T, N>::new(problems, cut);
         let sweep = matrix.well_conditioned_sweep(shifts, [true; N])?;
         let (lowest, rows) = matrix.into_vectors();
-        let spans = from_fn(|lane| {
-            let is_significant = |row: &[T; N]| row[lane].to_f64().abs() > cut;
-            let first = rows.iter().position(is_significant).unwrap_or(0);
-            let last = rows.iter().rposition(is_significant).unwrap_or(first);
-            lowest + first as i32..lowest + last as i32 + 1
-        });
-        let mut harmonics =
-            Self { orders: problems.map(|one| (one.l, one.m)), spacing: 2, spans, lowest, rows };
+        let mut harmonics = Self::of_vectors(problems.map(|one| (one.l, one.m)), 2, lowest, rows, cut);
         let scales: [T; N] = from_fn(|lane| {
             // Unless it is strongly mixed, S has the sign of its largest coupling, which is now 1.
             let is_pure = sweep.is_at_own_l && sweep.norm_squared[lane].to_f64() < 1.01;
@@ -78,13 +72,35 @@ impl<T: Real, const N: usize> Harmonics<T, N> {
             let of_mixed = || (harmonics.on_equator(lane).to_f64() * spherical_on_equator(l, m).hi).signum();
             T::from_f64(if is_pure { 1.0 } else { of_mixed() }) / sweep.norm_squared[lane].sqrt()
         });
-        for (step, row) in (lowest..).zip(&mut harmonics.rows) {
-            *row = from_fn(|lane| match harmonics.spans[lane].contains(&step) {
+        harmonics.normalize(scales);
+        Some(harmonics)
+    }
+
+    /// From eigenvectors whose `rows` start at the step `lowest`. Components up to `cut` are left out at both ends.
+    pub fn of_vectors(
+        orders: [(i32, i32); N],
+        spacing: i32,
+        lowest: i32,
+        rows: Vec<[T; N]>,
+        cut: f64,
+    ) -> Self {
+        let spans = from_fn(|lane| {
+            let is_significant = |row: &[T; N]| row[lane].to_f64().abs() > cut;
+            let first = rows.iter().position(is_significant).unwrap_or(0);
+            let last = rows.iter().rposition(is_significant).unwrap_or(first);
+            lowest + first as i32..lowest + last as i32 + 1
+        });
+        Self { orders, spacing, spans, lowest, rows }
+    }
+
+    /// Multiplies each lane's couplings by its scale, and clears those that are left out.
+    pub fn normalize(&mut self, scales: [T; N]) {
+        for (step, row) in (self.lowest..).zip(&mut self.rows) {
+            *row = from_fn(|lane| match self.spans[lane].contains(&step) {
                 true => row[lane] * scales[lane],
                 false => T::default(),
             });
         }
-        Some(harmonics)
     }
 
     fn rows_of(&self, steps: &Range<i32>) -> &[[T; N]] {
@@ -150,12 +166,12 @@ pub fn eigenvalue_shifts<T: Real>(problems: &[Problem; LANES]) -> [T; LANES] {
     side_by_side(problems).and_then(shifts_of).unwrap_or_else(|| problems.map(alone))
 }
 
-/// Rayleigh-quotient iteration finds each shift in `f64`, inside a bracket that Sturm counts keep on the
-/// right eigenvalue. One more step squares the error for double-double.
+/// Each shift is [searched for](super::eigenvalue_search) in `f64`. One more step squares the error for double-double.
 fn shifts_of<T: Real, const N: usize>(problems: &[Problem; N]) -> Option<[T; N]> {
     let mut matrix = Matrix::<f64, N>::new(problems, 1e-9);
-    let (mut low, mut high) = (problems.map(|problem| -problem.c2.hi), [0.0; N]);
-    let mut shifts = from_fn(|lane| matrix.second_order_estimate(lane).clamp(low[lane], high[lane]));
+    let mut brackets = problems.map(|problem| Bracket { low: -problem.c2.hi, high: 0.0 });
+    let mut shifts =
+        from_fn(|lane| matrix.second_order_estimate(lane).clamp(brackets[lane].low, brackets[lane].high));
     let mut is_open = [true; N];
     for _ in 0..200 {
         let sweep = matrix.well_conditioned_sweep(shifts, is_open)?;
@@ -163,16 +179,14 @@ fn shifts_of<T: Real, const N: usize>(problems: &[Problem; N]) -> Option<[T; N]>
             if !is_open[lane] {
                 continue;
             }
-            let (shift, defect, norm_squared) = (shifts[lane], sweep.defect[lane], sweep.norm_squared[lane]);
-            let (index, negative) = (matrix.own as f64, sweep.negative_pivots[lane]);
-            let next = shift + defect / norm_squared;
-            if negative == index && defect * defect <= 1e-16 * norm_squared * problems[lane].c2.hi {
-                (shifts[lane], is_open[lane]) = (next, false);
-                continue;
-            }
-            (if negative + f64::from(defect < 0.0) <= index { &mut low } else { &mut high })[lane] = shift;
-            let is_inside = negative == index && low[lane] < next && next < high[lane];
-            shifts[lane] = if is_inside { next } else { 0.5 * (low[lane] + high[lane]) };
+            let trial = Trial {
+                shift: shifts[lane],
+                defect: sweep.defect[lane],
+                norm_squared: sweep.norm_squared[lane],
+                excess_pivots: sweep.negative_pivots[lane] - matrix.own as f64,
+            };
+            is_open[lane] = !trial.is_within(1e-16 * problems[lane].c2.hi);
+            shifts[lane] = if is_open[lane] { brackets[lane].after(&trial) } else { trial.quotient() };
         }
         if is_open == [false; N] {
             break;

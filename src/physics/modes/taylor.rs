@@ -1,4 +1,4 @@
-//! Taylor series of the two basis solutions of a radial equation with real coefficients, and a step with them.
+//! Taylor series of the two basis solutions of a radial equation with real coefficients.
 //!
 //! A recurrence has more state than AVX2 has registers for eight lanes, so it runs on one [part](Vector::Part) of them at
 //! a time. All parts end at the same term, and the bits do not depend on their number.
@@ -82,7 +82,7 @@ pub struct Expansion<P, R, S> {
     /// The typical |R/Y|, and its inverse.
     weights: [P; 2],
     checks: usize,
-    sink: S,
+    pub sink: S,
 }
 
 type ExpansionOf<T, P, F, S> = Expansion<P, <F as RealEquation>::Series<<T as Real>::Lanes<P>>, S>;
@@ -163,55 +163,4 @@ fn excess<T: Real, P: Vector>(
     let latest = u_slope.leading().abs().mul_add(weight, u.leading().abs())
         + v.leading().abs().mul_add(rate, v_slope.leading().abs());
     sink.size(isa, rate).mul_add(P::splat(isa, -2.0 * T::EPSILON), latest)
-}
-
-/// The sums of the terms that have the parity of the latest, and of the others. At a check the even ones are first.
-#[derive(Clone, Copy)]
-struct SumsByParity<L>([Basis<L>; 2]);
-
-impl<T: Real, P: Vector> Sink<T, P> for SumsByParity<T::Lanes<P>> {
-    type Shared = ();
-    const TERMS_PER_CHECK: usize = 4;
-
-    #[inline(always)]
-    fn new(isa: P::Isa, _: usize) -> Self {
-        let (zero, one) = (Lanes::constant(isa, 0.0), Lanes::constant(isa, 1.0));
-        Self([[one, zero, zero, one], [zero; 4]])
-    }
-
-    #[inline(always)]
-    fn take(&mut self, _: usize, terms: Basis<T::Lanes<P>>, (): &mut ()) {
-        let [last, sums] = self.0;
-        self.0 = [[sums[0] + terms[0], sums[1] + terms[1], sums[2] + terms[2], sums[3] + terms[3]], last];
-    }
-
-    #[inline(always)]
-    fn size(&self, _: P::Isa, rate: P) -> P {
-        let [even, odd] = self.0;
-        odd[1].leading().abs().mul_add(rate, even[0].leading().abs())
-    }
-}
-
-/// A [step](FieldEquation::step) by one series about the interval's centre, which serves both of its ends.
-#[inline(always)]
-pub fn step<T: Real, V: Vector, F: RealEquation>(
-    isa: V::Isa,
-    field: F,
-    parameters: &WaveParameters<T>,
-    interval: &Interval<T>,
-    solution: &mut Solution<T::Lanes<V>>,
-) -> Result<usize, LaneError> {
-    let mut parts = expansions::<T, V, F, SumsByParity<T::Lanes<V::Part>>>(isa, field, parameters, interval);
-    let terms = converge::<T, V::Part, _, _>(isa, parts.as_mut(), &mut ())?;
-    let [mut at_start, mut at_end] = [[T::Pack::default(); 4]; 2];
-    for (part, expansion) in parts.as_mut().iter().enumerate() {
-        let [even, odd] = expansion.sink.0;
-        for i in 0..4 {
-            (even[i] - odd[i]).pack_at(&mut at_start[i], part);
-            (even[i] + odd[i]).pack_at(&mut at_end[i], part);
-        }
-    }
-    let at_centre = to_centre(unpack_basis::<T, V>(isa, &at_start), *solution);
-    *solution = from_centre(unpack_basis::<T, V>(isa, &at_end), at_centre);
-    Ok(terms)
 }

@@ -219,6 +219,13 @@ impl Geodesic {
         (r, self.radial_velocity(r, (Dd::ONE - e.squared()).sqrt() * sin * r / p))
     }
 
+    /// |dr/dλ| at the radius `r`.
+    pub fn radial_speed(&self, r: Dd) -> Dd {
+        let between = (r - self.orbit.periastron()) * (self.orbit.apastron() - r);
+        let square = self.constants.binding * between * (r - self.third_root) * (r - self.fourth_root);
+        if square.hi > 0.0 { square.sqrt() } else { Dd::ZERO }
+    }
+
     /// u^r from sin ψ: the root of Eq. (64), with its factors written out.
     fn radial_velocity(&self, r: Dd, sine: Dd) -> Dd {
         let in_plane = (self.constants.binding * (r - self.third_root) / r.powi(3)).sqrt();

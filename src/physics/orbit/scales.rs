@@ -9,6 +9,12 @@ pub fn kepler_frequency(orbit: &Orbit, r: f64) -> f64 {
     1.0 / (r * r.sqrt() + (orbit.a.hi * orbit.x.hi).max(0.0))
 }
 
+/// √Δ/r at periastron.
+pub fn redshift_at_periastron(orbit: &Orbit) -> f64 {
+    let (a, r) = (orbit.a.hi, orbit.periastron().hi);
+    (r * r - 2.0 * r + a * a).sqrt() / r
+}
+
 /// The sizes that the radiation reaction has on a Kepler orbit.
 #[derive(Clone, Copy, Debug)]
 pub struct Scales {

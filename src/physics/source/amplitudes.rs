@@ -27,11 +27,17 @@ impl<T: Real> Amplitude<T> {
 pub struct Amplitudes<T> {
     pub mode: Mode,
     pub sides: Sides<Amplitude<T>>,
+    /// The separation constant, if the field's fluxes depend on it.
+    pub separation: Option<T>,
 }
 
 impl<T: Real> Amplitudes<T> {
     pub fn widened(&self) -> Amplitudes<Dd> {
-        Amplitudes { mode: self.mode, sides: self.sides.map(Amplitude::widened) }
+        Amplitudes {
+            mode: self.mode,
+            sides: self.sides.map(Amplitude::widened),
+            separation: self.separation.map(T::to_dd),
+        }
     }
 }
 
@@ -39,6 +45,8 @@ impl<T: Real> Amplitudes<T> {
 pub struct Normalization<T: Real> {
     /// The factor before the integrals, which holds the inverse Wronskian.
     pub factor: Complex<T::Pack>,
+    /// Bounds on the factor's relative error, beyond that of R±.
+    pub errors: [f64; LANES],
     /// The true R⁺ and R⁻ are those in the integrals times 2 to these powers.
     pub exponents: [Sides<i32>; LANES],
 }
@@ -55,7 +63,7 @@ impl<T: Real> Normalization<T> {
         let mut amplitudes = [Amplitudes::default(); LANES];
         for (lane, (amplitudes, &mode)) in amplitudes.iter_mut().zip(&batch.modes).enumerate() {
             let (factor, of_normalization) =
-                (self.factor.get(lane), batch.solved.normalization_error(lane, region));
+                (self.factor.get(lane), batch.solved.normalization_error(lane, region) + self.errors[lane]);
             let sides = Sides::from_fn(|side| {
                 let (integral, error) = integral(lane, side);
                 // R∓/W scales inversely to R±.
@@ -65,7 +73,7 @@ impl<T: Real> Normalization<T> {
                     exponent: -self.exponents[lane][side],
                 }
             });
-            *amplitudes = Amplitudes { mode, sides };
+            *amplitudes = Amplitudes { mode, sides, separation: None };
         }
         amplitudes
     }
@@ -79,7 +87,7 @@ pub type Windowed<T> = Sides<Vec<Complex<<T as Real>::Pack>>>;
 pub struct Integrands<T: Real> {
     /// exp(iα_r) of the first lane, eight nodes to an entry.
     pub phases: Vec<Complex<T::Pack>>,
-    /// The weighted integrand of C⁺ from periastron outward, and that of C⁻ from apastron inward.
+    /// The weighted integrand of C⁺ from periastron outward, and that of C⁻ from apastron inward. Only the scalar field has them.
     pub samples: Sides<Vec<Complex<T::Pack>>>,
     /// The sum of each side's samples.
     pub totals: Sides<Complex<T::Pack>>,

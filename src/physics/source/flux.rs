@@ -116,7 +116,7 @@ fn add_lanes<T: Real, V: Vector>(isa: V::Isa, sums: &mut LaneSums, rates: &Rates
     }
 }
 
-/// The sum of the shells from l̂ = 0, at least three of which have modes.
+/// The sum of the shells from l̂ = 0.
 pub struct FluxSum {
     pub fluxes: PerConserved<Flux>,
     /// The errors from later shells, from rounding and from omitted modes, relative to the [`sizes`].
@@ -125,15 +125,17 @@ pub struct FluxSum {
 }
 
 impl FluxSum {
+    /// The first `summed` of the `shells` are added up, and any others only judge the tail. The last three must have modes.
+    ///
     /// If `quadrature_prevails` in the errors of the amplitudes, a lower threshold mends them, so they count as truncation.
     pub fn new(
         field: impl Field,
         geodesic: &Geodesic,
-        shells: &[ShellFlux],
+        (shells, summed): (&[ShellFlux], usize),
         quadrature_prevails: bool,
     ) -> Self {
         let (scales, mut total) = (flux_scales(field, &geodesic.orbit), ShellFlux::default());
-        shells.iter().for_each(|shell| total.add(shell));
+        shells[..summed].iter().for_each(|shell| total.add(shell));
         let errors = PerConserved::from_fn(|kind| {
             let omitted = match kind {
                 Conserved::Energy | Conserved::AngularMomentum | Conserved::Carter => {
@@ -144,7 +146,9 @@ impl FluxSum {
             let of_amplitudes = total.rates.errors[kind].iter().sum::<f64>();
             let (rounding, of_quadrature) =
                 if quadrature_prevails { (0.0, of_amplitudes) } else { (of_amplitudes, 0.0) };
-            let tail = geometric_tail(shells.iter().map(|shell| shell.moduli[kind]));
+            let moduli = shells.iter().map(|shell| shell.moduli[kind]);
+            let tail = geometric_tail(moduli.clone())
+                + FLUX_TAIL * moduli.skip(summed).fold(0.0, |sum, one| sum + one);
             Errors { tail, rounding, truncation: FLUX_TRUNCATION * omitted + of_quadrature }
         });
         let fluxes = PerConserved::from_fn(|kind| {

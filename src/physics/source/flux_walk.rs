@@ -75,7 +75,7 @@ impl<'a, F: Field> FluxWalk<'a, F> {
     /// The spectra of one of the [`groups`](Self::groups), which on a circular orbit is one batch.
     ///
     /// On the equator the flux falls steeply with l̂ − m. So a shell is walked from the highest m down, and the rest are
-    /// left out once one is negligible and below the one before.
+    /// left out once one is negligible and below the one before. Even and odd l̂ − m fall apart from each other.
     pub fn walk_group<T: Real, S: ModeProvider<T>>(
         &self,
         grids: Grids<T>,
@@ -89,15 +89,18 @@ impl<'a, F: Field> FluxWalk<'a, F> {
             let spectra = amplitudes.map(|one| Spectrum { amplitudes: vec![one], omitted_flux: 0.0 });
             return Ok(multipoles.iter().copied().zip(spectra).collect());
         }
-        let (mut spectra, mut previous) = (Vec::new(), 0.0);
-        for &multipole in multipoles.iter().rev() {
-            let (mut spectrum, flux) = self.walk_multipole(grids, integrator, multipole, provider)?;
-            let is_last = flux <= grids.quadrature.threshold && flux <= 0.5 * previous;
-            previous = flux;
-            spectrum.omitted_flux += if is_last { flux } else { 0.0 };
-            spectra.push((multipole, spectrum));
-            if is_last {
-                break;
+        let mut spectra = Vec::new();
+        for parity in 0..2 {
+            let mut previous = 0.0;
+            for &multipole in multipoles.iter().rev().filter(|one| (one.l + one.m) % 2 == parity) {
+                let (mut spectrum, flux) = self.walk_multipole(grids, integrator, multipole, provider)?;
+                let is_last = flux <= grids.quadrature.threshold && flux <= 0.5 * previous;
+                previous = flux;
+                spectrum.omitted_flux += if is_last { flux } else { 0.0 };
+                spectra.push((multipole, spectrum));
+                if is_last {
+                    break;
+                }
             }
         }
         Ok(spectra)
@@ -118,10 +121,7 @@ impl<'a, F: Field> FluxWalk<'a, F> {
         self.unhindered * self.strength(sized)
     }
 
-    /// The spectrum, and the sum of the moduli of its fluxes.
-    ///
-    /// The flux over the strength falls steeply toward m + k = 0, so on each side of that the lines are walked from the
-    /// outermost strong one, first inward and then outward, until the rest could not reach the threshold.
+    /// The spectrum, and the sum of the moduli of its fluxes. Lines of even and of odd k differ in parity, and in size.
     fn walk_multipole<T: Real, S: ModeProvider<T>>(
         &self,
         grids: Grids<T>,
@@ -140,8 +140,29 @@ impl<'a, F: Field> FluxWalk<'a, F> {
                 spectrum.amplitudes.extend(integrator.integrate_plainly(grids, &batch)?.amplitudes);
             }
         }
-        let turning = lines.kept.partition_point(|kept| kept.line.m + kept.line.k < 0);
-        let (backward, forward) = lines.kept.split_at_mut(turning);
+        let (even, odd): (Vec<_>, Vec<_>) = lines.kept.into_iter().partition(|kept| kept.line.k % 2 == 0);
+        for mut lines in [even, odd] {
+            flux += self.walk_lines(grids, integrator, &mut lines, provider, &mut spectrum)?;
+        }
+        spectrum.sort();
+        Ok((spectrum, flux))
+    }
+
+    /// Adds lines of one parity, given in order of k, to the `spectrum`. Returns the sum of the moduli of their fluxes.
+    ///
+    /// The flux over the strength falls steeply toward m + k = 0, so on each side of that the lines are walked from the
+    /// outermost strong one, first inward and then outward, until the rest could not reach the threshold.
+    fn walk_lines<T: Real, S: ModeProvider<T>>(
+        &self,
+        grids: Grids<T>,
+        integrator: &mut Integrator<T, F>,
+        lines: &mut [SizedLine],
+        provider: &mut S,
+        spectrum: &mut Spectrum<T>,
+    ) -> Result<f64, S::Error> {
+        let (quadrature, mut flux) = (grids.quadrature, 0.0);
+        let turning = lines.partition_point(|kept| kept.line.m + kept.line.k < 0);
+        let (backward, forward) = lines.split_at_mut(turning);
         forward.reverse();
         for inward in [forward, backward] {
             let strongest = inward.iter().map(|&line| self.strength(line)).fold(0.0, f64::max);
@@ -159,14 +180,13 @@ impl<'a, F: Field> FluxWalk<'a, F> {
                         spectrum.omitted_flux += rest;
                         break;
                     }
-                    walked.push(self.walk_line(grids, integrator, line, provider, &mut spectrum)?);
+                    walked.push(self.walk_line(grids, integrator, line, provider, spectrum)?);
                 }
                 walked.reverse();
             }
             flux += walked.iter().map(|line| line.total).sum::<f64>();
         }
-        spectrum.sort();
-        Ok((spectrum, flux))
+        Ok(flux)
     }
 
     /// A bound on the flux of the lines that follow two. If the transmission rose, it is taken to go on rising.
@@ -210,7 +230,8 @@ impl<'a, F: Field> FluxWalk<'a, F> {
             let mut rules = Sides::<StoppingRule>::default();
             for first in direction.batches(line, turn == 0) {
                 let first = first?;
-                let batch = integrator.integrate_plainly(grids, &provider.batch(&batch_from(first))?)?;
+                let solved = provider.batch(&batch_from(first))?;
+                let batch = integrator.integrate_plainly(grids, &solved)?;
                 if direction.distance_to_end(first.n, &mandatory) > LONGEST_IDLE_WALK
                     && is_worth_a_hump
                     && is_spent(&batch.amplitudes, direction)
@@ -237,7 +258,7 @@ impl<'a, F: Field> FluxWalk<'a, F> {
                 spectrum.amplitudes.extend(&batch.amplitudes);
                 // The first and last batches bracket their spectrum.
                 if is_checked && (done || first.n == batch_start(line, 0)) {
-                    integrator.check(grids.quadrature, &batch, empty())?;
+                    integrator.check(grids.quadrature, (&solved, &batch), empty())?;
                 }
                 if done {
                     spectrum.omitted_flux += fluxes.outer.tail.omitted + fluxes.inner.tail.omitted;

@@ -8,10 +8,11 @@ use super::batch::{Batch, at_its_mode};
 use super::nodes::Nodes;
 use super::polar::PolarSizes;
 use super::quadrature::{Quadrature, Resolution, SourceGrid};
-use crate::numerics::{Complex, LANES, Real};
+use crate::numerics::{Complex, LANES, Pack, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::Wave;
 use crate::physics::modes::spheroidal::Harmonics;
+use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Label, Mode, Side};
 use crate::tuning::bounds::INTEGRAL_ROUNDING;
 use crate::tuning::source::{CHECKING_GRID, WINDOWED_CHECK_SLACK};
@@ -61,7 +62,7 @@ impl<T: Real, F: Field> Integrator<T, F> {
     ) -> PolarSizes {
         let rule = (quadrature.polar.as_ref())
             .map(|polar| polar.rule::<T>(modes, waves.map(|wave| wave.omega), harmonics.shared_l().1));
-        self.field.polar_means(&mut self.source, quadrature.geodesic, rule, harmonics)
+        self.field.polar_means(&mut self.source, quadrature.geodesic, rule, (waves, harmonics))
     }
 
     /// Takes a batch's polar means, and expands its radial solutions across the orbit.
@@ -75,13 +76,15 @@ impl<T: Real, F: Field> Integrator<T, F> {
         Ok((polar, normalization.map_err(at_its_mode(modes))?))
     }
 
-    /// `first` is the mode of the first lane; the others follow in n.
-    pub fn sample(&mut self, nodes: &Nodes<T>, first: Mode) {
-        nodes.phases(first, &mut self.integrands.phases);
-        for &side in Side::ALL {
-            self.integrands.samples[side].resize(nodes.heights.len(), Complex::default());
-        }
-        self.field.sample(&self.source, nodes, &mut self.integrands);
+    /// Sums the integrands of a [prepared](Self::prepare) batch over the `nodes`.
+    pub fn sample(&mut self, geodesic: &Geodesic, batch: &Batch<T>, nodes: &Nodes<T>) {
+        nodes.phases(batch.modes[0], &mut self.integrands.phases);
+        self.field.sample(
+            &mut self.source,
+            (geodesic, &batch.solved.parameters),
+            nodes,
+            &mut self.integrands,
+        );
     }
 
     /// The amplitudes of a [prepared](Self::prepare) batch, on a grid that also resolves the windows of some `blocks`.
@@ -97,16 +100,23 @@ impl<T: Real, F: Field> Integrator<T, F> {
         let points =
             quadrature.points_needed(self.field, first.line(), parameters, resolutions) * oversampling;
         let grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
-        self.sample(&grid.nodes, first);
+        self.sample(quadrature.geodesic, batch, &grid.nodes);
 
         // The lanes of a circular orbit's batch rise in l̂.
         let highest = Mode { l: batch.modes[LANES - 1].l, ..first };
-        let relative_error = allowed_error::<T>(highest, plain) + batch.solved.interpolation_error;
+        let share = quadrature.margins.rounding_share;
+        let relative_error = allowed_error::<T>(highest, plain, share) + batch.solved.interpolation_error;
         let Integrands { totals, moduli, .. } = &self.integrands;
         let integral = |lane: usize, side: Side| {
-            (totals[side].get(lane), moduli[side].0[lane] * (relative_error + polar.relative_error(lane)))
+            (
+                totals[side].get(lane),
+                moduli[side].0[lane] * (relative_error + share * polar.relative_error(lane)),
+            )
         };
-        let amplitudes = normalization.amplitudes(&quadrature.region, batch, integral);
+        let mut amplitudes = normalization.amplitudes(&quadrature.region, batch, integral);
+        if self.field.fluxes_need_separation() {
+            (0..LANES).for_each(|lane| amplitudes[lane].separation = Some(parameters.separation.get(lane)));
+        }
         Ok(Integrated {
             amplitudes,
             omega: parameters.omega,
@@ -130,12 +140,12 @@ impl<T: Real, F: Field> Integrator<T, F> {
     pub fn check(
         &mut self,
         quadrature: &Quadrature<T>,
-        latest: &Integrated<T>,
+        (batch, latest): (&Batch<T>, &Integrated<T>),
         blocks: impl Iterator<Item = (usize, Resolution)>,
     ) -> Result<(), ModeError> {
         let first = latest.first();
         let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, resolution| {
-            let allowed = allowed_error::<T>(first, resolution);
+            let allowed = allowed_error::<T>(first, resolution, 1.0);
             let is_sound =
                 |lane: usize| (coarse.get(lane) - fine.get(lane)).size() <= allowed * modulus(lane);
             let moved = (0..LANES).find(|&lane| !is_sound(lane));
@@ -154,7 +164,7 @@ impl<T: Real, F: Field> Integrator<T, F> {
         let points = CHECKING_GRID * latest.grid.nodes.heights.len() as f64;
         let fine_grid = quadrature.grid(points).ok_or(Cause::Quadrature.at(first))?;
         let (coarse_totals, coarse) = (self.integrands.totals, windowed(&self.integrands, latest.grid));
-        self.sample(&fine_grid.nodes, first);
+        self.sample(quadrature.geodesic, batch, &fine_grid.nodes);
         let integrands = &mut self.integrands;
         for &side in Side::ALL {
             let totals = [&coarse_totals[side], &integrands.totals[side]];
@@ -184,6 +194,7 @@ impl<T: Real, F: Field> Integrator<T, F> {
 
 /// The error of an integral, relative to the integral of its modulus. Rounding ω shifts the phase
 /// of R across the orbit in proportion to n, and rounding λ its growth in proportion to l̂.
-fn allowed_error<T: Real>(first: Mode, resolution: Resolution) -> f64 {
-    libm::exp(-resolution.e_folds) + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs())) * T::EPSILON
+fn allowed_error<T: Real>(first: Mode, resolution: Resolution, rounding_share: f64) -> f64 {
+    libm::exp(-resolution.e_folds)
+        + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs())) * (rounding_share * T::EPSILON)
 }

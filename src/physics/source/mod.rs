@@ -16,4 +16,4 @@ pub mod quadrature;
 pub mod rates;
 pub mod windows;
 
-pub use field::Field;
+pub use field::{Field, GridMargins, Symmetry};

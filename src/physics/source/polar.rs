@@ -69,6 +69,12 @@ impl<'a> PolarRule<'a> {
         Self { nodes, l: modes[0].l, m: modes[0].m, k, omega: Pack::from_array(&omega) }
     }
 
+    /// (−1)^k.
+    #[inline(always)]
+    pub fn parity<V: Vector>(&self, isa: V::Isa) -> V {
+        V::load(isa, &F64x8(self.k.0.map(|k| if k as i32 % 2 == 0 { 1.0 } else { -1.0 })))
+    }
+
     /// α_θ at one point, in turns.
     #[inline(always)]
     pub fn phase<V: Vector>(&self, isa: V::Isa, point: usize) -> DoubleDouble<V> {
@@ -115,13 +121,17 @@ impl PolarSizes {
 pub struct PolarQuadrature<'a> {
     geodesic: &'a Geodesic,
     harmonic_bounds: (f64, f64),
+    /// The harmonics in χ_θ that a pole of the source adds.
+    of_pole: i32,
     grids: Vec<OnceLock<PolarNodes>>,
 }
 
 impl<'a> PolarQuadrature<'a> {
-    pub fn new(geodesic: &'a Geodesic) -> Self {
+    /// The source has a pole where cos χ_θ is i/`pole`, and errors up to `epsilon` do not matter.
+    pub fn new(geodesic: &'a Geodesic, pole: f64, epsilon: f64) -> Self {
+        let of_pole = if pole > 0.0 { 2 + (-libm::log(epsilon) / libm::asinh(1.0 / pole)) as i32 } else { 0 };
         let grids = (0..GRIDS).map(|_| OnceLock::new()).collect();
-        Self { geodesic, harmonic_bounds: geodesic.polar.harmonic_bounds(), grids }
+        Self { geodesic, harmonic_bounds: geodesic.polar.harmonic_bounds(), of_pole, grids }
     }
 
     /// The rule for modes whose harmonics reach `last_l`. The midpoint rule with N points errs by the integrand's
@@ -131,7 +141,7 @@ impl<'a> PolarQuadrature<'a> {
         let swing = omega[0].hi.abs().max(omega[LANES - 1].hi.abs()) * time_swing
             + f64::from(first.m + first.k.abs().max(last.k.abs())) * ratio;
         let order = (first.m + first.k).abs().max((last.m + last.k).abs());
-        let highest = last_l + order + 2 * polar_sidebands(swing, ratio, T::EPSILON);
+        let highest = last_l + order + 2 * polar_sidebands(swing, ratio, T::EPSILON) + self.of_pole;
         let index = (highest as usize / (4 * POINTS_ABREAST)).min(GRIDS - 1);
         let nodes =
             self.grids[index].get_or_init(|| PolarNodes::new(self.geodesic, POINTS_ABREAST * (index + 1)));

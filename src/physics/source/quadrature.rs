@@ -7,6 +7,7 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use super::GridMargins;
 use super::batch::region;
 use super::harmonics::FrequencyBand;
 use super::nodes::Nodes;
@@ -106,11 +107,12 @@ pub struct Quadrature<'a, T: Real> {
     strip: f64,
     /// The factor by which a long whirl shortens, in s, the passage through apastron.
     brevity: f64,
+    pub margins: GridMargins,
     grids: [OnceLock<SourceGrid<T>>; GRIDS],
 }
 
 impl<'a, T: Real> Quadrature<'a, T> {
-    pub fn new(geodesic: &'a Geodesic, threshold: f64) -> Self {
+    pub fn new(geodesic: &'a Geodesic, threshold: f64, margins: GridMargins) -> Self {
         // The innermost stable spherical orbit has no radial period, and needs none.
         let frequency = if geodesic.motion.omega_r.hi == 0.0 { Dd::ONE } else { geodesic.motion.omega_r };
         let tau_rate = geodesic.motion.quadrature_weight / frequency;
@@ -142,11 +144,15 @@ impl<'a, T: Real> Quadrature<'a, T> {
             })
         });
         let (polar, band) = (
-            geodesic.orbit.is_inclined().then(|| PolarQuadrature::new(geodesic)),
+            geodesic
+                .orbit
+                .is_inclined()
+                .then(|| PolarQuadrature::new(geodesic, margins.polar_pole, T::EPSILON)),
             FrequencyBand::new(geodesic, rates),
         );
         // At one radius the quadrature is exact.
-        let allowed = if geodesic.orbit.is_circular() { 0.0 } else { PLAIN_ERROR * threshold };
+        let allowed =
+            if geodesic.orbit.is_circular() { 0.0 } else { PLAIN_ERROR * threshold / margins.cancellation };
         let plain = Resolution { e_folds: -libm::log(allowed.max(T::EPSILON)), window_width: f64::INFINITY };
         let region = region(geodesic);
         Self {
@@ -161,6 +167,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
             steepest,
             strip,
             brevity,
+            margins,
             grids,
         }
     }
@@ -180,6 +187,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
         let growth = f64::from(line.l + 1);
         let modulation = (0.5 * swing).max(growth * self.steepest);
         let of_resolution = |Resolution { e_folds, window_width }| {
+            let e_folds = e_folds + self.margins.spare_e_folds;
             let envelope = (growth * growth + 2.0 * e_folds / (window_width * window_width)).sqrt();
             let mut highest = [0.0; LANES];
             for (phases, probe) in phases.iter().zip(&self.probes) {

@@ -67,14 +67,21 @@ fn rates_in_lanes<T: Real, V: Vector>(
 ) -> Rates<T::Pack, F64x8> {
     let ([mut m, mut k, mut n, mut multiplicity], Geodesic { kerr, polar, .. }) =
         ([F64x8::default(); 4], geodesic);
-    for (lane, Amplitudes { mode, .. }) in modes.iter().enumerate() {
+    // A lane with no mode has a constant for which no field's flux is singular.
+    let mut separation = T::Lanes::<V>::constant(isa, 1.0).pack();
+    for (lane, Amplitudes { mode, separation: own, .. }) in modes.iter().enumerate() {
+        if let Some(own) = *own {
+            separation.set(lane, own);
+        }
         (m.0[lane], k.0[lane], n.0[lane]) = (f64::from(mode.m), f64::from(mode.k), f64::from(mode.n));
         multiplicity.0[lane] = mode.multiplicity();
     }
     let (m, k, n) = (V::load(isa, &m), V::load(isa, &k), V::load(isa, &n));
     let precise_omega = geodesic.frequency_in_lanes(isa, [m, k, n]);
-    let (omega, factors) =
-        (T::Lanes::<V>::rounded(precise_omega), field.flux_factors::<T, V>(isa, kerr, m, precise_omega));
+    let (omega, factors) = (
+        T::Lanes::<V>::rounded(precise_omega),
+        field.flux_factors::<T, V>(isa, kerr, (m, precise_omega), Lanes::unpack(isa, &separation)),
+    );
     let half_carter = T::Lanes::<V>::fill(isa, T::from_dd(polar.azimuth_excess)).times(m)
         - T::Lanes::<V>::fill(isa, T::from_dd(polar.time_excess)) * omega
         + T::Lanes::<V>::fill(isa, T::from_dd(polar.frequency)).times(k);

@@ -13,6 +13,7 @@ use crate::physics::force::tail::fall_off;
 use crate::physics::force::torus::{GridSize, parity};
 use crate::physics::force::walk::{Buffers, ForceWalk};
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::GridMargins;
 use crate::physics::source::batch::{Batch, ModeProvider};
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::quadrature::Quadrature;
@@ -35,7 +36,7 @@ impl ModeProvider<f64> for Uncached<'_> {
 
 /// The regularized l-modes by l, point and channel, under windows that `reshape` may change.
 fn l_modes(geodesic: &Geodesic, l_max: i32, reshape: impl Fn(Windows) -> Windows) -> Vec<Vec<Channels<Dd>>> {
-    let mut quadrature = Quadrature::<f64>::new(geodesic, 1e-13);
+    let mut quadrature = Quadrature::<f64>::new(geodesic, 1e-13, GridMargins::NONE);
     quadrature.windows = quadrature.windows.map(reshape);
     let grid = &FieldGrid::new(geodesic, &quadrature.windows, GRID_SIZE, 1);
     let walker = ForceWalk { grids: Grids { quadrature: &quadrature, oversampling: 1.0 }, grid };
@@ -129,6 +130,7 @@ fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
     let (geodesic, modes) =
         (geodesic(0.9, 10.0, 0.95, 1.0), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
     let solved: Batch<f64> = Batch::solve(Scalar, &geodesic, &modes).unwrap();
-    let error = Integrator::new(Scalar).prepare(&Quadrature::new(&geodesic, 0.0), &solved).err();
+    let error =
+        Integrator::new(Scalar).prepare(&Quadrature::new(&geodesic, 0.0, GridMargins::NONE), &solved).err();
     assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));
 }

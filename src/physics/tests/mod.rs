@@ -8,6 +8,7 @@ mod polar;
 mod radial;
 mod singular;
 mod spheroidal;
+mod teukolsky;
 
 use super::modes::radial::Solution;
 use super::orbit::geodesic::Geodesic;

@@ -12,11 +12,12 @@ use crate::quantities::Mode;
 
 /// |P₀| of each mode with its error, on a grid that also resolves `spare_l` more.
 fn means<T: Real>(geodesic: &Geodesic, modes: [Mode; LANES], spare_l: i32) -> [(Dd, f64); LANES] {
-    let (a, waves, quadrature) = (geodesic.orbit.a, waves(geodesic, &modes), PolarQuadrature::new(geodesic));
+    let (a, waves, quadrature) =
+        (geodesic.orbit.a, waves(geodesic, &modes), PolarQuadrature::new(geodesic, 0.0, T::EPSILON));
     let harmonics = Scalar.harmonics::<T>(a, &waves, Scalar.eigenvalue_shifts(a, &waves));
     let rule = quadrature.rule::<T>(&modes, waves.map(|wave| wave.omega), harmonics.shared_l().1 + spare_l);
     let mut source = Default::default();
-    let errors = Scalar.polar_means(&mut source, geodesic, Some(rule), &harmonics).errors;
+    let errors = Scalar.polar_means(&mut source, geodesic, Some(rule), (&waves, &harmonics)).errors;
     std::array::from_fn(|lane| (source.plain_mean(lane).to_dd().abs(), errors[lane]))
 }
 

@@ -1,10 +1,11 @@
 use proptest::prelude::*;
 
 use super::{seeded, unscaled};
-use crate::numerics::{Complex, Dd, LANES, Real};
+use crate::numerics::{Complex, Dd, F64x8, LANES, Real};
 use crate::physics::error::Cause;
 use crate::physics::field::Scalar;
 use crate::physics::kerr::Kerr;
+use crate::physics::modes::centred_steps::CentredSteps;
 use crate::physics::modes::homogeneous::Homogeneous;
 use crate::physics::modes::march::march;
 use crate::physics::modes::panels::Panels;
@@ -127,7 +128,7 @@ fn solutions_have_the_phases_of_the_paper() {
         [(starts.inner, 1e-9, -gamma, 1e-7), (starts.outer, 1e5, omega, 1e-3)]
     {
         let Scaled { solution, exponent } =
-            march(Scalar, &parameters, &[start; 8], height).unwrap().solutions[0];
+            march(CentredSteps(Scalar), &parameters, &[start; 8], &F64x8([height; 8])).unwrap().solutions[0];
         let r = kerr.horizon + height;
         let tortoise = r
             + kerr.delta(r).ln()

@@ -9,9 +9,9 @@ use crate::numerics::Dd;
 use crate::physics::source::flux::ByHarmonic;
 use crate::quantities::{Side, Sides};
 use crate::report::digest::Detail;
+use crate::report::names::Wording;
 use crate::report::plot::{Figure, Panel, Scale, Series, Shading, Style};
 
-const FLUX: (&str, Scale) = ("($M$/$q$)^{2} |$Ė$|", Scale::Log);
 const DEGREE: (&str, Scale) = ("spheroidal $l$", Scale::Count);
 const RADIAL: (&str, Scale) = ("radial harmonic $n$", Scale::Count);
 const POLAR: (&str, Scale) = ("polar harmonic $k$", Scale::Count);
@@ -21,6 +21,10 @@ const MOST_LARGE: usize = 80;
 
 /// The fluxes to either side, against an index.
 type Spectrum = Vec<(f64, Sides<f64>)>;
+
+fn flux_label(fluxes: &Fluxes) -> String {
+    format!("($M$/${}$)^{{2}} |$Ė$|", Wording::of(fluxes.field).charge)
+}
 
 /// The least flux that is drawn. Far below the error bound, terms are rounding noise or sums cut short.
 fn floor(Fluxes { energy_flux: flux, .. }: &Fluxes) -> f64 {
@@ -57,7 +61,7 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
             series(1, "into the horizon", Side::Inner, 1.0),
             series(2, "out of the horizon (superradiant)", Side::Inner, -1.0),
         ];
-        Panel::new(x, FLUX, series)
+        Panel::new(x, (&flux_label(fluxes), Scale::Log), series)
     };
     let (harmonics, mut panels) = match (has_k, fluxes.orbit.is_circular()) {
         (false, true) => (None, Vec::new()),
@@ -65,8 +69,14 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
         (true, true) => (Some(POLAR.0), vec![panel(POLAR, by_harmonic(fluxes, |&(k, _)| k))]),
         (true, false) => {
             let sides = [("to infinity", Side::Outer), ("at the horizon", Side::Inner)];
-            let maps =
-                sides.map(|(label, side)| over_harmonics(&fluxes.flux_by_harmonic, label, side, floor));
+            let maps = sides.map(|(label, side)| {
+                over_harmonics(
+                    &fluxes.flux_by_harmonic,
+                    &format!("{} {label}", flux_label(fluxes)),
+                    side,
+                    floor,
+                )
+            });
             (Some("pair of harmonics ($k$, $n$)"), maps.into())
         }
     };
@@ -93,7 +103,7 @@ pub fn comparison(details: &[Detail]) -> Section {
             let (label, style) = (parameters(fluxes.orbit, has_x), style.dense_if(is_dense));
             Series::new(&label, style, totals.filter(|(_, total)| total.abs() > floor(fluxes)))
         });
-        Panel::new(x, FLUX, series)
+        Panel::new(x, (&flux_label(&details[0].fluxes), Scale::Log), series)
     };
     let has_n = orbits().any(|fluxes| !fluxes.orbit.is_circular());
     let in_n = has_n.then(|| panel(RADIAL, |fluxes| by_harmonic(fluxes, |&(_, n)| n)));
@@ -131,5 +141,5 @@ fn over_harmonics(fluxes: &ByHarmonic, label: &str, side: Side, floor: f64) -> P
         ranges: axes.map(|(first, step, count)| (at(first, step, 0.0), at(first, step, count.into()))),
         values,
     };
-    Panel::shaded(RADIAL, POLAR, (&format!("{} {label}", FLUX.0), FLUX.1), shading)
+    Panel::shaded(RADIAL, POLAR, (label, Scale::Log), shading)
 }

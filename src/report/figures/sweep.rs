@@ -4,16 +4,18 @@ use super::accuracy;
 use super::family::Family;
 use super::parts::Section;
 use crate::report::digest::Digest;
+use crate::report::names::Wording;
 use crate::report::plot::{Figure, Scale};
 
 pub fn figures(digest: &Digest) -> Section {
     let family = Family::new(digest);
-    let mut leading = vec![fluxes(&family, digest.has_force())];
-    leading.extend(digest.has_x().then(|| rates(&family)));
+    let wording = digest.wording();
+    let mut leading = vec![fluxes(&family, &wording, digest.has_force())];
+    leading.extend(digest.has_x().then(|| rates(&family, &wording)));
     Section { leading, further: vec![accuracy::of_sweep(&family, digest)] }
 }
 
-fn fluxes(family: &Family, has_force: bool) -> Figure {
+fn fluxes(family: &Family, Wording { charge, .. }: &Wording, has_force: bool) -> Figure {
     let (last, meaning) = match has_force {
         true => (
             family.panel(("($M$/$q$)^{2} max |$F$|", Scale::Log), |row| {
@@ -30,10 +32,10 @@ fn fluxes(family: &Family, has_force: bool) -> Figure {
         ),
     };
     let panels = [
-        family.panel(("($M$/$q$)^{2} |flux of $E$|", Scale::Log), |row| {
+        family.panel((&format!("($M$/${charge}$)^{{2}} |flux of $E$|"), Scale::Log), |row| {
             row.fluxes.energy_flux.total().value.hi
         }),
-        family.panel(("($M$/$q$^{2}) |flux of $L$|", Scale::Log), |row| {
+        family.panel((&format!("($M$/${charge}$^{{2}}) |flux of $L$|"), Scale::Log), |row| {
             row.fluxes.angular_momentum_flux.total().value.hi
         }),
         family.panel(("$Ė$_{horizon} / $Ė$_{infinity}", Scale::Linear), |row| {
@@ -48,16 +50,19 @@ fn fluxes(family: &Family, has_force: bool) -> Figure {
     family.figure("sweep", &caption, panels)
 }
 
-fn rates(family: &Family) -> Figure {
+fn rates(family: &Family, Wording { charge, strength: [_, strength], .. }: &Wording) -> Figure {
     let panels = [
         family.panel(("(1/$ε$) |d$p$/d$t$|", Scale::Log), |row| {
             if row.fluxes.rates.diverges() { f64::NAN } else { row.fluxes.rates.p.value.hi }
         }),
         family.panel(("($M$/$ε$) d$e$/d$t$", Scale::Linear), |row| row.fluxes.rates.e.value.hi),
         family.panel(("($M$/$ε$) d$x$/d$t$", Scale::Linear), |row| row.fluxes.rates.x.value.hi),
-        family
-            .panel(("(1/$q$^{2}) flux of $Q$", Scale::Linear), |row| row.fluxes.carter_flux.total().value.hi),
+        family.panel((&format!("(1/${charge}$^{{2}}) flux of $Q$"), Scale::Linear), |row| {
+            row.fluxes.carter_flux.total().value.hi
+        }),
     ];
-    let caption = "The mean rates at which the orbit changes, with $ε$ = $q$^{2}/($μM$); and the flux of Carter's constant $Q$.";
-    family.figure("sweep-rates", caption, panels)
+    let caption = format!(
+        "The mean rates at which the orbit changes, with $ε$ = {strength}; and the flux of Carter's constant $Q$."
+    );
+    family.figure("sweep-rates", &caption, panels)
 }

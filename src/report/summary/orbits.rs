@@ -6,6 +6,7 @@ use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
 use crate::quantities::{Estimate, Flux, Split, short, significant};
 use crate::report::digest::{Detail, Digest, OrbitRow, evenly};
+use crate::report::names::Wording;
 
 const CONSTANTS_DEFINED: &str =
     "The constants of motion are per unit rest mass, and the frequencies are in coordinate time.";
@@ -121,10 +122,10 @@ pub fn balance(force: &SelfForce) -> TextTable {
     TextTable::new(rows).with_note(note)
 }
 
-fn rates(Fluxes { rates, .. }: &Fluxes) -> TextTable {
+fn rates(Fluxes { rates, field, .. }: &Fluxes) -> TextTable {
     let pdot = if rates.diverges() { "diverges".to_owned() } else { format!("{:.12}", rates.p) };
     TextTable::new([vec![
-        cell("rate", "per q²/(μM)"),
+        cell("rate", format!("per {}", Wording::of(*field).strength[0])),
         (("pdot", "d$p$/d$t$"), pdot),
         (("edot", "d$e$/d$t$"), format!("{:.12}", rates.e)),
         (("xdot", "d$x$/d$t$"), format!("{:.12}", rates.x)),

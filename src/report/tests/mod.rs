@@ -29,7 +29,7 @@ fn forces(orbits: &[Orbit], samples: usize) -> Calculations {
 }
 
 fn fluxes(count: usize) -> Calculations {
-    Calculations::Fluxes { orbits: sweep(count) }
+    Calculations::Fluxes { orbits: sweep(count), field: Default::default() }
 }
 
 fn spins(spins: &[f64], method: IscoMethod) -> Calculations {
@@ -55,7 +55,7 @@ fn filled(folder: &Path, calculations: &Calculations) -> Output {
             .iter()
             .map(|orbit| made_up::self_force(*orbit, chi, precision(orbit)))
             .try_for_each(|force| output.add_orbit(&force.fluxes, Some(&force))),
-        Calculations::Fluxes { orbits } => orbits
+        Calculations::Fluxes { orbits, .. } => orbits
             .iter()
             .try_for_each(|orbit| output.add_orbit(&made_up::fluxes(*orbit, precision(orbit)), None)),
         Calculations::IscoShift { spins, method } => {
@@ -118,7 +118,7 @@ fn headers_start_with_the_released_ones() {
     };
     let first = "a,p,e,E,L,Omega_r,Omega_phi,l_max,Edot_inf,Edot_hor,Ldot_inf,Ldot_hor,Edot_err,Ldot_err";
     let carter = "x,Q,Omega_theta,p_separatrix,Qdot_inf,Qdot_hor,Qdot_err";
-    let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err,Y";
+    let rates = "pdot,pdot_err,edot,edot_err,xdot,xdot_err,spin_weight,scalar_mass,Y";
     assert_eq!(header(fluxes(1), "orbits.csv"), format!("{first},{carter},{rates}"));
     assert_eq!(
         header(forces(&sweep(1), 2), "orbits.csv"),

@@ -188,7 +188,10 @@ fn a_list_of_files_that_reaches_beyond_the_folder_removes_nothing() {
 fn results_h5_follows_a_change_of_numbers_alone() {
     let folder = tempdir().unwrap();
     for p in [9.0, 10.0] {
-        write(folder.path(), &Calculations::Fluxes { orbits: vec![orbit(0.0, p, 0.1)] });
+        write(
+            folder.path(),
+            &Calculations::Fluxes { orbits: vec![orbit(0.0, p, 0.1)], field: Default::default() },
+        );
         assert_eq!(dataset(folder.path(), "orbits/p"), [p]);
     }
 }

@@ -1,0 +1,39 @@
+//! The fields that a user can ask for.
+
+/// The field that an orbit radiates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FieldKind {
+    /// A massless scalar field, of a particle with the charge q. Fluxes are in units of q²/M² for E, q²/M for L and q² for Q.
+    #[default]
+    Scalar,
+    /// Gravitational waves, of a particle with the mass μ, which takes the place of q in every unit. Only the fluxes and the
+    /// modes are computed, and not the gravitational self-force.
+    Gravitational,
+}
+
+impl FieldKind {
+    /// The spin weight of the field's modes: 0, or −2 for those of ψ₄.
+    pub fn spin_weight(self) -> i32 {
+        match self {
+            Self::Scalar => 0,
+            Self::Gravitational => -2,
+        }
+    }
+
+    /// The field's name in a job.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            Self::Gravitational => "gravitational",
+        }
+    }
+
+    /// The letter of the modes' amplitudes.
+    pub(crate) fn amplitude(self) -> &'static str {
+        match self {
+            Self::Scalar => "C",
+            Self::Gravitational => "Z",
+        }
+    }
+}
