@@ -80,8 +80,12 @@ pub fn cancellation(range: f64) -> f64 {
 /// The share of the scalar field's bounds on rounding that holds. The moduli here are bounds on sums of some twenty terms.
 pub const ROUNDING_SHARE: f64 = 1.0 / 16.0;
 
+/// The |n| beyond which those bounds grow no more. The moduli of such modes come from far out, where a shift of R's phase cancels
+/// as the integrand does.
+pub const MOST_HARMONICS: i32 = 50;
+
 /// The e-folds that a grid must gain on the scalar field's, since the source has a pole of higher order at the horizon.
-pub const SPARE_E_FOLDS: f64 = 4.0;
+pub const SPARE_E_FOLDS: f64 = 10.0;
 
 /// A bound on the energy flux in a line, times r_min², over the square of the size of its polar means.
 pub const UNHINDERED_FLUX: f64 = 10.0;

@@ -167,6 +167,7 @@ struct Terms<L> {
 impl RealEquation for Scalar {
     type Series<L: Arithmetic> = Series<L>;
 
+    /// Eq. (19).
     #[inline(always)]
     fn series<T: Real, V: Vector>(
         self,

@@ -94,6 +94,8 @@ pub struct GridMargins {
     pub cancellation: f64,
     /// The factor on the bounds on its integrals' rounding, which are relative to its own measure of their moduli.
     pub rounding_share: f64,
+    /// The |n| beyond which those bounds grow no more.
+    pub most_harmonics: i32,
     /// The e-folds by which a radial grid must do better than it seems to need.
     pub spare_e_folds: f64,
     /// The source has a pole where cos χ_θ is i over this.
@@ -101,6 +103,11 @@ pub struct GridMargins {
 }
 
 impl GridMargins {
-    pub const NONE: Self =
-        Self { cancellation: 1.0, rounding_share: 1.0, spare_e_folds: 0.0, polar_pole: 0.0 };
+    pub const NONE: Self = Self {
+        cancellation: 1.0,
+        rounding_share: 1.0,
+        most_harmonics: i32::MAX,
+        spare_e_folds: 0.0,
+        polar_pole: 0.0,
+    };
 }

@@ -2,12 +2,12 @@
 
 use std::iter::empty;
 
-use super::Field;
 use super::amplitudes::{Amplitudes, Integrands, Normalization, Windowed};
 use super::batch::{Batch, at_its_mode};
 use super::nodes::Nodes;
 use super::polar::PolarSizes;
 use super::quadrature::{Quadrature, Resolution, SourceGrid};
+use super::{Field, GridMargins};
 use crate::numerics::{Complex, LANES, Pack, Real};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::modes::Wave;
@@ -104,13 +104,13 @@ impl<T: Real, F: Field> Integrator<T, F> {
 
         // The lanes of a circular orbit's batch rise in l̂.
         let highest = Mode { l: batch.modes[LANES - 1].l, ..first };
-        let share = quadrature.margins.rounding_share;
-        let relative_error = allowed_error::<T>(highest, plain, share) + batch.solved.interpolation_error;
+        let margins = &quadrature.margins;
+        let relative_error = allowed_error::<T>(highest, plain, margins) + batch.solved.interpolation_error;
         let Integrands { totals, moduli, .. } = &self.integrands;
         let integral = |lane: usize, side: Side| {
             (
                 totals[side].get(lane),
-                moduli[side].0[lane] * (relative_error + share * polar.relative_error(lane)),
+                moduli[side].0[lane] * (relative_error + margins.rounding_share * polar.relative_error(lane)),
             )
         };
         let mut amplitudes = normalization.amplitudes(&quadrature.region, batch, integral);
@@ -145,7 +145,7 @@ impl<T: Real, F: Field> Integrator<T, F> {
     ) -> Result<(), ModeError> {
         let first = latest.first();
         let agree = |[coarse, fine]: [&Complex<T::Pack>; 2], modulus: &dyn Fn(usize) -> f64, resolution| {
-            let allowed = allowed_error::<T>(first, resolution, 1.0);
+            let allowed = allowed_error::<T>(first, resolution, &GridMargins::NONE);
             let is_sound =
                 |lane: usize| (coarse.get(lane) - fine.get(lane)).size() <= allowed * modulus(lane);
             let moved = (0..LANES).find(|&lane| !is_sound(lane));
@@ -194,7 +194,8 @@ impl<T: Real, F: Field> Integrator<T, F> {
 
 /// The error of an integral, relative to the integral of its modulus. Rounding ω shifts the phase
 /// of R across the orbit in proportion to n, and rounding λ its growth in proportion to l̂.
-fn allowed_error<T: Real>(first: Mode, resolution: Resolution, rounding_share: f64) -> f64 {
+fn allowed_error<T: Real>(first: Mode, resolution: Resolution, margins: &GridMargins) -> f64 {
     libm::exp(-resolution.e_folds)
-        + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs())) * (rounding_share * T::EPSILON)
+        + (INTEGRAL_ROUNDING + f64::from(first.l + first.n.abs().min(margins.most_harmonics)))
+            * (margins.rounding_share * T::EPSILON)
 }

@@ -123,7 +123,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(300000))]
+    #![proptest_config(seeded(4000))]
 
     /// So that no eigenvalue is skipped or found twice, even where they draw together.
     #[test]

@@ -187,6 +187,7 @@ impl Field for Gravitational {
         GridMargins {
             cancellation: tuning::cancellation(greatest / least),
             rounding_share: tuning::ROUNDING_SHARE,
+            most_harmonics: tuning::MOST_HARMONICS,
             spare_e_folds: tuning::SPARE_E_FOLDS,
             polar_pole: orbit.a.hi.abs() * orbit.tilt().hi / least,
         }
