@@ -77,7 +77,8 @@ def calibrate(count: int, is_inclined: bool, options: argparse.Namespace) -> flo
         drawn += 1
         allowed = [(truth, options.seconds * min(1, (rank + 1) ** 2 / 25)) for rank, truth in enumerate(TRUTHS)]
         sharpness = next((truth for truth, most in allowed if case.cost(reference(truth)) <= most), None)
-        chosen += [] if sharpness is None else [(case, orbit, sharpness)]
+        if sharpness is not None:
+            chosen.append((case, orbit, sharpness))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for run in [pool.submit(compare, *one) for one in chosen]:
             run.result()

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """An example of using an archive from `pipeline export` with h5py and numpy alone.
 
-For one orbit it prints the energy flux, and a part of the field at a point (t, r, theta, phi), with r between periastron
-and apastron: one spherical l-mode of the scalar field, or one mode of the gravitational psi_4. docs/formats.md describes
-the arrays.
+For one orbit it prints the energy flux, and a part of the field at a point (t, r, theta, phi), with r between
+periastron and apastron: one spherical l-mode of the scalar field, or one mode of the gravitational psi_4.
+docs/formats.md describes the arrays.
 """
 
 import argparse
@@ -101,7 +101,7 @@ def psi4_mode(orbit: h5py.Group, side: str, row: int, t: float, r: float, theta:
     def slope(r: float, state: Complexes) -> Complexes:
         delta, k = r * r - 2 * r + a * a, (r * r + a * a) * omega - a * m
         potential = (eigenvalue + 8j * omega * r) * delta - k * k - 4j * (r - 1) * k
-        return np.array([state[1], 4 * (r - 1) * state[1] + potential * state[0]]) / delta
+        return np.array([state[1] / delta, (4 * (r - 1) * state[1] + potential * state[0]) / delta])
 
     radial = orbit[f"Z_{side}_scaled"][row] * stored_radial(orbit, side, chosen, r, slope)[0]
     couplings = orbit["b"][orbit["b_start"][row] :][: orbit["b_count"][row]]

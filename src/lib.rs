@@ -17,8 +17,9 @@
 //! # Ok::<(), kerr_self_force::Error>(())
 //! ```
 //!
-//! Units are G = c = M = q = 1, with the mass μ in place of the charge q for gravitational waves. Forces are covariant Boyer–Lindquist components. L and Ω_φ have the sign of x,
-//! the cosine of the inclination. [`Orbit::new`] has x = 1, so a retrograde orbit has a < 0 there.
+//! Units are G = c = M = q = 1, with the mass μ in place of the charge q for gravitational waves. Forces are covariant
+//! Boyer–Lindquist components. L and Ω_φ have the sign of x, the cosine of the inclination. [`Orbit::new`] has x = 1, so
+//! a retrograde orbit has a < 0 there.
 //!
 //! The default feature `cli` builds the `pipeline` command, with its `archives`, `reports` and `cluster`. With
 //! `default-features = false` the library computes everything, cache included, and does not link libhdf5. The feature

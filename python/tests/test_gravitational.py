@@ -61,8 +61,8 @@ def test_fluxes_are_sums_over_the_modes_of_pybhpt(x):
     geodesic, totals = KerrGeodesic(0.9, 12, 0, x, 64), np.zeros((3, 2))
     with pytest.warns(ksf.ToleranceWarning):
         ours = ksf.Solver(l_max=3, tolerance=1e-12).fluxes(geodesic, field=FIELD)
-    for l, m, k in [(l, m, k) for l in (2, 3) for m in range(-l, l + 1) for k in range(-11, 12) if (m, k) != (0, 0)]:
-        mode = TeukolskyMode(-2, l, m, k, 0, geodesic)
+    for label in [(l, m, k) for l in (2, 3) for m in range(-l, l + 1) for k in range(-11, 12) if (m, k) != (0, 0)]:
+        mode = TeukolskyMode(-2, *label, 0, geodesic)
         mode.solve(geodesic)
         flux = FluxMode(geodesic, mode)
         totals += [[part[side] for side in "IH"] for part in (flux.Edot, flux.Ldot, flux.Qdot)]

@@ -18,8 +18,9 @@ use crate::store::{create_group, write_dataset, write_text_attribute};
 
 /// How to read the stored numbers of any field. It follows the field's own conventions.
 pub const HOW_TO_READ: &str = "\
-The true R and Y are the stored ones times 2^exponent, and with C for the amplitude C_scaled = C * 2^exponent, so that C R = C_scaled * (stored R) \
-never leaves the range of a double. A dataset or attribute X_lo holds the low part of a double-double X, whose value is X + X_lo. \
+The true R and Y are the stored ones times 2^exponent. An amplitude C or Z has C_scaled = C * 2^exponent, so that \
+C R = C_scaled * (stored R) never leaves the range of a double. A dataset or attribute X_lo holds the low part of a \
+double-double X, whose value is X + X_lo. \
 In the group `regularization`, the row n = -1 holds A and the rows n >= 0 hold D_n, with D_0 = B. The spherical l-mode of the \
 singular field is +-A (l + 1/2) + sum over n of D_n / prod over j = 1..n of (2 l + 1 - 2 j) (2 l + 1 + 2 j).";
 

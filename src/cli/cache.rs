@@ -1,7 +1,7 @@
 //! `pipeline cache`.
 
 use std::cmp::Ordering;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::console::table;
 use super::{Context, Failure, units};
+use crate::quantities::FieldKind;
 use crate::stages::homogeneous;
 use crate::store::{Damage, GcPolicy, Header, ScopeUsage, Store};
 
@@ -77,9 +78,13 @@ fn describe(usage: &ScopeUsage, headers: &[Header]) -> (Vec<String>, Value) {
         let ends = |end: usize| solved().filter_map(move |header| header.summary[index][end].as_i64());
         ends(0).min().zip(ends(1).max())
     };
-    let mut precisions: Vec<_> = solved().filter_map(|header| header.inputs["precision"].as_str()).collect();
-    precisions.sort_unstable();
-    precisions.dedup();
+    let distinct = |input: &str, default: Option<&'static str>| {
+        Vec::from_iter(BTreeSet::from_iter(
+            solved().filter_map(|header| header.inputs[input].as_str().or(default)),
+        ))
+    };
+    let (precisions, fields) =
+        (distinct("precision", None), distinct("field", Some(FieldKind::Scalar.name())));
     let modes = solved().filter_map(|header| header.summary["modes"].as_u64()).fold(0, u64::saturating_add);
     let (orbit, [l, n]) = (orbit_of(headers), ["l", "n"].map(range));
     let span = |range: Option<_>| range.map_or(String::new(), |(low, high)| format!("{low} to {high}"));
@@ -93,11 +98,13 @@ fn describe(usage: &ScopeUsage, headers: &[Header]) -> (Vec<String>, Value) {
         usage.files.to_string(),
         units::size(usage.bytes as f64),
         age(usage.last_use),
+        fields.join(", ").escape_debug().to_string(),
     ];
     let [a, p, e, x] = orbit;
     let json = json!({
         "a": a, "p": p, "e": e, "x": x,
         "precisions": precisions,
+        "fields": fields,
         "l": l,
         "n": n,
         "modes": modes,
@@ -130,7 +137,7 @@ fn list(context: &Context, store: &Store) -> Result<(), Failure> {
         one.iter().zip(other).fold(Ordering::Equal, |order, (x, y)| order.then(x.total_cmp(y)))
     });
     let (mut lines, records): (Vec<_>, Vec<_>) = orbits.into_iter().map(|(_, entry)| entry).unzip();
-    let headings = ["(a, p, e[, x])", "precision", "l", "n", "modes", "files", "size", "last use"];
+    let headings = ["(a, p, e[, x])", "precision", "l", "n", "modes", "files", "size", "last use", "field"];
     lines.insert(0, headings.map(str::to_owned).to_vec());
     let summary = format!(
         "{} in {}: {} in {}.\n",

@@ -56,9 +56,9 @@ impl SelfForce {
 }
 
 impl Modes {
-    /// A row for each mode: `l`, `m`, `k`, `n`, `omega`, its fluxes with the names that they have in `orbits.csv`, and `C_plus` and
-    /// `C_minus`, or `Z_plus` and `Z_minus`. Each amplitude and its `_err` are to be multiplied by 2 to the power of its `_exponent`. All numbers have one
-    /// word, and the errors cover that rounding.
+    /// A row for each mode: `l`, `m`, `k`, `n`, `omega`, its fluxes with the names that they have in `orbits.csv`, and
+    /// `C_plus` and `C_minus`, or `Z_plus` and `Z_minus`. Each amplitude and its `_err` are to be multiplied by 2 to the
+    /// power of its `_exponent`. All numbers have one word, and the errors cover that rounding.
     pub fn table(&self) -> Table {
         let column = |name: String, kind, of: &dyn Fn(&SummedMode) -> f64| {
             (name, Column::of_kind(kind, self.modes.iter().map(of)))

@@ -6,7 +6,7 @@ use super::inspiral::InspiralSpec;
 use super::{Calculation, Summation};
 use crate::engine::{Node, Stage};
 use crate::numerics::Dd;
-use crate::quantities::{Accuracy, Keep, Label, short};
+use crate::quantities::{Accuracy, FieldKind, Keep, Label, short};
 use crate::stages::bundle::Bundle;
 use crate::stages::bundle_stage::{BUNDLE_STAGES, BundleStage, PerBundleStage};
 use crate::stages::{STAGES, Summand, analysis, geodesic, mode_sum, unsaved};
@@ -15,7 +15,7 @@ use crate::tuning::cost::{self, Cost, Share};
 
 /// The inputs that users set, by which entries of a stage are compared.
 const ORBIT_INPUTS: &[&str] = &["a", "p", "e", "x"];
-const SUM_INPUTS: &[&str] = &["target", "tolerance", "l_max", "fixed_precision"];
+const SUM_INPUTS: &[&str] = &["target", "field", "tolerance", "l_max", "fixed_precision"];
 const ANALYSIS_INPUTS: &[&str] = &["chi_samples", "chi_theta_samples", "method"];
 
 const SHARES: PerBundleStage<Share> = PerBundleStage {
@@ -244,7 +244,7 @@ impl<'a> Planner<'a> {
         let inputs = summation.node().inputs;
         let alike = |header: &&Header| {
             header.address.stage == mode_sum::STAGE.name
-                && differences(&header.inputs, &inputs, &["target", "tolerance"]).is_empty()
+                && differences(&header.inputs, &inputs, &["target", "field", "tolerance"]).is_empty()
         };
         let l_max = u64::from(summation.expected_l_max());
         let higher = headers.iter().filter(alike).filter(|header| count(header, "l_max") >= l_max);
@@ -294,6 +294,7 @@ fn differences(cached: &Value, wanted: &Map<String, Value>, names: &[&str]) -> V
         let inputs = [&cached[name], wanted.get(name).unwrap_or(&Value::Null)];
         let [old, new] = inputs.map(|value| match name {
             "x" if value.is_null() => "1".to_owned(),
+            "field" if value.is_null() => FieldKind::Scalar.name().to_owned(),
             "chi_theta_samples" if value.is_null() => "none".to_owned(),
             _ => text(value),
         });

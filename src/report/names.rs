@@ -31,7 +31,7 @@ impl Wording {
                 strength: ["q²/(μM)", "$q$^{2}/($μM$)"],
             },
             FieldKind::Gravitational => Self {
-                citation: "Teukolsky, Astrophys. J. 185, 635 (1973); Drasco & Hughes, Phys. Rev. D 73, 024027 (2006)",
+                citation: "Teukolsky, Astrophys. J. 185, 635 (1973)",
                 units: "G = c = M = 1, with M the black hole's mass and μ the particle's. E and L are per unit μ, and Q per μ². \
                     The fluxes of gravitational waves are in units of (μ/M)² for E, μ²/M for L and μ² for Q. \
                     The rates of p, e and x are per unit mass ratio μ/M.",

@@ -36,8 +36,8 @@ pub const STEPS: ByPrecision<Steps> = ByPrecision {
     },
 };
 
-/// The height from which the potential's peak is sought inward. A peak farther out is so flat that this serves as well. It is part of the
-/// meaning of cached modes, and so **frozen**.
+/// The height from which the potential's peak is sought inward. A peak farther out is so flat that this serves as well.
+/// It is part of the meaning of cached modes, and so **frozen**.
 pub const HIGHEST_PEAK: f64 = 1.5;
 
 /// Couplings this far below the rounding error are dropped.

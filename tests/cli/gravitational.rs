@@ -28,6 +28,7 @@ fn the_fields_share_a_cache_and_no_entry_but_the_geodesic() {
     let scratch = Scratch::with_job(JOB);
     let scalar = scratch.run("--set field=scalar --set analysis=fluxes");
     let before = scratch.entries("cache");
+    scratch.pipeline("plan job.yaml").exits(0).prints("field scalar → gravitational");
     let waves = scratch.run("");
     assert_eq!(waves.stages_that_ran(), ["boundary", "homogeneous", "amplitudes", "mode_sum"]);
     assert_eq!(waves.tables, scratch.run("--cache alone").tables);
@@ -38,6 +39,7 @@ fn the_fields_share_a_cache_and_no_entry_but_the_geodesic() {
     assert_eq!(Vec::from_iter(shared.map(|path| stage_of(&path).to_owned())), ["geodesic"]);
     assert_eq!([&scalar, &waves].map(|run| run.column("orbits.csv", "spin_weight")), [[0.0], [-2.0]]);
     scratch.run("--set field=scalar --set analysis=fluxes").assert_all_reused();
+    scratch.pipeline("cache list").exits(0).prints("gravitational, scalar");
     scratch.pipeline("cache verify").exits(0);
 }
 

@@ -179,7 +179,7 @@ fn without_spin_an_inclined_orbit_is_a_rotated_one() {
 #[test]
 fn a_resonant_orbit_lies_between_its_neighbours() {
     let [below, at, above] = [-1e-7, 0.0, 1e-7]
-        .map(|step| fluxes(&orbit(0.0, 10.82243639367521 + step, 0.3), 1e-12).energy_flux.total());
+        .map(|step| fluxes(&orbit(0.0, 10.82243639367521 + step, 0.2), 1e-12).energy_flux.total());
     assert!(
         distance(at.value * 2.0, below.value + above.value)
             <= 2.0 * at.error + below.error + above.error + 1e-14 * at.value.to_f64()

@@ -1,7 +1,7 @@
 //! Radial solutions, and the numbers of a wave that enter the radial equation of any field.
 //!
-//! A solution is held as R and Y = Δ dR/dr, or in the [form](super::FieldEquation) that its field has for them. With K = (r² + a²) ω − am and the angular eigenvalue λ, the separation
-//! constant is Λ = λ − 2amω + a²ω².
+//! A solution is held as R and Y = Δ dR/dr, or in the [form](super::FieldEquation) that its field has for them. With K =
+//! (r² + a²) ω − am and the angular eigenvalue λ, the separation constant is Λ = λ − 2amω + a²ω².
 
 use super::Wave;
 use super::spheroidal::eigenvalue;

@@ -4,8 +4,8 @@
 //! Z± = π/(W T_r) ∮ J[R∓] exp(iα_r) dλ,
 //! ```
 //!
-//! with the [polar means](super::polar) in J. The outward and the inward passage through each r are averaged in closed form, and the
-//! radial equation takes out the second derivative: Δ D²R = (Δ′ − 2iK) DR + (λ + 6iωr) R.
+//! with the [polar means](super::polar) in J. The outward and the inward passage through each r are averaged in closed
+//! form, and the radial equation takes out the second derivative: Δ D²R = (Δ′ − 2iK) DR + (λ + 6iωr) R.
 
 use std::collections::BTreeMap;
 
