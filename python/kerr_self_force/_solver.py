@@ -23,7 +23,6 @@ from ._orbit import Orbits, as_orbit
 from ._pickling import Picklable
 
 Result = TypeVar("Result")
-Field = Literal["scalar", "gravitational"]
 
 # The default numbers of phases, which are those of a job.
 CHI_SAMPLES, CHI_THETA_SAMPLES = 64, 16
@@ -102,7 +101,13 @@ class Solver(Picklable):
     def _call(self) -> Call:
         return Call(self.threads, None if self.cache is None else os.fspath(self.cache), self.progress)
 
-    def fluxes(self, orbit: Orbits, *, field: Field = "scalar", scalar_mass: float | str | None = None) -> Fluxes:
+    def fluxes(
+        self,
+        orbit: Orbits,
+        *,
+        field: Literal["scalar", "gravitational"] = "scalar",
+        scalar_mass: float | str | None = None,
+    ) -> Fluxes:
         """The fluxes of E, L and Q and the rates of p, e and x, which cost far less than the force.
 
         With `field="gravitational"` they are those of gravitational waves, in units that have the particle's mass μ in
@@ -117,7 +122,13 @@ class Solver(Picklable):
             outcomes = _core.fluxes(self._settings("fluxes", field=field, scalar_mass=scalar_mass), distinct, call)
         return as_fluxes([outcomes[row] for row in rows], orbits.shape)
 
-    def modes(self, orbit: Orbits, *, field: Field = "scalar", scalar_mass: float | str | None = None) -> Modes:
+    def modes(
+        self,
+        orbit: Orbits,
+        *,
+        field: Literal["scalar", "gravitational"] = "scalar",
+        scalar_mass: float | str | None = None,
+    ) -> Modes:
         """Every mode of the sum that gives one orbit's fluxes, as arrays of labels, amplitudes and fluxes."""
         single = as_orbit(orbit)._single("modes")
         settings = self._settings("fluxes", field=field, scalar_mass=scalar_mass)
@@ -173,7 +184,7 @@ class Solver(Picklable):
         k: int = 0,
         n: int = 0,
         *,
-        field: Field = "scalar",
+        field: Literal["scalar", "gravitational"] = "scalar",
         scalar_mass: float | str | None = None,
     ) -> Mode:
         """One spheroidal mode, of frequency m Ω_φ + k Ω_θ + n Ω_r. It is in double-double unless a precision is set.

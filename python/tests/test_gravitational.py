@@ -99,6 +99,7 @@ def test_a_job_gives_the_same_bits_and_a_pickle_keeps_the_field(pipeline):
     for axes in (fluxes.plot(), fluxes.by_l[1:].plot(), stored.plot(), mode.plot()):
         axes.figure.canvas.draw()
         assert axes.has_data() and r"\mu" in axes.get_ylabel()
+    sys.modules["matplotlib.pyplot"].close("all")
 
 
 def test_bad_fields_and_modes_are_refused():
