@@ -91,8 +91,9 @@ need_python() {
     pip install --quiet -r scripts/requirements.txt
 }
 
-# Installs the Python package into .venv, from the library that `build` has compiled. It therefore uses the command's HDF5:
-# the options for features and configuration replace those of pyproject.toml, which would compile HDF5 in.
+# Usage: install_python_package [PIP]. Installs the Python package into .venv or with that pip, from the library that `build`
+# has compiled. It therefore uses the command's HDF5: the options for features and configuration replace those of
+# pyproject.toml, which would compile HDF5 in.
 install_python_package() {
     local wheels
     need_venv
@@ -100,8 +101,8 @@ install_python_package() {
     wheels=$(mktemp -d)
     maturin build --quiet --release --auditwheel skip --compatibility linux --out "$wheels" \
         --features "kerr-self-force/${FEATURES:-cli}" --config term.quiet=true
-    pip install --quiet --force-reinstall --no-deps "$wheels"/*.whl
-    pip install --quiet "$(echo "$wheels"/*.whl)[plot]"
+    "${1:-pip}" install --quiet --force-reinstall --no-deps "$wheels"/*.whl
+    "${1:-pip}" install --quiet "$(echo "$wheels"/*.whl)[plot]"
     rm -r "$wheels"
 }
 

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 class Spectrum(Table):
     """The flux of energy by spheroidal `l`, or by the polar and radial harmonics `k` and `n`.
 
-    Its errors are bounded only by the total's `Edot_err`, so entries below that may have no correct digit.
+    Its errors are bounded only by the total's `Edot_err`, so entries below that may have no correct digit. It holds
+    the l up to `l_max`, and adds up to the total less `Edot_inf_tail` or `Edot_hor_tail`.
     """
 
     l = Column("The spheroidal index, in a spectrum by l.")
@@ -75,6 +76,8 @@ class FluxColumns(Losses, Constants, Convergence):
     xdot_err = Column()
     spin_weight = Column()
     scalar_mass = Column()
+    Edot_inf_tail = Column()
+    Edot_hor_tail = Column()
 
 
 class Fluxes(FluxColumns, Sweep):

@@ -1,11 +1,13 @@
 """The whole-process benchmarks. Run them through scripts/benchmark.sh, which sets up what they need."""
 
 import argparse
+import importlib
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import baseline
+import calls
 import fields
 import forecast
 import inclined
@@ -17,11 +19,9 @@ import cluster
 import stages
 
 
-def beside_the_peer(runner: Runner) -> None:
-    # Loaded last, since Linux counts this process's memory in the peak of those that it starts.
-    import peer
-
-    peer.compare(runner)
+def loaded_late(module: str) -> Callable[[Runner], None]:
+    """A section that imports large packages. Linux counts this process's memory in the peak of those that it starts."""
+    return lambda runner: importlib.import_module(module).compare(runner)
 
 
 SECTIONS: dict[str, Callable[[Runner], None]] = {
@@ -34,11 +34,14 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "fields": fields.compare,
     "inspiral": inspiral.costs,
     "baseline": baseline.compare,
+    "calls": calls.beside_the_release,
+    "costly": calls.costly_orbits,
     "plan": forecast.compare,
     "simd": scaling.simd,
     "shards": cluster.shards,
     "projection": cluster.projection,
-    "peer": beside_the_peer,
+    "modes": loaded_late("needed"),
+    "peer": loaded_late("peer"),
 }
 
 

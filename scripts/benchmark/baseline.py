@@ -3,6 +3,7 @@
 import functools
 import os
 import subprocess
+import zipfile
 from pathlib import Path
 
 from runner import Runner, in_turn, orbit_job, table
@@ -27,8 +28,8 @@ JOBS = {
 }
 
 
-def build(commit: str, target: Path) -> Path | None:
-    """The commit's binary, built under `target`; `None` if this checkout lacks the commit."""
+def unpack(commit: str, target: Path) -> Path | None:
+    """A folder under `target` with the commit's source; `None` if this checkout lacks the commit."""
     found = subprocess.run(["git", "rev-parse", "--verify", "--quiet", f"{commit}^{{commit}}"], capture_output=True)
     if found.returncode != 0:
         return None
@@ -41,9 +42,31 @@ def build(commit: str, target: Path) -> Path | None:
     manifest = folder / "Cargo.toml"
     if "[workspace]" not in manifest.read_text():
         manifest.write_text(manifest.read_text() + "\n[workspace]\n")
+    return folder
+
+
+def build(commit: str, target: Path) -> Path | None:
+    """The commit's binary."""
+    folder = unpack(commit, target)
+    if folder is None:
+        return None
     options = ["--release", "--locked", "--quiet", "--target-dir=target", f"--features={os.getenv('FEATURES', '')}"]
     subprocess.run(["cargo", "build", *options], cwd=folder, check=True)
     return folder / "target/release/pipeline"
+
+
+def build_package(commit: str, target: Path) -> Path | None:
+    """A folder from which the commit's Python package can be imported."""
+    folder = unpack(commit, target)
+    if folder is None:
+        return None
+    options = ["--quiet", "--release", "--auditwheel=skip", "--compatibility=linux", "--config=term.quiet=true"]
+    features = f"--features=kerr-self-force/{os.getenv('FEATURES') or 'cli'}"
+    command = ["maturin", "build", *options, features, "--target-dir=target", "--out=wheel"]
+    subprocess.run(command, cwd=folder, check=True)
+    with zipfile.ZipFile(next(folder.glob("wheel/*.whl"))) as wheel:
+        wheel.extractall(folder / "package")
+    return folder / "package"
 
 
 def compare(runner: Runner) -> None:

@@ -1,4 +1,4 @@
-"""The program beside pybhpt, on the fluxes of an equatorial and of an inclined orbit. Both are called from Python.
+"""The program beside pybhpt, on whole flux jobs of both fields. Both are called from Python, on one thread.
 
 The peer gets every advantage: it is told which modes matter, it solves only those that symmetry does not
 give, and each with its fastest method and the fewest samples that leave it accurate. Finding these is not timed.
@@ -10,39 +10,50 @@ import importlib.metadata
 import multiprocessing
 import os
 import statistics
-import subprocess
 import sys
 import time
-import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import h5py
 import kerr_self_force as ksf
 import numpy as np
-from numpy.typing import NDArray
+from needed import COLUMNS, TOLERANCE, Field, Floats, Orbit, mode_fluxes, strongest
 from pybhpt.flux import FluxMode
 from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
-from runner import Run, Runner, orbit_job, table
+from runner import Runner, orbit_job, table
 
-Mode = tuple[int, int, int, int]
-Orbit = tuple[float, float, float, float]
-# The fluxes of E, L and Q, each at infinity and at the horizon.
-Fluxes = NDArray[np.floating[Any]]
-COLUMNS = [f"{name}dot_{side}" for name in "ELQ" for side in ("inf", "hor")]
-# Each orbit with the highest l of its fluxes, and that of its force.
-CASES: list[tuple[Orbit, int, int]] = [((0.9, 10, 0.5, 1), 25, 30), ((0.9, 10, 0.2, 0.5), 12, 12)]
-AGREEMENT = 1e-10
-# Of the peer's other methods, GSN is not implemented for a scalar field and MST ends the process.
-METHODS = ("AUTO", "HBL", "TEUK")
-# The peer wants a power of two. The last serves as the converged value.
+Mode = Sequence[int]
+
+
+@dataclass(frozen=True)
+class Case:
+    field: Field
+    orbit: Orbit
+    # The benchmark fails below this speed-up.
+    least_ratio: float = 1
+
+
+CASES = [
+    Case("gravitational", (0.9, 10, 0.5, 1), 25),
+    Case("gravitational", (0.9, 4, 0.5, 1), 40),
+    Case("gravitational", (0.9, 6, 0.5, 0.5), 150),
+    Case("scalar", (0.9, 10, 0.5, 1)),
+    Case("scalar", (0.9, 6, 0.5, 0.5)),
+]
+SPIN_WEIGHTS = {"scalar": 0, "gravitational": -2}
+# The peer's method MST ends the process, and GSN is not implemented for a scalar field.
+METHODS = {"scalar": ("AUTO", "HBL", "TEUK"), "gravitational": ("AUTO", "HBL", "TEUK", "GSN")}
+# The peer wants a power of two.
 SAMPLES = (16, 32, 64, 128, 256, 512)
-# What a mode may be off by, relative to the total flux. Aliasing only adds flux, so the errors add up.
-MODE_ERROR = AGREEMENT / 200
+# The shares of the tolerance for all the modes that the peer leaves out, and for the error of each that it solves.
+LEFT_OUT, MODE_ERROR = 0.5, 0.005
+# Of more modes than this, the peer solves a random sample.
+MOST_MODES = 6000
 ROUNDS = 9
-# Our call is so short that it is repeated in each round.
-CALLS = 5
+# Our calls in each round.
+CALLS = 3
 
 
 @contextlib.contextmanager
@@ -66,100 +77,78 @@ def geodesic(orbit: Orbit, samples: int) -> Any:
     return KerrGeodesic(*orbit, samples)
 
 
-def fluxes(orbit: Orbit, mode: Mode, method: str, samples: int) -> Fluxes:
+def fluxes(case: Case, mode: Mode, method: str, samples: int) -> Floats:
     """Of the mode and its complex conjugate."""
-    solved = TeukolskyMode(0, *mode, geodesic(orbit, samples))
-    solved.solve(geodesic(orbit, samples), method=method, nsamples=samples)
-    flux = FluxMode(geodesic(orbit, samples), solved)
+    orbit = geodesic(case.orbit, samples)
+    solved = TeukolskyMode(SPIN_WEIGHTS[case.field], *mode, orbit)
+    solved.solve(orbit, method=method, nsamples=samples)
+    flux = FluxMode(orbit, solved)
     return np.array([2 * part[side] for part in (flux.Edot, flux.Ldot, flux.Qdot) for side in "IH"])
 
 
-def relative(difference: Fluxes, totals: Fluxes) -> float:
+def relative(difference: Floats, totals: Floats) -> float:
     """The largest difference over its total flux. An equatorial orbit has none of Q."""
     sizes = np.repeat(np.abs(totals[::2] + totals[1::2]), 2)
     return float(np.max(np.abs(difference[sizes > 0]) / sizes[sizes > 0]))
 
 
-def fewest_samples(orbit: Orbit, method: str, totals: Fluxes, mode: Mode) -> int:
-    converged = fluxes(orbit, mode, method, SAMPLES[-1])
-    accurate = (n for n in SAMPLES if relative(fluxes(orbit, mode, method, n) - converged, totals) <= MODE_ERROR)
-    return next(accurate, SAMPLES[-1])
+def fewest_samples(case: Case, method: str, totals: Floats, mode: Mode, expected: Floats) -> int:
+    errors = ((n, relative(fluxes(case, mode, method, n) - expected, totals)) for n in SAMPLES)
+    return next((n for n, error in errors if error <= MODE_ERROR * TOLERANCE), SAMPLES[-1])
 
 
-def solve_all(orbit: Orbit, method: str, modes: Sequence[tuple[Mode, int]]) -> tuple[float, Fluxes]:
+def solve_all(case: Case, method: str, modes: Sequence[tuple[Mode, int]]) -> tuple[float, Floats]:
     """The seconds that the peer takes, and the sum of the modes' fluxes."""
     start = time.perf_counter()
-    found = [fluxes(orbit, mode, method, samples) for mode, samples in modes]
+    found = [fluxes(case, mode, method, samples) for mode, samples in modes]
     return time.perf_counter() - start, np.sum(found, axis=0)
 
 
-def radiating_modes(runner: Runner, job: str, l_max: int, totals: Fluxes) -> list[Mode]:
-    """Those of our modes that the peer needs: all but the weakest, which together stay far below the agreement."""
-    folder = runner.folder(job)
-    export = [str(runner.binary), "export", "job.yaml", "--cache", "cache", "--quiet", "--output", "modes.h5"]
-    subprocess.run(export, cwd=folder, check=True)
-    with h5py.File(folder / "modes.h5") as archive:
-        orbit = archive["orbits/0"]
-        labels = np.array([orbit[name][:] for name in "lmkn"]).T
-        omega, horizon = orbit["omega"][:], orbit.attrs["r_plus"]
-        inward = np.abs(2 * horizon * omega - orbit.attrs["a"] * labels[:, 1]) / horizon**2
-        quanta = (np.abs(omega * orbit["C_plus"][:] ** 2) + inward * np.abs(orbit["C_minus"][:]) ** 2) / (2 * np.pi)
-        energy = quanta * (np.abs(omega) + labels[:, 0] * orbit.attrs["Omega_phi"])
-    order = np.argsort(energy)
-    needed = np.sort(order[np.cumsum(energy[order]) > AGREEMENT / 10 * (totals[0] + totals[1])])
-    return [(ell, m, k, n) for ell, m, k, n in labels[needed].tolist() if ell <= l_max]
-
-
-def our_fluxes(orbit: Orbit, l_max: int) -> tuple[float, Fluxes]:
-    """The mean seconds of a call on one thread with no cache, the orbit and the solver included; and its fluxes."""
+def our_fluxes(case: Case) -> tuple[float, Floats]:
+    """The mean seconds of a call with no cache, the orbit and the solver included; and its fluxes."""
     start = time.perf_counter()
     for _ in range(CALLS):
-        found = ksf.Solver(tolerance=AGREEMENT, l_max=l_max, threads=1).fluxes(ksf.Orbit(*orbit))
+        found = ksf.Solver(tolerance=TOLERANCE, threads=1).fluxes(ksf.Orbit(*case.orbit), field=case.field)
     return (time.perf_counter() - start) / CALLS, np.array([getattr(found, column) for column in COLUMNS])
 
 
-def compare_on(runner: Runner, orbit: Orbit, flux_l: int, force_l: int) -> None:
-    flux_job = orbit_job(*orbit, analysis="fluxes", l_max=flux_l, tolerance=AGREEMENT)
-    force_job = orbit_job(*orbit, l_max=force_l)
-    _, ours = our_fluxes(orbit, flux_l)
-    modes = radiating_modes(runner, flux_job, flux_l, ours)
-    print("Finding the peer's best settings…", file=sys.stderr)
+def compare_on(runner: Runner, case: Case) -> tuple[float, list[object]]:
+    """The speed-up, and the row of the table."""
+    _, ours = our_fluxes(case)
+    labels, of_modes = mode_fluxes(case.field, case.orbit, TOLERANCE / 100)
+    needed = strongest(of_modes, ours, LEFT_OUT * TOLERANCE)
+    timed = np.random.default_rng(2011).permutation(needed)[:MOST_MODES]
+    modes = labels[timed].tolist()
+    print(f"Finding the peer's best settings for {case}…", file=sys.stderr)
     with silenced():
-        method = min(METHODS, key=lambda method: solve_all(orbit, method, [(mode, 64) for mode in modes[::8]])[0])
+        trial = [(mode, 64) for mode in modes[:300]]
+        method = min(METHODS[case.field], key=lambda method: solve_all(case, method, trial)[0])
         with multiprocessing.get_context("fork").Pool() as pool:
-            samples = pool.map(functools.partial(fewest_samples, orbit, method, ours), modes, 16)
+            search = functools.partial(fewest_samples, case, method, ours)
+            samples = pool.starmap(search, zip(modes, of_modes[timed], strict=True), 16)
         tuned = list(zip(modes, samples, strict=True))
-        rounds = [
-            (solve_all(orbit, method, tuned[turn::ROUNDS]), our_fluxes(orbit, flux_l)[0], runner.cold(force_job, 1))
-            for turn in range(ROUNDS)
-        ]
-    peer_seconds = sum(seconds for (seconds, _), _, _ in rounds)
-    theirs = np.sum([found for (_, found), _, _ in rounds], axis=0)
+        rounds = [(solve_all(case, method, tuned[turn::ROUNDS]), our_fluxes(case)[0]) for turn in range(ROUNDS)]
+
+    # Our own modes stand in for those outside a sample.
+    theirs = sum(found for (_, found), _ in rounds) + of_modes[np.setdiff1d(needed, timed)].sum(axis=0)
     disagreement = relative(theirs - ours, ours)
-    if not disagreement <= AGREEMENT:
-        sys.exit(f"The fluxes differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
-
-    def row(name: str, seconds: float, run: Run | None, is_same_job: bool) -> list[str]:
-        count, error = (run.modes, run.achieved) if run else (len(modes), "")
-        ratios = [f"{peer_seconds / len(modes) * count / seconds:.0f}", f"{peer_seconds / seconds:.0f}" * is_same_job]
-        return [name, error, f"{seconds:.3g}", f"{count:,}", f"{1e6 * seconds / count:.1f}", *ratios]
-
-    # The peer's time is a sum over the rounds, so ours are means.
-    flux_seconds = statistics.mean(seconds for _, seconds, _ in rounds)
-    force_seconds = statistics.mean(run.seconds for _, _, run in rounds)
-    rows = [
-        row(f"pybhpt {importlib.metadata.version('pybhpt')}, fluxes to l̂ = {flux_l}", peer_seconds, None, True),
-        row(f"`Solver.fluxes` to l̂ = {flux_l}", flux_seconds, runner.cold(flux_job, 1), True),
-        row(f"`pipeline run`, self-force at `l_max: {force_l}`", force_seconds, rounds[0][2], False),
-    ]
-    speeds = ["µs per mode", "Speed-up per mode", "Speed-up of the job"]
-    table([f"{orbit}, one thread", "Achieved error", "Seconds", "Modes", *speeds], rows)
-    print(f"\nThe peer used method {method} and {statistics.mean(samples):.0f} samples per mode on average.", end=" ")
-    print(f"The fluxes agree to {disagreement:.0e}.\n")
+    if not disagreement <= TOLERANCE:
+        sys.exit(f"The fluxes of {case} differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
+    # The peer's time is a sum over the rounds, so ours is a mean.
+    peer_seconds = sum(seconds for (seconds, _), _ in rounds) * len(needed) / len(timed)
+    seconds = statistics.mean(seconds for _, seconds in rounds)
+    solved = runner.cold(orbit_job(*case.orbit, analysis="fluxes", field=case.field, tolerance=TOLERANCE), 2).modes
+    ratio, sampled = peer_seconds / seconds, " (sampled)" * (len(timed) < len(needed))
+    peer = [f"{len(needed):,}", f"{method}, {statistics.mean(samples):.0f}", f"{peer_seconds:.3g}{sampled}"]
+    ratios = [f"{ratio * solved / len(needed):.0f}", f"{ratio:.0f}"]
+    return ratio, [case.field, case.orbit, *peer, f"{solved:,}", f"{seconds:.3g}", f"{disagreement:.0e}", *ratios]
 
 
 def compare(runner: Runner) -> None:
-    # Both sums stop at the same l, whatever lies beyond it.
-    warnings.simplefilter("ignore", ksf.ToleranceWarning)
-    for case in CASES:
-        compare_on(runner, *case)
+    found = [compare_on(runner, case) for case in CASES]
+    peer = [f"Modes of pybhpt {importlib.metadata.version('pybhpt')}", "Its method, and mean samples", "Its seconds"]
+    ratios = ["Speed-up per mode", "Speed-up of the job"]
+    table(["Field", "Orbit", *peer, "Our modes", "Our seconds", "Difference", *ratios], [row for _, row in found])
+    for case, (ratio, _) in zip(CASES, found, strict=True):
+        if ratio < case.least_ratio:
+            sys.exit(f"The speed-up of {case} is only {ratio:.0f}.")

@@ -168,7 +168,7 @@ impl Exporter<'_> {
         let mut group =
             OrbitGroup::<T>::create(&self.orbits, self.exported.orbits, (geodesic, runner.field), summed)
                 .map_err(failed)?;
-        for bundle in summation.partition(&summed.settings).bundles().take(summed.bundles) {
+        for bundle in summation.bundles(&summed.settings).take(summed.bundles) {
             let (nodes, output) = (runner.nodes(bundle), runner.run(bundle).map_err(numerical)?);
             let labels: Vec<Mode> =
                 output.spectra.amplitudes.iter().map(|amplitudes| amplitudes.mode).collect();

@@ -73,6 +73,9 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             }
         }
         group.new_attr::<u32>().create("l_max")?.write_scalar(&summed.convergence.l_max)?;
+        for (name, side) in [("Edot_inf_tail", Side::Outer), ("Edot_hor_tail", Side::Inner)] {
+            group.new_attr::<f64>().create(name)?.write_scalar(&summed.flux_tail[side])?;
+        }
         write_text_attribute(&group, "precision", &summed.settings.precision.to_string())?;
         let source = match summed.settings.source {
             Source::Eccentric(_) => "eccentric",

@@ -60,6 +60,10 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     if let Some(force) = force {
         table.add(Integer, ORDER, |_| force.map_or(f64::NAN, |force| force.l_modes.order as f64));
     }
+    let meaning =
+        "The part of `Edot_inf` that comes from l above `l_max`, by extrapolation. It is in neither spectrum";
+    table.add(Double, ("Edot_inf_tail", "q²/M²", meaning), |of| of.flux_tail.outer);
+    table.add(Double, ("Edot_hor_tail", "q²/M²", "The same for `Edot_hor`"), |of| of.flux_tail.inner);
     table.rows
 }
 

@@ -14,7 +14,7 @@ use crate::physics::force::budget::ErrorBudget;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::Field;
 use crate::physics::source::amplitudes::Amplitudes;
-use crate::physics::source::flux::FluxSum;
+use crate::physics::source::flux::{Ending, FluxSum};
 use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
 use crate::stages::mode_sum::{self, Summed};
@@ -25,13 +25,15 @@ use crate::tuning::settings::{
     TRUNCATION_PER_ROUNDING, WORTH_A_PROBE, first_l_max, more_polar_points, next_l_max,
 };
 use crate::tuning::source::quadrature_prevails;
+use crate::tuning::tail;
 
 /// The geodesic and the mode sum, from the cache or computed.
 pub fn run_summation(engine: &Engine, summation: &Summation) -> Result<(Geodesic, Summed), RunError> {
     run_keeping(engine, summation, None)
 }
 
-/// As [`run_summation`], and fills `amplitudes` with those of its modes. The sum is then formed again, even if it is cached.
+/// As [`run_summation`], and fills `amplitudes` with those of its modes. The sum is then formed again even if it is cached, and
+/// stored only if its `l_max` was given: any other stored sum of fluxes has an extrapolated tail.
 pub fn run_keeping(
     engine: &Engine,
     summation: &Summation,
@@ -46,6 +48,7 @@ pub fn run_keeping(
     let summed = match cached {
         Some(summed) if amplitudes.is_none() => summed,
         cached => {
+            let is_stored = cached.is_none() && (amplitudes.is_none() || summation.accuracy.l_max.is_some());
             let search = Search {
                 engine,
                 summation,
@@ -55,7 +58,7 @@ pub fn run_keeping(
                 amplitudes,
             };
             let summed = search.run().map_err(|halt| halt.map(|error| summation.failure(error)))?;
-            if cached.is_none() {
+            if is_stored {
                 engine.save(&node, &summed);
             }
             summed
@@ -164,8 +167,11 @@ impl Search<'_> {
         shells.amplitudes = self.amplitudes.as_ref().map(|_| Vec::new());
         let singular = || Singular::new(summation, geodesic, &settings, &|| engine.meter.is_cancelled());
         let singular = engine.timed(mode_sum::STAGE, singular).ok_or(Halt::Cancelled)?;
-        let mut wanted = given
-            .unwrap_or(first_l_max(summation.expected_l_max(), settings.projects()).max(summation.least_l()));
+        let first = match settings.extrapolated_after {
+            Some(expected) => tail::first_l(expected),
+            None => first_l_max(summation.expected_l_max(), settings.projects()),
+        };
+        let mut wanted = given.unwrap_or(first.max(summation.least_l()));
         let is_too_coarse =
             |budget: &ErrorBudget| budget.total > tolerance && self.finer_grid(settings, budget).is_some();
         // What is hard to resolve along the orbit, such as the ringing of the hole, shows at low l.
@@ -192,12 +198,16 @@ impl Search<'_> {
             {
                 break (summed, budget);
             }
+            let allowed = (tolerance - others).max(NEGLIGIBLE_TAIL * others);
             let gain = earlier.map_or(summation.shape.radiative_decay, |(fewer, larger)| {
                 libm::log(larger / tail) / f64::from(l_max - fewer)
             });
             earlier = Some((l_max, tail));
-            wanted =
-                next_l_max(l_max, tail / (tolerance - others).max(NEGLIGIBLE_TAIL * others), gain).min(MAX_L);
+            // The error of an extrapolated tail falls too unevenly for its last change to tell how it goes on.
+            wanted = MAX_L.min(match settings.extrapolated_after {
+                Some(_) => tail::next_l_max(&summation.shape, l_max, tail, allowed),
+                None => next_l_max(l_max, tail / allowed, gain),
+            });
         };
         self.computed.add(shells.computed);
         if let Some((kept, found)) = self.amplitudes.as_deref_mut().zip(shells.amplitudes) {
@@ -221,11 +231,13 @@ fn sum<T: Real>(
     let (summed_shells, judged) = (up_to(l_max), up_to(l_max.max(summation.least_l())));
     let margins = with_field!(shells.runner.field, |field| field.grid_margins(&geodesic.orbit));
     let is_quadrature = settings.source.is_eccentric()
-        && quadrature_prevails(settings.threshold / margins.cancellation, T::EPSILON);
+        && quadrature_prevails(settings.quadrature_threshold() / margins.cancellation, T::EPSILON);
+    let ending =
+        settings.extrapolated_after.map_or(Ending::After(summed_shells.len()), |_| Ending::Extrapolated);
     let flux = with_field!(shells.runner.field, |field| FluxSum::new(
         field,
         geodesic,
-        (judged, summed_shells.len()),
+        (judged, ending),
         is_quadrature
     ));
     match summation.summand {
@@ -242,6 +254,7 @@ fn sum<T: Real>(
         fluxes: flux.fluxes,
         flux_by_l: summed_shells.iter().map(|shell| shell.rates.values.energy.map(Dd::to_f64)).collect(),
         flux_by_harmonic: flux.by_harmonic,
+        flux_tail: flux.energy_tail,
         sum,
     };
     (summed, budget)

@@ -24,19 +24,14 @@ impl Summation {
     /// The last shell that the summation is expected to need.
     fn last_shell(&self, settings: &Settings) -> i32 {
         let l_max = self.expected_l_max().max(self.least_l());
-        l_max as i32
-            + match self.accuracy.l_max {
-                _ if settings.projects() => self.model(settings).shells_above(l_max),
-                Some(_) => 0,
-                None => Model::FLUX_OVERSHOOT,
-            }
+        l_max as i32 + if settings.projects() { self.model(settings).shells_above(l_max) } else { 0 }
     }
 
     /// The bundles under the first settings, as far as the summation is expected to go.
     pub fn expected_bundles(&self) -> impl Iterator<Item = Bundle> + use<> {
         let settings = self.first_settings();
         let last = self.last_shell(&settings);
-        self.partition(&settings).bundles().take_while(move |bundle| bundle.first_l <= last)
+        self.bundles(&settings).take_while(move |bundle| bundle.first_l <= last)
     }
 
     /// The expected modes of a line of each multipole.

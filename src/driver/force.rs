@@ -50,6 +50,7 @@ pub(super) fn flux_result(
         carter_flux: summed.fluxes.carter,
         rates: OrbitalRates { x: rates.x.times(sense), ..rates },
         convergence: summed.convergence,
+        flux_tail: summed.flux_tail,
         flux_by_l: summed.flux_by_l,
         flux_by_harmonic: summed.flux_by_harmonic,
     };

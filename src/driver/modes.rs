@@ -62,7 +62,7 @@ impl SolvedModes {
         field: AnyField,
         accuracy: &Accuracy,
     ) -> Result<Self, RunError> {
-        let (summation, mut amplitudes) = (Summation::of_fluxes(orbit, field, *accuracy), Vec::new());
+        let (summation, mut amplitudes) = (Summation::of_fluxes(orbit, field, *accuracy).plain(), Vec::new());
         let (geodesic, summed) =
             summation.of_its_orbit(run_keeping(engine, &summation, Some(&mut amplitudes))?);
         amplitudes.retain(|one| one.mode.l as u32 <= summed.convergence.l_max);

@@ -191,7 +191,7 @@ impl<'a> Planner<'a> {
                     .collect::<Vec<_>>()
             };
             let modes_of =
-                |node: &Node| members(node).into_iter().map(|header| count(header, "modes")).sum::<u64>();
+                |node: &Node| members(node).into_iter().map(|header| modes_in(header, bundle)).sum::<u64>();
             let (solved, integrated) = (modes_of(&nodes.homogeneous), modes_of(&nodes.amplitudes));
             let projected = !settings.projects() || !members(&nodes.projection).is_empty();
             let needed = if integrated > 0 { integrated } else { cost.modes as u64 };
@@ -276,6 +276,13 @@ fn new_degrees(count: usize) -> String {
 
 fn count(header: &Header, field: &str) -> u64 {
     header.summary[field].as_u64().unwrap_or(0)
+}
+
+/// The modes of an entry that lie in the shells of `bundle`, if each of its shells has as many.
+fn modes_in(header: &Header, bundle: Bundle) -> u64 {
+    let [first, last] = [0, 1].map(|end| header.summary["l"][end].as_i64().unwrap_or(0));
+    let shared = last.min(bundle.last_l.into()) + 1 - first.max(bundle.first_l.into());
+    count(header, "modes").saturating_mul(shared.max(0) as u64) / (last + 1 - first).max(1) as u64
 }
 
 fn inputs_of(headers: &[Header], stage: Stage) -> impl Iterator<Item = &Value> {

@@ -47,6 +47,8 @@ pub struct Fluxes {
     pub(crate) flux_by_l: Vec<Sides<f64>>,
     /// The energy flux to infinity and to the horizon from each (k, n), summed over l and m ≥ 0, on the orbit with x ≥ 0.
     pub(crate) flux_by_harmonic: ByHarmonic,
+    /// The energy flux of all l beyond `l_max`, if it was extrapolated. It is in `energy_flux`, but in neither spectrum.
+    pub(crate) flux_tail: Sides<f64>,
 }
 
 /// The self-force along an orbit.

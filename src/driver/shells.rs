@@ -89,7 +89,7 @@ impl<'a, T: Real> Shells<'a, T> {
         let most = 2 * l_max as i32 + 80;
         while self.complete_l() < l_max && self.last_shell() < most {
             let last = (l_max as i32 + self.bandwidth()).min(most);
-            let pending = self.summation.partition(&self.runner.settings).bundles().skip(self.bundles);
+            let pending = self.summation.bundles(&self.runner.settings).skip(self.bundles);
             self.add(&pending.take_while(|bundle| bundle.first_l <= last).collect::<Vec<_>>())?;
         }
         Ok(())

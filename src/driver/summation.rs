@@ -1,6 +1,6 @@
 //! One sum over the modes of one orbit, and its first numerical settings.
 //!
-//! The settings depend on the orbit and the tolerance alone, never on `l_max` or on χ.
+//! The settings depend on the orbit and the tolerance alone, never on the value of `l_max` or on χ.
 
 use super::NumericalError;
 use crate::engine::Node;
@@ -16,12 +16,12 @@ use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::shape::shape_of;
 use crate::physics::source::quadrature::Whirl;
 use crate::quantities::{Accuracy, FieldKind, Limit, MAX_L, MIN_FLUX_L, MIN_FORCE_L, OrbitKind};
-use crate::stages::bundle::Partition;
+use crate::stages::bundle::{Bundle, Partition};
 use crate::stages::bundle_stage::BundleNodes;
 use crate::stages::mode_sum::{Sum, Summed};
 use crate::stages::{RefinedGrid, Settings, Source, Summand, geodesic, mode_sum};
 use crate::tuning::bounds::JUDGED_MODES;
-use crate::tuning::{Shape, gravitational, settings};
+use crate::tuning::{Shape, gravitational, settings, tail};
 
 #[derive(Clone, Debug)]
 pub struct Summation {
@@ -33,6 +33,8 @@ pub struct Summation {
     pub accuracy: Accuracy,
     pub shape: Shape,
     source: Source,
+    /// Whether the tail of the fluxes is extrapolated.
+    extrapolates: bool,
 }
 
 impl Summation {
@@ -60,7 +62,13 @@ impl Summation {
             (OrbitKind::Circular, Summand::Fluxes(_) | Summand::SelfForce) => Source::Circular,
             (OrbitKind::Circular, Summand::IscoCoefficients(_)) => Source::Linearized,
         };
-        Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), source }
+        let extrapolates = matches!(summand, Summand::Fluxes(_)) && accuracy.l_max.is_none();
+        Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), source, extrapolates }
+    }
+
+    /// The same sum with no extrapolation, so that its modes add up to it. It has the same key, and so is not to be stored.
+    pub fn plain(&self) -> Self {
+        Self { extrapolates: false, ..*self }
     }
 
     /// From the result for the orbit that was summed to that for the given orbit, with x ≥ 0.
@@ -86,8 +94,9 @@ impl Summation {
         geodesic::node(&self.orbit)
     }
 
+    /// The key is that of the plain sum, so that the sums of releases that did not extrapolate are still found.
     pub fn node(&self) -> Node {
-        mode_sum::node(&self.orbit, &self.first_settings(), &self.summand, &self.accuracy)
+        mode_sum::node(&self.orbit, &self.plain().first_settings(), &self.summand, &self.accuracy)
     }
 
     pub fn bundle_nodes(&self) -> BundleNodes {
@@ -96,6 +105,12 @@ impl Summation {
 
     pub fn partition(&self, &Settings { source, precision, .. }: &Settings) -> Partition {
         Partition { shape: self.shape, selection: self.summand.field().selection(), source, precision }
+    }
+
+    /// The bundles under these settings, in order of l̂.
+    pub fn bundles(&self, settings: &Settings) -> impl Iterator<Item = Bundle> + use<> {
+        let together = settings.tailored_to().map_or(i32::MAX, |l| tail::first_l(l) as i32);
+        self.partition(settings).bundles().flat_map(move |bundle| bundle.cut_after(together))
     }
 
     /// Whether the summand needs spherical l-modes.
@@ -140,7 +155,14 @@ impl Summation {
             }
             RefinedGrid { coarse, refinement: 0 }
         });
-        Settings { source: *source, precision, threshold: self.threshold(precision), grid }
+        let extrapolated_after = self.extrapolates.then(|| self.expected_l_max());
+        Settings {
+            source: *source,
+            precision,
+            threshold: self.threshold(precision),
+            grid,
+            extrapolated_after,
+        }
     }
 
     /// The precision that was asked for, or else `f64` if its rounding is expected to meet the tolerance by this `margin`.
@@ -162,6 +184,11 @@ impl Summation {
 
     /// What one line may leave out.
     pub fn threshold(&self, precision: Precision) -> f64 {
+        if self.extrapolates {
+            let spacing = self.summand.field().selection().spacing;
+            let factor = tail::threshold_factor(&self.shape, self.expected_l_max(), spacing);
+            return settings::flux_threshold(precision, factor * self.accuracy.tolerance);
+        }
         let tolerance = self.relative_tolerance()
             * if self.orbit.is_inclined() { settings::INCLINED_THRESHOLD } else { 1.0 };
         if !self.projects() {
@@ -198,8 +225,19 @@ impl Summation {
 
     /// The l_max that was given, or else the one that the tolerance is expected to need.
     pub fn expected_l_max(&self) -> u32 {
-        let model = if self.projects() { settings::force_l_max } else { settings::flux_l_max };
-        let expected = || (model(&self.shape, self.tail_tolerance()) as u32).clamp(self.least_l(), MAX_L);
+        let expected = || {
+            let (shape, tolerance) = (&self.shape, self.tail_tolerance());
+            let l = match (self.projects(), self.extrapolates) {
+                (true, _) => settings::force_l_max(shape, tolerance),
+                (false, false) => settings::flux_l_max(shape, tolerance),
+                (false, true) => {
+                    let plain =
+                        settings::flux_l_max(shape, tolerance) + f64::from(self.least_l() - MIN_FLUX_L);
+                    tail::expected_l(shape, tolerance).min(plain + 1.0).round()
+                }
+            };
+            (l as u32).clamp(self.least_l(), MAX_L)
+        };
         self.accuracy.l_max.unwrap_or_else(expected)
     }
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde_json::Value;
 
+use super::bundle::Bundle;
 use super::tables::{Table, paired};
 use super::{Settings, Source, columns, keys, migrations};
 use crate::engine::{Node, Record, Stage};
@@ -30,12 +31,16 @@ const VALUES: Table<6> =
 const SEPARATIONS: Table<1> = Table("separations", ["lambda"]);
 const SHELLS: Table<2> = Table("shells", ["omitted_flux", "oversampling"]);
 
-pub fn node(homogeneous: &Node, settings: &Settings) -> Node {
+pub fn node(homogeneous: &Node, settings: &Settings, bundle: Option<Bundle>) -> Node {
     let threshold = settings.source.is_extended().then_some(settings.threshold);
     let intervals = threshold.and(settings.grid.map(|grid| grid.coarse.intervals as u64));
     let (whirls_long, windows) =
         (settings.source == Source::Eccentric(Whirl::Long), intervals.map(|_| WINDOW_REVISION));
-    homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long, windows })
+    let extrapolation = bundle.zip(settings.tailored_to()).map(|(bundle, expected_l)| keys::Extrapolation {
+        shells: [bundle.first_l, bundle.last_l],
+        expected_l,
+    });
+    homogeneous.child(STAGE, &keys::Amplitudes { threshold, intervals, whirls_long, windows, extrapolation })
 }
 
 pub struct Spectra<T> {

@@ -15,6 +15,8 @@ pub struct Bundle {
     pub last_l: i32,
     pub part: i32,
     pub parts: i32,
+    /// The first and last shell before the bundle was [cut](Self::cut_after). All its pieces share their homogeneous modes' keys.
+    pub uncut: [i32; 2],
     /// The field's least l̂, and the step between the m of a shell that the orbit excites.
     least_l: i32,
     step_in_m: i32,
@@ -34,6 +36,13 @@ impl Bundle {
     /// The number of shells that the bundle holds, or holds a part of.
     pub fn shells(self) -> usize {
         (self.last_l + 1 - self.first_l) as usize
+    }
+
+    /// The shells up to `l` together, and each later one alone.
+    pub fn cut_after(self, l: i32) -> impl Iterator<Item = Self> {
+        let first_end = if self.parts == 1 { l.clamp(self.first_l, self.last_l) } else { self.last_l };
+        let later = (first_end + 1..=self.last_l).map(move |l| Self { first_l: l, last_l: l, ..self });
+        std::iter::once(Self { last_l: first_end, ..self }).chain(later)
     }
 
     /// Whether the last shell is whole once this bundle and those before it are done.
@@ -58,14 +67,15 @@ impl Partition {
         // On the equator k = 0, so the selection rule is one on m.
         let step_in_m = if self.shape.kind.is_inclined() { 1 } else { spacing };
         let shell_group = move || {
-            let mut whole = Bundle { first_l: next_l, last_l: next_l, part: 0, parts: 1, least_l, step_in_m };
+            let (first_l, uncut) = (next_l, [next_l; 2]);
+            let mut whole = Bundle { first_l, last_l: first_l, part: 0, parts: 1, uncut, least_l, step_in_m };
             while self.seconds(whole) < LEAST_SECONDS && whole.shells() < MOST_SHELLS {
                 whole.last_l += 1;
             }
             next_l = whole.last_l + 1;
             let parts =
                 ((self.seconds(whole) / MOST_SECONDS).ceil() as i32).clamp(1, whole.first_l / step_in_m + 1);
-            (0..parts).map(move |part| Bundle { part, parts, ..whole })
+            (0..parts).map(move |part| Bundle { part, parts, uncut: [first_l, whole.last_l], ..whole })
         };
         std::iter::repeat_with(shell_group).flatten()
     }

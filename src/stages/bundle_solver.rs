@@ -22,10 +22,14 @@ use crate::physics::force::projection::Contribution;
 use crate::physics::force::walk::{Buffers, ForceWalk};
 use crate::physics::isco::linearized::Linearized;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::orbit::shape::shape_of;
 use crate::physics::source::Field;
 use crate::physics::source::batch::ModeProvider;
-use crate::physics::source::flux_walk::{FluxWalk, Spectrum};
+use crate::physics::source::flux_scales::FluxScales;
+use crate::physics::source::flux_tail::Magnification;
+use crate::physics::source::flux_walk::{self, Spectrum};
 use crate::physics::source::integrator::{Grids, Integrator};
+use crate::physics::source::line_walk::LineWalk;
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
 use crate::quantities::{Component, Mode, Multipole};
@@ -48,11 +52,15 @@ pub fn solver<'a, T: Real>(
     settings: &Settings,
 ) -> Box<dyn BundleSolver<T> + 'a> {
     let margins = with_field!(field, |field| field.grid_margins(&geodesic.orbit));
-    let quadrature = Quadrature::new(geodesic, settings.threshold, margins);
+    let quadrature = Quadrature::new(geodesic, settings.quadrature_threshold(), margins);
     let Some(grid) = settings.grid else {
+        let expected = |l: u32| Magnification::expected(&shape_of(&geodesic.orbit), l as usize);
+        let magnification = settings.tailored_to().map_or_else(Magnification::none, expected);
         return with_field!(field, |field| Box::new(Fluxes {
             field,
             quadrature,
+            threshold: settings.threshold,
+            magnification,
             integrators: Pool::default()
         }));
     };
@@ -147,17 +155,24 @@ impl<B> Pool<B> {
 struct Fluxes<'a, T: Real, F: Field> {
     field: F,
     quadrature: Quadrature<'a, T>,
+    /// What one line may leave out, before the `magnification` of its shell.
+    threshold: f64,
+    magnification: Magnification,
     integrators: Pool<Integrator<T, F>>,
 }
 
 impl<T: Real, F: Field> BundleSolver<T> for Fluxes<'_, T, F> {
     fn solve(&self, attempt: &mut Attempt<T>) -> Outcome<()> {
         let grids = Grids { quadrature: &self.quadrature, oversampling: attempt.spectra.oversampling };
-        let (walk, multipoles) =
-            (FluxWalk::new(self.field, &self.quadrature), Vec::from_iter(attempt.bundle.multipoles()));
-        let walked = attempt.each(&walk.groups(&multipoles), |group, reader| {
+        let (scales, multipoles) =
+            (&FluxScales::new(self.field, &self.quadrature), Vec::from_iter(attempt.bundle.multipoles()));
+        let groups = flux_walk::groups(self.quadrature.geodesic.orbit.kind(), &multipoles);
+        let walked = attempt.each(&groups, |group, provider| {
+            let threshold = self.threshold / self.magnification.of_shell(group[0].l);
             let new = || Integrator::new(self.field);
-            self.integrators.with(new, |integrator| walk.walk_group(grids, integrator, group, reader))
+            self.integrators.with(new, |integrator| {
+                flux_walk::walk_group(&mut LineWalk { scales, grids, integrator, provider, threshold }, group)
+            })
         })?;
         let mut spectra = Vec::from_iter(walked.into_iter().flatten());
         spectra.sort_unstable_by_key(|&(multipole, _)| multipole);

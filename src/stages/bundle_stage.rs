@@ -42,7 +42,7 @@ impl BundleNodes {
         let Self { geodesic, kind, field, settings } = self;
         let boundary = boundary::node(geodesic, *kind, *field, settings, bundle);
         let homogeneous = homogeneous::node(&boundary);
-        let amplitudes = amplitudes::node(&homogeneous, settings);
+        let amplitudes = amplitudes::node(&homogeneous, settings, bundle);
         PerBundleStage {
             projection: projection::node(&amplitudes, settings),
             boundary,

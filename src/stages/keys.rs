@@ -72,6 +72,16 @@ pub struct Amplitudes {
     /// The revision of the windows' shape, if there are windows. The first had no number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub windows: Option<u32>,
+    /// `None` for a plain sum, and where the node stands for all bundles.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extrapolation: Option<Extrapolation>,
+}
+
+/// The shells of a bundle that are solved for an extrapolated sum, and the shell at which that is expected to end.
+#[derive(Serialize)]
+pub struct Extrapolation {
+    pub shells: [i32; 2],
+    pub expected_l: u32,
 }
 
 #[derive(Serialize)]
@@ -153,7 +163,7 @@ pub struct Bundle {
 }
 
 impl From<bundle::Bundle> for Bundle {
-    fn from(bundle::Bundle { first_l, last_l, part, parts, .. }: bundle::Bundle) -> Self {
+    fn from(bundle::Bundle { uncut: [first_l, last_l], part, parts, .. }: bundle::Bundle) -> Self {
         Self { first_l, last_l, part, parts }
     }
 }

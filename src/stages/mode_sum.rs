@@ -23,7 +23,7 @@ use crate::physics::source::flux::ByHarmonic;
 use crate::physics::source::quadrature::Whirl;
 use crate::quantities::{
     Accuracy, Channel, Channels, Coefficient, Coefficients, Component, Components, Convergence, Estimate,
-    Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, PerConserved, Sides,
+    Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, MIN_FLUX_L, PerConserved, Sides,
 };
 use crate::store::Arrays;
 
@@ -40,6 +40,8 @@ const SETTINGS: &str = "settings";
 const FLUXES: Table<3> = Table("fluxes", ["infinity", "horizon", "error"]);
 const FLUX_BY_L: Table<2> = Table("flux_by_l", ["Edot_inf", "Edot_hor"]);
 const FLUX_BY_HARMONIC: Table<4> = Table("flux_by_harmonic", ["k", "n", "Edot_inf", "Edot_hor"]);
+/// The table is left out for a plain sum.
+const TAIL: Table<3> = Table("tail", ["expected_l", "Edot_inf", "Edot_hor"]);
 const WHIRLS_LONG: Table<1> = Table("whirls_long", ["flag"]);
 /// A row for each point and each column of the l-modes.
 const SUMS: Table<2> = Table("sums", ESTIMATE);
@@ -130,6 +132,8 @@ pub struct Summed {
     /// The energy flux of each shell, and of each (k, n).
     pub flux_by_l: Vec<Sides<f64>>,
     pub flux_by_harmonic: ByHarmonic,
+    /// The energy flux of the later shells, which is in the `fluxes` but in neither spectrum.
+    pub flux_tail: Sides<f64>,
     pub sum: Sum,
 }
 
@@ -186,6 +190,9 @@ impl Record for Summed {
             [f64::from(k), f64::from(n), flux.outer, flux.inner]
         };
         FLUX_BY_HARMONIC.put(&mut arrays, self.flux_by_harmonic.iter().map(of_harmonic));
+        if let Some(l) = settings.extrapolated_after {
+            TAIL.put(&mut arrays, [[f64::from(l), self.flux_tail.outer, self.flux_tail.inner]]);
+        }
         if whirl == Whirl::Long {
             WHIRLS_LONG.put_list(&mut arrays, [1.0]);
         }
@@ -220,11 +227,14 @@ impl Record for Summed {
             GridSize { intervals: count("intervals", 4096.0)?, polar_points: count("polar_points", 4096.0)? };
         let grid = RefinedGrid { coarse, refinement: count("refinement", 8.0)? as u32 };
         let whirl = if WHIRLS_LONG.is_in(arrays) { Whirl::Long } else { Whirl::Brief };
+        let is_sound = |&[l, ..]: &[f64; 3]| (f64::from(MIN_FLUX_L)..=f64::from(MAX_L)).contains(&l);
+        let tail = if TAIL.is_in(arrays) { Some(TAIL.row(arrays).filter(is_sound)?) } else { None };
         let settings = Settings {
             source: from_code(value("source")?, sources(whirl))?,
             precision,
             threshold: value("threshold")?,
             grid: arrays.columns(SUMS.0).map(|_| grid),
+            extrapolated_after: tail.map(|[l, ..]| l as u32),
         };
         let sum = read_sum(arrays, settings.grid_size(), l_max, count("order", l_max as f64)?)?;
         let fluxes = FLUXES.rows::<Dd, _>(arrays)?;
@@ -247,6 +257,7 @@ impl Record for Summed {
             }),
             flux_by_l: FLUX_BY_L.get(arrays)?.map(|[outer, inner]| Sides { outer, inner }).collect(),
             flux_by_harmonic: FLUX_BY_HARMONIC.get(arrays)?.map(of_harmonic).collect(),
+            flux_tail: tail.map_or_else(Sides::default, |[_, outer, inner]| Sides { outer, inner }),
             sum,
         })
     }

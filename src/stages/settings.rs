@@ -7,6 +7,7 @@ use crate::physics::force::torus::GridSize;
 use crate::physics::isco::Isco;
 use crate::physics::source::quadrature::Whirl;
 use crate::quantities::OrbitKind;
+use crate::tuning::tail::QUADRATURE_SHARE;
 
 /// What is summed.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +55,7 @@ impl Source {
     }
 }
 
-/// The numerical settings under which the modes of an orbit are computed. None depends on `l_max`.
+/// The numerical settings under which the modes of an orbit are computed. None depends on the value of `l_max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     pub source: Source,
@@ -63,6 +64,8 @@ pub struct Settings {
     pub threshold: f64,
     /// Where spherical l-modes are wanted; `None` for fluxes alone.
     pub grid: Option<RefinedGrid>,
+    /// The shell after which the tail of the fluxes is expected to be extrapolated; `None` for a plain sum.
+    pub extrapolated_after: Option<u32>,
 }
 
 /// The grid of the l-modes.
@@ -96,6 +99,17 @@ impl Settings {
     pub fn interpolates(&self) -> bool {
         self.grid.is_some_and(|grid| grid.coarse.kind() == OrbitKind::Generic)
             && self.precision == Precision::Double
+    }
+
+    /// The expected last shell of an extrapolated sum, if the modes that are solved depend on it. Those of a circular orbit do
+    /// not, since its shells cost little and leave nothing out.
+    pub fn tailored_to(&self) -> Option<u32> {
+        self.extrapolated_after.filter(|_| self.source.is_extended())
+    }
+
+    /// The threshold that the source integrals are made for.
+    pub fn quadrature_threshold(&self) -> f64 {
+        self.threshold * if self.tailored_to().is_some() { QUADRATURE_SHARE } else { 1.0 }
     }
 
     /// What the l-modes hold.

@@ -180,9 +180,6 @@ impl Model<'_> {
         2 * (1..100).take_while(reaches).count() as i32
     }
 
-    /// The shells by which a sum of fluxes tends to pass the `l_max` that it was expected to need.
-    pub const FLUX_OVERSHOOT: i32 = 2;
-
     /// The modes of a line that the force on an eccentric orbit needs.
     pub fn force_modes(&self) -> impl Fn(Multipole) -> f64 {
         const LEAST_E_FOLDS: f64 = 16.0;

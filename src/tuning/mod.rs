@@ -17,6 +17,7 @@
 
 pub mod bounds;
 pub mod cost;
+pub mod flux_walk;
 pub mod gravitational;
 pub mod inspiral;
 pub mod knots;
@@ -26,5 +27,6 @@ pub mod settings;
 mod shape;
 pub mod singular;
 pub mod source;
+pub mod tail;
 
 pub use shape::Shape;

@@ -1,4 +1,4 @@
-//! The windows, the size of the source grids, and where a walk over n stops.
+//! The windows, the size of the source grids, and where the force's walk over n stops.
 //!
 //! Fitted against the number of modes and the time of whole runs (`scripts/benchmark.sh accuracy`), within what
 //! `scripts/calibrate.py` accepts. Grids are also checked against finer ones as they are used.
@@ -68,10 +68,6 @@ pub const WHIRL_DISTANCE: f64 = 0.99e-2;
 /// An orbit near the separatrix whirls for long if 1 − k² is below this, where the nome is 0.2.
 pub const WHIRL_COMPLEMENT: f64 = 0.034;
 
-/// A multipole whose flux exceeds the threshold by this factor is followed to its hump beyond ω = 0.
-pub const FLUX_WORTH_A_HUMP: f64 = 100.0;
-/// A hump beyond ω = 0 is left out if more than this many harmonics with no source in them lie on the way.
-pub const LONGEST_IDLE_WALK: i32 = 64;
 /// The ratio of successive terms of the force, far out in n. Under a window they can first fall much faster.
 pub fn least_ratio_of_terms(e: f64) -> f64 {
     const OVER_KEPLER: f64 = 1.2;
@@ -108,7 +104,3 @@ pub fn line_wing(l: i32, sweep: f64) -> f64 {
 pub const POLAR_NOISE: f64 = 0.3;
 /// A bound on the scalar field's energy flux in a line, times r_min², over the square of its polar mean. It holds with no barrier at all.
 pub const UNHINDERED_FLUX: f64 = 10.0;
-/// Lines count as strong from this share of the largest square of a polar mean.
-pub const STRONG_LINE: f64 = 1e-2;
-/// A line's flux may vanish by accident, so it counts as at least this share of that of the line before.
-pub const LEAST_FLUX_RATIO: f64 = 0.1;

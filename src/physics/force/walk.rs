@@ -12,7 +12,8 @@ use crate::physics::error::ModeError;
 use crate::physics::field::Scalar;
 use crate::physics::modes::FieldEquation;
 use crate::physics::source::batch::{Batch, ModeProvider};
-use crate::physics::source::flux_walk::{FluxWalk, Spectrum};
+use crate::physics::source::flux_scales::FluxScales;
+use crate::physics::source::flux_walk::Spectrum;
 use crate::physics::source::harmonics::{SpectrumTail, StoppingRule, batch_from, batch_start};
 use crate::physics::source::integrator::{Grids, Integrated, Integrator};
 use crate::physics::source::lines::{SizedLine, brackets_the_shell, polar_batch_from, select_lines};
@@ -50,12 +51,12 @@ impl<'a, T: Real> ForceWalk<'a, T> {
         provider: &mut S,
     ) -> Result<Walked<T>, S::Error> {
         let (quadrature, mut spectrum) = (self.grids.quadrature, Spectrum::<T>::default());
-        let flux_walk = FluxWalk::new(Scalar, quadrature);
+        let flux_scales = FluxScales::new(Scalar, quadrature);
         buffers.projector.begin(self.grid, multipole);
         let negligible = quadrature.threshold / buffers.projector.static_size(self.grid);
         let lines = select_lines(quadrature, &mut buffers.integrator, multipole, |_| negligible)?;
         for &omitted in &lines.omitted {
-            spectrum.omitted_flux += flux_walk.unhindered_flux(omitted);
+            spectrum.omitted_flux += flux_scales.unhindered_flux(omitted);
             buffers.projector.omit_line(self.grid, omitted.size);
         }
         for SizedLine { line, .. } in lines.kept {
@@ -64,7 +65,7 @@ impl<'a, T: Real> ForceWalk<'a, T> {
                     self.add(buffers, &provider.batch(&polar_batch_from(line, Scalar.selection()))?)?;
                 spectrum.amplitudes.extend(batch.amplitudes);
             } else {
-                self.walk_line(buffers, (line, known(line)), &flux_walk, provider, &mut spectrum)?;
+                self.walk_line(buffers, (line, known(line)), &flux_scales, provider, &mut spectrum)?;
             }
         }
         spectrum.sort();
@@ -93,7 +94,7 @@ impl<'a, T: Real> ForceWalk<'a, T> {
         &self,
         buffers: &mut Buffers<T>,
         (line, known): (Line, Option<RangeInclusive<i32>>),
-        flux_walk: &FluxWalk<Scalar>,
+        flux_scales: &FluxScales<Scalar>,
         provider: &mut S,
         spectrum: &mut Spectrum<T>,
     ) -> Result<(), S::Error> {
@@ -130,7 +131,7 @@ impl<'a, T: Real> ForceWalk<'a, T> {
                     }
                 }
                 if done {
-                    spectrum.omitted_flux += flux_walk.flux_beyond(&batch.amplitudes, direction);
+                    spectrum.omitted_flux += flux_scales.flux_beyond(&batch.amplitudes, direction);
                     buffers.projector.omit_beyond(&tail, tail_of);
                     break;
                 }

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use super::Field;
 use super::amplitudes::Amplitudes;
+use super::flux_tail::{Tail, Term, geometric_bound};
 use super::rates::{self, Rates, flux_scales};
 use crate::numerics::{Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Conserved, Errors, Flux, Label, PerConserved, Side, Sides};
-use crate::tuning::bounds::{FLUX_TAIL, FLUX_TRUNCATION, flux_ratio, share_of_sidebands};
+use crate::tuning::bounds::{FLUX_TAIL, FLUX_TRUNCATION, share_of_sidebands};
 use crate::tuning::settings::LEAST_SHARE_OF_MOMENTUM;
+use crate::tuning::tail::OMITTED_IN_TAIL;
 
 /// The energy fluxes of each (k, n).
 pub type ByHarmonic = BTreeMap<(i32, i32), Sides<f64>>;
@@ -46,7 +48,7 @@ impl ByLine {
 pub struct ShellFlux {
     pub rates: Rates<Dd, f64>,
     /// The sums of the moduli of the modes' fluxes: horizon fluxes have both signs.
-    pub moduli: PerConserved<f64>,
+    pub moduli: PerConserved<Sides<f64>>,
     /// A bound on the flux of the modes left out, relative to its scale.
     pub omitted: f64,
     by_line: ByLine,
@@ -56,7 +58,7 @@ pub struct ShellFlux {
 #[derive(Default)]
 struct LaneSums {
     rates: Rates<DoubleDouble<F64x8>, F64x8>,
-    moduli: PerConserved<F64x8>,
+    moduli: PerConserved<Sides<F64x8>>,
 }
 
 impl ShellFlux {
@@ -81,15 +83,16 @@ impl ShellFlux {
         for lane in 0..LANES {
             let values = sums.rates.values.each_ref().map(|sides| sides.each_ref().map(|sum| sum.get(lane)));
             let errors = sums.rates.errors.each_ref().map(|sides| sides.each_ref().map(|sum| sum.0[lane]));
-            shell.add_rates(&Rates { values, errors }, sums.moduli.each_ref().map(|sum| sum.0[lane]));
+            let moduli = sums.moduli.each_ref().map(|sides| sides.each_ref().map(|sum| sum.0[lane]));
+            shell.add_rates(&Rates { values, errors }, moduli);
         }
         shell
     }
 
-    fn add_rates(&mut self, rates: &Rates<Dd, f64>, moduli: PerConserved<f64>) {
+    fn add_rates(&mut self, rates: &Rates<Dd, f64>, moduli: PerConserved<Sides<f64>>) {
         for &kind in Conserved::ALL {
-            self.moduli[kind] += moduli[kind];
             for &side in Side::ALL {
+                self.moduli[kind][side] += moduli[kind][side];
                 self.rates.values[kind][side] += rates.values[kind][side];
                 self.rates.errors[kind][side] += rates.errors[kind][side];
             }
@@ -101,6 +104,17 @@ impl ShellFlux {
         self.omitted += other.omitted;
         other.by_line.0.iter().for_each(|(&k, (n, fluxes))| self.by_line.add(k, *n, fluxes.iter().copied()));
     }
+
+    /// The fluxes to one side. All that is `omitted` may belong to that side.
+    fn term(&self, side: Side, omitted: &PerConserved<f64>) -> Term {
+        Term {
+            values: self.rates.values.map(|sides| sides[side].hi),
+            errors: PerConserved::from_fn(|kind| {
+                self.rates.errors[kind][side] + OMITTED_IN_TAIL * omitted[kind]
+            }),
+            moduli: self.moduli.map(|sides| sides[side]),
+        }
+    }
 }
 
 #[inline(always)]
@@ -111,48 +125,79 @@ fn add_lanes<T: Real, V: Vector>(isa: V::Isa, sums: &mut LaneSums, rates: &Rates
             let (value, error) = (&mut sums.rates.values[kind][side], &mut sums.rates.errors[kind][side]);
             *value = (DoubleDouble::<V>::unpack(isa, value) + flux.precise(isa)).pack();
             *error = (V::load(isa, error) + V::load(isa, &rates.errors[kind][side])).store();
-            sums.moduli[kind] = (V::load(isa, &sums.moduli[kind]) + flux.leading().abs()).store();
+            sums.moduli[kind][side] = (V::load(isa, &sums.moduli[kind][side]) + flux.leading().abs()).store();
         }
     }
+}
+
+/// What a sum does about the shells after its last.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// It adds up this many shells, and bounds the rest. Any further shells at hand only judge that bound.
+    After(usize),
+    /// It adds up all shells at hand, and extrapolates the rest.
+    Extrapolated,
 }
 
 /// The sum of the shells from l̂ = 0.
 pub struct FluxSum {
     pub fluxes: PerConserved<Flux>,
+    /// The part of the flux of energy that is extrapolated.
+    pub energy_tail: Sides<f64>,
     /// The errors from later shells, from rounding and from omitted modes, relative to the [`sizes`].
     pub errors: Errors,
     pub by_harmonic: ByHarmonic,
 }
 
 impl FluxSum {
-    /// The first `summed` of the `shells` are added up, and any others only judge the tail. The last three must have modes.
+    /// The last three of the `shells` must have modes.
     ///
     /// If `quadrature_prevails` in the errors of the amplitudes, a lower threshold mends them, so they count as truncation.
+    /// What an extrapolation adds to the errors of the shells counts as the tail's, since more shells mend it.
     pub fn new(
         field: impl Field,
         geodesic: &Geodesic,
-        (shells, summed): (&[ShellFlux], usize),
+        (shells, ending): (&[ShellFlux], Ending),
         quadrature_prevails: bool,
     ) -> Self {
         let (scales, mut total) = (flux_scales(field, &geodesic.orbit), ShellFlux::default());
+        let omitted =
+            Vec::from_iter((0..).zip(shells).map(|(l, shell)| omitted_fluxes(geodesic, l, shell, &scales)));
+        let summed = if let Ending::After(count) = ending { count } else { shells.len() };
         shells[..summed].iter().for_each(|shell| total.add(shell));
+        let tails = match ending {
+            Ending::After(_) => Sides::default(),
+            Ending::Extrapolated => {
+                let totals = total.rates.values.map(|sides| (sides.outer + sides.inner).hi);
+                let sizes =
+                    sizes_given(geodesic.constants.angular_momentum.hi, geodesic.constants.carter.hi, totals);
+                // A monopole does not follow the law of the later shells.
+                let first_l = field.selection().least_l.max(1) as usize;
+                Sides::from_fn(|side| {
+                    let terms = shells.iter().zip(&omitted).map(|(shell, omitted)| shell.term(side, omitted));
+                    Tail::best(first_l, &Vec::from_iter(terms.skip(first_l)), &sizes)
+                })
+            }
+        };
         let errors = PerConserved::from_fn(|kind| {
-            let omitted = match kind {
-                Conserved::Energy | Conserved::AngularMomentum | Conserved::Carter => {
-                    total.omitted * scales[kind]
-                }
-                Conserved::RadialAction => omitted_action(geodesic, shells, scales.energy),
-            };
             let of_amplitudes = total.rates.errors[kind].iter().sum::<f64>();
             let (rounding, of_quadrature) =
                 if quadrature_prevails { (0.0, of_amplitudes) } else { (of_amplitudes, 0.0) };
-            let moduli = shells.iter().map(|shell| shell.moduli[kind]);
-            let tail = geometric_tail(moduli.clone())
-                + FLUX_TAIL * moduli.skip(summed).fold(0.0, |sum, one| sum + one);
-            Errors { tail, rounding, truncation: FLUX_TRUNCATION * omitted + of_quadrature }
+            let moduli = shells.iter().map(|shell| shell.moduli[kind].iter().sum::<f64>());
+            let tail = match ending {
+                Ending::After(_) => {
+                    geometric_bound(moduli.clone())
+                        + FLUX_TAIL * moduli.skip(summed).fold(0.0, |sum, one| sum + one)
+                }
+                Ending::Extrapolated => tails.iter().map(|tail| tail.errors[kind]).sum(),
+            };
+            let truncation =
+                FLUX_TRUNCATION * omitted.iter().map(|omitted| omitted[kind]).sum::<f64>() + of_quadrature;
+            Errors { tail, rounding, truncation }
         });
         let fluxes = PerConserved::from_fn(|kind| {
-            let Sides { outer: infinity, inner: horizon } = total.rates.values[kind];
+            let Sides { outer: infinity, inner: horizon } =
+                Sides::from_fn(|side| total.rates.values[kind][side] + tails[side].values[kind]);
             Flux { infinity, horizon, error: errors[kind].total() }
         });
         let sizes = sizes(geodesic, &fluxes);
@@ -165,7 +210,8 @@ impl FluxSum {
             rounding: worst(|of| of.rounding),
             truncation: worst(|of| of.truncation),
         };
-        Self { fluxes, errors, by_harmonic: total.by_line.by_harmonic() }
+        let energy_tail = tails.map(|tail| tail.values.energy);
+        Self { fluxes, energy_tail, errors, by_harmonic: total.by_line.by_harmonic() }
     }
 }
 
@@ -186,24 +232,23 @@ pub fn sizes_given(momentum: f64, carter: f64, totals: PerConserved<f64>) -> Per
     PerConserved { angular_momentum, radial_action: 0.0, ..totals }
 }
 
-/// The radial action in the modes left out. Ω_r times it is a combination of the other three fluxes. On a nearly circular
-/// orbit it is far less: omitted lines have most of their flux in n = 0, and omitted n lie at least four from it.
-fn omitted_action(Geodesic { orbit, motion, .. }: &Geodesic, shells: &[ShellFlux], energy_scale: f64) -> f64 {
-    if orbit.is_circular() {
-        return 0.0;
-    }
-    let swing = orbit.e.hi * (1.0 + motion.omega_phi.hi / motion.omega_r.hi);
-    let of_shell = |(l, shell): (usize, &ShellFlux)| {
-        let (omitted, share) = (shell.omitted * energy_scale, share_of_sidebands(l, swing));
-        share * omitted + omitted.min(share.powi(4) * shell.moduli.energy)
+/// Estimates of the fluxes of the modes that shell `l` leaves out.
+///
+/// Ω_r times the flux of radial action is a combination of the other three. On a nearly circular orbit it is far less:
+/// omitted lines have most of their flux in n = 0, and omitted n lie at least four from it.
+fn omitted_fluxes(
+    Geodesic { orbit, motion, .. }: &Geodesic,
+    l: usize,
+    shell: &ShellFlux,
+    scales: &PerConserved<f64>,
+) -> PerConserved<f64> {
+    let mut omitted = scales.map(|scale| shell.omitted * scale);
+    omitted.radial_action = if orbit.is_circular() {
+        0.0
+    } else {
+        let share = share_of_sidebands(l, orbit.e.hi * (1.0 + motion.omega_phi.hi / motion.omega_r.hi));
+        let far_sidebands = share.powi(4) * shell.moduli.energy.iter().sum::<f64>();
+        (share * omitted.energy + omitted.energy.min(far_sidebands)) / motion.omega_r.hi
     };
-    shells.iter().enumerate().map(of_shell).sum::<f64>() / motion.omega_r.hi
-}
-
-/// A bound on the sum of the terms that follow.
-fn geometric_tail(terms: impl DoubleEndedIterator<Item = f64>) -> f64 {
-    let latest: Vec<f64> = terms.rev().take(3).collect();
-    let ratios = latest.windows(2).filter(|pair| pair[1] > 0.0).map(|pair| pair[0] / pair[1]);
-    let ratio = flux_ratio(ratios.fold(0.0, f64::max).min(1.0));
-    FLUX_TAIL * latest[0].max(latest[1] * ratio * ratio) * ratio / (1.0 - ratio)
+    omitted
 }

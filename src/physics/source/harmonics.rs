@@ -53,6 +53,11 @@ impl FrequencyBand {
         }
     }
 
+    /// The ratio of successive terms at which a spectrum is taken to fall, however flat it seems.
+    pub fn slowest_ratio(&self) -> f64 {
+        1.0 - 1.0 / (2 * LANES * self.hump_batches) as f64
+    }
+
     /// The n of the band.
     pub fn harmonics(&self, line: Line) -> RangeInclusive<i32> {
         let (least, greatest) = extremes(self.excesses.iter().map(|&excess| of_line(line, excess)));
@@ -63,6 +68,23 @@ impl FrequencyBand {
     pub fn through_static(&self, line: Line) -> RangeInclusive<i32> {
         let (band, at_rest) = (self.harmonics(line), of_line(line, self.to_static));
         *band.start().min(&(at_rest.floor() as i32))..=*band.end().max(&(at_rest.ceil() as i32))
+    }
+
+    /// The turns of the phase of `line` while φ or θ, whichever is faster, makes one: about |m + k|. It is the lesser of the
+    /// mean and the value at periastron, and negative if those differ in sign.
+    pub fn turns(&self, line: Line) -> f64 {
+        let [mean, near] = [self.to_static.map(|rate| -rate), self.at_periastron()]
+            .map(|rates| of_line(line, rates) / rates[0].abs().max(rates[1].abs()));
+        mean.abs().min(near * mean.signum())
+    }
+
+    /// The rate of the phase of `line` at periastron, over Ω_r.
+    pub fn periastron_rate(&self, line: Line) -> f64 {
+        of_line(line, self.at_periastron())
+    }
+
+    fn at_periastron(&self) -> [f64; 2] {
+        [0, 1].map(|i| self.excesses[0][i] - self.to_static[i])
     }
 
     /// The directions in which `line` is walked: first away from ω = 0.
@@ -103,16 +125,26 @@ impl Direction {
 
     /// The first mode of each batch, outward from n = 0. The batch of n = 0 itself is only in the first of a line's walks.
     pub fn batches(self, line: Line, is_first: bool) -> impl Iterator<Item = Result<Mode, ModeError>> {
-        let step = self.step() * BATCH;
-        (i32::from(!is_first)..).map(move |count| {
-            let mode = line.mode(batch_start(line, 0) + count * step);
-            if mode.n.abs() < MAX_HARMONIC { Ok(mode) } else { Err(Cause::Spectrum.at(mode)) }
-        })
+        let central = line.mode(batch_start(line, 0));
+        is_first.then_some(Ok(central)).into_iter().chain(std::iter::repeat_with(self.batches_after(central)))
+    }
+
+    /// Gives in turn the first mode of each batch that lies this way from the one that starts at `first`.
+    pub fn batches_after(self, mut first: Mode) -> impl FnMut() -> Result<Mode, ModeError> {
+        move || {
+            first.n += self.step() * BATCH;
+            if first.n.abs() < MAX_HARMONIC { Ok(first) } else { Err(Cause::Spectrum.at(first)) }
+        }
+    }
+
+    /// The end of `range` that lies this way.
+    pub fn end_of(self, range: &RangeInclusive<i32>) -> i32 {
+        *if self == Self::Up { range.end() } else { range.start() }
     }
 
     /// How far `n` lies before the end of `range` that lies this way.
     pub fn distance_to_end(self, n: i32, range: &RangeInclusive<i32>) -> i32 {
-        if self == Self::Up { range.end() - n } else { n - range.start() }
+        self.step() * (self.end_of(range) - n)
     }
 
     /// The lane that is `depth` lanes from the outer end of a batch.
@@ -149,8 +181,7 @@ impl SpectrumTail {
     pub fn new(sizes: &[f64; LANES], direction: Direction, band: &FrequencyBand) -> Self {
         let at = |depth: usize| sizes[direction.lane_from_edge(depth)];
         let (size, before) = (at(0).max(at(1)).max(at(2)), at(3).max(at(4)).max(at(5)));
-        let slowest = 1.0 - 1.0 / (2 * LANES * band.hump_batches) as f64;
-        let ratio = if size > 0.0 { cube_root(size / before).min(slowest) } else { 0.0 };
+        let ratio = if size > 0.0 { cube_root(size / before).min(band.slowest_ratio()) } else { 0.0 };
         let (depth, lead) = if at(0) >= at(1) * ratio { (0, ratio) } else { (1, ratio * ratio) };
         let factor = lead / (1.0 - ratio);
         Self {
@@ -171,6 +202,31 @@ impl SpectrumTail {
             ..self
         }
     }
+}
+
+/// The sum of the squared amplitudes beyond a batch, which allows for a fall that is only the approach to a zero.
+///
+/// Three amplitudes whose fall steepens are continued as (1 − sj) q^j. If the last three may straddle the zero, the three
+/// before them are tried too.
+pub fn next_lobe(squares: &[f64; LANES], direction: Direction, band: &FrequencyBand) -> f64 {
+    let three = |depth: usize| [2, 1, 0].map(|back| squares[direction.lane_from_edge(depth + back)].sqrt());
+    let from_depth = |depth: usize| {
+        let [first, middle, last] = three(depth);
+        let spread = middle * middle - first * last;
+        if spread <= 0.0 || first == 0.0 {
+            return 0.0;
+        }
+        let q = (middle + spread.sqrt()) / first;
+        let (slope, ratio) = (1.0 - middle / (q * first), (q * q).min(band.slowest_ratio()));
+        // Under the weights ρ^j from the first harmonic after the batch, j has the mean ρ/(1 − ρ) and the variance ρ/(1 − ρ)².
+        let (beyond, weights) = (depth as i32 + 3, 1.0 / (1.0 - ratio));
+        let (start, mean) = (1.0 - slope * f64::from(beyond), ratio * weights);
+        let square = (start - slope * mean).powi(2) + slope * slope * mean * weights;
+        first * first * ratio.powi(beyond) * weights * square
+    };
+    let [first, middle, last] = three(0);
+    let may_straddle = middle * middle <= first * last || 2.0 * last < middle;
+    from_depth(0).max(if may_straddle { from_depth(3) } else { 0.0 })
 }
 
 /// Finds the point in one spectrum at which its terms no longer matter.

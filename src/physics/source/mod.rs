@@ -1,13 +1,17 @@
 //! The orbit as the source of any [`Field`]: which modes it excites, their amplitudes, and the fluxes that they carry.
 
 pub mod amplitudes;
+mod barrier;
 pub mod batch;
 mod field;
 pub mod flux;
+pub mod flux_scales;
+pub mod flux_tail;
 pub mod flux_walk;
 pub mod harmonics;
 pub mod integrator;
 pub mod interpolation;
+pub mod line_walk;
 pub mod lines;
 pub mod mode_list;
 pub mod nodes;

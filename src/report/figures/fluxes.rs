@@ -50,7 +50,7 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
     let is_map = has_k && !fluxes.orbit.is_circular();
     let is_dense =
         !is_map && fluxes.flux_by_harmonic.len() > MOST_LARGE || fluxes.flux_by_l.len() > MOST_LARGE;
-    let panel = |x: (&str, Scale), terms: Spectrum| {
+    let panel = |x: (&str, Scale), terms: Spectrum, tail: Sides<f64>| {
         let series = |index: usize, label: &str, side: Side, sign: f64| {
             let terms = terms.iter().filter(|(_, flux)| flux[side] * sign > floor);
             let style = Style::markers(index).dense_if(is_dense);
@@ -61,12 +61,18 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
             series(1, "into the horizon", Side::Inner, 1.0),
             series(2, "out of the horizon (superradiant)", Side::Inner, -1.0),
         ];
-        Panel::new(x, (&flux_label(fluxes), Scale::Log), series)
+        let later = tail.iter().filter(|flux| flux.abs() > floor).map(|&flux| (terms.len() as f64, flux));
+        let tail = Series::new("all higher $l$, extrapolated", Style::markers(3), later);
+        Panel::new(x, (&flux_label(fluxes), Scale::Log), series.into_iter().chain([tail]))
     };
     let (harmonics, mut panels) = match (has_k, fluxes.orbit.is_circular()) {
         (false, true) => (None, Vec::new()),
-        (false, false) => (Some(RADIAL.0), vec![panel(RADIAL, by_harmonic(fluxes, |&(_, n)| n))]),
-        (true, true) => (Some(POLAR.0), vec![panel(POLAR, by_harmonic(fluxes, |&(k, _)| k))]),
+        (false, false) => {
+            (Some(RADIAL.0), vec![panel(RADIAL, by_harmonic(fluxes, |&(_, n)| n), Sides::default())])
+        }
+        (true, true) => {
+            (Some(POLAR.0), vec![panel(POLAR, by_harmonic(fluxes, |&(k, _)| k), Sides::default())])
+        }
         (true, false) => {
             let sides = [("to infinity", Side::Outer), ("at the horizon", Side::Inner)];
             let maps = sides.map(|(label, side)| {
@@ -82,10 +88,22 @@ pub fn spectrum(fluxes: &Fluxes) -> Figure {
     };
     let summed = if fluxes.orbit.sense() < 0.0 { "$m$ ≤ 0" } else { "$m$ ≥ 0" };
     let first = harmonics.map(|harmonics| format!("each {harmonics}, summed over $l$ and {summed}, and in "));
-    panels.push(panel(DEGREE, by_l(fluxes)));
-    let caption =
-        format!("The flux of energy $Ė$ in {}each spheroidal $l$. {LEFT_OUT}", first.unwrap_or_default());
+    panels.push(panel(DEGREE, by_l(fluxes), fluxes.flux_tail));
+    let (first, tail) = (first.unwrap_or_default(), tail_note(fluxes));
+    let caption = format!("The flux of energy $Ė$ in {first}each spheroidal $l$. {tail}{LEFT_OUT}");
     Figure::new("spectrum", &caption, panels)
+}
+
+/// A sentence on the extrapolated part of the flux, if there is one.
+fn tail_note(fluxes: &Fluxes) -> String {
+    if fluxes.flux_tail == Sides::default() {
+        return String::new();
+    }
+    let share = (fluxes.flux_tail.iter().sum::<f64>() / fluxes.energy_flux.total().value.hi).abs();
+    format!(
+        "The sum over $l$ > {} is extrapolated, and is {share:.1e} of the flux. ",
+        fluxes.convergence.l_max
+    )
 }
 
 /// The spectra of a job's orbits overlaid, if it has several.
