@@ -28,7 +28,6 @@ Row = dict[str, str]
 
 FORCE_KINDS = ["Conservative", "Dissipative"]
 LOOSEST_MEDIAN = 30
-FLUX_TOLERANCES = [1e-4, 1e-7, 1e-11]
 ISCO_TRUTH = ["tolerance=1e-16", "l_max=100"]
 ISCO_TRIALS = [[f"tolerance={tolerance}"] for tolerance in ("1e-4", "1e-6", "1e-9")] + [["l_max=8"], ["l_max=12"]]
 ISCO_TRIALS += [["method=curves", f"tolerance={tolerance}"] for tolerance in ("1e-3", "1e-4")]
@@ -175,16 +174,13 @@ def compare_orbit(population: Population, case: Case, orbit: str, sharpness: flo
     flux_sharpness = population.truths[sharpness][0]
     flux_truth = case.tables(["analysis=fluxes", f"tolerance={flux_sharpness}"], f"flux-{flux_sharpness}")["orbits"][0]
     fixed = [[f"l_max={l_max}", f"tolerance={max(sharpness, 1e-6)}"] for l_max in population.fixed_l]
-    flux_trials = [["analysis=fluxes", *trial] for trial in trials(FLUX_TOLERANCES, flux_sharpness)]
-    for settings in trials(population.tolerances, sharpness) + fixed + flux_trials:
+    for settings in trials(population.tolerances, sharpness) + fixed:
         trial, where = case.tables(settings), f"{orbit} {settings}"
-        kind = "Fluxes of a flux job" if settings in flux_trials else "Fluxes of a force job"
         for flux, side in itertools.product(("Edot", "Ldot", "Qdot"), ("inf", "hor")):
-            case.add(kind, where, trial["orbits"][0], flux_truth, f"{flux}_{side}", f"{flux}_err")
+            case.add("Fluxes", where, trial["orbits"][0], flux_truth, f"{flux}_{side}", f"{flux}_err")
         for rate in ("pdot", "edot", "xdot"):
             case.add("Rates of p, e and x", where, trial["orbits"][0], flux_truth, rate, f"{rate}_err")
-        samples = [] if settings in flux_trials else list(zip(trial["self_force"], truth["self_force"], strict=True))
-        for row, true_row in samples:
+        for row, true_row in zip(trial["self_force"], truth["self_force"], strict=True):
             at = f"{where} chi = {float(row['chi']):.2f}, chi_theta = {float(row['chi_theta']):.2f}"
             for quantity in population.quantities:
                 for kind, column in zip(FORCE_KINDS, (f"{quantity}_cons", f"{quantity}_diss"), strict=True):

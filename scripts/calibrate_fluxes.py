@@ -100,7 +100,7 @@ def main() -> int:
     parser.add_argument("--orbits", type=int, default=300, help="the number of equatorial ones")
     parser.add_argument("--inclined", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1973)
-    parser.add_argument("--seconds", type=float, default=30, help="skip orbits whose roughest reference takes longer")
+    parser.add_argument("--seconds", type=float, default=10, help="skip orbits whose roughest reference takes longer")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/pipeline")
     parser.add_argument("--work", type=Path, default=ROOT / "target/calibration", help="keeps the reference runs")
     options = parser.parse_args()

@@ -171,6 +171,9 @@ def main() -> None:
             for side in ("plus", "minus"):
                 value = psi4_mode(orbit, side, int(rows[0]), *point)
                 results[f"psi4_{side}"] = [value.real, value.imag]
+        # The shells beyond l_max have no modes in the archive.
+        for name in ("Edot_inf", "Edot_hor"):
+            results[name] += orbit.attrs.get(f"{name}_tail", 0.0)
     print(json.dumps(results, indent=2))
 
 

@@ -27,7 +27,9 @@ scripts/validate.py --check --binary "$pipeline"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$pipeline" --work "$work"
-scripts/calibrate_fluxes.py --orbits 10 --inclined 4 --seconds 2 --binary "$pipeline" --work "$work"
+for field in gravitational scalar; do
+    scripts/calibrate_fluxes.py --field $field --orbits 10 --inclined 4 --seconds 0.5 --binary "$pipeline" --work "$work"
+done
 scripts/calibrate_inspirals.py --adiabatic 4 --self-forced 2 --seconds 5 --binary "$pipeline"
 scripts/check-library.sh
 

@@ -74,6 +74,8 @@ DESCRIPTIONS: dict[str, dict[str, str]] = {
         "precision": "The arithmetic used: 1 for double, and 2 for double-double.",
         "achieved": "The largest error bound, in the measure that the tolerance applies to.",
         "order": "The highest order of the regularization parameters that a sum used.",
+        "Edot_inf_tail": "The part of `Edot_inf` that comes from l above `l_max`, by extrapolation. It is in neither spectrum. Unit: q²/M².",
+        "Edot_hor_tail": "The extrapolated part of `Edot_hor`. Unit: q²/M².",
     },
     "self_force": {
         "a": "The black hole's spin. Unit: M.",

@@ -26,6 +26,8 @@ def x_of_y(a: Numbers, p: Numbers, e: Numbers, Y: Numbers) -> NDArray[np.str_]:
 
 def phases_array(given: Any) -> NDArray[Any]:
     """Initial phases with t, q_r, q_θ and φ along the last axis. They may be given as four arrays that broadcast."""
+    if isinstance(given, tuple) and len(given) == len(PHASES) and set(map(type, given)) <= {int, float}:
+        return as_array("initial_phases", given)
     if isinstance(given, tuple | list) and len(given) == len(PHASES):
         parts = [as_array("initial_phases", part) for part in given]
         if len({part.shape for part in parts}) > 1 or parts[0].shape[-1:] != (len(PHASES),):

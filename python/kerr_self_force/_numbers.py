@@ -39,6 +39,8 @@ def check_unmasked(name: str, value: object) -> None:
 
 def as_array(name: str, value: Numbers) -> NDArray[Any]:
     """A copy of the values as an array of floats, or else of text. The extension refuses text that is no number."""
+    if type(value) is float:
+        return np.array(value)
     check_unmasked(name, value)
     try:
         array = np.asarray(value)

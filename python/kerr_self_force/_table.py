@@ -24,7 +24,10 @@ EDGE_ROWS = 7
 def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
     """The columns of all `rows`, along a new first axis. Beside rows in double-double, others get low parts of 0."""
     widest = max(rows, key=len)
-    return {name: np.array([row.get(name, np.zeros_like(first)) for row in rows]) for name, first in widest.items()}
+    return {
+        name: np.array([row[name] if name in row else np.zeros_like(first) for row in rows])
+        for name, first in widest.items()
+    }
 
 
 class Column:

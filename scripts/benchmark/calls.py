@@ -86,5 +86,7 @@ def costly_orbits(_: Runner) -> None:
         rows = []
         for orbit in COSTLY:
             calls = [statement("fluxes", orbit, tolerance, ", field='gravitational'") for tolerance in TOLERANCES]
-            rows.append([orbit, *(f"{time:.2g}" for time in in_turn(3, *(functools.partial(seconds, c) for c in calls)))])
+            rows.append(
+                [orbit, *(f"{time:.2g}" for time in in_turn(3, *(functools.partial(seconds, c) for c in calls)))]
+            )
     table(["Orbit", *(f"Seconds at {tolerance:g}" for tolerance in TOLERANCES)], rows)

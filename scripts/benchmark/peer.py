@@ -18,7 +18,7 @@ from typing import Any
 
 import kerr_self_force as ksf
 import numpy as np
-from needed import COLUMNS, TOLERANCE, Field, Floats, Orbit, mode_fluxes, strongest
+from needed import COLUMNS, Field, Floats, Orbit, mode_fluxes, strongest
 from pybhpt.flux import FluxMode
 from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
@@ -33,14 +33,15 @@ class Case:
     orbit: Orbit
     # The benchmark fails below this speed-up.
     least_ratio: float = 1
+    tolerance: float = 1e-8
 
 
 CASES = [
     Case("gravitational", (0.9, 10, 0.5, 1), 25),
     Case("gravitational", (0.9, 4, 0.5, 1), 40),
     Case("gravitational", (0.9, 6, 0.5, 0.5), 150),
-    Case("scalar", (0.9, 10, 0.5, 1)),
-    Case("scalar", (0.9, 6, 0.5, 0.5)),
+    Case("scalar", (0.9, 10, 0.5, 1), tolerance=1e-10),
+    Case("scalar", (0.9, 10, 0.2, 0.5), tolerance=1e-10),
 ]
 SPIN_WEIGHTS = {"scalar": 0, "gravitational": -2}
 # The peer's method MST ends the process, and GSN is not implemented for a scalar field.
@@ -94,7 +95,7 @@ def relative(difference: Floats, totals: Floats) -> float:
 
 def fewest_samples(case: Case, method: str, totals: Floats, mode: Mode, expected: Floats) -> int:
     errors = ((n, relative(fluxes(case, mode, method, n) - expected, totals)) for n in SAMPLES)
-    return next((n for n, error in errors if error <= MODE_ERROR * TOLERANCE), SAMPLES[-1])
+    return next((n for n, error in errors if error <= MODE_ERROR * case.tolerance), SAMPLES[-1])
 
 
 def solve_all(case: Case, method: str, modes: Sequence[tuple[Mode, int]]) -> tuple[float, Floats]:
@@ -108,15 +109,15 @@ def our_fluxes(case: Case) -> tuple[float, Floats]:
     """The mean seconds of a call with no cache, the orbit and the solver included; and its fluxes."""
     start = time.perf_counter()
     for _ in range(CALLS):
-        found = ksf.Solver(tolerance=TOLERANCE, threads=1).fluxes(ksf.Orbit(*case.orbit), field=case.field)
+        found = ksf.Solver(tolerance=case.tolerance, threads=1).fluxes(ksf.Orbit(*case.orbit), field=case.field)
     return (time.perf_counter() - start) / CALLS, np.array([getattr(found, column) for column in COLUMNS])
 
 
 def compare_on(runner: Runner, case: Case) -> tuple[float, list[object]]:
     """The speed-up, and the row of the table."""
     _, ours = our_fluxes(case)
-    labels, of_modes = mode_fluxes(case.field, case.orbit, TOLERANCE / 100)
-    needed = strongest(of_modes, ours, LEFT_OUT * TOLERANCE)
+    labels, of_modes = mode_fluxes(case.field, case.orbit, case.tolerance / 100)
+    needed = strongest(of_modes, ours, LEFT_OUT * case.tolerance)
     timed = np.random.default_rng(2011).permutation(needed)[:MOST_MODES]
     modes = labels[timed].tolist()
     print(f"Finding the peer's best settings for {case}…", file=sys.stderr)
@@ -132,23 +133,25 @@ def compare_on(runner: Runner, case: Case) -> tuple[float, list[object]]:
     # Our own modes stand in for those outside a sample.
     theirs = sum(found for (_, found), _ in rounds) + of_modes[np.setdiff1d(needed, timed)].sum(axis=0)
     disagreement = relative(theirs - ours, ours)
-    if not disagreement <= TOLERANCE:
+    if not disagreement <= case.tolerance:
         sys.exit(f"The fluxes of {case} differ by {disagreement:.1e} of their total: ours {ours}, pybhpt's {theirs}.")
     # The peer's time is a sum over the rounds, so ours is a mean.
     peer_seconds = sum(seconds for (seconds, _), _ in rounds) * len(needed) / len(timed)
     seconds = statistics.mean(seconds for _, seconds in rounds)
-    solved = runner.cold(orbit_job(*case.orbit, analysis="fluxes", field=case.field, tolerance=TOLERANCE), 2).modes
+    solved = runner.cold(orbit_job(*case.orbit, analysis="fluxes", field=case.field, tolerance=case.tolerance), 2).modes
     ratio, sampled = peer_seconds / seconds, " (sampled)" * (len(timed) < len(needed))
     peer = [f"{len(needed):,}", f"{method}, {statistics.mean(samples):.0f}", f"{peer_seconds:.3g}{sampled}"]
     ratios = [f"{ratio * solved / len(needed):.0f}", f"{ratio:.0f}"]
-    return ratio, [case.field, case.orbit, *peer, f"{solved:,}", f"{seconds:.3g}", f"{disagreement:.0e}", *ratios]
+    job = [case.field, case.orbit, f"{case.tolerance:g}"]
+    return ratio, [*job, *peer, f"{solved:,}", f"{seconds:.3g}", f"{disagreement:.0e}", *ratios]
 
 
 def compare(runner: Runner) -> None:
     found = [compare_on(runner, case) for case in CASES]
     peer = [f"Modes of pybhpt {importlib.metadata.version('pybhpt')}", "Its method, and mean samples", "Its seconds"]
     ratios = ["Speed-up per mode", "Speed-up of the job"]
-    table(["Field", "Orbit", *peer, "Our modes", "Our seconds", "Difference", *ratios], [row for _, row in found])
+    header = ["Field", "Orbit", "Tolerance", *peer, "Our modes", "Our seconds", "Difference", *ratios]
+    table(header, [row for _, row in found])
     for case, (ratio, _) in zip(CASES, found, strict=True):
         if ratio < case.least_ratio:
             sys.exit(f"The speed-up of {case} is only {ratio:.0f}.")

@@ -63,7 +63,9 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     let meaning =
         "The part of `Edot_inf` that comes from l above `l_max`, by extrapolation. It is in neither spectrum";
     table.add(Double, ("Edot_inf_tail", "q²/M²", meaning), |of| of.flux_tail.outer);
-    table.add(Double, ("Edot_hor_tail", "q²/M²", "The same for `Edot_hor`"), |of| of.flux_tail.inner);
+    table.add(Double, ("Edot_hor_tail", "q²/M²", "The extrapolated part of `Edot_hor`"), |of| {
+        of.flux_tail.inner
+    });
     table.rows
 }
 

@@ -51,13 +51,15 @@ pub fn first_l(expected_l: u32) -> u32 {
 pub fn threshold_factor(shape: &Shape, l: u32, spacing: i32) -> f64 {
     const LINES_PER_SHELL: f64 = 3.3;
     const LINES_PER_MULTIPOLE: f64 = 6.0;
+    const BOTH_PARITIES: f64 = 1.5;
     const ALL_LINES: f64 = 1000.0;
     const MOST: f64 = 10.0;
     const WEAK_FIELD: f64 = 0.2;
     const STRONG_FIELD: f64 = 0.7;
     const POWER_OF_X: f64 = 1.5;
     let (l, x) = (f64::from(l), (1.0 - shape.tilt * shape.tilt).max(0.0).sqrt());
-    let lines = l * (LINES_PER_SHELL + LINES_PER_MULTIPOLE * l * shape.tilt) * 2.0 / f64::from(spacing);
+    let parities = if spacing == 1 { BOTH_PARITIES } else { 1.0 };
+    let lines = parities * l * (LINES_PER_SHELL + LINES_PER_MULTIPOLE * l * shape.tilt);
     // The fluxes exceed their scales in the strong field, and that of L falls short of its own on a steep orbit.
     let of_field = (WEAK_FIELD + STRONG_FIELD / shape.radiative_decay).min(1.0);
     let of_momentum = libm::pow((2.0 * x.max(LEAST_SHARE_OF_MOMENTUM)).min(1.0), POWER_OF_X);

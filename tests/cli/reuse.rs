@@ -125,3 +125,30 @@ fn comments_order_and_spelling_change_no_key() {
     forces.rotate_left(2);
     assert_eq!(forces, plain.column("self_force.csv", "F_r"));
 }
+
+/// An extrapolated sum cuts the bundles at its last shells, and solves them to thresholds of its own.
+#[test]
+fn extrapolated_and_plain_sums_of_fluxes_share_their_modes() {
+    let scratch = Scratch::with_job("analysis: fluxes\norbits: [{a: 0.9, p: 5, e: 0.3}]\ntolerance: 1e-7");
+    let mut solved = 0;
+    for (index, change) in
+        ["", "--set l_max=14", "--set tolerance=1e-10", "--set tolerance=1e-4"].iter().enumerate()
+    {
+        let (warm, cold) = (scratch.run(change), scratch.run(&format!("{change} --cache cold-{index}")));
+        assert_eq!(warm.tables, cold.tables, "{change}");
+        assert!(
+            index == 0 || 3 * warm.computed("homogeneous") < 2 * cold.computed("homogeneous"),
+            "{change}"
+        );
+        solved += warm.computed("homogeneous");
+    }
+    let mut stored = scratch.stored_modes("cache");
+    stored.dedup();
+    assert_eq!(stored.len() as u64, solved);
+
+    scratch.pipeline("export job.yaml -o modes.h5").exits(0);
+    scratch.pipeline("import modes.h5 --cache imported").exits(0);
+    let imported = scratch.run("--cache imported --out imported-out");
+    imported.assert_all_reused();
+    assert_eq!(imported.tables, scratch.run("").tables);
+}

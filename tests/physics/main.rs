@@ -3,6 +3,7 @@
 mod control;
 mod error_bars;
 mod extremes;
+mod flux_sums;
 mod gravitational;
 mod identities;
 mod inclined;
