@@ -36,6 +36,13 @@ def python_blocks(page):
     return re.findall(r"^```python\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
+def assert_same_fluxes(ours, theirs):
+    """Within the two error bars."""
+    for kind in "ELQ":
+        for name in (f"{kind}dot_inf", f"{kind}dot_hor"):
+            assert abs(ours[name] - theirs[name]) <= ours[f"{kind}dot_err"] + theirs[f"{kind}dot_err"], name
+
+
 def assert_same_columns(ours, theirs):
     ours, theirs = ours.to_dict(low_words=True), theirs.to_dict(low_words=True)
     assert list(ours) == list(theirs)

@@ -66,10 +66,13 @@ def test_the_spectra_add_up_to_the_fluxes_and_are_what_is_drawn():
     results = ksf.run({"analysis": "fluxes", "orbits": {"a": 0.9, "p": 10, "e": 0.2, "x": [1, -0.5]}}, out="out")
     for spectrum in (results.spectrum_by_l, results.spectrum_by_harmonic):
         for side in ("Edot_inf", "Edot_hor"):
-            assert_allclose(np.bincount(spectrum.row, spectrum[side]), results.orbits[side], rtol=1e-9)
+            total = np.bincount(spectrum.row, spectrum[side]) + results.orbits[f"{side}_tail"]
+            assert_allclose(total, results.orbits[side], rtol=1e-12)
     by_l = results.spectrum_by_l[results.spectrum_by_l.row == 1]
     drawn = series(results.plots["spectrum-2"], "(M/q)^2 |Ė| against spheroidal l: to infinity")
-    assert len(drawn) > 8 and drawn.y.tolist() == by_l.Edot_inf[drawn.x.astype(int)].tolist()
+    assert len(drawn) > 5 and drawn.y.tolist() == by_l.Edot_inf[drawn.x.astype(int)].tolist()
+    tail = series(results.plots["spectrum-2"], "(M/q)^2 |Ė| against spheroidal l: all higher l, extrapolated")
+    assert (tail.x[0], tail.y[0]) == (results.orbits.l_max[1] + 1, results.orbits.Edot_inf_tail[1])
     cells = series(results.plots["spectrum-2"], "(M/q)^2 |Ė| to infinity over radial harmonic n and polar harmonic k")
     lines = results.spectrum_by_harmonic[results.spectrum_by_harmonic.row == 1]
     stored = dict(zip(zip(lines.n, lines.k, strict=True), lines.Edot_inf, strict=True))

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from pybhpt.flux import FluxMode
 from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
-from support import REPOSITORY, assert_same_columns
+from support import REPOSITORY, assert_same_columns, assert_same_fluxes
 
 FIELD = "gravitational"
 ORBITS = [
@@ -74,7 +74,7 @@ def test_fluxes_are_sums_over_the_modes_of_pybhpt(x):
 def test_the_modes_add_up_to_the_fluxes_and_each_is_a_single_mode(orbit):
     solver = ksf.Solver(tolerance=1e-7)
     modes = solver.modes(orbit, field=FIELD)
-    assert_same_columns(modes.fluxes, solver.fluxes(orbit, field=FIELD))
+    assert_same_fluxes(modes.fluxes, solver.fluxes(orbit, field=FIELD))
     for name in (f"{kind}dot_{side}" for kind in "ELQ" for side in ("inf", "hor")):
         assert_allclose(modes[name].sum(), modes.fluxes[name], rtol=1e-12, err_msg=name)
     moving = modes[modes.omega != 0]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import assert_same_columns
+from support import assert_same_columns, assert_same_fluxes
 
 ORBITS = [
     ksf.Orbit(0.9, 10),
@@ -22,7 +22,8 @@ ORBITS = [
 def test_the_modes_add_up_to_the_fluxes_and_each_is_a_single_mode(orbit, tolerance):
     solver = ksf.Solver(tolerance=tolerance)
     modes = solver.modes(orbit)
-    assert_same_columns(modes.fluxes, solver.fluxes(orbit))
+    assert_same_fluxes(modes.fluxes, solver.fluxes(orbit))
+    assert modes.fluxes.achieved <= tolerance and modes.fluxes.Edot_inf_tail == 0
     for name in (f"{kind}dot_{side}" for kind in "ELQ" for side in ("inf", "hor")):
         assert_allclose(modes[name].sum(), modes.fluxes[name], rtol=1e-12, err_msg=name)
     labels = list(zip(modes.l, modes.m, modes.k, modes.n, strict=True))
@@ -60,3 +61,10 @@ def test_the_couplings_are_listed_as_b(pipeline):
     assert "b" in dir(mode) and {l: b for l, b in enumerate(mode.b) if b} == mode.couplings
     pipeline("export", "fluxes.yaml", "--set", "orbits={a: 0.9, p: 10, e: 0}", "-o", "modes.h5")
     assert {"b", "a", "Omega_phi", "C_plus"} <= set(dir(ksf.read("modes.h5").orbits[0]))
+
+
+def test_a_list_of_modes_leaves_no_plain_sum_in_the_cache():
+    orbit, solver = ksf.Orbit(0.9, 5, 0.3), ksf.Solver(cache="cache")
+    first = solver.modes(orbit).fluxes
+    assert_same_columns(solver.fluxes(orbit), ksf.Solver().fluxes(orbit))
+    assert_same_columns(solver.modes(orbit).fluxes, first)

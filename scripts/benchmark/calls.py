@@ -1,4 +1,4 @@
-"""Whole calls from Python, on one thread and with no cache: beside an earlier commit's package, and on costly orbits."""
+"""Whole calls from Python, on one thread and with no cache: beside an earlier commit, and on costly orbits."""
 
 import contextlib
 import functools
@@ -58,7 +58,8 @@ def worker(package: Path | None) -> Iterator[Callable[[str], float]]:
 
 
 def statement(method: str, orbit: tuple[float, ...], tolerance: float, options: str = "") -> str:
-    return f"assert ksf.Solver(tolerance={tolerance}, threads=1).{method}(ksf.Orbit{orbit}{options}).achieved <= {tolerance}"
+    call = f"ksf.Solver(tolerance={tolerance}, threads=1).{method}(ksf.Orbit{orbit}{options})"
+    return f"assert {call}.achieved <= {tolerance}"
 
 
 def beside_the_release(runner: Runner) -> None:

@@ -34,7 +34,7 @@ def mode_fluxes(field: Field, orbit: Orbit, tolerance: float, l_max: int | None 
 
 
 def strongest(effects: Floats, totals: Floats, left_out: float) -> NDArray[np.intp]:
-    """The fewest rows such that the `effects` of the others, relative to the total of each flux, add up to `left_out`."""
+    """The fewest rows such that the `effects` of the others, over the total of each flux, add up to `left_out`."""
     both_sides, total = np.abs(effects[:, ::2]) + np.abs(effects[:, 1::2]), np.abs(totals[::2] + totals[1::2])
     relative = both_sides[:, total > 0] / total[total > 0]
     order = np.argsort(relative.max(axis=1))
@@ -50,13 +50,13 @@ def levin_weights(energy: Floats, order: int) -> Floats:
 
 
 def effects_on_sum(fluxes: ksf.Fluxes, degrees: NDArray[Any], of_modes: Floats) -> Floats:
-    """The change of each extrapolated flux if a mode is left out. The order is the one that gives the job's own tail."""
+    """The change of each extrapolated flux if a mode is left out. The order is that which gives the job's tail."""
     effects = of_modes.copy()
     for side, name in enumerate(["Edot_inf", "Edot_hor"]):
         tail = getattr(fluxes, f"{name}_tail")
         if tail == 0:
             continue
-        energy = np.bincount(fluxes.by_l.l, getattr(fluxes.by_l, name))
+        energy = np.bincount(fluxes.by_l.l, getattr(fluxes.by_l, name)).astype(float)
         candidates = [levin_weights(energy, order) for order in ORDERS if order + 1 < len(fluxes.by_l)]
         weights = min(candidates, key=lambda weights: abs(weights @ (np.cumsum(energy) - energy.sum()) - tail))
         for column in range(side, len(COLUMNS), 2):

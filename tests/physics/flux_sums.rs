@@ -1,6 +1,6 @@
 //! What a sum of fluxes does not solve: the tail in l, and the modes that its walks leave out.
 
-use kerr_self_force::{FieldKind, FluxRequest, Fluxes, AllModesRequest, Orbit, Solver};
+use kerr_self_force::{AllModesRequest, FieldKind, FluxRequest, Fluxes, Orbit, Solver};
 
 use crate::support::*;
 

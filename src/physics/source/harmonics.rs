@@ -207,7 +207,7 @@ impl SpectrumTail {
 /// The sum of the squared amplitudes beyond a batch, which allows for a fall that is only the approach to a zero.
 ///
 /// Three amplitudes whose fall steepens are continued as (1 − sj) q^j. If the last three may straddle the zero, the three
-/// before them are tried too.
+/// before them are tried too, unless those still rise.
 pub fn next_lobe(squares: &[f64; LANES], direction: Direction, band: &FrequencyBand) -> f64 {
     let three = |depth: usize| [2, 1, 0].map(|back| squares[direction.lane_from_edge(depth + back)].sqrt());
     let from_depth = |depth: usize| {
@@ -226,7 +226,8 @@ pub fn next_lobe(squares: &[f64; LANES], direction: Direction, band: &FrequencyB
     };
     let [first, middle, last] = three(0);
     let may_straddle = middle * middle <= first * last || 2.0 * last < middle;
-    from_depth(0).max(if may_straddle { from_depth(3) } else { 0.0 })
+    let [earliest, next, _] = three(3);
+    from_depth(0).max(if may_straddle && earliest > next { from_depth(3) } else { 0.0 })
 }
 
 /// Finds the point in one spectrum at which its terms no longer matter.
