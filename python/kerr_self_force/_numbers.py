@@ -39,8 +39,8 @@ def check_unmasked(name: str, value: object) -> None:
 
 def as_array(name: str, value: Numbers) -> NDArray[Any]:
     """A copy of the values as an array of floats, or else of text. The extension refuses text that is no number."""
-    if type(value) is float:
-        return np.array(value)
+    if type(value) is float or (type(value) is int and abs(value) <= 2**53):
+        return np.array(value, np.float64)
     check_unmasked(name, value)
     try:
         array = np.asarray(value)
@@ -63,6 +63,10 @@ def check_not_empty(name: str, shape: Shape) -> None:
 
 def broadcast(**values: Numbers) -> dict[str, NDArray[Any]]:
     arrays = {name: as_array(name, value) for name, value in values.items()}
+    if not any(array.shape for array in arrays.values()):
+        for array in arrays.values():
+            array.flags.writeable = False
+        return arrays
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:

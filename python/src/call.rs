@@ -157,7 +157,7 @@ impl<'py> Call<'py> {
         headroom: Headroom,
         work: impl FnOnce(&Caller) -> Result<R, Error> + Send + 'static,
     ) -> PyResult<R> {
-        headroom.check()?;
+        Headroom::Fixed.check()?;
         let (py, mut handles) = (self.py(), Vec::new());
         let pool = ThreadPoolBuilder::new().num_threads(threads_to_start(self.threads));
         let pool = pool.spawn_handler(|worker| {

@@ -1,6 +1,8 @@
 //! A failed allocation would abort the interpreter. So results get their memory before they are computed, and work stops
 //! with a `MemoryError` while there is still room for what it allocates meanwhile.
 
+use std::cell::OnceCell;
+
 use kerr_self_force::{Column, Error, Table, ensure_memory};
 use pyo3::prelude::*;
 
@@ -13,19 +15,23 @@ const LEAST_HEADROOM: usize = 64 << 20;
 pub enum Headroom {
     /// For work that asks for its large arrays itself.
     Fixed,
-    /// For a solver, whose next array may be as large as all that it has taken beyond these resident bytes.
-    Growing(usize),
+    /// For a solver, whose next array may be as large as all that it has taken. That is counted from the resident bytes at
+    /// the first check, which a short call never comes to.
+    Growing(OnceCell<usize>),
 }
 
 impl Headroom {
     pub fn growing() -> Self {
-        Self::Growing(resident_bytes())
+        Self::Growing(OnceCell::new())
     }
 
     pub fn check(&self) -> PyResult<()> {
         let taken = match self {
             Self::Fixed => 0,
-            Self::Growing(before) => resident_bytes().saturating_sub(*before),
+            Self::Growing(first) => {
+                let now = resident_bytes();
+                now.saturating_sub(*first.get_or_init(|| now))
+            }
         };
         ensure_headroom(taken / 2).map_err(exception)
     }

@@ -39,7 +39,7 @@ CALLS = [
 ]
 COSTLY = [(0.9, 6, 0.7, 0.5), (0.99, 1.6025351247, 0.20864)]
 TOLERANCES = [1e-6, 1e-8, 1e-10]
-ROUNDS = 7
+ROUNDS = 9
 
 
 @contextlib.contextmanager
@@ -72,7 +72,8 @@ def beside_the_release(runner: Runner) -> None:
     with worker(package) as earlier, worker(None) as present:
         for method, orbit, tolerance, least_ratio in CALLS:
             old, new = (functools.partial(one, statement(method, orbit, tolerance)) for one in (earlier, present))
-            before, now, again = in_turn(ROUNDS, old, new, old)
+            # Other work on the machine only ever adds time.
+            before, now, again = map(min, zip(*((old(), new(), old()) for _ in range(ROUNDS)), strict=True))
             ratio = (before + again) / (2 * now)
             times = [f"{1e3 * seconds:.3g}" for seconds in (before, now)]
             rows.append([f"`{method}`", orbit, f"{tolerance:g}", *times, f"{ratio:.2f}", f"{again / before:.2f}"])

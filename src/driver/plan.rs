@@ -131,9 +131,9 @@ impl<'a> Planner<'a> {
             && plan.reason.is_none()
         {
             let headers = self.store.headers(&node.address.scope);
-            let of_this_sum = |inputs: &&Value| differences(inputs, &node.inputs, SUM_INPUTS).is_empty();
+            let of_this_sum = |inputs: &&Value| differences(inputs, &node.inputs(), SUM_INPUTS).is_empty();
             let others: Vec<_> = inputs_of(&headers, analysis::STAGE).filter(of_this_sum).collect();
-            plan.reason = Some(match nearest(others.into_iter(), &node.inputs, ANALYSIS_INPUTS) {
+            plan.reason = Some(match nearest(others.into_iter(), &node.inputs(), ANALYSIS_INPUTS) {
                 Some(change) if change.is_empty() => "other samples: only the analysis runs".to_owned(),
                 Some(change) => format!("{}: only the analysis runs", change.join(", ")),
                 None => "the analysis is not cached".to_owned(),
@@ -232,7 +232,7 @@ impl<'a> Planner<'a> {
         if let Summand::IscoCoefficients(_) = summation.summand {
             return "not in the cache".to_owned();
         }
-        match nearest(self.orbits.iter(), &summation.geodesic_node().inputs, ORBIT_INPUTS).as_deref() {
+        match nearest(self.orbits.iter(), &summation.geodesic_node().inputs(), ORBIT_INPUTS).as_deref() {
             Some([change]) => format!("new orbit ({change})"),
             _ => "new orbit".to_owned(),
         }
@@ -241,7 +241,7 @@ impl<'a> Planner<'a> {
     /// The bundles that the summation is expected to need. A cached sum of the same orbit shows how many
     /// shells beyond l_max that takes.
     fn bundles(&self, summation: &Summation, headers: &[Header]) -> Vec<Bundle> {
-        let inputs = summation.node().inputs;
+        let inputs = summation.node().inputs();
         let alike = |header: &&Header| {
             header.address.stage == mode_sum::STAGE.name
                 && differences(&header.inputs, &inputs, &["target", "field", "tolerance"]).is_empty()
@@ -255,7 +255,7 @@ impl<'a> Planner<'a> {
 
 /// How a summation differs from the nearest cached one of its orbit.
 fn change_of_settings(summation: &Summation, headers: &[Header]) -> String {
-    let changes = nearest(inputs_of(headers, mode_sum::STAGE), &summation.node().inputs, SUM_INPUTS);
+    let changes = nearest(inputs_of(headers, mode_sum::STAGE), &summation.node().inputs(), SUM_INPUTS);
     let mut changes = changes.unwrap_or_default();
     // The sums behind an ISCO shift have tolerances of their own, which the job does not show.
     if let Summand::IscoCoefficients(_) = summation.summand

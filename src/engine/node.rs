@@ -1,7 +1,9 @@
 //! A node of the graph: a stage, its inputs and its parents, and hence its key.
 
+use std::sync::Arc;
+
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::stage::{Record, Stage};
 use crate::store::{Address, Entry, Header, Key};
@@ -10,8 +12,8 @@ use crate::store::{Address, Entry, Header, Key};
 pub struct Node {
     pub stage: Stage,
     pub address: Address,
-    /// The inputs of this node and of its ancestors, for people to read.
-    pub inputs: Map<String, Value>,
+    /// The inputs of each ancestor and of this node. They are shared, since most nodes are never written or listed.
+    inputs: Vec<Arc<Map<String, Value>>>,
 }
 
 impl Node {
@@ -19,7 +21,7 @@ impl Node {
     pub fn root(stage: Stage, inputs: &impl Serialize) -> Self {
         let key = Key::derive(stage.name, stage.version, inputs, &[]);
         let address = Address { scope: key, stage: stage.name.to_owned(), family: key, key };
-        Self { stage, address, inputs: Map::new() }.described(inputs)
+        Self { stage, address, inputs: Vec::new() }.described(inputs)
     }
 
     /// A node of `stage` that depends on this one.
@@ -35,9 +37,7 @@ impl Node {
     pub fn child_with(&self, others: &[Self], role: &str, stage: Stage, inputs: &impl Serialize) -> Self {
         let keys: Vec<Key> = std::iter::once(self).chain(others).map(|parent| parent.address.key).collect();
         let digest = Key::derive(role, stage.version, &(), &keys).to_string();
-        let mut node = self.child(stage, &(inputs, &digest)).described(inputs);
-        node.inputs.insert(role.to_owned(), digest.into());
-        node
+        self.child(stage, &(inputs, &digest)).described(inputs).described(&json!({ role: digest }))
     }
 
     /// One of several entries that together make this node's output, told apart by `content`.
@@ -48,13 +48,18 @@ impl Node {
 
     fn described(mut self, inputs: &impl Serialize) -> Self {
         if let Ok(Value::Object(fields)) = serde_json::to_value(inputs) {
-            self.inputs.extend(fields);
+            self.inputs.push(Arc::new(fields));
         }
         self
     }
 
+    /// The inputs of this node and of its ancestors, for people to read.
+    pub fn inputs(&self) -> Map<String, Value> {
+        self.inputs.iter().flat_map(|own| Map::clone(own)).collect()
+    }
+
     pub fn entry(&self, record: &impl Record) -> Entry {
-        let (address, inputs) = (self.address.clone(), Value::Object(self.inputs.clone()));
+        let (address, inputs) = (self.address.clone(), Value::Object(self.inputs()));
         let (version, layout) = (self.stage.version, self.stage.layout());
         Entry {
             header: Header { address, version, layout, inputs, summary: record.summary() },

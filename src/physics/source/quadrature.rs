@@ -116,15 +116,19 @@ impl<'a, T: Real> Quadrature<'a, T> {
         // The innermost stable spherical orbit has no radial period, and needs none.
         let frequency = if geodesic.motion.omega_r.hi == 0.0 { Dd::ONE } else { geodesic.motion.omega_r };
         let tau_rate = geodesic.motion.quadrature_weight / frequency;
-        let (points, mut probes) = (geodesic.half_orbit(PROBES * LANES - 1), <[Probe; PROBES]>::default());
-        for (j, point) in points.iter().enumerate() {
-            let (r, velocity, probe, lane) =
-                (point.r, geodesic.velocity(point), &mut probes[j / LANES], j % LANES);
-            let inverse_delta = 1.0 / geodesic.kerr.delta(r).hi;
-            let [t, phi, polar, radial] =
-                [velocity.t, velocity.phi, velocity.polar, velocity.r].map(|u| (u * r * tau_rate).hi);
-            (probe.height.0[lane], probe.inverse_delta.0[lane]) =
-                ((r - geodesic.kerr.horizon).hi, inverse_delta);
+        // At one radius every probe is the same.
+        let points = geodesic.half_orbit(if geodesic.orbit.is_circular() { 1 } else { PROBES * LANES - 1 });
+        let motion = Vec::from_iter(points.iter().map(|point| {
+            let (r, velocity) = (point.r, geodesic.velocity(point));
+            let rates = [velocity.t, velocity.phi, velocity.polar, velocity.r].map(|u| (u * r * tau_rate).hi);
+            ((r - geodesic.kerr.horizon).hi, 1.0 / geodesic.kerr.delta(r).hi, rates)
+        }));
+        let mut probes = <[Probe; PROBES]>::default();
+        for (j, &(height, inverse_delta, [t, phi, polar, radial])) in
+            (0..PROBES * LANES).zip(motion.iter().cycle())
+        {
+            let (probe, lane) = (&mut probes[j / LANES], j % LANES);
+            (probe.height.0[lane], probe.inverse_delta.0[lane]) = (height, inverse_delta);
             (probe.t_rate.0[lane], probe.phi_rate.0[lane], probe.polar_rate.0[lane]) = (t, phi, polar);
             probe.y_rate.0[lane] = radial * inverse_delta.sqrt();
         }
