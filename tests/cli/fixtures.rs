@@ -55,7 +55,8 @@ fn check(fixture: &Path, fill_cache: impl Fn(&Scratch)) {
     scratch.pipeline("cache verify").exits(0);
     let served = scratch.run("");
     assert_eq!([served.computed("boundary"), served.computed("homogeneous")], [0, 0]);
-    assert_consistent(&served.tables, &scratch.run("--cache cold --out cold").tables);
+    let afresh = scratch.run("--cache cold --out cold");
+    assert_consistent(&served.tables, &afresh.tables);
     assert_consistent(&served.tables, &tables(&fixture.join("expected")));
 
     if job.contains("keep: results") {
@@ -63,7 +64,8 @@ fn check(fixture: &Path, fill_cache: impl Fn(&Scratch)) {
     }
     let (raised, cold) = (scratch.run("--set l_max=20"), scratch.run("--set l_max=20 --cache cold-20"));
     assert!(raised.computed("homogeneous") > 0);
-    assert!(served.reused("homogeneous") + raised.computed("homogeneous") <= cold.computed("homogeneous"));
+    // A release may have stored modes that this version has no need of.
+    assert!(afresh.computed("homogeneous") + raised.computed("homogeneous") <= cold.computed("homogeneous"));
     assert_consistent(&raised.tables, &cold.tables);
 }
 
