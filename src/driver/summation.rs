@@ -66,7 +66,7 @@ impl Summation {
         Self { orbit, given, summand, accuracy, shape: shape_of(&orbit), source, extrapolates }
     }
 
-    /// The same sum with no extrapolation, so that its modes add up to it. It has the same key, and so is not to be stored.
+    /// This summation with no extrapolation, so that its modes add up to it. It keeps its key, and so is not to be stored.
     pub fn plain(&self) -> Self {
         Self { extrapolates: false, ..*self }
     }

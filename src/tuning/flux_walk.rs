@@ -18,8 +18,18 @@ pub fn opposite_hump(turns: f64) -> Option<f64> {
 pub const LONGEST_IDLE_WALK: i32 = 64;
 /// While the flux to one side falls, that to the other may rise, as long as it is below this share of the threshold.
 pub const FAINT_SIDE: f64 = 3e-3;
-/// The largest share of a line's flux that a further lobe beyond its band is taken to hold.
-pub const MOST_IN_LOBE: f64 = 0.03;
+/// An amplitude lies at a zero if the product of its neighbours exceeds its square by this factor.
+pub const KINK_OF_ZERO: f64 = 1.5;
+/// The flux of the lobe that follows a zero, over the squared slope of the amplitudes there.
+pub const LOBE_PER_SLOPE: f64 = 100.0;
+
+/// The most flux that a further lobe beyond the band is taken to hold, over that of the `line` so far. A band that lies at
+/// ω = 0 holds little of its line.
+pub fn most_in_lobe(line: Line) -> f64 {
+    const BESIDE_A_STATIC_BAND: f64 = 10.0;
+    const OTHERWISE: f64 = 0.03;
+    if (line.m + line.k).abs() <= 1 { BESIDE_A_STATIC_BAND } else { OTHERWISE }
+}
 
 /// How a spectrum is continued through its band toward ω = 0, from hump to hump.
 pub struct Fading {

@@ -61,6 +61,8 @@ fn spectra_that_seem_to_have_ended_are_within_the_bound() {
         (WAVES, [0.998, 25.7405, 0.67, 1.0], 1e-6),
         (SCALAR, [0.74, 28.127, 0.708, 1.0], 1e-6),
         (SCALAR, [0.998, 12.5364, 0.666, 1.0], 1e-4),
+        (SCALAR, [0.962, 10.0461, 0.676, 1.0], 1e-12),
+        (WAVES, [0.999, 13.3786, 0.659, 1.0], 1e-6),
         // A line that is weak at periastron.
         (SCALAR, [-0.118, 10.993, 0.771, 1.0], 1e-5),
         // A line that nearly vanishes, before a stronger one.

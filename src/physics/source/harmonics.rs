@@ -9,6 +9,7 @@ use crate::numerics::{LANES, cube_root};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Line, Mode};
+use crate::tuning::flux_walk::KINK_OF_ZERO;
 
 const BATCH: i32 = LANES as i32;
 /// No spectrum of an accepted orbit reaches this |n|.
@@ -228,6 +229,16 @@ pub fn next_lobe(squares: &[f64; LANES], direction: Direction, band: &FrequencyB
     let may_straddle = middle * middle <= first * last || 2.0 * last < middle;
     let [earliest, next, _] = three(3);
     from_depth(0).max(if may_straddle && earliest > next { from_depth(3) } else { 0.0 })
+}
+
+/// The square of the slope of the amplitudes at a zero that the batch has only just passed; 0 if it shows none.
+pub fn slope_at_last_zero(squares: &[f64; LANES], direction: Direction) -> f64 {
+    let at_depth = |depth: usize| {
+        let [after, own, before] =
+            [depth - 1, depth, depth + 1].map(|at| squares[direction.lane_from_edge(at)].sqrt());
+        if after * before > KINK_OF_ZERO * own * own { (0.5 * (after + before)).powi(2) } else { 0.0 }
+    };
+    at_depth(1).max(at_depth(2))
 }
 
 /// Finds the point in one spectrum at which its terms no longer matter.

@@ -10,14 +10,16 @@ use super::Field;
 use super::amplitudes::Amplitudes;
 use super::batch::{Batch, ModeProvider};
 use super::flux_scales::FluxScales;
-use super::harmonics::{Direction, SpectrumTail, StoppingRule, batch_from, batch_start, next_lobe};
+use super::harmonics::{
+    Direction, SpectrumTail, StoppingRule, batch_from, batch_start, next_lobe, slope_at_last_zero,
+};
 use super::integrator::{Grids, Integrated, Integrator};
 use super::lines::{SizedLine, brackets_the_shell};
 use super::quadrature::Quadrature;
 use crate::numerics::{LANES, Real};
 use crate::quantities::{Label, Line, Mode, Side, Sides};
 use crate::tuning::flux_walk::{
-    FADING, FAINT_SIDE, LONGEST_IDLE_WALK, MOST_IN_LOBE, margin_near_edge, opposite_hump,
+    FADING, FAINT_SIDE, LOBE_PER_SLOPE, LONGEST_IDLE_WALK, margin_near_edge, most_in_lobe, opposite_hump,
 };
 
 /// What solves the lines of a shell.
@@ -181,9 +183,11 @@ impl<'a, T: Real, F: Field, S: ModeProvider<T>> LineWalk<'a, T, F, S> {
         let rests = Sides::from_fn(|side| {
             let (mut tail, noise) = (tails[side], step.noise[side].max(faint));
             if is_receding && tail.size > noise {
-                let lobe =
-                    next_lobe(&step.sizes[side], direction, band).min(MOST_IN_LOBE * flux.totals[side]);
-                tail.omitted = tail.omitted.max(lobe);
+                let sizes = &step.sizes[side];
+                let foreseen =
+                    next_lobe(sizes, direction, band).min(most_in_lobe(flux.line) * flux.totals[side]);
+                tail.omitted =
+                    tail.omitted.max(foreseen).max(LOBE_PER_SLOPE * slope_at_last_zero(sizes, direction));
             }
             rules[side].is_done(&tail, band, self.threshold, noise, band.hump_batches).then_some(tail.omitted)
         });
