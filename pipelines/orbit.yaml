@@ -19,6 +19,8 @@ orbits:
   # - {a: 0.5, x: -1, p: 10, e: 0.2}
   # p may be given as a distance above the separatrix.
   # - {a: 0, p_above_separatrix: 0.1, e: 0.3}
+  # An inspiral with masses may start so long before its end.
+  # - {a: 0.9, years_before_end: 4, e: 0.4}
   # Lists and ranges make a grid. Add `spacing: log` to a range for equal ratios.
   # - {a: [0, 0.5], p: {from: 8, to: 12, count: 5}, e: 0.1}
 # orbits_csv: orbits.csv    # more orbits, from a table with the columns a, p, e and perhaps x
@@ -42,9 +44,15 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 # method: direct            # or curves
 
 # For analysis: inspiral, in place of the phases; the orbits are the starts:
-# epsilon: 0.01             # q^2 / (mu M)
+# masses: [1e6, 10]         # solar masses; gravitational waves then drive the inspiral
+# mass_convention: total    # M = m1 + m2; or primary, for M = m1
+# mass_ratio: 1e-5          # in place of masses
+# scalar_charge: 0.1        # d = 2q / mu, which gives a dephasing
+# epsilon: 0.01             # in place of that, q^2 / (mu M); with no masses, the scalar field acts alone
 # method: adiabatic         # or self-forced
-# until: {p: 6}             # or {t: 6000}; by default {p_above_separatrix: 0.05}
+# until: {p: 6}             # or {t: 6000}, or {years: 2}; by default {p_above_separatrix: 0.05}
+# direction: forward        # or backward
+# start_phases: {Phi_r: 0, Phi_theta: 0, Phi_phi: 0}
 # samples: 200              # rows, evenly spaced in time
 # conservative: true        # either part of the force can be switched off
 # dissipative: true

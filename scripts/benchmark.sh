@@ -2,7 +2,7 @@
 # Usage: scripts/benchmark.sh [SECTION...]
 #
 # Measures the figures of docs/performance.md and docs/cluster.md, and prints them as Markdown. With no
-# argument it runs every section: threads stages rerun sweep accuracy inclined fields inspiral baseline calls costly
+# argument it runs every section: threads stages rerun sweep accuracy inclined fields inspiral binaries baseline calls costly
 # plan simd shards projection modes peer kernels.
 # Installs libhdf5 if it is missing, and the Python package into .venv. For `peer` it installs that and pybhpt into an
 # environment of their own under target/, which needs Python 3.12 or later: PEER_PYTHON names one, if it is not

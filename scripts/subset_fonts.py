@@ -16,7 +16,7 @@ TARGET = Path(__file__).resolve().parent.parent / "src/report/plot/fonts"
 FAMILY = "FigureSerif"
 FACES = {
     "Regular": ("STIXGeneral.ttf", string.ascii_letters + string.digits + " ()*+,-./:=|–−×∝√∛…ΔΦΩπ"),
-    "Italic": ("STIXGeneralItalic.ttf", string.ascii_letters + "Ėδεθμφχ"),
+    "Italic": ("STIXGeneralItalic.ttf", string.ascii_letters + "Ėδεθμνφχ"),
 }
 # The entries of the table of names.
 COPYRIGHT, FAMILY_NAME, STYLE, POSTSCRIPT_NAME = 0, 1, 2, 6

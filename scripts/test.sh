@@ -30,7 +30,8 @@ scripts/calibrate.py --orbits 10 --inclined 3 --spins 1 --seconds 10 --binary "$
 for field in gravitational scalar; do
     scripts/calibrate_fluxes.py --field $field --orbits 10 --inclined 4 --seconds 0.5 --binary "$pipeline" --work "$work"
 done
-scripts/calibrate_inspirals.py --adiabatic 4 --self-forced 2 --seconds 5 --binary "$pipeline"
+scripts/calibrate_inspirals.py --scalar 2 --gravitational 3 --backward 1 --crossing 1 --high-spin 0 \
+    --self-forced 2 --seconds 4 --binary "$pipeline"
 scripts/check-library.sh
 
 install_python_package

@@ -60,6 +60,7 @@ mod tuning;
 pub use api::error::Error;
 pub use api::fluxes::{AllModesRequest, FluxRequest};
 pub use api::force::{RegularizationRequest, SelfForceRequest};
+pub use api::inspiral_interpolant::InspiralInterpolant;
 #[cfg(feature = "archives")]
 pub use api::stored::{is_archive, read_archive};
 pub use api::worldline::{Worldline, separatrix, separatrix_with_y};
@@ -69,7 +70,7 @@ pub use api::{job::Job, job::Run, stored::read_results, text};
 pub use api::{memory::ensure_memory, mode::ModeRequest, monitor::Monitor};
 pub use api::{number::Number, request::Request, solver::Solver};
 pub use columns::{Attribute, Column, Table};
-pub use driver::inspiral::Inspiral;
+pub use driver::inspiral::{Dephasing, Inspiral, InspiralMotion, InspiralPoint, PhysicalUnits};
 pub use driver::modes::{Modes, SummedMode};
 pub use driver::results::{
     Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
@@ -79,11 +80,10 @@ pub use driver::{ModeLabel, NumericalError};
 pub use engine::parallel::{MAX_THREADS, threads_to_start};
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};
 pub use physics::force::along_orbit::ForceSample;
-pub use physics::inspiral::track::{InspiralMotion, InspiralPoint};
 pub use physics::orbit::rates::OrbitalRates;
 pub use physics::orbit::trajectory::{OrbitalConstants, Place, State};
 pub use physics::orbit::{Orbit, OrbitError};
 pub use quantities::{
-    Convergence, Ending, Estimate, Evolution, FieldKind, Flux, InspiralMethod, IscoMethod, Keep, Limit,
-    MAX_L, MAX_ORDER, Split,
+    Convergence, Direction, Ending, Estimate, Evolution, FieldKind, Flux, InspiralMethod, IscoMethod, Keep,
+    Limit, MAX_L, MAX_ORDER, MassConvention, Split,
 };

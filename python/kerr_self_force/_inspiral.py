@@ -1,4 +1,4 @@
-"""The track of an orbit that its own field changes."""
+"""The track of an orbit that radiation changes."""
 
 from __future__ import annotations
 
@@ -6,8 +6,12 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
+import numpy as np
+
 from . import _core, _plots
-from ._orbit import Orbit
+from ._call import Call
+from ._numbers import Numbers, as_array, check_size
+from ._orbit import Orbit, as_orbit, separatrix
 from ._table import Column, Table
 
 if TYPE_CHECKING:
@@ -15,47 +19,83 @@ if TYPE_CHECKING:
 
     from ._part_types import Gaps, Outline
 
-# The losses of E, L and Q on an orbit, per unit of t/M. On the equator that of Q may be left out.
-OtherFluxes: TypeAlias = Callable[[Orbit], Sequence[float]]
+# The losses of E, L and Q on an orbit, or the rates of p, e and x, per unit of t/M.
+# On the equator the last may be left out.
+OrbitFunction: TypeAlias = Callable[[Orbit], Sequence[float]]
 
 # The keys of `until`, in the order of their codes in the table `ends`.
-ENDINGS = ("p", "t", "p_above_separatrix")
+ENDINGS = ("p", "t", "p_above_separatrix", "years")
 
 
-def evolution_text(until: Mapping[str, Any] | None, **keys: object) -> str:
-    """The keys of a job. Every value is text, which the job reader checks."""
-    ends = {str(key): str(value) for key, value in until.items()} if isinstance(until, Mapping) else str(until)
-    return json.dumps({key: str(value) for key, value in keys.items()} | ({} if until is None else {"until": ends}))
+def as_text(value: Any) -> Any:
+    """A value with each number as text, which the job reader checks."""
+    if isinstance(value, Mapping):
+        return {str(key): as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return [as_text(item) for item in value]
+    return str(value)
 
 
-def of_parameters(fluxes: OtherFluxes) -> Callable[[float, float, float, float], list[float]]:
-    if not callable(fluxes):
-        raise ValueError(f"fluxes = {fluxes!r} is not allowed: it must be a function of an Orbit")
+def evolution_text(**keys: object) -> str:
+    """The keys of a job, without those that are None."""
+    return json.dumps(as_text({key: value for key, value in keys.items() if value is not None}))
 
-    def losses(a: float, p: float, e: float, x: float) -> list[float]:
-        answer = fluxes(Orbit(a, p, e, x))
+
+def start_of(orbit: Any, years_before_end: float | str | None) -> tuple[Orbit, float | str | None]:
+    """The first orbit, and any years before the end. As in a job, a dict may give those in place of p."""
+    if not isinstance(orbit, dict):
+        return as_orbit(orbit)._single("inspiral"), years_before_end
+    if "p" in orbit and "years_before_end" not in orbit and set(orbit) <= {"a", "p", "e", "x", "Y", "initial_phases"}:
+        return Orbit(**orbit)._single("inspiral"), years_before_end
+    given = dict(orbit)
+    if "years_before_end" in given and years_before_end is not None:
+        raise ValueError("years_before_end is given twice: keep that of the orbit, or the argument")
+    years = given.pop("years_before_end", years_before_end)
+    if years is None or "a" not in given or not set(given) <= {"a", "e", "x", "initial_phases"}:
+        keys = ", ".join(map(str, orbit))
+        raise ValueError(
+            f"an orbit with the keys {keys} is not allowed: it must have a, e, x and p or years_before_end"
+        )
+    # The inspiral replaces this p.
+    p = separatrix(given["a"], given.get("e", 0), given.get("x", 1)) + 1
+    return Orbit(p=p, **given)._single("inspiral"), years
+
+
+def of_parameters(
+    function: OrbitFunction | None, name: str, values: tuple[str, str, str]
+) -> Callable[[float, float, float, float], list[float]] | None:
+    """The argument `name` as a function of a, p, e and x, which gives three `values`."""
+    if function is None:
+        return None
+    if not callable(function):
+        raise ValueError(f"{name} = {function!r} is not allowed: it must be a function of an Orbit")
+
+    def checked(a: float, p: float, e: float, x: float) -> list[float]:
+        answer = function(Orbit(a, p, e, x))
         try:
-            values = [float(value) for value in answer] if not isinstance(answer, (Mapping, str)) else []
+            found = [float(value) for value in answer] if not isinstance(answer, (Mapping, str)) else []
         except (TypeError, ValueError):
-            values = []
-        if len(values) not in ((2, 3) if abs(x) == 1 else (3,)):
-            raise ValueError(
-                f"`fluxes` gave {answer!r}: it must give (Edot, Ldot, Qdot), or on the equator (Edot, Ldot)"
-            )
-        return [*values, 0.0][:3]
+            found = []
+        if len(found) not in ((2, 3) if abs(x) == 1 else (3,)):
+            whole, planar = ", ".join(values), ", ".join(values[:2])
+            raise ValueError(f"`{name}` gave {answer!r}: it must give ({whole}), or on the equator ({planar})")
+        return [*found, 0.0][:3]
 
-    return losses
+    return checked
 
 
 class Inspiral(Table):
     """Points of an inspiral that are evenly spaced in time, with the columns of `inspiral.csv`. The last is the end.
 
-    The adiabatic method gives the three phases, and the self-forced one `r`, `phi` and `mu`. The errors of a point hold
-    at its time, and those of the last at the condition that ended it. They do not cover what the method leaves out.
-    `t_err` is a point's share of the error of the whole duration. Only the results of a job have `row`.
+    The adiabatic method gives the three phases and frequencies, and the self-forced one `r`, `phi` and `mu`. With
+    `masses` there are `seconds`, `years` and `f_gw`, and with a mass ratio and a charge `dPhi_r`, `dPhi_theta` and
+    `dPhi_phi`. Only the results of a job have `row`. Call an adiabatic inspiral to have it at other times.
+
+    The errors of a point hold at its time, and those of the last at the condition that ended it. They do not cover what
+    the method leaves out. `t_err` is a point's share of the error of the whole duration.
     """
 
-    _headline = ("t", "p", "e", "x", "Phi_r", "Phi_phi", "r", "phi", "mu")
+    _headline = ("t", "years", "p", "e", "x", "Phi_r", "Phi_phi", "dPhi_phi", "r", "phi", "mu")
     _declared_in = "inspiral"
 
     row = Column()
@@ -73,6 +113,24 @@ class Inspiral(Table):
     Phi_theta_err = Column()
     Phi_phi = Column()
     Phi_phi_err = Column()
+    Omega_r = Column()
+    Omega_r_err = Column()
+    Omega_theta = Column()
+    Omega_theta_err = Column()
+    Omega_phi = Column()
+    Omega_phi_err = Column()
+    seconds = Column()
+    seconds_err = Column()
+    years = Column()
+    years_err = Column()
+    f_gw = Column()
+    f_gw_err = Column()
+    dPhi_r = Column()
+    dPhi_r_err = Column()
+    dPhi_theta = Column()
+    dPhi_theta_err = Column()
+    dPhi_phi = Column()
+    dPhi_phi_err = Column()
     r = Column()
     r_err = Column()
     phi = Column()
@@ -82,14 +140,44 @@ class Inspiral(Table):
 
     # The tables `ends`, `outline` and `gaps`. Picked rows have none.
     _beside: Mapping[str, Table] | None = None
+    # The track at any time, and the threads that evaluate it.
+    _track: _core.Track | None = None
+    _threads: int | None = None
 
     @classmethod
-    def _of_group(cls, group: _core._Group) -> Inspiral:
+    def _of_group(cls, group: _core._Group, track: _core.Track | None, threads: int | None) -> Inspiral:
         _, ends, parts = group
         tables = {name: Table(columns) for name, (_, columns, _) in parts.items()}
         inspiral = cls(tables.pop("inspiral")._columns)
         inspiral._beside = tables | {"ends": Table(ends)}
+        inspiral._track, inspiral._threads = track, threads
         return inspiral
+
+    def __call__(
+        self, t: Numbers | None = None, *, seconds: Numbers | None = None, years: Numbers | None = None
+    ) -> Inspiral:
+        """The inspiral at any times within it, in an array of any shape: `t` in units of M, `seconds` or `years`.
+
+        No orbit is computed. The times count as exact, so the errors are those at each given time.
+        """
+        if self._track is None:
+            raise ValueError(
+                "only a whole adiabatic inspiral from `Solver.inspiral` can be evaluated at other times. With the "
+                "cache of a job, that call finds the job's track. For a self-forced one, ask for more `samples`"
+            )
+        units = dict(zip(("t", "seconds", "years"), [1.0, *(self._track.second_and_year() or ())], strict=False))
+        given = {name: at for name, at in {"t": t, "seconds": seconds, "years": years}.items() if at is not None}
+        if len(given) != 1 or not given.keys() <= units.keys():
+            raise ValueError("give the times as one of t, seconds and years; the last two need `masses`")
+        [(name, times)] = given.items()
+        array = as_array(name, times)
+        if array.dtype != np.float64:
+            array = np.asarray(times, dtype=np.float64)
+        check_size("the times", array.shape)
+        with Call(self._threads) as call:
+            points = Inspiral(self._track.at(array.ravel() * units[name], call), array.shape)
+        points._track, points._threads = self._track, self._threads
+        return points
 
     def _other(self, name: str) -> Table:
         if self._beside is None:
@@ -103,7 +191,7 @@ class Inspiral(Table):
 
     @property
     def ended_by(self) -> Any:
-        """The key of `until` that ended the inspiral: "p", "t" or "p_above_separatrix". A list, for several starts."""
+        """The key of `until` that ended the inspiral: "p", "t", "years" or "p_above_separatrix"; a list of several."""
         return self._of_each([ENDINGS[code] for code in self._other("ends")["ended_by"]])
 
     @property
@@ -127,5 +215,8 @@ class Inspiral(Table):
         return cast("Gaps", self._other("gaps"))
 
     def plot(self, axes: Sequence[Axes] | None = None) -> Any:
-        """Draws the track in (p, e) with the separatrix, and the phases or the mass, on two `axes`. Returns those."""
+        """Draws the track in (p, e) with the separatrix, and against time the dephasing, the phases or the mass.
+
+        It takes two `axes`, and returns them.
+        """
         return _plots.inspiral(self.outline, axes)

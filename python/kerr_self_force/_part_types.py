@@ -17,6 +17,9 @@ class Outline(Table):
     phi: Values
     mu: Values
     p_separatrix: Values
+    dPhi_r: Values
+    dPhi_theta: Values
+    dPhi_phi: Values
 
 
 class Gaps(Table):

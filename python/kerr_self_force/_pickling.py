@@ -1,4 +1,4 @@
-"""Pickles that later releases can open. Of this package they name only `restore` and `_core.Interpolant`."""
+"""Pickles that later releases can open. Of this package they name only `restore` and classes of `_core`."""
 
 import sys
 from typing import Any

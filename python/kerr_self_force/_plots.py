@@ -182,6 +182,7 @@ def isco_shift(shifts: Table, axes: Sequence[Any] | None) -> Any:
 
 def inspiral(outline: Outline, axes: Sequence[Any] | None) -> Any:
     plane, history = panels = new_axes(2, figsize=(6.4, 6.4)) if axes is None else axes
+    has_dephasing = "dPhi_phi" in outline.columns
     for row in np.unique(outline.row):
         track, is_first = outline[outline.row == row], row == outline.row[0]
         plane.plot(track.p, track.e, f"C{row}")
@@ -190,9 +191,11 @@ def inspiral(outline: Outline, axes: Sequence[Any] | None) -> Any:
             history.plot(track.t, track.mu - 1, f"C{row}.", markersize=3)
             continue
         for name, dashes in PHASES.items():
-            history.plot(track.t, track[name], f"C{row}{dashes}", label=label(name) if is_first else None)
+            drawn = track[f"d{name}" if has_dephasing else name]
+            history.plot(track.t, drawn, f"C{row}{dashes}", label=label(name) if is_first else None)
     plane.set(xlabel=label("p"), ylabel=label("e"))
-    history.set(xlabel=label("t"), ylabel=r"$\mu/\mu_0 - 1$" if "mu" in outline.columns else "phase, in radians")
+    phase = f"{'dephasing' if has_dephasing else 'phase'}, in radians"
+    history.set(xlabel=label("t"), ylabel=r"$\mu/\mu_0 - 1$" if "mu" in outline.columns else phase)
     for panel in panels:
         if panel.get_legend_handles_labels()[0]:
             panel.legend()

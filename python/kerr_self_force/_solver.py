@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ._call import Call
 from ._errors import NumericalError, PipelineWarning, ToleranceWarning, listed, warn
 from ._fluxes import Fluxes
 from ._force import SelfForce
-from ._inspiral import Inspiral, OtherFluxes, evolution_text, of_parameters
+from ._inspiral import Inspiral, OrbitFunction, evolution_text, of_parameters, start_of
 from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode, Modes
@@ -219,37 +219,70 @@ class Solver(Picklable):
 
     def inspiral(
         self,
-        orbit: Orbits,
-        epsilon: float | str,
+        orbit: Orbits | dict[str, Any],
+        epsilon: float | str | None = None,
         method: Literal["adiabatic", "self-forced"] = "adiabatic",
         *,
+        mass_ratio: float | str | None = None,
+        masses: Sequence[float | str] | None = None,
+        mass_convention: Literal["total", "primary"] = "total",
+        scalar_charge: float | str | None = None,
+        scalar_mass: float | str = 0,
+        years_before_end: float | str | None = None,
         until: Mapping[str, float | str] | None = None,
+        direction: Literal["forward", "backward"] = "forward",
+        start_phases: Mapping[str, float | str] | None = None,
         samples: int = 200,
         conservative: bool = True,
         dissipative: bool = True,
-        fluxes: OtherFluxes | None = None,
+        fluxes: OrbitFunction | None = None,
+        rates: OrbitFunction | None = None,
     ) -> Inspiral:
-        """The track of a particle with q²/(μM) = `epsilon` that starts on this orbit. Only the scalar field acts.
+        """The track of a body that starts on this orbit. The arguments are the keys of a job.
 
-        "adiabatic" follows the mean fluxes, on any orbit. "self-forced" follows the whole force, on the equator, and
-        its `conservative` or its `dissipative` part can be switched off. Either starts at the orbit's `initial_phases`.
+        With a `mass_ratio`, or with `masses` in solar masses, gravitational waves drive it. A charge adds the scalar
+        field: `scalar_charge` is d = 2q/μ, and `epsilon` is q²/(μM). With both, the result has the dephasing from a
+        neutral body. With `epsilon` alone, only the scalar field acts.
 
-        `until` has any of the keys "p", "t" and "p_above_separatrix", and the first to be reached holds. By default the
-        inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
+        "adiabatic" follows the mean fluxes, on any orbit. "self-forced" follows the whole scalar force, on the equator,
+        and its `conservative` or its `dissipative` part can be switched off.
 
-        `fluxes` adds other losses to an adiabatic inspiral, such as those to gravitational waves. It takes an `Orbit`,
-        and gives the (Edot, Ldot, Qdot) that it loses per unit rest mass and unit t/M, which are not multiplied by
-        `epsilon`. They must be smooth, and count as exact. With `epsilon=0` they act alone. The function runs on your
-        thread.
+        `years_before_end` replaces the orbit's p by that from which the inspiral lasts so long. The orbit may then be a
+        dict with no p, such as `{"a": 0.9, "e": 0.4}`. The phases start at `start_phases`, which has the keys
+        "Phi_r", "Phi_theta" and "Phi_phi", or else at the orbit's `initial_phases`.
+
+        `until` has any of the keys "p", "t", "years" and "p_above_separatrix", and the first to be reached holds. By
+        default the inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
+
+        `fluxes` and `rates` add other effects to an adiabatic inspiral, and to its neutral body. Each takes an `Orbit`.
+        `fluxes` gives the (Edot, Ldot, Qdot) that it loses per unit rest mass, and `rates` its (dp/dt, de/dt, dx/dt),
+        both per unit t/M and multiplied by nothing. They count as exact, and run on your thread.
         """
-        start = as_orbit(orbit)._single("inspiral")
-        switches = {"conservative": conservative, "dissipative": dissipative}
-        evolution = evolution_text(until, epsilon=epsilon, method=method, samples=samples, **switches)
-        others = None if fluxes is None else of_parameters(fluxes)
+        start, years_before_end = start_of(orbit, years_before_end)
+        evolution = evolution_text(
+            epsilon=epsilon,
+            method=method,
+            mass_ratio=mass_ratio,
+            masses=masses,
+            mass_convention=mass_convention,
+            scalar_charge=scalar_charge,
+            scalar_mass=scalar_mass,
+            years_before_end=years_before_end,
+            until=until,
+            direction=direction,
+            start_phases=start_phases,
+            samples=samples,
+            conservative=conservative,
+            dissipative=dissipative,
+        )
+        functions = (
+            of_parameters(fluxes, "fluxes", ("Edot", "Ldot", "Qdot")),
+            of_parameters(rates, "rates", ("pdot", "edot", "xdot")),
+        )
         with self._call() as call:
-            group, shortfall, warnings = _core.inspiral(
-                self._settings(), start._flat(), start._start(), evolution, others, call
+            group, track, shortfall, warnings = _core.inspiral(
+                self._settings(), start._flat(), start._start(), evolution, functions, call
             )
         warn(warnings, PipelineWarning)
         warn([shortfall] if shortfall else [], ToleranceWarning)
-        return Inspiral._of_group(group)
+        return Inspiral._of_group(group, track, call.threads)

@@ -1,48 +1,96 @@
-//! Inspirals, with other fluxes from a Python function.
+//! Inspirals, with other fluxes and rates from Python functions.
 
 use std::sync::Arc;
 
-use kerr_self_force::{InspiralRequest, Orbit, text};
+use kerr_self_force::{InspiralInterpolant, InspiralRequest, Orbit, text};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple, PyType};
 
-use crate::call::Call;
-use crate::columns::{Group, check_finite, group};
+use crate::call::{Call, Caller};
+use crate::columns::{Group, check_finite, computed, group};
 use crate::errors::guarded;
 use crate::numbers::{self, Numbers, Orbits};
 use crate::solving::{Settings, solver};
 
-/// The tables of the inspiral from the first of the `orbits`, its shortfall and its warnings. `evolution` is JSON.
+/// The times at which one thread evaluates a track in one go.
+const TIMES_AT_ONCE: usize = 256;
+
+/// A Python `function` of a, p, e and x as one of the orbit, which runs on the calling thread.
+fn of_orbit(
+    function: Arc<Py<PyAny>>,
+    name: &'static str,
+    caller: &Caller,
+) -> impl Fn(&Orbit) -> Result<[f64; 3], String> + Sync {
+    move |orbit| {
+        let [a, p, e, x] = [orbit.a(), orbit.p(), orbit.e(), orbit.x()].map(|value| value.to_f64());
+        let function = Arc::clone(&function);
+        let answer = caller.ask(move |py| function.call1(py, (a, p, e, x))?.extract(py));
+        answer.ok_or_else(|| format!("the function `{name}` gave no answer"))
+    }
+}
+
+/// An inspiral's tables, its track, its shortfall and its warnings.
+type Outcome<'py> = (Group<'py>, Option<Track>, Option<String>, Vec<String>);
+
+/// The inspiral from the first of the `orbits`. `evolution` is JSON.
 ///
-/// `fluxes` takes a, p, e and x, and is called on the calling thread. An exception of its own is raised here.
+/// The `functions` are the fluxes and the rates. An exception of their own is raised here.
 #[pyfunction]
 pub fn inspiral<'py>(
     settings: Settings,
     orbits: Orbits,
     initial_phases: Option<Numbers>,
     evolution: &str,
-    fluxes: Option<Py<PyAny>>,
+    functions: [Option<Py<PyAny>>; 2],
     call: Call<'py>,
-) -> PyResult<(Group<'py>, Option<String>, Vec<String>)> {
+) -> PyResult<Outcome<'py>> {
     let (start, evolution) = guarded(|| {
         let phases = numbers::initial_phases(initial_phases.as_ref())?;
         Ok((orbits.orbit(0)?, text::evolution(evolution)?.starting_at(phases)))
     })?;
-    // This thread keeps the last reference to the function, since dropping that needs the GIL.
-    let (py, kept) = (call.py(), fluxes.map(Arc::new));
-    let fluxes = kept.clone();
-    let (table, shortfall, warnings) = call.solving(solver(&settings)?, move |solver, caller| {
-        let other_fluxes = fluxes.map(|fluxes| {
-            move |orbit: &Orbit| {
-                let [a, p, e, x] = [orbit.a(), orbit.p(), orbit.e(), orbit.x()].map(|value| value.to_f64());
-                let fluxes = Arc::clone(&fluxes);
-                let answer = caller.ask(move |py| fluxes.call1(py, (a, p, e, x))?.extract(py));
-                answer.ok_or_else(|| "the function `fluxes` gave no answer".to_owned())
-            }
-        });
-        let request = InspiralRequest::new(&start, &evolution);
-        let inspiral = solver.solve(other_fluxes.iter().fold(request, InspiralRequest::other_fluxes))?;
-        Ok((inspiral.table(), solver.inspiral_shortfall(&inspiral), inspiral.warnings))
+    // This thread keeps the last references to the functions, since dropping those needs the GIL.
+    let (py, kept) = (call.py(), functions.map(|function| function.map(Arc::new)));
+    let [fluxes, rates] = kept.clone();
+    let (table, track, shortfall, warnings) = call.solving(solver(&settings)?, move |solver, caller| {
+        let fluxes = fluxes.map(|function| of_orbit(function, "fluxes", caller));
+        let rates = rates.map(|function| of_orbit(function, "rates", caller));
+        let request =
+            fluxes.iter().fold(InspiralRequest::new(&start, &evolution), InspiralRequest::other_fluxes);
+        let inspiral = solver.solve(rates.iter().fold(request, InspiralRequest::other_rates))?;
+        Ok((
+            inspiral.table(),
+            inspiral.interpolant(),
+            solver.inspiral_shortfall(&inspiral),
+            inspiral.warnings,
+        ))
     })?;
     check_finite(&table)?;
-    Ok((group(py, table)?, shortfall, warnings))
+    Ok((group(py, table)?, track.map(Track), shortfall, warnings))
+}
+
+/// An adiabatic inspiral at any time.
+#[pyclass(frozen, module = "kerr_self_force._core")]
+pub struct Track(InspiralInterpolant);
+
+#[pymethods]
+impl Track {
+    #[new]
+    fn new(py: Python<'_>, json: &str) -> PyResult<Self> {
+        py.detach(|| guarded(|| InspiralInterpolant::from_json(json))).map(Self)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
+        Ok((py.get_type::<Self>(), PyTuple::new(py, [self.0.to_json()])?))
+    }
+
+    fn second_and_year(&self) -> Option<[f64; 2]> {
+        self.0.second_and_year()
+    }
+
+    fn at<'py>(&self, times: PyReadonlyArray1<'py, f64>, call: Call<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (track, times) = (self.0.clone(), times.as_array().to_vec());
+        let (count, of_range) = (times.len(), move |range| track.table(&times[range]));
+        computed(call.py(), call.in_chunks((count, TIMES_AT_ONCE), of_range)?)
+    }
 }

@@ -25,7 +25,7 @@ mod _core {
     #[pymodule_export]
     use crate::geodesic::{constants, may_give_inclination, parameters, separatrix, states, x_of_y};
     #[pymodule_export]
-    use crate::inspiral::inspiral;
+    use crate::inspiral::{Track, inspiral};
     #[pymodule_export]
     use crate::mode::{Mode, modes};
     #[pymodule_export]

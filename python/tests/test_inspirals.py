@@ -25,6 +25,34 @@ def test_an_inspiral_has_the_bits_of_a_job_and_shares_its_cache(pipeline, method
     assert "Inspiral" in repr(ours) and "Inspiral" in repr(theirs)
 
 
+def test_a_binary_has_the_bits_of_a_job_and_can_be_evaluated_at_any_time(pipeline):
+    start = {"a": 0.9, "e": 0.1, "years_before_end": 0.5}
+    keys = {"masses": [1e6, 10], "scalar_charge": 0.1, "start_phases": {"Phi_r": "pi"}}
+    solver = ksf.Solver(tolerance=1e-4, cache="cache")
+    track = solver.inspiral(start, **keys)
+    pipeline.run({"orbits": start, "tolerance": 1e-4, **keys})
+    assert_same_columns(track, ksf.read("out").inspiral)
+    assert_same_columns(track, solver.inspiral(ksf.Orbit(0.9, 20, 0.1), years_before_end=0.5, **keys))
+    assert track.Phi_r[0] == math.pi and track.dPhi_phi[-1] > 0 and len(track.plot()[1].lines) == 3
+
+    for one in (track, pickle.loads(pickle.dumps(track))):
+        for at in (one(t=track.t), one(seconds=track.seconds), one(years=track.years)):
+            assert at.p == pytest.approx(track.p, rel=1e-9) and at.dPhi_phi == pytest.approx(track.dPhi_phi, abs=1e-7)
+            assert np.all(at.t_err == 0) and np.all(at.p_err[:-1] == pytest.approx(track.p_err[:-1], rel=0.02))
+    assert track(years=0.5).shape == () and track(np.zeros((2, 3))).f_gw.shape == (2, 3)
+    for times, message in [({"years": 0.6}, "within the track"), ({}, "one of t"), ({"t": 1, "years": 0}, "one of t")]:
+        with pytest.raises(ValueError, match=message):
+            track(**times)
+    with pytest.raises(ValueError, match="from `Solver.inspiral`"):
+        ksf.read("out").inspiral(t=0)
+
+
+def test_rates_add_to_those_of_gravitational_waves():
+    solver, start, keys = ksf.Solver(tolerance=1e-4), ksf.Orbit(0, 10), {"mass_ratio": 1e-5, "until": {"t": 100}}
+    plain, dragged = solver.inspiral(start, **keys), solver.inspiral(start, rates=lambda _: (-1e-6, 0), **keys)
+    assert dragged.p[-1] - plain.p[-1] == pytest.approx(-1e-4, rel=1e-4)
+
+
 def peters(orbit, ratio=1e-5):
     p, e2 = orbit.p, orbit.e**2
     torque = 6.4 * ratio * p**-3.5 * (1 - e2) ** 1.5
@@ -61,6 +89,11 @@ def test_an_exception_of_the_fluxes_is_raised_as_it_is():
         ({"until": {"r": 6}}, "`r` is not a key of `until`"),
         ({"until": 6}, "`until` takes `key: value` pairs"),
         ({"samples": 2.5}, "a whole number from 2"),
+        ({"mass_ratio": 1e-5, "method": "self-forced"}, "the gravitational self-force is not computed"),
+        ({"epsilon": None}, "nothing else drives the inspiral"),
+        ({"masses": (1e6,)}, "`masses` takes two numbers"),
+        ({"scalar_mass": 0.1}, "only 0"),
+        ({"rates": lambda _: (-1, 0)}, r"must give \(pdot, edot, xdot\)"),
         ({"fluxes": 3}, "must be a function"),
         ({"fluxes": peters}, r"must give \(Edot, Ldot, Qdot\)"),
         ({"fluxes": lambda _: (math.nan, 0, 0)}, "must be finite"),

@@ -33,6 +33,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "inclined": inclined.costs,
     "fields": fields.compare,
     "inspiral": inspiral.costs,
+    "binaries": inspiral.binaries,
     "baseline": baseline.compare,
     "calls": calls.beside_the_release,
     "costly": calls.costly_orbits,

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::error::Error;
+use crate::driver::inspiral::checks::Refusal;
 use crate::numerics::Dd;
-use crate::physics::inspiral::request::Refusal;
 use crate::physics::orbit::trajectory::Place;
 use crate::quantities::{Accuracy, InitialPhases, MAX_L, MAX_PHASE, MAX_TIME, check_tolerance};
 

@@ -4,18 +4,16 @@ use super::checks::{check_accuracy, check_initial_phases};
 use super::error::Error;
 use super::request::Request;
 use crate::driver::Calculation;
-use crate::driver::inspiral::{self, Inspiral, InspiralError, InspiralSpec};
+use crate::driver::inspiral::{self, Functions, Inspiral, InspiralError, InspiralSpec, checks};
 use crate::engine::Engine;
-use crate::physics::inspiral::request;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, Evolution};
 
-type OtherFluxes<'a> = &'a (dyn Fn(&Orbit) -> Result<[f64; 3], String> + Sync);
-
-/// Asks how the particle's own field changes its orbit. `docs/inspirals.md` says what each method leaves out.
+/// Asks how gravitational waves and a scalar charge change an orbit. `docs/inspirals.md` says what each method leaves out.
 ///
-/// The solver's tolerance, at least 10⁻¹², is relative to t, p, e, x and the phases. The orbits along the way go to the cache,
-/// where other inspirals find them. An inspiral that will take long warns the [`Monitor`](crate::Monitor) first.
+/// The solver's tolerance, at least 10⁻¹², is relative to t, p, e, x, the phases and the dephasing. The orbits along the way
+/// go to the cache, where other inspirals find them. An inspiral that will take long warns the
+/// [`Monitor`](crate::Monitor) first.
 ///
 /// ```
 /// use kerr_self_force::{Ending, Evolution, InspiralRequest, Orbit, Solver};
@@ -25,13 +23,18 @@ type OtherFluxes<'a> = &'a (dyn Fn(&Orbit) -> Result<[f64; 3], String> + Sync);
 /// assert_eq!(inspiral.ended_by, Ending::P);
 /// let duration = inspiral.end().t;
 /// assert!((duration.value.to_f64() - 20605.10408).abs() <= duration.error + 2e-4);
+///
+/// // The last year of a circular orbit of 10 solar masses, with the charge d = 0.1, around a million.
+/// let binary = Evolution::neutral().masses(1e6, 10.0).scalar_charge(0.1).years_before_end(1.0);
+/// let inspiral = Solver::new().solve(InspiralRequest::new(&Orbit::new(0.0, 10.0, 0.0)?, &binary))?;
+/// assert!(inspiral.end().dephasing.is_some_and(|lead| lead.phi_phi.value.to_f64() > 10.0));
 /// # Ok::<(), kerr_self_force::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct InspiralRequest<'a> {
     /// The start and the evolution, with the solver's accuracy once the request is prepared.
     spec: InspiralSpec,
-    other_fluxes: Option<OtherFluxes<'a>>,
+    functions: Functions<'a>,
 }
 
 impl std::fmt::Debug for InspiralRequest<'_> {
@@ -44,10 +47,13 @@ impl std::fmt::Debug for InspiralRequest<'_> {
 impl<'a> InspiralRequest<'a> {
     /// The inspiral from the orbit `start`.
     pub fn new(start: &Orbit, evolution: &Evolution) -> Self {
-        Self { spec: InspiralSpec::new(*start, *evolution, Accuracy::default()), other_fluxes: None }
+        Self {
+            spec: InspiralSpec::new(*start, *evolution, Accuracy::default()),
+            functions: Functions::default(),
+        }
     }
 
-    /// Adds `fluxes`, such as those of gravitational waves, to an adiabatic inspiral.
+    /// Adds `fluxes`, such as those of another theory of gravity, to an adiabatic inspiral.
     ///
     /// The function gives the losses of E, L and Q on an orbit, per unit of t/M, which are not multiplied by ε. They must
     /// be smooth, and count as exact. The function's error comes back as [`Error::Input`]. With ε = 0 they act alone.
@@ -68,7 +74,13 @@ impl<'a> InspiralRequest<'a> {
     /// ```
     #[must_use]
     pub fn other_fluxes(self, fluxes: &'a (impl Fn(&Orbit) -> Result<[f64; 3], String> + Sync)) -> Self {
-        Self { other_fluxes: Some(fluxes), ..self }
+        Self { functions: Functions { fluxes: Some(fluxes), ..self.functions }, ..self }
+    }
+
+    /// As [`other_fluxes`](Self::other_fluxes), for a function whose values are added to dp/dt, de/dt and dx/dt.
+    #[must_use]
+    pub fn other_rates(self, rates: &'a (impl Fn(&Orbit) -> Result<[f64; 3], String> + Sync)) -> Self {
+        Self { functions: Functions { rates: Some(rates), ..self.functions }, ..self }
     }
 }
 
@@ -77,13 +89,12 @@ impl Request for InspiralRequest<'_> {
     const WARNS_ALONE: bool = true;
 
     fn prepare(&mut self, accuracy: &Accuracy) -> Result<(), Error> {
-        let InspiralSpec { start, evolution, .. } = &self.spec;
+        let evolution = &self.spec.evolution;
         check_accuracy(accuracy, evolution.method.least_l())?;
         check_initial_phases(&evolution.initial_phases)?;
-        request::check(evolution, accuracy.tolerance, self.other_fluxes.is_some())?;
-        request::check_start(evolution, start)?;
+        checks::check(evolution, accuracy.tolerance, !self.functions.is_empty())?;
         self.spec.accuracy = *accuracy;
-        Ok(())
+        Ok(self.spec.check_start()?)
     }
 
     fn calculation(&self) -> Option<Calculation<'_>> {
@@ -91,10 +102,12 @@ impl Request for InspiralRequest<'_> {
     }
 
     fn run(&self, engine: &Engine, _: &Accuracy) -> Result<Inspiral, Error> {
-        let Some(fluxes) = self.other_fluxes else { return Ok(inspiral::run(engine, &self.spec)?) };
-        inspiral::run_with(engine, &self.spec, fluxes).map_err(|error| match error {
+        if self.functions.is_empty() {
+            return Ok(inspiral::run(engine, &self.spec)?);
+        }
+        inspiral::run_with(engine, &self.spec, self.functions).map_err(|error| match error {
             InspiralError::Run(halt) => halt.into(),
-            InspiralError::OtherFluxes(reason) => Error::Input(reason),
+            InspiralError::Function(reason) => Error::Input(reason),
         })
     }
 }

@@ -18,7 +18,7 @@ pub fn ensure_memory(bytes: usize, purpose: &str) -> Result<(), Error> {
 pub(super) fn ensure_room_for_rows(calculations: &[Calculation]) -> Result<(), Error> {
     // The bytes of a row as a result, as an entry of the cache and as the cells of a table.
     let bytes = |calculation: &Calculation| {
-        calculation.rows() * if calculation.spec().is_some() { 1000 } else { 1500 }
+        calculation.rows() * if calculation.spec().is_some() { 1300 } else { 1500 }
     };
     let at_once = calculations.len().min(rayon::current_num_threads());
     ensure_memory(calculations.iter().map(bytes).max().unwrap_or(0) * at_once, "so many samples")

@@ -5,6 +5,7 @@ pub mod error;
 pub mod fluxes;
 pub mod force;
 pub mod inspiral;
+pub mod inspiral_interpolant;
 pub mod interpolant;
 pub mod isco;
 #[cfg(feature = "reports")]

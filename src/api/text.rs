@@ -39,8 +39,7 @@ pub fn field(settings: &[(&str, &str)]) -> Result<FieldKind, Error> {
     Ok(job::settings(settings).map_err(Error::input)?.field)
 }
 
-/// An [`Evolution`], from a mapping in YAML or JSON with a job's keys `epsilon`, `method`, `until`, `samples`,
-/// `conservative` and `dissipative`.
+/// An [`Evolution`], from a mapping in YAML or JSON with the keys of an inspiral's job, and `years_before_end`.
 pub fn evolution(text: &str) -> Result<Evolution, Error> {
     job::evolution(text).map_err(Error::input)
 }

@@ -97,11 +97,8 @@ impl Exporter<'_> {
     /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a calculation of its own.
     fn inspiral(&mut self, spec: &InspiralSpec) -> Result<(), ExportError> {
         let (evolved, node) = (inspiral::evolved(self.engine, spec)?, spec.node());
-        for &(orbit, tolerance) in &evolved.used.orbits {
-            self.calculation(
-                &Calculation::Fluxes(orbit, AnyField::SCALAR),
-                &[spec.summation(orbit, tolerance)],
-            )?;
+        for &used in &evolved.used.orbits {
+            self.calculation(&Calculation::Fluxes(used.orbit, used.field), &[spec.summation(used)])?;
         }
         if self.seen.insert(node.address.key) {
             self.add(&node, &evolved)?;

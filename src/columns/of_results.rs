@@ -4,11 +4,11 @@ use super::schema::Kind::{Integer, Value};
 use super::schema::Schema;
 use super::table::{Column, Table};
 use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables};
-use crate::driver::inspiral::Inspiral;
+use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::modes::{Modes, SummedMode};
 use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce};
 use crate::numerics::Precision;
-use crate::quantities::{Flux, InspiralMethod, IscoMethod};
+use crate::quantities::{Flux, IscoMethod};
 
 /// The tables of every analysis.
 pub fn all_schemas() -> impl Iterator<Item = Schema> {
@@ -17,10 +17,9 @@ pub fn all_schemas() -> impl Iterator<Item = Schema> {
         force_tables(None, 0),
         isco_tables(IscoMethod::Direct, None, 0),
         isco_tables(IscoMethod::Curves, None, 0),
-        inspiral_tables(InspiralMethod::Adiabatic, None, 0),
-        inspiral_tables(InspiralMethod::SelfForced, None, 0),
     ];
-    analyses.into_iter().flatten().map(|rows| rows.schema)
+    let inspirals = Layout::all().map(|layout| inspiral_tables(layout, None, 0));
+    analyses.into_iter().chain(inspirals).flatten().map(|rows| rows.schema)
 }
 
 /// The first of a result's tables, with the others as its parts.
@@ -106,6 +105,6 @@ impl IscoShift {
 impl Inspiral {
     /// The inspiral's row of `/ends` in `results.h5`, with the parts `inspiral`, `outline` and, if self-forced, `gaps`.
     pub fn table(&self) -> Table {
-        nested(&inspiral_tables(self.evolution.method, Some(self), 0), Precision::Double)
+        nested(&inspiral_tables(self.scaling.layout, Some(self), 0), Precision::Double)
     }
 }

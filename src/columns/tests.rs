@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{env, fs};
 
-use super::schema::Declaration;
+use super::schema::{Declaration, Schema};
 use super::{all_schemas, geodesic};
 
 const MANUAL: &str = "docs/results.md";
@@ -61,8 +61,18 @@ fn the_manual_has_a_table_of_the_columns_of_each_csv_file() {
 #[test]
 fn the_manual_lists_the_columns_that_only_hdf5_has() {
     let manual = read(MANUAL);
-    for schema in all_schemas() {
-        let own = schema.columns[schema.in_csv..].iter().map(|column| format!("`{}`", column.name));
+    // A table that only lacks some columns of another of its name needs no line of its own.
+    let is_part_of = |one: &Schema, other: &Schema| {
+        let has_all = one.columns.iter().all(|column| other.position(&column.name).is_some());
+        one.name == other.name && one.columns.len() < other.columns.len() && has_all
+    };
+    let own_columns = |schema: Schema| Schema {
+        columns: schema.columns.into_iter().skip(schema.in_csv).collect(),
+        ..schema
+    };
+    let schemas: Vec<_> = all_schemas().map(own_columns).collect();
+    for schema in schemas.iter().filter(|one| !schemas.iter().any(|other| is_part_of(one, other))) {
+        let own = schema.columns.iter().map(|column| format!("`{}`", column.name));
         let shared = schema.csv_name().map(|file| format!("Those of `{file}`"));
         let start = format!("| `/{}` |", schema.name);
         let end = format!("| {} |", shared.into_iter().chain(own).collect::<Vec<_>>().join(", "));

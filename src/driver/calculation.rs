@@ -38,7 +38,7 @@ impl std::fmt::Display for Calculation<'_> {
             Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) => orbit.fmt(out),
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
-            Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.start.fmt(out)),
+            Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.fmt(out)),
         }
     }
 }

@@ -19,7 +19,7 @@ pub struct NumericalError {
 #[derive(Clone, Debug, PartialEq)]
 enum Failure {
     Mode(ModeError),
-    /// Where and why an inspiral cannot go on.
+    /// Which inspiral cannot go on, where and why.
     Track(String),
 }
 
@@ -49,7 +49,7 @@ impl fmt::Display for NumericalError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.failure {
             Failure::Mode(failure) => write!(out, "{} could not be computed: {}", self.orbit, failure.cause)?,
-            Failure::Track(reason) => write!(out, "from {}, {reason}", self.orbit)?,
+            Failure::Track(reason) => out.write_str(reason)?,
         }
         self.mode().map_or(Ok(()), |mode| write!(out, ", for the mode {mode}"))
     }

@@ -75,7 +75,8 @@ impl<'a> Forecast<'a> {
                 )
             }),
         };
-        (cost, warning.into_iter().chain(self.long_integration(store)).collect())
+        let strong_force = self.sample.iter().find_map(|(calculation, _)| calculation.spec()?.strong_force());
+        (cost, warning.into_iter().chain(self.long_integration(store)).chain(strong_force).collect())
     }
 
     /// A self-forced track is integrated on one thread, and in one go.

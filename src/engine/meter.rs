@@ -76,11 +76,20 @@ impl Progress<'_> {
         self.meter.expected.fetch_add(nanoseconds(seconds).saturating_sub(before), Ordering::Relaxed);
     }
 
+    /// Leaves so many `seconds` of the estimate to other pieces of work, which count them as they go.
+    pub fn hand_over(&self, seconds: f64) {
+        self.take(seconds);
+    }
+
     pub fn advance(&self, seconds: f64) {
+        self.meter.done.fetch_add(self.take(seconds), Ordering::Relaxed);
+    }
+
+    /// Lowers what is left of the estimate, and returns by how many nanoseconds.
+    fn take(&self, seconds: f64) -> u64 {
         let update = |remaining: u64| Some(remaining.saturating_sub(nanoseconds(seconds)));
-        if let Ok(before) = self.remaining.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update) {
-            self.meter.done.fetch_add(nanoseconds(seconds).min(before), Ordering::Relaxed);
-        }
+        let before = self.remaining.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update);
+        before.map_or(0, |before| nanoseconds(seconds).min(before))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::error::Problems;
 use super::fields::{Fields, word_for};
-use super::inspiral::INSPIRAL_KEYS;
+use super::inspiral::{DRIVING_KEYS, INSPIRAL_KEYS};
 use super::sampling::SAMPLING_KEYS;
 use crate::quantities::FieldKind;
 
@@ -31,7 +31,7 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         Some(field) => field.choice(ANALYSES, problems)?,
         None if fields.has_bad_key => return None,
         None if fields.has("spins") && !has_orbits(fields) => Analysis::IscoShift,
-        None if fields.has("epsilon") => Analysis::Inspiral,
+        None if DRIVING_KEYS.iter().any(|key| fields.has(key)) => Analysis::Inspiral,
         // Phases or times ask for a force, which is then refused.
         None if field == Some(FieldKind::Gravitational)
             && !SAMPLING_KEYS.iter().any(|key| fields.has(key)) =>
@@ -58,16 +58,37 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
 
 /// Refuses an analysis that the field does not have.
 fn check_field(kind: FieldKind, analysis: Analysis, fields: &Fields, problems: &mut Problems) {
+    if analysis == Analysis::Inspiral {
+        return check_field_of_inspiral(kind, fields, problems);
+    }
     let reason = match (kind, analysis) {
-        (FieldKind::Scalar, _) | (_, Analysis::Fluxes) => return,
+        (FieldKind::Scalar, _) | (_, Analysis::Fluxes | Analysis::Inspiral) => return,
         (FieldKind::Gravitational, Analysis::SelfForce) => "the gravitational self-force is not computed",
         (FieldKind::Gravitational, Analysis::IscoShift) => {
             "the ISCO shift needs the gravitational self-force, which is not computed"
         }
-        (FieldKind::Gravitational, Analysis::Inspiral) => "only the scalar field drives an inspiral",
     };
     let cause = format!(
-        "field: gravitational has only analysis: fluxes, since {reason}; change `analysis` or `field`"
+        "field: gravitational has only analysis: fluxes and inspiral, since {reason}; change `analysis` or `field`"
     );
     problems.add(fields.place_of(&["field"]), cause);
+}
+
+/// The keys of an inspiral say which fields act. A `field` that is given must be one of those.
+fn check_field_of_inspiral(kind: FieldKind, fields: &Fields, problems: &mut Problems) {
+    let keys = match kind {
+        FieldKind::Scalar => ["scalar_charge", "epsilon"],
+        FieldKind::Gravitational => ["mass_ratio", "masses"],
+    };
+    let is_driven = DRIVING_KEYS.iter().any(|key| fields.has(key));
+    if let Some(field) = fields.get("field").filter(|_| is_driven && !keys.iter().any(|key| fields.has(key)))
+    {
+        let cause = format!(
+            "field: {} acts on an inspiral only with `{}` or `{}`; add one, or remove `field`",
+            kind.name(),
+            keys[0],
+            keys[1]
+        );
+        problems.add(&field.key, cause);
+    }
 }

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::error::listed;
+use super::inspiral::Evolutions;
 use super::orbits::Skipped;
 use super::starts::PhasesByOrbit;
 use crate::driver::Calculation;
 use crate::driver::inspiral::InspiralSpec;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, Evolution, FieldKind, IscoMethod, Keep, Sampling, units};
+use crate::quantities::{Accuracy, FieldKind, IscoMethod, Keep, Sampling, units};
 
 /// A checked job: every orbit is valid and every setting is in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,10 +49,10 @@ pub enum Calculations {
         spins: Vec<Dd>,
         method: IscoMethod,
     },
-    /// Every inspiral has this evolution, with initial phases of its own, and the accuracy of the job.
+    /// For each start in turn, an inspiral with each of the `evolutions` and the accuracy of the job.
     Inspiral {
         specs: Vec<InspiralSpec>,
-        evolution: Evolution,
+        evolutions: Box<Evolutions>,
     },
 }
 
@@ -65,8 +66,13 @@ impl Calculations {
         }
     }
 
+    /// The field, or of two the one that matters most.
     pub fn field(&self) -> FieldKind {
-        if let Self::Fluxes { field, .. } = *self { field } else { FieldKind::Scalar }
+        match self {
+            Self::Fluxes { field, .. } => *field,
+            Self::Inspiral { evolutions, .. } => evolutions.first.leading_field(),
+            Self::SelfForce { .. } | Self::IscoShift { .. } => FieldKind::Scalar,
+        }
     }
 
     pub fn each(&self) -> Vec<Calculation<'_>> {

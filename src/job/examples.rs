@@ -41,7 +41,8 @@ pub const EXAMPLES: &[Example] = embedded! {
     "table-2-forces.yaml": "Conservative and dissipative forces on seven orbits (Table II)",
     "table-4-comparison.yaml": "Three Schwarzschild orbits near the separatrix (Table IV)",
     "mass-change.yaml": "The change of the rest mass along the orbit",
-    "inspiral.yaml": "Adiabatic inspirals of an eccentric and of an inclined orbit",
+    "dephasing.yaml": "The last four years of a real binary, and its dephasing by a scalar charge",
+    "inspiral.yaml": "Inspirals under the scalar fluxes alone, eccentric and inclined",
     "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
     "cluster-sweep.yaml": "A sweep of 40 orbits, split into shards for Slurm",
 };

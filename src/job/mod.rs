@@ -28,7 +28,7 @@ mod yaml;
 pub use checked::{Calculations, Job, SlurmOptions};
 pub use error::JobError;
 pub use examples::{EXAMPLES, Example, example};
-pub use inspiral::{evolution, settings as inspiral_settings};
+pub use inspiral::evolution;
 pub use locate::load;
 pub use number::{angle, decimal, time};
 pub use orbits::Skipped;

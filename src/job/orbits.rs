@@ -1,5 +1,7 @@
 //! The `orbits` of a job: grids of (a, x, p, e), checked and written out.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::error::{Place, Problems};
@@ -14,7 +16,8 @@ use crate::physics::orbit::inclination::{check_y, x_above_separatrix};
 use crate::physics::orbit::{self, Orbit, OrbitError};
 use crate::quantities::InitialPhases;
 
-pub const ORBIT_KEYS: &[&str] = &["a", "p", "e", "x", "Y", "p_above_separatrix", "initial_phases"];
+pub const ORBIT_KEYS: &[&str] =
+    &["a", "p", "e", "x", "Y", "p_above_separatrix", "years_before_end", "initial_phases"];
 
 /// Which number gives the size of an orbit: p, or p − p_sep.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,9 +85,17 @@ pub struct OrbitFilter {
     doubly_negative: Option<(Dd, Place)>,
     /// The initial phases of the orbits that were admitted.
     pub starts: PhasesByOrbit,
+    /// By the index of an orbit, the years before the end of its inspiral that stand in place of its p.
+    pub years_before_end: BTreeMap<usize, f64>,
+    takes_years: bool,
 }
 
 impl OrbitFilter {
+    /// A filter that `takes_years` in place of p, as an inspiral does.
+    pub fn new(takes_years: bool) -> Self {
+        Self { takes_years, ..Self::default() }
+    }
+
     /// Records the valid a and x of some orbits, and how their size is given.
     pub fn observe(&mut self, a: Dd, x: Dd, size: Size, place: &Place) {
         self.sizes[size as usize] = true;
@@ -149,7 +160,8 @@ struct Grid {
     x: Values,
     size: Values,
     e: Values,
-    size_kind: Size,
+    /// `None` if the size is in years before the end of an inspiral.
+    size_kind: Option<Size>,
     cosine: Cosine,
     start: InitialPhases,
 }
@@ -162,7 +174,7 @@ pub fn read(field: &Field, filter: &mut OrbitFilter, problems: &mut Problems) ->
     }
     let (mut orbits, mut count) = (Vec::new(), 0.0);
     for item in items {
-        let Some(grid) = Grid::read(item, problems) else { continue };
+        let Some(grid) = Grid::read(item, filter.takes_years, problems) else { continue };
         count += grid.count();
         // Past the limit, grids are only counted.
         if count <= f64::from(MAX_ORBITS) {
@@ -180,15 +192,31 @@ pub fn read(field: &Field, filter: &mut OrbitFilter, problems: &mut Problems) ->
 }
 
 impl Grid {
-    fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
+    fn read(node: &Node, takes_years: bool, problems: &mut Problems) -> Option<Self> {
         let fields = Fields::read(node, "an orbit", ORBIT_KEYS, problems)?;
-        let (size, size_kind) = match (fields.get("p"), fields.get("p_above_separatrix")) {
-            (Some(_), Some(both)) => {
-                return problems.refuse(&both.key, "give p or p_above_separatrix, not both");
-            }
-            (None, Some(_)) => ("p_above_separatrix", Size::AboveSeparatrix),
-            (_, None) => ("p", Size::SemiLatusRectum),
-        };
+        let sizes = [
+            ("p", Some(Size::SemiLatusRectum)),
+            ("p_above_separatrix", Some(Size::AboveSeparatrix)),
+            ("years_before_end", None),
+        ];
+        let mut given = sizes.into_iter().filter(|(name, _)| fields.has(name));
+        let (size, size_kind) = given.next().unwrap_or(sizes[0]);
+        if let Some((other, _)) = given.next() {
+            return problems
+                .refuse(fields.place_of(&[other]), format_args!("give {size} or {other}, not both"));
+        }
+        if size_kind.is_none() && !takes_years {
+            return problems.refuse(
+                fields.place_of(&[size]),
+                "`years_before_end` only starts an inspiral, with `masses`; give p",
+            );
+        }
+        if let Some(field) = fields.get("Y").filter(|_| size_kind.is_none()) {
+            return problems.refuse(
+                &field.key,
+                "`years_before_end` needs x, since the x of a given Y depends on the unknown p",
+            );
+        }
         let [a, size, e] = ["a", size, "e"].map(|name| {
             let field = fields.require(name, "an orbit needs a, p and e", problems)?;
             Some(Values::read(field, number::decimal, problems))
@@ -218,10 +246,17 @@ impl Grid {
         let sizes: Vec<(Dd, &Place)> = self.size.points().collect();
         for &(a, _) in &spins {
             for &(x, place) in &inclinations {
-                filter.observe(a, x, self.size_kind, place);
+                filter.observe(a, x, self.size_kind.unwrap_or(Size::SemiLatusRectum), place);
                 for &(size, place) in &sizes {
                     for &(e, _) in &eccentricities {
-                        let orbit = self.size_kind.orbit(a, size, e, (self.cosine, x));
+                        let orbit = match self.size_kind {
+                            Some(kind) => kind.orbit(a, size, e, (self.cosine, x)),
+                            None => {
+                                // The inspiral replaces this p.
+                                filter.years_before_end.insert(orbits.len(), size.to_f64());
+                                Size::AboveSeparatrix.orbit(a, Dd::ONE, e, (self.cosine, x))
+                            }
+                        };
                         orbits.extend(filter.admit(place, orbit, problems));
                     }
                 }

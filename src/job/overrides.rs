@@ -25,7 +25,13 @@ pub const JOB_KEYS: &[&str] = &[
     "times",
     "mino_times",
     "epsilon",
+    "mass_ratio",
+    "masses",
+    "mass_convention",
+    "scalar_charge",
     "until",
+    "direction",
+    "start_phases",
     "samples",
     "conservative",
     "dissipative",
@@ -43,6 +49,8 @@ pub fn key_named(text: &str) -> Option<&'static str> {
 /// Setting one key of a group drops the others from the file.
 const ALTERNATIVES: &[&[&str]] = &[
     &["orbits", "orbits_csv"],
+    &["mass_ratio", "masses"],
+    &["epsilon", "scalar_charge"],
     &["chi", "chi_samples", "times", "mino_times"],
     &["chi_theta", "chi_theta_samples", "times", "mino_times"],
 ];

@@ -115,7 +115,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let is_inspiral = analysis == Some(Analysis::Inspiral);
     let method = if is_inspiral { fields.choice("method", INSPIRAL_METHODS, problems) } else { None };
     let accuracy = accuracy(fields, least_l(analysis, method), problems);
-    let mut filter = OrbitFilter::default();
+    let mut filter = OrbitFilter::new(is_inspiral || analysis.is_none());
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);
     let calculations = match analysis {
         Some(Analysis::Fluxes) => {
@@ -129,11 +129,14 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
             })
         }
         Some(Analysis::Inspiral) => {
-            orbits(problems).zip(inspiral::read(fields, method, problems)).and_then(|(orbits, evolution)| {
-                let starts = (orbits, &filter.starts);
-                let specs = inspiral::specs(starts, (evolution, accuracy), fields, problems)?;
-                Some(Calculations::Inspiral { specs, evolution })
-            })
+            let (orbits, drive) = (orbits(problems), inspiral::require_drive(fields, problems));
+            orbits.zip(inspiral::read(fields, method, problems)).zip(drive).and_then(
+                |((orbits, evolutions), ())| {
+                    let specs =
+                        inspiral::specs((orbits, &filter), (&evolutions, accuracy), fields, problems)?;
+                    Some(Calculations::Inspiral { specs, evolutions: Box::new(evolutions) })
+                },
+            )
         }
         // With no known analysis, the keys that are given are still checked, but none is required.
         None => {

@@ -5,7 +5,7 @@ use super::fields::word_for;
 use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{KEEPS, METHODS, PRECISIONS};
 use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
-use super::{Calculations, Job, inspiral, starts};
+use super::{Calculations, Job, starts};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{FieldKind, InitialPhases, Keep, Sampling};
@@ -19,7 +19,7 @@ impl Job {
     pub fn resolved_text(&self) -> String {
         let (analysis, calculations) = match &self.calculations {
             Calculations::SelfForce { orbits, sampling, starts } => {
-                let entries = orbits.iter().enumerate().map(|(index, orbit)| (orbit, starts.of(index)));
+                let entries = orbits.iter().enumerate().map(|(index, orbit)| (orbit, starts.of(index), None));
                 (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(entries))
             }
             Calculations::Fluxes { orbits, field } => {
@@ -30,17 +30,19 @@ impl Job {
                 };
                 (
                     Analysis::Fluxes,
-                    field + &orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO))),
+                    field + &orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO, None))),
                 )
             }
             Calculations::IscoShift { spins, method } => {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
             }
-            Calculations::Inspiral { specs, evolution } => {
-                let entries = specs.iter().map(|it| (&it.start, &it.evolution.initial_phases));
+            Calculations::Inspiral { specs, evolutions } => {
+                let starts = specs.iter().step_by(evolutions.count());
+                let entries =
+                    starts.map(|it| (&it.start, &it.evolution.initial_phases, it.evolution.years_before_end));
                 let line = |(key, value)| format!("{key}: {value}\n");
-                let lines: String = inspiral::settings(evolution).into_iter().map(line).collect();
+                let lines: String = evolutions.settings().into_iter().map(line).collect();
                 (Analysis::Inspiral, lines + &orbits_text(entries))
             }
         };
@@ -97,14 +99,18 @@ fn angles_text(key: &str, angles: &[Dd]) -> String {
     list(key, angles.iter().copied().map(angle_text))
 }
 
-fn orbits_text<'a>(orbits: impl Iterator<Item = (&'a Orbit, &'a InitialPhases)> + Clone) -> String {
-    let entry = |(orbit, start): (&Orbit, &InitialPhases)| {
+/// Each orbit has its initial phases, and any years before the end of its inspiral.
+fn orbits_text<'a>(
+    orbits: impl Iterator<Item = (&'a Orbit, &'a InitialPhases, Option<f64>)> + Clone,
+) -> String {
+    let entry = |(orbit, start, years): (&Orbit, &InitialPhases, Option<f64>)| {
         let [a, p, e] = [orbit.a, orbit.p, orbit.e].map(decimal_text);
         let x = if orbit.x == Dd::ONE { String::new() } else { format!(", x: {}", decimal_text(orbit.x)) };
         let start =
             (*start != InitialPhases::ZERO).then(|| format!(", initial_phases: {}", starts::text(start)));
-        format!("{{a: {a}, p: {p}, e: {e}{x}{}}}", start.unwrap_or_default())
+        let size = years.map_or(format!("p: {p}"), |years| format!("years_before_end: {years:e}"));
+        format!("{{a: {a}, {size}, e: {e}{x}{}}}", start.unwrap_or_default())
     };
-    let signs = if orbits.clone().any(|(orbit, _)| orbit.sense() < 0.0) { "signs: as-given\n" } else { "" };
+    let signs = if orbits.clone().any(|(orbit, ..)| orbit.sense() < 0.0) { "signs: as-given\n" } else { "" };
     signs.to_owned() + &list("orbits", orbits.map(entry))
 }

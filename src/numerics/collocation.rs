@@ -4,6 +4,7 @@
 //! evaluated anywhere, and its last terms bound its error.
 
 use std::array::from_fn;
+use std::ops::Deref;
 
 use super::chebyshev::{Grid, polynomials};
 
@@ -11,18 +12,28 @@ const MOST_ITERATIONS: usize = 14;
 
 pub struct Collocation {
     grid: Grid,
+    /// The share of the first slope that the iteration starts from.
+    lead: f64,
     /// For each term of the integral's series, and for its value at each point, the weight of each point's slope.
     to_series: Vec<Vec<f64>>,
     to_values: Vec<Vec<f64>>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Step<const N: usize> {
+/// y over an interval of s.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve<const N: usize> {
     pub start: f64,
     /// The change of s, which may be negative.
     pub length: f64,
-    /// The Chebyshev coefficients of y less its first value.
-    series: Vec<[f64; N]>,
+    /// y at the start.
+    pub origin: [f64; N],
+    /// The Chebyshev coefficients of y, from the linear one on.
+    pub series: Vec<[f64; N]>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step<const N: usize> {
+    pub curve: Curve<N>,
     /// s and y at each point.
     pub points: Vec<(f64, [f64; N])>,
     /// The last y less the first, which keeps its digits however small it is.
@@ -60,7 +71,12 @@ impl Collocation {
             let of_point = |point: usize| polynomials(x).zip(&to_series).map(|(t, row)| t * row[point]).sum();
             (0..points).map(of_point).collect()
         };
-        Self { to_values: grid.points.iter().map(at).collect(), to_series, grid }
+        Self { to_values: grid.points.iter().map(at).collect(), to_series, grid, lead: 0.0 }
+    }
+
+    /// Starts each iteration from Euler's step. That saves one if the slopes change little in a step, and do not oscillate.
+    pub fn for_steady_slopes(self) -> Self {
+        Self { lead: 1.0, ..self }
     }
 
     /// Iterates until y is well within what is `allowed`. `None` if it will not be, or if `slope` has no value at a point:
@@ -74,7 +90,9 @@ impl Collocation {
     ) -> Result<Option<Step<N>>, E> {
         let places: Vec<f64> = self.grid.points.iter().map(|x| start + 0.5 * length * (x + 1.0)).collect();
         let Some(first) = slope(start, &origin)? else { return Ok(None) };
-        let (mut slopes, mut changes) = (vec![first; places.len()], vec![[0.0; N]; places.len()]);
+        let mut slopes = vec![first; places.len()];
+        let mut changes: Vec<_> =
+            places.iter().map(|s| first.map(|slope| slope * (s - start) * self.lead)).collect();
         let mut earlier = None;
         for _ in 0..MOST_ITERATIONS {
             for point in 1..places.len() {
@@ -95,16 +113,41 @@ impl Collocation {
             // The next iteration would move y less than this one did, by about the ratio of the last two.
             let ratio = earlier.replace(size).map_or(1.0, |earlier: f64| (4.0 * size / earlier).min(1.0));
             if size * ratio <= 0.25 {
-                let series: Vec<_> =
-                    self.to_series.iter().map(|weights| combined(weights, &slopes, 0.5 * length)).collect();
+                let series: Vec<_> = self.to_series[1..]
+                    .iter()
+                    .map(|weights| combined(weights, &slopes, 0.5 * length))
+                    .collect();
                 let tail = |i: usize| series.iter().rev().take(3).map(|term| term[i].abs()).sum::<f64>();
                 let state = |(&s, change): (&f64, &[f64; N])| (s, from_fn(|i| origin[i] + change[i]));
                 let points = places.iter().zip(&changes).map(state).collect();
                 let error = from_fn(|i| tail(i) + ratio * moved[i]);
-                return Ok(Some(Step { start, length, series, points, change, error }));
+                return Ok(Some(Step {
+                    curve: Curve { start, length, origin, series },
+                    points,
+                    change,
+                    error,
+                }));
             }
         }
         Ok(None)
+    }
+
+    /// The most by which each part of a `curve` differs from the integral of the `slope` along it, taken on this grid. `None`
+    /// if the slope has no value at a point.
+    pub fn defects<const N: usize, E>(
+        &self,
+        curve: &Curve<N>,
+        mut slope: impl FnMut(f64, &[f64; N]) -> Result<Option<[f64; N]>, E>,
+    ) -> Result<Option<[f64; N]>, E> {
+        let shares = self.grid.points.iter().map(|x| 0.5 * (x + 1.0));
+        let slopes =
+            shares.clone().map(|share| slope(curve.start + share * curve.length, &curve.after(share)));
+        let Some(slopes) = slopes.collect::<Result<Option<Vec<_>>, E>>()? else { return Ok(None) };
+        Ok(Some(shares.zip(&self.to_values).fold([0.0_f64; N], |most, (share, weights)| {
+            let (integral, change) =
+                (combined(weights, &slopes, 0.5 * curve.length), curve.change_after(share));
+            from_fn(|i| most[i].max((integral[i] - change[i]).abs()))
+        })))
     }
 
     /// The ratio of the next step's length to that of a step whose error had this [`excess`].
@@ -113,28 +156,54 @@ impl Collocation {
     }
 }
 
-impl<const N: usize> Step<N> {
-    pub fn end(&self) -> (f64, [f64; N]) {
-        self.points[self.points.len() - 1]
-    }
-
+impl<const N: usize> Curve<N> {
     pub fn at(&self, s: f64) -> [f64; N] {
         self.after((s - self.start) / self.length)
     }
 
-    /// The share of the step's error that a stretch of this `length` can add, from the slope of the series' last terms.
-    pub fn share_of_error(&self, length: f64) -> f64 {
-        (2.0 * self.points.len() as f64 * (length / self.length).abs()).min(1.0)
+    /// The share of a step's error that this `share` of its length can add, from the slope of the series' last terms.
+    pub fn share_of_error(&self, share: f64) -> f64 {
+        (2.0 * self.series.len() as f64 * share.abs()).min(1.0)
     }
 
-    /// y after this `share` of the step. The sum is over T_k(x) − T_k(−1), so that a small change keeps its digits.
-    fn after(&self, share: f64) -> [f64; N] {
-        let (mut sum, mut rise, mut earlier, mut sign) = ([0.0; N], 2.0 * share, 0.0, -1.0);
-        for term in &self.series[1..] {
-            sum = from_fn(|i| sum[i] + rise * term[i]);
-            (rise, earlier, sign) = ((4.0 * share - 2.0) * rise - earlier + 4.0 * share * sign, rise, -sign);
-        }
-        from_fn(|i| self.points[0].1[i] + sum[i])
+    /// Each term with its T_k(x) − T_k(−1) after this `share` of the length. So a small change keeps its digits.
+    fn terms(&self, share: f64) -> impl Iterator<Item = (f64, &[f64; N])> {
+        let next = move |&(rise, earlier, sign): &(f64, f64, f64)| {
+            Some(((4.0 * share - 2.0) * rise - earlier + 4.0 * share * sign, rise, -sign))
+        };
+        std::iter::successors(Some((2.0 * share, 0.0, -1.0)), next).map(|(rise, ..)| rise).zip(&self.series)
+    }
+
+    /// The change of y over this `share` of the length.
+    pub fn change_after(&self, share: f64) -> [f64; N] {
+        self.terms(share).fold([0.0; N], |sum, (rise, term)| from_fn(|i| sum[i] + rise * term[i]))
+    }
+
+    pub fn after(&self, share: f64) -> [f64; N] {
+        let change = self.change_after(share);
+        from_fn(|i| self.origin[i] + change[i])
+    }
+
+    /// The share of the length at which the component `part` of y, which grows with s, has this `value`.
+    pub fn share_at(&self, part: usize, value: f64) -> f64 {
+        let change = |share: f64| self.terms(share).map(|(rise, term)| rise * term[part]).sum::<f64>();
+        bisected([0.0, 1.0], |share| {
+            (change(share) - (value - self.origin[part])) * self.length.signum() >= 0.0
+        })
+    }
+}
+
+impl<const N: usize> Deref for Step<N> {
+    type Target = Curve<N>;
+
+    fn deref(&self) -> &Curve<N> {
+        &self.curve
+    }
+}
+
+impl<const N: usize> Step<N> {
+    pub fn end(&self) -> (f64, [f64; N]) {
+        self.points[self.points.len() - 1]
     }
 
     /// The first s at which `holds` becomes true, as far as the step's points show.
@@ -142,11 +211,6 @@ impl<const N: usize> Step<N> {
         let index = self.points.iter().position(|(s, state)| holds(*s, state))?;
         let ends = [index.saturating_sub(1), index].map(|index| self.points[index].0);
         Some(bisected(ends, |s| holds(s, &self.at(s))))
-    }
-
-    /// y where its component `part`, which grows with s, has this `value`, even if s there would round to the start.
-    pub fn when(&self, part: usize, value: f64) -> [f64; N] {
-        self.after(bisected([0.0, 1.0], |share| (self.after(share)[part] - value) * self.length >= 0.0))
     }
 }
 

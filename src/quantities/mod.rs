@@ -1,6 +1,7 @@
 //! The vocabulary that all layers share: labels of modes and components, estimates, and accuracy.
 
 mod accuracy;
+mod binary;
 mod brackets;
 mod channels;
 mod convergence;
@@ -17,12 +18,13 @@ pub mod units;
 pub use accuracy::{
     Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE, check_tolerance,
 };
+pub use binary::{Binary, Charge, MassConvention, YEAR_SECONDS};
 pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};
 pub use digits::{short, significant};
 pub use estimate::{Errors, Estimate, Flux, Split};
-pub use evolution::{Ending, Evolution, InspiralMethod, Until};
+pub use evolution::{Direction, Ending, Evolution, InspiralMethod, Until};
 pub use field_kind::FieldKind;
 pub use labelled::Label;
 pub(crate) use labelled::labelled;

@@ -1,7 +1,14 @@
 //! Sizes and times in a unit that fits them, and counts with their noun.
 
 const SIZE_UNITS: [(&str, f64); 5] = [("B", 1.0), ("kB", 1e3), ("MB", 1e6), ("GB", 1e9), ("TB", 1e12)];
-const TIME_UNITS: [(&str, f64); 5] = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("h", 3600.0), ("d", 86400.0)];
+const TIME_UNITS: [(&str, f64); 6] = [
+    ("ms", 1e-3),
+    ("s", 1.0),
+    ("min", 60.0),
+    ("h", 3600.0),
+    ("d", 86400.0),
+    ("years", super::binary::YEAR_SECONDS),
+];
 
 fn in_largest_unit(value: f64, units: &[(&str, f64)]) -> String {
     let (name, size) = units.iter().rfind(|(_, size)| value >= 1.5 * size).unwrap_or(&units[0]);

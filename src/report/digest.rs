@@ -81,7 +81,7 @@ impl Digest {
     }
 
     pub fn wording(&self) -> Wording {
-        Wording::of(self.job.calculations.field())
+        Wording::of_job(&self.job.calculations)
     }
 
     pub fn is_sweep(&self) -> bool {
@@ -137,7 +137,7 @@ impl Digest {
     }
 
     pub fn add_inspiral(&mut self, mut inspiral: Inspiral) {
-        inspiral.points = vec![*inspiral.end()];
+        (inspiral.points, inspiral.solution) = (vec![*inspiral.end()], None);
         if self.inspirals.len() >= MOST_DETAILED {
             (inspiral.outline, inspiral.gaps) = Default::default();
         }

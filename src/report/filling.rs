@@ -4,6 +4,7 @@ use super::output::Output;
 use super::{ReportError, RunRecord};
 use crate::driver::{Calculation, Outcome};
 use crate::engine::{Engine, Halt, parallel};
+use crate::job::Calculations;
 use crate::numerics::simd::Level;
 
 impl Output {
@@ -18,18 +19,22 @@ impl Output {
     ) -> Result<(), Halt<ReportError>> {
         let (calculations, accuracy): (Vec<_>, _) =
             (calculations.iter().enumerate().collect(), self.digest.job.accuracy);
+        // Other charges and mass ratios need the orbits of the first. Side by side, each would compute them.
+        let shares_orbits = matches!(&self.digest.job.calculations, Calculations::Inspiral { evolutions, .. } if evolutions.count() > 1);
         let compute = |&(index, calculation): &(usize, &Calculation)| match missing(index) {
             Some(reason) => Err(reason),
             None => calculation.run(engine, &accuracy).map_err(|error| error.to_string()),
         };
-        parallel::for_each_in_order(&calculations, compute, |(_, calculation), outcome| {
+        let mut add = |(_, calculation): &(usize, &Calculation), outcome| {
             engine.meter.check()?;
             if let Some(reason) = self.add_outcome(outcome)? {
                 report(&reason);
                 self.add_failure(&calculation.to_string(), &reason);
             }
             Ok(())
-        })
+        };
+        let (first, rest) = calculations.split_at(usize::from(shares_orbits).min(calculations.len()));
+        [first, rest].into_iter().try_for_each(|part| parallel::for_each_in_order(part, compute, &mut add))
     }
 
     /// Adds a result, or returns why this one result has to be left out.

@@ -30,8 +30,9 @@ pub fn publish(
     run: &RunRecord,
     shortfalls: &[String],
 ) -> Result<(), ReportError> {
-    let (job, Wording { citation, units, charge, .. }) = (&digest.job, digest.wording());
-    let mut page = Page { html: String::with_capacity(1 << 17), publication, charge, has_table: false };
+    let (job, Wording { citation, units, normalization, .. }) = (&digest.job, digest.wording());
+    let mut page =
+        Page { html: String::with_capacity(1 << 17), publication, normalization, has_table: false };
     page.html.push_str(HTML_HEAD);
     page.element("title", &job.name);
     page.html.extend(["<style>\n", include_str!("report.css"), "</style>\n</head>\n<body>\n"]);
@@ -60,7 +61,7 @@ struct Page<'a> {
     html: String,
     publication: &'a Publication<'a>,
     /// The symbol that is 1 in tables, beside M.
-    charge: &'static str,
+    normalization: &'static str,
     has_table: bool,
 }
 
@@ -148,9 +149,9 @@ impl Page<'_> {
 
     fn table(&mut self, table: &TextTable) {
         if !std::mem::replace(&mut self.has_table, true) {
-            let charge = self.charge;
+            let normalization = self.normalization;
             self.note(&format!(
-                "In tables, $M$ = ${charge}$ = 1. A bracket is an absolute bound on the error, in units of the last digit. \
+                "In tables, {normalization}. A bracket is an absolute bound on the error, in units of the last digit. \
                  The CSV files have every digit.",
             ));
         }

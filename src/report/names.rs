@@ -1,5 +1,6 @@
 //! The names of the files, and the words that all of them carry.
 
+use crate::job::Calculations;
 use crate::quantities::FieldKind;
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -15,11 +16,33 @@ pub struct Wording {
     pub units: &'static str,
     /// The symbol of what the particle radiates with, which is 1 in tables.
     pub charge: &'static str,
+    /// What is 1 in the tables of a job, as a label.
+    pub normalization: &'static str,
     /// The ε that the rates of p, e and x are per unit of, as text and as a label.
     pub strength: [&'static str; 2],
 }
 
 impl Wording {
+    pub fn of_job(calculations: &Calculations) -> Self {
+        let of_field = Self::of(calculations.field());
+        match calculations {
+            Calculations::Inspiral { evolutions, .. } if evolutions.first.binary.is_some() => Self {
+                citation: match evolutions.first.charge {
+                    Some(_) => {
+                        "Teukolsky, Astrophys. J. 185, 635 (1973), and Warburton & Barack, Phys. Rev. D 83, 124038 (2011)"
+                    }
+                    None => of_field.citation,
+                },
+                units: "G = c = M = 1. With masses, M is their sum and ν = m₁m₂/M², or with mass_convention: primary, M = m₁ \
+                    and ν = m₂/m₁. The charge is d = 2q/μ, so that ε = d²ν/4. Seconds, years and hertz are those of the binary's \
+                    rest frame, and a year is sidereal.",
+                normalization: "$M$ = 1",
+                ..of_field
+            },
+            _ => of_field,
+        }
+    }
+
     pub fn of(field: FieldKind) -> Self {
         match field {
             FieldKind::Scalar => Self {
@@ -28,6 +51,7 @@ impl Wording {
                     E and L are per unit rest mass μ, and Q per μ². The rates of p, e and x are per unit q²/(μM). \
                     The ISCO shifts in radius and in ΔΩ/Ω are in units of q²/μ and q²/(μM).",
                 charge: "q",
+                normalization: "$M$ = $q$ = 1",
                 strength: ["q²/(μM)", "$q$^{2}/($μM$)"],
             },
             FieldKind::Gravitational => Self {
@@ -36,6 +60,7 @@ impl Wording {
                     The fluxes of gravitational waves are in units of (μ/M)² for E, μ²/M for L and μ² for Q. \
                     The rates of p, e and x are per unit mass ratio μ/M.",
                 charge: "μ",
+                normalization: "$M$ = $μ$ = 1",
                 strength: ["μ/M", "$μ$/$M$"],
             },
         }

@@ -16,7 +16,7 @@ use super::staging::Staging;
 use super::table::StreamedTable;
 use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, terminal};
 use crate::columns::{self, Rows, Table};
-use crate::driver::inspiral::Inspiral;
+use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Calculations, Job};
 use crate::numerics::Precision;
@@ -62,11 +62,13 @@ impl Output {
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let _libhdf5 = (!folder.join(RESULTS).exists()).then(Hdf5Warmup::begin);
-        let empty = match job.calculations {
+        let empty = match &job.calculations {
             Calculations::Fluxes { .. } => columns::flux_tables(None, 0),
             Calculations::SelfForce { .. } => columns::force_tables(None, 0),
-            Calculations::IscoShift { method, .. } => columns::isco_tables(method, None, 0),
-            Calculations::Inspiral { evolution, .. } => columns::inspiral_tables(evolution.method, None, 0),
+            Calculations::IscoShift { method, .. } => columns::isco_tables(*method, None, 0),
+            Calculations::Inspiral { evolutions, .. } => {
+                columns::inspiral_tables(Layout::of(&evolutions.first), None, 0)
+            }
         };
         let output = Self {
             digest: Digest::new(job),
@@ -102,7 +104,7 @@ impl Output {
 
     pub fn add_inspiral(&mut self, result: Inspiral) -> Result<(), ReportError> {
         let rows =
-            columns::inspiral_tables(result.evolution.method, Some(&result), self.digest.inspirals.len());
+            columns::inspiral_tables(result.scaling.layout, Some(&result), self.digest.inspirals.len());
         self.add(format_args!("the inspiral from {}", result.start), Precision::Double, &rows)?;
         self.digest.add_inspiral(result);
         Ok(())
@@ -278,7 +280,9 @@ fn expected_bytes(digest: &Digest) -> u64 {
             orbits.iter().map(of_orbit).sum()
         }
         Calculations::IscoShift { spins, .. } => spins.len() * 400 * CELL,
-        Calculations::Inspiral { specs, evolution } => specs.len() * 15 * CELL * (evolution.samples + 200),
+        Calculations::Inspiral { specs, evolutions } => {
+            specs.len() * 30 * CELL * (evolutions.first.samples + 200)
+        }
     };
     (tables + PLOTS * (1 + digest.expected.min(8))) as u64
 }

@@ -7,7 +7,7 @@ use super::names::{FORMAT_VERSION, PROGRAM, VERSION};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::shortfall;
 use crate::engine::StageCount;
-use crate::job::{Calculations, Job, inspiral_settings};
+use crate::job::{Calculations, Job};
 use crate::quantities::{Accuracy, IscoMethod, Sampling, round_up};
 
 /// How a run went, apart from its results.
@@ -49,7 +49,7 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Calculations::Fluxes { field, .. } => vec![("field", json!(field.name()))],
-        Calculations::Inspiral { evolution, .. } => inspiral_settings(evolution),
+        Calculations::Inspiral { evolutions, .. } => evolutions.settings(),
     };
     let common = [
         ("analysis", json!(analysis_name(&job.calculations))),

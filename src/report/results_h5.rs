@@ -28,7 +28,7 @@ use crate::store::{create_group, create_hdf5, hdf5_write_error, write_text_attri
 pub fn attributes(job: &Job) -> Vec<(String, Attribute)> {
     let text = |text: &str| Attribute::Text(text.to_owned());
     let field = job.calculations.field();
-    let Wording { units, citation, .. } = Wording::of(field);
+    let Wording { units, citation, .. } = Wording::of_job(&job.calculations);
     let attributes = [
         ("format_version", Attribute::Integer(FORMAT_VERSION.into())),
         ("tolerance", Attribute::Real(job.accuracy.tolerance)),

@@ -19,9 +19,10 @@ pub fn text(digest: &Digest, run: &RunRecord, folder: &str, files: &[String]) ->
         FieldKind::Scalar => analysis.to_owned(),
         field @ FieldKind::Gravitational => format!("{} {analysis}", field.name()),
     };
-    let Wording { charge, citation, .. } = digest.wording();
+    let Wording { normalization, citation, .. } = digest.wording();
+    let normalization = normalization.replace('$', "");
     let title = if name == analysis { name } else { format!("{name}: {analysis}") };
-    let mut out = format!("{title}, with M = {charge} = 1. A bracket bounds the error in the last digit.\n");
+    let mut out = format!("{title}, with {normalization}. A bracket bounds the error in the last digit.\n");
     // Writing to a string cannot fail.
     for detail in digest.details.iter().filter(|_| !digest.is_sweep()) {
         let _ = write!(out, "\n{:#}", detail.fluxes.orbit);

@@ -8,52 +8,81 @@ use serde_json::{Value, json};
 use super::keys;
 use super::mode_sum::{LIMITS, PRECISIONS};
 use super::tables::{self, Table, code_of, from_code};
+use super::track_tables::{self, SolutionTables};
 use crate::engine::{Node, Record, Stage};
 use crate::numerics::Dd;
-use crate::physics::inspiral::Problem;
-use crate::physics::inspiral::request::least_distance;
-use crate::physics::inspiral::track::{COLUMNS, Entry, Track};
+use crate::physics::field::AnyField;
+use crate::physics::inspiral::problem::{Cause, Drive, Method, Problem, Track};
 use crate::physics::orbit::{MAX_SEMI_LATUS_RECTUM, Orbit};
-use crate::quantities::{Convergence, Ending, InspiralMethod, MAX_L, TOLERANCE_RANGE};
+use crate::quantities::{Convergence, Ending, FieldKind, InspiralMethod, MAX_L, TOLERANCE_RANGE};
 use crate::store::Arrays;
 
-/// The revision of the tracks, which must rise with any change to them beyond rounding.
-const REVISION: u32 = 1;
+/// The revisions of the tracks by each method, which must rise with any change to them beyond their error bars.
+const ADIABATIC_REVISION: u32 = 2;
+const SELF_FORCED_REVISION: u32 = 1;
 
 const OUTCOME: &str = "outcome";
-/// The last three columns are Φ_r, Φ_θ and Φ_φ, or else r, φ and μ/μ₀.
-const NAMES: [&str; COLUMNS] = ["t", "p", "e", "x", "first", "second", "third"];
-const ROWS: Table<COLUMNS> = Table("track", NAMES);
-const ERRORS: Table<COLUMNS> = Table("track_errors", NAMES);
-const OUTLINE: Table<COLUMNS> = Table("outline", NAMES);
-const GAPS: Table<4> = Table("gaps", ["t", "p", "e", "phi"]);
-const ORBITS: Table<5> = Table("orbits", ["a", "p", "e", "x", "tolerance"]);
+const ORBIT: [&str; 5] = ["a", "p", "e", "x", "tolerance"];
+/// The orbits of each field. The tracks of revision 1 have only the first table.
+const ORBITS: [(FieldKind, Table<5>); 2] = [
+    (FieldKind::Scalar, Table("orbits", ORBIT)),
+    (FieldKind::Gravitational, Table("gravitational_orbits", ORBIT)),
+];
 
-/// `stage` is the analysis. An adiabatic track serves every ε.
-pub fn node(stage: Stage, mode_sum: &Node, problem: &Problem) -> Node {
-    let Problem { start, start_chi, evolution, tolerance, .. } = problem;
-    let is_adiabatic = evolution.method == InspiralMethod::Adiabatic;
-    let inputs = keys::Inspiral {
-        revision: REVISION,
-        x: keys::Number(start.x),
-        epsilon: (!is_adiabatic).then_some(evolution.epsilon),
-        conservative: evolution.conservative && !is_adiabatic,
-        dissipative: evolution.dissipative,
-        until_p: evolution.until.p,
-        until_t: evolution.until.t.map(|t| if is_adiabatic { t * problem.time_scale() } else { t }),
-        until_p_above_separatrix: least_distance(evolution, start),
-        samples: evolution.samples as u64,
-        track_tolerance: *tolerance,
-        start_chi: (*start_chi != 0.0).then_some(*start_chi),
+/// `stage` is the analysis. A user's functions have no key, so the `problem` must have none.
+pub fn node(stage: Stage, mode_sum: &Node, Problem { course, method }: &Problem) -> Node {
+    let common = keys::Inspiral {
+        revision: ADIABATIC_REVISION,
+        x: keys::Number(course.start.x),
+        epsilon: None,
+        conservative: false,
+        dissipative: true,
+        until_p: course.goal.p,
+        until_t: course.goal.t,
+        until_p_above_separatrix: course.goal.level.distance,
+        samples: course.samples as u64,
+        track_tolerance: course.tolerance,
+        start_chi: None,
+        adiabatic: None,
+    };
+    let of_field = |&(cause, strength): &Drive| match cause {
+        Cause::Field(field) => Some((field.into(), strength)),
+        Cause::Fluxes(_) | Cause::Rates(_) => None,
+    };
+    let inputs = match method {
+        Method::Adiabatic(method) => {
+            let adiabatic = keys::Adiabatic {
+                fields: method.common.iter().chain(&method.of_charge).filter_map(of_field).collect(),
+                follows_neutral: method.follows_neutral && !method.of_charge.is_empty(),
+                is_backward: course.goal.sign < 0.0,
+                duration: method.duration,
+            };
+            keys::Inspiral { adiabatic: Some(adiabatic), ..common }
+        }
+        Method::SelfForced(body) => keys::Inspiral {
+            revision: SELF_FORCED_REVISION,
+            epsilon: Some(body.epsilon),
+            conservative: body.conservative,
+            dissipative: body.dissipative,
+            start_chi: (body.start_chi != 0.0).then_some(body.start_chi),
+            ..common
+        },
     };
     mode_sum.child(stage, &inputs)
+}
+
+/// An orbit of a track, with the field and the tolerance of its sum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UsedOrbit {
+    pub field: AnyField,
+    pub orbit: Orbit,
+    pub tolerance: f64,
 }
 
 /// The orbits and modes that a track was computed from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct OrbitsUsed {
-    /// Each orbit with the tolerance of its sum.
-    pub orbits: Vec<(Orbit, f64)>,
+    pub orbits: Vec<UsedOrbit>,
     pub modes: u64,
     pub projected: u64,
 }
@@ -65,11 +94,39 @@ pub struct Evolved {
     pub convergence: Convergence,
 }
 
+impl Evolved {
+    /// The orbits are put in the order in which they are stored, field after field.
+    pub fn new(track: Track, mut used: OrbitsUsed, convergence: Convergence) -> Self {
+        used.orbits.sort_by_key(|used| ORBITS.iter().position(|(kind, _)| *kind == used.field.kind()));
+        Self { track, used, convergence }
+    }
+
+    /// Whether the track can give so many `samples` by this `method`.
+    pub fn is_of(&self, method: InspiralMethod, samples: usize) -> bool {
+        match &self.track {
+            Track::Adiabatic(_) => method == InspiralMethod::Adiabatic,
+            Track::SelfForced(sampled) => {
+                method == InspiralMethod::SelfForced && sampled.rows.len() == samples
+            }
+        }
+    }
+}
+
 impl Record for Evolved {
     fn to_arrays(&self) -> Arrays {
         let (Self { track, used, convergence }, mut arrays) = (self, Arrays::default());
+        let ending = match track {
+            Track::Adiabatic(solution) => {
+                SolutionTables::new(solution).put(&mut arrays);
+                solution.ending
+            }
+            Track::SelfForced(sampled) => {
+                track_tables::put_sampled(&mut arrays, sampled);
+                sampled.ending
+            }
+        };
         let values = [
-            ("ended_by", track.ending.code()),
+            ("ended_by", ending.code()),
             ("achieved", convergence.achieved),
             ("limit", code_of(convergence.limited_by, LIMITS)),
             ("l_max", f64::from(convergence.l_max)),
@@ -78,37 +135,40 @@ impl Record for Evolved {
             ("projected", used.projected as f64),
         ];
         tables::put_values(&mut arrays, OUTCOME, values);
-        ROWS.put(&mut arrays, track.rows.iter().map(|[row, _]| *row));
-        ERRORS.put(&mut arrays, track.rows.iter().map(|[_, errors]| *errors));
-        OUTLINE.put(&mut arrays, track.outline.iter().copied());
-        GAPS.put(&mut arrays, track.gaps.iter().copied());
-        let of_orbit = |&(Orbit { a, p, e, x }, tolerance): &(Orbit, f64)| [a, p, e, x, Dd::exact(tolerance)];
-        ORBITS.put(&mut arrays, used.orbits.iter().map(of_orbit));
+        let cells = |&UsedOrbit { orbit: Orbit { a, p, e, x }, tolerance, .. }: &UsedOrbit| {
+            [a, p, e, x, Dd::exact(tolerance)]
+        };
+        for (kind, table) in &ORBITS {
+            table.put(&mut arrays, used.orbits.iter().filter(|used| used.field.kind() == *kind).map(cells));
+        }
         arrays
     }
 
     fn from_arrays(arrays: &Arrays) -> Option<Self> {
         let value = |name| tables::value::<f64>(arrays, OUTCOME, name);
-        let rows: Vec<Entry> =
-            tables::paired(ROWS.get(arrays)?, ERRORS.get(arrays)?)?.map(Into::into).collect();
-        let of_orbit = |[a, p, e, x, tolerance]: [Dd; 5]| {
-            // The orbits around the widest start are a little wider still.
-            let within = if p.hi > MAX_SEMI_LATUS_RECTUM { p * 0.5 } else { p };
-            let is_sound =
-                Orbit::precise_inclined(a, within, e, x).is_ok() && TOLERANCE_RANGE.contains(&tolerance.hi);
-            is_sound.then_some((Orbit { a, p, e, x }, tolerance.hi))
+        let track = match SolutionTables::get(arrays) {
+            Some(tables) => Track::Adiabatic(Box::new(tables.solution()?)),
+            None => Track::SelfForced(track_tables::sampled(arrays, Ending::of_code(value("ended_by")?)?)?),
         };
-        let track = Track {
-            rows: Some(rows).filter(|rows| rows.len() >= 2)?,
-            outline: OUTLINE.get(arrays)?.collect(),
-            gaps: GAPS.get(arrays)?.collect(),
-            ending: Ending::ALL.into_iter().find(|ending| Some(ending.code()) == value("ended_by"))?,
-        };
-        let used = OrbitsUsed {
-            orbits: ORBITS.get(arrays)?.map(of_orbit).collect::<Option<_>>()?,
-            modes: value("modes")? as u64,
-            projected: value("projected")? as u64,
-        };
+        let mut orbits = Vec::new();
+        for (kind, table) in
+            ORBITS.iter().filter(|(kind, table)| *kind == FieldKind::Scalar || table.is_in(arrays))
+        {
+            for [a, p, e, x, tolerance] in table.get::<Dd>(arrays)? {
+                // The orbits around the widest start are a little wider still.
+                let within = if p.hi > MAX_SEMI_LATUS_RECTUM { p * 0.5 } else { p };
+                Orbit::precise_inclined(a, within, e, x)
+                    .ok()
+                    .filter(|_| TOLERANCE_RANGE.contains(&tolerance.hi))?;
+                orbits.push(UsedOrbit {
+                    field: (*kind).into(),
+                    orbit: Orbit { a, p, e, x },
+                    tolerance: tolerance.hi,
+                });
+            }
+        }
+        let used =
+            OrbitsUsed { orbits, modes: value("modes")? as u64, projected: value("projected")? as u64 };
         let convergence = Convergence {
             l_max: (value("l_max")? as u32).min(MAX_L),
             precision: from_code(value("precision")?, PRECISIONS)?,

@@ -127,7 +127,7 @@ pub struct Inspiral {
     pub revision: u32,
     /// The x of the start, whose sum may be an equatorial one's.
     pub x: Number,
-    /// `None` if the inspiral is adiabatic. `until_t` is then εt.
+    /// `None` if the inspiral is adiabatic. `until_t` is then νt, or εt if there is no mass ratio.
     pub epsilon: Option<f64>,
     pub conservative: bool,
     pub dissipative: bool,
@@ -139,6 +139,18 @@ pub struct Inspiral {
     /// The χ at which a self-forced track starts, if it is not 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start_chi: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub adiabatic: Option<Adiabatic>,
+}
+
+#[derive(Serialize)]
+pub struct Adiabatic {
+    /// Each field, with the factor on its fluxes.
+    pub fields: Vec<(Field, f64)>,
+    pub follows_neutral: bool,
+    pub is_backward: bool,
+    /// The time to the end, if that fixes the p of the start.
+    pub duration: Option<f64>,
 }
 
 /// A double-double: decimal text for people, and its two exact words, with no −0, for keys.

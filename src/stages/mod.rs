@@ -26,6 +26,7 @@ mod settings;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub mod track_tables;
 
 pub use settings::{RefinedGrid, Settings, Source, Summand};
 

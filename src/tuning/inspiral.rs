@@ -12,6 +12,12 @@ pub const STATION_SPACING: f64 = 0.625;
 pub const CLOSEST_STATIONS: f64 = 0.002;
 /// A new station keeps this share of its gap from both neighbours.
 pub const STATION_CLEARANCE: f64 = 0.3;
+/// A track that is not followed beyond its end has its last station this far short of that, but at least the second depth
+/// from its start.
+pub const END_CLEARANCE: f64 = 5e-4;
+pub const SHORTEST_STRIP: f64 = 0.02;
+/// Beyond the gap in which a track ends, its stations reach no further than this many times the width of that gap.
+pub const FARTHEST_GAPS: f64 = 8.0;
 /// The most stations that one polynomial passes through, and the fewest whose error can be judged.
 pub const STENCIL: usize = 10;
 pub const LEAST_STENCIL: usize = 5;
@@ -41,8 +47,17 @@ pub const LEAST_SHARES: [f64; 4] = [1.0, 0.5, 0.0, 0.0];
 /// The factors on the estimates of the error across a station, and between stations.
 pub const SAFETY_ACROSS: f64 = 2.0;
 pub const SAFETY_ALONG: f64 = 2.0;
+/// The factor on the difference between two quadratures of a step, under a user's function.
+pub const SAFETY_OF_ROUGH_STEPS: f64 = 6.0;
 /// The factor on the errors of a self-forced track, which spread by the equations averaged over a radial period.
 pub const SAFETY_OF_AVERAGING: f64 = 2.0;
+
+/// A further factor on the errors of the fluxes in a gap of this `width`. Close to a fast-spinning hole, the fluxes of an eccentric
+/// orbit have ripples about 0.03 long in depth. The last terms of a polynomial show those only by chance, until it resolves them.
+pub fn safety_for_ripples(a: f64, e: f64, periastron: f64, width: f64) -> f64 {
+    let of_spin = if e > 0.2 && periastron < 3.5 { 1.0 / (1.0 - a * a).sqrt() - 1.3 } else { 1.0 };
+    of_spin.min(width / 0.005).clamp(1.0, 12.0)
+}
 
 /// However little an error matters, it is kept below this, so that it can be judged.
 pub const ROUGHEST: f64 = 1e-3;
@@ -51,16 +66,25 @@ pub const ACROSS_SHARE: f64 = 0.5;
 pub const STEP_SHARE: f64 = 1e-4;
 /// The least error of a step that rounding allows.
 pub const STEP_FLOOR: f64 = 1e-14;
+/// The least error of a step of the tracks whose difference is a dephasing.
+pub const FINEST_STEP: f64 = 2e-15;
+/// The tolerance asks no dephasing for an error below this share of the phase, which rounding would not allow.
+pub const LEAST_DEPHASING_ERROR: f64 = 1e-12;
 /// The shares for the interpolated force: of its dissipative part at most, and of its conservative part.
 pub const DISSIPATIVE_SHARE: f64 = 0.05;
 pub const CONSERVATIVE_SHARE: f64 = 0.2;
 /// The tolerance counts x, and the e of a self-forced track, against at least this: both can pass through zero.
 pub const LEAST_SCALE: f64 = 0.05;
 
-/// The tolerance of each orbit, once their errors have called for some `more` digits.
+/// The value less so many `digits`, as a decimal, so that a job with this tolerance has the same keys.
+fn lowered(value: f64, digits: i32) -> f64 {
+    format!("{:.6e}", value * libm::exp10(-f64::from(digits))).parse().unwrap_or(value)
+}
+
+/// The first tolerance of each orbit.
 ///
 /// The force costs more for each digit than fluxes do. But toward the separatrix p falls fast, and any error in t shows.
-pub fn orbit_tolerance(evolution: &Evolution, tolerance: f64, more: i32) -> f64 {
+pub fn orbit_tolerance(evolution: &Evolution, tolerance: f64) -> f64 {
     const LOOSEST: f64 = 1e-5;
     let (digits, floor) = match (evolution.method, evolution.until.p.or(evolution.until.t)) {
         // At first, fluxes stay in `f64`.
@@ -68,15 +92,45 @@ pub fn orbit_tolerance(evolution: &Evolution, tolerance: f64, more: i32) -> f64 
         (InspiralMethod::SelfForced, None) => (3, 0.0),
         (InspiralMethod::SelfForced, Some(_)) => (2, 0.0),
     };
-    // As a decimal, so that a job with this tolerance has the same keys.
-    let lowered = |value: f64, digits: i32| {
-        format!("{:.6e}", value * libm::exp10(-f64::from(digits))).parse().unwrap_or(value)
-    };
-    lowered(lowered(tolerance, digits).clamp(floor, LOOSEST), more)
+    lowered(lowered(tolerance, digits).clamp(floor, LOOSEST), 0)
 }
-pub const MOST_MORE_DIGITS: i32 = 4;
-/// The largest factor by which the interpolation is made stricter.
-pub const STRICTEST: f64 = 1e3;
+
+/// How much more is asked of the interpolation and of the orbits, after a track has missed its tolerance.
+#[derive(Clone, Copy)]
+pub struct Strictness {
+    /// The factor on all weights.
+    pub factor: f64,
+    /// The digits that the orbits have beyond their first tolerance.
+    more_digits: i32,
+}
+
+impl Default for Strictness {
+    fn default() -> Self {
+        Self { factor: 1.0, more_digits: 0 }
+    }
+}
+
+impl Strictness {
+    /// Returns whether the factor is still within its limit.
+    pub fn raise(&mut self, by: f64) -> bool {
+        const STRICTEST: f64 = 1e3;
+        self.factor *= by;
+        self.factor <= STRICTEST
+    }
+
+    /// Adds the digits that this `excess` of the error over the tolerance calls for. Returns whether any were left to add.
+    pub fn add_digits(&mut self, excess: f64) -> bool {
+        const MOST_MORE_DIGITS: i32 = 4;
+        let more =
+            (self.more_digits + libm::log10((2.0 * excess).min(100.0)).ceil() as i32).min(MOST_MORE_DIGITS);
+        more != std::mem::replace(&mut self.more_digits, more)
+    }
+
+    /// The tolerance of the orbits, given their `first`.
+    pub fn of_orbits(&self, first: f64) -> f64 {
+        lowered(first, self.more_digits)
+    }
+}
 
 /// The weight of J_N²/J_r beside J_r in the unit of the flux of J_r. That term prevails near the innermost stable orbit.
 pub const NEAR_ISCO_DAMPING: f64 = 0.05;
@@ -100,6 +154,42 @@ pub fn expected_gap(tolerance: f64, distance: f64, has_force: bool) -> f64 {
 pub fn expected_orbits_across(tolerance: f64, has_force: bool) -> [usize; 2] {
     let digits = -libm::log10(tolerance) + if has_force { 2.0 } else { 0.0 };
     [0.65 * digits, 0.5 * digits].map(|count| (count.round() as usize).max(3))
+}
+
+/// About what the force does to ln p and to e in a radian, at this p and this distance from the separatrix.
+pub fn kick(epsilon: f64, p: f64, distance: f64) -> f64 {
+    epsilon / (p * p.sqrt()) * (1.0 + 1.0 / distance)
+}
+
+/// The further orbits that a station is expected to need, if the e of a self-forced particle swings by so many `steps` of the
+/// lattice.
+pub fn expected_swing_orbits(steps: f64) -> usize {
+    (3.3 * steps.min(1e3).sqrt()) as usize
+}
+
+/// A guess at the p from which an orbit of this e takes the time `duration` to fall to `last`, by the quadrupole formula. The
+/// time is in units of M/ν.
+pub fn p_for_duration(duration: f64, last: f64, e: f64) -> f64 {
+    let roundness = 1.0 - e * e;
+    (last.powi(4) + 51.2 * duration * roundness * roundness.sqrt()).sqrt().sqrt()
+}
+
+/// A self-forced track that is expected to take longer than this is refused.
+pub const LONGEST_INTEGRATION: f64 = 30.0 * 86400.0;
+
+/// A bound on the radial periods of a self-forced track from this p, which lasts for the `time` or else while it `decays`.
+pub fn most_periods(epsilon: f64, p: f64, time: Option<f64>, decays: bool) -> f64 {
+    let to_separatrix = if decays { p * p.sqrt() / epsilon } else { f64::INFINITY };
+    to_separatrix.min(time.map_or(f64::INFINITY, |time| 0.02 * time))
+}
+
+/// A [`kick`] beyond this is no small perturbation.
+pub const LARGE_KICK: f64 = 0.1;
+
+/// The least work that a track is expected to have left, after it has `spent` so much. A self-forced particle may have come a
+/// `share` of the way to its end.
+pub fn work_to_come(spent: f64, share: Option<f64>) -> f64 {
+    spent * share.map_or(0.1, |share| 0.1 + (1.0 - share) / (1.0 + share))
 }
 
 /// The time of one radial period of a self-forced track.

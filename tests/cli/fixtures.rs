@@ -40,6 +40,12 @@ fn assert_table_is_consistent(found: &str, expected: &str) {
             let number = |cell: &str| cell.parse::<f64>().unwrap();
             let allowed: f64 =
                 bounds.into_iter().flatten().map(|bound| number(row[bound]) + number(old[bound])).sum();
+            // The frequencies of an inspiral have no error bars in its CSV files, and follow from p and e.
+            let of_elements =
+                ["p_err", "e_err"].iter().filter_map(|name| header.iter().position(|other| other == name));
+            let share: f64 = of_elements.map(|bound| number(row[bound]) + number(old[bound])).sum();
+            let allowed =
+                if name.starts_with("Omega_") { share * number(old[column]).abs() } else { allowed };
             assert!(
                 (number(row[column]) - number(old[column])).abs() <= allowed,
                 "{name}: {row:?} and {old:?}"

@@ -93,7 +93,7 @@ fn what_the_field_lacks_is_refused_with_the_reason() {
         (format!("{orbits}\nanalysis: self-force"), "the gravitational self-force is not computed"),
         (format!("{orbits}\nchi: [0, 1]"), "the gravitational self-force is not computed"),
         ("spins: [0.5]".to_owned(), "the ISCO shift needs the gravitational self-force"),
-        (format!("{orbits}\nepsilon: 0.1"), "only the scalar field drives an inspiral"),
+        (format!("{orbits}\nepsilon: 0.1"), "acts on an inspiral only with `mass_ratio` or `masses`"),
         (format!("{orbits}\nscalar_mass: 0.05"), "whose waves have no mass"),
         (format!("{orbits}\nl_max: 1"), "from 2 to 200"),
     ] {

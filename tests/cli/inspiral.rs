@@ -60,7 +60,7 @@ fn a_track_to_the_separatrix_needs_few_orbits_and_later_ones_reuse_them() {
 
 #[test]
 fn the_bits_depend_on_no_thread_count_instruction_set_or_history() {
-    for options in ["", SELF_FORCED] {
+    for options in ["", SELF_FORCED, "--set mass_ratio=0.1"] {
         let scratch = Scratch::with_job(CHEAP);
         let first = scratch.run(&format!("{options} --threads 1"));
         scratch
@@ -116,4 +116,49 @@ fn a_self_forced_job_has_its_columns_and_figures_and_says_what_stopped_it() {
     let short = scratch.run("--set orbits={a:0,p:7,e:0} --set until={t:1e9}");
     assert!(short.stderr.contains("before it reaches t = 1000000000"), "{}", short.stderr);
     assert_eq!(short.record["warnings"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn the_plan_knows_the_orbits_that_a_self_forced_particle_swings_through() {
+    let job =
+        "orbits: {a: 0, p: 7, e: 0}\nepsilon: 0.05\nmethod: self-forced\ntolerance: 1e-3\nkeep: results";
+    let scratch = Scratch::with_job(job);
+    let (plan, run) = (scratch.json("plan job.yaml"), scratch.run(""));
+    for stage in ["geodesic", "homogeneous"] {
+        let (planned, computed) =
+            (plan["stages"][stage]["to_compute"].as_f64().unwrap(), run.computed(stage));
+        assert!((0.33..3.0).contains(&(planned / computed as f64)), "{stage}: {computed} for {planned}");
+    }
+}
+
+#[test]
+fn a_binary_has_its_columns_and_figures_and_other_charges_and_masses_reuse_its_orbits() {
+    let scratch = Scratch::with_job(
+        "orbits: {a: 0.5, p: 9, e: 0.1}\nmasses: [1e6, 10]\nuntil: {p: 7}\ntolerance: 1e-5",
+    );
+    let neutral = scratch.run("");
+    assert!(
+        neutral.tables["inspiral.csv"].contains(",t_err,Omega_r,Omega_theta,Omega_phi,seconds,years,f_gw\n")
+    );
+    // With no charge each orbit has one sum, that of the gravitational field.
+    assert_eq!(neutral.computed("mode_sum"), neutral.computed("geodesic"));
+    assert_eq!(scratch.run("--set epsilon=0").stages_that_ran(), [""; 0]);
+    scratch.run("--set mass_ratio=[1e-4,1e-6]").assert_all_reused();
+
+    let charged = scratch.run("--set scalar_charge=0.1");
+    let columns = ",f_gw,dPhi_r,dPhi_theta,dPhi_phi,dPhi_r_err,dPhi_theta_err,dPhi_phi_err";
+    assert!(charged.tables["inspiral.csv"].contains(&format!("{columns}\n")));
+    assert!(charged.tables["ends.csv"].contains(&format!("{columns},mass_ratio,scalar_charge\n")));
+    let several = scratch.run("--set scalar_charge=[0,0.03,0.1,0.2]");
+    assert!(5 * several.computed("mode_sum") <= charged.computed("mode_sum"));
+    assert_eq!(several.column("ends.csv", "dPhi_phi")[2], charged.column("ends.csv", "dPhi_phi")[0]);
+    for figure in ["dephasing", "dephasing-by-charge"] {
+        assert!(scratch.path(format!("results/job/plots/{figure}.pdf")).exists());
+    }
+
+    scratch.pipeline("export job.yaml --set scalar_charge=0.1 -o modes.h5").exits(0);
+    scratch.pipeline("import modes.h5 --cache fresh").exits(0);
+    let imported = scratch.run("--set scalar_charge=0.1 --cache fresh");
+    imported.assert_all_reused();
+    assert_eq!(imported.tables, charged.tables);
 }

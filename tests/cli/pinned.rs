@@ -1,5 +1,6 @@
 //! No stage's output changes unnoticed. A change beyond rounding must raise its version, or a cache would serve stale hits.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::fs;
 
@@ -44,16 +45,20 @@ fn fingerprints() -> String {
     lines
 }
 
-/// The revision of the tracks, and a hash of one by each method.
+/// The revisions of the tracks, and a hash of some by each method.
 fn track_fingerprint() -> String {
     let scratch =
         Scratch::with_job("orbits: [{a: 0.5, p: 12, e: 0.1}]\nepsilon: 0.1\nuntil: {p: 11}\ntolerance: 1e-4");
-    let runs = ["--set orbits={a:0.5,p:12,e:0,x:0.5}", "", "--set method=self-forced"]
-        .map(|options| scratch.run(options).tables);
-    let entry = scratch.entries("cache").into_iter().find(|path| stage_of(path) == "analysis").unwrap();
-    let text = String::from_utf8_lossy(&fs::read(entry).unwrap()).into_owned();
-    let revision = text.split_once("\"revision\":").unwrap().1.split(',').next().unwrap();
-    format!("{revision} {}\n", blake3::hash(format!("{runs:?}").as_bytes()))
+    let runs =
+        ["--set orbits={a:0.5,p:12,e:0,x:0.5}", "", "--set mass_ratio=0.1", "--set method=self-forced"]
+            .map(|options| scratch.run(options).tables);
+    let revision = |path| {
+        let text = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
+        text.split_once("\"revision\":").unwrap().1.split(',').next().unwrap().to_owned()
+    };
+    let entries = scratch.entries("cache").into_iter().filter(|path| stage_of(path) == "analysis");
+    let revisions: BTreeSet<_> = entries.map(revision).collect();
+    format!("{} {}\n", Vec::from_iter(revisions).join(" "), blake3::hash(format!("{runs:?}").as_bytes()))
 }
 
 #[test]
@@ -62,7 +67,7 @@ fn inspirals_give_their_pinned_tracks() {
     let (found, pinned) = (track_fingerprint(), fs::read_to_string(repository().join(PIN)).unwrap());
     assert_eq!(
         found, pinned,
-        "raise `REVISION` in src/stages/inspiral.rs, unless only rounding errors changed or a stage's version rose; then update {PIN}"
+        "raise the method's revision in src/stages/inspiral.rs, unless only rounding errors changed or a stage's version rose; then update {PIN}"
     );
 }
 

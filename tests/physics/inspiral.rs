@@ -1,15 +1,11 @@
 //! Inspirals against the prototype, against their own limits, and against direct integration.
 
 use kerr_self_force::{
-    Ending, Error, Estimate, Evolution, Inspiral, InspiralMethod, InspiralMotion, InspiralPoint, IscoMethod,
-    Monitor, Orbit, Solver,
+    Ending, Error, Estimate, Evolution, InspiralMotion, InspiralPoint, IscoMethod, Monitor, Orbit, Solver,
 };
 
 use crate::support::{orbit, table};
-
-fn value(estimate: Estimate) -> f64 {
-    estimate.value.to_f64()
-}
+use crate::tracks::{column, self_forced, value, with_cache};
 
 /// By the names of their columns.
 fn columns(point: &InspiralPoint) -> [(&'static str, Estimate); 7] {
@@ -21,20 +17,6 @@ fn columns(point: &InspiralPoint) -> [(&'static str, Estimate); 7] {
         _ => unreachable!(),
     };
     [("t", point.t), ("p", point.p), ("e", point.e), ("x", point.x), first, second, third]
-}
-
-fn column(inspiral: &Inspiral, name: &str) -> Vec<f64> {
-    inspiral.table().part("inspiral").unwrap().reals(name).unwrap().to_vec()
-}
-
-fn self_forced(epsilon: f64) -> Evolution {
-    Evolution::new(epsilon).method(InspiralMethod::SelfForced)
-}
-
-/// A solver whose inspirals share their orbits.
-fn with_cache() -> (Solver, tempfile::TempDir) {
-    let folder = tempfile::tempdir().unwrap();
-    (Solver::new().keep(kerr_self_force::Keep::Results).cache(folder.path()).unwrap(), folder)
 }
 
 /// The prototype is good to about 1e-8.
@@ -225,54 +207,18 @@ fn the_mirror_image_has_the_same_bits_with_the_opposite_azimuth() {
 }
 
 #[test]
-fn other_fluxes_alone_give_their_own_closed_form() {
-    // A steady torque on a circular orbit of Schwarzschild, which has L = r/√(r − 3).
-    let steady = |orbit: &Orbit| Ok([1e-3 * orbit.p().to_f64().powf(-1.5), 1e-3, 0.0]);
-    let inspiral = Solver::new()
-        .inspiral_with_fluxes(&orbit(0.0, 12.0, 0.0), &Evolution::new(0.0).until_p(7.0), steady)
-        .unwrap();
-    let duration = inspiral.end().t;
-    assert!((value(duration) - 500.0).abs() <= duration.error && duration.error < 1e-6, "{duration}");
-    assert_eq!(inspiral.warnings, [""; 0]);
-}
-
-#[test]
-fn the_scalar_fluxes_as_other_fluxes_double_epsilon() {
-    let start = Orbit::inclined(-0.5, 40.0, 0.0, -0.5).unwrap();
-    let same = |orbit: &Orbit| {
-        let fluxes = Solver::new().tolerance(1e-10).l_max(7).fluxes(orbit).unwrap();
-        Ok([fluxes.energy_flux, fluxes.angular_momentum_flux, fluxes.carter_flux]
-            .map(|flux| 0.01 * value(flux.total())))
-    };
-    let solver = Solver::new().tolerance(1e-4);
-    let with = solver.inspiral_with_fluxes(&start, &Evolution::new(0.01).until_p(39.0), same).unwrap();
-    let doubled = solver.inspiral(&start, &Evolution::new(0.02).until_p(39.0)).unwrap();
-    for ((name, one), (_, other)) in columns(with.end()).into_iter().zip(columns(doubled.end())) {
-        assert!((value(one) - value(other)).abs() <= one.error + other.error, "{name}: {one} and {other}");
-    }
-}
-
-#[test]
-fn unusable_other_fluxes_are_refused() {
-    let refusal = |e: f64, fluxes: [f64; 3]| {
-        let outcome =
-            Solver::new().inspiral_with_fluxes(&orbit(0.0, 12.0, e), &Evolution::new(0.0), |_| Ok(fluxes));
-        outcome.unwrap_err().to_string()
-    };
-    assert!(refusal(0.1, [f64::NAN, 1.0, 0.0]).contains("must be finite"));
-    assert!(refusal(0.1, [1.0, 1.0, 1.0]).contains("0 on the equator"));
-    assert!(refusal(0.0, [1.0, 0.0, 0.0]).contains("must go with that of E"));
-    assert!(refusal(0.1, [-0.02, -1.0, 0.0]).contains("do not drive the orbit toward the separatrix"));
-    assert!(refusal(0.01, [1.0, 1.0, 0.0]).contains("cannot be followed beyond p = 1"));
-}
-
-#[test]
 fn the_separatrix_ends_a_track_that_would_pass_it_and_that_is_said() {
     let solve = |evolution: Evolution| Solver::new().inspiral(&orbit(0.0, 7.0, 0.0), &evolution).unwrap();
     for beyond in [solve(Evolution::new(0.1).until_t(1e9)), solve(Evolution::new(0.1).until_p(5.0))] {
         assert!(beyond.ended_by == Ending::Separatrix && (value(beyond.end().p) - 6.05).abs() < 1e-12);
         assert!(beyond.warnings[0].contains("before it reaches"), "{:?}", beyond.warnings);
     }
+    let advice = |evolution: Evolution| solve(evolution).warnings.concat();
+    assert!(
+        advice(Evolution::new(0.1).until_p(5.0))
+            .contains("No stable orbit of its e and x lies below p = 6.000000")
+    );
+    assert!(advice(Evolution::new(0.1).until_t(1e9)).contains("then plunges"));
     let close = solve(Evolution::new(0.1).until_p(6.001));
     assert_eq!((close.ended_by, value(close.end().p), close.warnings.len()), (Ending::P, 6.001, 0));
     let first = solve(Evolution::new(0.1).until_p(6.2).until_p_above_separatrix(0.5));
@@ -302,10 +248,39 @@ fn a_long_integration_is_announced_first_and_can_be_cancelled() {
     let monitor = Monitor::new();
     let solver = Solver::new().tolerance(1e-3).monitor(&monitor);
     let call =
-        std::thread::spawn(move || solver.inspiral(&orbit(0.0, 10.0, 0.1), &self_forced(1e-10).until_p(9.0)));
+        std::thread::spawn(move || solver.inspiral(&orbit(0.0, 10.0, 0.1), &self_forced(1e-8).until_p(9.0)));
     let warning = std::iter::repeat_with(|| monitor.take_warnings().pop())
         .find(|said| said.is_some() || call.is_finished());
     monitor.cancel();
     assert!(matches!(call.join().unwrap(), Err(Error::Cancelled)));
     assert!(warning.flatten().unwrap().contains("radial periods, and integrating them may take about"));
+}
+
+#[test]
+fn an_integration_that_would_take_years_is_refused() {
+    let refusal =
+        Solver::new().inspiral(&orbit(0.0, 10.0, 0.1), &self_forced(1e-12)).unwrap_err().to_string();
+    assert!(refusal.contains("years to integrate one by one; the limit is 30 d"), "{refusal}");
+}
+
+/// The work is counted in the orbits that have reached the cache.
+#[test]
+fn the_progress_of_a_strongly_forced_track_stays_short_of_its_end() {
+    let (monitor, (solver, cache)) = (Monitor::new(), with_cache());
+    let solver = solver.tolerance(1e-3).monitor(&monitor);
+    let call =
+        std::thread::spawn(move || solver.inspiral(&orbit(0.0, 12.0, 0.1), &self_forced(5.0).until_p(9.0)));
+    let look = || {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+        (monitor.progress(), std::fs::read_dir(cache.path()).unwrap().count())
+    };
+    let seen: Vec<_> = std::iter::repeat_with(look).take_while(|_| !call.is_finished()).collect();
+    let orbits = call.join().unwrap().unwrap().orbits.len();
+    let midway: Vec<_> =
+        seen.iter().filter(|&&(_, count)| (orbits / 4..3 * orbits / 4).contains(&count)).collect();
+    assert!(
+        !midway.is_empty() && midway.iter().all(|(progress, _)| (0.02..0.9).contains(progress)),
+        "{midway:?}"
+    );
+    assert!(monitor.take_warnings().concat().contains("much within one period"));
 }

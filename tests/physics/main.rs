@@ -1,9 +1,11 @@
 //! The library against outside values and physical identities. `tests/data/README.md` gives their origin.
 
+mod binaries;
 mod control;
 mod error_bars;
 mod extremes;
 mod flux_sums;
+mod functions;
 mod gravitational;
 mod identities;
 mod inclined;
@@ -14,4 +16,5 @@ mod reference;
 mod requests;
 mod slight;
 mod support;
+mod tracks;
 mod worldline;

@@ -1,34 +1,36 @@
 //! The orbits and the time that an inspiral is expected to take, and what a cache has of them. Nothing is stored.
 
+use std::cell::RefCell;
+
 use rayon::prelude::*;
 
-use super::spec::{InspiralSpec, sample};
+use super::checks::{Refusal, check_start, refuse};
+use super::spec::{Functions, InspiralSpec, sample};
 use crate::driver::{Summation, run_summation};
 use crate::engine::{Engine, read};
 use crate::physics::field::AnyField;
-use crate::physics::inspiral::outlook::Outlook;
-use crate::physics::inspiral::sample::Sample;
+use crate::physics::inspiral::goal::distance;
+use crate::physics::inspiral::interpolation::sample::Sample;
+use crate::physics::inspiral::problem::{Outlook, StationOrbits};
 use crate::physics::inspiral::supply::{Stop, Supply};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::Accuracy;
-use crate::stages::inspiral::Evolved;
+use crate::quantities::{Accuracy, InspiralMethod, units};
+use crate::stages::inspiral::{Evolved, UsedOrbit};
 use crate::stages::mode_sum::Summed;
 use crate::stages::{STAGES, Summand};
 use crate::store::Store;
 use crate::tuning::cost::Cost;
-use crate::tuning::inspiral::{PILOT_TOLERANCE, seconds_per_period};
+use crate::tuning::inspiral::{
+    LARGE_KICK, LONGEST_INTEGRATION, PILOT_TOLERANCE, kick, most_periods, seconds_per_period,
+};
 
-/// A function that gives the samples of some orbits at a tolerance, or lacks them.
+/// A function that gives the samples of some orbits for a field and a tolerance, or lacks them.
 struct Each<F>(F);
 
-impl<F: FnMut(&[Orbit], f64) -> Option<Vec<Sample>>> Supply for Each<F> {
-    fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
-        self.0(orbits, tolerance).ok_or(Stop::Supply)
-    }
-
-    fn proceed(&mut self, _: f64) -> Result<(), Stop> {
-        Ok(())
+impl<F: Fn(AnyField, &[Orbit], f64) -> Option<Vec<Sample>>> Supply for Each<F> {
+    fn samples(&self, field: AnyField, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
+        self.0(field, orbits, tolerance).ok_or(Stop::Supply)
     }
 }
 
@@ -36,9 +38,10 @@ impl InspiralSpec {
     /// The track by guessed fluxes, which cost nothing and tell roughly how much there is to do.
     fn sketch(&self) -> &Outlook {
         self.sketch.get_or_init(|| {
-            let guess = |orbits: &[Orbit], _| Some(orbits.iter().map(Sample::nominal).collect());
-            let of_start = |_| Outlook { stations: vec![vec![self.start]], periods: 0.0 };
-            self.problem().outlook(&mut Each(guess)).unwrap_or_else(of_start)
+            let guess = |_, orbits: &[Orbit], _| Some(orbits.iter().map(Sample::nominal).collect());
+            let of_start = StationOrbits { field: self.leading_field(), orbits: vec![self.start] };
+            let found = self.problem(Functions::default()).outlook(&Each(guess));
+            found.unwrap_or(Outlook { stations: vec![of_start], periods: 0.0 })
         })
     }
 
@@ -49,37 +52,81 @@ impl InspiralSpec {
         }
         let (engine, accuracy) =
             (Engine::new(STAGES, None), Accuracy { tolerance: PILOT_TOLERANCE, ..Accuracy::default() });
-        let rough = |&orbit: &Orbit| {
-            let summation = Summation::new(orbit, Summand::Fluxes(AnyField::SCALAR), accuracy);
-            Some(sample(&summation, run_summation(&engine, &summation).ok()?))
+        let rough = |field, orbits: &[Orbit], _| {
+            let of_orbit = |&orbit: &Orbit| {
+                let summation = Summation::new(orbit, Summand::Fluxes(field), accuracy);
+                Some(sample(&summation, run_summation(&engine, &summation).ok()?))
+            };
+            orbits.par_iter().map(of_orbit).collect()
         };
         // Not within the lock: a thread that waits for parallel work may be handed another call of this.
-        let found =
-            self.problem().outlook(&mut Each(|orbits: &[Orbit], _| orbits.par_iter().map(rough).collect()));
+        let found = self.problem(Functions::default()).outlook(&Each(rough));
         self.pilot.get_or_init(|| found.unwrap_or_else(|_| self.sketch().clone()))
     }
 
     /// The summations that the track is expected to need. They follow from the job alone.
     pub fn expected_summations(&self) -> Vec<Summation> {
-        self.pilot().stations.iter().flatten().map(|&orbit| self.first_summation(orbit)).collect()
+        let of_station = |StationOrbits { field, orbits }: &StationOrbits| {
+            orbits.iter().map(|&orbit| self.first_summation(*field, orbit)).collect::<Vec<_>>()
+        };
+        self.pilot().stations.iter().flat_map(of_station).collect()
     }
 
     /// The radial periods that a self-forced track is expected to have.
     pub fn periods(&self) -> f64 {
-        self.sketch().periods
+        if self.evolution.method == InspiralMethod::SelfForced { self.sketch().periods } else { 0.0 }
     }
 
     pub fn integration_seconds(&self) -> f64 {
         self.periods() * seconds_per_period(self.start.e.hi)
     }
 
+    /// Checks the start, and refuses a self-forced track whose integration would not end in any time that a user could wait.
+    pub fn check_start(&self) -> Result<(), Refusal> {
+        check_start(&self.evolution, &self.start)?;
+        let (epsilon, Orbit { p, e, .. }) = (self.evolution.epsilon(), self.start);
+        let most = most_periods(
+            epsilon,
+            p.hi,
+            self.evolution.time_limit().map(|(time, _)| time),
+            self.evolution.dissipative,
+        );
+        if most * seconds_per_period(e.hi) <= LONGEST_INTEGRATION
+            || self.integration_seconds() <= LONGEST_INTEGRATION
+        {
+            return Ok(());
+        }
+        let allowed = format_args!(
+            "adiabatic here. From {self} with epsilon = {epsilon:e}, the track has about {:.0e} radial periods, which would \
+             take about {} to integrate one by one; the limit is {}. An earlier `until` shortens it",
+            self.periods(),
+            units::time(self.integration_seconds()),
+            units::time(LONGEST_INTEGRATION)
+        );
+        refuse("method", "self-forced", allowed)
+    }
+
+    /// A warning if the force on a self-forced particle is no small perturbation even at the start.
+    pub fn strong_force(&self) -> Option<String> {
+        let epsilon = self.evolution.epsilon();
+        let is_self_forced = self.evolution.method == InspiralMethod::SelfForced;
+        (is_self_forced && kick(epsilon, self.start.p.hi, distance(&self.start)) > LARGE_KICK).then(|| {
+            format!(
+                "at epsilon = {epsilon} the force changes {self} much within one period. The self-forced track then needs \
+                 many orbits and may miss its tolerance, and the terms of order ε² that it leaves out are large"
+            )
+        })
+    }
+
     /// The expected cost with an empty cache.
     pub fn cost(&self) -> Cost {
-        let of_stations = |alike: &[Vec<Orbit>]| {
-            self.first_summation(alike[alike.len() / 2][0]).cost()
-                * alike.iter().map(Vec::len).sum::<usize>() as f64
+        let of_stations = |alike: &[StationOrbits]| {
+            let StationOrbits { field, orbits } = &alike[alike.len() / 2];
+            self.first_summation(*field, orbits[0]).cost()
+                * alike.iter().map(|one| one.orbits.len()).sum::<usize>() as f64
         };
-        let mut cost: Cost = self.sketch().stations.chunks(3).map(of_stations).sum();
+        let of_fields = self.sketch().stations.chunk_by(|one, other| one.field == other.field);
+        let mut cost: Cost = of_fields.flat_map(|stations| stations.chunks(3)).map(of_stations).sum();
         cost.serial_seconds = self.integration_seconds();
         cost.seconds += cost.serial_seconds;
         cost
@@ -95,25 +142,28 @@ impl InspiralSpec {
     pub fn summations_given(&self, store: &Store) -> Vec<Summation> {
         let node = self.node();
         if let Some(evolved) = read(store, node.stage, &node.address, |_: &Evolved| true) {
-            let orbits = evolved.used.orbits.into_iter();
-            return orbits.map(|(orbit, tolerance)| self.summation(orbit, tolerance)).collect();
+            return evolved.used.orbits.into_iter().map(|used| self.summation(used)).collect();
         }
-        let mut found: Vec<Summation> = Vec::new();
-        let cached = |orbits: &[Orbit], tolerance| {
+        let found = RefCell::new(Vec::<Summation>::new());
+        let cached = |field, orbits: &[Orbit], tolerance| {
             let of_orbit = |&orbit: &Orbit| {
-                let summation = self.summation(orbit, tolerance);
+                let summation = self.summation(UsedOrbit { field, orbit, tolerance });
                 let (node, is_of) =
                     (summation.node(), |summed: &Summed| summed.sum.is_of(&summation.summand));
                 let summed = read(store, node.stage, &node.address, is_of)?;
                 Some((sample(&summation, (Geodesic::without_motion(summation.orbit), summed)), summation))
             };
             let (samples, summations): (Vec<_>, Vec<_>) = orbits.iter().filter_map(of_orbit).unzip();
-            found.extend(summations);
+            found.borrow_mut().extend(summations);
             (samples.len() == orbits.len()).then_some(samples)
         };
-        if self.problem().rehearse(&mut Each(cached)) == Err(Stop::Supply) {
+        let lacks_orbits = self.problem(Functions::default()).rehearse(&Each(cached)) == Err(Stop::Supply);
+        let mut found = found.into_inner();
+        if lacks_orbits {
             let mut others = self.expected_summations();
-            others.retain(|new| found.iter().all(|old| old.given != new.given));
+            others.retain(|new| {
+                found.iter().all(|old| (old.given, old.summand.field()) != (new.given, new.summand.field()))
+            });
             found.extend(others);
         }
         found

@@ -1,10 +1,15 @@
 //! An inspiral from one start. Each orbit that it needs is an ordinary summation.
 
+pub mod checks;
 mod expected;
+mod point;
 mod result;
 mod run;
+mod scaling;
 mod spec;
 
+pub use point::{Dephasing, InspiralMotion, InspiralPoint, Layout, PhysicalUnits};
 pub use result::Inspiral;
 pub use run::{InspiralError, evolved, run, run_with};
-pub use spec::InspiralSpec;
+pub use scaling::Scaling;
+pub use spec::{Functions, InspiralSpec};

@@ -1,24 +1,30 @@
-//! An inspiral with the signs and the ε that were given.
+//! An inspiral with the signs and the units that were given.
 
-use std::array::from_fn;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use rayon::prelude::*;
+
+use super::checks::least_distance;
+use super::point::InspiralPoint;
+use super::scaling::Scaling;
 use super::spec::InspiralSpec;
+use crate::driver::RunError;
+use crate::engine::Engine;
 use crate::numerics::Dd;
-use crate::physics::inspiral::Problem;
-use crate::physics::inspiral::request::least_distance;
-use crate::physics::inspiral::track::{COLUMNS, InspiralPoint, Row, times_before};
+use crate::physics::inspiral::adiabatic::solution::Solution;
+use crate::physics::inspiral::problem::Track;
+use crate::physics::inspiral::track::{Entry, Row, time_of_row};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::separatrix::separatrix;
-use crate::physics::orbit::trajectory::Angles;
-use crate::quantities::{Convergence, Ending, Evolution, InitialPhases, InspiralMethod};
+use crate::quantities::{Convergence, Direction, Ending, Evolution, short};
 use crate::stages::inspiral::Evolved;
 
-/// The track of an orbit that its own scalar field changes.
+/// The track of an orbit that radiation changes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Inspiral {
-    /// The orbit at the start.
+    /// The orbit at the start, with the p that was found if the years before the end were given.
     pub start: Orbit,
     /// Points that are evenly spaced in time. The first is the start, and the last is the end.
     pub points: Vec<InspiralPoint>,
@@ -32,74 +38,66 @@ pub struct Inspiral {
     pub warnings: Vec<String>,
     pub(crate) evolution: Evolution,
     pub(crate) outline: Vec<Row>,
-    /// t, and the self-forced p, e and φ less the adiabatic ones.
-    pub(crate) gaps: Vec<[f64; 4]>,
-}
-
-/// The time and the phases at the start, which a computed track counts from 0.
-fn offsets(spec: &InspiralSpec) -> [Dd; COLUMNS] {
-    let (start, zero) = (spec.evolution.initial_phases, Dd::ZERO);
-    match spec.evolution.method {
-        _ if start == InitialPhases::ZERO => [zero; COLUMNS],
-        InspiralMethod::Adiabatic => {
-            let Angles { r, theta, phi } = spec.worldline().angles_at(start.t);
-            [start.t, zero, zero, zero, r, theta, phi]
-        }
-        InspiralMethod::SelfForced => [start.t, zero, zero, zero, zero, start.phi, zero],
-    }
+    /// Against t, the self-forced p, e and φ less the adiabatic ones.
+    pub(crate) gaps: Vec<Row>,
+    /// An adiabatic track as it was computed, and how its points follow from that.
+    pub(crate) solution: Option<Arc<Solution>>,
+    pub(crate) scaling: Box<Scaling>,
+    /// The p − p_sep at which the track ends, unless something else ends it first.
+    pub(crate) least_distance: f64,
 }
 
 impl Inspiral {
-    pub(super) fn new(spec: &InspiralSpec, problem: &Problem, evolved: Evolved, mismatch: f64) -> Self {
-        let (InspiralSpec { start, evolution, accuracy, .. }, Evolved { track, used, convergence }) =
-            (spec, evolved);
-        let (sense, scale) = (start.sense(), problem.time_scale());
-        let divisors = match evolution.method {
-            InspiralMethod::Adiabatic => [scale, 1.0, 1.0, sense, scale, scale, sense * scale],
-            InspiralMethod::SelfForced => [1.0, 1.0, 1.0, sense, 1.0, sense, 1.0],
+    pub(super) fn new(engine: &Engine, spec: &InspiralSpec, evolved: Evolved) -> Result<Self, RunError> {
+        let (evolution, Evolved { track, used, convergence }) = (spec.evolution, evolved);
+        let (start, last, ending) = match &track {
+            Track::Adiabatic(solution) => {
+                (Orbit { p: solution.chart.start.p, ..spec.start }, solution.last, solution.ending)
+            }
+            Track::SelfForced(sampled) => (spec.start, sampled.rows[sampled.rows.len() - 1], sampled.ending),
         };
-        let scaled = |row: &Row| -> Row { from_fn(|i| row[i] / divisors[i]) };
-        let reached = scaled(&track.rows[track.rows.len() - 1][0])[0];
-        let duration = problem.evolution.until.t.filter(|_| track.ending == Ending::Time).unwrap_or(reached);
-        let times = times_before(duration, track.rows.len()).chain([duration]);
-        let offsets = offsets(spec);
-        let shifted = |row: Row| -> Row { from_fn(|i| (offsets[i] + row[i]).to_f64()) };
-        let point = |([row, errors], time): (&[Row; 2], f64)| {
-            let values = shifted(from_fn(|i| if i == 0 { time } else { scaled(row)[i] }));
-            let rounding = |i: usize| if offsets[i].hi == 0.0 { 0.0 } else { f64::EPSILON * values[i].abs() };
-            InspiralPoint::new(evolution.method, values, from_fn(|i| scaled(errors)[i].abs() + rounding(i)))
+        let (scaling, count) = (Scaling::new(start, &evolution), evolution.samples);
+        let by_time = evolution.time_limit().filter(|_| ending == Ending::Time);
+        let (duration, ended_by) = by_time.unwrap_or((scaling.changes(&last.values).t, ending));
+        let entry = |row: usize| -> Entry {
+            match &track {
+                Track::Adiabatic(_) if row + 1 == count => last,
+                Track::Adiabatic(solution) => solution.at(time_of_row(last.values.t, row, count)),
+                Track::SelfForced(sampled) => sampled.rows[row],
+            }
+        };
+        let point = |row| {
+            scaling.point(&entry(row), (scaling.offsets.t + time_of_row(duration, row, count)).to_f64() + 0.0)
+        };
+        let mut points = Vec::with_capacity(count);
+        while points.len() < count {
+            const AT_ONCE: usize = 4096;
+            engine.meter.check()?;
+            points.par_extend((points.len()..count.min(points.len() + AT_ONCE)).into_par_iter().map(point));
+        }
+        let (outline, gaps, solution) = match track {
+            Track::Adiabatic(solution) => (solution.outline(), Vec::new(), Some(Arc::from(solution))),
+            Track::SelfForced(sampled) => (sampled.outline, sampled.gaps, None),
         };
         let mut seen = BTreeSet::new();
         let is_new = |orbit: &Orbit| seen.insert([orbit.p, orbit.e, orbit.x].map(|value| value.hi.to_bits()));
+        let orbits = used.orbits.iter().map(|used| used.orbit).filter(is_new);
         let mut inspiral = Self {
-            start: *start,
-            points: track.rows.iter().zip(times).map(point).collect(),
-            ended_by: track.ending,
-            orbits: used
-                .orbits
-                .iter()
-                .map(|&(orbit, _)| orbit)
-                .filter(is_new)
-                .map(|orbit| orbit.mirrored(sense))
-                .collect(),
+            start,
+            points,
+            ended_by,
+            orbits: orbits.map(|orbit| orbit.mirrored(scaling.sense)).collect(),
             convergence,
             warnings: Vec::new(),
-            evolution: *evolution,
-            outline: track.outline.iter().map(scaled).map(shifted).collect(),
-            gaps: track
-                .gaps
-                .iter()
-                .map(|&[t, p, e, phi]| [(offsets[0] + t).to_f64(), p, e, phi * sense])
-                .collect(),
+            evolution,
+            outline: outline.iter().map(|row| scaling.row(row)).collect(),
+            gaps: gaps.iter().map(|gap| Row { t: scaling.row(gap).t, ..scaling.changes(gap) }).collect(),
+            solution,
+            scaling: Box::new(scaling),
+            least_distance: least_distance(&evolution, &spec.start),
         };
         inspiral.warnings.extend(inspiral.stopped_short());
-        inspiral.warnings.extend((mismatch > accuracy.tolerance).then(|| {
-            format!(
-                "the other fluxes of E and L differ by {mismatch:.1e} from those that keep a circular orbit circular. That \
-                 of E was taken, and those of L and Q were scaled to go with it"
-            )
-        }));
-        inspiral
+        Ok(inspiral)
     }
 
     /// The last of the points.
@@ -107,31 +105,42 @@ impl Inspiral {
         &self.points[self.points.len() - 1]
     }
 
-    pub(crate) fn separatrix_at(&self, &[_, _, e, x, ..]: &Row) -> f64 {
-        separatrix(self.start.a, Dd::exact(e), Dd::exact(x)).hi
+    pub(crate) fn separatrix_at(&self, row: &Row) -> f64 {
+        separatrix(self.start.a, Dd::exact(row.e), Dd::exact(row.x)).hi
     }
 
-    pub(crate) fn least_distance(&self) -> f64 {
-        least_distance(&self.evolution, &self.start)
-    }
-
+    /// A warning if the separatrix came before the ends that were asked for.
     fn stopped_short(&self) -> Option<String> {
         let (until, end) = (self.evolution.until, self.end());
-        if self.ended_by != Ending::Separatrix || until.p_above_separatrix.is_some() {
+        let is_forward = self.evolution.direction == Direction::Forward;
+        if self.ended_by != Ending::Separatrix || until.p_above_separatrix.is_some() || !is_forward {
             return None;
         }
-        let asked: Vec<_> = [("p", until.p), ("t", until.t)]
+        // A track that is to last until its end, and no longer, has not stopped short.
+        let years =
+            until.years.filter(|&years| self.evolution.years_before_end.is_none_or(|whole| years > whole));
+        let asked: Vec<_> = [("p", until.p), ("t", until.t), ("years", years)]
             .into_iter()
             .filter_map(|(name, value)| Some(format!("{name} = {}", Dd::as_written(value?))))
             .collect();
+        let edge = end.p.value.hi - self.least_distance;
+        let remedy = match until.p {
+            Some(p) if p > edge => "Add a smaller `p_above_separatrix` to `until` to go closer".to_owned(),
+            Some(_) => {
+                format!("No stable orbit of its e and x lies below p = {edge:.6}: the body plunges there")
+            }
+            None => "The body then plunges, so a smaller `p_above_separatrix` adds little time".to_owned(),
+        };
+        let time = match end.physical {
+            Some(physical) => format!("{:.6} years", physical.years.value.hi),
+            None => format!("t = {:.6e}", end.t.value.hi),
+        };
         (!asked.is_empty()).then(|| {
             format!(
-                "the inspiral from {} ends {} above the separatrix, at p = {:.6} and t = {:.6e}, before it reaches {}. \
-                 Add a smaller `p_above_separatrix` to `until` to go closer",
+                "the inspiral from {} ends {} above the separatrix, at p = {:.6} and {time}, before it reaches {}. {remedy}",
                 self.start,
-                format!("{:.2e}", self.least_distance()).parse().unwrap_or(0.0),
+                short(Dd::as_written(format!("{:.2e}", self.least_distance).parse().unwrap_or(0.0))),
                 end.p.value.hi,
-                end.t.value.hi,
                 asked.join(" or ")
             )
         })

@@ -1,35 +1,38 @@
 //! Computes the orbits that a track asks for, and caches the track.
 
+use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
 use super::result::Inspiral;
-use super::spec::{InspiralSpec, sample};
+use super::spec::{Functions, InspiralSpec, sample};
 use crate::driver::{NumericalError, RunError, run_summation};
 use crate::engine::{Engine, Halt, Progress, parallel};
-use crate::numerics::{Dd, Precision};
-use crate::physics::inspiral::Problem;
-use crate::physics::inspiral::sample::Sample;
-use crate::physics::inspiral::supply::{OtherFluxes, Stop, Supply};
-use crate::physics::inspiral::track::Judged;
-use crate::physics::orbit::{MAX_SEMI_LATUS_RECTUM, Orbit};
+use crate::numerics::Precision;
+use crate::physics::field::AnyField;
+use crate::physics::inspiral::interpolation::sample::Sample;
+use crate::physics::inspiral::supply::{OrbitFunction, Stop, Supply};
+use crate::physics::inspiral::track::{ErrorSource, Judged};
+use crate::physics::orbit::Orbit;
 use crate::quantities::{Convergence, Limit};
 use crate::stages::bundle_stage::PerBundleStage;
-use crate::stages::inspiral::{Evolved, OrbitsUsed};
-use crate::stages::mode_sum;
-use crate::stages::{analysis, geodesic};
-use crate::tuning::inspiral::seconds_per_period;
+use crate::stages::inspiral::{Evolved, OrbitsUsed, UsedOrbit};
+use crate::stages::{analysis, geodesic, mode_sum};
+use crate::tuning::inspiral::{seconds_per_period, work_to_come};
 
-/// Why an inspiral with other fluxes has no result.
+/// Why an inspiral with a user's functions has no result.
 pub enum InspiralError {
     Run(RunError),
-    OtherFluxes(String),
+    Function(String),
 }
 
-/// Computes the orbits of one track, and keeps account of them.
-struct OrbitSampler<'a> {
-    engine: &'a Engine,
-    spec: &'a InspiralSpec,
-    integration: Progress<'a>,
+impl From<RunError> for InspiralError {
+    fn from(halt: RunError) -> Self {
+        Self::Run(halt)
+    }
+}
+
+/// What the orbits of a track have come to so far.
+struct Account {
     used: OrbitsUsed,
     /// The highest `l_max` and precision, and the first limit that an orbit met.
     convergence: Convergence,
@@ -38,19 +41,46 @@ struct OrbitSampler<'a> {
     waited: Duration,
 }
 
+/// Computes the orbits of one track, and tells the meter how much work is left.
+struct OrbitSampler<'a> {
+    engine: &'a Engine,
+    spec: &'a InspiralSpec,
+    /// The work that was announced for the track and has not been begun.
+    progress: Progress<'a>,
+    /// The estimated seconds of all work so far, and how far a self-forced particle has come toward its end.
+    spent: Cell<f64>,
+    share: Cell<Option<f64>>,
+    account: RefCell<Account>,
+}
+
+impl OrbitSampler<'_> {
+    /// Adds work to what is spent, and raises the estimate of what is left if that has run low.
+    fn spend(&self, seconds: f64) {
+        self.spent.set(self.spent.get() + seconds);
+        self.progress.expect(seconds + work_to_come(self.spent.get(), self.share.get()));
+    }
+}
+
 impl Supply for OrbitSampler<'_> {
-    fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
-        let (Self { engine, spec, used, convergence, .. }, mut samples) = (&mut *self, Vec::new());
-        let compute = |&orbit: &Orbit| {
-            let summation = spec.summation(orbit, tolerance);
-            let (geodesic, summed) = run_summation(engine, &summation)?;
-            Ok((summed.needed(), summed.convergence, sample(&summation, (geodesic, summed))))
+    fn samples(&self, field: AnyField, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop> {
+        let (Self { engine, spec, .. }, mut samples) = (self, Vec::new());
+        let summations: Vec<_> =
+            orbits.iter().map(|&orbit| spec.summation(UsedOrbit { field, orbit, tolerance })).collect();
+        let seconds = summations.iter().map(|summation| summation.cost().seconds).sum();
+        self.spend(seconds);
+        self.progress.hand_over(seconds);
+        let compute = |summation: &_| {
+            let (geodesic, summed) = run_summation(engine, summation)?;
+            Ok((summed.needed(), summed.convergence, sample(summation, (geodesic, summed))))
         };
-        let start = Instant::now();
-        let outcome =
-            parallel::for_each_costliest_first(orbits, compute, |&orbit, result: Result<_, RunError>| {
+        let (start, mut account) = (Instant::now(), self.account.borrow_mut());
+        let Account { used, convergence, halt, waited } = &mut *account;
+        let outcome = parallel::for_each_costliest_first(
+            &summations,
+            compute,
+            |summation, result: Result<_, RunError>| {
                 let (needed, own, sample): (PerBundleStage<u64>, Convergence, _) = result?;
-                used.orbits.push((orbit, tolerance));
+                used.orbits.push(UsedOrbit { field, orbit: summation.given, tolerance });
                 used.modes += needed.amplitudes;
                 used.projected += needed.projection;
                 convergence.l_max = convergence.l_max.max(own.l_max);
@@ -58,17 +88,20 @@ impl Supply for OrbitSampler<'_> {
                 convergence.limited_by = convergence.limited_by.or(own.limited_by);
                 samples.push(sample);
                 Ok(())
-            });
-        self.waited += start.elapsed();
-        outcome.map(|()| samples).map_err(|halt| {
-            self.halt = Some(halt);
+            },
+        );
+        *waited += start.elapsed();
+        outcome.map(|()| samples).map_err(|error| {
+            *halt = Some(error);
             Stop::Supply
         })
     }
 
-    fn proceed(&mut self, periods: f64) -> Result<(), Stop> {
-        self.integration.advance(periods * seconds_per_period(self.spec.start.e.hi));
-        self.check()
+    fn advance(&self, periods: f64, share: f64) {
+        let seconds = periods * seconds_per_period(self.spec.start.e.hi);
+        self.share.set(Some(share));
+        self.spend(seconds);
+        self.progress.advance(seconds);
     }
 
     /// A stop that leaves no `halt` stands for a cancellation.
@@ -77,40 +110,46 @@ impl Supply for OrbitSampler<'_> {
     }
 }
 
-/// Computes a track. Also returns the mismatch of any other fluxes.
-fn compute(engine: &Engine, spec: &InspiralSpec, problem: Problem) -> Result<(Evolved, f64), InspiralError> {
+/// Computes a track, and the warnings of its forcings.
+fn compute(
+    engine: &Engine,
+    spec: &InspiralSpec,
+    functions: Functions,
+) -> Result<(Evolved, Vec<String>), InspiralError> {
     let convergence = Convergence { l_max: 0, precision: Precision::Double, achieved: 0.0, limited_by: None };
-    let integration = engine.meter.begin(spec.integration_seconds());
-    let mut sampler = OrbitSampler {
-        engine,
-        spec,
-        integration,
-        used: OrbitsUsed::default(),
-        convergence,
-        halt: None,
-        waited: Duration::ZERO,
-    };
+    let account = Account { used: OrbitsUsed::default(), convergence, halt: None, waited: Duration::ZERO };
+    let (progress, account) = (engine.meter.begin(spec.announced_seconds()), RefCell::new(account));
+    let sampler =
+        OrbitSampler { engine, spec, progress, spent: Cell::new(0.0), share: Cell::new(None), account };
     let start = Instant::now();
-    let outcome = problem.solve(&mut sampler);
-    engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(sampler.waited));
-    let Judged { track, achieved, orbits_prevail, mismatch } = outcome.map_err(|stop| match stop {
-        Stop::Supply => InspiralError::Run(sampler.halt.take().unwrap_or(Halt::Cancelled)),
-        Stop::Track(reason) => InspiralError::Run(NumericalError::of_track(spec.start, reason).into()),
-        Stop::OtherFluxes(_) if engine.meter.is_cancelled() => InspiralError::Run(Halt::Cancelled),
-        Stop::OtherFluxes(reason) => InspiralError::OtherFluxes(reason),
+    let outcome = spec.problem(functions).solve(&sampler);
+    let Account { used, convergence, halt, waited } = sampler.account.into_inner();
+    engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(waited));
+    let Judged { track, achieved, largest_source, warnings } = outcome.map_err(|stop| match stop {
+        Stop::Supply => InspiralError::Run(halt.unwrap_or(Halt::Cancelled)),
+        Stop::Track(reason) => InspiralError::Run(spec.failure(reason)),
+        Stop::Function(_) if engine.meter.is_cancelled() => InspiralError::Run(Halt::Cancelled),
+        Stop::Function(reason) => InspiralError::Function(reason),
     })?;
     engine.count(analysis::STAGE, 1, 0);
-    let of_orbits = sampler.convergence.limited_by.unwrap_or(Limit::Tail);
-    let limit = if orbits_prevail { of_orbits } else { Limit::BetweenOrbits };
-    let limited_by = (achieved > problem.tolerance).then_some(limit);
-    let convergence = Convergence { achieved, limited_by, ..sampler.convergence };
-    Ok((Evolved { track, used: sampler.used, convergence }, mismatch))
+    let limit = match largest_source {
+        ErrorSource::Orbits => convergence.limited_by.unwrap_or(Limit::Tail),
+        ErrorSource::Interpolation | ErrorSource::Steps => Limit::BetweenOrbits,
+    };
+    let limited_by = (achieved > spec.accuracy.tolerance).then_some(limit);
+    Ok((Evolved::new(track, used, Convergence { achieved, limited_by, ..convergence }), warnings))
+}
+
+impl InspiralSpec {
+    fn failure(&self, reason: String) -> RunError {
+        NumericalError::of_track(self.start, format!("from {self}, {reason}")).into()
+    }
 }
 
 /// The track from the start with x ≥ 0, from the cache or computed.
 pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError> {
     engine.meter.check()?;
-    let fits = |stored: &Evolved| stored.track.rows.len() == spec.evolution.samples;
+    let fits = |stored: &Evolved| stored.is_of(spec.evolution.method, spec.evolution.samples);
     if let Some(evolved) = engine.load(&spec.node(), fits) {
         let OrbitsUsed { orbits, modes, projected } = &evolved.used;
         [geodesic::STAGE, mode_sum::STAGE]
@@ -121,44 +160,67 @@ pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError
         drop(engine.meter.begin(spec.announced_seconds()));
         return Ok(evolved);
     }
-    let (evolved, _) = compute(engine, spec, spec.problem()).map_err(|error| match error {
+    let (evolved, _) = compute(engine, spec, Functions::default()).map_err(|error| match error {
         InspiralError::Run(halt) => halt,
-        InspiralError::OtherFluxes(reason) => NumericalError::of_track(spec.start, reason).into(),
+        InspiralError::Function(reason) => spec.failure(reason),
     })?;
     engine.save(&spec.node(), &evolved);
     Ok(evolved)
 }
 
 pub fn run(engine: &Engine, spec: &InspiralSpec) -> Result<Inspiral, RunError> {
-    Ok(Inspiral::new(spec, &spec.problem(), evolved(engine, spec)?, 0.0))
+    Inspiral::new(engine, spec, evolved(engine, spec)?)
 }
 
-/// The inspiral under `others` too, which take orbits with the signs of the start. Only the orbits are cached.
+/// The inspiral under the `functions` too, which take orbits with the signs of the start. Only the orbits are cached.
 pub fn run_with(
     engine: &Engine,
     spec: &InspiralSpec,
-    others: OtherFluxes,
+    functions: Functions,
 ) -> Result<Inspiral, InspiralError> {
-    let sense = spec.start.sense();
-    let checked = |orbit: &Orbit| {
+    let (sense, is_inclined, is_circular) =
+        (spec.start.sense(), spec.start.is_inclined(), spec.start.is_circular());
+    let checked = |function: OrbitFunction,
+                   orbit: &Orbit,
+                   names: &str,
+                   fault: &dyn Fn([f64; 3]) -> Option<&'static str>| {
         engine.meter.check::<String>().map_err(|halt| halt.to_string())?;
-        let p = Dd::exact(orbit.p.hi.min(MAX_SEMI_LATUS_RECTUM));
-        let given = Orbit { p, ..orbit.mirrored(sense) };
-        let [energy, momentum, carter] = others(&given)?;
-        let fault = if ![energy, momentum, carter].iter().all(|flux| flux.is_finite()) {
-            "they must be finite"
-        } else if carter != 0.0 && !spec.start.is_inclined() {
-            "that of Q must be 0 on the equator"
+        let given @ Orbit { p, e, x, .. } = orbit.mirrored(sense);
+        let values @ [first, second, third] = function(&given)?;
+        let fault = if values.iter().all(|value| value.is_finite()) {
+            fault(values)
         } else {
-            return Ok([energy, momentum * sense, carter]);
+            Some("they must be finite")
         };
-        let Orbit { p, e, x, .. } = given;
-        Err(format!(
-            "the other fluxes of E, L and Q are ({energy:e}, {momentum:e}, {carter:e}) at (p, e, x) = ({:.6}, {:.6}, {:.6}): {fault}",
-            p.hi, e.hi, x.hi
-        ))
+        fault.map_or(Ok(values), |fault| {
+            let (p, e, x) = (p.hi, e.hi, x.hi);
+            Err(format!("the other {names} are ({first:e}, {second:e}, {third:e}) at (p, e, x) = ({p:.6}, {e:.6}, {x:.6}): {fault}"))
+        })
     };
-    let problem = Problem { others: Some(&checked), ..spec.problem() };
-    let (evolved, mismatch) = compute(engine, spec, problem)?;
-    Ok(Inspiral::new(spec, &problem, evolved, mismatch))
+    let fluxes = functions.fluxes.map(|function| {
+        move |orbit: &Orbit| {
+            let fault = |[.., carter]: [f64; 3]| {
+                (carter != 0.0 && !is_inclined).then_some("that of Q must be 0 on the equator")
+            };
+            let [energy, momentum, carter] = checked(function, orbit, "fluxes of E, L and Q", &fault)?;
+            Ok([energy, momentum * sense, carter])
+        }
+    });
+    let rates = functions.rates.map(|function| {
+        move |orbit: &Orbit| {
+            let fault = |[_, e, x]: [f64; 3]| match (e != 0.0 && is_circular, x != 0.0 && !is_inclined) {
+                (true, _) => Some("that of e must be 0 on a circular orbit"),
+                (_, true) => Some("that of x must be 0 on the equator"),
+                (false, false) => None,
+            };
+            let [p, e, x] = checked(function, orbit, "rates of p, e and x", &fault)?;
+            Ok([p, e, x * sense])
+        }
+    });
+    let mirrored =
+        Functions { fluxes: fluxes.as_ref().map(|it| it as _), rates: rates.as_ref().map(|it| it as _) };
+    let (evolved, warnings) = compute(engine, spec, mirrored)?;
+    let mut inspiral = Inspiral::new(engine, spec, evolved)?;
+    inspiral.warnings.extend(warnings);
+    Ok(inspiral)
 }

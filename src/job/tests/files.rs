@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::*;
 use crate::job::analysis::ANALYSES;
-use crate::job::inspiral::{INSPIRAL_METHODS, UNTIL_KEYS};
+use crate::job::inspiral::{DIRECTIONS, INSPIRAL_METHODS, MASS_CONVENTIONS, PHASE_KEYS, UNTIL_KEYS};
 use crate::job::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use crate::job::locate::load_from;
 use crate::job::orbits::ORBIT_KEYS;
@@ -115,6 +115,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
         ("/properties/slurm", SLURM_KEYS),
         ("/properties/orbits_csv", TABLE_KEYS),
         ("/properties/until", UNTIL_KEYS),
+        ("/properties/start_phases", PHASE_KEYS),
         ("/definitions/orbit", ORBIT_KEYS),
         ("/definitions/range", RANGE_KEYS),
         ("/definitions/angle_range", RANGE_KEYS),
@@ -128,6 +129,8 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
     assert_eq!(job["invalid_orbits"]["enum"], words(INVALID_ORBITS));
     let methods = [words(METHODS), words(INSPIRAL_METHODS)].map(|words| words.as_array().unwrap().clone());
     assert_eq!(job["method"]["enum"], Value::from(methods.concat()));
+    assert_eq!(job["mass_convention"]["enum"], words(MASS_CONVENTIONS));
+    assert_eq!(job["direction"]["enum"], words(DIRECTIONS));
     assert_eq!(job["keep"]["enum"], words(KEEPS));
     assert_eq!(job["precision"]["enum"], words(PRECISIONS));
     assert_eq!(schema["definitions"]["range"]["properties"]["spacing"]["enum"], words(SPACINGS));

@@ -190,7 +190,7 @@ fn messages_stay_short_and_printable() {
 #[test]
 fn only_a_key_that_is_alike_is_suggested() {
     for (key, hint) in [
-        ("mass_ratio", None),
+        ("redshift", None),
         ("spin_weight", None),
         ("fields", Some("field")),
         ("threads", None),

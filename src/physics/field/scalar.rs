@@ -43,7 +43,7 @@ use crate::physics::source::amplitudes::{Integrands, Normalization};
 use crate::physics::source::nodes::{Nodes, phase_at};
 use crate::physics::source::polar::{POINTS_ABREAST, PolarRule, PolarSizes};
 use crate::physics::source::windows::in_order_of;
-use crate::physics::source::{Field, GridMargins, Symmetry};
+use crate::physics::source::{Field, GridMargins, Symmetry, WeakField};
 use crate::quantities::{Mode, SelectionRule, Side, Sides};
 use crate::tuning::bounds::polar_rounding;
 use crate::tuning::radial::start_at_infinity;
@@ -503,6 +503,10 @@ impl Field for Scalar {
     fn nominal_flux(self, orbit: &Orbit, frequency: f64) -> f64 {
         let (p, e, cube) = (orbit.p.hi, orbit.e.hi, |value: f64| value * value * value);
         redshift_at_periastron(orbit) * p * p * cube(frequency) * cube((1.0 - e * e).sqrt()) / 3.0
+    }
+
+    fn weak_field(self, p: f64, _: f64) -> WeakField {
+        WeakField { torque_per_frequency: 1.0 / (3.0 * p), eccentric_excess: 0.5 }
     }
 
     fn unhindered_flux(self, periastron: Dd) -> f64 {

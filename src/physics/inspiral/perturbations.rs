@@ -32,12 +32,13 @@ impl<const N: usize, Origin> Perturbations<N, Origin> {
     }
 }
 
+pub fn product<const N: usize>(a: &Matrix<N>, b: &Matrix<N>) -> Matrix<N> {
+    from_fn(|i| from_fn(|j| (0..N).map(|k| a[i][k] * b[k][j]).sum()))
+}
+
 /// exp(`length` J) for the Jacobian J with these `columns`, by scaling and squaring.
 pub fn transition<const N: usize>(columns: &Matrix<N>, length: f64) -> Matrix<N> {
     const SQUARINGS: i32 = 12;
-    let product = |a: &Matrix<N>, b: &Matrix<N>| -> Matrix<N> {
-        from_fn(|i| from_fn(|j| (0..N).map(|k| a[i][k] * b[k][j]).sum()))
-    };
     let short = length / f64::from(1 << SQUARINGS);
     let first = from_fn(|i| from_fn(|j| f64::from(u8::from(i == j)) + short * columns[j][i]));
     (0..SQUARINGS).fold(first, |matrix, _| product(&matrix, &matrix))

@@ -1,6 +1,7 @@
 //! What an inspiral needs from outside.
 
-use super::sample::Sample;
+use super::interpolation::sample::Sample;
+use crate::physics::field::AnyField;
 use crate::physics::orbit::Orbit;
 
 /// Why there is no track.
@@ -10,22 +11,22 @@ pub enum Stop {
     Supply,
     /// The rest of a sentence on where the track cannot be followed, and why.
     Track(String),
-    /// What is wrong with the [`OtherFluxes`].
-    OtherFluxes(String),
+    /// What is wrong with an [`OrbitFunction`].
+    Function(String),
 }
 
 pub trait Supply {
-    /// A sample of each orbit, to this tolerance.
-    fn samples(&mut self, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop>;
+    /// A sample of each orbit for this field, to this tolerance.
+    fn samples(&self, field: AnyField, orbits: &[Orbit], tolerance: f64) -> Result<Vec<Sample>, Stop>;
 
-    /// A point at which the work may stop. A self-forced track has gone on by so many radial `periods`.
-    fn proceed(&mut self, periods: f64) -> Result<(), Stop>;
+    /// A self-forced track has gone on by so many radial `periods`, and has come this `share` of the way to its end.
+    fn advance(&self, _periods: f64, _share: f64) {}
 
-    /// A point at which work that makes no progress along the track may stop.
+    /// A point at which the work may stop.
     fn check(&self) -> Result<(), Stop> {
         Ok(())
     }
 }
 
-/// The further losses of E, L and Q on an orbit, per unit time.
-pub type OtherFluxes<'a> = &'a (dyn Fn(&Orbit) -> Result<[f64; 3], String> + Sync);
+/// A user's function of the orbit: the losses of E, L and Q, or the rates of p, e and x, per unit time.
+pub type OrbitFunction<'a> = &'a (dyn Fn(&Orbit) -> Result<[f64; 3], String> + Sync);

@@ -12,8 +12,26 @@ pub fn separatrix(a: Dd, e: Dd, x: Dd) -> Dd {
     if x == Dd::ONE || a.hi == 0.0 {
         return equatorial(a, e);
     }
-    let (mut low, mut high) = (equatorial(a.abs(), e), equatorial(-a.abs(), e));
-    let (mut p, mut earlier) = (high, None);
+    let (low, high) = (equatorial(a.abs(), e), equatorial(-a.abs(), e));
+    inclined([a, e, x], [low, high], high)
+}
+
+/// The [`separatrix`] to its rounding, but not to its bits, and sooner. Any `guess` must be within 1e-6 of it.
+pub fn separatrix_near(a: Dd, e: Dd, x: Dd, guess: Option<Dd>) -> Dd {
+    match guess {
+        _ if x == Dd::ONE || a.hi == 0.0 => {
+            let root =
+                guess.map_or_else(|| equatorial_root(a.hi, e.hi, None), |p| (p.hi / (1.0 + e.hi)).sqrt());
+            equatorial_from(a, e, Dd::exact(root))
+        }
+        Some(p) => inclined([a * x.hi.signum(), e, x.abs()], [p - 1e-6, p + 1e-6], p),
+        None => separatrix(a, e, x),
+    }
+}
+
+/// The separatrix for x ≥ 0, which lies from `low` to `high`, from a `first` guess.
+fn inclined([a, e, x]: [Dd; 3], [mut low, mut high]: [Dd; 2], first: Dd) -> Dd {
+    let (mut p, mut earlier) = (first, None);
     for _ in 0..200 {
         let gap = stability(a, p, e, x);
         *(if gap.is_some_and(|gap| gap.hi >= 0.0) { &mut high } else { &mut low }) = p;
@@ -45,8 +63,29 @@ fn stability(a: Dd, p: Dd, e: Dd, x: Dd) -> Option<Dd> {
 /// On the separatrix the orbit shares E and L with the unstable circular orbit at its periastron r.
 /// That gives e = −(r² − 6r + 8a√r − 3a²)/Δ(r), a quartic in y = √r, convex beyond its last root.
 pub fn equatorial(a: Dd, e: Dd) -> Dd {
+    equatorial_from(a, e, Dd::exact(BEYOND_ROOTS))
+}
+
+/// A y beyond the last root of the quartic of [`equatorial`], for any spin.
+const BEYOND_ROOTS: f64 = 3.5;
+
+/// The y of [`equatorial`] in `f64`, by Newton's method from any `guess`.
+pub fn equatorial_root(a: f64, e: f64, guess: Option<f64>) -> f64 {
+    let (quartic, quadratic, mut root) = (e + 1.0, 2.0 * e + 6.0, guess.unwrap_or(BEYOND_ROOTS));
+    for _ in 0..40 {
+        let (y, r) = (root, root * root);
+        let value = (quartic * r - quadratic) * r + 8.0 * a * y + (e - 3.0) * a * a;
+        let slope = (4.0 * quartic * r - 2.0 * quadratic) * y + 8.0 * a;
+        root = if slope > 0.0 { y - value / slope } else { BEYOND_ROOTS };
+        if (root - y).abs() < 1e-9 {
+            break;
+        }
+    }
+    root
+}
+
+fn equatorial_from(a: Dd, e: Dd, mut y: Dd) -> Dd {
     let (quartic, quadratic) = (e + 1.0, e * 2.0 + 6.0);
-    let mut y = Dd::exact(3.5);
     for _ in 0..100 {
         let r = y.squared();
         let value = (quartic * r - quadratic) * r + a * y * 8.0 + (e - 3.0) * a.squared();

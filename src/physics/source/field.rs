@@ -14,6 +14,14 @@ use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Mode, Sides};
 
+/// The fluxes from a Kepler ellipse of mean angular frequency Ω.
+pub struct WeakField {
+    /// L̇/Ω.
+    pub torque_per_frequency: f64,
+    /// (Ė p^(3/2)/L̇ − 1)/e².
+    pub eccentric_excess: f64,
+}
+
 /// A field equation with a point source on a bound geodesic. A mode's amplitudes C± are a factor times the mean over
 /// the orbit of an integrand that is made from R∓.
 ///
@@ -73,6 +81,9 @@ pub trait Field: FieldEquation {
 
     /// A rough size of the flux of L from a Kepler ellipse of this mean angular `frequency`, known before any mode is solved.
     fn nominal_flux(self, orbit: &Orbit, frequency: f64) -> f64;
+
+    /// The fluxes of the lowest multipole from a Kepler ellipse with this p and e.
+    fn weak_field(self, p: f64, e: f64) -> WeakField;
 
     /// A bound on the energy flux of a line that meets no barrier, over the square of its [`PolarSizes`].
     fn unhindered_flux(self, periastron: Dd) -> f64;

@@ -20,4 +20,4 @@ pub mod quadrature;
 pub mod rates;
 pub mod windows;
 
-pub use field::{Field, GridMargins, Symmetry};
+pub use field::{Field, GridMargins, Symmetry, WeakField};

@@ -1,6 +1,7 @@
 //! Which figures a job gets, and what they show.
 
 mod accuracy;
+mod dephasing;
 mod family;
 mod fluxes;
 mod force;

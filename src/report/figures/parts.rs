@@ -1,5 +1,6 @@
 //! The labels, axes and guide lines that several figures share.
 
+use crate::driver::inspiral::Inspiral;
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
@@ -42,6 +43,20 @@ pub fn parameter_names(with_x: bool) -> &'static str {
 pub fn parameters(orbit: Orbit, with_x: bool) -> String {
     let values = [orbit.a, orbit.p, orbit.e, orbit.x].map(short);
     signed(format_args!("({})", values[..if with_x { 4 } else { 3 }].join(", ")))
+}
+
+/// The digits that a label keeps of a number which the job did not give.
+const LABEL_DIGITS: usize = 5;
+
+/// The [`parameters`] of an inspiral's start.
+pub fn start_parameters(Inspiral { start, evolution, .. }: &Inspiral, with_x: bool) -> String {
+    let p = if evolution.years_before_end.is_some() { start.p.to_digits(LABEL_DIGITS) } else { start.p };
+    parameters(Orbit { p, ..*start }, with_x)
+}
+
+/// A label such as `ν = 1e−5`.
+pub fn equation(name: &str, value: f64) -> String {
+    format!("{name} = {}", signed(short(Dd::as_written(value).to_digits(LABEL_DIGITS))))
 }
 
 /// The components that any of the `forces` has. Only an inclined orbit has F_θ.

@@ -1,9 +1,8 @@
 //! The readable tables of inspirals.
 
 use super::text_table::{Heading, TextTable, achieved, cell};
-use crate::driver::inspiral::Inspiral;
+use crate::driver::inspiral::{Dephasing, Inspiral, InspiralMotion, InspiralPoint};
 use crate::numerics::Dd;
-use crate::physics::inspiral::track::{InspiralMotion, InspiralPoint};
 use crate::quantities::{Ending, Estimate, InspiralMethod, short};
 use crate::report::digest::{Digest, evenly};
 
@@ -16,6 +15,9 @@ pub fn tables(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
     };
     let has_x = digest.inspirals.iter().any(|inspiral| inspiral.start.x != Dd::ONE);
     let left_out = match first.evolution.method {
+        InspiralMethod::Adiabatic if first.evolution.binary.is_some() => {
+            "the terms of the next order in the mass ratio, which shift the phases by order 1, and resonances"
+        }
         InspiralMethod::Adiabatic => "gravitational waves, the conservative force and resonances",
         InspiralMethod::SelfForced => {
             "gravitational waves, and terms of order ε² that shift the phase by order 1"
@@ -23,22 +25,37 @@ pub fn tables(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
     };
     let note =
         "A track is interpolated between that number of geodesic orbits. The values at its end follow.";
-    let starts = table(&|inspiral| start(inspiral, has_x)).with_note(note);
-    vec![
+    let has_epsilons = digest.inspirals.iter().any(|other| other.evolution.charge != first.evolution.charge);
+    let starts = table(&|inspiral| start(inspiral, has_x, has_epsilons)).with_note(note);
+    let mut tables = vec![
         starts.abridged(shown().count(), digest.inspirals.len(), "inspirals", "ends.csv"),
         table(&|inspiral| elements(inspiral.end(), has_x)),
         table(&|inspiral| motion(inspiral.end()))
             .with_note(&format!("The errors do not cover what is left out: {left_out}.")),
-    ]
+    ];
+    let note = "The dephasing, in radians: each phase minus that of the neutral body from the same start, at the same time.";
+    tables
+        .extend(first.end().dephasing.map(|_| table(&|inspiral| dephasing(inspiral.end())).with_note(note)));
+    tables
 }
 
-fn start(inspiral @ Inspiral { start, .. }: &Inspiral, has_x: bool) -> Vec<(Heading, String)> {
+fn start(
+    inspiral @ Inspiral { start, evolution, .. }: &Inspiral,
+    has_x: bool,
+    has_epsilons: bool,
+) -> Vec<(Heading, String)> {
     let mut cells = vec![
         (("a", "$a$"), short(start.a)),
         (("p_start", "$p$(0)"), short(start.p)),
         (("e_start", "$e$(0)"), short(start.e)),
     ];
     cells.extend(has_x.then(|| (("x_start", "$x$(0)"), short(start.x))));
+    let number = |value: f64| short(Dd::as_written(value));
+    cells.extend(evolution.nu().map(|ratio| (("mass_ratio", "$ν$"), number(ratio))));
+    cells.extend(match evolution.has_dephasing() {
+        true => Some((("d", "$d$"), number(evolution.charge_per_mass()))),
+        false => has_epsilons.then(|| (("epsilon", "$ε$"), number(evolution.epsilon()))),
+    });
     cells.extend([cell("ended at", ending(inspiral)), cell("orbits", inspiral.orbits.len())]);
     cells.push((("rel. error", "relative error"), achieved(&inspiral.convergence)));
     cells
@@ -48,20 +65,30 @@ fn ending(inspiral: &Inspiral) -> String {
     match inspiral.ended_by {
         Ending::P => format!("p = {}", inspiral.end().p.value.hi),
         Ending::Time => format!("t = {}", short(Dd::as_written(inspiral.end().t.value.hi))),
+        Ending::Years => format!(
+            "years = {}",
+            short(Dd::as_written(inspiral.end().physical.map_or(0.0, |of| of.years.value.hi)))
+        ),
         Ending::Separatrix => {
-            format!("{} above the separatrix", short(Dd::as_written(inspiral.least_distance())))
+            format!("{} above the separatrix", short(Dd::as_written(inspiral.least_distance)))
         }
     }
 }
 
-fn elements(&InspiralPoint { t, p, e, x, .. }: &InspiralPoint, has_x: bool) -> Vec<(Heading, String)> {
+fn elements(
+    &InspiralPoint { t, p, e, x, physical, .. }: &InspiralPoint,
+    has_x: bool,
+) -> Vec<(Heading, String)> {
     let cells = [(("t", "$t$"), t), (("p", "$p$"), p), (("e", "$e$"), e)];
-    cells.into_iter().chain(has_x.then_some((("x", "$x$"), x))).map(printed).collect()
+    let physical = physical
+        .into_iter()
+        .flat_map(|of| [(("years", "years"), of.years), (("f_gw/Hz", "$f$_{gw}/Hz"), of.f_gw)]);
+    cells.into_iter().chain(has_x.then_some((("x", "$x$"), x))).chain(physical).map(printed).collect()
 }
 
 fn motion(point: &InspiralPoint) -> Vec<(Heading, String)> {
     let cells = match point.motion {
-        InspiralMotion::Adiabatic { phi_r, phi_theta, phi_phi } => [
+        InspiralMotion::Adiabatic { phi_r, phi_theta, phi_phi, .. } => [
             (("Phi_r", "Φ_{$r$}"), phi_r),
             (("Phi_theta", "Φ_{$θ$}"), phi_theta),
             (("Phi_phi", "Φ_{$φ$}"), phi_phi),
@@ -71,6 +98,17 @@ fn motion(point: &InspiralPoint) -> Vec<(Heading, String)> {
         }
     };
     cells.map(printed).into()
+}
+
+fn dephasing(point: &InspiralPoint) -> Vec<(Heading, String)> {
+    let cells = point.dephasing.map(|Dephasing { phi_r, phi_theta, phi_phi }| {
+        [
+            (("dPhi_r", "ΔΦ_{$r$}"), phi_r),
+            (("dPhi_theta", "ΔΦ_{$θ$}"), phi_theta),
+            (("dPhi_phi", "ΔΦ_{$φ$}"), phi_phi),
+        ]
+    });
+    cells.into_iter().flatten().map(printed).collect()
 }
 
 fn printed((heading, one): (Heading, Estimate)) -> (Heading, String) {

@@ -36,7 +36,7 @@ use crate::physics::orbit::scales::redshift_at_periastron;
 use crate::physics::source::amplitudes::{Integrands, Normalization};
 use crate::physics::source::nodes::Nodes;
 use crate::physics::source::polar::{PolarRule, PolarSizes};
-use crate::physics::source::{Field, GridMargins, Symmetry};
+use crate::physics::source::{Field, GridMargins, Symmetry, WeakField};
 use crate::quantities::{Mode, SelectionRule, Side, Sides};
 use crate::tuning::gravitational as tuning;
 
@@ -271,6 +271,13 @@ impl Field for Gravitational {
         let (speed, roundness) = (orbit.p.hi * frequency, (1.0 - orbit.e.hi * orbit.e.hi).sqrt());
         let (speed_squared, cube) = (speed * speed, roundness * roundness * roundness);
         6.4 * redshift_at_periastron(orbit) * speed_squared * speed_squared * frequency * cube
+    }
+
+    /// Peters (1964): L̇ ∝ 1 + 7e²/8, and Ė ∝ 1 + 73e²/24 + 37e⁴/96.
+    fn weak_field(self, p: f64, e: f64) -> WeakField {
+        let of_torque = 1.0 + 0.875 * e * e;
+        let eccentric_excess = (13.0 / 6.0 + 37.0 / 96.0 * e * e) / of_torque;
+        WeakField { torque_per_frequency: 6.4 * of_torque / (p * p), eccentric_excess }
     }
 
     fn unhindered_flux(self, periastron: Dd) -> f64 {

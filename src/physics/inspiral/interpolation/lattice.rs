@@ -20,13 +20,18 @@ fn shortened(value: f64) -> f64 {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Level {
     pub distance: f64,
-    /// −ln of it.
+    /// −ln(p − p_sep).
     pub depth: f64,
 }
 
 impl Level {
     pub fn at_distance(distance: f64) -> Self {
         Self { distance, depth: -libm::log(distance) }
+    }
+
+    /// The level with a short decimal that is nearest to this depth.
+    pub fn at_depth(depth: f64) -> Self {
+        Self::at_distance(shortened(libm::exp(-depth)))
     }
 
     /// The coarsest of the nested levels that lies well between two depths.
@@ -36,16 +41,15 @@ impl Level {
         loop {
             let depth = ((shallow + clearance) / spacing).ceil() * spacing;
             if depth <= deep - clearance {
-                return Self::at_distance(shortened(libm::exp(-depth)));
+                return Self::at_depth(depth);
             }
             spacing *= 0.5;
         }
     }
 
-    /// The next of the coarsest levels, well beyond `depth`.
-    pub fn after(depth: f64) -> Self {
-        let index = (depth / STATION_SPACING + STATION_CLEARANCE).ceil();
-        Self::at_distance(shortened(libm::exp(-index * STATION_SPACING)))
+    /// The next of the coarsest levels, well beyond `depth` in the direction `sign`.
+    pub fn after(depth: f64, sign: f64) -> Self {
+        Self::at_depth(sign * STATION_SPACING * (sign * depth / STATION_SPACING + STATION_CLEARANCE).ceil())
     }
 
     pub fn orbit(&self, a: Dd, across: Across) -> Orbit {
@@ -53,8 +57,12 @@ impl Level {
         Orbit { a, p: separatrix(a, e, x) + Dd::as_written(self.distance), e, x }
     }
 
-    /// The values of e, nearest to this one first.
+    /// The values of e that a polynomial may pass through, nearest to this one first.
     pub fn eccentricities(&self, e: f64) -> Axis {
+        self.nearest_eccentricities(e, MOST_DEGREE + 1)
+    }
+
+    pub fn nearest_eccentricities(&self, e: f64, count: usize) -> Axis {
         let offset = eccentricity_offset(self.distance);
         let stretched = |e: f64| libm::log((1.0 + e / offset) / (1.0 - e));
         let steps = (stretched(MAX_ECCENTRICITY) / ECCENTRICITY_SPACING).ceil();
@@ -64,7 +72,7 @@ impl Level {
             ratio / (1.0 + ratio + 1.0 / offset)
         };
         let spacing = step * (e + offset) * (1.0 - e) / (1.0 + offset);
-        Axis::nearest(stretched(e.clamp(0.0, MAX_ECCENTRICITY)) / step, steps, value, spacing)
+        Axis::nearest(stretched(e.clamp(0.0, MAX_ECCENTRICITY)) / step, steps, value, spacing, count)
     }
 }
 
@@ -72,7 +80,7 @@ impl Level {
 pub fn inclinations(x: f64) -> Axis {
     let steps = 2.0 / INCLINATION_SPACING;
     let value = |index: f64| index.clamp(INSET, steps - INSET) * INCLINATION_SPACING - 1.0;
-    Axis::nearest((x + 1.0) / INCLINATION_SPACING, steps, value, INCLINATION_SPACING)
+    Axis::nearest((x + 1.0) / INCLINATION_SPACING, steps, value, INCLINATION_SPACING, MOST_DEGREE + 1)
 }
 
 /// Values of e or of x, in the order in which a polynomial takes them.
@@ -83,17 +91,17 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// That of a parameter which the track keeps.
+    /// The axis of a parameter which the track keeps.
     pub fn fixed(value: f64) -> Self {
         Self { values: vec![value], spacing: 0.0 }
     }
 
-    fn nearest(position: f64, last: f64, value: impl Fn(f64) -> f64, spacing: f64) -> Self {
-        let reach = MOST_DEGREE as i32 + 1;
+    fn nearest(position: f64, last: f64, value: impl Fn(f64) -> f64, spacing: f64, count: usize) -> Self {
+        let reach = count as i32;
         let near = (-reach..=reach).map(|offset| position.round() + f64::from(offset));
         let mut indices: Vec<f64> = near.filter(|index| (0.0..=last).contains(index)).collect();
         indices.sort_by(|one, other| (one - position).abs().total_cmp(&(other - position).abs()));
-        let values = indices.into_iter().take(MOST_DEGREE + 1).map(|index| shortened(value(index)));
+        let values = indices.into_iter().take(count).map(|index| shortened(value(index)));
         Self { values: values.collect(), spacing }
     }
 
@@ -103,6 +111,7 @@ impl Axis {
 
     /// The polynomial of this `degree` that vanishes at the first values, in units of the spacing.
     pub fn newton(&self, degree: usize, at: f64) -> f64 {
-        self.values[..degree].iter().map(|value| (at - value) / self.spacing).product()
+        let per_step = 1.0 / self.spacing;
+        self.values[..degree].iter().map(|value| (at - value) * per_step).product()
     }
 }

@@ -2,13 +2,13 @@
 
 use std::array::from_fn;
 
-use super::sample::{COMPONENTS, FORCES, Series, channel};
-use super::station::Uncertainty;
-use super::strip::Section;
 use crate::numerics::chebyshev::{Grid, polynomials};
 use crate::numerics::trigonometric_series::Parity;
 use crate::numerics::{F64x8, Real, Vector, dispatch};
 use crate::physics::force::torus::parity;
+use crate::physics::inspiral::interpolation::sample::{COMPONENTS, FORCES, Series, channel};
+use crate::physics::inspiral::interpolation::station::Uncertainty;
+use crate::physics::inspiral::interpolation::strip::Section;
 use crate::tuning::inspiral::{MOST_DEGREE, STENCIL};
 
 /// The share of the allowed error that the terms which are dropped may add.

@@ -2,18 +2,21 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use crate::numerics::Dd;
+use crate::physics::field::{AnyField, with_field};
 use crate::physics::force::along_orbit::ForceGrid;
 use crate::physics::force::torus::Transform;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::source::{Field, WeakField};
 use crate::quantities::{Channel, Component, Flux, Part, PerConserved};
 use crate::tuning::inspiral::{NEAR_ISCO_DAMPING, nominal_fluxes};
 
 /// The lanes of the fluxes are L, J_r and Q.
 pub const FLUXES: usize = 3;
-/// Those of the force are these components, conservative and then dissipative.
+/// The lanes of the force are these components, conservative and then dissipative.
 pub const COMPONENTS: [Component; 4] = [Component::Field, Component::T, Component::R, Component::Phi];
 pub const FORCES: usize = 2 * COMPONENTS.len();
 
@@ -62,10 +65,15 @@ pub struct Sample {
 
 impl Sample {
     /// The `fluxes` and the `force` are those of the `orbit`'s image with x ≥ 0.
-    pub fn new(orbit: &Orbit, fluxes: &PerConserved<Flux>, force: Option<&ForceGrid>) -> Self {
+    pub fn new(
+        field: AnyField,
+        orbit: &Orbit,
+        fluxes: &PerConserved<Flux>,
+        force: Option<&ForceGrid>,
+    ) -> Self {
         let geodesic = &Geodesic::with_frequencies_alone(orbit.with_nonnegative_x());
         let totals = [fluxes.angular_momentum, fluxes.radial_action, fluxes.carter].map(|flux| flux.total());
-        let per_unit = flux_units(geodesic).map(|unit| if unit > 0.0 { 1.0 / unit } else { 0.0 });
+        let per_unit = flux_units(field, geodesic).map(|unit| if unit > 0.0 { 1.0 / unit } else { 0.0 });
         let mut values: [f64; FLUXES] = from_fn(|lane| totals[lane].value.hi * per_unit[lane]);
         values[0] *= orbit.sense();
         let errors = from_fn(|lane| totals[lane].error * per_unit[lane] + f64::EPSILON * values[lane].abs());
@@ -103,17 +111,18 @@ fn harmonics(orbit: &Orbit, grid: &ForceGrid) -> Measured<FORCES> {
     Measured { series: Series(rows.collect()), errors: from_fn(error) }
 }
 
-/// Those of the [`COMPONENTS`], from the dipole torque at this periastron.
+/// The units of the [`COMPONENTS`], from the dipole torque at this periastron.
 pub fn force_units(periastron: f64) -> [f64; 4] {
     let torque = 1.0 / (3.0 * periastron * periastron * periastron.sqrt());
     [torque, torque / periastron, torque / periastron, torque]
 }
 
-/// The fluxes of L, J_r and Q by dipole radiation in a weak field, where L̇ = xΩ/3p, written with the exact constants.
-/// The last two vanish as e² and as 1 − x².
-pub fn flux_units(geodesic: &Geodesic) -> [f64; FLUXES] {
+/// The fluxes of L, J_r and Q in a weak field, written with the exact constants. The last two vanish as e² and as 1 − x².
+pub fn flux_units(field: AnyField, geodesic: &Geodesic) -> [f64; FLUXES] {
     let (Orbit { p, e, .. }, constants) = (geodesic.orbit, &geodesic.constants);
-    let (torque, momentum) = (geodesic.omega_theta.hi / (3.0 * p.hi), constants.total_momentum.hi);
+    let WeakField { torque_per_frequency, eccentric_excess } =
+        with_field!(field, |field| field.weak_field(p.hi, e.hi));
+    let (torque, momentum) = (geodesic.omega_theta.hi * torque_per_frequency, constants.total_momentum.hi);
     let root = (Dd::ONE - e.squared()).sqrt().hi;
     let action = match radial_action(geodesic) {
         0.0 => 0.0,
@@ -122,21 +131,23 @@ pub fn flux_units(geodesic: &Geodesic) -> [f64; FLUXES] {
             (exact + NEAR_ISCO_DAMPING * newtonian * newtonian / exact) / (1.0 + NEAR_ISCO_DAMPING)
         }
     };
-    let damping = 1.0 + 1.5 * (1.0 + root) / (root * root);
+    // From Ω J̇_r = Ė − ΩL̇, with J_r = L (1/√(1 − e²) − 1).
+    let damping = 1.0 + (1.0 + eccentric_excess) * (1.0 + root) / (root * root);
     [torque, damping * action * torque / momentum, 2.0 * constants.carter.hi * torque / momentum]
 }
 
 /// J_r = ∮ √R dr / 2πΔ by a fixed rule in ψ. As a unit it need only be smooth.
 fn radial_action(geodesic: &Geodesic) -> f64 {
-    const POINTS: u32 = 24;
+    const POINTS: usize = 24;
+    static SHARES: LazyLock<[f64; POINTS]> =
+        LazyLock::new(|| from_fn(|j| libm::sin(0.5 * PI * (j as f64 + 0.5) / POINTS as f64).powi(2)));
     let Geodesic { orbit, kerr, constants, third_root, fourth_root, .. } = geodesic;
     let (least, range) = (orbit.periastron(), (orbit.apastron() - orbit.periastron()).hi);
     let [third, fourth, height] = [*third_root, *fourth_root, kerr.horizon].map(|root| (least - root).hi);
-    let term = |j: u32| {
-        let share = libm::sin(0.5 * PI * (f64::from(j) + 0.5) / f64::from(POINTS)).powi(2);
+    let term = |&share: &f64| {
         let rise = range * share;
         let potential = constants.binding.hi * (third + rise) * (fourth + rise);
         share * (1.0 - share) * potential.sqrt() / ((height + rise) * (height + rise + kerr.horizon_gap.hi))
     };
-    range * range * (0..POINTS).map(term).sum::<f64>() / f64::from(POINTS)
+    range * range * SHARES.iter().map(term).sum::<f64>() / POINTS as f64
 }

@@ -1,15 +1,15 @@
-//! The force at any (p, e, χ) near a sized track. Patches are made as the particle reaches them, with any orbits they need.
+//! The force at any (p, e, χ) near a surveyed track. Patches are made as the particle reaches them, with any orbits they need.
 
 use std::collections::BTreeMap;
 
 use super::osculating::{Geodesics, Particle};
 use super::patch::{Patch, Span};
-use super::sample::force_units;
-use super::station::Uncertainty;
-use super::strip::{Section, Station, centre};
-use super::supply::Stop;
-use super::survey::{FORCE, Survey};
+use super::survey::ForceSurvey;
 use crate::numerics::chebyshev::{Grid, polynomials};
+use crate::physics::inspiral::interpolation::sample::force_units;
+use crate::physics::inspiral::interpolation::station::Uncertainty;
+use crate::physics::inspiral::interpolation::strip::{Section, Station, centre};
+use crate::physics::inspiral::supply::Stop;
 use crate::physics::orbit::MAX_ECCENTRICITY;
 
 /// The most by which one step may change the depth and e.
@@ -23,8 +23,8 @@ struct Gap {
     patches: BTreeMap<i32, Patch>,
 }
 
-pub struct Field<'a, 's> {
-    pub survey: &'s mut Survey<'a>,
+pub struct Force<'a, 's> {
+    pub survey: &'s mut ForceSurvey<'a>,
     pub geodesics: Geodesics,
     /// The greatest depth.
     floor: f64,
@@ -34,18 +34,18 @@ pub struct Field<'a, 's> {
 /// The force at one point.
 pub struct Push<'f> {
     pub particle: Particle,
-    /// Φ, F_t, F_r and F_φ,
+    /// Φ, F_t, F_r and F_φ.
     pub components: [f64; 4],
-    /// and the units of those in the patch.
+    /// The units of those components in the patch.
     pub units: [f64; 4],
     pub patch: &'f Patch,
 }
 
-impl<'a, 's> Field<'a, 's> {
-    pub fn new(survey: &'s mut Survey<'a>) -> Self {
+impl<'a, 's> Force<'a, 's> {
+    pub fn new(survey: &'s mut ForceSurvey<'a>) -> Self {
         Self {
-            geodesics: Geodesics::near(&survey.flow.start),
-            floor: survey.floor().depth,
+            geodesics: Geodesics::near(&survey.course.start),
+            floor: survey.mean.floor.depth,
             survey,
             gaps: Vec::new(),
         }
@@ -77,9 +77,9 @@ impl<'a, 's> Field<'a, 's> {
     /// With the offset of e from the centre.
     fn patch(&mut self, depth: f64, e: f64) -> Result<(&Patch, f64), Stop> {
         let (index, band, offset) = loop {
-            let strip = &self.survey.strip;
+            let strip = self.survey.strip();
             if !(strip.depth(0)..=strip.deepest()).contains(&depth) {
-                self.survey.reach_to(depth);
+                self.survey.reach_to(depth)?;
                 self.survey.refine()?;
                 self.gaps.clear();
                 continue;
@@ -101,7 +101,8 @@ impl<'a, 's> Field<'a, 's> {
 }
 
 impl Gap {
-    fn new(Survey { strip, .. }: &Survey, index: usize) -> Self {
+    fn new(survey: &ForceSurvey, index: usize) -> Self {
+        let strip = survey.strip();
         let (shallow, deep) = (strip.depth(index), strip.depth(index + 1));
         let (depths, stations) =
             (Span(0.5 * (shallow + deep), 0.5 * (deep - shallow)), &strip.stations[strip.stencil(index)]);
@@ -114,29 +115,29 @@ impl Gap {
                 .iter()
                 .map(|row| row.iter().zip(&values).map(|(w, v)| w * v).sum())
                 .collect(),
-            band_width: Survey::band_width(&strip.stations[index + 1]),
+            band_width: ForceSurvey::band_width(&strip.stations[index + 1]),
             patches: BTreeMap::new(),
         }
     }
 
     /// Returns false if the gap proved too wide for this band, and was divided instead.
-    fn add_patch(&mut self, survey: &mut Survey, index: usize, band: i32) -> Result<bool, Stop> {
-        let (width, stencil) = (self.band_width, survey.strip.stencil(index));
+    fn add_patch(&mut self, survey: &mut ForceSurvey, index: usize, band: i32) -> Result<bool, Stop> {
+        let (width, stencil) = (self.band_width, survey.strip().stencil(index));
         let offsets = Span(f64::from(band) * width, 0.5 * width);
         // A far station has little weight here, so it need not hold over more than its own band.
-        let demand = |survey: &Survey, station: &Station| {
-            survey.force_demand(station, offsets.0, width.min(Survey::band_width(station)))
+        let demand = |survey: &ForceSurvey, station: &Station| {
+            survey.force_demand(station, offsets.0, width.min(ForceSurvey::band_width(station)))
         };
-        let fits = survey.fits(stencil.clone(), FORCE, demand)?;
-        let section = Section { stations: &survey.strip.stations[stencil], fits: &fits };
+        let fits = survey.force_fits(stencil.clone(), demand)?;
+        let section = Section { stations: &survey.strip().stations[stencil], fits: &fits };
         let weights = survey.force_weights(self.depths.at(-1.0), self.depths.at(1.0));
         let assessed = |offset: f64| {
             section.assess(self.depths.0, offset, |at| survey.force_demand(at, offsets.0, width))
         };
         if assessed(offsets.0).calls_for_a_station(&weights)
-            && let Some(level) = survey.strip.divider(index)
+            && let Some(level) = survey.strip().divider(index)
         {
-            survey.strip.insert(Station { level, centre: survey.centre_at(level.depth) });
+            survey.add_station(level);
             return Ok(false);
         }
         let edges = [-1.0, 0.0, 1.0].map(|x| assessed(offsets.at(x)).uncertainty);

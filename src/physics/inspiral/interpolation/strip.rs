@@ -10,24 +10,39 @@ use std::ops::Range;
 use super::lattice::{Across, Axis, Level, inclinations};
 use super::sample::{Measured, Sample, Series};
 use super::station::{Demand, Fit, Uncertainty, weighed};
-use super::supply::{Stop, Supply};
 use crate::numerics::Dd;
+use crate::physics::field::AnyField;
+use crate::physics::inspiral::supply::{Stop, Supply};
 use crate::physics::orbit::Orbit;
 use crate::tuning::inspiral::{
-    CLOSEST_STATIONS, DEPTH_TO_SINGULARITY, LEAST_SHARES, LEAST_STENCIL, SAFETY_ALONG, STENCIL,
+    CLOSEST_STATIONS, DEPTH_TO_SINGULARITY, LEAST_SHARES, LEAST_STENCIL, SAFETY_ALONG, STATION_CLEARANCE,
+    STATION_SPACING, STENCIL,
 };
 
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
     pub level: Level,
-    /// Where the track crosses it.
+    /// Where the track crosses the level, and the offset from there at which the neutral body does.
     pub centre: Across,
+    pub beside: Across,
+}
+
+impl Station {
+    pub fn new(level: Level, centre: Across) -> Self {
+        Self { level, centre, beside: [0.0; 2] }
+    }
+
+    /// The depths around the station over which its errors spread most.
+    pub fn surroundings(&self) -> [f64; 2] {
+        [-1.0, 1.0].map(|side| self.level.depth + side * 0.125 * STATION_SPACING)
+    }
 }
 
 /// The fluxes or the force of a sample.
 pub type Pick<const L: usize> = fn(&Sample) -> &Measured<L>;
 
 pub struct Strip<'a> {
+    pub field: AnyField,
     pub a: Dd,
     /// Whether e and x vary. Otherwise they are 0 and 1.
     varies: [bool; 2],
@@ -36,7 +51,7 @@ pub struct Strip<'a> {
     /// By the bits of p − p_sep, e and x.
     samples: BTreeMap<[u64; 3], Sample>,
     tolerance: f64,
-    pub supply: &'a mut dyn Supply,
+    supply: &'a dyn Supply,
 }
 
 fn key(level: &Level, [e, x]: Across) -> [u64; 3] {
@@ -44,13 +59,53 @@ fn key(level: &Level, [e, x]: Across) -> [u64; 3] {
 }
 
 impl<'a> Strip<'a> {
-    pub fn new(a: Dd, varies: [bool; 2], tolerance: f64, supply: &'a mut dyn Supply) -> Self {
-        Self { a, varies, stations: Vec::new(), samples: BTreeMap::new(), tolerance, supply }
+    pub fn new(field: AnyField, a: Dd, varies: [bool; 2], tolerance: f64, supply: &'a dyn Supply) -> Self {
+        Self { field, a, varies, stations: Vec::new(), samples: BTreeMap::new(), tolerance, supply }
     }
 
     pub fn insert(&mut self, station: Station) {
         let index = self.stations.partition_point(|other| other.level.depth < station.level.depth);
         self.stations.insert(index, station);
+    }
+
+    /// Makes `station` the last in the direction `outward`, which is ±1, in place of any beyond it or too near it.
+    pub fn end_at(&mut self, station: Station, outward: f64) {
+        let inside = |other: &Station| (station.level.depth - other.level.depth) * outward;
+        let mut distances: Vec<f64> =
+            self.stations.iter().map(inside).filter(|&distance| distance > 0.0).collect();
+        distances.sort_by(f64::total_cmp);
+        let least =
+            distances.get(1).map_or(0.0, |second| 0.5 * STATION_CLEARANCE * second.min(STATION_SPACING));
+        self.stations.retain(|other| inside(other) > least);
+        self.insert(station);
+    }
+
+    pub fn middle(&self, gap: usize) -> f64 {
+        0.5 * (self.depth(gap) + self.depth(gap + 1))
+    }
+
+    /// The gaps that begin before this depth, and at least the first.
+    pub fn gaps_up_to(&self, deepest: f64) -> Range<usize> {
+        0..self.stations[..self.stations.len() - 1].partition_point(|at| at.level.depth < deepest).max(1)
+    }
+
+    /// The polynomial of a gap, given the `fits` of all stations.
+    pub fn section<'s, const L: usize>(&'s self, gap: usize, fits: &'s [Fit<L>]) -> Section<'s, L> {
+        let stencil = self.stencil(gap);
+        Section { stations: &self.stations[stencil.clone()], fits: &fits[stencil] }
+    }
+
+    /// The orbits of a level that a polynomial around `centre` takes, if it has these `counts` of values of e and of x.
+    pub fn nearest_orbits(&self, level: Level, centre: Across, counts: [usize; 2]) -> Vec<Orbit> {
+        let [mut eccentricities, inclinations] = self.axes(&level, centre).map(|axis| axis.values);
+        if self.varies[0] {
+            eccentricities = level.nearest_eccentricities(centre[0], counts[0]).values;
+        }
+        let of_row = |(j, &x): (usize, &f64)| {
+            let count = counts[0] * (counts[1] - j) / counts[1];
+            eccentricities.iter().take(count).map(move |&e| level.orbit(self.a, [e, x]))
+        };
+        inclinations.iter().enumerate().take(counts[1]).flat_map(of_row).collect()
     }
 
     pub fn depth(&self, station: usize) -> f64 {
@@ -80,7 +135,7 @@ impl<'a> Strip<'a> {
         self.stations.len() >= LEAST_STENCIL
     }
 
-    pub fn axes(&self, level: &Level, [e, x]: Across) -> [Axis; 2] {
+    fn axes(&self, level: &Level, [e, x]: Across) -> [Axis; 2] {
         [
             if self.varies[0] { level.eccentricities(e) } else { Axis::fixed(0.0) },
             if self.varies[1] { inclinations(x) } else { Axis::fixed(1.0) },
@@ -110,7 +165,8 @@ impl<'a> Strip<'a> {
             let each = stations.iter().zip(demands).zip(&mut fits);
             for ((&Station { level, .. }, demand), fit) in each.filter(|(_, fit)| fit.is_none()) {
                 let known = |place| self.samples.get(&key(&level, place)).map(pick);
-                match Fit::new(self.axes(&level, demand.place), demand, known) {
+                let middle = from_fn(|axis| demand.place[axis] + 0.5 * demand.beside[axis]);
+                match Fit::new(self.axes(&level, middle), demand, known) {
                     Ok(found) => *fit = Some(found),
                     Err(places) => lacking.extend(places.into_iter().map(|place| (level, place))),
                 }
@@ -120,7 +176,7 @@ impl<'a> Strip<'a> {
             }
             let orbits: Vec<Orbit> =
                 lacking.iter().map(|(level, place)| level.orbit(self.a, *place)).collect();
-            let samples = self.supply.samples(&orbits, self.tolerance)?;
+            let samples = self.supply.samples(self.field, &orbits, self.tolerance)?;
             self.samples.extend(lacking.iter().map(|(level, place)| key(level, *place)).zip(samples));
         }
     }
@@ -129,6 +185,17 @@ impl<'a> Strip<'a> {
     pub fn divider(&self, gap: usize) -> Option<Level> {
         let (shallow, deep) = (self.depth(gap), self.depth(gap + 1));
         (deep - shallow > 2.0 * CLOSEST_STATIONS).then(|| Level::between(shallow, deep))
+    }
+
+    /// The levels that divide those of the first `gaps` that call for it, by the `weights` between two depths.
+    pub fn dividers<const L: usize>(
+        &self,
+        gaps: &[Assessment<L>],
+        weights: impl Fn(f64, f64) -> [f64; L],
+    ) -> Vec<Level> {
+        let calls =
+            |&gap: &usize| gaps[gap].calls_for_a_station(&weights(self.depth(gap), self.depth(gap + 1)));
+        (0..gaps.len()).filter(calls).filter_map(|gap| self.divider(gap)).collect()
     }
 }
 
@@ -152,20 +219,46 @@ impl<const L: usize> Assessment<L> {
     pub fn calls_for_a_station(&self, weights: &[f64; L]) -> bool {
         !self.is_judged || weighed(&self.along, &self.feigned, weights) > 1.0
     }
+
+    /// The assessment with its errors of interpolation raised by a `factor`.
+    pub fn raised(mut self, factor: f64) -> Self {
+        for errors in [&mut self.uncertainty.interpolation, &mut self.along, &mut self.feigned] {
+            *errors = errors.map(|error| factor * error);
+        }
+        self
+    }
+
+    /// The larger errors of two places in one gap.
+    pub fn worst(self, other: Self) -> Self {
+        let larger = |one: [f64; L], other: [f64; L]| from_fn(|lane| one[lane].max(other[lane]));
+        Self {
+            uncertainty: self.uncertainty.combined(other.uncertainty, f64::max),
+            along: larger(self.along, other.along),
+            feigned: larger(self.feigned, other.feigned),
+            ..self
+        }
+    }
 }
 
-/// The weight of each of the `stations` at this depth.
-fn lagrange(stations: &[Station], depth: f64) -> Vec<f64> {
+/// The weight of each of the `stations` at this depth, and zeros after those.
+fn lagrange(stations: &[Station], depth: f64) -> [f64; STENCIL] {
     let depths = || stations.iter().map(|station| station.level.depth);
     let weight = |own: f64| {
-        depths().filter(|&other| other != own).map(|other| (depth - other) / (own - other)).product()
+        let others = depths().filter(|&other| other != own);
+        let [above, below] =
+            others.fold([1.0; 2], |[above, below], other| [above * (depth - other), below * (own - other)]);
+        above / below
     };
-    depths().map(weight).collect()
+    from_fn(|index| stations.get(index).map_or(0.0, |station| weight(station.level.depth)))
 }
 
 /// The curve through the centres of the `stations`.
 pub fn centre(stations: &[Station], depth: f64) -> Across {
-    let (weights, first) = (lagrange(stations, depth), stations[0].centre);
+    centre_by(stations, &lagrange(stations, depth))
+}
+
+fn centre_by(stations: &[Station], weights: &[f64]) -> Across {
+    let first = stations[0].centre;
     let offset = |axis: usize| -> f64 {
         weights
             .iter()
@@ -177,9 +270,17 @@ pub fn centre(stations: &[Station], depth: f64) -> Across {
 }
 
 impl<const L: usize> Section<'_, L> {
-    pub fn at(&self, depth: f64, place: Across) -> Series<L> {
-        let centre = centre(self.stations, depth);
-        self.beside_centre(depth, from_fn(|axis| place[axis] - centre[axis]))
+    /// The first row of the series, which is all that the fluxes have.
+    pub fn first_row(&self, depth: f64, place: Across) -> [f64; L] {
+        let weights = lagrange(self.stations, depth);
+        let centre = centre_by(self.stations, &weights);
+        weights.iter().zip(self.stations.iter().zip(self.fits)).fold(
+            [0.0; L],
+            |sum, (weight, (station, fit))| {
+                let row = fit.first_row(from_fn(|axis| station.centre[axis] + (place[axis] - centre[axis])));
+                from_fn(|lane| sum[lane] + weight * row[lane])
+            },
+        )
     }
 
     pub fn beside_centre(&self, depth: f64, offset: Across) -> Series<L> {
@@ -190,6 +291,20 @@ impl<const L: usize> Section<'_, L> {
         let value =
             |(station, fit): (&Station, &Fit<L>)| fit.at(from_fn(|axis| station.centre[axis] + offset[axis]));
         self.stations.iter().zip(self.fits).map(value).collect()
+    }
+
+    /// A bound on how much the errors of an `assessment` at this depth change from the centres to this `offset`.
+    pub fn variation(&self, depth: f64, offset: Across, assessment: &Assessment<L>) -> [f64; L] {
+        if offset == [0.0; 2] {
+            return [0.0; L];
+        }
+        // The error along the track changes by less than itself over one step of the lattice.
+        let steps = self.fits.iter().map(|fit| fit.steps_in(offset)).fold(0.0, f64::max).min(2.0);
+        let each = lagrange(self.stations, depth).into_iter().zip(self.stations.iter().zip(self.fits));
+        each.fold(assessment.along.map(|along| along * steps), |sum, (weight, (station, fit))| {
+            let own = fit.variation(station.centre, offset);
+            from_fn(|lane| sum[lane] + weight.abs() * own[lane])
+        })
     }
 
     /// The errors at the `depth` midway between two stations, for this `offset` in e from the centres.
@@ -219,8 +334,8 @@ impl<const L: usize> Section<'_, L> {
                 kept.end -= 1
             }
             remainder *= reach(&kept) / libm::hypot(farthest, DEPTH_TO_SINGULARITY);
-            let mut fewer = vec![0.0; count];
-            fewer[kept.clone()].copy_from_slice(&lagrange(&self.stations[kept.clone()], depth));
+            let mut fewer = [0.0; STENCIL];
+            fewer[kept.clone()].copy_from_slice(&lagrange(&self.stations[kept.clone()], depth)[..kept.len()]);
             let change: Vec<f64> = weights.iter().zip(&fewer).map(|(more, fewer)| more - fewer).collect();
             let (size, noise) =
                 (Series::combination(change.iter().copied().zip(&values)).size(), spread(&change));

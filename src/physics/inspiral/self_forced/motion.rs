@@ -12,14 +12,15 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::field::Field;
-use super::supply::Stop;
-use super::track::Row;
+use super::force::Force;
+use super::survey::ForceSurvey;
 use crate::numerics::Dd;
 use crate::numerics::collocation::{Collocation, Step, excess};
+use crate::physics::inspiral::supply::Stop;
+use crate::physics::inspiral::track::Row;
 use crate::physics::orbit::MAX_ECCENTRICITY;
 use crate::quantities::Ending;
-use crate::tuning::inspiral::{STEP_FLOOR, STEP_SHARE};
+use crate::tuning::inspiral::{STEP_FLOOR, STEP_SHARE, kick};
 
 static COLLOCATION: LazyLock<Collocation> = LazyLock::new(|| Collocation::new(24));
 const SHORTEST_STEP: f64 = 1e-9;
@@ -52,14 +53,13 @@ impl Head {
 }
 
 pub struct Point {
-    /// t, p, e, x, r, φ and μ/μ₀.
     pub row: Row,
     pub state: State,
     pub slopes: State,
 }
 
 pub struct Motion<'a, 's> {
-    pub field: Field<'a, 's>,
+    pub force: Force<'a, 's>,
     pub epsilon: f64,
     /// Φ at the start.
     first_field: f64,
@@ -73,15 +73,14 @@ fn elements(angle: f64, &[p, first, second, ..]: &State) -> ([f64; 3], (f64, f64
 }
 
 impl<'a, 's> Motion<'a, 's> {
-    /// `angle` is χ at the start.
-    pub fn new(field: Field<'a, 's>, angle: f64) -> Result<(Self, Head), Stop> {
-        let (start, epsilon) = (field.survey.flow.start, field.survey.evolution.epsilon);
-        let tolerance =
-            (STEP_SHARE * field.survey.tolerance / field.survey.strictness).clamp(STEP_FLOOR, 1e-8);
-        let mut motion = Self { field, epsilon, first_field: 0.0, tolerance };
+    pub fn new(force: Force<'a, 's>) -> Result<(Self, Head), Stop> {
+        let ForceSurvey { course, body, strictness, .. } = &force.survey;
+        let (start, epsilon, angle) = (course.start, body.epsilon, body.start_chi);
+        let tolerance = (STEP_SHARE * course.tolerance / strictness.factor).clamp(STEP_FLOOR, 1e-8);
+        let mut motion = Self { force, epsilon, first_field: 0.0, tolerance };
         let head = Head { angle, sums: [start.p, start.e, Dd::ZERO, Dd::ZERO, Dd::ZERO], length: 1.0 };
         let near = motion.neighbourhood(&head.state());
-        let push = motion.field.at(elements(angle, &head.state()).0, near)?.map(|push| push.components[0]);
+        let push = motion.force.at(elements(angle, &head.state()).0, near)?.map(|push| push.components[0]);
         motion.first_field = push.ok_or_else(|| motion.impasse(&head.state()))?;
         Ok((motion, head))
     }
@@ -89,7 +88,7 @@ impl<'a, 's> Motion<'a, 's> {
     /// The depth and e.
     pub fn neighbourhood(&mut self, state: &State) -> [f64; 2] {
         let e = eccentricity(state);
-        [self.field.depth(state[P], e), e]
+        [self.force.depth(state[P], e), e]
     }
 
     pub fn mass(&self, field: f64) -> f64 {
@@ -98,7 +97,7 @@ impl<'a, 's> Motion<'a, 's> {
 
     /// The rates of p, e cos χ and e sin χ by the force alone, and those of t and φ, per unit θ.
     pub fn rates(&mut self, elements: [f64; 3], near: [f64; 2]) -> Result<Option<State>, Stop> {
-        let Some(push) = self.field.at(elements, near)? else { return Ok(None) };
+        let Some(push) = self.force.at(elements, near)? else { return Ok(None) };
         let ([field, t, r, phi], [time, azimuth]) = (push.components, push.particle.drift());
         let response = push.particle.response([t, r, phi]);
         let mass = self.mass(field);
@@ -118,9 +117,8 @@ impl<'a, 's> Motion<'a, 's> {
     pub fn step(&mut self, head: &mut Head) -> Result<Step<5>, Stop> {
         let (state, tolerance) = (head.state(), self.tolerance);
         let near = self.neighbourhood(&state);
-        // About what the force does to ln p and to e in a radian. It has jumps of the size of its error between patches.
-        let kick = self.epsilon / (state[P] * state[P].sqrt()) * (1.0 + libm::exp(near[0]));
-        let slow = 30.0 * tolerance * kick;
+        // The force has jumps of the size of its error between patches.
+        let slow = 30.0 * tolerance * kick(self.epsilon, state[P], libm::exp(-near[0]));
         let allowed = |change: &State| {
             [slow * state[P], slow, slow, tolerance * change[TIME].abs(), tolerance * change[AZIMUTH].abs()]
         };
@@ -142,14 +140,15 @@ impl<'a, 's> Motion<'a, 's> {
         let angle = Dd::exact(step.start) + step.length;
         head.angle = (angle - Dd::TAU * (angle.hi / TAU).floor()).hi;
         head.sums = from_fn(|i| head.sums[i] + step.change[i]);
-        self.field.survey.strip.supply.proceed(step.length / TAU)?;
+        self.force.survey.mean.supply.check()?;
         Ok(step)
     }
 
     /// The θ of the first end in a `step`.
     pub fn end_in(&mut self, step: &Step<5>) -> Option<(f64, Ending)> {
-        let (until, least) = (self.field.survey.evolution.until, self.field.survey.goal.level.distance);
-        let geodesics = &mut self.field.geodesics;
+        let until = self.force.survey.course.goal;
+        let least = until.level.distance;
+        let geodesics = &mut self.force.geodesics;
         let ends = [
             (until.p.and_then(|p| step.first(|_, state| state[P] <= p)), Ending::P),
             (until.t.and_then(|t| step.first(|_, state| state[TIME] >= t)), Ending::Time),
@@ -162,14 +161,34 @@ impl<'a, 's> Motion<'a, 's> {
         reached.min_by(|one, other| one.0.total_cmp(&other.0))
     }
 
+    /// How far the particle has come toward the nearest of its ends, from 0 to 1.
+    pub fn share_of_way(&mut self, state: &State) -> f64 {
+        let ([depth, _], ForceSurvey { course, mean, .. }) = (self.neighbourhood(state), &self.force.survey);
+        let by_p = course.goal.p.map(|p| (course.start.p.hi - state[P]) / (course.start.p.hi - p));
+        let by_depth = (depth - mean.start) / (course.goal.level.depth - mean.start);
+        by_p.into_iter()
+            .chain(course.goal.t.map(|t| state[TIME] / t))
+            .fold(by_depth, f64::max)
+            .clamp(0.0, 1.0)
+    }
+
     pub fn point(&mut self, angle: f64, state: State) -> Result<Point, Stop> {
         let near = self.neighbourhood(&state);
         let found =
-            self.field.at(elements(angle, &state).0, near)?.map(|push| (push.particle.r, push.components[0]));
+            self.force.at(elements(angle, &state).0, near)?.map(|push| (push.particle.r, push.components[0]));
         let found = found.zip(self.slopes(angle, &state, near)?);
         let ((r, field), slopes) = found.ok_or_else(|| self.impasse(&state))?;
         Ok(Point {
-            row: [state[TIME], state[P], near[1], 1.0, r, state[AZIMUTH], self.mass(field)],
+            row: Row {
+                t: state[TIME],
+                p: state[P],
+                e: near[1],
+                x: 1.0,
+                r,
+                phi: state[AZIMUTH],
+                mu: self.mass(field),
+                ..Row::default()
+            },
             state,
             slopes,
         })

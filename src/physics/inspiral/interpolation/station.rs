@@ -46,7 +46,7 @@ struct Term<const L: usize> {
     size: [f64; L],
     /// The coefficient as a combination of the orbits of the terms so far.
     weights: Vec<f64>,
-    /// Those of its own orbit.
+    /// The errors of the term's own orbit.
     errors: [f64; L],
 }
 
@@ -61,6 +61,8 @@ pub struct Demand<const L: usize> {
     pub place: Across,
     /// To either side in e.
     pub reach: f64,
+    /// The offset of a second place.
+    pub beside: Across,
     /// `None` if a plane will do, whatever its error.
     pub weights: Option<[f64; L]>,
 }
@@ -69,7 +71,11 @@ impl<const L: usize> Demand<L> {
     /// The places at which errors are judged.
     pub fn probes(&self) -> Vec<Across> {
         let ([e, x], steps) = (self.place, if self.reach > 0.0 { 2 } else { 0 });
-        (-steps..=steps).map(|step| [(e + 0.5 * f64::from(step) * self.reach).max(0.0), x]).collect()
+        let second = (self.beside != [0.0; 2]).then(|| [e + self.beside[0], x + self.beside[1]]);
+        (-steps..=steps)
+            .map(|step| [(e + 0.5 * f64::from(step) * self.reach).max(0.0), x])
+            .chain(second)
+            .collect()
     }
 }
 
@@ -81,6 +87,10 @@ impl<const L: usize> Fit<L> {
         known: impl Fn(Across) -> Option<&'a Measured<L>>,
     ) -> Result<Self, Vec<Across>> {
         let mut fit = Self { axes, terms: Vec::new() };
+        // The error at a nearby second place differs by its slope, which only shows further away.
+        let steps = fit.steps_in(demand.beside);
+        let factor = if steps > 0.0 { (0.5 / steps).max(1.0) } else { 1.0 };
+        let demand = &Demand { beside: demand.beside.map(|offset| offset * factor), ..*demand };
         let curved: &[Degrees] = if demand.weights.is_some() { &[[2, 0], [0, 2]] } else { &[] };
         let mut wanted: Vec<Degrees> = [&[[0, 0], [1, 0], [0, 1]], curved].concat();
         wanted.retain(|&degrees| fit.has_orbit_for(degrees));
@@ -118,7 +128,12 @@ impl<const L: usize> Fit<L> {
         let place = self.place_of(degrees);
         let own = 1.0 / self.basis(degrees, place);
         let coefficient = Series::combination([(own, &orbit.series), (-own, &self.at(place))]);
-        let weights = self.cardinals(place).into_iter().map(|weight| -own * weight).chain([own]).collect();
+        let weights = self
+            .cardinals(|degrees| self.basis(degrees, place))
+            .into_iter()
+            .map(|weight| -own * weight)
+            .chain([own])
+            .collect();
         self.terms.push(Term {
             degrees,
             size: coefficient.size(),
@@ -134,15 +149,27 @@ impl<const L: usize> Fit<L> {
         )
     }
 
+    /// The first row of [`at`](Self::at), which takes no memory.
+    pub fn first_row(&self, place: Across) -> [f64; L] {
+        self.terms.iter().fold([0.0; L], |sum, term| {
+            let (basis, row) = (self.basis(term.degrees, place), &term.coefficient.0[0]);
+            from_fn(|lane| sum[lane] + basis * row[lane])
+        })
+    }
+
     pub fn degree_in_e(&self) -> usize {
         self.terms.iter().map(|term| term.degrees[0]).max().unwrap_or(0)
     }
 
-    /// The weight of each orbit in the value at `place`.
-    fn cardinals(&self, place: Across) -> Vec<f64> {
+    pub fn terms(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// The weight of each orbit in a sum of the terms, each with the factor that `basis` gives it.
+    fn cardinals(&self, basis: impl Fn(Degrees) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.terms.len()];
         for term in &self.terms {
-            let basis = self.basis(term.degrees, place);
+            let basis = basis(term.degrees);
             sums.iter_mut().zip(&term.weights).for_each(|(sum, weight)| *sum += basis * weight);
         }
         sums
@@ -172,13 +199,34 @@ impl<const L: usize> Fit<L> {
         margin
     }
 
-    pub fn uncertainty(&self, place: Across) -> Uncertainty<L> {
+    fn uncertainty(&self, place: Across) -> Uncertainty<L> {
+        self.uncertainty_of(|degrees| self.basis(degrees, place))
+    }
+
+    /// A bound on how much the error changes from a `place` to one at this `offset`.
+    pub fn variation(&self, place: Across, offset: Across) -> [f64; L] {
+        let other = from_fn(|axis| place[axis] + offset[axis]);
+        self.uncertainty_of(|degrees| self.basis(degrees, other) - self.basis(degrees, place)).total()
+    }
+
+    /// An `offset` in steps of the lattice.
+    pub fn steps_in(&self, offset: Across) -> f64 {
+        self.axes
+            .iter()
+            .zip(offset)
+            .filter(|(axis, _)| !axis.is_fixed())
+            .map(|(axis, by)| by.abs() / axis.spacing)
+            .sum()
+    }
+
+    /// The errors of a sum of the terms, each with the factor that `basis` gives it.
+    fn uncertainty_of(&self, basis: impl Fn(Degrees) -> f64) -> Uncertainty<L> {
         fn sum<const L: usize>(terms: impl Iterator<Item = (f64, [f64; L])>) -> [f64; L] {
             terms
                 .fold([0.0; L], |sum, (factor, sizes)| from_fn(|lane| sum[lane] + factor.abs() * sizes[lane]))
         }
-        let left_out = self.margin().into_iter().map(|(degrees, bound)| (self.basis(degrees, place), bound));
-        let of_orbits = self.cardinals(place).into_iter().zip(self.terms.iter().map(|term| term.errors));
+        let left_out = self.margin().into_iter().map(|(degrees, bound)| (basis(degrees), bound));
+        let of_orbits = self.cardinals(&basis).into_iter().zip(self.terms.iter().map(|term| term.errors));
         Uncertainty { interpolation: sum(left_out), of_orbits: sum(of_orbits) }
     }
 

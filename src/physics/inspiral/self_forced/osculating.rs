@@ -11,6 +11,7 @@
 //! B, with no division by e.
 
 use crate::physics::orbit::Orbit;
+use crate::physics::orbit::separatrix::equatorial_root;
 
 /// Newton's method starts from the last solution, so it rarely takes more than two steps.
 const MOST_STEPS: usize = 40;
@@ -48,20 +49,10 @@ impl Geodesics {
         Self { a: orbit.a.hi, reduced: orbit.constants().reduced_momentum.hi, root }
     }
 
-    /// As [`separatrix::equatorial`](crate::physics::orbit::separatrix::equatorial).
+    /// The p of the separatrix.
     pub fn separatrix(&mut self, e: f64) -> f64 {
-        let (a, quartic, quadratic) = (self.a, e + 1.0, 2.0 * e + 6.0);
-        for _ in 0..MOST_STEPS {
-            let (y, r) = (self.root, self.root * self.root);
-            let value = (quartic * r - quadratic) * r + 8.0 * a * y + (e - 3.0) * a * a;
-            let slope = (4.0 * quartic * r - 2.0 * quadratic) * y + 8.0 * a;
-            // The root is the last of a convex quartic.
-            self.root = if slope > 0.0 { y - value / slope } else { 3.5 };
-            if (self.root - y).abs() < 1e-9 {
-                break;
-            }
-        }
-        quartic * self.root * self.root
+        self.root = equatorial_root(self.a, e, Some(self.root));
+        self.root * self.root * (e + 1.0)
     }
 
     /// The particle with this p, A and B, if there is one.

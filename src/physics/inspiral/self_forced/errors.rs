@@ -7,12 +7,12 @@
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-use super::perturbations::{Perturbations, interpolated, transition, unit};
-use super::sample::{COMPONENTS, FORCES};
-use super::self_forced::{AZIMUTH, Motion, P, Point, State, TIME, eccentricity};
-use super::supply::Stop;
-use super::track::{ROUNDING, Row};
+use super::motion::{AZIMUTH, Motion, P, Point, State, TIME, eccentricity};
 use crate::numerics::collocation::Step;
+use crate::physics::inspiral::interpolation::sample::{COMPONENTS, FORCES};
+use crate::physics::inspiral::perturbations::{Perturbations, interpolated, transition, unit};
+use crate::physics::inspiral::supply::Stop;
+use crate::physics::inspiral::track::{ROUNDING, Row};
 use crate::physics::orbit::MAX_ECCENTRICITY;
 use crate::tuning::inspiral::SAFETY_OF_AVERAGING;
 
@@ -56,7 +56,7 @@ pub struct Spread {
 
 /// The means at this p and e.
 fn means(motion: &mut Motion, p: f64, e: f64, points: usize) -> Result<Option<Means>, Stop> {
-    let near = [motion.field.depth(p, e), e];
+    let near = [motion.force.depth(p, e), e];
     let mut sums = Means { rates: [0.0; 5], errors: [[0.0; 3]; 2], of_orbits: 0.0, field: [0.0; 2] };
     let (weight, strength) = (1.0 / points as f64, motion.epsilon);
     for j in 0..points {
@@ -70,7 +70,7 @@ fn means(motion: &mut Motion, p: f64, e: f64, points: usize) -> Result<Option<Me
         let [of_p, of_e, of_apsis] = turned([of_p, along, across]);
         sums.rates = from_fn(|i| sums.rates[i] + weight * [of_p, of_e, of_apsis, time, azimuth][i]);
 
-        let Some(push) = motion.field.at(elements, near)? else { return Ok(None) };
+        let Some(push) = motion.force.at(elements, near)? else { return Ok(None) };
         let (uncertainty, count) = (push.patch.uncertainty, COMPONENTS.len());
         for lane in (0..FORCES).filter(|lane| lane % count > 0) {
             let error = uncertainty.total()[lane] * push.units[lane % count];
@@ -113,7 +113,7 @@ impl Spread {
     ) -> Result<bool, Stop> {
         let (state, length) = (if is_last { step.at(end) } else { step.end().1 }, end - step.start);
         (self.angle, self.piece) = (self.angle + length, self.piece + length);
-        let share = step.share_of_error(length);
+        let share = step.share_of_error(length / step.length);
         self.of_steps = from_fn(|i| self.of_steps[i] + share * step.error[i]);
         let [depth, _] = motion.neighbourhood(&state);
         let is_over = is_last || depth > self.deepest + PIECE_DEPTH || self.piece >= PIECE_SHARE * self.angle;
@@ -177,7 +177,7 @@ impl Spread {
 
     /// The errors of a point at its time, and at any time within `leeway` of that.
     pub fn of_point(&self, Point { row, slopes, .. }: &Point, epsilon: f64, leeway: f64) -> Row {
-        let &[time, p, e, _, r, ..] = row;
+        let &Row { t: time, p, e, r, phi, mu, .. } = row;
         let [of_p, of_e, of_apsis, of_time, of_azimuth] = interpolated(&self.marks, time);
         let [mean_frequency, of_field, field] = interpolated(&self.settings, time);
         let [p_rate, first, second, _, frequency] = slopes.map(|slope| slope.abs() / slopes[TIME]);
@@ -194,20 +194,28 @@ impl Spread {
             (frequency - mean_frequency).abs().max(e * frequency) * lag + 4.0 * of_apsis * slopes[AZIMUTH];
         let phi_error = of_azimuth + wobble + frequency * leeway;
         let mass_error = epsilon * (2.0 * of_field + 8.0 * field * (p_error / p + e_error + r_error / r));
-        let errors = [leeway, p_error, e_error, 0.0, r_error, phi_error, mass_error];
-        from_fn(|i| errors[i] + if matches!(i, 0 | 3) { 0.0 } else { ROUNDING * row[i].abs() })
+        Row {
+            t: leeway,
+            p: p_error + ROUNDING * p,
+            e: e_error + ROUNDING * e,
+            r: r_error + ROUNDING * r,
+            phi: phi_error + ROUNDING * phi.abs(),
+            mu: mass_error + ROUNDING * mu,
+            ..Row::default()
+        }
     }
 
     /// The error of the time at which p − `slope` e falls to a given value, which it does at the last `point`.
     pub fn of_crossing(&self, point: &Point, epsilon: f64, slope: f64) -> f64 {
-        let ([_, of_p, of_e, ..], Point { state, slopes, row }) = (self.of_point(point, epsilon, 0.0), point);
-        let e_rate = (state[1] * slopes[1] + state[2] * slopes[2]) / row[2].max(f64::MIN_POSITIVE);
+        let (Row { p: of_p, e: of_e, .. }, Point { state, slopes, row }) =
+            (self.of_point(point, epsilon, 0.0), point);
+        let e_rate = (state[1] * slopes[1] + state[2] * slopes[2]) / row.e.max(f64::MIN_POSITIVE);
         let time = |p_rate: f64, e_rate: f64, t_rate: f64| {
             (of_p + slope * of_e) * t_rate / (p_rate - slope * e_rate).abs()
         };
         let (local, mean) =
             (time(slopes[P], e_rate, slopes[TIME]), time(self.rates[P], self.rates[1], self.rates[TIME]));
         // A crossing that only grazes may come a period later. With no decay, only the local rate counts.
-        if mean > row[0] { local.min(row[0]) } else { local.clamp(mean, mean + TAU * self.rates[TIME]) }
+        if mean > row.t { local.min(row.t) } else { local.clamp(mean, mean + TAU * self.rates[TIME]) }
     }
 }

@@ -1,0 +1,5 @@
+//! What drives an adiabatic track. The survey, the integration and the propagation of errors see only its `interface`.
+
+pub mod field;
+pub mod function;
+pub mod interface;
