@@ -2,7 +2,7 @@
 # Only `orbits` is required; the other keys are shown with their defaults.
 
 # name: my-orbit            # names the folder under results/; the default is this file's stem
-analysis: self-force        # self-force | fluxes | isco-shift | inspiral
+analysis: self-force        # self-force | fluxes | isco-shift | inspiral | flux-table
 # field: scalar             # or gravitational, which has fluxes but no self-force
 # scalar_mass: 0            # the scalar field is massless
 
@@ -56,6 +56,10 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 # samples: 200              # rows, evenly spaced in time
 # conservative: true        # either part of the force can be switched off
 # dissipative: true
+# tables: [gravity/flux_table.h5]   # take the fluxes from these, and compute no orbit
+
+# For analysis: flux-table, in place of the orbits and phases; each parameter is a value or an interval:
+# region: {a: 0.9, e: [0, 0.6], x: 1, p_above_separatrix: [0.05, 30]}
 
 # For a run on a cluster; the example cluster-sweep.yaml shows all the keys of this block.
 # slurm: {shards: 8, time: "1:00:00"}

@@ -86,6 +86,11 @@ def print_ratios(cases: list[Case]) -> dict[str, list[tuple[float, str]]]:
     by_kind: dict[str, list[tuple[float, str]]] = defaultdict(list)
     for kind, items in (entry for case in cases for entry in case.ratios.items()):
         by_kind[kind] += items
+    print_percentiles(by_kind)
+    return by_kind
+
+
+def print_percentiles(by_kind: dict[str, list[tuple[float, str]]]) -> None:
     everything = [item for items in by_kind.values() for item in items]
     print("| Columns | Values | 10% | Median | 90% | 99% | Largest |\n|---|---|---|---|---|---|---|")
     for kind, items in [*by_kind.items(), ("**All**", everything)]:
@@ -94,7 +99,6 @@ def print_ratios(cases: list[Case]) -> dict[str, list[tuple[float, str]]]:
         print(f"| {kind} | {len(ratios)} | " + " | ".join(f"{cut:.2g}" for cut in cuts) + " |")
     for kind, items in by_kind.items():
         print(f"largest for {kind}: {max(items)[0]:.2g} at {max(items)[1]}", file=sys.stderr)
-    return by_kind
 
 
 def report(cases: list[Case]) -> tuple[float, float]:

@@ -21,7 +21,7 @@ LAYERS = [
     ["driver"],
     ["stages"],
     ["physics::isco", "physics::inspiral"],
-    ["physics::force"],
+    ["physics::force", "physics::flux_table"],
     ["physics::singular"],
     ["physics::field"],
     ["physics::source"],

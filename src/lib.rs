@@ -3,7 +3,8 @@
 //! orbits, by the Teukolsky equation. The gravitational self-force is not computed.
 //!
 //! A [`Solver`] takes a [`Request`] for the self-force along an [`Orbit`], its fluxes, its modes, regularization parameters,
-//! the shift of the innermost stable circular orbit (ISCO), or an inspiral. Every result carries a bound on its error.
+//! the shift of the innermost stable circular orbit (ISCO), an inspiral, or a table of fluxes.
+//! Every result carries a bound on its error.
 //!
 //! ```
 //! use kerr_self_force::{Orbit, SelfForceRequest, Solver};
@@ -58,6 +59,7 @@ mod store;
 mod tuning;
 
 pub use api::error::Error;
+pub use api::flux_table::{FluxTableRequest, TabulatedFluxes};
 pub use api::fluxes::{AllModesRequest, FluxRequest};
 pub use api::force::{RegularizationRequest, SelfForceRequest};
 pub use api::inspiral_interpolant::InspiralInterpolant;
@@ -70,6 +72,7 @@ pub use api::{job::Job, job::Run, stored::read_results, text};
 pub use api::{memory::ensure_memory, mode::ModeRequest, monitor::Monitor};
 pub use api::{number::Number, request::Request, solver::Solver};
 pub use columns::{Attribute, Column, Table};
+pub use driver::flux_table::FluxTable;
 pub use driver::inspiral::{Dephasing, Inspiral, InspiralMotion, InspiralPoint, PhysicalUnits};
 pub use driver::modes::{Modes, SummedMode};
 pub use driver::results::{

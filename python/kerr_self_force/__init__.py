@@ -15,8 +15,10 @@ from ._core import VERSION as __version__
 # The names are imported on first use, so that the `pipeline` command does not wait for NumPy.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from . import few as few
     from ._errors import NumericalError, PipelineWarning, ToleranceWarning
     from ._files import Archive, ArchivedOrbit, PlotData, Results, read
+    from ._flux_table import FluxTable, TabulatedFluxes
     from ._fluxes import Fluxes, Spectrum
     from ._force import ForceSamples, SelfForce
     from ._inspiral import Inspiral
@@ -30,11 +32,13 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from importlib import import_module
 
-        for stem in "errors files fluxes force inspiral isco jobs l_modes mode orbit solver table".split():
+        if name == "few":
+            return import_module(".few", __name__)
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        for stem in "errors files flux_table fluxes force inspiral isco jobs l_modes mode orbit solver table".split():
             module = import_module(f"._{stem}", __name__)
             globals().update((own, value) for own, value in vars(module).items() if own in __all__)
         return globals()[name]
@@ -46,6 +50,7 @@ else:
 __all__ = [
     "Archive",
     "ArchivedOrbit",
+    "FluxTable",
     "Fluxes",
     "ForceSamples",
     "Inspiral",
@@ -63,6 +68,7 @@ __all__ = [
     "Solver",
     "Spectrum",
     "Table",
+    "TabulatedFluxes",
     "ToleranceWarning",
     "Trajectory",
     "__version__",

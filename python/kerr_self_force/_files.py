@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._call import Call
 from ._errors import listed
+from ._flux_table import FluxTable, TabulatedFluxes
 from ._fluxes import Fluxes
 from ._force import ForceSamples
 from ._given_orbits import PARAMETERS
@@ -21,12 +22,14 @@ from ._numbers import Values
 from ._pickling import Picklable
 from ._table import LOW_WORD, Column, Table
 
+TABLE_MAGIC = b"KSFTABLE"
 # The tables that have a class of their own, the most detailed first.
 MAIN_TABLES: dict[str, type[Table]] = {
     "self_force": ForceSamples,
     "orbits": Fluxes,
     "isco_shift": IscoShift,
     "inspiral": Inspiral,
+    "nodes": TabulatedFluxes,
 }
 
 
@@ -52,8 +55,10 @@ class PlotData(Table):
 class Results(Picklable):
     """What a job gave: each table of `results.h5` is an attribute, and is in `tables`.
 
-    The main ones are `orbits` and `self_force`, `isco_shift` or `inspiral`, and their columns are attributes too, as in
-    `results.delta_r`. `attributes` holds the job's text and the file's other attributes, and `record` the content of
+    The main ones are `orbits` and `self_force`, `isco_shift`, `inspiral` or `nodes`, and their columns are attributes
+    too, as in `results.delta_r`. A job that makes a table also has it, as `flux_table`.
+
+    `attributes` holds the job's text and the file's other attributes, and `record` the content of
     `run.json`, if it was there. `plots` has the points of each figure of the report, by the name of its file.
     """
 
@@ -61,6 +66,8 @@ class Results(Picklable):
     self_force: ForceSamples
     isco_shift: IscoShift
     inspiral: Inspiral
+    nodes: TabulatedFluxes
+    flux_table: FluxTable
 
     def __init__(self, group: _core._Group, record: str | None) -> None:
         self.attributes: dict[str, Any] = group[0]
@@ -72,6 +79,13 @@ class Results(Picklable):
         }
         if isinstance(inspiral := self.tables.get("inspiral"), Inspiral):
             inspiral._beside = {name: table for name, table in self.tables.items() if table is not inspiral}
+
+    def _with_table_in(self, folder: str) -> Results:
+        """Adds the flux table that the job made, if the output `folder` still has it."""
+        path, made = os.path.join(folder, "flux_table.h5"), self.record.get("table", {}).get("checksum")
+        if made and os.path.exists(path) and (table := FluxTable.read(path)).checksum == made:
+            self.flux_table = table
+        return self
 
     def _main(self) -> list[Table]:
         return [self.tables[name] for name in MAIN_TABLES if name in self.tables]
@@ -95,6 +109,8 @@ class Results(Picklable):
 
     def plot(self) -> Any:
         """Draws the ISCO shifts or the inspirals, or else the fluxes of the orbits. Returns the axes."""
+        if "nodes" in self.tables:
+            raise ValueError("the maps of a flux table are in its report.html, and their points in `plots`")
         drawn: Any = self._main()[-1]
         return drawn.plot()
 
@@ -157,13 +173,19 @@ class Archive(Picklable):
 
 
 def read(path: str | os.PathLike[str], *, verify: bool = True) -> Any:
-    """The `Results` in an output folder or a `results.h5`, or the `Archive` in a file, all in memory.
+    """The `Results` in an output folder or a `results.h5`, or the `Archive` or `FluxTable` in a file.
 
     A damaged file raises `ValueError`. With `verify` off, results are read even if they differ from their hash.
     """
+    path = os.path.expanduser(path)
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with open(path, "rb") as file:
+            if file.read(len(TABLE_MAGIC)) == TABLE_MAGIC:
+                return FluxTable.read(path)
     with Call() as call:
-        is_archive, group, record = _core.read(os.path.expanduser(path), verify, call)
+        is_archive, group, record = _core.read(path, verify, call)
+    folder = path if os.path.isdir(path) else os.path.dirname(path)
     try:
-        return Archive(group) if is_archive else Results(group, record)
+        return Archive(group) if is_archive else Results(group, record)._with_table_in(folder)
     except json.JSONDecodeError as error:
         raise ValueError(f"cannot read the run.json of {os.fspath(path)}: {error}") from None

@@ -36,7 +36,7 @@ def as_text(value: Any) -> Any:
     return str(value)
 
 
-def evolution_text(**keys: object) -> str:
+def keys_as_text(**keys: object) -> str:
     """The keys of a job, without those that are None."""
     return json.dumps(as_text({key: value for key, value in keys.items() if value is not None}))
 
@@ -138,7 +138,7 @@ class Inspiral(Table):
     mu = Column()
     mu_err = Column()
 
-    # The tables `ends`, `outline` and `gaps`. Picked rows have none.
+    # The tables `ends`, `gaps` and, once it is wanted, `outline`. Picked rows have none.
     _beside: Mapping[str, Table] | None = None
     # The track at any time, and the threads that evaluate it.
     _track: _core.Track | None = None
@@ -182,6 +182,8 @@ class Inspiral(Table):
     def _other(self, name: str) -> Table:
         if self._beside is None:
             raise ValueError("only a whole inspiral has this, not rows that were picked from one")
+        if name == "outline" and name not in self._beside and self._track is not None:
+            self._beside = {**self._beside, name: Table(self._track.outline())}
         if name not in self._beside:
             raise ValueError(f"only a self-forced inspiral has {name}")
         return self._beside[name]

@@ -77,6 +77,7 @@ def run(
     with Call(threads, folder, progress) as call:
         group, record, failure = _core.run(name, text, settings, None if out is None else os.path.expanduser(out), call)
     results = Results(group, record)
+    results._with_table_in(results.record["output"])
     warn(results.record["shortfalls"], ToleranceWarning)
     if reasons := [failed["reason"] for failed in results.record["failures"]]:
         error = NumericalError(f"{failure}\n{listed(reasons)}")

@@ -12,9 +12,10 @@ import numpy as np
 from . import _core
 from ._call import Call
 from ._errors import NumericalError, PipelineWarning, ToleranceWarning, listed, warn
+from ._flux_table import FluxTable, Interval, TableLike, as_tables
 from ._fluxes import Fluxes
 from ._force import SelfForce
-from ._inspiral import Inspiral, OrbitFunction, evolution_text, of_parameters, start_of
+from ._inspiral import Inspiral, OrbitFunction, keys_as_text, of_parameters, start_of
 from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode, Modes
@@ -57,7 +58,7 @@ def as_fluxes(outcomes: Sequence[_core._Outcome], shape: Shape) -> Fluxes:
 
 @dataclasses.dataclass(frozen=True)
 class Solver(Picklable):
-    """Computes fluxes, self-forces, single modes, ISCO shifts and inspirals, with the bits that a job would give.
+    """Computes fluxes, self-forces, single modes, ISCO shifts, inspirals and flux tables, with the bits of a job.
 
     `tolerance`
         The error allowed, from 1e-28 to 0.1. It is relative to the largest force on the orbit, to the largest field and
@@ -121,6 +122,26 @@ class Solver(Picklable):
         with self._call() as call:
             outcomes = _core.fluxes(self._settings("fluxes", field=field, scalar_mass=scalar_mass), distinct, call)
         return as_fluxes([outcomes[row] for row in rows], orbits.shape)
+
+    def flux_table(
+        self,
+        *,
+        a: Interval,
+        p_above_separatrix: Interval,
+        e: Interval = 0,
+        x: Interval = 1,
+        field: Literal["scalar", "gravitational"] = "scalar",
+        scalar_mass: float | str | None = None,
+    ) -> FluxTable:
+        """The fluxes and the rates for every orbit of a region. Each parameter is one value, or an interval (from, to).
+
+        The tolerance, at least 1e-10, chooses the orbits. With a cache, a tighter table uses them all again.
+        """
+        region = keys_as_text(a=a, e=e, x=x, p_above_separatrix=p_above_separatrix)
+        with self._call() as call:
+            table, shortfall = _core.flux_table(self._settings("flux-table", field=field, scalar_mass=scalar_mass), region, call)
+        warn([shortfall] if shortfall else [], ToleranceWarning)
+        return FluxTable(table)
 
     def modes(
         self,
@@ -235,6 +256,7 @@ class Solver(Picklable):
         samples: int = 200,
         conservative: bool = True,
         dissipative: bool = True,
+        tables: Sequence[TableLike] | TableLike | None = None,
         fluxes: OrbitFunction | None = None,
         rates: OrbitFunction | None = None,
     ) -> Inspiral:
@@ -254,12 +276,15 @@ class Solver(Picklable):
         `until` has any of the keys "p", "t", "years" and "p_above_separatrix", and the first to be reached holds. By
         default the inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
 
+        With `tables`, a `FluxTable` or its path for each field that acts, no orbit is computed. The track must stay
+        within their regions, and its errors include theirs.
+
         `fluxes` and `rates` add other effects to an adiabatic inspiral, and to its neutral body. Each takes an `Orbit`.
         `fluxes` gives the (Edot, Ldot, Qdot) that it loses per unit rest mass, and `rates` its (dp/dt, de/dt, dx/dt),
         both per unit t/M and multiplied by nothing. They count as exact, and run on your thread.
         """
         start, years_before_end = start_of(orbit, years_before_end)
-        evolution = evolution_text(
+        evolution = keys_as_text(
             epsilon=epsilon,
             method=method,
             mass_ratio=mass_ratio,
@@ -281,7 +306,7 @@ class Solver(Picklable):
         )
         with self._call() as call:
             group, track, shortfall, warnings = _core.inspiral(
-                self._settings(), start._flat(), start._start(), evolution, functions, call
+                self._settings(), start._flat(), start._start(), evolution, functions, as_tables(tables), call
             )
         warn(warnings, PipelineWarning)
         warn([shortfall] if shortfall else [], ToleranceWarning)

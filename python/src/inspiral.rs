@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kerr_self_force::{InspiralInterpolant, InspiralRequest, Orbit, text};
+use kerr_self_force::{InspiralInterpolant, InspiralRequest, Orbit, Solver, text};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple, PyType};
@@ -10,6 +10,7 @@ use pyo3::types::{PyDict, PyTuple, PyType};
 use crate::call::{Call, Caller};
 use crate::columns::{Group, check_finite, computed, group};
 use crate::errors::guarded;
+use crate::flux_table::FluxTable;
 use crate::numbers::{self, Numbers, Orbits};
 use crate::solving::{Settings, solver};
 
@@ -43,6 +44,7 @@ pub fn inspiral<'py>(
     initial_phases: Option<Numbers>,
     evolution: &str,
     functions: [Option<Py<PyAny>>; 2],
+    tables: Vec<PyRef<'py, FluxTable>>,
     call: Call<'py>,
 ) -> PyResult<Outcome<'py>> {
     let (start, evolution) = guarded(|| {
@@ -51,20 +53,29 @@ pub fn inspiral<'py>(
     })?;
     // This thread keeps the last references to the functions, since dropping those needs the GIL.
     let (py, kept) = (call.py(), functions.map(|function| function.map(Arc::new)));
-    let [fluxes, rates] = kept.clone();
-    let (table, track, shortfall, warnings) = call.solving(solver(&settings)?, move |solver, caller| {
-        let fluxes = fluxes.map(|function| of_orbit(function, "fluxes", caller));
-        let rates = rates.map(|function| of_orbit(function, "rates", caller));
-        let request =
-            fluxes.iter().fold(InspiralRequest::new(&start, &evolution), InspiralRequest::other_fluxes);
-        let inspiral = solver.solve(rates.iter().fold(request, InspiralRequest::other_rates))?;
+    let ([fluxes, rates], tables) =
+        (kept.clone(), Vec::from_iter(tables.iter().map(|table| table.0.clone())));
+    let (request, solver) = (InspiralRequest::new(&start, &evolution).tables(&tables), solver(&settings)?);
+    let solve = |solver: &Solver, request: InspiralRequest| {
+        let inspiral = solver.solve(request)?;
         Ok((
-            inspiral.table(),
+            inspiral.table_of_points(),
             inspiral.interpolant(),
             solver.inspiral_shortfall(&inspiral),
             inspiral.warnings,
         ))
-    })?;
+    };
+    // Starting threads would take as long as a track from tables does.
+    let (table, track, shortfall, warnings) = if request.is_brief() && kept.iter().all(Option::is_none) {
+        py.detach(|| guarded(|| solve(&solver, request)))?
+    } else {
+        call.solving(solver, move |solver, caller| {
+            let fluxes = fluxes.map(|function| of_orbit(function, "fluxes", caller));
+            let rates = rates.map(|function| of_orbit(function, "rates", caller));
+            let request = fluxes.iter().fold(request, InspiralRequest::other_fluxes);
+            solve(solver, rates.iter().fold(request, InspiralRequest::other_rates))
+        })?
+    };
     check_finite(&table)?;
     Ok((group(py, table)?, track.map(Track), shortfall, warnings))
 }
@@ -82,6 +93,10 @@ impl Track {
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
         Ok((py.get_type::<Self>(), PyTuple::new(py, [self.0.to_json()])?))
+    }
+
+    fn outline<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        computed(py, py.detach(|| guarded(|| Ok(self.0.outline())))?)
     }
 
     fn second_and_year(&self) -> Option<[f64; 2]> {

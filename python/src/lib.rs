@@ -4,6 +4,7 @@ mod call;
 mod columns;
 mod errors;
 mod files;
+mod flux_table;
 mod geodesic;
 mod inspiral;
 mod memory;
@@ -22,6 +23,8 @@ mod _core {
     use crate::columns::bracketed;
     #[pymodule_export]
     use crate::files::{read, run};
+    #[pymodule_export]
+    use crate::flux_table::{FluxTable, flux_table};
     #[pymodule_export]
     use crate::geodesic::{constants, may_give_inclination, parameters, separatrix, states, x_of_y};
     #[pymodule_export]

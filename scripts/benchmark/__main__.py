@@ -43,6 +43,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "projection": cluster.projection,
     "modes": loaded_late("needed"),
     "peer": loaded_late("peer"),
+    "tables": loaded_late("tables"),
 }
 
 

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::error::Error;
 use crate::driver::inspiral::checks::Refusal;
 use crate::numerics::Dd;
+use crate::physics::flux_table::region::Outside;
 use crate::physics::orbit::trajectory::Place;
 use crate::quantities::{Accuracy, InitialPhases, MAX_L, MAX_PHASE, MAX_TIME, check_tolerance};
 
@@ -15,6 +16,12 @@ fn out_of_range(name: &'static str, value: impl Display, allowed: impl Display) 
 
 impl From<Refusal> for Error {
     fn from(Refusal { name, value, allowed, .. }: Refusal) -> Self {
+        out_of_range(name, value, allowed)
+    }
+}
+
+impl From<Outside> for Error {
+    fn from(Outside { name, value, allowed }: Outside) -> Self {
         out_of_range(name, value, allowed)
     }
 }

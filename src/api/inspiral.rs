@@ -4,7 +4,8 @@ use super::checks::{check_accuracy, check_initial_phases};
 use super::error::Error;
 use super::request::Request;
 use crate::driver::Calculation;
-use crate::driver::inspiral::{self, Functions, Inspiral, InspiralError, InspiralSpec, checks};
+use crate::driver::flux_table::FluxTable;
+use crate::driver::inspiral::{self, FEW_ROWS, Functions, Inspiral, InspiralError, InspiralSpec, checks};
 use crate::engine::Engine;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, Evolution};
@@ -53,6 +54,19 @@ impl<'a> InspiralRequest<'a> {
         }
     }
 
+    /// Takes the fluxes from `tables`, one for each field that acts, and computes no orbit. The track must stay within their
+    /// regions, and its errors include theirs. [`FluxTableRequest`](crate::FluxTableRequest) has an example.
+    #[must_use]
+    pub fn tables(mut self, tables: &[FluxTable]) -> Self {
+        self.spec.tables = tables.to_vec();
+        self
+    }
+
+    /// Whether the request takes milliseconds. It then stays on the calling thread, and reports no progress.
+    pub fn is_brief(&self) -> bool {
+        !self.spec.tables.is_empty() && self.functions.is_empty() && self.spec.evolution.samples <= FEW_ROWS
+    }
+
     /// Adds `fluxes`, such as those of another theory of gravity, to an adiabatic inspiral.
     ///
     /// The function gives the losses of E, L and Q on an orbit, per unit of t/M, which are not multiplied by ε. They must
@@ -98,7 +112,7 @@ impl Request for InspiralRequest<'_> {
     }
 
     fn calculation(&self) -> Option<Calculation<'_>> {
-        Some(Calculation::Inspiral(&self.spec))
+        (!self.is_brief()).then_some(Calculation::Inspiral(&self.spec))
     }
 
     fn run(&self, engine: &Engine, _: &Accuracy) -> Result<Inspiral, Error> {

@@ -87,6 +87,16 @@ impl InspiralInterpolant {
         Ok(Table::of_points(self.scaling.layout, &self.points(times)?))
     }
 
+    /// The part `outline` of [`Inspiral::table`].
+    pub fn outline(&self) -> Table {
+        let Self { solution, scaling } = self;
+        Table::of_outline(
+            scaling.layout,
+            solution.chart.start.mirrored(scaling.sense).a,
+            &scaling.outline(solution),
+        )
+    }
+
     /// A second and a year in units of M, if the masses were given.
     pub fn second_and_year(&self) -> Option<[f64; 2]> {
         self.scaling.unit_seconds.map(|unit| [1.0 / unit, YEAR_SECONDS / unit])

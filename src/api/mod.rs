@@ -2,6 +2,7 @@
 
 mod checks;
 pub mod error;
+pub mod flux_table;
 pub mod fluxes;
 pub mod force;
 pub mod inspiral;

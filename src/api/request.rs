@@ -49,7 +49,7 @@ impl Solver {
             monitor.meter.expect(calculation.cost(&self.accuracy).seconds);
         }
         self.with_engine(|engine| {
-            if R::WARNS_ALONE {
+            if R::WARNS_ALONE && calculation.is_some() {
                 ensure_room_for_rows(calculation.as_slice())?;
                 self.announce(engine, calculation.as_slice());
             }

@@ -9,6 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::checks::check_range;
 use super::error::Error;
 use super::monitor::Monitor;
+use crate::driver::flux_table::FluxTable;
 use crate::driver::forecast::Forecast;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift};
@@ -137,6 +138,11 @@ impl Solver {
     /// If these `fluxes`, or the force that holds them, missed this solver's tolerance: a sentence on why, and what to try.
     pub fn shortfall(&self, fluxes: &Fluxes) -> Option<String> {
         shortfall::of_orbit(fluxes, &self.accuracy)
+    }
+
+    /// If this `table` missed its tolerance: a sentence on why, and what to try.
+    pub fn table_shortfall(&self, table: &FluxTable) -> Option<String> {
+        shortfall::of_table(table, &self.accuracy)
     }
 
     /// If this `shift` missed this solver's tolerance: a sentence on why, and what to try.

@@ -8,6 +8,7 @@
 //! ```
 
 use super::error::Error;
+use super::flux_table::FluxTableRequest;
 use super::solver::Solver;
 use crate::job;
 pub use crate::job::may_give_inclination;
@@ -42,6 +43,11 @@ pub fn field(settings: &[(&str, &str)]) -> Result<FieldKind, Error> {
 /// An [`Evolution`], from a mapping in YAML or JSON with the keys of an inspiral's job, and `years_before_end`.
 pub fn evolution(text: &str) -> Result<Evolution, Error> {
     job::evolution(text).map_err(Error::input)
+}
+
+/// The request for a flux table, from the value of a job's `region` in YAML or JSON.
+pub fn flux_table(region: &str) -> Result<FluxTableRequest, Error> {
+    Ok(FluxTableRequest::over(job::region_of_text(region).map_err(Error::input)?.intervals))
 }
 
 /// A solver from the keys `tolerance`, `l_max`, `precision` and `keep`, each with its value. The key `analysis` narrows

@@ -11,6 +11,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use self::orbit_group::{Listed, OrbitGroup};
+use crate::driver::flux_table::{self, TableSpec};
 use crate::driver::inspiral::{self, InspiralSpec};
 use crate::driver::{Calculation, RunError, Summation, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
@@ -79,9 +80,10 @@ pub fn export(
         seen_without_modes: HashSet::new(),
         exported: Exported::default(),
     };
-    calculations.iter().try_for_each(|calculation| match calculation.spec() {
-        Some(spec) => exporter.inspiral(spec),
-        None => exporter.calculation(calculation, &calculation.summations(accuracy)),
+    calculations.iter().try_for_each(|calculation| match calculation {
+        Calculation::Inspiral(spec) => exporter.inspiral(spec),
+        Calculation::FluxTable(spec) => exporter.table(spec),
+        _ => exporter.calculation(calculation, &calculation.summations(accuracy)),
     })?;
     let exported = exporter.exported;
     drop(exporter);
@@ -96,7 +98,8 @@ impl Exporter<'_> {
 
     /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a calculation of its own.
     fn inspiral(&mut self, spec: &InspiralSpec) -> Result<(), ExportError> {
-        let (evolved, node) = (inspiral::evolved(self.engine, spec)?, spec.node());
+        let Some(node) = spec.node() else { return Ok(()) };
+        let evolved = inspiral::evolved(self.engine, spec)?;
         for &used in &evolved.used.orbits {
             self.calculation(&Calculation::Fluxes(used.orbit, used.field), &[spec.summation(used)])?;
         }
@@ -104,6 +107,16 @@ impl Exporter<'_> {
             self.add(&node, &evolved)?;
         }
         Ok(())
+    }
+
+    /// Adds the orbits of a flux table.
+    fn table(&mut self, spec: &TableSpec) -> Result<(), ExportError> {
+        flux_table::run(self.engine, spec)?.sums.into_iter().try_for_each(|wanted| {
+            self.calculation(
+                &Calculation::Fluxes(wanted.0, spec.problem.field.into()),
+                &[spec.summation(wanted)],
+            )
+        })
     }
 
     fn calculation(
@@ -137,7 +150,7 @@ impl Exporter<'_> {
         }
         let Some(node) = analysis else { return Ok(()) };
         match *calculation {
-            Calculation::Fluxes(..) | Calculation::Inspiral(_) => {}
+            Calculation::Fluxes(..) | Calculation::Inspiral(_) | Calculation::FluxTable(_) => {}
             Calculation::SelfForce(orbit, sampling, start) => {
                 let (geodesic, summed) = summations[0].of_its_orbit(results.remove(0));
                 self.add(

@@ -17,7 +17,7 @@ use crate::quantities::{Accuracy, Keep};
 use crate::store::Store;
 use crate::tuning::cost::{LARGE_IN_SHARD, WORTH_SPLITTING};
 
-/// The unit of work that is assigned to a shard: all or part of the orbit, spin or inspiral with the index `calculation`.
+/// The unit of work that is assigned to a shard: all or part of the orbit, spin, inspiral or table with the index `calculation`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WorkItem {
     #[serde(rename = "subject")]
@@ -71,6 +71,10 @@ impl<'a> Work<'a> {
             .map_or(Vec::new(), |calculation| calculation.summations(self.accuracy))
     }
 
+    pub fn summation(&self, calculation: usize, number: usize) -> Option<Summation> {
+        self.calculations.get(calculation)?.summation(self.accuracy, number)
+    }
+
     /// The cost of a calculation with an empty cache.
     pub fn full_seconds(&self, calculation: usize) -> f64 {
         self.calculations.get(calculation).map_or(0.0, |calculation| calculation.cost(self.accuracy).seconds)
@@ -96,9 +100,12 @@ impl<'a> Work<'a> {
 
     /// Whether the cache has the sums over modes, or an inspiral's track, from which the calculation's result follows at once.
     pub fn is_summed(&self, calculation: usize) -> bool {
-        let nodes = match self.calculations.get(calculation).and_then(Calculation::spec) {
-            Some(spec) => vec![spec.node()],
-            None => self.summations(calculation).iter().map(Summation::node).collect(),
+        let nodes = match self.calculations.get(calculation) {
+            Some(Calculation::Inspiral(spec)) => Vec::from_iter(spec.node()),
+            Some(Calculation::FluxTable(spec)) => {
+                return self.store.is_some_and(|store| spec.orbits_given(store).1);
+            }
+            _ => self.summations(calculation).iter().map(Summation::node).collect(),
         };
         let has = |Node { address, .. }: &Node, store: &Store| {
             // Listing the folder first makes NFS forget that a file was not there.
@@ -164,7 +171,7 @@ impl<'a> Work<'a> {
         items.sort_by_key(|item| (item.calculation, item.part));
         let undone = |group: &[WorkItem]| {
             let (calculation, mut left) = (group[0].calculation, group.to_vec());
-            let numbered = |number: usize| self.summations(calculation).into_iter().nth(number);
+            let numbered = |number: usize| self.summation(calculation, number);
             match group[0].part {
                 Portion::Whole => left.retain(|_| self.whole(calculation).is_some()),
                 Portion::Summation(number) => {

@@ -112,16 +112,16 @@ impl<'a> Worker<'a> {
         let (Self { engine, work, .. }, calculation) = (self, group[0].calculation);
         match group[0].part {
             Portion::Whole => work.calculations[calculation].run(engine, work.accuracy).map(drop),
-            Portion::Summation(summation) => {
-                run_summation(engine, &work.summations(calculation)[summation]).map(drop)
-            }
+            Portion::Summation(summation) => work
+                .summation(calculation, summation)
+                .map_or(Ok(()), |one| run_summation(engine, &one).map(drop)),
             Portion::Bundle { summation, .. } => {
                 let index = |item: &WorkItem| match item.part {
                     Portion::Bundle { index, .. } => Some(index),
                     _ => None,
                 };
                 let bundles: Vec<_> = group.iter().filter_map(index).collect();
-                ahead::run(engine, &work.summations(calculation)[summation], &bundles);
+                work.summation(calculation, summation).inspect(|one| ahead::run(engine, one, &bundles));
                 Ok(())
             }
         }

@@ -8,9 +8,18 @@ use crate::quantities::Flux;
 
 /// The stem of the names of a flux's columns, with their unit and the quantity lost; and the flux itself.
 type Loss = (Heading<'static>, fn(&Fluxes) -> Flux);
-const EDOT: Loss = (("Edot", "q²/M²", "energy"), |of| of.energy_flux);
-const LDOT: Loss = (("Ldot", "q²/M", "angular momentum"), |of| of.angular_momentum_flux);
-const QDOT: Loss = (("Qdot", "q²", "Carter's constant"), |of| of.carter_flux);
+pub const EDOT: Loss = (("Edot", "q²/M²", "energy"), |of| of.energy_flux);
+pub const LDOT: Loss = (("Ldot", "q²/M", "angular momentum"), |of| of.angular_momentum_flux);
+pub const QDOT: Loss = (("Qdot", "q²", "Carter's constant"), |of| of.carter_flux);
+pub const RATES: [Heading; 3] = [
+    (
+        "pdot",
+        "",
+        "The mean dp/dt per unit ε = q²/(μM). On the innermost stable orbit it diverges, and its error is 1e300",
+    ),
+    ("edot", "1/M", "The mean de/dt per unit ε"),
+    ("xdot", "1/M", "The mean dx/dt per unit ε"),
+];
 
 /// `orbits` and the spectra. `row` is the result's row in `orbits`.
 pub fn flux_tables(fluxes: Option<&Fluxes>, row: usize) -> Vec<Rows> {
@@ -47,10 +56,9 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     add_flux(&mut table, QDOT);
     add_flux_error(&mut table, QDOT);
     add_balance(&mut table, QDOT, |force| force.carter_balance);
-    let meaning = "The mean dp/dt per unit ε = q²/(μM). On the innermost stable orbit it diverges, and its error is 1e300";
-    table.add_estimate(("pdot", "", meaning), |of| of.rates.p);
-    table.add_estimate(("edot", "1/M", "The mean de/dt per unit ε"), |of| of.rates.e);
-    table.add_estimate(("xdot", "1/M", "The mean dx/dt per unit ε"), |of| of.rates.x);
+    table.add_estimate(RATES[0], |of| of.rates.p);
+    table.add_estimate(RATES[1], |of| of.rates.e);
+    table.add_estimate(RATES[2], |of| of.rates.x);
     let meaning = "0 for the scalar field. −2 for gravitational waves, whose units have μ in place of q, so that ε = μ/M";
     table.add(Integer, ("spin_weight", "", meaning), |of| f64::from(of.field.spin_weight()));
     table.add(Parameter, ("scalar_mass", "1/M", "The mass of the field, which is 0"), |_| 0.0);
@@ -69,16 +77,27 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     table.rows
 }
 
-fn add_flux(table: &mut Builder<&Fluxes>, ((stem, unit, lost), flux): Loss) {
-    let meaning = format!("The flux of {lost} to infinity");
-    table.add(Value, (&format!("{stem}_inf"), unit, &meaning), |of| flux(of).infinity);
-    let meaning = format!("The flux of {lost} through the horizon");
-    table.add(Value, (&format!("{stem}_hor"), unit, &meaning), |of| flux(of).horizon);
+/// The name, unit and meaning of a flux's parts, to infinity and through the horizon.
+pub fn flux_parts((stem, unit, lost): Heading) -> [[String; 3]; 2] {
+    [("inf", "to infinity"), ("hor", "through the horizon")].map(|(side, words)| {
+        [format!("{stem}_{side}"), unit.to_owned(), format!("The flux of {lost} {words}")]
+    })
 }
 
-fn add_flux_error(table: &mut Builder<&Fluxes>, ((stem, unit, lost), flux): Loss) {
+/// The name, unit and meaning of a flux's error.
+pub fn flux_error((stem, unit, lost): Heading) -> [String; 3] {
     let meaning = format!("A bound on the error of either flux of {lost}, and of their sum");
-    table.add(Error, (&format!("{stem}_err"), unit, &meaning), |of| flux(of).error);
+    [format!("{stem}_err"), unit.to_owned(), meaning]
+}
+
+fn add_flux(table: &mut Builder<&Fluxes>, (heading, flux): Loss) {
+    let [infinity, horizon] = flux_parts(heading);
+    table.add(Value, infinity.each_ref().map(String::as_str).into(), |of| flux(of).infinity);
+    table.add(Value, horizon.each_ref().map(String::as_str).into(), |of| flux(of).horizon);
+}
+
+fn add_flux_error(table: &mut Builder<&Fluxes>, (heading, flux): Loss) {
+    table.add(Error, flux_error(heading).each_ref().map(String::as_str).into(), |of| flux(of).error);
 }
 
 const TO_INFINITY: Heading = ("Edot_inf", "q²/M²", "The flux of energy to infinity");

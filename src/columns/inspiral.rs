@@ -6,14 +6,19 @@ use super::schema::Kind::{Double, Integer, Parameter};
 use super::table::Table;
 use crate::driver::inspiral::{Inspiral, InspiralPoint, Layout, PhysicalUnits};
 use crate::numerics::{Dd, Precision};
-use crate::physics::inspiral::track::Quantity;
+use crate::physics::inspiral::track::{Quantity, Row};
+use crate::physics::orbit::separatrix::separatrix;
 use crate::quantities::{Estimate, InspiralMethod};
 
 /// `ends`, `inspiral`, `outline` and, if self-forced, `gaps`. `row` is the inspiral's row in `ends`.
 pub fn inspiral_tables(layout: Layout, inspiral: Option<&Inspiral>, row: usize) -> Vec<Rows> {
     let points = inspiral.map_or(&[][..], |of| &of.points);
-    let mut tables =
-        vec![ends(layout, inspiral, row), track(layout, points, Some(row)), outline(layout, inspiral, row)];
+    let (spin, drawn) = inspiral.map_or((Dd::ZERO, &[][..]), |of| (of.start.a, &of.outline));
+    let mut tables = vec![
+        ends(layout, inspiral, row),
+        track(layout, points, Some(row)),
+        outline(layout, spin, drawn, row),
+    ];
     tables.extend((layout.method == InspiralMethod::SelfForced).then(|| gaps(inspiral, row)));
     tables
 }
@@ -21,6 +26,10 @@ pub fn inspiral_tables(layout: Layout, inspiral: Option<&Inspiral>, row: usize) 
 impl Table {
     pub(crate) fn of_points(layout: Layout, points: &[InspiralPoint]) -> Self {
         track(layout, points, None).rounded(Precision::Double)
+    }
+
+    pub(crate) fn of_outline(layout: Layout, a: Dd, rows: &[Row]) -> Self {
+        outline(layout, a, rows, 0).rounded(Precision::Double)
     }
 }
 
@@ -147,16 +156,15 @@ fn track(layout: Layout, points: &[InspiralPoint], row: Option<usize>) -> Rows {
     table.rows
 }
 
-fn outline(layout: Layout, inspiral: Option<&Inspiral>, row: usize) -> Rows {
-    let sources = inspiral.into_iter().flat_map(|of| of.outline.iter().map(move |values| (of, values)));
-    let mut table = Builder::new("outline", sources);
+fn outline(layout: Layout, a: Dd, rows: &[Row], row: usize) -> Rows {
+    let mut table = Builder::new("outline", rows);
     table.add(Integer, ROW, |_| row as f64);
     for (heading, quantity) in variables(layout.method) {
-        table.add(Double, heading, |(_, values)| values[quantity]);
+        table.add(Double, heading, |values| values[quantity]);
     }
-    table.add(Double, SEPARATRIX, |(of, values)| of.separatrix_at(values));
+    table.add(Double, SEPARATRIX, |values| separatrix(a, Dd::exact(values.e), Dd::exact(values.x)).hi);
     for &(heading, quantity) in only_if(layout.has_dephasing, &DEPHASINGS) {
-        table.add(Double, heading, |(_, values)| values[quantity]);
+        table.add(Double, heading, |values| values[quantity]);
     }
     table.rows
 }

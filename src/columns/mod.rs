@@ -3,6 +3,7 @@
 //! The output folder and the library's tables are built from the declarations. A test keeps the tables of
 //! `docs/results.md` and the descriptions of the Python attributes in step with them.
 
+mod flux_table;
 mod fluxes;
 mod force;
 #[cfg(any(feature = "archives", feature = "reports"))]
@@ -18,6 +19,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub use flux_table::node_tables;
 pub use fluxes::flux_tables;
 pub use force::force_tables;
 #[cfg(any(feature = "archives", feature = "reports"))]

@@ -3,7 +3,7 @@
 use super::schema::Kind::{Integer, Value};
 use super::schema::Schema;
 use super::table::{Column, Table};
-use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables};
+use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables, node_tables};
 use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::modes::{Modes, SummedMode};
 use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce};
@@ -15,6 +15,7 @@ pub fn all_schemas() -> impl Iterator<Item = Schema> {
     let analyses = [
         flux_tables(None, 0),
         force_tables(None, 0),
+        node_tables(None),
         isco_tables(IscoMethod::Direct, None, 0),
         isco_tables(IscoMethod::Curves, None, 0),
     ];
@@ -105,6 +106,14 @@ impl IscoShift {
 impl Inspiral {
     /// The inspiral's row of `/ends` in `results.h5`, with the parts `inspiral`, `outline` and, if self-forced, `gaps`.
     pub fn table(&self) -> Table {
-        nested(&inspiral_tables(self.scaling.layout, Some(self), 0), Precision::Double)
+        self.clone().with_outline().table_of_points()
+    }
+
+    /// The [`table`](Self::table), in less time: if the inspiral has an [interpolant](Self::interpolant), which gives the part
+    /// `outline`, that is left out.
+    pub fn table_of_points(&self) -> Table {
+        let mut tables = inspiral_tables(self.scaling.layout, Some(self), 0);
+        tables.retain(|rows| rows.schema.name != "outline" || rows.count > 0);
+        nested(&tables, Precision::Double)
     }
 }

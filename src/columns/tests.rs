@@ -40,9 +40,11 @@ fn the_manual_has_a_table_of_the_columns_of_each_csv_file() {
     let mut manual = read(MANUAL);
     for schema in all_schemas().filter(|schema| schema.in_csv > 0) {
         let mut columns = columns_of(schema.name, true);
-        if schema.name == "ends" {
-            let of_track = columns_of("inspiral", true);
-            columns.retain(|own| own.name == "row" || of_track.iter().all(|other| other.name != own.name));
+        if let Some((_, fuller)) =
+            [("ends", "inspiral"), ("nodes", "orbits")].iter().find(|(own, _)| *own == schema.name)
+        {
+            let shared = columns_of(fuller, true);
+            columns.retain(|own| own.name == "row" || shared.iter().all(|other| other.name != own.name));
         }
         let mut table = "| Column | Unit | Meaning |\n|---|---|---|".to_owned();
         let mut columns = columns.iter().peekable();

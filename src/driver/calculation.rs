@@ -1,5 +1,6 @@
-//! One orbit, spin or inspiral of a job, with what is asked of it.
+//! One orbit, spin, inspiral or table of a job, with what is asked of it.
 
+use super::flux_table::{self, TableSpec, Tabulated};
 use super::inspiral::{self, Inspiral, InspiralSpec};
 use super::results::{Fluxes, IscoShift, SelfForce};
 use super::{RunError, Summation, force, isco, rates};
@@ -20,8 +21,9 @@ pub enum Calculation<'a> {
     Fluxes(Orbit, AnyField),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
-    /// An inspiral holds its own accuracy.
+    /// An inspiral holds its own accuracy, and so does a table.
     Inspiral(&'a InspiralSpec),
+    FluxTable(&'a TableSpec),
 }
 
 pub enum Outcome {
@@ -29,6 +31,7 @@ pub enum Outcome {
     Fluxes(Box<Fluxes>),
     IscoShift(Box<IscoShift>),
     Inspiral(Box<Inspiral>),
+    FluxTable(Box<Tabulated>),
 }
 
 /// `{:#}` cuts long parameters short.
@@ -39,21 +42,26 @@ impl std::fmt::Display for Calculation<'_> {
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
             Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.fmt(out)),
+            Self::FluxTable(spec) => spec.fmt(out),
         }
     }
 }
 
 impl<'a> Calculation<'a> {
     pub fn field(&self) -> AnyField {
-        if let Self::Fluxes(_, field) = *self { field } else { AnyField::SCALAR }
+        match *self {
+            Self::Fluxes(_, field) => field,
+            Self::FluxTable(spec) => spec.problem.field.into(),
+            Self::SelfForce(..) | Self::IscoShift(..) | Self::Inspiral(_) => AnyField::SCALAR,
+        }
     }
 
     pub fn spec(&self) -> Option<&'a InspiralSpec> {
         if let Self::Inspiral(spec) = self { Some(spec) } else { None }
     }
 
-    /// The sums over modes that the result rests on. For an orbit, its own comes first. For an inspiral they are only those
-    /// that it is expected to need.
+    /// The sums over modes that the result rests on. For an orbit, its own comes first. For an inspiral or a table they are
+    /// only those that it is expected to need.
     pub fn summations(&self, accuracy: &Accuracy) -> Vec<Summation> {
         match *self {
             Self::SelfForce(orbit, ..) => {
@@ -62,13 +70,23 @@ impl<'a> Calculation<'a> {
             Self::Fluxes(orbit, field) => rates::summations(Summation::of_fluxes(orbit, field, *accuracy)),
             Self::IscoShift(a, method) => isco::summations(&Isco::new(a), method, accuracy),
             Self::Inspiral(spec) => spec.expected_summations(),
+            Self::FluxTable(spec) => spec.expected().iter().map(|&wanted| spec.summation(wanted)).collect(),
         }
     }
 
-    /// The [`summations`](Self::summations), of an inspiral as far as `store` shows which they are.
+    /// One of the [`summations`](Self::summations), of which a table has too many to list each time.
+    pub fn summation(&self, accuracy: &Accuracy, number: usize) -> Option<Summation> {
+        let Self::FluxTable(spec) = self else { return self.summations(accuracy).into_iter().nth(number) };
+        spec.expected().get(number).map(|&wanted| spec.summation(wanted))
+    }
+
+    /// The [`summations`](Self::summations), of an inspiral or a table as far as `store` shows which they are.
     pub fn summations_given(&self, accuracy: &Accuracy, store: &Store) -> Vec<Summation> {
         match self {
             Self::Inspiral(spec) => spec.summations_given(store),
+            Self::FluxTable(spec) => {
+                spec.orbits_given(store).0.into_iter().map(|wanted| spec.summation(wanted)).collect()
+            }
             Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => self.summations(accuracy),
         }
     }
@@ -77,6 +95,7 @@ impl<'a> Calculation<'a> {
     pub fn cost(&self, accuracy: &Accuracy) -> Cost {
         match self {
             Self::Inspiral(spec) => spec.cost(),
+            Self::FluxTable(spec) => spec.cost(),
             Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => {
                 self.summations(accuracy).iter().map(Summation::cost).sum()
             }
@@ -87,7 +106,7 @@ impl<'a> Calculation<'a> {
     pub fn rows(&self) -> usize {
         match self {
             Self::SelfForce(orbit, sampling, _) => sampling.count(orbit.is_inclined()),
-            Self::Fluxes(..) | Self::IscoShift(..) => 1,
+            Self::Fluxes(..) | Self::IscoShift(..) | Self::FluxTable(_) => 1,
             Self::Inspiral(spec) => spec.evolution.samples,
         }
     }
@@ -96,9 +115,9 @@ impl<'a> Calculation<'a> {
     pub fn analysis_node(&self, summations: &[Summation]) -> Option<Node> {
         match *self {
             Self::SelfForce(_, sampling, start) => Some(force::samples_node(&summations[0], sampling, start)),
-            Self::Fluxes(..) => None,
+            Self::Fluxes(..) | Self::FluxTable(_) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
-            Self::Inspiral(spec) => Some(spec.node()),
+            Self::Inspiral(spec) => spec.node(),
         }
     }
 
@@ -120,7 +139,8 @@ impl<'a> Calculation<'a> {
             Self::IscoShift(a, method) => {
                 Outcome::IscoShift(Box::new(isco::shift(engine, a, method, accuracy)?))
             }
-            Self::Inspiral(spec) => Outcome::Inspiral(Box::new(inspiral::run(engine, spec)?)),
+            Self::Inspiral(spec) => Outcome::Inspiral(Box::new(inspiral::run(engine, spec)?.with_outline())),
+            Self::FluxTable(spec) => Outcome::FluxTable(Box::new(flux_table::run(engine, spec)?)),
         })
     }
 }

@@ -103,7 +103,8 @@ impl<'a> Forecast<'a> {
 
 /// The calculation's inspiral, if it is one and `store` lacks its track.
 fn uncached_track<'a>(calculation: &Calculation<'a>, store: Option<&Store>) -> Option<&'a InspiralSpec> {
-    calculation.spec().filter(|spec| store.is_none_or(|store| store.peek(&spec.node().address).is_none()))
+    let is_cached = |spec: &InspiralSpec| store.and_then(|store| store.peek(&spec.node()?.address)).is_some();
+    calculation.spec().filter(|spec| !is_cached(spec))
 }
 
 /// Ranks calculations roughly by cost.
@@ -115,6 +116,7 @@ fn hardness(calculation: &Calculation) -> f64 {
             cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
         }
         Calculation::IscoShift(a, _) => a.hi,
+        Calculation::FluxTable(_) => 0.0,
     }
 }
 

@@ -5,6 +5,7 @@ mod calculation;
 mod converge;
 mod cost;
 mod error;
+pub mod flux_table;
 pub mod force;
 pub mod forecast;
 pub mod inspiral;

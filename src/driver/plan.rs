@@ -1,5 +1,6 @@
-//! What a run would find in the cache, what it would compute, and why. Reads only headers, except to follow an inspiral.
+//! What a run would find in the cache, what it would compute, and why. Reads only headers, except to follow an inspiral or a table.
 
+use rayon::prelude::*;
 use serde_json::{Map, Value};
 
 use super::inspiral::InspiralSpec;
@@ -124,6 +125,9 @@ impl<'a> Planner<'a> {
         if let Some(spec) = calculation.spec() {
             return self.inspiral(spec);
         }
+        if let Calculation::FluxTable(_) = calculation {
+            return self.of_many(&calculation.summations_given(accuracy, self.store), Plan::default());
+        }
         let (summations, mut plan) = (calculation.summations(accuracy), Plan::default());
         summations.iter().for_each(|summation| plan.add(&self.summation(summation)));
         if let Some(node) = calculation.analysis_node(&summations)
@@ -145,28 +149,32 @@ impl<'a> Planner<'a> {
     fn inspiral(&self, spec: &InspiralSpec) -> Plan {
         let (mut plan, cost) =
             (Plan::default(), cost::of_track(spec.evolution.samples, spec.integration_seconds()));
-        if let Some(header) = plan.single(self.store, &spec.node(), cost) {
+        let Some(node) = spec.node() else { return plan };
+        if let Some(header) = plan.single(self.store, &node, cost) {
             [geodesic::STAGE, mode_sum::STAGE]
                 .into_iter()
                 .for_each(|stage| plan.stage(stage).cached = count(&header, "orbits"));
             plan.book_bundles_beneath(&header);
             return plan;
         }
-        // The nearest other orbit would say nothing of a whole track.
-        let (summations, planner) = (spec.summations_given(self.store), Self::new(self.store, self.keep));
-        summations.iter().for_each(|summation| plan.add(&planner.summation(summation)));
-        plan.reason =
-            Some(match (plan.stage(geodesic::STAGE).to_compute, plan.stage(mode_sum::STAGE).to_compute) {
-                (_, 0) => "few or no orbits are new: the track is integrated".to_owned(),
-                (new, sums) if new >= sums => {
-                    format!("about {new} of its {} orbits are new", summations.len())
-                }
-                (new, sums) => format!(
-                    "about {new} of its {} orbits are new, and {} need more modes",
-                    summations.len(),
-                    sums - new
-                ),
-            });
+        let mut plan = self.of_many(&spec.summations_given(self.store), plan);
+        plan.reason.get_or_insert_with(|| "few or no orbits are new: the track is integrated".to_owned());
+        plan
+    }
+
+    /// Adds to a `plan` the orbits of an inspiral or a table.
+    fn of_many(&self, summations: &[Summation], mut plan: Plan) -> Plan {
+        // The nearest other orbit would say nothing of them all.
+        let (planner, count) = (Self::new(self.store, self.keep), summations.len());
+        let each: Vec<Plan> = summations.par_iter().map(|summation| planner.summation(summation)).collect();
+        each.iter().for_each(|one| plan.add(one));
+        plan.reason = match (plan.stage(geodesic::STAGE).to_compute, plan.stage(mode_sum::STAGE).to_compute) {
+            (_, 0) => None,
+            (new, sums) if new >= sums => Some(format!("about {new} of its {count} orbits are new")),
+            (new, sums) => {
+                Some(format!("about {new} of its {count} orbits are new, and {} need more modes", sums - new))
+            }
+        };
         plan
     }
 

@@ -1,5 +1,6 @@
 //! The sentence that explains a missed tolerance: the error, what limited it, and what to try.
 
+use super::flux_table::FluxTable;
 use super::inspiral::Inspiral;
 use super::results::{Fluxes, IscoShift};
 use crate::numerics::Precision;
@@ -22,11 +23,20 @@ pub fn of_inspiral(inspiral: &Inspiral, accuracy: &Accuracy) -> Option<String> {
     ))
 }
 
+pub fn of_table(table: &FluxTable, accuracy: &Accuracy) -> Option<String> {
+    let accuracy = Accuracy { tolerance: table.tolerance(), ..*accuracy };
+    Some(format!("The table of {table} {}", shortfall(&table.convergence(), &accuracy, None)?))
+}
+
 fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<IscoMethod>) -> Option<String> {
     let Convergence { l_max, precision, achieved, limited_by } = *convergence;
     let limit = limited_by?;
     let remedy = if limit == Limit::Extrapolation && method == Some(IscoMethod::Curves) {
         "`method: direct`, or "
+    } else if limit == Limit::Tables {
+        "tighter tables, or "
+    } else if limit == Limit::BetweenNodes {
+        "a smaller region, or "
     } else if limit == Limit::Tail && accuracy.l_max.is_some() && l_max < MAX_L {
         "a higher `l_max`, `l_max: auto`, or "
     } else if precision == Precision::Double && limit != Limit::BetweenOrbits {

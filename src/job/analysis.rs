@@ -11,6 +11,7 @@ pub const ANALYSES: &[(&str, Analysis)] = &[
     ("fluxes", Analysis::Fluxes),
     ("isco-shift", Analysis::IscoShift),
     ("inspiral", Analysis::Inspiral),
+    ("flux-table", Analysis::FluxTable),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +20,7 @@ pub enum Analysis {
     Fluxes,
     IscoShift,
     Inspiral,
+    FluxTable,
 }
 
 pub fn has_orbits(fields: &Fields) -> bool {
@@ -31,7 +33,8 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         Some(field) => field.choice(ANALYSES, problems)?,
         None if fields.has_bad_key => return None,
         None if fields.has("spins") && !has_orbits(fields) => Analysis::IscoShift,
-        None if DRIVING_KEYS.iter().any(|key| fields.has(key)) => Analysis::Inspiral,
+        None if fields.has("region") && !has_orbits(fields) => Analysis::FluxTable,
+        None if DRIVING_KEYS.iter().chain(&["tables"]).any(|key| fields.has(key)) => Analysis::Inspiral,
         // Phases or times ask for a force, which is then refused.
         None if field == Some(FieldKind::Gravitational)
             && !SAMPLING_KEYS.iter().any(|key| fields.has(key)) =>
@@ -41,12 +44,16 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         None => Analysis::SelfForce,
     };
     check_field(field.unwrap_or_default(), analysis, fields, problems);
+    let of_orbits = &["orbits", "orbits_csv", "invalid_orbits", "signs"][..];
     let foreign: Vec<&str> = match analysis {
-        Analysis::IscoShift => {
-            [&["orbits", "orbits_csv", "invalid_orbits", "signs"], SAMPLING_KEYS, INSPIRAL_KEYS].concat()
+        Analysis::IscoShift => [of_orbits, SAMPLING_KEYS, INSPIRAL_KEYS, &["tables", "region"]].concat(),
+        Analysis::SelfForce | Analysis::Fluxes => {
+            [&["spins", "method"], INSPIRAL_KEYS, &["tables", "region"]].concat()
         }
-        Analysis::SelfForce | Analysis::Fluxes => [&["spins", "method"], INSPIRAL_KEYS].concat(),
-        Analysis::Inspiral => [&["spins"], SAMPLING_KEYS].concat(),
+        Analysis::Inspiral => [&["spins", "region"], SAMPLING_KEYS].concat(),
+        Analysis::FluxTable => {
+            [of_orbits, SAMPLING_KEYS, INSPIRAL_KEYS, &["tables", "spins", "method"]].concat()
+        }
     };
     for field in foreign.iter().filter_map(|name| fields.get(name)) {
         let (name, word) = (field.name, word_for(ANALYSES, &analysis));
@@ -62,14 +69,14 @@ fn check_field(kind: FieldKind, analysis: Analysis, fields: &Fields, problems: &
         return check_field_of_inspiral(kind, fields, problems);
     }
     let reason = match (kind, analysis) {
-        (FieldKind::Scalar, _) | (_, Analysis::Fluxes | Analysis::Inspiral) => return,
+        (FieldKind::Scalar, _) | (_, Analysis::Fluxes | Analysis::Inspiral | Analysis::FluxTable) => return,
         (FieldKind::Gravitational, Analysis::SelfForce) => "the gravitational self-force is not computed",
         (FieldKind::Gravitational, Analysis::IscoShift) => {
             "the ISCO shift needs the gravitational self-force, which is not computed"
         }
     };
     let cause = format!(
-        "field: gravitational has only analysis: fluxes and inspiral, since {reason}; change `analysis` or `field`"
+        "field: gravitational has only analysis: fluxes, inspiral and flux-table, since {reason}; change `analysis` or `field`"
     );
     problems.add(fields.place_of(&["field"]), cause);
 }

@@ -7,6 +7,7 @@ use super::inspiral::Evolutions;
 use super::orbits::Skipped;
 use super::starts::PhasesByOrbit;
 use crate::driver::Calculation;
+use crate::driver::flux_table::TableSpec;
 use crate::driver::inspiral::InspiralSpec;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
@@ -54,6 +55,7 @@ pub enum Calculations {
         specs: Vec<InspiralSpec>,
         evolutions: Box<Evolutions>,
     },
+    FluxTable(Box<TableSpec>),
 }
 
 impl Calculations {
@@ -63,6 +65,7 @@ impl Calculations {
             Self::SelfForce { .. } | Self::Fluxes { .. } => "orbit",
             Self::IscoShift { .. } => "spin",
             Self::Inspiral { .. } => "inspiral",
+            Self::FluxTable(_) => "table",
         }
     }
 
@@ -71,6 +74,7 @@ impl Calculations {
         match self {
             Self::Fluxes { field, .. } => *field,
             Self::Inspiral { evolutions, .. } => evolutions.first.leading_field(),
+            Self::FluxTable(spec) => spec.problem.field,
             Self::SelfForce { .. } | Self::IscoShift { .. } => FieldKind::Scalar,
         }
     }
@@ -88,6 +92,7 @@ impl Calculations {
                 spins.iter().map(|&a| Calculation::IscoShift(a, *method)).collect()
             }
             Self::Inspiral { specs, .. } => specs.iter().map(Calculation::Inspiral).collect(),
+            Self::FluxTable(spec) => vec![Calculation::FluxTable(spec)],
         }
     }
 }

@@ -44,6 +44,7 @@ pub const EXAMPLES: &[Example] = embedded! {
     "dephasing.yaml": "The last four years of a real binary, and its dephasing by a scalar charge",
     "inspiral.yaml": "Inspirals under the scalar fluxes alone, eccentric and inclined",
     "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
+    "flux-table.yaml": "A table of gravitational fluxes, for fast inspirals and FastEMRIWaveforms",
     "cluster-sweep.yaml": "A sweep of 40 orbits, split into shards for Slurm",
 };
 

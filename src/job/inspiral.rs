@@ -1,5 +1,7 @@
 //! The keys of an inspiral.
 
+use std::path::PathBuf;
+
 use serde_json::{Value as Json, json};
 
 use super::error::{JobError, Problems, Source};
@@ -9,6 +11,7 @@ use super::orbits::OrbitFilter;
 use super::values::Values;
 use super::yaml::{self, Value};
 use super::{number, radiation};
+use crate::driver::flux_table::FluxTable;
 use crate::driver::inspiral::InspiralSpec;
 use crate::driver::inspiral::checks::{self, Refusal, SAMPLES};
 use crate::physics::orbit::Orbit;
@@ -50,6 +53,8 @@ pub struct Evolutions {
     pub first: Evolution,
     binaries: Vec<Option<Binary>>,
     charges: Vec<Option<Charge>>,
+    /// The flux tables, each with its absolute path.
+    pub tables: Vec<(PathBuf, FluxTable)>,
 }
 
 impl Evolutions {
@@ -107,6 +112,8 @@ impl Evolutions {
             Some(("samples", samples.into())),
             Some(("conservative", conservative.into())),
             Some(("dissipative", dissipative.into())),
+            (!self.tables.is_empty())
+                .then(|| ("tables", self.tables.iter().map(|(path, _)| path.to_string_lossy()).collect())),
         ];
         keys.into_iter().flatten().collect()
     }
@@ -139,7 +146,7 @@ pub fn read(fields: &Fields, method: Option<InspiralMethod>, problems: &mut Prob
         dissipative: dissipative?,
         ..Evolution::neutral()
     };
-    Some(Evolutions { first, binaries, charges })
+    Some(Evolutions { first, binaries, charges, tables: Vec::new() })
 }
 
 /// Refuses a job in which nothing drives the inspiral.
@@ -238,8 +245,11 @@ pub fn specs(
         .flat_map(own)
         .try_for_each(|evolution| check(checks::check(&evolution, accuracy.tolerance, false)))?;
     let of_start = |(index, &start): (usize, &Orbit)| {
-        let specs: Vec<_> =
+        let mut specs: Vec<_> =
             own(index).map(|evolution| InspiralSpec::new(start, evolution, accuracy)).collect();
+        specs
+            .iter_mut()
+            .for_each(|spec| spec.tables.extend(evolutions.tables.iter().map(|(_, table)| table.clone())));
         specs.iter().try_for_each(|spec| check(spec.check_start())).map(|()| specs)
     };
     let each: Vec<_> = starts.iter().enumerate().map(of_start).collect();

@@ -11,7 +11,7 @@ use super::orbits::OrbitFilter;
 use super::overrides::Keys;
 use super::values::Values;
 use super::yaml::{Node, Value};
-use super::{Calculations, Job, decode, number, orbits, radiation, sampling, slurm, table, yaml};
+use super::{Calculations, Job, decode, flux_table, number, orbits, radiation, sampling, slurm, table, yaml};
 use crate::numerics::Precision;
 use crate::physics::orbit::{Orbit, check_spin};
 use crate::quantities::{
@@ -121,6 +121,8 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         Some(Analysis::Fluxes) => {
             orbits(problems).zip(field).map(|(orbits, field)| Calculations::Fluxes { orbits, field })
         }
+        Some(Analysis::FluxTable) => flux_table::read(fields, field, accuracy, problems)
+            .map(|spec| Calculations::FluxTable(Box::new(spec))),
         Some(Analysis::IscoShift) => isco_shift(fields, problems),
         Some(Analysis::SelfForce) => {
             orbits(problems).zip(sampling::read(fields, problems)).and_then(|(orbits, sampling)| {
@@ -130,8 +132,12 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         }
         Some(Analysis::Inspiral) => {
             let (orbits, drive) = (orbits(problems), inspiral::require_drive(fields, problems));
-            orbits.zip(inspiral::read(fields, method, problems)).zip(drive).and_then(
-                |((orbits, evolutions), ())| {
+            let tables = fields
+                .get("tables")
+                .map_or(Some(Vec::new()), |it| flux_table::read_tables(it, input.folder, problems));
+            orbits.zip(inspiral::read(fields, method, problems)).zip(drive.and(tables)).and_then(
+                |((orbits, mut evolutions), tables)| {
+                    evolutions.tables = tables;
                     let specs =
                         inspiral::specs((orbits, &filter), (&evolutions, accuracy), fields, problems)?;
                     Some(Calculations::Inspiral { specs, evolutions: Box::new(evolutions) })
@@ -203,7 +209,7 @@ fn isco_shift(fields: &Fields, problems: &mut Problems) -> Option<Calculations> 
 /// The least `l_max` of an analysis, with `method` for an inspiral. An unknown one gets the widest range.
 fn least_l(analysis: Option<Analysis>, method: Option<InspiralMethod>) -> u32 {
     match analysis {
-        None | Some(Analysis::Fluxes) => MIN_FLUX_L,
+        None | Some(Analysis::Fluxes | Analysis::FluxTable) => MIN_FLUX_L,
         Some(Analysis::SelfForce | Analysis::IscoShift) => MIN_FORCE_L,
         Some(Analysis::Inspiral) => method.unwrap_or_default().least_l(),
     }

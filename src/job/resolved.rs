@@ -14,7 +14,7 @@ use crate::quantities::{FieldKind, InitialPhases, Keep, Sampling};
 pub const RESOLVED_MARK: &str = "# Resolved job, format version 1";
 
 impl Job {
-    /// A job text that needs no other file and no overrides, and that reads back to the same
+    /// A job text that needs no overrides and no other file but flux tables, and that reads back to the same
     /// name, calculations, accuracy and `keep`, bit for bit. It has no `slurm:` block.
     pub fn resolved_text(&self) -> String {
         let (analysis, calculations) = match &self.calculations {
@@ -45,6 +45,7 @@ impl Job {
                 let lines: String = evolutions.settings().into_iter().map(line).collect();
                 (Analysis::Inspiral, lines + &orbits_text(entries))
             }
+            Calculations::FluxTable(spec) => (Analysis::FluxTable, spec.keys()),
         };
         // A submission is identified by this text, so the default `keep` and `field` must not appear in it.
         let keep = if self.keep == Keep::default() {

@@ -186,10 +186,30 @@ impl<const N: usize> Curve<N> {
 
     /// The share of the length at which the component `part` of y, which grows with s, has this `value`.
     pub fn share_at(&self, part: usize, value: f64) -> f64 {
-        let change = |share: f64| self.terms(share).map(|(rise, term)| rise * term[part]).sum::<f64>();
-        bisected([0.0, 1.0], |share| {
-            (change(share) - (value - self.origin[part])) * self.length.signum() >= 0.0
-        })
+        // The change up to a share, and its derivative, from dT_k/dx = k U_(k−1).
+        let change = |share: f64| {
+            let (mut sums, mut second_kind) = ([0.0; 2], (1.0, 0.0));
+            for (degree, (rise, term)) in (1..).zip(self.terms(share)) {
+                sums = [
+                    sums[0] + rise * term[part],
+                    sums[1] + 2.0 * f64::from(degree) * second_kind.0 * term[part],
+                ];
+                second_kind = ((4.0 * share - 2.0) * second_kind.0 - second_kind.1, second_kind.0);
+            }
+            sums
+        };
+        // Newton's method, kept within a bracket.
+        let (wanted, [mut low, mut high], mut share) = (value - self.origin[part], [0.0, 1.0], 0.0);
+        for _ in 0..100 {
+            let [found, slope] = change(share);
+            *(if (found - wanted) * self.length >= 0.0 { &mut high } else { &mut low }) = share;
+            let next = (share - (found - wanted) / slope).clamp(0.0, 1.0);
+            if (next - share).abs() <= 1e-9 * share {
+                return next;
+            }
+            share = if (low..=high).contains(&next) { next } else { 0.5 * (low + high) };
+        }
+        share
     }
 }
 
@@ -215,7 +235,7 @@ impl<const N: usize> Step<N> {
 }
 
 /// The first number from `before` to `after` at which `holds` is true.
-fn bisected([mut before, mut after]: [f64; 2], mut holds: impl FnMut(f64) -> bool) -> f64 {
+pub fn bisected([mut before, mut after]: [f64; 2], mut holds: impl FnMut(f64) -> bool) -> f64 {
     loop {
         let middle = 0.5 * (before + after);
         if middle == before || middle == after {

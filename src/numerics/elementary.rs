@@ -106,20 +106,6 @@ pub fn arithmetic_geometric_mean(x: Dd) -> Dd {
     (upper + lower) * 0.5
 }
 
-/// The mean over a period of (a cn² + b sn²)/(cn² + `pole` sn²), for this `complement` of Jacobi's modulus and a positive
-/// `pole`. It is Bulirsch's complete elliptic integral over K, by Gauss's transformation.
-pub fn elliptic_mean(complement: Dd, [mut a, b]: [Dd; 2], pole: Dd) -> Dd {
-    let (mut upper, mut lower, mut pole) = (Dd::ONE, complement, pole.sqrt());
-    let mut b = b / pole;
-    while (upper - lower).hi.abs() > 1e-30 {
-        let (product, inverse) = (upper * lower, Dd::ONE / pole);
-        (a, b, pole) =
-            ((a + b * inverse) * 0.5, (b + a * product * inverse) * 0.5, (pole + product * inverse) * 0.5);
-        (upper, lower) = ((upper + lower) * 0.5, product.sqrt());
-    }
-    (b + a * upper) / (upper + pole)
-}
-
 /// The cube root of a number that is not negative, to 13 digits, by two steps of Halley's method.
 #[inline]
 pub fn cube_root(value: f64) -> f64 {

@@ -6,6 +6,7 @@ mod complex;
 mod decimal;
 mod double_double;
 pub mod elementary;
+pub mod elliptic;
 mod exact_decimal;
 mod lanes;
 pub mod least_squares;
@@ -15,6 +16,8 @@ pub mod power_series;
 mod precision;
 mod real;
 pub mod simd;
+pub mod sparse_grid;
+pub mod sparse_series;
 pub mod trigonometric_series;
 mod wide;
 

@@ -44,6 +44,16 @@ pub trait Real:
     fn to_f64(self) -> f64 {
         self.to_dd().hi
     }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn squared(self) -> Self {
+        self * self
+    }
+
+    /// The square root, with zero for zero and below.
+    fn root(self) -> Self {
+        if self.to_f64() <= 0.0 { Self::default() } else { self.sqrt() }
+    }
 }
 
 /// Eight numbers of type `T` in registers.

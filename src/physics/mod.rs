@@ -5,6 +5,7 @@
 
 pub mod error;
 pub mod field;
+pub mod flux_table;
 pub mod force;
 pub mod inspiral;
 pub mod isco;

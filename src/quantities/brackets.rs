@@ -74,7 +74,25 @@ fn in_units(value: Dd, place: i32) -> Dd {
 
 /// An error bound rounded up to `digits` significant digits, which `{:e}` then prints exactly.
 pub fn round_up(error: f64, digits: usize) -> f64 {
+    const EXACT_POWERS: [f64; 23] = {
+        let (mut powers, mut exponent) = ([1.0; 23], 1);
+        while exponent < powers.len() {
+            powers[exponent] = 10.0 * powers[exponent - 1];
+            exponent += 1;
+        }
+        powers
+    };
     let decimals = digits - 1;
+    // The quotient of two exact numbers is the decimal's nearest `f64`, and is found much sooner than by way of text.
+    let exponent = EXACT_POWERS.partition_point(|scale| error.abs() * scale < EXACT_POWERS[decimals]);
+    if let Some(&scale) =
+        EXACT_POWERS.get(exponent).or((error == 0.0).then_some(&1.0)).filter(|_| error.abs() < 1e22)
+    {
+        let whole = (error.abs() * scale + 0.5) as u64 as f64;
+        if whole < EXACT_POWERS[digits] {
+            return if whole / scale >= error.abs() { whole / scale } else { (whole + 1.0) / scale };
+        }
+    }
     let nearest = |value: f64| format!("{value:.decimals$e}").parse().unwrap_or(value);
     let rounded: f64 = nearest(error.abs());
     if rounded >= error.abs() {
@@ -94,6 +112,21 @@ mod tests {
 
     fn estimate(value: &str, error: f64) -> Estimate {
         Estimate::new(value.parse().unwrap(), error)
+    }
+
+    #[test]
+    fn an_error_is_rounded_up_to_the_least_decimal_that_covers_it() {
+        for exponent in -30..8 {
+            for digits in 100..1000 {
+                let [this, next]: [f64; 2] =
+                    [digits, digits + 1].map(|digits| format!("{digits}e{exponent}").parse().unwrap());
+                assert_eq!(
+                    [this.next_down(), this, this.next_up()].map(|error| round_up(error, 3)),
+                    [this, this, next]
+                );
+            }
+        }
+        assert_eq!([0.0, -0.0, f64::INFINITY].map(|error| round_up(error, 3)), [0.0, 0.0, f64::INFINITY]);
     }
 
     #[test]

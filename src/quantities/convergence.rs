@@ -18,6 +18,17 @@ pub struct Convergence {
     pub limited_by: Option<Limit>,
 }
 
+impl Convergence {
+    pub(crate) const OF_NOTHING: Self =
+        Self { l_max: 0, precision: Precision::Double, achieved: 0.0, limited_by: None };
+
+    /// Takes the higher `l_max` and precision of this and an `other`, and the first limit.
+    pub(crate) fn include(&mut self, other: &Self) {
+        (self.l_max, self.precision) = (self.l_max.max(other.l_max), self.precision.max(other.precision));
+        self.limited_by = self.limited_by.or(other.limited_by);
+    }
+}
+
 /// The source of error that kept a result from its tolerance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,6 +45,10 @@ pub enum Limit {
     Extrapolation,
     /// The interpolation between the orbits of an inspiral, or its integration.
     BetweenOrbits,
+    /// The interpolation between the nodes of a flux table.
+    BetweenNodes,
+    /// The errors of the flux tables that drive an inspiral.
+    Tables,
 }
 
 impl fmt::Display for Limit {
@@ -45,6 +60,8 @@ impl fmt::Display for Limit {
             Self::Interpolation => "interpolation along the orbit",
             Self::Extrapolation => "the extrapolation to the ISCO",
             Self::BetweenOrbits => "the interpolation between orbits and the integration",
+            Self::BetweenNodes => "the interpolation between its nodes",
+            Self::Tables => "the errors of its flux tables",
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The part of the results that tables and plots need: a few numbers of each result, and a few results in full.
 
 use super::names::Wording;
+use crate::driver::flux_table::Tabulated;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Calculations, Job};
@@ -58,6 +59,7 @@ pub struct Digest {
     pub shifts: Vec<IscoShift>,
     /// The inspirals, each with its end as its only point. Only the first few keep their outlines.
     pub inspirals: Vec<Inspiral>,
+    pub table: Option<Tabulated>,
     /// Each calculation that has no result, with the reason.
     pub failures: Vec<(String, String)>,
 }
@@ -68,6 +70,7 @@ impl Digest {
             Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits, .. } => orbits.len(),
             Calculations::IscoShift { spins, .. } => spins.len(),
             Calculations::Inspiral { specs, .. } => specs.len(),
+            Calculations::FluxTable(_) => 1,
         };
         Self {
             job: job.clone(),
@@ -76,6 +79,7 @@ impl Digest {
             details: vec![],
             shifts: vec![],
             inspirals: vec![],
+            table: None,
             failures: vec![],
         }
     }
@@ -163,10 +167,11 @@ impl Digest {
         self.orbits.iter().any(|row| row.fluxes.orbit.x != Dd::ONE)
     }
 
-    pub fn convergences(&self) -> impl Iterator<Item = &Convergence> {
-        let orbits = self.orbits.iter().map(|row| &row.fluxes.convergence);
-        let inspirals = self.inspirals.iter().map(|inspiral| &inspiral.convergence);
-        orbits.chain(self.shifts.iter().map(|shift| &shift.convergence)).chain(inspirals)
+    pub fn convergences(&self) -> impl Iterator<Item = Convergence> {
+        let orbits = self.orbits.iter().map(|row| row.fluxes.convergence);
+        let inspirals = self.inspirals.iter().map(|inspiral| inspiral.convergence);
+        let table = self.table.iter().map(|tabulated| tabulated.table.convergence());
+        orbits.chain(self.shifts.iter().map(|shift| shift.convergence)).chain(inspirals).chain(table)
     }
 }
 

@@ -44,6 +44,7 @@ impl Output {
             Ok(Outcome::Fluxes(result)) => self.add_orbit(&result, None),
             Ok(Outcome::IscoShift(result)) => self.add_isco_shift(&result),
             Ok(Outcome::Inspiral(result)) => self.add_inspiral(*result),
+            Ok(Outcome::FluxTable(result)) => self.add_table(*result),
             Err(reason) => return Ok(Some(reason)),
         };
         match added {

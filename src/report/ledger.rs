@@ -13,6 +13,8 @@ use serde_json::Value;
 use super::names::{PLOTS, PROGRAM, REPORT, RESULTS, RUN_RECORD};
 use super::plot::{pdf, svg};
 use super::signatures::{HTML_HEAD, csv_headers, ends_with_a_seal};
+use crate::driver::flux_table;
+use crate::store::is_table;
 
 const FILES: &str = "files";
 const OWN_HASH: &str = "blake3";
@@ -99,6 +101,7 @@ impl Ledger {
         let headers = || csv_headers().filter(|(table, _)| table == name).map(|(_, header)| header);
         let is_ours = match name {
             RUN_RECORD => !self.record.is_null(),
+            flux_table::FILE_NAME => is_table(&opening),
             REPORT => opens_with(HTML_HEAD),
             RESULTS => ends_with_a_seal(&opening, file.metadata()?.len()),
             _ => match name.strip_prefix(PLOTS).and_then(|plot| plot.rsplit_once('.')) {

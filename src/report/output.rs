@@ -16,6 +16,7 @@ use super::staging::Staging;
 use super::table::StreamedTable;
 use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, terminal};
 use crate::columns::{self, Rows, Table};
+use crate::driver::flux_table::{self, Tabulated};
 use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::job::{Calculations, Job};
@@ -69,6 +70,7 @@ impl Output {
             Calculations::Inspiral { evolutions, .. } => {
                 columns::inspiral_tables(Layout::of(&evolutions.first), None, 0)
             }
+            Calculations::FluxTable(_) => columns::node_tables(None),
         };
         let output = Self {
             digest: Digest::new(job),
@@ -107,6 +109,16 @@ impl Output {
             columns::inspiral_tables(result.scaling.layout, Some(&result), self.digest.inspirals.len());
         self.add(format_args!("the inspiral from {}", result.start), Precision::Double, &rows)?;
         self.digest.add_inspiral(result);
+        Ok(())
+    }
+
+    pub fn add_table(&mut self, result: Tabulated) -> Result<(), ReportError> {
+        self.add(
+            format_args!("the table of {}", result.table),
+            Precision::Double,
+            &columns::node_tables(Some(&result)),
+        )?;
+        self.digest.table = Some(result);
         Ok(())
     }
 
@@ -175,6 +187,10 @@ impl Output {
         }
         let reason_to_keep = self.reason_to_keep(&publication.ledger);
         self.tables.iter_mut().try_for_each(|table| table.publish_csv(&publication))?;
+        self.digest
+            .table
+            .iter()
+            .try_for_each(|of| publication.put(flux_table::FILE_NAME, of.table.as_bytes()))?;
         let (figures, plots) = self.figures();
         let data = || results_h5::publish(&publication, &self.digest.job, &self.tables, plots);
         thread::scope(|scope| {
@@ -204,7 +220,9 @@ impl Output {
 
     fn file_names(&self) -> Vec<String> {
         let tables = self.tables.iter().filter_map(|table| table.schema.csv_name());
-        tables.chain([RESULTS, RUN_RECORD, REPORT, PLOTS].map(str::to_owned)).collect()
+        let own = matches!(self.digest.job.calculations, Calculations::FluxTable(_))
+            .then(|| flux_table::FILE_NAME.to_owned());
+        own.into_iter().chain(tables).chain([RESULTS, RUN_RECORD, REPORT, PLOTS].map(str::to_owned)).collect()
     }
 
     fn has_results(&self, earlier: &Ledger) -> bool {
@@ -283,6 +301,7 @@ fn expected_bytes(digest: &Digest) -> u64 {
         Calculations::Inspiral { specs, evolutions } => {
             specs.len() * 30 * CELL * (evolutions.first.samples + 200)
         }
+        Calculations::FluxTable(spec) => spec.expected().len() * 50 * CELL,
     };
     (tables + PLOTS * (1 + digest.expected.min(8))) as u64
 }

@@ -17,6 +17,7 @@ use super::ReportError;
 use super::ledger::{self, FileStatus, Ledger};
 use super::names::{PLOTS, REPORT, RUN_RECORD};
 use super::staging::{self, Staging};
+use crate::driver::flux_table;
 use crate::store::sync_file;
 
 /// The files of one run, on their way to the output folder. Threads may add them at once.
@@ -179,8 +180,11 @@ impl<'a> Publication<'a> {
             };
             disposals.push((target.clone(), disposal));
         }
-        let is_obsolete =
-            |name: &String| new_files.iter().all(|file| file.name != *name && file.target != *name);
+        // A flux table is the input of other jobs, perhaps of this one.
+        let is_obsolete = |name: &String| {
+            name != flux_table::FILE_NAME
+                && new_files.iter().all(|file| file.name != *name && file.target != *name)
+        };
         for name in self.ledger.names().into_iter().filter(is_obsolete) {
             match self.ledger.status(&name) {
                 present @ (FileStatus::Intact(_) | FileStatus::Unverified(_)) => {

@@ -4,11 +4,14 @@ use serde_json::{Map, Value, json};
 
 use super::digest::Digest;
 use super::names::{FORMAT_VERSION, PROGRAM, VERSION};
+use crate::driver::flux_table::Tabulated;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::shortfall;
 use crate::engine::StageCount;
 use crate::job::{Calculations, Job};
-use crate::quantities::{Accuracy, IscoMethod, Sampling, round_up};
+use crate::physics::flux_table::fit::Problem;
+use crate::physics::flux_table::region::{NAMES, Parameter};
+use crate::quantities::{Accuracy, IscoMethod, Label, Sampling, round_up};
 
 /// How a run went, apart from its results.
 #[derive(Clone, Debug, Default)]
@@ -31,6 +34,7 @@ pub fn analysis_name(calculations: &Calculations) -> &'static str {
         Calculations::Fluxes { .. } => "fluxes",
         Calculations::IscoShift { .. } => "isco-shift",
         Calculations::Inspiral { .. } => "inspiral",
+        Calculations::FluxTable(_) => "flux-table",
     }
 }
 
@@ -50,6 +54,14 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Calculations::Fluxes { field, .. } => vec![("field", json!(field.name()))],
         Calculations::Inspiral { evolutions, .. } => evolutions.settings(),
+        Calculations::FluxTable(spec) => {
+            let Problem { field, region, .. } = spec.problem;
+            let interval = |&of: &Parameter| (NAMES[of].to_owned(), json!(region.intervals[of]));
+            vec![
+                ("field", json!(field.name())),
+                ("region", Value::Object(Parameter::ALL.iter().map(interval).collect())),
+            ]
+        }
     };
     let common = [
         ("analysis", json!(analysis_name(&job.calculations))),
@@ -95,7 +107,14 @@ pub fn json(digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &st
         "skipped": job.skipped,
         "notes": job.notes,
     });
-    if let Calculations::Inspiral { .. } = job.calculations {
+    if let Some(Tabulated { table, nodes, .. }) = &digest.table {
+        record["table"] =
+            json!({ "orbits": table.orbits(), "nodes": nodes.len(), "checksum": table.checksum() });
+    }
+    if let Calculations::Inspiral { evolutions, .. } = &job.calculations {
+        if !evolutions.tables.is_empty() {
+            record["table_checksums"] = evolutions.tables.iter().map(|(_, table)| table.checksum()).collect();
+        }
         let of_inspiral = |(row, inspiral): (usize, &Inspiral)| json!({ "row": row, "ended_by": inspiral.ended_by.to_string(), "orbits": inspiral.orbits.len() });
         record["inspirals"] = digest.inspirals.iter().enumerate().map(of_inspiral).collect();
     }
@@ -108,5 +127,6 @@ pub fn shortfalls(digest: &Digest) -> Vec<String> {
     let orbits = digest.orbits.iter().filter_map(|row| shortfall::of_orbit(&row.fluxes, accuracy));
     let spins = digest.shifts.iter().filter_map(|shift| shortfall::of_shift(shift, accuracy));
     let inspirals = digest.inspirals.iter().filter_map(|inspiral| shortfall::of_inspiral(inspiral, accuracy));
-    orbits.chain(spins).chain(inspirals).collect()
+    let table = digest.table.iter().filter_map(|of| shortfall::of_table(&of.table, accuracy));
+    orbits.chain(spins).chain(inspirals).chain(table).collect()
 }

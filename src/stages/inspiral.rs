@@ -29,7 +29,7 @@ const ORBITS: [(FieldKind, Table<5>); 2] = [
     (FieldKind::Gravitational, Table("gravitational_orbits", ORBIT)),
 ];
 
-/// `stage` is the analysis. A user's functions have no key, so the `problem` must have none.
+/// `stage` is the analysis. Tables and a user's functions have no key, so the `problem` must have none.
 pub fn node(stage: Stage, mode_sum: &Node, Problem { course, method }: &Problem) -> Node {
     let common = keys::Inspiral {
         revision: ADIABATIC_REVISION,
@@ -47,7 +47,7 @@ pub fn node(stage: Stage, mode_sum: &Node, Problem { course, method }: &Problem)
     };
     let of_field = |&(cause, strength): &Drive| match cause {
         Cause::Field(field) => Some((field.into(), strength)),
-        Cause::Fluxes(_) | Cause::Rates(_) => None,
+        Cause::Table(_) | Cause::Fluxes(_) | Cause::Rates(_) => None,
     };
     let inputs = match method {
         Method::Adiabatic(method) => {

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::tables::{self, Table};
-use crate::numerics::Dd;
 use crate::numerics::collocation::Curve;
+use crate::numerics::{Dd, Precision};
 use crate::physics::inspiral::adiabatic::path::{Leg, Path, Point};
 use crate::physics::inspiral::adiabatic::solution::{ErrorBounds, FurtherError, Solution};
 use crate::physics::inspiral::chart::{Chart, State};
@@ -71,6 +71,9 @@ pub struct SolutionTables {
     further: Vec<[f64; 4]>,
     /// The values and the errors at the end, with the code of the ending as their `key`.
     end: [[f64; 14]; 2],
+    /// Whether the geodesics are taken in `f64`. Only a track from flux tables has that, and it is never cached.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_double: bool,
 }
 
 fn keyed(key: f64, row: [f64; Quantity::COUNT]) -> [f64; 14] {
@@ -93,6 +96,7 @@ impl SolutionTables {
             marks: bounds.marks.iter().map(|&(time, errors)| keyed(time, errors)).collect(),
             further: bounds.further.iter().map(of_further).collect(),
             end: [last.values, last.errors].map(|row| keyed(ending.code(), row.into_array())),
+            is_double: chart.precision == Precision::Double,
         };
         for (body, Path { legs, crossings, head }) in
             [0.0, 1.0].into_iter().zip([path].into_iter().chain(neutral))
@@ -114,8 +118,12 @@ impl SolutionTables {
     pub fn solution(&self) -> Option<Solution> {
         let [a, p, e, x] =
             [0, 2, 4, 6].map(|column| Dd { hi: self.start[column], lo: self.start[column + 1] });
-        let chart =
-            Chart { start: Orbit::precise_inclined(a, p, e, x).ok()?, x_varies: self.start[8] != 0.0 };
+        let precision = if self.is_double { Precision::Double } else { Precision::DoubleDouble };
+        let chart = Chart {
+            start: Orbit::precise_inclined(a, p, e, x).ok()?,
+            x_varies: self.start[8] != 0.0,
+            precision,
+        };
         let path = |body: f64| {
             let (mut rest, mut legs) = (&self.series[..], Vec::new());
             for &[its_body, start, length, terms] in &self.legs {
@@ -168,6 +176,7 @@ impl SolutionTables {
             marks: MARKS.get(arrays)?.collect(),
             further: FURTHER.get(arrays)?.collect(),
             end: END.rows(arrays)?,
+            is_double: false,
         })
     }
 }

@@ -236,22 +236,30 @@ impl Manifest {
     }
 
     pub fn payload_bytes(&self) -> u64 {
-        self.arrays.iter().map(ArrayHeader::byte_length).fold(0, u64::saturating_add)
+        payload_bytes(&self.arrays)
     }
 
     fn check(&self) -> Result<(), String> {
         check_name("stage", &self.header.address.stage)?;
-        let mut names = HashSet::new();
-        for array in &self.arrays {
-            array.check()?;
-            if !names.insert(&array.name) {
-                return Err(format!("two arrays are named {}", array.name));
-            }
+        check_arrays(&self.arrays)
+    }
+}
+
+pub(super) fn payload_bytes(arrays: &[ArrayHeader]) -> u64 {
+    arrays.iter().map(ArrayHeader::byte_length).fold(0, u64::saturating_add)
+}
+
+pub(super) fn check_arrays(arrays: &[ArrayHeader]) -> Result<(), String> {
+    let mut names = HashSet::new();
+    for array in arrays {
+        array.check()?;
+        if !names.insert(&array.name) {
+            return Err(format!("two arrays are named {}", array.name));
         }
-        match self.payload_bytes() {
-            ..=MAX_PAYLOAD_BYTES => Ok(()),
-            bytes => Err(format!("its arrays take {bytes} bytes; the limit is {MAX_PAYLOAD_BYTES}")),
-        }
+    }
+    match payload_bytes(arrays) {
+        ..=MAX_PAYLOAD_BYTES => Ok(()),
+        bytes => Err(format!("its arrays take {bytes} bytes; the limit is {MAX_PAYLOAD_BYTES}")),
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! The manifest says where the arrays lie, so reading parses no HDF5, and libhdf5 never sees a cache file.
 
-use std::io::{self, IoSlice, Write};
+use std::fs::File;
+use std::io::{self, BufReader, IoSlice, Write};
 use std::iter::once;
 
 use super::entry::{Address, Arrays, Entry, Header, Manifest, is_first_layout};
@@ -27,14 +28,12 @@ pub(super) fn head(entry: &Entry) -> Result<Vec<u8>, String> {
     if !is_first_layout(layout) {
         attributes.extend([("layout", Attribute::Integer(*layout)), ("columns", Attribute::Text(&columns))]);
     }
-    let base = seal::block_length(&json);
-    let metadata = hdf5_layout::metadata(base, &attributes, &manifest.arrays);
-    let file_length = (base + metadata.len()) as u64 + manifest.payload_bytes();
-    let mut head = seal::user_block(ENTRY_MAGIC, FORMAT_VERSION, &json, file_length);
-    head.extend(metadata);
-    let digest = entry.arrays.hash_after(&head);
-    head[seal::DIGEST].copy_from_slice(digest.as_bytes());
-    Ok(head)
+    Ok(seal::head(
+        ENTRY_MAGIC,
+        &json,
+        |base| hdf5_layout::metadata(base, &attributes, &manifest.arrays),
+        &entry.arrays,
+    ))
 }
 
 /// Writes an entry's file from its [`head`] and its `arrays`, which are not copied.
@@ -62,14 +61,7 @@ pub(super) fn read_header(opened: &OpenFile, address: &Address) -> Result<Header
 pub(super) fn read(opened: &OpenFile, address: &Address) -> Result<Entry, Fault> {
     let (mut reader, manifest) = start(opened, address)?;
     reader.skip_to_last(manifest.payload_bytes())?;
-    let mut arrays = Arrays::default();
-    for header in &manifest.arrays {
-        let mut array = header.allocate();
-        reader.read(array.data.bytes_mut())?;
-        arrays.0.push(array);
-    }
-    reader.finish()?;
-    Ok(Entry { header: manifest.header, arrays })
+    Ok(Entry { arrays: reader.finish_with(&manifest.arrays)?, header: manifest.header })
 }
 
 /// Checks every byte of an entry, without keeping its arrays.
@@ -77,7 +69,10 @@ pub(super) fn verify(opened: &OpenFile, address: &Address) -> Result<(), Fault> 
     start(opened, address)?.0.finish()
 }
 
-fn start<'a>(opened: &'a OpenFile, address: &Address) -> Result<(SealedReader<'a>, Manifest), Fault> {
+fn start<'a>(
+    opened: &'a OpenFile,
+    address: &Address,
+) -> Result<(SealedReader<BufReader<&'a File>>, Manifest), Fault> {
     let (reader, json) = SealedReader::start(opened, ENTRY_MAGIC)?;
     let manifest = Manifest::from_json(&json).map_err(Fault::Damaged)?;
     if manifest.header.address != *address {

@@ -1,4 +1,4 @@
-//! The HDF5 metadata of a cache file: a root group with attributes and contiguous datasets.
+//! The HDF5 metadata of a cache file or a flux table: a root group with attributes and contiguous datasets.
 //!
 //! libhdf5 would lay out each file under its global lock, which costs as much as all the rest of a write.
 //! This subset of the HDF5 File Format Specification (superblock and object headers of version 2, which
@@ -9,6 +9,7 @@ use super::superblock::SIGNATURE;
 
 pub(super) enum Attribute<'a> {
     Integer(u32),
+    Real(f64),
     /// The text must not be empty, and must fit in the 64 kB of a header message.
     Text(&'a str),
 }
@@ -121,6 +122,7 @@ impl ObjectHeader {
     fn push_attribute(&mut self, name: &str, value: &Attribute) {
         let (datatype, data): (&[u8], &[u8]) = match value {
             Attribute::Integer(integer) => (U32, &integer.to_le_bytes()),
+            Attribute::Real(real) => (F64, &real.to_le_bytes()),
             Attribute::Text(text) => (&[TEXT, (text.len() as u32).to_le_bytes()].concat(), text.as_bytes()),
         };
         let scalar = dataspace(&[]);

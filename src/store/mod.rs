@@ -22,6 +22,7 @@ mod names;
 mod notices;
 mod seal;
 mod superblock;
+mod table_file;
 #[cfg(test)]
 mod tests;
 mod use_marks;
@@ -40,3 +41,4 @@ pub use hdf5_file::{
 pub use inventory::{Damage, ScopeUsage};
 pub use key::Key;
 pub use superblock::Superblock;
+pub use table_file::{TableFile, is_table, read_table, write_table};

@@ -20,12 +20,15 @@ use std::path::Path;
 
 use rustix::fs::{Mode, OFlags};
 
-/// The version of the cache file and archive formats.
+use super::entry::{ArrayHeader, Arrays};
+
+/// The version of the formats of cache files, archives and flux tables.
 pub const FORMAT_VERSION: u32 = 1;
 
 pub(super) type Magic = [u8; 8];
 pub(super) const ENTRY_MAGIC: Magic = *b"KSFENTRY";
 pub(super) const ARCHIVE_MAGIC: Magic = *b"KSFARCHV";
+pub(super) const TABLE_MAGIC: Magic = *b"KSFTABLE";
 
 const VERSION: Range<usize> = 8..12;
 const TEXT_LENGTH: Range<usize> = 12..16;
@@ -79,6 +82,23 @@ pub(super) fn user_block(magic: Magic, version: u32, text: &str, file_length: u6
     block
 }
 
+/// The bytes of a sealed file before its `arrays`: the user block, and the HDF5 `metadata` after a block of that length.
+pub(super) fn head(
+    magic: Magic,
+    text: &str,
+    metadata: impl FnOnce(usize) -> Vec<u8>,
+    arrays: &Arrays,
+) -> Vec<u8> {
+    let (base, payload) = (block_length(text), arrays.0.iter().map(|array| array.header.byte_length()));
+    let metadata = metadata(base);
+    let mut head =
+        user_block(magic, FORMAT_VERSION, text, (base + metadata.len()) as u64 + payload.sum::<u64>());
+    head.extend(metadata);
+    let digest = arrays.hash_after(&head);
+    head[DIGEST].copy_from_slice(digest.as_bytes());
+    head
+}
+
 /// Fills the empty user block of a finished file with a seal that has no text.
 pub(super) fn seal_in_place(mut file: &File, magic: Magic, version: u32) -> io::Result<()> {
     file.write_all_at(&user_block(magic, version, "", file.metadata()?.len()), 0)?;
@@ -123,24 +143,28 @@ impl OpenFile {
 }
 
 /// Reads a sealed file from front to back, hashing what passes. Only [`Self::finish`] vouches for the bytes.
-pub(super) struct SealedReader<'a> {
-    source: BufReader<&'a File>,
+pub(super) struct SealedReader<R> {
+    source: R,
     hasher: blake3::Hasher,
     digest: blake3::Hash,
     length: u64,
 }
 
-impl<'a> SealedReader<'a> {
-    /// Checks the header and the file's length, and returns the header's text.
+impl<'a> SealedReader<BufReader<&'a File>> {
     pub fn start(opened: &'a OpenFile, magic: Magic) -> Result<(Self, Vec<u8>), Fault> {
-        let length = opened.metadata.len();
         if !opened.metadata.is_file() {
             return Err(Fault::damaged("it is not a regular file"));
         }
+        Self::of(BufReader::new(&opened.file), opened.metadata.len(), magic)
+    }
+}
+
+impl<R: Read> SealedReader<R> {
+    /// Checks the header and the `length` of the file in `source`, and returns the header's text.
+    pub fn of(mut source: R, length: u64, magic: Magic) -> Result<(Self, Vec<u8>), Fault> {
         if length == 0 {
             return Err(Fault::damaged("it is empty"));
         }
-        let mut source = BufReader::new(&opened.file);
         let mut fields = [0; DIGEST.end];
         source.read_exact(&mut fields[..magic.len()])?;
         if !fields.starts_with(&magic) {
@@ -180,10 +204,16 @@ impl<'a> SealedReader<'a> {
         Ok(())
     }
 
-    pub fn read(&mut self, bytes: &mut [u8]) -> Result<(), Fault> {
-        self.source.read_exact(bytes)?;
-        self.hasher.update(bytes);
-        Ok(())
+    /// Reads the arrays with these `headers`, and then [finishes](Self::finish).
+    pub fn finish_with(mut self, headers: &[ArrayHeader]) -> Result<Arrays, Fault> {
+        let mut arrays = Arrays::default();
+        for header in headers {
+            let mut array = header.allocate();
+            self.source.read_exact(array.data.bytes_mut())?;
+            self.hasher.update(array.data.bytes());
+            arrays.0.push(array);
+        }
+        self.finish().map(|()| arrays)
     }
 
     /// Hashes the rest of the file, and compares the result with the seal's digest.

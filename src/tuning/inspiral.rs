@@ -76,6 +76,13 @@ pub const CONSERVATIVE_SHARE: f64 = 0.2;
 /// The tolerance counts x, and the e of a self-forced track, against at least this: both can pass through zero.
 pub const LEAST_SCALE: f64 = 0.05;
 
+/// Whether a track can take its geodesics in `f64`, down to this `distance` from the separatrix. A dephasing by a `charge` of
+/// that strength needs finer steps.
+pub fn allows_double(tolerance: f64, distance: f64, charge: Option<f64>) -> bool {
+    STEP_SHARE * tolerance * charge.map_or(1.0, |strength| (10.0 * strength).min(1.0)) * distance.min(1.0)
+        >= 2e-14
+}
+
 /// The value less so many `digits`, as a decimal, so that a job with this tolerance has the same keys.
 fn lowered(value: f64, digits: i32) -> f64 {
     format!("{:.6e}", value * libm::exp10(-f64::from(digits))).parse().unwrap_or(value)
@@ -191,6 +198,9 @@ pub const LARGE_KICK: f64 = 0.1;
 pub fn work_to_come(spent: f64, share: Option<f64>) -> f64 {
     spent * share.map_or(0.1, |share| 0.1 + (1.0 - share) / (1.0 + share))
 }
+
+/// The time of a track from flux tables.
+pub const SECONDS_FROM_TABLES: f64 = 2e-3;
 
 /// The time of one radial period of a self-forced track.
 pub fn seconds_per_period(e: f64) -> f64 {

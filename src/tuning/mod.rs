@@ -17,6 +17,7 @@
 
 pub mod bounds;
 pub mod cost;
+pub mod flux_table;
 pub mod flux_walk;
 pub mod gravitational;
 pub mod inspiral;

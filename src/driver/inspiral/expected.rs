@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::checks::{Refusal, check_start, refuse};
 use super::spec::{Functions, InspiralSpec, sample};
+use super::tables::check_fields;
 use crate::driver::{Summation, run_summation};
 use crate::engine::{Engine, read};
 use crate::physics::field::AnyField;
@@ -22,7 +23,8 @@ use crate::stages::{STAGES, Summand};
 use crate::store::Store;
 use crate::tuning::cost::Cost;
 use crate::tuning::inspiral::{
-    LARGE_KICK, LONGEST_INTEGRATION, PILOT_TOLERANCE, kick, most_periods, seconds_per_period,
+    LARGE_KICK, LONGEST_INTEGRATION, PILOT_TOLERANCE, SECONDS_FROM_TABLES, kick, most_periods,
+    seconds_per_period,
 };
 
 /// A function that gives the samples of some orbits for a field and a tolerance, or lacks them.
@@ -38,6 +40,9 @@ impl InspiralSpec {
     /// The track by guessed fluxes, which cost nothing and tell roughly how much there is to do.
     fn sketch(&self) -> &Outlook {
         self.sketch.get_or_init(|| {
+            if !self.tables.is_empty() {
+                return Outlook::default();
+            }
             let guess = |_, orbits: &[Orbit], _| Some(orbits.iter().map(Sample::nominal).collect());
             let of_start = StationOrbits { field: self.leading_field(), orbits: vec![self.start] };
             let found = self.problem(Functions::default()).outlook(&Each(guess));
@@ -47,7 +52,7 @@ impl InspiralSpec {
 
     /// The track by rough fluxes, which cost a small part of the work and tell which orbits it needs.
     fn pilot(&self) -> &Outlook {
-        if let Some(known) = self.pilot.get() {
+        if let Some(known) = self.pilot.get().or_else(|| (!self.tables.is_empty()).then(|| self.sketch())) {
             return known;
         }
         let (engine, accuracy) =
@@ -83,7 +88,9 @@ impl InspiralSpec {
 
     /// Checks the start, and refuses a self-forced track whose integration would not end in any time that a user could wait.
     pub fn check_start(&self) -> Result<(), Refusal> {
+        check_fields(&self.evolution, &self.tables)?;
         check_start(&self.evolution, &self.start)?;
+        self.check_regions()?;
         let (epsilon, Orbit { p, e, .. }) = (self.evolution.epsilon(), self.start);
         let most = most_periods(
             epsilon,
@@ -128,7 +135,7 @@ impl InspiralSpec {
         let of_fields = self.sketch().stations.chunk_by(|one, other| one.field == other.field);
         let mut cost: Cost = of_fields.flat_map(|stations| stations.chunks(3)).map(of_stations).sum();
         cost.serial_seconds = self.integration_seconds();
-        cost.seconds += cost.serial_seconds;
+        cost.seconds += cost.serial_seconds + if self.tables.is_empty() { 0.0 } else { SECONDS_FROM_TABLES };
         cost
     }
 
@@ -140,7 +147,7 @@ impl InspiralSpec {
     /// The summations that `store` has of the inspiral, as far as the track can be followed with them; and unless
     /// they are all, the others that the track is expected to need.
     pub fn summations_given(&self, store: &Store) -> Vec<Summation> {
-        let node = self.node();
+        let Some(node) = self.node() else { return Vec::new() };
         if let Some(evolved) = read(store, node.stage, &node.address, |_: &Evolved| true) {
             return evolved.used.orbits.into_iter().map(|used| self.summation(used)).collect();
         }

@@ -7,9 +7,10 @@ mod result;
 mod run;
 mod scaling;
 mod spec;
+pub mod tables;
 
 pub use point::{Dephasing, InspiralMotion, InspiralPoint, Layout, PhysicalUnits};
-pub use result::Inspiral;
+pub use result::{FEW_ROWS, Inspiral};
 pub use run::{InspiralError, evolved, run, run_with};
 pub use scaling::Scaling;
 pub use spec::{Functions, InspiralSpec};

@@ -16,9 +16,11 @@ use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::inspiral::problem::Track;
 use crate::physics::inspiral::track::{Entry, Row, time_of_row};
 use crate::physics::orbit::Orbit;
-use crate::physics::orbit::separatrix::separatrix;
 use crate::quantities::{Convergence, Direction, Ending, Evolution, short};
 use crate::stages::inspiral::Evolved;
+
+/// So many rows are not worth sharing among threads.
+pub const FEW_ROWS: usize = 1000;
 
 /// The track of an orbit that radiation changes.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +39,7 @@ pub struct Inspiral {
     /// What a user should know, such as that the separatrix came before the end that was asked for.
     pub warnings: Vec<String>,
     pub(crate) evolution: Evolution,
+    /// Points to draw from. Those of an adiabatic track are found only [when they are wanted](Self::with_outline).
     pub(crate) outline: Vec<Row>,
     /// Against t, the self-forced p, e and φ less the adiabatic ones.
     pub(crate) gaps: Vec<Row>,
@@ -70,13 +73,14 @@ impl Inspiral {
             scaling.point(&entry(row), (scaling.offsets.t + time_of_row(duration, row, count)).to_f64() + 0.0)
         };
         let mut points = Vec::with_capacity(count);
+        points.extend((0..count).take_while(|_| count <= FEW_ROWS).map(point));
         while points.len() < count {
             const AT_ONCE: usize = 4096;
             engine.meter.check()?;
             points.par_extend((points.len()..count.min(points.len() + AT_ONCE)).into_par_iter().map(point));
         }
         let (outline, gaps, solution) = match track {
-            Track::Adiabatic(solution) => (solution.outline(), Vec::new(), Some(Arc::from(solution))),
+            Track::Adiabatic(solution) => (Vec::new(), Vec::new(), Some(Arc::from(solution))),
             Track::SelfForced(sampled) => (sampled.outline, sampled.gaps, None),
         };
         let mut seen = BTreeSet::new();
@@ -105,8 +109,9 @@ impl Inspiral {
         &self.points[self.points.len() - 1]
     }
 
-    pub(crate) fn separatrix_at(&self, row: &Row) -> f64 {
-        separatrix(self.start.a, Dd::exact(row.e), Dd::exact(row.x)).hi
+    pub(crate) fn with_outline(mut self) -> Self {
+        self.solution.as_ref().inspect(|solution| self.outline = self.scaling.outline(solution));
+        self
     }
 
     /// A warning if the separatrix came before the ends that were asked for.

@@ -7,7 +7,6 @@ use super::result::Inspiral;
 use super::spec::{Functions, InspiralSpec, sample};
 use crate::driver::{NumericalError, RunError, run_summation};
 use crate::engine::{Engine, Halt, Progress, parallel};
-use crate::numerics::Precision;
 use crate::physics::field::AnyField;
 use crate::physics::inspiral::interpolation::sample::Sample;
 use crate::physics::inspiral::supply::{OrbitFunction, Stop, Supply};
@@ -83,9 +82,7 @@ impl Supply for OrbitSampler<'_> {
                 used.orbits.push(UsedOrbit { field, orbit: summation.given, tolerance });
                 used.modes += needed.amplitudes;
                 used.projected += needed.projection;
-                convergence.l_max = convergence.l_max.max(own.l_max);
-                convergence.precision = convergence.precision.max(own.precision);
-                convergence.limited_by = convergence.limited_by.or(own.limited_by);
+                convergence.include(&own);
                 samples.push(sample);
                 Ok(())
             },
@@ -116,7 +113,8 @@ fn compute(
     spec: &InspiralSpec,
     functions: Functions,
 ) -> Result<(Evolved, Vec<String>), InspiralError> {
-    let convergence = Convergence { l_max: 0, precision: Precision::Double, achieved: 0.0, limited_by: None };
+    let mut convergence = Convergence::OF_NOTHING;
+    spec.acting_tables().for_each(|table| convergence.include(&table.convergence()));
     let account = Account { used: OrbitsUsed::default(), convergence, halt: None, waited: Duration::ZERO };
     let (progress, account) = (engine.meter.begin(spec.announced_seconds()), RefCell::new(account));
     let sampler =
@@ -134,6 +132,7 @@ fn compute(
     engine.count(analysis::STAGE, 1, 0);
     let limit = match largest_source {
         ErrorSource::Orbits => convergence.limited_by.unwrap_or(Limit::Tail),
+        ErrorSource::Interpolation if !spec.tables.is_empty() => Limit::Tables,
         ErrorSource::Interpolation | ErrorSource::Steps => Limit::BetweenOrbits,
     };
     let limited_by = (achieved > spec.accuracy.tolerance).then_some(limit);
@@ -150,7 +149,8 @@ impl InspiralSpec {
 pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError> {
     engine.meter.check()?;
     let fits = |stored: &Evolved| stored.is_of(spec.evolution.method, spec.evolution.samples);
-    if let Some(evolved) = engine.load(&spec.node(), fits) {
+    let node = spec.node();
+    if let Some(evolved) = node.as_ref().and_then(|node| engine.load(node, fits)) {
         let OrbitsUsed { orbits, modes, projected } = &evolved.used;
         [geodesic::STAGE, mode_sum::STAGE]
             .into_iter()
@@ -164,7 +164,7 @@ pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError
         InspiralError::Run(halt) => halt,
         InspiralError::Function(reason) => spec.failure(reason),
     })?;
-    engine.save(&spec.node(), &evolved);
+    node.inspect(|node| engine.save(node, &evolved));
     Ok(evolved)
 }
 

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::point::{InspiralPoint, Layout, PhysicalUnits};
 use crate::numerics::Dd;
+use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::inspiral::track::{Entry, Quantities, Quantity, Row};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::{Angles, Trajectory};
@@ -62,6 +63,11 @@ impl Scaling {
         let changes = self.changes(row);
         // Adding zero turns −0 into 0.
         Row::from_fn(|quantity| (self.offsets[quantity] + changes[quantity]).to_f64() + 0.0)
+    }
+
+    /// The points from which a computed track is drawn.
+    pub fn outline(&self, solution: &Solution) -> Vec<Row> {
+        solution.outline().iter().map(|row| self.row(row)).collect()
     }
 
     /// The point of a computed `entry`, with `t` as its time.

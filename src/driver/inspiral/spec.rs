@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::checks::{first_orbit, least_distance};
 use crate::driver::Summation;
+use crate::driver::flux_table::FluxTable;
 use crate::engine::Node;
 use crate::numerics::Dd;
 use crate::physics::field::AnyField;
@@ -29,6 +30,8 @@ pub struct InspiralSpec {
     pub start: Orbit,
     pub evolution: Evolution,
     pub accuracy: Accuracy,
+    /// The tables that give the fluxes. With none, orbits are computed.
+    pub tables: Vec<FluxTable>,
     /// The orbits and the duration that are expected of the track: by guessed fluxes, and by rough ones.
     pub(super) sketch: OnceLock<Outlook>,
     pub(super) pilot: OnceLock<Outlook>,
@@ -51,7 +54,8 @@ impl Functions<'_> {
 
 impl PartialEq for InspiralSpec {
     fn eq(&self, other: &Self) -> bool {
-        (self.start, self.evolution, self.accuracy) == (other.start, other.evolution, other.accuracy)
+        (self.start, self.evolution, self.accuracy, &self.tables)
+            == (other.start, other.evolution, other.accuracy, &other.tables)
     }
 }
 
@@ -67,7 +71,14 @@ impl fmt::Display for InspiralSpec {
 impl InspiralSpec {
     pub fn new(start: Orbit, evolution: Evolution, accuracy: Accuracy) -> Self {
         let start = first_orbit(&evolution, &start);
-        Self { start, evolution, accuracy, sketch: OnceLock::new(), pilot: OnceLock::new() }
+        Self {
+            start,
+            evolution,
+            accuracy,
+            tables: Vec::new(),
+            sketch: OnceLock::new(),
+            pilot: OnceLock::new(),
+        }
     }
 
     /// The χ at which a self-forced particle starts, from 0 to 2π.
@@ -81,7 +92,7 @@ impl InspiralSpec {
     }
 
     /// The problem from the start with x ≥ 0, whose orbits the `functions` must take.
-    pub(super) fn problem<'a>(&self, functions: Functions<'a>) -> Problem<'a> {
+    pub(super) fn problem<'a>(&'a self, functions: Functions<'a>) -> Problem<'a> {
         let (evolution @ Evolution { conservative, dissipative, .. }, scale) =
             (self.evolution, self.evolution.time_scale());
         let method = match evolution.method {
@@ -92,12 +103,15 @@ impl InspiralSpec {
                 dissipative,
             }),
             InspiralMethod::Adiabatic => {
-                let waves = evolution.binary.map(|_| (Cause::Field(FieldKind::Gravitational.into()), 1.0));
+                let cause = |field: FieldKind| match self.tables.iter().find(|table| table.field() == field) {
+                    Some(table) => Cause::Table(table.interpolant()),
+                    None => Cause::Field(field.into()),
+                };
+                let waves = evolution.binary.map(|_| (cause(FieldKind::Gravitational), 1.0));
                 let of_user =
                     functions.fluxes.map(Cause::Fluxes).into_iter().chain(functions.rates.map(Cause::Rates));
                 let strength = evolution.scalar_strength();
-                let scalar =
-                    (dissipative && strength > 0.0).then_some((Cause::Field(AnyField::SCALAR), strength));
+                let scalar = (dissipative && strength > 0.0).then_some((cause(FieldKind::Scalar), strength));
                 Method::Adiabatic(Adiabatic {
                     common: waves.into_iter().chain(of_user.map(|cause| (cause, 1.0 / scale))).collect(),
                     of_charge: scalar.into_iter().collect(),
@@ -146,9 +160,11 @@ impl InspiralSpec {
         self.summation(UsedOrbit { field, orbit, tolerance: self.orbit_tolerance() })
     }
 
-    pub fn node(&self) -> Node {
-        let of_start = self.first_summation(self.leading_field(), self.start).node();
-        inspiral::node(analysis::STAGE, &of_start, &self.problem(Functions::default()))
+    /// The node of the track; `None` with tables, from which it is integrated sooner than a cache would store it.
+    pub fn node(&self) -> Option<Node> {
+        let of_start =
+            self.tables.is_empty().then(|| self.first_summation(self.leading_field(), self.start).node())?;
+        Some(inspiral::node(analysis::STAGE, &of_start, &self.problem(Functions::default())))
     }
 }
 

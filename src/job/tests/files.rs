@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::*;
 use crate::job::analysis::ANALYSES;
+use crate::job::flux_table::REGION_KEYS;
 use crate::job::inspiral::{DIRECTIONS, INSPIRAL_METHODS, MASS_CONVENTIONS, PHASE_KEYS, UNTIL_KEYS};
 use crate::job::limits::{MAX_JOB_BYTES, MAX_TABLE_BYTES};
 use crate::job::locate::load_from;
@@ -114,6 +115,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
         ("", JOB_KEYS),
         ("/properties/slurm", SLURM_KEYS),
         ("/properties/orbits_csv", TABLE_KEYS),
+        ("/properties/region", REGION_KEYS),
         ("/properties/until", UNTIL_KEYS),
         ("/properties/start_phases", PHASE_KEYS),
         ("/definitions/orbit", ORBIT_KEYS),

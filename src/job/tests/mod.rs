@@ -44,7 +44,9 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
 fn orbits(job: &Job) -> &[Orbit] {
     match &job.calculations {
         Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits, .. } => orbits,
-        Calculations::IscoShift { .. } | Calculations::Inspiral { .. } => panic!("this job has no orbits"),
+        Calculations::IscoShift { .. } | Calculations::Inspiral { .. } | Calculations::FluxTable(_) => {
+            panic!("this job has no orbits")
+        }
     }
 }
 
@@ -57,7 +59,9 @@ fn numbers(job: &Job) -> &[Dd] {
             ..
         }
         | Calculations::IscoShift { spins: numbers, .. } => numbers,
-        Calculations::Fluxes { .. } | Calculations::Inspiral { .. } => panic!("this job has only orbits"),
+        Calculations::Fluxes { .. } | Calculations::Inspiral { .. } | Calculations::FluxTable(_) => {
+            panic!("this job has only orbits")
+        }
     }
 }
 

@@ -194,7 +194,7 @@ fn only_a_key_that_is_alike_is_suggested() {
         ("spin_weight", None),
         ("fields", Some("field")),
         ("threads", None),
-        ("tables", None),
+        ("luminosity", None),
         ("phi", None),
         ("tol", Some("tolerance")),
         ("spin", Some("spins")),

@@ -3,14 +3,15 @@
 //! The rates of ln e and artanh x stay finite on circular and on equatorial orbits. Ω_φ jumps by 2Ω_θ where x changes sign, but
 //! the precession Ω_φ − sign(x) Ω_θ is smooth. So no equation is singular on any orbit.
 
+use std::cell::OnceCell;
 use std::ops::{Add, Mul};
 
 use super::interpolation::lattice::Across;
-use crate::numerics::Dd;
-use crate::physics::orbit::Orbit;
+use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::rates::responses;
 use crate::physics::orbit::separatrix::separatrix_near;
+use crate::physics::orbit::{Orbit, double};
 use crate::quantities::labelled;
 
 labelled! {
@@ -71,6 +72,8 @@ pub struct Chart {
     pub start: Orbit,
     /// Whether x changes along the track. If not, the orbits are taken on the equator.
     pub x_varies: bool,
+    /// The arithmetic of the separatrix and of the frequencies.
+    pub precision: Precision,
 }
 
 /// The geodesic at one point of a track.
@@ -79,18 +82,23 @@ pub struct Local {
     pub depth: f64,
     pub place: Across,
     pub orbit: Orbit,
-    /// The geodesic of the orbit's image with x ≥ 0.
-    pub geodesic: Geodesic,
+    /// Ω_r, Ω_θ and Ω_φ − sign(x) Ω_θ.
+    pub frequencies: [f64; 3],
+    geodesic: OnceCell<Box<Geodesic>>,
     /// The derivatives of p_sep in ln e and in artanh x.
     pub separatrix_slopes: [f64; 2],
 }
 
 /// Ω_r, Ω_θ and Ω_φ − sign(x) Ω_θ of the `orbit`, whose image with x ≥ 0 has this `geodesic`.
-pub fn frequencies(orbit: &Orbit, Geodesic { motion, omega_theta, .. }: &Geodesic) -> [f64; 3] {
+fn frequencies(orbit: &Orbit, Geodesic { motion, omega_theta, .. }: &Geodesic) -> [f64; 3] {
     [motion.omega_r.hi, omega_theta.hi, (motion.omega_phi - *omega_theta).hi * orbit.sense()]
 }
 
 impl Chart {
+    pub fn new(start: Orbit, x_varies: bool) -> Self {
+        Self { start, x_varies, precision: Precision::DoubleDouble }
+    }
+
     /// Whether e and x change along the track.
     pub fn varies(&self) -> [bool; 2] {
         [!self.start.is_circular(), self.x_varies]
@@ -113,31 +121,56 @@ impl Chart {
 
     pub fn orbit(&self, depth: f64, state: &State) -> Orbit {
         let (a, [e, x]) = (self.start.a, self.across(state).map(Dd::exact));
-        Orbit { a, p: separatrix_near(a, e, x, None) + libm::exp(-depth), e, x }
+        Orbit { a, p: self.separatrix(e, x) + libm::exp(-depth), e, x }
+    }
+
+    fn separatrix(&self, e: Dd, x: Dd) -> Dd {
+        match self.precision {
+            Precision::Double => Dd::exact(double::separatrix(self.start.a.hi, e.hi, x.hi)),
+            Precision::DoubleDouble => separatrix_near(self.start.a, e, x, None),
+        }
+    }
+
+    /// The derivatives in e and in x of the separatrix, which lies at `edge`.
+    fn separatrix_slopes(&self, edge: Dd, e: Dd, x: Dd) -> [f64; 2] {
+        const NUDGE: f64 = 1e-12;
+        let (a, [e_varies, x_varies]) = (self.start.a, self.varies());
+        if self.precision == Precision::Double {
+            return double::separatrix_slopes(a.hi, edge.hi, e.hi, x.hi);
+        }
+        let slope = |varies: bool, step: f64, e: Dd, x: Dd| match varies {
+            true => (separatrix_near(a, e, x, Some(edge)) - edge).hi / step,
+            false => 0.0,
+        };
+        let inward = -NUDGE.copysign(x.hi);
+        [slope(e_varies, NUDGE, e + NUDGE, x), slope(x_varies, inward, e, x + inward)]
+    }
+
+    /// Ω_r, Ω_θ and Ω_φ − sign(x) Ω_θ of an orbit, and its geodesic if they took one.
+    pub fn frequencies(&self, orbit: &Orbit) -> ([f64; 3], OnceCell<Box<Geodesic>>) {
+        if self.precision == Precision::Double {
+            return (double::frequencies(orbit.a.hi, orbit.p.hi, orbit.e.hi, orbit.x.hi), OnceCell::new());
+        }
+        let geodesic = Box::new(Geodesic::with_frequencies_alone(orbit.with_nonnegative_x()));
+        (frequencies(orbit, &geodesic), geodesic.into())
     }
 
     /// `None` if there is no such orbit.
     pub fn local(&self, depth: f64, place @ [e, x]: Across) -> Option<Local> {
-        const NUDGE: f64 = 1e-12;
         let (a, [e_varies, x_varies]) = (self.start.a, self.varies());
         if !(e <= MOST_E && x.is_finite()) {
             return None;
         }
         let x = if x_varies { x.clamp(LEAST_TILT - 1.0, 1.0 - LEAST_TILT) } else { x };
         let [e, x] = [e, x].map(Dd::exact);
-        let edge = separatrix_near(a, e, x, None);
-        let slope = |varies: bool, step: f64, e: Dd, x: Dd| match varies {
-            true => (separatrix_near(a, e, x, Some(edge)) - edge).hi / step,
-            false => 0.0,
-        };
-        let (inward, tilt) = (-NUDGE.copysign(x.hi), (Dd::ONE - x.squared()).hi);
-        let separatrix_slopes =
-            [e.hi * slope(e_varies, NUDGE, e + NUDGE, x), tilt * slope(x_varies, inward, e, x + inward)];
+        let edge = self.separatrix(e, x);
+        let [of_e, of_x] = self.separatrix_slopes(edge, e, x);
+        let separatrix_slopes = [e.hi * of_e, (Dd::ONE - x.squared()).hi * of_x];
 
         let e = if e_varies && e.hi < LEAST_E { Dd::exact(LEAST_E) } else { e };
         let orbit = Orbit { a, p: edge + libm::exp(-depth), e, x };
-        let geodesic = Geodesic::with_frequencies_alone(orbit.with_nonnegative_x());
-        Some(Local { chart: *self, depth, place, orbit, geodesic, separatrix_slopes })
+        let (frequencies, geodesic) = self.frequencies(&orbit);
+        Some(Local { chart: *self, depth, place, orbit, frequencies, geodesic, separatrix_slopes })
     }
 }
 
@@ -155,12 +188,14 @@ impl Local {
     /// The drift under these losses of L, J_r and Q.
     pub fn drift_at_losses(&self, [momentum, action, carter]: [f64; 3]) -> Drift {
         let sense = self.orbit.sense();
-        let [p, e, x] = responses(&self.geodesic, [-action, -momentum * sense, -carter].map(Dd::exact));
+        let [p, e, x] = responses(self.geodesic(), [-action, -momentum * sense, -carter].map(Dd::exact));
         self.drift_at_rates([p.hi, e.hi, x.hi * sense])
     }
 
-    pub fn frequencies(&self) -> [f64; 3] {
-        frequencies(&self.orbit, &self.geodesic)
+    /// The geodesic of the orbit's image with x ≥ 0.
+    pub fn geodesic(&self) -> &Geodesic {
+        self.geodesic
+            .get_or_init(|| Box::new(Geodesic::with_frequencies_alone(self.orbit.with_nonnegative_x())))
     }
 
     /// The rate of the depth.
@@ -170,7 +205,7 @@ impl Local {
 
     /// The derivative of the state in the depth; `None` unless the `drift` takes the orbit toward the separatrix.
     pub fn slopes(&self, drift: Drift) -> Option<State> {
-        let ([radial, polar, precession], sinking) = (self.frequencies(), self.sinking(drift));
+        let ([radial, polar, precession], sinking) = (self.frequencies, self.sinking(drift));
         let rates = State { log_e: drift.log_e, artanh_x: drift.artanh_x, t: 1.0, radial, polar, precession };
         (sinking > 0.0).then(|| rates.map(|rate| rate / sinking))
     }

@@ -7,18 +7,24 @@ use super::forcing::field::FieldFluxes;
 use super::forcing::function::{Confined, OtherFluxes, OtherRates};
 use super::forcing::interface::Forcing;
 pub use super::forcing::interface::StationOrbits;
+use super::forcing::table::TableFluxes;
 use super::goal::Course;
 use super::interpolation::strip::Strip;
 use super::self_forced::survey::{Body, ForceSurvey};
 use super::self_forced::track::{self, Sampled};
 use super::supply::{OrbitFunction, Stop, Supply};
 use super::track::Judged;
+use crate::numerics::Precision;
 use crate::physics::field::AnyField;
+use crate::physics::flux_table::interpolant::Interpolant;
+use crate::tuning::inspiral::allows_double;
 
 /// What makes an orbit drift.
 #[derive(Clone, Copy)]
 pub enum Cause<'a> {
     Field(AnyField),
+    /// A field whose fluxes are tabulated.
+    Table(&'a Interpolant),
     /// Losses of E, L and Q.
     Fluxes(OrbitFunction<'a>),
     /// Rates of p, e and x.
@@ -66,6 +72,22 @@ pub struct Outlook {
 }
 
 impl<'a> Adiabatic<'a> {
+    /// `f64` if only tables act, and its rounding stays well below the error of a step.
+    fn precision(&self, course: &Course) -> Precision {
+        let least_distance = |(cause, _): &Drive| match cause {
+            Cause::Table(table) => table.region.intervals.distance[0],
+            Cause::Field(_) | Cause::Fluxes(_) | Cause::Rates(_) => 0.0,
+        };
+        let distance =
+            self.common.iter().chain(&self.of_charge).map(least_distance).fold(f64::INFINITY, f64::min);
+        let charge = self.of_charge.first().filter(|_| self.follows_neutral).map(|&(_, strength)| strength);
+        if allows_double(course.tolerance, distance, charge) {
+            Precision::Double
+        } else {
+            Precision::DoubleDouble
+        }
+    }
+
     fn with_solver<R>(
         &self,
         course: &Course,
@@ -74,8 +96,13 @@ impl<'a> Adiabatic<'a> {
     ) -> Result<R, Stop> {
         let (start, drives) = (course.start, || self.common.iter().chain(&self.of_charge));
         // With no spin, the fluxes of a field keep the orbit in its plane.
-        let is_isotropic = start.a.hi == 0.0 && drives().all(|(cause, _)| matches!(cause, Cause::Field(_)));
-        let chart = Chart { start, x_varies: start.is_inclined() && !is_isotropic };
+        let is_isotropic = start.a.hi == 0.0
+            && drives().all(|(cause, _)| matches!(cause, Cause::Field(_) | Cause::Table(_)));
+        let chart = Chart {
+            start,
+            x_varies: start.is_inclined() && !is_isotropic,
+            precision: self.precision(course),
+        };
         let forcing = |&(cause, strength): &Drive<'a>| -> Box<dyn Forcing> {
             let confined = |function| Confined { function, strength, goal: course.goal };
             match cause {
@@ -83,6 +110,7 @@ impl<'a> Adiabatic<'a> {
                     let strip = Strip::new(field, start.a, chart.varies(), course.orbit_tolerance, supply);
                     Box::new(FieldFluxes::new(strip, strength))
                 }
+                Cause::Table(table) => Box::new(TableFluxes::new(table, chart, strength)),
                 Cause::Fluxes(function) => Box::new(OtherFluxes::new(confined(function))),
                 Cause::Rates(function) => Box::new(OtherRates(confined(function))),
             }

@@ -86,14 +86,14 @@ impl Supply for Rippled {
 /// The end of the track under the rippled fluxes of these `fields`, by the classical Runge–Kutta method.
 fn integrated(start: Orbit, fields: &[(AnyField, f64)], last: f64) -> Row {
     const STEPS: u32 = 600;
-    let chart = Chart { start, x_varies: start.is_inclined() };
+    let chart = Chart::new(start, start.is_inclined());
     let slopes = |depth: f64, state: State| {
         let local = chart.local(depth, chart.across(&state)).unwrap();
         let fluxes = rippled(&local.orbit).fluxes.series.0[0];
         let loss = |lane: usize| {
             fields
                 .iter()
-                .map(|&(of, factor)| factor * fluxes[lane] * flux_units(of, &local.geodesic)[lane])
+                .map(|&(of, factor)| factor * fluxes[lane] * flux_units(of, local.geodesic())[lane])
                 .sum()
         };
         local.slopes(local.drift_at_losses(std::array::from_fn(loss))).unwrap()

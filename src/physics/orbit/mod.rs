@@ -3,6 +3,7 @@
 //! A geodesic has x ≥ 0 and L ≥ 0, so a retrograde one has a < 0. An [`Orbit`] with x < 0 is the mirror image of one.
 
 pub mod constants;
+pub mod double;
 mod frequencies;
 pub mod geodesic;
 pub mod inclination;
@@ -17,6 +18,6 @@ pub mod trajectory;
 pub mod worldline;
 
 pub use parameters::{
-    MAX_ECCENTRICITY, MAX_SEMI_LATUS_RECTUM, Orbit, OrbitError, check_eccentricity, check_inclination,
-    check_spin, checked_separatrix, decimal,
+    MAX_ECCENTRICITY, MAX_SEMI_LATUS_RECTUM, MAX_SPIN, Orbit, OrbitError, check_eccentricity,
+    check_inclination, check_spin, checked_separatrix, decimal,
 };

@@ -1,8 +1,7 @@
 //! The boundary between stable and plunging orbits.
 
 use super::constants::Constants;
-use crate::numerics::Dd;
-use crate::physics::kerr::Kerr;
+use crate::numerics::{ByPrecision, Dd, Real};
 
 /// The p of the separatrix, for any sign of x; for e = 0, the radius of the innermost stable orbit.
 ///
@@ -30,19 +29,21 @@ pub fn separatrix_near(a: Dd, e: Dd, x: Dd, guess: Option<Dd>) -> Dd {
 }
 
 /// The separatrix for x ≥ 0, which lies from `low` to `high`, from a `first` guess.
-fn inclined([a, e, x]: [Dd; 3], [mut low, mut high]: [Dd; 2], first: Dd) -> Dd {
-    let (mut p, mut earlier) = (first, None);
+pub(super) fn inclined<T: Real>([a, e, x]: [T; 3], [mut low, mut high]: [T; 2], first: T) -> T {
+    /// The step of the secant method, and the width of the bracket, that end the search.
+    const LAST: ByPrecision<[f64; 2]> = ByPrecision { double: [1e-11, 4e-15], double_double: [1e-26, 1e-28] };
+    let (mut p, mut earlier, [last_step, last_width]) = (first, None, LAST.at(T::PRECISION));
     for _ in 0..200 {
         let gap = stability(a, p, e, x);
-        *(if gap.is_some_and(|gap| gap.hi >= 0.0) { &mut high } else { &mut low }) = p;
+        *(if gap.is_some_and(|gap| gap.to_f64() >= 0.0) { &mut high } else { &mut low }) = p;
         let secant = gap.map(|gap| match earlier.replace((p, gap)) {
             Some((other, its_gap)) => p - gap * (p - other) / (gap - its_gap),
             None => p - gap * 0.5,
         });
         match secant {
-            Some(next) if (next - p).hi.abs() < 1e-26 => return next,
-            Some(next) if low < next && next < high => p = next,
-            _ if (high - low).hi < 1e-28 => break,
+            Some(next) if (next - p).to_f64().abs() < last_step => return next,
+            Some(next) if low.to_dd() < next.to_dd() && next.to_dd() < high.to_dd() => p = next,
+            _ if (high - low).to_f64() < last_width => break,
             _ => p = (low + high) * 0.5,
         }
     }
@@ -50,12 +51,13 @@ fn inclined([a, e, x]: [Dd; 3], [mut low, mut high]: [Dd; 2], first: Dd) -> Dd {
 }
 
 /// r_min − r₃, which is positive on a stable orbit; `None` if no bound geodesic has these turning points.
-fn stability(a: Dd, p: Dd, e: Dd, x: Dd) -> Option<Dd> {
-    let (constants, periastron) = (Constants::new(a, p, e, x), p / (e + 1.0));
-    let gap = periastron - constants.inner_roots(a, periastron, p / (Dd::ONE - e)).0;
+pub(super) fn stability<T: Real>(a: T, p: T, e: T, x: T) -> Option<T> {
+    let (one, constants, periastron) = (T::from_f64(1.0), Constants::new(a, p, e, x), p / (e + 1.0));
+    let gap = periastron - constants.inner_roots(a, periastron, p / (one - e)).0;
     let is_bound =
-        [constants.binding, constants.energy, constants.total_momentum].iter().all(|one| one.hi > 0.0);
-    (is_bound && gap.is_finite() && periastron > Kerr::new(a).horizon).then_some(gap)
+        [constants.binding, constants.energy, constants.total_momentum].iter().all(|one| one.to_f64() > 0.0);
+    let horizon = (one - a.squared()).root() + 1.0;
+    (is_bound && gap.to_dd().is_finite() && periastron.to_dd() > horizon.to_dd()).then_some(gap)
 }
 
 /// The p of the separatrix for x = 1. For e = 0 this is Eq. (72).

@@ -3,6 +3,7 @@
 mod accuracy;
 mod dephasing;
 mod family;
+mod flux_table;
 mod fluxes;
 mod force;
 mod inspiral;
@@ -26,6 +27,7 @@ pub struct Figures {
 impl Figures {
     pub fn of(digest: &Digest) -> Self {
         let mut of_job = match digest {
+            Digest { table: Some(table), .. } => flux_table::figures(table),
             _ if !digest.shifts.is_empty() => isco::figures(&digest.shifts),
             _ if !digest.inspirals.is_empty() => inspiral::figures(&digest.inspirals),
             _ if digest.orbits.is_empty() => Section::default(),

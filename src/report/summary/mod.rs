@@ -1,5 +1,6 @@
 //! The readable tables that the terminal and the HTML report share.
 
+mod flux_table;
 mod inspirals;
 mod orbits;
 mod shifts;
@@ -32,7 +33,10 @@ pub fn verdict(digest: &Digest) -> String {
 /// The tables with one row for each orbit, spin or inspiral, of at most `most_rows` rows.
 pub fn overview(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
     let tables = [orbits::overview(digest, most_rows)].into_iter().chain(shifts::tables(digest, most_rows));
-    tables.chain(inspirals::tables(digest, most_rows)).filter(|table| !table.rows.is_empty()).collect()
+    let tables = tables
+        .chain(inspirals::tables(digest, most_rows))
+        .chain(digest.table.iter().map(flux_table::overview));
+    tables.filter(|table| !table.rows.is_empty()).collect()
 }
 
 pub fn stages(run: &RunRecord) -> TextTable {

@@ -3,12 +3,12 @@
 use std::sync::LazyLock;
 
 use super::path::{Leg, Path, Point};
-use crate::numerics::collocation::{Collocation, Step, excess};
+use crate::numerics::collocation::{Collocation, Curve, Step, bisected, excess};
 use crate::physics::inspiral::chart::{Chart, Drift, Local, State, Variable};
 use crate::physics::inspiral::forcing::interface::Forcing;
 use crate::physics::inspiral::goal::Goal;
 use crate::physics::inspiral::supply::{Stop, Supply};
-use crate::physics::orbit::{MAX_ECCENTRICITY, MAX_SEMI_LATUS_RECTUM};
+use crate::physics::orbit::{MAX_ECCENTRICITY, MAX_SEMI_LATUS_RECTUM, Orbit};
 use crate::quantities::Ending;
 use crate::tuning::inspiral::{SAFETY_OF_ROUGH_STEPS, STATION_SPACING, STEP_FLOOR, STEP_SHARE};
 
@@ -77,6 +77,32 @@ impl Flow<'_, '_> {
         self.forcings.iter().any(|forcing| forcing.is_foreign())
     }
 
+    pub fn is_tabulated(&self) -> bool {
+        self.forcings.iter().any(|forcing| forcing.is_tabulated())
+    }
+
+    /// Fails if a `path` leaves the region of a forcing before the depth `end`.
+    pub fn check_regions(&self, path: &Path, end: f64) -> Result<(), Stop> {
+        const POINTS_IN_LEG: u32 = 16;
+        let outside = |depth: f64| {
+            let across = self.chart.across(&path.at(depth).state);
+            self.forcings.iter().find_map(|forcing| forcing.outside(depth, across))
+        };
+        let of_leg = |&Leg { curve: Curve { start, length, .. }, .. }: &Leg| {
+            let depths =
+                (0..POINTS_IN_LEG).map(move |j| start + length * f64::from(j) / f64::from(POINTS_IN_LEG));
+            depths.take_while(move |depth| (end - depth) * length > 0.0)
+        };
+        let depths: Vec<f64> = path.legs.iter().flat_map(of_leg).chain([end]).collect();
+        let Some(index) = depths.iter().position(|&depth| outside(depth).is_some()) else { return Ok(()) };
+        let depth =
+            bisected([depths[index.saturating_sub(1)], depths[index]], |depth| outside(depth).is_some());
+        let (Orbit { p, e, .. }, region) =
+            (self.chart.orbit(depth, &path.at(depth).state), outside(depth).unwrap_or_default());
+        let verb = if index == 0 { "starts outside" } else { "leaves" };
+        Err(Stop::Track(format!("at p = {:.6}, e = {:.6} the inspiral {verb} {region}", p.hi, e.hi)))
+    }
+
     pub fn drift(&self, at: &Local) -> Result<Drift, Stop> {
         self.forcings.iter().try_fold(Drift::default(), |sum, forcing| {
             Ok(sum + if self.guesses { forcing.guess(at)? } else { forcing.drift(at)? })
@@ -98,11 +124,12 @@ impl Flow<'_, '_> {
     }
 
     /// Takes a path on to the depth `to`, and returns the first end of the `goal` on the way. If the path `stops` there, it is
-    /// not evaluated beyond that end by more than a hair.
+    /// not evaluated beyond that end by more than a hair, or under tables alone by more than a step.
     pub fn pursue(&self, path: &mut Path, to: f64, goal: &Goal, stops: bool) -> Result<Option<End>, Stop> {
         let is_past = (to - goal.level.depth) * goal.sign > 0.0;
         let (to, mut end) = (if stops && is_past { goal.level.depth } else { to }, None);
-        let longest = |head: &Point| if stops { self.approach(head, goal) } else { Ok(f64::INFINITY) };
+        let approaches = stops && (self.is_foreign() || !self.is_tabulated());
+        let longest = |head: &Point| if approaches { self.approach(head, goal) } else { Ok(f64::INFINITY) };
         self.advance_with(path, to, longest, |step| {
             end = end.or_else(|| self.end_in(step, goal));
             stops && end.is_some()

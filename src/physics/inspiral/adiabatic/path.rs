@@ -1,9 +1,8 @@
 //! The steps of an adiabatic track, from which its state is read at any depth or time.
 
 use crate::numerics::collocation::Curve;
-use crate::physics::inspiral::chart::{Chart, State, Variable, frequencies};
+use crate::physics::inspiral::chart::{Chart, State, Variable};
 use crate::physics::inspiral::track::Row;
-use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::Label;
 
 /// One step of the integration.
@@ -61,7 +60,7 @@ impl Path {
         (sense, constant + sense * state.polar)
     }
 
-    /// The quantities at a point, given p and the [`frequencies`] there.
+    /// The quantities at a point, given p and the [frequencies](Chart::frequencies) there.
     pub fn row_with(
         &self,
         chart: &Chart,
@@ -87,8 +86,7 @@ impl Path {
 
     pub fn row(&self, chart: &Chart, Point { depth, state }: Point) -> Row {
         let orbit = chart.orbit(depth, &state);
-        let geodesic = Geodesic::with_frequencies_alone(orbit.with_nonnegative_x());
-        self.row_with(chart, &state, orbit.p.hi, frequencies(&orbit, &geodesic))
+        self.row_with(chart, &state, orbit.p.hi, chart.frequencies(&orbit).0)
     }
 
     /// The quantities at a time, which rounding may put just beyond the last leg.

@@ -79,7 +79,7 @@ fn linearized(flow: &Flow, path: &Path, point: Point, sign: f64) -> Result<Linea
         let p = flow.chart.orbit(point.depth, &point.state).p.hi;
         Stop::Track(format!("the errors of the inspiral cannot be bounded at p = {p:.6}"))
     };
-    let row = |local: &Local| path.row_with(flow.chart, &point.state, local.orbit.p.hi, local.frequencies());
+    let row = |local: &Local| path.row_with(flow.chart, &point.state, local.orbit.p.hi, local.frequencies);
     let here = flow.local(&point).ok_or_else(lost)?;
     let (drift, values) = (flow.drift(&here)?, row(&here));
     let slopes = here.slopes(drift).ok_or_else(lost)?;

@@ -84,17 +84,10 @@ impl<'a, 'f> Solver<'a, 'f> {
         };
         survey.reach_back(forcings, first)?;
         let start = duration.map_or(StartDepth::Within(0.0), StartDepth::ForDuration);
+        // Tables need no rough pass to find their orbits.
+        let is_weighed = duration.is_none() && survey.flow(forcings, ROUGH_STEPS).is_tabulated();
         let strictness = Strictness::default();
-        Ok(Self {
-            survey,
-            course,
-            neutral_forcings,
-            neutral: None,
-            start,
-            forcings,
-            strictness,
-            is_weighed: false,
-        })
+        Ok(Self { survey, course, neutral_forcings, neutral: None, start, forcings, strictness, is_weighed })
     }
 
     pub fn solve(mut self) -> Result<Judged<Solution>, Stop> {
@@ -110,10 +103,23 @@ impl<'a, 'f> Solver<'a, 'f> {
             let fine = (STEP_SHARE * self.course.tolerance * errors.relative_dephasing).max(FINEST_STEP);
             errors = self.pass(Steps { usual, fine: Some(fine) })?.0;
         }
+        self.check_regions()?;
         let warnings =
             self.forcings.iter().filter_map(|forcing| forcing.warning(self.course.tolerance)).collect();
         let Errors { achieved, largest_source, .. } = errors;
         Ok(Judged { track: self.solution(errors), achieved, largest_source, warnings })
+    }
+
+    /// Fails if the track or the neutral body's leaves the region of a table. Only the last pass counts, since the start moves.
+    fn check_regions(&self) -> Result<(), Stop> {
+        let flow = |count: usize| self.survey.flow(&self.forcings[..count], ROUGH_STEPS);
+        if flow(self.forcings.len()).is_tabulated() {
+            flow(self.forcings.len()).check_regions(&self.survey.path, self.survey.end.depth)?;
+        }
+        let neutral = self.neutral.as_ref().zip(self.neutral_forcings.map(flow));
+        neutral
+            .filter(|(_, flow)| flow.is_tabulated())
+            .map_or(Ok(()), |((path, end), flow)| flow.check_regions(path, end.depth))
     }
 
     /// The orbits that [`solve`](Self::solve) is expected to ask for, from rough passes along the track.
@@ -200,12 +206,12 @@ impl<'a, 'f> Solver<'a, 'f> {
     /// The track under the first `count` forcings, for as long as the charged body's lasts.
     fn follow_neutral(&self, count: usize, steps: Steps) -> Result<(Path, End), Stop> {
         let (survey, forcings) = (&self.survey, &self.forcings[..count]);
-        let (duration, stops) = (survey.path.at(survey.end.depth).state.t, survey.stops(forcings));
+        let (duration, stops) = (self.duration(), survey.stops(forcings));
         let goal = Goal { t: Some(duration), p: survey.goal.p.filter(|_| stops), ..survey.goal };
         let mut path = Path::new(Point { depth: survey.start, state: survey.chart.first_state() });
         let end = survey.flow(forcings, steps).pursue(&mut path, survey.path.head.depth, &goal, stops)?;
         let depth = end.map_or(path.head.depth, |end| end.depth);
-        let (reached, least) = (path.at(depth).state.t, survey.start + goal.sign * SHORTEST_TRACK);
+        let reached = path.at(depth).state.t;
         if reached / duration < 1.0 - 10.0 * steps.usual {
             return Err(Stop::Track(format!(
                 "the neutral body reaches the end before the charged one, after {:.6} of its time, so the dephasing is not \
@@ -213,8 +219,7 @@ impl<'a, 'f> Solver<'a, 'f> {
                 reached / duration
             )));
         }
-        let depth = if survey.beyond(depth, least) < 0.0 { least } else { depth };
-        Ok((path, End { depth, ending: Ending::Time }))
+        Ok((path, survey.lengthened(End { depth, ending: Ending::Time })))
     }
 
     /// Hands each forcing, with its index, the guide to the tracks that it acts on. Returns whether any call did.

@@ -90,9 +90,9 @@ impl<'a> Survey<'a> {
         Flow { chart: &self.chart, forcings, supply: self.supply, steps, guesses: false }
     }
 
-    /// Whether the track is not followed beyond its end. A user's function may end there, and going back e may soon pass 1.
+    /// Whether the track is not followed beyond its end. A user's function or a table may end there, and going back e may soon pass 1.
     pub fn stops(&self, forcings: &Forcings) -> bool {
-        self.goal.sign < 0.0 || forcings.iter().any(|forcing| forcing.is_foreign())
+        self.goal.sign < 0.0 || forcings.iter().any(|forcing| forcing.is_foreign() || forcing.is_tabulated())
     }
 
     /// How far the `depth` lies beyond `other`, along the track.
@@ -171,6 +171,9 @@ impl<'a> Survey<'a> {
     /// Integrates the track, and extends the forcings until they hold its end. Returns whether their reach has changed.
     pub fn follow(&mut self, forcings: &mut Forcings, steps: Steps) -> Result<bool, Stop> {
         let (first, ahead) = (Point { depth: self.start, state: self.chart.first_state() }, self.ahead);
+        if self.flow(forcings, steps).is_tabulated() {
+            return self.follow_tables(forcings, first, steps).map(|()| false);
+        }
         let (mut path, mut end, stops) = (Path::new(first), None, self.stops(forcings));
         let overhang = if stops { 2.0 * END_CLEARANCE * self.goal.sign } else { 0.0 };
         let end = loop {
@@ -189,14 +192,30 @@ impl<'a> Survey<'a> {
         };
         let mut before = Path::new(first);
         self.flow(forcings, steps).advance(&mut before, self.behind)?;
-        let least = self.start + self.goal.sign * SHORTEST_TRACK;
-        self.end = End { depth: if self.beyond(end.depth, least) < 0.0 { least } else { end.depth }, ..end };
-        (self.path, self.before) = (path, before);
+        (self.path, self.before, self.end) = (path, before, self.lengthened(end));
         let level = self.level_at(self.end);
         if stops && (level.depth - self.ahead).abs() > END_CLEARANCE {
             self.reach_on(forcings, level, self.centre_at(level.depth))?;
         }
         Ok(self.ahead != ahead)
+    }
+
+    /// An `end`, no nearer to the start than the shortest track.
+    pub fn lengthened(&self, end: End) -> End {
+        let least = self.start + self.goal.sign * SHORTEST_TRACK;
+        End { depth: if self.beyond(end.depth, least) < 0.0 { least } else { end.depth }, ..end }
+    }
+
+    /// Integrates the track under forcings that already reach everywhere.
+    fn follow_tables(&mut self, forcings: &Forcings, first: Point, steps: Steps) -> Result<(), Stop> {
+        let (flow, mut path) = (self.flow(forcings, steps), Path::new(first));
+        let end = match flow.pursue(&mut path, self.goal.level.depth, &self.goal, true) {
+            // What stops a track outside its tables means nothing.
+            Err(stop @ Stop::Track(_)) => return flow.check_regions(&path, path.head.depth).and(Err(stop)),
+            outcome => outcome?.ok_or_else(unsettled)?,
+        };
+        (self.path, self.before, self.end) = (path, Path::new(first), self.lengthened(end));
+        Ok(())
     }
 
     /// Adds a level beyond the `path`, where the track would cross it if the forcings kept their trend.

@@ -48,7 +48,7 @@ impl<'a> FieldFluxes<'a> {
     }
 
     fn drift_of(&self, at: &Local, fluxes: [f64; FLUXES]) -> Drift {
-        let units = flux_units(self.strip.field, &at.geodesic);
+        let units = flux_units(self.strip.field, at.geodesic());
         at.drift_at_losses(from_fn(|lane| self.strength * units[lane] * fluxes[lane]))
     }
 
@@ -91,7 +91,7 @@ impl Forcing for FieldFluxes<'_> {
     }
 
     fn drift_per_error(&self, at: &Local) -> [Drift; LANES] {
-        let units = flux_units(self.strip.field, &at.geodesic);
+        let units = flux_units(self.strip.field, at.geodesic());
         from_fn(|lane| at.drift_at_losses(unit(lane, self.strength * units[lane])))
     }
 

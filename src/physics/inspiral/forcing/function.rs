@@ -83,10 +83,10 @@ impl<'a> OtherFluxes<'a> {
     }
 
     /// The losses of L, J_r and Q. A circular orbit keeps J_r = 0, so its losses of L and Q are scaled to go with that of E.
-    fn losses(&self, Local { orbit, geodesic, .. }: &Local, fluxes: [f64; 3]) -> Result<[f64; 3], Stop> {
+    fn losses(&self, at @ Local { orbit, .. }: &Local, fluxes: [f64; 3]) -> Result<[f64; 3], Stop> {
         let [energy, momentum, carter] = fluxes;
         let of = |action: f64, momentum: f64, carter: f64| {
-            energy_response(geodesic, [action, momentum * orbit.sense(), carter].map(Dd::exact))
+            energy_response(at.geodesic(), [action, momentum * orbit.sense(), carter].map(Dd::exact))
         };
         let implied = of(0.0, momentum, carter);
         if !orbit.is_circular() {

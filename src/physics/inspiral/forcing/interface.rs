@@ -99,6 +99,16 @@ pub trait Forcing {
         false
     }
 
+    /// Whether the forcing is a finished table. It then needs no orbits, and has a region outside which it only serves trials.
+    fn is_tabulated(&self) -> bool {
+        false
+    }
+
+    /// If this point lies outside the forcing's region: the rest of a sentence on what it has left.
+    fn outside(&self, _depth: f64, _: Across) -> Option<String> {
+        None
+    }
+
     /// The relative rounding error of the rate of e, at this e.
     fn blur(&self, _e: f64) -> f64 {
         0.0

@@ -3,3 +3,4 @@
 pub mod field;
 pub mod function;
 pub mod interface;
+pub mod table;

@@ -55,7 +55,7 @@ pub struct ForceSurvey<'a> {
 impl<'a> ForceSurvey<'a> {
     pub fn new(course: Course, body: Body, supply: &'a dyn Supply) -> Result<Self, Stop> {
         let goal = Goal { t: course.goal.t.map(|t| t * body.epsilon), ..course.goal };
-        let mut mean = Survey::new(Chart { start: course.start, x_varies: false }, goal, supply);
+        let mut mean = Survey::new(Chart::new(course.start, false), goal, supply);
         mean.floor = Level::at_distance(OVERSHOOT * goal.level.distance);
         let strip =
             Strip::new(AnyField::SCALAR, course.start.a, [true, false], course.orbit_tolerance, supply);

@@ -1,0 +1,10 @@
+//! The fluxes of a field, and the rates of p, e and x, as one polynomial over a region of orbits.
+//!
+//! The coordinates of `region` and the units of `losses` are **frozen**: stored tables hold only their coefficients.
+
+pub mod fit;
+pub mod interpolant;
+pub mod losses;
+pub mod region;
+#[cfg(test)]
+mod tests;

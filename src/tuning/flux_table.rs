@@ -1,0 +1,96 @@
+//! How a flux table chooses its nodes and bounds its error.
+//!
+//! Fitted against the orbits that tables need, and against their true errors (`scripts/benchmark.sh tables`, and
+//! `scripts/calibrate_tables.py`).
+
+use super::settings::FLUX_FLOOR;
+
+/// A table starts with all terms up to this total degree, and first adds terms beyond the surpluses above this threshold.
+pub const FIRST_DEGREE: u8 = 4;
+pub const FIRST_THRESHOLD: f64 = 0.01;
+pub const MOST_NODES: usize = 200_000;
+/// The orbits between the nodes that are computed as checks, for each parameter that varies.
+pub const CHECKS_PER_AXIS: usize = 32;
+/// The points at which the outermost terms are summed.
+pub const PROBES: usize = 2000;
+
+/// The factor on the estimates of the error between the nodes, and that on the largest error bar of a node.
+pub const SAFETY: f64 = 3.0;
+pub const SAFETY_OF_ORBITS: f64 = 2.0;
+/// The share of the tolerance that is aimed at, since a rate may be a little smaller between the nodes than at any.
+pub const AIM: f64 = 0.95;
+/// An orbit is computed again, at most so many times, if its error bar exceeds this share of the tolerance.
+pub const RETRIES: u32 = 2;
+pub const SHARE_OF_ORBITS: f64 = 0.05;
+
+/// The flux of L counts against at least this share of that of E, each in its unit.
+pub const LEAST_TORQUE: f64 = 0.25;
+/// No rate counts against less than its largest size in the region, over this.
+pub const WIDEST_RANGE: f64 = 100.0;
+
+/// How many layers of terms count as the outermost, along an axis of this `degree`. Ripples in the fluxes make the terms fall
+/// slowly and unevenly, and then two layers can be small by chance.
+pub fn outer_layers(degree: u8) -> u8 {
+    degree.div_ceil(8).max(2)
+}
+
+/// The least threshold, given the largest error bar of a node. Lower surpluses may be noise, which more terms only amplify.
+pub fn least_threshold(noise: f64) -> f64 {
+    (0.03 * noise).max(1e-15)
+}
+
+/// The greatest power of ten up to `value`, as a decimal, so that nearby tolerances share their sums.
+fn power_below(value: f64) -> f64 {
+    format!("1e{}", (libm::log10(value) + 1e-9).floor()).parse().unwrap_or(value)
+}
+
+/// The first tolerance of an orbit of this e. The rate of a small e comes from weak sidebands, and has larger errors.
+pub fn orbit_tolerance(tolerance: f64, e: f64) -> f64 {
+    let share = if e == 0.0 { 1e-3 } else { (e * e / 30.0).clamp(1e-6, 1e-3) };
+    // At first, fluxes stay in `f64`.
+    power_below(3.0 * tolerance * share).clamp(1.5 * FLUX_FLOOR, 1e-5)
+}
+
+/// The next tolerance of an orbit whose error had this `excess`.
+pub fn tightened(tolerance: f64, excess: f64) -> f64 {
+    let (next, least_in_double) = (tolerance / (2.0 * excess.min(1e8)), 1.5 * FLUX_FLOOR);
+    if next >= least_in_double {
+        power_below(next).max(least_in_double)
+    } else {
+        power_below(next).max(1e-24)
+    }
+}
+
+/// The count of nodes and the error when that last fell by half.
+pub struct Gains {
+    nodes: usize,
+    error: f64,
+}
+
+impl Default for Gains {
+    fn default() -> Self {
+        Self { nodes: 0, error: f64::INFINITY }
+    }
+}
+
+impl Gains {
+    /// Whether more nodes are worth their cost, now that so many have left this `error`.
+    pub fn are_worth(&mut self, nodes: usize, error: f64) -> bool {
+        if error <= 0.5 * self.error {
+            *self = Self { nodes, error };
+        }
+        nodes < (4 * self.nodes).clamp(2000, MOST_NODES)
+    }
+}
+
+/// The degrees in a, x, e and p that a table is expected to reach. `widths` are those of its stretched intervals, `prograde` is
+/// its greatest a x, and `e` its greatest eccentricity.
+pub fn expected_degrees(tolerance: f64, widths: [f64; 4], prograde: f64, e: f64) -> [f64; 4] {
+    let digits = -libm::log10(tolerance);
+    let ripples = 1.0
+        + 0.03 * digits * digits * e * prograde.powi(4) / (1.05 - prograde * prograde).sqrt().max(0.3) * 0.5;
+    let per_digit = [1.7, 3.0 + 1.5 * prograde, 0.8, 1.6];
+    std::array::from_fn(|axis| {
+        (3.0 + digits * ripples * per_digit[axis] * libm::pow(widths[axis], 0.65)).min(127.0)
+    })
+}
