@@ -7,7 +7,6 @@ Prints the table of docs/tables.md, and fails if any true error exceeds the stat
 
 import argparse
 import sys
-import time
 import warnings
 from collections import defaultdict
 from dataclasses import dataclass
@@ -31,20 +30,30 @@ class Case:
     tolerance: float
 
     def table(self, field: Literal["scalar", "gravitational"]) -> ksf.FluxTable:
-        return ksf.Solver(tolerance=self.tolerance, progress=False).flux_table(field=field, **self.region)
+        region: dict[str, Any] = self.region
+        return ksf.Solver(tolerance=self.tolerance, progress=False).flux_table(field=field, **region)
 
 
 def draw(rng: np.random.Generator, is_inclined: bool) -> Case:
-    """One in three has a range of spins, one in four reaches a ≥ 0.95, and one in eight is circular."""
+    """One in three has a range of spins, one in four reaches a ≥ 0.95, and one in eight is circular.
+
+    A region that costs more gets fewer digits.
+    """
     fastest = round(1 - 10 ** rng.uniform(-2.3, -1.3) if rng.random() < 0.25 else rng.uniform(-0.95, 0.95), 3)
     slowest = round(rng.uniform(max(fastest - 1, -0.99), fastest - 0.01), 3) if rng.random() < 1 / 3 else fastest
     most_e = 0 if rng.random() < 0.125 else round(rng.uniform(0.1, 0.4 if is_inclined else 0.75), 2)
     least_e = round(rng.uniform(0, most_e - 0.05), 2) if most_e and rng.random() < 0.2 else 0
     nearest = float(f"{10 ** rng.uniform(-1 if is_inclined else -3, 0.3):.2g}")
     farthest = float(f"{max(4 * nearest, 10 ** rng.uniform(0.3, 2.5)):.2g}")
-    x = np.sort(np.clip(rng.uniform(-1.4, 1.4, 2), -1, 1).round(2)) if is_inclined else [rng.choice([1.0, -1.0])] * 2
+    x = np.sort([rng.uniform(-1, 0.9), rng.choice([1, rng.uniform(-1, 1)])]).round(2) if is_inclined else [1, 1]
     region = {"a": (slowest, fastest), "e": (least_e, most_e), "x": tuple(x), "p_above_separatrix": (nearest, farthest)}
-    digits = rng.integers(2, 7) - 2 * is_inclined - (slowest < fastest) - (fastest > 0.95) + 2 * (most_e == 0) + 1
+    digits = (
+        int(rng.integers(4, 8))
+        + 2 * (most_e == 0)
+        - 2 * is_inclined
+        - (slowest < fastest)
+        - 3 * (fastest > 0.9) * (most_e > 0)
+    )
     return Case({name: (float(low), float(high)) for name, (low, high) in region.items()}, 10.0 ** -max(digits, 2))
 
 
@@ -58,7 +67,9 @@ def points(rng: np.random.Generator, region: dict[str, tuple[float, float]], cou
     return [a, ksf.separatrix(a, e, x) + np.exp(between(*np.log(region["p_above_separatrix"]))), e, x]
 
 
-def add(ratios: Ratios, kind: str, where: str, trial: ksf.Table, truth: ksf.Table, names: list[tuple[str, str]]) -> None:
+def add(
+    ratios: Ratios, kind: str, where: str, trial: ksf.Table, truth: ksf.Table, names: list[tuple[str, str]]
+) -> None:
     for name, error in names:
         true, stated = np.atleast_1d(abs(trial[name] - truth[name])), np.atleast_1d(trial[error])
         # Symmetry gives exact zeros. Where the reference is not the sharper, the difference says nothing of the trial.
@@ -87,7 +98,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--regions", type=int, default=40, help="the number of equatorial ones")
     parser.add_argument("--inclined", type=int, default=12)
-    parser.add_argument("--points", type=int, default=200)
+    parser.add_argument("--points", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1994)
     options = parser.parse_args()
     warnings.simplefilter("ignore", ksf.PipelineWarning)
@@ -96,17 +107,19 @@ def main() -> int:
     for is_inclined, count in {False: options.regions, True: options.inclined}.items():
         for index in range(count):
             rng = np.random.default_rng([options.seed, is_inclined, index])
-            case, start = draw(rng, is_inclined), time.perf_counter()
+            case = draw(rng, is_inclined)
             tables = [case.table("gravitational"), case.table("scalar")]
             for table in tables:
                 print(f"{table}, for {case.tolerance:g}", file=sys.stderr)
-                orbits, solver = points(rng, case.region, options.points), ksf.Solver(case.tolerance / 1e3, progress=False)
+                orbits, solver = (
+                    points(rng, case.region, options.points),
+                    ksf.Solver(case.tolerance / 1e3, progress=False),
+                )
                 trial, truth = table(*orbits), solver.fluxes(ksf.Orbit(*orbits), field=table.field)
                 add(ratios, "Fluxes", f"{table.field} {case}", trial, truth, FLUXES)
                 add(ratios, "Rates of p, e and x", f"{table.field} {case}", trial, truth, RATES)
                 missed += table.achieved > case.tolerance
             compare_inspiral(ratios, rng, case, tables)
-            print(f"  {time.perf_counter() - start:.1f} s; {[round(max(one)[0], 2) for one in ratios.values() if one]}", file=sys.stderr)
     print(f"Seed {options.seed}. {missed} tables missed their tolerance, and said so.\n")
     print_percentiles({kind: items for kind, items in ratios.items() if items})
     return 0 if all(ratio <= 1 for items in ratios.values() for ratio, _ in items) else 1

@@ -10,7 +10,7 @@ need_python
 
 cargo fmt --all --check
 ruff check --no-cache
-ruff format --no-cache --check scripts python docs/tutorial.ipynb
+ruff format --no-cache --check scripts python docs/*.ipynb
 mypy
 scripts/check_imports.py
 CARGO_INCREMENTAL=1 cargo clippy $options --workspace --all-targets -- -D warnings

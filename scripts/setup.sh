@@ -106,25 +106,37 @@ install_python_package() {
     rm -r "$wheels"
 }
 
-# Prints a Python of 3.12 or later. On an older one, pip would take an old and far slower pybhpt.
+# Prints a Python of 3.12 or later. On an older one, pip would take an old FastEMRIWaveforms, and a far slower pybhpt.
 recent_python() {
-    local candidate candidates=(python3 python3.1{2..9} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/*/bin/python3)
+    local own=${CARGO_TARGET_DIR:-$PWD/target}/python3.12
+    local candidate candidates=(python3 python3.1{2..9} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.1[2-9]*/bin/python3 "$own/bin/python3")
     [ -z "${PEER_PYTHON:-}" ] || candidates=("$PEER_PYTHON")
     for candidate in "${candidates[@]}"; do
         "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 12))' 2>/dev/null && echo "$candidate" && return
     done
-    fail "The peer needs Python 3.12 or later. Install one, as with 'micromamba create -p DIR -c conda-forge python=3.12'," \
+    if [ -z "${PEER_PYTHON:-}" ] && has micromamba; then
+        echo "Installing Python 3.12 into $own" >&2
+        micromamba create --quiet --yes -p "$own" -c conda-forge python=3.12 >&2 && echo "$own/bin/python3" && return
+    fi
+    fail "The peers need Python 3.12 or later. Install one, as with 'micromamba create -p DIR -c conda-forge python=3.12'," \
         "and set PEER_PYTHON to its path."
 }
 
-# Makes the environment "$peers", with scripts/requirements-peers.txt in it.
+# Makes the environment "$peers", with scripts/requirements-few.txt in it.
 peers=${CARGO_TARGET_DIR:-$PWD/target}/peers
-need_peers() {
+need_few() {
     local python
     if [ ! -x "$peers/bin/pip" ]; then
-        python=$(recent_python)
-        "$python" -m venv "$peers"
+        python=$(recent_python) || return
+        "$python" -m venv "$peers" || return
     fi
+    echo "Installing into $peers, if missing:" $(cat scripts/requirements-few.txt) >&2
+    "$peers/bin/pip" install --quiet -r scripts/requirements-few.txt
+}
+
+# Adds scripts/requirements-peers.txt to that environment.
+need_peers() {
+    need_few
     echo "Installing into $peers, if missing:" $(cat scripts/requirements-peers.txt) >&2
     "$peers/bin/pip" install --quiet -r scripts/requirements-peers.txt
     local mode='from pybhpt.geo import KerrGeodesic as G; from pybhpt.teuk import TeukolskyMode as M

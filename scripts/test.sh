@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs every test, of the command, the Rust library and the Python package, which goes into .venv.
 # Installs what is missing of libhdf5, pkg-config, Chromium and Slurm (slurmctld, slurmd, slurm-client, munge) as
-# system packages, and of scripts/requirements.txt into .venv.
+# system packages, and of scripts/requirements.txt into .venv. FastEMRIWaveforms goes into target/peers, with Python 3.12.
 # Tests whose tool cannot be had are skipped and listed; where CI is set, that is a failure.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
@@ -13,6 +13,7 @@ skips=(--include-ignored)
 optional need_chromium "the report in a browser, for lack of Chromium" || skips+=(--skip report::)
 optional need_namespaces "a full disk, for lack of user namespaces" || skips+=(--skip fills_the_disk)
 optional need_slurm "the Slurm executor, for lack of Slurm" && has_slurm=yes || has_slurm=
+optional need_few "the trajectory in FastEMRIWaveforms, for lack of that or of Python 3.12" && has_few=yes || has_few=
 
 unit_tests
 cargo test $options --doc
@@ -35,7 +36,14 @@ scripts/calibrate_inspirals.py --scalar 2 --gravitational 3 --backward 1 --cross
 scripts/check-library.sh
 
 install_python_package
-(cd "$work" && python -m mypy.stubtest kerr_self_force)
+allowlist=$PWD/scripts/stubtest-allowlist.txt
+(cd "$work" && python -m mypy.stubtest --allowlist "$allowlist" --ignore-unused-allowlist kerr_self_force)
+scripts/calibrate_tables.py --regions 2 --inclined 0 --points 50
 PIPELINE_BINARY=$pipeline pytest -m "not slurm"
 [ -z "$has_slurm" ] || scripts/with-slurm.sh pytest -m slurm
+if [ -n "$has_few" ]; then
+    install_python_package "$peers/bin/pip"
+    "$peers/bin/python" -c 'import few'
+    "$peers/bin/python" -m pytest python/tests/test_few.py
+fi
 conclude

@@ -114,7 +114,10 @@ class FluxTable(Picklable):
         return hash(self.checksum)
 
     def __repr__(self) -> str:
-        ranges = (f"{name}={low:g}" if low == high else f"{name}=({low:g}, {high:g})" for name, (low, high) in self.region.items())
+        ranges = (
+            f"{name}={low:g}" if low == high else f"{name}=({low:g}, {high:g})"
+            for name, (low, high) in self.region.items()
+        )
         return f"FluxTable({self.field}, {', '.join(ranges)}): {self.orbits} orbits, relative error {self.achieved:.1e}"
 
 

@@ -139,7 +139,9 @@ class Solver(Picklable):
         """
         region = keys_as_text(a=a, e=e, x=x, p_above_separatrix=p_above_separatrix)
         with self._call() as call:
-            table, shortfall = _core.flux_table(self._settings("flux-table", field=field, scalar_mass=scalar_mass), region, call)
+            table, shortfall = _core.flux_table(
+                self._settings("flux-table", field=field, scalar_mass=scalar_mass), region, call
+            )
         warn([shortfall] if shortfall else [], ToleranceWarning)
         return FluxTable(table)
 

@@ -1,7 +1,7 @@
 """Flux tables as a trajectory of FastEMRIWaveforms (FEW), which is the extra `few` of this package.
 
-    from few.trajectory.inspiral import EMRIInspiral
-    t, p, e, x, Phi_phi, Phi_theta, Phi_r = EMRIInspiral(func=ksf.few.ode(table))(m1, m2, a, p0, e0, x0, T=4)
+from few.trajectory.inspiral import EMRIInspiral
+t, p, e, x, Phi_phi, Phi_theta, Phi_r = EMRIInspiral(func=ksf.few.ode(table))(m1, m2, a, p0, e0, x0, T=4)
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ try:
     from few.trajectory.ode.base import ODEBase
 except ImportError as error:
     raise ImportError(
-        "kerr_self_force.few needs FastEMRIWaveforms, and with it Python 3.12 or later: pip install 'kerr-self-force[few]'"
+        "this needs FastEMRIWaveforms, and with it Python 3.12 or later: pip install 'kerr-self-force[few]'"
     ) from error
 
 __all__ = ["ode"]
@@ -74,7 +74,7 @@ class TableTrajectory(ODEBase):  # type: ignore[misc]
         if any(given[len(self.tables) - 1 :]):
             takes = "only the charge d" if len(self.tables) > 1 else "none, since `ode` had no `scalar` table"
             raise ValueError(f"the further parameters {given} are not allowed: this trajectory takes {takes}")
-        charge = given[0] if given else 0.0
+        charge = float(given[0]) if given else 0.0
         if not abs(charge) <= MOST_CHARGE:
             raise ValueError(f"d = {charge} is not allowed: it must be from -{MOST_CHARGE} to {MOST_CHARGE}")
         self._strength = charge * charge / 4
@@ -90,7 +90,7 @@ class TableTrajectory(ODEBase):  # type: ignore[misc]
         return [*rates, waves[5], waves[4], waves[3]]
 
     def _separatrix(self, e: Any, x: Any, a: Any) -> Any:
-        """The separatrix at an e and an x that the tables cover. FEW asks after every step, which keeps it within them."""
+        """Refuses an e or an x outside the tables. FEW asks after every step, which keeps it within them."""
         if np.ndim(e) or np.ndim(x) or np.ndim(a):
             return np.vectorize(self._separatrix)(e, x, a)
         spin = self._spin if a is None or (a == LEAST_SPIN and self._spin < LEAST_SPIN) else a
@@ -128,7 +128,7 @@ class TableTrajectory(ODEBase):  # type: ignore[misc]
 _classes: weakref.WeakValueDictionary[tuple[FluxTable, ...], type[Any]] = weakref.WeakValueDictionary()
 
 
-def ode(table: TableLike, scalar: TableLike | None = None) -> type[Any]:
+def ode(table: TableLike, scalar: TableLike | None = None) -> Any:
     """A trajectory class for FEW's `EMRIInspiral(func=...)`, from a gravitational table or its path.
 
     With a `scalar` table, the trajectory takes the charge d = 2q/μ as one more parameter. The inclination is x, not Y.

@@ -16,6 +16,8 @@ import pytest
 from support import REPOSITORY, SCRIPT, python_blocks, read_csv
 
 PAGES = [page for page in sorted([*REPOSITORY.glob("*.md"), *REPOSITORY.glob("docs/*.md")]) if python_blocks(page)]
+# test_few.py runs that page.
+PAGES.remove(REPOSITORY / "docs/few.md")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -57,7 +57,17 @@ def compare(runner: Runner) -> None:
         run = runner.cold(f"field: {field}\nregion: {{{region}}}\ntolerance: {tolerance}\nkeep: {keep}\n", 2)
         found = made[name] = ksf.FluxTable.read(run.folder / "out")
         point, miss, size = microseconds_a_point(found), largest_miss(found), run.cache_bytes() / 1e6
-        rows.append([name, f"{found.orbits:,}", f"{run.seconds:.3g}", f"{size:,.0f}", run.achieved, f"{miss:.2f}", f"{point:.2g}"])
+        rows.append(
+            [
+                name,
+                f"{found.orbits:,}",
+                f"{run.seconds:.3g}",
+                f"{size:,.0f}",
+                run.achieved,
+                f"{miss:.2f}",
+                f"{point:.2g}",
+            ]
+        )
         is_slow = found.orbits > MOST_ORBITS or run.seconds > MOST_SECONDS or point > MOST_MICROSECONDS
         if miss > 1 or found.achieved > tolerance or (name == "Equatorial" and is_slow):
             misses.append(f"the table `{name}` misses a target")
@@ -77,7 +87,9 @@ def compare(runner: Runner) -> None:
         times = [f"{1e3 * time:.3g}" for time in (ours, theirs)]
         rows.append([f"({p}, {e}, {x})", f"{last_p:.1f}", *times, f"{theirs / ours:.1f}", f"{1e3 * both:.3g}"])
         if years < 3.99 or (name == "Equatorial" and theirs < LEAST_RATIO * ours):
-            misses.append(f"the inspiral from p = {p} is not {LEAST_RATIO} times as fast as PN5, which took {years:.2f} years")
+            misses.append(
+                f"the inspiral from p = {p} is not {LEAST_RATIO} times as fast as PN5, which took {years:.2f} years"
+            )
     version = importlib.metadata.version("fastemriwaveforms")
     print()
     table(["(p, e, x)", "Last p", "Ours, ms", f"PN5 of FEW {version}, ms", "Ratio", "FEW with our table, ms"], rows)

@@ -13,17 +13,12 @@ pub type Degrees = [u8; AXES];
 /// The coefficients of `N` functions in each term.
 pub type Terms<const N: usize> = BTreeMap<Degrees, [f64; N]>;
 
-/// Eight terms that differ only in their last degree, from the `first` on.
-#[derive(Clone, Debug, PartialEq)]
-struct Block<const N: usize> {
-    first: Degrees,
-    coefficients: [F64x8; N],
-}
-
 /// `N` functions, each Σ c T_i(u₀) T_j(u₁) T_k(u₂) T_l(u₃), laid out for vector instructions.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SparseSeries<const N: usize> {
-    blocks: Vec<Block<N>>,
+    /// The first term of each block of eight that differ only in their last degree, and each function's coefficients in them.
+    blocks: Vec<Degrees>,
+    coefficients: [Vec<F64x8>; N],
     /// The highest degree in each variable.
     pub degrees: Degrees,
 }
@@ -36,17 +31,19 @@ pub fn highest<'a>(each: impl IntoIterator<Item = &'a Degrees>) -> Degrees {
 impl<const N: usize> SparseSeries<N> {
     /// No degree may exceed [`MOST_DEGREE`].
     pub fn new(terms: &Terms<N>) -> Self {
-        let mut blocks: Vec<Block<N>> = Vec::new();
+        let (mut blocks, mut coefficients) = (Vec::new(), [const { Vec::new() }; N]);
         for (&[i, j, k, l], values) in terms {
             let lane = usize::from(l) % LANES;
             let first = [i, j, k, l - lane as u8];
-            if blocks.last().is_none_or(|block| block.first != first) {
-                blocks.push(Block { first, coefficients: [F64x8::default(); N] });
+            if blocks.last() != Some(&first) {
+                blocks.push(first);
             }
-            let last = blocks.len() - 1;
-            blocks[last].coefficients.iter_mut().zip(values).for_each(|(of, &value)| of.0[lane] = value);
+            for (of_function, &value) in coefficients.iter_mut().zip(values) {
+                of_function.resize(blocks.len(), F64x8::default());
+                of_function[blocks.len() - 1].0[lane] = value;
+            }
         }
-        Self { blocks, degrees: highest(terms.keys()) }
+        Self { blocks, coefficients, degrees: highest(terms.keys()) }
     }
 
     /// The `chosen` functions at a point.
@@ -63,7 +60,7 @@ fn sum<const N: usize, const L: usize, V: Vector>(
     chosen: [usize; L],
 ) -> [f64; L] {
     const DEGREES: usize = MOST_DEGREE as usize + 1;
-    assert!(chosen.iter().all(|&function| function < N));
+    let chosen = chosen.map(|function| &series.coefficients[function][..series.blocks.len()]);
     let (mut basis, mut last) = ([[0.0; AXES]; DEGREES], [F64x8::default(); DEGREES / LANES]);
     let (mut this, mut next) = ([1.0; AXES], point);
     for (degree, values) in
@@ -73,13 +70,13 @@ fn sum<const N: usize, const L: usize, V: Vector>(
         (this, next) = (next, from_fn(|axis| 2.0 * point[axis] * next[axis] - this[axis]));
     }
     let mut sums = [V::splat(isa, 0.0); L];
-    for Block { first: [i, j, k, l], coefficients } in &series.blocks {
+    for (block, [i, j, k, l]) in series.blocks.iter().enumerate() {
         // The remainder changes no degree, and spares the check of the index.
         let index = |degree: &u8| usize::from(*degree) % DEGREES;
         let factor = V::splat(isa, basis[index(i)][0] * basis[index(j)][1] * basis[index(k)][2]);
         let terms = factor * V::load(isa, &last[index(l) / LANES]);
-        for (sum, &function) in sums.iter_mut().zip(&chosen) {
-            *sum = terms.mul_add(V::load(isa, &coefficients[function]), *sum);
+        for (sum, coefficients) in sums.iter_mut().zip(&chosen) {
+            *sum = terms.mul_add(V::load(isa, &coefficients[block]), *sum);
         }
     }
     let mut totals = [0.0; L];

@@ -10,15 +10,21 @@ pub const HTML_HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta 
     <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
     <link rel=\"icon\" href=\"data:,\">\n";
 
-/// The first column that each release added to the files whose headers start in this way.
-const ADDED_COLUMNS: [(&str, &str); 3] = [("a,", ",x,"), ("a,", ",spin_weight,"), ("row,", ",Omega_r,")];
+/// The first column that each release added to a file.
+const ADDED_COLUMNS: [(&str, &str); 5] = [
+    ("orbits.csv", ",x,"),
+    ("self_force.csv", ",x,"),
+    ("orbits.csv", ",spin_weight,"),
+    ("inspiral.csv", ",Omega_r,"),
+    ("ends.csv", ",Omega_r,"),
+];
 
 /// Every CSV file of any analysis, with each header that it has had in any release.
 pub fn csv_headers() -> impl Iterator<Item = (String, String)> {
     let current = all_schemas().filter_map(|schema| Some((schema.csv_name()?, schema.header())));
     current.flat_map(|(name, header)| {
-        let released = ADDED_COLUMNS.map(|(start, added)| {
-            let (before, _) = header.split_once(added).filter(|_| header.starts_with(start))?;
+        let released = ADDED_COLUMNS.map(|(file, added)| {
+            let (before, _) = header.split_once(added).filter(|_| name == file)?;
             Some((name.clone(), before.to_owned()))
         });
         released.into_iter().flatten().chain([(name, header)])

@@ -4,6 +4,7 @@
 //! `scripts/calibrate_tables.py`).
 
 use super::settings::FLUX_FLOOR;
+use crate::numerics::sparse_series::MOST_DEGREE;
 
 /// A table starts with all terms up to this total degree, and first adds terms beyond the surpluses above this threshold.
 pub const FIRST_DEGREE: u8 = 4;
@@ -28,7 +29,8 @@ pub const LEAST_TORQUE: f64 = 0.25;
 /// No rate counts against less than its largest size in the region, over this.
 pub const WIDEST_RANGE: f64 = 100.0;
 
-/// How many layers of terms count as the outermost, along an axis of this `degree`. Ripples in the fluxes make the terms fall
+/// How many layers of terms are added at once and count as the outermost, along an axis of this `degree`.
+/// Ripples in the fluxes make the terms fall
 /// slowly and unevenly, and then two layers can be small by chance.
 pub fn outer_layers(degree: u8) -> u8 {
     degree.div_ceil(8).max(2)
@@ -74,12 +76,13 @@ impl Default for Gains {
 }
 
 impl Gains {
-    /// Whether more nodes are worth their cost, now that so many have left this `error`.
+    /// Whether more nodes are worth their cost, now that so many have left this `error`. Where ripples begin, the error stands
+    /// still until the nodes resolve them.
     pub fn are_worth(&mut self, nodes: usize, error: f64) -> bool {
         if error <= 0.5 * self.error {
             *self = Self { nodes, error };
         }
-        nodes < (4 * self.nodes).clamp(2000, MOST_NODES)
+        nodes < (6 * self.nodes).clamp(8000, MOST_NODES)
     }
 }
 
@@ -87,10 +90,13 @@ impl Gains {
 /// its greatest a x, and `e` its greatest eccentricity.
 pub fn expected_degrees(tolerance: f64, widths: [f64; 4], prograde: f64, e: f64) -> [f64; 4] {
     let digits = -libm::log10(tolerance);
-    let ripples = 1.0
-        + 0.03 * digits * digits * e * prograde.powi(4) / (1.05 - prograde * prograde).sqrt().max(0.3) * 0.5;
-    let per_digit = [1.7, 3.0 + 1.5 * prograde, 0.8, 1.6];
+    // The digits that lie below the ripples of the fluxes.
+    let in_ripples =
+        if e > 0.0 { (digits + 10.5 * e - 2.8 * libm::log10(1.0 - prograde) - 14.0).max(0.0) } else { 0.0 };
+    let (per_digit, per_ripple) =
+        ([0.92, 0.4 + 3.5 * prograde * prograde, 0.44, 1.06], [0.5, 0.5, 1.05, 1.05]);
     std::array::from_fn(|axis| {
-        (3.0 + digits * ripples * per_digit[axis] * libm::pow(widths[axis], 0.65)).min(127.0)
+        let smooth = 2.8 + (digits + 1.0) * per_digit[axis] * libm::pow(widths[axis], 0.8);
+        (smooth * (1.0 + per_ripple[axis] * in_ripples)).min(MOST_DEGREE.into())
     })
 }

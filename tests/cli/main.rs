@@ -11,6 +11,7 @@ mod damage;
 mod determinism;
 mod docs;
 mod fixtures;
+mod flux_table;
 mod forecast;
 mod gravitational;
 mod inclined;

@@ -44,6 +44,21 @@ fn a_sweep_gives_the_same_bits_and_is_submitted_once() {
 
 #[test]
 #[ignore = "needs scripts/with-slurm.sh"]
+fn the_shards_share_the_orbits_of_a_flux_table() {
+    let site = Site::with_slurm(
+        "table",
+        "region: {a: 0.9, e: [0, 0.6], p_above_separatrix: [0.2, 9]}\ntolerance: 1e-5\nkeep: results",
+    );
+    let record = site.run("--executor slurm --shards 4 --out out");
+    site.assert_same_bits_as_local("out");
+    let rounds = record["executor"]["rounds"].as_array().unwrap();
+    let (shared, all) = (modes_by_shard(&rounds[0]), computed(&record, "homogeneous"));
+    assert!(shared.len() == 4 && 2 * shared.iter().sum::<u64>() > all, "{shared:?} of {all}");
+    assert_eq!(rounds.iter().flat_map(modes_by_shard).sum::<u64>(), all);
+}
+
+#[test]
+#[ignore = "needs scripts/with-slurm.sh"]
 fn the_array_is_balanced_and_the_cluster_completes_split_orbits() {
     let record = Site::with_slurm("grid", GRID).run("--executor slurm --shards 8");
     let rounds = record["executor"]["rounds"].as_array().unwrap();

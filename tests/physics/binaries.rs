@@ -239,6 +239,15 @@ fn the_tolerance_is_met_however_near_or_far_the_neutral_body_passes() {
 }
 
 #[test]
+fn a_neutral_body_is_not_taken_to_end_first_while_the_stations_are_still_being_found() {
+    let lead = |charge| {
+        let inspiral = Solver::new().tolerance(1e-4).inspiral(&orbit(0.505, 6.9395, 0.547), &charged(charge));
+        end(&inspiral.unwrap(), "dPhi_phi")[0]
+    };
+    assert!((lead(0.02) / lead(0.01) - 4.0).abs() < 0.01);
+}
+
+#[test]
 fn a_track_is_followed_where_a_fast_spin_bends_the_fluxes_far_from_their_trend() {
     let evolution = Evolution::neutral().mass_ratio(1e-5).until_p(2.4);
     let inspiral = Solver::new().tolerance(1e-2).inspiral(&orbit(0.995, 2.93, 0.627), &evolution).unwrap();

@@ -5,6 +5,7 @@ mod control;
 mod error_bars;
 mod extremes;
 mod flux_sums;
+mod flux_tables;
 mod functions;
 mod gravitational;
 mod identities;

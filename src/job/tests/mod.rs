@@ -2,6 +2,7 @@
 
 mod accepted;
 mod files;
+mod flux_table;
 mod inclined;
 mod inspiral;
 mod properties;

@@ -1,6 +1,6 @@
 //! Chooses the nodes of a table, and bounds its error.
 //!
-//! Wherever a term's surplus exceeds a threshold, the next two terms along each axis are added, and the threshold is halved when
+//! Wherever a term's surplus exceeds a threshold, the next few terms along each axis are added, and the threshold is halved when
 //! none is left to add. The tolerance only says when to stop, so a tighter table has all the nodes of a looser one.
 
 use std::array::from_fn;
@@ -201,12 +201,14 @@ impl Problem {
         threshold: &mut f64,
         least: f64,
     ) -> BTreeSet<Degrees> {
+        let layers = highest(surpluses.keys()).map(tuning::outer_layers);
+        let beyond = |term: Degrees| {
+            self.axes()
+                .filter_map(move |axis| (1..=layers[axis]).rev().find_map(|steps| raised(term, axis, steps)))
+        };
         loop {
             let large = surpluses.iter().filter(|(_, values)| relative(&moduli(values), sizes) > *threshold);
-            let beyond = large.flat_map(|(&term, _)| {
-                self.axes().filter_map(move |axis| raised(term, axis, 2).or(raised(term, axis, 1)))
-            });
-            let new = lacking(beyond.collect(), surpluses);
+            let new = lacking(large.flat_map(|(&term, _)| beyond(term)).collect(), surpluses);
             if !new.is_empty() || *threshold < least {
                 return new;
             }

@@ -6,8 +6,8 @@ use crate::numerics::sparse_series::SparseSeries;
 use crate::physics::orbit::double;
 use crate::quantities::{FieldKind, Label};
 
-/// A bound on the error of a distance from the separatrix in `f64`, relative to p. A value this close to the region is in it.
-pub const ROUNDING: f64 = 1e-13;
+/// An a, an e or an x this close to the region is in it.
+pub const ROUNDING: f64 = 1e-15;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interpolant {
@@ -35,7 +35,7 @@ impl Interpolant {
         if !region.holds(
             Parameter::Distance,
             place.distance,
-            ROUNDING * (edge + region.intervals.distance[1].min(p)),
+            double::separatrix_error(a) * (edge + region.intervals.distance[1].min(p)),
         ) {
             let [least, greatest] = region.intervals.distance.map(|distance| edge + distance);
             let range = if least < greatest {
@@ -59,7 +59,7 @@ impl Interpolant {
             [a, b, c, d, 0.0, 0.0, of_p, of_e, 0.0]
         };
         let mut errors = self.errors;
-        let rounding = 4.0 * ROUNDING * p / place.distance;
+        let rounding = 4.0 * double::separatrix_error(place.a) * p / place.distance;
         FUNCTIONS.iter().zip(values).for_each(|(&(_, rate), value)| errors[rate] += rounding * value.abs());
         Losses { values, errors }.times(&units(self.field, place, p))
     }

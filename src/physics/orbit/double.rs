@@ -19,8 +19,13 @@ pub fn separatrix(a: f64, e: f64, x: f64) -> f64 {
         return equatorial(a);
     }
     let [low, high] = [a.abs(), -a.abs()].map(equatorial);
-    // The margins cover the rounding of the ends.
-    inclined([a, e, x], [low - 1e-12, high + 1e-12], 0.5 * (low + high - a.signum() * x * (high - low)))
+    // Near the equator the root lies on an end, so the bracket is widened, and the first step is kept too long to be the last.
+    inclined([a, e, x], [low - 1e-6, high + 1e-3], 0.5 * (low + high - a.signum() * x * (high - low)) + 1e-4)
+}
+
+/// A bound on the relative error of the [`separatrix`], and on what the rounding of its arguments does.
+pub fn separatrix_error(a: f64) -> f64 {
+    1e-14 / (1.0 - a * a).sqrt()
 }
 
 /// The derivatives in e and in x of the separatrix, which lies at `p`. On the equator the second is left at 0.
@@ -87,12 +92,15 @@ mod tests {
     #[test]
     fn the_separatrix_its_slopes_and_the_frequencies_agree_with_double_double() {
         for a in [-0.9999, -0.6, 0.0, 1e-7, 0.5, 0.9, 0.998, 0.9999] {
-            for x in [-1.0, -0.999999, -0.4, 0.0, 0.2, 0.6, 0.75, 0.85, 0.99, 1.0 - 1e-13, 1.0] {
+            for x in [-1.0, -0.999999, -0.4, 0.0, 0.2, 0.6, 0.75, 0.85, 0.99, 1.0 - 1e-11, 1.0 - 1e-13, 1.0] {
                 for e in [0.0, 1e-7, 0.1, 0.5, 0.95] {
                     let exact = |e: Dd, x: Dd| precise::separatrix(Dd::exact(a), e, x);
                     let ([long_e, long_x], edge) = ([e, x].map(Dd::exact), separatrix(a, e, x));
                     let (truth, inward) = (exact(long_e, long_x), -1e-13_f64.copysign(x));
-                    assert!((truth - edge).hi.abs() < 5e-14 * edge, "{a} {e} {x}: {edge} for {truth}");
+                    assert!(
+                        (truth - edge).hi.abs() < 0.5 * separatrix_error(a) * edge,
+                        "{a} {e} {x}: {edge} for {truth}"
+                    );
                     let [of_e, of_x] = separatrix_slopes(a, edge, e, x);
                     assert!(
                         (of_e - (exact(long_e + 1e-13, long_x) - truth).hi / 1e-13).abs() < 1e-9,

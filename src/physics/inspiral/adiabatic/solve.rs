@@ -194,7 +194,15 @@ impl<'a, 'f> Solver<'a, 'f> {
     fn pass(&mut self, steps: Steps) -> Result<(Errors, bool), Stop> {
         self.survey.trim(self.forcings)?;
         let has_moved = self.survey.follow(self.forcings, steps)?;
-        self.neutral = self.neutral_forcings.map(|count| self.follow_neutral(count, steps)).transpose()?;
+        let neutral =
+            |own: &Self| own.neutral_forcings.map(|count| own.follow_neutral(count, steps)).transpose();
+        self.neutral = match neutral(self) {
+            // The forcings changed while the track was followed, so the neutral body has felt other ones.
+            Err(Stop::Track(_)) if has_moved => {
+                self.survey.follow(self.forcings, steps).and_then(|_| neutral(self))?
+            }
+            outcome => outcome?,
+        };
         self.guide_each(|_, forcing, guide| {
             forcing.assess(guide);
             Ok(false)
