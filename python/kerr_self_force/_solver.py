@@ -279,7 +279,7 @@ class Solver(Picklable):
         default the inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
 
         With `tables`, a `FluxTable` or its path for each field that acts, no orbit is computed. The track must stay
-        within their regions, and its errors include theirs.
+        within their regions, and its errors include theirs. Near the separatrix they may be 200 times as large.
 
         `fluxes` and `rates` add other effects to an adiabatic inspiral, and to its neutral body. Each takes an `Orbit`.
         `fluxes` gives the (Edot, Ldot, Qdot) that it loses per unit rest mass, and `rates` its (dp/dt, de/dt, dx/dt),

@@ -64,10 +64,11 @@ def test_the_file_is_plain_hdf5_and_a_change_to_it_is_noticed(table):
 def test_the_recipe_of_the_manual_agrees_with_the_table(table):
     [recipe] = [block for block in python_blocks(REPOSITORY / "docs/tables.md") if "h5py" in block]
     assert "ksf" not in recipe
-    table.write("gravity.h5")
+    table.write("own.h5")
+    ksf.Solver(tolerance=1e-2).flux_table(a=0.9, e=(0.2, 0.4), p_above_separatrix=(4, 6)).write("gravity.h5")
     ksf.Solver(tolerance=1e-3).flux_table(a=0.9999, x=(-1, 1), p_above_separatrix=(3, 9)).write("scalar.h5")
     exec(recipe, names := {})
-    for path in ("gravity.h5", "scalar.h5", STORED):
+    for path in ("own.h5", "scalar.h5", STORED):
         found, rng = ksf.FluxTable.read(path), np.random.default_rng(5)
         a, x, e, distance = (rng.uniform(*interval, 40) for interval in found.region.values())
         p = ksf.separatrix(a, e, x) + distance
@@ -84,7 +85,7 @@ def test_an_inspiral_from_a_table_is_like_any_other(table):
     solver, keys = ksf.Solver(tolerance=1e-1), {"masses": (1e6, 10)}
     track = solver.inspiral(ksf.Orbit(0.5, 9, 0.3), tables=[table], **keys)
     assert_same_columns(track, solver.inspiral(ksf.Orbit(0.5, 9, 0.3), tables="table.h5", **keys))
-    job = ksf.run({"orbits": ksf.Orbit(0.5, 9, 0.3), "tables": [Path("table.h5")], "tolerance": 0.1} | keys)
+    job = ksf.run({"orbits": ksf.Orbit(0.5, 9, 0.3), "tables": [Path("table.h5")]} | keys)
     assert_same_columns(track, job.inspiral)
     restored = pickle.loads(pickle.dumps(track))
     assert_same_columns(restored.outline, job.outline)

@@ -6,8 +6,9 @@ use super::error::{JobError, Problems, Source};
 use super::fields::{Field, Fields};
 use super::yaml::{self, Value};
 use crate::driver::flux_table::{FluxTable, TableSpec};
+use crate::numerics::Dd;
 use crate::physics::flux_table::region::{NAMES, Outside, Parameters, Region};
-use crate::quantities::{Accuracy, FieldKind};
+use crate::quantities::{Accuracy, FieldKind, TOLERANCE_RANGE};
 
 pub const REGION_KEYS: &[&str] = &[NAMES.a, NAMES.e, NAMES.x, NAMES.distance];
 const EXAMPLE: &str = "`region: {a: 0.9, e: [0, 0.6], x: 1, p_above_separatrix: [0.05, 30]}`";
@@ -72,6 +73,13 @@ pub fn region_of_text(text: &str) -> Result<Region, JobError> {
     problems
         .without_places(found)?
         .ok_or_else(|| JobError(format!("a flux table needs a region, such as {EXAMPLE}")))
+}
+
+/// The tolerance of an inspiral that states none. Toward the separatrix, the error of a track is up to some hundred times that
+/// of its `tables`.
+pub fn default_tolerance(tables: &[(PathBuf, FluxTable)]) -> f64 {
+    let each = tables.iter().map(|(_, table)| (Dd::as_written(table.tolerance()) * 1000.0).to_f64());
+    each.fold(Accuracy::default().tolerance, f64::max).min(*TOLERANCE_RANGE.end())
 }
 
 /// The tables that `field` names, each with its absolute path. A path is relative to `folder` unless it came from the

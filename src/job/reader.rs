@@ -114,7 +114,7 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let analysis = analysis::read(fields, field, problems);
     let is_inspiral = analysis == Some(Analysis::Inspiral);
     let method = if is_inspiral { fields.choice("method", INSPIRAL_METHODS, problems) } else { None };
-    let accuracy = accuracy(fields, least_l(analysis, method), problems);
+    let mut accuracy = accuracy(fields, least_l(analysis, method), problems);
     let mut filter = OrbitFilter::new(is_inspiral || analysis.is_none());
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);
     let calculations = match analysis {
@@ -137,6 +137,9 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
                 .map_or(Some(Vec::new()), |it| flux_table::read_tables(it, input.folder, problems));
             orbits.zip(inspiral::read(fields, method, problems)).zip(drive.and(tables)).and_then(
                 |((orbits, mut evolutions), tables)| {
+                    if !fields.has("tolerance") {
+                        accuracy.tolerance = flux_table::default_tolerance(&tables);
+                    }
                     evolutions.tables = tables;
                     let specs =
                         inspiral::specs((orbits, &filter), (&evolutions, accuracy), fields, problems)?;

@@ -126,11 +126,17 @@ impl InspiralSpec {
             level: Level::at_distance(least_distance(&evolution, &self.start)),
             sign: evolution.direction.sign(),
         };
+        // The errors of tables call for a loose tolerance, but fine steps cost little and keep the track smooth in its start.
+        let loosest = if self.tables.is_empty() || !functions.is_empty() {
+            f64::INFINITY
+        } else {
+            Accuracy::default().tolerance
+        };
         let course = Course {
             start: self.start.with_nonnegative_x(),
             goal,
             samples: evolution.samples,
-            tolerance: self.accuracy.tolerance,
+            tolerance: self.accuracy.tolerance.min(loosest),
             orbit_tolerance: self.orbit_tolerance(),
             has_fixed_orbits: self.accuracy.l_max.is_some(),
         };

@@ -1,12 +1,14 @@
 //! A finished adiabatic track, which gives its quantities and their errors at any time.
 
 use super::path::Path;
+use crate::numerics::Precision;
 use crate::physics::inspiral::chart::Chart;
 use crate::physics::inspiral::goal::distance;
 use crate::physics::inspiral::perturbations::interpolated;
 use crate::physics::inspiral::track::{
     Entry, OUTLINE_POINTS, PHASES, Quantity, ROUNDING, Row, in_order, times_before,
 };
+use crate::physics::orbit::double::separatrix_error;
 use crate::quantities::Ending;
 
 /// The step in depth between the further points of an outline.
@@ -72,6 +74,9 @@ impl Solution {
             Row::from_fn(
                 |of| if errors[of] > 0.0 { errors[of].max(ROUNDING * values[of].abs()) } else { 0.0 },
             );
+        if self.chart.precision == Precision::Double {
+            self.add_rounding_of_geodesics(&values, &mut errors);
+        }
         if let Some(neutral) = &self.neutral {
             let neutral = neutral.row_at_time(&self.chart, values.t);
             for [phase, _, dephasing] in PHASES {
@@ -80,6 +85,22 @@ impl Solution {
             }
         }
         Entry { values, errors }
+    }
+
+    /// In `f64` the frequencies lose the digits that p − p_sep does, and the phases with them.
+    fn add_rounding_of_geodesics(&self, values: &Row, errors: &mut Row) {
+        let deepest = self
+            .path
+            .legs
+            .first()
+            .map_or(self.path.head.depth, |leg| leg.curve.start.max(self.path.head.depth));
+        let of_p = separatrix_error(self.chart.start.a.hi);
+        let relative = 4.0 * of_p * (1.0 + values.p * libm::exp(deepest));
+        errors.p += if errors.p > 0.0 { of_p * values.p } else { 0.0 };
+        for [phase, frequency, _] in PHASES {
+            errors[phase] += relative * values[phase].abs().max(values.phi_theta.abs());
+            errors[frequency] += relative * values[frequency].abs().max(values.omega_theta);
+        }
     }
 
     /// The quantities at a time from 0 to the duration.
