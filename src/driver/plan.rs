@@ -19,6 +19,9 @@ const ORBIT_INPUTS: &[&str] = &["a", "p", "e", "x"];
 const SUM_INPUTS: &[&str] = &["target", "field", "tolerance", "l_max", "fixed_precision"];
 const ANALYSIS_INPUTS: &[&str] = &["chi_samples", "chi_theta_samples", "method"];
 
+/// Of the orbits that an inspiral or a table lacks, at most so many are planned one by one, and stand for the rest.
+const MOST_PLANNED: usize = 2000;
+
 const SHARES: PerBundleStage<Share> = PerBundleStage {
     boundary: cost::BOUNDARY_SHARE,
     homogeneous: cost::HOMOGENEOUS_SHARE,
@@ -166,8 +169,14 @@ impl<'a> Planner<'a> {
     fn of_many(&self, summations: &[Summation], mut plan: Plan) -> Plan {
         // The nearest other orbit would say nothing of them all.
         let (planner, count) = (Self::new(self.store, self.keep), summations.len());
-        let each: Vec<Plan> = summations.par_iter().map(|summation| planner.summation(summation)).collect();
-        each.iter().for_each(|one| plan.add(one));
+        let (cached, lacking): (Vec<_>, Vec<_>) =
+            summations.par_iter().partition(|one| self.store.peek(&one.node().address).is_some());
+        let alike: Vec<_> =
+            cached.chunks(1).chain(lacking.chunks(lacking.len().div_ceil(MOST_PLANNED).max(1))).collect();
+        let of_alike =
+            |(index, alike): (usize, &&[&Summation])| planner.summation(alike[index % alike.len()]);
+        let each: Vec<Plan> = alike.par_iter().enumerate().map(of_alike).collect();
+        each.iter().zip(alike).for_each(|(one, alike)| alike.iter().for_each(|_| plan.add(one)));
         plan.reason = match (plan.stage(geodesic::STAGE).to_compute, plan.stage(mode_sum::STAGE).to_compute) {
             (_, 0) => None,
             (new, sums) if new >= sums => Some(format!("about {new} of its {count} orbits are new")),

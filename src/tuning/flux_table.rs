@@ -90,9 +90,13 @@ impl Gains {
 /// its greatest a x, and `e` its greatest eccentricity.
 pub fn expected_degrees(tolerance: f64, widths: [f64; 4], prograde: f64, e: f64) -> [f64; 4] {
     let digits = -libm::log10(tolerance);
-    // The digits that lie below the ripples of the fluxes.
-    let in_ripples =
-        if e > 0.0 { (digits + 10.5 * e - 2.8 * libm::log10(1.0 - prograde) - 14.0).max(0.0) } else { 0.0 };
+    // The digits that lie below the ripples of the fluxes. Polar harmonics add ripples of their own.
+    let of_inclination = if widths[1] > 0.0 { 2.5 } else { 0.0 };
+    let in_ripples = if e > 0.0 {
+        (digits + of_inclination + 10.5 * e - 2.8 * libm::log10(1.0 - prograde) - 14.0).max(0.0)
+    } else {
+        0.0
+    };
     let (per_digit, per_ripple) =
         ([0.92, 0.4 + 3.5 * prograde * prograde, 0.44, 1.06], [0.5, 0.5, 1.05, 1.05]);
     std::array::from_fn(|axis| {
