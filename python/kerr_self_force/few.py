@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ._flux_table import FluxTable, TableLike, as_table
 
 try:
-    from few.trajectory.ode.base import ODEBase
+    from few.trajectory.ode.base import ODEBase  # type: ignore[import-not-found, import-untyped, unused-ignore]
 except ImportError as error:
     raise ImportError(
         "this needs FastEMRIWaveforms, and with it Python 3.12 or later: pip install 'kerr-self-force[few]'"
