@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _core
 from ._call import Call
-from ._fluxes import Losses
+from ._fluxes import LossesAndRates
 from ._numbers import Numbers, broadcast
 from ._pickling import Picklable
 from ._table import Column
@@ -19,7 +19,7 @@ from ._table import Column
 Interval: TypeAlias = float | str | Sequence[float | str]
 
 
-class TabulatedFluxes(Losses):
+class TabulatedFluxes(LossesAndRates):
     """The fluxes and the rates of p, e and x that a `FluxTable` gives, in the units of `Fluxes`."""
 
     _headline = ("a", "p", "e", "x", "Edot_inf", "Edot_hor", "pdot", "edot", "xdot")
@@ -28,12 +28,6 @@ class TabulatedFluxes(Losses):
     p = Column()
     e = Column()
     x = Column()
-    pdot = Column()
-    pdot_err = Column()
-    edot = Column()
-    edot_err = Column()
-    xdot = Column()
-    xdot_err = Column()
 
 
 class FluxTable(Picklable):

@@ -60,7 +60,18 @@ class Losses(Table):
     Qdot_err = Column()
 
 
-class FluxColumns(Losses, Constants, Convergence):
+class LossesAndRates(Losses):
+    """The columns of the fluxes, and of the rates of p, e and x that they cause."""
+
+    pdot = Column()
+    pdot_err = Column()
+    edot = Column()
+    edot_err = Column()
+    xdot = Column()
+    xdot_err = Column()
+
+
+class FluxColumns(LossesAndRates, Constants, Convergence):
     """The columns of `orbits.csv`."""
 
     _declared_in = "orbits"
@@ -68,12 +79,6 @@ class FluxColumns(Losses, Constants, Convergence):
     Edot_balance = Column()
     Ldot_balance = Column()
     Qdot_balance = Column()
-    pdot = Column()
-    pdot_err = Column()
-    edot = Column()
-    edot_err = Column()
-    xdot = Column()
-    xdot_err = Column()
     spin_weight = Column()
     scalar_mass = Column()
     Edot_inf_tail = Column()

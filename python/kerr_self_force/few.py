@@ -66,9 +66,13 @@ class TableTrajectory(ODEBase):  # type: ignore[misc]
         if p < (least := self.min_p(e, x, a, buffer)) - 1e-6:
             raise ValueError(f"p = {p} is not allowed: it must be at least {least}, just above the end of the inspiral")
 
+    def _given_spin(self, a: float) -> float:
+        """The spin that the user gave, where FEW has handed over `a`."""
+        return self._spin if a == LEAST_SPIN and self._spin < LEAST_SPIN else float(a)
+
     def add_fixed_parameters(self, m1: float, m2: float, a: float, additional_args: Any = None) -> None:
         super().add_fixed_parameters(m1, m2, a, additional_args)
-        self._spin = self._spin if a == LEAST_SPIN and self._spin < LEAST_SPIN else float(a)
+        self._spin = self._given_spin(a)
         # FEW gives one 0 if there is no further parameter.
         given = [] if additional_args is None else np.ravel(additional_args).tolist()
         if any(given[len(self.tables) - 1 :]):
@@ -93,7 +97,7 @@ class TableTrajectory(ODEBase):  # type: ignore[misc]
         """Refuses an e or an x outside the tables. FEW asks after every step, which keeps it within them."""
         if np.ndim(e) or np.ndim(x) or np.ndim(a):
             return np.vectorize(self._separatrix)(e, x, a)
-        spin = self._spin if a is None or (a == LEAST_SPIN and self._spin < LEAST_SPIN) else a
+        spin = self._spin if a is None else self._given_spin(a)
         return max(table._table.separatrix(spin, e, x) for table in self.tables)
 
     def min_p(self, e: Any, x: Any = 1, a: Any = None, separatrix_buffer: float | None = None) -> Any:

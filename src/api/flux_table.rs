@@ -11,7 +11,6 @@ use crate::driver::Calculation;
 use crate::driver::flux_table::{self, FluxTable, TableSpec};
 use crate::engine::Engine;
 use crate::numerics::Dd;
-use crate::physics::flux_table::interpolant::ROUNDING;
 use crate::physics::flux_table::losses::Losses;
 use crate::physics::flux_table::region::{NAMES, Parameters, Place, Region};
 use crate::physics::orbit::double;
@@ -170,7 +169,7 @@ impl FluxTable {
             return None;
         }
         let (table, distance) = (self.interpolant(), p - double::separatrix(a, e, x));
-        let sense = table.region.sense(a, x, ROUNDING);
+        let sense = table.region.sense(a, x);
         let [of_p, of_e, of_x] = table.drift(&Place { a, x, e, distance }.mirrored(sense), p);
         let [radial, polar, precession] = double::frequencies(a, p, e, x);
         let azimuthal = precession + if x < 0.0 { -polar } else { polar };

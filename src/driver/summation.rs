@@ -3,7 +3,7 @@
 //! The settings depend on the orbit and the tolerance alone, never on the value of `l_max` or on χ.
 
 use super::NumericalError;
-use crate::engine::Node;
+use crate::engine::{Node, read};
 use crate::numerics::Precision;
 use crate::physics::error::ModeError;
 use crate::physics::field::AnyField;
@@ -20,6 +20,7 @@ use crate::stages::bundle::{Bundle, Partition};
 use crate::stages::bundle_stage::BundleNodes;
 use crate::stages::mode_sum::{Sum, Summed};
 use crate::stages::{RefinedGrid, Settings, Source, Summand, geodesic, mode_sum};
+use crate::store::Store;
 use crate::tuning::bounds::JUDGED_MODES;
 use crate::tuning::{Shape, gravitational, settings, tail};
 
@@ -69,6 +70,14 @@ impl Summation {
     /// This summation with no extrapolation, so that its modes add up to it. It keeps its key, and so is not to be stored.
     pub fn plain(&self) -> Self {
         Self { extrapolates: false, ..*self }
+    }
+
+    /// The result for the orbit that was summed, if `store` has it. Its geodesic has no motion.
+    pub fn cached(&self, store: &Store) -> Option<(Geodesic, Summed)> {
+        let node = self.node();
+        let summed =
+            read(store, node.stage, &node.address, |summed: &Summed| summed.sum.is_of(&self.summand))?;
+        Some((Geodesic::without_motion(self.orbit), summed))
     }
 
     /// From the result for the orbit that was summed to that for the given orbit, with x ≥ 0.

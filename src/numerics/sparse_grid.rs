@@ -78,7 +78,7 @@ pub fn raised(mut degrees: Degrees, axis: usize, steps: u8) -> Option<Degrees> {
     Some(degrees)
 }
 
-/// Those of the `wanted` terms, and of all below them, that are not `known`.
+/// The terms that are not yet `known`, among the `wanted` ones and all of lower degrees.
 pub fn lacking<V>(
     mut wanted: Vec<Degrees>,
     known: &std::collections::BTreeMap<Degrees, V>,

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use crate::driver::Summation;
-use crate::engine::read;
 use crate::physics::flux_table::fit::{Problem, Wanted};
 use crate::physics::flux_table::losses::Losses;
 use crate::physics::flux_table::region::{Outside, Region};
@@ -105,11 +104,10 @@ impl TableSpec {
     pub fn orbits_given(&self, store: &Store) -> (Vec<Wanted>, bool) {
         let cached = |&wanted: &Wanted| {
             let summation = self.summation(wanted);
-            let (node, is_of) = (summation.node(), |summed: &Summed| summed.sum.is_of(&summation.summand));
+            let address = summation.node().address;
             // Listing the folder first makes NFS forget that a file was not there.
-            store.family(&node.address.scope, &node.address.stage, &node.address.family).first()?;
-            let summed = read(store, node.stage, &node.address, is_of)?;
-            Some(measured(&summation, (Geodesic::with_frequencies_alone(summation.orbit), summed)))
+            store.family(&address.scope, &address.stage, &address.family).first()?;
+            Some(measured(&summation, summation.cached(store)?))
         };
         let mut asked: Vec<Wanted> = Vec::new();
         let outcome = self.problem.solve(&mut |orbits| {

@@ -15,10 +15,8 @@ use crate::physics::inspiral::interpolation::sample::Sample;
 use crate::physics::inspiral::problem::{Outlook, StationOrbits};
 use crate::physics::inspiral::supply::{Stop, Supply};
 use crate::physics::orbit::Orbit;
-use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Accuracy, InspiralMethod, units};
 use crate::stages::inspiral::{Evolved, UsedOrbit};
-use crate::stages::mode_sum::Summed;
 use crate::stages::{STAGES, Summand};
 use crate::store::Store;
 use crate::tuning::cost::Cost;
@@ -155,10 +153,7 @@ impl InspiralSpec {
         let cached = |field, orbits: &[Orbit], tolerance| {
             let of_orbit = |&orbit: &Orbit| {
                 let summation = self.summation(UsedOrbit { field, orbit, tolerance });
-                let (node, is_of) =
-                    (summation.node(), |summed: &Summed| summed.sum.is_of(&summation.summand));
-                let summed = read(store, node.stage, &node.address, is_of)?;
-                Some((sample(&summation, (Geodesic::without_motion(summation.orbit), summed)), summation))
+                Some((sample(&summation, summation.cached(store)?), summation))
             };
             let (samples, summations): (Vec<_>, Vec<_>) = orbits.iter().filter_map(of_orbit).unzip();
             found.borrow_mut().extend(summations);

@@ -7,7 +7,7 @@ mod result;
 mod run;
 mod scaling;
 mod spec;
-pub mod tables;
+mod tables;
 
 pub use point::{Dephasing, InspiralMotion, InspiralPoint, Layout, PhysicalUnits};
 pub use result::{FEW_ROWS, Inspiral};

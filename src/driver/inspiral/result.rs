@@ -39,7 +39,7 @@ pub struct Inspiral {
     /// What a user should know, such as that the separatrix came before the end that was asked for.
     pub warnings: Vec<String>,
     pub(crate) evolution: Evolution,
-    /// Points to draw from. Those of an adiabatic track are found only [when they are wanted](Self::with_outline).
+    /// Points to draw from. An adiabatic track has none until [they are wanted](Self::with_outline).
     pub(crate) outline: Vec<Row>,
     /// Against t, the self-forced p, e and φ less the adiabatic ones.
     pub(crate) gaps: Vec<Row>,
@@ -73,7 +73,9 @@ impl Inspiral {
             scaling.point(&entry(row), (scaling.offsets.t + time_of_row(duration, row, count)).to_f64() + 0.0)
         };
         let mut points = Vec::with_capacity(count);
-        points.extend((0..count).take_while(|_| count <= FEW_ROWS).map(point));
+        if count <= FEW_ROWS {
+            points.extend((0..count).map(point));
+        }
         while points.len() < count {
             const AT_ONCE: usize = 4096;
             engine.meter.check()?;

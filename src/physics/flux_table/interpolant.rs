@@ -6,9 +6,6 @@ use crate::numerics::sparse_series::SparseSeries;
 use crate::physics::orbit::double;
 use crate::quantities::{FieldKind, Label};
 
-/// An a, an e or an x this close to the region is in it.
-pub const ROUNDING: f64 = 1e-15;
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interpolant {
     pub field: FieldKind,
@@ -22,9 +19,9 @@ pub struct Interpolant {
 impl Interpolant {
     /// The place in the region that has this a, e and x or their mirror image; −1 for the latter; and the p of its separatrix.
     pub fn locate(&self, a: f64, e: f64, x: f64) -> Result<(Place, f64, f64), Outside> {
-        let (region, sense) = (&self.region, self.region.sense(a, x, ROUNDING));
+        let (region, sense) = (&self.region, self.region.sense(a, x));
         let mut place = Place { a, x, e, distance: 0.0 }.mirrored(sense);
-        region.check(&place, &[Parameter::A, Parameter::X, Parameter::E], ROUNDING)?;
+        region.check_except_distance(&place)?;
         (place.e, place.x) = (place.e.max(0.0), place.x.clamp(-1.0, 1.0));
         Ok((place, sense, double::separatrix(place.a, place.e, place.x)))
     }
@@ -60,7 +57,7 @@ impl Interpolant {
         };
         let mut errors = self.errors;
         let rounding = 4.0 * double::separatrix_error(place.a) * p / place.distance;
-        FUNCTIONS.iter().zip(values).for_each(|(&(_, rate), value)| errors[rate] += rounding * value.abs());
+        FUNCTIONS.iter().zip(values).for_each(|(&rate, value)| errors[rate] += rounding * value.abs());
         Losses { values, errors }.times(&units(self.field, place, p))
     }
 

@@ -16,17 +16,18 @@ labelled! {
     }
 }
 
-/// The functions of a table, by their names as columns, and the rate that each is a part of.
-pub const FUNCTIONS: [(&str, Rate); 9] = [
-    ("Edot_inf", Rate::Energy),
-    ("Edot_hor", Rate::Energy),
-    ("Ldot_inf", Rate::Momentum),
-    ("Ldot_hor", Rate::Momentum),
-    ("Qdot_inf", Rate::Carter),
-    ("Qdot_hor", Rate::Carter),
-    ("pdot", Rate::P),
-    ("edot", Rate::E),
-    ("xdot", Rate::X),
+/// The rate that each function of a table is a part of. The functions are Ė, L̇ and Q̇, each to infinity and then through the
+/// horizon, and ṗ, ė and ẋ.
+pub const FUNCTIONS: [Rate; 9] = [
+    Rate::Energy,
+    Rate::Energy,
+    Rate::Momentum,
+    Rate::Momentum,
+    Rate::Carter,
+    Rate::Carter,
+    Rate::P,
+    Rate::E,
+    Rate::X,
 ];
 
 pub type Values = [f64; FUNCTIONS.len()];
@@ -59,7 +60,7 @@ impl Losses {
     pub fn times(&self, factors: &Rates<f64>) -> Self {
         Self {
             // Adding zero turns −0 into 0.
-            values: std::array::from_fn(|index| self.values[index] * factors[FUNCTIONS[index].1] + 0.0),
+            values: std::array::from_fn(|index| self.values[index] * factors[FUNCTIONS[index]] + 0.0),
             errors: Rates::from_fn(|rate| self.errors[rate] * factors[rate].abs()),
         }
     }
@@ -77,10 +78,7 @@ pub fn totals(&[a, b, c, d, f, g, p, e, x]: &Values) -> Rates<f64> {
 /// For each rate, the largest modulus of its parts and of their sum.
 pub fn moduli(values: &Values) -> Rates<f64> {
     let mut largest = totals(values).map(f64::abs);
-    FUNCTIONS
-        .iter()
-        .zip(values)
-        .for_each(|(&(_, rate), value)| largest[rate] = largest[rate].max(value.abs()));
+    FUNCTIONS.iter().zip(values).for_each(|(&rate, value)| largest[rate] = largest[rate].max(value.abs()));
     largest
 }
 
@@ -91,7 +89,7 @@ pub fn falloff(field: FieldKind) -> u32 {
 
 /// The rough sizes of the rates, with that of ė over e, and those of Q̇ and ẋ over 1 − x².
 ///
-/// They are the powers of the weak field, with the poles that ṗ and ė/e have at the separatrix.
+/// The sizes are the powers of the weak field, with the poles that ṗ and ė/e have at the separatrix.
 pub fn smooth_units(field: FieldKind, &Place { e, distance, .. }: &Place, p: f64) -> Rates<f64> {
     let (roundness, last_periastron) = (1.0 - e * e, (p - distance) / (1.0 + e));
     let power: f64 = std::iter::repeat_n(p, falloff(field) as usize).product();

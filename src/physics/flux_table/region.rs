@@ -35,6 +35,8 @@ const LIMITS: Parameters<[f64; 2]> = Parameters {
 const NARROWEST: f64 = 1e-6;
 /// How far a coordinate goes on beyond the cube before it stops. An integrator's trial steps then meet no kink on a face.
 const OVERHANG: f64 = 1e-3;
+/// An a, an e or an x this close to the region is in it.
+const ROUNDING: f64 = 1e-15;
 
 /// A value that lies outside its allowed range.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,14 +56,14 @@ impl fmt::Display for Outside {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Region {
     pub intervals: Parameters<[f64; 2]>,
-    /// The [`stretched`] ends of the intervals. Those of e depend on the distance, and are not used.
+    /// The [`stretched`] ends of the intervals. The ends of e depend on the distance, so `ends()` computes them afresh.
     ends: Parameters<[f64; 2]>,
 }
 
 /// A function of each parameter that moves the singularities of the fluxes away from its interval.
 ///
-/// Those lie at |a| = 1, at e = 1, at the distance δ = 0, and at e ≈ −δ/4. The other terms give more nodes to high e and to the
-/// strong field, where the fluxes have ripples.
+/// The singularities lie at |a| = 1, at e = 1, at the distance δ = 0, and at e ≈ −δ/4. The terms 8e and −¾ ln(δ + 3) give more
+/// nodes to high e and to the strong field, where the fluxes have ripples.
 fn stretched(parameter: Parameter, value: f64, distance: f64) -> f64 {
     match parameter {
         Parameter::A => libm::atanh(value),
@@ -146,7 +148,7 @@ impl Region {
         let value = |parameter: Parameter, distance: f64| {
             let [low, high] = self.ends(parameter, distance);
             let wanted = low + 0.5 * (coordinates[parameter.index()] + 1.0) * (high - low);
-            // Rounding to a multiple of the width's last digit keeps the search short where the value is 0.
+            // The search runs over [1, 2], where floats are evenly spaced, so it is short even where the value is 0.
             let [least, greatest] = self.intervals[parameter];
             let at = |share: f64| (least + (share - 1.0) * (greatest - least)).min(greatest);
             at(bisected([1.0, 2.0], |share| stretched(parameter, at(share), distance) >= wanted))
@@ -161,18 +163,19 @@ impl Region {
     }
 
     /// −1 if the mirror image (−a, −x) of these orbits is nearer to the region than they are, and else 1.
-    pub fn sense(&self, a: f64, x: f64, slack: f64) -> f64 {
+    pub fn sense(&self, a: f64, x: f64) -> f64 {
         let [least, greatest] = self.intervals.x;
-        let beyond = |sense: f64| match self.holds(Parameter::A, sense * a, slack) {
+        let beyond = |sense: f64| match self.holds(Parameter::A, sense * a, ROUNDING) {
             true => (sense * x - (sense * x).clamp(least, greatest)).abs(),
             false => f64::INFINITY,
         };
         if beyond(-1.0) < beyond(1.0) { -1.0 } else { 1.0 }
     }
 
-    /// The first of these `parameters` in which a place lies outside the region by more than the `slack`.
-    pub fn check(&self, place: &Place, parameters: &[Parameter], slack: f64) -> Result<(), Outside> {
-        let Some(&parameter) = parameters.iter().find(|&&of| !self.holds(of, place[of], slack)) else {
+    /// Refuses a place whose a, x or e lies outside the region.
+    pub fn check_except_distance(&self, place: &Place) -> Result<(), Outside> {
+        let parameters = [Parameter::A, Parameter::X, Parameter::E];
+        let Some(parameter) = parameters.into_iter().find(|&of| !self.holds(of, place[of], ROUNDING)) else {
             return Ok(());
         };
         let (value, allowed) = (format!("{:?}", place[parameter]), self.allowed(parameter));

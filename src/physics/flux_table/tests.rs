@@ -40,7 +40,7 @@ fn largest_miss(Fit { interpolant, .. }: &Fit, shape: impl Fn(&Place) -> f64) ->
         let found = interpolant.losses([orbit.a, orbit.p, orbit.e, orbit.x].map(|value| value.hi)).unwrap();
         let truth = made_up(&orbit, &shape, 0.0).values;
         let miss = |function: usize| {
-            (found.values[function] - truth[function]).abs() / found.errors[FUNCTIONS[function].1]
+            (found.values[function] - truth[function]).abs() / found.errors[FUNCTIONS[function]]
         };
         (0..FUNCTIONS.len()).map(miss).fold(0.0, f64::max)
     };

@@ -84,6 +84,9 @@ impl Flow<'_, '_> {
     /// Fails if a `path` leaves the region of a forcing before the depth `end`.
     pub fn check_regions(&self, path: &Path, end: f64) -> Result<(), Stop> {
         const POINTS_IN_LEG: u32 = 16;
+        if !self.is_tabulated() {
+            return Ok(());
+        }
         let outside = |depth: f64| {
             let across = self.chart.across(&path.at(depth).state);
             self.forcings.iter().find_map(|forcing| forcing.outside(depth, across))

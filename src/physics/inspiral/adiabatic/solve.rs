@@ -113,13 +113,9 @@ impl<'a, 'f> Solver<'a, 'f> {
     /// Fails if the track or the neutral body's leaves the region of a table. Only the last pass counts, since the start moves.
     fn check_regions(&self) -> Result<(), Stop> {
         let flow = |count: usize| self.survey.flow(&self.forcings[..count], ROUGH_STEPS);
-        if flow(self.forcings.len()).is_tabulated() {
-            flow(self.forcings.len()).check_regions(&self.survey.path, self.survey.end.depth)?;
-        }
+        flow(self.forcings.len()).check_regions(&self.survey.path, self.survey.end.depth)?;
         let neutral = self.neutral.as_ref().zip(self.neutral_forcings.map(flow));
-        neutral
-            .filter(|(_, flow)| flow.is_tabulated())
-            .map_or(Ok(()), |((path, end), flow)| flow.check_regions(path, end.depth))
+        neutral.map_or(Ok(()), |((path, end), flow)| flow.check_regions(path, end.depth))
     }
 
     /// The orbits that [`solve`](Self::solve) is expected to ask for, from rough passes along the track.

@@ -2,7 +2,7 @@
 
 use super::interface::{Forcing, Guide, LANES, LaneErrors};
 use crate::numerics::Dd;
-use crate::physics::flux_table::interpolant::{Interpolant, ROUNDING};
+use crate::physics::flux_table::interpolant::Interpolant;
 use crate::physics::flux_table::losses::smooth_units;
 use crate::physics::flux_table::region::{NAMES, Parameter, Place};
 use crate::physics::inspiral::chart::{Chart, Drift, Local};
@@ -17,7 +17,7 @@ const SLACK: f64 = 1e-9;
 /// The depths at which the errors of the track and of the neutral body's are compared.
 const COMPARED_DEPTHS: u32 = 32;
 
-/// Its lanes are the rates of p, ln e and artanh x.
+/// The forcing of a flux table, whose lanes are the rates of p, ln e and artanh x.
 pub struct TableFluxes<'a> {
     table: &'a Interpolant,
     chart: Chart,
@@ -31,7 +31,7 @@ pub struct TableFluxes<'a> {
 
 impl<'a> TableFluxes<'a> {
     pub fn new(table: &'a Interpolant, chart: Chart, strength: f64) -> Self {
-        let sense = table.region.sense(chart.start.a.hi, chart.start.x.hi, ROUNDING);
+        let sense = table.region.sense(chart.start.a.hi, chart.start.x.hi);
         Self { table, chart, sense, strength, variations: Vec::new() }
     }
 
