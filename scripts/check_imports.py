@@ -20,6 +20,7 @@ LAYERS = [
     ["job", "columns"],
     ["driver"],
     ["stages"],
+    ["physics::waveform"],
     ["physics::isco", "physics::inspiral"],
     ["physics::force", "physics::flux_table"],
     ["physics::singular"],

@@ -1,9 +1,9 @@
 //! The scalar self-force on any bound orbit of a Kerr black hole, in the frequency
-//! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011); and the fluxes of gravitational waves from the same
+//! domain, after Warburton & Barack, Phys. Rev. D 83, 124038 (2011); and the gravitational waves from the same
 //! orbits, by the Teukolsky equation. The gravitational self-force is not computed.
 //!
 //! A [`Solver`] takes a [`Request`] for the self-force along an [`Orbit`], its fluxes, its modes, regularization parameters,
-//! the shift of the innermost stable circular orbit (ISCO), an inspiral, or a table of fluxes.
+//! the shift of the innermost stable circular orbit (ISCO), an inspiral, a table of fluxes, or a waveform.
 //! Every result carries a bound on its error.
 //!
 //! ```
@@ -65,6 +65,7 @@ pub use api::force::{RegularizationRequest, SelfForceRequest};
 pub use api::inspiral_interpolant::InspiralInterpolant;
 #[cfg(feature = "archives")]
 pub use api::stored::{is_archive, read_archive};
+pub use api::waveform::{Observer, Waveform, WaveformRequest};
 pub use api::worldline::{Worldline, separatrix, separatrix_with_y};
 pub use api::{inspiral::InspiralRequest, interpolant::ForceInterpolant, isco::IscoShiftRequest};
 #[cfg(feature = "reports")]
@@ -79,6 +80,7 @@ pub use driver::results::{
     Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
     SingularSeries,
 };
+pub use driver::waveform::WaveAmplitudes;
 pub use driver::{ModeLabel, NumericalError};
 pub use engine::parallel::{MAX_THREADS, threads_to_start};
 pub use numerics::{DoubleDouble, ParseNumberError, Precision};

@@ -1,4 +1,4 @@
-"""The scalar self-force, and scalar and gravitational fluxes and modes, on any bound orbit of a Kerr black hole.
+"""The scalar self-force, and scalar and gravitational fluxes and waves, on any bound orbit of a Kerr black hole.
 
 >>> import kerr_self_force as ksf
 >>> force = ksf.Solver().self_force(ksf.Orbit(a=0.9, p=10, e=0.2), chi=[0, 1, 2])
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ._orbit import Orbit, Trajectory, isco_radius, separatrix
     from ._solver import Solver
     from ._table import Table
+    from ._waveform import Amplitudes, Waveform
 else:
 
     def __getattr__(name: str) -> object:
@@ -38,7 +39,8 @@ else:
             return import_module(".few", __name__)
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        for stem in "errors files flux_table fluxes force inspiral isco jobs l_modes mode orbit solver table".split():
+        stems = "errors files flux_table fluxes force inspiral isco jobs l_modes mode orbit solver table waveform"
+        for stem in stems.split():
             module = import_module(f"._{stem}", __name__)
             globals().update((own, value) for own, value in vars(module).items() if own in __all__)
         return globals()[name]
@@ -48,6 +50,7 @@ else:
 
 
 __all__ = [
+    "Amplitudes",
     "Archive",
     "ArchivedOrbit",
     "FluxTable",
@@ -71,6 +74,7 @@ __all__ = [
     "TabulatedFluxes",
     "ToleranceWarning",
     "Trajectory",
+    "Waveform",
     "__version__",
     "isco_radius",
     "read",

@@ -9,6 +9,7 @@ from ._numbers import Flat, Places
 
 __all__ = [
     "VERSION",
+    "Amplitudes",
     "FluxTable",
     "Interpolant",
     "Mode",
@@ -30,6 +31,7 @@ __all__ = [
     "self_force",
     "separatrix",
     "states",
+    "waveform",
     "x_of_y",
 ]
 
@@ -41,8 +43,16 @@ _Outcome: TypeAlias = tuple[_Group, str | None, Interpolant | None] | str
 _Orbits: TypeAlias = tuple[Flat, ...]
 _Settings: TypeAlias = Sequence[tuple[str, str]]
 _Scaled: TypeAlias = tuple[NDArray[np.complex128], NDArray[np.float64], NDArray[np.int32]]
+# The keys of a job that say how a wave is observed, as JSON, and any times.
+_Observation: TypeAlias = tuple[str, NDArray[np.float64] | None]
+# A waveform's columns, its amplitudes, its relative error, its shortfalls and its warnings.
+_Wave: TypeAlias = tuple[_Columns, Amplitudes, float, list[str], list[str]]
 
 VERSION: Final[str]
+
+@final
+class Amplitudes:
+    def tables(self) -> _Group: ...
 
 @final
 class FluxTable:
@@ -81,6 +91,7 @@ class Mode:
 class Track:
     def __new__(cls, json: str) -> Track: ...
     def outline(self) -> _Columns: ...
+    def waveform(self, settings: _Settings, observation: _Observation, call: Call) -> _Wave: ...
     def second_and_year(self) -> list[float] | None: ...
     def at(self, times: NDArray[np.float64], call: Call) -> _Columns: ...
 
@@ -115,4 +126,13 @@ def run(
 def self_force(settings: _Settings, orbits: _Orbits, places: Places, call: Call) -> list[_Outcome]: ...
 def separatrix(a: Flat, e: Flat, cosines: Flat, is_y: bool, call: Call) -> NDArray[np.float64]: ...
 def states(orbits: _Orbits, initial_phases: Flat | None, places: Places, call: Call) -> _Columns: ...
+def waveform(
+    settings: _Settings,
+    orbits: _Orbits,
+    initial_phases: Flat | None,
+    evolution: str | None,
+    tables: Sequence[FluxTable],
+    observation: _Observation,
+    call: Call,
+) -> _Wave: ...
 def x_of_y(a: Flat, p: Flat, e: Flat, y: Flat, call: Call) -> list[str]: ...

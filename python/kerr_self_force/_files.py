@@ -21,6 +21,7 @@ from ._isco import IscoShift
 from ._numbers import Values
 from ._pickling import Picklable
 from ._table import LOW_WORD, Column, Table
+from ._waveform import Waveform
 
 TABLE_MAGIC = b"KSFTABLE"
 # The tables that have a class of their own, the most detailed first.
@@ -30,6 +31,7 @@ MAIN_TABLES: dict[str, type[Table]] = {
     "isco_shift": IscoShift,
     "inspiral": Inspiral,
     "nodes": TabulatedFluxes,
+    "waveform": Waveform,
 }
 
 
@@ -55,8 +57,8 @@ class PlotData(Table):
 class Results(Picklable):
     """What a job gave: each table of `results.h5` is an attribute, and is in `tables`.
 
-    The main ones are `orbits` and `self_force`, `isco_shift`, `inspiral` or `nodes`, and their columns are attributes
-    too, as in `results.delta_r`. A job that makes a table also has it, as `flux_table`.
+    The main ones are `orbits` and `self_force`, `isco_shift`, `inspiral`, `nodes` or `waveform`. Their columns are
+    attributes too, as in `results.delta_r`. A job that makes a table also has it, as `flux_table`.
 
     `attributes` holds the job's text and the file's other attributes, and `record` the content of
     `run.json`, if it was there. `plots` has the points of each figure of the report, by the name of its file.
@@ -67,6 +69,7 @@ class Results(Picklable):
     isco_shift: IscoShift
     inspiral: Inspiral
     nodes: TabulatedFluxes
+    waveform: Waveform
     flux_table: FluxTable
 
     def __init__(self, group: _core._Group, record: str | None) -> None:
@@ -77,8 +80,9 @@ class Results(Picklable):
         self.tables: dict[str, Table] = {
             name: MAIN_TABLES.get(name, Table)(columns) for name, (_, columns, _) in group[2].items()
         }
-        if isinstance(inspiral := self.tables.get("inspiral"), Inspiral):
-            inspiral._beside = {name: table for name, table in self.tables.items() if table is not inspiral}
+        for main in self._main():
+            if isinstance(main, Inspiral | Waveform):
+                main._beside = {name: table for name, table in self.tables.items() if table is not main}
 
     def _with_table_in(self, folder: str) -> Results:
         """Adds the flux table that the job made, if the output `folder` still has it."""
@@ -108,7 +112,7 @@ class Results(Picklable):
         return self._main()[0].to_dict(low_words)
 
     def plot(self) -> Any:
-        """Draws the ISCO shifts or the inspirals, or else the fluxes of the orbits. Returns the axes."""
+        """Draws the ISCO shifts, the inspirals or the waveforms, or else the fluxes of the orbits. Returns the axes."""
         if "nodes" in self.tables:
             raise ValueError("the maps of a flux table are in its report.html, and their points in `plots`")
         drawn: Any = self._main()[-1]

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from . import _core, _plots
 from ._call import Call
-from ._numbers import Numbers, as_array, check_size
+from ._numbers import Numbers, as_floats
 from ._orbit import Orbit, as_orbit, separatrix
 from ._table import Column, Table
+from ._waveform import View, Waveform, observed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from ._part_types import Gaps, Outline
+    from ._solver import Solver
 
 # The losses of E, L and Q on an orbit, or the rates of p, e and x, per unit of t/M.
 # On the equator the last may be left out.
@@ -27,26 +26,12 @@ OrbitFunction: TypeAlias = Callable[[Orbit], Sequence[float]]
 ENDINGS = ("p", "t", "p_above_separatrix", "years")
 
 
-def as_text(value: Any) -> Any:
-    """A value with each number as text, which the job reader checks."""
-    if isinstance(value, Mapping):
-        return {str(key): as_text(item) for key, item in value.items()}
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
-        return [as_text(item) for item in value]
-    return str(value)
-
-
-def keys_as_text(**keys: object) -> str:
-    """The keys of a job, without those that are None."""
-    return json.dumps(as_text({key: value for key, value in keys.items() if value is not None}))
-
-
-def start_of(orbit: Any, years_before_end: float | str | None) -> tuple[Orbit, float | str | None]:
+def start_of(orbit: Any, years_before_end: float | str | None, purpose: str) -> tuple[Orbit, float | str | None]:
     """The first orbit, and any years before the end. As in a job, a dict may give those in place of p."""
     if not isinstance(orbit, dict):
-        return as_orbit(orbit)._single("inspiral"), years_before_end
+        return as_orbit(orbit)._single(purpose), years_before_end
     if "p" in orbit and "years_before_end" not in orbit and set(orbit) <= {"a", "p", "e", "x", "Y", "initial_phases"}:
-        return Orbit(**orbit)._single("inspiral"), years_before_end
+        return Orbit(**orbit)._single(purpose), years_before_end
     given = dict(orbit)
     if "years_before_end" in given and years_before_end is not None:
         raise ValueError("years_before_end is given twice: keep that of the orbit, or the argument")
@@ -58,7 +43,7 @@ def start_of(orbit: Any, years_before_end: float | str | None) -> tuple[Orbit, f
         )
     # The inspiral replaces this p.
     p = separatrix(given["a"], given.get("e", 0), given.get("x", 1)) + 1
-    return Orbit(p=p, **given)._single("inspiral"), years
+    return Orbit(p=p, **given)._single(purpose), years
 
 
 def of_parameters(
@@ -140,17 +125,17 @@ class Inspiral(Table):
 
     # The tables `ends`, `gaps` and, once it is wanted, `outline`. Picked rows have none.
     _beside: Mapping[str, Table] | None = None
-    # The track at any time, and the threads that evaluate it.
+    # The track at any time, and the solver that gave it.
     _track: _core.Track | None = None
-    _threads: int | None = None
+    _solver: Solver | None = None
 
     @classmethod
-    def _of_group(cls, group: _core._Group, track: _core.Track | None, threads: int | None) -> Inspiral:
+    def _of_group(cls, group: _core._Group, track: _core.Track | None, solver: Solver) -> Inspiral:
         _, ends, parts = group
         tables = {name: Table(columns) for name, (_, columns, _) in parts.items()}
         inspiral = cls(tables.pop("inspiral")._columns)
         inspiral._beside = tables | {"ends": Table(ends)}
-        inspiral._track, inspiral._threads = track, threads
+        inspiral._track, inspiral._solver = track, solver
         return inspiral
 
     def __call__(
@@ -160,24 +145,49 @@ class Inspiral(Table):
 
         No orbit is computed. The times count as exact, so the errors are those at each given time.
         """
-        if self._track is None:
-            raise ValueError(
-                "only a whole adiabatic inspiral from `Solver.inspiral` can be evaluated at other times. With the "
-                "cache of a job, that call finds the job's track. For a self-forced one, ask for more `samples`"
-            )
-        units = dict(zip(("t", "seconds", "years"), [1.0, *(self._track.second_and_year() or ())], strict=False))
+        track, solver = self._whole("can be evaluated at other times", "For a self-forced one, ask for more `samples`")
+        units = dict(zip(("t", "seconds", "years"), [1.0, *(track.second_and_year() or ())], strict=False))
         given = {name: at for name, at in {"t": t, "seconds": seconds, "years": years}.items() if at is not None}
         if len(given) != 1 or not given.keys() <= units.keys():
             raise ValueError("give the times as one of t, seconds and years; the last two need `masses`")
         [(name, times)] = given.items()
-        array = as_array(name, times)
-        if array.dtype != np.float64:
-            array = np.asarray(times, dtype=np.float64)
-        check_size("the times", array.shape)
-        with Call(self._threads) as call:
-            points = Inspiral(self._track.at(array.ravel() * units[name], call), array.shape)
-        points._track, points._threads = self._track, self._threads
+        array = as_floats(name, times)
+        with Call(solver.threads) as call:
+            points = Inspiral(track.at(array.ravel() * units[name], call), array.shape)
+        points._track, points._solver = track, solver
         return points
+
+    def _whole(self, ability: str, of_self_forced: str) -> tuple[_core.Track, Solver]:
+        if self._track is None or self._solver is None:
+            raise ValueError(
+                f"only a whole adiabatic inspiral from `Solver.inspiral` {ability}. With the cache of a job, that call "
+                f"finds the job's track. {of_self_forced}"
+            )
+        return self._track, self._solver
+
+    def waveform(
+        self,
+        view: View,
+        *,
+        field: Literal["gravitational", "scalar"] = "gravitational",
+        times: Numbers | None = None,
+        samples: int | None = None,
+        dt: float | str | None = None,
+        amplitude_tolerance: float | str = 1e-3,
+        distance: float | str | None = None,
+    ) -> Waveform:
+        """The wave of this inspiral, as from `Solver.waveform`. By default it has as many samples as the track has.
+
+        The track keeps the amplitudes, so another view, distance or sampling solves no mode even with no cache.
+        """
+        track, solver = self._whole("has a waveform", "A self-forced one lacks the three phases")
+        if times is None and samples is None and dt is None and self._beside is not None:
+            samples = len(self)
+        keys = {"field": field, "amplitude_tolerance": amplitude_tolerance, "distance": distance}
+        with solver._call() as call:
+            return observed(
+                lambda how: track.waveform(solver._settings(), how, call), view, times, samples=samples, dt=dt, **keys
+            )
 
     def _other(self, name: str) -> Table:
         if self._beside is None:

@@ -1,7 +1,8 @@
 """From a user's numbers to the flat arrays that the extension reads."""
 
+import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -49,6 +50,29 @@ def as_array(name: str, value: Numbers) -> NDArray[Any]:
     check_size(name, array.shape)
     is_plain = array.dtype == np.float64 or array.dtype.kind in "iu"
     return array.astype(np.float64 if is_plain else str)
+
+
+def as_floats(name: str, value: Numbers) -> NDArray[np.float64]:
+    """The values as floats, for times, which have no further digits."""
+    array = as_array(name, value)
+    try:
+        return array if array.dtype == np.float64 else np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} is not a number or a regular array of numbers") from None
+
+
+def as_text(value: Any) -> Any:
+    """A value with each number as text, which the job reader checks."""
+    if isinstance(value, Mapping):
+        return {str(key): as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return [as_text(item) for item in value]
+    return str(value)
+
+
+def keys_as_text(**keys: object) -> str:
+    """The keys of a job, without those that are None."""
+    return json.dumps(as_text({key: value for key, value in keys.items() if value is not None}))
 
 
 def check_size(names: str, shape: Shape) -> None:

@@ -32,7 +32,11 @@ LABELS = {
     "Phi_r": r"$\Phi_r$",
     "Phi_theta": r"$\Phi_\theta$",
     "Phi_phi": r"$\Phi_\phi$",
+    "h_plus": "$h_+$",
+    "h_cross": r"$h_\times$",
+    "r_Phi": r"$r\,\Phi/q$",
 }
+WAVES = {"h_plus": "-", "h_cross": "--", "r_Phi": "-"}
 PHASES = {"Phi_r": "--", "Phi_theta": "-.", "Phi_phi": "-"}
 COMPONENTS = ("Phi", "F_t", "F_r", "F_theta", "F_phi")
 PARTS = {"": ("total", "-"), "_cons": ("conservative", "--"), "_diss": ("dissipative", ":")}
@@ -200,3 +204,18 @@ def inspiral(outline: Outline, axes: Sequence[Any] | None) -> Any:
         if panel.get_legend_handles_labels()[0]:
             panel.legend()
     return panels
+
+
+def waveform(wave: Table, ax: Any) -> Any:
+    ax, columns = ax or new_axes(), {name: np.ravel(wave[name]) for name in wave.columns}
+    time, rows = "seconds" if "seconds" in columns else "t", columns.get("row", np.zeros(1, int))
+    for name, dashes in WAVES.items():
+        for row in np.unique(rows) if name in columns else ():
+            own = rows == row if "row" in columns else slice(None)
+            colour = row if rows[-1] else list(WAVES).index(name) % 2
+            text = label(name) if row == rows[0] else None
+            ax.plot(columns[time][own], columns[name][own], f"C{colour}{dashes}", linewidth=1, label=text)
+    ax.set(xlabel=label(time), ylabel=label("r_Phi") if "r_Phi" in columns else "strain")
+    if "r_Phi" not in columns:
+        ax.legend(loc="upper right")
+    return ax

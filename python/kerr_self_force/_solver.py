@@ -15,13 +15,14 @@ from ._errors import NumericalError, PipelineWarning, ToleranceWarning, listed, 
 from ._flux_table import FluxTable, Interval, TableLike, as_tables
 from ._fluxes import Fluxes
 from ._force import SelfForce
-from ._inspiral import Inspiral, OrbitFunction, keys_as_text, of_parameters, start_of
+from ._inspiral import Inspiral, OrbitFunction, of_parameters, start_of
 from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode, Modes
-from ._numbers import Numbers, Shape, as_array, check_not_empty, check_size, even_angles, flat, places
+from ._numbers import Numbers, Shape, as_array, check_not_empty, check_size, even_angles, flat, keys_as_text, places
 from ._orbit import Orbits, as_orbit
 from ._pickling import Picklable
+from ._waveform import View, Waveform, observed
 
 Result = TypeVar("Result")
 
@@ -58,7 +59,7 @@ def as_fluxes(outcomes: Sequence[_core._Outcome], shape: Shape) -> Fluxes:
 
 @dataclasses.dataclass(frozen=True)
 class Solver(Picklable):
-    """Computes fluxes, self-forces, single modes, ISCO shifts, inspirals and flux tables, with the bits of a job.
+    """Computes fluxes, self-forces, single modes, ISCO shifts, inspirals, tables and waveforms, with the bits of a job.
 
     `tolerance`
         The error allowed, from 1e-28 to 0.1. It is relative to the largest force on the orbit, to the largest field and
@@ -285,7 +286,7 @@ class Solver(Picklable):
         `fluxes` gives the (Edot, Ldot, Qdot) that it loses per unit rest mass, and `rates` its (dp/dt, de/dt, dx/dt),
         both per unit t/M and multiplied by nothing. They count as exact, and run on your thread.
         """
-        start, years_before_end = start_of(orbit, years_before_end)
+        start, years_before_end = start_of(orbit, years_before_end, "inspiral")
         evolution = keys_as_text(
             epsilon=epsilon,
             method=method,
@@ -312,4 +313,63 @@ class Solver(Picklable):
             )
         warn(warnings, PipelineWarning)
         warn([shortfall] if shortfall else [], ToleranceWarning)
-        return Inspiral._of_group(group, track, call.threads)
+        return Inspiral._of_group(group, track, self)
+
+    def waveform(
+        self,
+        orbit: Orbits | dict[str, Any],
+        view: View,
+        *,
+        field: Literal["gravitational", "scalar"] = "gravitational",
+        times: Numbers | None = None,
+        samples: int | None = None,
+        dt: float | str | None = None,
+        amplitude_tolerance: float | str = 1e-3,
+        distance: float | str | None = None,
+        until: Mapping[str, float | str] | None = None,
+        mass_ratio: float | str | None = None,
+        masses: Sequence[float | str] | None = None,
+        mass_convention: Literal["total", "primary"] | None = None,
+        scalar_charge: float | str | None = None,
+        epsilon: float | str | None = None,
+        years_before_end: float | str | None = None,
+        direction: Literal["forward", "backward"] | None = None,
+        start_phases: Mapping[str, float | str] | None = None,
+        tables: Sequence[TableLike] | TableLike | None = None,
+    ) -> Waveform:
+        """The wave at infinity in the direction `view` = (θ, φ): h₊ and h×, or rΦ. The arguments are the keys of a job.
+
+        The source is the geodesic, or with `mass_ratio`, `masses` or `epsilon` the adiabatic inspiral from it, which
+        takes the arguments of `inspiral`. The solver's tolerance is that of the track, and so of the phases.
+
+        Give `times` in units of M, a number of `samples` from the start to the end, or a step `dt`, which is in seconds
+        if there are `masses`. A geodesic ends at `until={"t": ...}`, after `samples` steps of `dt`, or after 4 periods.
+
+        `amplitude_tolerance` is the rms error from modes that are left out or interpolated, over the rms wave. The
+        strain is given times D/μ, unless there is a `distance` in Gpc, which needs `masses`.
+        """
+        start, years_before_end = start_of(orbit, years_before_end, "waveform")
+        drive = {"mass_ratio": mass_ratio, "masses": masses, "scalar_charge": scalar_charge, "epsilon": epsilon}
+        course = {
+            "mass_convention": mass_convention,
+            "years_before_end": years_before_end,
+            "direction": direction,
+            "start_phases": start_phases,
+        }
+        is_inspiral = any(value is not None for value in drive.values())
+        for name, value in (course | {"tables": tables}).items():
+            if value is not None and not is_inspiral:
+                raise ValueError(f"`{name}` applies to an inspiral, which needs `mass_ratio`, `masses` or `epsilon`")
+        source = (start._flat(), start._start(), keys_as_text(until=until, **drive, **course) if is_inspiral else None)
+        with self._call() as call:
+            return observed(
+                lambda how: _core.waveform(self._settings(), *source, as_tables(tables), how, call),
+                view,
+                times,
+                field=field,
+                samples=samples,
+                dt=dt,
+                amplitude_tolerance=amplitude_tolerance,
+                distance=distance,
+                until=None if is_inspiral else until,
+            )

@@ -1,8 +1,10 @@
 //! Inspirals, with other fluxes and rates from Python functions.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use kerr_self_force::{InspiralInterpolant, InspiralRequest, Orbit, Solver, text};
+use kerr_self_force::{
+    InspiralInterpolant, InspiralRequest, Orbit, Solver, WaveAmplitudes, WaveformRequest, text,
+};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple, PyType};
@@ -13,6 +15,7 @@ use crate::errors::guarded;
 use crate::flux_table::FluxTable;
 use crate::numbers::{self, Numbers, Orbits};
 use crate::solving::{Settings, solver};
+use crate::waveform::{self, Observation};
 
 /// The times at which one thread evaluates a track in one go.
 const TIMES_AT_ONCE: usize = 256;
@@ -77,18 +80,24 @@ pub fn inspiral<'py>(
         })?
     };
     check_finite(&table)?;
-    Ok((group(py, table)?, track.map(Track), shortfall, warnings))
+    Ok((group(py, table)?, track.map(Track::of), shortfall, warnings))
 }
 
-/// An adiabatic inspiral at any time.
+/// An adiabatic inspiral at any time, and the amplitudes of its latest waveform.
 #[pyclass(frozen, module = "kerr_self_force._core")]
-pub struct Track(InspiralInterpolant);
+pub struct Track(InspiralInterpolant, Mutex<Option<WaveAmplitudes>>);
+
+impl Track {
+    fn of(interpolant: InspiralInterpolant) -> Self {
+        Self(interpolant, Mutex::default())
+    }
+}
 
 #[pymethods]
 impl Track {
     #[new]
     fn new(py: Python<'_>, json: &str) -> PyResult<Self> {
-        py.detach(|| guarded(|| InspiralInterpolant::from_json(json))).map(Self)
+        py.detach(|| guarded(|| InspiralInterpolant::from_json(json))).map(Self::of)
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
@@ -101,6 +110,20 @@ impl Track {
 
     fn second_and_year(&self) -> Option<[f64; 2]> {
         self.0.second_and_year()
+    }
+
+    fn waveform<'py>(
+        &self,
+        settings: Settings,
+        observation: Observation<'py>,
+        call: Call<'py>,
+    ) -> PyResult<waveform::Outcome<'py>> {
+        let latest = || self.1.lock().unwrap_or_else(PoisonError::into_inner);
+        let request = WaveformRequest::along(&self.0, &waveform::observer(&observation)?);
+        let request = latest().iter().fold(request, WaveformRequest::reusing);
+        let outcome = waveform::solve(&settings, request, &call)?;
+        *latest() = Some(outcome.1.0.clone());
+        Ok(outcome)
     }
 
     fn at<'py>(&self, times: PyReadonlyArray1<'py, f64>, call: Call<'py>) -> PyResult<Bound<'py, PyDict>> {

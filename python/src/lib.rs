@@ -11,6 +11,7 @@ mod memory;
 mod mode;
 mod numbers;
 mod solving;
+mod waveform;
 
 // PyO3 would otherwise declare the module safe for free-threaded Python, on which it is not tested.
 #[pyo3::pymodule(gil_used = true)]
@@ -33,6 +34,8 @@ mod _core {
     use crate::mode::{Mode, modes};
     #[pymodule_export]
     use crate::solving::{Interpolant, check_settings, fluxes, isco_shift, regularization, self_force};
+    #[pymodule_export]
+    use crate::waveform::{Amplitudes, waveform};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

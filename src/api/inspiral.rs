@@ -98,17 +98,25 @@ impl<'a> InspiralRequest<'a> {
     }
 }
 
+/// Checks an inspiral, and completes it for this `accuracy`.
+pub(super) fn prepare_inspiral(
+    spec: &mut InspiralSpec,
+    accuracy: &Accuracy,
+    has_functions: bool,
+) -> Result<(), Error> {
+    check_accuracy(accuracy, spec.evolution.method.least_l())?;
+    check_initial_phases(&spec.evolution.initial_phases)?;
+    checks::check(&spec.evolution, accuracy.tolerance, has_functions)?;
+    spec.accuracy = *accuracy;
+    Ok(spec.check_start()?)
+}
+
 impl Request for InspiralRequest<'_> {
     type Output = Inspiral;
     const WARNS_ALONE: bool = true;
 
     fn prepare(&mut self, accuracy: &Accuracy) -> Result<(), Error> {
-        let evolution = &self.spec.evolution;
-        check_accuracy(accuracy, evolution.method.least_l())?;
-        check_initial_phases(&evolution.initial_phases)?;
-        checks::check(evolution, accuracy.tolerance, !self.functions.is_empty())?;
-        self.spec.accuracy = *accuracy;
-        Ok(self.spec.check_start()?)
+        prepare_inspiral(&mut self.spec, accuracy, !self.functions.is_empty())
     }
 
     fn calculation(&self) -> Option<Calculation<'_>> {

@@ -30,8 +30,8 @@ const FORMAT_VERSION: u32 = 1;
 /// ```
 #[derive(Clone, Debug)]
 pub struct InspiralInterpolant {
-    solution: Arc<Solution>,
-    scaling: Scaling,
+    pub(super) solution: Arc<Solution>,
+    pub(super) scaling: Scaling,
 }
 
 /// The released form of [`InspiralInterpolant::to_json`].

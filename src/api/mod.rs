@@ -22,6 +22,7 @@ pub mod solver;
 pub mod stored;
 #[cfg(feature = "reports")]
 pub mod text;
+pub mod waveform;
 pub mod worldline;
 
 pub use error::Error;

@@ -10,6 +10,7 @@
 use super::error::Error;
 use super::flux_table::FluxTableRequest;
 use super::solver::Solver;
+use super::waveform::Observer;
 use crate::job;
 pub use crate::job::may_give_inclination;
 use crate::numerics::Dd;
@@ -43,6 +44,11 @@ pub fn field(settings: &[(&str, &str)]) -> Result<FieldKind, Error> {
 /// An [`Evolution`], from a mapping in YAML or JSON with the keys of an inspiral's job, and `years_before_end`.
 pub fn evolution(text: &str) -> Result<Evolution, Error> {
     job::evolution(text).map_err(Error::input)
+}
+
+/// An [`Observer`], from a mapping in YAML or JSON with the keys of a job that say how a wave is observed.
+pub fn observer(text: &str) -> Result<Observer, Error> {
+    job::observation_of_text(text).map(Observer).map_err(Error::input)
 }
 
 /// The request for a flux table, from the value of a job's `region` in YAML or JSON.

@@ -13,7 +13,8 @@ use std::path::Path;
 use self::orbit_group::{Listed, OrbitGroup};
 use crate::driver::flux_table::{self, TableSpec};
 use crate::driver::inspiral::{self, InspiralSpec};
-use crate::driver::{Calculation, RunError, Summation, isco, run_summation};
+use crate::driver::waveform::WaveformSpec;
+use crate::driver::{Calculation, Outcome, RunError, Summation, isco, run_summation};
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
 use crate::physics::field::{AnyField, with_field};
@@ -83,6 +84,7 @@ pub fn export(
     calculations.iter().try_for_each(|calculation| match calculation {
         Calculation::Inspiral(spec) => exporter.inspiral(spec),
         Calculation::FluxTable(spec) => exporter.table(spec),
+        Calculation::Waveform(spec) => exporter.waveform(calculation, spec),
         _ => exporter.calculation(calculation, &calculation.summations(accuracy)),
     })?;
     let exported = exporter.exported;
@@ -119,6 +121,19 @@ impl Exporter<'_> {
         })
     }
 
+    /// Adds any inspiral of a waveform, and the orbits of its amplitudes.
+    fn waveform(&mut self, calculation: &Calculation, spec: &WaveformSpec) -> Result<(), ExportError> {
+        spec.inspiral().map_or(Ok(()), |inspiral| self.inspiral(inspiral))?;
+        let Outcome::Waveform(observed) = calculation.run(self.engine, &spec.accuracy)? else {
+            return Ok(());
+        };
+        observed
+            .amplitudes
+            .summations()
+            .chunks(1)
+            .try_for_each(|summation| self.calculation(calculation, summation))
+    }
+
     fn calculation(
         &mut self,
         calculation: &Calculation,
@@ -150,7 +165,10 @@ impl Exporter<'_> {
         }
         let Some(node) = analysis else { return Ok(()) };
         match *calculation {
-            Calculation::Fluxes(..) | Calculation::Inspiral(_) | Calculation::FluxTable(_) => {}
+            Calculation::Fluxes(..)
+            | Calculation::Inspiral(_)
+            | Calculation::FluxTable(_)
+            | Calculation::Waveform(_) => {}
             Calculation::SelfForce(orbit, sampling, start) => {
                 let (geodesic, summed) = summations[0].of_its_orbit(results.remove(0));
                 self.add(

@@ -10,7 +10,7 @@ use crate::stages::columns::{COEFFICIENTS, COMPONENTS};
 use crate::stages::mode_sum::Sum;
 use crate::store::{create_group, write_dataset};
 
-/// Adds the group `regularization` to the group of an `orbit`, unless its `sum` is of fluxes alone.
+/// Adds the group `regularization` to the group of an `orbit`, unless its `sum` is of fluxes or of a wave.
 pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Result<()> {
     let create = |orders: Vec<i32>| {
         let group = create_group(orbit, "regularization")?;
@@ -18,7 +18,7 @@ pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Re
         write_dataset(&group, "n", &[orders.len()], &orders).map(|()| group)
     };
     match sum {
-        Sum::FluxesAlone => Ok(()),
+        Sum::FluxesAlone | Sum::Wave(_) => Ok(()),
         Sum::Force(sum) => {
             let radii = geodesic.half_orbit(sum.parameters.len() / sum.grid.grid_size.columns() - 1);
             let chi = radii.iter().map(|point| geodesic.chi(point) * Dd::TAU);

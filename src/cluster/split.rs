@@ -105,6 +105,9 @@ impl<'a> Work<'a> {
             Some(Calculation::FluxTable(spec)) => {
                 return self.store.is_some_and(|store| spec.orbits_given(store).1);
             }
+            Some(Calculation::Waveform(waveform)) if let Some(spec) = waveform.inspiral() => {
+                return self.store.is_some_and(|store| waveform.summations_along(spec, store).1);
+            }
             _ => self.summations(calculation).iter().map(Summation::node).collect(),
         };
         let has = |Node { address, .. }: &Node, store: &Store| {

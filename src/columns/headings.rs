@@ -5,7 +5,8 @@ use super::schema::Kind::{Error, Integer};
 use crate::numerics::Precision;
 use crate::quantities::Convergence;
 
-pub const ROW: Heading = ("row", "", "The index of the orbit, spin or inspiral in the job's results, from 0");
+pub const ROW: Heading =
+    ("row", "", "The index of the orbit, spin, inspiral or waveform in the job's results, from 0");
 
 pub const SPIN: Heading = ("a", "M", "The black hole's spin");
 pub const SEMI_LATUS_RECTUM: Heading = ("p", "M", "The semi-latus rectum: r = p / (1 + e cos χ)");

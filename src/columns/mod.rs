@@ -18,6 +18,7 @@ mod schema;
 mod table;
 #[cfg(test)]
 mod tests;
+mod waveform;
 
 pub use flux_table::node_tables;
 pub use fluxes::flux_tables;
@@ -31,3 +32,4 @@ pub use of_results::all_schemas;
 pub use rows::Rows;
 pub use schema::{Kind, Schema};
 pub use table::{Attribute, Column, Table};
+pub use waveform::{mode_tables, source_row, wave_rows, waveform_tables};

@@ -3,12 +3,12 @@
 use super::schema::Kind::{Integer, Value};
 use super::schema::Schema;
 use super::table::{Column, Table};
-use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables, node_tables};
+use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables, node_tables, waveform_tables};
 use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::modes::{Modes, SummedMode};
 use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce};
 use crate::numerics::Precision;
-use crate::quantities::{Flux, IscoMethod};
+use crate::quantities::{FieldKind, Flux, IscoMethod};
 
 /// The tables of every analysis.
 pub fn all_schemas() -> impl Iterator<Item = Schema> {
@@ -20,7 +20,14 @@ pub fn all_schemas() -> impl Iterator<Item = Schema> {
         isco_tables(IscoMethod::Curves, None, 0),
     ];
     let inspirals = Layout::all().map(|layout| inspiral_tables(layout, None, 0));
-    analyses.into_iter().chain(inspirals).flatten().map(|rows| rows.schema)
+    let waveforms = [FieldKind::Gravitational, FieldKind::Scalar]
+        .map(|field| [true, false].map(|has_masses| waveform_tables(field, has_masses)));
+    analyses
+        .into_iter()
+        .chain(inspirals)
+        .chain(waveforms.into_iter().flatten())
+        .flatten()
+        .map(|rows| rows.schema)
 }
 
 /// The first of a result's tables, with the others as its parts.

@@ -28,6 +28,11 @@ impl Rows {
         Some(&self.schema.columns[column].name)
     }
 
+    /// The rows as a table of `f64`.
+    pub fn in_double(&self) -> Table {
+        self.rounded(Precision::Double)
+    }
+
     pub(super) fn rounded(&self, precision: Precision) -> Table {
         let mut columns = Vec::new();
         for (index, Declaration { name, kind, .. }) in self.schema.columns.iter().enumerate() {

@@ -64,6 +64,15 @@ impl Table {
         self.parts.iter().find(|(own, _)| own == name).map(|(_, part)| part)
     }
 
+    /// Makes room for so many further `rows`, and no more.
+    pub(crate) fn reserve(&mut self, rows: usize) {
+        self.columns.iter_mut().for_each(|(_, column)| match column {
+            Column::Reals(values) => values.reserve_exact(rows),
+            Column::Integers(values) => values.reserve_exact(rows),
+            Column::Complexes(values) => values.reserve_exact(rows),
+        });
+    }
+
     /// Adds the rows of a table with the same columns, or takes its columns if this one has none yet.
     ///
     /// # Panics

@@ -88,7 +88,17 @@ fn python_has_the_description_of_each_column() {
     let mut module = "\"\"\"The columns' descriptions. Written from src/columns by `REDRAW_DOCS=1 cargo test --lib columns`.\"\"\"\n\n\
         # ruff: noqa: E501\n\nDESCRIPTIONS: dict[str, dict[str, str]] = {\n"
         .to_owned();
-    for table in ["constants", "states", "orbits", "self_force", "l_modes", "isco_shift", "inspiral"] {
+    for table in [
+        "constants",
+        "states",
+        "orbits",
+        "self_force",
+        "l_modes",
+        "isco_shift",
+        "inspiral",
+        "waveform",
+        "amplitude_orbits",
+    ] {
         module += &format!("    \"{table}\": {{\n");
         for Declaration { name, description: [unit, meaning], .. } in columns_of(table, false) {
             let unit = if unit.is_empty() { unit } else { format!(" Unit: {unit}.") };

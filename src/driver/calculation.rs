@@ -1,9 +1,10 @@
-//! One orbit, spin, inspiral or table of a job, with what is asked of it.
+//! One orbit, spin, inspiral, table or waveform of a job, with what is asked of it.
 
 use super::flux_table::{self, TableSpec, Tabulated};
 use super::inspiral::{self, Inspiral, InspiralSpec};
 use super::results::{Fluxes, IscoShift, SelfForce};
-use super::{RunError, Summation, force, isco, rates};
+use super::waveform::{self, Observed, WaveformError, WaveformSpec};
+use super::{NumericalError, RunError, Summation, force, isco, rates};
 use crate::engine::{Engine, Node};
 use crate::numerics::Dd;
 use crate::physics::field::AnyField;
@@ -21,9 +22,10 @@ pub enum Calculation<'a> {
     Fluxes(Orbit, AnyField),
     /// The spin must be in range.
     IscoShift(Dd, IscoMethod),
-    /// An inspiral holds its own accuracy, and so does a table.
+    /// An inspiral holds its own accuracy, and so do a table and a waveform.
     Inspiral(&'a InspiralSpec),
     FluxTable(&'a TableSpec),
+    Waveform(&'a WaveformSpec),
 }
 
 pub enum Outcome {
@@ -32,6 +34,8 @@ pub enum Outcome {
     IscoShift(Box<IscoShift>),
     Inspiral(Box<Inspiral>),
     FluxTable(Box<Tabulated>),
+    /// The samples of a waveform are summed as they are written.
+    Waveform(Box<Observed>),
 }
 
 /// `{:#}` cuts long parameters short.
@@ -43,6 +47,7 @@ impl std::fmt::Display for Calculation<'_> {
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
             Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.fmt(out)),
             Self::FluxTable(spec) => spec.fmt(out),
+            Self::Waveform(spec) => spec.fmt(out),
         }
     }
 }
@@ -52,6 +57,7 @@ impl<'a> Calculation<'a> {
         match *self {
             Self::Fluxes(_, field) => field,
             Self::FluxTable(spec) => spec.problem.field.into(),
+            Self::Waveform(spec) => spec.observation.field.into(),
             Self::SelfForce(..) | Self::IscoShift(..) | Self::Inspiral(_) => AnyField::SCALAR,
         }
     }
@@ -71,6 +77,7 @@ impl<'a> Calculation<'a> {
             Self::IscoShift(a, method) => isco::summations(&Isco::new(a), method, accuracy),
             Self::Inspiral(spec) => spec.expected_summations(),
             Self::FluxTable(spec) => spec.expected().iter().map(|&wanted| spec.summation(wanted)).collect(),
+            Self::Waveform(spec) => spec.expected_summations(),
         }
     }
 
@@ -87,7 +94,9 @@ impl<'a> Calculation<'a> {
             Self::FluxTable(spec) => {
                 spec.orbits_given(store).0.into_iter().map(|wanted| spec.summation(wanted)).collect()
             }
-            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => self.summations(accuracy),
+            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) | Self::Waveform(_) => {
+                self.summations(accuracy)
+            }
         }
     }
 
@@ -96,17 +105,18 @@ impl<'a> Calculation<'a> {
         match self {
             Self::Inspiral(spec) => spec.cost(),
             Self::FluxTable(spec) => spec.cost(),
+            Self::Waveform(spec) => spec.cost(),
             Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => {
                 self.summations(accuracy).iter().map(Summation::cost).sum()
             }
         }
     }
 
-    /// The rows of the result's longest table that were asked for.
+    /// The rows of the result's longest table that were asked for, and that are held at once.
     pub fn rows(&self) -> usize {
         match self {
             Self::SelfForce(orbit, sampling, _) => sampling.count(orbit.is_inclined()),
-            Self::Fluxes(..) | Self::IscoShift(..) | Self::FluxTable(_) => 1,
+            Self::Fluxes(..) | Self::IscoShift(..) | Self::FluxTable(_) | Self::Waveform(_) => 1,
             Self::Inspiral(spec) => spec.evolution.samples,
         }
     }
@@ -115,7 +125,7 @@ impl<'a> Calculation<'a> {
     pub fn analysis_node(&self, summations: &[Summation]) -> Option<Node> {
         match *self {
             Self::SelfForce(_, sampling, start) => Some(force::samples_node(&summations[0], sampling, start)),
-            Self::Fluxes(..) | Self::FluxTable(_) => None,
+            Self::Fluxes(..) | Self::FluxTable(_) | Self::Waveform(_) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
             Self::Inspiral(spec) => spec.node(),
         }
@@ -141,6 +151,14 @@ impl<'a> Calculation<'a> {
             }
             Self::Inspiral(spec) => Outcome::Inspiral(Box::new(inspiral::run(engine, spec)?.with_outline())),
             Self::FluxTable(spec) => Outcome::FluxTable(Box::new(flux_table::run(engine, spec)?)),
+            Self::Waveform(spec) => Outcome::Waveform(Box::new(waveform::run(engine, spec, None).map_err(
+                |error| match error {
+                    WaveformError::Run(halt) => halt,
+                    WaveformError::Refused(refusal) => {
+                        NumericalError::of_track(spec.start(), format!("for {spec}, {refusal}")).into()
+                    }
+                },
+            )?)),
         })
     }
 }

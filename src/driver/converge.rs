@@ -15,9 +15,11 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::Field;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::{Ending, FluxSum};
+use crate::physics::waveform::amplitudes::OrbitWave;
+use crate::physics::waveform::shells::errors as wave_errors;
 use crate::quantities::{Accuracy, Convergence, Limit, MAX_L};
 use crate::stages::bundle_stage::PerBundleStage;
-use crate::stages::mode_sum::{self, Summed};
+use crate::stages::mode_sum::{self, Sum, Summed};
 use crate::stages::runner::Runner;
 use crate::stages::{Settings, Summand, geodesic};
 use crate::tuning::settings::{
@@ -164,7 +166,8 @@ impl Search<'_> {
         let Accuracy { tolerance, l_max: given, .. } = summation.accuracy;
         let runner = Runner::new(engine, geodesic, summation.summand.field(), settings);
         let mut shells = Shells::<T>::new(runner, summation, self.progress);
-        shells.amplitudes = self.amplitudes.as_ref().map(|_| Vec::new());
+        shells.amplitudes =
+            (self.amplitudes.is_some() || matches!(summation.summand, Summand::Wave(_))).then(Vec::new);
         let singular = || Singular::new(summation, geodesic, &settings, &|| engine.meter.is_cancelled());
         let singular = engine.timed(mode_sum::STAGE, singular).ok_or(Halt::Cancelled)?;
         let first = match settings.extrapolated_after {
@@ -181,7 +184,7 @@ impl Search<'_> {
                 .filter(|(_, budget)| is_too_coarse(budget));
         }
         let mut earlier: Option<(u32, f64)> = None;
-        let outcome = loop {
+        let mut outcome = loop {
             if let Some(probe) = probe {
                 break probe;
             }
@@ -199,7 +202,7 @@ impl Search<'_> {
                 break (summed, budget);
             }
             let allowed = (tolerance - others).max(NEGLIGIBLE_TAIL * others);
-            let gain = earlier.map_or(summation.shape.radiative_decay, |(fewer, larger)| {
+            let gain = earlier.map_or(summation.decay(), |(fewer, larger)| {
                 libm::log(larger / tail) / f64::from(l_max - fewer)
             });
             earlier = Some((l_max, tail));
@@ -210,6 +213,14 @@ impl Search<'_> {
             });
         };
         self.computed.add(shells.computed);
+        if let (Summed { sum: Sum::Wave(wave), convergence, .. }, Some(solved)) =
+            (&mut outcome.0, &shells.amplitudes)
+        {
+            let solved = &solved[..solved.partition_point(|one| one.mode.l as u32 <= convergence.l_max)];
+            let project =
+                || with_field!(shells.runner.field, |field| wave.project(field, geodesic, solved, tolerance));
+            engine.timed(mode_sum::STAGE, project);
+        }
         if let Some((kept, found)) = self.amplitudes.as_deref_mut().zip(shells.amplitudes) {
             *kept = found.iter().map(Amplitudes::widened).collect();
         }
@@ -224,7 +235,7 @@ fn sum<T: Real>(
     l_max: u32,
 ) -> (Summed, ErrorBudget) {
     let (geodesic, settings) = (shells.runner.geodesic, shells.runner.settings);
-    let (sum, mut budget) = singular.sum::<T>(geodesic, || shells.raw_modes(l_max));
+    let (mut sum, mut budget) = singular.sum::<T>(geodesic, || shells.raw_modes(l_max));
     // The force uses every shell at hand; fluxes alone stop at l_max, though their tail may be judged on more.
     let up_to =
         |l: u32| &shells.fluxes[..if settings.projects() { shells.fluxes.len() } else { l as usize + 1 }];
@@ -243,6 +254,14 @@ fn sum<T: Real>(
     match summation.summand {
         Summand::Fluxes(_) | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
         Summand::IscoCoefficients(_) => {}
+        Summand::Wave(field) => {
+            let solved = (shells.amplitudes.as_deref().unwrap_or_default(), judged);
+            let (errors, error) =
+                with_field!(field, |field| wave_errors(field, geodesic, solved, l_max as usize));
+            budget.include(&[errors], Default::default(), 1.0);
+            // The modes are projected once, when l_max is settled.
+            sum = Sum::Wave(OrbitWave { modes: Vec::new(), error });
+        }
     }
     let limited_by = (budget.total > summation.accuracy.tolerance).then(|| budget.limit());
     let summed = Summed {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::Calculation;
 use super::inspiral::InspiralSpec;
 use super::plan::Planner;
+use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, Keep, units};
 use crate::store::Store;
 use crate::tuning::cost::{self, Cost};
@@ -109,14 +110,14 @@ fn uncached_track<'a>(calculation: &Calculation<'a>, store: Option<&Store>) -> O
 
 /// Ranks calculations roughly by cost.
 fn hardness(calculation: &Calculation) -> f64 {
+    let of_orbit = |orbit: &Orbit| cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi);
     match calculation {
         Calculation::SelfForce(orbit, ..)
         | Calculation::Fluxes(orbit, _)
-        | Calculation::Inspiral(InspiralSpec { start: orbit, .. }) => {
-            cost::hardness(orbit.e.hi, orbit.periastron().hi, orbit.tilt().hi)
-        }
+        | Calculation::Inspiral(InspiralSpec { start: orbit, .. }) => of_orbit(orbit),
         Calculation::IscoShift(a, _) => a.hi,
         Calculation::FluxTable(_) => 0.0,
+        Calculation::Waveform(spec) => of_orbit(&spec.start()),
     }
 }
 

@@ -19,6 +19,7 @@ pub mod shortfall;
 pub mod single_mode;
 pub mod singular;
 mod summation;
+pub mod waveform;
 
 pub use calculation::{Calculation, Outcome};
 pub use converge::run_summation;

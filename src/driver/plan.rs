@@ -131,6 +131,13 @@ impl<'a> Planner<'a> {
         if let Calculation::FluxTable(_) = calculation {
             return self.of_many(&calculation.summations_given(accuracy, self.store), Plan::default());
         }
+        if let Calculation::Waveform(waveform) = calculation
+            && let Some(spec) = waveform.inspiral()
+        {
+            let mut plan = self.inspiral(spec);
+            plan.add(&self.of_many(&waveform.summations_along(spec, self.store).0, Plan::default()));
+            return plan;
+        }
         let (summations, mut plan) = (calculation.summations(accuracy), Plan::default());
         summations.iter().for_each(|summation| plan.add(&self.summation(summation)));
         if let Some(node) = calculation.analysis_node(&summations)

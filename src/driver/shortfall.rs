@@ -1,5 +1,7 @@
 //! The sentence that explains a missed tolerance: the error, what limited it, and what to try.
 
+use std::fmt::Display;
+
 use super::flux_table::FluxTable;
 use super::inspiral::Inspiral;
 use super::results::{Fluxes, IscoShift};
@@ -26,6 +28,16 @@ pub fn of_inspiral(inspiral: &Inspiral, accuracy: &Accuracy) -> Option<String> {
 pub fn of_table(table: &FluxTable, accuracy: &Accuracy) -> Option<String> {
     let accuracy = Accuracy { tolerance: table.tolerance(), ..*accuracy };
     Some(format!("The table of {table} {}", shortfall(&table.convergence(), &accuracy, None)?))
+}
+
+/// The `accuracy` has the tolerance of the amplitudes.
+pub fn of_waveform(
+    waveform: &impl Display,
+    convergence: &Convergence,
+    accuracy: &Accuracy,
+) -> Option<String> {
+    let rest = shortfall(convergence, accuracy, None)?.replace("`tolerance`", "`amplitude_tolerance`");
+    Some(format!("{} {rest}", waveform.to_string().replacen("the", "The", 1)))
 }
 
 fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<IscoMethod>) -> Option<String> {

@@ -17,7 +17,7 @@ use crate::stages::mode_sum::Sum;
 use crate::stages::{Settings, Summand};
 
 pub enum Singular {
-    /// Fluxes need no regularization.
+    /// Fluxes and waves need no regularization.
     None,
     Force(RegularizedGrid),
     IscoOnOrbit(Isco, RegularizedGrid),
@@ -29,7 +29,7 @@ impl Singular {
         let needs = summation.parameter_needs();
         let grid = || RegularizedGrid::new(geodesic, settings.grid_size(), needs, stop);
         Some(match summation.summand {
-            Summand::Fluxes(_) => Self::None,
+            Summand::Fluxes(_) | Summand::Wave(_) => Self::None,
             Summand::SelfForce => Self::Force(grid()?),
             Summand::IscoCoefficients(isco) if settings.source.is_extended() => {
                 Self::IscoOnOrbit(isco, grid()?)

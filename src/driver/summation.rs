@@ -22,7 +22,7 @@ use crate::stages::mode_sum::{Sum, Summed};
 use crate::stages::{RefinedGrid, Settings, Source, Summand, geodesic, mode_sum};
 use crate::store::Store;
 use crate::tuning::bounds::JUDGED_MODES;
-use crate::tuning::{Shape, gravitational, settings, tail};
+use crate::tuning::{Shape, gravitational, settings, tail, waveform};
 
 #[derive(Clone, Debug)]
 pub struct Summation {
@@ -56,11 +56,19 @@ impl Summation {
         Self::over(given.with_nonnegative_x(), given, Summand::Fluxes(field), accuracy)
     }
 
+    /// The wave of the orbit itself, however slight its inclination. The tolerance is that of the modes that are not solved.
+    pub fn of_wave(given: Orbit, field: AnyField, accuracy: Accuracy) -> Self {
+        let orbit = Self::of_fluxes(given, field, accuracy).orbit;
+        Self::over(orbit, given, Summand::Wave(field), accuracy)
+    }
+
     fn over(orbit: Orbit, given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
         let source = match (orbit.kind(), summand) {
             (OrbitKind::Eccentric | OrbitKind::Generic, _) => Source::Eccentric(Whirl::of(&orbit)),
             (OrbitKind::Spherical, _) => Source::Spherical,
-            (OrbitKind::Circular, Summand::Fluxes(_) | Summand::SelfForce) => Source::Circular,
+            (OrbitKind::Circular, Summand::Fluxes(_) | Summand::SelfForce | Summand::Wave(_)) => {
+                Source::Circular
+            }
             (OrbitKind::Circular, Summand::IscoCoefficients(_)) => Source::Linearized,
         };
         let extrapolates = matches!(summand, Summand::Fluxes(_)) && accuracy.l_max.is_none();
@@ -125,7 +133,7 @@ impl Summation {
     /// Whether the summand needs spherical l-modes.
     fn projects(&self) -> bool {
         match self.summand {
-            Summand::Fluxes(_) => false,
+            Summand::Fluxes(_) | Summand::Wave(_) => false,
             Summand::SelfForce | Summand::IscoCoefficients(_) => true,
         }
     }
@@ -140,7 +148,9 @@ impl Summation {
                     self.accuracy.tolerance * self.orbit.e.hi * omega_r * isco.coefficient_scales().f1_t;
                 allowed / Scales::new(&self.orbit).force
             }
-            Summand::Fluxes(_) | Summand::SelfForce | Summand::IscoCoefficients(_) => self.accuracy.tolerance,
+            Summand::Fluxes(_) | Summand::SelfForce | Summand::IscoCoefficients(_) | Summand::Wave(_) => {
+                self.accuracy.tolerance
+            }
         }
     }
 
@@ -149,6 +159,7 @@ impl Summation {
         match self.summand {
             Summand::Fluxes(_) | Summand::SelfForce => self.accuracy.tolerance,
             Summand::IscoCoefficients(_) => self.accuracy.tolerance * settings::ISCO_TAIL_TOLERANCE,
+            Summand::Wave(_) => waveform::like_flux_tolerance(self.accuracy.tolerance),
         }
     }
 
@@ -193,6 +204,9 @@ impl Summation {
 
     /// What one line may leave out.
     pub fn threshold(&self, precision: Precision) -> f64 {
+        if let Summand::Wave(_) = self.summand {
+            return waveform::threshold(&self.shape, self.orbit.e.hi, self.accuracy.tolerance);
+        }
         if self.extrapolates {
             let spacing = self.summand.field().selection().spacing;
             let factor = tail::threshold_factor(&self.shape, self.expected_l_max(), spacing);
@@ -222,6 +236,11 @@ impl Summation {
             tolerance: self.relative_tolerance(),
             intervals: settings::singular_intervals(&self.shape, self.relative_tolerance()),
         }
+    }
+
+    /// The e-folds by which the tail is expected to fall with each l. A wave falls as the root of the fluxes.
+    pub fn decay(&self) -> f64 {
+        self.shape.radiative_decay * if let Summand::Wave(_) = self.summand { 0.5 } else { 1.0 }
     }
 
     pub fn least_l(&self) -> u32 {

@@ -4,6 +4,7 @@ use super::error::Problems;
 use super::fields::{Fields, word_for};
 use super::inspiral::{DRIVING_KEYS, INSPIRAL_KEYS};
 use super::sampling::SAMPLING_KEYS;
+use super::waveform::{WAVEFORM_KEYS, has_inspiral};
 use crate::quantities::FieldKind;
 
 pub const ANALYSES: &[(&str, Analysis)] = &[
@@ -12,6 +13,7 @@ pub const ANALYSES: &[(&str, Analysis)] = &[
     ("isco-shift", Analysis::IscoShift),
     ("inspiral", Analysis::Inspiral),
     ("flux-table", Analysis::FluxTable),
+    ("waveform", Analysis::Waveform),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +23,7 @@ pub enum Analysis {
     IscoShift,
     Inspiral,
     FluxTable,
+    Waveform,
 }
 
 pub fn has_orbits(fields: &Fields) -> bool {
@@ -34,7 +37,8 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         None if fields.has_bad_key => return None,
         None if fields.has("spins") && !has_orbits(fields) => Analysis::IscoShift,
         None if fields.has("region") && !has_orbits(fields) => Analysis::FluxTable,
-        None if DRIVING_KEYS.iter().chain(&["tables"]).any(|key| fields.has(key)) => Analysis::Inspiral,
+        None if WAVEFORM_KEYS.iter().any(|key| fields.has(key)) => Analysis::Waveform,
+        None if has_inspiral(fields) => Analysis::Inspiral,
         // Phases or times ask for a force, which is then refused.
         None if field == Some(FieldKind::Gravitational)
             && !SAMPLING_KEYS.iter().any(|key| fields.has(key)) =>
@@ -45,7 +49,7 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
     };
     check_field(field.unwrap_or_default(), analysis, fields, problems);
     let of_orbits = &["orbits", "orbits_csv", "invalid_orbits", "signs"][..];
-    let foreign: Vec<&str> = match analysis {
+    let mut foreign: Vec<&str> = match analysis {
         Analysis::IscoShift => [of_orbits, SAMPLING_KEYS, INSPIRAL_KEYS, &["tables", "region"]].concat(),
         Analysis::SelfForce | Analysis::Fluxes => {
             [&["spins", "method"], INSPIRAL_KEYS, &["tables", "region"]].concat()
@@ -54,7 +58,31 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         Analysis::FluxTable => {
             [of_orbits, SAMPLING_KEYS, INSPIRAL_KEYS, &["tables", "spins", "method"]].concat()
         }
+        Analysis::Waveform => {
+            let of_force = SAMPLING_KEYS.iter().filter(|&&key| key != "times");
+            of_force.chain(&["spins", "region"]).copied().collect()
+        }
     };
+    if analysis != Analysis::Waveform {
+        foreign.extend(WAVEFORM_KEYS);
+    } else if !has_inspiral(fields) {
+        let of_inspiral =
+            INSPIRAL_KEYS.iter().chain(&["method"]).filter(|key| !["until", "samples"].contains(key));
+        for field in of_inspiral.filter_map(|name| fields.get(name)) {
+            let name = field.name;
+            let hint = if name == "start_phases" {
+                "; a geodesic starts at the `initial_phases` of its orbit"
+            } else {
+                ""
+            };
+            problems.add(
+                &field.key,
+                format!(
+                    "`{name}` applies to an inspiral, which needs `mass_ratio`, `masses` or `epsilon`{hint}"
+                ),
+            );
+        }
+    }
     for field in foreign.iter().filter_map(|name| fields.get(name)) {
         let (name, word) = (field.name, word_for(ANALYSES, &analysis));
         let cause = format!("`{name}` does not apply to analysis: {word}; remove it or change `analysis`");
@@ -69,14 +97,15 @@ fn check_field(kind: FieldKind, analysis: Analysis, fields: &Fields, problems: &
         return check_field_of_inspiral(kind, fields, problems);
     }
     let reason = match (kind, analysis) {
-        (FieldKind::Scalar, _) | (_, Analysis::Fluxes | Analysis::Inspiral | Analysis::FluxTable) => return,
+        (FieldKind::Scalar, _)
+        | (_, Analysis::Fluxes | Analysis::Inspiral | Analysis::FluxTable | Analysis::Waveform) => return,
         (FieldKind::Gravitational, Analysis::SelfForce) => "the gravitational self-force is not computed",
         (FieldKind::Gravitational, Analysis::IscoShift) => {
             "the ISCO shift needs the gravitational self-force, which is not computed"
         }
     };
     let cause = format!(
-        "field: gravitational has only analysis: fluxes, inspiral and flux-table, since {reason}; change `analysis` or `field`"
+        "field: gravitational has only analysis: fluxes, inspiral, flux-table and waveform, since {reason}; change `analysis` or `field`"
     );
     problems.add(fields.place_of(&["field"]), cause);
 }

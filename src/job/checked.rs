@@ -6,9 +6,11 @@ use super::error::listed;
 use super::inspiral::Evolutions;
 use super::orbits::Skipped;
 use super::starts::PhasesByOrbit;
+use super::waveform;
 use crate::driver::Calculation;
 use crate::driver::flux_table::TableSpec;
 use crate::driver::inspiral::InspiralSpec;
+use crate::driver::waveform::WaveformSpec;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, FieldKind, IscoMethod, Keep, Sampling, units};
@@ -56,6 +58,11 @@ pub enum Calculations {
         evolutions: Box<Evolutions>,
     },
     FluxTable(Box<TableSpec>),
+    /// One waveform or more, which are all observed alike. With `evolutions`, their sources are as for inspirals.
+    Waveform {
+        specs: Vec<WaveformSpec>,
+        evolutions: Option<Box<Evolutions>>,
+    },
 }
 
 impl Calculations {
@@ -66,6 +73,7 @@ impl Calculations {
             Self::IscoShift { .. } => "spin",
             Self::Inspiral { .. } => "inspiral",
             Self::FluxTable(_) => "table",
+            Self::Waveform { .. } => "waveform",
         }
     }
 
@@ -75,6 +83,7 @@ impl Calculations {
             Self::Fluxes { field, .. } => *field,
             Self::Inspiral { evolutions, .. } => evolutions.first.leading_field(),
             Self::FluxTable(spec) => spec.problem.field,
+            Self::Waveform { specs, .. } => specs[0].observation.field,
             Self::SelfForce { .. } | Self::IscoShift { .. } => FieldKind::Scalar,
         }
     }
@@ -93,7 +102,27 @@ impl Calculations {
             }
             Self::Inspiral { specs, .. } => specs.iter().map(Calculation::Inspiral).collect(),
             Self::FluxTable(spec) => vec![Calculation::FluxTable(spec)],
+            Self::Waveform { specs, .. } => specs.iter().map(Calculation::Waveform).collect(),
         }
+    }
+
+    /// What is asked of the job's inspirals, if it has any.
+    pub fn evolutions(&self) -> Option<&Evolutions> {
+        match self {
+            Self::Inspiral { evolutions, .. } => Some(evolutions),
+            Self::Waveform { evolutions, .. } => evolutions.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The keys of a job of inspirals or of waveforms, but for its orbits and any `view` and `times`.
+    pub fn settings(&self) -> Vec<(&'static str, serde_json::Value)> {
+        let mut keys = self.evolutions().map(Evolutions::settings).unwrap_or_default();
+        if let Self::Waveform { specs, .. } = self {
+            keys.retain(|(key, _)| *key != "samples");
+            keys.extend(waveform::settings(&specs[0].observation));
+        }
+        keys
     }
 }
 

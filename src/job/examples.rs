@@ -45,6 +45,7 @@ pub const EXAMPLES: &[Example] = embedded! {
     "inspiral.yaml": "Inspirals under the scalar fluxes alone, eccentric and inclined",
     "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
     "flux-table.yaml": "A table of gravitational fluxes, for fast inspirals and FastEMRIWaveforms",
+    "waveform.yaml": "The strain of the last year of a real binary",
     "cluster-sweep.yaml": "A sweep of 40 orbits, split into shards for Slurm",
 };
 

@@ -17,7 +17,7 @@ pub struct Field {
 }
 
 /// The known keys of one mapping, each at most once.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fields {
     fields: Vec<Field>,
     /// The mapping itself, where a missing key is reported.

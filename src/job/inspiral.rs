@@ -192,7 +192,7 @@ fn charges(fields: &Fields, problems: &mut Problems) -> Option<Vec<Option<Charge
     }
 }
 
-fn optional(
+pub fn optional(
     fields: &Fields,
     name: &str,
     read: number::ReadNumber,

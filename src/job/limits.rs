@@ -3,6 +3,7 @@
 /// The most orbits or spins in a job.
 pub const MAX_ORBITS: u32 = 1_000_000;
 pub const MAX_INSPIRALS: usize = 100_000;
+pub const MAX_WAVEFORMS: usize = 10_000;
 /// The most values of χ, of χ_θ or of t.
 pub const MAX_CHI_SAMPLES: u32 = 100_000;
 /// The most samples of one orbit.

@@ -24,6 +24,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod values;
+mod waveform;
 mod yaml;
 
 pub use checked::{Calculations, Job, SlurmOptions};
@@ -38,6 +39,7 @@ pub use overrides::key_named;
 pub use reader::{from_flags, settings};
 pub use sbatch_option::{SbatchOption, with_values};
 pub use table::may_give_inclination;
+pub use waveform::observation_of_text;
 
 /// Reads a job that has no file. An `orbits_csv` in it is relative to the current folder.
 pub fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Job, JobError> {

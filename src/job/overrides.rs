@@ -37,6 +37,10 @@ pub const JOB_KEYS: &[&str] = &[
     "conservative",
     "dissipative",
     "tables",
+    "view",
+    "dt",
+    "amplitude_tolerance",
+    "distance",
     "signs",
     "precision",
     "keep",
@@ -55,6 +59,7 @@ const ALTERNATIVES: &[&[&str]] = &[
     &["epsilon", "scalar_charge"],
     &["chi", "chi_samples", "times", "mino_times"],
     &["chi_theta", "chi_theta_samples", "times", "mino_times"],
+    &["times", "samples", "dt"],
 ];
 
 pub struct Keys {

@@ -5,13 +5,17 @@ use std::path::Path;
 use super::analysis::{self, ANALYSES, Analysis, has_orbits};
 use super::error::{JobError, Problems, Source};
 use super::fields::Fields;
-use super::inspiral::{self, INSPIRAL_METHODS};
+use super::inspiral::{self, Evolutions, INSPIRAL_METHODS};
 use super::limits::MAX_ORBITS;
 use super::orbits::OrbitFilter;
 use super::overrides::Keys;
 use super::values::Values;
 use super::yaml::{Node, Value};
-use super::{Calculations, Job, decode, flux_table, number, orbits, radiation, sampling, slurm, table, yaml};
+use super::{
+    Calculations, Job, decode, flux_table, number, orbits, radiation, sampling, slurm, table, waveform, yaml,
+};
+use crate::driver::inspiral::InspiralSpec;
+use crate::driver::waveform::WaveSource;
 use crate::numerics::Precision;
 use crate::physics::orbit::{Orbit, check_spin};
 use crate::quantities::{
@@ -112,10 +116,13 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     let Keys { job: fields, slurm } = &Keys::read(root, overrides, problems)?;
     let field = radiation::read(fields, problems);
     let analysis = analysis::read(fields, field, problems);
-    let is_inspiral = analysis == Some(Analysis::Inspiral);
+    let is_waveform = analysis == Some(Analysis::Waveform);
+    let is_inspiral = analysis == Some(Analysis::Inspiral) || (is_waveform && waveform::has_inspiral(fields));
     let method = if is_inspiral { fields.choice("method", INSPIRAL_METHODS, problems) } else { None };
     let mut accuracy = accuracy(fields, least_l(analysis, method), problems);
     let mut filter = OrbitFilter::new(is_inspiral || analysis.is_none());
+    // The mirror image of an orbit has another wave.
+    filter.keeps_signs = is_waveform;
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);
     let calculations = match analysis {
         Some(Analysis::Fluxes) => {
@@ -131,21 +138,36 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
             })
         }
         Some(Analysis::Inspiral) => {
-            let (orbits, drive) = (orbits(problems), inspiral::require_drive(fields, problems));
-            let tables = fields
-                .get("tables")
-                .map_or(Some(Vec::new()), |it| flux_table::read_tables(it, input.folder, problems));
-            orbits.zip(inspiral::read(fields, method, problems)).zip(drive.and(tables)).and_then(
-                |((orbits, mut evolutions), tables)| {
-                    if !fields.has("tolerance") {
-                        accuracy.tolerance = flux_table::default_tolerance(&tables);
-                    }
-                    evolutions.tables = tables;
-                    let specs =
-                        inspiral::specs((orbits, &filter), (&evolutions, accuracy), fields, problems)?;
-                    Some(Calculations::Inspiral { specs, evolutions: Box::new(evolutions) })
-                },
-            )
+            let orbits = orbits(problems);
+            inspirals((orbits, &filter), (method, &mut accuracy), (fields, input.folder), problems)
+                .map(|(specs, evolutions)| Calculations::Inspiral { specs, evolutions })
+        }
+        Some(Analysis::Waveform) => {
+            let (orbits, observation) = (orbits(problems), waveform::observation(fields, field, problems));
+            let sources = if is_inspiral {
+                // The track must not depend on the samples of the wave.
+                let mut of_track = fields.clone();
+                of_track.remove("samples");
+                let found = inspirals(
+                    (orbits, &filter),
+                    (method, &mut accuracy),
+                    (&of_track, input.folder),
+                    problems,
+                );
+                found.map(|(specs, evolutions)| {
+                    (
+                        specs.into_iter().map(|spec| WaveSource::Inspiral(Box::new(spec))).collect(),
+                        Some(evolutions),
+                    )
+                })
+            } else {
+                let source = |(index, orbit)| WaveSource::Geodesic(orbit, *filter.starts.of(index));
+                orbits.map(|orbits| (orbits.into_iter().enumerate().map(source).collect(), None))
+            };
+            sources.zip(observation).and_then(|((sources, evolutions), observation)| {
+                let specs = waveform::specs(sources, (&observation, accuracy), fields, problems)?;
+                Some(Calculations::Waveform { specs, evolutions })
+            })
         }
         // With no known analysis, the keys that are given are still checked, but none is required.
         None => {
@@ -179,7 +201,7 @@ fn orbits(
 ) -> Option<Vec<Orbit>> {
     // A mistyped word counts as the lenient one, so that it causes no further problems.
     filter.skips = fields.choice("invalid_orbits", INVALID_ORBITS, problems).unwrap_or(true);
-    filter.keeps_signs = fields.choice("signs", SIGNS, problems).unwrap_or(true);
+    filter.keeps_signs |= fields.choice("signs", SIGNS, problems).unwrap_or(true);
     if !has_orbits(fields) {
         let why = "give `orbits: [{a: 0.9, p: 10, e: 0.5}]` or `orbits_csv`, or `spins` for the ISCO shift";
         fields.require("orbits", why, problems)?;
@@ -201,6 +223,27 @@ fn orbits(
     Some(orbits)
 }
 
+/// The inspirals from the `orbits`. Their tables set the tolerance, unless the job does.
+fn inspirals(
+    (orbits, filter): (Option<Vec<Orbit>>, &OrbitFilter),
+    (method, accuracy): (Option<InspiralMethod>, &mut Accuracy),
+    (fields, folder): (&Fields, &Path),
+    problems: &mut Problems,
+) -> Option<(Vec<InspiralSpec>, Box<Evolutions>)> {
+    let drive = inspiral::require_drive(fields, problems);
+    let tables =
+        fields.get("tables").map_or(Some(Vec::new()), |it| flux_table::read_tables(it, folder, problems));
+    let (mut evolutions, orbits) = (inspiral::read(fields, method, problems)?, orbits?);
+    evolutions.tables = drive.and(tables)?;
+    if !fields.has("tolerance") {
+        accuracy.tolerance = flux_table::default_tolerance(&evolutions.tables);
+    }
+    Some((
+        inspiral::specs((orbits, filter), (&evolutions, *accuracy), fields, problems)?,
+        Box::new(evolutions),
+    ))
+}
+
 fn isco_shift(fields: &Fields, problems: &mut Problems) -> Option<Calculations> {
     let method = fields.choice("method", METHODS, problems);
     let field = fields.require("spins", "the ISCO shift needs a list such as `spins: [0, 0.9]`", problems)?;
@@ -212,7 +255,7 @@ fn isco_shift(fields: &Fields, problems: &mut Problems) -> Option<Calculations> 
 /// The least `l_max` of an analysis, with `method` for an inspiral. An unknown one gets the widest range.
 fn least_l(analysis: Option<Analysis>, method: Option<InspiralMethod>) -> u32 {
     match analysis {
-        None | Some(Analysis::Fluxes | Analysis::FluxTable) => MIN_FLUX_L,
+        None | Some(Analysis::Fluxes | Analysis::FluxTable | Analysis::Waveform) => MIN_FLUX_L,
         Some(Analysis::SelfForce | Analysis::IscoShift) => MIN_FORCE_L,
         Some(Analysis::Inspiral) => method.unwrap_or_default().least_l(),
     }

@@ -6,6 +6,8 @@ use super::number::{angle_text, decimal_text, uniform_angles};
 use super::reader::{KEEPS, METHODS, PRECISIONS};
 use super::sampling::DEFAULT_CHI_THETA_SAMPLES;
 use super::{Calculations, Job, starts};
+use crate::driver::inspiral::InspiralSpec;
+use crate::driver::waveform::{Observation, WaveSource, WaveformSpec};
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{FieldKind, InitialPhases, Keep, Sampling};
@@ -37,13 +39,25 @@ impl Job {
                 let spins = list("spins", spins.iter().copied().map(decimal_text));
                 (Analysis::IscoShift, format!("method: {}\n{spins}", word_for(METHODS, method)))
             }
-            Calculations::Inspiral { specs, evolutions } => {
-                let starts = specs.iter().step_by(evolutions.count());
-                let entries =
-                    starts.map(|it| (&it.start, &it.evolution.initial_phases, it.evolution.years_before_end));
-                let line = |(key, value)| format!("{key}: {value}\n");
-                let lines: String = evolutions.settings().into_iter().map(line).collect();
-                (Analysis::Inspiral, lines + &orbits_text(entries))
+            Calculations::Inspiral { specs, evolutions } => (
+                Analysis::Inspiral,
+                self.settings_text() + &starts_text(specs.iter().step_by(evolutions.count())),
+            ),
+            Calculations::Waveform { specs, evolutions } => {
+                let Observation { view, times, .. } = &specs[0].observation;
+                let times = times.as_ref().map(|times| list("times", times.iter().map(|t| format!("{t:e}"))));
+                let geodesics = specs.iter().filter_map(|spec| match &spec.source {
+                    WaveSource::Geodesic(orbit, start) => Some((orbit, start, None)),
+                    _ => None,
+                });
+                let orbits = match evolutions {
+                    Some(evolutions) => starts_text(
+                        specs.iter().filter_map(WaveformSpec::inspiral).step_by(evolutions.count()),
+                    ),
+                    None => orbits_text(geodesics),
+                };
+                let view = list("view", view.iter().copied().map(angle_text));
+                (Analysis::Waveform, [self.settings_text(), view, times.unwrap_or_default(), orbits].concat())
             }
             Calculations::FluxTable(spec) => (Analysis::FluxTable, spec.keys()),
         };
@@ -62,6 +76,14 @@ impl Job {
             word_for(PRECISIONS, &self.accuracy.precision),
         )
     }
+
+    fn settings_text(&self) -> String {
+        self.calculations.settings().into_iter().map(|(key, value)| format!("{key}: {value}\n")).collect()
+    }
+}
+
+fn starts_text<'a>(starts: impl Iterator<Item = &'a InspiralSpec> + Clone) -> String {
+    orbits_text(starts.map(|it| (&it.start, &it.evolution.initial_phases, it.evolution.years_before_end)))
 }
 
 fn name_text(name: &str) -> String {

@@ -262,14 +262,15 @@ pub fn with_fused<R>(work: impl FnOnce() -> R) -> R {
 
 /// Calls `kernel::<T, …, V>(isa, arguments…)` with the [`Vector`] of the current [`Level`].
 macro_rules! dispatch {
-    ($kernel:ident::<$($generic:ty),+>($($argument:expr),* $(,)?)) => {{
+    ($kernel:ident($($argument:expr),* $(,)?)) => { $crate::numerics::dispatch!($kernel::< >($($argument),*)) };
+    ($kernel:ident::<$($generic:ty),*>($($argument:expr),* $(,)?)) => {{
         use $crate::numerics::simd::{Level, Registers};
         macro_rules! enter {
             ($isa:ident, $simd:ty, $registers:literal) => {
                 $crate::numerics::simd::enter(
                     $isa,
                     #[cfg_attr(optimized, inline(always))]
-                    || $kernel::<$($generic,)+ Registers<$simd, $registers>>($isa, $($argument),*),
+                    || $kernel::<$($generic,)* Registers<$simd, $registers>>($isa, $($argument),*),
                 )
             };
         }
@@ -280,7 +281,7 @@ macro_rules! dispatch {
             Level::Avx2(isa) => enter!(isa, pulp::x86::V3, 2),
             #[cfg(target_arch = "aarch64")]
             Level::Neon(isa) => enter!(isa, pulp::aarch64::Neon, 4),
-            Level::Portable => $kernel::<$($generic,)+ $crate::numerics::F64x8>((), $($argument),*),
+            Level::Portable => $kernel::<$($generic,)* $crate::numerics::F64x8>((), $($argument),*),
         }
     }};
 }

@@ -16,3 +16,4 @@ pub mod singular;
 pub mod source;
 #[cfg(test)]
 pub mod tests;
+pub mod waveform;

@@ -3,6 +3,8 @@
 /// G M☉/c³ in seconds, and the sidereal year, as FastEMRIWaveforms has them.
 const SOLAR_MASS_SECONDS: f64 = 4.925490947641267e-6;
 pub const YEAR_SECONDS: f64 = 31558149.763545595;
+/// The time in which light goes a gigaparsec.
+pub const GIGAPARSEC_SECONDS: f64 = 3.0856775814913673e25 / 299_792_458.0;
 
 /// Which mass is the unit M, and which mass ratio ν goes with it. The two differ at the next order in ν.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -7,8 +7,8 @@ pub enum FieldKind {
     /// A massless scalar field, of a particle with the charge q. Fluxes are in units of q²/M² for E, q²/M for L and q² for Q.
     #[default]
     Scalar,
-    /// Gravitational waves, of a particle with the mass μ, which takes the place of q in every unit. Only the fluxes and the
-    /// modes are computed, and not the gravitational self-force.
+    /// Gravitational waves, of a particle with the mass μ, which takes the place of q in every unit. Only the fluxes, the
+    /// modes and the strain are computed, and not the gravitational self-force.
     Gravitational,
 }
 
@@ -26,6 +26,14 @@ impl FieldKind {
         match self {
             Self::Scalar => "scalar",
             Self::Gravitational => "gravitational",
+        }
+    }
+
+    /// The number of real quantities in the wave: rΦ, or h₊ and h×.
+    pub(crate) fn polarizations(self) -> usize {
+        match self {
+            Self::Scalar => 1,
+            Self::Gravitational => 2,
         }
     }
 

@@ -18,7 +18,7 @@ pub mod units;
 pub use accuracy::{
     Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE, check_tolerance,
 };
-pub use binary::{Binary, Charge, MassConvention, YEAR_SECONDS};
+pub use binary::{Binary, Charge, GIGAPARSEC_SECONDS, MassConvention, YEAR_SECONDS};
 pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};

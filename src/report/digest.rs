@@ -4,6 +4,7 @@ use super::names::Wording;
 use crate::driver::flux_table::Tabulated;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
+use crate::driver::waveform::{Glimpse, ModeTable, Observed, Overview};
 use crate::job::{Calculations, Job};
 use crate::numerics::Dd;
 use crate::quantities::{Components, Convergence, IscoMethod, Sampling};
@@ -12,6 +13,8 @@ use crate::quantities::{Components, Convergence, IscoMethod, Sampling};
 const MOST_DETAILED: usize = 8;
 /// The samples kept of an orbit that is shown in full.
 pub const MOST_SAMPLES: usize = 8;
+/// The most samples of waveforms that a CSV file holds.
+pub const MOST_CSV_SAMPLES: usize = 1_000_000;
 /// The spins whose l-modes share one figure.
 const MOST_MODE_SPINS: usize = 5;
 
@@ -49,9 +52,18 @@ pub struct Detail {
     pub samples: usize,
 }
 
+/// What is kept of a waveform.
+pub struct WaveformRow {
+    pub overview: Overview,
+    pub modes: usize,
+    pub orbits: usize,
+    /// Only the first few waveforms have any.
+    pub glimpses: Vec<Glimpse>,
+}
+
 pub struct Digest {
     pub job: Job,
-    /// The number of orbits, spins or inspirals that the job asks for.
+    /// The number of orbits, spins, inspirals or waveforms that the job asks for.
     pub expected: usize,
     pub orbits: Vec<OrbitRow>,
     pub details: Vec<Detail>,
@@ -60,6 +72,7 @@ pub struct Digest {
     /// The inspirals, each with its end as its only point. Only the first few keep their outlines.
     pub inspirals: Vec<Inspiral>,
     pub table: Option<Tabulated>,
+    pub waveforms: Vec<WaveformRow>,
     /// Each calculation that has no result, with the reason.
     pub failures: Vec<(String, String)>,
 }
@@ -71,6 +84,7 @@ impl Digest {
             Calculations::IscoShift { spins, .. } => spins.len(),
             Calculations::Inspiral { specs, .. } => specs.len(),
             Calculations::FluxTable(_) => 1,
+            Calculations::Waveform { specs, .. } => specs.len(),
         };
         Self {
             job: job.clone(),
@@ -80,6 +94,7 @@ impl Digest {
             shifts: vec![],
             inspirals: vec![],
             table: None,
+            waveforms: vec![],
             failures: vec![],
         }
     }
@@ -148,9 +163,20 @@ impl Digest {
         self.inspirals.push(inspiral);
     }
 
+    pub fn add_waveform(&mut self, observed: &Observed, listed: &ModeTable) {
+        let is_shown = self.waveforms.len() < if self.is_sweep() { 1 } else { MOST_DETAILED };
+        self.waveforms.push(WaveformRow {
+            overview: observed.overview.clone(),
+            modes: listed.modes.len(),
+            orbits: listed.moments.len(),
+            glimpses: if is_shown { observed.glimpses() } else { Vec::new() },
+        });
+    }
+
     /// The warnings that the results carry, as opposed to those of the run.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.inspirals.iter().flat_map(|inspiral| inspiral.warnings.iter().cloned())
+        let of_waveforms = self.waveforms.iter().flat_map(|row| &row.overview.warnings);
+        self.inspirals.iter().flat_map(|inspiral| &inspiral.warnings).chain(of_waveforms).cloned()
     }
 
     /// Whether the force is sampled at given phases, and not at given times.
@@ -171,7 +197,12 @@ impl Digest {
         let orbits = self.orbits.iter().map(|row| row.fluxes.convergence);
         let inspirals = self.inspirals.iter().map(|inspiral| inspiral.convergence);
         let table = self.table.iter().map(|tabulated| tabulated.table.convergence());
-        orbits.chain(self.shifts.iter().map(|shift| shift.convergence)).chain(inspirals).chain(table)
+        let waveforms = self.waveforms.iter().map(|row| row.overview.convergence);
+        orbits
+            .chain(self.shifts.iter().map(|shift| shift.convergence))
+            .chain(inspirals)
+            .chain(table)
+            .chain(waveforms)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The names of the files, and the words that all of them carry.
 
 use crate::job::Calculations;
-use crate::quantities::FieldKind;
+use crate::quantities::{Evolution, FieldKind};
 
 pub const FORMAT_VERSION: u32 = 1;
 pub const PROGRAM: &str = env!("CARGO_PKG_NAME");
@@ -25,14 +25,29 @@ pub struct Wording {
 impl Wording {
     pub fn of_job(calculations: &Calculations) -> Self {
         let of_field = Self::of(calculations.field());
+        let evolution = calculations.evolutions().map(|evolutions| evolutions.first);
+        let has = |field: FieldKind, acts: fn(Evolution) -> bool| {
+            calculations.field() == field || evolution.is_some_and(acts)
+        };
+        let citation = match has(FieldKind::Gravitational, |of| of.binary.is_some())
+            && has(FieldKind::Scalar, |of| of.charge.is_some())
+        {
+            true => {
+                "Teukolsky, Astrophys. J. 185, 635 (1973), and Warburton & Barack, Phys. Rev. D 83, 124038 (2011)"
+            }
+            false => of_field.citation,
+        };
         match calculations {
+            Calculations::Waveform { .. } => Self {
+                citation,
+                units: "G = c = M = 1, and t is the retarded time. The strain is given times D/μ, unless there is a distance D, and \
+                    the scalar field times r/q. With masses, M is their sum and μ = m₁m₂/M, or with mass_convention: primary, M = m₁ \
+                    and μ = m₂. Nothing is redshifted: give the masses times 1 + z, and the luminosity distance.",
+                normalization: "$M$ = 1",
+                ..of_field
+            },
             Calculations::Inspiral { evolutions, .. } if evolutions.first.binary.is_some() => Self {
-                citation: match evolutions.first.charge {
-                    Some(_) => {
-                        "Teukolsky, Astrophys. J. 185, 635 (1973), and Warburton & Barack, Phys. Rev. D 83, 124038 (2011)"
-                    }
-                    None => of_field.citation,
-                },
+                citation,
                 units: "G = c = M = 1. With masses, M is their sum and ν = m₁m₂/M², or with mass_convention: primary, M = m₁ \
                     and ν = m₂/m₁. The charge is d = 2q/μ, so that ε = d²ν/4. Seconds, years and hertz are those of the binary's \
                     rest frame, and a year is sidereal.",

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::{fs, panic, thread};
 
-use super::digest::Digest;
+use super::digest::{Digest, MOST_CSV_SAMPLES};
 use super::figures::Figures;
 use super::ledger::Ledger;
 use super::names::{PLOTS, REPORT, RESULTS, RUN_RECORD};
@@ -19,6 +19,8 @@ use crate::columns::{self, Rows, Table};
 use crate::driver::flux_table::{self, Tabulated};
 use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
+use crate::driver::waveform::Observed;
+use crate::engine::{Halt, Meter};
 use crate::job::{Calculations, Job};
 use crate::numerics::Precision;
 use crate::physics::orbit::Orbit;
@@ -71,6 +73,9 @@ impl Output {
                 columns::inspiral_tables(Layout::of(&evolutions.first), None, 0)
             }
             Calculations::FluxTable(_) => columns::node_tables(None),
+            Calculations::Waveform { specs, .. } => {
+                columns::waveform_tables(specs[0].observation.field, specs[0].unit_seconds().is_some())
+            }
         };
         let output = Self {
             digest: Digest::new(job),
@@ -122,6 +127,31 @@ impl Output {
         Ok(())
     }
 
+    /// Sums a waveform into the tables. Once there are too many samples for a CSV file, only `results.h5` has them.
+    pub fn add_waveform(&mut self, result: &Observed, meter: &Meter) -> Result<(), Halt<ReportError>> {
+        const SAMPLES: usize = 1;
+        let (row, listed) = (self.digest.waveforms.len(), result.amplitudes.listed());
+        if self.tables[SAMPLES].rows + result.overview.samples > MOST_CSV_SAMPLES {
+            self.tables[SAMPLES].drop_csv();
+        }
+        (self.has_gaps, _) = (true, self.figures.take());
+        let (tables, staging) = (&mut self.tables, &self.staging);
+        let mut add = |rows: Rows| {
+            check_finite(
+                format_args!("the waveform from {}", result.overview.start),
+                std::slice::from_ref(&rows),
+            )?;
+            let table = tables.iter_mut().find(|table| table.schema.name == rows.schema.name);
+            table.expect("a result must be of its job's analysis").extend(&rows, Precision::Double, staging)
+        };
+        add(columns::source_row(Some((&result.overview, &listed)), row))?;
+        columns::mode_tables(Some(&listed), Some(row)).try_for_each(&mut add)?;
+        result.sample(meter, |indices, part| columns::wave_rows(result, Some(row), indices, part), add)?;
+        self.has_gaps = false;
+        self.digest.add_waveform(result, &listed);
+        Ok(())
+    }
+
     /// Records an orbit or spin that has no result.
     pub fn add_failure(&mut self, calculation: &str, reason: &str) {
         self.digest.failures.push((calculation.to_owned(), reason.to_owned()));
@@ -135,12 +165,7 @@ impl Output {
         rows: &[Rows],
     ) -> Result<(), ReportError> {
         assert_eq!(self.tables.len(), rows.len(), "a result must be of its job's analysis");
-        if let Some(column) = rows.iter().find_map(Rows::first_not_finite) {
-            return Err(ReportError::NotFinite {
-                calculation: calculation.to_string(),
-                column: column.to_owned(),
-            });
-        }
+        check_finite(calculation, rows)?;
         self.figures.take();
         let mut tables = self.tables.iter_mut().zip(rows);
         let written = tables.try_for_each(|(table, rows)| table.extend(rows, precision, &self.staging));
@@ -242,11 +267,17 @@ impl Output {
         }
     }
 
-    /// Whether the folder's `orbits.csv` or `ends.csv` starts with this run's first orbit. `None` if either has none.
+    /// Whether the folder's `orbits.csv`, `ends.csv` or `sources.csv` starts with this run's first orbit. `None` if either has none.
     fn has_same_first_orbit(&self) -> Option<bool> {
         let (Orbit { a, p, e, x }, names) = match self.digest.inspirals.first() {
             Some(inspiral) => (inspiral.start, ["a", "p_start", "e_start", "x_start"]),
-            None => (self.digest.orbits.first()?.fluxes.orbit, ["a", "p", "e", "x"]),
+            None => {
+                let of_waveform = self.digest.waveforms.first().map(|row| row.overview.start);
+                (
+                    of_waveform.or(self.digest.orbits.first().map(|row| row.fluxes.orbit))?,
+                    ["a", "p", "e", "x"],
+                )
+            }
         };
         let table = fs::File::open(self.staging.folder.join(self.tables[0].schema.csv_name()?)).ok()?;
         let mut lines = BufReader::new(table).lines();
@@ -276,6 +307,14 @@ impl Output {
     }
 }
 
+fn check_finite(calculation: impl Display, rows: &[Rows]) -> Result<(), ReportError> {
+    let refusal = |column: &str| ReportError::NotFinite {
+        calculation: calculation.to_string(),
+        column: column.to_owned(),
+    };
+    rows.iter().find_map(Rows::first_not_finite).map_or(Ok(()), |column| Err(refusal(column)))
+}
+
 /// A generous guess at the room that the files take while they are built.
 fn expected_bytes(digest: &Digest) -> u64 {
     /// A number as text, in the scratch file and in HDF5.
@@ -302,6 +341,10 @@ fn expected_bytes(digest: &Digest) -> u64 {
             specs.len() * 30 * CELL * (evolutions.first.samples + 200)
         }
         Calculations::FluxTable(spec) => spec.expected().len() * 50 * CELL,
+        Calculations::Waveform { specs, .. } => {
+            let samples: usize = specs.iter().map(|spec| spec.length().unwrap_or(0)).sum();
+            samples.min(MOST_CSV_SAMPLES) * 6 * CELL + specs.len() * L_MODES
+        }
     };
     (tables + PLOTS * (1 + digest.expected.min(8))) as u64
 }

@@ -7,6 +7,7 @@ use super::names::{FORMAT_VERSION, PROGRAM, VERSION};
 use crate::driver::flux_table::Tabulated;
 use crate::driver::inspiral::Inspiral;
 use crate::driver::shortfall;
+use crate::driver::waveform::Observation;
 use crate::engine::StageCount;
 use crate::job::{Calculations, Job};
 use crate::physics::flux_table::fit::Problem;
@@ -35,6 +36,7 @@ pub fn analysis_name(calculations: &Calculations) -> &'static str {
         Calculations::IscoShift { .. } => "isco-shift",
         Calculations::Inspiral { .. } => "inspiral",
         Calculations::FluxTable(_) => "flux-table",
+        Calculations::Waveform { .. } => "waveform",
     }
 }
 
@@ -53,7 +55,13 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Calculations::Fluxes { field, .. } => vec![("field", json!(field.name()))],
-        Calculations::Inspiral { evolutions, .. } => evolutions.settings(),
+        Calculations::Inspiral { .. } => job.calculations.settings(),
+        Calculations::Waveform { specs, .. } => {
+            let Observation { view: [theta, phi], times, .. } = &specs[0].observation;
+            let view = ("view", json!({ "theta": theta.to_f64(), "phi": phi.to_f64() }));
+            let times = times.as_ref().map(|times| ("times", json!(times.len())));
+            job.calculations.settings().into_iter().chain([view]).chain(times).collect()
+        }
         Calculations::FluxTable(spec) => {
             let Problem { field, region, .. } = spec.problem;
             let interval = |&of: &Parameter| (NAMES[of].to_owned(), json!(region.intervals[of]));
@@ -111,10 +119,11 @@ pub fn json(digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &st
         record["table"] =
             json!({ "orbits": table.orbits(), "nodes": nodes.len(), "checksum": table.checksum() });
     }
-    if let Calculations::Inspiral { evolutions, .. } = &job.calculations {
-        if !evolutions.tables.is_empty() {
-            record["table_checksums"] = evolutions.tables.iter().map(|(_, table)| table.checksum()).collect();
-        }
+    if let Some(evolutions) = job.calculations.evolutions().filter(|evolutions| !evolutions.tables.is_empty())
+    {
+        record["table_checksums"] = evolutions.tables.iter().map(|(_, table)| table.checksum()).collect();
+    }
+    if let Calculations::Inspiral { .. } = &job.calculations {
         let of_inspiral = |(row, inspiral): (usize, &Inspiral)| json!({ "row": row, "ended_by": inspiral.ended_by.to_string(), "orbits": inspiral.orbits.len() });
         record["inspirals"] = digest.inspirals.iter().enumerate().map(of_inspiral).collect();
     }
@@ -128,5 +137,6 @@ pub fn shortfalls(digest: &Digest) -> Vec<String> {
     let spins = digest.shifts.iter().filter_map(|shift| shortfall::of_shift(shift, accuracy));
     let inspirals = digest.inspirals.iter().filter_map(|inspiral| shortfall::of_inspiral(inspiral, accuracy));
     let table = digest.table.iter().filter_map(|of| shortfall::of_table(&of.table, accuracy));
-    orbits.chain(spins).chain(inspirals).chain(table).collect()
+    let waveforms = digest.waveforms.iter().flat_map(|row| row.overview.shortfalls.iter().cloned());
+    orbits.chain(spins).chain(inspirals).chain(table).chain(waveforms).collect()
 }

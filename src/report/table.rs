@@ -133,6 +133,11 @@ impl StreamedTable {
         Ok(())
     }
 
+    /// Gives up the CSV file. What was staged of it goes with the staging folder.
+    pub fn drop_csv(&mut self) {
+        (self.schema.in_csv, self.csv, self.csv_file) = (0, Vec::new(), None);
+    }
+
     pub fn publish_csv(&mut self, publication: &Publication) -> Result<(), ReportError> {
         let Some(name) = self.schema.csv_name() else { return Ok(()) };
         if self.csv_file.is_none() {

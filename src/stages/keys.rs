@@ -222,6 +222,7 @@ pub enum Summand {
     Fluxes,
     SelfForce,
     IscoCoefficients,
+    Wave,
 }
 
 impl From<&settings::Summand> for Summand {
@@ -230,6 +231,7 @@ impl From<&settings::Summand> for Summand {
             settings::Summand::Fluxes(_) => Self::Fluxes,
             settings::Summand::SelfForce => Self::SelfForce,
             settings::Summand::IscoCoefficients(_) => Self::IscoCoefficients,
+            settings::Summand::Wave(_) => Self::Wave,
         }
     }
 }

@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 
 use super::bundle_stage::{BundleNodes, PerBundleStage};
 use super::columns::{
-    CHANNELS, COEFFICIENTS, COMPONENTS, ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns,
+    CHANNELS, COEFFICIENTS, COMPONENTS, ESTIMATE, ISCO_QUANTITIES, estimate, estimate_columns, mode,
 };
 use super::tables::{self, Table, code_of, from_code};
 use super::{RefinedGrid, Settings, Source, Summand, keys, migrations};
 use crate::engine::{Node, Record, Stage};
-use crate::numerics::{Dd, Precision};
+use crate::numerics::{Complex, Dd, Precision};
 use crate::physics::force::along_orbit::ForceGrid;
 use crate::physics::force::mode_sum::ForceSum;
 use crate::physics::force::torus::GridSize;
@@ -21,9 +21,10 @@ use crate::physics::orbit::Orbit;
 use crate::physics::singular::Parameters;
 use crate::physics::source::flux::ByHarmonic;
 use crate::physics::source::quadrature::Whirl;
+use crate::physics::waveform::amplitudes::OrbitWave;
 use crate::quantities::{
     Accuracy, Channel, Channels, Coefficient, Coefficients, Component, Components, Convergence, Estimate,
-    Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, MIN_FLUX_L, PerConserved, Sides,
+    Flux, IscoQuantities, IscoQuantity, Limit, MAX_L, MIN_FLUX_L, Mode, PerConserved, Sides,
 };
 use crate::store::Arrays;
 
@@ -52,6 +53,9 @@ const JUMPS: Table<{ Component::COUNT }> = Table("jumps", COMPONENTS);
 const PARAMETERS: Table<{ Component::COUNT }> = Table("parameters", COMPONENTS);
 const ISCO_L_MODES: Table<{ IscoQuantity::COUNT }> = Table("l_modes", ISCO_QUANTITIES);
 const ISCO_PARAMETERS: Table<{ Coefficient::COUNT }> = Table("parameters", COEFFICIENTS);
+const WAVE_MODES: Table<4> = Table("wave_modes", ["l", "m", "k", "n"]);
+const WAVE_VALUES: Table<2> = Table("wave_values", ["A_re", "A_im"]);
+const WAVE_ERROR: Table<1> = Table("wave_error", ["bound"]);
 
 /// The values of a type, by their stored codes. A new value goes last.
 pub(super) const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::DoubleDouble];
@@ -87,6 +91,7 @@ pub enum Sum {
     FluxesAlone,
     Force(ForceSum),
     Isco(IscoSum),
+    Wave(OrbitWave),
 }
 
 impl Sum {
@@ -95,13 +100,17 @@ impl Sum {
             Summand::Fluxes(_) => matches!(self, Self::FluxesAlone),
             Summand::SelfForce => matches!(self, Self::Force(_)),
             Summand::IscoCoefficients(_) => matches!(self, Self::Isco(_)),
+            Summand::Wave(field) => {
+                let least_l = field.selection().least_l;
+                matches!(self, Self::Wave(wave) if wave.modes.first().is_some_and(|(mode, _)| mode.l >= least_l))
+            }
         }
     }
 
     /// The highest order of the regularization parameters that the sum uses.
     pub fn order(&self) -> usize {
         match self {
-            Self::FluxesAlone => 0,
+            Self::FluxesAlone | Self::Wave(_) => 0,
             Self::Force(ForceSum { order, .. }) | Self::Isco(IscoSum { order, .. }) => *order,
         }
     }
@@ -142,6 +151,7 @@ impl Summed {
         let is_finite = |estimate: &Estimate| estimate.value.is_finite() && estimate.error.is_finite();
         let of_sum = match &self.sum {
             Sum::FluxesAlone => true,
+            Sum::Wave(wave) => wave.error.is_finite(),
             Sum::Force(ForceSum { grid: ForceGrid { points, interpolation, .. }, .. }) => {
                 points.iter().flat_map(|point| &point.0).all(is_finite)
                     && interpolation.0.into_iter().all(f64::is_finite)
@@ -198,6 +208,12 @@ impl Record for Summed {
         }
         match &self.sum {
             Sum::FluxesAlone => {}
+            Sum::Wave(OrbitWave { modes, error }) => {
+                WAVE_MODES
+                    .put_integers(&mut arrays, modes.iter().map(|&(Mode { l, m, k, n }, _)| [l, m, k, n]));
+                WAVE_VALUES.put(&mut arrays, modes.iter().map(|(_, value)| [value.re, value.im]));
+                WAVE_ERROR.put_list(&mut arrays, [*error]);
+            }
             Sum::Force(ForceSum { grid, l_modes, parameters, .. }) => {
                 SUMS.put(&mut arrays, grid.points.iter().flat_map(|point| point.0).map(estimate_columns));
                 INTERPOLATION.put(&mut arrays, [grid.interpolation.0]);
@@ -273,6 +289,17 @@ impl Record for Summed {
 }
 
 fn read_sum(arrays: &Arrays, grid_size: GridSize, l_max: usize, order: usize) -> Option<Sum> {
+    if let Some(labels) = WAVE_MODES.integers(arrays) {
+        let of_row = |(&[l, m, k, n], [re, im]): (&[i32; 4], [f64; 2])| {
+            Some((mode(l, m, k, n)?, Complex::new(re, im)))
+        };
+        let modes: Vec<_> =
+            tables::paired(labels.iter(), WAVE_VALUES.get(arrays)?)?.map(of_row).collect::<Option<_>>()?;
+        let [error] = WAVE_ERROR.row(arrays)?;
+        return modes
+            .is_sorted_by(|one, next| one.0 < next.0)
+            .then_some(Sum::Wave(OrbitWave { modes, error }));
+    }
     if arrays.columns(SUMS.0).is_none() {
         return Some(Sum::FluxesAlone);
     }

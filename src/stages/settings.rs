@@ -16,13 +16,15 @@ pub enum Summand {
     SelfForce,
     /// The coefficients of the force, and the shifts that they would give at this ISCO.
     IscoCoefficients(Isco),
+    /// The wave at infinity, on spherical harmonics.
+    Wave(AnyField),
 }
 
 impl Summand {
     /// The field whose modes are solved. Only the scalar field has a self-force.
     pub fn field(&self) -> AnyField {
         match *self {
-            Self::Fluxes(field) => field,
+            Self::Fluxes(field) | Self::Wave(field) => field,
             Self::SelfForce | Self::IscoCoefficients(_) => AnyField::SCALAR,
         }
     }

@@ -13,6 +13,7 @@
 //! | [`settings`] | Thresholds, grids, precision and the search for `l_max` | Raise the version of `mode_sum` |
 //! | [`singular`] | The quadrature and rounding of the regularization parameters | Raise the version of `mode_sum` |
 //! | [`inspiral`] | The orbits of an inspiral, and the shares of its tolerance | Raise the revision in `stages/inspiral.rs` |
+//! | [`waveform`] | The modes and orbits of a waveform, and its error bar | For what one orbit solves or stores, raise the version of `mode_sum` |
 //! | [`cost`] | Plans, progress and shards | Nothing: no key or result depends on it |
 
 pub mod bounds;
@@ -29,5 +30,6 @@ mod shape;
 pub mod singular;
 pub mod source;
 pub mod tail;
+pub mod waveform;
 
 pub use shape::Shape;

@@ -27,7 +27,7 @@ const LEAST_DISTANCE: f64 = 1e-6;
 /// An end must lie this far from the start, relative to p or to the distance from the separatrix.
 const SHORTEST: f64 = 1e-9;
 
-/// Why an inspiral is not computed.
+/// Why an inspiral or a waveform is not computed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Refusal {
     /// The key of a job that is at fault.
@@ -43,16 +43,16 @@ impl Display for Refusal {
     }
 }
 
-pub(super) fn refuse(name: &'static str, value: impl Display, allowed: impl Display) -> Result<(), Refusal> {
+pub fn refuse(name: &'static str, value: impl Display, allowed: impl Display) -> Result<(), Refusal> {
     let key = name.split('.').next().unwrap_or(name);
     Err(Refusal { key, name, value: value.to_string(), allowed: allowed.to_string() })
 }
 
-fn require(holds: bool, name: &'static str, value: f64, allowed: impl Display) -> Result<(), Refusal> {
+pub fn require(holds: bool, name: &'static str, value: f64, allowed: impl Display) -> Result<(), Refusal> {
     if holds { Ok(()) } else { refuse(name, format_args!("{value:?}"), allowed) }
 }
 
-fn between(range: &RangeInclusive<f64>) -> String {
+pub fn between(range: &RangeInclusive<f64>) -> String {
     format!("from {:e} to {:e}", range.start(), range.end())
 }
 

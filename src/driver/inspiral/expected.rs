@@ -1,6 +1,7 @@
 //! The orbits and the time that an inspiral is expected to take, and what a cache has of them. Nothing is stored.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -10,9 +11,10 @@ use super::tables::check_fields;
 use crate::driver::{Summation, run_summation};
 use crate::engine::{Engine, read};
 use crate::physics::field::AnyField;
+use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::inspiral::goal::distance;
 use crate::physics::inspiral::interpolation::sample::Sample;
-use crate::physics::inspiral::problem::{Outlook, StationOrbits};
+use crate::physics::inspiral::problem::{Outlook, StationOrbits, Track};
 use crate::physics::inspiral::supply::{Stop, Supply};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, InspiralMethod, units};
@@ -44,7 +46,7 @@ impl InspiralSpec {
             let guess = |_, orbits: &[Orbit], _| Some(orbits.iter().map(Sample::nominal).collect());
             let of_start = StationOrbits { field: self.leading_field(), orbits: vec![self.start] };
             let found = self.problem(Functions::default()).outlook(&Each(guess));
-            found.unwrap_or(Outlook { stations: vec![of_start], periods: 0.0 })
+            found.unwrap_or(Outlook { stations: vec![of_start], ..Outlook::default() })
         })
     }
 
@@ -73,6 +75,37 @@ impl InspiralSpec {
             orbits.iter().map(|&orbit| self.first_summation(*field, orbit)).collect::<Vec<_>>()
         };
         self.pilot().stations.iter().flat_map(of_station).collect()
+    }
+
+    /// The track of an adiabatic inspiral, if it comes from tables or `store` has it.
+    pub fn solution_given(&self, store: Option<&Store>) -> Option<Arc<Solution>> {
+        let track = match self.node() {
+            Some(node) => read(store?, node.stage, &node.address, |_: &Evolved| true)?.track,
+            None => self.problem(Functions::default()).solve(&Each(|_, _: &[Orbit], _| None)).ok()?.track,
+        };
+        if let Track::Adiabatic(solution) = track { Some(solution.into()) } else { None }
+    }
+
+    /// The duration of an adiabatic track by guessed fluxes, in units of M. Tables give the true one.
+    pub fn guessed_duration(&self) -> f64 {
+        let duration =
+            self.solution_given(None).map_or_else(|| self.sketch().duration, |track| track.last.values.t);
+        duration / self.evolution.time_scale()
+    }
+
+    /// The duration by rough fluxes.
+    pub fn rough_duration(&self) -> f64 {
+        if self.tables.is_empty() {
+            self.pilot().duration / self.evolution.time_scale()
+        } else {
+            self.guessed_duration()
+        }
+    }
+
+    /// An orbit of each station of the leading field, on the track by guessed fluxes.
+    pub fn orbits_along(&self) -> Vec<Orbit> {
+        let stations = self.sketch().stations.iter().filter(|station| station.field == self.leading_field());
+        stations.filter_map(|station| station.orbits.get(station.orbits.len() / 2)).copied().collect()
     }
 
     /// The radial periods that a self-forced track is expected to have.

@@ -24,7 +24,7 @@ pub struct Scaling {
 }
 
 impl Scaling {
-    pub(super) fn new(start: Orbit, evolution: &Evolution) -> Self {
+    pub fn new(start: Orbit, evolution: &Evolution) -> Self {
         let (initial, mut offsets) = (evolution.initial_phases, Quantities::<Dd>::default());
         offsets.t = initial.t;
         match (evolution.method, evolution.start_phases) {

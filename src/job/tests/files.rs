@@ -118,6 +118,7 @@ fn the_schema_has_the_keys_and_words_of_the_reader() {
         ("/properties/region", REGION_KEYS),
         ("/properties/until", UNTIL_KEYS),
         ("/properties/start_phases", PHASE_KEYS),
+        ("/properties/view", crate::job::waveform::VIEW_KEYS),
         ("/definitions/orbit", ORBIT_KEYS),
         ("/definitions/range", RANGE_KEYS),
         ("/definitions/angle_range", RANGE_KEYS),

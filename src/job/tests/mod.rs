@@ -45,7 +45,7 @@ fn orbit(a: f64, p: f64, e: f64) -> Orbit {
 fn orbits(job: &Job) -> &[Orbit] {
     match &job.calculations {
         Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits, .. } => orbits,
-        Calculations::IscoShift { .. } | Calculations::Inspiral { .. } | Calculations::FluxTable(_) => {
+        _ => {
             panic!("this job has no orbits")
         }
     }
@@ -60,7 +60,7 @@ fn numbers(job: &Job) -> &[Dd] {
             ..
         }
         | Calculations::IscoShift { spins: numbers, .. } => numbers,
-        Calculations::Fluxes { .. } | Calculations::Inspiral { .. } | Calculations::FluxTable(_) => {
+        _ => {
             panic!("this job has only orbits")
         }
     }

@@ -499,6 +499,11 @@ impl Field for Scalar {
         }
     }
 
+    /// Of the static modes, only the monopole falls as slowly as 1/r.
+    fn wave_factor(self, l: i32, omega: f64) -> f64 {
+        f64::from(omega != 0.0 || l == 0)
+    }
+
     /// Dipole radiation, with the redshift at periastron.
     fn nominal_flux(self, orbit: &Orbit, frequency: f64) -> f64 {
         let (p, e, cube) = (orbit.p.hi, orbit.e.hi, |value: f64| value * value * value);

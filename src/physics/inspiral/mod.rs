@@ -11,7 +11,7 @@ pub mod chart;
 mod forcing;
 pub mod goal;
 pub mod interpolation;
-mod perturbations;
+pub mod perturbations;
 pub mod problem;
 pub mod self_forced;
 pub mod supply;

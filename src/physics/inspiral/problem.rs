@@ -69,6 +69,8 @@ pub struct Outlook {
     pub stations: Vec<StationOrbits>,
     /// The radial periods that are integrated one by one.
     pub periods: f64,
+    /// The duration of an adiabatic track, in its own unit of time.
+    pub duration: f64,
 }
 
 impl<'a> Adiabatic<'a> {
@@ -145,12 +147,16 @@ impl Problem<'_> {
 
     /// The `supply` need give only rough fluxes.
     pub fn outlook(&self, supply: &dyn Supply) -> Result<Outlook, Stop> {
-        let (stations, periods) = match &self.method {
+        Ok(match &self.method {
             Method::Adiabatic(method) => {
-                (method.with_solver(&self.course, supply, |solver| solver.expected_orbits())?, 0.0)
+                let (stations, duration) =
+                    method.with_solver(&self.course, supply, |solver| solver.expected_orbits())?;
+                Outlook { stations, periods: 0.0, duration }
             }
-            Method::SelfForced(body) => ForceSurvey::new(self.course, *body, supply)?.expected()?,
-        };
-        Ok(Outlook { stations, periods })
+            Method::SelfForced(body) => {
+                let (stations, periods) = ForceSurvey::new(self.course, *body, supply)?.expected()?;
+                Outlook { stations, periods, duration: 0.0 }
+            }
+        })
     }
 }

@@ -79,6 +79,9 @@ pub trait Field: FieldEquation {
         separation: T::Lanes<V>,
     ) -> Sides<T::Lanes<V>>;
 
+    /// The factor on the C⁺ of a mode with this l̂ and ω in the wave at infinity, which is the field's own quantity times r.
+    fn wave_factor(self, l: i32, omega: f64) -> f64;
+
     /// A rough size of the flux of L from a Kepler ellipse of this mean angular `frequency`, known before any mode is solved.
     fn nominal_flux(self, orbit: &Orbit, frequency: f64) -> f64;
 

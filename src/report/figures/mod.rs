@@ -12,6 +12,7 @@ mod l_modes;
 mod orbit;
 mod parts;
 mod sweep;
+mod waveform;
 
 use self::parts::Section;
 pub use self::parts::title;
@@ -30,6 +31,7 @@ impl Figures {
             Digest { table: Some(table), .. } => flux_table::figures(table),
             _ if !digest.shifts.is_empty() => isco::figures(&digest.shifts),
             _ if !digest.inspirals.is_empty() => inspiral::figures(&digest.inspirals),
+            _ if !digest.waveforms.is_empty() => waveform::figures(&digest.waveforms),
             _ if digest.orbits.is_empty() => Section::default(),
             _ if digest.is_sweep() => sweep::figures(digest),
             _ if digest.has_force() => force::comparisons(&digest.details),

@@ -266,6 +266,11 @@ impl Field for Gravitational {
         Sides { outer, inner: numerator / of_spin.mul_add(Lanes::constant(isa, 48.0), of_mass) }
     }
 
+    /// At infinity ψ₄ is half the second derivative of the strain h₊ − ih× in time, whose sign is that of the quadrupole formula.
+    fn wave_factor(self, _: i32, omega: f64) -> f64 {
+        if omega == 0.0 { 0.0 } else { 2.0 / (omega * omega) }
+    }
+
     /// Quadrupole radiation, with the redshift at periastron.
     fn nominal_flux(self, orbit: &Orbit, frequency: f64) -> f64 {
         let (speed, roundness) = (orbit.p.hi * frequency, (1.0 - orbit.e.hi * orbit.e.hi).sqrt());

@@ -68,15 +68,8 @@ pub struct Solution {
 
 impl Solution {
     /// The `values` of the track with their dephasings, and the `errors` with those of rounding.
-    pub fn completed(&self, mut values: Row, mut errors: Row) -> Entry {
-        // Rounding does not shrink with the time since the start, as the other errors do.
-        errors =
-            Row::from_fn(
-                |of| if errors[of] > 0.0 { errors[of].max(ROUNDING * values[of].abs()) } else { 0.0 },
-            );
-        if self.chart.precision == Precision::Double {
-            self.add_rounding_of_geodesics(&values, &mut errors);
-        }
+    pub fn completed(&self, mut values: Row, errors: Row) -> Entry {
+        let mut errors = self.with_rounding(&values, errors);
         if let Some(neutral) = &self.neutral {
             let neutral = neutral.row_at_time(&self.chart, values.t);
             for [phase, _, dephasing] in PHASES {
@@ -85,6 +78,18 @@ impl Solution {
             }
         }
         Entry { values, errors }
+    }
+
+    /// The `errors` of these `values`, with those of rounding, which do not shrink with the time since the start.
+    pub fn with_rounding(&self, values: &Row, errors: Row) -> Row {
+        let mut errors =
+            Row::from_fn(
+                |of| if errors[of] > 0.0 { errors[of].max(ROUNDING * values[of].abs()) } else { 0.0 },
+            );
+        if self.chart.precision == Precision::Double {
+            self.add_rounding_of_geodesics(values, &mut errors);
+        }
+        errors
     }
 
     /// In `f64` the frequencies lose the digits that p − p_sep does, and the phases with them.

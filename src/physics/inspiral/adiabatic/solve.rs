@@ -119,7 +119,7 @@ impl<'a, 'f> Solver<'a, 'f> {
     }
 
     /// The orbits that [`solve`](Self::solve) is expected to ask for, from rough passes along the track.
-    pub fn expected_orbits(mut self) -> Result<Vec<StationOrbits>, Stop> {
+    pub fn expected_orbits(mut self) -> Result<(Vec<StationOrbits>, f64), Stop> {
         self.neutral_forcings = None;
         self.survey.follow(self.forcings, ROUGH_STEPS)?;
         for _ in 0..MOST_PASSES {
@@ -136,7 +136,7 @@ impl<'a, 'f> Solver<'a, 'f> {
             orbits.extend(forcing.expected_orbits(guide, tolerance));
             Ok(false)
         })?;
-        Ok(orbits)
+        Ok((orbits, self.duration()))
     }
 
     /// Follows the track and refines the forcings in turn, until the tolerance is met or no more can be done.
