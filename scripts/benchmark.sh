@@ -3,11 +3,10 @@
 #
 # Measures the figures of docs/performance.md and docs/cluster.md, and prints them as Markdown. With no
 # argument it runs every section: threads stages rerun sweep accuracy inclined fields inspiral binaries baseline calls costly
-# plan simd shards projection modes peer tables kernels.
-# Installs libhdf5 if it is missing, and the Python package into .venv. For `peer` and `tables` it installs that, pybhpt
-# and FastEMRIWaveforms into an environment of their own under target/,
-# which needs Python 3.12 or later: PEER_PYTHON names one, if it is not
-# found. It needs 8 GB free under target/.
+# plan simd shards projection waveforms modes peer tables kernels.
+# Installs libhdf5 if it is missing, and the Python package into .venv. For `peer`, `tables` and `waveforms` it installs that,
+# pybhpt and FastEMRIWaveforms into an environment of their own under target/, which needs Python 3.12 or later:
+# PEER_PYTHON names one, if it is not found. It needs 8 GB free under target/.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
@@ -15,7 +14,7 @@ build
 need_python
 sections=" ${*:-peer kernels} "
 python=python
-if [[ $sections == *" peer "* || $sections == *" tables "* ]]; then
+if [[ $sections == *" peer "* || $sections == *" tables "* || $sections == *" waveforms "* ]]; then
     need_peers
     python=$peers/bin/python
     install_python_package "$peers/bin/pip" >&2

@@ -13,7 +13,7 @@ skips=(--include-ignored)
 optional need_chromium "the report in a browser, for lack of Chromium" || skips+=(--skip report::)
 optional need_namespaces "a full disk, for lack of user namespaces" || skips+=(--skip fills_the_disk)
 optional need_slurm "the Slurm executor, for lack of Slurm" && has_slurm=yes || has_slurm=
-optional need_few "the trajectory in FastEMRIWaveforms, for lack of that or of Python 3.12" && has_few=yes || has_few=
+optional need_few "the comparisons with FastEMRIWaveforms, for lack of that or of Python 3.12" && has_few=yes || has_few=
 
 unit_tests
 cargo test $options --doc
@@ -39,6 +39,7 @@ install_python_package
 allowlist=$PWD/scripts/stubtest-allowlist.txt
 (cd "$work" && python -m mypy.stubtest --allowlist "$allowlist" --ignore-unused-allowlist kerr_self_force)
 scripts/calibrate_tables.py --regions 2 --inclined 0 --points 50
+scripts/calibrate_waveforms.py --geodesics 8 3 --inspirals 3 0
 PIPELINE_BINARY=$pipeline pytest -m "not slurm"
 [ -z "$has_slurm" ] || scripts/with-slurm.sh pytest -m slurm
 if [ -n "$has_few" ]; then

@@ -1,4 +1,4 @@
-"""Flux tables within the real FastEMRIWaveforms. scripts/test.sh runs these in the peers' environment."""
+"""Flux tables and amplitudes within the real FastEMRIWaveforms. scripts/test.sh runs these among the peers."""
 
 import concurrent.futures
 import multiprocessing
@@ -157,3 +157,13 @@ def test_a_small_version_of_the_notebook_runs_to_a_waveform(tmp_path, monkeypatc
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
+
+
+@pytest.mark.parametrize("x", [1, 0.6, -0.4])
+def test_the_summation_of_few_gives_our_strain_from_our_amplitudes(x, monkeypatch):
+    monkeypatch.syspath_prepend(REPOSITORY / "scripts")
+    from few_summation import summation
+
+    binary = {"masses": (1e6, 10), "until": {"years": 2e-4}, "start_phases": {"Phi_r": 1, "Phi_theta": 2, "Phi_phi": 3}}
+    wave = ksf.Solver(tolerance=1e-4).waveform(ksf.Orbit(0.9, 12, 0.2, x), (1.1, 0.7), dt=20, **binary)
+    assert abs(summation(wave, (1.1, 0.7))() - (wave.h_plus - 1j * wave.h_cross)).max() < 1e-7

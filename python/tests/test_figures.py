@@ -28,6 +28,8 @@ JOBS = {
     "curves": {"spins": 0, "method": "curves"},
     "adiabatic": {"orbits": {"a": 0.5, "p": 12, "e": 0, "x": 0.5}, "epsilon": 0.1, "until": {"p": 11}},
     "forced": {"orbits": {"a": 0.5, "p": 12, "e": 0}, "epsilon": 0.1, "until": {"t": 900}, "method": "self-forced"},
+    "strain": {"orbits": {"a": 0.5, "p": 12, "e": 0.1}, "masses": [1e6, 1e4], "until": {"p": 11}, "view": [1, 0]},
+    "scalar wave": {"orbits": {"a": 0.5, "p": [12, 13], "e": 0.1}, "field": "scalar", "view": [1, 0]},
 }
 
 

@@ -28,6 +28,8 @@ LONG_CALLS = [
     "ksf.Solver().inspiral(ksf.Orbit(0, 10), 0, fluxes=lambda _: [sum(range(10**4)) for _ in range(10**9)])",
     "ksf.Solver().inspiral(ksf.Orbit(0, 10), 0.1, samples=10**6)",
     "ksf.Solver(tolerance=1e-12).modes(ksf.Orbit(0.9, 6, 0.7, 0.5))",
+    "ksf.Solver().waveform(ksf.Orbit(0.9, 10, 0.5, 0.5), (1, 0), samples=10**7)",
+    "ksf.run({'orbits': {'a': 0.9, 'p': 10, 'e': 0.5, 'x': 0.5}, 'view': (1, 0), 'samples': 10**7})",
     "ksf.run({'orbits': {'a': 0.9, 'p': 6, 'e': 0.6, 'x': 0.5}})",
 ]
 INTERRUPTED = """

@@ -13,6 +13,7 @@ import forecast
 import inclined
 import inspiral
 import scaling
+import waveforms
 from runner import Runner
 
 import cluster
@@ -41,6 +42,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "simd": scaling.simd,
     "shards": cluster.shards,
     "projection": cluster.projection,
+    "waveforms": waveforms.compare,
     "modes": loaded_late("needed"),
     "peer": loaded_late("peer"),
     "tables": loaded_late("tables"),

@@ -7,9 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::checks::require;
 use super::error::Error;
 use crate::columns::Table;
-use crate::driver::inspiral::{Inspiral, InspiralPoint, Layout, Scaling};
+use crate::driver::inspiral::{Inspiral, InspiralPoint, Layout, ScaledTrack, Scaling};
 use crate::numerics::Dd;
-use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::inspiral::track::Quantities;
 use crate::quantities::YEAR_SECONDS;
 use crate::stages::track_tables::SolutionTables;
@@ -29,10 +28,7 @@ const FORMAT_VERSION: u32 = 1;
 /// # Ok::<(), kerr_self_force::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct InspiralInterpolant {
-    pub(super) solution: Arc<Solution>,
-    pub(super) scaling: Scaling,
-}
+pub struct InspiralInterpolant(pub(super) ScaledTrack);
 
 /// The released form of [`InspiralInterpolant::to_json`].
 #[derive(Serialize, Deserialize)]
@@ -45,19 +41,20 @@ struct SavedTrack {
     offsets: [[f64; 2]; 4],
     unit_seconds: Option<f64>,
     has_dephasing: bool,
+    duration: Option<f64>,
 }
 
 impl Inspiral {
     /// The inspiral at any other times. `None` for a self-forced one, whose steps are too many to keep.
     pub fn interpolant(&self) -> Option<InspiralInterpolant> {
-        Some(InspiralInterpolant { solution: self.solution.clone()?, scaling: *self.scaling })
+        self.track().map(InspiralInterpolant)
     }
 }
 
 impl InspiralInterpolant {
     /// The point at each of the `times`, which are values of t from the start to the end. The times count as exact.
     pub fn points(&self, times: &[f64]) -> Result<Vec<InspiralPoint>, Error> {
-        let Self { solution, scaling } = self;
+        let ScaledTrack { solution, scaling, .. } = &self.0;
         let (first, last) = (scaling.offsets.t, scaling.row(&solution.last.values).t);
         // The true end may lie later than the computed one, by the error of the duration.
         let slack =
@@ -84,12 +81,12 @@ impl InspiralInterpolant {
 
     /// The [`points`](Self::points), with the columns of `/inspiral` in `results.h5`.
     pub fn table(&self, times: &[f64]) -> Result<Table, Error> {
-        Ok(Table::of_points(self.scaling.layout, &self.points(times)?))
+        Ok(Table::of_points(self.0.scaling.layout, &self.points(times)?))
     }
 
     /// The part `outline` of [`Inspiral::table`].
     pub fn outline(&self) -> Table {
-        let Self { solution, scaling } = self;
+        let ScaledTrack { solution, scaling, .. } = &self.0;
         Table::of_outline(
             scaling.layout,
             solution.chart.start.mirrored(scaling.sense).a,
@@ -99,21 +96,22 @@ impl InspiralInterpolant {
 
     /// A second and a year in units of M, if the masses were given.
     pub fn second_and_year(&self) -> Option<[f64; 2]> {
-        self.scaling.unit_seconds.map(|unit| [1.0 / unit, YEAR_SECONDS / unit])
+        self.0.scaling.unit_seconds.map(|unit| [1.0 / unit, YEAR_SECONDS / unit])
     }
 
     /// Text from which this and every later release restores the interpolant.
     pub fn to_json(&self) -> String {
-        let Scaling { layout, sense, time_scale, offsets, unit_seconds } = self.scaling;
+        let Scaling { layout, sense, time_scale, offsets, unit_seconds } = self.0.scaling;
         let saved = SavedTrack {
             format_version: FORMAT_VERSION,
-            track: SolutionTables::new(&self.solution),
+            track: SolutionTables::new(&self.0.solution),
             sense,
             time_scale,
             offsets: [offsets.t, offsets.phi_r, offsets.phi_theta, offsets.phi_phi]
                 .map(|value| [value.hi, value.lo]),
             unit_seconds,
             has_dephasing: layout.has_dephasing,
+            duration: Some(self.0.duration),
         };
         serde_json::to_string(&saved).expect("numbers and lists are always written")
     }
@@ -121,8 +119,16 @@ impl InspiralInterpolant {
     /// The inverse of [`InspiralInterpolant::to_json`].
     pub fn from_json(text: &str) -> Result<Self, Error> {
         let refusal = |reason: String| Error::Input(format!("cannot restore the inspiral: {reason}"));
-        let SavedTrack { format_version, track, sense, time_scale, offsets, unit_seconds, has_dephasing } =
-            serde_json::from_str(text).map_err(|error| refusal(error.to_string()))?;
+        let SavedTrack {
+            format_version,
+            track,
+            sense,
+            time_scale,
+            offsets,
+            unit_seconds,
+            has_dephasing,
+            duration,
+        } = serde_json::from_str(text).map_err(|error| refusal(error.to_string()))?;
         if format_version > FORMAT_VERSION {
             return Err(refusal(format!(
                 "it has format version {format_version}, and this program reads up to {FORMAT_VERSION}"
@@ -133,9 +139,10 @@ impl InspiralInterpolant {
         let [t, phi_r, phi_theta, phi_phi] = offsets.map(|[hi, lo]| Dd { hi, lo });
         let offsets = Quantities { t, phi_r, phi_theta, phi_phi, ..Quantities::default() };
         let layout = Layout { has_masses: unit_seconds.is_some(), has_dephasing, ..Layout::default() };
-        Ok(Self {
+        Ok(Self(ScaledTrack {
+            duration: duration.unwrap_or(solution.last.values.t / time_scale),
             solution: Arc::new(solution),
             scaling: Scaling { layout, sense, time_scale, offsets, unit_seconds },
-        })
+        }))
     }
 }

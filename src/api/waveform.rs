@@ -128,7 +128,7 @@ impl WaveformRequest {
 
     /// The wave of an inspiral that has been computed.
     pub fn along(track: &InspiralInterpolant, observer: &Observer) -> Self {
-        Self::of(WaveSource::Track(track.solution.clone(), Box::new(track.scaling)), observer)
+        Self::of(WaveSource::Track(Box::new(track.0.clone())), observer)
     }
 
     /// Offers the `amplitudes` of an earlier [`Waveform`]. They are used if they are of this source, field and accuracy.

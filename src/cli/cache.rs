@@ -195,7 +195,7 @@ fn gc(context: &Context, store: &Store, arguments: &GcArguments) -> Result<(), F
         for calculation in job.calculations.each() {
             let summations = calculation.summations_given(&job.accuracy, store);
             keep.extend(summations.iter().map(|summation| summation.geodesic_node().address.scope));
-            keep.extend(calculation.spec().and_then(|spec| Some(spec.node()?.address.scope)));
+            keep.extend(calculation.track_node().map(|node| node.address.scope));
         }
     }
     let keep = (!arguments.keep.is_empty()).then_some(keep);

@@ -66,6 +66,11 @@ impl<'a> Calculation<'a> {
         if let Self::Inspiral(spec) = self { Some(spec) } else { None }
     }
 
+    /// The node of the track of an inspiral, or of that of a waveform.
+    pub fn track_node(&self) -> Option<Node> {
+        if let Self::Waveform(spec) = self { spec.inspiral() } else { self.spec() }?.node()
+    }
+
     /// The sums over modes that the result rests on. For an orbit, its own comes first. For an inspiral or a table they are
     /// only those that it is expected to need.
     pub fn summations(&self, accuracy: &Accuracy) -> Vec<Summation> {
@@ -93,6 +98,9 @@ impl<'a> Calculation<'a> {
             Self::Inspiral(spec) => spec.summations_given(store),
             Self::FluxTable(spec) => {
                 spec.orbits_given(store).0.into_iter().map(|wanted| spec.summation(wanted)).collect()
+            }
+            Self::Waveform(waveform) if let Some(spec) = waveform.inspiral() => {
+                [spec.summations_given(store), waveform.summations_along(spec, store).0].concat()
             }
             Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) | Self::Waveform(_) => {
                 self.summations(accuracy)

@@ -75,7 +75,8 @@ pub fn observation(
     let [dt, tolerance, distance] = ["dt", "amplitude_tolerance", "distance"]
         .map(|name| optional(fields, name, number::decimal, problems));
     let times = fields.get("times").map_or(Some(None), |field| {
-        let values = Values::at_most(MAX_ORBITS, field, number::decimal, problems)?;
+        let values =
+            Values::at_most(MAX_ORBITS, field, number::decimal, problems).filter(|all| all.count() > 0)?;
         Some(Some(values.points().map(|(t, _)| t.to_f64()).collect()))
     });
     let samples = fields

@@ -74,8 +74,10 @@ fn in_units(value: Dd, place: i32) -> Dd {
 
 /// An error bound rounded up to `digits` significant digits, which `{:e}` then prints exactly.
 pub fn round_up(error: f64, digits: usize) -> f64 {
-    const EXACT_POWERS: [f64; 23] = {
-        let (mut powers, mut exponent) = ([1.0; 23], 1);
+    /// The powers of ten up to this one are exact in `f64`, and the products of two of them in double-double.
+    const EXACT: usize = 22;
+    const POWERS: [f64; 2 * EXACT + 1] = {
+        let (mut powers, mut exponent) = ([1.0; 2 * EXACT + 1], 1);
         while exponent < powers.len() {
             powers[exponent] = 10.0 * powers[exponent - 1];
             exponent += 1;
@@ -84,13 +86,18 @@ pub fn round_up(error: f64, digits: usize) -> f64 {
     };
     let decimals = digits - 1;
     // The quotient of two exact numbers is the decimal's nearest `f64`, and is found much sooner than by way of text.
-    let exponent = EXACT_POWERS.partition_point(|scale| error.abs() * scale < EXACT_POWERS[decimals]);
-    if let Some(&scale) =
-        EXACT_POWERS.get(exponent).or((error == 0.0).then_some(&1.0)).filter(|_| error.abs() < 1e22)
-    {
+    let exponent =
+        if error == 0.0 { 0 } else { POWERS.partition_point(|scale| error.abs() * scale < POWERS[decimals]) };
+    if let Some(&scale) = POWERS.get(exponent).filter(|_| error.abs() < 1e22) {
+        let decimal = |whole: f64| match exponent.checked_sub(EXACT + 1) {
+            None => whole / scale,
+            Some(rest) => (Dd::exact(whole) / (Dd::exact(POWERS[EXACT]) * POWERS[rest + 1])).hi,
+        };
         let whole = (error.abs() * scale + 0.5) as u64 as f64;
-        if whole < EXACT_POWERS[digits] {
-            return if whole / scale >= error.abs() { whole / scale } else { (whole + 1.0) / scale };
+        if whole < POWERS[digits] {
+            return Some(decimal(whole))
+                .filter(|&nearest| nearest >= error.abs())
+                .unwrap_or_else(|| decimal(whole + 1.0));
         }
     }
     let nearest = |value: f64| format!("{value:.decimals$e}").parse().unwrap_or(value);
@@ -116,7 +123,7 @@ mod tests {
 
     #[test]
     fn an_error_is_rounded_up_to_the_least_decimal_that_covers_it() {
-        for exponent in -30..8 {
+        for exponent in -50..8 {
             for digits in 100..1000 {
                 let [this, next]: [f64; 2] =
                     [digits, digits + 1].map(|digits| format!("{digits}e{exponent}").parse().unwrap());

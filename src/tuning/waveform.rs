@@ -33,17 +33,17 @@ pub fn largest_harmonic(l: i32, m: i32) -> f64 {
 
 /// The tolerance of a sum of fluxes that ends at about the shell at which a wave meets this `tolerance`.
 pub fn like_flux_tolerance(tolerance: f64) -> f64 {
-    3.0 * tolerance * tolerance
+    tolerance * tolerance
 }
 
 /// The flux that one line may leave out of a wave. At a high `e`, slow modes add much to the wave and little to the flux.
 pub fn threshold(shape: &Shape, e: f64, tolerance: f64) -> f64 {
-    const PER_SQUARED_TOLERANCE: f64 = 1e-3;
+    const PER_SQUARED_TOLERANCE: f64 = 1e-4;
     let lines = match shape.kind.is_inclined() {
-        true => 0.25 * inclined_threshold(flux_l_max(shape, like_flux_tolerance(tolerance))),
+        true => 0.05 * inclined_threshold(flux_l_max(shape, like_flux_tolerance(tolerance))),
         false => 1.0,
     };
-    PER_SQUARED_TOLERANCE * tolerance * tolerance * lines * (1.0 - e) * (1.0 - e)
+    PER_SQUARED_TOLERANCE * tolerance * tolerance * lines * (1.0 - e) * (1.0 - e) * (1.0 - e)
 }
 
 /// The frequency of the modes that shell `l` leaves out, over the mean motion. Slower ones are far weaker, as ω^l.
@@ -57,6 +57,8 @@ pub fn later_ratio(ratio: f64) -> f64 {
     libm::pow(ratio, 0.8).min(SLOWEST)
 }
 
+/// The most that the bound on the modes that are not solved may exceed their share of the tolerance by.
+pub const PEAK_PER_RMS: f64 = 6.0;
 /// The factor on the bound on the modes that are not solved.
 pub const UNSOLVED_SAFETY: f64 = 1.5;
 

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use crate::support::{MEDIUM, Outcome, SMALL, Scratch, snapshot};
 
 /// Each analysis and each kind of source, in both precisions.
-const JOBS: [&str; 10] = [
+const JOBS: [&str; 12] = [
     MEDIUM,
     "orbits: [{a: 0.5, p: 12, e: [0, 0.05]}]\nprecision: double-double\ntolerance: 1e-2\nl_max: 8\nchi: 1",
     "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.4}]",
@@ -16,6 +16,8 @@ const JOBS: [&str; 10] = [
     "analysis: fluxes\norbits: [{a: 0.9, p: 9, e: [0, 1e-9, 0.1], Y: 0.4}]\ntolerance: 1e-2",
     "orbits: [{a: 0.5, p: 30, e: 0.05}]\nepsilon: 0.1\nuntil: {p: 29}\ntolerance: 1e-2",
     "orbits: [{a: 0, p: 30, e: 0}]\nepsilon: 0.1\nmethod: self-forced\nuntil: {t: 500}\ntolerance: 1e-1",
+    "orbits: [{a: 0.5, p: 20, e: 0.1, x: -0.9}]\nview: [1, 2]\nsamples: 50\namplitude_tolerance: 0.1",
+    "orbits: [{a: 0.5, p: 20, e: 0}]\nmass_ratio: 0.01\nuntil: {p: 18}\ntolerance: 1e-2\nview: [1, 2]\nsamples: 5000",
 ];
 
 #[test]

@@ -28,3 +28,4 @@ mod scripts;
 mod support;
 mod tables;
 mod upkeep;
+mod waveform;

@@ -41,6 +41,8 @@ fn every_analysis_can_be_sharded() {
         "analysis: isco-shift\nspins: [0, 0.5]\ntolerance: 1e-4",
         "orbits: [{a: 0.5, p: 12, e: [0, 0.1]}]\nepsilon: 0.1\nuntil: {p: 10}\ntolerance: 1e-3\nkeep: results",
         "analysis: isco-shift\nmethod: curves\nspins: [0]\ntolerance: 1e-2",
+        "orbits: [{a: 0.5, p: 12, e: [0, 0.3], x: 0.5}]\nview: [1, 2]\namplitude_tolerance: 1e-2",
+        "orbits: [{a: 0.5, p: 12, e: 0.1}]\nmass_ratio: 0.1\nuntil: {p: 10}\ntolerance: 1e-3\nview: [1, 2]",
     ];
     for job in jobs {
         let site = Site::new(job);

@@ -18,4 +18,5 @@ mod requests;
 mod slight;
 mod support;
 mod tracks;
+mod waveforms;
 mod worldline;

@@ -12,5 +12,5 @@ mod tables;
 pub use point::{Dephasing, InspiralMotion, InspiralPoint, Layout, PhysicalUnits};
 pub use result::{FEW_ROWS, Inspiral};
 pub use run::{InspiralError, evolved, run, run_with};
-pub use scaling::Scaling;
+pub use scaling::{ScaledTrack, Scaling};
 pub use spec::{Functions, InspiralSpec};

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::checks::least_distance;
 use super::point::InspiralPoint;
-use super::scaling::Scaling;
+use super::scaling::{ScaledTrack, Scaling};
 use super::spec::InspiralSpec;
 use crate::driver::RunError;
 use crate::engine::Engine;
@@ -46,6 +46,8 @@ pub struct Inspiral {
     /// An adiabatic track as it was computed, and how its points follow from that.
     pub(crate) solution: Option<Arc<Solution>>,
     pub(crate) scaling: Box<Scaling>,
+    /// The time from the start to the end.
+    pub(crate) duration: f64,
     /// The p − p_sep at which the track ends, unless something else ends it first.
     pub(crate) least_distance: f64,
 }
@@ -100,6 +102,7 @@ impl Inspiral {
             gaps: gaps.iter().map(|gap| Row { t: scaling.row(gap).t, ..scaling.changes(gap) }).collect(),
             solution,
             scaling: Box::new(scaling),
+            duration,
             least_distance: least_distance(&evolution, &spec.start),
         };
         inspiral.warnings.extend(inspiral.stopped_short());
@@ -109,6 +112,15 @@ impl Inspiral {
     /// The last of the points.
     pub fn end(&self) -> &InspiralPoint {
         &self.points[self.points.len() - 1]
+    }
+
+    /// `None` if the inspiral is self-forced.
+    pub(crate) fn track(&self) -> Option<ScaledTrack> {
+        Some(ScaledTrack {
+            solution: self.solution.clone()?,
+            scaling: *self.scaling,
+            duration: self.duration,
+        })
     }
 
     pub(crate) fn with_outline(mut self) -> Self {

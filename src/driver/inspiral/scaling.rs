@@ -1,6 +1,7 @@
 //! From a computed track, which starts at 0 with x ≥ 0 in its own unit of time, to the inspiral that was asked for.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use super::point::{InspiralPoint, Layout, PhysicalUnits};
 use crate::numerics::Dd;
@@ -21,6 +22,15 @@ pub struct Scaling {
     pub offsets: Quantities<Dd>,
     /// GM/c³ in seconds.
     pub unit_seconds: Option<f64>,
+}
+
+/// An adiabatic track as it was computed, and how the inspiral follows from it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ScaledTrack {
+    pub solution: Arc<Solution>,
+    pub scaling: Scaling,
+    /// The time from the start to the end, in units of M.
+    pub duration: f64,
 }
 
 impl Scaling {

@@ -26,9 +26,7 @@ impl WaveformSpec {
     pub fn length(&self) -> Result<usize, Refusal> {
         let spec = match &self.source {
             WaveSource::Geodesic(..) => return Ok(Times::new(self, None)?.count),
-            WaveSource::Track(solution, scaling) => {
-                return Ok(Times::new(self, Some(solution.last.values.t / scaling.time_scale))?.count);
-            }
+            WaveSource::Track(track) => return Ok(Times::new(self, Some(track.duration))?.count),
             WaveSource::Inspiral(spec) => spec,
         };
         let (Some(dt), None) = (self.observation.dt, self.observation.samples) else {
@@ -53,7 +51,7 @@ impl WaveformSpec {
                 Some(solution) => motion_of(spec, &solution).first_orbits(),
                 None => spec.orbits_along(),
             },
-            WaveSource::Track(solution, scaling) => motion_of_track(solution, scaling).first_orbits(),
+            WaveSource::Track(track) => motion_of_track(&track.solution, &track.scaling).first_orbits(),
         }
     }
 

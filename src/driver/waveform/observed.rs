@@ -7,7 +7,8 @@ use super::amplitudes::{Origin, WaveAmplitudes, motion_of_track};
 use super::spec::{Observation, WaveSource, WaveformSpec};
 use super::times::{Times, period};
 use crate::driver::inspiral::checks::Refusal;
-use crate::driver::{RunError, inspiral, shortfall};
+use crate::driver::inspiral::{self, Inspiral, ScaledTrack};
+use crate::driver::{RunError, shortfall};
 use crate::engine::{Engine, Halt, Meter, parallel};
 use crate::numerics::Dd;
 use crate::physics::inspiral::track::time_of_row;
@@ -18,7 +19,7 @@ use crate::quantities::{Accuracy, Convergence, Evolution, FieldKind, GIGAPARSEC_
 use crate::tuning::waveform::{ALIASED_POWER, sampling_seconds};
 
 /// The samples that one thread sums in one go.
-const PART: usize = 8192;
+const PART: usize = 4096;
 /// A warning is given if the errors of the phases may move the wave by this share of its rms.
 const LOST_PHASE: f64 = 1.0;
 
@@ -83,15 +84,15 @@ pub fn run(
 ) -> Result<Observed, WaveformError> {
     let Observation { field, view: [theta, phi], amplitude_tolerance, distance, .. } = spec.observation;
     let inspiral = spec.inspiral().map(|spec| inspiral::run(engine, spec)).transpose()?;
-    let (start, mut duration) = (inspiral.as_ref().map_or(spec.start(), |inspiral| inspiral.start), None);
-    let motion = match (&spec.source, &inspiral) {
-        (WaveSource::Geodesic(orbit, phases), _) => Motion::Geodesic(Steady::new(*orbit, phases)),
-        (WaveSource::Track(solution, scaling), _)
-        | (WaveSource::Inspiral(_), Some(inspiral::Inspiral { solution: Some(solution), scaling, .. })) => {
-            duration = Some(solution.last.values.t / scaling.time_scale);
-            motion_of_track(solution, scaling)
+    let start = inspiral.as_ref().map_or(spec.start(), |inspiral| inspiral.start);
+    let of_track =
+        |track: &ScaledTrack| (motion_of_track(&track.solution, &track.scaling), Some(track.duration));
+    let (motion, duration) = match &spec.source {
+        WaveSource::Geodesic(orbit, phases) => (Motion::Geodesic(Steady::new(*orbit, phases)), None),
+        WaveSource::Track(track) => of_track(track),
+        WaveSource::Inspiral(_) => {
+            of_track(&inspiral.as_ref().and_then(Inspiral::track).expect("the inspiral is adiabatic"))
         }
-        (WaveSource::Inspiral(_), _) => unreachable!("the checks let only an adiabatic inspiral pass"),
     };
     let times = Times::new(spec, duration).map_err(WaveformError::Refused)?;
 
@@ -220,6 +221,7 @@ impl Observed {
     /// The wave near the start of the source and, if that is a track, near its end.
     pub fn glimpses(&self) -> Vec<Glimpse> {
         const PERIODS: f64 = 3.0;
+        const MOST_TURNS: f64 = 8.0;
         const POINTS: std::ops::RangeInclusive<f64> = 400.0..=2500.0;
         const POINTS_PER_TURN: f64 = 60.0;
         const MOST_LINES: usize = 400;
@@ -228,11 +230,13 @@ impl Observed {
         let moments: Vec<_> = places.iter().map(|&place| self.amplitudes.moment(place)).collect();
         let glimpse = |(index, &place): (usize, &(usize, usize))| {
             let (own, other) = (&moments[index], moments.get(1 - index));
-            let (whole, room) =
-                (PERIODS * period(&own.orbit), other.map_or(f64::INFINITY, |other| other.t - own.t));
+            let turn = TAU / own.frequencies[0].abs().max(own.frequencies[1]);
+            let (whole, room) = (
+                (PERIODS * period(&own.orbit)).min(MOST_TURNS * turn),
+                other.map_or(f64::INFINITY, |other| other.t - own.t),
+            );
             let (span, mut lines) = (whole.min(room.abs()).copysign(room), self.lines(place));
-            let turns = span.abs() * own.frequencies[0].abs().max(own.frequencies[1]) / TAU;
-            let count = (POINTS_PER_TURN * turns / (1.0 - own.orbit.e.hi))
+            let count = (POINTS_PER_TURN * span.abs() / turn / (1.0 - own.orbit.e.hi))
                 .clamp(*POINTS.start(), *POINTS.end()) as usize;
             let times: Vec<f64> = (0..count).map(|row| own.t + time_of_row(span, row, count)).collect();
             let values = self.samples_at(&times, &|| false).into_iter().flatten().map(|sample| sample.values);

@@ -4,9 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::driver::Summation;
-use crate::driver::inspiral::{InspiralSpec, Scaling};
+use crate::driver::inspiral::{InspiralSpec, ScaledTrack};
 use crate::numerics::Dd;
-use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Accuracy, FieldKind, InitialPhases};
 use crate::tuning::waveform::UNSOLVED_SHARE;
@@ -50,7 +49,7 @@ pub enum WaveSource {
     Geodesic(Orbit, InitialPhases),
     /// An inspiral that is still to be computed.
     Inspiral(Box<InspiralSpec>),
-    Track(Arc<Solution>, Box<Scaling>),
+    Track(Box<ScaledTrack>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,7 +82,7 @@ impl WaveformSpec {
         match &self.source {
             WaveSource::Geodesic(orbit, _) => *orbit,
             WaveSource::Inspiral(spec) => spec.start,
-            WaveSource::Track(solution, scaling) => solution.chart.start.mirrored(scaling.sense),
+            WaveSource::Track(track) => track.solution.chart.start.mirrored(track.scaling.sense),
         }
     }
 
@@ -92,7 +91,7 @@ impl WaveformSpec {
         match &self.source {
             WaveSource::Geodesic(_, start) => start.t,
             WaveSource::Inspiral(spec) => spec.evolution.initial_phases.t,
-            WaveSource::Track(_, scaling) => scaling.offsets.t,
+            WaveSource::Track(track) => track.scaling.offsets.t,
         }
     }
 
@@ -101,7 +100,7 @@ impl WaveformSpec {
         match &self.source {
             WaveSource::Geodesic(..) => None,
             WaveSource::Inspiral(spec) => spec.evolution.unit_seconds(),
-            WaveSource::Track(_, scaling) => scaling.unit_seconds,
+            WaveSource::Track(track) => track.scaling.unit_seconds,
         }
     }
 

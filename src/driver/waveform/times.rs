@@ -20,7 +20,7 @@ const SLACK: f64 = 8.0 * f64::EPSILON;
 
 /// The radial period of an eccentric orbit, and the time of one revolution of a circular one.
 pub fn period(orbit: &Orbit) -> f64 {
-    let Geodesic { motion, omega_theta, .. } = Geodesic::with_frequencies_alone(orbit.with_nonnegative_x());
+    let Geodesic { motion, omega_theta, .. } = Geodesic::new(orbit.with_nonnegative_x());
     TAU / if orbit.is_circular() { omega_theta.hi } else { motion.omega_r.hi }
 }
 

@@ -8,6 +8,7 @@ mod inspiral;
 mod properties;
 mod refused;
 mod tables;
+mod waveform;
 
 use std::fs;
 

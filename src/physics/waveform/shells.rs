@@ -11,7 +11,7 @@ use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::ShellFlux;
 use crate::physics::source::rates::flux_scales;
 use crate::quantities::{Errors, Mode};
-use crate::tuning::waveform::{UNSOLVED_SAFETY, later_ratio, omitted_frequency};
+use crate::tuning::waveform::{PEAK_PER_RMS, UNSOLVED_SAFETY, later_ratio, omitted_frequency};
 
 /// The [`squared_error`] and the [`peak`] of some amplitudes, added up.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +34,8 @@ fn continued([first, before, last]: [f64; 3]) -> (f64, f64) {
     (last.max(before * ratio), later_ratio(ratio))
 }
 
-/// The errors of the wave of the shells up to `l_max`: their rms over that of the wave, and a bound at any time.
+/// The errors of the wave of the shells up to `l_max`: their rms over that of the wave, and a bound at any time. An rms
+/// counts as no less than a share of its bound, so that the tolerance keeps the error bar narrow too.
 ///
 /// The `fluxes` are those of at least three shells, and of all the `solved` modes that are judged.
 pub fn errors<T: Real>(
@@ -77,7 +78,7 @@ pub fn errors<T: Real>(
     for judged in &shells[l_max + 1..] {
         tail = Sizes { square: tail.square + judged.square, peak: tail.peak + judged.peak };
     }
-    let relative = |sizes: Sizes| (sizes.square / total).sqrt();
+    let relative = |sizes: Sizes| sizes.square.sqrt().max(sizes.peak / PEAK_PER_RMS) / total.sqrt();
     (
         Errors { tail: relative(tail), rounding: relative(noise), truncation: relative(omitted) },
         UNSOLVED_SAFETY * (tail.peak + omitted.peak) + noise.peak,
