@@ -2,7 +2,7 @@
 # Only `orbits` is required; the other keys are shown with their defaults.
 
 # name: my-orbit            # names the folder under results/; the default is this file's stem
-analysis: self-force        # self-force | fluxes | isco-shift | inspiral | flux-table
+analysis: self-force        # self-force | fluxes | isco-shift | inspiral | flux-table | waveform
 # field: scalar             # or gravitational, which has fluxes but no self-force
 # scalar_mass: 0            # the scalar field is massless
 
@@ -60,6 +60,12 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 
 # For analysis: flux-table, in place of the orbits and phases; each parameter is a value or an interval:
 # region: {a: 0.9, e: [0, 0.6], x: 1, p_above_separatrix: [0.05, 30]}
+
+# For analysis: waveform, with the keys of an inspiral or without:
+# view: {theta: 1.1, phi: 0.7}
+# dt: 10                    # in seconds if there are masses; or give times or samples
+# distance: 1               # Gpc
+# amplitude_tolerance: 1e-3
 
 # For a run on a cluster; the example cluster-sweep.yaml shows all the keys of this block.
 # slurm: {shards: 8, time: "1:00:00"}
