@@ -2,7 +2,7 @@
 # Only `orbits` is required; the other keys are shown with their defaults.
 
 # name: my-orbit            # names the folder under results/; the default is this file's stem
-analysis: self-force        # self-force | fluxes | isco-shift | inspiral | flux-table | waveform
+analysis: self-force        # self-force | fluxes | isco-shift | inspiral | flux-table | waveform | resonance
 # field: scalar             # or gravitational, which has fluxes but no self-force
 # scalar_mass: 0            # the scalar field is massless
 
@@ -19,6 +19,8 @@ orbits:
   # - {a: 0.5, x: -1, p: 10, e: 0.2}
   # p may be given as a distance above the separatrix.
   # - {a: 0, p_above_separatrix: 0.1, e: 0.3}
+  # p may follow from the ratio of the radial to the polar frequency.
+  # - {a: 0.9, resonance: 2/3, e: 0.3, x: 0.7}
   # An inspiral with masses may start so long before its end.
   # - {a: 0.9, years_before_end: 4, e: 0.4}
   # Lists and ranges make a grid. Add `spacing: log` to a range for equal ratios.
@@ -56,6 +58,7 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 # samples: 200              # rows, evenly spaced in time
 # conservative: true        # either part of the force can be switched off
 # dissipative: true
+# jumps: false              # or true, for the most that the resonances 1/2 and 2/3 can change
 # tables: [gravity/flux_table.h5]   # take the fluxes from these, and compute no orbit
 
 # For analysis: flux-table, in place of the orbits and phases; each parameter is a value or an interval:
@@ -66,6 +69,9 @@ chi_samples: 64             # report the force at chi = 2 pi j / 64; chi = 0 is 
 # dt: 10                    # in seconds if there are masses; or give times or samples
 # distance: 1               # Gpc
 # amplitude_tolerance: 1e-3
+
+# For analysis: resonance, in place of the phases; it also takes `conservative`:
+# q_theta0: [0, pi/4]
 
 # For a run on a cluster; the example cluster-sweep.yaml shows all the keys of this block.
 # slurm: {shards: 8, time: "1:00:00"}

@@ -102,8 +102,8 @@ def solver_tolerance(case: Case) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--geodesics", type=int, nargs=2, default=[150, 80], help="equatorial and inclined ones")
-    parser.add_argument("--inspirals", type=int, nargs=2, default=[60, 16], help="equatorial and inclined ones")
+    parser.add_argument("--geodesics", type=int, nargs=2, default=[80, 40], help="equatorial and inclined ones")
+    parser.add_argument("--inspirals", type=int, nargs=2, default=[30, 6], help="equatorial and inclined ones")
     parser.add_argument("--tolerance", type=float, help="the amplitude tolerance; by default from 0.1 to 1e-7")
     parser.add_argument("--seed", type=int, default=1916)
     options = parser.parse_args()

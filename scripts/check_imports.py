@@ -21,7 +21,7 @@ LAYERS = [
     ["driver"],
     ["stages"],
     ["physics::waveform"],
-    ["physics::isco", "physics::inspiral"],
+    ["physics::isco", "physics::inspiral", "physics::resonance"],
     ["physics::force", "physics::flux_table"],
     ["physics::singular"],
     ["physics::field"],

@@ -3,7 +3,7 @@
 //! orbits, by the Teukolsky equation. The gravitational self-force is not computed.
 //!
 //! A [`Solver`] takes a [`Request`] for the self-force along an [`Orbit`], its fluxes, its modes, regularization parameters,
-//! the shift of the innermost stable circular orbit (ISCO), an inspiral, a table of fluxes, or a waveform.
+//! the shift of the innermost stable circular orbit (ISCO), an inspiral, a table of fluxes, a waveform, or the losses on a resonance.
 //! Every result carries a bound on its error.
 //!
 //! ```
@@ -63,6 +63,7 @@ pub use api::flux_table::{FluxTableRequest, TabulatedFluxes};
 pub use api::fluxes::{AllModesRequest, FluxRequest};
 pub use api::force::{RegularizationRequest, SelfForceRequest};
 pub use api::inspiral_interpolant::InspiralInterpolant;
+pub use api::resonance::ResonanceRequest;
 #[cfg(feature = "archives")]
 pub use api::stored::{is_archive, read_archive};
 pub use api::waveform::{Observer, Waveform, WaveformRequest};
@@ -74,8 +75,11 @@ pub use api::{memory::ensure_memory, mode::ModeRequest, monitor::Monitor};
 pub use api::{number::Number, request::Request, solver::Solver};
 pub use columns::{Attribute, Column, Table};
 pub use driver::flux_table::FluxTable;
-pub use driver::inspiral::{Dephasing, Inspiral, InspiralMotion, InspiralPoint, PhysicalUnits};
+pub use driver::inspiral::{
+    Crossing, Dephasing, Inspiral, InspiralMotion, InspiralPoint, Jump, PhysicalUnits,
+};
 pub use driver::modes::{Modes, SummedMode};
+pub use driver::resonance::Resonance;
 pub use driver::results::{
     Fluxes, IscoShift, ModeAmplitude, RadialValue, RegularizationParameters, SelfForce, SingleMode,
     SingularSeries,
@@ -88,6 +92,7 @@ pub use physics::force::along_orbit::ForceSample;
 pub use physics::orbit::rates::OrbitalRates;
 pub use physics::orbit::trajectory::{OrbitalConstants, Place, State};
 pub use physics::orbit::{Orbit, OrbitError};
+pub use physics::resonance::series::PhaseSeries;
 pub use quantities::{
     Convergence, Direction, Ending, Estimate, Evolution, FieldKind, Flux, InspiralMethod, IscoMethod, Keep,
     Limit, MAX_L, MAX_ORDER, MassConvention, Split,

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from ._jobs import run
     from ._l_modes import LModes, Regularization
     from ._mode import Mode, Modes
-    from ._orbit import Orbit, Trajectory, isco_radius, separatrix
+    from ._orbit import Orbit, Trajectory, isco_radius, resonance, separatrix
+    from ._resonance import Crossings, FourierCoefficients, Jumps, Resonance, Swings
     from ._solver import Solver
     from ._table import Table
     from ._waveform import Amplitudes, Waveform
@@ -39,8 +40,8 @@ else:
             return import_module(".few", __name__)
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        stems = "errors files flux_table fluxes force inspiral isco jobs l_modes mode orbit solver table waveform"
-        for stem in stems.split():
+        stems = "errors files flux_table fluxes force inspiral isco jobs l_modes mode orbit resonance solver table"
+        for stem in [*stems.split(), "waveform"]:
             module = import_module(f"._{stem}", __name__)
             globals().update((own, value) for own, value in vars(module).items() if own in __all__)
         return globals()[name]
@@ -53,11 +54,14 @@ __all__ = [
     "Amplitudes",
     "Archive",
     "ArchivedOrbit",
+    "Crossings",
     "FluxTable",
     "Fluxes",
     "ForceSamples",
+    "FourierCoefficients",
     "Inspiral",
     "IscoShift",
+    "Jumps",
     "LModes",
     "Mode",
     "Modes",
@@ -66,10 +70,12 @@ __all__ = [
     "PipelineWarning",
     "PlotData",
     "Regularization",
+    "Resonance",
     "Results",
     "SelfForce",
     "Solver",
     "Spectrum",
+    "Swings",
     "Table",
     "TabulatedFluxes",
     "ToleranceWarning",
@@ -78,6 +84,7 @@ __all__ = [
     "__version__",
     "isco_radius",
     "read",
+    "resonance",
     "run",
     "separatrix",
 ]

@@ -20,6 +20,7 @@ from ._inspiral import Inspiral
 from ._isco import IscoShift
 from ._numbers import Values
 from ._pickling import Picklable
+from ._resonance import FURTHER_TABLES, Crossings, FourierCoefficients, Jumps, Resonance, Swings
 from ._table import LOW_WORD, Column, Table
 from ._waveform import Waveform
 
@@ -27,6 +28,7 @@ TABLE_MAGIC = b"KSFTABLE"
 # The tables that have a class of their own, the most detailed first.
 MAIN_TABLES: dict[str, type[Table]] = {
     "self_force": ForceSamples,
+    "resonance": Resonance,
     "orbits": Fluxes,
     "isco_shift": IscoShift,
     "inspiral": Inspiral,
@@ -57,8 +59,8 @@ class PlotData(Table):
 class Results(Picklable):
     """What a job gave: each table of `results.h5` is an attribute, and is in `tables`.
 
-    The main ones are `orbits` and `self_force`, `isco_shift`, `inspiral`, `nodes` or `waveform`. Their columns are
-    attributes too, as in `results.delta_r`. A job that makes a table also has it, as `flux_table`.
+    The main ones are `orbits` and `self_force`, `isco_shift`, `inspiral`, `nodes`, `waveform` or `resonance`. Their
+    columns are attributes too, as in `results.delta_r`. A job that makes a table also has it, as `flux_table`.
 
     `attributes` holds the job's text and the file's other attributes, and `record` the content of
     `run.json`, if it was there. `plots` has the points of each figure of the report, by the name of its file.
@@ -70,6 +72,11 @@ class Results(Picklable):
     inspiral: Inspiral
     nodes: TabulatedFluxes
     waveform: Waveform
+    resonance: Resonance
+    swings: Swings
+    coefficients: FourierCoefficients
+    crossings: Crossings
+    jumps: Jumps
     flux_table: FluxTable
 
     def __init__(self, group: _core._Group, record: str | None) -> None:
@@ -78,10 +85,10 @@ class Results(Picklable):
         figures = group[2].pop("plots")[2] if "plots" in group[2] else {}
         self.plots: dict[str, PlotData] = {name: PlotData(figure) for name, figure in figures.items()}
         self.tables: dict[str, Table] = {
-            name: MAIN_TABLES.get(name, Table)(columns) for name, (_, columns, _) in group[2].items()
+            name: (MAIN_TABLES | FURTHER_TABLES).get(name, Table)(columns) for name, (_, columns, _) in group[2].items()
         }
         for main in self._main():
-            if isinstance(main, Inspiral | Waveform):
+            if isinstance(main, Inspiral | Waveform | Resonance):
                 main._beside = {name: table for name, table in self.tables.items() if table is not main}
 
     def _with_table_in(self, folder: str) -> Results:
@@ -112,10 +119,10 @@ class Results(Picklable):
         return self._main()[0].to_dict(low_words)
 
     def plot(self) -> Any:
-        """Draws the ISCO shifts, the inspirals or the waveforms, or else the fluxes of the orbits. Returns the axes."""
+        """Draws the ISCO shifts, the inspirals, the waveforms or the resonances, or else the fluxes. Returns axes."""
         if "nodes" in self.tables:
             raise ValueError("the maps of a flux table are in its report.html, and their points in `plots`")
-        drawn: Any = self._main()[-1]
+        drawn: Any = self.tables.get("resonance", self._main()[-1])
         return drawn.plot()
 
     def __repr__(self) -> str:

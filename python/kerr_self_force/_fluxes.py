@@ -79,6 +79,8 @@ class FluxColumns(LossesAndRates, Constants, Convergence):
     Edot_balance = Column()
     Ldot_balance = Column()
     Qdot_balance = Column()
+    Phi_mean = Column()
+    Phi_mean_err = Column()
     spin_weight = Column()
     scalar_mass = Column()
     Edot_inf_tail = Column()
@@ -88,8 +90,8 @@ class FluxColumns(LossesAndRates, Constants, Convergence):
 class Fluxes(FluxColumns, Sweep):
     """The mean losses of one orbit or of an array of them, with the columns of `orbits.csv`.
 
-    A flux is positive if the orbit loses the quantity. Only the fluxes that come with a force have the balances. For
-    gravitational waves the particle's mass μ takes the place of q in every unit.
+    A flux is positive if the orbit loses the quantity. Only the fluxes that come with a force have the balances and
+    `Phi_mean`. For gravitational waves the particle's mass μ takes the place of q in every unit.
     """
 
     _headline = (

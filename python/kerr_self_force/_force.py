@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _plots
+from . import _core, _means, _plots
 from ._call import Call
 from ._fluxes import FluxColumns, Fluxes
 from ._l_modes import LModes, Regularization, grid_shape
-from ._numbers import Numbers, Places, Shape, Values, check_not_empty, check_size, places
+from ._numbers import Numbers, Places, Shape, Values, check_not_empty, check_size, places, shaped
 from ._orbit import Constants, Orbit, Position
 from ._table import Column, stacked
 
@@ -126,6 +126,26 @@ class SelfForce(ForceSamples, FluxColumns):
         """
         columns = self._fluxes._part("regularization")
         return Regularization(columns, grid_shape(columns), int(columns["n"][-1]) + 2)
+
+    def mean(
+        self, function: _means.Function, *, over: Literal["t", "tau", "mino"] = "t", with_error: bool = False
+    ) -> Any:
+        """The mean along the orbit of `function(force, state)`, `over` coordinate time, proper time or Mino time.
+
+        The function gets the columns of the force and those of `Orbit.trajectory`, such as `ut`, at many points. A
+        function of one argument gets both in one table. It returns an array over the points, or a list of them.
+
+        On a resonance the mean is that of the closed worldline with the orbit's `initial_phases`, and otherwise that
+        of all radial and polar phases. `with_error` also returns a bound on the error, with that of the force in it.
+        """
+        if over not in ("t", "tau", "mino"):
+            raise ValueError(f"over = {over!r} is not allowed: it must be 't', 'tau' or 'mino'")
+        shape = self._orbit.shape
+        check_not_empty("orbits", shape)
+        forces = [self[index] for index in np.ndindex(shape)] if shape else [self]
+        each = [_means.mean(force._orbit, force, function, over) for force in forces]
+        value, error = (shaped(np.array(part), shape + np.shape(part[0])) for part in zip(*each, strict=True))
+        return (value, error) if with_error else value
 
     def _column(self, name: str) -> Values:
         if name not in self._columns and name in self._fluxes._columns:

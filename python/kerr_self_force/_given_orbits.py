@@ -24,6 +24,14 @@ def x_of_y(a: Numbers, p: Numbers, e: Numbers, Y: Numbers) -> NDArray[np.str_]:
     return np.array(found, dtype=str).reshape(arrays["a"].shape)
 
 
+def resonant(a: Numbers, ratio: Numbers, e: Numbers, x: Numbers, Y: Numbers | None) -> list[NDArray[np.str_]]:
+    """The p and the x of each orbit with this Ω_r/Ω_θ, as text, which keeps the digits that a job would have."""
+    arrays = broadcast(a=a, resonance=ratio, e=e, **{"x": x} if Y is None else {"Y": Y})
+    with Call() as call:
+        found = _core.resonant([flat(values) for values in arrays.values()], Y is not None, call)
+    return [np.array([own[index] for own in found], dtype=str).reshape(arrays["a"].shape) for index in range(2)]
+
+
 def phases_array(given: Any) -> NDArray[Any]:
     """Initial phases with t, q_r, q_θ and φ along the last axis. They may be given as four arrays that broadcast."""
     if isinstance(given, tuple) and len(given) == len(PHASES) and set(map(type, given)) <= {int, float}:

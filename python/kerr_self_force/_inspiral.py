@@ -9,6 +9,7 @@ from . import _core, _plots
 from ._call import Call
 from ._numbers import Numbers, as_floats
 from ._orbit import Orbit, as_orbit, separatrix
+from ._resonance import FURTHER_TABLES, Crossings, Jumps
 from ._table import Column, Table
 from ._waveform import View, Waveform, observed
 
@@ -30,7 +31,7 @@ def start_of(orbit: Any, years_before_end: float | str | None, purpose: str) -> 
     """The first orbit, and any years before the end. As in a job, a dict may give those in place of p."""
     if not isinstance(orbit, dict):
         return as_orbit(orbit)._single(purpose), years_before_end
-    if "p" in orbit and "years_before_end" not in orbit and set(orbit) <= {"a", "p", "e", "x", "Y", "initial_phases"}:
+    if set(orbit) - {"a", "e", "x", "Y", "initial_phases"} in ({"p"}, {"resonance"}):
         return Orbit(**orbit)._single(purpose), years_before_end
     given = dict(orbit)
     if "years_before_end" in given and years_before_end is not None:
@@ -132,7 +133,7 @@ class Inspiral(Table):
     @classmethod
     def _of_group(cls, group: _core._Group, track: _core.Track | None, solver: Solver) -> Inspiral:
         _, ends, parts = group
-        tables = {name: Table(columns) for name, (_, columns, _) in parts.items()}
+        tables = {name: FURTHER_TABLES.get(name, Table)(columns) for name, (_, columns, _) in parts.items()}
         inspiral = cls(tables.pop("inspiral")._columns)
         inspiral._beside = tables | {"ends": Table(ends)}
         inspiral._track, inspiral._solver = track, solver
@@ -188,6 +189,20 @@ class Inspiral(Table):
             return observed(
                 lambda how: track.waveform(solver._settings(), how, call), view, times, samples=samples, dt=dt, **keys
             )
+
+    @property
+    def crossings(self) -> Crossings:
+        """The resonances that an inclined, eccentric inspiral crosses, up to the denominator 6."""
+        if self._beside is not None and "crossings" not in self._beside:
+            return Crossings({name: [] for name in ("n_r", "n_theta", "t", "p", "e", "x")})
+        return cast("Crossings", self._other("crossings"))
+
+    @property
+    def jumps(self) -> Jumps:
+        """With `jumps=True`: the most that crossing 1/2 and 2/3 can change E, L, Q and the final phases."""
+        if self._beside is not None and "jumps" not in self._beside:
+            raise ValueError("the jumps at resonances were not computed: give jumps=True")
+        return cast("Jumps", self._other("jumps"))
 
     def _other(self, name: str) -> Table:
         if self._beside is None:

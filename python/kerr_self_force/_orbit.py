@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _core, _plots
 from ._call import Call
-from ._given_orbits import AT_PERIASTRON, PARAMETERS, is_orbit, parameters_of, phases_array, x_of_y
+from ._given_orbits import AT_PERIASTRON, PARAMETERS, is_orbit, parameters_of, phases_array, resonant, x_of_y
 from ._numbers import (
     Flat,
     Numbers,
@@ -62,6 +63,11 @@ def separatrix(a: Numbers, e: Numbers = 0, x: Numbers = 1, *, Y: Numbers | None 
     with Call() as call:
         found = _core.separatrix(flat(spins), flat(eccentricities), flat(cosines), Y is not None, call)
     return shaped(found, spins.shape)
+
+
+def resonance(a: Numbers, ratio: Numbers, e: Numbers = 0, x: Numbers = 1, *, Y: Numbers | None = None) -> Values:
+    """The p, in units of M, at which Ω_r/Ω_θ has this `ratio`, such as "2/3". `Orbit` takes the ratio too."""
+    return Orbit(a, e=e, x=x, Y=Y, resonance=ratio).p
 
 
 def isco_radius(a: Numbers, x: Numbers = 1, *, Y: Numbers | None = None) -> Values:
@@ -121,7 +127,7 @@ class Orbit(Constants):
     A float stands for the decimal that it prints as, as in a job file; text, a `Decimal` or a `Fraction` gives up to 28
     digits. `Orbit(other)` converts an orbit of KerrGeoPy, or a list of orbits.
 
-    `Y` = L/√(L² + Q) may stand in place of `x`.
+    `Y` = L/√(L² + Q) may stand in place of `x`, and `resonance`, a ratio Ω_r/Ω_θ such as "2/3", in place of `p`.
 
     `initial_phases` are t, q_r, q_θ and φ at Mino time 0, as in KerrGeoPy, and each broadcasts with the parameters.
     They matter for points that are given by a time, for the phases of modes, and for inspirals. By default the particle
@@ -147,9 +153,17 @@ class Orbit(Constants):
         initial_phases: Numbers = (0, 0, 0, 0),
         *,
         Y: Numbers | None = None,
+        resonance: Numbers | None = None,
     ) -> None:
         given: list[Any] = [a, p, e, x, phases_array(initial_phases)]
-        if p is None:
+        if resonance is not None:
+            if p is not None:
+                raise ValueError("give p or resonance, not both")
+            if Y is not None:
+                check_no_x(x)
+            given[1], x_of_orbit = resonant(given[0], resonance, e, x, Y)
+            given[3] = x if Y is None else x_of_orbit
+        elif p is None:
             if Y is not None or not (is_default(e, 0) and is_default(x, 1) and is_default(given[-1], 0)):
                 raise ValueError("`p` is missing: an orbit needs a and p")
             given = unpacked(a)
@@ -211,6 +225,13 @@ class Orbit(Constants):
     def initial_phases(self) -> NDArray[Any]:
         """t, q_r, q_θ and φ at Mino time 0, along the last axis."""
         return self._starts
+
+    @property
+    def resonance(self) -> Any:
+        """Ω_r/Ω_θ as a `Fraction`, if it lies within 1e-10 of one with a denominator of up to 20; and else None."""
+        with Call() as call:
+            found = [ratio and Fraction(*ratio) for ratio in _core.ratios(self._flat(), call)]
+        return np.array(found, dtype=object).reshape(self._shape)[()]
 
     def trajectory(
         self,

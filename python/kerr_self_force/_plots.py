@@ -184,6 +184,24 @@ def isco_shift(shifts: Table, axes: Sequence[Any] | None) -> Any:
     return panels
 
 
+def resonance(losses: Table, axes: Sequence[Any] | None) -> Any:
+    panels, columns = new_axes(3, sharex=True) if axes is None else axes, losses.to_dict()
+    rows = columns.get("row", np.arange(len(columns["q_theta0"])) // (losses.shape or (1,))[-1])
+    for row in np.unique(rows):
+        own = {
+            name: values[rows == row][np.argsort(columns["q_theta0"][rows == row])] for name, values in columns.items()
+        }
+        for name, panel in zip("ELQ", panels, strict=True):
+            panel.errorbar(own["q_theta0"], own[f"d{name}dot"], own[f"d{name}dot_err"], fmt=f"C{row % 10}.-")
+            panel.set_ylabel(rf"$\delta\dot {name}$")
+        if "Qdot_cons" in own:
+            style = {"fmt": f"C{row % 10}.--", "label": None if row else "conservative"}
+            panels[-1].errorbar(own["q_theta0"], own["Qdot_cons"], own["Qdot_cons_err"], **style)
+            panels[-1].legend()
+    panels[-1].set_xlabel(r"$q_{\theta 0}$")
+    return panels
+
+
 def inspiral(outline: Outline, axes: Sequence[Any] | None) -> Any:
     plane, history = panels = new_axes(2, figsize=(6.4, 6.4)) if axes is None else axes
     has_dephasing = "dPhi_phi" in outline.columns

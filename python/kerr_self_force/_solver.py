@@ -20,8 +20,9 @@ from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode, Modes
 from ._numbers import Numbers, Shape, as_array, check_not_empty, check_size, even_angles, flat, keys_as_text, places
-from ._orbit import Orbits, as_orbit
+from ._orbit import Orbit, Orbits, as_orbit
 from ._pickling import Picklable
+from ._resonance import Resonance
 from ._waveform import View, Waveform, observed
 
 Result = TypeVar("Result")
@@ -57,9 +58,22 @@ def as_fluxes(outcomes: Sequence[_core._Outcome], shape: Shape) -> Fluxes:
     return gathered(outcomes, shape, lambda groups, _, found, __: Fluxes._of_groups(groups, found))
 
 
+def with_own_means(orbits: Orbit, groups: list[_core._Group], forces: list[_core.Interpolant]) -> list[_core._Group]:
+    """The `groups` of the usual start, with each `Phi_mean` for its orbit's own. That matters on a resonance alone."""
+    starts = [orbits._start(index) for index in np.ndindex(orbits.shape)]
+    if all(start is None for start in starts):
+        return groups
+    return [
+        (row | {"Phi_mean": force.mean_field(start)} if start is not None and ratio else row, columns, parts)
+        for (row, columns, parts), force, start, ratio in zip(
+            groups, forces, starts, np.ravel(orbits.resonance), strict=True
+        )
+    ]
+
+
 @dataclasses.dataclass(frozen=True)
 class Solver(Picklable):
-    """Computes fluxes, self-forces, single modes, ISCO shifts, inspirals, tables and waveforms, with the bits of a job.
+    """Computes fluxes, self-forces, modes, ISCO shifts, inspirals, tables, waveforms and resonances, as a job does.
 
     `tolerance`
         The error allowed, from 1e-28 to 0.1. It is relative to the largest force on the orbit, to the largest field and
@@ -123,6 +137,37 @@ class Solver(Picklable):
         with self._call() as call:
             outcomes = _core.fluxes(self._settings("fluxes", field=field, scalar_mass=scalar_mass), distinct, call)
         return as_fluxes([outcomes[row] for row in rows], orbits.shape)
+
+    def resonance(
+        self,
+        orbit: Orbits,
+        q_theta0: Numbers | None = None,
+        *,
+        field: Literal["scalar", "gravitational"] = "scalar",
+        scalar_mass: float | str | None = None,
+        conservative: bool | None = None,
+    ) -> Resonance:
+        """The losses of E, L and Q of a resonant orbit, against its polar Mino phase `q_theta0` at periastron.
+
+        By default there are 16 phases over one period. The scalar field also has `Qdot_cons` and `Phi_mean`, from its
+        self-force, unless `conservative` is False. That force takes nearly all of the time.
+
+        An array or a list of orbits is spread over the threads. Each gets every phase, and their axes come first.
+        """
+        orbits, phases = as_orbit(orbit), None if q_theta0 is None else as_array("q_theta0", q_theta0)
+        check_not_empty("orbits", orbits.shape)
+        if phases is not None:
+            check_not_empty("q_theta0", phases.shape)
+            check_size("the orbits and their phases", orbits.shape + phases.shape)
+        distinct, rows = orbits._distinct()
+        settings = self._settings("resonance", field=field, scalar_mass=scalar_mass)
+        with self._call() as call:
+            outcomes = _core.resonance(settings, distinct, None if phases is None else flat(phases), conservative, call)
+        return gathered(
+            [outcomes[row] for row in rows],
+            orbits.shape,
+            lambda groups, _, shape, __: Resonance._of_groups(groups, shape, None if phases is None else phases.shape),
+        )
 
     def flux_table(
         self,
@@ -194,7 +239,8 @@ class Solver(Picklable):
                 rows: np.typing.NDArray[np.intp],
             ) -> SelfForce:
                 solved = orbits if shape == orbits.shape else orbits._picked(rows)
-                return SelfForce(solved, Fluxes._of_groups(groups, shape), interpolants, points, call)
+                started = with_own_means(solved, groups, interpolants)
+                return SelfForce(solved, Fluxes._of_groups(started, shape), interpolants, points, call)
 
             distinct, rows = orbits._distinct()
             outcomes = _core.self_force(self._settings("self-force"), distinct, points[0], call)
@@ -259,6 +305,7 @@ class Solver(Picklable):
         samples: int = 200,
         conservative: bool = True,
         dissipative: bool = True,
+        jumps: bool = False,
         tables: Sequence[TableLike] | TableLike | None = None,
         fluxes: OrbitFunction | None = None,
         rates: OrbitFunction | None = None,
@@ -278,6 +325,9 @@ class Solver(Picklable):
 
         `until` has any of the keys "p", "t", "years" and "p_above_separatrix", and the first to be reached holds. By
         default the inspiral ends 0.05 above the separatrix. The `samples` are evenly spaced in time.
+
+        The result lists the resonances that it crosses. `jumps` adds the most that 1/2 and 2/3 can change, with the
+        self-force of a charge unless `conservative` is False. No jump is applied to the track.
 
         With `tables`, a `FluxTable` or its path for each field that acts, no orbit is computed. The track must stay
         within their regions, and its errors include theirs. Near the separatrix they may be 200 times as large.
@@ -302,6 +352,7 @@ class Solver(Picklable):
             samples=samples,
             conservative=conservative,
             dissipative=dissipative,
+            jumps=jumps,
         )
         functions = (
             of_parameters(fluxes, "fluxes", ("Edot", "Ldot", "Qdot")),

@@ -10,6 +10,7 @@ mod inspiral;
 mod memory;
 mod mode;
 mod numbers;
+mod resonance;
 mod solving;
 mod waveform;
 
@@ -32,6 +33,8 @@ mod _core {
     use crate::inspiral::{Track, inspiral};
     #[pymodule_export]
     use crate::mode::{Mode, modes};
+    #[pymodule_export]
+    use crate::resonance::{ratios, resonance, resonant};
     #[pymodule_export]
     use crate::solving::{Interpolant, check_settings, fluxes, isco_shift, regularization, self_force};
     #[pymodule_export]

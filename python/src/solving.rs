@@ -45,12 +45,16 @@ pub struct Summary {
 
 impl Summary {
     pub fn of_fluxes(solver: &Solver, fluxes: &Fluxes) -> Self {
-        Self { table: fluxes.table(), shortfall: solver.shortfall(fluxes), interpolant: None }
+        Self::of_table(fluxes.table(), solver.shortfall(fluxes))
+    }
+
+    pub fn of_table(table: Table, shortfall: Option<String>) -> Self {
+        Self { table, shortfall, interpolant: None }
     }
 }
 
 /// Checks the memory for the lists that a sweep of `count` results takes at its start.
-fn ensure_room_for_sweep(count: usize) -> PyResult<()> {
+pub fn ensure_room_for_sweep(count: usize) -> PyResult<()> {
     const BYTES_PER_RESULT: usize = 2000;
     ensure(count * BYTES_PER_RESULT, &format!("a sweep of {count} results"))
 }
@@ -127,11 +131,7 @@ pub fn isco_shift<'py>(
     let spins = each(&call, spins.len(), move |index| spins.decimal(index, "a"))?;
     let results = call.solving(solver(&settings)?, move |solver, _| {
         let requests = spins.iter().map(|&a| IscoShiftRequest::new(a).method(method));
-        solver.solve_each(requests, |shift| Summary {
-            table: shift.table(),
-            shortfall: solver.isco_shortfall(&shift),
-            interpolant: None,
-        })
+        solver.solve_each(requests, |shift| Summary::of_table(shift.table(), solver.isco_shortfall(&shift)))
     })?;
     outcomes(call.py(), results)
 }
@@ -171,6 +171,13 @@ impl Interpolant {
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
         Ok((py.get_type::<Self>(), PyTuple::new(py, [self.0.to_json()])?))
+    }
+
+    /// The mean of Φ^R on the worldline with this start. Its error does not depend on that.
+    fn mean_field(&self, py: Python<'_>, initial_phases: Numbers) -> PyResult<f64> {
+        let started =
+            || ForceInterpolant::clone(&self.0).starting_at(numbers::initial_phases(Some(&initial_phases))?);
+        py.detach(|| guarded(|| Ok(started()?.mean_field().value.to_f64())))
     }
 
     fn at<'py>(

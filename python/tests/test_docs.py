@@ -13,7 +13,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-from support import REPOSITORY, SCRIPT, python_blocks, read_csv
+from support import REPOSITORY, SCRIPT, python_blocks
 
 PAGES = [page for page in sorted([*REPOSITORY.glob("*.md"), *REPOSITORY.glob("docs/*.md")]) if python_blocks(page)]
 # test_few.py runs that page.
@@ -24,17 +24,6 @@ PAGES.remove(REPOSITORY / "docs/few.md")
 def test_the_examples_of_each_page_run_in_order(page, capsys):
     exec("\n".join(python_blocks(page)), {})
     assert capsys.readouterr().out
-
-
-def test_the_recipe_for_the_losses_on_a_resonance_meets_the_reference():
-    names, rows = {}, read_csv(REPOSITORY / "tests/data/resonance.csv")
-    exec(python_blocks(REPOSITORY / "docs/results.md")[0], names)
-    phases = np.pi * rows["q_theta0_over_pi"].astype(float)
-    orbits = ksf.Orbit(*(rows[name][0] for name in "apex"), initial_phases=(0, 0, phases, 0))
-    for row, force in enumerate(ksf.Solver(tolerance=1e-6, cache="cache").self_force(orbits, 0)):
-        expected = [float(rows[name][row]) for name in ("Edot", "Ldot", "Qdot")]
-        expected[2] += float(rows["Qdot_cons"][row])
-        assert names["resonant_losses"](force, 2) == pytest.approx(expected, rel=2e-6)
 
 
 def test_the_commands_that_write_and_read_an_archive_run_as_printed():

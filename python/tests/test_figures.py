@@ -29,6 +29,7 @@ JOBS = {
     "adiabatic": {"orbits": {"a": 0.5, "p": 12, "e": 0, "x": 0.5}, "epsilon": 0.1, "until": {"p": 11}},
     "forced": {"orbits": {"a": 0.5, "p": 12, "e": 0}, "epsilon": 0.1, "until": {"t": 900}, "method": "self-forced"},
     "strain": {"orbits": {"a": 0.5, "p": 12, "e": 0.1}, "masses": [1e6, 1e4], "until": {"p": 11}, "view": [1, 0]},
+    "resonance": {"orbits": {"a": 0.9, "resonance": "2/3", "e": 0.1, "x": 0.9}, "analysis": "resonance"},
     "scalar wave": {"orbits": {"a": 0.5, "p": [12, 13], "e": 0.1}, "field": "scalar", "view": [1, 0]},
 }
 

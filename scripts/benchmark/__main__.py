@@ -12,6 +12,7 @@ import fields
 import forecast
 import inclined
 import inspiral
+import resonances
 import scaling
 import waveforms
 from runner import Runner
@@ -42,6 +43,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "simd": scaling.simd,
     "shards": cluster.shards,
     "projection": cluster.projection,
+    "resonances": resonances.costs,
     "waveforms": waveforms.compare,
     "modes": loaded_late("needed"),
     "peer": loaded_late("peer"),

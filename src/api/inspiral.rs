@@ -64,7 +64,10 @@ impl<'a> InspiralRequest<'a> {
 
     /// Whether the request takes milliseconds. It then stays on the calling thread, and reports no progress.
     pub fn is_brief(&self) -> bool {
-        !self.spec.tables.is_empty() && self.functions.is_empty() && self.spec.evolution.samples <= FEW_ROWS
+        !self.spec.tables.is_empty()
+            && self.functions.is_empty()
+            && !self.spec.evolution.jumps
+            && self.spec.evolution.samples <= FEW_ROWS
     }
 
     /// Adds `fluxes`, such as those of another theory of gravity, to an adiabatic inspiral.

@@ -12,6 +12,7 @@ use crate::physics::force::along_orbit::{ForceAlongOrbit, ForceGrid, ForceSample
 use crate::physics::force::torus::GridSize;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::Place;
+use crate::physics::resonance::conservative::mean_field;
 use crate::quantities::{Channel, Channels, Estimate};
 
 const FORMAT_VERSION: u32 = 1;
@@ -93,6 +94,11 @@ impl ForceInterpolant {
     /// The force at each of the `places`, with the columns of `self_force.csv`.
     pub fn table(&self, places: &[Place]) -> Result<Table, Error> {
         Ok(Table::of_samples(&self.worldline.0.orbit, &self.samples(places)?, self.parts().1))
+    }
+
+    /// The [`mean_field`](SelfForce::mean_field) of this worldline.
+    pub fn mean_field(&self) -> Estimate {
+        mean_field(&self.worldline.0.geodesic, self.parts().0, || self.worldline.0.clone())
     }
 
     fn parts(&self) -> (&ForceGrid, Precision) {

@@ -16,6 +16,7 @@ pub mod mode;
 pub mod monitor;
 pub mod number;
 pub mod request;
+pub mod resonance;
 mod shorthands;
 pub mod solver;
 #[cfg(any(feature = "archives", feature = "reports"))]

@@ -26,6 +26,11 @@ pub fn angle(name: &str, text: &str) -> Result<Dd, Error> {
     job::angle(name, text).map_err(Error::Input)
 }
 
+/// The Ω_r/Ω_θ of a resonance, such as `2/3` or `2:3`.
+pub fn ratio(name: &str, text: &str) -> Result<Dd, Error> {
+    job::ratio(name, text).map_err(Error::Input)
+}
+
 /// A coordinate time.
 pub fn time(name: &str, text: &str) -> Result<Dd, Error> {
     job::time(name, text).map_err(Error::Input)

@@ -113,15 +113,18 @@ impl WaveformRequest {
         Self::of(WaveSource::Geodesic(*orbit, InitialPhases::from(initial_phases)), observer)
     }
 
-    /// The wave of the inspiral from `start`, whose fluxes come from any `tables`. The `evolution`'s samples play no part.
+    /// The wave of the inspiral from `start`, whose fluxes come from any `tables`. The `evolution`'s samples and jumps play no part.
     pub fn of_inspiral(
         start: &Orbit,
         evolution: &Evolution,
         tables: &[FluxTable],
         observer: &Observer,
     ) -> Self {
-        let mut spec =
-            InspiralSpec::new(*start, evolution.samples(Evolution::DEFAULT_SAMPLES), Accuracy::default());
+        let mut spec = InspiralSpec::new(
+            *start,
+            evolution.samples(Evolution::DEFAULT_SAMPLES).jumps(false),
+            Accuracy::default(),
+        );
         spec.tables = tables.to_vec();
         Self::of(WaveSource::Inspiral(Box::new(spec)), observer)
     }

@@ -18,12 +18,14 @@ use crate::driver::{Calculation, Outcome, RunError, Summation, isco, run_summati
 use crate::engine::{Engine, Halt, Node, Record};
 use crate::numerics::{Dd, LANES, Precision, Real};
 use crate::physics::field::{AnyField, with_field};
+use crate::physics::inspiral::problem::Track;
 use crate::physics::isco::Isco;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::Field;
 use crate::physics::source::batch::ModeProvider;
 use crate::physics::source::mode_list::ModeList;
 use crate::quantities::{Accuracy, Mode};
+use crate::stages::Summand;
 use crate::stages::analysis::{Samples, Shift};
 use crate::stages::homogeneous::segment_node;
 use crate::stages::mode_sum::Summed;
@@ -100,8 +102,16 @@ impl Exporter<'_> {
 
     /// Adds an inspiral's track and its orbits. Inspirals share orbits, so each orbit is a calculation of its own.
     fn inspiral(&mut self, spec: &InspiralSpec) -> Result<(), ExportError> {
+        let (evolved, _) = inspiral::evolved(self.engine, spec)?;
+        if let Track::Adiabatic(solution) = &evolved.track {
+            for summation in spec.summations_of_jumps(solution) {
+                self.calculation(
+                    &Calculation::Fluxes(summation.given, summation.summand.field()),
+                    &[summation],
+                )?;
+            }
+        }
         let Some(node) = spec.node() else { return Ok(()) };
-        let evolved = inspiral::evolved(self.engine, spec)?;
         for &used in &evolved.used.orbits {
             self.calculation(&Calculation::Fluxes(used.orbit, used.field), &[spec.summation(used)])?;
         }
@@ -144,7 +154,8 @@ impl Exporter<'_> {
         let mut results = Vec::new();
         for (index, summation) in summations.iter().enumerate() {
             // The sums that only serve an orbit's rates are no orbits of the job, and go without their modes.
-            let is_listed = index == 0 || matches!(calculation, Calculation::IscoShift(..));
+            let is_listed =
+                index == 0 || matches!(summation.summand, Summand::SelfForce | Summand::IscoCoefficients(_));
             let seen = if is_listed { &mut self.seen } else { &mut self.seen_without_modes };
             let is_new = seen.insert(summation.node().address.key);
             if !is_new && analysis.is_none() {
@@ -168,7 +179,8 @@ impl Exporter<'_> {
             Calculation::Fluxes(..)
             | Calculation::Inspiral(_)
             | Calculation::FluxTable(_)
-            | Calculation::Waveform(_) => {}
+            | Calculation::Waveform(_)
+            | Calculation::Resonance(..) => {}
             Calculation::SelfForce(orbit, sampling, start) => {
                 let (geodesic, summed) = summations[0].of_its_orbit(results.remove(0));
                 self.add(

@@ -18,7 +18,7 @@ pub fn write<T: Real>(orbit: &Group, geodesic: &Geodesic, sum: &Sum) -> hdf5::Re
         write_dataset(&group, "n", &[orders.len()], &orders).map(|()| group)
     };
     match sum {
-        Sum::FluxesAlone | Sum::Wave(_) => Ok(()),
+        Sum::FluxesAlone | Sum::Wave(_) | Sum::Resonance(_) => Ok(()),
         Sum::Force(sum) => {
             let radii = geodesic.half_orbit(sum.parameters.len() / sum.grid.grid_size.columns() - 1);
             let chi = radii.iter().map(|point| geodesic.chi(point) * Dd::TAU);

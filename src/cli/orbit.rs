@@ -21,8 +21,11 @@ pub struct Arguments {
     #[arg(short, long, allow_hyphen_values = true)]
     a: String,
     /// The semi-latus rectum
-    #[arg(short, long, allow_hyphen_values = true)]
-    p: String,
+    #[arg(short, long, allow_hyphen_values = true, required_unless_present = "resonance")]
+    p: Option<String>,
+    /// In place of p: the ratio of the radial to the polar frequency, such as 2/3
+    #[arg(long, value_name = "RATIO", allow_hyphen_values = true, conflicts_with = "p")]
+    resonance: Option<String>,
     /// The eccentricity
     #[arg(short, long, default_value = "0", allow_hyphen_values = true)]
     e: String,
@@ -44,7 +47,10 @@ pub struct Arguments {
 }
 
 pub fn run(context: &Context, arguments: &Arguments) -> Result<(), Failure> {
-    let mut flags = vec![("a", &*arguments.a), ("p", &arguments.p), ("e", &arguments.e)];
+    let mut flags = vec![("a", &*arguments.a)];
+    flags.extend(arguments.p.as_deref().map(|p| ("p", p)));
+    flags.extend(arguments.resonance.as_deref().map(|ratio| ("resonance", ratio)));
+    flags.push(("e", &arguments.e));
     flags.extend(arguments.x.as_deref().map(|x| ("x", x)));
     flags.extend(arguments.y.as_deref().map(|y| ("Y", y)));
     let job = job::from_flags("one-orbit", &flags, arguments.field.as_deref(), &arguments.overrides)

@@ -100,8 +100,11 @@ impl<'a> Work<'a> {
 
     /// Whether the cache has the sums over modes, or an inspiral's track, from which the calculation's result follows at once.
     pub fn is_summed(&self, calculation: usize) -> bool {
-        let nodes = match self.calculations.get(calculation) {
-            Some(Calculation::Inspiral(spec)) => Vec::from_iter(spec.node()),
+        let nodes: Vec<Node> = match self.calculations.get(calculation) {
+            Some(Calculation::Inspiral(spec)) => {
+                let of_jumps = self.store.into_iter().flat_map(|store| spec.summations_of_jumps_given(store));
+                spec.node().into_iter().chain(of_jumps.map(|summation| summation.node())).collect()
+            }
             Some(Calculation::FluxTable(spec)) => {
                 return self.store.is_some_and(|store| spec.orbits_given(store).1);
             }

@@ -63,6 +63,12 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     table.add(Integer, ("spin_weight", "", meaning), |of| f64::from(of.field.spin_weight()));
     table.add(Parameter, ("scalar_mass", "1/M", "The mass of the field, which is 0"), |_| 0.0);
     table.add(Value, Y, |of| of.orbit.y());
+    if let Some(force) = force {
+        let meaning = "With a force: the mean of Φ^R over proper time. On a resonance it is that of the orbit's initial phases";
+        table.add_estimate(("Phi_mean", "q/M", meaning), |_| {
+            force.map(|force| force.mean_field).unwrap_or_default()
+        });
+    }
     table.end_csv();
     add_accuracy(&mut table, |of| of.convergence);
     if let Some(force) = force {

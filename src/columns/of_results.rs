@@ -3,12 +3,16 @@
 use super::schema::Kind::{Integer, Value};
 use super::schema::Schema;
 use super::table::{Column, Table};
-use super::{Rows, flux_tables, force_tables, inspiral_tables, isco_tables, node_tables, waveform_tables};
+use super::{
+    CrossingLayout, Rows, crossing_tables, flux_tables, force_tables, inspiral_tables, isco_tables,
+    node_tables, resonance_tables, waveform_tables,
+};
 use crate::driver::inspiral::{Inspiral, Layout};
 use crate::driver::modes::{Modes, SummedMode};
+use crate::driver::resonance::Resonance;
 use crate::driver::results::{Fluxes, IscoShift, ModeAmplitude, SelfForce};
 use crate::numerics::Precision;
-use crate::quantities::{FieldKind, Flux, IscoMethod};
+use crate::quantities::{FieldKind, Flux, IscoMethod, OrbitKind};
 
 /// The tables of every analysis.
 pub fn all_schemas() -> impl Iterator<Item = Schema> {
@@ -16,6 +20,10 @@ pub fn all_schemas() -> impl Iterator<Item = Schema> {
         flux_tables(None, 0),
         force_tables(None, 0),
         node_tables(None),
+        resonance_tables(false, None, 0),
+        resonance_tables(true, None, 0),
+        crossing_tables(CrossingLayout { has_masses: false, has_jumps: false }, &[], 0),
+        crossing_tables(CrossingLayout { has_masses: true, has_jumps: true }, &[], 0),
         isco_tables(IscoMethod::Direct, None, 0),
         isco_tables(IscoMethod::Curves, None, 0),
     ];
@@ -59,6 +67,13 @@ impl SelfForce {
     /// ```
     pub fn table(&self) -> Table {
         nested(&force_tables(Some(self), 0), self.fluxes.convergence.precision)
+    }
+}
+
+impl Resonance {
+    /// The orbit's [`Fluxes::table`], with the further parts `resonance`, `swings` and `coefficients` of `results.h5`.
+    pub fn table(&self) -> Table {
+        nested(&resonance_tables(self.mean_field.is_some(), Some(self), 0), self.fluxes.convergence.precision)
     }
 }
 
@@ -111,7 +126,8 @@ impl IscoShift {
 }
 
 impl Inspiral {
-    /// The inspiral's row of `/ends` in `results.h5`, with the parts `inspiral`, `outline` and, if self-forced, `gaps`.
+    /// The inspiral's row of `/ends` in `results.h5`, with the parts `inspiral`, `outline` and, if self-forced, `gaps`. An inclined,
+    /// eccentric one has `crossings` too, and any `jumps`.
     pub fn table(&self) -> Table {
         self.clone().with_outline().table_of_points()
     }
@@ -121,6 +137,9 @@ impl Inspiral {
     pub fn table_of_points(&self) -> Table {
         let mut tables = inspiral_tables(self.scaling.layout, Some(self), 0);
         tables.retain(|rows| rows.schema.name != "outline" || rows.count > 0);
+        if self.start.kind() == OrbitKind::Generic || self.evolution.jumps {
+            tables.extend(crossing_tables(CrossingLayout::of(&self.evolution), &self.crossings, 0));
+        }
         nested(&tables, Precision::Double)
     }
 }

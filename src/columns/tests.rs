@@ -98,6 +98,11 @@ fn python_has_the_description_of_each_column() {
         "inspiral",
         "waveform",
         "amplitude_orbits",
+        "resonance",
+        "swings",
+        "coefficients",
+        "crossings",
+        "jumps",
     ] {
         module += &format!("    \"{table}\": {{\n");
         for Declaration { name, description: [unit, meaning], .. } in columns_of(table, false) {

@@ -2,6 +2,7 @@
 
 use super::flux_table::{self, TableSpec, Tabulated};
 use super::inspiral::{self, Inspiral, InspiralSpec};
+use super::resonance::{Resonance, ResonanceSpec};
 use super::results::{Fluxes, IscoShift, SelfForce};
 use super::waveform::{self, Observed, WaveformError, WaveformSpec};
 use super::{NumericalError, RunError, Summation, force, isco, rates};
@@ -26,6 +27,8 @@ pub enum Calculation<'a> {
     Inspiral(&'a InspiralSpec),
     FluxTable(&'a TableSpec),
     Waveform(&'a WaveformSpec),
+    /// The orbit must be resonant.
+    Resonance(Orbit, &'a ResonanceSpec),
 }
 
 pub enum Outcome {
@@ -36,13 +39,14 @@ pub enum Outcome {
     FluxTable(Box<Tabulated>),
     /// The samples of a waveform are summed as they are written.
     Waveform(Box<Observed>),
+    Resonance(Box<Resonance>),
 }
 
 /// `{:#}` cuts long parameters short.
 impl std::fmt::Display for Calculation<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) => orbit.fmt(out),
+            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) | Self::Resonance(orbit, _) => orbit.fmt(out),
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
             Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.fmt(out)),
@@ -57,6 +61,7 @@ impl<'a> Calculation<'a> {
         match *self {
             Self::Fluxes(_, field) => field,
             Self::FluxTable(spec) => spec.problem.field.into(),
+            Self::Resonance(_, spec) => spec.field.into(),
             Self::Waveform(spec) => spec.observation.field.into(),
             Self::SelfForce(..) | Self::IscoShift(..) | Self::Inspiral(_) => AnyField::SCALAR,
         }
@@ -83,6 +88,7 @@ impl<'a> Calculation<'a> {
             Self::Inspiral(spec) => spec.expected_summations(),
             Self::FluxTable(spec) => spec.expected().iter().map(|&wanted| spec.summation(wanted)).collect(),
             Self::Waveform(spec) => spec.expected_summations(),
+            Self::Resonance(orbit, spec) => spec.summations(orbit, accuracy),
         }
     }
 
@@ -102,9 +108,11 @@ impl<'a> Calculation<'a> {
             Self::Waveform(waveform) if let Some(spec) = waveform.inspiral() => {
                 [spec.summations_given(store), waveform.summations_along(spec, store).0].concat()
             }
-            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) | Self::Waveform(_) => {
-                self.summations(accuracy)
-            }
+            Self::SelfForce(..)
+            | Self::Fluxes(..)
+            | Self::IscoShift(..)
+            | Self::Waveform(_)
+            | Self::Resonance(..) => self.summations(accuracy),
         }
     }
 
@@ -114,7 +122,7 @@ impl<'a> Calculation<'a> {
             Self::Inspiral(spec) => spec.cost(),
             Self::FluxTable(spec) => spec.cost(),
             Self::Waveform(spec) => spec.cost(),
-            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) => {
+            Self::SelfForce(..) | Self::Fluxes(..) | Self::IscoShift(..) | Self::Resonance(..) => {
                 self.summations(accuracy).iter().map(Summation::cost).sum()
             }
         }
@@ -126,6 +134,7 @@ impl<'a> Calculation<'a> {
             Self::SelfForce(orbit, sampling, _) => sampling.count(orbit.is_inclined()),
             Self::Fluxes(..) | Self::IscoShift(..) | Self::FluxTable(_) | Self::Waveform(_) => 1,
             Self::Inspiral(spec) => spec.evolution.samples,
+            Self::Resonance(_, spec) => spec.phase_count(),
         }
     }
 
@@ -133,7 +142,7 @@ impl<'a> Calculation<'a> {
     pub fn analysis_node(&self, summations: &[Summation]) -> Option<Node> {
         match *self {
             Self::SelfForce(_, sampling, start) => Some(force::samples_node(&summations[0], sampling, start)),
-            Self::Fluxes(..) | Self::FluxTable(_) | Self::Waveform(_) => None,
+            Self::Fluxes(..) | Self::FluxTable(_) | Self::Waveform(_) | Self::Resonance(..) => None,
             Self::IscoShift(_, method) => Some(isco::node(summations, method)),
             Self::Inspiral(spec) => spec.node(),
         }
@@ -158,6 +167,7 @@ impl<'a> Calculation<'a> {
                 Outcome::IscoShift(Box::new(isco::shift(engine, a, method, accuracy)?))
             }
             Self::Inspiral(spec) => Outcome::Inspiral(Box::new(inspiral::run(engine, spec)?.with_outline())),
+            Self::Resonance(orbit, spec) => Outcome::Resonance(Box::new(spec.run(engine, orbit, accuracy)?)),
             Self::FluxTable(spec) => Outcome::FluxTable(Box::new(flux_table::run(engine, spec)?)),
             Self::Waveform(spec) => Outcome::Waveform(Box::new(waveform::run(engine, spec, None).map_err(
                 |error| match error {

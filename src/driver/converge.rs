@@ -12,6 +12,7 @@ use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::with_field;
 use crate::physics::force::budget::ErrorBudget;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::resonance::swing::Swing;
 use crate::physics::source::Field;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::{Ending, FluxSum};
@@ -254,6 +255,13 @@ fn sum<T: Real>(
     match summation.summand {
         Summand::Fluxes(_) | Summand::SelfForce => budget.include(&[flux.errors], Default::default(), 1.0),
         Summand::IscoCoefficients(_) => {}
+        Summand::Resonance(field, ratio) => {
+            let swings = (&shells.swings[..judged.len()], summed_shells.len());
+            let (swing, errors) =
+                with_field!(field, |field| Swing::new(field, (geodesic, ratio), swings, (judged, &flux)));
+            [flux.errors, errors].into_iter().for_each(|own| budget.include(&[own], Default::default(), 1.0));
+            sum = Sum::Resonance(swing);
+        }
         Summand::Wave(field) => {
             let solved = (shells.amplitudes.as_deref().unwrap_or_default(), judged);
             let (errors, error) =

@@ -9,6 +9,8 @@ use crate::physics::force::along_orbit::ForceSample;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::rates::OrbitalRates;
+use crate::physics::orbit::trajectory::Trajectory;
+use crate::physics::resonance::conservative::mean_field;
 use crate::quantities::{Accuracy, Channel, Component, Flux, InitialPhases, Label, Part, Sampling};
 use crate::stages::Summand;
 use crate::stages::analysis::{self, Samples};
@@ -107,6 +109,9 @@ pub fn self_force(
         energy_balance,
         angular_momentum_balance,
         carter_balance,
+        mean_field: mean_field(&geodesic, &sum.grid, || {
+            Trajectory::on(geodesic.clone()).starting_at(&start.with_sense(orbit.sense()))
+        }),
         curve,
         map,
         l_modes,

@@ -114,6 +114,7 @@ fn hardness(calculation: &Calculation) -> f64 {
     match calculation {
         Calculation::SelfForce(orbit, ..)
         | Calculation::Fluxes(orbit, _)
+        | Calculation::Resonance(orbit, _)
         | Calculation::Inspiral(InspiralSpec { start: orbit, .. }) => of_orbit(orbit),
         Calculation::IscoShift(a, _) => a.hi,
         Calculation::FluxTable(_) => 0.0,

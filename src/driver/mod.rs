@@ -13,6 +13,7 @@ pub mod isco;
 pub mod modes;
 pub mod plan;
 mod rates;
+pub mod resonance;
 pub mod results;
 mod shells;
 pub mod shortfall;

@@ -126,7 +126,11 @@ impl<'a> Planner<'a> {
 
     pub fn calculation(&self, calculation: &Calculation, accuracy: &Accuracy) -> Plan {
         if let Some(spec) = calculation.spec() {
-            return self.inspiral(spec);
+            let mut plan = self.inspiral(spec);
+            spec.summations_of_jumps_given(self.store)
+                .iter()
+                .for_each(|summation| plan.add(&self.summation(summation)));
+            return plan;
         }
         if let Calculation::FluxTable(_) = calculation {
             return self.of_many(&calculation.summations_given(accuracy, self.store), Plan::default());
@@ -167,7 +171,7 @@ impl<'a> Planner<'a> {
             plan.book_bundles_beneath(&header);
             return plan;
         }
-        let mut plan = self.of_many(&spec.summations_given(self.store), plan);
+        let mut plan = self.of_many(&spec.summations_of_track_given(self.store), plan);
         plan.reason.get_or_insert_with(|| "few or no orbits are new: the track is integrated".to_owned());
         plan
     }

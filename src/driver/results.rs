@@ -65,6 +65,8 @@ pub struct SelfForce {
     pub angular_momentum_balance: f64,
     /// 1 − (local loss of Q) / (flux of Q); 0 on the equator.
     pub carter_balance: f64,
+    /// The mean of Φ^R over proper time. On a resonance it depends on where the worldline starts.
+    pub mean_field: Estimate,
     /// The force at enough points of one period of the worldline to draw smooth curves.
     pub(crate) curve: Vec<ForceSample>,
     /// The force at enough points to draw a map of the torus, if both r and θ vary.

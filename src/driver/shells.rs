@@ -7,6 +7,7 @@ use crate::physics::error::ModeError;
 use crate::physics::field::with_field;
 use crate::physics::force::l_modes::{LModeSums, Reach};
 use crate::physics::force::mode_sum::RawModes;
+use crate::physics::resonance::swing::ShellSwing;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::flux::ShellFlux;
 use crate::physics::source::windows::block_of;
@@ -28,6 +29,8 @@ pub struct Shells<'a, T: Real> {
     pub modes: u64,
     pub computed: PerBundleStage<u64>,
     pub fluxes: Vec<ShellFlux>,
+    /// The interference in each shell, if that is summed.
+    pub swings: Vec<ShellSwing>,
     /// The amplitudes of every mode, if they are to be kept.
     pub amplitudes: Option<Vec<Amplitudes<T>>>,
     reach: Vec<Reach>,
@@ -37,6 +40,7 @@ pub struct Shells<'a, T: Real> {
 /// What is kept of a bundle: its amplitudes are reduced to fluxes at once.
 struct Reduced<T> {
     fluxes: Vec<ShellFlux>,
+    swings: Vec<ShellSwing>,
     projected: Option<Projected<T>>,
     amplitudes: Vec<Amplitudes<T>>,
     modes: u64,
@@ -56,6 +60,7 @@ impl<'a, T: Real> Shells<'a, T> {
             modes: 0,
             computed: Default::default(),
             fluxes: Vec::new(),
+            swings: Vec::new(),
             amplitudes: None,
             reach: Vec::new(),
             sums,
@@ -103,7 +108,12 @@ impl<'a, T: Real> Shells<'a, T> {
         let costed: Vec<_> = bundles.iter().map(with_seconds).collect();
         progress.expect(PROGRESS_MARGIN * costed.iter().map(|(_, seconds)| seconds).sum::<f64>());
         let reduce = |&(bundle, seconds): &(Bundle, f64)| {
-            let BundleOutput { spectra, projected, computed } = runner.run(bundle)?;
+            let mut output = runner.run(bundle)?;
+            let interference = summation
+                .resonance(&runner.settings)
+                .map(|resonance| runner.interfere(bundle, &mut output, resonance));
+            let ((swings, further), BundleOutput { spectra, projected, computed }) =
+                (interference.transpose()?.unwrap_or_default(), output);
             let of_shell = |(l, &omitted): (i32, &f64)| {
                 with_field!(runner.field, |field| ShellFlux::new(
                     field,
@@ -114,15 +124,15 @@ impl<'a, T: Real> Shells<'a, T> {
             };
             let fluxes = (bundle.first_l..).zip(&spectra.omitted_flux).map(of_shell).collect();
             progress.advance(seconds);
-            let modes = spectra.amplitudes.len() as u64;
+            let modes = spectra.amplitudes.len() as u64 + further;
             let amplitudes = if keeps_amplitudes { spectra.amplitudes } else { Vec::new() };
-            Ok(Reduced { fluxes, projected, amplitudes, modes, computed })
+            Ok(Reduced { fluxes, swings, projected, amplitudes, modes, computed })
         };
         parallel::for_each_costliest_first(
             &costed,
             reduce,
             |(bundle, _), reduced: Result<Reduced<T>, Halt<ModeError>>| {
-                let Reduced { fluxes, projected, amplitudes, modes, computed } = reduced?;
+                let Reduced { fluxes, swings, projected, amplitudes, modes, computed } = reduced?;
                 self.amplitudes.iter_mut().for_each(|kept| kept.extend(&amplitudes));
                 self.bundles += 1;
                 self.multipoles += bundle.multipoles().count() as u64;
@@ -131,6 +141,8 @@ impl<'a, T: Real> Shells<'a, T> {
                 let (first, end) = (bundle.first_l as usize, bundle.last_l as usize + 1);
                 self.fluxes.resize(end, ShellFlux::default());
                 self.fluxes[first..].iter_mut().zip(&fluxes).for_each(|(sum, flux)| sum.add(flux));
+                self.swings.resize(end, ShellSwing::default());
+                self.swings[first..].iter_mut().zip(&swings).for_each(|(sum, swing)| sum.add(swing));
                 if let Some(Projected { sums, reach }) = projected {
                     self.sums.add(&sums);
                     self.reach.resize(end, Reach::default());

@@ -29,7 +29,7 @@ impl Singular {
         let needs = summation.parameter_needs();
         let grid = || RegularizedGrid::new(geodesic, settings.grid_size(), needs, stop);
         Some(match summation.summand {
-            Summand::Fluxes(_) | Summand::Wave(_) => Self::None,
+            Summand::Fluxes(_) | Summand::Wave(_) | Summand::Resonance(..) => Self::None,
             Summand::SelfForce => Self::Force(grid()?),
             Summand::IscoCoefficients(isco) if settings.source.is_extended() => {
                 Self::IscoOnOrbit(isco, grid()?)

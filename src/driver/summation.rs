@@ -15,14 +15,14 @@ use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::scales::Scales;
 use crate::physics::orbit::shape::shape_of;
 use crate::physics::source::quadrature::Whirl;
-use crate::quantities::{Accuracy, FieldKind, Limit, MAX_L, MIN_FLUX_L, MIN_FORCE_L, OrbitKind};
+use crate::quantities::{Accuracy, FieldKind, Limit, MAX_L, MIN_FLUX_L, MIN_FORCE_L, OrbitKind, Ratio};
 use crate::stages::bundle::{Bundle, Partition};
 use crate::stages::bundle_stage::BundleNodes;
 use crate::stages::mode_sum::{Sum, Summed};
 use crate::stages::{RefinedGrid, Settings, Source, Summand, geodesic, mode_sum};
 use crate::store::Store;
 use crate::tuning::bounds::JUDGED_MODES;
-use crate::tuning::{Shape, gravitational, settings, tail, waveform};
+use crate::tuning::{Shape, gravitational, resonance, settings, tail, waveform};
 
 #[derive(Clone, Debug)]
 pub struct Summation {
@@ -62,13 +62,28 @@ impl Summation {
         Self::over(orbit, given, Summand::Wave(field), accuracy)
     }
 
+    /// The fluxes of a resonant orbit and their swings. It starts with the modes of [`Summation::of_fluxes`].
+    pub fn of_resonance(given: Orbit, field: AnyField, ratio: Ratio, accuracy: Accuracy) -> Self {
+        Self { summand: Summand::Resonance(field, ratio), ..Self::of_fluxes(given, field, accuracy) }
+    }
+
+    /// The resonance on which modes interfere, which they do only if both r and θ vary; and the interference that is worth a further
+    /// batch of modes. That falls with the threshold.
+    pub(super) fn resonance(&self, settings: &Settings) -> Option<(Ratio, f64)> {
+        let Summand::Resonance(_, ratio) = self.summand else { return None };
+        let tolerance = self.accuracy.tolerance * settings.threshold / self.threshold(settings.precision);
+        (self.orbit.kind() == OrbitKind::Generic)
+            .then(|| (ratio, resonance::worth_solving(&self.shape, tolerance)))
+    }
+
     fn over(orbit: Orbit, given: Orbit, summand: Summand, accuracy: Accuracy) -> Self {
         let source = match (orbit.kind(), summand) {
             (OrbitKind::Eccentric | OrbitKind::Generic, _) => Source::Eccentric(Whirl::of(&orbit)),
             (OrbitKind::Spherical, _) => Source::Spherical,
-            (OrbitKind::Circular, Summand::Fluxes(_) | Summand::SelfForce | Summand::Wave(_)) => {
-                Source::Circular
-            }
+            (
+                OrbitKind::Circular,
+                Summand::Fluxes(_) | Summand::SelfForce | Summand::Wave(_) | Summand::Resonance(..),
+            ) => Source::Circular,
             (OrbitKind::Circular, Summand::IscoCoefficients(_)) => Source::Linearized,
         };
         let extrapolates = matches!(summand, Summand::Fluxes(_)) && accuracy.l_max.is_none();
@@ -133,7 +148,7 @@ impl Summation {
     /// Whether the summand needs spherical l-modes.
     fn projects(&self) -> bool {
         match self.summand {
-            Summand::Fluxes(_) | Summand::Wave(_) => false,
+            Summand::Fluxes(_) | Summand::Wave(_) | Summand::Resonance(..) => false,
             Summand::SelfForce | Summand::IscoCoefficients(_) => true,
         }
     }
@@ -148,16 +163,18 @@ impl Summation {
                     self.accuracy.tolerance * self.orbit.e.hi * omega_r * isco.coefficient_scales().f1_t;
                 allowed / Scales::new(&self.orbit).force
             }
-            Summand::Fluxes(_) | Summand::SelfForce | Summand::IscoCoefficients(_) | Summand::Wave(_) => {
-                self.accuracy.tolerance
-            }
+            Summand::Fluxes(_)
+            | Summand::SelfForce
+            | Summand::IscoCoefficients(_)
+            | Summand::Wave(_)
+            | Summand::Resonance(..) => self.accuracy.tolerance,
         }
     }
 
     /// The accuracy that the tail must have, relative to the result.
     fn tail_tolerance(&self) -> f64 {
         match self.summand {
-            Summand::Fluxes(_) | Summand::SelfForce => self.accuracy.tolerance,
+            Summand::Fluxes(_) | Summand::SelfForce | Summand::Resonance(..) => self.accuracy.tolerance,
             Summand::IscoCoefficients(_) => self.accuracy.tolerance * settings::ISCO_TAIL_TOLERANCE,
             Summand::Wave(_) => waveform::like_flux_tolerance(self.accuracy.tolerance),
         }

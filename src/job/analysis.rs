@@ -14,6 +14,7 @@ pub const ANALYSES: &[(&str, Analysis)] = &[
     ("inspiral", Analysis::Inspiral),
     ("flux-table", Analysis::FluxTable),
     ("waveform", Analysis::Waveform),
+    ("resonance", Analysis::Resonance),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +25,7 @@ pub enum Analysis {
     Inspiral,
     FluxTable,
     Waveform,
+    Resonance,
 }
 
 pub fn has_orbits(fields: &Fields) -> bool {
@@ -37,6 +39,7 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         None if fields.has_bad_key => return None,
         None if fields.has("spins") && !has_orbits(fields) => Analysis::IscoShift,
         None if fields.has("region") && !has_orbits(fields) => Analysis::FluxTable,
+        None if fields.has("q_theta0") => Analysis::Resonance,
         None if WAVEFORM_KEYS.iter().any(|key| fields.has(key)) => Analysis::Waveform,
         None if has_inspiral(fields) => Analysis::Inspiral,
         // Phases or times ask for a force, which is then refused.
@@ -60,9 +63,22 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         }
         Analysis::Waveform => {
             let of_force = SAMPLING_KEYS.iter().filter(|&&key| key != "times");
-            of_force.chain(&["spins", "region"]).copied().collect()
+            of_force
+                .chain(&["spins", "region"])
+                .chain(has_inspiral(fields).then_some(&"jumps"))
+                .copied()
+                .collect()
+        }
+        Analysis::Resonance => {
+            let of_inspiral = INSPIRAL_KEYS.iter().filter(|&&key| key != "conservative");
+            of_inspiral
+                .chain(SAMPLING_KEYS)
+                .chain(&["tables", "spins", "method", "region"])
+                .copied()
+                .collect()
         }
     };
+    foreign.extend((analysis != Analysis::Resonance).then_some("q_theta0"));
     if analysis != Analysis::Waveform {
         foreign.extend(WAVEFORM_KEYS);
     } else if !has_inspiral(fields) {
@@ -98,14 +114,21 @@ fn check_field(kind: FieldKind, analysis: Analysis, fields: &Fields, problems: &
     }
     let reason = match (kind, analysis) {
         (FieldKind::Scalar, _)
-        | (_, Analysis::Fluxes | Analysis::Inspiral | Analysis::FluxTable | Analysis::Waveform) => return,
+        | (
+            _,
+            Analysis::Fluxes
+            | Analysis::Inspiral
+            | Analysis::FluxTable
+            | Analysis::Waveform
+            | Analysis::Resonance,
+        ) => return,
         (FieldKind::Gravitational, Analysis::SelfForce) => "the gravitational self-force is not computed",
         (FieldKind::Gravitational, Analysis::IscoShift) => {
             "the ISCO shift needs the gravitational self-force, which is not computed"
         }
     };
     let cause = format!(
-        "field: gravitational has only analysis: fluxes, inspiral, flux-table and waveform, since {reason}; change `analysis` or `field`"
+        "field: gravitational has only analysis: fluxes, inspiral, flux-table, waveform and resonance, since {reason}; change `analysis` or `field`"
     );
     problems.add(fields.place_of(&["field"]), cause);
 }

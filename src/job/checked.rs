@@ -10,6 +10,7 @@ use super::waveform;
 use crate::driver::Calculation;
 use crate::driver::flux_table::TableSpec;
 use crate::driver::inspiral::InspiralSpec;
+use crate::driver::resonance::ResonanceSpec;
 use crate::driver::waveform::WaveformSpec;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::Orbit;
@@ -63,13 +64,17 @@ pub enum Calculations {
         specs: Vec<WaveformSpec>,
         evolutions: Option<Box<Evolutions>>,
     },
+    Resonance {
+        orbits: Vec<Orbit>,
+        spec: ResonanceSpec,
+    },
 }
 
 impl Calculations {
     /// The word for one calculation in messages.
     pub fn noun(&self) -> &'static str {
         match self {
-            Self::SelfForce { .. } | Self::Fluxes { .. } => "orbit",
+            Self::SelfForce { .. } | Self::Fluxes { .. } | Self::Resonance { .. } => "orbit",
             Self::IscoShift { .. } => "spin",
             Self::Inspiral { .. } => "inspiral",
             Self::FluxTable(_) => "table",
@@ -81,6 +86,7 @@ impl Calculations {
     pub fn field(&self) -> FieldKind {
         match self {
             Self::Fluxes { field, .. } => *field,
+            Self::Resonance { spec, .. } => spec.field,
             Self::Inspiral { evolutions, .. } => evolutions.first.leading_field(),
             Self::FluxTable(spec) => spec.problem.field,
             Self::Waveform { specs, .. } => specs[0].observation.field,
@@ -103,6 +109,9 @@ impl Calculations {
             Self::Inspiral { specs, .. } => specs.iter().map(Calculation::Inspiral).collect(),
             Self::FluxTable(spec) => vec![Calculation::FluxTable(spec)],
             Self::Waveform { specs, .. } => specs.iter().map(Calculation::Waveform).collect(),
+            Self::Resonance { orbits, spec } => {
+                orbits.iter().map(|&orbit| Calculation::Resonance(orbit, spec)).collect()
+            }
         }
     }
 

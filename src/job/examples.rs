@@ -46,6 +46,7 @@ pub const EXAMPLES: &[Example] = embedded! {
     "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
     "flux-table.yaml": "A table of gravitational fluxes, for fast inspirals and FastEMRIWaveforms",
     "waveform.yaml": "The strain of the last year of a real binary",
+    "resonance.yaml": "The losses on the resonances 1/2 and 2/3, against the phase",
     "cluster-sweep.yaml": "A sweep of 40 orbits, split into shards for Slurm",
 };
 

@@ -34,6 +34,7 @@ pub const INSPIRAL_KEYS: &[&str] = &[
     "samples",
     "conservative",
     "dissipative",
+    "jumps",
 ];
 pub const UNTIL_KEYS: &[&str] = &["p", "t", "years", "p_above_separatrix"];
 pub const PHASE_KEYS: &[&str] = &["Phi_r", "Phi_theta", "Phi_phi"];
@@ -43,7 +44,7 @@ pub const MASS_CONVENTIONS: &[(&str, MassConvention)] =
     &[("total", MassConvention::Total), ("primary", MassConvention::Primary)];
 pub const DIRECTIONS: &[(&str, Direction)] =
     &[("forward", Direction::Forward), ("backward", Direction::Backward)];
-const SWITCH: &[(&str, bool)] =
+pub const SWITCH: &[(&str, bool)] =
     &[("true", true), ("false", false), ("on", true), ("off", false), ("yes", true), ("no", false)];
 
 /// The evolutions of a job: one for each of its binaries with each of its charges.
@@ -112,6 +113,7 @@ impl Evolutions {
             Some(("samples", samples.into())),
             Some(("conservative", conservative.into())),
             Some(("dissipative", dissipative.into())),
+            self.first.jumps.then(|| ("jumps", true.into())),
             (!self.tables.is_empty())
                 .then(|| ("tables", self.tables.iter().map(|(path, _)| path.to_string_lossy()).collect())),
         ];
@@ -132,6 +134,7 @@ pub fn read(fields: &Fields, method: Option<InspiralMethod>, problems: &mut Prob
     let direction = fields.choice("direction", DIRECTIONS, problems);
     let conservative = fields.choice("conservative", SWITCH, problems);
     let dissipative = fields.choice("dissipative", SWITCH, problems);
+    let jumps = fields.get("jumps").map_or(Some(false), |field| field.choice(SWITCH, problems));
     let (binaries, charges) = (binaries?, charges?);
     let first = Evolution {
         binary: *binaries.first()?,
@@ -144,6 +147,7 @@ pub fn read(fields: &Fields, method: Option<InspiralMethod>, problems: &mut Prob
         samples: samples?,
         conservative: conservative?,
         dissipative: dissipative?,
+        jumps: jumps?,
         ..Evolution::neutral()
     };
     Some(Evolutions { first, binaries, charges, tables: Vec::new() })

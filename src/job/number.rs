@@ -101,6 +101,12 @@ pub fn angle(name: &str, text: &str) -> Result<Dd, String> {
     bounded(value, MAX_PHASE, name, name, text)
 }
 
+/// Reads Ω_r/Ω_θ: a fraction, which may be written with a colon, or a decimal.
+pub fn ratio(name: &str, text: &str) -> Result<Dd, String> {
+    let parts: Vec<_> = plain(text).split([':', '/']).map(|part| part.trim().to_owned()).collect();
+    parse(&parts.join("/")).ok_or_else(|| refusal(name, text, "a ratio Ω_r/Ω_θ such as 2/3"))
+}
+
 pub fn time(name: &str, text: &str) -> Result<Dd, String> {
     bounded(decimal(name, text)?, MAX_TIME, "t", name, text)
 }

@@ -17,13 +17,14 @@ use crate::physics::orbit::{self, Orbit, OrbitError};
 use crate::quantities::InitialPhases;
 
 pub const ORBIT_KEYS: &[&str] =
-    &["a", "p", "e", "x", "Y", "p_above_separatrix", "years_before_end", "initial_phases"];
+    &["a", "p", "e", "x", "Y", "p_above_separatrix", "resonance", "years_before_end", "initial_phases"];
 
-/// Which number gives the size of an orbit: p, or p − p_sep.
+/// Which number gives the size of an orbit: p, p − p_sep, or Ω_r/Ω_θ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Size {
     SemiLatusRectum,
     AboveSeparatrix,
+    Resonance,
 }
 
 /// Which cosine of the inclination is given.
@@ -53,6 +54,8 @@ impl Size {
             (Self::SemiLatusRectum, Cosine::Y) => Orbit::with_y(a, size, e, value),
             (Self::AboveSeparatrix, Cosine::X) => above(value),
             (Self::AboveSeparatrix, Cosine::Y) => above(x_above_separatrix(a, size, e, value)?),
+            (Self::Resonance, Cosine::X) => Orbit::resonant(a, size, e, value),
+            (Self::Resonance, Cosine::Y) => Orbit::resonant_with_y(a, size, e, value),
         }
     }
 }
@@ -79,8 +82,8 @@ pub struct OrbitFilter {
     pub suggests_skipping: bool,
     /// Whether x = −1 is reported as it is, and not as a negative spin. Any inclined orbit sets this.
     pub keeps_signs: bool,
-    /// Whether any orbit was given by p, and whether any by its height above the separatrix.
-    sizes: [bool; 2],
+    /// For each [`Size`], whether any orbit was given by it.
+    sizes: [bool; 3],
     /// The first negative spin with x = −1.
     doubly_negative: Option<(Dd, Place)>,
     /// The initial phases of the orbits that were admitted.
@@ -106,7 +109,7 @@ impl OrbitFilter {
     }
 
     pub fn is_from_separatrix(&self) -> bool {
-        self.sizes == [false, true]
+        self.sizes == [false, true, false]
     }
 
     pub fn admit(
@@ -197,6 +200,7 @@ impl Grid {
         let sizes = [
             ("p", Some(Size::SemiLatusRectum)),
             ("p_above_separatrix", Some(Size::AboveSeparatrix)),
+            ("resonance", Some(Size::Resonance)),
             ("years_before_end", None),
         ];
         let mut given = sizes.into_iter().filter(|(name, _)| fields.has(name));
@@ -219,7 +223,11 @@ impl Grid {
         }
         let [a, size, e] = ["a", size, "e"].map(|name| {
             let field = fields.require(name, "an orbit needs a, p and e", problems)?;
-            Some(Values::read(field, number::decimal, problems))
+            Some(Values::read(
+                field,
+                if name == "resonance" { number::ratio } else { number::decimal },
+                problems,
+            ))
         });
         let (x, cosine) = match (fields.get("x"), fields.get("Y")) {
             (Some(_), Some(both)) => return problems.refuse(&both.key, "give x or Y, not both"),

@@ -12,7 +12,8 @@ use super::overrides::Keys;
 use super::values::Values;
 use super::yaml::{Node, Value};
 use super::{
-    Calculations, Job, decode, flux_table, number, orbits, radiation, sampling, slurm, table, waveform, yaml,
+    Calculations, Job, decode, flux_table, number, orbits, radiation, resonance, sampling, slurm, table,
+    waveform, yaml,
 };
 use crate::driver::inspiral::InspiralSpec;
 use crate::driver::waveform::WaveSource;
@@ -50,6 +51,11 @@ pub fn read(input: &Input<'_>, overrides: &[String]) -> Result<Job, JobError> {
     problems.finish(job)
 }
 
+/// The flag of `pipeline orbit` for a key of an orbit.
+fn flag(key: &str) -> String {
+    format!("{}{key}", if key.len() > 1 { "--" } else { "-" })
+}
+
 /// The job of one orbit, from flags such as `-a` with their values, and the value of any `--field`. Messages name the flags.
 pub fn from_flags(
     name: &str,
@@ -58,10 +64,11 @@ pub fn from_flags(
     overrides: &[String],
 ) -> Result<Job, JobError> {
     let each = |text: fn(&(&str, &str)) -> String| flags.iter().map(text).collect::<Vec<_>>();
-    let whole = Source::option("pipeline orbit", each(|(key, text)| format!("-{key} {text}")).join(" "));
+    let whole =
+        Source::option("pipeline orbit", each(|(key, text)| format!("{} {text}", flag(key))).join(" "));
     let node = |value| Node { place: whole.place(0..whole.text.len()), value };
     let pair = |&(key, text): &(&str, &str)| {
-        let place = Source::option(&format!("-{key}"), text.to_owned()).place(0..text.len());
+        let place = Source::option(&flag(key), text.to_owned()).place(0..text.len());
         [key, text].map(|text| Node::of_text(text, &place))
     };
     let orbit = node(Value::Map(flags.iter().flat_map(pair).collect()));
@@ -130,6 +137,11 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
         }
         Some(Analysis::FluxTable) => flux_table::read(fields, field, accuracy, problems)
             .map(|spec| Calculations::FluxTable(Box::new(spec))),
+        Some(Analysis::Resonance) => {
+            let orbits = orbits(problems);
+            let spec = resonance::read((orbits.as_deref(), field), &accuracy, fields, problems);
+            orbits.zip(spec).map(|(orbits, spec)| Calculations::Resonance { orbits, spec })
+        }
         Some(Analysis::IscoShift) => isco_shift(fields, problems),
         Some(Analysis::SelfForce) => {
             orbits(problems).zip(sampling::read(fields, problems)).and_then(|(orbits, sampling)| {
@@ -255,7 +267,9 @@ fn isco_shift(fields: &Fields, problems: &mut Problems) -> Option<Calculations> 
 /// The least `l_max` of an analysis, with `method` for an inspiral. An unknown one gets the widest range.
 fn least_l(analysis: Option<Analysis>, method: Option<InspiralMethod>) -> u32 {
     match analysis {
-        None | Some(Analysis::Fluxes | Analysis::FluxTable | Analysis::Waveform) => MIN_FLUX_L,
+        None | Some(Analysis::Fluxes | Analysis::FluxTable | Analysis::Waveform | Analysis::Resonance) => {
+            MIN_FLUX_L
+        }
         Some(Analysis::SelfForce | Analysis::IscoShift) => MIN_FORCE_L,
         Some(Analysis::Inspiral) => method.unwrap_or_default().least_l(),
     }

@@ -59,6 +59,21 @@ impl Job {
                 let view = list("view", view.iter().copied().map(angle_text));
                 (Analysis::Waveform, [self.settings_text(), view, times.unwrap_or_default(), orbits].concat())
             }
+            Calculations::Resonance { orbits, spec } => {
+                let conservative = spec.conservative.map(|is_on| format!("conservative: {is_on}\n"));
+                let phases = spec
+                    .q_theta0
+                    .as_ref()
+                    .map(|phases| list("q_theta0", phases.iter().copied().map(angle_text)));
+                let orbits = orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO, None)));
+                let keys = [
+                    format!("field: {}\n", spec.field.name()),
+                    conservative.unwrap_or_default(),
+                    phases.unwrap_or_default(),
+                    orbits,
+                ];
+                (Analysis::Resonance, keys.concat())
+            }
             Calculations::FluxTable(spec) => (Analysis::FluxTable, spec.keys()),
         };
         // A submission is identified by this text, so the default `keep` and `field` must not appear in it.

@@ -15,6 +15,7 @@ mod portable;
 pub mod power_series;
 mod precision;
 mod real;
+pub mod root;
 pub mod simd;
 pub mod sparse_grid;
 pub mod sparse_series;

@@ -12,6 +12,7 @@ pub mod isco;
 pub mod kerr;
 pub mod modes;
 pub mod orbit;
+pub mod resonance;
 pub mod singular;
 pub mod source;
 #[cfg(test)]

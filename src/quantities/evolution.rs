@@ -106,6 +106,7 @@ pub struct Evolution {
     pub(crate) samples: usize,
     pub(crate) conservative: bool,
     pub(crate) dissipative: bool,
+    pub(crate) jumps: bool,
     pub(crate) initial_phases: InitialPhases,
 }
 
@@ -131,6 +132,7 @@ impl Evolution {
             samples: Self::DEFAULT_SAMPLES,
             conservative: true,
             dissipative: true,
+            jumps: false,
             initial_phases: InitialPhases::ZERO,
         }
     }
@@ -222,7 +224,7 @@ impl Evolution {
         Self { samples, ..self }
     }
 
-    /// Switches the conservative part of the force on or off. The adiabatic method has none.
+    /// Switches the conservative part of the force on or off. The adiabatic method has it only in its [jumps](Self::jumps).
     #[must_use]
     pub fn conservative(self, conservative: bool) -> Self {
         Self { conservative, ..self }
@@ -232,6 +234,12 @@ impl Evolution {
     #[must_use]
     pub fn dissipative(self, dissipative: bool) -> Self {
         Self { dissipative, ..self }
+    }
+
+    /// Asks for the [`Jump`](crate::Jump) at each crossing of the resonances 1/2 and 2/3. No jump is applied to the track.
+    #[must_use]
+    pub fn jumps(self, jumps: bool) -> Self {
+        Self { jumps, ..self }
     }
 }
 

@@ -12,6 +12,7 @@ mod field_kind;
 mod labelled;
 mod labels;
 mod mode;
+mod ratio;
 mod sampling;
 pub mod units;
 
@@ -33,4 +34,5 @@ pub use labels::{
     PerConserved, PerCycle, Shifts, Side, Sides,
 };
 pub use mode::{Knot, Line, Mode, Multipole, OrbitKind, SelectionRule, WaveLabel};
+pub use ratio::Ratio;
 pub use sampling::{InitialPhases, MAX_PHASE, MAX_TIME, Sampling};

@@ -3,6 +3,7 @@
 use super::names::Wording;
 use crate::driver::flux_table::Tabulated;
 use crate::driver::inspiral::Inspiral;
+use crate::driver::resonance::Resonance;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::driver::waveform::{Glimpse, ModeTable, Observed, Overview};
 use crate::job::{Calculations, Job};
@@ -73,6 +74,8 @@ pub struct Digest {
     pub inspirals: Vec<Inspiral>,
     pub table: Option<Tabulated>,
     pub waveforms: Vec<WaveformRow>,
+    /// For each of the `orbits` of the analysis of a resonance, its series.
+    pub resonances: Vec<Resonance>,
     /// Each calculation that has no result, with the reason.
     pub failures: Vec<(String, String)>,
 }
@@ -80,7 +83,9 @@ pub struct Digest {
 impl Digest {
     pub fn new(job: &Job) -> Self {
         let expected = match &job.calculations {
-            Calculations::SelfForce { orbits, .. } | Calculations::Fluxes { orbits, .. } => orbits.len(),
+            Calculations::SelfForce { orbits, .. }
+            | Calculations::Fluxes { orbits, .. }
+            | Calculations::Resonance { orbits, .. } => orbits.len(),
             Calculations::IscoShift { spins, .. } => spins.len(),
             Calculations::Inspiral { specs, .. } => specs.len(),
             Calculations::FluxTable(_) => 1,
@@ -95,6 +100,7 @@ impl Digest {
             inspirals: vec![],
             table: None,
             waveforms: vec![],
+            resonances: vec![],
             failures: vec![],
         }
     }
@@ -143,6 +149,12 @@ impl Digest {
                 samples: count,
             });
         }
+    }
+
+    /// The orbit of the `resonance` must have been added last.
+    pub fn add_resonance(&mut self, resonance: Resonance) {
+        let fluxes = self.orbits.last().map_or(resonance.fluxes, |row| row.fluxes.clone());
+        self.resonances.push(Resonance { fluxes, q_theta0: Vec::new(), ..resonance });
     }
 
     pub fn add_shift(&mut self, shift: &IscoShift) {

@@ -57,6 +57,7 @@ impl Output {
         let added = match outcome {
             Ok(Outcome::SelfForce(result)) => self.add_orbit(&result.fluxes, Some(&result)),
             Ok(Outcome::Fluxes(result)) => self.add_orbit(&result, None),
+            Ok(Outcome::Resonance(result)) => self.add_resonance(*result),
             Ok(Outcome::IscoShift(result)) => self.add_isco_shift(&result),
             Ok(Outcome::Inspiral(result)) => self.add_inspiral(*result),
             Ok(Outcome::FluxTable(result)) => self.add_table(*result),

@@ -15,9 +15,10 @@ use super::publication::{Publication, Published};
 use super::staging::Staging;
 use super::table::StreamedTable;
 use super::{ReportError, RunRecord, html, plotted, record, results_h5, staging, terminal};
-use crate::columns::{self, Rows, Table};
+use crate::columns::{self, CrossingLayout, Rows, Table};
 use crate::driver::flux_table::{self, Tabulated};
-use crate::driver::inspiral::{Inspiral, Layout};
+use crate::driver::inspiral::{Inspiral, InspiralSpec, Layout};
+use crate::driver::resonance::Resonance;
 use crate::driver::results::{Fluxes, IscoShift, SelfForce};
 use crate::driver::waveform::Observed;
 use crate::engine::{Halt, Meter};
@@ -49,6 +50,8 @@ pub struct Output {
     pub(super) digest: Digest,
     /// The figures of the digest and their table `/plots`, built when first needed. A further result clears them.
     figures: OnceLock<(Figures, Table)>,
+    /// `None` unless the job's inspirals list the resonances that they cross.
+    crossings: Option<CrossingLayout>,
     /// Whether a write of rows failed, after which the tables must not be published.
     has_gaps: bool,
     /// Whether results for anything but this job's one orbit are kept, not replaced.
@@ -65,13 +68,24 @@ impl Output {
     pub fn begin(folder: &Path, job: &Job) -> Result<Self, ReportError> {
         let staging = Staging::create(folder)?;
         let _libhdf5 = (!folder.join(RESULTS).exists()).then(Hdf5Warmup::begin);
+        let crossings = match &job.calculations {
+            Calculations::Inspiral { specs, evolutions } => (evolutions.first.jumps
+                || specs.iter().any(InspiralSpec::may_cross_resonances))
+            .then(|| CrossingLayout::of(&evolutions.first)),
+            _ => None,
+        };
         let empty = match &job.calculations {
             Calculations::Fluxes { .. } => columns::flux_tables(None, 0),
             Calculations::SelfForce { .. } => columns::force_tables(None, 0),
             Calculations::IscoShift { method, .. } => columns::isco_tables(*method, None, 0),
             Calculations::Inspiral { evolutions, .. } => {
-                columns::inspiral_tables(Layout::of(&evolutions.first), None, 0)
+                let mut tables = columns::inspiral_tables(Layout::of(&evolutions.first), None, 0);
+                tables.extend(
+                    crossings.into_iter().flat_map(|layout| columns::crossing_tables(layout, &[], 0)),
+                );
+                tables
             }
+            Calculations::Resonance { spec, .. } => columns::resonance_tables(spec.has_force(), None, 0),
             Calculations::FluxTable(_) => columns::node_tables(None),
             Calculations::Waveform { specs, .. } => {
                 columns::waveform_tables(specs[0].observation.field, specs[0].unit_seconds().is_some())
@@ -80,6 +94,7 @@ impl Output {
         let output = Self {
             digest: Digest::new(job),
             figures: OnceLock::new(),
+            crossings,
             has_gaps: false,
             keeps_other_orbits: false,
             tables: empty.into_iter().map(|rows| StreamedTable::new(rows.schema)).collect(),
@@ -96,7 +111,22 @@ impl Output {
             Some(_) => columns::force_tables(force, self.digest.orbits.len()),
             None => columns::flux_tables(Some(fluxes), self.digest.orbits.len()),
         };
-        self.add(fluxes.orbit, fluxes.convergence.precision, &rows)?;
+        self.add_rows_of_orbit(fluxes, force, &rows)
+    }
+
+    pub fn add_resonance(&mut self, result: Resonance) -> Result<(), ReportError> {
+        let rows =
+            columns::resonance_tables(result.mean_field.is_some(), Some(&result), self.digest.orbits.len());
+        self.add_rows_of_orbit(&result.fluxes, None, &rows).map(|()| self.digest.add_resonance(result))
+    }
+
+    fn add_rows_of_orbit(
+        &mut self,
+        fluxes: &Fluxes,
+        force: Option<&SelfForce>,
+        rows: &[Rows],
+    ) -> Result<(), ReportError> {
+        self.add(fluxes.orbit, fluxes.convergence.precision, rows)?;
         let separatrix = rows[0].schema.position(columns::SEPARATRIX.0).expect("`orbits` has the separatrix");
         self.digest.add_orbit(fluxes, force, rows[0].column(separatrix)[0]);
         Ok(())
@@ -110,8 +140,13 @@ impl Output {
     }
 
     pub fn add_inspiral(&mut self, result: Inspiral) -> Result<(), ReportError> {
-        let rows =
-            columns::inspiral_tables(result.scaling.layout, Some(&result), self.digest.inspirals.len());
+        let row = self.digest.inspirals.len();
+        let mut rows = columns::inspiral_tables(result.scaling.layout, Some(&result), row);
+        rows.extend(
+            self.crossings
+                .into_iter()
+                .flat_map(|layout| columns::crossing_tables(layout, &result.crossings, row)),
+        );
         self.add(format_args!("the inspiral from {}", result.start), Precision::Double, &rows)?;
         self.digest.add_inspiral(result);
         Ok(())
@@ -335,6 +370,9 @@ fn expected_bytes(digest: &Digest) -> u64 {
                 (L_MODES + SPECTRA) * factor(orbit) + 38 * CELL * (1 + sampling.count(orbit.is_inclined()))
             };
             orbits.iter().map(of_orbit).sum()
+        }
+        Calculations::Resonance { orbits, spec } => {
+            orbits.len() * (SPECTRA * INCLINED + 18 * CELL * (10 + spec.phase_count()))
         }
         Calculations::IscoShift { spins, .. } => spins.len() * 400 * CELL,
         Calculations::Inspiral { specs, evolutions } => {

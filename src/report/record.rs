@@ -37,6 +37,7 @@ pub fn analysis_name(calculations: &Calculations) -> &'static str {
         Calculations::Inspiral { .. } => "inspiral",
         Calculations::FluxTable(_) => "flux-table",
         Calculations::Waveform { .. } => "waveform",
+        Calculations::Resonance { .. } => "resonance",
     }
 }
 
@@ -55,6 +56,13 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
         Calculations::Fluxes { field, .. } => vec![("field", json!(field.name()))],
+        Calculations::Resonance { spec, .. } => {
+            vec![
+                ("field", json!(spec.field.name())),
+                ("conservative", json!(spec.has_force())),
+                ("q_theta0", json!(spec.phase_count())),
+            ]
+        }
         Calculations::Inspiral { .. } => job.calculations.settings(),
         Calculations::Waveform { specs, .. } => {
             let Observation { view: [theta, phi], times, .. } = &specs[0].observation;

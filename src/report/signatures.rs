@@ -11,10 +11,11 @@ pub const HTML_HEAD: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta 
     <link rel=\"icon\" href=\"data:,\">\n";
 
 /// The first column that each release added to a file.
-const ADDED_COLUMNS: [(&str, &str); 5] = [
+const ADDED_COLUMNS: [(&str, &str); 6] = [
     ("orbits.csv", ",x,"),
     ("self_force.csv", ",x,"),
     ("orbits.csv", ",spin_weight,"),
+    ("orbits.csv", ",Phi_mean,"),
     ("inspiral.csv", ",Omega_r,"),
     ("ends.csv", ",Omega_r,"),
 ];

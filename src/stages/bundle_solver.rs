@@ -23,22 +23,31 @@ use crate::physics::force::walk::{Buffers, ForceWalk};
 use crate::physics::isco::linearized::Linearized;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::shape::shape_of;
+use crate::physics::resonance::chains::{Chains, Limits};
+use crate::physics::resonance::swing::ShellSwing;
 use crate::physics::source::Field;
 use crate::physics::source::batch::ModeProvider;
 use crate::physics::source::flux_scales::FluxScales;
 use crate::physics::source::flux_tail::Magnification;
 use crate::physics::source::flux_walk::{self, Spectrum};
+use crate::physics::source::harmonics::batch_from;
 use crate::physics::source::integrator::{Grids, Integrator};
 use crate::physics::source::line_walk::LineWalk;
 use crate::physics::source::quadrature::Quadrature;
 use crate::physics::source::windows::Windows;
-use crate::quantities::{Component, Mode, Multipole};
+use crate::quantities::{Component, Mode, Multipole, Ratio};
 
 pub type Outcome<R> = Result<R, Halt<ModeError>>;
 
 /// A method, with what the bundles of an orbit share under it.
 pub trait BundleSolver<T: Real>: Sync {
     fn solve(&self, attempt: &mut Attempt<T>) -> Outcome<()>;
+
+    /// The interference in each shell of the attempt's known amplitudes, and the number of further modes that it took. The
+    /// ratio comes with [`Limits::worth_solving`]. Only the method of the fluxes has any.
+    fn interfere(&self, _: &mut Attempt<T>, _: (Ratio, f64)) -> Outcome<(Vec<ShellSwing>, u64)> {
+        Ok(Default::default())
+    }
 
     /// The windows of each block, if it has any.
     fn windows(&self) -> &[Windows] {
@@ -182,6 +191,38 @@ impl<T: Real, F: Field> BundleSolver<T> for Fluxes<'_, T, F> {
             .reserve(spectra.iter().map(|(_, spectrum)| spectrum.amplitudes.len()).sum());
         spectra.into_iter().for_each(|(multipole, spectrum)| attempt.add_spectrum(multipole, spectrum));
         Ok(())
+    }
+
+    fn interfere(
+        &self,
+        attempt: &mut Attempt<T>,
+        (ratio, worth_solving): (Ratio, f64),
+    ) -> Outcome<(Vec<ShellSwing>, u64)> {
+        let grids = Grids { quadrature: &self.quadrature, oversampling: attempt.spectra.oversampling };
+        let known = attempt.known.map_or(&[][..], |known| &known.amplitudes);
+        let multipoles =
+            Vec::from_iter(known.chunk_by(|one, next| one.mode.multipole() == next.mode.multipole()));
+        let found = attempt.each(&multipoles, |solved, provider| {
+            let largest = (self.threshold / self.magnification.of_shell(solved[0].mode.l)).sqrt();
+            let chains =
+                Chains::new(self.field, self.quadrature.geodesic, ratio, Limits { largest, worth_solving });
+            self.integrators.with(
+                || Integrator::new(self.field),
+                |integrator| {
+                    chains.interference(solved, |first| {
+                        Ok(integrator
+                            .integrate_plainly(grids, &provider.batch(&batch_from(first))?)?
+                            .amplitudes)
+                    })
+                },
+            )
+        })?;
+        let (mut shells, mut further) = (vec![ShellSwing::default(); attempt.bundle.shells()], 0);
+        for (solved, (swing, count)) in multipoles.iter().zip(found) {
+            shells[attempt.shell(solved[0].mode.l)].add(&swing);
+            further += count as u64;
+        }
+        Ok((shells, further))
     }
 }
 

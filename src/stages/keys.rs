@@ -223,6 +223,7 @@ pub enum Summand {
     SelfForce,
     IscoCoefficients,
     Wave,
+    Resonance,
 }
 
 impl From<&settings::Summand> for Summand {
@@ -232,6 +233,7 @@ impl From<&settings::Summand> for Summand {
             settings::Summand::SelfForce => Self::SelfForce,
             settings::Summand::IscoCoefficients(_) => Self::IscoCoefficients,
             settings::Summand::Wave(_) => Self::Wave,
+            settings::Summand::Resonance(..) => Self::Resonance,
         }
     }
 }

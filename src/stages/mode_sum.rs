@@ -3,6 +3,8 @@
 //! Which bundles it needs is found as it goes, so its key is built on nodes that stand for all the
 //! bundles under its first settings. A cached sum is thus found without reading anything beneath it.
 
+use std::array::from_fn;
+
 use serde_json::{Value, json};
 
 use super::bundle_stage::{BundleNodes, PerBundleStage};
@@ -18,6 +20,7 @@ use crate::physics::force::mode_sum::ForceSum;
 use crate::physics::force::torus::GridSize;
 use crate::physics::isco::sum::IscoSum;
 use crate::physics::orbit::Orbit;
+use crate::physics::resonance::swing::Swing;
 use crate::physics::singular::Parameters;
 use crate::physics::source::flux::ByHarmonic;
 use crate::physics::source::quadrature::Whirl;
@@ -56,6 +59,7 @@ const ISCO_PARAMETERS: Table<{ Coefficient::COUNT }> = Table("parameters", COEFF
 const WAVE_MODES: Table<4> = Table("wave_modes", ["l", "m", "k", "n"]);
 const WAVE_VALUES: Table<2> = Table("wave_values", ["A_re", "A_im"]);
 const WAVE_ERROR: Table<1> = Table("wave_error", ["bound"]);
+const SWING: Table<6> = Table("swing", ["Edot", "Edot_err", "Ldot", "Ldot_err", "Qdot", "Qdot_err"]);
 
 /// The values of a type, by their stored codes. A new value goes last.
 pub(super) const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::DoubleDouble];
@@ -92,6 +96,7 @@ pub enum Sum {
     Force(ForceSum),
     Isco(IscoSum),
     Wave(OrbitWave),
+    Resonance(Swing),
 }
 
 impl Sum {
@@ -100,6 +105,7 @@ impl Sum {
             Summand::Fluxes(_) => matches!(self, Self::FluxesAlone),
             Summand::SelfForce => matches!(self, Self::Force(_)),
             Summand::IscoCoefficients(_) => matches!(self, Self::Isco(_)),
+            Summand::Resonance(..) => matches!(self, Self::Resonance(_)),
             Summand::Wave(field) => {
                 let least_l = field.selection().least_l;
                 matches!(self, Self::Wave(wave) if wave.modes.first().is_some_and(|(mode, _)| mode.l >= least_l))
@@ -110,7 +116,7 @@ impl Sum {
     /// The highest order of the regularization parameters that the sum uses.
     pub fn order(&self) -> usize {
         match self {
-            Self::FluxesAlone | Self::Wave(_) => 0,
+            Self::FluxesAlone | Self::Wave(_) | Self::Resonance(_) => 0,
             Self::Force(ForceSum { order, .. }) | Self::Isco(IscoSum { order, .. }) => *order,
         }
     }
@@ -152,6 +158,7 @@ impl Summed {
         let of_sum = match &self.sum {
             Sum::FluxesAlone => true,
             Sum::Wave(wave) => wave.error.is_finite(),
+            Sum::Resonance(swing) => swing.0.iter().flatten().all(is_finite),
             Sum::Force(ForceSum { grid: ForceGrid { points, interpolation, .. }, .. }) => {
                 points.iter().flat_map(|point| &point.0).all(is_finite)
                     && interpolation.0.into_iter().all(f64::is_finite)
@@ -208,6 +215,10 @@ impl Record for Summed {
         }
         match &self.sum {
             Sum::FluxesAlone => {}
+            Sum::Resonance(Swing(harmonics)) => {
+                let row = |harmonic: &[Estimate; 3]| from_fn(|i| estimate_columns(harmonic[i / 2])[i % 2].hi);
+                SWING.put(&mut arrays, harmonics.iter().map(row));
+            }
             Sum::Wave(OrbitWave { modes, error }) => {
                 WAVE_MODES
                     .put_integers(&mut arrays, modes.iter().map(|&(Mode { l, m, k, n }, _)| [l, m, k, n]));
@@ -299,6 +310,11 @@ fn read_sum(arrays: &Arrays, grid_size: GridSize, l_max: usize, order: usize) ->
         return modes
             .is_sorted_by(|one, next| one.0 < next.0)
             .then_some(Sum::Wave(OrbitWave { modes, error }));
+    }
+    if SWING.is_in(arrays) {
+        let harmonic = |row: [f64; 6]| from_fn(|i| Estimate::new(Dd::exact(row[2 * i]), row[2 * i + 1]));
+        let rows = SWING.get(arrays).filter(|rows| rows.len() > 0)?;
+        return Some(Sum::Resonance(Swing(rows.map(harmonic).collect())));
     }
     if arrays.columns(SUMS.0).is_none() {
         return Some(Sum::FluxesAlone);

@@ -13,9 +13,11 @@ use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::{AnyField, with_field};
 use crate::physics::force::l_modes::LModeSums;
 use crate::physics::orbit::geodesic::Geodesic;
+use crate::physics::resonance::swing::ShellSwing;
 use crate::physics::source::Field;
 use crate::physics::source::amplitudes::Amplitudes;
 use crate::physics::source::windows::Windows;
+use crate::quantities::Ratio;
 use crate::tuning::source::OVERSAMPLINGS;
 
 /// Runs the bundles of one field on one orbit, under one set of settings.
@@ -96,6 +98,27 @@ impl<'a, T: Real> Runner<'a, T> {
             computed.projection = bundle.multipoles().count() as u64;
         }
         Ok(BundleOutput { spectra, projected, computed })
+    }
+
+    /// The interference in each shell of a bundle's `output`, on a resonance. Also returns the number of further modes that it
+    /// took, whose radial solutions go to the cache, and adds their work to the output.
+    pub fn interfere(
+        &self,
+        bundle: Bundle,
+        output: &mut BundleOutput<T>,
+        resonance: (Ratio, f64),
+    ) -> Outcome<(Vec<ShellSwing>, u64)> {
+        let (nodes, spectra) = (self.nodes(bundle), &output.spectra);
+        let mut attempt = Attempt::new(
+            self.engine,
+            self.mode_cache(&nodes),
+            (bundle, Some(spectra)),
+            self.no_l_modes(),
+            spectra.oversampling,
+        );
+        let (shells, further) = self.solver.interfere(&mut attempt, resonance)?;
+        output.computed.add(PerBundleStage { amplitudes: further, ..attempt.computed });
+        Ok((shells, further))
     }
 
     /// Tries larger and larger source grids until their checks pass. Each try finds the modes of the last in the cache.

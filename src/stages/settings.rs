@@ -6,7 +6,7 @@ use crate::physics::force::l_modes::QuantitySet;
 use crate::physics::force::torus::GridSize;
 use crate::physics::isco::Isco;
 use crate::physics::source::quadrature::Whirl;
-use crate::quantities::OrbitKind;
+use crate::quantities::{OrbitKind, Ratio};
 use crate::tuning::tail::QUADRATURE_SHARE;
 
 /// What is summed.
@@ -18,13 +18,15 @@ pub enum Summand {
     IscoCoefficients(Isco),
     /// The wave at infinity, on spherical harmonics.
     Wave(AnyField),
+    /// The fluxes, and their swings on the resonance that the orbit is on.
+    Resonance(AnyField, Ratio),
 }
 
 impl Summand {
     /// The field whose modes are solved. Only the scalar field has a self-force.
     pub fn field(&self) -> AnyField {
         match *self {
-            Self::Fluxes(field) | Self::Wave(field) => field,
+            Self::Fluxes(field) | Self::Wave(field) | Self::Resonance(field, _) => field,
             Self::SelfForce | Self::IscoCoefficients(_) => AnyField::SCALAR,
         }
     }

@@ -14,6 +14,7 @@
 //! | [`singular`] | The quadrature and rounding of the regularization parameters | Raise the version of `mode_sum` |
 //! | [`inspiral`] | The orbits of an inspiral, and the shares of its tolerance | Raise the revision in `stages/inspiral.rs` |
 //! | [`waveform`] | The modes and orbits of a waveform, and its error bar | For what one orbit solves or stores, raise the version of `mode_sum` |
+//! | [`resonance`] | The further modes of a resonant orbit, and the error bars of swings and jumps | For a swing, raise the version of `mode_sum` |
 //! | [`cost`] | Plans, progress and shards | Nothing: no key or result depends on it |
 
 pub mod bounds;
@@ -25,6 +26,7 @@ pub mod inspiral;
 pub mod knots;
 pub mod partition;
 pub mod radial;
+pub mod resonance;
 pub mod settings;
 mod shape;
 pub mod singular;

@@ -54,16 +54,23 @@ pub fn threshold_factor(shape: &Shape, l: u32, spacing: i32) -> f64 {
     const BOTH_PARITIES: f64 = 1.5;
     const ALL_LINES: f64 = 1000.0;
     const MOST: f64 = 10.0;
+    let (l, [of_field, of_momentum]) = (f64::from(l), shares_of_scales(shape));
+    let parities = if spacing == 1 { BOTH_PARITIES } else { 1.0 };
+    let lines = parities * l * (LINES_PER_SHELL + LINES_PER_MULTIPOLE * l * shape.tilt);
+    (ALL_LINES * of_field / lines).min(MOST) * of_momentum
+}
+
+/// Two factors on what may be left out, relative to the scales of the fluxes. The fluxes exceed their scales in the strong field, and
+/// that of L falls short of its own on a steep orbit.
+pub fn shares_of_scales(shape: &Shape) -> [f64; 2] {
     const WEAK_FIELD: f64 = 0.2;
     const STRONG_FIELD: f64 = 0.7;
     const POWER_OF_X: f64 = 1.5;
-    let (l, x) = (f64::from(l), (1.0 - shape.tilt * shape.tilt).max(0.0).sqrt());
-    let parities = if spacing == 1 { BOTH_PARITIES } else { 1.0 };
-    let lines = parities * l * (LINES_PER_SHELL + LINES_PER_MULTIPOLE * l * shape.tilt);
-    // The fluxes exceed their scales in the strong field, and that of L falls short of its own on a steep orbit.
-    let of_field = (WEAK_FIELD + STRONG_FIELD / shape.radiative_decay).min(1.0);
-    let of_momentum = libm::pow((2.0 * x.max(LEAST_SHARE_OF_MOMENTUM)).min(1.0), POWER_OF_X);
-    (ALL_LINES * of_field / lines).min(MOST) * of_momentum
+    let x = (1.0 - shape.tilt * shape.tilt).max(0.0).sqrt();
+    [
+        (WEAK_FIELD + STRONG_FIELD / shape.radiative_decay).min(1.0),
+        libm::pow((2.0 * x.max(LEAST_SHARE_OF_MOMENTUM)).min(1.0), POWER_OF_X),
+    ]
 }
 
 /// The share of that threshold for which the source integrals are made, since their errors are magnified too.

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use crate::support::{MEDIUM, Outcome, SMALL, Scratch, snapshot};
 
 /// Each analysis and each kind of source, in both precisions.
-const JOBS: [&str; 12] = [
+const JOBS: [&str; 14] = [
     MEDIUM,
     "orbits: [{a: 0.5, p: 12, e: [0, 0.05]}]\nprecision: double-double\ntolerance: 1e-2\nl_max: 8\nchi: 1",
     "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.4}]",
@@ -18,6 +18,8 @@ const JOBS: [&str; 12] = [
     "orbits: [{a: 0, p: 30, e: 0}]\nepsilon: 0.1\nmethod: self-forced\nuntil: {t: 500}\ntolerance: 1e-1",
     "orbits: [{a: 0.5, p: 20, e: 0.1, x: -0.9}]\nview: [1, 2]\nsamples: 50\namplitude_tolerance: 0.1",
     "orbits: [{a: 0.5, p: 20, e: 0}]\nmass_ratio: 0.01\nuntil: {p: 18}\ntolerance: 1e-2\nview: [1, 2]\nsamples: 5000",
+    "orbits: [{a: 0.5, resonance: 2/3, e: 0.05, x: 0.95}]\nanalysis: resonance\ntolerance: 1e-2",
+    "orbits: [{a: 0.5, p: 8.8, e: 0.05, x: 0.99}]\nepsilon: 0.1\nuntil: {p: 8.2}\ntolerance: 1e-2\njumps: true\nconservative: false",
 ];
 
 #[test]

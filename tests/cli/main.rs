@@ -23,6 +23,7 @@ mod plan;
 mod refusals;
 mod regularization;
 mod report;
+mod resonance;
 mod reuse;
 mod scripts;
 mod support;

@@ -43,6 +43,8 @@ fn every_analysis_can_be_sharded() {
         "analysis: isco-shift\nmethod: curves\nspins: [0]\ntolerance: 1e-2",
         "orbits: [{a: 0.5, p: 12, e: [0, 0.3], x: 0.5}]\nview: [1, 2]\namplitude_tolerance: 1e-2",
         "orbits: [{a: 0.5, p: 12, e: 0.1}]\nmass_ratio: 0.1\nuntil: {p: 10}\ntolerance: 1e-3\nview: [1, 2]",
+        "orbits: [{a: 0.5, resonance: [2/3, 3/4], e: 0.05, x: 0.9}]\nanalysis: resonance\ntolerance: 1e-2",
+        "orbits: [{a: 0.5, p: 8.8, e: 0.05, x: 0.99}]\nmass_ratio: 0.1\nuntil: {p: 8.2}\ntolerance: 1e-2\njumps: true",
     ];
     for job in jobs {
         let site = Site::new(job);

@@ -15,6 +15,7 @@ mod isco;
 mod modes;
 mod reference;
 mod requests;
+mod resonances;
 mod slight;
 mod support;
 mod tracks;

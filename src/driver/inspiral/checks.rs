@@ -101,6 +101,9 @@ fn check_method(evolution: &Evolution, has_functions: bool) -> Result<(), Refusa
         InspiralMethod::SelfForced if direction == Direction::Backward => {
             adiabatic(", which alone runs backward")
         }
+        InspiralMethod::SelfForced if evolution.jumps => {
+            adiabatic(" with `jumps`, which only inclined orbits have")
+        }
         InspiralMethod::SelfForced if start_phases.is_some() => {
             adiabatic(" with `start_phases`; the `initial_phases` of its orbit start a self-forced particle")
         }

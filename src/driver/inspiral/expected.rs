@@ -165,6 +165,7 @@ impl InspiralSpec {
         };
         let of_fields = self.sketch().stations.chunk_by(|one, other| one.field == other.field);
         let mut cost: Cost = of_fields.flat_map(|stations| stations.chunks(3)).map(of_stations).sum();
+        self.guessed_summations_of_jumps().iter().for_each(|summation| cost += summation.cost());
         cost.serial_seconds = self.integration_seconds();
         cost.seconds += cost.serial_seconds + if self.tables.is_empty() { 0.0 } else { SECONDS_FROM_TABLES };
         cost
@@ -178,6 +179,19 @@ impl InspiralSpec {
     /// The summations that `store` has of the inspiral, as far as the track can be followed with them; and unless
     /// they are all, the others that the track is expected to need.
     pub fn summations_given(&self, store: &Store) -> Vec<Summation> {
+        [self.summations_of_track_given(store), self.summations_of_jumps_given(store)].concat()
+    }
+
+    /// The summations of any jumps, which are only guessed until `store` has the track.
+    pub fn summations_of_jumps_given(&self, store: &Store) -> Vec<Summation> {
+        let solution = self.evolution.jumps.then(|| self.solution_given(Some(store))).flatten();
+        solution.map_or_else(
+            || self.guessed_summations_of_jumps(),
+            |solution| self.summations_of_jumps(&solution),
+        )
+    }
+
+    pub fn summations_of_track_given(&self, store: &Store) -> Vec<Summation> {
         let Some(node) = self.node() else { return Vec::new() };
         if let Some(evolved) = read(store, node.stage, &node.address, |_: &Evolved| true) {
             return evolved.used.orbits.into_iter().map(|used| self.summation(used)).collect();

@@ -1,6 +1,7 @@
 //! An inspiral from one start. Each orbit that it needs is an ordinary summation.
 
 pub mod checks;
+mod crossings;
 mod expected;
 mod point;
 mod result;
@@ -9,6 +10,7 @@ mod scaling;
 mod spec;
 mod tables;
 
+pub use crossings::{Crossing, Jump};
 pub use point::{Dephasing, InspiralMotion, InspiralPoint, Layout, PhysicalUnits};
 pub use result::{FEW_ROWS, Inspiral};
 pub use run::{InspiralError, evolved, run, run_with};

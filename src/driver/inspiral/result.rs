@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::checks::least_distance;
+use super::crossings::Crossing;
 use super::point::InspiralPoint;
 use super::scaling::{ScaledTrack, Scaling};
 use super::spec::InspiralSpec;
@@ -14,7 +15,7 @@ use crate::engine::Engine;
 use crate::numerics::Dd;
 use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::inspiral::problem::Track;
-use crate::physics::inspiral::track::{Entry, Row, time_of_row};
+use crate::physics::inspiral::track::{Entry, Response, Row, time_of_row};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Convergence, Direction, Ending, Evolution, short};
 use crate::stages::inspiral::Evolved;
@@ -38,6 +39,8 @@ pub struct Inspiral {
     pub convergence: Convergence,
     /// What a user should know, such as that the separatrix came before the end that was asked for.
     pub warnings: Vec<String>,
+    /// The resonances with a denominator of up to 6 that an inclined, eccentric inspiral crosses, in its order.
+    pub crossings: Vec<Crossing>,
     pub(crate) evolution: Evolution,
     /// Points to draw from. An adiabatic track has none until [they are wanted](Self::with_outline).
     pub(crate) outline: Vec<Row>,
@@ -53,7 +56,11 @@ pub struct Inspiral {
 }
 
 impl Inspiral {
-    pub(super) fn new(engine: &Engine, spec: &InspiralSpec, evolved: Evolved) -> Result<Self, RunError> {
+    pub(super) fn new(
+        engine: &Engine,
+        spec: &InspiralSpec,
+        (evolved, responses): (Evolved, Vec<Response>),
+    ) -> Result<Self, RunError> {
         let (evolution, Evolved { track, used, convergence }) = (spec.evolution, evolved);
         let (start, last, ending) = match &track {
             Track::Adiabatic(solution) => {
@@ -87,6 +94,9 @@ impl Inspiral {
             Track::Adiabatic(solution) => (Vec::new(), Vec::new(), Some(Arc::from(solution))),
             Track::SelfForced(sampled) => (sampled.outline, sampled.gaps, None),
         };
+        let crossings = solution
+            .as_deref()
+            .map(|solution| spec.crossings(engine, (solution, &responses), &scaling, convergence.achieved));
         let mut seen = BTreeSet::new();
         let is_new = |orbit: &Orbit| seen.insert([orbit.p, orbit.e, orbit.x].map(|value| value.hi.to_bits()));
         let orbits = used.orbits.iter().map(|used| used.orbit).filter(is_new);
@@ -97,6 +107,7 @@ impl Inspiral {
             orbits: orbits.map(|orbit| orbit.mirrored(scaling.sense)).collect(),
             convergence,
             warnings: Vec::new(),
+            crossings: crossings.transpose()?.unwrap_or_default(),
             evolution,
             outline: outline.iter().map(|row| scaling.row(row)).collect(),
             gaps: gaps.iter().map(|gap| Row { t: scaling.row(gap).t, ..scaling.changes(gap) }).collect(),

@@ -10,7 +10,7 @@ use crate::engine::{Engine, Halt, Progress, parallel};
 use crate::physics::field::AnyField;
 use crate::physics::inspiral::interpolation::sample::Sample;
 use crate::physics::inspiral::supply::{OrbitFunction, Stop, Supply};
-use crate::physics::inspiral::track::{ErrorSource, Judged};
+use crate::physics::inspiral::track::{ErrorSource, Judged, Response};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Convergence, Limit};
 use crate::stages::bundle_stage::PerBundleStage;
@@ -107,12 +107,12 @@ impl Supply for OrbitSampler<'_> {
     }
 }
 
-/// Computes a track, and the warnings of its forcings.
+/// A track, with what is not stored of it: the warnings of its forcings, and any responses to jumps.
 fn compute(
     engine: &Engine,
     spec: &InspiralSpec,
     functions: Functions,
-) -> Result<(Evolved, Vec<String>), InspiralError> {
+) -> Result<(Evolved, Vec<String>, Vec<Response>), InspiralError> {
     let mut convergence = Convergence::OF_NOTHING;
     spec.acting_tables().for_each(|table| convergence.include(&table.convergence()));
     let account = Account { used: OrbitsUsed::default(), convergence, halt: None, waited: Duration::ZERO };
@@ -123,12 +123,13 @@ fn compute(
     let outcome = spec.problem(functions).solve(&sampler);
     let Account { used, convergence, halt, waited } = sampler.account.into_inner();
     engine.add_time(analysis::STAGE, start.elapsed().saturating_sub(waited));
-    let Judged { track, achieved, largest_source, warnings } = outcome.map_err(|stop| match stop {
-        Stop::Supply => InspiralError::Run(halt.unwrap_or(Halt::Cancelled)),
-        Stop::Track(reason) => InspiralError::Run(spec.failure(reason)),
-        Stop::Function(_) if engine.meter.is_cancelled() => InspiralError::Run(Halt::Cancelled),
-        Stop::Function(reason) => InspiralError::Function(reason),
-    })?;
+    let Judged { track, achieved, largest_source, warnings, responses } =
+        outcome.map_err(|stop| match stop {
+            Stop::Supply => InspiralError::Run(halt.unwrap_or(Halt::Cancelled)),
+            Stop::Track(reason) => InspiralError::Run(spec.failure(reason)),
+            Stop::Function(_) if engine.meter.is_cancelled() => InspiralError::Run(Halt::Cancelled),
+            Stop::Function(reason) => InspiralError::Function(reason),
+        })?;
     engine.count(analysis::STAGE, 1, 0);
     let limit = match largest_source {
         ErrorSource::Orbits => convergence.limited_by.unwrap_or(Limit::Tail),
@@ -136,7 +137,7 @@ fn compute(
         ErrorSource::Interpolation | ErrorSource::Steps => Limit::BetweenOrbits,
     };
     let limited_by = (achieved > spec.accuracy.tolerance).then_some(limit);
-    Ok((Evolved::new(track, used, Convergence { achieved, limited_by, ..convergence }), warnings))
+    Ok((Evolved::new(track, used, Convergence { achieved, limited_by, ..convergence }), warnings, responses))
 }
 
 impl InspiralSpec {
@@ -145,12 +146,14 @@ impl InspiralSpec {
     }
 }
 
-/// The track from the start with x ≥ 0, from the cache or computed.
-pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError> {
+/// The track from the start with x ≥ 0, from the cache or computed. For the responses to jumps, it is always followed again.
+pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<(Evolved, Vec<Response>), RunError> {
     engine.meter.check()?;
     let fits = |stored: &Evolved| stored.is_of(spec.evolution.method, spec.evolution.samples);
     let node = spec.node();
-    if let Some(evolved) = node.as_ref().and_then(|node| engine.load(node, fits)) {
+    if let Some(evolved) =
+        node.as_ref().filter(|_| !spec.evolution.jumps).and_then(|node| engine.load(node, fits))
+    {
         let OrbitsUsed { orbits, modes, projected } = &evolved.used;
         [geodesic::STAGE, mode_sum::STAGE]
             .into_iter()
@@ -158,14 +161,15 @@ pub fn evolved(engine: &Engine, spec: &InspiralSpec) -> Result<Evolved, RunError
         PerBundleStage::default().book(engine, PerBundleStage::needed(*modes, *projected));
         engine.count(analysis::STAGE, 0, 1);
         drop(engine.meter.begin(spec.announced_seconds()));
-        return Ok(evolved);
+        return Ok((evolved, Vec::new()));
     }
-    let (evolved, _) = compute(engine, spec, Functions::default()).map_err(|error| match error {
-        InspiralError::Run(halt) => halt,
-        InspiralError::Function(reason) => spec.failure(reason),
-    })?;
+    let (evolved, _, responses) =
+        compute(engine, spec, Functions::default()).map_err(|error| match error {
+            InspiralError::Run(halt) => halt,
+            InspiralError::Function(reason) => spec.failure(reason),
+        })?;
     node.inspect(|node| engine.save(node, &evolved));
-    Ok(evolved)
+    Ok((evolved, responses))
 }
 
 pub fn run(engine: &Engine, spec: &InspiralSpec) -> Result<Inspiral, RunError> {
@@ -219,8 +223,8 @@ pub fn run_with(
     });
     let mirrored =
         Functions { fluxes: fluxes.as_ref().map(|it| it as _), rates: rates.as_ref().map(|it| it as _) };
-    let (evolved, warnings) = compute(engine, spec, mirrored)?;
-    let mut inspiral = Inspiral::new(engine, spec, evolved)?;
+    let (evolved, warnings, responses) = compute(engine, spec, mirrored)?;
+    let mut inspiral = Inspiral::new(engine, spec, (evolved, responses))?;
     inspiral.warnings.extend(warnings);
     Ok(inspiral)
 }

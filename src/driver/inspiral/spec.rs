@@ -117,6 +117,7 @@ impl InspiralSpec {
                     of_charge: scalar.into_iter().collect(),
                     follows_neutral: evolution.has_dephasing(),
                     duration: evolution.time_before_end().map(|time| time * scale),
+                    has_jumps: evolution.jumps,
                 })
             }
         };

@@ -2,7 +2,7 @@
 
 use super::headings::{Match, Parameter};
 use super::settings::Settings;
-use crate::job::orbits::Cosine;
+use crate::job::orbits::{Cosine, Size};
 use crate::numerics::Dd;
 
 /// Where a parameter's values come from.
@@ -45,6 +45,11 @@ impl Candidates {
         if found[3].iter().any(|candidate| candidate.1 == Parameter::Cosine(Cosine::X)) {
             found[3].retain(|it| !matches!(it, (_, Parameter::Cosine(Cosine::Y), Origin::Column(_))));
         }
+        // Beside another size, a column of resonances is only a label.
+        let resonance = Parameter::Size(Size::Resonance);
+        if found[1].iter().any(|candidate| candidate.1 != resonance) {
+            found[1].retain(|it| it.1 != resonance || it.2.column().is_none());
+        }
         found.iter_mut().for_each(|found| found.sort_by_key(|candidate| candidate.0));
         Self(found)
     }
@@ -71,7 +76,7 @@ impl Candidates {
             if parameter != other && matches!(parameter, Parameter::Cosine(_)) {
                 return Err("give x or Y, not both".to_owned());
             } else if is_tie && parameter != other {
-                return Err("give p or p_above_separatrix, not both".to_owned());
+                return Err(format!("give {name} or {}, not both", other.name()));
             } else if origin.column().is_none() && next_sureness != Match::MayBeEnergy {
                 return Err(format!("`{name}` is both a column and a constant of `orbits_csv`; keep one"));
             } else if is_tie || matches!(parameter, Parameter::Cosine(_)) {

@@ -86,7 +86,7 @@ impl Columns {
             return false;
         }
         let size = |row: &Row| match self.size {
-            _ if self.size_kind == Size::AboveSeparatrix => None,
+            _ if self.size_kind != Size::SemiLatusRectum => None,
             Origin::Column(column) => cells::lenient_number(row.cell(column)),
             Origin::Constant(p) => Some(p.hi),
         };

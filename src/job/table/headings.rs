@@ -26,10 +26,11 @@ pub enum Match {
 }
 
 impl Parameter {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Spin,
         Self::Size(Size::SemiLatusRectum),
         Self::Size(Size::AboveSeparatrix),
+        Self::Size(Size::Resonance),
         Self::Eccentricity,
         Self::Cosine(Cosine::X),
         Self::Cosine(Cosine::Y),
@@ -45,6 +46,7 @@ impl Parameter {
             Self::Spin => &["a", "spin", "a*", "astar", "ahat", "bhspin", "kerra", "aspin"],
             Self::Size(Size::SemiLatusRectum) => &["p", "slr", "semilatus", "semilatusrectum"],
             Self::Size(Size::AboveSeparatrix) => &["p_above_separatrix", "paboveseparatrix"],
+            Self::Size(Size::Resonance) => &["resonance"],
             Self::Eccentricity => &["e", "ecc", "eccen", "eccentricity"],
             Self::Cosine(Cosine::X) => {
                 &["x", "xi", "xinc", "xincl", "cosi", "cosinc", "cosincl", "cosinclination", "costhetainc"]

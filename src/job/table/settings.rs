@@ -6,7 +6,8 @@ use crate::job::fields::{Field, Fields};
 use crate::job::yaml::Value;
 use crate::numerics::Dd;
 
-pub const TABLE_KEYS: &[&str] = &["file", "columns", "a", "p", "e", "x", "Y", "p_above_separatrix"];
+pub const TABLE_KEYS: &[&str] =
+    &["file", "columns", "a", "p", "e", "x", "Y", "p_above_separatrix", "resonance"];
 /// The last name in `columns` that stands for any further columns.
 pub const ELLIPSIS: &str = "...";
 

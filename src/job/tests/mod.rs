@@ -7,6 +7,7 @@ mod inclined;
 mod inspiral;
 mod properties;
 mod refused;
+mod resonance;
 mod tables;
 mod waveform;
 

@@ -234,38 +234,64 @@ impl<T: Real> ForceAlongOrbit<T> {
         Components::from_fn(|of| Split { conservative: conservative[of], dissipative: dissipative[of] })
     }
 
+    /// The field and the force at one ξ, and at each of the `latitudes`.
+    pub fn around_anomaly(&self, anomaly: Dd, latitudes: &[PolarPoint]) -> Vec<Components<Split>> {
+        let ring = self.ring(anomaly);
+        latitudes.iter().map(|at| self.components(&ring, at)).collect()
+    }
+
     /// The time averages of the losses of E, L and Q to the force, which equal the fluxes by Eqs. (62) and (63).
-    ///
-    /// The losses of E and L are F_t/u^t and −F_φ/u^t, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
-    /// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
     pub fn local_losses(&self) -> PerConserved<Dd> {
-        let (geodesic, grid_size) = (&self.geodesic, self.grid.grid_size);
-        let (constants, a2, latitudes) =
-            (&geodesic.constants, geodesic.orbit.a.squared(), grid_size.latitudes(geodesic));
         let mut losses = PerConserved::<Dd>::default();
-        let rows = self.grid.points.chunks(grid_size.columns());
-        for (j, (point, row)) in geodesic.half_orbit(grid_size.intervals).iter().zip(rows).enumerate() {
-            let is_end = grid_size.kind().is_eccentric() && (j == 0 || j == grid_size.intervals);
-            let share = if is_end { 0.5 } else { 1.0 };
-            // dλ/dt, times the weight of this radius.
-            let radial = geodesic.mino_rate(point.r) * geodesic.motion.elliptic_weight * share;
-            for (force, at) in row.iter().zip(&latitudes) {
-                let Components { field, t, phi: along, theta: across, .. } =
-                    force.part(Part::Dissipative).map(|one| one.value);
-                let ((phi, theta), cos_squared) = (at.phi_and_theta(along, across), at.cos_theta.squared());
-                let (weight, sigma) =
-                    (radial * geodesic.polar.frequency / at.rate, point.r.squared() + a2 * cos_squared);
-                let polar_momentum = at.heading.south * at.rate;
-                let turning =
-                    constants.angular_momentum * phi / at.sin_theta.squared() + a2 * constants.energy * t;
-                let of_mass = a2 * field * at.cos_theta * at.sin_theta * polar_momentum * 2.0;
-                losses.energy += weight * sigma * t;
-                losses.angular_momentum -= weight * sigma * phi;
-                losses.carter -=
-                    weight * (sigma * (polar_momentum * theta + cos_squared * turning) - of_mass) * 2.0;
-            }
+        for (weight, r, at, force) in self.grid.weighted_points(&self.geodesic) {
+            let mut force = force.part(Part::Dissipative).map(|one| one.value);
+            (force.phi, force.theta) = at.phi_and_theta(force.phi, force.theta);
+            let own = losses_in_mino_time(&self.geodesic, r, &at, force);
+            losses = PerConserved::from_fn(|kind| losses[kind] + weight * own[kind]);
         }
-        losses.map(|loss| loss / (grid_size.intervals.max(1) * grid_size.columns()) as f64)
+        losses
+    }
+}
+
+impl ForceGrid {
+    /// Each point's weight in the time average of a rate in Mino time, with its r, its latitude and its channels.
+    pub fn weighted_points<'a>(
+        &'a self,
+        geodesic: &'a Geodesic,
+    ) -> impl Iterator<Item = (Dd, Dd, PolarPoint, &'a Channels<Estimate>)> {
+        let (GridSize { intervals, .. }, columns) = (self.grid_size, self.grid_size.columns());
+        let (radii, latitudes) = (geodesic.half_orbit(intervals), self.grid_size.latitudes(geodesic));
+        let factor =
+            geodesic.motion.elliptic_weight * geodesic.polar.frequency / (intervals.max(1) * columns) as f64;
+        self.points.iter().enumerate().map(move |(index, force)| {
+            let (j, at) = (index / columns, latitudes[index % columns]);
+            let share = if intervals > 0 && (j == 0 || j == intervals) { 0.5 } else { 1.0 };
+            (geodesic.mino_rate(radii[j].r) * factor * share / at.rate, radii[j].r, at, force)
+        })
+    }
+}
+
+/// The losses of E, L and Q to a `force` at one point, per unit of Mino time and up to terms that have no mean.
+///
+/// Those of E and L are F_t and −F_φ per unit of proper time, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
+/// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
+pub fn losses_in_mino_time(
+    geodesic: &Geodesic,
+    r: Dd,
+    at: &PolarPoint,
+    force: Components<Dd>,
+) -> PerConserved<Dd> {
+    let (Components { field, t, phi, theta, .. }, constants) = (force, &geodesic.constants);
+    let (a2, cos_squared, polar_momentum) =
+        (geodesic.orbit.a.squared(), at.cos_theta.squared(), at.heading.south * at.rate);
+    let sigma = r.squared() + a2 * cos_squared;
+    let turning = constants.angular_momentum * phi / at.sin_theta.squared() + a2 * constants.energy * t;
+    let of_mass = a2 * field * at.cos_theta * at.sin_theta * polar_momentum * 2.0;
+    PerConserved {
+        energy: sigma * t,
+        angular_momentum: -sigma * phi,
+        carter: (of_mass - sigma * (polar_momentum * theta + cos_squared * turning)) * 2.0,
+        radial_action: Dd::ZERO,
     }
 }
 

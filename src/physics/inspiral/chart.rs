@@ -9,7 +9,7 @@ use std::ops::{Add, Mul};
 use super::interpolation::lattice::Across;
 use crate::numerics::{Dd, Precision};
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::physics::orbit::rates::responses;
+use crate::physics::orbit::rates::{energy_response, responses};
 use crate::physics::orbit::separatrix::separatrix_near;
 use crate::physics::orbit::{Orbit, double};
 use crate::quantities::labelled;
@@ -183,6 +183,17 @@ impl Local {
             log_e: if e_varies { of_e / e.hi } else { 0.0 },
             artanh_x: if x_varies { of_x / (Dd::ONE - x.squared()).hi } else { 0.0 },
         }
+    }
+
+    /// The loss of E that goes with these losses of L, J_r and Q.
+    pub fn energy_at_losses(&self, [momentum, action, carter]: [f64; 3]) -> Dd {
+        energy_response(self.geodesic(), [action, momentum * self.orbit.sense(), carter].map(Dd::exact))
+    }
+
+    /// The losses of L, J_r and Q, from those of E, L and Q on an eccentric orbit.
+    pub fn with_radial_action(&self, [energy, momentum, carter]: [f64; 3]) -> [f64; 3] {
+        let excess = Dd::exact(energy) - self.energy_at_losses([momentum, 0.0, carter]);
+        [momentum, (excess / self.energy_at_losses([0.0, 1.0, 0.0])).hi, carter]
     }
 
     /// The drift under these losses of L, J_r and Q.

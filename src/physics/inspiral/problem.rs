@@ -43,6 +43,8 @@ pub struct Adiabatic<'a> {
     pub follows_neutral: bool,
     /// The time from the start to the end by p or by the separatrix, if that fixes the p of the start.
     pub duration: Option<f64>,
+    /// Whether the responses to jumps at resonances are wanted. The track does not depend on that.
+    pub has_jumps: bool,
 }
 
 #[derive(Clone)]
@@ -128,7 +130,8 @@ impl Problem<'_> {
     pub fn solve(&self, supply: &dyn Supply) -> Result<Judged<Track>, Stop> {
         Ok(match &self.method {
             Method::Adiabatic(method) => {
-                let judged = method.with_solver(&self.course, supply, |solver| solver.solve())?;
+                let judged =
+                    method.with_solver(&self.course, supply, |solver| solver.solve(method.has_jumps))?;
                 judged.map(|solution| Track::Adiabatic(Box::new(solution)))
             }
             Method::SelfForced(body) => {

@@ -149,6 +149,7 @@ fn stations_that_crowd_before_the_end_do_not_spoil_the_track_beyond_it() {
         common,
         of_charge: Vec::new(),
         follows_neutral: false,
+        has_jumps: false,
         duration: None,
     });
     let judged = Problem { course, method }.solve(&Noisy).unwrap();
@@ -182,6 +183,7 @@ fn the_bounds_hold_against_a_direct_integration_of_known_fluxes() {
                 common,
                 of_charge: Vec::new(),
                 follows_neutral: false,
+                has_jumps: false,
                 duration: None,
             });
             let judged = Problem { course, method }.solve(&Rippled).unwrap();

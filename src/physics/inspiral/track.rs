@@ -52,6 +52,14 @@ pub struct Judged<T> {
     pub achieved: f64,
     pub largest_source: ErrorSource,
     pub warnings: Vec<String>,
+    /// The responses to jumps at resonances, if those were asked for.
+    pub responses: Vec<Response>,
+}
+
+/// How the end of a track changes with a unit loss of E, of L and of Q at one depth, at the condition that ended it.
+pub struct Response {
+    pub depth: f64,
+    pub per_loss: [Entry; 3],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +73,8 @@ pub enum ErrorSource {
 
 impl<T> Judged<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Judged<U> {
-        let Self { track, achieved, largest_source, warnings } = self;
-        Judged { track: change(track), achieved, largest_source, warnings }
+        let Self { track, achieved, largest_source, warnings, responses } = self;
+        Judged { track: change(track), achieved, largest_source, warnings, responses }
     }
 }
 

@@ -50,7 +50,7 @@ pub fn x_above_separatrix(a: Dd, height: Dd, e: Dd, y: Dd) -> Result<Dd, OrbitEr
 /// The x of the orbit with this Y and p = `p_of(x)`, by iterating x² = Y² (ℓ² + β)/(ℓ² + Y²β).
 ///
 /// Here L = xℓ, β = a²(1 − E²) and Q = (1 − x²)(β + ℓ²). Each step gains a digit or more, since β/ℓ² hardly depends on x.
-fn x_of_y(a: Dd, e: Dd, y: Dd, p_of: impl Fn(Dd) -> Dd) -> Dd {
+pub(super) fn x_of_y(a: Dd, e: Dd, y: Dd, p_of: impl Fn(Dd) -> Dd) -> Dd {
     const MOST_STEPS: usize = 100;
     if a.hi == 0.0 || y.hi == 0.0 || y.abs() == Dd::ONE {
         return y;

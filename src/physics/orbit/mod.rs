@@ -11,6 +11,7 @@ mod parameters;
 mod points;
 pub mod polar;
 pub mod rates;
+pub mod resonance;
 pub mod scales;
 pub mod separatrix;
 pub mod shape;

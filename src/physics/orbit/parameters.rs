@@ -73,6 +73,22 @@ pub enum OrbitError {
     /// |Y| > 1.
     #[error("Y = {0} is not the cosine of an inclination; the allowed range is -1 ≤ Y ≤ 1")]
     YOutOfRange(Dd),
+    /// No stable orbit of this a, e and inclination has the Ω_r/Ω_θ that was asked for.
+    #[error(
+        "resonance = {} is the Ω_r/Ω_θ of no stable orbit; for this a, e and inclination the allowed range is {:.6} to {:.6}",
+        short(*.ratio),
+        (.least * 1e6).ceil() / 1e6,
+        (.most * 1e6).floor() / 1e6
+    )]
+    #[non_exhaustive]
+    NoSuchRatio {
+        /// The ratio given.
+        ratio: Dd,
+        /// The ratio just above the separatrix.
+        least: f64,
+        /// The ratio at the greatest p.
+        most: f64,
+    },
 }
 
 /// A stable bound geodesic of a Kerr black hole of unit mass.

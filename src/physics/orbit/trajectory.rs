@@ -141,6 +141,16 @@ impl Trajectory {
         }
     }
 
+    /// q_θ at periastron, in radians.
+    pub fn polar_phase(&self) -> Dd {
+        self.start.polar * Dd::TAU
+    }
+
+    /// q_r at this ξ, both in turns.
+    pub fn radial_angle(&self, anomaly: Dd) -> Dd {
+        self.mino_angle.at(anomaly, sin_cos_of_turns(anomaly))
+    }
+
     /// Converts a `value` that is odd in φ from the orbit with x ≥ 0 to the orbit as given.
     fn signed(&self, value: Dd) -> Dd {
         value * self.orbit.sense() + 0.0
@@ -199,7 +209,7 @@ impl Trajectory {
 
     pub fn state(&self, place: Place) -> State {
         let Located { event: Event { radial, polar, t, phi }, phases: [chi, chi_theta] } = self.locate(place);
-        let angle = radial.periods + self.mino_angle.at(radial.anomaly, sin_cos_of_turns(radial.anomaly));
+        let angle = radial.periods + self.radial_angle(radial.anomaly);
         let mino_time = match place {
             Place::Phases(..) => angle / self.radial_rate(),
             Place::Time(_) => (angle - self.start.radial) / self.radial_rate(),

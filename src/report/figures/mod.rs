@@ -11,6 +11,7 @@ mod isco;
 mod l_modes;
 mod orbit;
 mod parts;
+mod resonance;
 mod sweep;
 mod waveform;
 
@@ -37,6 +38,10 @@ impl Figures {
             _ if digest.has_force() => force::comparisons(&digest.details),
             _ => fluxes::comparison(&digest.details),
         };
+        let shown = digest.resonances.iter().take(digest.details.len());
+        let mut of_resonances = (1..).zip(shown).map(|(number, of)| resonance::figure(of, number));
+        of_job.leading.splice(0..0, of_resonances.next());
+        of_job.further.extend(of_resonances);
         of_job.further.extend(accuracy::balance(digest));
         Self { of_job, of_orbits: digest.details.iter().map(of_orbit).collect() }
     }

@@ -3,6 +3,7 @@
 mod flux_table;
 mod inspirals;
 mod orbits;
+mod resonances;
 mod shifts;
 mod text_table;
 mod waveforms;
@@ -48,6 +49,8 @@ pub fn overview(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
     let tables = [orbits::overview(digest, most_rows)].into_iter().chain(shifts::tables(digest, most_rows));
     let tables = tables
         .chain(inspirals::tables(digest, most_rows))
+        .chain(resonances::crossings(digest, most_rows))
+        .chain([resonances::swings(digest, most_rows)])
         .chain(digest.table.iter().map(flux_table::overview))
         .chain([waveforms::overview(digest, most_rows)]);
     tables.filter(|table| !table.rows.is_empty()).collect()

@@ -122,7 +122,7 @@ fn headers_start_with_the_released_ones() {
     assert_eq!(header(fluxes(1), "orbits.csv"), format!("{first},{carter},{rates}"));
     assert_eq!(
         header(forces(&sweep(1), 2), "orbits.csv"),
-        format!("{first},Edot_balance,Ldot_balance,{carter},Qdot_balance,{rates}")
+        format!("{first},Edot_balance,Ldot_balance,{carter},Qdot_balance,{rates},Phi_mean,Phi_mean_err")
     );
     let parts =
         ["Phi", "F_t", "F_r", "F_phi"].map(|q| format!("{q},{q}_cons,{q}_cons_err,{q}_diss,{q}_diss_err"));

@@ -4,6 +4,7 @@ pub(super) mod errors;
 pub(super) mod flow;
 mod ledger;
 pub mod path;
+pub mod resonances;
 mod responses;
 mod sensitivity;
 pub mod solution;

@@ -5,6 +5,7 @@
 use super::errors::{Errors, StartDepth};
 use super::flow::{End, ROUGH_STEPS, SHORTEST_TRACK, Steps};
 use super::path::{Path, Point};
+use super::resonances::responses;
 use super::responses::Journey;
 use super::solution::Solution;
 use super::survey::{Forcings, MOST_PASSES, Survey, unsettled};
@@ -31,6 +32,8 @@ const LONGEST_MOVE: f64 = 1.0;
 /// fluxes have ripples that are finer than the lattice.
 const MOST_VAIN_PASSES: usize = 5;
 const LEAST_GAIN: f64 = 0.9;
+/// The responses to jumps are differences of tracks, which take the steps of at most this tolerance.
+const RESPONSE_TOLERANCE: f64 = 1e-6;
 
 pub struct Solver<'a, 'f> {
     pub survey: Survey<'a>,
@@ -90,7 +93,8 @@ impl<'a, 'f> Solver<'a, 'f> {
         Ok(Self { survey, course, neutral_forcings, neutral: None, start, forcings, strictness, is_weighed })
     }
 
-    pub fn solve(mut self) -> Result<Judged<Solution>, Stop> {
+    /// The track, and if it `has_jumps`, its responses to them.
+    pub fn solve(mut self, has_jumps: bool) -> Result<Judged<Solution>, Stop> {
         let mut errors = self.refine()?;
         if let (StartDepth::ForDuration(duration), Some(t)) = (self.start, self.course.goal.t)
             && t < duration * (1.0 - self.course.tolerance)
@@ -107,7 +111,16 @@ impl<'a, 'f> Solver<'a, 'f> {
         let warnings =
             self.forcings.iter().filter_map(|forcing| forcing.warning(self.course.tolerance)).collect();
         let Errors { achieved, largest_source, .. } = errors;
-        Ok(Judged { track: self.solution(errors), achieved, largest_source, warnings })
+        let Survey { path, start, end, .. } = &self.survey;
+        let flow = self
+            .survey
+            .flow(self.forcings, Steps::for_tolerance(self.course.tolerance.min(RESPONSE_TOLERANCE)));
+        let responses = if has_jumps && self.survey.chart.x_varies {
+            responses(&flow, path, *start, *end)?
+        } else {
+            Vec::new()
+        };
+        Ok(Judged { track: self.solution(errors), achieved, largest_source, warnings, responses })
     }
 
     /// Fails if the track or the neutral body's leaves the region of a table. Only the last pass counts, since the start moves.

@@ -7,7 +7,6 @@ use crate::numerics::Dd;
 use crate::physics::inspiral::chart::{Drift, Local};
 use crate::physics::inspiral::goal::Goal;
 use crate::physics::inspiral::supply::{OrbitFunction, Stop};
-use crate::physics::orbit::rates::energy_response;
 use crate::physics::orbit::{MAX_ECCENTRICITY, MAX_SEMI_LATUS_RECTUM, Orbit};
 
 /// A function is in `f64`, and ė/e is the difference of its fluxes over e².
@@ -84,14 +83,11 @@ impl<'a> OtherFluxes<'a> {
 
     /// The losses of L, J_r and Q. A circular orbit keeps J_r = 0, so its losses of L and Q are scaled to go with that of E.
     fn losses(&self, at @ Local { orbit, .. }: &Local, fluxes: [f64; 3]) -> Result<[f64; 3], Stop> {
-        let [energy, momentum, carter] = fluxes;
-        let of = |action: f64, momentum: f64, carter: f64| {
-            energy_response(at.geodesic(), [action, momentum * orbit.sense(), carter].map(Dd::exact))
-        };
-        let implied = of(0.0, momentum, carter);
         if !orbit.is_circular() {
-            return Ok([momentum, ((Dd::exact(energy) - implied) / of(1.0, 0.0, 0.0)).hi, carter]);
+            return Ok(at.with_radial_action(fluxes));
         }
+        let [energy, momentum, carter] = fluxes;
+        let implied = at.energy_at_losses([momentum, 0.0, carter]);
         let factor = if energy == implied.hi { 1.0 } else { energy / implied.hi };
         if !(factor > 0.0 && factor.is_finite()) {
             return Err(Stop::Function(format!(

@@ -163,6 +163,7 @@ fn integrate(survey: &mut ForceSurvey) -> Result<Judged<Sampled>, Stop> {
         },
         track: Sampled { gaps: gaps(survey, &outline), rows, outline, ending },
         warnings: Vec::new(),
+        responses: Vec::new(),
     })
 }
 
