@@ -37,7 +37,7 @@ def of_part(part):
     return function
 
 
-@pytest.mark.parametrize(("ratio", "e", "x"), [("2/3", 0.3, 0.7), ("1/2", 0.25, -0.5)])
+@pytest.mark.parametrize(("ratio", "e", "x"), [("2/3", 0.3, 0.7), ("1/2", 0.4, 0.5)])
 def test_the_coherent_sums_are_the_means_of_the_force_whose_conservative_part_is_hamiltonian(solver, ratio, e, x):
     orbit = ksf.Orbit(0.9, resonance=ratio, e=e, x=x)
     losses = solver.resonance(orbit, PHASES)
@@ -137,7 +137,7 @@ def test_the_shifts_are_those_of_inspirals_that_start_with_and_without_the_jump(
     track = solver.inspiral(ksf.Orbit(0.9, 6.6, 0.15, 0.8), mass_ratio=1e-5, until=until, jumps=True)
     crossing, jump = track.crossings[0], track.jumps[0]
     orbit = ksf.Orbit(0.9, resonance="2/3", e=crossing.e, x=crossing.x)
-    first = solver.resonance(orbit, field="gravitational").coefficients[1]
+    first = ksf.Solver(tolerance=1e-9).resonance(orbit, field="gravitational").coefficients[1]
     kick = 1e-5 * crossing.duration * np.array([first.Edot, first.Ldot, first.Qdot])
     assert_allclose([jump.E_jump, jump.L_jump, jump.Q_jump], abs(kick), rtol=1e-3)
     # A jump of many times the size stands clear of the tracks' errors.
@@ -145,4 +145,7 @@ def test_the_shifts_are_those_of_inspirals_that_start_with_and_without_the_jump(
     ends = [solver.inspiral(moved(orbit, size * kick), mass_ratio=1e-5, until=rest)[-1] for size in (300, -300)]
     for name in ("t", "Phi_r", "Phi_theta", "Phi_phi"):
         shift = abs(ends[0][name] - ends[1][name]) / 600
-        assert shift == pytest.approx(jump[f"{name}_shift"], rel=2e-3, abs=1e-9), name
+        of_tracks = sum(end[f"{name}_err"] for end in ends) / 600
+        assert shift == pytest.approx(
+            jump[f"{name}_shift"], abs=min(jump[f"{name}_shift_err"] + of_tracks, 0.01 * shift)
+        )

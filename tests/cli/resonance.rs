@@ -28,11 +28,20 @@ fn after_the_fluxes_a_resonance_solves_few_modes_and_other_phases_none() {
 }
 
 #[test]
+fn each_resonant_orbit_has_its_figure() {
+    for (ratios, figure) in [("2/3", "resonance-1"), ("[2/3,3/4]", "resonance-2")] {
+        let scratch = Scratch::with_job(&format!("{}analysis: resonance", ORBIT.replace("2/3", ratios)));
+        scratch.run("--set conservative=false --set tolerance=1e-2");
+        assert!(scratch.path(format!("results/job/plots/{figure}.pdf")).exists(), "{figure}");
+    }
+}
+
+#[test]
 fn a_resonance_shares_its_force_with_a_self_force_job_whose_mean_field_follows_its_start() {
     let scratch = Scratch::with_job(
         "orbits: [{a: 0.9, resonance: 2/3, e: 0.1, x: 0.9, initial_phases: [0, 0, 1, 0]}]\ntolerance: 1e-4",
     );
-    let (force, resonance) = (scratch.run("--set chi=0"), scratch.run("--set q_theta0=[1,0]"));
+    let (force, resonance) = (scratch.run("--set chi=0"), scratch.run("--set q_theta0=[1.0,0.0]"));
     let means = resonance.column("resonance.csv", "Phi_mean");
     assert_eq!(resonance.computed("projection"), 0);
     assert!(force.column("orbits.csv", "Phi_mean") == means[..1] && means[0] != means[1]);

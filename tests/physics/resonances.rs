@@ -154,7 +154,6 @@ fn the_jump_is_the_integral_of_the_swing_along_the_track() {
                 .sum()
         };
         let largest = (0..100).map(|i| integral(TAU * f64::from(i) / 200.0).abs()).fold(0.0, f64::max);
-        println!("{largest:e} by integration, and {formula} by the formula");
         assert!((largest / formula.value.to_f64() - 1.0).abs() < 0.002, "{largest} against {formula}");
     }
 }

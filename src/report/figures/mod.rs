@@ -38,12 +38,12 @@ impl Figures {
             _ if digest.has_force() => force::comparisons(&digest.details),
             _ => fluxes::comparison(&digest.details),
         };
-        let shown = digest.resonances.iter().take(digest.details.len());
-        let mut of_resonances = (1..).zip(shown).map(|(number, of)| resonance::figure(of, number));
-        of_job.leading.splice(0..0, of_resonances.next());
-        of_job.further.extend(of_resonances);
         of_job.further.extend(accuracy::balance(digest));
-        Self { of_job, of_orbits: digest.details.iter().map(of_orbit).collect() }
+        let mut of_orbits: Vec<_> = digest.details.iter().map(of_orbit).collect();
+        for ((section, of), number) in of_orbits.iter_mut().zip(&digest.resonances).zip(1..) {
+            section.leading.insert(0, resonance::figure(of, number));
+        }
+        Self { of_job, of_orbits }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Figure> {
