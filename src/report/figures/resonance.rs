@@ -36,16 +36,17 @@ pub fn figure(of: &Resonance, number: usize) -> Figure {
     };
     let Wording { charge, .. } = Wording::of(of.fluxes.field);
     let mut panels = vec![
-        panel(&format!("($M$/${charge}$)^{{2}} δ(loss of $E$)"), Some(&of.energy), None),
-        panel(&format!("($M$/${charge}$^{{2}}) δ(loss of $L$)"), Some(&of.angular_momentum), None),
+        panel(&format!("($M$/${charge}$)^{{2}} $δ$(loss of $E$)"), Some(&of.energy), None),
+        panel(&format!("($M$/${charge}$^{{2}}) $δ$(loss of $L$)"), Some(&of.angular_momentum), None),
         panel(
-            &format!("(1/${charge}$^{{2}}) δ(loss of $Q$)"),
+            &format!("(1/${charge}$^{{2}}) $δ$(loss of $Q$)"),
             Some(&of.carter),
             of.carter_conservative.as_ref(),
         ),
     ];
-    panels
-        .extend(of.mean_field.as_ref().map(|series| panel("($M$/$q$) δ(mean of Φ^{R})", None, Some(series))));
+    panels.extend(
+        of.mean_field.as_ref().map(|series| panel("($M$/$q$) $δ$(mean of Φ^{R})", None, Some(series))),
+    );
     let caption = "Each mean along the resonant orbit, less its mean over the phase, against the polar phase at periastron.";
     let ([radial, polar], orbit) = (of.ratio, of.fluxes.orbit);
     let title =
