@@ -51,7 +51,9 @@ fn every_analysis_can_be_sharded() {
         for pass in ["", "--complete"] {
             (1..=3).for_each(|i| drop(site.run(&format!("--shard {i}/3 {pass}"))));
         }
-        assert_eq!(computed_in_all(&site.run("--out out")), 0, "{job}");
+        // The response of a track to its jumps is not stored, so every run follows that one track again.
+        let (record, tracks) = (site.run("--out out"), u64::from(job.contains("jumps")));
+        assert_eq!([computed_in_all(&record), computed(&record, "analysis")], [tracks; 2], "{job}");
         site.assert_same_bits_as_local("out");
     }
 }
