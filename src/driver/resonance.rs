@@ -112,7 +112,7 @@ impl ResonanceSpec {
         all
     }
 
-    /// The `orbit` must be resonant.
+    /// The losses of an `orbit` that is known to be resonant.
     pub fn run(&self, engine: &Engine, orbit: Orbit, accuracy: &Accuracy) -> Result<Resonance, RunError> {
         let (summation, ratio) = self.of_losses(orbit, accuracy);
         let (geodesic, summed) = summation.of_its_orbit(run_summation(engine, &summation)?);

@@ -30,7 +30,7 @@ pub fn of_table(table: &FluxTable, accuracy: &Accuracy) -> Option<String> {
     Some(format!("The table of {table} {}", shortfall(&table.convergence(), &accuracy, None)?))
 }
 
-/// The `accuracy` has the tolerance of the amplitudes.
+/// The shortfall of a waveform's amplitudes, whose tolerance the `accuracy` has.
 pub fn of_waveform(
     waveform: &impl Display,
     convergence: &Convergence,

@@ -87,9 +87,13 @@ impl InspiralSpec {
         acting.map(|field| cause(field, false)).chain(of_force).filter(|cause| cause.strength > 0.0).collect()
     }
 
+    fn wants_jump(&self, ratio: Ratio) -> bool {
+        self.evolution.jumps && Ratio::STRONGEST.contains(&ratio)
+    }
+
     /// Whether the jump at a resonance is wanted, and takes an orbit. With no spin there is none.
     fn computes_jump(&self, ratio: Ratio) -> bool {
-        self.evolution.jumps && Ratio::STRONGEST.contains(&ratio) && self.start.a.hi != 0.0
+        self.wants_jump(ratio) && self.start.a.hi != 0.0
     }
 
     fn summations_on(&self, resonances: impl Iterator<Item = (Ratio, Orbit)>) -> Vec<Summation> {
@@ -144,8 +148,7 @@ impl InspiralSpec {
                 .min_by(|one, other| (one.depth - depth).abs().total_cmp(&(other.depth - depth).abs()));
             let jump = match response.filter(|_| self.computes_jump(ratio)) {
                 Some(response) => Some(self.jump(engine, (&crossed, response), duration, achieved)?),
-                None => (self.evolution.jumps && Ratio::STRONGEST.contains(&ratio) && self.start.a.hi == 0.0)
-                    .then(Jump::default),
+                None => (self.wants_jump(ratio) && self.start.a.hi == 0.0).then(Jump::default),
             };
             let (ratio, years) = ([ratio.radial, ratio.polar], point.physical.map(|physical| physical.years));
             Ok(Crossing { ratio, t: point.t, years, p: point.p, e: point.e, x: point.x, duration, jump })
@@ -157,7 +160,7 @@ impl InspiralSpec {
         }
     }
 
-    /// `achieved` is the error of the track.
+    /// The jump at one crossing of a track whose relative error is `achieved`.
     fn jump(
         &self,
         engine: &Engine,

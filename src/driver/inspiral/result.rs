@@ -125,7 +125,7 @@ impl Inspiral {
         &self.points[self.points.len() - 1]
     }
 
-    /// `None` if the inspiral is self-forced.
+    /// The adiabatic track, or `None` if the inspiral is self-forced.
     pub(crate) fn track(&self) -> Option<ScaledTrack> {
         Some(ScaledTrack {
             solution: self.solution.clone()?,

@@ -273,7 +273,7 @@ impl ForceGrid {
 
 /// The losses of E, L and Q to a `force` at one point, per unit of Mino time and up to terms that have no mean.
 ///
-/// Those of E and L are F_t and −F_φ per unit of proper time, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
+/// Per unit of proper time the losses of E and L are F_t and −F_φ, Eqs. (59) and (60), and Δμ has no mean, Eq. (61). For Q,
 /// ½ dQ/dτ = u_θ F_θ + cos²θ [L F_φ/sin²θ + a²(E F_t − dΦ/dτ)], whose last term is integrated by parts.
 pub fn losses_in_mino_time(
     geodesic: &Geodesic,

@@ -131,7 +131,7 @@ impl<'a, 'f> Solver<'a, 'f> {
         neutral.map_or(Ok(()), |((path, end), flow)| flow.check_regions(path, end.depth))
     }
 
-    /// The orbits that [`solve`](Self::solve) is expected to ask for, from rough passes along the track.
+    /// The orbits that [`solve`](Self::solve) is expected to ask for, and the track's duration, from rough passes along it.
     pub fn expected_orbits(mut self) -> Result<(Vec<StationOrbits>, f64), Stop> {
         self.neutral_forcings = None;
         self.survey.follow(self.forcings, ROUGH_STEPS)?;
