@@ -4,7 +4,7 @@
 # name: my-orbit            # names the folder under results/; the default is this file's stem
 analysis: self-force        # self-force | fluxes | isco-shift | inspiral | flux-table | waveform | resonance
 # field: scalar             # or gravitational, which has fluxes but no self-force
-# scalar_mass: 0            # the scalar field is massless
+# scalar_mass: 0            # in units of 1/M; a field with a mass has fluxes but no self-force
 
 orbits:
   # Spin a, semi-latus rectum p, eccentricity e:  r = p / (1 + e cos chi).

@@ -2,8 +2,8 @@
 # Usage: scripts/benchmark.sh [SECTION...]
 #
 # Measures the figures of docs/performance.md and docs/cluster.md, and prints them as Markdown. With no
-# argument it runs every section: threads stages rerun sweep accuracy inclined fields inspiral binaries baseline calls costly
-# plan simd shards projection resonances waveforms modes peer tables kernels.
+# argument it runs every section: threads stages rerun sweep accuracy inclined fields masses inspiral binaries baseline calls
+# costly plan simd shards projection resonances waveforms modes peer tables kernels.
 # Installs libhdf5 if it is missing, and the Python package into .venv. For `peer`, `tables` and `waveforms` it installs that,
 # pybhpt and FastEMRIWaveforms into an environment of their own under target/, which needs Python 3.12 or later:
 # PEER_PYTHON names one, if it is not found. It needs 8 GB free under target/.

@@ -25,7 +25,8 @@ def scalar_flux(orbit: h5py.Group) -> tuple[float, float]:
     m, omega = orbit["m"][:], orbit["omega"][:]
     weight = orbit["multiplicity"][:] * omega / (4 * np.pi)
     horizon_wavenumber = (2 * r_plus * omega - a * m) / r_plus**2
-    infinity = np.sum(weight * omega * np.abs(orbit["C_plus"][:]) ** 2)
+    wavenumber = np.sign(omega) * np.sqrt(np.maximum(omega**2 - orbit.attrs.get("scalar_mass", 0) ** 2, 0))
+    infinity = np.sum(weight * wavenumber * np.abs(orbit["C_plus"][:]) ** 2)
     horizon = np.sum(weight * horizon_wavenumber * np.abs(orbit["C_minus"][:]) ** 2)
     return float(infinity), float(horizon)
 
@@ -66,13 +67,13 @@ def stored_radial(
 
 def extended_solutions(orbit: h5py.Group, side: str, chosen: NDArray[np.bool_], radius: float) -> Complexes:
     """C R of the chosen scalar modes at `radius`."""
-    a = orbit.attrs["a"]
+    a, mass = orbit.attrs["a"], orbit.attrs.get("scalar_mass", 0)
     m, omega, eigenvalue = (orbit[name][:][chosen] for name in ("m", "omega", "lambda"))
     separation = eigenvalue - 2 * a * m * omega + (a * omega) ** 2
 
     def slope(r: float, state: Complexes) -> Complexes:
         delta, k = r * r - 2 * r + a * a, (r * r + a * a) * omega - a * m
-        return np.array([state[1] / delta, (separation - k * k / delta) * state[0]])
+        return np.array([state[1] / delta, (separation + (mass * r) ** 2 - k * k / delta) * state[0]])
 
     solutions: Complexes = orbit[f"C_{side}_scaled"][:][chosen] * stored_radial(orbit, side, chosen, radius, slope)
     return solutions

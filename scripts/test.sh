@@ -41,6 +41,7 @@ allowlist=$PWD/scripts/stubtest-allowlist.txt
 scripts/calibrate_tables.py --regions 2 --inclined 0 --points 50
 scripts/calibrate_waveforms.py --geodesics 8 3 --inspirals 3 0
 scripts/calibrate_resonances.py --orbits 6 --forces 0 --inspirals 0
+scripts/calibrate_massive.py --orbits 9 --inspirals 0 --tables 0
 PIPELINE_BINARY=$pipeline pytest -m "not slurm"
 [ -z "$has_slurm" ] || scripts/with-slurm.sh pytest -m slurm
 if [ -n "$has_few" ]; then

@@ -8,7 +8,6 @@ use crate::numerics::simd::Level;
 use crate::numerics::{Dd, Precision, Real, Vector, dispatch};
 use crate::physics::error::{Cause, ModeError};
 use crate::physics::field::Scalar;
-use crate::physics::modes::radial::WaveParameters;
 use crate::physics::modes::{FieldEquation, homogeneous};
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
@@ -46,24 +45,24 @@ pub fn visit_kernels(precision: Precision, visit: Visitor) -> Result<(), Error> 
 fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeError> {
     let modes = batch_from(Mode { l: 25, m: 15, k: 0, n: 21 });
     let (batch, quadrature) = (
-        Batch::<T>::solve(Scalar, geodesic, &modes)?,
+        Batch::<T>::solve(Scalar::MASSLESS, geodesic, &modes)?,
         Quadrature::<T>::new(geodesic, 1e-10, GridMargins::NONE),
     );
     let (region, parameters, mut integrator) =
-        (&quadrature.region, &batch.solved.parameters, Integrator::new(Scalar));
-    let starts = homogeneous::starts(Scalar, region, parameters).map_err(at_its_mode(&modes))?;
+        (&quadrature.region, &batch.solved.parameters, Integrator::new(Scalar::MASSLESS));
+    let starts = homogeneous::starts(Scalar::MASSLESS, region, parameters).map_err(at_its_mode(&modes))?;
     integrator.prepare(&quadrature, &batch)?;
     let nodes = &quadrature.grid(SOURCE_POINTS).ok_or(Cause::Quadrature.at(modes[0]))?.nodes;
     let counted = |products: usize| (T::PRECISION == Precision::Double).then_some(products);
 
     visit("Eigenvalues and boundary series", None, &mut || {
-        let shifts = Scalar.eigenvalue_shifts::<T>(region.kerr.a, black_box(&parameters.waves));
-        let parameters = WaveParameters::new(&region.kerr, &parameters.waves, shifts);
-        black_box(homogeneous::starts(Scalar, region, &parameters).is_ok());
+        let shifts = Scalar::MASSLESS.eigenvalue_shifts::<T>(region.kerr.a, black_box(&parameters.waves));
+        let parameters = Scalar::MASSLESS.parameters(&region.kerr, &parameters.waves, shifts);
+        black_box(homogeneous::starts(Scalar::MASSLESS, region, &parameters).is_ok());
     });
     for (name, side) in [("March from the horizon", Side::Inner), ("March from infinity", Side::Outer)] {
         let starts = starts.map(|starts| starts[side]);
-        let carry = || Scalar.carry(parameters, side, black_box(&starts), region.anchors[side]);
+        let carry = || Scalar::MASSLESS.carry(parameters, side, black_box(&starts), region.anchors[side]);
         let terms = carry().map_err(at_its_mode(&modes))?.terms;
         visit(name, counted(PRODUCTS_PER_TERM * terms), &mut || {
             black_box(carry().is_ok());
@@ -77,7 +76,7 @@ fn visit_all<T: Real>(geodesic: &Geodesic, visit: Visitor) -> Result<(), ModeErr
         of_source += points * (2 * length + PRODUCTS_PER_POINT);
     }
     visit("Series across the orbit", counted(PRODUCTS_PER_TERM * terms), &mut || {
-        black_box(Scalar.expand(&mut integrator.source, region, &batch.solved).is_ok());
+        black_box(Scalar::MASSLESS.expand(&mut integrator.source, region, &batch.solved).is_ok());
     });
     visit("Source at 128 points", counted(of_source), &mut || {
         black_box(&mut integrator).sample(geodesic, &batch, nodes)

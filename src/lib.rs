@@ -95,5 +95,5 @@ pub use physics::orbit::{Orbit, OrbitError};
 pub use physics::resonance::series::PhaseSeries;
 pub use quantities::{
     Convergence, Direction, Ending, Estimate, Evolution, FieldKind, Flux, InspiralMethod, IscoMethod, Keep,
-    Limit, MAX_L, MAX_ORDER, MassConvention, Split,
+    Limit, MAX_L, MAX_ORDER, MassConvention, ScalarMass, Split,
 };

@@ -69,7 +69,7 @@ DESCRIPTIONS: dict[str, dict[str, str]] = {
         "xdot": "The mean dx/dt per unit ε. Unit: 1/M.",
         "xdot_err": "A bound on the error of `xdot`. Unit: 1/M.",
         "spin_weight": "0 for the scalar field. −2 for gravitational waves, whose units have μ in place of q, so that ε = μ/M.",
-        "scalar_mass": "The mass of the field, which is 0. Unit: 1/M.",
+        "scalar_mass": "The mass μ_s of the scalar field. Unit: 1/M.",
         "Y": "L/√(L² + Q), the cosine of the inclination in post-Newtonian codes.",
         "Phi_mean": "With a force: the mean of Φ^R over proper time. On a resonance it is that of the orbit's initial phases. Unit: q/M.",
         "Phi_mean_err": "A bound on the error of `Phi_mean`. Unit: q/M.",

@@ -72,6 +72,11 @@ class FluxTable(Picklable):
         return cast(Literal["scalar", "gravitational"], self._attribute("field"))
 
     @property
+    def scalar_mass(self) -> float:
+        """The mass of that field, in units of 1/M."""
+        return float(self._attribute("scalar_mass"))
+
+    @property
     def region(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest value of each of "a", "x", "e" and "p_above_separatrix"."""
         return {name: (least, greatest) for name, (least, greatest) in self._attribute("region")}
@@ -108,10 +113,12 @@ class FluxTable(Picklable):
         return hash(self.checksum)
 
     def __repr__(self) -> str:
-        ranges = (
+        ranges = [
             f"{name}={low:g}" if low == high else f"{name}=({low:g}, {high:g})"
             for name, (low, high) in self.region.items()
-        )
+        ]
+        if self.scalar_mass:
+            ranges.append(f"scalar_mass={self.scalar_mass}")
         return f"FluxTable({self.field}, {', '.join(ranges)}): {self.orbits} orbits, relative error {self.achieved:.1e}"
 
 

@@ -61,7 +61,8 @@ class Mode(ModeColumns):
 
     A scalar mode is C R(r) S(θ) exp(imφ − iωt), in the normalization of Warburton & Barack: r R⁺ → exp(iωr*) at
     infinity, and r R⁻ → exp(−iγr*) at the horizon, with γ = (2r₊ω − am)/r₊² and
-    r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1).
+    r* = r + [r₊² ln(r − r₊) − r₋² ln(r − r₋)] / (r₊ − r₋). For ω = 0, R⁺ → r^(−l−1). If the field has a mass μ, then
+    R⁺ → exp(κr) r^ν with ν = −1 + (2κ² − μ²)/κ, where κ = i sign(ω) √(ω² − μ²), or −√(μ² − ω²) if that is real.
 
     A gravitational mode is (r − ia cos θ)⁴ ψ₄ = Z R(r) S(θ) exp(imφ − iωt), in the normalization of pybhpt and the
     Toolkit: R⁺ → r³ exp(iωr*) and R⁻ → Δ² exp(−ikr*), with k = ω − am/2r₊ and

@@ -217,9 +217,8 @@ class Orbit(Constants):
         return self._cached_columns
 
     def _picked(self, rows: NDArray[np.intp]) -> Orbit:
-        place = np.unravel_index(rows, self._shape)
-        a, p, e, x = (values[place] for values in self._given)
-        return Orbit(a, p, e, x, self._starts[place])
+        a, p, e, x = (values.ravel()[rows] for values in self._given)
+        return Orbit(a, p, e, x, self._starts.reshape(-1, 4)[rows])
 
     @property
     def initial_phases(self) -> NDArray[Any]:

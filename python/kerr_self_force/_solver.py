@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeVar
@@ -19,7 +20,18 @@ from ._inspiral import Inspiral, OrbitFunction, of_parameters, start_of
 from ._isco import IscoShift
 from ._l_modes import Regularization
 from ._mode import Mode, Modes
-from ._numbers import Numbers, Shape, as_array, check_not_empty, check_size, even_angles, flat, keys_as_text, places
+from ._numbers import (
+    Numbers,
+    Shape,
+    as_array,
+    broadcast,
+    check_not_empty,
+    check_size,
+    even_angles,
+    flat,
+    keys_as_text,
+    places,
+)
 from ._orbit import Orbit, Orbits, as_orbit
 from ._pickling import Picklable
 from ._resonance import Resonance
@@ -56,6 +68,23 @@ def gathered(
 
 def as_fluxes(outcomes: Sequence[_core._Outcome], shape: Shape) -> Fluxes:
     return gathered(outcomes, shape, lambda groups, _, found, __: Fluxes._of_groups(groups, found))
+
+
+def with_each_mass(
+    orbits: Orbit, scalar_mass: Numbers | None, solve: Callable[[object, Orbit], Sequence[_core._Outcome]]
+) -> tuple[list[_core._Outcome], Shape]:
+    """The outcomes of the `orbits` and the masses, broadcast together, and their shape. `solve` takes one mass."""
+    check_not_empty("orbits", orbits.shape)
+    if scalar_mass is None or not (masses := as_array("scalar_mass", scalar_mass)).shape:
+        return list(solve(scalar_mass, orbits)), orbits.shape
+    check_not_empty("scalar_mass", masses.shape)
+    both = broadcast(orbits=np.arange(math.prod(orbits.shape)).reshape(orbits.shape), scalar_mass=masses)
+    rows, each = both["orbits"].astype(np.intp).ravel(), both["scalar_mass"].astype(str).ravel()
+    outcomes: dict[int, _core._Outcome] = {}
+    for mass in dict.fromkeys(each):
+        own = np.flatnonzero(each == mass)
+        outcomes.update(zip(map(int, own), solve(mass, orbits._picked(rows[own])), strict=True))
+    return [outcomes[index] for index in range(each.size)], both["orbits"].shape
 
 
 def with_own_means(orbits: Orbit, groups: list[_core._Group], forces: list[_core.Interpolant]) -> list[_core._Group]:
@@ -122,21 +151,25 @@ class Solver(Picklable):
         orbit: Orbits,
         *,
         field: Literal["scalar", "gravitational"] = "scalar",
-        scalar_mass: float | str | None = None,
+        scalar_mass: Numbers | None = None,
     ) -> Fluxes:
         """The fluxes of E, L and Q and the rates of p, e and x, which cost far less than the force.
 
         With `field="gravitational"` they are those of gravitational waves, in units that have the particle's mass μ in
-        place of q. The scalar field is massless, so `scalar_mass` can only be 0.
+        place of q. The scalar field is massless, unless it has a `scalar_mass` of up to 2, in units of 1/M.
 
-        An array or a list of orbits is spread over the threads, and each column then has its shape.
+        An array or a list of orbits is spread over the threads, and each column then has its shape. An array of masses
+        broadcasts with it.
         """
-        orbits = as_orbit(orbit)
-        check_not_empty("orbits", orbits.shape)
-        distinct, rows = orbits._distinct()
+
+        def solve(mass: object, orbits: Orbit) -> list[_core._Outcome]:
+            distinct, rows = orbits._distinct()
+            outcomes = _core.fluxes(self._settings("fluxes", field=field, scalar_mass=mass), distinct, call)
+            return [outcomes[row] for row in rows]
+
         with self._call() as call:
-            outcomes = _core.fluxes(self._settings("fluxes", field=field, scalar_mass=scalar_mass), distinct, call)
-        return as_fluxes([outcomes[row] for row in rows], orbits.shape)
+            outcomes, shape = with_each_mass(as_orbit(orbit), scalar_mass, solve)
+        return as_fluxes(outcomes, shape)
 
     def resonance(
         self,
@@ -150,7 +183,8 @@ class Solver(Picklable):
         """The losses of E, L and Q of a resonant orbit, against its polar Mino phase `q_theta0` at periastron.
 
         By default there are 16 phases over one period. The scalar field also has `Qdot_cons` and `Phi_mean`, from its
-        self-force, unless `conservative` is False. That force takes nearly all of the time.
+        self-force, unless `conservative` is False. That force takes nearly all of the time. A field with a
+        `scalar_mass` has none.
 
         An array or a list of orbits is spread over the threads. Each gets every phase, and their axes come first.
         """
@@ -181,7 +215,8 @@ class Solver(Picklable):
     ) -> FluxTable:
         """The fluxes and the rates for every orbit of a region. Each parameter is one value, or an interval (from, to).
 
-        The tolerance, at least 1e-10, chooses the orbits. With a cache, a tighter table uses them all again.
+        The tolerance, at least 1e-10, chooses the orbits. With a cache, a tighter table uses them all again. The
+        fluxes of a field with a `scalar_mass` have kinks, which limit the tolerance that can be met.
         """
         region = keys_as_text(a=a, e=e, x=x, p_above_separatrix=p_above_separatrix)
         with self._call() as call:
@@ -314,7 +349,8 @@ class Solver(Picklable):
 
         With a `mass_ratio`, or with `masses` in solar masses, gravitational waves drive it. A charge adds the scalar
         field: `scalar_charge` is d = 2q/μ, and `epsilon` is q²/(μM). With both, the result has the dephasing from a
-        neutral body. With `epsilon` alone, only the scalar field acts.
+        neutral body. With `epsilon` alone, only the scalar field acts. Its `scalar_mass` is in units of 1/M, or with
+        `masses` may be text such as "1e-17 eV".
 
         "adiabatic" follows the mean fluxes, on any orbit. "self-forced" follows the whole scalar force, on the equator,
         and its `conservative` or its `dissipative` part can be switched off.
@@ -383,6 +419,7 @@ class Solver(Picklable):
         mass_convention: Literal["total", "primary"] | None = None,
         scalar_charge: float | str | None = None,
         epsilon: float | str | None = None,
+        scalar_mass: float | str | None = None,
         years_before_end: float | str | None = None,
         direction: Literal["forward", "backward"] | None = None,
         start_phases: Mapping[str, float | str] | None = None,
@@ -411,7 +448,9 @@ class Solver(Picklable):
         for name, value in (course | {"tables": tables}).items():
             if value is not None and not is_inspiral:
                 raise ValueError(f"`{name}` applies to an inspiral, which needs `mass_ratio`, `masses` or `epsilon`")
-        source = (start._flat(), start._start(), keys_as_text(until=until, **drive, **course) if is_inspiral else None)
+        of_source = {"until": until, "scalar_mass": scalar_mass}
+        evolution = keys_as_text(**of_source, **drive, **course) if is_inspiral else None
+        source = (start._flat(), start._start(), evolution)
         with self._call() as call:
             return observed(
                 lambda how: _core.waveform(self._settings(), *source, as_tables(tables), how, call),
@@ -422,5 +461,5 @@ class Solver(Picklable):
                 dt=dt,
                 amplitude_tolerance=amplitude_tolerance,
                 distance=distance,
-                until=None if is_inspiral else until,
+                **({} if is_inspiral else of_source),
             )

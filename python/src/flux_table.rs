@@ -18,7 +18,8 @@ const ORBITS_AT_ONCE: usize = 1024;
 /// The table over a `region`, which is JSON, and its shortfall.
 #[pyfunction]
 pub fn flux_table(settings: Settings, region: &str, call: Call<'_>) -> PyResult<(FluxTable, Option<String>)> {
-    let request = guarded(|| text::flux_table(region))?.field(field(&settings)?);
+    let (field, mass) = field(&settings)?;
+    let request = guarded(|| text::flux_table(region))?.field(field).scalar_mass(mass);
     call.solving(solver(&settings)?, move |solver, _| {
         let table = solver.solve(request)?;
         let shortfall = solver.table_shortfall(&table);
@@ -52,6 +53,7 @@ impl FluxTable {
     fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (Self(table), attributes) = (self, PyDict::new(py));
         attributes.set_item("field", table.field().name())?;
+        attributes.set_item("scalar_mass", table.scalar_mass().value().to_f64())?;
         attributes.set_item("region", table.region())?;
         attributes.set_item("tolerance", table.tolerance())?;
         attributes.set_item("achieved", table.convergence().achieved)?;

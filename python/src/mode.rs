@@ -49,9 +49,9 @@ impl Mode {
         let within = |most: i32| format!("from -{most} to {most}");
         let (k, n) = (whole("k", k, &within(SingleMode::MAX_K))?, whole("n", n, &within(SingleMode::MAX_N))?);
         call.threads = Some(1);
-        let field = field(&settings)?;
+        let (field, mass) = field(&settings)?;
         let solved = call.solving(solver(&settings)?, move |solver, _| {
-            let request = ModeRequest::new(&orbits.orbit(0)?, l, m, k, n).field(field);
+            let request = ModeRequest::new(&orbits.orbit(0)?, l, m, k, n).field(field).scalar_mass(mass);
             solver.solve(request.starting_at(numbers::initial_phases(initial_phases.as_ref())?))
         });
         Ok(Self(Arc::new(solved?)))
@@ -109,9 +109,9 @@ pub fn modes<'py>(
     initial_phases: Option<Numbers>,
     call: Call<'py>,
 ) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyList>)> {
-    let field = field(&settings)?;
+    let (field, mass) = field(&settings)?;
     let (table, fluxes) = call.solving(solver(&settings)?, move |solver, _| {
-        let request = AllModesRequest::new(&orbits.orbit(0)?).field(field);
+        let request = AllModesRequest::new(&orbits.orbit(0)?).field(field).scalar_mass(mass);
         let all = solver.solve(request.starting_at(numbers::initial_phases(initial_phases.as_ref())?))?;
         ensure_memory(size_of_val(&all.modes[..]), "the table of modes")?;
         Ok((all.table(), Summary::of_fluxes(solver, &all.fluxes)))

@@ -45,12 +45,14 @@ pub fn resonance<'py>(
     ensure_room_for_sweep(orbits.len())?;
     let read =
         |phases: Numbers| each(&call, phases.len(), move |index| phases.read(index, "q_theta0", text::angle));
-    let (field, phases, orbits) = (field(&settings)?, q_theta0.map(read).transpose()?, orbits.all(&call)?);
+    let ((field, mass), phases, orbits) =
+        (field(&settings)?, q_theta0.map(read).transpose()?, orbits.all(&call)?);
     let results = call.solving(solver(&settings)?, move |solver, _| {
         let request = |orbit| {
-            let request = conservative
-                .into_iter()
-                .fold(ResonanceRequest::new(orbit).field(field), ResonanceRequest::conservative);
+            let request = conservative.into_iter().fold(
+                ResonanceRequest::new(orbit).field(field).scalar_mass(mass),
+                ResonanceRequest::conservative,
+            );
             phases.iter().fold(request, |request, phases| request.at_phases(phases))
         };
         solver.solve_each(orbits.iter().map(request), |found| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kerr_self_force::{
     FieldKind, FluxRequest, Fluxes, ForceInterpolant, IscoShiftRequest, NumericalError, Place,
-    RegularizationRequest, SelfForceRequest, Solver, Table, text,
+    RegularizationRequest, ScalarMass, SelfForceRequest, Solver, Table, text,
 };
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple, PyType};
@@ -27,8 +27,9 @@ pub fn solver(settings: &Settings) -> PyResult<Solver> {
     guarded(|| text::solver(&as_pairs(settings)))
 }
 
-pub fn field(settings: &Settings) -> PyResult<FieldKind> {
-    guarded(|| text::field(&as_pairs(settings)))
+pub fn field(settings: &Settings) -> PyResult<(FieldKind, ScalarMass)> {
+    let pairs = as_pairs(settings);
+    guarded(|| Ok((text::field(&pairs)?, text::scalar_mass(&pairs)?)))
 }
 
 #[pyfunction]
@@ -90,9 +91,9 @@ pub fn outcomes(
 #[pyfunction]
 pub fn fluxes<'py>(settings: Settings, orbits: Orbits, call: Call<'py>) -> PyResult<Bound<'py, PyList>> {
     ensure_room_for_sweep(orbits.len())?;
-    let (field, orbits) = (field(&settings)?, orbits.all(&call)?);
+    let ((field, mass), orbits) = (field(&settings)?, orbits.all(&call)?);
     let results = call.solving(solver(&settings)?, move |solver, _| {
-        let requests = orbits.iter().map(|orbit| FluxRequest::new(orbit).field(field));
+        let requests = orbits.iter().map(|orbit| FluxRequest::new(orbit).field(field).scalar_mass(mass));
         solver.solve_each(requests, |fluxes| Summary::of_fluxes(solver, &fluxes))
     })?;
     outcomes(call.py(), results)

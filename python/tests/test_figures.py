@@ -19,6 +19,7 @@ FONTS = {
     for slant, name in ((None, "regular"), ("italic", "italic"))
 }
 GRID = {"a": 0.5, "p_above_separatrix": [4, 8, 16], "e": [0, 0.05, 0.1, 0.15]}
+BINARY = {"orbits": {"a": 0.5, "p": 12, "e": 0}, "masses": [1e6, 1e4], "until": {"p": 11}}
 JOBS = {
     "inclined": {"orbits": {"a": 0.5, "p": 14, "e": [0, 0.05], "x": -0.8}, "chi": 0},
     "few fluxes": {"analysis": "fluxes", "orbits": {"a": 0.5, "p": 10, "e": [0, 0.2]}},
@@ -30,6 +31,8 @@ JOBS = {
     "forced": {"orbits": {"a": 0.5, "p": 12, "e": 0}, "epsilon": 0.1, "until": {"t": 900}, "method": "self-forced"},
     "strain": {"orbits": {"a": 0.5, "p": 12, "e": 0.1}, "masses": [1e6, 1e4], "until": {"p": 11}, "view": [1, 0]},
     "resonance": {"orbits": {"a": 0.9, "resonance": "2/3", "e": 0.1, "x": 0.9}, "analysis": "resonance"},
+    "scalar masses": {"orbits": {"a": 0.5, "p": 10, "e": [0, 0.1]}, "scalar_mass": [0, 0.03, 0.1]},
+    "massive dephasing": BINARY | {"scalar_charge": 0.1, "scalar_mass": [0, "1e-17 eV"]},
     "scalar wave": {"orbits": {"a": 0.5, "p": [12, 13], "e": 0.1}, "field": "scalar", "view": [1, 0]},
 }
 

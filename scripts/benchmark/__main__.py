@@ -34,6 +34,7 @@ SECTIONS: dict[str, Callable[[Runner], None]] = {
     "accuracy": scaling.accuracy,
     "inclined": inclined.costs,
     "fields": fields.compare,
+    "masses": fields.masses,
     "inspiral": inspiral.costs,
     "binaries": inspiral.binaries,
     "baseline": baseline.compare,

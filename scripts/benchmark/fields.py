@@ -1,4 +1,4 @@
-"""The cost of a gravitational mode beside that of a scalar one."""
+"""The cost of a gravitational mode, and of a massive one, beside that of a massless scalar mode."""
 
 import functools
 import sys
@@ -16,29 +16,53 @@ CASES = [
     ((0.9, 6, 0.5, 0.5), 1e-8),
     ((0.9, 10, 0.5, 1), 1e-16),
 ]
-FIELDS = ("scalar", "gravitational")
 MODE_STAGES = ("boundary", "homogeneous", "amplitudes")
-MOST_RATIO = 2.5
 ROUNDS = 5
+MASSES = (0.05, 0.3, 1)
+
+
+def per_mode(runner: Runner, jobs: list[str]) -> list[tuple[int, float]]:
+    """For each job, its number of modes and the µs of one."""
+    latest: dict[str, Run] = {}
+
+    def seconds(job: str) -> float:
+        latest[job] = runner.cold(job, 1)
+        return float(sum(latest[job].record["stages"][stage]["seconds"] for stage in MODE_STAGES))
+
+    times = in_turn(ROUNDS, *(functools.partial(seconds, job) for job in jobs))
+    return [(latest[job].modes, 1e6 * time / latest[job].modes) for job, time in zip(jobs, times, strict=True)]
+
+
+def flux_job(orbit: tuple[float, ...], tolerance: float, **keys: object) -> str:
+    return orbit_job(*orbit, analysis="fluxes", tolerance=tolerance, keep="results", **keys)
+
+
+def require(ratios: list[float], most: float, kind: str) -> None:
+    if max(ratios) > most:
+        sys.exit(f"A {kind} mode costs more than {most} times a massless scalar one.")
 
 
 def compare(runner: Runner) -> None:
-    latest: dict[str, Run] = {}
-
-    def seconds(field: str, orbit: tuple[float, ...], tolerance: float) -> float:
-        job = orbit_job(*orbit, analysis="fluxes", field=field, tolerance=tolerance, keep="results")
-        latest[field] = runner.cold(job, 1)
-        return float(sum(latest[field].record["stages"][stage]["seconds"] for stage in MODE_STAGES))
-
     rows, ratios = [], []
     for orbit, tolerance in CASES:
-        times = in_turn(ROUNDS, *(functools.partial(seconds, field, orbit, tolerance) for field in FIELDS))
-        counts = [latest[field].modes for field in FIELDS]
-        scalar, gravitational = (1e6 * time / count for time, count in zip(times, counts, strict=True))
+        jobs = [flux_job(orbit, tolerance, field=field) for field in ("scalar", "gravitational")]
+        (_, scalar), (count, gravitational) = per_mode(runner, jobs)
         ratios.append(gravitational / scalar)
         each = [f"{value:.1f}" for value in (scalar, gravitational, ratios[-1])]
-        rows.append([orbit, f"{tolerance:g}", f"{counts[1]:,}", f"{times[1]:.2g}", *each])
+        rows.append([orbit, f"{tolerance:g}", f"{count:,}", f"{1e-6 * count * gravitational:.2g}", *each])
     each = ["µs per scalar mode", "µs per gravitational mode", "Ratio"]
     table(["Orbit", "Tolerance", "Gravitational modes", "Their seconds", *each], rows)
-    if max(ratios) > MOST_RATIO:
-        sys.exit(f"A gravitational mode costs more than {MOST_RATIO} times a scalar one.")
+    require(ratios, 2.5, "gravitational")
+
+
+def masses(runner: Runner) -> None:
+    rows, ratios = [], []
+    for orbit, tolerance in CASES:
+        (count, massless), *massive = per_mode(
+            runner, [flux_job(orbit, tolerance, scalar_mass=mass) for mass in (0, *MASSES)]
+        )
+        ratios += [cost / massless for _, cost in massive]
+        each = [f"{cost / massless:.2f} ({own / count:.1f})" for own, cost in massive]
+        rows.append([orbit, f"{tolerance:g}", f"{massless:.1f}", *each])
+    table(["Orbit", "Tolerance", "µs per massless mode", *(f"μ_s = {mass}" for mass in MASSES)], rows)
+    require(ratios, 1.5, "massive")

@@ -15,7 +15,7 @@ use crate::physics::flux_table::losses::Losses;
 use crate::physics::flux_table::region::{NAMES, Parameters, Place, Region};
 use crate::physics::orbit::double;
 use crate::physics::orbit::rates::OrbitalRates;
-use crate::quantities::{Accuracy, Estimate, FieldKind, Flux, MIN_FLUX_L};
+use crate::quantities::{Accuracy, Estimate, FieldKind, FieldSpec, Flux, MIN_FLUX_L, ScalarMass};
 use crate::store::write_table;
 
 /// Asks for a [`FluxTable`]. Each parameter has an interval, or one value as in `0.9..=0.9`.
@@ -37,7 +37,7 @@ use crate::store::write_table;
 /// ```
 #[derive(Clone, Debug)]
 pub struct FluxTableRequest {
-    field: FieldKind,
+    field: FieldSpec,
     intervals: Parameters<[f64; 2]>,
     /// The checked request, once it is prepared.
     spec: Option<TableSpec>,
@@ -51,7 +51,7 @@ impl FluxTableRequest {
     }
 
     pub(super) fn over(intervals: Parameters<[f64; 2]>) -> Self {
-        Self { field: FieldKind::Scalar, intervals, spec: None }
+        Self { field: FieldSpec::default(), intervals, spec: None }
     }
 
     /// Takes these eccentricities.
@@ -69,7 +69,13 @@ impl FluxTableRequest {
     /// Asks for the fluxes of this `field`.
     #[must_use]
     pub fn field(self, field: FieldKind) -> Self {
-        Self { field, ..self }
+        Self { field: FieldSpec { kind: field, ..self.field }, ..self }
+    }
+
+    /// Gives the scalar field a mass. Its fluxes have kinks, which limit the tolerance that a table can meet.
+    #[must_use]
+    pub fn scalar_mass(self, mass: impl Into<ScalarMass>) -> Self {
+        Self { field: FieldSpec { mass: mass.into(), ..self.field }, ..self }
     }
 
     fn spec(&self, accuracy: &Accuracy) -> Result<TableSpec, Error> {

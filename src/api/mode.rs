@@ -5,14 +5,14 @@ use super::error::Error;
 use super::request::Request;
 use super::worldline::angles_at_zero_time;
 use crate::driver::results::{RadialValue, SingleMode};
-use crate::driver::{ModeLabel, NumericalError, single_mode};
+use crate::driver::{ModeLabel, NumericalError, scalar_mass, single_mode};
 use crate::engine::Engine;
 use crate::numerics::{Dd, Precision};
 use crate::physics::field::AnyField;
 use crate::physics::kerr::Kerr;
 use crate::physics::orbit::Orbit;
 use crate::physics::orbit::geodesic::Geodesic;
-use crate::quantities::{Accuracy, FieldKind, InitialPhases, MAX_L, Mode, Side};
+use crate::quantities::{Accuracy, FieldKind, FieldSpec, InitialPhases, MAX_L, Mode, ScalarMass, Side};
 use crate::tuning::gravitational::MOST_SPHEROIDICITY_ABOVE_L;
 
 /// The range of r − r₊.
@@ -30,7 +30,7 @@ const HEIGHTS: std::ops::RangeInclusive<f64> = 1e-20..=1e20;
 #[derive(Clone, Debug)]
 pub struct ModeRequest {
     orbit: Orbit,
-    field: AnyField,
+    field: FieldSpec,
     label: ModeLabel,
     initial_phases: InitialPhases,
 }
@@ -42,7 +42,7 @@ impl ModeRequest {
     pub fn new(orbit: &Orbit, l: u32, m: i32, k: i32, n: i32) -> Self {
         Self {
             orbit: *orbit,
-            field: AnyField::SCALAR,
+            field: FieldSpec::default(),
             label: ModeLabel { l, m, k, n },
             initial_phases: InitialPhases::ZERO,
         }
@@ -60,7 +60,13 @@ impl ModeRequest {
     /// ```
     #[must_use]
     pub fn field(self, field: FieldKind) -> Self {
-        Self { field: field.into(), ..self }
+        Self { field: FieldSpec { kind: field, ..self.field }, ..self }
+    }
+
+    /// Gives the scalar field a mass.
+    #[must_use]
+    pub fn scalar_mass(self, mass: impl Into<ScalarMass>) -> Self {
+        Self { field: FieldSpec { mass: mass.into(), ..self.field }, ..self }
     }
 
     /// Gives the mode its phase on the worldline with this start: see
@@ -73,7 +79,7 @@ impl ModeRequest {
     /// Far above the frequencies that an orbit excites, pairs of gravitational harmonics cannot be told apart.
     fn check_frequency(&self, precision: Precision) -> Result<(), Error> {
         let (ModeLabel { l, m, k, n }, orbit) = (self.label, self.orbit);
-        if self.field.kind() != FieldKind::Gravitational || n == 0 && k == 0 {
+        if self.field.kind != FieldKind::Gravitational || n == 0 && k == 0 {
             return Ok(());
         }
         let mode = Mode { l: l as i32, m: m * orbit.sense() as i32, k, n };
@@ -92,7 +98,8 @@ impl Request for ModeRequest {
     fn prepare(&mut self, accuracy: &Accuracy) -> Result<(), Error> {
         let ModeLabel { l, m, k, n } = self.label;
         check_initial_phases(&self.initial_phases)?;
-        let selection = self.field.selection();
+        scalar_mass::check_on(self.field, &self.orbit)?;
+        let selection = AnyField::from(self.field).selection();
         check_range("l", l, 0..=MAX_L)?;
         let allowed = format!(
             "from {} to {MAX_L}, since gravitational waves have no monopole and no dipole",
@@ -118,7 +125,7 @@ impl Request for ModeRequest {
             Some(Precision::DoubleDouble) | None => single_mode::solve::<Dd>,
         };
         let start = angles_at_zero_time(self.orbit, &self.initial_phases);
-        let solved = solve(self.field, self.orbit, &start, Mode { l: l as i32, m, k, n });
+        let solved = solve(self.field.into(), self.orbit, &start, Mode { l: l as i32, m, k, n });
         Ok(solved.map_err(|error| NumericalError::new(self.orbit, error))?)
     }
 }
@@ -146,7 +153,12 @@ impl SingleMode {
         self.field.kind()
     }
 
-    /// The solution R⁺ that is outgoing at infinity, at any `r` outside the horizon.
+    /// The mass of that field.
+    pub fn scalar_mass(&self) -> ScalarMass {
+        self.field.spec().mass
+    }
+
+    /// The solution R⁺ that is outgoing at infinity, or that decays there if |ω| is below the field's mass, at any `r` outside the horizon.
     pub fn r_plus(&self, r: f64) -> Result<RadialValue, Error> {
         self.radial(Side::Outer, r)
     }

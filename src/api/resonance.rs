@@ -3,12 +3,12 @@
 use super::checks::check_magnitudes;
 use super::error::Error;
 use super::request::Request;
-use crate::driver::Calculation;
 use crate::driver::resonance::{Resonance, ResonanceSpec, ratio_of};
+use crate::driver::{Calculation, scalar_mass};
 use crate::engine::Engine;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, FieldKind, MAX_PHASE, MIN_FLUX_L};
+use crate::quantities::{Accuracy, FieldKind, MAX_PHASE, MIN_FLUX_L, ScalarMass};
 
 /// Asks how the losses of a resonant orbit depend on its polar phase at periastron. `docs/resonances.md` has the conventions.
 ///
@@ -37,7 +37,14 @@ impl ResonanceRequest {
     /// Asks for the losses to this `field`.
     #[must_use]
     pub fn field(mut self, field: FieldKind) -> Self {
-        self.spec.field = field;
+        self.spec.field.kind = field;
+        self
+    }
+
+    /// Gives the scalar field a mass. It then has no self-force, and so no conservative part.
+    #[must_use]
+    pub fn scalar_mass(mut self, mass: impl Into<ScalarMass>) -> Self {
+        self.spec.field.mass = mass.into();
         self
     }
 
@@ -63,6 +70,7 @@ impl Request for ResonanceRequest {
 
     fn prepare(&mut self, accuracy: &Accuracy) -> Result<(), Error> {
         check_magnitudes("q_theta0", self.spec.q_theta0.as_deref().unwrap_or_default(), MAX_PHASE)?;
+        scalar_mass::check_on(self.spec.field, &self.orbit)?;
         Ok(ratio_of(&self.orbit).and(self.spec.check(accuracy))?)
     }
 

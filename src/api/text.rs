@@ -14,7 +14,7 @@ use super::waveform::Observer;
 use crate::job;
 pub use crate::job::may_give_inclination;
 use crate::numerics::Dd;
-use crate::quantities::{Evolution, FieldKind, IscoMethod};
+use crate::quantities::{Evolution, FieldKind, IscoMethod, ScalarMass};
 
 /// A decimal, rounded to 28 digits. `name` is the field that an error names.
 pub fn decimal(name: &str, text: &str) -> Result<Dd, Error> {
@@ -43,7 +43,12 @@ pub fn isco_method(text: &str) -> Result<IscoMethod, Error> {
 
 /// The field that a job's keys `field` and `scalar_mass` ask for, from each with its value.
 pub fn field(settings: &[(&str, &str)]) -> Result<FieldKind, Error> {
-    Ok(job::settings(settings).map_err(Error::input)?.field)
+    Ok(job::settings(settings).map_err(Error::input)?.field.kind)
+}
+
+/// The mass that a job's keys `field` and `scalar_mass` ask for, from each with its value.
+pub fn scalar_mass(settings: &[(&str, &str)]) -> Result<ScalarMass, Error> {
+    Ok(job::settings(settings).map_err(Error::input)?.field.mass)
 }
 
 /// An [`Evolution`], from a mapping in YAML or JSON with the keys of an inspiral's job, and `years_before_end`.

@@ -63,6 +63,7 @@ impl<'a, T: Real> OrbitGroup<'a, T> {
             ("Omega_r", motion.omega_r),
             ("Omega_theta", *omega_theta),
             ("Omega_phi", motion.omega_phi),
+            ("scalar_mass", field.spec().mass.value()),
             ("r_plus", kerr.horizon),
             ("x_inner", Dd::exact(anchors.inner)),
             ("x_outer", Dd::exact(anchors.outer)),

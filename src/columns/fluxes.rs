@@ -61,7 +61,7 @@ pub fn orbits(fluxes: Option<&Fluxes>, force: Option<Option<&SelfForce>>) -> Row
     table.add_estimate(RATES[2], |of| of.rates.x);
     let meaning = "0 for the scalar field. −2 for gravitational waves, whose units have μ in place of q, so that ε = μ/M";
     table.add(Integer, ("spin_weight", "", meaning), |of| f64::from(of.field.spin_weight()));
-    table.add(Parameter, ("scalar_mass", "1/M", "The mass of the field, which is 0"), |_| 0.0);
+    table.add(Parameter, SCALAR_MASS, |of| of.scalar_mass.value());
     table.add(Value, Y, |of| of.orbit.y());
     if let Some(force) = force {
         let meaning = "With a force: the mean of Φ^R over proper time. On a resonance it is that of the orbit's initial phases";

@@ -8,6 +8,7 @@ use crate::quantities::Convergence;
 pub const ROW: Heading =
     ("row", "", "The index of the orbit, spin, inspiral or waveform in the job's results, from 0");
 
+pub const SCALAR_MASS: Heading = ("scalar_mass", "1/M", "The mass μ_s of the scalar field");
 pub const SPIN: Heading = ("a", "M", "The black hole's spin");
 pub const SEMI_LATUS_RECTUM: Heading = ("p", "M", "The semi-latus rectum: r = p / (1 + e cos χ)");
 pub const ECCENTRICITY: Heading = ("e", "", "The eccentricity");

@@ -143,6 +143,7 @@ fn ends(layout: Layout, inspiral: Option<&Inspiral>, row: usize) -> Rows {
             let heading = ("scalar_charge", "", "With a mass ratio or masses: d = 2q/μ, so that ε = d²ν/4");
             table.add(Parameter, heading, |of| Dd::as_written(of.evolution.charge_per_mass()));
         }
+        table.add(Parameter, SCALAR_MASS, |of| of.evolution.scalar_mass.value());
     });
     table.add(Integer, L_MAX, |of| f64::from(of.convergence.l_max));
     add_accuracy(&mut table, |of| of.convergence);

@@ -46,7 +46,9 @@ pub enum Outcome {
 impl std::fmt::Display for Calculation<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) | Self::Resonance(orbit, _) => orbit.fmt(out),
+            Self::SelfForce(orbit, ..) | Self::Fluxes(orbit, _) | Self::Resonance(orbit, _) => {
+                orbit.fmt(out).and_then(|()| out.write_str(&self.field().spec().mass.suffix()))
+            }
             Self::IscoShift(a, _) if out.alternate() => write!(out, "a = {}", short(*a)),
             Self::IscoShift(a, _) => write!(out, "a = {a}"),
             Self::Inspiral(spec) => out.write_str("the inspiral from ").and_then(|()| spec.fmt(out)),

@@ -37,6 +37,7 @@ pub(super) fn flux_result(
     let fluxes = Fluxes {
         orbit,
         field: summation.summand.field().kind(),
+        scalar_mass: summation.summand.field().spec().mass,
         energy: geodesic.constants.energy,
         angular_momentum: signed(geodesic.constants.angular_momentum, sense),
         carter: geodesic.constants.carter,

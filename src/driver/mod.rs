@@ -15,6 +15,7 @@ pub mod plan;
 mod rates;
 pub mod resonance;
 pub mod results;
+pub mod scalar_mass;
 mod shells;
 pub mod shortfall;
 pub mod single_mode;

@@ -16,7 +16,7 @@ use crate::tuning::cost::{self, Cost, Share};
 
 /// The inputs that users set, by which entries of a stage are compared.
 const ORBIT_INPUTS: &[&str] = &["a", "p", "e", "x"];
-const SUM_INPUTS: &[&str] = &["target", "field", "tolerance", "l_max", "fixed_precision"];
+const SUM_INPUTS: &[&str] = &["target", "field", "scalar_mass", "tolerance", "l_max", "fixed_precision"];
 const ANALYSIS_INPUTS: &[&str] = &["chi_samples", "chi_theta_samples", "method"];
 
 /// Of the orbits that an inspiral or a table lacks, at most so many are planned one by one, and stand for the rest.
@@ -272,7 +272,8 @@ impl<'a> Planner<'a> {
         let inputs = summation.node().inputs();
         let alike = |header: &&Header| {
             header.address.stage == mode_sum::STAGE.name
-                && differences(&header.inputs, &inputs, &["target", "field", "tolerance"]).is_empty()
+                && differences(&header.inputs, &inputs, &["target", "field", "scalar_mass", "tolerance"])
+                    .is_empty()
         };
         let l_max = u64::from(summation.expected_l_max());
         let higher = headers.iter().filter(alike).filter(|header| count(header, "l_max") >= l_max);
@@ -330,6 +331,7 @@ fn differences(cached: &Value, wanted: &Map<String, Value>, names: &[&str]) -> V
         let [old, new] = inputs.map(|value| match name {
             "x" if value.is_null() => "1".to_owned(),
             "field" if value.is_null() => FieldKind::Scalar.name().to_owned(),
+            "scalar_mass" if value.is_null() => "0".to_owned(),
             "chi_theta_samples" if value.is_null() => "none".to_owned(),
             _ => text(value),
         });

@@ -3,6 +3,7 @@
 use super::force::flux_result;
 use super::inspiral::checks::{Refusal, refuse, require};
 use super::results::Fluxes;
+use super::scalar_mass::NO_FORCE;
 use super::{RunError, Summation, rates, run_summation};
 use crate::engine::Engine;
 use crate::numerics::Dd;
@@ -10,7 +11,7 @@ use crate::physics::orbit::Orbit;
 use crate::physics::orbit::trajectory::Trajectory;
 use crate::physics::resonance::conservative;
 use crate::physics::resonance::series::PhaseSeries;
-use crate::quantities::{Accuracy, FieldKind, Flux, MIN_FORCE_L, Ratio};
+use crate::quantities::{Accuracy, FieldKind, FieldSpec, Flux, MIN_FORCE_L, Ratio};
 use crate::stages::Summand;
 use crate::stages::mode_sum::Sum;
 
@@ -22,7 +23,7 @@ const LOW_ORDER: u32 = 4;
 /// What is asked of a resonant orbit.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ResonanceSpec {
-    pub field: FieldKind,
+    pub field: FieldSpec,
     /// The phases of the table; by default [`ResonanceSpec::USUAL_PHASES`] over one period.
     pub q_theta0: Option<Vec<Dd>>,
     /// Whether the self-force is computed too; by default, if the field has one.
@@ -71,7 +72,7 @@ impl ResonanceSpec {
     pub const USUAL_PHASES: u32 = 16;
 
     pub fn has_force(&self) -> bool {
-        self.conservative.unwrap_or(self.field == FieldKind::Scalar)
+        self.conservative.unwrap_or(self.field == FieldKind::Scalar.into())
     }
 
     pub fn phase_count(&self) -> usize {
@@ -84,7 +85,10 @@ impl ResonanceSpec {
         require(tolerance >= LEAST_TOLERANCE, "tolerance", tolerance, allowed)?;
         match l_max.filter(|&l_max| l_max < MIN_FORCE_L) {
             _ if !self.has_force() => Ok(()),
-            _ if self.field != FieldKind::Scalar => refuse(
+            _ if self.field.is_massive() => {
+                refuse("conservative", true, format_args!("false or left out, since {NO_FORCE}"))
+            }
+            _ if self.field.kind != FieldKind::Scalar => refuse(
                 "conservative",
                 true,
                 "false or left out, since the gravitational self-force is not computed",

@@ -10,7 +10,8 @@ use crate::physics::orbit::rates::OrbitalRates;
 use crate::physics::singular::Parameters;
 use crate::physics::source::flux::{ByHarmonic, sizes_given};
 use crate::quantities::{
-    Channels, Coefficients, Convergence, Estimate, FieldKind, Flux, IscoMethod, Mode, PerConserved, Sides,
+    Channels, Coefficients, Convergence, Estimate, FieldKind, Flux, IscoMethod, Mode, PerConserved,
+    ScalarMass, Sides,
 };
 
 /// An orbit's constants, frequencies and fluxes.
@@ -21,6 +22,8 @@ pub struct Fluxes {
     pub orbit: Orbit,
     /// The field that carries the fluxes.
     pub field: FieldKind,
+    /// The mass of that field.
+    pub scalar_mass: ScalarMass,
     /// The specific energy E.
     pub energy: Dd,
     /// The specific angular momentum L, which has the sign of x.

@@ -9,7 +9,12 @@ use crate::numerics::Precision;
 use crate::quantities::{Accuracy, Convergence, IscoMethod, Limit, MAX_L, round_up};
 
 pub fn of_orbit(fluxes: &Fluxes, accuracy: &Accuracy) -> Option<String> {
-    Some(format!("{} {}", fluxes.orbit, shortfall(&fluxes.convergence, accuracy, None)?))
+    Some(format!(
+        "{}{} {}",
+        fluxes.orbit,
+        fluxes.scalar_mass.suffix(),
+        shortfall(&fluxes.convergence, accuracy, None)?
+    ))
 }
 
 pub fn of_shift(shift: &IscoShift, accuracy: &Accuracy) -> Option<String> {
@@ -19,8 +24,9 @@ pub fn of_shift(shift: &IscoShift, accuracy: &Accuracy) -> Option<String> {
 
 pub fn of_inspiral(inspiral: &Inspiral, accuracy: &Accuracy) -> Option<String> {
     Some(format!(
-        "The inspiral from {} {}",
+        "The inspiral from {}{} {}",
         inspiral.start,
+        inspiral.evolution.scalar_mass.suffix(),
         shortfall(&inspiral.convergence, accuracy, None)?
     ))
 }
@@ -49,6 +55,8 @@ fn shortfall(convergence: &Convergence, accuracy: &Accuracy, method: Option<Isco
         "tighter tables, or "
     } else if limit == Limit::BetweenNodes {
         "a smaller region, or "
+    } else if limit == Limit::Thresholds {
+        ""
     } else if limit == Limit::Tail && accuracy.l_max.is_some() && l_max < MAX_L {
         "a higher `l_max`, `l_max: auto`, or "
     } else if precision == Precision::Double && limit != Limit::BetweenOrbits {

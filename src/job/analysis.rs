@@ -2,9 +2,11 @@
 
 use super::error::Problems;
 use super::fields::{Fields, word_for};
-use super::inspiral::{DRIVING_KEYS, INSPIRAL_KEYS};
+use super::inspiral::INSPIRAL_KEYS;
+use super::radiation::{Radiation, has_driving_key};
 use super::sampling::SAMPLING_KEYS;
 use super::waveform::{WAVEFORM_KEYS, has_inspiral};
+use crate::driver::scalar_mass::NO_FORCE;
 use crate::quantities::FieldKind;
 
 pub const ANALYSES: &[(&str, Analysis)] = &[
@@ -33,7 +35,9 @@ pub fn has_orbits(fields: &Fields) -> bool {
 }
 
 /// Reads the analysis, and refuses the keys that do not apply to it. `None` if its key or word may be mistyped.
-pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) -> Option<Analysis> {
+pub fn read(fields: &Fields, radiation: Option<&Radiation>, problems: &mut Problems) -> Option<Analysis> {
+    let (field, is_massive) =
+        (radiation.map(|radiation| radiation.kind), radiation.is_some_and(Radiation::is_massive));
     let analysis = match fields.get("analysis") {
         Some(field) => field.choice(ANALYSES, problems)?,
         None if fields.has_bad_key => return None,
@@ -43,7 +47,7 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         None if WAVEFORM_KEYS.iter().any(|key| fields.has(key)) => Analysis::Waveform,
         None if has_inspiral(fields) => Analysis::Inspiral,
         // Phases or times ask for a force, which is then refused.
-        None if field == Some(FieldKind::Gravitational)
+        None if (field == Some(FieldKind::Gravitational) || is_massive)
             && !SAMPLING_KEYS.iter().any(|key| fields.has(key)) =>
         {
             Analysis::Fluxes
@@ -51,6 +55,13 @@ pub fn read(fields: &Fields, field: Option<FieldKind>, problems: &mut Problems) 
         None => Analysis::SelfForce,
     };
     check_field(field.unwrap_or_default(), analysis, fields, problems);
+    if is_massive && matches!(analysis, Analysis::SelfForce | Analysis::IscoShift) {
+        let word = word_for(ANALYSES, &analysis);
+        let cause = format!(
+            "analysis: {word} takes no `scalar_mass` but 0, since {NO_FORCE}; analysis: fluxes takes a mass"
+        );
+        problems.add(fields.place_of(&["scalar_mass"]), cause);
+    }
     let of_orbits = &["orbits", "orbits_csv", "invalid_orbits", "signs"][..];
     let mut foreign: Vec<&str> = match analysis {
         Analysis::IscoShift => [of_orbits, SAMPLING_KEYS, INSPIRAL_KEYS, &["tables", "region"]].concat(),
@@ -139,7 +150,7 @@ fn check_field_of_inspiral(kind: FieldKind, fields: &Fields, problems: &mut Prob
         FieldKind::Scalar => ["scalar_charge", "epsilon"],
         FieldKind::Gravitational => ["mass_ratio", "masses"],
     };
-    let is_driven = DRIVING_KEYS.iter().any(|key| fields.has(key));
+    let is_driven = has_driving_key(fields);
     if let Some(field) = fields.get("field").filter(|_| is_driven && !keys.iter().any(|key| fields.has(key)))
     {
         let cause = format!(

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::error::listed;
 use super::inspiral::Evolutions;
 use super::orbits::Skipped;
+use super::radiation::{self, Radiation};
 use super::starts::PhasesByOrbit;
 use super::waveform;
 use crate::driver::Calculation;
@@ -45,9 +46,10 @@ pub enum Calculations {
         sampling: Sampling,
         starts: PhasesByOrbit,
     },
+    /// For each orbit in turn, a result with each mass of the field.
     Fluxes {
         orbits: Vec<Orbit>,
-        field: FieldKind,
+        radiation: Radiation,
     },
     IscoShift {
         spins: Vec<Dd>,
@@ -64,9 +66,10 @@ pub enum Calculations {
         specs: Vec<WaveformSpec>,
         evolutions: Option<Box<Evolutions>>,
     },
+    /// For each orbit in turn, a result with each of the `specs`, which differ only in the mass of the field.
     Resonance {
         orbits: Vec<Orbit>,
-        spec: ResonanceSpec,
+        specs: Vec<ResonanceSpec>,
     },
 }
 
@@ -85,10 +88,10 @@ impl Calculations {
     /// The field, or of two the one that matters most.
     pub fn field(&self) -> FieldKind {
         match self {
-            Self::Fluxes { field, .. } => *field,
-            Self::Resonance { spec, .. } => spec.field,
+            Self::Fluxes { radiation, .. } => radiation.kind,
+            Self::Resonance { specs, .. } => specs[0].field.kind,
             Self::Inspiral { evolutions, .. } => evolutions.first.leading_field(),
-            Self::FluxTable(spec) => spec.problem.field,
+            Self::FluxTable(spec) => spec.problem.field.kind,
             Self::Waveform { specs, .. } => specs[0].observation.field,
             Self::SelfForce { .. } | Self::IscoShift { .. } => FieldKind::Scalar,
         }
@@ -100,18 +103,37 @@ impl Calculations {
                 let calculation = |(index, &orbit)| Calculation::SelfForce(orbit, sampling, starts.of(index));
                 orbits.iter().enumerate().map(calculation).collect()
             }
-            Self::Fluxes { orbits, field } => {
-                orbits.iter().map(|&orbit| Calculation::Fluxes(orbit, (*field).into())).collect()
-            }
+            Self::Fluxes { orbits, radiation } => orbits
+                .iter()
+                .flat_map(|&orbit| {
+                    radiation.each().map(move |field| Calculation::Fluxes(orbit, field.into()))
+                })
+                .collect(),
             Self::IscoShift { spins, method } => {
                 spins.iter().map(|&a| Calculation::IscoShift(a, *method)).collect()
             }
             Self::Inspiral { specs, .. } => specs.iter().map(Calculation::Inspiral).collect(),
             Self::FluxTable(spec) => vec![Calculation::FluxTable(spec)],
             Self::Waveform { specs, .. } => specs.iter().map(Calculation::Waveform).collect(),
-            Self::Resonance { orbits, spec } => {
-                orbits.iter().map(|&orbit| Calculation::Resonance(orbit, spec)).collect()
+            Self::Resonance { orbits, specs } => orbits
+                .iter()
+                .flat_map(|&orbit| specs.iter().map(move |spec| Calculation::Resonance(orbit, spec)))
+                .collect(),
+        }
+    }
+
+    /// The key `scalar_mass` of a job of fluxes, resonances or a table, unless it has its default.
+    pub fn mass_setting(&self) -> Option<(&'static str, serde_json::Value)> {
+        match self {
+            Self::Fluxes { radiation, .. } => radiation::setting(&radiation.masses),
+            Self::Resonance { specs, .. } => {
+                radiation::setting(&Vec::from_iter(specs.iter().map(|spec| spec.field.mass)))
             }
+            Self::FluxTable(spec) => radiation::setting(&[spec.problem.field.mass]),
+            Self::SelfForce { .. }
+            | Self::IscoShift { .. }
+            | Self::Inspiral { .. }
+            | Self::Waveform { .. } => None,
         }
     }
 

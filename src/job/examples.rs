@@ -42,6 +42,7 @@ pub const EXAMPLES: &[Example] = embedded! {
     "table-4-comparison.yaml": "Three Schwarzschild orbits near the separatrix (Table IV)",
     "mass-change.yaml": "The change of the rest mass along the orbit",
     "dephasing.yaml": "The last four years of a real binary, and its dephasing by a scalar charge",
+    "scalar-mass.yaml": "That dephasing against the mass of the scalar field",
     "inspiral.yaml": "Inspirals under the scalar fluxes alone, eccentric and inclined",
     "inspiral-self-forced.yaml": "An inspiral under the whole force, with a changing rest mass",
     "flux-table.yaml": "A table of gravitational fluxes, for fast inspirals and FastEMRIWaveforms",

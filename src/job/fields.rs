@@ -185,7 +185,7 @@ impl Field {
         self.number(number::decimal, "a number", problems)
     }
 
-    pub fn number(&self, read: ReadNumber, expected: &str, problems: &mut Problems) -> Option<Dd> {
+    pub fn number(&self, read: impl ReadNumber, expected: &str, problems: &mut Problems) -> Option<Dd> {
         let text = self.scalar(expected, problems)?;
         problems.check(&self.node.place, read(self.name, text))
     }

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::error::{JobError, Problems, Source};
 use super::fields::{Field, Fields};
+use super::radiation::Radiation;
 use super::yaml::{self, Value};
 use crate::driver::flux_table::{FluxTable, TableSpec};
 use crate::numerics::Dd;
 use crate::physics::flux_table::region::{NAMES, Outside, Parameters, Region};
-use crate::quantities::{Accuracy, FieldKind, TOLERANCE_RANGE};
+use crate::quantities::{Accuracy, TOLERANCE_RANGE};
 
 pub const REGION_KEYS: &[&str] = &[NAMES.a, NAMES.e, NAMES.x, NAMES.distance];
 const EXAMPLE: &str = "`region: {a: 0.9, e: [0, 0.6], x: 1, p_above_separatrix: [0.05, 30]}`";
@@ -54,13 +55,14 @@ fn checked<T>(outcome: Result<T, Outside>, fields: &Fields, problems: &mut Probl
 
 pub fn read(
     fields: &Fields,
-    field: Option<FieldKind>,
+    radiation: Option<Radiation>,
     accuracy: Accuracy,
     problems: &mut Problems,
 ) -> Option<TableSpec> {
     let given = fields.require("region", &format!("a flux table needs one, such as {EXAMPLE}"), problems)?;
     let region = region(&Fields::read(&given.node, "`region`", REGION_KEYS, problems)?, problems)?;
-    checked(TableSpec::new(field?, region, accuracy), fields, problems)
+    let field = radiation?.single("a flux table", fields, problems)?;
+    checked(TableSpec::new(field, region, accuracy), fields, problems)
 }
 
 /// Reads the value of `region` from YAML or JSON.

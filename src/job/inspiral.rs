@@ -16,11 +16,9 @@ use crate::driver::inspiral::InspiralSpec;
 use crate::driver::inspiral::checks::{self, Refusal, SAMPLES};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{
-    Accuracy, Binary, Charge, Direction, Evolution, InspiralMethod, MassConvention, Until,
+    Accuracy, Binary, Charge, Direction, Evolution, InspiralMethod, MassConvention, ScalarMass, Until,
 };
 
-/// The keys that say what drives an inspiral, any of which asks for one.
-pub const DRIVING_KEYS: &[&str] = &["epsilon", "mass_ratio", "masses", "scalar_charge"];
 /// The keys that no other analysis has.
 pub const INSPIRAL_KEYS: &[&str] = &[
     "epsilon",
@@ -47,12 +45,13 @@ pub const DIRECTIONS: &[(&str, Direction)] =
 pub const SWITCH: &[(&str, bool)] =
     &[("true", true), ("false", false), ("on", true), ("off", false), ("yes", true), ("no", false)];
 
-/// The evolutions of a job: one for each of its binaries with each of its charges.
+/// The evolutions of a job: one for each of its binaries with each mass of the field, and each of its charges.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evolutions {
-    /// What all have in common, with the first binary and the first charge.
+    /// What all have in common, with the first binary, mass and charge.
     pub first: Evolution,
     binaries: Vec<Option<Binary>>,
+    scalar_masses: Vec<ScalarMass>,
     charges: Vec<Option<Charge>>,
     /// The flux tables, each with its absolute path.
     pub tables: Vec<(PathBuf, FluxTable)>,
@@ -60,13 +59,15 @@ pub struct Evolutions {
 
 impl Evolutions {
     pub fn count(&self) -> usize {
-        self.binaries.len() * self.charges.len()
+        self.binaries.len() * self.scalar_masses.len() * self.charges.len()
     }
 
     fn each(&self) -> impl Iterator<Item = Evolution> {
-        let with =
-            move |&binary| self.charges.iter().map(move |&charge| Evolution { binary, charge, ..self.first });
-        self.binaries.iter().flat_map(with)
+        let binaries = self.binaries.iter().map(|&binary| Evolution { binary, ..self.first });
+        let fields = binaries.flat_map(|of| {
+            self.scalar_masses.iter().map(move |&scalar_mass| Evolution { scalar_mass, ..of })
+        });
+        fields.flat_map(|of| self.charges.iter().map(move |&charge| Evolution { charge, ..of }))
     }
 
     /// Each key, with a value that reads back to the same bits. The keys of later releases are left out at their defaults.
@@ -106,6 +107,7 @@ impl Evolutions {
                 .unit_seconds()
                 .map(|_| ("mass_convention", word_for(MASS_CONVENTIONS, &mass_convention).into())),
             listed(self.charges.iter().flatten().copied().map(of_charge).collect()),
+            radiation::setting(&self.scalar_masses),
             Some(("until", ends.collect())),
             (direction != Direction::default())
                 .then(|| ("direction", word_for(DIRECTIONS, &direction).into())),
@@ -136,9 +138,12 @@ pub fn read(fields: &Fields, method: Option<InspiralMethod>, problems: &mut Prob
     let dissipative = fields.choice("dissipative", SWITCH, problems);
     let jumps = fields.get("jumps").map_or(Some(false), |field| field.choice(SWITCH, problems));
     let (binaries, charges) = (binaries?, charges?);
+    let seconds = binaries.first()?.and_then(|binary| binary.unit_seconds(mass_convention?));
+    let scalar_masses = radiation::masses(fields, seconds, problems)?;
     let first = Evolution {
         binary: *binaries.first()?,
         charge: *charges.first()?,
+        scalar_mass: scalar_masses[0],
         mass_convention: mass_convention?,
         method: method?,
         until: until?,
@@ -150,15 +155,14 @@ pub fn read(fields: &Fields, method: Option<InspiralMethod>, problems: &mut Prob
         jumps: jumps?,
         ..Evolution::neutral()
     };
-    Some(Evolutions { first, binaries, charges, tables: Vec::new() })
+    Some(Evolutions { first, binaries, scalar_masses, charges, tables: Vec::new() })
 }
 
 /// Refuses a job in which nothing drives the inspiral.
 pub fn require_drive(fields: &Fields, problems: &mut Problems) -> Option<()> {
     let why = "an inspiral needs `masses` or `mass_ratio` for gravitational waves, as in `masses: [1e6, 10]`, or else \
                q²/(μM) for the scalar field alone, as in `epsilon: 0.01`";
-    (DRIVING_KEYS.iter().any(|key| fields.has(key)) || fields.require("epsilon", why, problems).is_some())
-        .then_some(())
+    (radiation::has_driving_key(fields) || fields.require("epsilon", why, problems).is_some()).then_some(())
 }
 
 /// Each number of a list or a range, as what `kind` makes of it.
@@ -199,7 +203,7 @@ fn charges(fields: &Fields, problems: &mut Problems) -> Option<Vec<Option<Charge
 pub fn optional(
     fields: &Fields,
     name: &str,
-    read: number::ReadNumber,
+    read: impl number::ReadNumber,
     problems: &mut Problems,
 ) -> Option<Option<f64>> {
     fields
@@ -266,11 +270,10 @@ pub fn evolution(text: &str) -> Result<Evolution, JobError> {
     let found = yaml::parse(&source, 0, &mut problems).and_then(|root| {
         let keys = [INSPIRAL_KEYS, &["method", "years_before_end", "scalar_mass"]].concat();
         let fields = Fields::read(&root, "an inspiral", &keys, &mut problems)?;
-        radiation::read(&fields, &mut problems);
         let years_before_end = optional(&fields, "years_before_end", number::decimal, &mut problems);
         let evolutions = read(&fields, fields.choice("method", INSPIRAL_METHODS, &mut problems), &mut problems)?;
         if evolutions.count() > 1 {
-            let cause = "one inspiral takes one `mass_ratio`, and one `epsilon` or `scalar_charge`; a job takes lists of them";
+            let cause = "one inspiral takes one `mass_ratio`, one `scalar_mass`, and one `epsilon` or `scalar_charge`; a job takes lists of them";
             return problems.refuse(&root.place, cause);
         }
         Some(Evolution { years_before_end: years_before_end?, ..evolutions.first })

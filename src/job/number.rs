@@ -5,7 +5,9 @@ use crate::numerics::{DIGITS, Dd};
 use crate::quantities::{MAX_PHASE, MAX_TIME};
 
 /// Reads a number from the name of its field and its text.
-pub type ReadNumber = fn(&str, &str) -> Result<Dd, String>;
+pub trait ReadNumber: Fn(&str, &str) -> Result<Dd, String> + Copy {}
+
+impl<F: Fn(&str, &str) -> Result<Dd, String> + Copy> ReadNumber for F {}
 
 /// Whether `text` is one or more decimal digits.
 pub fn is_digits(text: &str) -> bool {

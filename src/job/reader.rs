@@ -9,18 +9,18 @@ use super::inspiral::{self, Evolutions, INSPIRAL_METHODS};
 use super::limits::MAX_ORBITS;
 use super::orbits::OrbitFilter;
 use super::overrides::Keys;
+use super::radiation::Radiation;
 use super::values::Values;
 use super::yaml::{Node, Value};
 use super::{
-    Calculations, Job, decode, flux_table, number, orbits, radiation, resonance, sampling, slurm, table,
-    waveform, yaml,
+    Calculations, Job, decode, flux_table, number, orbits, resonance, sampling, slurm, table, waveform, yaml,
 };
 use crate::driver::inspiral::InspiralSpec;
 use crate::driver::waveform::WaveSource;
 use crate::numerics::Precision;
 use crate::physics::orbit::{Orbit, check_spin};
 use crate::quantities::{
-    Accuracy, FieldKind, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, check_tolerance,
+    Accuracy, FieldSpec, InspiralMethod, IscoMethod, Keep, MAX_L, MIN_FLUX_L, MIN_FORCE_L, check_tolerance,
 };
 
 pub const METHODS: &[(&str, IscoMethod)] = &[("direct", IscoMethod::Direct), ("curves", IscoMethod::Curves)];
@@ -100,7 +100,7 @@ pub struct Settings {
     pub accuracy: Accuracy,
     pub keep: Keep,
     pub method: IscoMethod,
-    pub field: FieldKind,
+    pub field: FieldSpec,
 }
 
 /// Reads a solver's settings from keys and the text of their values. `analysis` only decides the range of `l_max`.
@@ -115,14 +115,16 @@ pub fn settings(pairs: &[(&str, &str)]) -> Result<Settings, JobError> {
     let accuracy = accuracy(&fields, least_l(analysis, None), &mut problems);
     let keep = fields.choice("keep", KEEPS, &mut problems).unwrap_or_default();
     let method = fields.choice("method", METHODS, &mut problems).unwrap_or_default();
-    let field = radiation::read(&fields, &mut problems).unwrap_or_default();
+    let field = Radiation::read(&fields, &mut problems)
+        .and_then(|radiation| radiation.each().next())
+        .unwrap_or_default();
     problems.without_places(Settings { accuracy, keep, method, field })
 }
 
 fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut Problems) -> Option<Job> {
     let Keys { job: fields, slurm } = &Keys::read(root, overrides, problems)?;
-    let field = radiation::read(fields, problems);
-    let analysis = analysis::read(fields, field, problems);
+    let radiation = Radiation::read(fields, problems);
+    let analysis = analysis::read(fields, radiation.as_ref(), problems);
     let is_waveform = analysis == Some(Analysis::Waveform);
     let is_inspiral = analysis == Some(Analysis::Inspiral) || (is_waveform && waveform::has_inspiral(fields));
     let method = if is_inspiral { fields.choice("method", INSPIRAL_METHODS, problems) } else { None };
@@ -132,15 +134,16 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
     filter.keeps_signs = is_waveform;
     let mut orbits = |problems: &mut Problems| orbits(fields, input.folder, &mut filter, problems);
     let calculations = match analysis {
-        Some(Analysis::Fluxes) => {
-            orbits(problems).zip(field).map(|(orbits, field)| Calculations::Fluxes { orbits, field })
-        }
-        Some(Analysis::FluxTable) => flux_table::read(fields, field, accuracy, problems)
+        Some(Analysis::Fluxes) => orbits(problems).zip(radiation).and_then(|(orbits, radiation)| {
+            radiation.check_on(&orbits, fields, problems)?;
+            Some(Calculations::Fluxes { orbits, radiation })
+        }),
+        Some(Analysis::FluxTable) => flux_table::read(fields, radiation, accuracy, problems)
             .map(|spec| Calculations::FluxTable(Box::new(spec))),
         Some(Analysis::Resonance) => {
             let orbits = orbits(problems);
-            let spec = resonance::read((orbits.as_deref(), field), &accuracy, fields, problems);
-            orbits.zip(spec).map(|(orbits, spec)| Calculations::Resonance { orbits, spec })
+            let specs = resonance::read((orbits.as_deref(), radiation), &accuracy, fields, problems);
+            orbits.zip(specs).map(|(orbits, specs)| Calculations::Resonance { orbits, specs })
         }
         Some(Analysis::IscoShift) => isco_shift(fields, problems),
         Some(Analysis::SelfForce) => {
@@ -155,7 +158,8 @@ fn read_job(input: &Input<'_>, root: &Node, overrides: &[String], problems: &mut
                 .map(|(specs, evolutions)| Calculations::Inspiral { specs, evolutions })
         }
         Some(Analysis::Waveform) => {
-            let (orbits, observation) = (orbits(problems), waveform::observation(fields, field, problems));
+            let (orbits, observation) =
+                (orbits(problems), waveform::observation(fields, radiation, problems));
             let sources = if is_inspiral {
                 // The track must not depend on the samples of the wave.
                 let mut of_track = fields.clone();

@@ -24,11 +24,11 @@ impl Job {
                 let entries = orbits.iter().enumerate().map(|(index, orbit)| (orbit, starts.of(index), None));
                 (Analysis::SelfForce, sampling_text(sampling) + &orbits_text(entries))
             }
-            Calculations::Fluxes { orbits, field } => {
-                let field = if *field == FieldKind::default() {
-                    String::new()
+            Calculations::Fluxes { orbits, radiation } => {
+                let field = if radiation.kind == FieldKind::default() {
+                    self.mass_text()
                 } else {
-                    format!("field: {}\n", field.name())
+                    format!("field: {}\n", radiation.kind.name())
                 };
                 (
                     Analysis::Fluxes,
@@ -59,7 +59,8 @@ impl Job {
                 let view = list("view", view.iter().copied().map(angle_text));
                 (Analysis::Waveform, [self.settings_text(), view, times.unwrap_or_default(), orbits].concat())
             }
-            Calculations::Resonance { orbits, spec } => {
+            Calculations::Resonance { orbits, specs } => {
+                let spec = &specs[0];
                 let conservative = spec.conservative.map(|is_on| format!("conservative: {is_on}\n"));
                 let phases = spec
                     .q_theta0
@@ -67,7 +68,8 @@ impl Job {
                     .map(|phases| list("q_theta0", phases.iter().copied().map(angle_text)));
                 let orbits = orbits_text(orbits.iter().map(|orbit| (orbit, &InitialPhases::ZERO, None)));
                 let keys = [
-                    format!("field: {}\n", spec.field.name()),
+                    format!("field: {}\n", spec.field.kind.name()),
+                    self.mass_text(),
                     conservative.unwrap_or_default(),
                     phases.unwrap_or_default(),
                     orbits,
@@ -90,6 +92,10 @@ impl Job {
             self.accuracy.l_max.map_or("auto".to_owned(), |l_max| l_max.to_string()),
             word_for(PRECISIONS, &self.accuracy.precision),
         )
+    }
+
+    fn mass_text(&self) -> String {
+        self.calculations.mass_setting().map(|(key, value)| format!("{key}: {value}\n")).unwrap_or_default()
     }
 
     fn settings_text(&self) -> String {

@@ -4,18 +4,19 @@ use super::error::Problems;
 use super::fields::Fields;
 use super::inspiral::SWITCH;
 use super::limits::MAX_ROWS;
+use super::radiation::Radiation;
 use super::{number, sampling};
 use crate::driver::resonance::{ResonanceSpec, ratio_of};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Accuracy, FieldKind};
+use crate::quantities::Accuracy;
 
 /// Reads what is asked of the `orbits`, and refuses those that are not resonant.
 pub fn read(
-    (orbits, field): (Option<&[Orbit]>, Option<FieldKind>),
+    (orbits, radiation): (Option<&[Orbit]>, Option<Radiation>),
     accuracy: &Accuracy,
     fields: &Fields,
     problems: &mut Problems,
-) -> Option<ResonanceSpec> {
+) -> Option<Vec<ResonanceSpec>> {
     let q_theta0 = fields
         .get("q_theta0")
         .map_or(Some(None), |field| sampling::listed(field, number::angle, problems).map(Some));
@@ -26,14 +27,22 @@ pub fn read(
         .iter()
         .filter_map(|orbit| ratio_of(orbit).err())
         .for_each(|refusal| problems.add(place(refusal.key), refusal));
-    let spec = ResonanceSpec { field: field?, q_theta0: q_theta0?, conservative: conservative? };
-    let rows = orbits?.len().saturating_mul(spec.phase_count());
-    match spec.check(accuracy) {
+    let (radiation, q_theta0) = (radiation?, q_theta0?);
+    radiation.check_on(orbits?, fields, problems)?;
+    // All rows have the same columns, also that of a mass of 0.
+    let conservative = conservative?.or(radiation.is_massive().then_some(false));
+    let spec = |field| ResonanceSpec { field, q_theta0: q_theta0.clone(), conservative };
+    let rows =
+        (orbits?.len() * radiation.masses.len()).saturating_mul(spec(radiation.kind.into()).phase_count());
+    if rows > MAX_ROWS {
+        let cause = format_args!(
+            "these orbits and phases make {rows} rows; the limit is {MAX_ROWS}. Take fewer, or split the job"
+        );
+        return problems.refuse(place("q_theta0"), cause);
+    }
+    let specs = Vec::from_iter(radiation.each().map(spec));
+    match specs.iter().try_for_each(|spec| spec.check(accuracy)) {
         Err(refusal) => problems.refuse(place(refusal.key), refusal),
-        Ok(()) if rows > MAX_ROWS => problems.refuse(
-            place("q_theta0"),
-            format_args!("these orbits and phases make {rows} rows; the limit is {MAX_ROWS}. Take fewer, or split the job"),
-        ),
-        Ok(()) => Some(spec),
+        Ok(()) => Some(specs),
     }
 }

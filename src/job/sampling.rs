@@ -41,7 +41,7 @@ fn angles(fields: &Fields, list: &str, default: u32, problems: &mut Problems) ->
     }
 }
 
-pub fn listed(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Vec<Dd>> {
+pub fn listed(field: &Field, number: impl ReadNumber, problems: &mut Problems) -> Option<Vec<Dd>> {
     let values = Values::at_most(MAX_CHI_SAMPLES, field, number, problems)?;
     Some(values.points().map(|(value, _)| value).collect())
 }

@@ -6,7 +6,6 @@ use super::limits::MAX_ORBITS;
 use super::number::ReadNumber;
 use super::yaml::Value;
 use crate::numerics::{DIGITS, Dd};
-use crate::physics::orbit::OrbitError;
 
 pub const RANGE_KEYS: &[&str] = &["from", "to", "count", "spacing"];
 /// The words of `spacing`, with whether the range is logarithmic.
@@ -27,7 +26,7 @@ struct Range {
 pub struct Values(Vec<Range>);
 
 impl Values {
-    pub fn read(field: &Field, number: ReadNumber, problems: &mut Problems) -> Self {
+    pub fn read(field: &Field, number: impl ReadNumber, problems: &mut Problems) -> Self {
         let items = field.node.items();
         if items.is_empty() {
             problems.add(&field.node.place, format_args!("the list of `{}` is empty", field.name));
@@ -35,7 +34,12 @@ impl Values {
         Self(items.iter().filter_map(|item| Range::read(&field.part(item), number, problems)).collect())
     }
 
-    pub fn at_most(limit: u32, field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Self> {
+    pub fn at_most(
+        limit: u32,
+        field: &Field,
+        number: impl ReadNumber,
+        problems: &mut Problems,
+    ) -> Option<Self> {
         let values = Self::read(field, number, problems);
         if values.count() > u64::from(limit) {
             let cause = format!("`{}` has {} values; the limit is {limit}", field.name, values.count());
@@ -53,9 +57,9 @@ impl Values {
     }
 
     /// The [`Values::points`] that pass the `check`; each of the others leaves a problem.
-    pub fn checked(
+    pub fn checked<E: std::fmt::Display>(
         &self,
-        check: impl Fn(Dd) -> Result<(), OrbitError>,
+        check: impl Fn(Dd) -> Result<(), E>,
         problems: &mut Problems,
     ) -> Vec<(Dd, &Place)> {
         self.points().filter(|&(value, place)| problems.check(place, check(value)).is_some()).collect()
@@ -72,7 +76,7 @@ impl Range {
         Self { from: value, to: value, count: 1, is_log: false, place: place.clone() }
     }
 
-    fn read(field: &Field, number: ReadNumber, problems: &mut Problems) -> Option<Self> {
+    fn read(field: &Field, number: impl ReadNumber, problems: &mut Problems) -> Option<Self> {
         let place = &field.node.place;
         if !matches!(field.node.value, Value::Map(_)) {
             let expected = "a number, a range {from, to, count} or a list of them";

@@ -4,12 +4,14 @@ use serde_json::{Value as Json, json};
 
 use super::error::{JobError, Problems, Source};
 use super::fields::{Field, Fields};
-use super::inspiral::{DRIVING_KEYS, UNTIL_KEYS, optional};
+use super::inspiral::{UNTIL_KEYS, optional};
 use super::limits::{MAX_ORBITS, MAX_WAVEFORMS};
+use super::number;
+use super::radiation::{Radiation, has_driving_key};
 use super::values::Values;
 use super::yaml::{self, Value};
-use super::{number, radiation};
 use crate::driver::inspiral::checks::Refusal;
+use crate::driver::scalar_mass::NO_WAVEFORM;
 use crate::driver::waveform::{MAX_SAMPLES, Observation, WaveSource, WaveformSpec};
 use crate::numerics::Dd;
 use crate::quantities::{Accuracy, FieldKind};
@@ -20,7 +22,7 @@ pub const VIEW_KEYS: &[&str] = &["theta", "phi"];
 
 /// Whether the source of a waveform is an inspiral.
 pub fn has_inspiral(fields: &Fields) -> bool {
-    DRIVING_KEYS.iter().chain(&["tables"]).any(|key| fields.has(key))
+    has_driving_key(fields) || fields.has("tables")
 }
 
 fn view(fields: &Fields, problems: &mut Problems) -> Option<[Dd; 2]> {
@@ -65,10 +67,10 @@ fn until_t(field: &Field, problems: &mut Problems) -> Option<Option<f64>> {
     optional(&ends, "t", number::decimal, problems)
 }
 
-/// Reads how a wave is observed. `field` is what the job's key gave.
+/// Reads how a wave is observed. `radiation` is what the job's keys gave.
 pub fn observation(
     fields: &Fields,
-    field: Option<FieldKind>,
+    radiation: Option<Radiation>,
     problems: &mut Problems,
 ) -> Option<Observation> {
     let view = view(fields, problems);
@@ -86,8 +88,15 @@ pub fn observation(
         .get("until")
         .filter(|_| !has_inspiral(fields))
         .map_or(Some(None), |field| until_t(field, problems));
+    let radiation = radiation?;
+    if radiation.is_massive() {
+        let cause = format_args!(
+            "the waveform of a geodesic takes no `scalar_mass` but 0: gravitational waves have none, and {NO_WAVEFORM}"
+        );
+        return problems.refuse(fields.place_of(&["scalar_mass"]), cause);
+    }
     Some(Observation {
-        field: if fields.has("field") { field? } else { FieldKind::Gravitational },
+        field: if fields.has("field") { radiation.kind } else { FieldKind::Gravitational },
         view: view?,
         times: times?,
         samples: samples?.map(|count| count as usize),
@@ -151,7 +160,7 @@ pub fn observation_of_text(text: &str) -> Result<Observation, JobError> {
     let found = yaml::parse(&source, 0, &mut problems).and_then(|root| {
         let keys = [WAVEFORM_KEYS, &["field", "scalar_mass", "times", "samples", "until"]].concat();
         let fields = Fields::read(&root, "a waveform", &keys, &mut problems)?;
-        observation(&fields, radiation::read(&fields, &mut problems), &mut problems)
+        observation(&fields, Radiation::read(&fields, &mut problems), &mut problems)
     });
     problems.without_places(found)?.ok_or_else(|| JobError("a waveform needs a `view`".to_owned()))
 }

@@ -2,7 +2,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use super::{Arithmetic, Lanes, Pack, Real, Vector};
+use super::elementary::LN_2;
+use super::{Arithmetic, Dd, Lanes, Pack, Real, Vector};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Complex<A> {
@@ -14,6 +15,10 @@ impl<A> Complex<A> {
     #[cfg_attr(optimized, inline(always))]
     pub const fn new(re: A, im: A) -> Self {
         Self { re, im }
+    }
+
+    pub fn map<B>(self, convert: impl Fn(A) -> B) -> Complex<B> {
+        Complex::new(convert(self.re), convert(self.im))
     }
 
     /// One lane of a complex pack.
@@ -113,6 +118,17 @@ impl<T: Real> Complex<T> {
     pub fn phase(angle: T) -> Self {
         let (sin, cos) = angle.sin_cos();
         Self::new(cos, sin)
+    }
+
+    /// exp(`logarithm`) as a factor of order one and a power of two; `None` if that power is too large to be added to another.
+    pub fn exp_in_parts(logarithm: Complex<Dd>) -> Option<(Self, i32)> {
+        const MOST_DOUBLINGS: f64 = 1.5e9;
+        let (doublings, turns) =
+            ((logarithm.re.hi / LN_2.hi).round(), (logarithm.im.hi / Dd::TAU.hi).round());
+        let rest =
+            Complex::new(logarithm.re - LN_2 * doublings, logarithm.im - Dd::TAU * turns).map(T::from_dd);
+        (doublings.abs() <= MOST_DOUBLINGS)
+            .then(|| (Self::phase(rest.im).scale(rest.re.exp()), doublings as i32))
     }
 
     /// |re| + |im|: a size that cannot overflow.

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::{Arithmetic, Dd};
 
-const LN_2: Dd = Dd { hi: std::f64::consts::LN_2, lo: 2.319_046_813_846_299_6e-17 };
+pub const LN_2: Dd = Dd { hi: std::f64::consts::LN_2, lo: 2.319_046_813_846_299_6e-17 };
 
 /// The length of [`reciprocals`], which bounds the number of terms of a Taylor step.
 pub const MAX_TERMS: usize = 256;

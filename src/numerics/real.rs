@@ -31,6 +31,7 @@ pub trait Real:
 
     fn from_dd(value: Dd) -> Self;
     fn to_dd(self) -> Dd;
+    fn exp(self) -> Self;
     fn ln(self) -> Self;
     fn sin_cos(self) -> (Self, Self);
     fn erfc(self) -> Self;
@@ -111,6 +112,10 @@ impl Real for f64 {
         Dd::exact(self)
     }
 
+    fn exp(self) -> Self {
+        libm::exp(self)
+    }
+
     fn ln(self) -> Self {
         libm::log(self)
     }
@@ -140,6 +145,10 @@ impl Real for Dd {
     #[cfg_attr(optimized, inline(always))]
     fn to_dd(self) -> Dd {
         self
+    }
+
+    fn exp(self) -> Self {
+        super::elementary::exp(self)
     }
 
     fn ln(self) -> Self {

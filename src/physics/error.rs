@@ -16,6 +16,8 @@ pub enum Cause {
     Spectrum,
     #[error("the sum over modes overflowed")]
     NotFinite,
+    #[error("the mass of the field makes it fall with r by more than the range of the numbers")]
+    Range,
 }
 
 impl Cause {

@@ -1,7 +1,7 @@
 //! The masses and the charge of a binary, and the physical units that follow from them.
 
 /// G M☉/c³ in seconds, and the sidereal year, as FastEMRIWaveforms has them.
-const SOLAR_MASS_SECONDS: f64 = 4.925490947641267e-6;
+pub const SOLAR_MASS_SECONDS: f64 = 4.925490947641267e-6;
 pub const YEAR_SECONDS: f64 = 31558149.763545595;
 /// The time in which light goes a gigaparsec.
 pub const GIGAPARSEC_SECONDS: f64 = 3.0856775814913673e25 / 299_792_458.0;

@@ -49,6 +49,8 @@ pub enum Limit {
     BetweenNodes,
     /// The errors of the flux tables that drive an inspiral.
     Tables,
+    /// The interpolation of a massive field's fluxes, which are not smooth where a mode begins to radiate.
+    Thresholds,
 }
 
 impl fmt::Display for Limit {
@@ -62,6 +64,7 @@ impl fmt::Display for Limit {
             Self::BetweenOrbits => "the interpolation between orbits and the integration",
             Self::BetweenNodes => "the interpolation between its nodes",
             Self::Tables => "the errors of its flux tables",
+            Self::Thresholds => "the kinks in the fluxes where modes cross the mass of the field",
         })
     }
 }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::accuracy::{MIN_FLUX_L, MIN_FORCE_L};
 use super::binary::{Binary, Charge, MassConvention, YEAR_SECONDS};
-use super::field_kind::FieldKind;
+use super::field_kind::{FieldKind, FieldSpec};
 use super::sampling::InitialPhases;
+use super::scalar_mass::ScalarMass;
 use crate::numerics::Dd;
 
 /// How an orbit is evolved.
@@ -98,6 +99,7 @@ pub struct Evolution {
     pub(crate) binary: Option<Binary>,
     pub(crate) mass_convention: MassConvention,
     pub(crate) charge: Option<Charge>,
+    pub(crate) scalar_mass: ScalarMass,
     pub(crate) years_before_end: Option<f64>,
     pub(crate) direction: Direction,
     pub(crate) start_phases: Option<[f64; 3]>,
@@ -124,6 +126,7 @@ impl Evolution {
             binary: None,
             mass_convention: MassConvention::default(),
             charge: None,
+            scalar_mass: ScalarMass::NONE,
             years_before_end: None,
             direction: Direction::default(),
             start_phases: None,
@@ -160,6 +163,12 @@ impl Evolution {
     #[must_use]
     pub fn scalar_charge(self, charge: f64) -> Self {
         Self { charge: Some(Charge::PerMass(charge)), ..self }
+    }
+
+    /// Gives the field of the charge a mass. The inspiral must be adiabatic.
+    #[must_use]
+    pub fn scalar_mass(self, mass: impl Into<ScalarMass>) -> Self {
+        Self { scalar_mass: mass.into(), ..self }
     }
 
     /// Replaces the p of the first orbit by that from which the inspiral takes so many `years` to its end, by p or by the
@@ -284,6 +293,16 @@ impl Evolution {
     /// The field whose fluxes matter most.
     pub(crate) fn leading_field(&self) -> FieldKind {
         if self.binary.is_some() { FieldKind::Gravitational } else { FieldKind::Scalar }
+    }
+
+    /// The field of this `kind`, with the mass that it has here.
+    pub(crate) fn field(&self, kind: FieldKind) -> FieldSpec {
+        FieldSpec { kind, mass: if kind == FieldKind::Scalar { self.scalar_mass } else { ScalarMass::NONE } }
+    }
+
+    /// Whether a field with a mass drives the inspiral, alone or not.
+    pub(crate) fn has_massive_field(&self) -> bool {
+        self.field(FieldKind::Scalar).is_massive() && self.scalar_strength() > 0.0
     }
 
     /// The time of the computed track, over t. For the adiabatic method that is ν, or else ε, so that one track serves all.

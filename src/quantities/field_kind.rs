@@ -1,10 +1,13 @@
 //! The fields that a user can ask for.
 
+use super::scalar_mass::ScalarMass;
+
 /// The field that an orbit radiates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FieldKind {
-    /// A massless scalar field, of a particle with the charge q. Fluxes are in units of q²/M² for E, q²/M for L and q² for Q.
+    /// A scalar field, of a particle with the charge q. It is massless unless it is given a [`ScalarMass`].
+    /// Fluxes are in units of q²/M² for E, q²/M for L and q² for Q.
     #[default]
     Scalar,
     /// Gravitational waves, of a particle with the mass μ, which takes the place of q in every unit. Only the fluxes, the
@@ -43,5 +46,24 @@ impl FieldKind {
             Self::Scalar => "C",
             Self::Gravitational => "Z",
         }
+    }
+}
+
+/// A field as it was asked for. Only the scalar one may have a mass.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct FieldSpec {
+    pub kind: FieldKind,
+    pub mass: ScalarMass,
+}
+
+impl FieldSpec {
+    pub fn is_massive(self) -> bool {
+        self.mass.nonzero().is_some()
+    }
+}
+
+impl From<FieldKind> for FieldSpec {
+    fn from(kind: FieldKind) -> Self {
+        Self { kind, mass: ScalarMass::NONE }
     }
 }

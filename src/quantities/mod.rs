@@ -14,19 +14,20 @@ mod labels;
 mod mode;
 mod ratio;
 mod sampling;
+mod scalar_mass;
 pub mod units;
 
 pub use accuracy::{
     Accuracy, IscoMethod, Keep, MAX_L, MAX_ORDER, MIN_FLUX_L, MIN_FORCE_L, TOLERANCE_RANGE, check_tolerance,
 };
-pub use binary::{Binary, Charge, GIGAPARSEC_SECONDS, MassConvention, YEAR_SECONDS};
+pub use binary::{Binary, Charge, GIGAPARSEC_SECONDS, MassConvention, SOLAR_MASS_SECONDS, YEAR_SECONDS};
 pub use brackets::round_up;
 pub use channels::{Channel, Channels};
 pub use convergence::{Convergence, Limit};
 pub use digits::{short, significant};
 pub use estimate::{Errors, Estimate, Flux, Split};
 pub use evolution::{Direction, Ending, Evolution, InspiralMethod, Until};
-pub use field_kind::FieldKind;
+pub use field_kind::{FieldKind, FieldSpec};
 pub use labelled::Label;
 pub(crate) use labelled::labelled;
 pub use labels::{
@@ -36,3 +37,4 @@ pub use labels::{
 pub use mode::{Knot, Line, Mode, Multipole, OrbitKind, SelectionRule, WaveLabel};
 pub use ratio::Ratio;
 pub use sampling::{InitialPhases, MAX_PHASE, MAX_TIME, Sampling};
+pub use scalar_mass::ScalarMass;

@@ -83,9 +83,9 @@ pub struct Digest {
 impl Digest {
     pub fn new(job: &Job) -> Self {
         let expected = match &job.calculations {
-            Calculations::SelfForce { orbits, .. }
-            | Calculations::Fluxes { orbits, .. }
-            | Calculations::Resonance { orbits, .. } => orbits.len(),
+            Calculations::SelfForce { orbits, .. } => orbits.len(),
+            Calculations::Fluxes { orbits, radiation } => orbits.len() * radiation.masses.len(),
+            Calculations::Resonance { orbits, specs } => orbits.len() * specs.len(),
             Calculations::IscoShift { spins, .. } => spins.len(),
             Calculations::Inspiral { specs, .. } => specs.len(),
             Calculations::FluxTable(_) => 1,

@@ -85,7 +85,7 @@ impl Output {
                 );
                 tables
             }
-            Calculations::Resonance { spec, .. } => columns::resonance_tables(spec.has_force(), None, 0),
+            Calculations::Resonance { specs, .. } => columns::resonance_tables(specs[0].has_force(), None, 0),
             Calculations::FluxTable(_) => columns::node_tables(None),
             Calculations::Waveform { specs, .. } => {
                 columns::waveform_tables(specs[0].observation.field, specs[0].unit_seconds().is_some())
@@ -362,8 +362,8 @@ fn expected_bytes(digest: &Digest) -> u64 {
     const INCLINED: usize = 8;
     let factor = |orbit: &Orbit| if orbit.is_inclined() { INCLINED } else { 1 };
     let tables = match &digest.job.calculations {
-        Calculations::Fluxes { orbits, .. } => {
-            orbits.iter().map(|orbit| SPECTRA * factor(orbit) + 32 * CELL).sum()
+        Calculations::Fluxes { orbits, radiation } => {
+            orbits.iter().map(|orbit| (SPECTRA * factor(orbit) + 32 * CELL) * radiation.masses.len()).sum()
         }
         Calculations::SelfForce { orbits, sampling, .. } => {
             let of_orbit = |orbit: &Orbit| {
@@ -371,8 +371,8 @@ fn expected_bytes(digest: &Digest) -> u64 {
             };
             orbits.iter().map(of_orbit).sum()
         }
-        Calculations::Resonance { orbits, spec } => {
-            orbits.len() * (SPECTRA * INCLINED + 18 * CELL * (10 + spec.phase_count()))
+        Calculations::Resonance { specs, .. } => {
+            digest.expected * (SPECTRA * INCLINED + 18 * CELL * (10 + specs[0].phase_count()))
         }
         Calculations::IscoShift { spins, .. } => spins.len() * 400 * CELL,
         Calculations::Inspiral { specs, evolutions } => {

@@ -55,10 +55,11 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         },
         Calculations::IscoShift { method: IscoMethod::Direct, .. } => vec![("method", json!("direct"))],
         Calculations::IscoShift { method: IscoMethod::Curves, .. } => vec![("method", json!("curves"))],
-        Calculations::Fluxes { field, .. } => vec![("field", json!(field.name()))],
-        Calculations::Resonance { spec, .. } => {
+        Calculations::Fluxes { radiation, .. } => vec![("field", json!(radiation.kind.name()))],
+        Calculations::Resonance { specs, .. } => {
+            let spec = &specs[0];
             vec![
-                ("field", json!(spec.field.name())),
+                ("field", json!(spec.field.kind.name())),
                 ("conservative", json!(spec.has_force())),
                 ("q_theta0", json!(spec.phase_count())),
             ]
@@ -74,7 +75,7 @@ pub fn settings(job: &Job) -> Map<String, Value> {
             let Problem { field, region, .. } = spec.problem;
             let interval = |&of: &Parameter| (NAMES[of].to_owned(), json!(region.intervals[of]));
             vec![
-                ("field", json!(field.name())),
+                ("field", json!(field.kind.name())),
                 ("region", Value::Object(Parameter::ALL.iter().map(interval).collect())),
             ]
         }
@@ -85,7 +86,12 @@ pub fn settings(job: &Job) -> Map<String, Value> {
         ("l_max", l_max.map_or(json!("auto"), |l_max| json!(l_max))),
         ("precision", precision.map_or(json!("auto"), |precision| json!(precision.to_string()))),
     ];
-    common.into_iter().chain(last).map(|(key, value)| (key.to_owned(), value)).collect()
+    common
+        .into_iter()
+        .chain(last)
+        .chain(job.calculations.mass_setting())
+        .map(|(key, value)| (key.to_owned(), value))
+        .collect()
 }
 
 pub fn json(digest: &Digest, run: &RunRecord, shortfalls: &[String], folder: &str) -> Value {

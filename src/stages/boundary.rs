@@ -44,7 +44,17 @@ pub fn node(
     let (source, precision, bundle) =
         (settings.source.into(), settings.precision.into(), bundle.map(Into::into));
     let knots = kind.is_inclined().then_some(REVISION);
-    geodesic.child(STAGE, &keys::Boundary { source, precision, bundle, knots, field: field.into() })
+    geodesic.child(
+        STAGE,
+        &keys::Boundary {
+            source,
+            precision,
+            bundle,
+            knots,
+            field: field.into(),
+            scalar_mass: keys::mass_of(field),
+        },
+    )
 }
 
 #[derive(Clone, Copy)]

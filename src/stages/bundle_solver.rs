@@ -272,8 +272,10 @@ impl<T: Real, S: AtOneRadius<T>> BundleSolver<T> for OneRadius<T, S> {
         let modes: Vec<Mode> = bundle.multipoles().flat_map(|multipole| source.modes(multipole)).collect();
         let solved = attempt.each(&Vec::from_iter(modes.chunks(LANES)), |modes, reader| {
             let batch = reader.batch(modes)?;
-            Ok(integrators
-                .with(|| Integrator::new(Scalar), |integrator| source.project(&batch, integrator))?)
+            Ok(integrators.with(
+                || Integrator::new(Scalar::MASSLESS),
+                |integrator| source.project(&batch, integrator),
+            )?)
         })?;
         let mut shells = vec![attempt.projected.sums.clone(); bundle.shells()];
         for term in solved.into_iter().flatten() {

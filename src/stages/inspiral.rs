@@ -14,7 +14,9 @@ use crate::numerics::Dd;
 use crate::physics::field::AnyField;
 use crate::physics::inspiral::problem::{Cause, Drive, Method, Problem, Track};
 use crate::physics::orbit::{MAX_SEMI_LATUS_RECTUM, Orbit};
-use crate::quantities::{Convergence, Ending, FieldKind, InspiralMethod, MAX_L, TOLERANCE_RANGE};
+use crate::quantities::{
+    Convergence, Ending, FieldKind, FieldSpec, InspiralMethod, MAX_L, ScalarMass, TOLERANCE_RANGE,
+};
 use crate::store::Arrays;
 
 /// The revisions of the tracks by each method, which must rise with any change to them beyond their error bars.
@@ -28,6 +30,8 @@ const ORBITS: [(FieldKind, Table<5>); 2] = [
     (FieldKind::Scalar, Table("orbits", ORBIT)),
     (FieldKind::Gravitational, Table("gravitational_orbits", ORBIT)),
 ];
+/// One row, which is there only if the scalar field has a mass.
+const SCALAR_MASS: Table<1> = Table("scalar_mass", ["scalar_mass"]);
 
 /// `stage` is the analysis. Tables and a user's functions have no key, so the `problem` must have none.
 pub fn node(stage: Stage, mode_sum: &Node, Problem { course, method }: &Problem) -> Node {
@@ -46,13 +50,15 @@ pub fn node(stage: Stage, mode_sum: &Node, Problem { course, method }: &Problem)
         adiabatic: None,
     };
     let of_field = |&(cause, strength): &Drive| match cause {
-        Cause::Field(field) => Some((field.into(), strength)),
+        Cause::Field(field) => Some((field, strength)),
         Cause::Table(_) | Cause::Fluxes(_) | Cause::Rates(_) => None,
     };
     let inputs = match method {
         Method::Adiabatic(method) => {
+            let fields = || method.common.iter().chain(&method.of_charge).filter_map(of_field);
             let adiabatic = keys::Adiabatic {
-                fields: method.common.iter().chain(&method.of_charge).filter_map(of_field).collect(),
+                fields: fields().map(|(field, strength)| (field.into(), strength)).collect(),
+                scalar_mass: fields().find_map(|(field, _)| keys::mass_of(field)),
                 follows_neutral: method.follows_neutral && !method.of_charge.is_empty(),
                 is_backward: course.goal.sign < 0.0,
                 duration: method.duration,
@@ -141,6 +147,9 @@ impl Record for Evolved {
         for (kind, table) in &ORBITS {
             table.put(&mut arrays, used.orbits.iter().filter(|used| used.field.kind() == *kind).map(cells));
         }
+        if let Some(mass) = used.orbits.iter().find_map(|used| used.field.spec().mass.nonzero()) {
+            SCALAR_MASS.put(&mut arrays, [[mass]]);
+        }
         arrays
     }
 
@@ -150,6 +159,9 @@ impl Record for Evolved {
             Some(tables) => Track::Adiabatic(Box::new(tables.solution()?)),
             None => Track::SelfForced(track_tables::sampled(arrays, Ending::of_code(value("ended_by")?)?)?),
         };
+        let [mass] =
+            if SCALAR_MASS.is_in(arrays) { SCALAR_MASS.get::<Dd>(arrays)?.next()? } else { [Dd::ZERO] };
+        let mass = Some(ScalarMass::from(mass)).filter(|mass| mass.is_in_range())?;
         let mut orbits = Vec::new();
         for (kind, table) in
             ORBITS.iter().filter(|(kind, table)| *kind == FieldKind::Scalar || table.is_in(arrays))
@@ -161,7 +173,7 @@ impl Record for Evolved {
                     .ok()
                     .filter(|_| TOLERANCE_RANGE.contains(&tolerance.hi))?;
                 orbits.push(UsedOrbit {
-                    field: (*kind).into(),
+                    field: FieldSpec { kind: *kind, mass }.into(),
                     orbit: Orbit { a, p, e, x },
                     tolerance: tolerance.hi,
                 });

@@ -30,8 +30,11 @@ pub struct Boundary {
     /// The revision of the knots; `None` on the equator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub knots: Option<u32>,
-    #[serde(skip_serializing_if = "Field::is_massless_scalar")]
+    #[serde(skip_serializing_if = "Field::is_scalar")]
     pub field: Field,
+    /// `None` if the field is massless.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scalar_mass: Option<Number>,
 }
 
 #[derive(Serialize)]
@@ -42,7 +45,7 @@ pub enum Field {
 }
 
 impl Field {
-    fn is_massless_scalar(&self) -> bool {
+    fn is_scalar(&self) -> bool {
         matches!(self, Self::Scalar)
     }
 }
@@ -54,6 +57,10 @@ impl From<AnyField> for Field {
             AnyField::Gravitational(_) => Self::Gravitational,
         }
     }
+}
+
+pub fn mass_of(field: AnyField) -> Option<Number> {
+    field.spec().mass.nonzero().map(Number)
 }
 
 /// The l̂, m and n of each mode in one entry of a family.
@@ -151,6 +158,9 @@ pub struct Adiabatic {
     pub is_backward: bool,
     /// The time to the end, if that fixes the p of the start.
     pub duration: Option<f64>,
+    /// `None` if the scalar field is massless, or does not act.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scalar_mass: Option<Number>,
 }
 
 /// A double-double: decimal text for people, and its two exact words, with no −0, for keys.

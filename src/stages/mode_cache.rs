@@ -13,7 +13,6 @@ use crate::numerics::{LANES, Real};
 use crate::physics::error::{LaneError, ModeError};
 use crate::physics::field::{AnyField, with_field};
 use crate::physics::modes::homogeneous::{Anchored, Homogeneous, starts};
-use crate::physics::modes::radial::WaveParameters;
 use crate::physics::modes::{FieldEquation, Region, Wave};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::source::batch::{self, Batch, ModeProvider, at_its_mode, lanes};
@@ -158,14 +157,14 @@ impl<T: Real> ModeReader<'_, T> {
     ) -> Result<(Homogeneous<T>, Work), LaneError> {
         let ModeCache { engine, region, .. } = self.cache;
         if let Some(stored) = find(self.cache.boundaries(), labels, |one| one.label).map(lanes) {
-            let parameters = WaveParameters::new(&region.kerr, waves, stored.map(|one| one.eigenvalue_shift));
+            let parameters = field.parameters(&region.kerr, waves, stored.map(|one| one.eigenvalue_shift));
             return Ok((
                 Homogeneous::marched(field, region, parameters, &stored.map(|one| one.starts))?,
                 Work::Marches,
             ));
         }
         let (start, shifts) = (Instant::now(), field.eigenvalue_shifts(region.kerr.a, waves));
-        let parameters = WaveParameters::new(&region.kerr, waves, shifts);
+        let parameters = field.parameters(&region.kerr, waves, shifts);
         let starts = starts(field, region, &parameters)?;
         if engine.saves(boundary::STAGE) {
             let boundary =
@@ -187,7 +186,10 @@ impl<T: Real> ModeReader<'_, T> {
         let (batch, work) = match find(&stored.solved, labels, |one| one.label) {
             Some(run) => {
                 let harmonics = stored.harmonics(run, waves, field.selection().spacing);
-                (Batch::new(modes, harmonics, radial_solutions(run, &geodesic.kerr, waves)), Work::None)
+                (
+                    Batch::new(modes, harmonics, radial_solutions(field, run, &geodesic.kerr, waves)),
+                    Work::None,
+                )
             }
             None => {
                 let (solved, work) = self.solve(field, labels, waves).map_err(at_its_mode(modes))?;
@@ -206,7 +208,7 @@ impl<T: Real> ModeReader<'_, T> {
     ) -> Option<Anchored<T>> {
         let labels: [_; LANES] = from_fn(|lane| WaveLabel::Knot(knots[lane]));
         let (solved, work) = match find(&self.cache.stored.solved, &labels, |one| one.label) {
-            Some(run) => (radial_solutions(run, &self.cache.region.kerr, waves), Work::None),
+            Some(run) => (radial_solutions(field, run, &self.cache.region.kerr, waves), Work::None),
             None => self.solve(field, &labels, waves).ok()?,
         };
         self.note(work, |list| list.push_knots(knots, &solved));
@@ -222,7 +224,8 @@ impl<T: Real> ModeReader<'_, T> {
     ) -> Option<(Batch<T>, Work)> {
         let (ModeCache { geodesic, region, stored, .. }, multipole) = (self.cache, modes[0].multipole());
         let latest = self.interpolated.take().filter(|latest| latest.multipole == multipole);
-        let mut interpolated = latest.unwrap_or_else(|| InterpolatedMultipole::new(*region, multipole));
+        let mut interpolated =
+            latest.unwrap_or_else(|| InterpolatedMultipole::new(field, *region, multipole));
         let solved =
             interpolated.evaluate(field, waves, &mut |knots, waves| self.at_knots(field, knots, waves));
         self.interpolated = Some(interpolated);

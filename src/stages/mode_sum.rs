@@ -63,7 +63,7 @@ const SWING: Table<6> = Table("swing", ["Edot", "Edot_err", "Ldot", "Ldot_err", 
 
 /// The values of a type, by their stored codes. A new value goes last.
 pub(super) const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::DoubleDouble];
-pub(super) const LIMITS: [Option<Limit>; 7] = [
+pub(super) const LIMITS: [Option<Limit>; 8] = [
     None,
     Some(Limit::Tail),
     Some(Limit::Rounding),
@@ -71,6 +71,7 @@ pub(super) const LIMITS: [Option<Limit>; 7] = [
     Some(Limit::Interpolation),
     Some(Limit::Extrapolation),
     Some(Limit::BetweenOrbits),
+    Some(Limit::Thresholds),
 ];
 
 /// The sources by their stored codes. The whirl of an eccentric one is stored apart.

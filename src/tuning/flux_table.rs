@@ -15,8 +15,44 @@ pub const CHECKS_PER_AXIS: usize = 32;
 /// The points at which the outermost terms are summed.
 pub const PROBES: usize = 2000;
 
-/// The factor on the estimates of the error between the nodes, and that on the largest error bar of a node.
-pub const SAFETY: f64 = 3.0;
+/// What follows from how smooth the fluxes are.
+pub struct Regularity {
+    /// The factors on two estimates of the error between the nodes: the misses of the checks, and the sum of the outermost terms.
+    pub of_checks: f64,
+    pub of_last_terms: f64,
+    /// Whether all rates get the largest relative error of any, which is safer, since their errors are alike.
+    pub has_one_error: bool,
+    /// A table is given up once it has so many times the nodes at which its error last fell by half, and at least the second number.
+    patience: f64,
+    least_nodes: usize,
+}
+
+pub const SMOOTH: Regularity =
+    Regularity { of_checks: 3.0, of_last_terms: 3.0, has_one_error: true, patience: 6.0, least_nodes: 8000 };
+
+/// The fluxes of a massive field have kinks. Their terms fall only as a power of the degree, so the rest far exceeds the last, and
+/// the error peaks between the checks. A piece with so many `axes` is given up early, and halved instead.
+pub fn kinked(axes: usize) -> Regularity {
+    const LEAST_NODES: [usize; 4] = [24, 600, 3000, 6000];
+    let of_last_terms = if axes == 1 { 20.0 } else { 10.0 };
+    Regularity {
+        of_checks: 10.0,
+        of_last_terms,
+        has_one_error: false,
+        patience: 1.1,
+        least_nodes: LEAST_NODES[axes - 1],
+    }
+}
+
+/// The most pieces of such a table. With more than one axis the kinks run across the pieces, which then only keep the bars local.
+pub fn most_pieces(axes: usize) -> usize {
+    [400, 8, 2, 1][axes - 1]
+}
+
+/// A piece that misses the tolerance is halved, until its error times its share of the region is below this share of the tolerance.
+pub const SHARE_OF_PIECE: f64 = 0.25;
+
+/// The factor on the largest error bar of a node.
 pub const SAFETY_OF_ORBITS: f64 = 2.0;
 /// The share of the tolerance that is aimed at, since a rate may be a little smaller between the nodes than at any.
 pub const AIM: f64 = 0.95;
@@ -78,11 +114,11 @@ impl Default for Gains {
 impl Gains {
     /// Whether more nodes are worth their cost, now that so many have left this `error`. Where ripples begin, the error stands
     /// still until the nodes resolve them.
-    pub fn are_worth(&mut self, nodes: usize, error: f64) -> bool {
+    pub fn are_worth(&mut self, nodes: usize, error: f64, regularity: &Regularity) -> bool {
         if error <= 0.5 * self.error {
             *self = Self { nodes, error };
         }
-        nodes < (6 * self.nodes).clamp(8000, MOST_NODES)
+        nodes < ((regularity.patience * self.nodes as f64) as usize).clamp(regularity.least_nodes, MOST_NODES)
     }
 }
 

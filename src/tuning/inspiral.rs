@@ -8,8 +8,6 @@ use crate::quantities::{Evolution, InspiralMethod};
 
 /// The first spacing of the stations in ln(p − p_sep). Halving it gives all others.
 pub const STATION_SPACING: f64 = 0.625;
-/// The least spacing of the stations.
-pub const CLOSEST_STATIONS: f64 = 0.002;
 /// A new station keeps this share of its gap from both neighbours.
 pub const STATION_CLEARANCE: f64 = 0.3;
 /// A track that is not followed beyond its end has its last station this far short of that, but at least the second depth
@@ -25,6 +23,40 @@ pub const LEAST_STENCIL: usize = 5;
 /// The spacing of a station's orbits in ln[(e + e₀)/(1 − e)], and in x.
 pub const ECCENTRICITY_SPACING: f64 = 1.0 / 32.0;
 pub const INCLINATION_SPACING: f64 = 1.0 / 64.0;
+
+/// What follows from how smooth the fluxes are.
+#[derive(Clone, Copy)]
+pub struct Regularity {
+    /// The least spacing of the stations.
+    pub closest_stations: f64,
+    /// The most stations that one polynomial passes through, up to [`STENCIL`].
+    pub stencil: usize,
+    /// The most by which a gap may be wider than its neighbour.
+    pub grading: f64,
+    /// The factor by which the orbits of a station lie closer than the two spacings above.
+    pub refinement: f64,
+    /// A further factor on the errors of the interpolation.
+    pub safety: f64,
+}
+
+pub const SMOOTH: Regularity = Regularity {
+    closest_stations: 0.002,
+    stencil: STENCIL,
+    grading: f64::INFINITY,
+    refinement: 1.0,
+    safety: 1.0,
+};
+/// The fluxes of a massive field have a kink wherever a mode crosses its threshold. Stations crowd around each kink that matters,
+/// and thin out gradually, or a polynomial through them would swing. A higher degree is of no use there, so the orbits keep close
+/// to the track. The last terms of a polynomial show only a part of its error.
+pub const KINKED: Regularity =
+    Regularity { closest_stations: 3e-5, stencil: 6, grading: 2.5, refinement: 16.0, safety: 4.0 };
+
+/// If a massive field drives a track alone, its flux may differ by this factor between stations, unless they are closer than the
+/// second number. It can fall by many decades, and a polynomial through coarser stations would change sign.
+pub const STEEPEST_FLUX: f64 = 1.6;
+pub const CLOSEST_FOR_STEEPNESS: f64 = 0.004;
+
 /// At e = 0 and |x| = 1 the fluxes of J_r and Q vanish, so the last orbit lies this share of a step inside.
 pub const INSET: f64 = 0.125;
 /// The highest degree in e or in x.

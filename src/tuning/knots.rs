@@ -30,17 +30,23 @@ pub fn turning_length(inner: f64, outer: f64) -> f64 {
 /// The least |ω| that is interpolated, times the [`turning_length`]. Few modes lie below.
 pub const LOWEST_FREQUENCY: f64 = 5e-3;
 
-/// The half-width in ln ω of an interval of shell `l`. At its start ω times the turning length is `radians`, and the nearest pole of
-/// R⁻ lies at the complex offset `pole` in ln ω.
-pub fn half_width(l: i32, radians: f64, pole: [f64; 2]) -> f64 {
+/// Nothing is interpolated within this factor of a field's threshold. The intervals there would hold fewer modes than knots.
+pub const AROUND_THRESHOLD: f64 = 1.2;
+
+/// The half-width in ln ω of an interval of shell `l`. At its start ω times the turning length is `radians`, and the nearest
+/// `singularities` of R± lie at these complex offsets in ln ω.
+pub fn half_width(l: i32, radians: f64, singularities: [[f64; 2]; 2]) -> f64 {
     // The solutions must not turn by more than this within so many half-widths.
     const RADIANS: f64 = 15.0;
     const RADIANS_PER_L: f64 = 0.2;
     const HALF_WIDTHS: f64 = 4.0;
-    // The pole must lie outside the ellipse about the interval whose major axis is this many half-widths.
+    // A singularity must lie outside the ellipse about the interval whose major axis is this many half-widths.
     const AXIS: f64 = 4.8;
     const AXIS_PER_L: f64 = 0.1;
     let of_wave = libm::log1p((RADIANS + RADIANS_PER_L * f64::from(l)) / radians) / HALF_WIDTHS;
-    let (axis, distance) = (AXIS + AXIS_PER_L * f64::from(l), (pole[0] * pole[0] + pole[1] * pole[1]).sqrt());
-    of_wave.min((2.0 * axis * distance - 4.0 * pole[0]) / (axis * axis - 4.0))
+    let axis = AXIS + AXIS_PER_L * f64::from(l);
+    let of_singularity = |[along, aside]: [f64; 2]| {
+        (2.0 * axis * (along * along + aside * aside).sqrt() - 4.0 * along) / (axis * axis - 4.0)
+    };
+    singularities.into_iter().map(of_singularity).fold(of_wave, f64::min)
 }

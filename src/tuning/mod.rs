@@ -24,6 +24,7 @@ pub mod flux_walk;
 pub mod gravitational;
 pub mod inspiral;
 pub mod knots;
+pub mod massive;
 pub mod partition;
 pub mod radial;
 pub mod resonance;

@@ -86,6 +86,12 @@ pub fn start_at_horizon(precision: Precision, gap: f64, omega: f64, wavenumber: 
     converging.min(centrifugal).min((gap + 0.5 * wavenumber) / (1.0 + 2.0 * omega))
 }
 
+/// The height at which to try the massive field's series at infinity first, given |κ| and the `factor` that takes the place of −Λ.
+/// If that is positive, the terms of a bound mode alternate while their sum is small, which doubles the loss.
+pub fn start_of_massive_series(precision: Precision, rate: f64, factor: f64, is_bound: bool) -> f64 {
+    start_at_infinity(precision, rate, factor.abs() * if is_bound && factor > 0.0 { 2.5 } else { 1.0 })
+}
+
 /// The height at which to try the series at infinity first, given |ω| and |Λ|.
 pub fn start_at_infinity(precision: Precision, omega: f64, separation: f64) -> f64 {
     const CLEAR_OF_THE_HOLE: f64 = 12.0;

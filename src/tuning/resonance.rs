@@ -43,3 +43,6 @@ pub fn error_of_jump(achieved: f64) -> f64 {
 pub fn error_of_response(achieved: f64) -> f64 {
     2e-3 + 100.0 * achieved
 }
+
+/// The swing of shells that are not summed, over the bound on their flux. Two modes of one frequency swing by at most this.
+pub const SWING_PER_FLUX: f64 = 2.0;

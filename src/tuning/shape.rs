@@ -12,7 +12,9 @@ pub struct Shape {
     pub sweep: f64,
     /// ln(r_max/r_min), with radii measured from near the horizon.
     pub span: f64,
-    /// |a| times the angular velocity at periastron, which sets the coupling of spheroidal to spherical harmonics.
+    /// The frequency over l, at periastron, of the mode that follows the particle.
+    pub angular_velocity: f64,
+    /// |a| times the angular velocity, which sets the coupling of spheroidal to spherical harmonics.
     pub spheroidicity: f64,
     /// The e-folds by which radiative l-modes fall from one l to the next.
     pub radiative_decay: f64,

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use crate::support::{MEDIUM, Outcome, SMALL, Scratch, snapshot};
 
 /// Each analysis and each kind of source, in both precisions.
-const JOBS: [&str; 14] = [
+const JOBS: [&str; 16] = [
     MEDIUM,
     "orbits: [{a: 0.5, p: 12, e: [0, 0.05]}]\nprecision: double-double\ntolerance: 1e-2\nl_max: 8\nchi: 1",
     "analysis: fluxes\norbits: [{a: 0.9, p: 6, e: 0.4}]",
@@ -20,6 +20,9 @@ const JOBS: [&str; 14] = [
     "orbits: [{a: 0.5, p: 20, e: 0}]\nmass_ratio: 0.01\nuntil: {p: 18}\ntolerance: 1e-2\nview: [1, 2]\nsamples: 5000",
     "orbits: [{a: 0.5, resonance: 2/3, e: 0.05, x: 0.95}]\nanalysis: resonance\ntolerance: 1e-2",
     "orbits: [{a: 0.5, p: 8.8, e: 0.05, x: 0.99}]\nepsilon: 0.1\nuntil: {p: 8.2}\ntolerance: 1e-2\njumps: true\nconservative: false",
+    // The last mass lies 1e-7 from the dipole's frequency on the circular orbit.
+    "orbits: [{a: 0, p: 25, e: [0, 0.2], x: [1, 0.9]}]\nscalar_mass: [0.1, 0.0080000008]\ntolerance: 1e-2",
+    "orbits: [{a: 0, p: 26, e: 0}]\nepsilon: 0.1\nscalar_mass: 0.008\nuntil: {p: 24}\ntolerance: 1e-2",
 ];
 
 #[test]

@@ -148,7 +148,9 @@ fn a_binary_has_its_columns_and_figures_and_other_charges_and_masses_reuse_its_o
     let charged = scratch.run("--set scalar_charge=0.1");
     let columns = ",f_gw,dPhi_r,dPhi_theta,dPhi_phi,dPhi_r_err,dPhi_theta_err,dPhi_phi_err";
     assert!(charged.tables["inspiral.csv"].contains(&format!("{columns}\n")));
-    assert!(charged.tables["ends.csv"].contains(&format!("{columns},mass_ratio,scalar_charge\n")));
+    assert!(
+        charged.tables["ends.csv"].contains(&format!("{columns},mass_ratio,scalar_charge,scalar_mass\n"))
+    );
     let several = scratch.run("--set scalar_charge=[0,0.03,0.1,0.2]");
     assert!(5 * several.computed("mode_sum") <= charged.computed("mode_sum"));
     assert_eq!(several.column("ends.csv", "dPhi_phi")[2], charged.column("ends.csv", "dPhi_phi")[0]);

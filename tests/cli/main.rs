@@ -17,6 +17,7 @@ mod gravitational;
 mod inclined;
 mod inspiral;
 mod interruption;
+mod massive;
 mod output_folder;
 mod pinned;
 mod plan;

@@ -8,7 +8,7 @@ use crate::support::{INCLINED, STAGES, Scratch, file_name, repository, stage_of}
 
 /// Between them these take every path through the stages: each field, source, precision and summand, an
 /// automatic `l_max`, and bundles of several shells and of one.
-const JOBS: [&str; 12] = [
+const JOBS: [&str; 13] = [
     "orbits: [{a: 0.9, p: 10, e: 0.4}, {a: -0.5, p: 9, e: 0}]\ntolerance: 1e-5\nchi_samples: 4",
     "orbits: [{a: 0.3, p: 8, e: 0.1}]\nprecision: double-double\nl_max: 8\nchi: 1",
     "orbits: [{a: 0, p: 6, e: 0}]\ntolerance: 1e-14\nchi: 0",
@@ -21,6 +21,7 @@ const JOBS: [&str; 12] = [
     "spins: [-0.2]\nmethod: curves\ntolerance: 1e-2",
     "orbits: [{a: 0.7, p: 12, e: 0.2, x: 0.4}]\nview: [1, 0]\nsamples: 2\namplitude_tolerance: 1e-2",
     "orbits: [{a: 0.7, resonance: 2/3, e: 0.2, x: 0.4}]\nfield: gravitational\nq_theta0: 0\ntolerance: 1e-5",
+    "orbits: [{a: 0.9, p: 10, e: 0.2, x: [1, 0.5]}]\nscalar_mass: 0.03\ntolerance: 1e-4",
 ];
 const PINS: &str = "tests/fixtures/pinned-stages.txt";
 

@@ -45,6 +45,8 @@ fn every_analysis_can_be_sharded() {
         "orbits: [{a: 0.5, p: 12, e: 0.1}]\nmass_ratio: 0.1\nuntil: {p: 10}\ntolerance: 1e-3\nview: [1, 2]",
         "orbits: [{a: 0.5, resonance: [2/3, 3/4], e: 0.05, x: 0.9}]\nanalysis: resonance\ntolerance: 1e-2",
         "orbits: [{a: 0.5, p: 8.8, e: 0.05, x: 0.99}]\nmass_ratio: 0.1\nuntil: {p: 8.2}\ntolerance: 1e-2\njumps: true",
+        "orbits: [{a: 0.5, p: 10, e: [0, 0.3]}]\nscalar_mass: [0, 0.05]\ntolerance: 1e-3",
+        "orbits: [{a: 0.5, p: 10, e: 0}]\nmasses: [1e6, 10]\nscalar_charge: 1\nscalar_mass: 5e-18 eV\ntolerance: 1e-3",
     ];
     for job in jobs {
         let site = Site::new(job);

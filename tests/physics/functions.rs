@@ -181,7 +181,7 @@ fn unusable_functions_are_refused_with_their_fault() {
 }
 
 #[test]
-fn a_dephasing_is_refused_if_the_neutral_body_ends_first() {
+fn a_track_ends_with_the_neutral_bodys_if_that_ends_first() {
     // Here e grows until it makes p fall steeply, and the charge slows that growth.
     let rates = |orbit: &Orbit| {
         let e = orbit.e().to_f64();
@@ -189,6 +189,11 @@ fn a_dephasing_is_refused_if_the_neutral_body_ends_first() {
     };
     let evolution = Evolution::neutral().mass_ratio(1e-5).scalar_charge(0.3).until_p(90.0);
     let request = InspiralRequest::new(&orbit(0.0, 100.0, 0.002), &evolution).other_rates(&rates);
-    let error = Solver::new().tolerance(1e-3).solve(request).map(drop).unwrap_err().to_string();
-    assert!(error.contains("the neutral body reaches the end before the charged one"), "{error}");
+    let solver = Solver::new().tolerance(1e-3);
+    let charged = solver.solve(request).unwrap();
+    let neutral =
+        InspiralRequest::new(&orbit(0.0, 100.0, 0.002), &evolution.scalar_charge(0.0)).other_rates(&rates);
+    let share = (charged.end().t.value / solver.solve(neutral).unwrap().end().t.value).to_f64();
+    assert!((0.99..=1.0).contains(&share) && charged.end().p.value.to_f64() > 90.0, "{share}");
+    assert!(charged.warnings[0].contains("the neutral body reaches the end first"), "{:?}", charged.warnings);
 }

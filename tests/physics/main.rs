@@ -12,6 +12,7 @@ mod identities;
 mod inclined;
 mod inspiral;
 mod isco;
+mod massive;
 mod modes;
 mod reference;
 mod requests;

@@ -8,25 +8,32 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::spec::TableSpec;
+use crate::driver::scalar_mass;
 use crate::numerics::Precision;
 use crate::numerics::sparse_series::{AXES, MOST_DEGREE, SparseSeries};
-use crate::physics::flux_table::fit::{Fit, TableTerms};
-use crate::physics::flux_table::interpolant::Interpolant;
-use crate::physics::flux_table::losses::{FUNCTIONS, Rates, falloff};
+use crate::physics::flux_table::fit::{Problem, TableTerms};
+use crate::physics::flux_table::interpolant::{Interpolant, Piece};
+use crate::physics::flux_table::losses::{FUNCTIONS, Rate, Rates, falloff};
+use crate::physics::flux_table::pieces::Pieces;
 use crate::physics::flux_table::region::{NAMES, Parameter, Parameters, Region};
-use crate::quantities::{Convergence, FieldKind, Label, Limit};
+use crate::quantities::{Convergence, FieldKind, FieldSpec, Label, Limit, ScalarMass};
 use crate::store::{Arrays, TableFile, read_table};
 
 /// The name of a job's table in its output folder.
 pub const FILE_NAME: &str = "flux_table.h5";
 
+/// The datasets that only a table of several pieces has.
+const BREAKS: &str = "breaks";
+const TERM_COUNTS: &str = "terms_in_pieces";
+
 /// The words of the attribute `limited_by`.
-const LIMITS: [(&str, Option<Limit>); 5] = [
+const LIMITS: [(&str, Option<Limit>); 6] = [
     ("nothing", None),
     ("nodes", Some(Limit::BetweenNodes)),
     ("tail", Some(Limit::Tail)),
     ("rounding", Some(Limit::Rounding)),
     ("truncation", Some(Limit::Truncation)),
+    ("thresholds", Some(Limit::Thresholds)),
 ];
 
 /// The fluxes of one field, and the rates of p, e and x, for every orbit of a region. `docs/tables.md` describes it.
@@ -75,36 +82,59 @@ impl fmt::Debug for FluxTable {
 
 impl fmt::Display for FluxTable {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} fluxes over {}", self.field().name(), self.0.interpolant.region)
+        write!(
+            out,
+            "{} fluxes{} over {}",
+            self.field().name(),
+            self.scalar_mass().suffix(),
+            self.0.interpolant.region
+        )
     }
 }
 
 impl FluxTable {
-    /// The table of a `fit`; `None` if a number in it is not finite.
-    pub(super) fn new(spec: &TableSpec, fit: &Fit, convergence: Convergence) -> Option<Self> {
-        let (Interpolant { field, region, errors, .. }, mut arrays) = (&fit.interpolant, Arrays::default());
+    /// The table of these `pieces`; `None` if a number in it is not finite.
+    pub(super) fn new(spec: &TableSpec, Pieces(fits): &Pieces, convergence: Convergence) -> Option<Self> {
+        let (Problem { field, region, .. }, mut arrays) = (&spec.problem, Arrays::default());
         Parameter::ALL
             .iter()
             .for_each(|&of| arrays.push_reals(NAMES[of], &[2], region.intervals[of].to_vec()));
-        let degrees = fit.terms.keys().flatten().map(|&degree| degree.into());
-        arrays.push_integers("degrees", &[fit.terms.len(), AXES], degrees.collect());
-        let coefficients = fit.terms.values().flatten().copied();
-        arrays.push_reals("coefficients", &[fit.terms.len(), FUNCTIONS.len()], coefficients.collect());
-        arrays.push_reals("errors", &[errors.iter().count()], errors.into_array().to_vec());
+        let (terms, count) =
+            (fits.iter().flat_map(|fit| &fit.terms), fits.iter().map(|fit| fit.terms.len()).sum());
+        let degrees = terms.clone().flat_map(|(degrees, _)| degrees.map(i32::from));
+        arrays.push_integers("degrees", &[count, AXES], degrees.collect());
+        arrays.push_reals(
+            "coefficients",
+            &[count, FUNCTIONS.len()],
+            terms.flat_map(|(_, &values)| values).collect(),
+        );
+        let errors = Vec::from_iter(fits.iter().flat_map(|fit| fit.errors.into_array()));
+        if fits.len() == 1 {
+            arrays.push_reals("errors", &[Rate::COUNT], errors);
+        } else {
+            arrays.push_reals("errors", &[fits.len(), Rate::COUNT], errors);
+            let breaks = fits[1..].iter().map(|fit| fit.region.intervals.distance[0]);
+            arrays.push_reals(BREAKS, &[fits.len() - 1], breaks.collect());
+            arrays.push_integers(
+                TERM_COUNTS,
+                &[fits.len()],
+                fits.iter().map(|fit| fit.terms.len() as i32).collect(),
+            );
+        }
         let limit = LIMITS.iter().find(|(_, limit)| *limit == convergence.limited_by).unwrap_or(&LIMITS[1]);
         let attributes = Attributes {
             content: "flux table".to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            field: field.name().to_owned(),
-            scalar_mass: 0.0,
-            falloff: falloff(*field),
+            field: field.kind.name().to_owned(),
+            scalar_mass: field.mass.value().hi,
+            falloff: falloff(field.kind),
             job_text: spec.job_text(),
             tolerance: spec.problem.tolerance,
             achieved: convergence.achieved,
             limited_by: limit.0.to_owned(),
             l_max: convergence.l_max,
             precision: convergence.precision.to_string(),
-            orbits: fit.nodes.len() + fit.checks.len(),
+            orbits: fits.iter().map(|fit| fit.nodes.len() + fit.checks.len()).sum(),
             checksum: String::new(),
         };
         let Ok(Value::Object(attributes)) = serde_json::to_value(attributes) else { return None };
@@ -116,12 +146,6 @@ impl FluxTable {
         let TableFile { attributes, arrays } = TableFile::from_bytes(&file)?;
         let malformed = || "its content is not that of a flux table".to_owned();
         let attributes: Attributes = serde_json::from_value(attributes.into()).map_err(|_| malformed())?;
-        if attributes.scalar_mass != 0.0 {
-            return Err(format!(
-                "it has scalar_mass = {}, and the scalar field is massless",
-                attributes.scalar_mass
-            ));
-        }
         let (interpolant, convergence) =
             interpolant(&attributes, &arrays).zip(convergence(&attributes)).ok_or_else(malformed)?;
         Ok(Self(Arc::new(Content { interpolant, attributes, convergence, file })))
@@ -145,7 +169,12 @@ impl FluxTable {
 
     /// The field whose fluxes these are.
     pub fn field(&self) -> FieldKind {
-        self.0.interpolant.field
+        self.0.interpolant.field.kind
+    }
+
+    /// The mass of that field.
+    pub fn scalar_mass(&self) -> ScalarMass {
+        self.0.interpolant.field.mass
     }
 
     /// The tolerance that the table was made for.
@@ -184,20 +213,34 @@ fn interpolant(attributes: &Attributes, arrays: &Arrays) -> Option<Interpolant> 
     let ((degrees, []), (coefficients, [])) = (degrees.as_chunks::<AXES>(), coefficients.as_chunks()) else {
         return None;
     };
-    let is_valid = degrees.as_flattened().iter().all(|degree| (0..=i32::from(MOST_DEGREE)).contains(degree));
-    let terms: TableTerms = degrees
-        .iter()
-        .map(|term| term.map(|degree| degree as u8))
-        .zip(coefficients.iter().copied())
-        .collect();
-    (is_valid && terms.len() == degrees.len() && terms.len() == coefficients.len()).then_some(Interpolant {
-        field: [FieldKind::Scalar, FieldKind::Gravitational]
-            .into_iter()
-            .find(|kind| kind.name() == attributes.field)?,
-        region,
-        series: SparseSeries::new(&terms),
-        errors: Rates::from_array(finite("errors")?.try_into().ok()?),
-    })
+    let (breaks, counts) = match arrays.integers(TERM_COUNTS) {
+        Some((_, counts)) => {
+            (finite(BREAKS)?, counts.iter().map(|&count| usize::try_from(count).ok()).collect::<Option<_>>()?)
+        }
+        None => (&[][..], vec![degrees.len()]),
+    };
+    let (errors, []) = finite("errors")?.as_chunks() else { return None };
+    let ends = [&region.intervals.distance[..1], breaks, &region.intervals.distance[1..]].concat();
+    let is_valid = degrees.as_flattened().iter().all(|degree| (0..=i32::from(MOST_DEGREE)).contains(degree))
+        && [coefficients.len(), counts.iter().sum()] == [degrees.len(); 2]
+        && [errors.len(), breaks.len() + 1] == [counts.len(); 2];
+    let mut terms =
+        degrees.iter().map(|term| term.map(|degree| degree as u8)).zip(coefficients.iter().copied());
+    let piece = |((&count, &errors), &distance): ((&usize, &_), &[f64; 2])| {
+        let own: TableTerms = terms.by_ref().take(count).collect();
+        (own.len() == count).then_some(Piece {
+            region: region.between(distance)?,
+            series: SparseSeries::new(&own),
+            errors: Rates::from_array(errors),
+        })
+    };
+    let pieces = is_valid
+        .then(|| counts.iter().zip(errors).zip(ends.array_windows()).map(piece).collect::<Option<_>>())??;
+    let kind = [FieldKind::Scalar, FieldKind::Gravitational]
+        .into_iter()
+        .find(|kind| kind.name() == attributes.field)?;
+    let field = FieldSpec { kind, mass: attributes.scalar_mass.into() };
+    scalar_mass::check(field).is_ok().then_some(Interpolant { field, region, pieces })
 }
 
 fn convergence(

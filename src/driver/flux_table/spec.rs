@@ -6,13 +6,15 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use crate::driver::Summation;
+use crate::driver::inspiral::checks::Refusal;
+use crate::driver::{Summation, scalar_mass};
 use crate::physics::flux_table::fit::{Problem, Wanted};
 use crate::physics::flux_table::losses::Losses;
+use crate::physics::flux_table::pieces::Pieces;
 use crate::physics::flux_table::region::{Outside, Region};
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::physics::orbit::rates::OrbitalRates;
-use crate::quantities::{Accuracy, FieldKind};
+use crate::quantities::{Accuracy, FieldSpec};
 use crate::stages::mode_sum::Summed;
 use crate::store::Store;
 use crate::tuning::cost::Cost;
@@ -43,7 +45,7 @@ impl fmt::Display for TableSpec {
 
 impl TableSpec {
     pub fn new(
-        field: FieldKind,
+        field: FieldSpec,
         region: Region,
         accuracy @ Accuracy { tolerance, .. }: Accuracy,
     ) -> Result<Self, Outside> {
@@ -51,12 +53,16 @@ impl TableSpec {
             let allowed = format!("from {LEAST_TOLERANCE:e} to 0.1 for a flux table");
             return Err(Outside { name: "tolerance", value: format!("{tolerance:e}"), allowed });
         }
+        scalar_mass::check_on(field, &region.widest().orbit())
+            .map_err(|Refusal { name, value, allowed, .. }| Outside { name, value, allowed })?;
         Ok(Self { problem: Problem { field, region, tolerance }, accuracy, expected: OnceLock::new() })
     }
 
     /// The lines of a job that say which field is tabulated, and where.
     pub fn keys(&self) -> String {
-        format!("field: {}\nregion: {}\n", self.problem.field.name(), self.problem.region)
+        let Problem { field, region, .. } = self.problem;
+        let mass = field.mass.nonzero().map(|mass| format!("scalar_mass: {mass}\n")).unwrap_or_default();
+        format!("field: {}\n{mass}region: {region}\n", field.kind.name())
     }
 
     pub(super) fn job_text(&self) -> String {
@@ -110,7 +116,7 @@ impl TableSpec {
             Some(measured(&summation, summation.cached(store)?))
         };
         let mut asked: Vec<Wanted> = Vec::new();
-        let outcome = self.problem.solve(&mut |orbits| {
+        let outcome = Pieces::solve(&self.problem, &mut |orbits| {
             asked.extend(orbits);
             orbits.par_iter().map(cached).collect::<Option<_>>().ok_or(())
         });

@@ -80,10 +80,16 @@ impl InspiralSpec {
             let l_max =
                 self.accuracy.l_max.map(|l_max| if has_force { l_max.max(MIN_FORCE_L) } else { l_max });
             let tolerance = crossing_tolerance(self.accuracy.tolerance, strength, has_force);
-            let spec = ResonanceSpec { field, q_theta0: Some(Vec::new()), conservative: Some(has_force) };
+            let spec = ResonanceSpec {
+                field: evolution.field(field),
+                q_theta0: Some(Vec::new()),
+                conservative: Some(has_force),
+            };
             Cause { strength, spec, accuracy: Accuracy { tolerance, l_max, ..self.accuracy } }
         };
-        let of_force = scalar.filter(|_| evolution.conservative).map(|scalar| cause(scalar, true));
+        let of_force = scalar
+            .filter(|_| evolution.conservative && !evolution.has_massive_field())
+            .map(|scalar| cause(scalar, true));
         acting.map(|field| cause(field, false)).chain(of_force).filter(|cause| cause.strength > 0.0).collect()
     }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::checks::{Refusal, check_start, refuse};
 use super::spec::{Functions, InspiralSpec, sample};
 use super::tables::check_fields;
-use crate::driver::{Summation, run_summation};
+use crate::driver::{Summation, run_summation, scalar_mass};
 use crate::engine::{Engine, read};
 use crate::physics::field::AnyField;
 use crate::physics::inspiral::adiabatic::solution::Solution;
@@ -119,6 +119,7 @@ impl InspiralSpec {
 
     /// Checks the start, and refuses a self-forced track whose integration would not end in any time that a user could wait.
     pub fn check_start(&self) -> Result<(), Refusal> {
+        scalar_mass::check_for_inspiral(&self.evolution, &self.start)?;
         check_fields(&self.evolution, &self.tables)?;
         check_start(&self.evolution, &self.start)?;
         self.check_regions()?;

@@ -11,13 +11,14 @@ use super::point::InspiralPoint;
 use super::scaling::{ScaledTrack, Scaling};
 use super::spec::InspiralSpec;
 use crate::driver::RunError;
+use crate::driver::scalar_mass::NO_FORCE;
 use crate::engine::Engine;
 use crate::numerics::Dd;
 use crate::physics::inspiral::adiabatic::solution::Solution;
 use crate::physics::inspiral::problem::Track;
 use crate::physics::inspiral::track::{Entry, Response, Row, time_of_row};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Convergence, Direction, Ending, Evolution, short};
+use crate::quantities::{Convergence, Direction, Ending, Evolution, InspiralMethod, short};
 use crate::stages::inspiral::Evolved;
 
 /// So many rows are not worth sharing among threads.
@@ -69,7 +70,11 @@ impl Inspiral {
             Track::SelfForced(sampled) => (spec.start, sampled.rows[sampled.rows.len() - 1], sampled.ending),
         };
         let (scaling, count) = (Scaling::new(start, &evolution), evolution.samples);
-        let by_time = evolution.time_limit().filter(|_| ending == Ending::Time);
+        // An adiabatic track also ends by time where its neutral body does.
+        let is_reached = |&(time, _): &(f64, Ending)| {
+            evolution.method == InspiralMethod::SelfForced || last.values.t == time * evolution.time_scale()
+        };
+        let by_time = evolution.time_limit().filter(|limit| ending == Ending::Time && is_reached(limit));
         let (duration, ended_by) = by_time.unwrap_or((scaling.changes(&last.values).t, ending));
         let entry = |row: usize| -> Entry {
             match &track {
@@ -116,7 +121,10 @@ impl Inspiral {
             duration,
             least_distance: least_distance(&evolution, &spec.start),
         };
-        inspiral.warnings.extend(inspiral.stopped_short());
+        let overtaken = (ending == Ending::Time && by_time.is_none()).then(|| inspiral.overtaken());
+        inspiral.warnings.extend(
+            [overtaken, inspiral.stopped_short(), inspiral.jumps_without_force()].into_iter().flatten(),
+        );
         Ok(inspiral)
     }
 
@@ -137,6 +145,28 @@ impl Inspiral {
     pub(crate) fn with_outline(mut self) -> Self {
         self.solution.as_ref().inspect(|solution| self.outline = self.scaling.outline(solution));
         self
+    }
+
+    /// The warning for a track that the neutral body has cut short.
+    fn overtaken(&self) -> String {
+        format!(
+            "the inspiral from {}{} ends early, at p = {:.6}: its charge slows it, so the neutral body reaches the end first, and \
+             there is no dephasing after that",
+            self.start,
+            self.evolution.scalar_mass.suffix(),
+            self.end().p.value.hi
+        )
+    }
+
+    /// A warning if the jumps lack a conservative part that was not switched off.
+    fn jumps_without_force(&self) -> Option<String> {
+        let has_jumps = self.crossings.iter().any(|crossing| crossing.jump.is_some());
+        (has_jumps && self.evolution.conservative && self.evolution.has_massive_field()).then(|| {
+            format!(
+                "the jumps of the inspiral from {} have no conservative part, since {NO_FORCE}",
+                self.start
+            )
+        })
     }
 
     /// A warning if the separatrix came before the ends that were asked for.

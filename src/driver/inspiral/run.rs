@@ -134,6 +134,7 @@ fn compute(
     let limit = match largest_source {
         ErrorSource::Orbits => convergence.limited_by.unwrap_or(Limit::Tail),
         ErrorSource::Interpolation if !spec.tables.is_empty() => Limit::Tables,
+        ErrorSource::Interpolation if spec.evolution.has_massive_field() => Limit::Thresholds,
         ErrorSource::Interpolation | ErrorSource::Steps => Limit::BetweenOrbits,
     };
     let limited_by = (achieved > spec.accuracy.tolerance).then_some(limit);

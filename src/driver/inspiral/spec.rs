@@ -105,7 +105,7 @@ impl InspiralSpec {
             InspiralMethod::Adiabatic => {
                 let cause = |field: FieldKind| match self.tables.iter().find(|table| table.field() == field) {
                     Some(table) => Cause::Table(table.interpolant()),
-                    None => Cause::Field(field.into()),
+                    None => Cause::Field(evolution.field(field).into()),
                 };
                 let waves = evolution.binary.map(|_| (cause(FieldKind::Gravitational), 1.0));
                 let of_user =
@@ -150,7 +150,7 @@ impl InspiralSpec {
 
     /// The field whose fluxes matter most.
     pub fn leading_field(&self) -> AnyField {
-        self.evolution.leading_field().into()
+        self.evolution.field(self.evolution.leading_field()).into()
     }
 
     /// The summation of one of the inspiral's orbits.

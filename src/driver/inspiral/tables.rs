@@ -7,7 +7,10 @@ use crate::physics::flux_table::region::{Outside, Parameter};
 use crate::physics::orbit::Orbit;
 use crate::quantities::{Direction, Evolution, FieldKind, InspiralMethod};
 
-/// Refuses `tables` unless there is one for each field that acts, and no other.
+/// Two masses that differ by less than this share count as one. No table is accurate enough to tell them apart.
+const SAME_MASS: f64 = 1e-13;
+
+/// Refuses `tables` unless there is one for each field that acts, with its mass, and no other.
 pub fn check_fields(evolution: &Evolution, tables: &[FluxTable]) -> Result<(), Refusal> {
     if tables.is_empty() {
         return Ok(());
@@ -44,7 +47,14 @@ pub fn check_fields(evolution: &Evolution, tables: &[FluxTable]) -> Result<(), R
         let given: Vec<_> = tables.iter().map(|table| format!("a {} table", table.field().name())).collect();
         return refuse("tables", format_args!("[{}]", given.join(", ")), allowed);
     }
-    Ok(())
+    let (mass, of_table) =
+        (evolution.scalar_mass, tables.iter().find(|table| table.field() == FieldKind::Scalar));
+    match of_table.map(FluxTable::scalar_mass) {
+        Some(own) if (own.value() - mass.value()).hi.abs() > SAME_MASS * own.value().hi => {
+            refuse("scalar_mass", mass, format_args!("{own}, with which the scalar table was made"))
+        }
+        Some(_) | None => Ok(()),
+    }
 }
 
 impl InspiralSpec {

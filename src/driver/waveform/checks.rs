@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::spec::{Observation, WaveSource, WaveformSpec};
 use crate::driver::inspiral::checks::{Refusal, between, refuse, require};
+use crate::driver::scalar_mass::NO_WAVEFORM;
 use crate::quantities::{FieldKind, InspiralMethod, MAX_PHASE, MAX_TIME};
 
 /// The most samples of a waveform, and of all waveforms of a job.
@@ -34,6 +35,15 @@ impl WaveformSpec {
                 "method",
                 "self-forced",
                 "adiabatic for a waveform, whose modes need the three phases",
+            );
+        }
+        if let Some(of_wave) =
+            self.inspiral().map(|spec| spec.evolution.field(field)).filter(|field| field.is_massive())
+        {
+            return refuse(
+                "scalar_mass",
+                of_wave.mass,
+                format_args!("0 for field: scalar, since {NO_WAVEFORM}"),
             );
         }
         let [theta, phi] = view.map(|angle| angle.to_f64());

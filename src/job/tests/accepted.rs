@@ -119,7 +119,7 @@ fn a_force_job_can_be_run_for_its_fluxes() {
     let job = try_with(&format!("{ORBIT}chi: [pi]"), &["analysis=fluxes", "l_max=2"]).unwrap();
     assert_eq!(
         job.calculations,
-        Calculations::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)], field: Default::default() }
+        Calculations::Fluxes { orbits: vec![orbit(0.9, 10.0, 0.5)], radiation: Default::default() }
     );
 }
 

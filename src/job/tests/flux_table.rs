@@ -38,7 +38,7 @@ fn a_bad_region_is_refused_with_its_field_and_its_range() {
         ("masses=[1e6, 10]", "`masses` does not apply to analysis: flux-table"),
         ("tables=[a.h5]", "`tables` does not apply to analysis: flux-table"),
         ("analysis=fluxes", "`region` does not apply to analysis: fluxes"),
-        ("scalar_mass=0.1", "massless"),
+        ("scalar_mass=[0.1, 0.2]", "a flux table takes one `scalar_mass`"),
     ] {
         assert_refused(try_with(REGION, &[setting]), text);
     }

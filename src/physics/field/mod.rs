@@ -7,7 +7,7 @@ pub use gravitational::Gravitational;
 pub use scalar::Scalar;
 
 use crate::physics::modes::FieldEquation;
-use crate::quantities::{FieldKind, SelectionRule};
+use crate::quantities::{FieldKind, FieldSpec, SelectionRule};
 
 /// A field that is chosen at run time. [`with_field!`] hands it to code that is compiled for each field.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,13 +29,17 @@ macro_rules! with_field {
 pub(crate) use with_field;
 
 impl AnyField {
-    pub const SCALAR: Self = Self::Scalar(Scalar);
+    pub const SCALAR: Self = Self::Scalar(Scalar::MASSLESS);
+
+    pub fn spec(self) -> FieldSpec {
+        match self {
+            Self::Scalar(Scalar { mass }) => FieldSpec { kind: FieldKind::Scalar, mass: mass.into() },
+            Self::Gravitational(_) => FieldKind::Gravitational.into(),
+        }
+    }
 
     pub fn kind(self) -> FieldKind {
-        match self {
-            Self::Scalar(_) => FieldKind::Scalar,
-            Self::Gravitational(_) => FieldKind::Gravitational,
-        }
+        self.spec().kind
     }
 
     pub fn selection(self) -> SelectionRule {
@@ -45,8 +49,14 @@ impl AnyField {
 
 impl From<FieldKind> for AnyField {
     fn from(kind: FieldKind) -> Self {
+        FieldSpec::from(kind).into()
+    }
+}
+
+impl From<FieldSpec> for AnyField {
+    fn from(FieldSpec { kind, mass }: FieldSpec) -> Self {
         match kind {
-            FieldKind::Scalar => Self::SCALAR,
+            FieldKind::Scalar => Self::Scalar(Scalar { mass: mass.value() }),
             FieldKind::Gravitational => Self::Gravitational(Gravitational),
         }
     }

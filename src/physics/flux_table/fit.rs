@@ -1,4 +1,4 @@
-//! Chooses the nodes of a table, and bounds its error.
+//! Chooses the nodes of a polynomial, and bounds its error.
 //!
 //! Wherever a term's surplus exceeds a threshold, the next few terms along each axis are added, and the threshold is halved when
 //! none is left to add. The tolerance only says when to stop, so a tighter table has all the nodes of a looser one.
@@ -14,7 +14,7 @@ use super::region::{Parameter, Place, Region};
 use crate::numerics::sparse_grid::{chebyshev_terms, lacking, node, raised, scattered, surpluses};
 use crate::numerics::sparse_series::{AXES, Degrees, SparseSeries, Terms, highest};
 use crate::physics::orbit::Orbit;
-use crate::quantities::{FieldKind, Label};
+use crate::quantities::{FieldSpec, Label};
 use crate::tuning::flux_table as tuning;
 
 pub type TableTerms = Terms<{ FUNCTIONS.len() }>;
@@ -26,7 +26,7 @@ pub type Supply<'a, E> = &'a mut dyn FnMut(&[Wanted]) -> Result<Vec<(Losses, boo
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Problem {
-    pub field: FieldKind,
+    pub field: FieldSpec,
     pub region: Region,
     pub tolerance: f64,
 }
@@ -52,9 +52,13 @@ impl Sample {
     }
 }
 
+/// One polynomial over a region.
 pub struct Fit {
+    pub region: Region,
     pub terms: TableTerms,
-    pub interpolant: Interpolant,
+    /// Bounds on the errors of the polynomial, and what each counts against.
+    pub errors: Rates<f64>,
+    pub sizes: Rates<f64>,
     pub nodes: Vec<Sample>,
     /// The orbits between the nodes on which the error bars were checked.
     pub checks: Vec<Sample>,
@@ -64,12 +68,28 @@ pub struct Fit {
 }
 
 /// The largest of the `errors`, each over its size.
-fn relative(errors: &Rates<f64>, sizes: &Rates<f64>) -> f64 {
+pub(super) fn relative(errors: &Rates<f64>, sizes: &Rates<f64>) -> f64 {
     Rate::ALL
         .iter()
         .filter(|&&rate| sizes[rate] > 0.0)
         .map(|&rate| errors[rate] / sizes[rate])
         .fold(0.0, f64::max)
+}
+
+fn larger(one: Rates<f64>, other: Rates<f64>) -> Rates<f64> {
+    Rates::from_fn(|rate| one[rate].max(other[rate]))
+}
+
+/// The largest [`moduli`] of some functions anywhere in the cube.
+pub(super) fn largest_on_probes(terms: &TableTerms) -> Rates<f64> {
+    let series = SparseSeries::new(terms);
+    let corners =
+        (0..1 << AXES).map(|corner: u32| from_fn(|axis| if corner >> axis & 1 == 0 { -1.0 } else { 1.0 }));
+    let points: Vec<_> = (0..tuning::PROBES).map(|index| scattered(index, true)).chain(corners).collect();
+    points
+        .par_iter()
+        .map(|&point| moduli(&series.at(point, from_fn(|function| function))))
+        .reduce(Rates::default, larger)
 }
 
 /// What the error of each scaled rate counts against: its least size at any of these orbits. Those of L, e and x pass through
@@ -144,7 +164,7 @@ impl Problem {
     fn measure<E>(&self, mut samples: Vec<&mut Sample>, supply: Supply<E>) -> Result<(), E> {
         let found = supply(&Vec::from_iter(samples.iter().map(|sample| (sample.orbit, sample.tolerance))))?;
         for (sample, (losses, is_met)) in samples.iter_mut().zip(found) {
-            let per_unit = units(self.field, &sample.place, sample.orbit.p.hi)
+            let per_unit = units(self.field.kind, &sample.place, sample.orbit.p.hi)
                 .map(|unit| if unit > 0.0 { 1.0 / unit } else { 0.0 });
             (sample.losses, sample.scaled) = (losses, losses.times(&per_unit));
             sample.retries *= u32::from(is_met);
@@ -173,8 +193,8 @@ impl Problem {
         }
     }
 
-    /// The largest relative change, anywhere in the region, that the outermost terms make to the polynomial.
-    fn last_change(&self, surpluses: &TableTerms, sizes: &Rates<f64>) -> f64 {
+    /// The largest change, anywhere in the region, that the outermost terms make to the polynomial.
+    fn last_change(&self, surpluses: &TableTerms) -> Rates<f64> {
         let layers = highest(surpluses.keys()).map(tuning::outer_layers);
         let is_outer = |term| {
             self.axes().any(|axis| {
@@ -184,13 +204,7 @@ impl Problem {
         let outer = surpluses
             .iter()
             .map(|(&term, &values)| (term, if is_outer(term) { values } else { Values::default() }));
-        let series = SparseSeries::new(&chebyshev_terms(outer.collect()));
-        let corners = (0..1 << AXES)
-            .map(|corner: u32| from_fn(|axis| if corner >> axis & 1 == 0 { -1.0 } else { 1.0 }));
-        let points: Vec<_> = (0..tuning::PROBES).map(|index| scattered(index, true)).chain(corners).collect();
-        let change =
-            |&point: &[f64; AXES]| relative(&moduli(&series.at(point, from_fn(|function| function))), sizes);
-        points.par_iter().map(change).reduce(|| 0.0, f64::max)
+        largest_on_probes(&chebyshev_terms(outer.collect()))
     }
 
     /// The terms to add next, at the `threshold` or a lower one; none if all surpluses at the edge are below `least`.
@@ -223,6 +237,8 @@ impl Problem {
             BTreeSet::from_iter(self.terms_within(|term| term.iter().sum::<u8>() <= tuning::FIRST_DEGREE));
         let (mut nodes, mut threshold, mut gains) =
             (BTreeMap::new(), tuning::FIRST_THRESHOLD, tuning::Gains::default());
+        let regularity =
+            if self.field.is_massive() { tuning::kinked(self.axes().count()) } else { tuning::SMOOTH };
         loop {
             let mut added: BTreeMap<_, _> =
                 new.into_par_iter().map(|term| (term, self.sample_at(node(term)))).collect();
@@ -236,24 +252,37 @@ impl Problem {
             let miss = |check: &Sample| {
                 let found: Values =
                     series.at(self.region.coordinates(&check.place), from_fn(|function| function));
-                relative(
-                    &moduli(&from_fn(|function| found[function] - check.scaled.values[function])),
-                    &sizes,
-                )
+                moduli(&from_fn(|function| found[function] - check.scaled.values[function]))
             };
-            let between =
-                tuning::SAFETY * checks.iter().map(miss).fold(self.last_change(&surpluses, &sizes), f64::max);
+            let (missed, changed) =
+                (checks.iter().map(miss).fold(Rates::default(), larger), self.last_change(&surpluses));
+            let of_rates = larger(
+                missed.map(|miss| regularity.of_checks * miss),
+                changed.map(|change| regularity.of_last_terms * change),
+            );
+            let between = relative(&of_rates, &sizes);
             let noise = nodes.values().map(|node| relative(&node.scaled.errors, &sizes)).fold(0.0, f64::max);
             let of_orbits = tuning::SAFETY_OF_ORBITS * noise;
             let achieved = between + of_orbits;
 
             new = self.next_terms(&surpluses, &sizes, &mut threshold, tuning::least_threshold(noise));
             let is_met = achieved <= tuning::AIM * self.tolerance || between <= of_orbits;
-            if is_met || new.is_empty() || !gains.are_worth(nodes.len(), between) {
-                let (field, region, errors) = (self.field, self.region, sizes.map(|size| size * achieved));
-                let (interpolant, nodes) =
-                    (Interpolant { field, region, series, errors }, nodes.into_values().collect());
-                return Ok(Fit { terms, interpolant, nodes, checks, achieved, of_orbits });
+            if is_met || new.is_empty() || !gains.are_worth(nodes.len(), between, &regularity) {
+                let errors = match regularity.has_one_error {
+                    true => sizes.map(|size| size * achieved),
+                    false => Rates::from_fn(|rate| of_rates[rate] + sizes[rate] * of_orbits),
+                };
+                let nodes = nodes.into_values().collect();
+                return Ok(Fit {
+                    region: self.region,
+                    terms,
+                    errors,
+                    sizes,
+                    nodes,
+                    checks,
+                    achieved,
+                    of_orbits,
+                });
             }
         }
     }

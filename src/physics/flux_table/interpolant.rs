@@ -4,11 +4,18 @@ use super::losses::{FUNCTIONS, Losses, Rates, smooth_units, units};
 use super::region::{Outside, Parameter, Place, Region};
 use crate::numerics::sparse_series::SparseSeries;
 use crate::physics::orbit::double;
-use crate::quantities::{FieldKind, Label};
+use crate::quantities::{FieldSpec, Label};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interpolant {
-    pub field: FieldKind,
+    pub field: FieldSpec,
+    pub region: Region,
+    /// One piece or more, from the separatrix outward. They differ only in their intervals of p − p_sep.
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Piece {
     pub region: Region,
     /// The functions, each over its unit.
     pub series: SparseSeries<{ FUNCTIONS.len() }>,
@@ -17,6 +24,11 @@ pub struct Interpolant {
 }
 
 impl Interpolant {
+    /// The piece that holds this p − p_sep, or else the nearest.
+    pub fn piece(&self, distance: f64) -> &Piece {
+        &self.pieces[self.pieces[1..].partition_point(|piece| piece.region.intervals.distance[0] <= distance)]
+    }
+
     /// The place in the region that has this a, e and x or their mirror image; −1 for the latter; and the p of its separatrix.
     pub fn locate(&self, a: f64, e: f64, x: f64) -> Result<(Place, f64, f64), Outside> {
         let (region, sense) = (&self.region, self.region.sense(a, x));
@@ -48,41 +60,42 @@ impl Interpolant {
 
     /// The losses at a place in the region, where the semi-latus rectum is `p`.
     pub fn at(&self, place: &Place, p: f64) -> Losses {
-        let point = self.region.coordinates(place);
-        let values = if self.region.is_inclined() {
-            self.series.at(point, std::array::from_fn(|function| function))
+        let &Piece { ref region, ref series, mut errors } = self.piece(place.distance);
+        let point = region.coordinates(place);
+        let values = if region.is_inclined() {
+            series.at(point, std::array::from_fn(|function| function))
         } else {
-            let [a, b, c, d, of_p, of_e] = self.series.at(point, [0, 1, 2, 3, 6, 7]);
+            let [a, b, c, d, of_p, of_e] = series.at(point, [0, 1, 2, 3, 6, 7]);
             [a, b, c, d, 0.0, 0.0, of_p, of_e, 0.0]
         };
-        let mut errors = self.errors;
         let rounding = 4.0 * double::separatrix_error(place.a) * p / place.distance;
         FUNCTIONS.iter().zip(values).for_each(|(&rate, value)| errors[rate] += rounding * value.abs());
-        Losses { values, errors }.times(&units(self.field, place, p))
+        Losses { values, errors }.times(&units(self.field.kind, place, p))
     }
 
     /// The rates of p, ln e and artanh x. Beyond the region they keep the ratio to their units that they have on its edge,
     /// which serves the trial steps of an integrator and nothing else.
     pub fn drift(&self, place: &Place, p: f64) -> [f64; 3] {
-        let (point, units) = (self.region.coordinates(place), smooth_units(self.field, place, p));
+        let Piece { region, series, .. } = self.piece(place.distance);
+        let (point, units) = (region.coordinates(place), smooth_units(self.field.kind, place, p));
         let [of_p, of_e, of_x] = if self.region.is_inclined() {
-            self.series.at(point, [6, 7, 8])
+            series.at(point, [6, 7, 8])
         } else {
-            let [of_p, of_e] = self.series.at(point, [6, 7]);
+            let [of_p, of_e] = series.at(point, [6, 7]);
             [of_p, of_e, 0.0]
         };
         [of_p * units.p, of_e * units.e, of_x * units.x]
     }
 
-    /// A bound on how much the error differs between two places, over the bound on the error.
+    /// A bound on how much the error differs between two places at one distance, over the bound on the error.
     ///
     /// The error consists of terms whose degrees are not far above those of the series, and T_n(cos θ) has the slope n in θ.
     pub fn variation(&self, one: &Place, other: &Place) -> f64 {
+        let Piece { region, series, .. } = self.piece(one.distance);
         let [one, other] =
-            [one, other].map(|place| self.region.coordinates(place).map(|u| libm::acos(u.clamp(-1.0, 1.0))));
-        let of_axis = |axis: usize| {
-            (1.5 * f64::from(self.series.degrees[axis]) + 2.0) * (one[axis] - other[axis]).abs()
-        };
+            [one, other].map(|place| region.coordinates(place).map(|u| libm::acos(u.clamp(-1.0, 1.0))));
+        let of_axis =
+            |axis: usize| (1.5 * f64::from(series.degrees[axis]) + 2.0) * (one[axis] - other[axis]).abs();
         self.region.axes().map(|parameter| of_axis(parameter.index())).sum::<f64>().min(2.0)
     }
 }

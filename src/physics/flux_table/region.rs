@@ -157,6 +157,27 @@ impl Region {
         Parameters::from_fn(|parameter| value(parameter, distance))
     }
 
+    /// This region, with another interval of p − p_sep.
+    pub fn between(&self, distance: [f64; 2]) -> Option<Self> {
+        Self::new(Parameters { distance, ..self.intervals }).ok()
+    }
+
+    /// The inner and the outer half, unless they would be too narrow.
+    pub fn halves(&self) -> Option<[Self; 2]> {
+        let ([least, greatest], middle) = (self.intervals.distance, self.place([0.0; AXES]).distance);
+        (least < middle && middle < greatest)
+            .then_some([self.between([least, middle])?, self.between([middle, greatest])?])
+    }
+
+    /// The corner with the farthest apastron.
+    pub fn widest(&self) -> Place {
+        let Parameters { a, x, e, distance } = self.intervals;
+        let corners = a.into_iter().flat_map(|a| x.map(|x| Place { a, x, e: e[1], distance: distance[1] }));
+        corners
+            .min_by(|one, other| (one.a * one.x).total_cmp(&(other.a * other.x)))
+            .expect("there are four corners")
+    }
+
     pub fn holds(&self, parameter: Parameter, value: f64, slack: f64) -> bool {
         let [least, greatest] = self.intervals[parameter];
         (least - slack..=greatest + slack).contains(&value)

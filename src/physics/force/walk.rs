@@ -31,7 +31,7 @@ pub struct Buffers<T: Real> {
 
 impl<T: Real> Default for Buffers<T> {
     fn default() -> Self {
-        Self { integrator: Integrator::new(Scalar), projector: Projector::default() }
+        Self { integrator: Integrator::new(Scalar::MASSLESS), projector: Projector::default() }
     }
 }
 
@@ -51,18 +51,18 @@ impl<'a, T: Real> ForceWalk<'a, T> {
         provider: &mut S,
     ) -> Result<Walked<T>, S::Error> {
         let (quadrature, mut spectrum) = (self.grids.quadrature, Spectrum::<T>::default());
-        let flux_scales = FluxScales::new(Scalar, quadrature);
+        let flux_scales = FluxScales::new(Scalar::MASSLESS, quadrature);
         buffers.projector.begin(self.grid, multipole);
         let negligible = quadrature.threshold / buffers.projector.static_size(self.grid);
-        let lines = select_lines(quadrature, &mut buffers.integrator, multipole, |_| negligible)?;
+        let lines = select_lines(quadrature, &mut buffers.integrator, (multipole, 0.0), |_| negligible)?;
         for &omitted in &lines.omitted {
             spectrum.omitted_flux += flux_scales.unhindered_flux(omitted);
             buffers.projector.omit_line(self.grid, omitted.size);
         }
         for SizedLine { line, .. } in lines.kept {
             if quadrature.geodesic.orbit.is_circular() {
-                let (batch, _) =
-                    self.add(buffers, &provider.batch(&polar_batch_from(line, Scalar.selection()))?)?;
+                let (batch, _) = self
+                    .add(buffers, &provider.batch(&polar_batch_from(line, Scalar::MASSLESS.selection()))?)?;
                 spectrum.amplitudes.extend(batch.amplitudes);
             } else {
                 self.walk_line(buffers, (line, known(line)), &flux_scales, provider, &mut spectrum)?;

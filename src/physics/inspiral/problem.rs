@@ -112,7 +112,8 @@ impl<'a> Adiabatic<'a> {
             match cause {
                 Cause::Field(field) => {
                     let strip = Strip::new(field, start.a, chart.varies(), course.orbit_tolerance, supply);
-                    Box::new(FieldFluxes::new(strip, strength))
+                    let fluxes = FieldFluxes::new(strip, strength);
+                    Box::new(if self.common.is_empty() { fluxes.alone() } else { fluxes })
                 }
                 Cause::Table(table) => Box::new(TableFluxes::new(table, chart, strength)),
                 Cause::Fluxes(function) => Box::new(OtherFluxes::new(confined(function))),

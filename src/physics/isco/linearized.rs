@@ -180,7 +180,7 @@ impl<T: Real> AtOneRadius<T> for Linearized<'_, T> {
 
         let slope = term(derivative, derivative_size);
         let (f0_r, f1_r) = if n == 0 {
-            let of_slope = Scalar.derivatives(&coefficients, T::from_dd(height), solution).slope.re;
+            let of_slope = Scalar::MASSLESS.derivatives(&coefficients, T::from_dd(height), solution).slope.re;
             let curvature = (of_slope - (self.radius - 1.0) * derivative * 2.0) / delta;
             let f1_r = -self.radius * curvature;
             (slope, term(f1_r, f1_r.to_f64().abs()))

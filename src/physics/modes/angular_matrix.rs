@@ -15,7 +15,7 @@ use crate::numerics::{Dd, Real};
 pub struct Problem {
     pub l: i32,
     pub m: i32,
-    /// The squared spheroidicity c² ≥ 0.
+    /// The squared spheroidicity c², which a mass can make negative.
     pub c2: Dd,
 }
 
@@ -46,7 +46,7 @@ pub struct Sweep<T, const N: usize> {
 }
 
 /// The number of rows from l̂ in the direction `sign`, up to where the eigenvector is `negligible` or l has gone by `room`.
-/// The off-diagonal entries are below 0.3 c², and −c² ≤ λ − l̂(l̂+1) ≤ 0.
+/// The off-diagonal entries are below 0.3 |c²|, and λ − l̂(l̂+1) lies between 0 and −c².
 fn rows_needed(l: i32, c2: f64, negligible: f64, sign: i32, room: i32) -> i32 {
     let (off_diagonal, mut size, mut rows) = (0.3 * c2, 1.0, 0);
     while size * off_diagonal > negligible && 2 * (rows + 1) <= room {
@@ -60,7 +60,7 @@ fn rows_needed(l: i32, c2: f64, negligible: f64, sign: i32, room: i32) -> i32 {
 impl<T: Real, const N: usize> Matrix<T, N> {
     pub fn new(problems: &[Problem; N], negligible: f64) -> Self {
         let (Problem { l, m, .. }, factors) = (problems[0], problems.map(|problem| T::from_dd(-problem.c2)));
-        let c2 = problems.iter().map(|problem| problem.c2.hi).fold(0.0, f64::max);
+        let c2 = problems.iter().map(|problem| problem.c2.hi.abs()).fold(0.0, f64::max);
         let below = rows_needed(l, c2, negligible, -1, l - m);
         let above = rows_needed(l, c2, negligible, 1, L_LIMIT - 1 - l);
         let table = &spherical(m, l + 2 * above)[((l - m) / 2 - below) as usize..];

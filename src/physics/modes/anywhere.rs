@@ -1,13 +1,13 @@
 //! R± of one wave at any radius outside the horizon.
 
+use super::homogeneous::carried;
 use super::radial::{Scaled, Solution, WaveParameters, slope_weight};
-use super::{FieldEquation, Wave};
+use super::{FieldEquation, Probe, Wave};
 use crate::numerics::{Complex, Dd, LANES, Real, power_of_two};
 use crate::physics::error::LaneError;
 use crate::physics::kerr::Kerr;
 use crate::quantities::Side;
 use crate::tuning::bounds::{normalization_rounding, phase_rounding};
-use crate::tuning::radial::start_at_infinity;
 
 /// The solution of this `side` at `height` > 0, and bounds on the errors of its R and Y, which share its exponent.
 pub fn solution<T: Real>(
@@ -18,25 +18,10 @@ pub fn solution<T: Real>(
     height: Dd,
 ) -> Result<(Scaled<T>, [f64; 2]), LaneError> {
     let waves = [wave; LANES];
-    let parameters = WaveParameters::new(kerr, &waves, field.eigenvalue_shifts::<T>(kerr.a, &waves));
-    let carried = |side: Side, end: f64| -> Result<Scaled<T>, LaneError> {
-        Ok(field.carry(&parameters, side, &field.boundary_values(&parameters, side, end)?, end)?.solutions[0])
-    };
-    let waves_at = |height: f64| -> Result<[Scaled<T>; 2], LaneError> {
-        let carried = carried(Side::Outer, height)?;
-        let ingoing = Scaled { solution: field.ingoing(carried.solution), ..carried };
-        Ok([field.outgoing(&parameters, 0, height, carried), ingoing])
-    };
+    let parameters = field.parameters(kerr, &waves, field.eigenvalue_shifts::<T>(kerr.a, &waves));
     let (omega, coefficients) = (wave.omega.hi.abs(), parameters.lane(0));
     let separation = coefficients.separation.to_f64().abs();
-    let wave_zone = start_at_infinity(T::PRECISION, omega, separation);
-    let Scaled { solution, exponent } = match side {
-        Side::Inner if height.hi > wave_zone => {
-            continued(carried(side, wave_zone)?, waves_at(wave_zone)?, waves_at(height.hi)?)
-        }
-        Side::Inner => carried(side, height.hi)?,
-        Side::Outer => field.outgoing(&parameters, 0, height.hi, carried(side, height.hi)?),
-    };
+    let held @ Scaled { solution, exponent } = at_height(field, &parameters, side, height.hi)?;
 
     // One Euler step covers the low part of the height.
     let (rates, step) =
@@ -54,18 +39,56 @@ pub fn solution<T: Real>(
         + (8.0 * (1.0 + toward_horizon) / height.hi) * Dd::EPSILON
         + (omega * height.lo).powi(2);
     let weight = slope_weight(1.0, separation, kerr.delta(r).hi, kerr.wavenumber(wave.m, wave.omega, r).hi);
-    let size = |solution: Solution<T>| solution.value.size() + solution.slope.size() * weight;
-    let mut error = relative * size(solution);
+    let mut error = relative * solution.size(weight);
+    if let Some(Probe { parameters, error_per_change }) = field.probe(&parameters) {
+        error +=
+            error_per_change[0] * at_height(field, &parameters, side, height.hi)?.less(held).size(weight);
+    }
     if let Some(peak) =
         field.unstable_beyond(&parameters, 0).filter(|&peak| side == Side::Inner && peak < height.hi)
     {
-        let (inner, [near, _], [far, _]) = (carried(side, peak)?, waves_at(peak)?, waves_at(height.hi)?);
+        let (inner, [near, _], [far, _]) = (
+            carried(field, &parameters, side, peak)?[0],
+            waves_at(field, &parameters, peak)?,
+            waves_at(field, &parameters, height.hi)?,
+        );
         let share = inner.solution.value.size() / near.solution.value.size()
             * power_of_two(inner.exponent - near.exponent + far.exponent - exponent);
         let outgoing = field.radial_function(&coefficients, T::from_dd(height), far.solution);
-        error += normalization_rounding(wave.l) * T::EPSILON * share * size(outgoing);
+        error += normalization_rounding(wave.l) * T::EPSILON * share * outgoing.size(weight);
     }
     Ok((Scaled { solution, exponent }, [error, error / weight]))
+}
+
+/// The first lane's solution of one side, in the form in which it is held.
+fn at_height<T: Real>(
+    field: impl FieldEquation,
+    parameters: &WaveParameters<T>,
+    side: Side,
+    height: f64,
+) -> Result<Scaled<T>, LaneError> {
+    let (wave_zone, marched) =
+        (field.wave_zone(parameters, 0), |end: f64| Ok(carried(field, parameters, side, end)?[0]));
+    match side {
+        Side::Inner if height > wave_zone => Ok(continued(
+            marched(wave_zone)?,
+            waves_at(field, parameters, wave_zone)?,
+            waves_at(field, parameters, height)?,
+        )),
+        Side::Inner => marched(height),
+        Side::Outer => Ok(field.outgoing(parameters, 0, height, marched(height)?)),
+    }
+}
+
+/// The first lane's outgoing and ingoing solution.
+fn waves_at<T: Real>(
+    field: impl FieldEquation,
+    parameters: &WaveParameters<T>,
+    height: f64,
+) -> Result<[Scaled<T>; 2], LaneError> {
+    let carried = carried(field, parameters, Side::Outer, height)?[0];
+    let ingoing = Scaled { solution: field.ingoing(carried.solution), ..carried };
+    Ok([field.outgoing(parameters, 0, height, carried), ingoing])
 }
 
 /// R⁻ farther out, from itself at one radius of the wave zone, and the outgoing and the ingoing solution at both radii.

@@ -6,6 +6,7 @@ use super::radial::{Coefficients, Scaled, Solution, Start, WaveParameters};
 use super::spheroidal::Harmonics;
 use crate::numerics::{Dd, LANES, Real, Vector};
 use crate::physics::error::LaneError;
+use crate::physics::kerr::Kerr;
 use crate::quantities::{SelectionRule, Side};
 
 /// A source-free field equation on Kerr that separates. Methods that take an `isa` run inside kernels, and must be
@@ -14,6 +15,21 @@ use crate::quantities::{SelectionRule, Side};
 /// A radial [`Solution`] is held in a form whose Wronskian is constant. [`Self::radial_function`] turns it into the field's R.
 pub trait FieldEquation: Copy + Send + Sync {
     fn selection(self) -> SelectionRule;
+
+    /// The |ω| below which no wave reaches infinity: the field's mass.
+    fn threshold(self) -> f64 {
+        0.0
+    }
+
+    /// The numbers of the radial equation, for waves with these [shifts](Self::eigenvalue_shifts).
+    fn parameters<T: Real>(
+        self,
+        kerr: &Kerr,
+        waves: &[Wave; LANES],
+        shifts: [T; LANES],
+    ) -> WaveParameters<T> {
+        WaveParameters::new(kerr, waves, shifts)
+    }
 
     /// λ − l̂(l̂ + 1) of each wave, for the spin `a`.
     fn eigenvalue_shifts<T: Real>(self, a: Dd, waves: &[Wave; LANES]) -> [T; LANES];
@@ -60,6 +76,16 @@ pub trait FieldEquation: Copy + Send + Sync {
     /// The height of a lane's barrier, if R⁺ can outgrow R⁻ beyond it, and so magnify the errors that R⁻ has there.
     fn unstable_beyond<T: Real>(self, parameters: &WaveParameters<T>, lane: usize) -> Option<f64>;
 
+    /// The height from which a lane's waves are had with no march; infinite if it has no outgoing and ingoing wave.
+    fn wave_zone<T: Real>(self, parameters: &WaveParameters<T>, lane: usize) -> f64 {
+        parameters.start_at_infinity(lane)
+    }
+
+    /// A means to measure the errors of solutions that can be far more sensitive to rounding than the usual bounds allow.
+    fn probe<T: Real>(self, _: &WaveParameters<T>) -> Option<Probe<T>> {
+        None
+    }
+
     /// The radial equation itself: the derivatives of R and Y by r.
     fn derivatives<T: Real>(self, coefficients: &Coefficients<T>, height: T, at: Solution<T>) -> Solution<T>;
 
@@ -73,4 +99,10 @@ pub trait FieldEquation: Copy + Send + Sync {
         height: T,
         held: Solution<T>,
     ) -> Solution<T>;
+}
+
+/// A slightly changed radial equation. The change of a lane's solution, times its factor here, bounds its error.
+pub struct Probe<T: Real> {
+    pub parameters: WaveParameters<T>,
+    pub error_per_change: [f64; LANES],
 }

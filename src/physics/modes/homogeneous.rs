@@ -34,6 +34,16 @@ pub fn starts<T: Real>(
     by_lane(|side| field.boundary_values(parameters, side, region.anchors[side]))
 }
 
+/// The solutions of one side, from its boundary to this `height`.
+pub fn carried<T: Real>(
+    field: impl FieldEquation,
+    parameters: &WaveParameters<T>,
+    side: Side,
+    height: f64,
+) -> Result<[Scaled<T>; LANES], LaneError> {
+    Ok(field.carry(parameters, side, &field.boundary_values(parameters, side, height)?, height)?.solutions)
+}
+
 fn by_lane<I: Copy>(
     of_side: impl Fn(Side) -> Result<[I; LANES], LaneError>,
 ) -> Result<[Sides<I>; LANES], LaneError> {

@@ -23,5 +23,5 @@ pub mod spin_spheroidal;
 pub mod taylor;
 mod wave;
 
-pub use equation::FieldEquation;
+pub use equation::{FieldEquation, Probe};
 pub use wave::{Region, Wave};

@@ -9,7 +9,7 @@ use crate::numerics::{
     Arithmetic, Complex, F64x8, LANES, Lanes, Pack, Real, Vector, binary_exponent, power_of_two, with_fused,
 };
 use crate::physics::kerr::Kerr;
-use crate::tuning::radial::start_at_horizon;
+use crate::tuning::radial::{start_at_horizon, start_at_infinity};
 
 /// A solution at one radius.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -74,10 +74,21 @@ impl<A: Arithmetic> Solution<A> {
         Self { value: self.value * factor, slope: self.slope * factor }
     }
 
+    pub fn minus(self, other: Self) -> Self {
+        Self { value: self.value - other.value, slope: self.slope - other.slope }
+    }
+
     /// R Y′ − R′ Y, where the primed solution is `other`.
     #[inline(always)]
     pub fn wronskian(self, other: Self) -> Complex<A> {
         self.value * other.slope - other.value * self.slope
+    }
+}
+
+impl<T: Real> Solution<T> {
+    /// A size with no zeros, given the [`slope_weight`].
+    pub fn size(self, weight: f64) -> f64 {
+        self.value.size() + self.slope.size() * weight
     }
 }
 
@@ -95,6 +106,12 @@ impl<T: Real> Scaled<T> {
         let factor = T::from_f64(power_of_two(-excess));
         let solution = Solution { value: solution.value.scale(factor), slope: solution.slope.scale(factor) };
         Self { solution, exponent: exponent + excess }
+    }
+
+    /// This solution less an `other`, with the exponent of the other.
+    pub fn less(self, other: Self) -> Solution<T> {
+        let factor = T::from_f64(power_of_two(self.exponent.saturating_sub(other.exponent)));
+        self.solution.times(Complex::new(factor, T::default())).minus(other.solution)
     }
 }
 
@@ -118,6 +135,8 @@ pub struct WaveParameters<T: Real> {
     pub k_horizon: T::Pack,
     /// Λ.
     pub separation: T::Pack,
+    /// μ² − ω², if the field has a mass μ. It keeps the digits that ω has lost to rounding.
+    pub kappa_squared: T::Pack,
 }
 
 impl<T: Real> WaveParameters<T> {
@@ -136,7 +155,17 @@ impl<T: Real> WaveParameters<T> {
             },
         );
         let (horizon, horizon_gap) = (T::from_dd(kerr.horizon), T::from_dd(kerr.horizon_gap));
-        Self { waves: *waves, eigenvalue_shifts, horizon, horizon_gap, omega, k_horizon, separation }
+        let kappa_squared = T::Pack::default();
+        Self {
+            waves: *waves,
+            eigenvalue_shifts,
+            horizon,
+            horizon_gap,
+            omega,
+            k_horizon,
+            separation,
+            kappa_squared,
+        }
     }
 
     pub fn is_static(&self, lane: usize) -> bool {
@@ -158,10 +187,21 @@ impl<T: Real> WaveParameters<T> {
         })
     }
 
+    /// The height at which to try a massless field's series at infinity first.
+    pub fn start_at_infinity(&self, lane: usize) -> f64 {
+        let [omega, separation] = [self.omega, self.separation].map(|pack| pack.get(lane).to_f64().abs());
+        start_at_infinity(T::PRECISION, omega, separation)
+    }
+
     pub fn lane(&self, lane: usize) -> Coefficients<T> {
         let omega = self.omega.get(lane);
         let k = [self.k_horizon.get(lane), omega * (self.horizon * 2.0), omega];
-        Coefficients { gap: self.horizon_gap, k, separation: self.separation.get(lane) }
+        Coefficients {
+            gap: self.horizon_gap,
+            k,
+            separation: self.separation.get(lane),
+            kappa_squared: self.kappa_squared.get(lane),
+        }
     }
 
     /// The coefficients of one [part](Vector::Part) of the lanes. A whole vector is its own part 0.
@@ -173,24 +213,31 @@ impl<T: Real> WaveParameters<T> {
             gap: Lanes::fill(isa, self.horizon_gap),
             k: [Lanes::unpack_at(isa, &self.k_horizon, part), linear, omega],
             separation: Lanes::unpack_at(isa, &self.separation, part),
+            kappa_squared: Lanes::unpack_at(isa, &self.kappa_squared, part),
         }
     }
 
     /// The coefficients in `f64`, which serve to choose steps.
     #[inline(always)]
     pub fn rough<V: Vector>(&self, isa: V::Isa) -> Coefficients<V> {
-        let Coefficients { gap, k, separation } = self.unpack_at::<V>(isa, 0);
+        let Coefficients { gap, k, separation, kappa_squared } = self.unpack_at::<V>(isa, 0);
         let k = [k[0].leading(), k[1].leading(), k[2].leading()];
-        Coefficients { gap: gap.leading(), k, separation: separation.leading() }
+        Coefficients {
+            gap: gap.leading(),
+            k,
+            separation: separation.leading(),
+            kappa_squared: kappa_squared.leading(),
+        }
     }
 }
 
-/// Δ = h (h + `gap`), K = k₀ + k₁h + k₂h² and Λ, of one wave or of one in each lane.
+/// Δ = h (h + `gap`), K = k₀ + k₁h + k₂h², Λ and κ², of one wave or of one in each lane.
 #[derive(Clone, Copy)]
 pub struct Coefficients<L> {
     pub gap: L,
     pub k: [L; 3],
     pub separation: L,
+    pub kappa_squared: L,
 }
 
 impl<L: Arithmetic> Coefficients<L> {

@@ -169,7 +169,8 @@ pub fn eigenvalue_shifts<T: Real>(problems: &[Problem; LANES]) -> [T; LANES] {
 /// Each shift is [searched for](super::eigenvalue_search) in `f64`. One more step squares the error for double-double.
 fn shifts_of<T: Real, const N: usize>(problems: &[Problem; N]) -> Option<[T; N]> {
     let mut matrix = Matrix::<f64, N>::new(problems, 1e-9);
-    let mut brackets = problems.map(|problem| Bracket { low: -problem.c2.hi, high: 0.0 });
+    let mut brackets =
+        problems.map(|Problem { c2, .. }| Bracket { low: -c2.hi.max(0.0), high: (-c2.hi).max(0.0) });
     let mut shifts =
         from_fn(|lane| matrix.second_order_estimate(lane).clamp(brackets[lane].low, brackets[lane].high));
     let mut is_open = [true; N];
@@ -185,7 +186,7 @@ fn shifts_of<T: Real, const N: usize>(problems: &[Problem; N]) -> Option<[T; N]>
                 norm_squared: sweep.norm_squared[lane],
                 excess_pivots: sweep.negative_pivots[lane] - matrix.own as f64,
             };
-            is_open[lane] = !trial.is_within(1e-16 * problems[lane].c2.hi);
+            is_open[lane] = !trial.is_within(1e-16 * problems[lane].c2.hi.abs());
             shifts[lane] = if is_open[lane] { brackets[lane].after(&trial) } else { trial.quotient() };
         }
         if is_open == [false; N] {

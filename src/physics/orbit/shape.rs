@@ -34,6 +34,7 @@ pub fn shape_of(orbit: &Orbit) -> Shape {
     };
     let barrier = (0..POINTS).map(barrier).sum::<f64>() * -libm::log(omega * least) / f64::from(POINTS);
     let circular = Shape {
+        angular_velocity: omega,
         spheroidicity: a.abs() * omega,
         radiative_decay: (2.0 * barrier).max(0.02),
         tilt,

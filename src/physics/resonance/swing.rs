@@ -9,7 +9,7 @@ use crate::physics::source::Field;
 use crate::physics::source::flux::{FluxSum, ShellFlux, sizes};
 use crate::physics::source::rates::flux_scales;
 use crate::quantities::{Conserved, Errors, Estimate, Ratio};
-use crate::tuning::resonance::PER_DETUNING;
+use crate::tuning::resonance::{PER_DETUNING, SWING_PER_FLUX};
 
 /// The order of the losses in lists of three.
 pub const LOSSES: [Conserved; 3] = [Conserved::Energy, Conserved::AngularMomentum, Conserved::Carter];
@@ -89,6 +89,8 @@ impl Swing {
                 Estimate::new(Dd::exact(value), errors.total())
             }));
         }
+        let after_cutoff = LOSSES.map(|kind| SWING_PER_FLUX * sum.after_cutoff[kind]);
+        totals.iter_mut().zip(after_cutoff).for_each(|(total, bound)| total.tail += bound);
         let is_resolved =
             |harmonic: &[Estimate; 3]| harmonic.iter().any(|term| term.value.hi.abs() > term.error);
         let rest = harmonics.split_off(harmonics.iter().rposition(is_resolved).map_or(0, |last| last + 1));
@@ -96,7 +98,7 @@ impl Swing {
         harmonics.push(from_fn(|i| {
             Estimate::new(
                 Dd::ZERO,
-                dropped(i) + rest.iter().map(|harmonic| harmonic[i].error).sum::<f64>() + 0.0,
+                dropped(i) + rest.iter().map(|harmonic| harmonic[i].error).sum::<f64>() + after_cutoff[i],
             )
         }));
         // A harmonic that is dropped lies below its error, so it is laid to the sources of that.

@@ -45,8 +45,8 @@ impl<T: Real> Amplitudes<T> {
 pub struct Normalization<T: Real> {
     /// The factor before the integrals, which holds the inverse Wronskian.
     pub factor: Complex<T::Pack>,
-    /// Bounds on the factor's relative error, beyond that of R±.
-    pub errors: [f64; LANES],
+    /// Bounds on the relative error of each amplitude, beyond those of its integral and of the marches.
+    pub errors: [Sides<f64>; LANES],
     /// The true R⁺ and R⁻ are those in the integrals times 2 to these powers.
     pub exponents: [Sides<i32>; LANES],
 }
@@ -63,13 +63,14 @@ impl<T: Real> Normalization<T> {
         let mut amplitudes = [Amplitudes::default(); LANES];
         for (lane, (amplitudes, &mode)) in amplitudes.iter_mut().zip(&batch.modes).enumerate() {
             let (factor, of_normalization) =
-                (self.factor.get(lane), batch.solved.normalization_error(lane, region) + self.errors[lane]);
+                (self.factor.get(lane), batch.solved.normalization_error(lane, region));
             let sides = Sides::from_fn(|side| {
                 let (integral, error) = integral(lane, side);
                 // R∓/W scales inversely to R±.
                 Amplitude {
                     value: factor * integral,
-                    error: factor.size() * (error + integral.size() * of_normalization),
+                    error: factor.size()
+                        * (error + integral.size() * (of_normalization + self.errors[lane][side])),
                     exponent: -self.exponents[lane][side],
                 }
             });

@@ -49,7 +49,7 @@ pub fn solve_waves<T: Real>(
     region: &Region,
     waves: &[Wave; LANES],
 ) -> Result<Homogeneous<T>, LaneError> {
-    let parameters = WaveParameters::new(&region.kerr, waves, field.eigenvalue_shifts(region.kerr.a, waves));
+    let parameters = field.parameters(&region.kerr, waves, field.eigenvalue_shifts(region.kerr.a, waves));
     Homogeneous::marched(field, region, parameters, &homogeneous::starts(field, region, &parameters)?)
 }
 

@@ -1,6 +1,7 @@
 //! What the integrals over an orbit and the sums of fluxes ask of a field.
 
 use super::amplitudes::{Integrands, Normalization};
+use super::cutoff::Cutoff;
 use super::nodes::Nodes;
 use super::polar::{PolarRule, PolarSizes};
 use crate::numerics::{Dd, DoubleDouble, LANES, Real, Vector};
@@ -39,6 +40,11 @@ pub trait Field: FieldEquation {
     fn symmetry(self, label: Mode, is_mirrored: bool, is_conjugate: bool) -> Symmetry;
 
     fn grid_margins(self, orbit: &Orbit) -> GridMargins;
+
+    /// What the field's threshold does to the flux of an orbit.
+    fn cutoff(self, _: &Orbit) -> Cutoff {
+        Cutoff::NONE
+    }
 
     /// Averages the source over the polar motion. On the equator there is no `rule`, and the lanes may differ in l̂ and m.
     fn polar_means<T: Real>(
@@ -101,7 +107,7 @@ pub struct Symmetry {
     pub alternates_couplings: bool,
 }
 
-/// How a source's grids and their errors differ from the scalar field's.
+/// How a source's grids and their errors differ from the massless scalar field's.
 #[derive(Clone, Copy)]
 pub struct GridMargins {
     /// The factor by which its integrals cancel more, so that their errors must be less.
@@ -114,6 +120,8 @@ pub struct GridMargins {
     pub spare_e_folds: f64,
     /// The source has a pole where cos χ_θ is i over this.
     pub polar_pole: f64,
+    /// The most by which the radial solutions grow per unit of r, apart from their power of it.
+    pub e_folds_per_length: f64,
 }
 
 impl GridMargins {
@@ -123,5 +131,6 @@ impl GridMargins {
         most_harmonics: i32::MAX,
         spare_e_folds: 0.0,
         polar_pole: 0.0,
+        e_folds_per_length: 0.0,
     };
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Field;
 use super::amplitudes::Amplitudes;
+use super::cutoff::{Cutoff, Trend};
 use super::flux_tail::{Tail, Term, geometric_bound};
 use super::rates::{self, Rates, flux_scales};
 use crate::numerics::{Dd, DoubleDouble, F64x8, LANES, Lanes, Pack, Real, Vector, dispatch};
@@ -144,6 +145,8 @@ pub struct FluxSum {
     pub fluxes: PerConserved<Flux>,
     /// The part of the flux of energy that is extrapolated.
     pub energy_tail: Sides<f64>,
+    /// A bound on the flux of later shells to infinity, if the field's cutoff keeps it from following the trend of the whole.
+    pub after_cutoff: PerConserved<f64>,
     /// The errors from later shells, from rounding and from omitted modes, relative to the [`sizes`].
     pub errors: Errors,
     pub by_harmonic: ByHarmonic,
@@ -163,6 +166,8 @@ impl FluxSum {
         let (scales, mut total) = (flux_scales(field, &geodesic.orbit), ShellFlux::default());
         let omitted =
             Vec::from_iter((0..).zip(shells).map(|(l, shell)| omitted_fluxes(geodesic, l, shell, &scales)));
+        let cutoff = field.cutoff(&geodesic.orbit);
+        let (trend, after_cutoff) = flux_after_cutoff(geodesic, &cutoff, shells, &scales);
         let summed = if let Ending::After(count) = ending { count } else { shells.len() };
         shells[..summed].iter().for_each(|shell| total.add(shell));
         let tails = match ending {
@@ -173,9 +178,13 @@ impl FluxSum {
                     sizes_given(geodesic.constants.angular_momentum.hi, geodesic.constants.carter.hi, totals);
                 // A monopole does not follow the law of the later shells.
                 let first_l = field.selection().least_l.max(1) as usize;
+                let first_l = Sides { outer: first_l.max(cutoff.first_smooth_l()), inner: first_l };
                 Sides::from_fn(|side| {
+                    if side == Side::Outer && trend == Trend::Unknown {
+                        return Tail { errors: after_cutoff, ..Tail::default() };
+                    }
                     let terms = shells.iter().zip(&omitted).map(|(shell, omitted)| shell.term(side, omitted));
-                    Tail::best(first_l, &Vec::from_iter(terms.skip(first_l)), &sizes)
+                    Tail::best(first_l[side], &Vec::from_iter(terms.skip(first_l[side])), &sizes)
                 })
             }
         };
@@ -188,6 +197,7 @@ impl FluxSum {
                 Ending::After(_) => {
                     geometric_bound(moduli.clone())
                         + FLUX_TAIL * moduli.skip(summed).fold(0.0, |sum, one| sum + one)
+                        + after_cutoff[kind]
                 }
                 Ending::Extrapolated => tails.iter().map(|tail| tail.errors[kind]).sum(),
             };
@@ -211,8 +221,28 @@ impl FluxSum {
             truncation: worst(|of| of.truncation),
         };
         let energy_tail = tails.map(|tail| tail.values.energy);
-        Self { fluxes, energy_tail, errors, by_harmonic: total.by_line.by_harmonic() }
+        Self { fluxes, energy_tail, after_cutoff, errors, by_harmonic: total.by_line.by_harmonic() }
     }
+}
+
+/// The trend of the flux of the `shells` to infinity, and [`FluxSum::after_cutoff`].
+fn flux_after_cutoff(
+    geodesic: &Geodesic,
+    cutoff: &Cutoff,
+    shells: &[ShellFlux],
+    scales: &PerConserved<f64>,
+) -> (Trend, PerConserved<f64>) {
+    let (outer, last) = (|kind| shells.iter().map(move |shell| shell.moduli[kind].outer), shells.len() - 1);
+    let trend = cutoff.trend(&Vec::from_iter(outer(Conserved::Energy)));
+    let bounds = match trend {
+        Trend::Settled => PerConserved::default(),
+        Trend::Falling => PerConserved::from_fn(|kind| geometric_bound(outer(kind))),
+        Trend::Unknown => {
+            let later = ShellFlux { omitted: cutoff.flux_after(last as i32), ..ShellFlux::default() };
+            omitted_fluxes(geodesic, last + cutoff.order() as usize, &later, scales)
+        }
+    };
+    (trend, bounds)
 }
 
 /// What the error of each flux is relative to, with its sign; zero for one that the tolerance does not apply to.

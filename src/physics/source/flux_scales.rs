@@ -3,6 +3,7 @@
 use super::Field;
 use super::amplitudes::Amplitudes;
 use super::barrier::HorizonBarrier;
+use super::cutoff::Cutoff;
 use super::harmonics::{Direction, FrequencyBand, SpectrumTail};
 use super::lines::SizedLine;
 use super::quadrature::Quadrature;
@@ -19,6 +20,7 @@ pub struct FluxScales<'a, F> {
     scales: PerConserved<f64>,
     /// The flux of a line of unit [strength](Self::strength) that meets no barrier.
     pub unhindered: f64,
+    pub cutoff: Cutoff,
     barrier: HorizonBarrier,
 }
 
@@ -26,7 +28,15 @@ impl<'a, F: Field> FluxScales<'a, F> {
     pub fn new<T: Real>(field: F, Quadrature { geodesic, band, .. }: &'a Quadrature<T>) -> Self {
         let scales = flux_scales(field, &geodesic.orbit);
         let unhindered = field.unhindered_flux(geodesic.orbit.periastron()) / scales.energy;
-        Self { field, geodesic, band, scales, unhindered, barrier: HorizonBarrier::new(geodesic) }
+        Self {
+            field,
+            geodesic,
+            band,
+            scales,
+            unhindered,
+            cutoff: field.cutoff(&geodesic.orbit),
+            barrier: HorizonBarrier::new(geodesic),
+        }
     }
 
     /// The square of a polar mean, with the weight that k has in the flux of Q at a small inclination.
@@ -41,12 +51,21 @@ impl<'a, F: Field> FluxScales<'a, F> {
 
     /// A bound on the flux of a line.
     pub fn unhindered_flux(&self, sized: SizedLine) -> f64 {
-        self.unhindered * self.strength(sized)
+        self.unhindered * self.strength(sized) * self.cutoff.share_of_line(sized.line)
     }
 
     /// The e-folds that the flux of a line loses between periastron and the horizon.
     pub fn e_folds_to_horizon(&self, line: Line) -> f64 {
-        self.barrier.e_folds(line, self.band.periastron_rate(line) * self.geodesic.motion.omega_r.hi)
+        self.barrier.e_folds(line, self.frequency_at_periastron(line))
+    }
+
+    pub fn frequency_at_periastron(&self, line: Line) -> f64 {
+        self.band.periastron_rate(line) * self.geodesic.motion.omega_r.hi
+    }
+
+    /// The |ω| that the lines of a shell must reach, unless all their flux to infinity is bound to be `negligible`.
+    pub fn required_frequency(&self, l: i32, negligible: f64) -> f64 {
+        if self.cutoff.flux_of_shell(l) <= negligible { 0.0 } else { self.cutoff.end_of_onset(l) }
     }
 
     /// The flux of each mode of a batch to each side, and the largest of their errors.

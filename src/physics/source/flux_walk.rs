@@ -77,7 +77,8 @@ fn walk_multipole<T: Real, F: Field, S: ModeProvider<T>>(
     let (mut spectrum, mut flux) = (Spectrum::<T>::default(), Sides::<f64>::default());
     let negligible =
         |line| (UNHINDERED_SHARE * threshold / scales.unhindered_flux(SizedLine { line, size: 1.0 })).sqrt();
-    let mut lines = select_lines(grids.quadrature, walk.integrator, multipole, negligible)?;
+    let reach = scales.required_frequency(multipole.l, threshold);
+    let mut lines = select_lines(grids.quadrature, walk.integrator, (multipole, reach), negligible)?;
     spectrum.omitted_flux = lines.omitted.iter().map(|&line| scales.unhindered_flux(line)).sum();
     if grids.quadrature.geodesic.orbit.is_circular() {
         for SizedLine { line, .. } in lines.kept.drain(..) {
@@ -134,10 +135,17 @@ fn walk_lines<T: Real, F: Field, S: ModeProvider<T>>(
 /// An estimate of the flux of the lines that follow two, from their strengths and the trend of the transmission.
 ///
 /// The transmission to the horizon has a deep dip at the superradiant bound, so it is also taken to rise as the barrier falls.
+/// That to infinity has no trend while the lines lie below the field's cutoff.
 fn flux_of_rest<F: Field>(scales: &FluxScales<F>, [before, last]: &[LineFlux; 2], rest: &[SizedLine]) -> f64 {
     let order = |line: Line| (line.m + line.k).abs();
     let (is_outward, met) = (order(rest[0].line) > order(last.line), scales.e_folds_to_horizon(last.line));
+    let is_silent =
+        is_outward && scales.frequency_at_periastron(before.line).abs() < scales.cutoff.threshold();
     let of_side = |&side: &Side| {
+        if is_silent && side == Side::Outer {
+            let unhindered: f64 = rest.iter().map(|&sized| scales.unhindered_flux(sized)).sum();
+            return unhindered.min(scales.cutoff.flux_of_shell(last.line.l));
+        }
         let (level, growth) =
             later_transmission(before.transmission[side], last.transmission[side], is_outward);
         let (mut trend, mut flux) = (1.0, 0.0);

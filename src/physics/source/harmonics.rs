@@ -65,9 +65,14 @@ impl FrequencyBand {
         least.floor() as i32..=greatest.ceil() as i32
     }
 
+    /// The n at which ω vanishes.
+    pub fn at_rest(&self, line: Line) -> f64 {
+        of_line(line, self.to_static)
+    }
+
     /// The n of the band, and those from there to just past ω = 0.
     pub fn through_static(&self, line: Line) -> RangeInclusive<i32> {
-        let (band, at_rest) = (self.harmonics(line), of_line(line, self.to_static));
+        let (band, at_rest) = (self.harmonics(line), self.at_rest(line));
         *band.start().min(&(at_rest.floor() as i32))..=*band.end().max(&(at_rest.ceil() as i32))
     }
 
@@ -92,7 +97,7 @@ impl FrequencyBand {
     pub fn directions(&self, line: Line) -> &'static [Direction] {
         if line.is_own_conjugate() {
             &[Direction::Up]
-        } else if of_line(line, self.to_static) < 0.0 {
+        } else if self.at_rest(line) < 0.0 {
             &[Direction::Up, Direction::Down]
         } else {
             &[Direction::Down, Direction::Up]

@@ -10,7 +10,7 @@ use crate::numerics::{F64x8, LANES, Real};
 use crate::physics::modes::frequency_intervals::FrequencyIntervals;
 use crate::physics::modes::homogeneous::{Anchored, Homogeneous};
 use crate::physics::modes::interpolant::{Interpolant, knots};
-use crate::physics::modes::radial::{Scaled, Solution, WaveParameters, slope_weight};
+use crate::physics::modes::radial::{Scaled, Solution, slope_weight};
 use crate::physics::modes::{FieldEquation, Region, Wave};
 use crate::quantities::{Knot, Multipole, Sides};
 use crate::tuning::knots::{KNOTS, allowed_tail};
@@ -39,9 +39,11 @@ pub struct InterpolatedMultipole {
 }
 
 impl InterpolatedMultipole {
-    pub fn new(region: Region, multipole: Multipole) -> Self {
-        let half =
-            |sign| Half { intervals: FrequencyIntervals::new(&region, multipole, sign), fits: Vec::new() };
+    pub fn new(field: impl FieldEquation, region: Region, multipole: Multipole) -> Self {
+        let half = |sign| Half {
+            intervals: FrequencyIntervals::new(&region, multipole, sign, field.threshold()),
+            fits: Vec::new(),
+        };
         Self { multipole, region, halves: [half(1.0), half(-1.0)] }
     }
 
@@ -68,7 +70,7 @@ impl InterpolatedMultipole {
         }));
         let kerr = &self.region.kerr;
         Some(Homogeneous {
-            parameters: WaveParameters::new(kerr, waves, field.eigenvalue_shifts(kerr.a, waves)),
+            parameters: field.parameters(kerr, waves, field.eigenvalue_shifts(kerr.a, waves)),
             radial: Interpolant::evaluate(fits, &x),
             interpolation_error: fits.iter().map(|interpolant| interpolant.error()).fold(0.0, f64::max),
         })

@@ -168,7 +168,8 @@ impl<'a, T: Real, F: Field, S: ModeProvider<T>> LineWalk<'a, T, F, S> {
         }
     }
 
-    /// The flux beyond a batch that has cleared the band, once that to each side has been quiet for the width of a hump.
+    /// The flux beyond a batch that has cleared the band, once that to each side has been quiet for the width of a hump. Below
+    /// the field's cutoff, quiet proves nothing.
     fn quiet_rest(
         &self,
         step: &Step<T>,
@@ -177,8 +178,15 @@ impl<'a, T: Real, F: Field, S: ModeProvider<T>> LineWalk<'a, T, F, S> {
         rules: &mut Sides<StoppingRule>,
     ) -> Option<f64> {
         let Quadrature { geodesic, band, .. } = self.grids.quadrature;
+        let (reached, l) =
+            (geodesic.frequency(step.last(direction)).hi * f64::from(direction.step()), flux.line.l);
+        let is_receding = reached > 0.0;
+        let is_silent = is_receding && reached < self.scales.cutoff.end_of_onset(l);
+        let unheard = if is_silent { self.scales.cutoff.flux_of_shell(l) } else { 0.0 };
+        if unheard > self.threshold {
+            return None;
+        }
         let tails = step.sizes.each_ref().map(|sizes| SpectrumTail::new(sizes, direction, band));
-        let is_receding = geodesic.frequency(step.last(direction)).hi * f64::from(direction.step()) > 0.0;
         let faint = if tails.iter().any(|tail| tail.falling) { FAINT_SIDE * self.threshold } else { 0.0 };
         let rests = Sides::from_fn(|side| {
             let (mut tail, noise) = (tails[side], step.noise[side].max(faint));
@@ -191,7 +199,7 @@ impl<'a, T: Real, F: Field, S: ModeProvider<T>> LineWalk<'a, T, F, S> {
             }
             rules[side].is_done(&tail, band, self.threshold, noise, band.hump_batches).then_some(tail.omitted)
         });
-        rests.iter().copied().sum()
+        Some(rests.iter().copied().sum::<Option<f64>>()? + unheard)
     }
 
     /// The flux of the harmonics that are left in the band after `n`, if it is below the threshold. The sums over the last two

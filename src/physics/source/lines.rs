@@ -5,7 +5,7 @@
 
 use super::Field;
 use super::batch::waves;
-use super::harmonics::FrequencyBand;
+use super::harmonics::{Direction, FrequencyBand};
 use super::integrator::Integrator;
 use super::quadrature::Quadrature;
 use crate::numerics::{LANES, Real};
@@ -40,11 +40,11 @@ pub struct Lines {
     pub omitted: Vec<SizedLine>,
 }
 
-/// The lines whose polar means are above the size that is `negligible` in each.
+/// The lines whose polar means are above the size that is `negligible` in each. Their walks will go at least as far as |ω| = `reach`.
 pub fn select_lines<T: Real, F: Field>(
     quadrature @ Quadrature { geodesic, band, .. }: &Quadrature<T>,
     integrator: &mut Integrator<T, F>,
-    multipole: Multipole,
+    (multipole, reach): (Multipole, f64),
     negligible: impl Fn(Line) -> f64,
 ) -> Result<Lines, ModeError> {
     let (orbit, Multipole { l, m }, mut lines) = (&geodesic.orbit, multipole, Lines::default());
@@ -67,8 +67,11 @@ pub fn select_lines<T: Real, F: Field>(
             if line.k.abs() + width >= MAX_POLAR_HARMONIC {
                 return Err(Cause::Spectrum.at(line.mode(0)));
             }
-            let modes =
-                if orbit.is_circular() { polar_batch_from(line, selection) } else { across_band(band, line) };
+            let modes = if orbit.is_circular() {
+                polar_batch_from(line, selection)
+            } else {
+                across_band(band, line, reach / geodesic.motion.omega_r.hi)
+            };
             let waves = waves(geodesic, &modes);
             let harmonics = field.harmonics(orbit.a, &waves, field.eigenvalue_shifts(orbit.a, &waves));
             let means = integrator.polar_means(quadrature, &modes, &waves, &harmonics);
@@ -86,10 +89,14 @@ pub fn select_lines<T: Real, F: Field>(
     Ok(lines)
 }
 
-/// Modes of `line` that span the frequencies at which it is strong.
-fn across_band(band: &FrequencyBand, line: Line) -> [Mode; LANES] {
+/// Modes of `line` that span the frequencies at which it is strong, and go on outward to |ω| = `reach` Ω_r.
+fn across_band(band: &FrequencyBand, line: Line, reach: f64) -> [Mode; LANES] {
     let (harmonics, wing) = (band.harmonics(line), line_wing(line.l, band.sweep));
     let (low, high) = (f64::from(*harmonics.start()) - wing, f64::from(*harmonics.end()) + wing);
+    let (low, high) = match band.directions(line)[0] {
+        Direction::Up => (low, high.max(band.at_rest(line) + reach)),
+        Direction::Down => (low.min(band.at_rest(line) - reach), high),
+    };
     std::array::from_fn(|lane| line.mode((low + (high - low) * lane as f64 / (LANES - 1) as f64) as i32))
 }
 

@@ -3,6 +3,7 @@
 pub mod amplitudes;
 mod barrier;
 pub mod batch;
+pub mod cutoff;
 mod field;
 pub mod flux;
 pub mod flux_scales;

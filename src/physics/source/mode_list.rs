@@ -6,10 +6,10 @@ use super::batch::{Batch, lanes};
 use super::harmonics::batch_from;
 use crate::numerics::{LANES, Real};
 use crate::physics::kerr::Kerr;
-use crate::physics::modes::Wave;
 use crate::physics::modes::homogeneous::Homogeneous;
-use crate::physics::modes::radial::{Scaled, WaveParameters};
+use crate::physics::modes::radial::Scaled;
 use crate::physics::modes::spheroidal::Harmonics;
+use crate::physics::modes::{FieldEquation, Wave};
 use crate::quantities::{Knot, Mode, Sides, WaveLabel};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -93,7 +93,12 @@ impl<T: Real> ModeList<T> {
 }
 
 /// The radial solutions of a `run` of stored modes or knots.
-pub fn radial_solutions<T: Real>(run: &[Solved<T>], kerr: &Kerr, waves: &[Wave; LANES]) -> Homogeneous<T> {
-    let parameters = WaveParameters::new(kerr, waves, lanes(run).map(|one| one.eigenvalue_shift));
+pub fn radial_solutions<T: Real>(
+    field: impl FieldEquation,
+    run: &[Solved<T>],
+    kerr: &Kerr,
+    waves: &[Wave; LANES],
+) -> Homogeneous<T> {
+    let parameters = field.parameters(kerr, waves, lanes(run).map(|one| one.eigenvalue_shift));
     Homogeneous { parameters, radial: lanes(run).map(|one| one.radial), interpolation_error: 0.0 }
 }

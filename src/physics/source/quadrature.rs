@@ -103,6 +103,8 @@ pub struct Quadrature<'a, T: Real> {
     probes: [Probe; PROBES],
     /// The greatest `y_rate` of the probes.
     steepest: f64,
+    /// The greatest rate in s of the solutions' exponential growth, over `steepest`: what it adds to l̂, in quadrature.
+    exponential_growth: f64,
     /// The distance from real s to the nearest singularity of the integrand.
     strip: f64,
     /// The factor by which a long whirl shortens, in s, the passage through apastron.
@@ -138,6 +140,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
         let least_rate =
             points[0].r.hi.sqrt() * (geodesic.motion.elliptic_weight / geodesic.motion.quadrature_weight).hi;
         let steepest = probes.iter().flat_map(|probe| probe.y_rate.0).fold(1e-30, f64::max);
+        let fastest = motion.iter().map(|&(.., [.., radial])| radial).fold(0.0, f64::max);
         // On a Kepler ellipse it lies at the imaginary s whose sinh is 1/max(d ln r/ds).
         let strip = libm::asinh(1.0 / steepest).min(-USABLE_STRIP * libm::log(nome) * least_rate);
         let (windows, grids) =
@@ -169,6 +172,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
             band,
             probes,
             steepest,
+            exponential_growth: margins.e_folds_per_length * fastest / steepest,
             strip,
             brevity,
             margins,
@@ -188,7 +192,7 @@ impl<'a, T: Real> Quadrature<'a, T> {
             return 1.0;
         }
         let (phases, swing) = dispatch!(wavenumbers::<T>(field, &self.probes, line, parameters));
-        let growth = f64::from(line.l + 1);
+        let growth = (f64::from(line.l + 1).powi(2) + self.exponential_growth.powi(2)).sqrt();
         let modulation = (0.5 * swing).max(growth * self.steepest);
         let of_resolution = |Resolution { e_folds, window_width }| {
             let e_folds = e_folds + self.margins.spare_e_folds;
@@ -258,11 +262,12 @@ fn wavenumbers<T: Real, V: Vector>(
     for (probe, higher) in probes.iter().zip(&mut higher) {
         let (height, mut both) = (V::load(isa, &probe.height), zero);
         let angles = m * V::load(isa, &probe.phi_rate) + polar * V::load(isa, &probe.polar_rate);
-        for Coefficients { gap, k, separation } in &ends {
+        for Coefficients { gap, k, separation, kappa_squared } in &ends {
             let omega = V::splat(isa, k[2].to_f64());
             let k = [V::splat(isa, k[0].to_f64()), V::splat(isa, k[1].to_f64()), omega];
             let (gap, separation) = (V::splat(isa, gap.to_f64()), V::splat(isa, separation.to_f64()));
-            let barrier = field.barrier(isa, &Coefficients { gap, k, separation }, height);
+            let kappa_squared = V::splat(isa, kappa_squared.to_f64());
+            let barrier = field.barrier(isa, &Coefficients { gap, k, separation, kappa_squared }, height);
             let square = -barrier * V::load(isa, &probe.inverse_delta);
             let radial = square.max(zero).sqrt() * V::load(isa, &probe.y_rate);
             let wavenumber = (omega * V::load(isa, &probe.t_rate) - angles).abs() + radial;

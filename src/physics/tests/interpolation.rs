@@ -22,20 +22,24 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     fn new(geodesic: &'a Geodesic, multipole: Multipole) -> Self {
-        let interpolated = InterpolatedMultipole::new(batch::region(geodesic), multipole);
+        let interpolated = InterpolatedMultipole::new(Scalar::MASSLESS, batch::region(geodesic), multipole);
         Self { geodesic, interpolated, knots: 0, spoil: 1.0 }
     }
 
     fn batch(&mut self, modes: &[Mode]) -> Option<Batch<f64>> {
-        let solved =
-            self.interpolated.evaluate(Scalar, &batch::waves(self.geodesic, modes), &mut |_, waves| {
-                let mut radial =
-                    solve_waves::<f64>(Scalar, &batch::region(self.geodesic), waves).unwrap().radial;
+        let solved = self.interpolated.evaluate(
+            Scalar::MASSLESS,
+            &batch::waves(self.geodesic, modes),
+            &mut |_, waves| {
+                let mut radial = solve_waves::<f64>(Scalar::MASSLESS, &batch::region(self.geodesic), waves)
+                    .unwrap()
+                    .radial;
                 radial[3].outer.solution.value = radial[3].outer.solution.value.scale(self.spoil);
                 self.knots += LANES;
                 Some(radial)
-            });
-        Some(Batch::of_radial(Scalar, self.geodesic, modes, solved?))
+            },
+        );
+        Some(Batch::of_radial(Scalar::MASSLESS, self.geodesic, modes, solved?))
     }
 }
 
@@ -48,7 +52,7 @@ fn modes_at(geodesic: &Geodesic, Multipole { l, m }: Multipole, share: f64) -> [
 /// The largest error of a batch over its bound; and that of Y/R, which alone reaches the force, in units of ε.
 fn errors(geodesic: &Geodesic, found: &Batch<f64>) -> (f64, f64) {
     let (exact, region) =
-        (Batch::<Dd>::solve(Scalar, geodesic, &found.modes).unwrap(), batch::region(geodesic));
+        (Batch::<Dd>::solve(Scalar::MASSLESS, geodesic, &found.modes).unwrap(), batch::region(geodesic));
     let (mut over_bound, mut of_ratio) = (0.0_f64, 0.0_f64);
     for (lane, &side) in (0..LANES).flat_map(|lane| Side::ALL.iter().map(move |side| (lane, side))) {
         let (Wave { l, m, omega }, kerr) = (found.solved.parameters.waves[lane], geodesic.kerr);
@@ -81,7 +85,7 @@ proptest! {
         let multipole = Multipole { l, m: (f64::from(l + 1) * share_of_l) as i32 };
         let modes = modes_at(&geodesic, multipole, share);
         let interpolated = Trial::new(&geodesic, multipole).batch(&modes);
-        for found in interpolated.into_iter().chain([Batch::solve(Scalar, &geodesic, &modes).unwrap()]) {
+        for found in interpolated.into_iter().chain([Batch::solve(Scalar::MASSLESS, &geodesic, &modes).unwrap()]) {
             let (over_bound, of_ratio) = errors(&geodesic, &found);
             prop_assert!(over_bound < 1.0 && of_ratio < 300.0, "{over_bound} and {of_ratio}");
         }

@@ -30,7 +30,7 @@ impl ModeProvider<f64> for Uncached<'_> {
     type Error = ModeError;
 
     fn batch(&mut self, modes: &[Mode]) -> Result<Batch<f64>, ModeError> {
-        Batch::solve(Scalar, self.0, modes)
+        Batch::solve(Scalar::MASSLESS, self.0, modes)
     }
 }
 
@@ -129,8 +129,9 @@ fn with_n_orders_subtracted_the_modes_fall_two_powers_faster_for_each() {
 fn a_failure_in_a_batch_names_the_mode_of_its_lane() {
     let (geodesic, modes) =
         (geodesic(0.9, 10.0, 0.95, 1.0), [2, 200, 4].map(|l| Multipole { l, m: 2 }.line(0).mode(0)));
-    let solved: Batch<f64> = Batch::solve(Scalar, &geodesic, &modes).unwrap();
-    let error =
-        Integrator::new(Scalar).prepare(&Quadrature::new(&geodesic, 0.0, GridMargins::NONE), &solved).err();
+    let solved: Batch<f64> = Batch::solve(Scalar::MASSLESS, &geodesic, &modes).unwrap();
+    let error = Integrator::new(Scalar::MASSLESS)
+        .prepare(&Quadrature::new(&geodesic, 0.0, GridMargins::NONE), &solved)
+        .err();
     assert_eq!(error, Some(Cause::Wronskian.at(modes[1])));
 }

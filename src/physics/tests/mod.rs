@@ -4,6 +4,7 @@ mod closed_form;
 mod geodesic;
 mod interpolation;
 mod l_modes;
+mod massive;
 mod polar;
 mod radial;
 mod singular;

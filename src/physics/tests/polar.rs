@@ -14,10 +14,10 @@ use crate::quantities::Mode;
 fn means<T: Real>(geodesic: &Geodesic, modes: [Mode; LANES], spare_l: i32) -> [(Dd, f64); LANES] {
     let (a, waves, quadrature) =
         (geodesic.orbit.a, waves(geodesic, &modes), PolarQuadrature::new(geodesic, 0.0, T::EPSILON));
-    let harmonics = Scalar.harmonics::<T>(a, &waves, Scalar.eigenvalue_shifts(a, &waves));
+    let harmonics = Scalar::MASSLESS.harmonics::<T>(a, &waves, Scalar::MASSLESS.eigenvalue_shifts(a, &waves));
     let rule = quadrature.rule::<T>(&modes, waves.map(|wave| wave.omega), harmonics.shared_l().1 + spare_l);
     let mut source = Default::default();
-    let errors = Scalar.polar_means(&mut source, geodesic, Some(rule), (&waves, &harmonics)).errors;
+    let errors = Scalar::MASSLESS.polar_means(&mut source, geodesic, Some(rule), (&waves, &harmonics)).errors;
     std::array::from_fn(|lane| (source.plain_mean(lane).to_dd().abs(), errors[lane]))
 }
 

@@ -34,14 +34,14 @@ impl Case {
     }
 
     fn marched<T: Real>(&self) -> Homogeneous<T> {
-        solve_waves(Scalar, &self.region(), &[self.wave; LANES]).unwrap()
+        solve_waves(Scalar::MASSLESS, &self.region(), &[self.wave; LANES]).unwrap()
     }
 
     /// R⁺ and R⁻ at each radius, and λ.
     fn solve<T: Real>(&self, radii: &[Dd]) -> (Vec<Sides<Solution<Dd>>>, Dd) {
         let (region, solved) = (self.region(), self.marched::<T>());
         let (mut panels, mut values) = (Panels::default(), Vec::new());
-        panels.expand(Scalar, &region, &solved).unwrap();
+        panels.expand(Scalar::MASSLESS, &region, &solved).unwrap();
         panels.evaluate(&radii.iter().map(|&r| r - self.kerr.horizon).collect::<Vec<_>>(), &mut values);
         let pairs = values
             .iter()
@@ -122,13 +122,15 @@ fn static_solutions_are_legendre_functions() {
 fn solutions_have_the_phases_of_the_paper() {
     let case = Case::new(0.7, 2, 2, 0.15, [6.0, 8.0, 11.0]);
     let (kerr, omega, parameters) = (case.kerr, case.wave.omega, case.marched::<Dd>().parameters);
-    let [starts, ..] = homogeneous::starts(Scalar, &case.region(), &parameters).unwrap();
+    let [starts, ..] = homogeneous::starts(Scalar::MASSLESS, &case.region(), &parameters).unwrap();
     let gamma = kerr.horizon_wavenumber(2, omega) / kerr.horizon.squared();
     for (start, height, wavenumber, allowed) in
         [(starts.inner, 1e-9, -gamma, 1e-7), (starts.outer, 1e5, omega, 1e-3)]
     {
         let Scaled { solution, exponent } =
-            march(CentredSteps(Scalar), &parameters, &[start; 8], &F64x8([height; 8])).unwrap().solutions[0];
+            march(CentredSteps(Scalar::MASSLESS), &parameters, &[start; 8], &F64x8([height; 8]))
+                .unwrap()
+                .solutions[0];
         let r = kerr.horizon + height;
         let tortoise = r
             + kerr.delta(r).ln()
@@ -143,17 +145,17 @@ fn solutions_have_the_phases_of_the_paper() {
 fn a_failure_is_laid_to_its_own_lane() {
     let case = Case::new(0.5, 4, 2, 0.1, [6.0, 8.0, 11.0]);
     let (region, solved) = (case.region(), case.marched::<f64>());
-    let starts = homogeneous::starts(Scalar, &region, &solved.parameters).unwrap();
+    let starts = homogeneous::starts(Scalar::MASSLESS, &region, &solved.parameters).unwrap();
     for lane in 0..LANES {
         let mut spoiled = solved.clone();
         spoiled.radial[lane].inner.solution.value.re = f64::MAX;
-        let error = Panels::default().expand(Scalar, &region, &spoiled).err();
+        let error = Panels::default().expand(Scalar::MASSLESS, &region, &spoiled).err();
         assert_eq!(error, Some(Cause::Wronskian.in_lane(lane)));
 
         // This lane's march from infinity would take more steps than are allowed.
         let mut spoiled = starts;
         spoiled[lane].outer.height = 1e9;
-        let error = Homogeneous::marched(Scalar, &region, solved.parameters, &spoiled).err();
+        let error = Homogeneous::marched(Scalar::MASSLESS, &region, solved.parameters, &spoiled).err();
         assert_eq!(error, Some(Cause::RadialMarch.in_lane(lane)));
     }
 }

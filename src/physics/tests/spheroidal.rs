@@ -11,8 +11,8 @@ use crate::physics::modes::{FieldEquation, Wave};
 
 fn solve<T: Real>(l: i32, m: i32, c: f64) -> (Dd, Harmonics<T>) {
     let waves = [Wave { l, m, omega: Dd::exact(c) }; LANES];
-    let shifts = Scalar.eigenvalue_shifts::<T>(Dd::ONE, &waves);
-    (shifts[0].to_dd() + f64::from(l * (l + 1)), Scalar.harmonics(Dd::ONE, &waves, shifts))
+    let shifts = Scalar::MASSLESS.eigenvalue_shifts::<T>(Dd::ONE, &waves);
+    (shifts[0].to_dd() + f64::from(l * (l + 1)), Scalar::MASSLESS.harmonics(Dd::ONE, &waves, shifts))
 }
 
 fn overlap<A: Real, B: Real>(one: &Harmonics<A>, other: &Harmonics<B>) -> Dd {
@@ -90,8 +90,8 @@ proptest! {
     fn a_harmonic_depends_on_the_other_lanes_only_by_rounding(m in 0..40, k in 0..40, c in -12.0..12.0, step in 0.0..1.0) {
         fn check<T: Real>(waves: [Wave; LANES]) {
             let solve = |waves: &[Wave; LANES], lane: usize| {
-                let shifts = Scalar.eigenvalue_shifts::<T>(Dd::ONE, waves);
-                (shifts[lane], Vec::from_iter(Scalar.harmonics(Dd::ONE, waves, shifts).terms(lane)))
+                let shifts = Scalar::MASSLESS.eigenvalue_shifts::<T>(Dd::ONE, waves);
+                (shifts[lane], Vec::from_iter(Scalar::MASSLESS.harmonics(Dd::ONE, waves, shifts).terms(lane)))
             };
             for lane in 0..LANES {
                 // Lanes of different l̂ are solved one by one.

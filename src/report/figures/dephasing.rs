@@ -1,19 +1,26 @@
 //! The dephasing at the end of the inspirals of a job, against the charge.
 
-use super::parts::{equation, parameter_names, start_parameters};
+use super::parts::{equation, mass_label, parameter_names, start_parameters};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::report::plot::{Figure, Panel, Scale, Series, Style};
 
 const MOST_CURVES: usize = 8;
 
-/// Whether two inspirals of one job differ in nothing that was given but their charge.
+/// What a job gave of an inspiral, but for its charge and the mass of its field.
+pub fn given_start(Inspiral { start, evolution, .. }: &Inspiral) -> impl PartialEq + use<> {
+    let size = evolution.years_before_end.ok_or(start.p);
+    (start.a, size, start.e, start.x, evolution.binary, evolution.initial_phases)
+}
+
+/// The [`given_start`] as a label.
+pub fn label_of_start(inspiral: &Inspiral, has_x: bool) -> String {
+    let ratio = inspiral.evolution.nu().map(|ratio| format!(", {}", equation("$ν$", ratio)));
+    start_parameters(inspiral, has_x) + &ratio.unwrap_or_default()
+}
+
 fn differ_in_charge_alone(one: &Inspiral, other: &Inspiral) -> bool {
-    let given = |Inspiral { start, evolution, .. }: &Inspiral| {
-        let size = evolution.years_before_end.ok_or(start.p);
-        (start.a, size, start.e, start.x, evolution.binary, evolution.initial_phases)
-    };
-    given(one) == given(other)
+    given_start(one) == given_start(other) && one.evolution.scalar_mass == other.evolution.scalar_mass
 }
 
 /// `None` unless some start has several charges.
@@ -28,9 +35,9 @@ pub fn against_charge(inspirals: &[Inspiral]) -> Option<Figure> {
         };
         let mut points: Vec<_> = curve.iter().map(point).collect();
         points.sort_by(|one, other| one[0].total_cmp(&other[0]));
-        let ratio = equation("$ν$", curve[0].evolution.nu().unwrap_or(0.0));
+        let mass = mass_label(curve[0].evolution.scalar_mass).map(|mass| format!(", {mass}"));
         Series::with_errors(
-            &format!("{}, {ratio}", start_parameters(&curve[0], has_x)),
+            &(label_of_start(&curve[0], has_x) + &mass.unwrap_or_default()),
             Style::joined_markers(index),
             points,
         )

@@ -80,7 +80,7 @@ fn maps(table: &Interpolant, axes: &[Parameter]) -> Figure {
         let size = move |losses: &Losses| totals(&losses.values)[rate].abs();
         [panel(of_size, &size), panel(of_error, &|losses| losses.errors[rate] / size(losses))]
     });
-    let Wording { normalization, strength: [_, strength], .. } = Wording::of(table.field);
+    let Wording { normalization, strength: [_, strength], .. } = Wording::of(table.field.kind);
     let caption = format!(
         "The total flux of energy and the rate of $p$ per unit {strength}, with {normalization}, and their error bars."
     );

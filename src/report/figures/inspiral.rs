@@ -1,7 +1,7 @@
 //! Figures of inspirals.
 
-use super::parts::{SEMI_LATUS_RECTUM, Section, equation, parameter_names, start_parameters};
-use super::{dephasing, family};
+use super::parts::{SEMI_LATUS_RECTUM, Section, equation, mass_label, parameter_names, start_parameters};
+use super::{dephasing, family, scalar_mass};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::physics::inspiral::track::Row;
@@ -40,15 +40,23 @@ pub fn figures(inspirals: &[Inspiral]) -> Section {
                 &format!(" The first {} of the {count} inspirals are drawn.", tracks.drawn.len());
         }
     }
-    section.leading.splice(0..0, dephasing::against_charge(inspirals));
+    section.leading.splice(
+        0..0,
+        dephasing::against_charge(inspirals).into_iter().chain(scalar_mass::of_inspirals(inspirals)),
+    );
     section
 }
 
-/// The mass ratio and the charge, or else ε, as labels.
+/// The mass ratio and the charge, or else ε, and any mass of the field, as labels.
 fn strengths(evolution: &Evolution) -> Vec<String> {
-    let Some(ratio) = evolution.nu() else { return vec![equation("$ε$", evolution.epsilon())] };
-    let charge = evolution.charge.map(|_| equation("$d$", evolution.charge_per_mass()));
-    [equation("$ν$", ratio)].into_iter().chain(charge).collect()
+    let charge = match evolution.nu() {
+        None => Some(equation("$ε$", evolution.epsilon())),
+        Some(_) => evolution.charge.map(|_| equation("$d$", evolution.charge_per_mass())),
+    };
+    [evolution.nu().map(|ratio| equation("$ν$", ratio)), charge, mass_label(evolution.scalar_mass)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 struct Tracks<'a> {

@@ -12,6 +12,7 @@ mod l_modes;
 mod orbit;
 mod parts;
 mod resonance;
+mod scalar_mass;
 mod sweep;
 mod waveform;
 
@@ -34,6 +35,9 @@ impl Figures {
             _ if !digest.inspirals.is_empty() => inspiral::figures(&digest.inspirals),
             _ if !digest.waveforms.is_empty() => waveform::figures(&digest.waveforms),
             _ if digest.orbits.is_empty() => Section::default(),
+            _ if let Some(figure) = scalar_mass::of_fluxes(&digest.orbits) => {
+                Section { leading: vec![figure], further: Vec::new() }
+            }
             _ if digest.is_sweep() => sweep::figures(digest),
             _ if digest.has_force() => force::comparisons(&digest.details),
             _ => fluxes::comparison(&digest.details),
@@ -68,7 +72,8 @@ fn of_orbit(detail: &Detail) -> Section {
     };
     for figure in section.leading.iter_mut().chain(&mut section.further) {
         figure.name = format!("{}-{}", figure.name, detail.number);
-        figure.title.insert_str(0, &title(detail.fluxes.orbit));
+        let mass = parts::mass_label(detail.fluxes.scalar_mass).map(|mass| format!(", {mass}"));
+        figure.title.insert_str(0, &(title(detail.fluxes.orbit) + &mass.unwrap_or_default()));
     }
     section
 }

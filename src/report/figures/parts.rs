@@ -4,7 +4,7 @@ use crate::driver::inspiral::Inspiral;
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Component, Components, Label, short};
+use crate::quantities::{Component, Components, Label, ScalarMass, short};
 use crate::report::markup::signed;
 use crate::report::plot::{DOTTED, Figure, GREY, Scale, Series, Style};
 
@@ -20,6 +20,7 @@ pub const ANOMALY: (&str, Scale) = ("$χ$", Scale::Angle);
 pub const POLAR_ANOMALY: (&str, Scale) = ("$χ_{θ}$", Scale::Angle);
 pub const DEGREE: (&str, Scale) = ("$l$", Scale::Log);
 pub const SEMI_LATUS_RECTUM: (&str, Scale) = ("$p$/$M$", Scale::Linear);
+pub const SCALAR_MASS: &str = "$μ_{s}M$";
 
 /// The figures of one section of the report.
 #[derive(Default)]
@@ -57,6 +58,11 @@ pub fn start_parameters(Inspiral { start, evolution, .. }: &Inspiral, with_x: bo
 /// A label such as `ν = 1e−5`.
 pub fn equation(name: &str, value: f64) -> String {
     format!("{name} = {}", signed(short(Dd::as_written(value).to_digits(LABEL_DIGITS))))
+}
+
+/// The label of a field's mass; `None` if that is 0.
+pub fn mass_label(mass: ScalarMass) -> Option<String> {
+    mass.nonzero().map(|mass| equation(SCALAR_MASS, mass.hi))
 }
 
 /// The components that any of the `forces` has. Only an inclined orbit has F_θ.

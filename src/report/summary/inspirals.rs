@@ -1,6 +1,6 @@
 //! The readable tables of inspirals.
 
-use super::text_table::{Heading, TextTable, achieved, cell};
+use super::text_table::{Heading, SCALAR_MASS, TextTable, achieved, cell};
 use crate::driver::inspiral::{Dephasing, Inspiral, InspiralMotion, InspiralPoint};
 use crate::numerics::Dd;
 use crate::quantities::{Ending, Estimate, InspiralMethod, short};
@@ -26,7 +26,8 @@ pub fn tables(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
     let note =
         "A track is interpolated between that number of geodesic orbits. The values at its end follow.";
     let has_epsilons = digest.inspirals.iter().any(|other| other.evolution.charge != first.evolution.charge);
-    let starts = table(&|inspiral| start(inspiral, has_x, has_epsilons)).with_note(note);
+    let has_mass = digest.inspirals.iter().any(|other| other.evolution.scalar_mass.nonzero().is_some());
+    let starts = table(&|inspiral| start(inspiral, [has_x, has_epsilons, has_mass])).with_note(note);
     let mut tables = vec![
         starts.abridged(shown().count(), digest.inspirals.len(), "inspirals", "ends.csv"),
         table(&|inspiral| elements(inspiral.end(), has_x)),
@@ -41,8 +42,7 @@ pub fn tables(digest: &Digest, most_rows: usize) -> Vec<TextTable> {
 
 fn start(
     inspiral @ Inspiral { start, evolution, .. }: &Inspiral,
-    has_x: bool,
-    has_epsilons: bool,
+    [has_x, has_epsilons, has_mass]: [bool; 3],
 ) -> Vec<(Heading, String)> {
     let mut cells = vec![
         (("a", "$a$"), short(start.a)),
@@ -56,6 +56,7 @@ fn start(
         true => Some((("d", "$d$"), number(evolution.charge_per_mass()))),
         false => has_epsilons.then(|| (("epsilon", "$ε$"), number(evolution.epsilon()))),
     });
+    cells.extend(has_mass.then(|| (SCALAR_MASS, short(evolution.scalar_mass.value()))));
     cells.extend([cell("ended at", ending(inspiral)), cell("orbits", inspiral.orbits.len())]);
     cells.push((("rel. error", "relative error"), achieved(&inspiral.convergence)));
     cells

@@ -1,6 +1,6 @@
 //! The readable tables of orbits, their fluxes and their forces.
 
-use super::text_table::{Heading, TextTable, achieved, cell};
+use super::text_table::{Heading, SCALAR_MASS, TextTable, achieved, cell};
 use crate::driver::results::{Fluxes, SelfForce};
 use crate::numerics::Dd;
 use crate::physics::force::along_orbit::ForceSample;
@@ -18,7 +18,7 @@ fn by_orbit(
     note: &str,
     cells: impl Fn(&OrbitRow) -> Vec<(Heading, String)>,
 ) -> TextTable {
-    let has_x = digest.has_x();
+    let (has_x, has_mass) = (digest.has_x(), digest.job.calculations.mass_setting().is_some());
     let row = |index: usize| -> Vec<_> {
         let row @ OrbitRow { fluxes: Fluxes { orbit, .. }, .. } = &digest.orbits[index];
         let parameters = [
@@ -27,6 +27,7 @@ fn by_orbit(
             (("p-p_sep", "$p$ − $p$_{sep}"), row.above_separatrix),
             (("e", "$e$"), Some(orbit.e)),
             (("x", "$x$"), has_x.then_some(orbit.x)),
+            (SCALAR_MASS, has_mass.then_some(row.fluxes.scalar_mass.value())),
         ];
         let parameters = parameters.into_iter().filter_map(|(heading, value)| Some((heading, short(value?))));
         parameters.chain(cells(row)).collect()

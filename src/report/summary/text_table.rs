@@ -40,3 +40,5 @@ pub fn achieved(convergence: &Convergence) -> String {
     let mark = if convergence.limited_by.is_some() { " *" } else { "" };
     format!("{:.1e}{mark}", round_up(convergence.achieved, 2))
 }
+
+pub const SCALAR_MASS: Heading = ("scalar_mass", "$μ_{s}M$");

@@ -29,7 +29,7 @@ fn forces(orbits: &[Orbit], samples: usize) -> Calculations {
 }
 
 fn fluxes(count: usize) -> Calculations {
-    Calculations::Fluxes { orbits: sweep(count), field: Default::default() }
+    Calculations::Fluxes { orbits: sweep(count), radiation: Default::default() }
 }
 
 fn spins(spins: &[f64], method: IscoMethod) -> Calculations {

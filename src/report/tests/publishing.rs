@@ -190,7 +190,7 @@ fn results_h5_follows_a_change_of_numbers_alone() {
     for p in [9.0, 10.0] {
         write(
             folder.path(),
-            &Calculations::Fluxes { orbits: vec![orbit(0.0, p, 0.1)], field: Default::default() },
+            &Calculations::Fluxes { orbits: vec![orbit(0.0, p, 0.1)], radiation: Default::default() },
         );
         assert_eq!(dataset(folder.path(), "orbits/p"), [p]);
     }

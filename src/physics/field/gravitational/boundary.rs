@@ -89,7 +89,7 @@ fn sum_series<T: Real, V: Vector>(
     side: Side,
     height: &F64x8,
 ) -> (Solution<T::Pack>, F64x8) {
-    let Coefficients { gap, k: [k0, k1, omega], separation } = parameters.unpack_at::<V>(isa, 0);
+    let Coefficients { gap, k: [k0, k1, omega], separation, .. } = parameters.unpack_at::<V>(isa, 0);
     let (one, height) =
         (T::Lanes::<V>::constant(isa, 1.0), T::Lanes::<V>::widened(isa, V::load(isa, height)));
     let (inverse_height, radians, twice_k0) = (one / height, (omega + omega) * height, k0 + k0);

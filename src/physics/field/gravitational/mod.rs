@@ -190,6 +190,7 @@ impl Field for Gravitational {
             most_harmonics: tuning::MOST_HARMONICS,
             spare_e_folds: tuning::SPARE_E_FOLDS,
             polar_pole: orbit.a.hi.abs() * orbit.tilt().hi / least,
+            ..GridMargins::NONE
         }
     }
 
@@ -214,7 +215,11 @@ impl Field for Gravitational {
         for lane in 0..LANES {
             factor.set(lane, panels.wronskian.get(lane).dividing(T::from_dd(Dd::PI)));
         }
-        Ok(Normalization { factor, errors: panels.wronskian_errors.0, exponents: panels.exponents })
+        Ok(Normalization {
+            factor,
+            errors: panels.wronskian_errors.0.map(|error| Sides::from_fn(|_| error)),
+            exponents: panels.exponents,
+        })
     }
 
     fn sample<T: Real>(

@@ -21,7 +21,7 @@ use crate::tuning::gravitational::HIGHEST_PEAK;
 /// the height `lowest`. The answer is part of the meaning of cached modes, so it is **frozen**.
 pub fn peak<T: Real>(parameters: &WaveParameters<T>, lane: usize, lowest: f64) -> f64 {
     let Coefficients { gap, k, .. } = parameters.lane(lane);
-    let rough = Coefficients { gap: gap.to_f64(), k: k.map(T::to_f64), separation: 0.0 };
+    let rough = Coefficients { gap: gap.to_f64(), k: k.map(T::to_f64), separation: 0.0, kappa_squared: 0.0 };
     let measure = |height: f64| {
         let (k, rate) = (rough.wavenumber(height), rough.delta_rate(height));
         (k * k + rate * rate) / rough.delta(height)

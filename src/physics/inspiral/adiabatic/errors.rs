@@ -31,7 +31,8 @@ pub struct Errors {
     /// The error of the depth of the start, and the derivative of the duration in that depth.
     pub start_error: f64,
     pub duration_slope: f64,
-    /// The error that the steps make in the duration, relative to that.
+    /// The relative error of the duration, and the part of it that the steps make.
+    pub duration_error: f64,
     pub duration_noise: f64,
     /// The largest dephasing, over the largest phase.
     pub relative_dephasing: f64,
@@ -144,6 +145,7 @@ impl Errors {
             influences: ledger.by_forcing(&own.cuts, flow.forcings.len()),
             start_error,
             duration_slope: of_duration.of_start,
+            duration_error: duration_error.total / last.t.abs(),
             duration_noise: duration_error.of_steps / last.t.abs(),
             relative_dephasing: dephasing / phase,
         })

@@ -32,6 +32,8 @@ const LONGEST_MOVE: f64 = 1.0;
 /// fluxes have ripples that are finer than the lattice.
 const MOST_VAIN_PASSES: usize = 5;
 const LEAST_GAIN: f64 = 0.9;
+/// A track that the neutral body cuts short ends so many error bars of its duration before that body's end.
+const NEUTRAL_MARGIN: f64 = 3.0;
 /// The responses to jumps are differences of tracks, which take the steps of at most this tolerance.
 const RESPONSE_TOLERANCE: f64 = 1e-6;
 
@@ -41,6 +43,8 @@ pub struct Solver<'a, 'f> {
     /// If the dephasing is wanted, the number of the first forcings that act on the neutral body too.
     neutral_forcings: Option<usize>,
     neutral: Option<(Path, End)>,
+    /// Whether a pass has failed because the neutral body reached the end first.
+    is_overtaken: bool,
     start: StartDepth,
     forcings: &'a mut Forcings<'a, 'f>,
     strictness: Strictness,
@@ -90,23 +94,25 @@ impl<'a, 'f> Solver<'a, 'f> {
         // Tables need no rough pass to find their orbits.
         let is_weighed = duration.is_none() && survey.flow(forcings, ROUGH_STEPS).is_tabulated();
         let strictness = Strictness::default();
-        Ok(Self { survey, course, neutral_forcings, neutral: None, start, forcings, strictness, is_weighed })
+        Ok(Self {
+            survey,
+            course,
+            neutral_forcings,
+            neutral: None,
+            is_overtaken: false,
+            start,
+            forcings,
+            strictness,
+            is_weighed,
+        })
     }
 
     /// The track, and if it `has_jumps`, its responses to them.
     pub fn solve(mut self, has_jumps: bool) -> Result<Judged<Solution>, Stop> {
-        let mut errors = self.refine()?;
-        if let (StartDepth::ForDuration(duration), Some(t)) = (self.start, self.course.goal.t)
-            && t < duration * (1.0 - self.course.tolerance)
-        {
-            (self.survey.goal.t, self.start) = (Some(t), StartDepth::Within(errors.start_error));
-            errors = self.refine()?;
-        }
-        if self.neutral_forcings.is_some() {
-            let Steps { usual, .. } = Steps::for_tolerance(self.course.tolerance);
-            let fine = (STEP_SHARE * self.course.tolerance * errors.relative_dephasing).max(FINEST_STEP);
-            errors = self.pass(Steps { usual, fine: Some(fine) })?.0;
-        }
+        let errors = match self.complete() {
+            Err(_) if self.is_overtaken => self.end_with_neutral().and_then(|()| self.complete())?,
+            outcome => outcome?,
+        };
         self.check_regions()?;
         let warnings =
             self.forcings.iter().filter_map(|forcing| forcing.warning(self.course.tolerance)).collect();
@@ -121,6 +127,36 @@ impl<'a, 'f> Solver<'a, 'f> {
             Vec::new()
         };
         Ok(Judged { track: self.solution(errors), achieved, largest_source, warnings, responses })
+    }
+
+    /// Refines the track up to its first end, and takes the steps that its dephasing needs.
+    fn complete(&mut self) -> Result<Errors, Stop> {
+        let mut errors = self.refine()?;
+        if let (StartDepth::ForDuration(duration), Some(t)) = (self.start, self.course.goal.t)
+            && t < duration * (1.0 - self.course.tolerance)
+        {
+            (self.survey.goal.t, self.start) = (Some(t), StartDepth::Within(errors.start_error));
+            errors = self.refine()?;
+        }
+        if self.neutral_forcings.is_some() {
+            let Steps { usual, .. } = Steps::for_tolerance(self.course.tolerance);
+            let fine = (STEP_SHARE * self.course.tolerance * errors.relative_dephasing).max(FINEST_STEP);
+            errors = self.pass(Steps { usual, fine: Some(fine) })?.0;
+        }
+        Ok(errors)
+    }
+
+    /// Ends the track just before the neutral body reaches the end, since there is no dephasing after that. A charge slows the
+    /// inspiral if the hole gives its field more energy than leaves for infinity.
+    fn end_with_neutral(&mut self) -> Result<(), Stop> {
+        let Some(count) = self.neutral_forcings.take() else { return Ok(()) };
+        let errors = self.refine()?;
+        let (path, end) = self.follow_neutral(count, Steps::for_tolerance(self.course.tolerance))?;
+        let last = path.at(end.depth).state.t * (1.0 - (NEUTRAL_MARGIN * errors.duration_error).min(0.5));
+        let first_end = self.course.goal.t.filter(|t| t.abs() < last.abs()).unwrap_or(last);
+        (self.survey.early_end, self.start) = (Some(first_end), StartDepth::Within(errors.start_error));
+        self.neutral_forcings = Some(count);
+        Ok(())
     }
 
     /// Fails if the track or the neutral body's leaves the region of a table. Only the last pass counts, since the start moves.
@@ -204,7 +240,7 @@ impl<'a, 'f> Solver<'a, 'f> {
         self.survey.trim(self.forcings)?;
         let has_moved = self.survey.follow(self.forcings, steps)?;
         let neutral =
-            |own: &Self| own.neutral_forcings.map(|count| own.follow_neutral(count, steps)).transpose();
+            |own: &mut Self| own.neutral_forcings.map(|count| own.neutral_beside(count, steps)).transpose();
         self.neutral = match neutral(self) {
             // The forcings changed while the track was followed, so the neutral body has felt other ones.
             Err(Stop::Track(_)) if has_moved => {
@@ -220,7 +256,21 @@ impl<'a, 'f> Solver<'a, 'f> {
         Ok((judge(&self.survey, self.forcings, neutral, (self.start, steps), &self.course)?, has_moved))
     }
 
-    /// The track under the first `count` forcings, for as long as the charged body's lasts.
+    /// The neutral body's track, which must last as long as the charged body's.
+    fn neutral_beside(&mut self, count: usize, steps: Steps) -> Result<(Path, End), Stop> {
+        let (path, end) = self.follow_neutral(count, steps)?;
+        let share = path.at(end.depth).state.t / self.duration();
+        self.is_overtaken = share < 1.0 - 10.0 * steps.usual;
+        if self.is_overtaken {
+            return Err(Stop::Track(format!(
+                "the neutral body reaches the end before the charged one, after {share:.6} of its time, so the dephasing is not \
+                 defined from there on. End the track sooner, by `t` or `years` of `until`"
+            )));
+        }
+        Ok((path, self.survey.lengthened(end)))
+    }
+
+    /// The track under the first `count` forcings, until it ends or the charged body's does.
     fn follow_neutral(&self, count: usize, steps: Steps) -> Result<(Path, End), Stop> {
         let (survey, forcings) = (&self.survey, &self.forcings[..count]);
         let (duration, stops) = (self.duration(), survey.stops(forcings));
@@ -228,15 +278,7 @@ impl<'a, 'f> Solver<'a, 'f> {
         let mut path = Path::new(Point { depth: survey.start, state: survey.chart.first_state() });
         let end = survey.flow(forcings, steps).pursue(&mut path, survey.path.head.depth, &goal, stops)?;
         let depth = end.map_or(path.head.depth, |end| end.depth);
-        let reached = path.at(depth).state.t;
-        if reached / duration < 1.0 - 10.0 * steps.usual {
-            return Err(Stop::Track(format!(
-                "the neutral body reaches the end before the charged one, after {:.6} of its time, so the dephasing is not \
-                 defined from there on. End the track sooner, by `t` or `years` of `until`",
-                reached / duration
-            )));
-        }
-        Ok((path, survey.lengthened(End { depth, ending: Ending::Time })))
+        Ok((path, End { depth, ending: Ending::Time }))
     }
 
     /// Hands each forcing, with its index, the guide to the tracks that it acts on. Returns whether any call did.
@@ -251,7 +293,8 @@ impl<'a, 'f> Solver<'a, 'f> {
             let [own, neutral] = [&survey.path, path].map(|path| survey.chart.across(&path.at(depth).state));
             [neutral[0] - own[0], neutral[1] - own[1]]
         };
-        let depths = [survey.start.min(survey.end.depth), survey.start.max(survey.end.depth)];
+        let ends = [survey.end.depth, self.neutral.as_ref().map_or(survey.start, |(_, end)| end.depth)];
+        let depths = [f64::min, f64::max].map(|pick| ends.into_iter().fold(survey.start, pick));
         let both = Guide { centre: &|depth| survey.centre_at(depth), beside: &beside, depths };
         for (index, forcing) in self.forcings.iter_mut().enumerate() {
             let acts_on_both = self.neutral_forcings.is_some_and(|count| index < count);
@@ -315,8 +358,8 @@ impl<'a, 'f> Solver<'a, 'f> {
     }
 
     fn solution(self, Errors { bounds, at_end, .. }: Errors) -> Solution {
-        let Survey { chart, path, goal, start, end, .. } = self.survey;
-        let (values, errors) = match (end.ending, goal.t) {
+        let Survey { chart, path, goal, early_end, start, end, .. } = self.survey;
+        let (values, errors) = match (end.ending, early_end.or(goal.t)) {
             (Ending::Time, Some(t)) if end.depth == start + goal.sign * SHORTEST_TRACK => {
                 (path.row_at_time(&chart, t), bounds.at(t))
             }

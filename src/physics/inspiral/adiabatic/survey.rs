@@ -34,6 +34,8 @@ pub struct Survey<'a> {
     /// The last level that the forcings may need, and a depth up to which they are needed even if the track ends sooner.
     pub floor: Level,
     pub needed: f64,
+    /// A time at which the track ends, though the forcings still reach to its goal.
+    pub early_end: Option<f64>,
     /// The track, which may go on beyond its end, and its continuation back from the start.
     pub path: Path,
     before: Path,
@@ -54,6 +56,7 @@ impl<'a> Survey<'a> {
             ahead: start,
             floor: goal.level,
             needed: start,
+            early_end: None,
             path,
             before,
             end,
@@ -162,7 +165,7 @@ impl<'a> Survey<'a> {
         let (before, after) = breaks.split_at(breaks.partition_point(|&depth| depth <= self.end.depth));
         let Some((before, next)) = before.last().zip(after.first()) else { return Ok(()) };
         let last = after.iter().rfind(|&&depth| depth <= next + FARTHEST_GAPS * (next - before));
-        match last.filter(|&&depth| depth < self.ahead && !self.stops(forcings)) {
+        match last.filter(|&&depth| depth < self.ahead && !self.stops(forcings) && self.early_end.is_none()) {
             Some(&depth) => self.reach_on(forcings, Level::at_depth(depth), self.centre_at(depth)),
             None => Ok(()),
         }
@@ -192,12 +195,18 @@ impl<'a> Survey<'a> {
         };
         let mut before = Path::new(first);
         self.flow(forcings, steps).advance(&mut before, self.behind)?;
-        (self.path, self.before, self.end) = (path, before, self.lengthened(end));
-        let level = self.level_at(self.end);
+        let level = self.level_at(self.lengthened(end));
+        (self.end, self.path, self.before) = (self.first_end(&path, end), path, before);
         if stops && (level.depth - self.ahead).abs() > END_CLEARANCE {
             self.reach_on(forcings, level, self.centre_at(level.depth))?;
         }
         Ok(self.ahead != ahead)
+    }
+
+    /// The `end` of a `path`, or the early one.
+    fn first_end(&self, path: &Path, end: End) -> End {
+        let early = |t: f64| End { depth: path.at_time(t).depth, ending: Ending::Time };
+        self.lengthened(self.early_end.map_or(end, early))
     }
 
     /// An `end`, no nearer to the start than the shortest track.
@@ -214,7 +223,7 @@ impl<'a> Survey<'a> {
             Err(stop @ Stop::Track(_)) => return flow.check_regions(&path, path.head.depth).and(Err(stop)),
             outcome => outcome?.ok_or_else(unsettled)?,
         };
-        (self.path, self.before, self.end) = (path, Path::new(first), self.lengthened(end));
+        (self.end, self.path, self.before) = (self.first_end(&path, end), path, Path::new(first));
         Ok(())
     }
 

@@ -11,13 +11,16 @@ use crate::physics::inspiral::interpolation::strip::{Assessment, Section, Statio
 use crate::physics::inspiral::perturbations::unit;
 use crate::physics::inspiral::supply::Stop;
 use crate::tuning::inspiral::{
-    ACROSS_SHARE, ROUGHEST, expected_gap, expected_orbits_across, safety_for_ripples,
+    ACROSS_SHARE, CLOSEST_FOR_STEEPNESS, ROUGHEST, STEEPEST_FLUX, expected_gap, expected_orbits_across,
+    safety_for_ripples,
 };
 
 pub struct FieldFluxes<'a> {
     pub strip: Strip<'a>,
     /// The factor on the fluxes.
     strength: f64,
+    /// Whether the flux must keep its sign between the stations, however steeply it varies.
+    keeps_sign: bool,
     /// The polynomial across each station.
     fits: Vec<Fit<FLUXES>>,
     /// The errors in each gap up to the end of the track, and the parts of them that the neutral body does not share.
@@ -27,7 +30,24 @@ pub struct FieldFluxes<'a> {
 
 impl<'a> FieldFluxes<'a> {
     pub fn new(strip: Strip<'a>, strength: f64) -> Self {
-        Self { strip, strength, fits: Vec::new(), gaps: Vec::new(), weights: None }
+        Self { strip, strength, keeps_sign: false, fits: Vec::new(), gaps: Vec::new(), weights: None }
+    }
+
+    /// These fluxes, if nothing else drives the track. Only those of a massive field need more stations for that.
+    pub fn alone(self) -> Self {
+        Self { keeps_sign: self.strip.field.spec().is_massive(), ..self }
+    }
+
+    /// The gaps across which the flux of L changes too much, from the last.
+    fn steep_gaps(&self) -> Vec<usize> {
+        let flux =
+            |station: usize| self.fits[station].first_row(self.strip.stations[station].centre)[0].abs();
+        let is_steep = |&gap: &usize| {
+            let (one, other) = (flux(gap), flux(gap + 1));
+            one.max(other) > STEEPEST_FLUX * one.min(other)
+                && self.strip.depth(gap + 1) - self.strip.depth(gap) > CLOSEST_FOR_STEEPNESS
+        };
+        (0..self.fits.len() - 1).rev().filter(is_steep).collect()
     }
 
     /// What the fit of a station must meet, if the neutral body passes at the offset `beside`.
@@ -42,9 +62,16 @@ impl<'a> FieldFluxes<'a> {
     pub fn fit(&mut self) -> Result<bool, Stop> {
         let size = |own: &Self| (own.strip.sample_count(), own.fits.iter().map(Fit::terms).sum::<usize>());
         let (samples, terms) = size(self);
-        let demands: Vec<_> = self.strip.stations.iter().map(|at| self.demand(at, at.beside)).collect();
-        self.fits = self.strip.fits(0..demands.len(), |sample| &sample.fluxes, &demands)?;
-        Ok(size(self).0 != samples || size(self).1 > terms)
+        loop {
+            self.strip.grade();
+            let demands: Vec<_> = self.strip.stations.iter().map(|at| self.demand(at, at.beside)).collect();
+            self.fits = self.strip.fits(0..demands.len(), |sample| &sample.fluxes, &demands)?;
+            let steep = if self.keeps_sign { self.steep_gaps() } else { Vec::new() };
+            if steep.is_empty() {
+                return Ok(size(self).0 != samples || size(self).1 > terms);
+            }
+            steep.into_iter().for_each(|gap| self.strip.divide(gap));
+        }
     }
 
     fn drift_of(&self, at: &Local, fluxes: [f64; FLUXES]) -> Drift {
@@ -127,8 +154,10 @@ impl Forcing for FieldFluxes<'_> {
             let (Station { level, centre, .. }, width) =
                 (strip.stations[gap + 1], strip.depth(gap + 1) - strip.depth(gap));
             let orbit = level.orbit(strip.a, centre);
-            let assessment =
-                assessment.raised(safety_for_ripples(orbit.a.hi, orbit.e.hi, orbit.periastron().hi, width));
+            let assessment = assessment.raised(
+                strip.regularity.safety
+                    * safety_for_ripples(orbit.a.hi, orbit.e.hi, orbit.periastron().hi, width),
+            );
             (assessment, section.variation(middle, beside, &assessment))
         };
         self.gaps = strip.gaps_up_to(deep).map(of_gap).collect();

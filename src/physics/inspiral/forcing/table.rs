@@ -3,7 +3,7 @@
 use super::interface::{Forcing, Guide, LANES, LaneErrors};
 use crate::numerics::Dd;
 use crate::physics::flux_table::interpolant::Interpolant;
-use crate::physics::flux_table::losses::smooth_units;
+use crate::physics::flux_table::losses::{Rates, smooth_units};
 use crate::physics::flux_table::region::{NAMES, Parameter, Place};
 use crate::physics::inspiral::chart::{Chart, Drift, Local};
 use crate::physics::inspiral::interpolation::lattice::Across;
@@ -52,20 +52,22 @@ impl Forcing for TableFluxes<'_> {
     }
 
     fn drift_per_error(&self, at: &Local) -> [Drift; LANES] {
-        let units = smooth_units(self.table.field, &self.place(at.depth, at.place), at.orbit.p.hi);
+        let units = smooth_units(self.table.field.kind, &self.place(at.depth, at.place), at.orbit.p.hi);
         let units = [units.p, units.e, units.x];
         std::array::from_fn(|lane| self.as_drift(unit(lane, units[lane])))
     }
 
     fn errors(&self, depth: f64) -> LaneErrors {
-        let errors = [self.table.errors.p, self.table.errors.e, self.table.errors.x];
+        let Rates { p, e, x, .. } = self.table.piece(libm::exp(-depth)).errors;
+        let errors = [p, e, x];
         let [variation] = interpolated(&self.variations, depth);
         let uncertainty = Uncertainty { interpolation: errors, ..Uncertainty::NONE };
         LaneErrors { uncertainty, unshared: errors.map(|error| error * variation) }
     }
 
     fn breaks(&self) -> Vec<f64> {
-        self.table.region.intervals.distance.map(|distance| -libm::log(distance)).to_vec()
+        let starts = self.table.pieces.iter().map(|piece| piece.region.intervals.distance[0]);
+        starts.chain([self.table.region.intervals.distance[1]]).map(|distance| -libm::log(distance)).collect()
     }
 
     fn is_tabulated(&self) -> bool {
@@ -83,7 +85,7 @@ impl Forcing for TableFluxes<'_> {
         };
         Some(format!(
             "the {} table, in which {} must be {}. Make a wider table, or keep the inspiral within it{end}",
-            self.table.field.name(),
+            self.table.field.kind.name(),
             NAMES[parameter],
             region.allowed(parameter)
         ))

@@ -57,15 +57,11 @@ impl Level {
         Orbit { a, p: separatrix(a, e, x) + Dd::as_written(self.distance), e, x }
     }
 
-    /// The values of e that a polynomial may pass through, nearest to this one first.
-    pub fn eccentricities(&self, e: f64) -> Axis {
-        self.nearest_eccentricities(e, MOST_DEGREE + 1)
-    }
-
-    pub fn nearest_eccentricities(&self, e: f64, count: usize) -> Axis {
+    /// So many values of e of a lattice with this `refinement`, nearest to this one first.
+    pub fn eccentricities(&self, e: f64, count: usize, refinement: f64) -> Axis {
         let offset = eccentricity_offset(self.distance);
         let stretched = |e: f64| libm::log((1.0 + e / offset) / (1.0 - e));
-        let steps = (stretched(MAX_ECCENTRICITY) / ECCENTRICITY_SPACING).ceil();
+        let steps = (stretched(MAX_ECCENTRICITY) / ECCENTRICITY_SPACING).ceil() * refinement;
         let step = stretched(MAX_ECCENTRICITY) / steps;
         let value = |index: f64| {
             let ratio = libm::expm1(index.max(INSET) * step);
@@ -76,11 +72,12 @@ impl Level {
     }
 }
 
-/// The values of x, nearest to this one first.
-pub fn inclinations(x: f64) -> Axis {
-    let steps = 2.0 / INCLINATION_SPACING;
-    let value = |index: f64| index.clamp(INSET, steps - INSET) * INCLINATION_SPACING - 1.0;
-    Axis::nearest((x + 1.0) / INCLINATION_SPACING, steps, value, INCLINATION_SPACING, MOST_DEGREE + 1)
+/// The values of x of a lattice with this `refinement`, nearest to this one first.
+pub fn inclinations(x: f64, refinement: f64) -> Axis {
+    let spacing = INCLINATION_SPACING / refinement;
+    let steps = 2.0 / spacing;
+    let value = |index: f64| index.clamp(INSET, steps - INSET) * spacing - 1.0;
+    Axis::nearest((x + 1.0) / spacing, steps, value, spacing, MOST_DEGREE + 1)
 }
 
 /// Values of e or of x, in the order in which a polynomial takes them.

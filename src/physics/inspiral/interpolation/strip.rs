@@ -15,8 +15,8 @@ use crate::physics::field::AnyField;
 use crate::physics::inspiral::supply::{Stop, Supply};
 use crate::physics::orbit::Orbit;
 use crate::tuning::inspiral::{
-    CLOSEST_STATIONS, DEPTH_TO_SINGULARITY, LEAST_SHARES, LEAST_STENCIL, SAFETY_ALONG, STATION_CLEARANCE,
-    STATION_SPACING, STENCIL,
+    DEPTH_TO_SINGULARITY, KINKED, LEAST_SHARES, LEAST_STENCIL, MOST_DEGREE, Regularity, SAFETY_ALONG, SMOOTH,
+    STATION_CLEARANCE, STATION_SPACING, STENCIL,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +43,7 @@ pub type Pick<const L: usize> = fn(&Sample) -> &Measured<L>;
 
 pub struct Strip<'a> {
     pub field: AnyField,
+    pub regularity: Regularity,
     pub a: Dd,
     /// Whether e and x vary. Otherwise they are 0 and 1.
     varies: [bool; 2],
@@ -60,7 +61,17 @@ fn key(level: &Level, [e, x]: Across) -> [u64; 3] {
 
 impl<'a> Strip<'a> {
     pub fn new(field: AnyField, a: Dd, varies: [bool; 2], tolerance: f64, supply: &'a dyn Supply) -> Self {
-        Self { field, a, varies, stations: Vec::new(), samples: BTreeMap::new(), tolerance, supply }
+        let regularity = if field.spec().is_massive() { KINKED } else { SMOOTH };
+        Self {
+            field,
+            regularity,
+            a,
+            varies,
+            stations: Vec::new(),
+            samples: BTreeMap::new(),
+            tolerance,
+            supply,
+        }
     }
 
     pub fn insert(&mut self, station: Station) {
@@ -99,7 +110,7 @@ impl<'a> Strip<'a> {
     pub fn nearest_orbits(&self, level: Level, centre: Across, counts: [usize; 2]) -> Vec<Orbit> {
         let [mut eccentricities, inclinations] = self.axes(&level, centre).map(|axis| axis.values);
         if self.varies[0] {
-            eccentricities = level.nearest_eccentricities(centre[0], counts[0]).values;
+            eccentricities = level.eccentricities(centre[0], counts[0], self.regularity.refinement).values;
         }
         let of_row = |(j, &x): (usize, &f64)| {
             let count = counts[0] * (counts[1] - j) / counts[1];
@@ -126,8 +137,8 @@ impl<'a> Strip<'a> {
 
     /// The stations that the polynomial of a gap passes through.
     pub fn stencil(&self, gap: usize) -> Range<usize> {
-        let count = self.stations.len().min(STENCIL);
-        let first = (gap + 1).saturating_sub(STENCIL / 2).min(self.stations.len() - count);
+        let count = self.stations.len().min(self.regularity.stencil);
+        let first = (gap + 1).saturating_sub(self.regularity.stencil / 2).min(self.stations.len() - count);
         first..first + count
     }
 
@@ -137,8 +148,12 @@ impl<'a> Strip<'a> {
 
     fn axes(&self, level: &Level, [e, x]: Across) -> [Axis; 2] {
         [
-            if self.varies[0] { level.eccentricities(e) } else { Axis::fixed(0.0) },
-            if self.varies[1] { inclinations(x) } else { Axis::fixed(1.0) },
+            if self.varies[0] {
+                level.eccentricities(e, MOST_DEGREE + 1, self.regularity.refinement)
+            } else {
+                Axis::fixed(0.0)
+            },
+            if self.varies[1] { inclinations(x, self.regularity.refinement) } else { Axis::fixed(1.0) },
         ]
     }
 
@@ -184,7 +199,32 @@ impl<'a> Strip<'a> {
     /// The level that divides a gap, unless that is too narrow.
     pub fn divider(&self, gap: usize) -> Option<Level> {
         let (shallow, deep) = (self.depth(gap), self.depth(gap + 1));
-        (deep - shallow > 2.0 * CLOSEST_STATIONS).then(|| Level::between(shallow, deep))
+        (deep - shallow > 2.0 * self.regularity.closest_stations).then(|| Level::between(shallow, deep))
+    }
+
+    /// Puts a station into a gap, on the line between the centres of its ends.
+    pub fn divide(&mut self, gap: usize) {
+        let level = Level::between(self.depth(gap), self.depth(gap + 1));
+        self.insert(Station::new(level, centre(&self.stations[gap..gap + 2], level.depth)));
+    }
+
+    /// Divides each gap that is too much wider than a neighbour.
+    pub fn grade(&mut self) {
+        loop {
+            let widths = Vec::from_iter(
+                self.stations.array_windows().map(|[one, next]| next.level.depth - one.level.depth),
+            );
+            let is_wide = |&gap: &usize| {
+                let mut around = widths[gap.saturating_sub(1)..].iter().take(if gap == 0 { 2 } else { 3 });
+                around.any(|width| widths[gap] > self.regularity.grading * width)
+                    && self.divider(gap).is_some()
+            };
+            let wide = Vec::from_iter((0..widths.len()).rev().filter(is_wide));
+            if wide.is_empty() {
+                return;
+            }
+            wide.into_iter().for_each(|gap| self.divide(gap));
+        }
     }
 
     /// The levels that divide those of the first `gaps` that call for it, by the `weights` between two depths.

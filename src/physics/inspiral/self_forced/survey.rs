@@ -23,7 +23,7 @@ use crate::physics::orbit::MAX_ECCENTRICITY;
 use crate::physics::orbit::geodesic::Geodesic;
 use crate::quantities::{Channel, Component, Ending, Part};
 use crate::tuning::inspiral::{
-    ACROSS_SHARE, CONSERVATIVE_SHARE, DISSIPATIVE_SHARE, ROUGHEST, Strictness, expected_gap,
+    ACROSS_SHARE, CONSERVATIVE_SHARE, DISSIPATIVE_SHARE, ROUGHEST, SMOOTH, Strictness, expected_gap,
     expected_orbits_across, expected_swing_orbits, kick,
 };
 
@@ -114,7 +114,10 @@ impl<'a> ForceSurvey<'a> {
 
     /// The width in e of the bands into which the strip is cut around a station.
     pub fn band_width(station: &Station) -> f64 {
-        0.5 * station.level.eccentricities(station.centre[0].min(MAX_ECCENTRICITY)).spacing
+        0.5 * station
+            .level
+            .eccentricities(station.centre[0].min(MAX_ECCENTRICITY), 1, SMOOTH.refinement)
+            .spacing
     }
 
     pub fn force_fits(
