@@ -56,13 +56,17 @@ def compare(runner: Runner) -> None:
 
 
 def masses(runner: Runner) -> None:
+    """Each pair of jobs has the same arithmetic: double, unless the massive one misses its tolerance in that."""
     rows, ratios = [], []
     for orbit, tolerance in CASES:
-        (count, massless), *massive = per_mode(
-            runner, [flux_job(orbit, tolerance, scalar_mass=mass) for mass in (0, *MASSES)]
-        )
-        ratios += [cost / massless for _, cost in massive]
-        each = [f"{cost / massless:.2f} ({own / count:.1f})" for own, cost in massive]
-        rows.append([orbit, f"{tolerance:g}", f"{massless:.1f}", *each])
-    table(["Orbit", "Tolerance", "µs per massless mode", *(f"μ_s = {mass}" for mass in MASSES)], rows)
+        cells = []
+        for mass in MASSES:
+            is_double = runner.meets_tolerance(flux_job(orbit, tolerance, scalar_mass=mass, precision="double"))
+            precision = "double" if is_double else "double-double"
+            jobs = [flux_job(orbit, tolerance, scalar_mass=own, precision=precision) for own in (0, mass)]
+            (count, massless), (own_count, massive) = per_mode(runner, jobs)
+            ratios.append(massive / massless)
+            cells.append(f"{ratios[-1]:.2f}{'' if is_double else '†'} ({own_count / count:.1f})")
+        rows.append([orbit, f"{tolerance:g}", *cells])
+    table(["Orbit", "Tolerance", *(f"μ_s = {mass}" for mass in MASSES)], rows)
     require(ratios, 1.5, "massive")

@@ -90,6 +90,9 @@ class Runner:
     def cold(self, job: str, threads: int, simd: str = "") -> Run:
         return self.run_in(self.folder(job), threads, simd=simd)
 
+    def meets_tolerance(self, job: str) -> bool:
+        return self.start(self.folder(job), []).wait() == 0
+
     def side_by_side(self, job: str) -> float:
         """The seconds that two unrelated one-thread runs take together."""
         folders = [self.folder(job), self.folder(job)]
