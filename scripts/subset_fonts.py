@@ -2,6 +2,7 @@
 """Rebuilds the two fonts that PDF figures embed, from the STIX fonts that matplotlib ships.
 
 Run it when a label needs a letter that they lack. The licence reserves the name STIX, so the subsets have another.
+A PDF must not embed a CID font's `cmap` table, so a text file beside each font lists the letter of each glyph instead.
 """
 
 import string
@@ -18,6 +19,7 @@ FACES = {
     "Regular": ("STIXGeneral.ttf", string.ascii_letters + string.digits + " ()*+,-./:=|–−×∝√∛…ΔΦΩπ"),
     "Italic": ("STIXGeneralItalic.ttf", string.ascii_letters + "Ėδεθμνφχ"),
 }
+NO_LETTER = "\ufffd"
 # The entries of the table of names.
 COPYRIGHT, FAMILY_NAME, STYLE, POSTSCRIPT_NAME = 0, 1, 2, 6
 
@@ -37,6 +39,10 @@ def main() -> None:
         subsetter.subset(font)
         for entry, name in ((FAMILY_NAME, FAMILY), (STYLE, style), (POSTSCRIPT_NAME, f"{FAMILY}-{style}")):
             font["name"].setName(name, entry, platformID=3, platEncID=1, langID=0x409)
+        letter_of = {glyph: chr(code) for code, glyph in font.getBestCmap().items() if chr(code) in letters}
+        listed = "".join(letter_of.get(glyph, NO_LETTER) for glyph in font.getGlyphOrder())
+        (TARGET / f"{style.lower()}.txt").write_text(listed, encoding="utf-8")
+        del font["cmap"]
         font.save(TARGET / f"{style.lower()}.ttf")
 
 

@@ -178,7 +178,8 @@ class SelfForce(ForceSamples, FluxColumns):
     def plot(self, column: str | None = None, ax: Axes | None = None) -> Any:
         """Draws one orbit's field and force along the worldline, with their parts. Returns the axes.
 
-        With a `column`, such as "F_r_cons", it draws that alone: as a map over both phases if both vary.
+        If both phases vary, the curves are multiplied by r³. With a `column`, such as "F_r_cons", it draws that alone,
+        and then as a map over both.
         """
         orbit, cycle = self._orbit._single("plot"), np.linspace(0, math.tau, 257)
         if column is not None and orbit.e > 0 and abs(orbit.x) < 1:
@@ -186,4 +187,5 @@ class SelfForce(ForceSamples, FluxColumns):
         if abs(orbit.x) == 1:
             return _plots.force(self(cycle), "chi", column, ax)
         frequency = orbit.Omega_r if orbit.e > 0 else orbit.Omega_theta
-        return _plots.force(self(times=np.linspace(0, math.tau / frequency, 1025)), "t", column, ax)
+        samples = self(times=np.linspace(0, math.tau / frequency, 1025))
+        return _plots.force(samples, "t", column, ax, is_scaled=bool(orbit.e > 0))

@@ -86,7 +86,9 @@ def orbit(orbit: Orbit, path: Position, ax: Any) -> Any:
     return ax
 
 
-def force(samples: Table, abscissa: str, column: str | None, ax: Any) -> Any:
+def force(samples: Table, abscissa: str, column: str | None, ax: Any, is_scaled: bool = False) -> Any:
+    """If it `is_scaled`, the force is multiplied by r³, whose fall would hide how it changes with θ."""
+    scale, factor = (samples["r"] ** 3, r"$(r/M)^3\,$") if is_scaled else (1, "")
     if column is None and ax is not None:
         raise ValueError("one `ax` takes one `column`, such as 'F_r'")
     names = [column] if column else [name for name in COMPONENTS if np.any(samples[name])]
@@ -95,8 +97,8 @@ def force(samples: Table, abscissa: str, column: str | None, ax: Any) -> Any:
     panels = np.atleast_1d(axes)
     for name, parts, panel in zip(names, curves, panels, strict=True):
         for part, values in parts.items():
-            panel.plot(samples[abscissa], values, PARTS[part][1], label=PARTS[part][0])
-        panel.set_ylabel(label(name))
+            panel.plot(samples[abscissa], scale * values, PARTS[part][1], label=PARTS[part][0])
+        panel.set_ylabel(factor + label(name))
         panel.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
     panels[-1].set_xlabel(label(abscissa))
     if len(curves[0]) > 1:

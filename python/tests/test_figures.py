@@ -1,5 +1,6 @@
 """The figures of the report: their PDF files, and their numbers in results.h5."""
 
+import io
 import pickle
 import re
 from pathlib import Path
@@ -15,9 +16,11 @@ from support import REPOSITORY
 
 SVG = "{http://www.w3.org/2000/svg}"
 FONTS = {
-    slant: TTFont(REPOSITORY / f"src/report/plot/fonts/{name}.ttf").getBestCmap()
+    slant: (REPOSITORY / f"src/report/plot/fonts/{name}.txt").read_text()
     for slant, name in ((None, "regular"), ("italic", "italic"))
 }
+# A column and a page of the Physical Review, and the least height of its capitals and digits, in points of PDF.
+COLUMN, PAGE, LETTERING = 246 * 72 / 72.27, 672 * 72 / 72.27, 2 * 72 / 25.4
 GRID = {"a": 0.5, "p_above_separatrix": [4, 8, 16], "e": [0, 0.05, 0.1, 0.15]}
 BINARY = {"orbits": {"a": 0.5, "p": 12, "e": 0}, "masses": [1e6, 1e4], "until": {"p": 11}}
 JOBS = {
@@ -33,6 +36,10 @@ JOBS = {
     "resonance": {"orbits": {"a": 0.9, "resonance": "2/3", "e": 0.1, "x": 0.9}, "analysis": "resonance"},
     "scalar masses": {"orbits": {"a": 0.5, "p": 10, "e": [0, 0.1]}, "scalar_mass": [0, 0.03, 0.1]},
     "massive dephasing": BINARY | {"scalar_charge": 0.1, "scalar_mass": [0, "1e-17 eV"]},
+    "long labels": BINARY
+    | {"orbits": {"a": -0.123456789, "p": 12.3456789, "e": 0, "x": [-0.987654321, 1]}}
+    | {"scalar_charge": [0.012345, 0.12345], "scalar_mass": [0.0012345, 0.0023456]},
+    "table": {"region": {"a": 0.5, "e": [0, 0.1], "p_above_separatrix": [2, 8]}},
     "scalar wave": {"orbits": {"a": 0.5, "p": [12, 13], "e": 0.1}, "field": "scalar", "view": [1, 0]},
 }
 
@@ -46,19 +53,30 @@ def series(figure, label):
     return figure[figure.series == index]
 
 
+def lettering(text):
+    """The heights of the capitals and digits, as a viewer draws them."""
+    for index in range(text.count_chars()):
+        if re.fullmatch("[A-Z0-9]", text.get_text_range(index, 1)):
+            left, bottom, right, top = text.get_charbox(index)
+            is_upward = abs(np.sin(pypdfium2.raw.FPDFText_GetCharAngle(text, index))) > 0.5
+            yield right - left if is_upward else top - bottom
+
+
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
-def test_each_pdf_has_the_letters_and_colours_of_its_svg(job):
+def test_each_pdf_fits_a_page_and_has_the_letters_and_colours_of_its_svg(job):
     results = run(job)
     assert {path.stem for path in Path("out/plots").iterdir()} == results.plots.keys()
     for name in results.plots:
         svg = ElementTree.parse(f"out/plots/{name}.svg").getroot()
         runs = list(svg.iter(SVG + "tspan"))
-        lacking = {letter for one in runs for letter in one.text if ord(letter) not in FONTS[one.get("font-style")]}
+        lacking = {letter for one in runs for letter in one.text if letter not in FONTS[one.get("font-style")]}
         assert not lacking, "scripts/subset_fonts.py must add these"
         with pypdfium2.PdfDocument(f"out/plots/{name}.pdf") as document:
             (page,) = document
-            assert page.get_width() == pytest.approx(246 * float(svg.get("width")) / 440)
-            letters = page.get_textpage().get_text_bounded()
+            columns, text = float(svg.get("width")) / 440, page.get_textpage()
+            assert COLUMN - 1 < page.get_width() / columns <= COLUMN and page.get_height() <= PAGE - 40, name
+            assert min(lettering(text)) >= LETTERING, name
+            letters = text.get_text_bounded()
             pixels = page.render(scale=3, rev_byteorder=True).to_numpy()[..., :3].astype(int)
         assert set("".join(letters.split())) == set("".join(one.text for one in runs)) - {" "}, name
         # What is drawn last is hidden by nothing, and the edges of the page are blank.
@@ -66,6 +84,48 @@ def test_each_pdf_has_the_letters_and_colours_of_its_svg(job):
         colour = [paint for paint in paints if paint not in ("#000000", "#cccccc")][-1]
         assert np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=-1).min() <= 2, name
         assert (pixels[[0, -1]] == 255).all() and (pixels[:, [0, -1]] == 255).all(), name
+
+
+def test_a_pdf_embeds_its_fonts_with_no_cmap():
+    run({"spins": 0})
+    pdf = Path("out/plots/isco-shift.pdf").read_bytes()
+    streams = re.finditer(rb"/Length1 (\d+)\s*>>\s*stream\n", pdf)
+    fonts = [TTFont(io.BytesIO(pdf[found.end() :][: int(found[1])])) for found in streams]
+    assert len(fonts) == 2 and all("glyf" in font and "cmap" not in font for font in fonts)
+
+
+def test_an_inclined_sweep_has_every_x_its_frequencies_and_no_noise():
+    inclinations = np.linspace(-1, 1, 11).round(1)
+    orbits = {"a": 0, "p": np.arange(12, 24), "e": np.arange(11) / 1000, "x": inclinations}
+    results = run({"analysis": "fluxes", "orbits": orbits})
+    figure = results.plots["sweep"]
+    for x in inclinations:
+        own = results.orbits[(results.x == x) & (results.e == 0)]
+        curve = series(figure, f"Ω_r / Ω_θ against p/M: e = 0, x = {x + 0:g}".replace("-", "−"))
+        assert_allclose(curve.y, own.Omega_r / own.Omega_theta, rtol=1e-15)
+    of_momentum = np.isin(figure.series, [index for index, own in enumerate(figure.labels) if "flux of L" in own])
+    assert 1e-6 < figure.y[of_momentum].min() < 1e-4
+
+
+def test_the_force_on_an_inclined_orbit_is_drawn_times_the_cube_of_r():
+    results = run({"orbits": {"a": 0.5, "p": 14, "e": 0.2, "x": 0.8}, "times": 0})
+    curve = series(results.plots["force-1"], "(r/M)^3 (M/q)^2 F_t against χ: total")
+    force = ksf.Solver(1e-2).self_force(ksf.Orbit(0.5, 14, 0.2, 0.8), times=0)
+    drawn = force.plot()[1].lines[0].get_ydata()
+    assert_allclose([curve.y[0], drawn[0]], (14 / 1.2) ** 3 * force.F_t, rtol=1e-9)
+
+
+def test_the_gap_of_a_self_forced_track_is_drawn_as_its_mean_over_a_period():
+    start, keys = ksf.Orbit(0.5, 12, 0.3), {"epsilon": 0.003, "until": {"t": 4000}}
+    results = ksf.run({"orbits": start, "method": "self-forced", "samples": 40001, **keys}, out="out", tolerance=1e-4)
+    forced = results.inspiral
+    adiabatic = ksf.Solver(1e-8).inspiral(start, **keys)(t=forced.t)
+    radius = forced.r
+    periastra = np.flatnonzero((radius[1:-1] < radius[:-2]) & (radius[1:-1] <= radius[2:])) + 1
+    for label, gap in {"Δp/M": forced.p - adiabatic.p, "φ − Φ_φ (rad)": forced.phi - adiabatic.Phi_phi}.items():
+        times, means = (np.add.reduceat(values, periastra)[:-1] / np.diff(periastra) for values in (forced.t, gap))
+        curve = series(results.plots["inspiral-gap"], f"mean of {label} against t/M: (0.5, 12, 0.3)")
+        assert len(curve) > 5 and np.abs(np.interp(times, curve.x, curve.y) - means).max() < 0.003 * np.ptp(gap)
 
 
 def test_the_spectra_add_up_to_the_fluxes_and_are_what_is_drawn():

@@ -1,5 +1,6 @@
 //! Values with bounds on their errors.
 
+use super::labels::Part;
 use crate::numerics::Dd;
 
 /// A value and an absolute bound on its error.
@@ -41,6 +42,13 @@ pub struct Split {
 }
 
 impl Split {
+    pub(crate) fn part(&self, part: Part) -> Estimate {
+        match part {
+            Part::Conservative => self.conservative,
+            Part::Dissipative => self.dissipative,
+        }
+    }
+
     /// The sum of the two parts.
     pub fn total(&self) -> Estimate {
         let (conservative, dissipative) = (self.conservative, self.dissipative);

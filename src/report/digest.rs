@@ -170,7 +170,7 @@ impl Digest {
     pub fn add_inspiral(&mut self, mut inspiral: Inspiral) {
         (inspiral.points, inspiral.solution) = (vec![*inspiral.end()], None);
         if self.inspirals.len() >= MOST_DETAILED {
-            (inspiral.outline, inspiral.gaps) = Default::default();
+            (inspiral.outline, inspiral.gaps, inspiral.mean_gaps) = Default::default();
         }
         self.inspirals.push(inspiral);
     }

@@ -2,9 +2,6 @@
 //!
 //! Users' text never passes through the markup; it gets [`escape`] alone.
 
-/// The size of subscripts and superscripts.
-pub const SCRIPT_SCALE: f64 = 0.72;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
     Base,

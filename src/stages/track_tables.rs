@@ -19,25 +19,32 @@ const PARTICLE: [&str; 7] = ["t", "p", "e", "x", "first", "second", "third"];
 const ROWS: Table<7> = Table("track", PARTICLE);
 const ERRORS: Table<7> = Table("track_errors", PARTICLE);
 const OUTLINE: Table<7> = Table("outline", PARTICLE);
-const GAPS: Table<4> = Table("gaps", ["t", "p", "e", "phi"]);
+const GAP: [&str; 4] = ["t", "p", "e", "phi"];
+const GAPS: Table<4> = Table("gaps", GAP);
+/// The tracks that the second release stored have no such table.
+const MEAN_GAPS: Table<4> = Table("mean_gaps", GAP);
 
-pub fn put_sampled(arrays: &mut Arrays, Sampled { rows, outline, gaps, .. }: &Sampled) {
+pub fn put_sampled(arrays: &mut Arrays, Sampled { rows, outline, gaps, mean_gaps, .. }: &Sampled) {
     let cells = |&Row { t, p, e, x, r, phi, mu, .. }: &Row| [t, p, e, x, r, phi, mu];
     ROWS.put(arrays, rows.iter().map(|entry| cells(&entry.values)));
     ERRORS.put(arrays, rows.iter().map(|entry| cells(&entry.errors)));
     OUTLINE.put(arrays, outline.iter().map(cells));
-    GAPS.put(arrays, gaps.iter().map(|gap| [gap.t, gap.p, gap.e, gap.phi]));
+    for (table, gaps) in [(GAPS, gaps), (MEAN_GAPS, mean_gaps)] {
+        table.put(arrays, gaps.iter().map(|gap| [gap.t, gap.p, gap.e, gap.phi]));
+    }
 }
 
 pub fn sampled(arrays: &Arrays, ending: Ending) -> Option<Sampled> {
     let row = |[t, p, e, x, r, phi, mu]: [f64; 7]| Row { t, p, e, x, r, phi, mu, ..Row::default() };
+    let gap = |[t, p, e, phi]: [f64; 4]| Row { t, p, e, phi, ..Row::default() };
     let entries = tables::paired(ROWS.get(arrays)?, ERRORS.get(arrays)?)?;
     let rows: Vec<_> =
         entries.map(|(values, errors)| Entry { values: row(values), errors: row(errors) }).collect();
     Some(Sampled {
         rows: Some(rows).filter(|rows| rows.len() >= 2)?,
         outline: OUTLINE.get(arrays)?.map(row).collect(),
-        gaps: GAPS.get(arrays)?.map(|[t, p, e, phi]| Row { t, p, e, phi, ..Row::default() }).collect(),
+        gaps: GAPS.get(arrays)?.map(gap).collect(),
+        mean_gaps: MEAN_GAPS.get(arrays).into_iter().flatten().map(gap).collect(),
         ending,
     })
 }

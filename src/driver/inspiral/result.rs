@@ -47,6 +47,7 @@ pub struct Inspiral {
     pub(crate) outline: Vec<Row>,
     /// Against t, the self-forced p, e and φ less the adiabatic ones.
     pub(crate) gaps: Vec<Row>,
+    pub(crate) mean_gaps: Vec<Row>,
     /// An adiabatic track as it was computed, and how its points follow from that.
     pub(crate) solution: Option<Arc<Solution>>,
     pub(crate) scaling: Box<Scaling>,
@@ -96,9 +97,11 @@ impl Inspiral {
             points.par_extend((points.len()..count.min(points.len() + AT_ONCE)).into_par_iter().map(point));
         }
         let (outline, gaps, solution) = match track {
-            Track::Adiabatic(solution) => (Vec::new(), Vec::new(), Some(Arc::from(solution))),
-            Track::SelfForced(sampled) => (sampled.outline, sampled.gaps, None),
+            Track::Adiabatic(solution) => (Vec::new(), Default::default(), Some(Arc::from(solution))),
+            Track::SelfForced(sampled) => (sampled.outline, [sampled.gaps, sampled.mean_gaps], None),
         };
+        let scaled = |gap: &Row| Row { t: scaling.row(gap).t, ..scaling.changes(gap) };
+        let [gaps, mean_gaps] = gaps.map(|gaps| gaps.iter().map(scaled).collect());
         let crossings = solution
             .as_deref()
             .map(|solution| spec.crossings(engine, (solution, &responses), &scaling, convergence.achieved));
@@ -115,7 +118,8 @@ impl Inspiral {
             crossings: crossings.transpose()?.unwrap_or_default(),
             evolution,
             outline: outline.iter().map(|row| scaling.row(row)).collect(),
-            gaps: gaps.iter().map(|gap| Row { t: scaling.row(gap).t, ..scaling.changes(gap) }).collect(),
+            gaps,
+            mean_gaps,
             solution,
             scaling: Box::new(scaling),
             duration,

@@ -7,6 +7,8 @@ use crate::report::markup::signed;
 use crate::report::plot::{BLACK, Colour, DASHED, Figure, Panel, Scale, Series, Style, hull};
 
 const LIMIT: Colour = Colour::hex(0xc00000);
+/// A balance below this share of the orbit's error holds by symmetry, and is rounding noise.
+const EXACT_BALANCE: f64 = 1e-15;
 
 /// Adds the job's tolerance as a horizontal line across the panel's data.
 fn with_tolerance(mut panel: Panel, digest: &Digest) -> Panel {
@@ -43,7 +45,10 @@ pub fn balance(digest: &Digest) -> Option<Figure> {
     };
     let balances =
         ["energy", "angular momentum", "Carter constant"].into_iter().enumerate().map(|(index, label)| {
-            series(label, Style::markers(index), &|row| row.force.map_or(0.0, |force| force.balance[index]))
+            series(label, Style::markers(index), &|row| {
+                let balance = row.force.map_or(0.0, |force| force.balance[index]);
+                if balance.abs() > EXACT_BALANCE * row.fluxes.convergence.achieved { balance } else { 0.0 }
+            })
         });
     let bounds = series("relative error of the force", Style::markers(3).coloured(BLACK), &|row| {
         row.fluxes.convergence.achieved

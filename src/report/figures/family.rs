@@ -1,7 +1,7 @@
 //! The orbits of a sweep as a family of curves, or as a scatter if they lie on no grid.
 //!
 //! The parameter with the most values runs along the abscissa, and the one with the next most sets the colour. Any others
-//! that vary set the dashes and markers.
+//! that vary set the dashes and markers. If there are too many curves, some are left out, but no value of x.
 
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
@@ -11,9 +11,9 @@ use crate::report::markup::signed;
 use crate::report::plot::{BLACK, Colour, ColourBar, Figure, Panel, Scale, Series, Style};
 
 const MOST_SCATTERED: usize = 2000;
-const MOST_CURVES: usize = 24;
+const MOST_CURVES: usize = 48;
 const MOST_ON_A_CURVE: usize = 100;
-const MOST_PATTERNS: usize = 4;
+const MOST_PATTERNS: usize = 8;
 /// The most curves, and the most colours, that the legend lists. More get a colour bar.
 const MOST_LISTED: (usize, usize) = (12, 8);
 /// The most points that get large markers.
@@ -104,6 +104,13 @@ impl Parameters {
         // A job that steps away from the separatrix is about that distance, however many values the others have.
         let comes_first = |index: usize| index == SIZE && is_from_separatrix && values[SIZE].len() > 2;
         order.sort_by_key(|&index| (!comes_first(index), std::cmp::Reverse(values[index].len())));
+        // Dashes are few, and colours many.
+        if let Some(position) = order[2..].iter().position(|&index| index == INCLINATION)
+            && values[INCLINATION].len() > 1
+            && values[order[2]].len() * values[order[3]].len() > MOST_PATTERNS
+        {
+            order[1..=2 + position].rotate_right(1);
+        }
         let (name, label) = if is_from_separatrix {
             ("$p$ − $p$_{sep}", "($p$ − $p$_{sep})/$M$")
         } else {
@@ -166,10 +173,12 @@ impl<'a> Family<'a> {
         let parameters = &self.parameters;
         let [_, coloured, third, fourth] = parameters.order;
         let pattern_of = |curve: &[Member]| [curve[0].0[third], curve[0].0[fourth]];
-        let patterns = spread(&distinct(curves.iter().map(|curve| pattern_of(curve))), MOST_PATTERNS);
+        let least_colours = if coloured == INCLINATION { parameters.values[coloured].len() } else { 1 };
+        let most_patterns = (MOST_CURVES / least_colours).clamp(1, MOST_PATTERNS);
+        let patterns = spread(&distinct(curves.iter().map(|curve| pattern_of(curve))), most_patterns);
         curves.retain(|curve| patterns.contains(&pattern_of(curve)));
-        let colours =
-            spread(&distinct(curves.iter().map(|curve| curve[0].0[coloured])), MOST_CURVES / patterns.len());
+        let most_colours = least_colours.max(MOST_CURVES / patterns.len());
+        let colours = spread(&distinct(curves.iter().map(|curve| curve[0].0[coloured])), most_colours);
         curves.retain(|curve| colours.contains(&curve[0].0[coloured]));
         if curves.len() > MOST_LISTED.0 || colours.len() > MOST_LISTED.1 {
             self.colour_bar = parameters.colour_bar();
@@ -177,12 +186,8 @@ impl<'a> Family<'a> {
         for curve in curves {
             let (place, pattern) =
                 (&curve[0].0, patterns.partition_point(|&other| other < pattern_of(curve)));
-            let colour = match self.colour_bar.as_ref().and_then(|bar| bar.level(place[coloured])) {
-                Some(level) => ColourBar::colour(level),
-                None => {
-                    Colour::of_rank(colours.partition_point(|&other| other < place[coloured]), colours.len())
-                }
-            };
+            let rank = colours.partition_point(|&other| other < place[coloured]);
+            let colour = self.on_bar(place).unwrap_or(Colour::of_rank(rank, colours.len()));
             let style = Style::joined_markers(pattern);
             let key = (parameters.varying_from(2, place), style.coloured(BLACK));
             if self.colour_bar.is_some() && parameters.varies(third) && !self.keys.contains(&key) {
@@ -197,14 +202,20 @@ impl<'a> Family<'a> {
     fn add_scatter(&mut self, members: Vec<Member<'a>>) {
         self.colour_bar = self.parameters.colour_bar();
         let coloured = self.parameters.order[1];
-        let level = |(place, _): &Member| self.colour_bar.as_ref().and_then(|bar| bar.level(place[coloured]));
+        let colour = |(place, _): &Member| self.on_bar(place).unwrap_or(Colour::on_ramp(0.0));
         let group = |alike: &[Member<'a>]| {
             let [least, most] = [&alike[0], &alike[alike.len() - 1]].map(|(place, _)| place[coloured]);
             let label = format!("{} from {least} to {most}", self.parameters.names[coloured]);
-            let style = Style::markers(0).coloured(ColourBar::colour(level(&alike[0]).unwrap_or(0)));
+            let style = Style::markers(0).coloured(colour(&alike[0]));
             Group { label, style, members: alike.to_vec() }
         };
-        self.groups = members.chunk_by(|left, right| level(left) == level(right)).map(group).collect();
+        self.groups = members.chunk_by(|left, right| colour(left) == colour(right)).map(group).collect();
+    }
+
+    /// The colour of an orbit, if there is a colour bar.
+    fn on_bar(&self, place: &Place) -> Option<Colour> {
+        let bar = self.colour_bar.as_ref()?;
+        Some(bar.colour(bar.level(place[self.parameters.order[1]])?))
     }
 
     fn drawn(&self) -> usize {

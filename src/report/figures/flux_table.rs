@@ -64,7 +64,8 @@ fn maps(table: &Interpolant, axes: &[Parameter]) -> Figure {
         [first, second] => {
             let ranges = [first, second].map(|parameter| table.region.intervals[parameter].into());
             let places = [first, second].map(|parameter| steps(table, parameter));
-            let shading = Shading { places, ranges, values: losses.iter().map(value).collect() };
+            let shading =
+                Shading { places, ranges, values: losses.iter().map(value).collect(), is_smooth: true };
             Panel::shaded(AXES[first], AXES[second], (label, Scale::Log), shading)
         }
         _ => {

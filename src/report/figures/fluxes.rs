@@ -158,6 +158,7 @@ fn over_harmonics(fluxes: &ByHarmonic, label: &str, side: Side, floor: f64) -> P
             .map(|(first, step, count)| (0..count).map(|i| at(first, step, f64::from(i) + 0.5)).collect()),
         ranges: axes.map(|(first, step, count)| (at(first, step, 0.0), at(first, step, count.into()))),
         values,
+        is_smooth: false,
     };
     Panel::shaded(RADIAL, POLAR, (label, Scale::Log), shading)
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::parts::{
-    ANOMALY, COMPONENTS, POLAR_ANOMALY, Section, components, parameter_names, parameters, title,
+    ANOMALY, COMPONENTS, POLAR_ANOMALY, Section, components, parameter_names, parameters, title, vanishes,
 };
 use super::{family, orbit};
 use crate::driver::results::SelfForce;
@@ -28,36 +28,44 @@ fn abscissa(forces: &[&SelfForce]) -> (&'static str, Scale) {
 }
 
 /// A quantity against χ, or on a spherical orbit against χ_θ. On a circular orbit it is constant, however few points the curve has.
-fn curve(force: &SelfForce, value: &dyn Fn(&ForceSample) -> Estimate) -> Vec<(f64, f64)> {
+fn curve(force: &SelfForce, estimate: &dyn Fn(&ForceSample) -> Estimate) -> Vec<(f64, f64)> {
+    let is_zero = vanishes(force.curve.iter().map(estimate));
+    let value = |sample: &ForceSample| if is_zero { 0.0 } else { estimate(sample).value.hi };
     match force.curve.first() {
         _ if is_spherical(force) => {
-            force.curve.iter().map(|sample| (sample.chi_theta.hi, value(sample).value.hi)).collect()
+            force.curve.iter().map(|sample| (sample.chi_theta.hi, value(sample))).collect()
         }
-        Some(start) if force.fluxes.orbit.is_circular() => {
-            [0.0, TAU].map(|chi| (chi, value(start).value.hi)).to_vec()
-        }
-        _ => force.curve.iter().map(|sample| (sample.chi.hi, value(sample).value.hi)).collect(),
+        Some(start) if force.fluxes.orbit.is_circular() => [0.0, TAU].map(|chi| (chi, value(start))).to_vec(),
+        _ => force.curve.iter().map(|sample| (sample.chi.hi, value(sample))).collect(),
     }
 }
 
 pub fn along_orbit(force: &SelfForce) -> Figure {
+    // The fall of the force with r would hide how it changes with θ.
+    let is_scaled = force.fluxes.orbit.is_inclined() && !force.fluxes.orbit.is_circular();
+    let (factor, power) = if is_scaled { ("($r$/$M$)^{3} ", 3) } else { ("", 0) };
     let panel = |&of: &Component| {
         let part = |label: &str, style: Style, part: fn(&Split) -> Estimate| {
-            Series::new(label, style, curve(force, &|sample| part(&sample.components()[of])))
+            let scaled = |sample: &ForceSample| {
+                let (Estimate { value, error }, scale) =
+                    (part(&sample.components()[of]), sample.r.hi.powi(power));
+                Estimate { value: value * scale, error: error * scale }
+            };
+            Series::new(label, style, curve(force, &scaled))
         };
         let series = [
             part("total", Style::stroke(BLACK, SOLID), Split::total),
             part("conservative", Style::line(0).dashed(DASHED), |split| split.conservative),
             part("dissipative", Style::line(1).dashed(DASH_DOTTED), |split| split.dissipative),
         ];
-        Panel::new(abscissa(&[force]), (COMPONENTS[of], Scale::Linear), series)
+        Panel::new(abscissa(&[force]), (&format!("{factor}{}", COMPONENTS[of]), Scale::Linear), series)
     };
     let along = match (force.fluxes.orbit.is_circular(), force.fluxes.orbit.is_inclined()) {
         (true, false) => "around the circular orbit, on which they are constant",
         (true, true) => "over one polar period, with cos $θ$ = √(1 − $x$^{2}) cos $χ_{θ}$",
         (false, false) => "over one radial period, with $r$ = $p$/(1 + $e$ cos $χ$)",
         (false, true) => {
-            "over one radial period, with $r$ = $p$/(1 + $e$ cos $χ$), starting from the least $θ$"
+            "times $r$^{3}, over one radial period, with $r$ = $p$/(1 + $e$ cos $χ$), starting from the least $θ$"
         }
     };
     let caption = format!("The regular field Φ^{{R}} and the self-force $F$ {along}.");
@@ -70,8 +78,11 @@ pub fn over_torus(force: &SelfForce) -> Option<Figure> {
     let places =
         [force.map.iter().step_by(MAP_COLUMNS).map(|sample| sample.chi.hi).collect(), chi_theta.collect()];
     let panel = |of: Component, name: &str, part: fn(Split) -> Estimate| {
-        let values = force.map.iter().map(|sample| part(sample.components()[of]).value.hi).collect();
-        let shading = Shading { places: places.clone(), ranges: [(0.0, TAU), (0.0, PI)], values };
+        let estimates = force.map.iter().map(|sample| part(sample.components()[of]));
+        let is_zero = vanishes(estimates.clone());
+        let values = estimates.filter(|_| !is_zero).map(|estimate| estimate.value.hi).collect();
+        let shading =
+            Shading { places: places.clone(), ranges: [(0.0, TAU), (0.0, PI)], values, is_smooth: true };
         Panel::shaded(
             ANOMALY,
             POLAR_ANOMALY,
@@ -89,7 +100,7 @@ pub fn over_torus(force: &SelfForce) -> Option<Figure> {
         "torus",
         "Both parts of the regular field and of the self-force, at every pair of the radial phase $χ$ and the polar phase \
          $χ_{θ}$. Periastron is at $χ$ = 0, and the equator at $χ_{θ}$ = π/2. From $χ_{θ}$ = π to 2π the maps repeat, with \
-         $F_{θ}$ of the other sign.",
+         $F_{θ}$ of the other sign. Blue is negative, and red positive.",
         Component::ALL.iter().flat_map(parts),
     ))
 }

@@ -129,8 +129,10 @@ impl Tracks<'_> {
             eccentricities.map(|e| (separatrix(a, Dd::exact(e), x).hi, e)).collect()
         };
         let edges = self.series(|style, _| Style::stroke(style.colour, DOTTED), edge).into_iter();
-        let edges =
-            edges.map(|edge| Series { label: format!("separatrix of {}", edge.label), ..edge.unlisted() });
+        let edges = edges.map(|mut edge| {
+            edge.label.insert_str(0, "separatrix of ");
+            edge.unlisted()
+        });
         let tracks =
             self.series(smooth, |inspiral| inspiral.outline.iter().map(|row| (row.p, row.e)).collect());
         let mut panels = vec![
@@ -188,20 +190,28 @@ impl Tracks<'_> {
         )
     }
 
+    /// The means of the gaps, or the gaps themselves unless every track has means.
     fn gaps(&self) -> Figure {
+        let has_means = self.drawn.iter().all(|inspiral| inspiral.mean_gaps.len() > 1);
+        let (style, mean): (fn(Style, &Inspiral) -> Style, _) =
+            if has_means { (smooth, "mean of ") } else { (oscillating, "") };
         let panel = |label: &str, value: fn(&Row) -> f64| {
-            let points = |inspiral: &Inspiral| inspiral.gaps.iter().map(|gap| (gap.t, value(gap))).collect();
-            Panel::new(TIME, (label, Scale::Linear), self.series(oscillating, points))
+            let points = |Inspiral { gaps, mean_gaps, .. }: &Inspiral| {
+                if has_means { mean_gaps } else { gaps }.iter().map(|gap| (gap.t, value(gap))).collect()
+            };
+            Panel::new(TIME, (&format!("{mean}{label}"), Scale::Linear), self.series(style, points))
         };
-        Figure::new(
-            "inspiral-gap",
-            "The self-forced track minus the adiabatic one from the same start, at equal times. If the dissipative force is \
-             switched off, the latter is the geodesic. The gap in $p$ and $e$ is of order $ε$, and that in phase of order 1.",
-            [
-                panel("Δ$p$/$M$", |gap| gap.p),
-                panel("Δ$e$", |gap| gap.e),
-                panel("$φ$ − Φ_{$φ$} (rad)", |gap| gap.phi),
-            ],
-        )
+        let averaged = if has_means { ", and averaged in time over one radial period" } else { "" };
+        let caption = format!(
+            "The self-forced track minus the adiabatic one from the same start, at equal times{averaged}. If the dissipative \
+             force is switched off, the latter is the geodesic. The gap in $p$ and $e$ is of order $ε$, and that in phase of \
+             order 1."
+        );
+        let panels = [
+            panel("Δ$p$/$M$", |gap| gap.p),
+            panel("Δ$e$", |gap| gap.e),
+            panel("$φ$ − Φ_{$φ$} (rad)", |gap| gap.phi),
+        ];
+        Figure::new("inspiral-gap", &caption, panels)
     }
 }

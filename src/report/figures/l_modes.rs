@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
-use super::parts::{COMPONENTS, DEGREE, components, inverse_square_guide};
+use super::parts::{COMPONENTS, DEGREE, components, inverse_square_guide, vanishes};
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::force::tail::fall_off;
@@ -25,7 +25,10 @@ pub fn figure(force: &SelfForce) -> Figure {
             let points = of_channel(Channel(part, of)).map(|(l, mode)| (l as f64, mode.hi));
             Series::new(COMPONENTS[of], Style::markers(of.index()), points)
         };
-        components(&[force]).iter().map(series).collect()
+        let has_part = |&&of: &&Component| {
+            !vanishes(force.curve.iter().map(|sample| sample.components()[of].part(part)))
+        };
+        components(&[force]).iter().filter(has_part).map(series).collect()
     };
     let mut conservative = markers(Part::Conservative);
     conservative.push(inverse_square_guide(&conservative));

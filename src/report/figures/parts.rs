@@ -4,7 +4,7 @@ use crate::driver::inspiral::Inspiral;
 use crate::driver::results::SelfForce;
 use crate::numerics::Dd;
 use crate::physics::orbit::Orbit;
-use crate::quantities::{Component, Components, Label, ScalarMass, short};
+use crate::quantities::{Component, Components, Estimate, Label, ScalarMass, short};
 use crate::report::markup::signed;
 use crate::report::plot::{DOTTED, Figure, GREY, Scale, Series, Style};
 
@@ -72,6 +72,16 @@ pub fn components(forces: &[&SelfForce]) -> &'static [Component] {
     } else {
         &Component::IN_PLANE
     }
+}
+
+/// A value, or 0 if its error could hide that. What vanishes by symmetry is computed as rounding noise.
+pub fn significant(Estimate { value, error }: Estimate) -> f64 {
+    if value.hi.abs() > error { value.hi } else { 0.0 }
+}
+
+/// Whether none of the `estimates` can be told from zero.
+pub fn vanishes(mut estimates: impl Iterator<Item = Estimate>) -> bool {
+    estimates.all(|estimate| significant(estimate) == 0.0)
 }
 
 /// A line ∝ l⁻² that passes a little above the last modes of `series`.

@@ -16,8 +16,8 @@ pub enum Scale {
     Angle,
 }
 
-/// The font size of an axis's numbers.
-pub const TICK_SIZE: f64 = 14.0;
+/// The length of a vertical axis that each of its labels needs.
+const LABEL_SPACING: f64 = 26.0;
 /// An axis has at most about this many labels.
 const MOST_LABELS: u8 = 8;
 /// The least ratio of largest to smallest value on a logarithmic axis.
@@ -45,6 +45,12 @@ struct Limits {
     labels: u8,
 }
 
+impl Limits {
+    fn upright(margin: f64, length: f64) -> Self {
+        Self { narrowest: 4e-3, margin, labels: ((length / LABEL_SPACING) as u8).clamp(5, MOST_LABELS) }
+    }
+}
+
 impl Axis {
     /// A horizontal axis of this `length` that holds `low..=high`, with as many labels as fit side by side.
     pub fn horizontal(scale: Scale, low: f64, high: f64, length: f64) -> Self {
@@ -52,20 +58,25 @@ impl Axis {
             |labels: u8| Self::new(scale, (low, high), Limits { narrowest: 2e-5, margin: MARGIN, labels });
         let fits = |axis: &Self| {
             axis.major.windows(2).all(|pair| {
-                let needed = room_for(&pair[0].1, TICK_SIZE).midpoint(room_for(&pair[1].1, TICK_SIZE)) + 4.0;
+                let needed = room_for(&pair[0].1).midpoint(room_for(&pair[1].1)) + 4.0;
                 length * (axis.fraction(pair[1].0) - axis.fraction(pair[0].0)) >= needed
             })
         };
         (5..=MOST_LABELS).rev().map(with).find(fits).unwrap_or_else(|| with(5).with_every_other_label())
     }
 
-    pub fn vertical(scale: Scale, low: f64, high: f64) -> Self {
-        Self::new(scale, (low, high), Limits { narrowest: 4e-3, margin: MARGIN, labels: MOST_LABELS })
+    pub fn vertical(scale: Scale, low: f64, high: f64, length: f64) -> Self {
+        Self::new(scale, (low, high), Limits::upright(MARGIN, length))
     }
 
     /// The axis of a colour bar, whose ends are the extreme values.
-    pub fn of_colours(scale: Scale, low: f64, high: f64) -> Self {
-        Self::new(scale, (low, high), Limits { narrowest: 4e-3, margin: 1e-9, labels: MOST_LABELS })
+    pub fn of_colours(scale: Scale, range: (f64, f64), length: f64) -> Self {
+        Self::new(scale, range, Limits::upright(1e-9, length))
+    }
+
+    /// The room that the widest label needs.
+    pub fn widest_label(&self) -> f64 {
+        self.major.iter().map(|(_, label)| room_for(label)).fold(20.0, f64::max)
     }
 
     fn with_every_other_label(mut self) -> Self {
@@ -205,10 +216,10 @@ mod tests {
     fn ticks_are_round_numbers() {
         let small = Axis::horizontal(Scale::Linear, -1.2e-4, 2.9e-4, 330.0);
         assert_eq!((labels(&small), small.exponent), (vec!["−1", "0", "1", "2", "3"], -4));
-        assert_eq!(labels(&Axis::vertical(Scale::Log, 1e-35, 1e-4))[..2], ["10^{−35}", "10^{−30}"]);
+        assert_eq!(labels(&Axis::vertical(Scale::Log, 1e-35, 1e-4, 240.0))[..2], ["10^{−35}", "10^{−30}"]);
         let joined = |scale, low, high, length| labels(&Axis::horizontal(scale, low, high, length)).join(" ");
         assert_eq!(joined(Scale::Log, 1.0, 60.0, 330.0), "1 2 5 10 20 50");
-        assert_eq!(joined(Scale::Linear, 0.0, 6.3e4, 250.0), "0 20000 40000 60000");
+        assert_eq!(joined(Scale::Linear, 0.0, 6.3e4, 300.0), "0 20000 40000 60000");
         assert_eq!(joined(Scale::Count, 30.0, 30.0, 330.0), "30");
         assert_eq!(joined(Scale::Linear, 0.0, 0.0, 330.0), "0");
     }

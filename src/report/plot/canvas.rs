@@ -34,10 +34,14 @@ pub enum Mark {
         colour: Colour,
         corners: Vec<[Point; 2]>,
     },
+    /// Polygons, filled by the even-odd rule.
+    Region {
+        colour: Colour,
+        outlines: Vec<Vec<Point>>,
+    },
     Text {
         place: Point,
         anchor: Anchor,
-        size: f64,
         label: String,
     },
 }
@@ -52,8 +56,8 @@ impl Canvas {
         Self { size, marks: Vec::new() }
     }
 
-    pub fn text(&mut self, place: Point, anchor: Anchor, size: f64, label: &str) {
-        self.marks.push(Mark::Text { place, anchor, size, label: label.to_owned() });
+    pub fn text(&mut self, place: Point, anchor: Anchor, label: &str) {
+        self.marks.push(Mark::Text { place, anchor, label: label.to_owned() });
     }
 
     /// Adds solid lines.

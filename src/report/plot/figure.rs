@@ -45,6 +45,8 @@ pub struct Panel {
     /// Makes the panel a square map about the origin, with a black disc of this radius there.
     pub disc: Option<f64>,
     pub shading: Option<Shading>,
+    /// The name of what a map shows, which stands above it.
+    pub heading: Option<String>,
     /// The key to the colours of the series or of the shading.
     pub colour_bar: Option<ColourBar>,
 }
@@ -57,26 +59,32 @@ impl Panel {
             series: series.into_iter().collect(),
             disc: None,
             shading: None,
+            heading: None,
             colour_bar: None,
         }
     }
 
-    /// A map of the quantity `z`.
+    /// A map of the quantity `z`. On a linear scale, its colours show the sign.
     pub fn shaded(x: (&str, Scale), y: (&str, Scale), z: (&str, Scale), shading: Shading) -> Self {
         let colour_bar = ColourBar::of(z, shading.values.iter().copied());
-        Self { shading: colour_bar.is_some().then_some(shading), colour_bar, ..Self::new(x, y, []) }
+        let colour_bar = if z.1 == Scale::Linear { colour_bar.map(ColourBar::diverging) } else { colour_bar };
+        let (shading, heading) = (colour_bar.is_some().then_some(shading), Some(z.0.to_owned()));
+        Self { shading, heading, colour_bar, ..Self::new(x, y, []) }
     }
 
     fn keep_drawable(&mut self) {
         for series in &mut self.series {
-            series.points.retain_mut(|point| {
+            for mut point in std::mem::take(&mut series.points) {
                 for (value, scale) in point.iter_mut().zip([self.x.1, self.y.1]) {
                     if scale == Scale::Log {
                         *value = if value.is_normal() { value.abs() } else { f64::NAN };
                     }
                 }
-                point.iter().all(|value| value.abs() < 1e300)
-            });
+                match point.iter().all(|value| value.abs() < 1e300) {
+                    true => series.points.push(point),
+                    false => series.breaks.push(series.points.len()),
+                }
+            }
             // A line through one point would be invisible.
             if series.points.len() == 1 && series.style.marker.is_none() {
                 series.style = Style::markers(0).coloured(series.style.colour);
@@ -93,6 +101,8 @@ pub struct Series {
     pub style: Style,
     /// x, y and the half-length of an error bar in y. Logarithmic axes show moduli and leave out zeros.
     pub points: Vec<[f64; 3]>,
+    /// The indices of the points that follow one which cannot be shown. No line leads to them.
+    pub(super) breaks: Vec<usize>,
 }
 
 impl Series {
@@ -101,7 +111,7 @@ impl Series {
     }
 
     pub fn with_errors(label: &str, style: Style, points: Vec<[f64; 3]>) -> Self {
-        Self { label: label.to_owned(), is_listed: true, style, points }
+        Self { label: label.to_owned(), is_listed: true, style, points, breaks: Vec::new() }
     }
 
     pub fn listed_if(self, is_listed: bool) -> Self {
@@ -128,6 +138,7 @@ mod tests {
             [Series::new("some", Style::line(0), points), Series::new("none", Style::line(1), [(0.0, 0.0)])];
         let figure = figure(Scale::Log, series);
         assert_eq!(figure.panels[0].series[0].points, [[0.0, 1e-35, 0.0], [3.0, 1e-5, 0.0]]);
+        assert_eq!(figure.panels[0].series[0].breaks, [1, 1]);
         assert_eq!(figure.legend(), [("some", Style::line(0))]);
     }
 

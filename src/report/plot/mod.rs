@@ -2,8 +2,10 @@
 
 mod axis;
 mod canvas;
+mod contours;
 mod figure;
 mod fonts;
+mod frame;
 mod layout;
 mod panel;
 pub mod pdf;

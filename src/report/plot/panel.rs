@@ -1,61 +1,62 @@
 //! Draws one [`Panel`]: its data, frame, ticks and labels.
 
-use super::axis::{Axis, TICK_SIZE, hull};
+use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, Mark, Point};
+use super::contours::Grid;
 use super::figure::{Panel, Series};
 use super::fonts::room_for;
-use super::shading::{ColourBar, LEVELS};
+use super::frame::{BAR_GAP, BAR_WIDTH, BELOW, Frame, LABEL_GAP, TICK_GAP, TOP, WIDTH};
+use super::shading::{ColourBar, LEVELS, Shading};
 use super::style::{BLACK, Colour, Style};
 use crate::report::markup::signed;
 
-/// The width of every panel, with the room around its frame.
-pub const WIDTH: f64 = 440.0;
-pub const LEFT: f64 = 94.0;
-pub const RIGHT: f64 = 16.0;
-const TOP: f64 = 22.0;
-const BELOW: f64 = 48.0;
-const FRAME_HEIGHT: f64 = 240.0;
-/// The width that a colour bar and its labels take from the frame.
-const BAR_ROOM: f64 = 84.0;
-const BAR_WIDTH: f64 = 10.0;
-const LABEL_SIZE: f64 = 17.0;
 /// The lengths of major and of minor ticks.
 const TICKS: [f64; 2] = [6.0, 3.0];
 const ZERO_LINE: Colour = Colour::hex(0xcccccc);
 /// The least length of an error bar that is drawn. A shorter one lies within its marker.
 const LEAST_ERROR_BAR: f64 = 4.0;
-/// A range that every scale can take.
-const NO_DATA: (f64, f64) = (1.0, 1.0);
+/// How far a line of text has its baseline below its middle.
+const HALF_HEIGHT: f64 = 6.0;
+/// The baselines of the numbers and of the label below a frame, and that of the line above it.
+const NUMBERS_BELOW: f64 = 22.0;
+const LABEL_BELOW: f64 = 45.0;
+const HEADLINE: f64 = TOP - 10.0;
 
-pub fn drawn(panel: &Panel) -> Canvas {
-    let frame @ Frame { right, bottom, .. } = Frame::new(panel);
+pub fn drawn(panel: &Panel, frame: &Frame) -> Canvas {
+    let Frame { left, right, bottom, .. } = *frame;
     let mut canvas = Canvas::new([WIDTH, bottom + BELOW]);
-    let centre = [LEFT.midpoint(right), TOP.midpoint(bottom)];
+    let centre = [left.midpoint(right), TOP.midpoint(bottom)];
     let has_data = !panel.series.is_empty() || panel.shading.is_some();
     if let Some(radius) = panel.disc {
         let radius = (frame.place(radius, 0.0)[0] - centre[0]).max(1.0);
         canvas.markers(Style::markers(0).sized(radius).coloured(BLACK), vec![centre]);
     } else if let (Some(shading), Some(bar)) = (&panel.shading, &panel.colour_bar) {
-        for (level, strips) in shading.strips(bar).iter().enumerate().filter(|(_, strips)| !strips.is_empty())
-        {
-            let corners = strips.iter().map(|strip| strip.map(|[x, y]| frame.place(x, y))).collect();
-            canvas.marks.push(Mark::Cells { colour: ColourBar::colour(level), corners });
-        }
+        canvas.marks.extend(map(shading, bar, frame));
     } else if !has_data {
-        canvas.text(centre, Anchor::Middle, TICK_SIZE, "zero at every point");
+        canvas.text(centre, Anchor::Middle, "zero within the errors");
     } else if frame.y.crosses_zero() {
         let y = frame.height_of(&frame.y, 0.0);
-        canvas.rules(ZERO_LINE, 1.0, [vec![[LEFT, y], [right, y]]]);
+        canvas.rules(ZERO_LINE, 1.0, [vec![[left, y], [right, y]]]);
     }
-    panel.series.iter().for_each(|series| add_series(&mut canvas, series, &frame));
-    canvas.rules(BLACK, 1.0, [outline([LEFT, TOP], [right, bottom])]);
+    panel.series.iter().for_each(|series| add_series(&mut canvas, series, frame));
+    canvas.rules(BLACK, 1.0, [outline([left, TOP], [right, bottom])]);
     if has_data {
-        add_ticks(&mut canvas, &frame);
+        add_ticks(&mut canvas, frame);
     }
-    canvas.text([centre[0], bottom + 39.0], Anchor::Middle, LABEL_SIZE, &panel.x.0);
-    let x = (LEFT - widest_label(&frame.y) - 20.0).max(LABEL_SIZE);
-    canvas.text([x, centre[1]], Anchor::Upward, LABEL_SIZE, &panel.y.0);
-    panel.colour_bar.iter().for_each(|bar| add_colour_bar(&mut canvas, bar, &frame));
+    canvas.text([centre[0], bottom + LABEL_BELOW], Anchor::Middle, &panel.x.0);
+    canvas.text(
+        [left - TICK_GAP - frame.y.widest_label() - LABEL_GAP, centre[1]],
+        Anchor::Upward,
+        &panel.y.0,
+    );
+    if let Some(bar) = &panel.colour_bar {
+        add_colour_bar(&mut canvas, bar, frame);
+    }
+    match (&panel.heading, &panel.colour_bar) {
+        (Some(heading), _) => canvas.text([right - BAR_GAP, HEADLINE], Anchor::End, heading),
+        (None, Some(bar)) => canvas.text([WIDTH - LABEL_GAP - 2.0, centre[1]], Anchor::Upward, &bar.label),
+        (None, None) => {}
+    }
     canvas
 }
 
@@ -64,13 +65,34 @@ fn outline([left, top]: Point, [right, bottom]: Point) -> Vec<Point> {
     vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top], [left + 1.0, top]]
 }
 
-fn widest_label(axis: &Axis) -> f64 {
-    axis.major.iter().map(|(_, label)| room_for(label, TICK_SIZE)).fold(20.0, f64::max)
+/// The marks of a map: filled contours, each painted over the one below, or else a cell for each value.
+fn map(shading: &Shading, bar: &ColourBar, frame: &Frame) -> Vec<Mark> {
+    let heights: Option<Vec<_>> = shading.values.iter().map(|&value| bar.height(value)).collect();
+    let Some(values) = heights.filter(|_| shading.is_smooth) else {
+        let strips = shading.strips(bar).into_iter().enumerate().filter(|(_, strips)| !strips.is_empty());
+        let cells = strips.map(|(level, strips)| Mark::Cells {
+            colour: bar.colour(level),
+            corners: strips.iter().map(|strip| strip.map(|[x, y]| frame.place(x, y))).collect(),
+        });
+        return cells.collect();
+    };
+    let on_sheet = |axis: usize, value: f64| frame.place(value, value)[axis];
+    let places = [0, 1].map(|axis| shading.places[axis].iter().map(|&value| on_sheet(axis, value)).collect());
+    let ends = [0, 1].map(|axis| <[f64; 2]>::from(shading.ranges[axis]).map(|end| on_sheet(axis, end)));
+    let grid = Grid { places, values }.refined(ends);
+    let region = |level: usize| {
+        let outlines = grid.outlines(if level == 0 { f64::NEG_INFINITY } else { level as f64 });
+        (!outlines.is_empty()).then(|| Mark::Region { colour: bar.colour(level), outlines })
+    };
+    (0..LEVELS).filter_map(region).collect()
 }
 
-fn add_series(canvas: &mut Canvas, Series { style, points, .. }: &Series, frame: &Frame) {
+fn add_series(canvas: &mut Canvas, Series { style, points, breaks, .. }: &Series, frame: &Frame) {
     let places: Vec<_> = points.iter().map(|&[x, y, _]| frame.place(x, y)).collect();
-    canvas.curve(*style, &places);
+    let ends: Vec<_> = [0].into_iter().chain(breaks.iter().copied()).chain([places.len()]).collect();
+    for piece in ends.array_windows().map(|&[from, to]| &places[from..to]).filter(|piece| piece.len() > 1) {
+        canvas.curve(*style, piece);
+    }
     let bars = points.iter().filter(|point| point[2] > 0.0);
     let bars = bars.map(|&[x, y, error]| [frame.place(x, y - error), frame.place(x, y + error)]);
     let capped = |[low, high]: [Point; 2]| {
@@ -93,90 +115,52 @@ fn ticks(axis: &Axis) -> impl Iterator<Item = (f64, f64)> {
 
 fn add_exponent(canvas: &mut Canvas, axis: &Axis, place: Point, anchor: Anchor) {
     if axis.exponent != 0 {
-        canvas.text(place, anchor, TICK_SIZE, &format!("×10^{{{}}}", signed(axis.exponent)));
+        canvas.text(place, anchor, &format!("×10^{{{}}}", signed(axis.exponent)));
     }
 }
 
 /// Adds the ticks and their labels. Each tick points inward, and is mirrored on the opposite side.
 fn add_ticks(canvas: &mut Canvas, frame: &Frame) {
-    let Frame { right, bottom, .. } = *frame;
+    let Frame { left, right, bottom, .. } = *frame;
     let upright = ticks(&frame.x).flat_map(|(value, length)| {
         let x = frame.offset_of(value);
         [vec![[x, bottom], [x, bottom - length]], vec![[x, TOP], [x, TOP + length]]]
     });
     let level = ticks(&frame.y).flat_map(|(value, length)| {
         let y = frame.height_of(&frame.y, value);
-        [vec![[LEFT, y], [LEFT + length, y]], vec![[right, y], [right - length, y]]]
+        [vec![[left, y], [left + length, y]], vec![[right, y], [right - length, y]]]
     });
     canvas.rules(BLACK, 0.8, upright.chain(level));
     for (value, label) in &frame.x.major {
-        canvas.text([frame.offset_of(*value), bottom + 18.0], Anchor::Middle, TICK_SIZE, label);
+        let x = frame.offset_of(*value);
+        if x + room_for(label) / 2.0 <= WIDTH {
+            canvas.text([x, bottom + NUMBERS_BELOW], Anchor::Middle, label);
+        }
     }
     for (value, label) in &frame.y.major {
-        canvas.text([LEFT - 6.0, frame.height_of(&frame.y, *value) + 5.0], Anchor::End, TICK_SIZE, label);
+        canvas.text([left - TICK_GAP, frame.height_of(&frame.y, *value) + HALF_HEIGHT], Anchor::End, label);
     }
-    add_exponent(canvas, &frame.x, [right, bottom + 38.0], Anchor::End);
-    add_exponent(canvas, &frame.y, [LEFT, TOP - 5.0], Anchor::Start);
+    add_exponent(canvas, &frame.x, [right, bottom + LABEL_BELOW], Anchor::End);
+    add_exponent(canvas, &frame.y, [left, HEADLINE], Anchor::Start);
 }
 
-fn add_colour_bar(canvas: &mut Canvas, ColourBar { label, axis, .. }: &ColourBar, frame: &Frame) {
-    let (left, top, bottom) = (frame.right + 8.0, TOP, frame.bottom);
+fn add_colour_bar(canvas: &mut Canvas, bar: &ColourBar, frame: &Frame) {
+    let (left, bottom, axis) = (frame.right + BAR_GAP, frame.bottom, bar.axis(frame.bottom - TOP));
     let (right, edge) =
-        (left + BAR_WIDTH, |level: usize| bottom + (top - bottom) * level as f64 / LEVELS as f64);
+        (left + BAR_WIDTH, |level: usize| bottom + (TOP - bottom) * level as f64 / LEVELS as f64);
     canvas.marks.extend((0..LEVELS).map(|level| Mark::Cells {
-        colour: ColourBar::colour(level),
+        colour: bar.colour(level),
         corners: vec![[[left, edge(level)], [right, edge(level + 1)]]],
     }));
-    let heights = || axis.major.iter().map(|(value, label)| (frame.height_of(axis, *value), label));
+    let heights = || axis.major.iter().map(|(value, label)| (frame.height_of(&axis, *value), label));
     let ticks = heights().map(|(y, _)| vec![[right, y], [right + TICKS[1], y]]);
-    canvas.rules(BLACK, 0.8, ticks.chain([outline([left, top], [right, bottom])]));
-    heights().for_each(|(y, label)| canvas.text([right + 5.0, y + 5.0], Anchor::Start, TICK_SIZE, label));
-    add_exponent(canvas, axis, [left, top - 7.0], Anchor::Start);
-    let x = (right + widest_label(axis) + 26.0).min(WIDTH - 7.0);
-    canvas.text([x, top.midpoint(bottom)], Anchor::Upward, LABEL_SIZE - 1.0, label);
-}
-
-/// A panel's axes, and its frame, which starts at [`LEFT`] and [`TOP`].
-struct Frame {
-    right: f64,
-    bottom: f64,
-    x: Axis,
-    y: Axis,
-}
-
-impl Frame {
-    fn new(panel: &Panel) -> Self {
-        let points = || panel.series.iter().flat_map(|series| &series.points);
-        let mut x = hull(points().map(|point| (point[0], point[0]))).unwrap_or(NO_DATA);
-        let mut y = hull(points().map(|point| (point[1] - point[2], point[1] + point[2]))).unwrap_or(NO_DATA);
-        let width = WIDTH - LEFT - RIGHT - if panel.colour_bar.is_some() { BAR_ROOM } else { 0.0 };
-        let mut height = FRAME_HEIGHT;
-        if let Some(shading) = &panel.shading {
-            [x, y] = shading.ranges;
-        }
-        if let Some(radius) = panel.disc {
-            let reach = [-x.0, x.1, -y.0, y.1].into_iter().fold(radius, f64::max);
-            (x, y, height) = ((-reach, reach), (-reach, reach), width);
-        }
-        Self {
-            right: LEFT + width,
-            bottom: TOP + height,
-            x: Axis::horizontal(panel.x.1, x.0, x.1, width),
-            y: Axis::vertical(panel.y.1, y.0, y.1),
-        }
+    canvas.rules(BLACK, 0.8, ticks.chain([outline([left, TOP], [right, bottom])]));
+    // A number at the very top of the bar would touch the exponent.
+    let least = if axis.exponent == 0 { 0.0 } else { TOP + 2.0 * HALF_HEIGHT };
+    for (y, label) in heights() {
+        canvas.text([right + TICK_GAP, (y + HALF_HEIGHT).max(least)], Anchor::Start, label);
     }
-
-    fn offset_of(&self, x: f64) -> f64 {
-        LEFT + (self.right - LEFT) * self.x.fraction(x)
-    }
-
-    fn height_of(&self, axis: &Axis, value: f64) -> f64 {
-        self.bottom + (TOP - self.bottom) * axis.fraction(value)
-    }
-
-    fn place(&self, x: f64, y: f64) -> Point {
-        [self.offset_of(x), self.height_of(&self.y, y)]
-    }
+    add_exponent(canvas, &axis, [left, HEADLINE], Anchor::Start);
 }
 
 #[cfg(test)]
@@ -184,22 +168,27 @@ mod tests {
     use super::*;
     use crate::report::plot::Scale;
 
+    fn marks(panel: Panel) -> (Vec<Mark>, Frame) {
+        let frame = Frame::of_each(std::slice::from_ref(&panel), f64::INFINITY).remove(0);
+        (drawn(&panel, &frame).marks, frame)
+    }
+
     #[test]
     fn a_single_point_lies_in_the_middle() {
         for (scale, y) in [(Scale::Linear, 0.0), (Scale::Linear, -3e-9), (Scale::Log, 2e-20)] {
             let series = Series::new("", Style::markers(0), [(0.0, y)]);
-            let marks = drawn(&Panel::new(("x", Scale::Angle), ("y", scale), [series])).marks;
+            let (marks, frame) = marks(Panel::new(("x", Scale::Angle), ("y", scale), [series]));
             let centre = marks.iter().find_map(|mark| match mark {
                 Mark::Markers { centres, .. } => Some(centres[0].map(f64::round)),
                 _ => None,
             });
-            assert_eq!(centre, Some([LEFT, TOP + FRAME_HEIGHT / 2.0]));
+            assert_eq!(centre, Some([frame.left, TOP.midpoint(frame.bottom)]));
         }
     }
 
     #[test]
     fn a_panel_with_no_data_says_so() {
-        let marks = drawn(&Panel::new(("x", Scale::Angle), ("y", Scale::Log), [])).marks;
-        assert!(matches!(&marks[0], Mark::Text { label, .. } if label == "zero at every point"));
+        let (marks, _) = marks(Panel::new(("x", Scale::Angle), ("y", Scale::Log), []));
+        assert!(matches!(&marks[0], Mark::Text { label, .. } if label == "zero within the errors"));
     }
 }

@@ -7,13 +7,10 @@ use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 
 use super::canvas::{Anchor, Canvas, Mark, Point};
 use super::fonts::{self, FONTS, Font};
-use super::layout::Drawing;
-use super::panel;
+use super::layout::{Drawing, POINTS_PER_PIXEL};
 use super::style::{Colour, Marker};
 use crate::report::names::{FORMAT_VERSION, PROGRAM};
 
-/// The scale that makes one panel as wide as a column of the Physical Review, 246 pt, with labels of 9.5 pt.
-const POINTS_PER_PIXEL: f64 = 246.0 / panel::WIDTH;
 /// Cells overlap by this much, or a viewer would show seams between them.
 const OVERLAP: f64 = 0.3;
 const FONT_NAMES: [Name; 2] = [Name(b"R"), Name(b"I")];
@@ -135,11 +132,16 @@ impl Page {
                 }
                 self.content.fill_nonzero();
             }
-            Mark::Text { place, anchor, size, ref label } => self.add_text(place, anchor, size, label),
+            Mark::Region { colour, ref outlines } => {
+                self.fill_with(colour);
+                outlines.iter().for_each(|outline| self.path(outline.iter().copied()));
+                self.content.fill_even_odd();
+            }
+            Mark::Text { place, anchor, ref label } => self.add_text(place, anchor, label),
         }
     }
 
-    fn add_text(&mut self, place: Point, anchor: Anchor, size: f64, label: &str) {
+    fn add_text(&mut self, place: Point, anchor: Anchor, label: &str) {
         let (share_before, [cos, sin]) = match anchor {
             Anchor::Start => (0.0, [1.0, 0.0]),
             Anchor::Middle => (0.5, [1.0, 0.0]),
@@ -147,8 +149,8 @@ impl Page {
             Anchor::Upward => (0.5, [0.0, -1.0]),
         };
         self.content.transform([cos, sin, -sin, cos, rounded(place[0]), rounded(place[1])]).begin_text();
-        let mut x = -share_before * fonts::width(label, size);
-        for run in fonts::typeset(label, size) {
+        let mut x = -share_before * fonts::width(label);
+        for run in fonts::typeset(label) {
             let (index, mut glyphs) = (usize::from(run.is_italic), Vec::new());
             for letter in run.text.chars() {
                 let glyph = FONTS[index].glyph(letter);

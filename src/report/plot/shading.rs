@@ -1,4 +1,4 @@
-//! Values as colours, and a quantity over a plane as coloured cells.
+//! Values as colours, and a quantity over a plane.
 
 use super::axis::{Axis, Scale, hull};
 use super::style::Colour;
@@ -10,32 +10,60 @@ pub const LEVELS: usize = 32;
 #[derive(Clone)]
 pub struct ColourBar {
     pub label: String,
-    pub(super) axis: Axis,
-    is_log: bool,
+    scale: Scale,
+    range: (f64, f64),
+    /// The axis that gives each value its colour, whatever the length of the bar.
+    fractions: Axis,
+    /// The part of the diverging ramp that the bar spans, or `None` for the sequential ramp.
+    diverging: Option<(f64, f64)>,
 }
 
 impl ColourBar {
     /// A colour bar that holds the `values`, if it can show any. A logarithmic one leaves out zeros.
     pub fn of((label, scale): (&str, Scale), values: impl Iterator<Item = f64>) -> Option<Self> {
-        let is_log = scale == Scale::Log;
-        let shown = values.filter(|&value| is_shown(value, is_log)).map(|value| (value, value));
-        let (low, high) = hull(shown)?;
-        Some(Self { label: label.to_owned(), axis: Axis::of_colours(scale, low, high), is_log })
+        let range = hull(values.filter(|&value| is_shown(value, scale)).map(|value| (value, value)))?;
+        let fractions = Axis::of_colours(scale, range, f64::INFINITY);
+        Some(Self { label: label.to_owned(), scale, range, fractions, diverging: None })
+    }
+
+    /// The bar with blue for negative values and red for positive ones. If it has both, zero is in its middle.
+    pub fn diverging(self) -> Self {
+        let (low, high) = self.range;
+        let (range, part) = match (low < 0.0, high > 0.0) {
+            (true, true) => ((low.min(-high), high.max(-low)), (0.0, 1.0)),
+            (true, false) => (self.range, (0.0, 0.47)),
+            (false, _) => (self.range, (0.53, 1.0)),
+        };
+        let fractions = Axis::of_colours(self.scale, range, f64::INFINITY);
+        Self { range, fractions, diverging: Some(part), ..self }
+    }
+
+    /// The axis beside a bar of this `length`.
+    pub(super) fn axis(&self, length: f64) -> Axis {
+        Axis::of_colours(self.scale, self.range, length)
+    }
+
+    /// Where `value` lies on the bar, from 0 to [`LEVELS`], if it has a colour.
+    pub fn height(&self, value: f64) -> Option<f64> {
+        is_shown(value, self.scale).then(|| self.fractions.fraction(value) * LEVELS as f64)
     }
 
     /// The index of the colour of `value`, if it has one.
     pub fn level(&self, value: f64) -> Option<usize> {
-        is_shown(value, self.is_log)
-            .then(|| ((self.axis.fraction(value) * LEVELS as f64) as usize).min(LEVELS - 1))
+        self.height(value).map(|height| (height as usize).min(LEVELS - 1))
     }
 
-    pub fn colour(level: usize) -> Colour {
-        Colour::on_ramp(level as f64 / (LEVELS - 1) as f64)
+    pub fn colour(&self, level: usize) -> Colour {
+        let fraction = level as f64 / (LEVELS - 1) as f64;
+        match self.diverging {
+            Some((from, to)) => Colour::on_diverging_ramp(from + fraction * (to - from)),
+            None => Colour::on_ramp(fraction),
+        }
     }
 }
 
-fn is_shown(value: f64, is_log: bool) -> bool {
-    value.is_finite() && (!is_log || value > 0.0)
+fn is_shown(value: f64, scale: Scale) -> bool {
+    value.is_finite() && (scale != Scale::Log || value > 0.0)
 }
 
 pub struct Shading {
@@ -45,6 +73,8 @@ pub struct Shading {
     pub ranges: [(f64, f64); 2],
     /// The value in each cell, with y varying fastest.
     pub values: Vec<f64>,
+    /// Whether the values are samples of a smooth function, and are drawn as its contours.
+    pub is_smooth: bool,
 }
 
 /// Cells of one colour and one step in y, from one corner to the opposite one.
@@ -75,5 +105,21 @@ impl Shading {
             }
         }
         strips
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_diverging_bar_is_blue_below_zero_and_red_above_whatever_its_range() {
+        for values in [[-1.0, 5.0], [-5.0, 1.0], [-5.0, -4.0], [4.0, 5.0]] {
+            let bar = ColourBar::of(("", Scale::Linear), values.into_iter()).unwrap().diverging();
+            for value in values {
+                let Colour([red, _, blue]) = bar.colour(bar.level(value).unwrap());
+                assert_eq!(red > blue, value > 0.0, "{value} of {values:?}");
+            }
+        }
     }
 }

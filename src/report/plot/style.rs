@@ -11,6 +11,11 @@ const UNORDERED: [u32; 8] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0
 /// Viridis, short of the yellow that would vanish on white.
 const RAMP: [u32; 10] =
     [0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x44bf70, 0x7ad151, 0xbddf26];
+/// Brewer's diverging colours, from blue through white to red.
+const DIVERGING_RAMP: [u32; 11] = [
+    0x053061, 0x2166ac, 0x4393c3, 0x92c5de, 0xd1e5f0, 0xf7f7f7, 0xfddbc7, 0xf4a582, 0xd6604d, 0xb2182b,
+    0x67001f,
+];
 
 impl Colour {
     pub const fn hex(code: u32) -> Self {
@@ -20,9 +25,18 @@ impl Colour {
 
     /// The colour of a value that lies this `fraction` of the way from the lowest to the highest.
     pub fn on_ramp(fraction: f64) -> Self {
-        let place = fraction.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;
-        let index = (place as usize).min(RAMP.len() - 2);
-        let [below, above] = [index, index + 1].map(|index| Self::hex(RAMP[index]).0.map(f64::from));
+        Self::between(&RAMP, fraction)
+    }
+
+    /// The same for values with a sign, whose zero lies half-way.
+    pub fn on_diverging_ramp(fraction: f64) -> Self {
+        Self::between(&DIVERGING_RAMP, fraction)
+    }
+
+    fn between(ramp: &[u32], fraction: f64) -> Self {
+        let place = fraction.clamp(0.0, 1.0) * (ramp.len() - 1) as f64;
+        let index = (place as usize).min(ramp.len() - 2);
+        let [below, above] = [index, index + 1].map(|index| Self::hex(ramp[index]).0.map(f64::from));
         Self([0, 1, 2].map(|i| (below[i] + (above[i] - below[i]) * (place - index as f64)).round() as u8))
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::canvas::{Anchor, Canvas, Mark, Point};
-use super::fonts::typeset;
+use super::fonts::{TEXT_SIZE, typeset};
 use super::layout::Drawing;
 use super::style::{Colour, Marker};
 use crate::report::markup::escape;
@@ -53,7 +53,8 @@ pub fn file(name: &str, drawing: &Drawing, panels: &[SvgCanvas]) -> String {
 fn open(out: &mut String, [width, height]: Point) {
     let _ = writeln!(
         out,
-        " width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"{FONTS}\">"
+        " width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"{FONTS}\" \
+         font-size=\"{TEXT_SIZE}\">"
     );
 }
 
@@ -73,9 +74,11 @@ fn add_mark(out: &mut String, mark: &Mark) {
                 let _ = write!(out, " stroke-dasharray=\"{}\"", lengths.join(" "));
             }
             out.push_str(" stroke-linejoin=\"round\" d=\"");
-            for (index, point) in lines.iter().flat_map(|line| line.iter().enumerate()) {
-                push_point(out, if index == 0 { 'M' } else { 'L' }, *point);
-            }
+            push_lines(out, lines);
+        }
+        Mark::Region { colour, outlines } => {
+            let _ = write!(out, "<path fill=\"{colour}\" fill-rule=\"evenodd\" d=\"");
+            push_lines(out, outlines);
         }
         Mark::Markers { colour, marker, centres } => {
             let (shape, _) = (shape(marker), write!(out, "<path fill=\"{colour}\" d=\""));
@@ -91,7 +94,7 @@ fn add_mark(out: &mut String, mark: &Mark) {
                 let _ = write!(out, "M{x} {y}H{far_x}V{far_y}H{x}z");
             }
         }
-        Mark::Text { place, anchor, size, label } => return add_text(out, *place, *anchor, *size, label),
+        Mark::Text { place, anchor, label } => return add_text(out, *place, *anchor, label),
     }
     out.push_str("\"/>\n");
 }
@@ -109,10 +112,10 @@ fn shape(&Marker { polygon, radius }: &Marker) -> String {
     path + "z"
 }
 
-fn add_text(out: &mut String, place: Point, anchor: Anchor, size: f64, label: &str) {
+fn add_text(out: &mut String, place: Point, anchor: Anchor, label: &str) {
     let whole = |length: f64| length.round() as i32;
     let [x, y] = place.map(whole);
-    let _ = write!(out, "<text x=\"{x}\" y=\"{y}\" font-size=\"{}\"", whole(size));
+    let _ = write!(out, "<text x=\"{x}\" y=\"{y}\"");
     let _ = match anchor {
         Anchor::Start => write!(out, ">"),
         Anchor::Middle => write!(out, " text-anchor=\"middle\">"),
@@ -121,10 +124,10 @@ fn add_text(out: &mut String, place: Point, anchor: Anchor, size: f64, label: &s
     };
     let mut drop = 0;
     // Shifts use `dy`, since Firefox ignores `baseline-shift`.
-    for run in typeset(label, size) {
+    for run in typeset(label) {
         out.push_str("<tspan");
         let step = whole(run.drop) - std::mem::replace(&mut drop, whole(run.drop));
-        let own_size = if run.size == size { 0 } else { whole(run.size) };
+        let own_size = if run.size == TEXT_SIZE { 0 } else { whole(run.size) };
         for (name, value) in [("dx", whole(run.gap)), ("dy", step), ("font-size", own_size)] {
             if value != 0 {
                 let _ = write!(out, " {name}=\"{value}\"");
@@ -135,6 +138,12 @@ fn add_text(out: &mut String, place: Point, anchor: Anchor, size: f64, label: &s
         out.push_str("</tspan>");
     }
     out.push_str("</text>\n");
+}
+
+fn push_lines(out: &mut String, lines: &[Vec<Point>]) {
+    for (index, point) in lines.iter().flat_map(|line| line.iter().enumerate()) {
+        push_point(out, if index == 0 { 'M' } else { 'L' }, *point);
+    }
 }
 
 fn push_point(out: &mut String, command: char, [x, y]: Point) {
@@ -164,7 +173,7 @@ mod tests {
     #[test]
     fn text_returns_to_its_baseline() {
         let mut out = String::new();
-        add_text(&mut out, [0.0; 2], Anchor::Start, 16.0, "$F$^{1}_{$r$} = 0");
+        add_text(&mut out, [0.0; 2], Anchor::Start, "$F$^{1}_{$r$} = 0");
         let shifts: Vec<i32> =
             out.split("dy=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse().unwrap()).collect();
         assert_eq!((shifts.len(), shifts.iter().sum::<i32>()), (3, 0));

@@ -3,11 +3,12 @@
 //! The times of the rows follow from the duration, and the steps could fill any memory. So a few heads are kept, and each
 //! row is reached again from the last before it.
 
+use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use super::errors::Spread;
 use super::force::Force;
-use super::motion::{Head, Motion, Point, TIME};
+use super::motion::{AZIMUTH, Head, Motion, P, Point, TIME, eccentricity};
 use super::survey::ForceSurvey;
 use crate::numerics::collocation::Step;
 use crate::physics::inspiral::goal::Course;
@@ -21,6 +22,9 @@ use crate::tuning::inspiral::LEAST_SCALE;
 const MOST_HEADS: usize = 1 << 14;
 /// The most times that a track is integrated.
 const MOST_INTEGRATIONS: usize = 4;
+/// The most radial periods over which the gaps are averaged, and the intervals in each.
+const MOST_MEANS: usize = 100;
+const MEAN_INTERVALS: u32 = 64;
 
 /// The head before every `stride`-th step.
 struct Heads {
@@ -65,6 +69,26 @@ impl Heads {
     }
 }
 
+/// The means in time of t, p, e and φ over the radial period after a `head`; `None` if that outlasts the `duration`.
+fn mean_over_period(motion: &mut Motion, mut head: Head, duration: f64) -> Result<Option<Row>, Stop> {
+    let values = |state: [f64; 5]| [state[TIME], state[P], eccentricity(&state), state[AZIMUTH]];
+    let (first, mut step, mut passed) = (values(head.state()), motion.step(&mut head)?, 0.0);
+    let (mut last, mut integrals) = (first, [0.0; 4]);
+    for angle in (1..=MEAN_INTERVALS).map(|j| TAU * f64::from(j) / f64::from(MEAN_INTERVALS)) {
+        while angle > passed + step.length {
+            if head.state()[TIME] >= duration {
+                return Ok(None);
+            }
+            (passed, step) = (passed + step.length, motion.step(&mut head)?);
+        }
+        let next = values(step.at(step.start + (angle - passed)));
+        integrals = from_fn(|i| integrals[i] + (next[0] - last[0]) * next[i].midpoint(last[i]));
+        last = next;
+    }
+    let [t, p, e, phi] = integrals.map(|integral| integral / (last[0] - first[0]));
+    Ok((last[0] <= duration).then_some(Row { t, p, e, phi, ..Row::default() }))
+}
+
 /// A self-forced track from a start with x ≥ 0.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sampled {
@@ -73,6 +97,8 @@ pub struct Sampled {
     pub outline: Vec<Row>,
     /// At times of the outline: p, e and φ less the adiabatic p, e and Φ_φ.
     pub gaps: Vec<Row>,
+    /// The means of the gaps over some of the radial periods.
+    pub mean_gaps: Vec<Row>,
     pub ending: Ending,
 }
 
@@ -154,6 +180,9 @@ fn integrate(survey: &mut ForceSurvey) -> Result<Judged<Sampled>, Stop> {
     let evenly = heads.points(&mut motion, times_before(duration, OUTLINE_POINTS))?;
     outline.extend(evenly.into_iter().map(|point| point.row).chain([last.row]));
     let outline = in_order(outline);
+    let starts = heads.kept.iter().step_by(heads.kept.len().div_ceil(MOST_MEANS));
+    let means = starts.filter_map(|&head| mean_over_period(&mut motion, head, duration).transpose());
+    let means: Vec<_> = means.collect::<Result<_, _>>()?;
     Ok(Judged {
         achieved: rows.iter().map(relative).fold(0.0, f64::max),
         largest_source: if spread.orbits_prevail() {
@@ -161,7 +190,13 @@ fn integrate(survey: &mut ForceSurvey) -> Result<Judged<Sampled>, Stop> {
         } else {
             ErrorSource::Interpolation
         },
-        track: Sampled { gaps: gaps(survey, &outline), rows, outline, ending },
+        track: Sampled {
+            gaps: gaps(survey, &outline),
+            mean_gaps: gaps(survey, &means),
+            rows,
+            outline,
+            ending,
+        },
         warnings: Vec::new(),
         responses: Vec::new(),
     })
