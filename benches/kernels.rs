@@ -1,4 +1,4 @@
-//! Times the hot kernels at each SIMD level and precision, and prints the tables of `docs/performance.md`.
+//! Times the hot kernels at each SIMD level and precision, and prints tables for `docs/performance.md`.
 //!
 //! A process has one SIMD level, so this program runs itself for each.
 

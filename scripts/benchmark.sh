@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: scripts/benchmark.sh [SECTION...]
 #
-# Measures the figures of docs/performance.md and docs/cluster.md, and prints them as Markdown. With no
+# Measures the figures of docs/performance.md, and prints them as Markdown. With no
 # argument it runs every section: threads stages rerun sweep accuracy inclined fields masses inspiral binaries baseline calls
 # costly plan simd shards projection resonances waveforms modes peer tables kernels.
 # Installs libhdf5 if it is missing, and the Python package into .venv. For `peer`, `tables` and `waveforms` it installs that,

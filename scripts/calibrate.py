@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Calibrates the error bars: compares runs on seeded random orbits with far tighter runs.
 
-Prints the tables of docs/accuracy.md, and fails if any true error exceeds the stated one, or if for the force on
+Prints tables for docs/accuracy.md, and fails if any true error exceeds the stated one, or if for the force on
 equatorial orbits the median stated error is over 30 times the true one. Needs only Python and the release binary.
 """
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Calibrates the error bars of flux jobs: compares runs on seeded random orbits with far tighter runs.
 
-Prints the tables of docs/accuracy.md, and fails if any true error exceeds the stated one. Needs only Python and the
+Prints tables for docs/accuracy.md, and fails if any true error exceeds the stated one. Needs only Python and the
 release binary.
 """
 

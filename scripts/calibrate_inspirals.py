@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Calibrates the error bars of inspirals: compares every row of seeded random ones with a far tighter run.
 
-Prints the table of docs/inspirals.md, and fails if any true error exceeds the stated one.
+Prints a table for docs/accuracy.md, and fails if any true error exceeds the stated one.
 """
 
 import argparse

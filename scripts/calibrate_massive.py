@@ -4,7 +4,7 @@
 Orbits are compared with far tighter sums, and tables with the orbits themselves. Inspirals are compared with a
 quadrature of fluxes that are computed at thousands of points of the track, so that nothing is interpolated.
 
-Prints the table of docs/massive.md. It fails if a true error exceeds its error bar. Needs the Python package and SciPy.
+Prints a table for docs/accuracy.md. It fails if a true error exceeds its error bar. Needs the Python package and SciPy.
 """
 
 import argparse

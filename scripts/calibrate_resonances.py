@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Calibrates resonances: compares seeded random orbits and inspirals with results of far tighter tolerances.
 
-Prints the table of docs/resonances.md. It fails if a true error exceeds its error bar. Needs the Python package.
+Prints a table for docs/accuracy.md. It fails if a true error exceeds its error bar. Needs the Python package.
 """
 
 import argparse

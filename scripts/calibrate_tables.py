@@ -2,7 +2,7 @@
 """Calibrates the error bars of flux tables: compares seeded random tables with direct results, and so too the
 inspirals from them.
 
-Prints the table of docs/tables.md, and fails if any true error exceeds the stated one. Needs the Python package.
+Prints a table for docs/accuracy.md, and fails if any true error exceeds the stated one. Needs the Python package.
 """
 
 import argparse

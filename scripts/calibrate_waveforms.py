@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Calibrates waveforms: compares seeded random ones with those of far tighter tolerances.
 
-Prints the table of docs/waveforms.md. It fails if an rms error exceeds the amplitude tolerance, or the error of any
+Prints a table for docs/accuracy.md. It fails if an rms error exceeds the amplitude tolerance, or the error of any
 sample its error bar. Needs the Python package.
 """
 

@@ -36,11 +36,25 @@ cd "$scratch"
 first=
 check_command() {
     mkdir "empty-$1"
-    (cd "empty-$1" && PATH=$scratch/$1/bin && pipeline run isco-shift.yaml --quiet)
-    local shifts=empty-$1/results/isco-shift/isco_shift.csv
-    [ "$(grep -c '' "$shifts")" -eq 15 ] || fail "The install $1 did not give 14 shifts."
-    cmp "${first:=$shifts}" "$shifts"
-    echo "The install $1 gives the 14 ISCO shifts in an empty folder."
+    (
+        cd "empty-$1" && PATH=$scratch/$1/bin
+        pipeline run isco-shift.yaml --quiet
+        pipeline orbit -a 0.9 -p 10 -e 0.5 --out results/force --quiet
+        pipeline orbit -a 0.9 -p 10 -e 0.5 --field gravitational --out results/waves --quiet
+        pipeline run dephasing.yaml --quiet
+    )
+    : "${first:=$1}"
+    local table column
+    while read -r table column; do
+        head -1 "empty-$1/results/$table" | grep -qw "$column" || fail "The install $1 gave no $column in $table."
+        cmp {"empty-$first","empty-$1"}/results/"$table"
+    done <<END
+isco-shift/isco_shift.csv delta_r
+force/self_force.csv F_r_cons
+waves/orbits.csv Edot_inf
+dephasing/ends.csv dPhi_phi
+END
+    echo "In an empty folder, the install $1 gives the ISCO shifts, a self-force, a gravitational flux and a dephasing."
 }
 
 # Usage: by_cargo NAME ARGUMENT..., where the arguments tell cargo what to install.
@@ -56,7 +70,7 @@ by_pip() {
     for_wheel env PATH="$3" "$1/bin/pip" install --quiet --no-cache-dir "$2"
     check_command "$1"
     (cd "empty-$1" && PATH=$scratch/$1/bin && python ../example.py >example.txt)
-    grep -q F_r "empty-$1/example.txt" || fail "With the install $1, the README's example printed no force."
+    grep -q "e-0" "empty-$1/example.txt" || fail "With the install $1, the README's example printed no force."
     cmp {empty-wheel,"empty-$1"}/example.txt
     local linked
     linked=$(linked_libraries "$1"/lib/python*/site-packages/kerr_self_force/_core.abi3.so)

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Runs the example jobs, and rewrites the tables of docs/validation.md and the README's plot from their results.
+"""Runs the example jobs, and rewrites the tables of docs/validation.md from their results.
 
-Needs only Python and the release binary. With --check it writes nothing, and fails if either is out of date.
+Needs only Python and the release binary. With --check it writes nothing, and fails if they are out of date.
 """
 
 import argparse
@@ -17,7 +17,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/validation.md"
-PLOT = ROOT / "docs/isco-shift.svg"
 Row = dict[str, str]
 COMPONENTS = ["F_t", "F_r", "F_phi"]
 ISCO_COLUMNS = ["F0_r", "F1_r", "F1_t", "F1_phi", "delta_r", "delta_Omega_over_Omega"]
@@ -190,13 +189,10 @@ def main() -> int:
         for table in TABLES:
             before, start, rest = page.partition(f"<!-- {table.__name__} -->\n")
             page = f"{before}{start}\n{table(examples)}\n\n{rest[rest.index('<!-- end -->') :]}"
-        examples.run("isco-shift", "isco_shift")
-        plot = (examples.work / "isco-shift/plots/isco-shift.svg").read_text(encoding="utf-8")
-    for path, text in ((PAGE, page), (PLOT, plot)):
-        if not options.check:
-            path.write_text(text, encoding="utf-8")
-        elif path.read_text(encoding="utf-8") != text:
-            sys.exit(f"{path} is out of date: run scripts/validate.py")
+    if not options.check:
+        PAGE.write_text(page, encoding="utf-8")
+    elif PAGE.read_text(encoding="utf-8") != page:
+        sys.exit(f"{PAGE} is out of date: run scripts/validate.py")
     return 0
 
 

@@ -26,8 +26,9 @@ def test_the_examples_of_each_page_run_in_order(page, capsys):
     assert capsys.readouterr().out
 
 
-def test_the_commands_that_write_and_read_an_archive_run_as_printed():
-    commands = (REPOSITORY / "docs/formats.md").read_text().split("```sh\n")[1].split("```")[0]
+@pytest.mark.parametrize("block", [1, 2], ids=["archive", "table"])
+def test_the_commands_that_write_and_read_a_file_run_as_printed(block):
+    commands = (REPOSITORY / "docs/formats.md").read_text().split("```sh\n")[block].split("```")[0]
     Path("scripts").symlink_to(REPOSITORY / "scripts")
     environment = os.environ | {"PATH": f"{SCRIPT.parent}:{os.environ['PATH']}"}
     done = subprocess.run(["sh", "-ec", commands], env=environment, capture_output=True, text=True)

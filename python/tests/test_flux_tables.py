@@ -1,4 +1,4 @@
-"""Flux tables from Python: arrays, files, pickles, jobs, and the manual's recipe."""
+"""Flux tables from Python: arrays, files, pickles, jobs, and the script that reads them with h5py."""
 
 import importlib.util
 import pickle
@@ -8,7 +8,7 @@ import h5py
 import kerr_self_force as ksf
 import numpy as np
 import pytest
-from support import REPOSITORY, assert_same_columns, python_blocks
+from support import REPOSITORY, assert_same_columns
 
 REGION = {"a": 0.5, "e": (0, 0.3), "x": 1, "p_above_separatrix": (0.05, 10)}
 STORED = REPOSITORY / "tests/fixtures/flux-table-format-1.h5"
@@ -61,13 +61,12 @@ def test_the_file_is_plain_hdf5_and_a_change_to_it_is_noticed(table):
         table.write("other.h5")
 
 
-def test_the_recipe_of_the_manual_agrees_with_the_table(table):
-    [recipe] = [block for block in python_blocks(REPOSITORY / "docs/tables.md") if "h5py" in block]
-    assert "ksf" not in recipe
+def test_the_script_that_needs_only_h5py_agrees_with_the_table(table):
+    recipe = (REPOSITORY / "scripts/read_table.py").read_text()
+    assert "kerr_self_force" not in recipe
     table.write("own.h5")
-    ksf.Solver(tolerance=1e-2).flux_table(a=0.9, e=(0.2, 0.4), p_above_separatrix=(4, 6)).write("gravity.h5")
     ksf.Solver(tolerance=1e-3).flux_table(a=0.9999, x=(-1, 1), p_above_separatrix=(3, 9)).write("scalar.h5")
-    exec(recipe, names := {})
+    exec(recipe, names := {"__name__": "read_table"})
     for path in ("own.h5", "scalar.h5", STORED):
         found, rng = ksf.FluxTable.read(path), np.random.default_rng(5)
         a, x, e, distance = (rng.uniform(*interval, 40) for interval in found.region.values())

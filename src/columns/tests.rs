@@ -35,10 +35,40 @@ fn columns_of(name: &str, csv_only: bool) -> Vec<Declaration> {
     all
 }
 
+/// The manual's table of some `columns`. Neighbours share a row if they are `described` above, or only bound errors.
+fn table_of(columns: &[Declaration], described: &[Declaration]) -> String {
+    let mut rows: Vec<(String, [&str; 2])> = Vec::new();
+    for (index, Declaration { name, description, .. }) in columns.iter().enumerate() {
+        let bounded = name
+            .strip_suffix("_err")
+            .filter(|stem| description[1] == format!("A bound on the error of `{stem}`"));
+        let is_described =
+            described.iter().any(|other| other.name == *name && other.description == *description);
+        let text = match bounded {
+            Some(_) => ["", "Error bounds"],
+            None if is_described => ["", "As above"],
+            None => description.each_ref().map(String::as_str),
+        };
+        let follows_its_value = index > 0 && bounded == Some(&columns[index - 1].name);
+        match rows.last_mut().filter(|(_, last)| follows_its_value || *last == text) {
+            Some((names, _)) => *names += &format!(", `{name}`"),
+            None => rows.push((format!("`{name}`"), text)),
+        }
+    }
+    let rows = rows.iter().map(|(names, [unit, meaning])| format!("\n| {names} | {unit} | {meaning} |"));
+    format!("| Column | Unit | Meaning |\n|---|---|---|{}", String::from_iter(rows))
+}
+
 #[test]
 fn the_manual_has_a_table_of_the_columns_of_each_csv_file() {
     let mut manual = read(MANUAL);
-    for schema in all_schemas().filter(|schema| schema.in_csv > 0) {
+    let section =
+        |manual: &str, name: &str| manual.find(&format!("## {name}.csv")).expect("each file has a section");
+    let mut schemas: Vec<_> = all_schemas().filter(|schema| schema.in_csv > 0).collect();
+    schemas.sort_by_key(|schema| section(&manual, schema.name));
+    schemas.dedup_by_key(|schema| schema.name);
+    let mut described = Vec::new();
+    for schema in schemas {
         let mut columns = columns_of(schema.name, true);
         if let Some((_, fuller)) =
             [("ends", "inspiral"), ("nodes", "orbits")].iter().find(|(own, _)| *own == schema.name)
@@ -46,14 +76,8 @@ fn the_manual_has_a_table_of_the_columns_of_each_csv_file() {
             let shared = columns_of(fuller, true);
             columns.retain(|own| own.name == "row" || shared.iter().all(|other| other.name != own.name));
         }
-        let mut table = "| Column | Unit | Meaning |\n|---|---|---|".to_owned();
-        let mut columns = columns.iter().peekable();
-        while let Some(Declaration { name, description: [unit, meaning], .. }) = columns.next() {
-            let error = columns.next_if(|next| next.name.strip_suffix("_err") == Some(name));
-            let error = error.map(|error| format!(", `{}`", error.name)).unwrap_or_default();
-            table += &format!("\n| `{name}`{error} | {unit} | {meaning} |");
-        }
-        let section = manual.find(&format!("## {}.csv", schema.name)).expect("each file has a section");
+        let (table, section) = (table_of(&columns, &described), section(&manual, schema.name));
+        described.extend(columns);
         let start = section + manual[section..].find("| Column |").unwrap();
         manual.replace_range(start..start + manual[start..].find("\n\n").unwrap(), &table);
     }
@@ -73,7 +97,9 @@ fn the_manual_lists_the_columns_that_only_hdf5_has() {
         ..schema
     };
     let schemas: Vec<_> = all_schemas().map(own_columns).collect();
-    for schema in schemas.iter().filter(|one| !schemas.iter().any(|other| is_part_of(one, other))) {
+    let needs_line =
+        |one: &&Schema| !one.columns.is_empty() && !schemas.iter().any(|other| is_part_of(one, other));
+    for schema in schemas.iter().filter(needs_line) {
         let own = schema.columns.iter().map(|column| format!("`{}`", column.name));
         let shared = schema.csv_name().map(|file| format!("Those of `{file}`"));
         let start = format!("| `/{}` |", schema.name);

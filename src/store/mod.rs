@@ -1,6 +1,6 @@
 //! Content-addressed storage: keys, sealed HDF5 entries, their upkeep, and archives.
 //!
-//! The store knows no physics and never prints. `docs/cache.md` specifies the formats.
+//! The store knows no physics and never prints. `docs/formats.md` specifies the formats.
 
 #[cfg(feature = "archives")]
 mod archive;

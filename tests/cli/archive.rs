@@ -50,7 +50,7 @@ fn every_kind_of_job_travels_from_an_empty_cache() {
     }
 }
 
-/// Gives an edited archive a valid seal, as `docs/cache.md` specifies it.
+/// Gives an edited archive a valid seal, as `docs/formats.md` specifies it.
 fn reseal(bytes: &mut [u8], format_version: u32) {
     let length = bytes.len() as u64;
     bytes[8..12].copy_from_slice(&format_version.to_le_bytes());

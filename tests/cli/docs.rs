@@ -13,16 +13,20 @@ use crate::support::{Outcome, PROGRAM, Scratch, file_name, files, has_extension,
 /// The starts of the paths of what CI, the release checks and the benchmark run.
 const RUNNERS: &[&str] =
     &[".ci/run", "scripts/check-release.sh", "scripts/benchmark", "tests/cli/archive.rs"];
+/// The script among the commands of `formats.md` that only `python/tests/test_docs.py` runs.
+const RUN_FROM_PYTHON: &str = "scripts/read_table.py";
 /// Pages whose commands another test runs.
 const TESTED_ELSEWHERE: &[&str] = &["cluster.md"];
 
-fn pages() -> Vec<PathBuf> {
+fn manual() -> Vec<PathBuf> {
     let mut pages = files(&repository().join("docs"));
     pages.push(repository().join("README.md"));
-    pages.retain(|page| {
-        page.exists() && has_extension(page, "md") && !TESTED_ELSEWHERE.contains(&file_name(page))
-    });
+    pages.retain(|page| has_extension(page, "md"));
     pages
+}
+
+fn pages() -> Vec<PathBuf> {
+    manual().into_iter().filter(|page| !TESTED_ELSEWHERE.contains(&file_name(page))).collect()
 }
 
 /// What a page asks its reader to do, or shows.
@@ -40,25 +44,31 @@ enum Step {
 }
 
 fn steps(page: &Path) -> Vec<Step> {
-    let mut steps = Vec::new();
-    for (index, part) in fs::read_to_string(page).unwrap().split("```").enumerate() {
+    let (whole, mut steps) = (fs::read_to_string(page).unwrap(), Vec::new());
+    for (index, part) in whole.split("```").enumerate() {
         if index % 2 == 0 {
-            let pictures = links(part).filter_map(|link| link.strip_prefix("figures/"));
+            let pictures =
+                links(part).filter_map(|link| link.trim_start_matches("docs/").strip_prefix("figures/"));
             steps.extend(pictures.map(|picture| Step::Picture(picture.to_owned())));
             continue;
         }
         let (info, text) = part.split_once('\n').unwrap();
         match info.split_whitespace().collect::<Vec<_>>()[..] {
-            ["bash" | "shell" | "console" | "zsh"] => panic!("{page:?}: mark commands as `sh`"),
             ["sh"] => {
                 let text = text.replace("\\\n", " ");
                 let commands =
                     text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
                 steps.extend(commands.map(|command| Step::Run(command.to_owned())));
             }
-            ["yaml", name] => steps.push(Step::Save { name: name.to_owned(), text: text.to_owned() }),
+            ["yaml", name] => {
+                assert!(whole.contains(&format!("pipeline run {name}")), "{page:?}: nothing runs {name}");
+                steps.push(Step::Save { name: name.to_owned(), text: text.to_owned() });
+            }
             ["text", "output"] => steps.push(Step::Output(text.to_owned())),
-            _ => {}
+            // The tests of the job reader check that page's example.
+            ["yaml"] if file_name(page) == "jobs.md" => {}
+            ["python" | "text"] => {}
+            _ => panic!("{page:?}: no test runs a block marked `{info}`"),
         }
     }
     steps
@@ -177,8 +187,8 @@ fn every_link_within_the_manual_leads_to_a_file_and_a_heading() {
         let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
         words.chars().filter(|&letter| letter.is_alphanumeric() || "-_\u{302}".contains(letter)).collect()
     };
-    let others = TESTED_ELSEWHERE.iter().map(|name| repository().join("docs").join(name));
-    for page in pages().into_iter().chain(others) {
+    let beside_code = ["src", "tests/data"].iter().flat_map(|folder| files(&repository().join(folder)));
+    for page in manual().into_iter().chain(beside_code.filter(|file| has_extension(file, "md"))) {
         let text = fs::read_to_string(&page).unwrap();
         // Brackets in code are no links.
         let prose: String =
@@ -196,9 +206,16 @@ fn every_link_within_the_manual_leads_to_a_file_and_a_heading() {
 }
 
 #[test]
+fn the_manual_can_be_read_in_an_evening() {
+    let words = |page: &PathBuf| fs::read_to_string(page).unwrap().split_whitespace().count();
+    let (readme, all) = (words(&repository().join("README.md")), manual().iter().map(words).sum::<usize>());
+    assert!(readme < 900 && all <= 36_000, "the README has {readme} words, and the manual {all}");
+}
+
+#[test]
 fn every_other_command_is_run_by_ci_or_the_benchmark() {
     let known = run_elsewhere();
-    let is_known = |command: &str| known.contains(&program(command));
+    let is_known = |command: &str| known.contains(&program(command)) || program(command) == RUN_FROM_PYTHON;
     assert!(["cargo install --path .", "A=1 python3 scripts/read_archive.py x.h5"].into_iter().all(is_known));
     assert!(!["cargo publish", "make", "scripts/write-fixtures.sh 2"].into_iter().any(is_known));
     for page in pages() {
@@ -214,7 +231,7 @@ fn every_other_command_is_run_by_ci_or_the_benchmark() {
 
 #[test]
 fn each_function_in_the_table_of_equations_cites_its_numbers() {
-    let page = fs::read_to_string(repository().join("docs/method.md")).unwrap();
+    let page = fs::read_to_string(repository().join("src/physics/README.md")).unwrap();
     let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| (")).collect();
     assert!(rows.len() > 30);
     for row in rows {

@@ -184,7 +184,7 @@ fn the_commands_of_the_manual_work() {
         fenced.filter_map(|block| block.strip_prefix(language)).collect()
     };
     let site = Site::with_slurm("manual", "");
-    fs::write(site.path("sweep.yaml"), blocks("yaml\n")[0]).unwrap();
+    fs::write(site.path("sweep.yaml"), blocks("yaml sweep.yaml\n")[0]).unwrap();
     let path = [Path::new(PIPELINE).parent().unwrap().as_os_str(), &std::env::var_os("PATH").unwrap()]
         .join(OsStr::new(":"));
     for commands in blocks("sh\n") {

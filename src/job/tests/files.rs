@@ -1,5 +1,7 @@
 //! Finding and decoding job files; the examples, the schema and the manual.
 
+use std::collections::BTreeSet;
+
 use std::fs::File;
 use std::path::Path;
 
@@ -157,10 +159,38 @@ fn the_schema_has_the_limits_of_the_reader() {
 }
 
 #[test]
-fn the_manual_names_every_key_and_its_jobs_are_valid() {
+fn the_manual_has_exactly_the_keys_and_words_of_the_reader_and_its_jobs_are_valid() {
     let manual = include_str!("../../../docs/jobs.md");
-    for key in [JOB_KEYS, ORBIT_KEYS, RANGE_KEYS, SLURM_KEYS, TABLE_KEYS].concat() {
-        assert!(manual.contains(&format!("`{key}`")), "{key}");
+    let quoted = |text: &'static str| text.split('`').skip(1).step_by(2);
+    // The keys of each row of the first table under a heading, and all that the row quotes.
+    let rows = |page: &'static str, heading: &str| -> Vec<(Vec<_>, Vec<_>)> {
+        let lines = page.split_once(heading).unwrap().1.lines().skip_while(|line| !line.starts_with('|'));
+        let row =
+            |line: &'static str| (quoted(line.split('|').nth(1).unwrap()).collect(), quoted(line).collect());
+        lines.take_while(|line| line.starts_with('|')).map(row).collect()
+    };
+    let (of_job, cluster) = (rows(manual, "## Keys"), include_str!("../../../docs/cluster.md"));
+    for (rows, keys) in [
+        (&of_job, JOB_KEYS),
+        (&rows(manual, "## Orbits"), ORBIT_KEYS),
+        (&rows(cluster, "## Settings"), SLURM_KEYS),
+    ] {
+        let listed = rows.iter().flat_map(|(keys, _)| keys).filter(|key| !key.starts_with("--"));
+        assert_eq!(BTreeSet::from_iter(listed), BTreeSet::from_iter(keys));
+    }
+    let schema: Value = serde_json::from_str(SCHEMA).unwrap();
+    for (key, declared) in schema["properties"].as_object().unwrap() {
+        let words = declared["enum"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        let has_own_section = ["slurm", "orbits_csv"].contains(&key.as_str());
+        let parts = declared["properties"].as_object().filter(|_| !has_own_section);
+        for word in words.chain(parts.into_iter().flat_map(|parts| parts.keys().map(String::as_str))) {
+            let is_listed =
+                of_job.iter().any(|(keys, all)| keys.contains(&key.as_str()) && all.contains(&word));
+            assert!(is_listed, "the row of {key} lacks {word}");
+        }
+    }
+    for key in [RANGE_KEYS, TABLE_KEYS].concat() {
+        assert!(quoted(manual).any(|own| own == key), "{key}");
     }
     let blocks: Vec<_> =
         manual.split("```yaml").skip(1).filter_map(|rest| rest.split("```").next()).collect();
