@@ -18,11 +18,14 @@ optional need_few "the comparisons with FastEMRIWaveforms, for lack of that or o
 unit_tests
 cargo test $options --doc
 cargo test $options --test physics --test cli --test 'released_api*' -- "${skips[@]}"
+# The tests of Slurm mostly wait, which leaves time for another build.
+nice scripts/check-library.sh &
 if [ -n "$has_slurm" ]; then
     scripts/with-slurm.sh cargo test $options --test cluster -- --include-ignored
 else
     cargo test $options --test cluster
 fi
+wait $!
 scripts/validate.py --check --binary "$pipeline"
 # The first few orbits of the calibration of the error bars.
 work=$(mktemp -d)
@@ -33,7 +36,6 @@ for field in gravitational scalar; do
 done
 scripts/calibrate_inspirals.py --scalar 2 --gravitational 3 --backward 1 --crossing 1 --high-spin 0 \
     --self-forced 2 --seconds 4 --binary "$pipeline"
-scripts/check-library.sh
 
 install_python_package
 allowlist=$PWD/scripts/stubtest-allowlist.txt
