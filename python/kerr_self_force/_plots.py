@@ -69,6 +69,12 @@ def sizes(values: NDArray[Any]) -> Any:
     return np.where(values == 0, np.nan, np.abs(values))
 
 
+def exceeds_error(samples: Table, component: str) -> bool:
+    """Whether a component can be told from zero anywhere. One that vanishes by symmetry is computed as noise."""
+    error = samples[f"{component}_cons_err"] + samples[f"{component}_diss_err"]
+    return bool(np.any(np.abs(samples[component]) > error))
+
+
 def orbit(orbit: Orbit, path: Position, ax: Any) -> Any:
     cylinder = path.r * np.sin(path.theta)
     x, y, z = cylinder * np.cos(path.phi), cylinder * np.sin(path.phi), path.r * np.cos(path.theta)
@@ -91,7 +97,7 @@ def force(samples: Table, abscissa: str, column: str | None, ax: Any, is_scaled:
     scale, factor = (samples["r"] ** 3, r"$(r/M)^3\,$") if is_scaled else (1, "")
     if column is None and ax is not None:
         raise ValueError("one `ax` takes one `column`, such as 'F_r'")
-    names = [column] if column else [name for name in COMPONENTS if np.any(samples[name])]
+    names = [column] if column else [name for name in COMPONENTS if name == "Phi" or exceeds_error(samples, name)]
     curves = [{part: samples[name + part] for part in (PARTS if name in COMPONENTS else [""])} for name in names]
     axes = ax or new_axes(len(names), sharex=True, figsize=(6.4, 2.2 + 1.3 * len(names)))
     panels = np.atleast_1d(axes)

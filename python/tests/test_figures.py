@@ -115,6 +115,14 @@ def test_the_force_on_an_inclined_orbit_is_drawn_times_the_cube_of_r():
     assert_allclose([curve.y[0], drawn[0]], (14 / 1.2) ** 3 * force.F_t, rtol=1e-9)
 
 
+def test_a_component_that_vanishes_by_symmetry_is_not_drawn_as_noise():
+    polar = ksf.Orbit(0, 14, 0.1, 0)
+    figure = run({"orbits": polar, "chi": 0}).plots["force-1"]
+    assert not series(figure, "(r/M)^3 (M/q^2) F_φ against χ: total").y.any()
+    labels = [axes.get_ylabel() for axes in ksf.Solver(1e-2).self_force(polar, 0).plot()]
+    assert len(labels) == 4 and "F_\\theta" in labels[-1]
+
+
 def test_the_gap_of_a_self_forced_track_is_drawn_as_its_mean_over_a_period():
     start, keys = ksf.Orbit(0.5, 12, 0.3), {"epsilon": 0.003, "until": {"t": 4000}}
     results = ksf.run({"orbits": start, "method": "self-forced", "samples": 40001, **keys}, out="out", tolerance=1e-4)
