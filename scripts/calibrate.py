@@ -101,6 +101,13 @@ def print_percentiles(by_kind: dict[str, list[tuple[float, str]]]) -> None:
         print(f"largest for {kind}: {max(items)[0]:.2g} at {max(items)[1]}", file=sys.stderr)
 
 
+def conclude(seed: int, ratios: dict[str, list[tuple[float, str]]]) -> int:
+    """Prints the table of true errors over their bars, and returns the exit status: 1 if any exceeds its bar."""
+    print(f"Seed {seed}.\n")
+    print_percentiles(ratios)
+    return 0 if all(ratio <= 1 for items in ratios.values() for ratio, _ in items) else 1
+
+
 def report(cases: list[Case]) -> tuple[float, float]:
     """The largest true over stated error, and the median of its inverse for the force."""
     by_kind = print_ratios(cases)

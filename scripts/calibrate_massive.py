@@ -17,7 +17,7 @@ from typing import Any
 
 import kerr_self_force as ksf
 import numpy as np
-from calibrate import print_percentiles
+from calibrate import conclude
 from numpy.typing import NDArray
 from scipy.integrate import cumulative_simpson
 
@@ -159,9 +159,7 @@ def main() -> int:
             print(f"{worst:.3f} {time.monotonic() - began:.1f} s {case}", file=sys.stderr)
             for heading, ratio in found:
                 ratios[heading].append((ratio, case))
-    print(f"Seed {options.seed}.\n")
-    print_percentiles(ratios)
-    return 0 if all(ratio <= 1 for items in ratios.values() for ratio, _ in items) else 1
+    return conclude(options.seed, ratios)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from typing import Any
 
 import kerr_self_force as ksf
 import numpy as np
-from calibrate import print_percentiles
+from calibrate import conclude
 
 # The tolerance of a reference, over the one that is tried.
 TIGHTER = 1e-3
@@ -92,9 +92,7 @@ def main() -> int:
             print(f"{max((ratio for _, ratio in found), default=0):.3f} {case}", file=sys.stderr)
             for name, ratio in found:
                 ratios[name].append((ratio, case))
-    print(f"Seed {options.seed}.\n")
-    print_percentiles(ratios)
-    return 0 if all(ratio <= 1 for items in ratios.values() for ratio, _ in items) else 1
+    return conclude(options.seed, ratios)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ const ERRORS: Table<7> = Table("track_errors", PARTICLE);
 const OUTLINE: Table<7> = Table("outline", PARTICLE);
 const GAP: [&str; 4] = ["t", "p", "e", "phi"];
 const GAPS: Table<4> = Table("gaps", GAP);
-/// The tracks that the second release stored have no such table.
+/// The means of the gaps, which the tracks that the second release stored lack.
 const MEAN_GAPS: Table<4> = Table("mean_gaps", GAP);
 
 pub fn put_sampled(arrays: &mut Arrays, Sampled { rows, outline, gaps, mean_gaps, .. }: &Sampled) {

@@ -47,6 +47,7 @@ pub struct Inspiral {
     pub(crate) outline: Vec<Row>,
     /// Against t, the self-forced p, e and φ less the adiabatic ones.
     pub(crate) gaps: Vec<Row>,
+    /// The means of the gaps over some of the radial periods.
     pub(crate) mean_gaps: Vec<Row>,
     /// An adiabatic track as it was computed, and how its points follow from that.
     pub(crate) solution: Option<Arc<Solution>>,

@@ -24,9 +24,9 @@ pub struct Cutoff {
 /// What the shells so far say of the flux that the later ones send to infinity.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trend {
-    /// Nothing: they are silent, or their flux still rises.
+    /// The shells are silent, or their flux still rises.
     Unknown,
-    /// It falls smoothly, but perhaps more slowly than the flux into the horizon.
+    /// The flux to infinity falls smoothly, but perhaps more slowly than the flux into the horizon.
     Falling,
     /// The threshold no longer matters.
     Settled,

@@ -135,7 +135,7 @@ fn walk_lines<T: Real, F: Field, S: ModeProvider<T>>(
 /// An estimate of the flux of the lines that follow two, from their strengths and the trend of the transmission.
 ///
 /// The transmission to the horizon has a deep dip at the superradiant bound, so it is also taken to rise as the barrier falls.
-/// That to infinity has no trend while the lines lie below the field's cutoff.
+/// The transmission to infinity has no trend while the lines lie below the field's cutoff.
 fn flux_of_rest<F: Field>(scales: &FluxScales<F>, [before, last]: &[LineFlux; 2], rest: &[SizedLine]) -> f64 {
     let order = |line: Line| (line.m + line.k).abs();
     let (is_outward, met) = (order(rest[0].line) > order(last.line), scales.e_folds_to_horizon(last.line));

@@ -1,6 +1,6 @@
 //! The dephasing at the end of the inspirals of a job, against the charge.
 
-use super::parts::{equation, mass_label, parameter_names, start_parameters};
+use super::parts::{equation, parameter_names, start_parameters, with_mass};
 use crate::driver::inspiral::Inspiral;
 use crate::numerics::Dd;
 use crate::report::plot::{Figure, Panel, Scale, Series, Style};
@@ -35,9 +35,8 @@ pub fn against_charge(inspirals: &[Inspiral]) -> Option<Figure> {
         };
         let mut points: Vec<_> = curve.iter().map(point).collect();
         points.sort_by(|one, other| one[0].total_cmp(&other[0]));
-        let mass = mass_label(curve[0].evolution.scalar_mass).map(|mass| format!(", {mass}"));
         Series::with_errors(
-            &(label_of_start(&curve[0], has_x) + &mass.unwrap_or_default()),
+            &with_mass(label_of_start(&curve[0], has_x), curve[0].evolution.scalar_mass),
             Style::joined_markers(index),
             points,
         )

@@ -104,7 +104,7 @@ impl Parameters {
         // A job that steps away from the separatrix is about that distance, however many values the others have.
         let comes_first = |index: usize| index == SIZE && is_from_separatrix && values[SIZE].len() > 2;
         order.sort_by_key(|&index| (!comes_first(index), std::cmp::Reverse(values[index].len())));
-        // Dashes are few, and colours many.
+        // If the dashes cannot tell all values of x apart, x sets the colour.
         if let Some(position) = order[2..].iter().position(|&index| index == INCLINATION)
             && values[INCLINATION].len() > 1
             && values[order[2]].len() * values[order[3]].len() > MOST_PATTERNS

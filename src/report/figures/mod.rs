@@ -72,8 +72,7 @@ fn of_orbit(detail: &Detail) -> Section {
     };
     for figure in section.leading.iter_mut().chain(&mut section.further) {
         figure.name = format!("{}-{}", figure.name, detail.number);
-        let mass = parts::mass_label(detail.fluxes.scalar_mass).map(|mass| format!(", {mass}"));
-        figure.title.insert_str(0, &(title(detail.fluxes.orbit) + &mass.unwrap_or_default()));
+        figure.title.insert_str(0, &parts::with_mass(title(detail.fluxes.orbit), detail.fluxes.scalar_mass));
     }
     section
 }

@@ -65,6 +65,11 @@ pub fn mass_label(mass: ScalarMass) -> Option<String> {
     mass.nonzero().map(|mass| equation(SCALAR_MASS, mass.hi))
 }
 
+/// A `label`, followed by the field's mass unless that is 0.
+pub fn with_mass(label: String, mass: ScalarMass) -> String {
+    Vec::from_iter([label].into_iter().chain(mass_label(mass))).join(", ")
+}
+
 /// The components that any of the `forces` has. Only an inclined orbit has F_θ.
 pub fn components(forces: &[&SelfForce]) -> &'static [Component] {
     if forces.iter().any(|force| force.fluxes.orbit.is_inclined()) {

@@ -1,11 +1,11 @@
 //! The results of a job against the mass of the scalar field.
 
 use super::dephasing::{given_start, label_of_start};
-use super::parts::{SCALAR_MASS, equation, parameter_names, parameters};
+use super::parts::{SCALAR_MASS, equation, parameter_names, parameters, significant};
 use crate::driver::inspiral::Inspiral;
 use crate::driver::results::Fluxes;
 use crate::numerics::Dd;
-use crate::quantities::ScalarMass;
+use crate::quantities::{Estimate, ScalarMass};
 use crate::report::digest::{OrbitRow, evenly};
 use crate::report::plot::{Figure, Panel, Scale, Series, Style};
 
@@ -72,14 +72,8 @@ pub fn of_fluxes(rows: &[OrbitRow]) -> Option<Figure> {
     let curves = Curves::new(rows, |row| row.fluxes.scalar_mass, |row| row.fluxes.orbit)?;
     let has_x = rows.iter().any(|row| row.fluxes.orbit.x != Dd::ONE);
     let panel = |side: &str, part: fn(&Fluxes) -> Dd| {
-        // A flux that is lost in the error of the total is not drawn.
         let value = |OrbitRow { fluxes, .. }: &OrbitRow| {
-            [
-                Some(part(fluxes).hi)
-                    .filter(|flux| flux.abs() > fluxes.energy_flux.error)
-                    .unwrap_or(f64::NAN),
-                0.0,
-            ]
+            [significant(Estimate { value: part(fluxes), error: fluxes.energy_flux.error }), 0.0]
         };
         curves.panel(
             (&format!("($M$/$q$)^{{2}} |$Ė$_{{{side}}}|"), Scale::Log),

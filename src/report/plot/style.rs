@@ -28,7 +28,7 @@ impl Colour {
         Self::between(&RAMP, fraction)
     }
 
-    /// The same for values with a sign, whose zero lies half-way.
+    /// The colour of a signed value that lies this `fraction` of the way along a scale with zero in its middle.
     pub fn on_diverging_ramp(fraction: f64) -> Self {
         Self::between(&DIVERGING_RAMP, fraction)
     }

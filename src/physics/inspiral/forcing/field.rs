@@ -33,7 +33,7 @@ impl<'a> FieldFluxes<'a> {
         Self { strip, strength, keeps_sign: false, fits: Vec::new(), gaps: Vec::new(), weights: None }
     }
 
-    /// These fluxes, if nothing else drives the track. Only those of a massive field need more stations for that.
+    /// The forcing for a track that nothing else drives. Only a massive field needs more stations then, to keep its flux's sign.
     pub fn alone(self) -> Self {
         Self { keeps_sign: self.strip.field.spec().is_massive(), ..self }
     }
